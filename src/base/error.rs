@@ -1,0 +1,123 @@
+//! The library's one error type.
+
+use std::io;
+use std::path::{Path, PathBuf};
+
+/// The result of anything in kspine that can fail.
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// What went wrong. The message names the cause and, where there is one, the remedy.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// The operating system refused a read or a write.
+    #[error("cannot {action}: {source}")]
+    #[non_exhaustive]
+    Io {
+        /// What was being done, such as `write out/results.csv`.
+        action: String,
+        /// The system's reason.
+        source: io::Error,
+    },
+    /// A file does not hold what it should.
+    #[error("{file}{}: {message}", line.map(|n| format!(", line {n}")).unwrap_or_default())]
+    #[non_exhaustive]
+    Input {
+        /// The file's name, followed by the member's if it is an archive.
+        file: String,
+        /// The line at fault, counted from 1.
+        line: Option<u64>,
+        /// What was found there.
+        message: String,
+    },
+    /// A file that kspine wrote is not as it was written.
+    #[error("{} is damaged: {message}", path.display())]
+    #[non_exhaustive]
+    Damaged {
+        /// The damaged file.
+        path: PathBuf,
+        /// The check that it failed.
+        message: String,
+    },
+    /// A file has a format version that this release does not know.
+    #[error("{} has format version {version}, from a newer kspine; upgrade to open it", path.display())]
+    #[non_exhaustive]
+    NewerFormat {
+        /// The file.
+        path: PathBuf,
+        /// Its format version.
+        version: u32,
+    },
+    /// An output would replace something that kspine did not write.
+    #[error("{} was not written by kspine and is left as it is; move it or choose another output", path.display())]
+    #[non_exhaustive]
+    Occupied {
+        /// What is in the way.
+        path: PathBuf,
+    },
+    /// An id names no vertex of the tree.
+    #[error("{id:?} is not a vertex of the tree{hint}")]
+    #[non_exhaustive]
+    UnknownVertex {
+        /// The id as given.
+        id: String,
+        /// The nearest spellings, or why the vertex is outside the tree.
+        hint: String,
+    },
+    /// An oracle answered with neither the queried vertex nor one of its neighbours.
+    #[error("{answer:?} is neither {vertex:?} nor one of its neighbours in the tree")]
+    #[non_exhaustive]
+    NotANeighbour {
+        /// The queried vertex.
+        vertex: String,
+        /// The answer.
+        answer: String,
+    },
+    /// No target fits both an answer and an earlier one.
+    #[error(
+        "the answer {answer:?} at {vertex:?} contradicts the earlier answer {earlier_answer:?} \
+         at {earlier_vertex:?}: no vertex fits both"
+    )]
+    #[non_exhaustive]
+    Contradiction {
+        /// The queried vertex.
+        vertex: String,
+        /// The answer that was refused.
+        answer: String,
+        /// The vertex of the earlier query.
+        earlier_vertex: String,
+        /// Its answer.
+        earlier_answer: String,
+    },
+    /// A setting or an argument cannot be used.
+    #[error("{0}")]
+    Invalid(String),
+    /// A worker, an oracle or a part of a sweep failed.
+    #[error("{0}")]
+    Failed(String),
+}
+
+impl Error {
+    pub(crate) fn input(file: &str, line: Option<u64>, message: impl Into<String>) -> Self {
+        Self::Input { file: file.to_owned(), line, message: message.into() }
+    }
+
+    pub(crate) fn damaged(path: &Path, message: impl Into<String>) -> Self {
+        Self::Damaged { path: path.to_owned(), message: message.into() }
+    }
+
+    pub(crate) fn io(action: impl Into<String>, source: io::Error) -> Self {
+        Self::Io { action: action.into(), source }
+    }
+}
+
+/// Names the action and the file on an I/O error.
+pub trait Context<T> {
+    fn doing(self, verb: &str, path: &Path) -> Result<T>;
+}
+
+impl<T> Context<T> for io::Result<T> {
+    fn doing(self, verb: &str, path: &Path) -> Result<T> {
+        self.map_err(|source| Error::io(format!("{verb} {}", path.display()), source))
+    }
+}

@@ -1,0 +1,74 @@
+//! Parallel work whose results are committed in order.
+
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
+
+use rayon::prelude::*;
+
+use super::error::Result;
+
+/// Locks a mutex. A panic elsewhere surfaces where its thread is joined, so poison is ignored.
+pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// Lets jobs through to shared state `T` in the order of their numbers.
+struct Turnstile<T> {
+    /// The job whose turn it is, or `None` once a job has failed.
+    state: Mutex<(Option<usize>, T)>,
+    moved: Condvar,
+}
+
+/// One job's right to the shared state.
+pub struct Turn<'a, T> {
+    turnstile: &'a Turnstile<T>,
+    job: usize,
+    passed: bool,
+}
+
+impl<T> Turn<'_, T> {
+    /// Waits for all earlier jobs to end, then runs `commit`. Does nothing if one of them failed.
+    pub fn commit(&self, commit: impl FnOnce(&mut T) -> Result<()>) -> Result<()> {
+        let mut state = self.wait();
+        if state.0.is_some() { commit(&mut state.1) } else { Ok(()) }
+    }
+
+    fn wait(&self) -> MutexGuard<'_, (Option<usize>, T)> {
+        let waiting = |state: &mut (Option<usize>, T)| state.0.is_some_and(|job| job != self.job);
+        let state = lock(&self.turnstile.state);
+        self.turnstile.moved.wait_while(state, waiting).unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+impl<T> Drop for Turn<'_, T> {
+    // Runs on a panic too, so that later jobs never wait for a turn that cannot come.
+    fn drop(&mut self) {
+        let mut state = self.wait();
+        state.0 = state.0.filter(|_| self.passed).map(|job| job + 1);
+        self.turnstile.moved.notify_all();
+    }
+}
+
+/// Runs jobs `0..jobs` on the current rayon pool, each thread with its own buffers `B`, and returns
+/// the state that they committed to. The first error ends the work.
+pub fn in_order<B: Default, T: Send>(
+    jobs: usize,
+    shared: T,
+    work: impl Fn(usize, &mut B, &Turn<'_, T>) -> Result<()> + Sync,
+) -> Result<T> {
+    let turnstile = Turnstile { state: Mutex::new((Some(0), shared)), moved: Condvar::new() };
+    let next = AtomicUsize::new(0);
+    (0..rayon::current_num_threads().min(jobs)).into_par_iter().try_for_each(|_| {
+        let mut buffers = B::default();
+        loop {
+            let job = next.fetch_add(1, Ordering::Relaxed);
+            if job >= jobs {
+                return Ok(());
+            }
+            let mut turn = Turn { turnstile: &turnstile, job, passed: false };
+            work(job, &mut buffers, &turn).inspect_err(|_| next.store(jobs, Ordering::Relaxed))?;
+            turn.passed = true;
+        }
+    })?;
+    Ok(turnstile.state.into_inner().unwrap_or_else(PoisonError::into_inner).1)
+}

@@ -1,0 +1,61 @@
+//! Pieces of messages.
+
+/// `1234567` as `1,234,567`.
+pub fn grouped(number: u64) -> String {
+    let digits = number.to_string();
+    let mut text = String::new();
+    for (i, digit) in digits.chars().enumerate() {
+        if i > 0 && (digits.len() - i).is_multiple_of(3) {
+            text.push(',');
+        }
+        text.push(digit);
+    }
+    text
+}
+
+/// A count with its noun: `1 query`, `2 queries`.
+pub fn counted(count: u64, one: &str, many: &str) -> String {
+    format!("{} {}", grouped(count), if count == 1 { one } else { many })
+}
+
+/// Bytes from a user's file, quoted and cut to a length that suits a message.
+pub fn excerpt(bytes: &[u8]) -> String {
+    let shown = &bytes[..bytes.len().min(60)];
+    let more = if shown.len() < bytes.len() { "..." } else { "" };
+    format!("{:?}{more}", String::from_utf8_lossy(shown))
+}
+
+/// Up to three of `known` that are a few typing slips from `word`, the nearest first.
+pub fn nearest<'a>(word: &str, known: impl IntoIterator<Item = &'a str>) -> Vec<&'a str> {
+    let word = word.to_lowercase();
+    let slips = (word.len() / 3).clamp(2, 5);
+    let mut best: Vec<(usize, &str)> = Vec::new();
+    for candidate in known {
+        let allowed = best.get(2).map_or(slips + 1, |third| third.0);
+        if word.len() > 200 || candidate.len().abs_diff(word.len()) >= allowed {
+            continue;
+        }
+        let distance = strsim::osa_distance(&word, &candidate.to_lowercase());
+        if distance < allowed && best.iter().all(|found| found.1 != candidate) {
+            best.insert(best.partition_point(|found| found.0 <= distance), (distance, candidate));
+            best.truncate(3);
+        }
+    }
+    best.into_iter().map(|found| found.1).collect()
+}
+
+/// `; did you mean "a" or "b"?`, or nothing if no spelling is near.
+pub fn did_you_mean<'a>(word: &str, known: impl IntoIterator<Item = &'a str>) -> String {
+    let quoted: Vec<_> = nearest(word, known).iter().map(|near| format!("{near:?}")).collect();
+    if quoted.is_empty() {
+        String::new()
+    } else {
+        format!("; did you mean {}?", quoted.join(" or "))
+    }
+}
+
+/// The message for a word outside a fixed list.
+pub fn unknown(what: &str, word: &str, known: &[&str]) -> String {
+    let hint = did_you_mean(word, nearest(word, known.iter().copied()).into_iter().take(1));
+    format!("unknown {what} {word:?} (known: {}){hint}", known.join(", "))
+}

@@ -1,0 +1,123 @@
+//! rkyv archives in sealed files, read in place.
+
+use std::marker::PhantomData;
+use std::ops::Deref;
+
+use rkyv::api::high::{HighSerializer, HighValidator};
+use rkyv::bytecheck::CheckBytes;
+use rkyv::rancor::{self, Source};
+use rkyv::ser::allocator::ArenaHandle;
+use rkyv::ser::{Positional, Writer};
+use rkyv::{Archive, Serialize};
+
+use super::sealed::{Home, Sealed, SealedWriter};
+use crate::base::error::{Error, Result};
+
+#[cfg(not(all(unix, target_endian = "little", target_pointer_width = "64")))]
+compile_error!("kspine needs a 64-bit little-endian Unix, such as Linux or macOS");
+
+/// Makes a `Pod` type its own archived form, so that a mapped table is a plain slice of it.
+macro_rules! flat {
+    ($($type:ty),+) => {$(
+        #[allow(unsafe_code)]
+        const _: () = {
+            use rkyv::rancor::Fallible;
+            use rkyv::traits::CopyOptimization;
+
+            const fn is_pod<T: bytemuck::Pod>() {}
+            is_pod::<$type>();
+
+            // SAFETY, for all below: a `Pod` type has a fixed layout, no padding and no invalid
+            // bit pattern, and the crate builds on little-endian targets only.
+            unsafe impl rkyv::Portable for $type {}
+            unsafe impl rkyv::traits::NoUndef for $type {}
+            unsafe impl<C: Fallible + ?Sized> rkyv::bytecheck::CheckBytes<C> for $type {
+                unsafe fn check_bytes(_: *const Self, _: &mut C) -> std::result::Result<(), C::Error> {
+                    Ok(())
+                }
+            }
+            impl rkyv::Archive for $type {
+                const COPY_OPTIMIZATION: CopyOptimization<Self> = unsafe { CopyOptimization::enable() };
+                type Archived = Self;
+                type Resolver = ();
+
+                fn resolve(&self, (): (), out: rkyv::Place<Self>) {
+                    out.write(*self);
+                }
+            }
+            impl<S: Fallible + ?Sized> rkyv::Serialize<S> for $type {
+                fn serialize(&self, _: &mut S) -> std::result::Result<(), S::Error> {
+                    Ok(())
+                }
+            }
+        };
+    )+};
+}
+pub(crate) use flat;
+
+/// A sealed file whose payload is a valid archive of `T`.
+pub struct Archived<T> {
+    sealed: Sealed,
+    of: PhantomData<T>,
+}
+
+impl<T: Archive> Archived<T>
+where
+    T::Archived: for<'a> CheckBytes<HighValidator<'a, rancor::Error>>,
+{
+    pub fn new(sealed: Sealed) -> Result<Self> {
+        match rkyv::access::<T::Archived, rancor::Error>(&sealed) {
+            Ok(_) => Ok(Self { sealed, of: PhantomData }),
+            Err(_) => Err(sealed.damaged("its tables are malformed")),
+        }
+    }
+
+    /// Streams `value` out and frees it.
+    pub fn put(home: Home<'_>, kind: &'static str, value: T) -> Result<Self>
+    where
+        T: for<'a, 'w> Serialize<HighSerializer<&'w mut Output, ArenaHandle<'a>, rancor::Error>>,
+    {
+        let mut output = Output { writer: SealedWriter::create(home, kind)?, error: None };
+        if let Err(error) = rkyv::api::high::to_bytes_in(&value, &mut output) {
+            return Err(output.error.unwrap_or_else(|| Error::Failed(error.to_string())));
+        }
+        drop(value);
+        Self::new(output.writer.finish()?)
+    }
+
+    pub fn sealed(&self) -> &Sealed {
+        &self.sealed
+    }
+}
+
+impl<T: Archive> Deref for Archived<T> {
+    type Target = T::Archived;
+
+    #[inline]
+    #[allow(unsafe_code)]
+    fn deref(&self) -> &T::Archived {
+        // SAFETY: `new` validated these very bytes, and they do not change.
+        unsafe { rkyv::access_unchecked(&self.sealed) }
+    }
+}
+
+/// rkyv's view of a sealed writer. It keeps the typed error, which rkyv would flatten.
+pub struct Output {
+    writer: SealedWriter,
+    error: Option<Error>,
+}
+
+impl Positional for Output {
+    fn pos(&self) -> usize {
+        self.writer.length() as usize
+    }
+}
+
+impl<E: Source> Writer<E> for Output {
+    fn write(&mut self, bytes: &[u8]) -> Result<(), E> {
+        self.writer.append(bytes).map_err(|error| {
+            self.error = Some(error);
+            E::new(std::fmt::Error)
+        })
+    }
+}

@@ -1,0 +1,142 @@
+//! Outputs that appear whole and replace only what kspine wrote.
+//!
+//! A results folder has a ledger with the checksum and name of each file that kspine put there. A
+//! file under an unlisted name is the user's, and stops the run. A listed file that has been edited
+//! since is renamed, not replaced.
+
+use std::fs::{self, File};
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+
+use twox_hash::XxHash3_64;
+
+use super::folder_of;
+use super::scratch::{Staging, locked};
+use crate::base::error::{Context, Error, Result};
+use crate::base::progress::Progress;
+
+const LEDGER: &str = ".kspine-outputs";
+const LOCK: &str = ".kspine-lock";
+
+fn entry(name: &str, content: &[u8]) -> String {
+    format!("{:016x} {name}", XxHash3_64::oneshot(content))
+}
+
+fn name_in(entry: &str) -> &str {
+    entry.split_once(' ').map_or("", |(_, name)| name)
+}
+
+fn read_ledger(folder: &Path) -> Result<Vec<String>> {
+    let path = folder.join(LEDGER);
+    match fs::read_to_string(&path) {
+        Err(error) if error.kind() == io::ErrorKind::NotFound => Ok(Vec::new()),
+        text => Ok(text.doing("read", &path)?.lines().map(str::to_owned).collect()),
+    }
+}
+
+/// Fails if a file of the user's stands in `folder` under one of `names`.
+pub fn check_outputs<'a>(folder: &Path, names: impl IntoIterator<Item = &'a str>) -> Result<()> {
+    for name in names {
+        let path = folder.join(name);
+        // The ledger is read second, because a concurrent writer lists a file before placing it.
+        if path.symlink_metadata().is_ok()
+            && !(path.is_file() && read_ledger(folder)?.iter().any(|entry| name_in(entry) == name))
+        {
+            return Err(Error::Occupied { path });
+        }
+    }
+    Ok(())
+}
+
+/// Makes `files` the results in `folder`, and removes earlier results that they outdate. Nothing is
+/// replaced until all are written.
+pub fn publish(folder: &Path, files: &[(String, Vec<u8>)], progress: &dyn Progress) -> Result<()> {
+    let staging = Staging::new(folder)?;
+    let _turn = locked(&folder.join(LOCK))?;
+    check_outputs(folder, files.iter().map(|(name, _)| name.as_str()))?;
+    let is_new = |name: &str| files.iter().any(|(new, _)| new == name);
+
+    let ledger = read_ledger(folder)?;
+    let mut kept: Vec<String> = files.iter().map(|(name, content)| entry(name, content)).collect();
+    let (mut edited, mut outdated) = (Vec::new(), Vec::new());
+    let mut names: Vec<&str> = ledger.iter().map(|entry| name_in(entry)).collect();
+    names.sort_unstable();
+    names.dedup();
+    for name in names.into_iter().filter(|name| !name.contains('/')) {
+        let Ok(content) = fs::read(folder.join(name)) else { continue };
+        let found = entry(name, &content);
+        match (ledger.contains(&found), is_new(name)) {
+            (true, true) => {}
+            (true, false) => outdated.push(name),
+            (false, true) => edited.push(name),
+            (false, false) => continue,
+        }
+        // Old entries stay for one more round, in case this one is cut short.
+        kept.extend(ledger.contains(&found).then_some(found));
+    }
+    kept.sort_unstable();
+    kept.dedup();
+
+    let ledger = (LEDGER.to_owned(), (kept.join("\n") + "\n").into_bytes());
+    let mut moves = Vec::new();
+    for (name, content) in std::iter::once(&ledger).chain(files) {
+        let write = |mut file: File| file.write_all(content).and_then(|()| file.sync_all());
+        File::create(staging.path().join(name))
+            .and_then(write)
+            .doing("write", &folder.join(name))?;
+        moves.push((name.as_str(), folder.join(name)));
+    }
+    for name in edited {
+        let mut spares = (1..).map(|n| folder.join(format!("edited-{n}-{name}")));
+        let spare = spares.find(|path| !path.exists()).unwrap_or_default();
+        fs::rename(folder.join(name), &spare).doing("set aside", &folder.join(name))?;
+        progress.notice(&format!("{name} had been edited; it is kept as {}", spare.display()));
+    }
+    staging.move_files(&moves)?;
+    outdated.iter().try_for_each(|name| fs::remove_file(folder.join(name)).doing("remove", folder))
+}
+
+/// A single streamed output, which takes its name when it is finished.
+pub struct OutputFile {
+    file: File,
+    /// Absent for a device or a pipe, which is written directly.
+    staging: Option<Staging>,
+    path: PathBuf,
+}
+
+impl OutputFile {
+    /// `is_ours` tells whether a file that is already there may be replaced.
+    pub fn create(path: &Path, is_ours: impl Fn(&Path) -> bool) -> Result<Self> {
+        let path = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
+        match fs::metadata(&path) {
+            Ok(found) if !found.is_file() && !found.is_dir() => {
+                let file = File::options().write(true).open(&path).doing("open", &path)?;
+                Ok(Self { file, staging: None, path })
+            }
+            Ok(found) if found.is_dir() || (found.len() > 0 && !is_ours(&path)) => {
+                Err(Error::Occupied { path })
+            }
+            _ => {
+                let staging = Staging::new(folder_of(&path))?;
+                let file = File::create(staging.path().join("file")).doing("create", &path)?;
+                Ok(Self { file, staging: Some(staging), path })
+            }
+        }
+    }
+
+    pub fn finish(self) -> Result<()> {
+        let Some(staging) = self.staging else { return Ok(()) };
+        self.file.sync_all().doing("write", &self.path)?;
+        staging.move_files(&[("file", self.path)])
+    }
+}
+
+impl Write for OutputFile {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.file.write(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.file.flush()
+    }
+}

@@ -1,0 +1,218 @@
+//! Sealed files: a 64-byte header with a magic number, version, length and checksum, then a payload.
+//!
+//! They are written with `write`, never through a mapping, so a full disk is an error and not a
+//! SIGBUS. They are never changed in place, so a mapping of one stays valid.
+
+use std::fs::File;
+use std::io::{self, BufWriter, Read, Seek, Write};
+use std::ops::Deref;
+use std::path::{Path, PathBuf};
+
+use bytemuck::{Pod, Zeroable};
+use memmap2::Mmap;
+use rkyv::util::AlignedVec;
+use twox_hash::XxHash3_64;
+
+use super::scratch::anonymous_file;
+use crate::base::error::{Context, Error, Result};
+
+const MAGIC: [u8; 8] = *b"\x89KSPINE\n";
+const VERSION: u32 = 1;
+const HEADER: usize = size_of::<Header>();
+
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+struct Header {
+    magic: [u8; 8],
+    version: u32,
+    zero: u32,
+    /// What the payload is, padded with zeros.
+    kind: [u8; 24],
+    length: u64,
+    checksum: u64,
+    /// Of all the fields above.
+    header_checksum: u64,
+}
+
+impl Header {
+    fn new(kind: &str, length: u64, checksum: u64) -> Self {
+        let mut header =
+            Self { magic: MAGIC, version: VERSION, length, checksum, ..Self::zeroed() };
+        header.kind[..kind.len()].copy_from_slice(kind.as_bytes());
+        header.header_checksum = header.own_checksum();
+        header
+    }
+
+    fn own_checksum(&self) -> u64 {
+        XxHash3_64::oneshot(&bytemuck::bytes_of(self)[..HEADER - 8])
+    }
+}
+
+/// Whether the file starts with the magic number, whole or not.
+pub fn is_sealed(path: &Path) -> bool {
+    let mut magic = [0; 8];
+    path.is_file()
+        && File::open(path).and_then(|mut file| file.read_exact(&mut magic)).is_ok()
+        && magic == MAGIC
+}
+
+/// Where sealed files go.
+#[derive(Clone, Copy)]
+pub enum Home<'a> {
+    Memory,
+    /// Nameless files in this folder, which the system reclaims however the process ends.
+    Scratch(&'a Path),
+    /// Files in this folder, named after their kind and flushed to the device.
+    Folder(&'a Path),
+}
+
+enum Bytes {
+    Mapped(Mmap),
+    Owned(AlignedVec),
+}
+
+/// The payload of a sealed file, aligned to 16 bytes.
+pub struct Sealed {
+    bytes: Bytes,
+    checksum: u64,
+    path: PathBuf,
+}
+
+impl Sealed {
+    /// Maps the file and checks all of it.
+    pub fn open(path: &Path, kind: &str) -> Result<Self> {
+        let map = map(&File::open(path).doing("open", path)?).doing("map", path)?;
+        let damaged = |message: String| Err(Error::damaged(path, message));
+        let Some((header, payload)) = map.split_at_checked(HEADER) else {
+            return damaged(format!("it is truncated to {} bytes", map.len()));
+        };
+        let header: Header = bytemuck::pod_read_unaligned(header);
+        if header.magic != MAGIC {
+            return damaged("it does not start with kspine's magic number".into());
+        }
+        if header.version > VERSION {
+            return Err(Error::NewerFormat { path: path.to_owned(), version: header.version });
+        }
+        if header.header_checksum != header.own_checksum() {
+            return damaged("its header fails its checksum".into());
+        }
+        if header.kind != Header::new(kind, 0, 0).kind {
+            return damaged(format!("it is not a {kind} file"));
+        }
+        if header.length != payload.len() as u64 {
+            let (found, length) = (payload.len(), header.length);
+            return damaged(format!(
+                "it holds {found} bytes of data where its header says {length}"
+            ));
+        }
+        if header.checksum != XxHash3_64::oneshot(payload) {
+            return damaged("its data fails its checksum".into());
+        }
+        Ok(Self { bytes: Bytes::Mapped(map), checksum: header.checksum, path: path.to_owned() })
+    }
+
+    /// Writes `payload` as a whole file.
+    pub fn put(home: Home<'_>, kind: &'static str, payload: &[u8]) -> Result<Self> {
+        let mut writer = SealedWriter::create(home, kind)?;
+        writer.append(payload)?;
+        writer.finish()
+    }
+
+    pub fn checksum(&self) -> u64 {
+        self.checksum
+    }
+
+    /// An error that says what is wrong with this file.
+    pub fn damaged(&self, message: impl Into<String>) -> Error {
+        Error::damaged(&self.path, message)
+    }
+}
+
+impl Deref for Sealed {
+    type Target = [u8];
+
+    #[inline]
+    fn deref(&self) -> &[u8] {
+        match &self.bytes {
+            Bytes::Mapped(map) => &map[HEADER..],
+            Bytes::Owned(bytes) => bytes,
+        }
+    }
+}
+
+#[allow(unsafe_code)]
+fn map(file: &File) -> io::Result<Mmap> {
+    // SAFETY: kspine replaces sealed files by renaming and never writes to a finished one.
+    unsafe { Mmap::map(file) }
+}
+
+enum Target {
+    File { file: BufWriter<File>, durable: bool },
+    Memory(AlignedVec),
+}
+
+/// Streams a payload out, and writes the header last.
+pub struct SealedWriter {
+    target: Target,
+    kind: &'static str,
+    hasher: XxHash3_64,
+    length: u64,
+    path: PathBuf,
+}
+
+impl SealedWriter {
+    pub fn create(home: Home<'_>, kind: &'static str) -> Result<Self> {
+        let on_disk = |file: File, durable: bool, path: PathBuf| {
+            let mut file = BufWriter::with_capacity(1 << 16, file);
+            file.write_all(&[0; HEADER]).doing("write", &path)?;
+            Ok((Target::File { file, durable }, path))
+        };
+        let (target, path) = match home {
+            Home::Memory => (Target::Memory(AlignedVec::new()), kind.into()),
+            Home::Scratch(folder) => on_disk(anonymous_file(folder)?, false, folder.join(kind))?,
+            Home::Folder(folder) => {
+                let path = folder.join(kind);
+                on_disk(File::create_new(&path).doing("create", &path)?, true, path)?
+            }
+        };
+        Ok(Self { target, kind, hasher: XxHash3_64::new(), length: 0, path })
+    }
+
+    pub fn append(&mut self, bytes: &[u8]) -> Result<()> {
+        // In pieces, so that the checksum leaves each one in the cache for the copy.
+        for piece in bytes.chunks(1 << 21) {
+            std::hash::Hasher::write(&mut self.hasher, piece);
+            match &mut self.target {
+                Target::File { file, .. } => file.write_all(piece).doing("write", &self.path)?,
+                Target::Memory(all) => all.extend_from_slice(piece),
+            }
+        }
+        self.length += bytes.len() as u64;
+        Ok(())
+    }
+
+    pub fn length(&self) -> u64 {
+        self.length
+    }
+
+    pub fn finish(self) -> Result<Sealed> {
+        let checksum = std::hash::Hasher::finish(&self.hasher);
+        let header = Header::new(self.kind, self.length, checksum);
+        let seal = |mut file: BufWriter<File>, durable: bool| {
+            file.rewind()?;
+            file.write_all(bytemuck::bytes_of(&header))?;
+            file.flush()?;
+            if durable {
+                file.get_ref().sync_all()?;
+            }
+            map(file.get_ref())
+        };
+        let bytes = match self.target {
+            Target::File { file, durable } => {
+                Bytes::Mapped(seal(file, durable).doing("write", &self.path)?)
+            }
+            Target::Memory(bytes) => Bytes::Owned(bytes),
+        };
+        Ok(Sealed { bytes, checksum, path: self.path })
+    }
+}

@@ -1,0 +1,73 @@
+//! A set of small numbers, at a bit each, and the ranks of its members.
+
+pub struct Bits {
+    pub words: Vec<u64>,
+}
+
+impl Bits {
+    /// The empty set, with room for `0..length`.
+    pub fn new(length: usize) -> Self {
+        Self { words: vec![0; length.div_ceil(64)] }
+    }
+
+    /// The set `0..length`.
+    pub fn full(length: usize) -> Self {
+        let mut words = vec![u64::MAX; length / 64];
+        words.push((1 << (length % 64)) - 1);
+        Self { words }
+    }
+
+    #[inline]
+    pub fn contains(&self, member: u32) -> bool {
+        self.words[member as usize / 64] >> (member % 64) & 1 != 0
+    }
+
+    #[inline]
+    pub fn insert(&mut self, member: u32) {
+        self.words[member as usize / 64] |= 1 << (member % 64);
+    }
+
+    /// The members in ascending order.
+    pub fn iter(&self) -> impl Iterator<Item = u32> {
+        self.words.iter().enumerate().flat_map(|(index, &word)| ones(index, word))
+    }
+}
+
+/// The members that `word` holds, as word number `index` of a set.
+pub fn ones(index: usize, mut word: u64) -> impl Iterator<Item = u32> {
+    std::iter::from_fn(move || {
+        let bit = (word != 0).then(|| word.trailing_zeros())?;
+        word &= word - 1;
+        Some(index as u32 * 64 + bit)
+    })
+}
+
+/// Answers how many members of a set are below a given one, in O(1).
+pub struct Ranks<'a> {
+    words: &'a [u64],
+    before: Vec<u32>,
+    /// The lowest member, if the members have no gaps.
+    pub consecutive_from: Option<u32>,
+    pub members: usize,
+}
+
+impl<'a> Ranks<'a> {
+    pub fn new(set: &'a Bits) -> Self {
+        let mut members = 0;
+        let mut count = |word: &u64| {
+            members += word.count_ones();
+            members - word.count_ones()
+        };
+        let before = set.words.iter().map(&mut count).collect();
+        let last_word = set.words.iter().rposition(|&word| word != 0);
+        let last = last_word.map(|index| index as u32 * 64 + set.words[index].ilog2());
+        let consecutive_from = set.iter().next().filter(|first| Some(first + members - 1) == last);
+        Self { words: &set.words, before, consecutive_from, members: members as usize }
+    }
+
+    #[inline]
+    pub fn of(&self, member: u32) -> u32 {
+        let index = member as usize / 64;
+        self.before[index] + (self.words[index] & ((1 << (member % 64)) - 1)).count_ones()
+    }
+}

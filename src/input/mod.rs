@@ -1,0 +1,111 @@
+//! Bytes in any supported container, encoding and format, to a stream of edges.
+//!
+//! `container` peels compression and archives off, `text` decodes, and `detect` picks the format
+//! from the first lines. A line-based format only reads its header and describes its body as a
+//! `Layout`; `lines` then parses any such body in parallel. Edges leave as pairs of 32-bit keys
+//! (see `keys`), in no particular order.
+
+mod columns;
+mod container;
+mod detect;
+mod dialect;
+mod dimacs;
+mod fields;
+mod keys;
+mod konect;
+mod layout;
+mod lines;
+mod members;
+mod metis;
+mod mtx;
+mod ncbi;
+mod newick;
+mod number;
+mod options;
+mod side_table;
+mod table;
+mod text;
+mod unpack;
+
+use std::path::Path;
+
+pub use container::Source;
+pub use keys::{INTERNED, Key, Labels, MAX_VERTICES, Strings, check_id};
+pub use number::whole_number;
+pub use options::{Format, ReadOptions};
+pub use side_table::{SideTable, read_small_text, starts_with};
+
+use crate::base::error::Result;
+use crate::base::progress::Progress;
+use keys::Keys;
+use text::Text;
+
+/// Takes the edges that a reader finds. Any thread may push.
+pub trait Sink: Sync {
+    fn push(&self, edges: &[[Key; 2]]) -> Result<()>;
+    /// Forgets all edges: an archive turned out to hold a better candidate.
+    fn clear(&self);
+}
+
+/// What reading needs besides the bytes.
+pub struct Job<'a> {
+    pub options: &'a ReadOptions,
+    pub sink: &'a dyn Sink,
+    pub scratch: &'a Path,
+    /// The memory budget in bytes.
+    pub memory: usize,
+    pub progress: &'a dyn Progress,
+}
+
+/// What a format's reader learned besides the edges.
+#[derive(Default)]
+pub struct Facts {
+    /// How the file was read, in words, beyond its format's name.
+    pub details: Vec<String>,
+    pub notices: Vec<String>,
+    /// The number of vertices, if the format declares it. They are then numbered from 1.
+    pub declared: Option<u64>,
+    /// How many of the self-loops pushed only stand for a vertex, and are not in the file.
+    pub lone: u64,
+    /// The format lists each edge from both ends, which is then no repeat.
+    pub mirrored: bool,
+    /// Ids that are spelled differently are different vertices, even if they are the same number.
+    pub distinct: bool,
+}
+
+/// A file that has been read to its end.
+pub struct Reading {
+    /// The file's name for messages.
+    pub name: String,
+    pub format: Format,
+    pub facts: Facts,
+    pub labels: Labels,
+}
+
+/// Pushes every edge of `source` into the job's sink.
+pub fn read(source: Source<'_>, job: &Job<'_>) -> Result<Reading> {
+    container::read(source, job)
+}
+
+fn read_text(text: Text<'_>, format: Format, job: &Job<'_>) -> Result<Reading> {
+    let keys = Keys::new(job.memory);
+    let (name, encoding) = (text.name.clone(), text.encoding);
+    let read = match format {
+        Format::MatrixMarket => mtx::read,
+        Format::Table => table::read,
+        Format::Konect => konect::read,
+        Format::Metis => metis::read,
+        Format::Dimacs => dimacs::read,
+        Format::Newick => newick::read,
+        Format::Ncbi => ncbi::read,
+    };
+    let mut facts = read(text, &keys, job)?;
+    facts.details.extend(encoding.map(|encoding| encoding.name().to_owned()));
+    if facts.declared.is_some_and(|vertices| vertices > 0) {
+        // Vertices without edges are only counted, but a graph of nothing else needs its tree.
+        job.sink.push(&[[1, 1]])?;
+        facts.lone += 1;
+    }
+    let labels = keys.finish(&name, encoding.is_some(), &mut facts)?;
+    Ok(Reading { name, format, facts, labels })
+}

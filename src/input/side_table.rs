@@ -1,0 +1,166 @@
+//! Two-column tables that go with a graph: pairs, priors and names. They are unpacked, decoded and
+//! split as edge tables are, but read in order and passed on as text.
+
+use std::borrow::Cow;
+use std::fs::File;
+use std::io::Read;
+use std::path::Path;
+
+use super::columns::{has_index, normalized};
+use super::detect::refuse_impostors;
+use super::dialect::Sample;
+use super::fields::{BLANKS, Record, first_line};
+use super::lines::Chunks;
+use super::text::{Place, Text};
+use super::unpack::{Content, decompress, read_error};
+use super::{ReadOptions, ncbi};
+use crate::base::error::{Context, Error, Result};
+use crate::base::words::excerpt;
+
+fn open(path: &Path) -> Result<Text<'static>> {
+    let (name, file) = (path.display().to_string(), File::open(path).doing("open", path)?);
+    match decompress(Box::new(file), &name, &mut Vec::new())? {
+        (Content::Other, stream) => Text::new(stream, &name, &ReadOptions::default()),
+        _ => Err(Error::input(&name, None, "it is an archive or a workbook; give a plain table")),
+    }
+}
+
+/// Whether the file's text, under any compression, starts with `prefix`.
+pub fn starts_with(path: &Path, prefix: &str) -> bool {
+    open(path).is_ok_and(|text| text.head.starts_with(prefix.as_bytes()))
+}
+
+fn decode(bytes: &[u8]) -> Cow<'_, str> {
+    let fallback = |_| encoding_rs::WINDOWS_1252.decode_without_bom_handling(bytes).0;
+    std::str::from_utf8(bytes).map_or_else(fallback, Cow::Borrowed)
+}
+
+/// A small file that a person wrote, whatever its encoding and line ends.
+pub fn read_small_text(path: &Path) -> Result<String> {
+    let (mut text, mut bytes) = (open(path)?, Vec::new());
+    let mut body = text.body(Place::START).take(super::text::MAX_RECORD as u64 + 1);
+    body.read_to_end(&mut bytes).map_err(|error| read_error(&text.name, error))?;
+    if body.limit() == 0 {
+        return Err(text.error(None, "the file is too large to be a config"));
+    }
+    Ok(decode(&bytes).replace("\r\n", "\n").replace('\r', "\n"))
+}
+
+/// What a table should hold.
+pub struct SideTable<'a> {
+    /// The names that a header may give each column, in lower case, the proper one first.
+    pub names: [&'a [&'a str]; 2],
+    /// Whether a row can be data. A first row that cannot is a header under other names.
+    pub is_data: &'a dyn Fn([&str; 2]) -> bool,
+}
+
+impl SideTable<'_> {
+    fn named_columns(&self, row: &Record) -> Option<[usize; 2]> {
+        let find = |names: &[&str]| {
+            names
+                .iter()
+                .find_map(|name| row.iter().position(|field| normalized(field) == name.as_bytes()))
+        };
+        Some([find(self.names[0])?, find(self.names[1])?]).filter(|[a, b]| a != b)
+    }
+
+    /// Calls `each` on every row, with the fourth field of an NCBI dump (a name's class) if it is one.
+    /// An `Error::Invalid` or `Error::UnknownVertex` from it gets the file and the line.
+    pub fn read(
+        &self,
+        path: &Path,
+        mut each: impl FnMut([&str; 2], Option<&str>) -> Result<()>,
+    ) -> Result<()> {
+        let mut text = open(path)?;
+        let wanted = format!("{},{}", self.names[0][0], self.names[1][0]);
+        if text.head.trim_ascii().is_empty() {
+            return Err(text.error(None, format!("the file is empty; expected rows of {wanted}")));
+        }
+        refuse_impostors(&text)?;
+        let dump = ncbi::is_marked(&text);
+        let sample =
+            Sample::new(&text, dump.then_some(b'|'), |row| self.named_columns(row).is_some())?;
+        let mut layout = sample.layout.clone();
+        layout.quotes = !dump;
+        let is_data = |row: &Record, columns: [usize; 2]| {
+            let fields = columns.map(|column| decode(row.get(column)));
+            (self.is_data)([&fields[0], &fields[1]])
+        };
+        let mut top = sample.rows.iter().take(20).take_while(|row| !is_data(&row.fields, [0, 1]));
+        let header = top.find_map(|row| Some((self.named_columns(&row.fields)?, row.next)));
+        let (columns, mut place) = match (header, &sample.rows[..]) {
+            (Some(found), _) => found,
+            (None, [first, ..]) if has_index(&first.fields) => ([1, 2], first.next),
+            // Words above data are a header. A number there is a mistake in the data.
+            (None, [first, second, ..])
+                if !is_data(&first.fields, [0, 1])
+                    && is_data(&second.fields, [0, 1])
+                    && !first.fields.iter().take(2).any(|field| {
+                        field.iter().any(u8::is_ascii_digit)
+                            || (self.is_data)([&decode(field), &decode(field)])
+                    }) =>
+            {
+                ([0, 1], first.next)
+            }
+            (None, rows) => {
+                let commented = sample.comment.as_ref().and_then(|names| self.named_columns(names));
+                (commented.unwrap_or([0, 1]), rows.first().map_or(Place::START, |row| row.start))
+            }
+        };
+
+        let mut chunks = Chunks::new(text.body(place), 1 << 16);
+        let (mut buffer, mut record, mut rows) = (Vec::new(), Record::default(), 0u64);
+        loop {
+            let length = chunks
+                .next(&mut buffer, &layout)
+                .map_err(|error| error.at(&text.name, place.line))?;
+            let mut rest = &buffer[..length];
+            if rest.is_empty() {
+                break;
+            }
+            while !rest.is_empty() {
+                let (line, length) = first_line(rest);
+                if layout.is_comment(line) {
+                    (rest, place.line) = (&rest[length..], place.line + 1);
+                    continue;
+                }
+                record.read(rest, layout.delimiter, layout.quotes);
+                if !record.is_blank() {
+                    let mut fields = columns.map(|column| decode(record.get(column)));
+                    if record.unclosed || fields.iter().any(|field| field.is_empty()) {
+                        return Err(text.error(
+                            place.line,
+                            format!("expected {wanted}, found {}", excerpt(line)),
+                        ));
+                    }
+                    if layout.delimiter == BLANKS && self.names[1][0] == "name" {
+                        // Without a delimiter, a name is the rest of its line.
+                        fields[1] = record
+                            .iter()
+                            .skip(columns[1])
+                            .map(decode)
+                            .collect::<Vec<_>>()
+                            .join(" ")
+                            .into();
+                    }
+                    let class = dump.then(|| decode(record.get(3)));
+                    each([&fields[0], &fields[1]], class.as_deref()).map_err(
+                        |error| match error {
+                            Error::Invalid(_) | Error::UnknownVertex { .. } => {
+                                text.error(place.line, error.to_string())
+                            }
+                            other => other,
+                        },
+                    )?;
+                    rows += 1;
+                }
+                (rest, place.line) = (&rest[record.length..], place.line + record.lines);
+            }
+        }
+        if rows == 0 {
+            Err(text.error(None, format!("the file has no rows of {wanted}")))
+        } else {
+            Ok(())
+        }
+    }
+}

@@ -1,0 +1,132 @@
+//! Peeling compression off a stream, by its magic numbers.
+
+use std::io::{self, BufRead, BufReader, Cursor, Read};
+
+use crate::base::error::{Error, Result};
+
+pub type Stream<'a> = Box<dyn Read + Send + 'a>;
+type Buffered<'a> = BufReader<Stream<'a>>;
+
+/// Layers of compression, and of archives. A file can be made to unpack to itself.
+pub const MAX_NESTING: usize = 4;
+/// Five times the dictionary of `xz -9`. A header's claim must not decide an allocation.
+const MAX_XZ_KIB: u32 = 320 << 10;
+
+/// What is left under the compression.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Content {
+    Zip,
+    Tar,
+    Other,
+}
+
+/// Reads up to `length` bytes, and returns them with a stream that still starts with them.
+pub fn peek(mut stream: Stream<'_>, length: u64) -> io::Result<(Vec<u8>, Stream<'_>)> {
+    let mut start = Vec::new();
+    stream.by_ref().take(length).read_to_end(&mut start)?;
+    Ok((start.clone(), Box::new(Cursor::new(start).chain(stream))))
+}
+
+pub fn is_zip(start: &[u8]) -> bool {
+    [b"PK\x03\x04", b"PK\x05\x06", b"PK\x07\x08"].iter().any(|magic| start.starts_with(*magic))
+}
+
+/// The old tar format has no magic number, but every tar header has a checksum.
+fn is_tar(start: &[u8]) -> bool {
+    start.len() == 512 && start.contains(&0) && {
+        let mut header = tar::Header::from_byte_slice(start).clone();
+        let stated = header.cksum().ok();
+        header.set_cksum();
+        stated.is_some() && stated == header.cksum().ok()
+    }
+}
+
+/// Removes every layer of compression, and adds their names to `layers`.
+pub fn decompress<'a>(
+    mut stream: Stream<'a>,
+    name: &str,
+    layers: &mut Vec<String>,
+) -> Result<(Content, Stream<'a>)> {
+    for _ in 0..=MAX_NESTING {
+        let (start, whole) = peek(stream, 512).map_err(|error| read_error(name, error))?;
+        let buffered = |stream| BufReader::with_capacity(1 << 17, stream);
+        let (layer, inner): (&str, Stream<'a>) = match start[..] {
+            [0x1f, 0x8b, ..] => {
+                use flate2::bufread::GzDecoder;
+                ("gzip", Members::boxed(buffered(whole), GzDecoder::new, GzDecoder::into_inner))
+            }
+            [b'B', b'Z', b'h', b'1'..=b'9', 0x31 | 0x17, 0x41 | 0x72, 0x59 | 0x45, ..] => {
+                use bzip2::bufread::BzDecoder;
+                ("bzip2", Members::boxed(buffered(whole), BzDecoder::new, BzDecoder::into_inner))
+            }
+            [0xfd, b'7', b'z', b'X', b'Z', 0, ..] => {
+                let reader = lzma_rust2::XzReader::new_mem_limit(buffered(whole), true, MAX_XZ_KIB);
+                ("xz", Box::new(reader))
+            }
+            // The second magic number is a skippable frame's, which `pzstd` puts first.
+            [0x28, 0xb5, 0x2f, 0xfd, ..] | [0x50..=0x5f, 0x2a, 0x4d, 0x18, ..] => {
+                ("zstd", zstd(buffered(whole)).map_err(|error| read_error(name, error))?)
+            }
+            _ if is_zip(&start) => return Ok((Content::Zip, whole)),
+            _ if is_tar(&start) => return Ok((Content::Tar, whole)),
+            _ => return Ok((Content::Other, whole)),
+        };
+        layers.push(layer.to_owned());
+        stream = inner;
+    }
+    Err(Error::input(name, None, format!("it is compressed more than {MAX_NESTING} times over")))
+}
+
+fn zstd(source: Buffered<'_>) -> io::Result<Stream<'_>> {
+    let mut decoder = zstd::Decoder::with_buffer(source)?;
+    decoder.window_log_max(31)?;
+    Ok(Box::new(decoder))
+}
+
+/// Words an error from any depth of a stream. Those without a system code come from decoders.
+pub fn read_error(name: &str, error: io::Error) -> Error {
+    if error.raw_os_error().is_some() {
+        Error::io(format!("read {name}"), error)
+    } else if error.kind() == io::ErrorKind::UnexpectedEof {
+        Error::input(name, None, format!("the file is truncated ({error}); download it again"))
+    } else {
+        Error::input(name, None, format!("the packed data is damaged or truncated ({error})"))
+    }
+}
+
+/// Compressed members end to end, as `cat`, `bgzip` and `pbzip2` make them, then perhaps zeros, as
+/// `tar` pads them. The crates' own multi-member decoders reject the zeros.
+struct Members<'a, D> {
+    decoder: Option<D>,
+    open: fn(Buffered<'a>) -> D,
+    close: fn(D) -> Buffered<'a>,
+}
+
+impl<'a, D: Read + Send + 'a> Members<'a, D> {
+    fn boxed(
+        source: Buffered<'a>,
+        open: fn(Buffered<'a>) -> D,
+        close: fn(D) -> Buffered<'a>,
+    ) -> Stream<'a> {
+        Box::new(Self { decoder: Some(open(source)), open, close })
+    }
+}
+
+impl<D: Read> Read for Members<'_, D> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        while let Some(decoder) = &mut self.decoder {
+            let read = decoder.read(buffer)?;
+            if read > 0 || buffer.is_empty() {
+                return Ok(read);
+            }
+            let Some(mut source) = self.decoder.take().map(self.close) else { break };
+            while source.fill_buf()?.first() == Some(&0) {
+                source.consume(1);
+            }
+            if !source.fill_buf()?.is_empty() {
+                self.decoder = Some((self.open)(source));
+            }
+        }
+        Ok(0)
+    }
+}

@@ -1,0 +1,11 @@
+mod base;
+mod disk;
+mod graph;
+mod input;
+mod spine;
+mod store;
+mod tree;
+pub use base::error::{Error, Result};
+pub use base::progress::{Progress, Stage};
+pub use input::{Format, ReadOptions};
+pub use store::{Builder, Info, Tree};

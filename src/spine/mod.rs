@@ -1,0 +1,108 @@
+//! The k-spine decomposition with exact pathwidths, and the centroid hierarchy, as flat tables.
+//!
+//! A component's spine is a path whose removal leaves only components of smaller pathwidth. Those are
+//! its children in the hierarchy, and each hangs from it by one edge.
+
+mod centroid;
+mod decompose;
+mod label;
+
+use bytemuck::{Pod, Zeroable};
+
+pub use centroid::{CentroidTables, Centroids};
+
+use crate::disk::flat;
+use crate::tree::Vertex;
+
+/// The most spines above a vertex, its own included. Pathwidth k takes over 3^(k-1) vertices.
+pub const MAX_LEVELS: usize = 24;
+
+/// A spine, and the component that it belongs to. Parents come first, so the top spine is 0.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Pod, Zeroable)]
+#[repr(transparent)]
+pub struct SpineId(pub u32);
+
+impl SpineId {
+    pub const TOP: Self = Self(0);
+    pub const NONE: Self = Self(u32::MAX);
+}
+
+/// A place in the spines laid end to end. Neighbours on a spine have consecutive slots.
+pub type Slot = u32;
+
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+pub struct Spine {
+    pub first: Slot,
+    pub last: Slot,
+    /// `NONE` for the top spine.
+    pub parent: SpineId,
+    /// Where the component hangs from the parent spine: the anchor there of each of its vertices.
+    pub anchor: Slot,
+    /// The component's vertex next to that anchor.
+    pub entry: Vertex,
+    /// Of the component.
+    pub pathwidth: u32,
+}
+
+/// Where a vertex is on its spine.
+#[derive(Clone, Copy, Default, Pod, Zeroable)]
+#[repr(C)]
+pub struct Seat {
+    pub spine: SpineId,
+    pub slot: Slot,
+}
+flat!(Spine, Seat);
+
+/// The decomposition as it is stored.
+#[derive(rkyv::Archive, rkyv::Serialize)]
+pub struct SpineTables {
+    spines: Vec<Spine>,
+    /// By vertex.
+    seats: Vec<Seat>,
+    /// By slot.
+    vertices: Vec<Vertex>,
+}
+
+impl ArchivedSpineTables {
+    #[inline]
+    pub fn spines(&self) -> Spines<'_> {
+        Spines { spines: &self.spines, seats: &self.seats, vertices: &self.vertices }
+    }
+
+    pub fn fits(&self, vertices: usize) -> bool {
+        self.seats.len() == vertices && self.vertices.len() == vertices && !self.spines.is_empty()
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct Spines<'a> {
+    spines: &'a [Spine],
+    seats: &'a [Seat],
+    vertices: &'a [Vertex],
+}
+
+impl Spines<'_> {
+    pub fn all(&self) -> &[Spine] {
+        self.spines
+    }
+
+    #[inline]
+    pub fn get(&self, spine: SpineId) -> &Spine {
+        &self.spines[spine.0 as usize]
+    }
+
+    #[inline]
+    pub fn seat(&self, vertex: Vertex) -> Seat {
+        self.seats[vertex.index()]
+    }
+
+    #[inline]
+    pub fn vertex(&self, slot: Slot) -> Vertex {
+        self.vertices[slot as usize]
+    }
+
+    pub fn pathwidth(&self) -> u32 {
+        self.get(SpineId::TOP).pathwidth
+    }
+}

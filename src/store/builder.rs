@@ -1,0 +1,179 @@
+//! The settings of a build, and the steps from a source to a tree.
+
+use std::io::Read;
+use std::path::{Path, PathBuf};
+
+use super::Tree;
+use super::folder::{Folder, check_replaceable, write_meta};
+use super::span::span;
+use crate::base::error::{Context, Error, Result};
+use crate::base::progress::Progress;
+use crate::disk::{Home, Staging, folder_of};
+use crate::graph::{self, Built, Site};
+use crate::input::{ReadOptions, Source};
+
+pub const DEFAULT_MEMORY: u64 = 256 << 20;
+
+/// Reads a graph of any size into a [`Tree`], on the current rayon thread pool.
+///
+/// ```
+/// let edges = "from,to\npump,valve\nvalve,tank\n";
+/// let tree = kspine::Builder::new().root("tank").read_from(edges.as_bytes(), "pipes.csv")?;
+/// assert_eq!(tree.info().height, 2);
+/// # Ok::<(), kspine::Error>(())
+/// ```
+#[derive(Clone)]
+#[must_use]
+pub struct Builder<'a> {
+    options: ReadOptions,
+    memory: u64,
+    scratch: Option<PathBuf>,
+    root: Option<String>,
+    store: Option<PathBuf>,
+    progress: &'a dyn Progress,
+}
+
+impl Default for Builder<'_> {
+    fn default() -> Self {
+        let options = ReadOptions::default();
+        Self {
+            options,
+            memory: DEFAULT_MEMORY,
+            scratch: None,
+            root: None,
+            store: None,
+            progress: &(),
+        }
+    }
+}
+
+impl<'a> Builder<'a> {
+    /// The default settings: detect the format, use 256 MiB, keep no store.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Overrides the detection of the file's format.
+    pub fn options(self, options: ReadOptions) -> Self {
+        Self { options, ..self }
+    }
+
+    /// The memory budget in bytes. About 64 bytes a vertex come on top, and mapped files are outside it.
+    pub fn memory(self, bytes: u64) -> Self {
+        Self { memory: bytes, ..self }
+    }
+
+    /// The folder for scratch files. The default is beside the store, or else the system's.
+    pub fn scratch(self, folder: impl Into<PathBuf>) -> Self {
+        Self { scratch: Some(folder.into()), ..self }
+    }
+
+    /// The vertex that the DFS starts from, which must be in the largest component. The default is a
+    /// peripheral one.
+    pub fn root(self, id: impl Into<String>) -> Self {
+        Self { root: Some(id.into()), ..self }
+    }
+
+    /// Keeps the result as a store, which [`Tree::open`] opens at once. It appears whole or not at all,
+    /// and replaces nothing but an earlier store.
+    pub fn store(self, folder: impl Into<PathBuf>) -> Self {
+        Self { store: Some(folder.into()), ..self }
+    }
+
+    /// Where progress and notices go.
+    pub fn progress(self, progress: &'a dyn Progress) -> Self {
+        Self { progress, ..self }
+    }
+
+    /// Reads a graph file, or opens a store. A store is spanned anew if another root is asked for.
+    ///
+    /// # Errors
+    /// If the input is bad or damaged, the root is unknown, or a file cannot be written.
+    pub fn read(&self, path: impl AsRef<Path>) -> Result<Tree> {
+        let path = path.as_ref();
+        if !path.is_dir() {
+            return self.finish(self.root.as_deref(), |site| {
+                graph::build(Source::File(path), &self.options, site)
+            });
+        }
+        let folder = Folder::open(path)?;
+        let root = self.root.as_deref().unwrap_or(folder.root());
+        if root == folder.root() && self.store.is_none() {
+            return folder.tree();
+        }
+        self.finish(Some(root), |site| {
+            let built = folder.graph()?;
+            if let Home::Folder(new) = site.home {
+                folder.share_graph(new)?;
+            }
+            Ok(built)
+        })
+    }
+
+    /// Reads a graph from a stream. `name` stands in messages, and its extension hints at the format.
+    ///
+    /// # Errors
+    /// As for [`Builder::read`].
+    pub fn read_from(&self, stream: impl Read + Send, name: &str) -> Result<Tree> {
+        let source = Source::Stream(Box::new(stream), name);
+        self.finish(self.root.as_deref(), |site| graph::build(source, &self.options, site))
+    }
+
+    fn finish(
+        &self,
+        root: Option<&str>,
+        graph: impl FnOnce(Site<'_>) -> Result<Built>,
+    ) -> Result<Tree> {
+        // A link to a store stays a link, and `.` gets a name that can be replaced.
+        let store =
+            self.store.as_ref().map(|path| path.canonicalize().unwrap_or_else(|_| path.clone()));
+        let mut staging = None;
+        if let Some(store) = &store {
+            check_replaceable(store)?;
+            staging = Some(Staging::new(folder_of(store))?);
+        }
+        let scratch = match (&self.scratch, &store) {
+            (Some(folder), _) => std::fs::create_dir_all(folder)
+                .map(|()| folder.clone())
+                .doing("create the folder", folder)?,
+            (None, Some(store)) => folder_of(store).to_owned(),
+            (None, None) => std::env::temp_dir(),
+        };
+        let home = staging
+            .as_ref()
+            .map_or(Home::Scratch(&scratch), |staging| Home::Folder(staging.path()));
+        let built = graph(Site {
+            home,
+            scratch: &scratch,
+            memory: self.memory as usize,
+            progress: self.progress,
+        })?;
+        let graph_checksum = built.graph.sealed().checksum();
+        let tree = span(built, root, home, self.progress)?;
+        if let (Some(staging), Some(store)) = (staging, &store) {
+            write_meta(staging.path(), &tree, graph_checksum)?;
+            check_replaceable(store)?;
+            staging.replace_folder(store)?;
+        }
+        Ok(tree)
+    }
+}
+
+/// A size such as `64MiB`, `2G` or `1.5 GB`, in bytes. All the units are powers of 1,024.
+pub fn parse_size(text: &str) -> Result<u64> {
+    let lower = text.trim().to_ascii_lowercase();
+    let (number, unit) =
+        lower.split_at(lower.find(|c: char| c.is_ascii_alphabetic()).unwrap_or(lower.len()));
+    let power = ["", "k", "m", "g", "t"].iter().position(|prefix| {
+        unit.strip_prefix(prefix)
+            .is_some_and(|rest| matches!(rest, "" | "b") || (rest == "ib" && !prefix.is_empty()))
+    });
+    match (number.trim().parse::<f64>(), power) {
+        (Ok(number), Some(power)) if number * 1024f64.powi(power as i32) >= 1024.0 => {
+            Ok((number * 1024f64.powi(power as i32)) as u64)
+        }
+        _ => Err(Error::Invalid(format!(
+            "{text:?} is not a size of 1KiB or more, such as 64MiB or 2G"
+        ))),
+    }
+}

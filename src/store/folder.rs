@@ -1,0 +1,187 @@
+//! A store on disk: five sealed files of tables, and a sixth, `meta`, that ties them together.
+
+use std::collections::BTreeMap;
+use std::fs;
+use std::path::Path;
+
+use serde::{Deserialize, Serialize};
+
+use super::span::span;
+use super::{Info, Tree};
+use crate::base::error::{Context, Error, Result};
+use crate::base::progress::{Progress, stage};
+use crate::disk::{Archived, Home, Sealed, is_sealed};
+use crate::graph::{Built, Graph, Origin};
+
+const FILES: [&str; 6] = ["meta", "graph", "ids", "tree", "spines", "centroids"];
+
+#[derive(Serialize, Deserialize)]
+struct Meta {
+    info: Info,
+    /// Of each other file, so that files from two stores cannot be mixed.
+    checksums: BTreeMap<String, u64>,
+}
+
+impl Tree {
+    fn files(&self) -> [(&'static str, &Sealed); 4] {
+        [
+            ("ids", self.ids.sealed()),
+            ("tree", self.shape.sealed()),
+            ("spines", self.spines.sealed()),
+            ("centroids", self.centroids.sealed()),
+        ]
+    }
+}
+
+/// Completes a store whose other files are in `folder`.
+pub fn write_meta(folder: &Path, tree: &Tree, graph_checksum: u64) -> Result<()> {
+    let files = tree.files().map(|(name, file)| (name.to_owned(), file.checksum()));
+    let checksums = files.into_iter().chain([("graph".to_owned(), graph_checksum)]).collect();
+    let json = serde_json::to_vec(&Meta { info: tree.info.clone(), checksums });
+    Sealed::put(
+        Home::Folder(folder),
+        "meta",
+        &json.map_err(|error| Error::Failed(error.to_string()))?,
+    )
+    .map(drop)
+}
+
+/// Fails unless `path` is free, an empty folder or a store, whole or damaged, and nothing else.
+pub fn check_replaceable(path: &Path) -> Result<()> {
+    if path.symlink_metadata().is_err() {
+        return Ok(());
+    }
+    if !path.is_dir() {
+        return Err(Error::Occupied { path: path.to_owned() });
+    }
+    let is_store = FILES.iter().any(|name| is_sealed(&path.join(name)));
+    for entry in fs::read_dir(path).doing("read the folder", path)? {
+        let path = entry.doing("read the folder", path)?.path();
+        let is_ours = is_store && path.is_file() && FILES.iter().any(|name| path.ends_with(name));
+        if !is_ours && !path.ends_with(".DS_Store") {
+            return Err(Error::Occupied { path });
+        }
+    }
+    Ok(())
+}
+
+pub struct Folder<'a> {
+    path: &'a Path,
+    meta: Meta,
+}
+
+impl<'a> Folder<'a> {
+    pub fn open(path: &'a Path) -> Result<Self> {
+        fs::metadata(path).doing("open", path)?;
+        if !FILES.iter().any(|name| path.join(name).is_file()) {
+            let name = path.display().to_string();
+            return Err(Error::input(
+                &name,
+                None,
+                "it is not a store; `kspine build` makes one from a graph file",
+            ));
+        }
+        let file = sealed(path, "meta")?;
+        let meta =
+            serde_json::from_slice(&file).map_err(|error| file.damaged(error.to_string()))?;
+        Ok(Self { path, meta })
+    }
+
+    pub fn root(&self) -> &str {
+        &self.meta.info.root
+    }
+
+    fn file(&self, name: &str) -> Result<Sealed> {
+        let file = sealed(self.path, name)?;
+        if self.meta.checksums.get(name) != Some(&file.checksum()) {
+            return Err(file.damaged("it belongs to another store"));
+        }
+        Ok(file)
+    }
+
+    /// Maps and checks all but the graph, which no search reads.
+    pub fn tree(&self) -> Result<Tree> {
+        let (shape, (ids, (spines, centroids))) = rayon::join(
+            || Archived::new(self.file("tree")?),
+            || (self.file("ids"), (self.file("spines"), self.file("centroids"))),
+        );
+        let (ids, spines, centroids) =
+            (Archived::new(ids?)?, Archived::new(spines?)?, Archived::new(centroids?)?);
+        let tree = Tree { info: self.meta.info.clone(), ids, shape: shape?, spines, centroids };
+        let n = tree.info.tree_vertices as usize;
+        if !(tree.shape.fits(n, tree.ids.len()) && tree.spines.fits(n) && tree.centroids.fits(n)) {
+            return Err(Error::damaged(self.path, "its tables differ in length"));
+        }
+        Ok(tree)
+    }
+
+    /// Maps and checks the graph and its ids, to span another tree.
+    pub fn graph(&self) -> Result<Built> {
+        let (graph, ids) = (Graph::new(self.file("graph")?)?, Archived::new(self.file("ids")?)?);
+        let (info, nodes) = (self.meta.info.clone(), graph.csr().len());
+        let Info { format, read_as, self_loops, repeats, .. } = info;
+        let isolated = info.vertices.saturating_sub(nodes as u64);
+        let built =
+            Built { graph, ids, origin: Origin { format, read_as, isolated, self_loops, repeats } };
+        if built.ids.len() != nodes {
+            return Err(Error::damaged(self.path, "its graph and its ids differ in length"));
+        }
+        Ok(built)
+    }
+
+    /// Gives a new store this one's graph and ids. They never change, so a hard link will do.
+    pub fn share_graph(&self, folder: &Path) -> Result<()> {
+        ["graph", "ids"].iter().try_for_each(|name| {
+            let (from, to) = (self.path.join(name), folder.join(name));
+            let copy = |_| fs::copy(&from, &to).and_then(|_| fs::File::open(&to)?.sync_all());
+            fs::hard_link(&from, &to).or_else(copy).doing("write", &to)
+        })
+    }
+}
+
+fn sealed(folder: &Path, name: &str) -> Result<Sealed> {
+    let path = folder.join(name);
+    if !path.exists() {
+        return Err(Error::damaged(folder, format!("its file `{name}` is missing")));
+    }
+    Sealed::open(&path, name)
+}
+
+/// A hash that stands for all of a store's content.
+pub fn fingerprint(store: &Path) -> Result<u64> {
+    Folder::open(store)?;
+    Ok(sealed(store, "meta")?.checksum())
+}
+
+/// Checks every file and every invariant. The graph and the ids are checked directly. All else follows
+/// from them and the root, so it is derived again and compared.
+pub fn verify(store: &Path, scratch: &Path, progress: &dyn Progress) -> Result<()> {
+    let folder = Folder::open(store)?;
+    let (stored, built) = stage(progress, ("check", "edges"), None, || {
+        let (stored, built) = (folder.tree()?, folder.graph()?);
+        if !built.ids.is_sound() {
+            return Err(built.ids.sealed().damaged("its ids are not distinct and in order"));
+        }
+        built.graph.verify()?;
+        progress.advance(built.graph.csr().edges());
+        Ok((stored, built))
+    })?;
+    let derived =
+        span(built, Some(folder.root()), Home::Scratch(scratch), progress).map_err(|error| {
+            match error {
+                Error::UnknownVertex { .. } => {
+                    Error::damaged(&store.join("meta"), "its root is not in the tree")
+                }
+                other => other,
+            }
+        })?;
+    for ((_, stored), (_, derived)) in stored.files().into_iter().zip(derived.files()) {
+        if **stored != **derived {
+            return Err(stored.damaged("its tables are not those of the graph"));
+        }
+    }
+    if stored.info != derived.info {
+        return Err(Error::damaged(&store.join("meta"), "its figures are not those of the graph"));
+    }
+    Ok(())
+}
