@@ -9,3 +9,7 @@ pub use base::error::{Error, Result};
 pub use base::progress::{Progress, Stage};
 pub use input::{Format, ReadOptions};
 pub use store::{Builder, Info, Tree};
+mod eval;
+mod search;
+pub use eval::{Experiment, Row, Samples};
+pub use search::{Profile, Search, Strategy};

@@ -4,7 +4,7 @@ use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use super::Tree;
-use super::folder::{Folder, check_replaceable, write_meta};
+use super::folder::{Folder, check_replaceable, verify, write_meta};
 use super::span::span;
 use crate::base::error::{Context, Error, Result};
 use crate::base::progress::Progress;
@@ -119,6 +119,22 @@ impl<'a> Builder<'a> {
         self.finish(self.root.as_deref(), |site| graph::build(source, &self.options, site))
     }
 
+    /// Checks every file and every invariant of a store.
+    ///
+    /// # Errors
+    /// [`Error::Damaged`], naming the file and the check that it fails.
+    pub fn verify(&self, store: impl AsRef<Path>) -> Result<()> {
+        verify(store.as_ref(), &self.scratch_folder(None)?, self.progress)
+    }
+
+    fn scratch_folder(&self, store: Option<&Path>) -> Result<PathBuf> {
+        let Some(folder) = &self.scratch else {
+            return Ok(store.map_or_else(std::env::temp_dir, |store| folder_of(store).to_owned()));
+        };
+        std::fs::create_dir_all(folder).doing("create the folder", folder)?;
+        Ok(folder.clone())
+    }
+
     fn finish(
         &self,
         root: Option<&str>,
@@ -132,13 +148,7 @@ impl<'a> Builder<'a> {
             check_replaceable(store)?;
             staging = Some(Staging::new(folder_of(store))?);
         }
-        let scratch = match (&self.scratch, &store) {
-            (Some(folder), _) => std::fs::create_dir_all(folder)
-                .map(|()| folder.clone())
-                .doing("create the folder", folder)?,
-            (None, Some(store)) => folder_of(store).to_owned(),
-            (None, None) => std::env::temp_dir(),
-        };
+        let scratch = self.scratch_folder(store.as_deref())?;
         let home = staging
             .as_ref()
             .map_or(Home::Scratch(&scratch), |staging| Home::Folder(staging.path()));

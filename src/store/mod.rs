@@ -9,7 +9,7 @@ mod span;
 use std::path::Path;
 
 pub use builder::{Builder, DEFAULT_MEMORY, parse_size};
-pub use folder::{fingerprint, verify};
+pub use folder::fingerprint;
 pub use info::Info;
 
 use crate::base::error::{Error, Result};

@@ -1,0 +1,26 @@
+//! Any bytes as a graph file. `KSPINE_FUZZ_FORMAT` names the parser; without it, detection picks one.
+
+#![no_main]
+
+use kspine::{Builder, ReadOptions, Search};
+
+fn one_thread() {
+    rayon::ThreadPoolBuilder::new().num_threads(1).use_current_thread().build_global().unwrap();
+}
+
+libfuzzer_sys::fuzz_target!(init: one_thread(), |bytes: &[u8]| {
+    let mut options = ReadOptions::default();
+    options.format = std::env::var("KSPINE_FUZZ_FORMAT").ok().and_then(|name| name.parse().ok());
+    // The least budget makes chunks so short that lines straddle them.
+    let builder = Builder::new().options(options).memory(1024);
+    if let Ok(tree) = builder.read_from(bytes, "fuzz") {
+        let target = tree.vertices().last().unwrap();
+        let mut search = Search::new(&tree, &tree.info().root).unwrap();
+        while let Some(vertex) = search.next_query() {
+            search.answer(tree.toward(vertex, target).unwrap()).unwrap();
+        }
+        assert_eq!(search.target(), Some(target));
+    }
+    // Scratch files are closed in the background, and here there is no other thread.
+    while rayon::yield_now() == Some(rayon::Yield::Executed) {}
+});

@@ -1,0 +1,32 @@
+#!/usr/bin/env bash
+# Fuzzes each parser, the containers and the store reader in turn.
+# Usage: scripts/fuzz.sh [SECONDS_EACH [TARGET...]]    Needs `cargo install cargo-fuzz`.
+set -euo pipefail
+cd "$(dirname "$0")/.."
+seconds=${1:-600}
+targets=("${@:2}")
+[ ${#targets[@]} -gt 0 ] || targets=(mtx table konect metis dimacs newick ncbi detect store)
+
+seed() {
+  cp tests/cases/* "$1"
+  printf '%% bip unweighted\n%% 3 2 2\n1 1\n1 2\n2 2\n' >"$1/konect"
+  printf 'c note\np sp 3 2\na 1 2 5\na 2 3 7\n' >"$1/dimacs"
+  printf '1\t|\t1\t|\tno rank\t|\n2\t|\t1\t|\tgenus\t|\n' >"$1/ncbi"
+  printf 'Title;;\r\n\r\n;"from";"to"\r\n0;1,0;2e+00\r\n1;"a ""b""";007\r\n' >"$1/table"
+  [ "$2" = detect ] || return 0
+  for pack in gzip bzip2 xz zstd; do "$pack" -c <tests/cases/names.csv >"$1/$pack"; done
+  tar -b 1 -C tests/cases -cf "$1/tar" names.csv zero-id.mtx
+  gzip -c <"$1/tar" >"$1/tgz"
+  zip -qj "$1/archive.zip" tests/cases/huge-ids.txt
+}
+
+for target in "${targets[@]}"; do
+  corpus=fuzz/corpus/$target
+  binary="read"
+  mkdir -p "$corpus"
+  if [ "$target" = store ]; then binary=store; else seed "$corpus" "$target"; fi
+  echo "== $target"
+  # A zstd frame may claim a window of 2 GiB, which kspine allows for `zstd --long=31`.
+  KSPINE_FUZZ_FORMAT=$target cargo fuzz run --sanitizer none --debug-assertions "$binary" "$corpus" -- \
+    -max_total_time="$seconds" -max_len=2048 -timeout=20 -rss_limit_mb=4096 -print_final_stats=1
+done

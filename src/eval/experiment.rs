@@ -1,0 +1,299 @@
+//! The paper's experiment: every strategy on the same uniform pairs, at each distance.
+
+use std::sync::Arc;
+
+use super::pairs::{Levels, PairTable};
+use super::pool::{self, Submit};
+use super::settings::{Distances, Samples, default_distances};
+use super::stats::{Row, Tally, frequencies};
+use crate::base::error::{Error, Result};
+use crate::base::progress::{Progress, stage};
+use crate::base::random::Random;
+use crate::search::{Profile, Searcher, Strategy};
+use crate::store::Tree;
+use crate::tree::Vertex;
+
+/// The pairs in a batch. Each batch has its own random stream, so changing this changes all results.
+pub const BATCH: u64 = 8192;
+
+/// A prediction and a target, with the distance between them.
+#[derive(Clone, Copy)]
+pub struct Pair {
+    pub prediction: Vertex,
+    pub target: Vertex,
+    pub distance: u32,
+}
+
+/// Takes a batch of pairs, with the queries that each strategy took on each.
+pub type Log<'a> = dyn FnMut(&[Pair], &[Vec<u32>]) -> Result<()> + 'a;
+
+/// Counts queries on uniformly drawn pairs of a prediction and a target, with as many workers as the
+/// current rayon pool has threads. A row depends only on the tree, the seed and the number of samples.
+///
+/// ```
+/// use kspine::{Experiment, Samples, Strategy, Tree};
+///
+/// let path = Tree::from_edges((0..1000).map(|i| (i, i + 1)))?;
+/// let experiment = Experiment::new().distances([100]).samples(Samples::All);
+/// let rows = experiment.strategies([Strategy::Trace]).run(&path)?;
+/// assert_eq!((rows[0].pairs, rows[0].mean), (1802, 101.0));
+/// # Ok::<(), kspine::Error>(())
+/// ```
+#[derive(Clone)]
+#[must_use]
+pub struct Experiment<'a> {
+    pub(crate) distances: Option<Distances>,
+    pub(crate) samples: Samples,
+    pub(crate) strategies: Vec<Strategy>,
+    pub(crate) seed: u64,
+    pub(crate) profile: Profile,
+    pub(crate) progress: &'a dyn Progress,
+}
+
+impl Default for Experiment<'_> {
+    fn default() -> Self {
+        Self {
+            distances: None,
+            samples: Samples::default(),
+            strategies: vec![
+                Strategy::Trace,
+                Strategy::Centroid,
+                Strategy::Spine,
+                Strategy::Weighted,
+            ],
+            seed: 1,
+            profile: Profile::default(),
+            progress: &(),
+        }
+    }
+}
+
+struct Batch {
+    table: Arc<Lent>,
+    number: u64,
+}
+
+/// A table that goes back to the producer when its last batch is done.
+struct Lent {
+    table: PairTable,
+    home: crossbeam_channel::Sender<PairTable>,
+}
+
+impl Drop for Lent {
+    fn drop(&mut self) {
+        let _ = self.home.send(std::mem::take(&mut self.table));
+    }
+}
+
+struct Searched {
+    distance: u32,
+    /// At that distance in the whole tree.
+    population: u64,
+    is_last: bool,
+    frequencies: Vec<Vec<(u32, u64)>>,
+    /// For the log.
+    details: Option<(Vec<Pair>, Vec<Vec<u32>>)>,
+}
+
+impl<'a> Experiment<'a> {
+    /// 10,000 samples with seed 1, at distances that suit the tree, for `trace`, `centroid`, `spine` and
+    /// `weighted`.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// The distances from prediction to target. One past the tree's diameter gets a notice and no row.
+    pub fn distances(self, distances: impl IntoIterator<Item = u64>) -> Self {
+        Self { distances: Some(distances.into_iter().collect()), ..self }
+    }
+
+    /// The pairs to search at each distance.
+    pub fn samples(self, samples: Samples) -> Self {
+        Self { samples, ..self }
+    }
+
+    /// The strategies to compare. Rows come in the order of [`Strategy::ALL`].
+    pub fn strategies(self, strategies: impl IntoIterator<Item = Strategy>) -> Self {
+        let mut strategies: Vec<_> = strategies.into_iter().collect();
+        strategies.sort_unstable();
+        strategies.dedup();
+        Self { strategies, ..self }
+    }
+
+    /// The seed of the sampling.
+    pub fn seed(self, seed: u64) -> Self {
+        Self { seed, ..self }
+    }
+
+    /// The profile that [`Strategy::Weighted`] uses.
+    pub fn profile(self, profile: Profile) -> Self {
+        Self { profile, ..self }
+    }
+
+    /// Where progress and notices go.
+    pub fn progress(self, progress: &'a dyn Progress) -> Self {
+        Self { progress, ..self }
+    }
+
+    /// A row for each distance and strategy, by distance.
+    ///
+    /// # Errors
+    /// If the number of samples is 0, or a search does not end on its target.
+    pub fn run(&self, tree: &Tree) -> Result<Vec<Row>> {
+        let mut all = Vec::new();
+        self.stream(tree, None, &mut |rows| {
+            all.extend(rows);
+            Ok(())
+        })?;
+        Ok(all)
+    }
+
+    /// The distances that have pairs, after a notice about any that have none.
+    pub(crate) fn distances_in(&self, tree: &Tree) -> Vec<u64> {
+        let diameter = tree.info().diameter;
+        let distances = self.distances.clone().unwrap_or_else(|| default_distances(diameter));
+        if let Some(past) = distances.past(diameter) {
+            self.progress
+                .notice(&format!("no pairs at distance {past}: the tree's diameter is {diameter}"));
+        }
+        distances.up_to(diameter).collect()
+    }
+
+    /// Runs the experiment, and passes on the rows of each distance as soon as it is done.
+    pub(crate) fn stream(
+        &self,
+        tree: &Tree,
+        mut log: Option<&mut Log<'_>>,
+        done: &mut dyn FnMut(Vec<Row>) -> Result<()>,
+    ) -> Result<()> {
+        let distances = self.distances_in(tree);
+        let total = match self.samples {
+            Samples::Count(0) => {
+                return Err(Error::Invalid("the number of samples must be 1 or more".into()));
+            }
+            Samples::Count(count) => count.checked_mul(distances.len() as u64),
+            Samples::All => None,
+        };
+        let (logging, new_tallies) = (log.is_some(), || {
+            self.strategies.iter().map(|_| Tally::new()).collect::<Result<Vec<_>>>()
+        });
+        let mut tallies = new_tallies()?;
+        let collect = |batch: Searched| {
+            if let (Some(log), Some((pairs, counts))) = (&mut log, &batch.details) {
+                log(pairs, counts)?;
+            }
+            for (tally, frequencies) in tallies.iter_mut().zip(batch.frequencies) {
+                frequencies
+                    .into_iter()
+                    .try_for_each(|(queries, times)| tally.add(queries, times))?;
+            }
+            if batch.is_last {
+                let rows = tallies.iter().zip(&self.strategies);
+                done(
+                    rows.map(|(tally, &strategy)| {
+                        tally.row(batch.distance, strategy, batch.population)
+                    })
+                    .collect(),
+                )?;
+                tallies = new_tallies()?;
+            }
+            Ok(())
+        };
+        stage(self.progress, ("evaluate", "pairs"), total, || {
+            let levels = &Levels::new(tree.tables().shape);
+            let new_worker = || {
+                let mut searcher = Searcher::new(tree.tables(), &self.profile);
+                let (mut pairs, mut counts) = (Vec::new(), Vec::new());
+                move |Batch { table, number }| {
+                    let is_last = self.draw(levels, &table.table, number, &mut pairs);
+                    let (distance, population) = (table.table.distance(), table.table.len());
+                    drop(table);
+                    self.count(tree, &mut searcher, &pairs, &mut counts)?;
+                    let frequencies = counts.iter().map(|counts| frequencies(counts)).collect();
+                    let details = logging.then(|| (pairs.clone(), counts.clone()));
+                    Ok(Searched { distance, population, is_last, frequencies, details })
+                }
+            };
+            pool::run(|submit| self.produce(levels, &distances, submit), new_worker, collect)
+        })
+    }
+
+    fn samples_of(&self, table: &PairTable) -> u64 {
+        match self.samples {
+            Samples::Count(count) => count,
+            Samples::All => table.len(),
+        }
+    }
+
+    /// Fills the next distance's table while the workers draw from the last one's.
+    fn produce(
+        &self,
+        levels: &Levels<'_>,
+        distances: &[u64],
+        submit: &mut Submit<'_, Batch>,
+    ) -> Result<()> {
+        let (home, tables) = crossbeam_channel::bounded(2);
+        let mut counts = Vec::new();
+        for (index, &distance) in distances.iter().enumerate() {
+            let mut table = if index < 2 { tables.try_recv().ok() } else { tables.recv().ok() }
+                .unwrap_or_default();
+            PairTable::fill(&mut table, levels, distance as u32, &mut counts);
+            let batches = self.samples_of(&table).div_ceil(BATCH);
+            let table = Arc::new(Lent { table, home: home.clone() });
+            (0..batches)
+                .try_for_each(|number| submit(Batch { table: Arc::clone(&table), number }))?;
+        }
+        Ok(())
+    }
+
+    /// Replaces `pairs` with one batch, and returns whether that is the distance's last.
+    fn draw(
+        &self,
+        levels: &Levels<'_>,
+        table: &PairTable,
+        batch: u64,
+        pairs: &mut Vec<Pair>,
+    ) -> bool {
+        let (distance, population, samples) =
+            (table.distance(), table.len(), self.samples_of(table));
+        let numbers = batch * BATCH..samples.min((batch * BATCH).saturating_add(BATCH));
+        let is_last = numbers.end == samples;
+        let mut random = Random::new([self.seed, distance.into(), batch]);
+        pairs.clear();
+        pairs.extend(numbers.map(|number| {
+            let number =
+                if self.samples == Samples::All { number } else { random.below(population) };
+            let [prediction, target] = table.get(levels, number);
+            Pair { prediction, target, distance }
+        }));
+        is_last
+    }
+
+    /// Replaces `counts` with the queries of each strategy on each pair.
+    pub(super) fn count(
+        &self,
+        tree: &Tree,
+        searcher: &mut Searcher<'_>,
+        pairs: &[Pair],
+        counts: &mut Vec<Vec<u32>>,
+    ) -> Result<()> {
+        counts.resize(self.strategies.len(), Vec::new());
+        for (&strategy, counts) in self.strategies.iter().zip(counts) {
+            counts.clear();
+            for &Pair { prediction, target, distance } in pairs {
+                // A test shows that this is what walking takes.
+                let queries = if strategy == Strategy::Trace {
+                    Some(distance + 1)
+                } else {
+                    searcher.count(strategy, prediction, target)
+                };
+                counts.push(queries.ok_or_else(|| {
+                    let (prediction, target) = (tree.id(prediction), tree.id(target));
+                    Error::Failed(format!("{strategy} did not end on the target {target:?} from the prediction {prediction:?}"))
+                })?);
+            }
+        }
+        self.progress.advance(pairs.len() as u64);
+        Ok(())
+    }
+}

@@ -1,0 +1,135 @@
+//! The user's own pairs, from a `prediction,target` table: evaluated, or fitted as a profile.
+
+use std::collections::BTreeMap;
+use std::path::Path;
+
+use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
+
+use super::experiment::{BATCH, Experiment, Log, Pair};
+use super::pairs::Levels;
+use super::pool;
+use super::stats::{Row, Tally};
+use crate::base::error::Result;
+use crate::base::progress::stage;
+use crate::input::SideTable;
+use crate::search::{Fit, Profile, Searcher, Strategy};
+use crate::store::Tree;
+
+/// One strategy's queries over all the pairs of a file.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Overall {
+    pub samples: u64,
+    pub mean: f64,
+    pub stderr: f64,
+    pub min: u64,
+    pub p50: u64,
+    pub p90: u64,
+    pub p99: u64,
+    pub max: u64,
+}
+
+#[derive(Clone, Default, Serialize, Deserialize)]
+pub struct OwnPairs {
+    pub rows: Vec<Row>,
+    pub overall: BTreeMap<Strategy, Overall>,
+}
+
+fn read_pairs(tree: &Tree, path: &Path, mut each: impl FnMut(Pair) -> Result<()>) -> Result<()> {
+    let table = SideTable {
+        names: [
+            &["prediction", "predicted", "pred", "guess"],
+            &["target", "actual", "truth", "true"],
+        ],
+        is_data: &|ids| ids.iter().all(|id| tree.find(id).is_some()),
+    };
+    let shape = tree.tables().shape;
+    table.read(path, |[prediction, target], _| {
+        let (prediction, target) = (tree.vertex(prediction)?, tree.vertex(target)?);
+        each(Pair { prediction, target, distance: shape.distance(prediction, target) })
+    })
+}
+
+pub fn read_profile(tree: &Tree, path: &Path) -> Result<Profile> {
+    let mut fit = Fit::default();
+    read_pairs(tree, path, |pair| {
+        fit.add(pair.distance.into());
+        Ok(())
+    })?;
+    fit.finish()
+}
+
+impl Experiment<'_> {
+    /// Evaluates the pairs in a file instead of drawing any.
+    pub(crate) fn run_on_file(
+        &self,
+        tree: &Tree,
+        path: &Path,
+        mut log: Option<&mut Log<'_>>,
+    ) -> Result<OwnPairs> {
+        let produce = |submit: &mut pool::Submit<'_, Vec<Pair>>| {
+            let mut batch = Vec::new();
+            read_pairs(tree, path, |pair| {
+                batch.push(pair);
+                if batch.len() as u64 == BATCH {
+                    submit(std::mem::take(&mut batch))
+                } else {
+                    Ok(())
+                }
+            })?;
+            submit(batch)
+        };
+        let new_worker = || {
+            let mut searcher = Searcher::new(tree.tables(), &self.profile);
+            move |pairs: Vec<Pair>| {
+                let mut counts = Vec::new();
+                self.count(tree, &mut searcher, &pairs, &mut counts).map(|()| (pairs, counts))
+            }
+        };
+        // A file may have any number of distances, too many for a histogram each.
+        let mut times = BTreeMap::<(u32, Strategy, u32), u64>::new();
+        let collect = |(pairs, counts): (Vec<Pair>, Vec<Vec<u32>>)| {
+            for (&strategy, counts) in self.strategies.iter().zip(&counts) {
+                for (pair, &queries) in pairs.iter().zip(counts) {
+                    *times.entry((pair.distance, strategy, queries)).or_default() += 1;
+                }
+            }
+            log.as_mut().map_or(Ok(()), |log| log(&pairs, &counts))
+        };
+        stage(self.progress, ("evaluate", "pairs"), None, || {
+            pool::run(produce, new_worker, collect)
+        })?;
+        summarize(tree, &times.into_iter().collect::<Vec<_>>())
+    }
+}
+
+fn summarize(tree: &Tree, times: &[((u32, Strategy, u32), u64)]) -> Result<OwnPairs> {
+    let by_distance: Vec<_> = times.chunk_by(|a, b| a.0.0 == b.0.0).collect();
+    let distances: Vec<_> = by_distance.iter().map(|times| times[0].0.0).collect();
+    let levels = Levels::new(tree.tables().shape);
+    // Each share has a count for every vertex, so there are few shares.
+    let share = distances.len().div_ceil(rayon::current_num_threads().min(4)).max(1);
+    let populations: Vec<u64> =
+        distances.par_chunks(share).flat_map_iter(|share| levels.count(share)).collect();
+
+    let (mut rows, mut totals) = (Vec::new(), BTreeMap::new());
+    for (times, population) in by_distance.into_iter().zip(populations) {
+        for times in times.chunk_by(|a, b| a.0.1 == b.0.1) {
+            let ((distance, strategy, _), mut tally) = (times[0].0, Tally::new()?);
+            let total = match totals.entry(strategy) {
+                std::collections::btree_map::Entry::Vacant(slot) => slot.insert(Tally::new()?),
+                std::collections::btree_map::Entry::Occupied(slot) => slot.into_mut(),
+            };
+            for &((_, _, queries), times) in times {
+                tally.add(queries, times)?;
+                total.add(queries, times)?;
+            }
+            rows.push(tally.row(distance, strategy, population));
+        }
+    }
+    let overall = |(strategy, total): (Strategy, Tally)| {
+        let Row { samples, mean, stderr, min, p50, p90, p99, max, .. } = total.row(0, strategy, 0);
+        (strategy, Overall { samples, mean, stderr, min, p50, p90, p99, max })
+    };
+    Ok(OwnPairs { rows, overall: totals.into_iter().map(overall).collect() })
+}

@@ -1,0 +1,112 @@
+//! The worker pool: a producer, workers and a collector, joined by bounded channels.
+
+use std::collections::BTreeMap;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
+use crossbeam_channel::bounded;
+
+use crate::base::error::{Error, Result};
+
+/// Hands a job to the pool, waiting while it is full. Fails once the run has ended.
+pub type Submit<'a, J> = dyn FnMut(J) -> Result<()> + 'a;
+
+/// Runs `produce` on a thread of its own, each job that it submits on one of as many workers as the
+/// rayon pool has threads, and `collect` on this thread, on the results in the order of the jobs.
+/// The first error from any of them ends the run, and so does a panic.
+pub fn run<J: Send, R: Send, W: FnMut(J) -> Result<R>>(
+    produce: impl FnOnce(&mut Submit<'_, J>) -> Result<()> + Send,
+    new_worker: impl Fn() -> W + Sync,
+    mut collect: impl FnMut(R) -> Result<()>,
+) -> Result<()> {
+    let threads = rayon::current_num_threads();
+    // Each job holds a ticket until it is collected, which bounds the results that wait their turn.
+    let in_flight = 4 * threads;
+    let (take_ticket, tickets) = bounded::<()>(in_flight);
+    let (send_job, jobs) = bounded::<(u64, J)>(in_flight);
+    let (send_result, results) = bounded::<(u64, Result<R>)>(in_flight);
+    let ended = || Error::Failed("the run has ended".into());
+    let no_thread = |error| Error::io("start a thread", error);
+    std::thread::scope(|scope| {
+        for _ in 0..threads {
+            let (jobs, send_result, new_worker) = (jobs.clone(), send_result.clone(), &new_worker);
+            let work = move || {
+                let mut worker = new_worker();
+                for (number, job) in jobs {
+                    if send_result.send((number, guarded(|| worker(job)))).is_err() {
+                        break;
+                    }
+                }
+            };
+            std::thread::Builder::new().spawn_scoped(scope, work).map_err(no_thread)?;
+        }
+        drop((jobs, send_result));
+        let producer = move || {
+            let mut numbers = 0..;
+            guarded(|| {
+                produce(&mut |job| {
+                    take_ticket.send(()).map_err(|_| ended())?;
+                    send_job.send((numbers.next().unwrap_or_default(), job)).map_err(|_| ended())
+                })
+            })
+        };
+        let producer =
+            std::thread::Builder::new().spawn_scoped(scope, producer).map_err(no_thread)?;
+
+        // Leaving early drops these two receivers, which stops the other threads.
+        let (tickets, mut waiting, mut next) = (tickets, BTreeMap::new(), 0);
+        for (number, result) in results {
+            waiting.insert(number, result?);
+            while let Some(result) = waiting.remove(&next) {
+                collect(result)?;
+                next += 1;
+                let _ = tickets.try_recv();
+            }
+        }
+        producer.join().unwrap_or_else(|_| Err(ended()))
+    })
+}
+
+fn guarded<T>(work: impl FnOnce() -> Result<T>) -> Result<T> {
+    catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|panic| {
+        let message = panic
+            .downcast_ref::<String>()
+            .map(String::as_str)
+            .or(panic.downcast_ref::<&str>().copied());
+        Err(Error::Failed(format!("a worker failed: {}", message.unwrap_or("no message"))))
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn endless(
+        work: impl Fn(u64) -> Result<u64> + Sync,
+        collect: impl FnMut(u64) -> Result<()>,
+    ) -> String {
+        run(|submit| (0..).try_for_each(submit), || &work, collect).unwrap_err().to_string()
+    }
+
+    #[test]
+    fn results_come_in_the_order_of_the_jobs() {
+        let mut seen = Vec::new();
+        let collect = |square| {
+            seen.push(square);
+            Ok(())
+        };
+        run(|submit| (0..500u64).try_for_each(submit), || |job| Ok(job * job), collect).unwrap();
+        assert_eq!(seen, (0..500).map(|job| job * job).collect::<Vec<u64>>());
+    }
+
+    #[test]
+    fn a_failure_anywhere_ends_an_endless_run_with_its_error() {
+        let fail_at_77 =
+            |job| if job == 77 { Err(Error::Failed("job 77".into())) } else { Ok(job) };
+        assert_eq!(endless(fail_at_77, |_| Ok(())), "job 77");
+        assert_eq!(endless(Ok, |job| fail_at_77(job).map(drop)), "job 77");
+        let panicking = |job| if job == 77 { panic!("boom") } else { Ok(job) };
+        assert_eq!(endless(panicking, |_| Ok(())), "a worker failed: boom");
+        let producer = run(|_: &mut Submit<'_, u64>| fail_at_77(77).map(drop), || Ok, |_| Ok(()));
+        assert_eq!(producer.unwrap_err().to_string(), "job 77");
+    }
+}

@@ -1,0 +1,129 @@
+//! From query counts to a row of results. The sums are integers, so their order cannot matter.
+
+use hdrhistogram::Histogram;
+use serde::{Deserialize, Serialize};
+
+use crate::base::error::{Error, Result};
+use crate::search::Strategy;
+
+/// One strategy's queries at one distance: a row of `results.csv`.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Row {
+    /// The distance from the prediction to the target.
+    pub distance: u64,
+    /// The strategy.
+    pub strategy: Strategy,
+    /// The exact number of ordered pairs at this distance in the tree.
+    pub pairs: u64,
+    /// The pairs that were searched.
+    pub samples: u64,
+    /// The mean of their queries.
+    pub mean: f64,
+    /// Their standard deviation over the root of `samples`.
+    pub stderr: f64,
+    /// The fewest queries.
+    pub min: u64,
+    /// The median. Percentiles are exact below 2,048, and to three digits above.
+    pub p50: u64,
+    /// The 90th percentile.
+    pub p90: u64,
+    /// The 99th percentile.
+    pub p99: u64,
+    /// The most queries.
+    pub max: u64,
+}
+
+/// Each number of queries that occurs, and how often.
+pub fn frequencies(counts: &[u32]) -> Vec<(u32, u64)> {
+    let (low, high) =
+        counts.iter().fold((u32::MAX, 0), |(low, high), &count| (low.min(count), high.max(count)));
+    let mut times = vec![0; (high + 1).saturating_sub(low) as usize];
+    counts.iter().for_each(|&count| times[(count - low) as usize] += 1);
+    (low..=high).zip(times).filter(|&(_, times)| times > 0).collect()
+}
+
+pub struct Tally {
+    histogram: Histogram<u64>,
+    // The histogram rounds large values, so what must be exact is kept beside it.
+    sum: u128,
+    squares: u128,
+    min: u64,
+    max: u64,
+}
+
+impl Tally {
+    pub fn new() -> Result<Self> {
+        let histogram = Histogram::new(3).map_err(|error| Error::Failed(error.to_string()))?;
+        Ok(Self { histogram, sum: 0, squares: 0, min: u64::MAX, max: 0 })
+    }
+
+    pub fn add(&mut self, queries: u32, times: u64) -> Result<()> {
+        let queries = u64::from(queries);
+        self.sum += u128::from(queries) * u128::from(times);
+        self.squares += u128::from(queries * queries) * u128::from(times);
+        (self.min, self.max) = (self.min.min(queries), self.max.max(queries));
+        self.histogram.record_n(queries, times).map_err(|error| Error::Failed(error.to_string()))
+    }
+
+    /// There must be at least one sample.
+    pub fn row(&self, distance: u32, strategy: Strategy, pairs: u64) -> Row {
+        let samples = self.histogram.len();
+        let n = u128::from(samples);
+        // Deviations are taken from the mean's whole part, which keeps them exact and small.
+        let (whole, remainder) = (self.sum / n, self.sum % n);
+        let deviations = (self.squares - whole * (self.sum + remainder)) as f64
+            - (remainder * remainder) as f64 / n as f64;
+        let variance = if n > 1 { deviations.max(0.0) / (n - 1) as f64 } else { 0.0 };
+        let percentile = |percent: u128| {
+            // Half a sample short of the rank, so that rounding cannot tip it over.
+            let quantile = ((n * percent).div_ceil(100) as f64 - 0.5) / n as f64;
+            self.histogram.value_at_quantile(quantile).clamp(self.min, self.max)
+        };
+        Row {
+            distance: distance.into(),
+            strategy,
+            pairs,
+            samples,
+            mean: self.sum as f64 / n as f64,
+            stderr: (variance / n as f64).sqrt(),
+            min: self.min,
+            p50: percentile(50),
+            p90: percentile(90),
+            p99: percentile(99),
+            max: self.max,
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn row(counts: &[u32]) -> Row {
+        let mut tally = Tally::new().unwrap();
+        frequencies(counts)
+            .into_iter()
+            .for_each(|(queries, times)| tally.add(queries, times).unwrap());
+        tally.row(0, Strategy::Trace, 1)
+    }
+
+    #[test]
+    fn statistics_match_their_definitions() {
+        let row = row(&(1..=100).collect::<Vec<_>>());
+        assert_eq!(
+            (row.mean, row.min, row.p50, row.p90, row.p99, row.max),
+            (50.5, 1, 50, 90, 99, 100)
+        );
+        assert!((row.stderr - (100.0 * 101.0 / 12.0 / 100.0f64).sqrt()).abs() < 1e-12);
+    }
+
+    #[test]
+    fn large_counts_stay_exact() {
+        let row = row(&[1_234_567; 3]);
+        assert_eq!(
+            (row.mean, row.stderr, row.min, row.p50, row.max),
+            (1_234_567.0, 0.0, 1_234_567, 1_234_567, 1_234_567)
+        );
+    }
+}

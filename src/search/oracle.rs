@@ -1,0 +1,69 @@
+//! The one thing through which a strategy learns of the target.
+
+use std::convert::Infallible;
+
+use crate::tree::{Shape, Vertex};
+
+/// The search cannot go on from a vertex: it is the target, or its answer is not to be had yet.
+pub struct Stop {
+    pub at: Vertex,
+}
+
+/// A strategy asks until the oracle stops it.
+pub type Outcome = Result<Infallible, Stop>;
+
+pub trait Oracle {
+    /// The neighbour of `vertex` toward the target.
+    fn ask(&mut self, vertex: Vertex) -> Result<Vertex, Stop>;
+}
+
+/// Answers for a known target, and counts.
+pub struct Truthful<'a> {
+    shape: Shape<'a>,
+    target: Vertex,
+    pub queries: u32,
+}
+
+impl<'a> Truthful<'a> {
+    pub fn new(shape: Shape<'a>, target: Vertex) -> Self {
+        Self { shape, target, queries: 0 }
+    }
+}
+
+impl Oracle for Truthful<'_> {
+    #[inline(always)]
+    fn ask(&mut self, vertex: Vertex) -> Result<Vertex, Stop> {
+        self.queries += 1;
+        // A strategy that outlasts the vertices has gone wrong, and must fail rather than hang.
+        if vertex == self.target || self.queries > self.shape.len() {
+            return Err(Stop { at: vertex });
+        }
+        Ok(self.shape.toward(vertex, self.target))
+    }
+}
+
+/// Gives recorded answers in order, and stops at the first query past them.
+pub struct Replay<'a>(pub &'a [(Vertex, Vertex)]);
+
+impl Oracle for Replay<'_> {
+    fn ask(&mut self, vertex: Vertex) -> Result<Vertex, Stop> {
+        match self.0.split_off_first() {
+            Some(&(asked, answer)) if asked == vertex && answer != vertex => Ok(answer),
+            _ => Err(Stop { at: vertex }),
+        }
+    }
+}
+
+/// Does not pass on a query whose answer is already known.
+pub struct Remembering<'a, O> {
+    pub vertex: Vertex,
+    pub answer: Vertex,
+    pub oracle: &'a mut O,
+}
+
+impl<O: Oracle> Oracle for Remembering<'_, O> {
+    #[inline(always)]
+    fn ask(&mut self, vertex: Vertex) -> Result<Vertex, Stop> {
+        if vertex == self.vertex { Ok(self.answer) } else { self.oracle.ask(vertex) }
+    }
+}

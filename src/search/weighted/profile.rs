@@ -1,0 +1,136 @@
+//! How likely each prediction error is, in shells of distances.
+
+use std::sync::LazyLock;
+
+use crate::base::error::{Error, Result};
+
+/// The default's share of a fitted profile, which bounds what an unseen error costs extra.
+const DEFAULT_SHARE: f64 = 1.0 / 8.0;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Shell {
+    /// Its least distance. It reaches to the next shell's; the last has no end.
+    pub radius: u32,
+    pub mass: f64,
+}
+
+/// How likely each prediction error is, for [`Strategy::Weighted`](crate::Strategy::Weighted).
+///
+/// The default gives an error `d` a share in proportion to `1 / ((d + 1) · log2(d + 2)^1.5)`.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Profile {
+    /// From radius 0, then 1. The masses sum to 1.
+    pub(super) shells: Vec<Shell>,
+}
+
+static DEFAULT: LazyLock<Profile> = LazyLock::new(|| {
+    // Far shells are wide: each costs time in every search, and a factor there is a bit or two.
+    let is_kept =
+        |radius: &u32| *radius <= 512 || (radius.is_power_of_two() && radius.ilog2() % 2 == 0);
+    Profile::with_default_masses(fine_radii().filter(is_kept))
+});
+
+/// 0, 1, 2, 3, 4, 6, 8, 12, 16, 24, ...: the powers of two and the midpoints between them.
+fn fine_radii() -> impl Iterator<Item = u32> {
+    [0, 1].into_iter().chain((0..30).flat_map(|power| [2 << power, 3 << power]))
+}
+
+/// The default's unnormalised mass on the errors from `radius` up: the sum, and far out its integral.
+fn tail(radius: u32) -> f64 {
+    const SUMMED: u32 = 256;
+    let mass = |d: u32| 1.0 / (f64::from(d + 1) * libm::pow(libm::log2(f64::from(d + 2)), 1.5));
+    let integral =
+        2.0 * std::f64::consts::LN_2 / libm::log2(f64::from(radius.max(SUMMED)) + 1.0).sqrt();
+    (radius..SUMMED).map(mass).sum::<f64>() + integral
+}
+
+impl Default for Profile {
+    fn default() -> Self {
+        DEFAULT.clone()
+    }
+}
+
+impl Profile {
+    fn with_default_masses(radii: impl Iterator<Item = u32>) -> Self {
+        let beyond = tail(u32::MAX);
+        let whole = tail(0) - beyond;
+        let mut shells: Vec<_> =
+            radii.map(|radius| Shell { radius, mass: (tail(radius) - beyond) / whole }).collect();
+        for index in 1..shells.len() {
+            shells[index - 1].mass -= shells[index].mass;
+        }
+        Self { shells }
+    }
+
+    /// A profile fitted to past errors, each a distance from a prediction to its target. It is smoothed,
+    /// and mixed with the default so that an error unlike them costs only a few queries more.
+    ///
+    /// # Errors
+    /// If there are no errors to fit.
+    pub fn fit(errors: impl IntoIterator<Item = u64>) -> Result<Self> {
+        let mut fit = Fit::default();
+        errors.into_iter().for_each(|error| fit.add(error));
+        fit.finish()
+    }
+
+    /// The weight that the profile gives to the band of errors that holds `error`, and that band.
+    #[cfg(test)]
+    pub(crate) fn shell_of(&self, error: u32) -> (f64, std::ops::Range<u32>) {
+        let index = self.shells.partition_point(|shell| shell.radius <= error) - 1;
+        let end = self.shells.get(index + 1).map_or(u32::MAX, |next| next.radius);
+        (self.shells[index].mass, self.shells[index].radius..end)
+    }
+
+    /// A hash for keying stored work.
+    pub(crate) fn fingerprint(&self) -> u64 {
+        let words: Vec<_> =
+            self.shells.iter().map(|shell| [shell.radius.into(), shell.mass.to_bits()]).collect();
+        twox_hash::XxHash3_64::oneshot(bytemuck::cast_slice::<[u64; 2], u8>(&words))
+    }
+}
+
+/// Counts errors into the fine shells.
+pub struct Fit {
+    radii: Vec<u32>,
+    counts: Vec<u64>,
+}
+
+impl Default for Fit {
+    fn default() -> Self {
+        let radii: Vec<_> = fine_radii().collect();
+        Self { counts: vec![0; radii.len()], radii }
+    }
+}
+
+impl Fit {
+    pub fn add(&mut self, error: u64) {
+        self.counts[self.radii.partition_point(|&radius| u64::from(radius) <= error) - 1] += 1;
+    }
+
+    pub fn finish(self) -> Result<Profile> {
+        let total = self.counts.iter().sum::<u64>() as f64;
+        if total == 0.0 {
+            return Err(Error::Invalid("a profile needs at least one past error".into()));
+        }
+        // Each shell lends to its two neighbours, and the more the fewer errors there are to go by.
+        let lent = (0.5 / total.sqrt()).clamp(0.05, 0.25);
+        let last = self.counts.len() - 1;
+        let count = |index: usize| self.counts[index.min(last)] as f64;
+        let smoothed = |index: usize| {
+            (lent * (count(index.saturating_sub(1)) + count(index + 1))
+                + (1.0 - 2.0 * lent) * count(index))
+                / total
+        };
+        // The default's borders, and the fine ones around every shell that has errors.
+        let is_kept = |&index: &usize| {
+            smoothed(index) + smoothed(index.saturating_sub(1)) > 0.0
+                || DEFAULT.shells.iter().any(|shell| shell.radius == self.radii[index])
+        };
+        let kept: Vec<_> = (0..=last).filter(is_kept).collect();
+        let mut profile = Profile::with_default_masses(kept.iter().map(|&index| self.radii[index]));
+        for (shell, index) in profile.shells.iter_mut().zip(kept) {
+            shell.mass = DEFAULT_SHARE * shell.mass + (1.0 - DEFAULT_SHARE) * smoothed(index);
+        }
+        Ok(profile)
+    }
+}

@@ -1,0 +1,135 @@
+//! Vertex weights that are constant on ranges of the preorder, and their centroid.
+//!
+//! A subtree is a range too, so its weight is a difference of two prefix sums.
+
+use crate::tree::{Shape, Vertex};
+
+/// A change in the weight of every vertex from one on. It wraps, so it may be a fall.
+#[derive(Clone, Copy)]
+pub struct Step {
+    from: Vertex,
+    change: u64,
+}
+
+impl Step {
+    pub fn new(from: Vertex, change: u64) -> Self {
+        Self { from, change }
+    }
+
+    pub fn add(&mut self, change: u64) {
+        self.change = self.change.wrapping_add(change);
+    }
+
+    /// Sorts steps, and makes one of all those at the same vertex.
+    pub fn merge(steps: &mut Vec<Self>) {
+        steps.sort_unstable_by_key(|step| step.from);
+        steps.dedup_by(|later, kept| {
+            (later.from == kept.from).then(|| kept.add(later.change)).is_some()
+        });
+    }
+}
+
+/// Consecutive vertices of one weight. It ends where the next piece starts.
+#[derive(Clone, Copy)]
+struct Piece {
+    start: Vertex,
+    each: u64,
+    /// The weight of all the vertices before `start`.
+    before: u64,
+}
+
+impl Piece {
+    #[inline]
+    fn before(&self, vertex: Vertex) -> u64 {
+        self.before + self.each * u64::from(vertex.0 - self.start.0)
+    }
+
+    fn rest_from(&self, start: Vertex) -> Self {
+        Self { start, each: self.each, before: self.before(start) }
+    }
+}
+
+/// The weights of the candidates. All other vertices have none.
+#[derive(Clone, Default)]
+pub struct Weights {
+    /// They cover one subtree, and a last piece without weight marks its end.
+    pieces: Vec<Piece>,
+}
+
+/// The index of the piece that holds `vertex`, which is not before the first.
+#[inline]
+fn find(pieces: &[Piece], vertex: Vertex) -> usize {
+    pieces.partition_point(|piece| piece.start <= vertex) - 1
+}
+
+impl Weights {
+    /// Takes the weights that `steps` add up to, which must start at the root.
+    pub fn set(&mut self, shape: &Shape<'_>, steps: &mut Vec<Step>) {
+        steps.push(Step::new(Vertex(shape.len()), 0));
+        Step::merge(steps);
+        let mut last = Piece { start: Vertex::ROOT, each: 0, before: 0 };
+        self.pieces.clear();
+        self.pieces.extend(steps.iter().map(|step| {
+            last = Piece { each: last.each.wrapping_add(step.change), ..last.rest_from(step.from) };
+            last
+        }));
+    }
+
+    /// The deepest vertex whose subtree has more than half of the weight.
+    pub fn centroid(&self, shape: &Shape<'_>) -> Vertex {
+        let pieces = &self.pieces[..];
+        let half = (pieces[pieces.len() - 1].before - pieces[0].before) / 2;
+        // Such a subtree is a range with more than half of the weight, so it holds the median.
+        let middle = pieces[0].before + half;
+        let index = pieces.partition_point(|piece| piece.before <= middle) - 1;
+        let median =
+            pieces[index].start.down(((middle - pieces[index].before) / pieces[index].each) as u32);
+        let (earlier, later) = (&pieces[..=index], &pieces[index..]);
+        let is_heavy = |vertex: Vertex, before: u64| {
+            let end = shape.link(vertex).end;
+            later[find(later, end)].before(end) - before > half
+        };
+
+        // Up by long paths, then down the right one: first piece by piece, then vertex by vertex.
+        let mut low = median;
+        let (top, first) = loop {
+            let top = shape.link(low).top.max(pieces[0].start);
+            let first = find(earlier, top);
+            if is_heavy(top, earlier[first].before(top)) {
+                break (top, first);
+            }
+            low = shape.link(top).parent;
+        };
+        let on_path = &earlier[first + 1..=find(earlier, low)];
+        let heavy = on_path.partition_point(|piece| is_heavy(piece.start, piece.before));
+        let piece = &earlier[first + heavy];
+        let mut found = top.max(piece.start);
+        let mut length = on_path.get(heavy).map_or(low.down(1), |next| next.start).0 - found.0;
+        while length > 1 {
+            let probe = found.down(length / 2);
+            found =
+                std::hint::select_unpredictable(is_heavy(probe, piece.before(probe)), probe, found);
+            length -= length / 2;
+        }
+        found
+    }
+
+    /// Keeps the weight on the side of `answer`.
+    pub fn narrow(&mut self, shape: &Shape<'_>, vertex: Vertex, answer: Vertex) {
+        let start = vertex.max(answer);
+        let end = shape.link(start).end;
+        let (first, last) = (find(&self.pieces, start), find(&self.pieces, end));
+        let (opening, closing) =
+            (self.pieces[first].rest_from(start), self.pieces[last].rest_from(end));
+        if answer > vertex {
+            self.pieces.truncate(last + 1);
+            self.pieces.push(Piece { each: 0, ..closing });
+            self.pieces[first] = opening;
+            self.pieces.drain(..first);
+        } else {
+            self.pieces.splice(first + 1..=last, [Piece { each: 0, ..opening }, closing]);
+            let removed = closing.before - opening.before;
+            self.pieces[first + 2..].iter_mut().for_each(|piece| piece.before -= removed);
+        }
+    }
+}
