@@ -1,15 +1,61 @@
+//! Search trees with predictions.
+//!
+//! A target is hidden in a tree. A query at a vertex tells which neighbour lies toward it, and a
+//! prediction says roughly where it is. kspine finds the target in few queries, and measures how many
+//! each [`Strategy`] takes. It implements Dinitz and Dong's k-spine search (*Tree Search With
+//! Predictions*), and a weighted search that usually needs fewer queries still.
+//!
+//! # Searching with your own oracle
+//!
+//! ```
+#![doc = include_str!("../examples/own_oracle.rs")]
+//! ```
+//!
+//! # The parts
+//!
+//! | To | Use |
+//! |---|---|
+//! | Get a tree | [`Tree::from_edges`], [`Tree::from_parents`], [`Tree::open`], [`Builder`] |
+//! | Search it, a query at a time | [`Search`], with a [`Strategy`] or a [`Profile`] |
+//! | Count queries over many pairs | [`Experiment`], which gives a [`Row`] a distance and strategy |
+//!
+//! The library neither prints nor exits: it returns an [`Error`], and reports to a [`Progress`].
+
+#![deny(missing_docs, unsafe_code)]
+
+// In the order of the pipeline. A module uses only those above it.
 mod base;
+
 mod disk;
-mod graph;
+
 mod input;
-mod spine;
-mod store;
+
+mod graph;
+
 mod tree;
+
+mod spine;
+
+mod store;
+
+mod search;
+
+mod eval;
+
+mod generate;
+
+mod report;
+
+mod sweep;
+
+mod cli;
+
 pub use base::error::{Error, Result};
 pub use base::progress::{Progress, Stage};
-pub use input::{Format, ReadOptions};
-pub use store::{Builder, Info, Tree};
-mod eval;
-mod search;
+/// The entry point of the `kspine` binary, and no part of the library's interface.
+#[doc(hidden)]
+pub use cli::main as __main;
 pub use eval::{Experiment, Row, Samples};
+pub use input::{Format, ReadOptions};
 pub use search::{Profile, Search, Strategy};
+pub use store::{Builder, Info, Tree};

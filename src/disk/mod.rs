@@ -8,7 +8,7 @@ mod sealed;
 pub use archive::Archived;
 pub(crate) use archive::flat;
 pub use outputs::{OutputFile, check_outputs, publish};
-pub use scratch::{Staging, anonymous_file, is_staging, locked, remove_all_staging, sweep_stale};
+pub use scratch::{Staging, anonymous_file, locked, remove_all_staging, sweep_stale};
 pub use sealed::{Home, Sealed, SealedWriter, is_sealed};
 
 /// The folder that holds `path`.

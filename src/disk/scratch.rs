@@ -31,7 +31,7 @@ pub fn locked(path: &Path) -> Result<File> {
     lock_file(path).and_then(|file| file.lock().map(|()| file)).doing("lock", path)
 }
 
-pub fn is_staging(name: &std::ffi::OsStr) -> bool {
+fn is_staging(name: &std::ffi::OsStr) -> bool {
     name.as_encoded_bytes().starts_with(PREFIX.as_bytes())
 }
 

@@ -47,6 +47,8 @@ pub struct Experiment<'a> {
     pub(crate) strategies: Vec<Strategy>,
     pub(crate) seed: u64,
     pub(crate) profile: Profile,
+    /// Has `trace` walk, where it is otherwise counted as d + 1.
+    pub(crate) walks: bool,
     pub(crate) progress: &'a dyn Progress,
 }
 
@@ -63,6 +65,7 @@ impl Default for Experiment<'_> {
             ],
             seed: 1,
             profile: Profile::default(),
+            walks: false,
             progress: &(),
         }
     }
@@ -140,18 +143,26 @@ impl<'a> Experiment<'a> {
     /// # Errors
     /// If the number of samples is 0, or a search does not end on its target.
     pub fn run(&self, tree: &Tree) -> Result<Vec<Row>> {
+        self.run_logged(tree, None)
+    }
+
+    pub(crate) fn run_logged(&self, tree: &Tree, log: Option<&mut Log<'_>>) -> Result<Vec<Row>> {
         let mut all = Vec::new();
-        self.stream(tree, None, &mut |rows| {
+        self.stream(tree, log, &mut |rows| {
             all.extend(rows);
             Ok(())
         })?;
         Ok(all)
     }
 
+    pub(crate) fn asked_distances(&self, tree: &Tree) -> Distances {
+        self.distances.clone().unwrap_or_else(|| default_distances(tree.info().diameter))
+    }
+
     /// The distances that have pairs, after a notice about any that have none.
     pub(crate) fn distances_in(&self, tree: &Tree) -> Vec<u64> {
         let diameter = tree.info().diameter;
-        let distances = self.distances.clone().unwrap_or_else(|| default_distances(diameter));
+        let distances = self.asked_distances(tree);
         if let Some(past) = distances.past(diameter) {
             self.progress
                 .notice(&format!("no pairs at distance {past}: the tree's diameter is {diameter}"));
@@ -282,7 +293,7 @@ impl<'a> Experiment<'a> {
             counts.clear();
             for &Pair { prediction, target, distance } in pairs {
                 // A test shows that this is what walking takes.
-                let queries = if strategy == Strategy::Trace {
+                let queries = if strategy == Strategy::Trace && !self.walks {
                     Some(distance + 1)
                 } else {
                     searcher.count(strategy, prediction, target)

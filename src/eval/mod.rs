@@ -7,7 +7,7 @@ mod pool;
 mod settings;
 mod stats;
 
-pub use experiment::{Experiment, Log, Pair};
+pub use experiment::{BATCH, Experiment, Log, Pair};
 pub use own_pairs::{Overall, OwnPairs, read_profile};
-pub use settings::{Distances, Samples, default_distances};
+pub use settings::{Distances, Samples};
 pub use stats::Row;

@@ -48,16 +48,31 @@ pub fn read(source: Source<'_>, job: &Job<'_>) -> Result<Reading> {
                 }
             });
             // This comes before any parse error, which the change may have caused.
-            if before.is_file() && stamp(&before) != stamp(&file.metadata().doing("read", path)?) {
-                return Err(Error::input(&name, None, "the file changed while it was being read"));
-            }
+            Stamp::of(&before).check(&file.metadata().doing("read", path)?, path)?;
             reading
         }
     }
 }
 
-fn stamp(metadata: &Metadata) -> (u64, i64, i64) {
-    (metadata.len(), metadata.mtime(), metadata.mtime_nsec())
+/// What tells that a regular file has been written to or replaced.
+#[derive(PartialEq, Eq)]
+pub struct Stamp(Option<(u64, u64, i64, i64)>);
+
+impl Stamp {
+    pub fn of(file: &Metadata) -> Self {
+        Self(file.is_file().then(|| (file.ino(), file.len(), file.mtime(), file.mtime_nsec())))
+    }
+
+    pub fn check(&self, now: &Metadata, path: &Path) -> Result<()> {
+        if *self == Self::of(now) {
+            return Ok(());
+        }
+        Err(Error::input(
+            &path.display().to_string(),
+            None,
+            "the file changed while it was being read",
+        ))
+    }
 }
 
 fn read_stream(stream: Stream<'_>, name: &str, depth: usize, job: &Job<'_>) -> Result<Reading> {

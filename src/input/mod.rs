@@ -29,9 +29,9 @@ mod unpack;
 
 use std::path::Path;
 
-pub use container::Source;
+pub use container::{Source, Stamp};
 pub use keys::{INTERNED, Key, Labels, MAX_VERTICES, Strings, check_id};
-pub use number::whole_number;
+pub use number::{real, whole_number};
 pub use options::{Format, ReadOptions};
 pub use side_table::{SideTable, read_small_text, starts_with};
 
@@ -85,6 +85,29 @@ pub struct Reading {
 /// Pushes every edge of `source` into the job's sink.
 pub fn read(source: Source<'_>, job: &Job<'_>) -> Result<Reading> {
     container::read(source, job)
+}
+
+/// A name for the graph in a file, which is the same whatever its format and compression.
+pub fn dataset_name(path: &Path) -> String {
+    let mut name =
+        path.file_name().map_or("graph".into(), |name| name.to_string_lossy().into_owned());
+    loop {
+        let Some((stem, extension)) = name.rsplit_once('.').filter(|(stem, _)| !stem.is_empty())
+        else {
+            return name;
+        };
+        let is_packing =
+            ["gz", "bz2", "xz", "zst", "zip", "tar", "tgz"].contains(&&*extension.to_lowercase());
+        if !is_packing
+            && (extension.len() > 6 || !extension.bytes().all(|byte| byte.is_ascii_alphabetic()))
+        {
+            return name;
+        }
+        name.truncate(stem.len());
+        if !is_packing {
+            return name;
+        }
+    }
 }
 
 fn read_text(text: Text<'_>, format: Format, job: &Job<'_>) -> Result<Reading> {

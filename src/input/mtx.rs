@@ -118,7 +118,7 @@ fn is_symmetric(text: &Text<'_>) -> bool {
 pub fn read(mut text: Text<'_>, keys: &Keys, job: &Job<'_>) -> Result<Facts> {
     is_marked(&text)?;
     let mut facts = Facts::default();
-    let mut body = |text: &mut Text<'_>, start, ids| {
+    let body = |text: &mut Text<'_>, start, ids| {
         lines::read(text, start, &Layout::new(ids, b"%#"), keys, job)
     };
     match find_size(&text) {

@@ -4,6 +4,7 @@ use std::fmt;
 use std::str::FromStr;
 
 use encoding_rs::Encoding;
+use serde_json::{Map, Value, json};
 
 use crate::base::error::{Error, Result};
 use crate::base::words::unknown;
@@ -131,10 +132,21 @@ impl ReadOptions {
         self.columns.is_some() || self.header.is_some() || self.delimiter.is_some()
     }
 
-    /// The options in a fixed form, for keying stored work.
-    pub(crate) fn fingerprint(&self) -> serde_json::Value {
+    /// The options that are set, by their config keys.
+    pub(crate) fn overrides(&self) -> Map<String, Value> {
         let Self { format, member, columns, header, delimiter, encoding, text_ids } = self;
-        let format = format.map(|format| format.to_string());
-        serde_json::json!([format, member, columns, header, delimiter, encoding, text_ids])
+        let all = [
+            ("format", json!(format.map(|format| format.to_string()))),
+            ("member", json!(member)),
+            ("columns", json!(columns)),
+            ("header", json!(header)),
+            ("delimiter", json!(delimiter.map(char::from))),
+            ("encoding", json!(encoding)),
+            ("text_ids", json!(text_ids.then_some(true))),
+        ];
+        all.into_iter()
+            .filter(|(_, value)| !value.is_null())
+            .map(|(key, value)| (key.to_owned(), value))
+            .collect()
     }
 }

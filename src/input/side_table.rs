@@ -26,8 +26,8 @@ fn open(path: &Path) -> Result<Text<'static>> {
 }
 
 /// Whether the file's text, under any compression, starts with `prefix`.
-pub fn starts_with(path: &Path, prefix: &str) -> bool {
-    open(path).is_ok_and(|text| text.head.starts_with(prefix.as_bytes()))
+pub fn starts_with(path: &Path, prefix: &[u8]) -> bool {
+    open(path).is_ok_and(|text| text.head.starts_with(prefix))
 }
 
 fn decode(bytes: &[u8]) -> Cow<'_, str> {

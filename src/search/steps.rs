@@ -216,7 +216,9 @@ impl<'t> Search<'t> {
     }
 
     /// The queries so far, each with its answer.
-    pub fn history(&self) -> impl ExactSizeIterator<Item = (&'t str, &'t str)> {
+    pub fn history(
+        &self,
+    ) -> impl DoubleEndedIterator<Item = (&'t str, &'t str)> + ExactSizeIterator {
         self.answers.iter().map(|&(vertex, answer)| (self.tree.id(vertex), self.tree.id(answer)))
     }
 

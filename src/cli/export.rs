@@ -1,0 +1,61 @@
+//! `kspine export`.
+
+use super::console::Console;
+use super::graph_args::GraphArgs;
+use super::output::Csv;
+use crate::base::error::Result;
+use crate::spine::SpineId;
+use crate::store::Tables;
+
+/// Print the tree or its spines as CSV
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  kspine export tree roads.mtx > tree.csv
+  kspine export spines orkut.store | head")]
+pub struct Args {
+    /// What to print
+    what: What,
+    #[command(flatten)]
+    graph: GraphArgs,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum What {
+    /// `vertex,parent`, parents first
+    Tree,
+    /// `vertex,spine,position,parent_spine,pathwidth`, parent spines first
+    Spines,
+}
+
+impl Args {
+    pub fn run(self, console: &Console) -> Result<()> {
+        let tree = self.graph.open(console)?;
+        let Tables { shape, spines, .. } = tree.tables();
+        let mut csv;
+        match self.what {
+            What::Tree => {
+                csv = Csv::stdout(&["vertex", "parent"])?;
+                for vertex in shape.vertices() {
+                    csv.row((tree.id(vertex), shape.parent(vertex).map(|parent| tree.id(parent))))?;
+                }
+            }
+            What::Spines => {
+                csv = Csv::stdout(&["vertex", "spine", "position", "parent_spine", "pathwidth"])?;
+                for (number, spine) in spines.all().iter().enumerate() {
+                    let parent = (spine.parent != SpineId::NONE).then_some(spine.parent.0);
+                    for slot in spine.first..=spine.last {
+                        csv.row((
+                            tree.id(spines.vertex(slot)),
+                            number,
+                            slot - spine.first,
+                            parent,
+                            spine.pathwidth,
+                        ))?;
+                    }
+                }
+            }
+        }
+        csv.finish().map(drop)
+    }
+}

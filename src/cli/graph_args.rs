@@ -1,0 +1,99 @@
+//! The arguments of every command that reads a graph.
+
+use std::path::{Path, PathBuf};
+
+use super::console::Console;
+use crate::base::error::Result;
+use crate::input::{Format, ReadOptions, dataset_name};
+use crate::store::{Builder, Tree, parse_size};
+
+#[derive(clap::Args)]
+pub struct GraphArgs {
+    /// A graph file, `-` for standard input, or a store
+    #[arg(value_name = "GRAPH")]
+    pub path: PathBuf,
+    #[command(flatten)]
+    reading: Reading,
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Reading the graph")]
+struct Reading {
+    /// The vertex to start the DFS from [default: a peripheral one]
+    #[arg(long, value_name = "V", allow_negative_numbers = true)]
+    root: Option<String>,
+    /// The memory budget, besides about 64 bytes a vertex
+    #[arg(long, value_name = "SIZE", default_value = "256MiB", value_parser = parse_size)]
+    memory: u64,
+    /// The folder for scratch files [default: beside the output, or the system's]
+    #[arg(long, value_name = "DIR")]
+    scratch: Option<PathBuf>,
+    /// mtx, edges, csv, tsv, snap, konect, metis, dimacs, pace, newick or ncbi [default: by content]
+    #[arg(long, value_name = "NAME")]
+    format: Option<Format>,
+    /// The file to read inside an archive
+    #[arg(long, value_name = "NAME")]
+    member: Option<String>,
+    /// A table's two id columns, by name or by position from 1
+    #[arg(long, value_name = "A,B", value_parser = ReadOptions::parse_columns)]
+    columns: Option<[String; 2]>,
+    /// A table's first row is a header
+    #[arg(long, conflicts_with = "no_header")]
+    header: bool,
+    /// A table's first row is an edge
+    #[arg(long)]
+    no_header: bool,
+    /// What separates a table's fields: a punctuation mark, `tab` or `space`
+    #[arg(long, value_name = "CHAR", value_parser = ReadOptions::parse_delimiter)]
+    delimiter: Option<u8>,
+    /// The text encoding, such as windows-1251 [default: UTF-8, UTF-16 or else windows-1252]
+    #[arg(long, value_name = "LABEL", value_parser = |label: &str| ReadOptions::parse_encoding(label).map(|_| label.to_owned()))]
+    encoding: Option<String>,
+    /// Keep ids as text even if all are numbers, so that 01 and 1 differ
+    #[arg(long)]
+    text_ids: bool,
+}
+
+impl GraphArgs {
+    pub fn is_stdin(&self) -> bool {
+        self.path == Path::new("-")
+    }
+
+    pub fn name(&self) -> String {
+        if self.is_stdin() { "stdin".into() } else { dataset_name(&self.path) }
+    }
+
+    pub fn options(&self) -> ReadOptions {
+        let reading = &self.reading;
+        ReadOptions {
+            format: reading.format,
+            member: reading.member.clone(),
+            columns: reading.columns.clone(),
+            header: (reading.header || reading.no_header).then_some(reading.header),
+            delimiter: reading.delimiter,
+            encoding: reading.encoding.clone(),
+            text_ids: reading.text_ids,
+        }
+    }
+
+    pub fn open(&self, console: &Console) -> Result<Tree> {
+        self.open_with(Builder::new(), console)
+    }
+
+    /// Reads the graph with `builder`'s settings wherever the command line has none.
+    pub fn open_with<'a>(&self, builder: Builder<'a>, console: &'a Console) -> Result<Tree> {
+        let mut builder =
+            builder.options(self.options()).memory(self.reading.memory).progress(console);
+        if let Some(folder) = &self.reading.scratch {
+            builder = builder.scratch(folder);
+        }
+        if let Some(root) = &self.reading.root {
+            builder = builder.root(root);
+        }
+        if self.is_stdin() {
+            builder.read_from(std::io::stdin(), "standard input")
+        } else {
+            builder.read(&self.path)
+        }
+    }
+}

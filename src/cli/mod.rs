@@ -1,0 +1,123 @@
+//! The `kspine` command: a file for each subcommand, which parses, calls the library and prints.
+
+mod bench;
+mod build;
+mod console;
+mod export;
+mod generate;
+mod graph_args;
+mod info;
+mod log;
+mod output;
+mod run;
+mod sample;
+mod search;
+mod signals;
+mod sweep;
+mod timings;
+mod verify;
+
+use std::io::{self, Write};
+use std::process::ExitCode;
+
+use clap::{CommandFactory, Parser, Subcommand};
+
+use crate::base::error::{Error, Result};
+use console::Console;
+
+/// Search trees with predictions, and measure how many queries each strategy takes.
+#[derive(Parser)]
+#[command(
+    name = "kspine",
+    version,
+    max_term_width = 100,
+    after_help = "\
+Examples:
+  kspine run roads.mtx                                  the paper's experiment on your graph
+  kspine search pipes.csv --prediction valve-7          find a fault, answering by hand
+  kspine help run                                       more on one command"
+)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+    /// How many threads to use [default: one a core]
+    #[arg(long, global = true, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024), display_order = 900)]
+    threads: Option<u16>,
+    /// Show no progress and no notices
+    #[arg(long, short, global = true, display_order = 901)]
+    quiet: bool,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    Run(run::Args),
+    Sweep(sweep::Args),
+    Search(search::Args),
+    Build(build::Args),
+    Info(info::Args),
+    Verify(verify::Args),
+    Export(export::Args),
+    Sample(sample::Args),
+    Generate(generate::Args),
+    Bench(bench::Args),
+    /// Print a completion script for a shell
+    #[command(
+        after_help = "Examples:\n  source <(kspine completions bash)\n  kspine completions zsh > ~/.zfunc/_kspine"
+    )]
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
+}
+
+impl Cli {
+    fn run(self, console: &Console) -> Result<()> {
+        signals::install()?;
+        let pool = rayon::ThreadPoolBuilder::new()
+            .num_threads(self.threads.map_or(0, usize::from))
+            .build_global();
+        pool.map_err(|error| Error::Failed(format!("cannot start the threads: {error}")))?;
+        match self.command {
+            Command::Run(args) => args.run(console),
+            Command::Sweep(args) => args.run(console),
+            Command::Search(args) => args.run(console),
+            Command::Build(args) => args.run(console),
+            Command::Info(args) => args.run(console),
+            Command::Verify(args) => args.run(console),
+            Command::Export(args) => args.run(console),
+            Command::Sample(args) => args.run(console),
+            Command::Generate(args) => args.run(console),
+            Command::Bench(args) => args.run(console),
+            Command::Completions { shell } => {
+                let mut script = Vec::new();
+                clap_complete::generate(shell, &mut Self::command(), "kspine", &mut script);
+                output::print(String::from_utf8_lossy(&script))
+            }
+        }
+    }
+}
+
+/// Ends the process as clap does on wrong usage.
+fn wrong_usage(message: impl std::fmt::Display) -> ! {
+    Cli::command().error(clap::error::ErrorKind::ArgumentConflict, message).exit()
+}
+
+/// Runs the command line.
+pub fn main() -> ExitCode {
+    let cli = Cli::parse();
+    let console = Console::new(cli.quiet);
+    match cli.run(&console) {
+        Ok(()) => ExitCode::SUCCESS,
+        // Whoever read the output has all that they want.
+        Err(Error::Io { source, action })
+            if source.kind() == io::ErrorKind::BrokenPipe && action == output::WRITE_STDOUT =>
+        {
+            ExitCode::SUCCESS
+        }
+        Err(error) => {
+            signals::wait_if_ending();
+            let _ = writeln!(io::stderr(), "error: {error}");
+            ExitCode::FAILURE
+        }
+    }
+}

@@ -1,0 +1,42 @@
+//! `kspine sample`.
+
+use super::console::Console;
+use super::graph_args::GraphArgs;
+use super::output::Csv;
+use crate::base::error::Result;
+use crate::eval::{Experiment, Pair, Samples};
+
+/// Print the very pairs that `run` uses at one distance, as CSV
+#[derive(clap::Args)]
+#[command(
+    after_help = "Examples:\n  kspine sample roads.mtx --distance 30 --samples 1000 > pairs.csv"
+)]
+pub struct Args {
+    /// The distance from prediction to target
+    #[arg(long, value_name = "D")]
+    distance: u64,
+    /// The pairs to draw, or `all` to take every one
+    #[arg(long, value_name = "N|all", default_value_t)]
+    samples: Samples,
+    /// The seed of the sampling
+    #[arg(long, value_name = "N", default_value_t = Experiment::new().seed)]
+    seed: u64,
+    #[command(flatten)]
+    graph: GraphArgs,
+}
+
+impl Args {
+    pub fn run(self, console: &Console) -> Result<()> {
+        let tree = self.graph.open(console)?;
+        let experiment =
+            Experiment::new().distances([self.distance]).samples(self.samples).seed(self.seed);
+        let mut csv = Csv::stdout(&["prediction", "target"])?;
+        let mut print = |pairs: &[Pair], _: &[Vec<u32>]| {
+            pairs
+                .iter()
+                .try_for_each(|pair| csv.row((tree.id(pair.prediction), tree.id(pair.target))))
+        };
+        experiment.strategies([]).progress(console).run_logged(&tree, Some(&mut print))?;
+        csv.finish().map(drop)
+    }
+}

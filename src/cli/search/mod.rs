@@ -1,0 +1,234 @@
+//! `kspine search`: one search, answered by a known target, by a command or by a person.
+
+mod command;
+mod journal;
+mod names;
+mod prompt;
+mod session;
+
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use serde_json::json;
+
+use super::console::Console;
+use super::graph_args::GraphArgs;
+use super::output::stdout_error;
+use super::wrong_usage;
+use crate::base::error::{Error, Result};
+use crate::base::progress::Progress;
+use crate::base::words::counted;
+use crate::eval::read_profile;
+use crate::input::{SideTable, real};
+use crate::search::{Profile, Search, Strategy};
+use crate::store::Tree;
+use crate::tree::Vertex;
+use journal::Journal;
+use names::Names;
+use session::Session;
+
+/// Find one target, with a command or yourself as the oracle, as `git bisect` does
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  kspine search pipes.csv --prediction valve-7 --journal leak.journal      answer by hand
+  kspine search pipes.csv --prediction valve-7 --oracle ./probe.sh --timeout 10m
+  kspine search nodes.dmp --names names.dmp --prior top-guesses.csv
+  kspine search roads.mtx --prediction 40 --target 52 --strategy spine --json")]
+pub struct Args {
+    /// Where the target probably is [default: nowhere, so search by centroids]
+    #[arg(long, value_name = "V", allow_negative_numbers = true)]
+    prediction: Option<String>,
+    /// Several guesses instead of one: a table of `vertex,weight`
+    #[arg(long, value_name = "FILE", conflicts_with = "prediction")]
+    prior: Option<PathBuf>,
+    /// Fit `weighted` to the errors of these past `prediction,target` pairs
+    #[arg(long, value_name = "FILE")]
+    profile: Option<PathBuf>,
+    /// trace, centroid, spine, spine-topdown, spine-literal, robust or weighted [default: weighted]
+    #[arg(long, value_name = "S")]
+    strategy: Option<Strategy>,
+    /// Simulate the search for this target
+    #[arg(long, value_name = "V", conflicts_with = "oracle", allow_negative_numbers = true)]
+    target: Option<String>,
+    /// A shell command to run for each query. It gets the vertex in $KSPINE_VERTEX and its neighbours
+    /// on standard input, and prints the neighbour toward the target, or the vertex itself
+    #[arg(long, value_name = "CMD")]
+    oracle: Option<String>,
+    /// The most time that one run of the oracle may take, such as 30, 90s, 10m or 2h
+    #[arg(long, value_name = "TIME", requires = "oracle", value_parser = parse_duration)]
+    timeout: Option<Duration>,
+    /// Save each answer in this file, and resume from it
+    #[arg(long, value_name = "FILE")]
+    journal: Option<PathBuf>,
+    /// Labels to show and accept beside the ids: a table of `vertex,name`, or NCBI's names.dmp
+    #[arg(long, value_name = "FILE")]
+    names: Option<PathBuf>,
+    /// Stop once a single candidate remains, without asking it
+    #[arg(long)]
+    no_confirm: bool,
+    /// Print the target and the queries as JSON
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    graph: GraphArgs,
+}
+
+pub fn parse_duration(text: &str) -> Result<Duration> {
+    let units = [("ms", 0.001), ("s", 1.0), ("m", 60.0), ("h", 3600.0), ("d", 86400.0), ("", 1.0)];
+    let seconds = units.iter().find_map(|(unit, seconds)| {
+        Some(text.strip_suffix(unit)?.trim().parse::<f64>().ok()? * seconds)
+    });
+    let duration = seconds
+        .and_then(|seconds| Duration::try_from_secs_f64(seconds).ok())
+        .filter(|duration| !duration.is_zero());
+    duration.ok_or_else(|| {
+        Error::Invalid(format!("{text:?} is not a time, such as 30, 0.5, 90s, 10m or 2h"))
+    })
+}
+
+impl Args {
+    fn strategy(&self) -> Strategy {
+        let has_guess = self.prediction.is_some() || self.prior.is_some();
+        let strategy = self.strategy.unwrap_or(if has_guess {
+            Strategy::Weighted
+        } else {
+            Strategy::Centroid
+        });
+        if !has_guess && strategy != Strategy::Centroid {
+            wrong_usage(format!("the strategy `{strategy}` needs a --prediction"));
+        }
+        if strategy != Strategy::Weighted && (self.prior.is_some() || self.profile.is_some()) {
+            wrong_usage(
+                "--prior and --profile are for the strategy `weighted`, from a --prediction or a --prior",
+            );
+        }
+        strategy
+    }
+
+    pub fn run(self, console: &Console) -> Result<()> {
+        let strategy = self.strategy();
+        let tree = self.graph.open(console)?;
+        let names = Names::read(&tree, self.names.as_deref(), console)?;
+        let resolve =
+            |given: &Option<String>| given.as_deref().map(|text| names.resolve(text)).transpose();
+        let (prediction, target) = (resolve(&self.prediction)?, resolve(&self.target)?);
+        let profile = self
+            .profile
+            .as_ref()
+            .map_or(Ok(Profile::default()), |path| read_profile(&tree, path))?;
+        let prior = self.prior.as_ref().map(|path| read_prior(&tree, &names, path)).transpose()?;
+
+        let id = |vertex: Option<Vertex>| vertex.map(|vertex| tree.id(vertex));
+        let settings = json!({
+            "strategy": strategy,
+            "prediction": id(prediction),
+            "prior": prior.as_ref().map(|guesses| fingerprint(guesses)),
+            "profile": self.profile.as_ref().map(|_| format!("{:016x}", profile.fingerprint())),
+            "target": id(target),
+        });
+        let search = match (prior, id(prediction)) {
+            (Some(guesses), _) => Search::with_guesses(&tree, guesses, &profile)?,
+            (None, Some(id)) if strategy == Strategy::Weighted => {
+                Search::with_profile(&tree, id, &profile)?
+            }
+            (None, Some(id)) => Search::with_strategy(&tree, id, strategy)?,
+            (None, None) => Search::without_prediction(&tree),
+        };
+        if let edges @ 1.. = tree.info().non_tree_edges {
+            console.notice(&format!(
+                "The graph has cycles, so the search runs on its DFS tree, which leaves out {}. Answers must \
+                 follow that tree, not the graph's shortest paths; `kspine export tree` prints it.",
+                counted(edges, "edge", "edges")
+            ));
+        }
+        if let outside @ 1.. = tree.info().vertices - tree.info().tree_vertices {
+            console.notice(&format!(
+                "The search covers the largest component alone, and leaves out {}.",
+                counted(outside, "vertex", "vertices")
+            ));
+        }
+        let journal = self
+            .journal
+            .as_deref()
+            .map(|path| Journal::open(path, &tree, settings, console))
+            .transpose()?;
+        let mut session = Session::new(search, journal, !self.no_confirm, console)?;
+        match (target, &self.oracle) {
+            (Some(target), _) => {
+                while let Some(vertex) = session.next_query() {
+                    session.answer(tree.id(tree.tables().shape.toward(vertex, target)))?;
+                }
+            }
+            (None, Some(oracle)) => {
+                command::drive(&mut session, oracle, self.timeout, &names, console)?
+            }
+            (None, None) => prompt::drive(&mut session, &names, self.graph.is_stdin())?,
+        }
+        let mut out = io::BufWriter::new(io::stdout().lock());
+        let printed = if self.json {
+            print_json(&mut out, &session, strategy)
+        } else {
+            print_text(&mut out, &session, &names)
+        };
+        printed.and_then(|()| out.flush()).map_err(stdout_error)
+    }
+}
+
+fn read_prior(tree: &Tree, names: &Names<'_>, path: &Path) -> Result<Vec<(Vertex, f64)>> {
+    let number = |text: &str| real(text.strip_suffix('%').unwrap_or(text).trim().as_bytes());
+    let table = SideTable {
+        names: [
+            &["vertex", "id", "node", "name", "label"],
+            &["weight", "probability", "prob", "score", "p"],
+        ],
+        is_data: &|[_, weight]| number(weight).is_some(),
+    };
+    let mut guesses = Vec::new();
+    table.read(path, |[vertex, weight], _| {
+        let value = number(weight)
+            .ok_or_else(|| Error::Invalid(format!("the weight {weight:?} is not a number")))?;
+        let value = if weight.ends_with('%') { value / 100.0 } else { value };
+        guesses.push(Search::guess(tree, tree.id(names.resolve(vertex)?), value)?);
+        Ok(())
+    })?;
+    Ok(guesses)
+}
+
+/// The same for the same guesses in any order.
+fn fingerprint(guesses: &[(Vertex, f64)]) -> String {
+    let hash = |(vertex, weight): &(Vertex, f64)| {
+        twox_hash::XxHash3_64::oneshot_with_seed(vertex.0.into(), &weight.to_le_bytes())
+    };
+    format!("{:016x}", guesses.iter().map(hash).fold(0, u64::wrapping_add))
+}
+
+fn print_json(out: &mut dyn Write, session: &Session<'_>, strategy: Strategy) -> io::Result<()> {
+    write!(
+        out,
+        r#"{{"target": {}, "strategy": "{strategy}", "queries": ["#,
+        json!(session.target())
+    )?;
+    for (index, (vertex, answer)) in session.search.history().enumerate() {
+        let (comma, answer) =
+            (if index > 0 { ", " } else { "" }, (answer != vertex).then_some(answer));
+        write!(out, r#"{comma}{{"vertex": {}, "answer": {}}}"#, json!(vertex), json!(answer))?;
+    }
+    writeln!(out, "]}}")
+}
+
+fn print_text(out: &mut dyn Write, session: &Session<'_>, names: &Names<'_>) -> io::Result<()> {
+    for (index, (vertex, answer)) in session.search.history().enumerate() {
+        writeln!(out, "{:>3}. {}", index + 1, names.show_query(vertex, answer))?;
+    }
+    let queries = counted(session.search.history().len() as u64, "query", "queries");
+    match session.target() {
+        Some(target) => writeln!(out, "Found {} after {queries}.", names.show_id(target)),
+        None => writeln!(
+            out,
+            "Stopped after {queries}, with {} left.",
+            counted(session.search.candidates(), "candidate", "candidates")
+        ),
+    }
+}

@@ -1,0 +1,101 @@
+//! `kspine sweep`.
+
+use std::path::{Path, PathBuf};
+
+use indicatif::BinaryBytes;
+
+use super::console::Console;
+use super::output::print;
+use super::run::{DEFAULT_OUT, deliver, prepare};
+use crate::base::error::{Error, Result};
+use crate::base::progress::Progress;
+use crate::store::parse_size;
+use crate::sweep::{Config, Shard, Sweep, plan};
+
+/// Run the experiment on every dataset of a config file, resuming where it left off
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  kspine sweep config/demo.toml
+  kspine sweep study.toml --dry-run
+  kspine sweep study.toml --out study --shard 2/8      then once more without --shard, to gather")]
+pub struct Args {
+    /// The config file
+    config: PathBuf,
+    /// The folder for the results and the saved work [default: kspine-results/<the config's name>]
+    #[arg(long, value_name = "DIR")]
+    out: Option<PathBuf>,
+    /// Do only the Ith of N shares of the work, counting from 1, and write no report
+    #[arg(long, value_name = "I/N")]
+    shard: Option<Shard>,
+    /// Show the plan and the disk that it needs, and write nothing
+    #[arg(long, conflicts_with = "shard")]
+    dry_run: bool,
+    /// Take only the datasets with these names
+    #[arg(long, value_name = "A,B", value_delimiter = ',')]
+    only: Vec<String>,
+    /// The memory budget, overriding the config's
+    #[arg(long, value_name = "SIZE", value_parser = parse_size)]
+    memory: Option<u64>,
+    /// The folder for scratch files [default: the results folder]
+    #[arg(long, value_name = "DIR")]
+    scratch: Option<PathBuf>,
+}
+
+impl Args {
+    pub fn run(self, console: &Console) -> Result<()> {
+        console.timings.watch();
+        let config = Config::read(&self.config, &self.only)?;
+        let out = self.out.unwrap_or_else(|| {
+            Path::new(DEFAULT_OUT).join(self.config.file_stem().unwrap_or_default())
+        });
+        let shard = self.shard.unwrap_or(Shard::WHOLE);
+        let sweep = Sweep {
+            out: &out,
+            shard,
+            memory: self.memory,
+            scratch: self.scratch.as_deref(),
+            progress: console,
+        };
+        if self.dry_run {
+            return show_plan(&config, sweep);
+        }
+        prepare(&out, config.names().iter().map(String::as_str))?;
+        let report = sweep.run(&config)?;
+        let delivered = match self.shard {
+            None => deliver(&report, &out, console),
+            Some(Shard { index, count }) => {
+                console.notice(&format!(
+                    "shard {index}/{count} has ended; a sweep without --shard gathers the results"
+                ));
+                Ok(())
+            }
+        };
+        // A closed pipe must not hide a failed dataset.
+        let failures = report
+            .failures
+            .iter()
+            .map(|failure| format!("{} failed: {}", failure.name, failure.error));
+        let undelivered = delivered.as_ref().err().filter(|_| !report.failures.is_empty());
+        fail_with(failures.chain(undelivered.map(Error::to_string)).collect()).and(delivered)
+    }
+}
+
+fn fail_with(failures: Vec<String>) -> Result<()> {
+    if failures.is_empty() { Ok(()) } else { Err(Error::Failed(failures.join("\n"))) }
+}
+
+fn show_plan(config: &Config, sweep: Sweep<'_>) -> Result<()> {
+    let plan = plan(config, sweep);
+    let mut folders = sweep.out.ancestors().chain([Path::new(".")]);
+    let free = folders.find_map(|folder| rustix::fs::statvfs(folder).ok());
+    let free = free.map_or(String::new(), |disk| {
+        format!("; {} is free", BinaryBytes(disk.f_bavail * disk.f_frsize))
+    });
+    let (stores, scratch) = (BinaryBytes(plan.store_bytes), BinaryBytes(plan.scratch_bytes));
+    let (table, out) = (plan.table.text(), sweep.out.display());
+    print(format!(
+        "{table}\nDisk in {out}: about {stores} for new stores, and {scratch} of scratch while building{free}.\n"
+    ))?;
+    fail_with(plan.failures)
+}

@@ -1,0 +1,69 @@
+//! The paper's hard instance T(k, l): a path of l vertices, each with a T(k - 1, l) hanging from it by
+//! that tree's first vertex. T(0, l) is one vertex.
+//!
+//! Vertices are numbered in preorder, each path vertex being followed by its subtree. The prediction is
+//! the first vertex. The targets B(k, l) are the leaves reached by leaving every path in its far half.
+
+use std::io::{self, Write};
+
+use crate::base::error::{Error, Result};
+use crate::base::words::grouped;
+use crate::input::MAX_VERTICES;
+
+#[derive(Clone, Copy)]
+pub struct LowerBound {
+    pub k: u32,
+    pub l: u64,
+}
+
+impl LowerBound {
+    pub fn new(k: u32, l: u64) -> Result<Self> {
+        if (Self { k, l }).vertices() > MAX_VERTICES {
+            let limit = grouped(MAX_VERTICES);
+            return Err(Error::Invalid(format!(
+                "T({k}, {l}) has more vertices than the limit of {limit}"
+            )));
+        }
+        Ok(Self { k, l })
+    }
+
+    pub fn vertices(self) -> u64 {
+        (0..self.k).fold(1, |size: u64, _| size.saturating_add(1).saturating_mul(self.l))
+    }
+
+    /// From the top level down, how far apart the numbers of a path's vertices are.
+    fn strides(self) -> impl Iterator<Item = u64> {
+        std::iter::successors(Some(self.vertices() / self.l), move |stride| {
+            Some((stride - 1) / self.l)
+        })
+        .take(self.k as usize)
+    }
+
+    pub fn parent(self, vertex: u64) -> u64 {
+        let mut offset = vertex;
+        for stride in self.strides() {
+            match offset % stride {
+                0 => return vertex - stride,
+                1 => break,
+                within => offset = within - 1,
+            }
+        }
+        vertex - 1
+    }
+
+    /// Writes a `prediction,target` row for each target.
+    pub fn write_pairs(self, out: &mut dyn Write) -> io::Result<()> {
+        let (nearest, choices) = (self.l.div_ceil(2) - 1, self.l / 2 + 1);
+        let (mut out, count) = (io::BufWriter::new(out), choices.pow(self.k));
+        writeln!(out, "prediction,target")?;
+        for number in 0..count {
+            let (mut place, mut target) = (count, 1);
+            for stride in self.strides() {
+                place /= choices;
+                target += (nearest + number / place % choices) * stride + 1;
+            }
+            writeln!(out, "1,{target}")?;
+        }
+        out.flush()
+    }
+}

@@ -1,0 +1,5 @@
+//! The `kspine` command.
+
+fn main() -> std::process::ExitCode {
+    kspine::__main()
+}

@@ -1,0 +1,57 @@
+//! The files for programs: `results.csv` and `summary.json`.
+
+use serde_json::{Map, Value, json};
+
+use super::{Dataset, Report};
+use crate::base::error::{Error, Result};
+
+const COLUMNS: [&str; 12] = [
+    "dataset", "distance", "strategy", "pairs", "samples", "mean", "stderr", "min", "p50", "p90",
+    "p99", "max",
+];
+
+fn failed(error: impl ToString) -> Error {
+    Error::Failed(error.to_string())
+}
+
+pub fn results_csv(report: &Report) -> Result<Vec<u8>> {
+    let mut csv = csv::WriterBuilder::new().has_headers(false).from_writer(Vec::new());
+    csv.write_record(COLUMNS).map_err(failed)?;
+    for dataset in &report.datasets {
+        dataset
+            .rows
+            .iter()
+            .try_for_each(|row| csv.serialize((&dataset.name, row)))
+            .map_err(failed)?;
+    }
+    csv.into_inner().map_err(failed)
+}
+
+pub fn summary_json(report: &Report) -> Result<Vec<u8>> {
+    let datasets: Vec<_> = report.datasets.iter().map(dataset).collect();
+    let summary = json!({ "version": env!("CARGO_PKG_VERSION"), "datasets": datasets, "failures": report.failures });
+    Ok(format!("{summary:#}\n").into_bytes())
+}
+
+fn dataset(dataset: &Dataset) -> Value {
+    let strategies: Map<_, _> = dataset
+        .contenders()
+        .map(|strategy| (strategy.to_string(), json!(dataset.wins(strategy))))
+        .collect();
+    let mut object = Map::from_iter([("name".into(), json!(dataset.name))]);
+    if let Value::Object(info) = json!(dataset.info) {
+        object.extend(info);
+    }
+    let bounds = dataset.lower_bound.zip(dataset.bounds());
+    let fields = [
+        ("scale", Some(json!(dataset.info.scale()))),
+        ("strategies", Some(strategies.into())),
+        ("overall", dataset.cheapest().map(|_| json!(dataset.overall))),
+        ("cheapest", dataset.cheapest().map(|strategy| json!(strategy))),
+        ("lower_bound", bounds.map(|((k, l), (scale, bound))| json!({ "k": k, "l": l, "k_log2_d": scale, "counting_bound": bound }))),
+        ("published", dataset.published.as_ref().map(|published| json!(published))),
+        ("settings", Some(json!(dataset.settings))),
+    ];
+    object.extend(fields.into_iter().filter_map(|(name, value)| Some((name.to_owned(), value?))));
+    object.into()
+}

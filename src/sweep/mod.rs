@@ -1,0 +1,191 @@
+//! A config file to units of work, which are saved as they finish and can be shared among shards.
+//!
+//! Stores and units are named by a hash of all that they depend on. So nothing is ever invalidated: a
+//! changed setting or input just asks for another name.
+
+mod config;
+mod entry;
+mod plan;
+mod stores;
+mod units;
+mod values;
+
+use std::path::Path;
+use std::str::FromStr;
+
+pub use config::Config;
+pub use plan::plan;
+
+use crate::base::error::{Context, Error, Result};
+use crate::base::progress::{Progress, Stage};
+use crate::disk::{Staging, sweep_stale};
+use crate::eval::OwnPairs;
+use crate::report::{Dataset, Failure, Report, Settings};
+use crate::store::Tree;
+use entry::{Entry, Variant};
+use stores::Stores;
+use units::Units;
+
+/// The `index`th of `count` shares of the work, counted from 1.
+#[derive(Clone, Copy, Debug)]
+pub struct Shard {
+    pub index: u64,
+    pub count: u64,
+}
+
+impl Shard {
+    pub const WHOLE: Self = Self { index: 1, count: 1 };
+
+    /// Units are dealt out in turn, each run of a dataset starting one shard further on.
+    fn owns(self, run: usize, unit: usize) -> bool {
+        (run + unit) as u64 % self.count == self.index - 1
+    }
+}
+
+impl FromStr for Shard {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        match text.split_once('/').map(|(index, count)| (index.parse(), count.parse())) {
+            Some((Ok(index), Ok(count))) if (1..=count).contains(&index) => {
+                Ok(Self { index, count })
+            }
+            _ => {
+                Err(Error::Invalid(format!("{text:?} is not a shard; give I/N with I from 1 to N")))
+            }
+        }
+    }
+}
+
+/// What a sweep runs with, besides its config.
+#[derive(Clone, Copy)]
+pub struct Sweep<'a> {
+    pub out: &'a Path,
+    pub shard: Shard,
+    /// Overrides the config's budget.
+    pub memory: Option<u64>,
+    pub scratch: Option<&'a Path>,
+    pub progress: &'a dyn Progress,
+}
+
+impl Sweep<'_> {
+    /// Does this shard's missing work. The report has the rows of this shard alone.
+    pub fn run(&self, config: &Config) -> Result<Report> {
+        sweep_stale(self.out);
+        let units = Units::create(self.out)?;
+        let mut outcomes: Vec<Vec<Result<Dataset, Failure>>> =
+            config.entries.iter().map(|_| Vec::new()).collect();
+        // Shards start at different datasets, so that they build different stores rather than wait for one.
+        for step in 0..config.entries.len() {
+            let index = (step + (self.shard.index - 1) as usize % config.entries.len())
+                % config.entries.len();
+            outcomes[index] = self.run_entry(&config.entries[index], index, &units);
+        }
+        let mut report = Report::default();
+        for outcome in outcomes.into_iter().flatten() {
+            match outcome {
+                Ok(dataset) => report.datasets.push(dataset),
+                Err(failure) => report.failures.push(failure),
+            }
+        }
+        Ok(report)
+    }
+
+    fn run_entry(
+        &self,
+        entry: &Entry,
+        index: usize,
+        units: &Units<'_>,
+    ) -> Vec<Result<Dataset, Failure>> {
+        let failure = |name: &str, error: Error| {
+            self.progress.notice(&format!("{name} failed: {error}"));
+            Failure { name: name.to_owned(), error: error.to_string() }
+        };
+        let progress = Named { name: &entry.name, progress: self.progress };
+        let opened = Stores::new(entry, Sweep { progress: &progress, ..*self })
+            .and_then(|stores| Ok((stores.base()?, stores)));
+        let (base, stores) = match opened {
+            Ok(opened) => opened,
+            Err(error) => return vec![Err(failure(&entry.name, error))],
+        };
+        let run = |(variant, run): (Variant, usize)| {
+            let progress = Named { name: &variant.name, progress: self.progress };
+            let sweep = Sweep { progress: &progress, ..*self };
+            let rooted = stores.rooted(&base, &variant.root);
+            let dataset = rooted.and_then(|rooted| {
+                sweep.measure(entry, &variant, rooted.as_ref().unwrap_or(&base), run, units)
+            });
+            dataset.map_err(|error| failure(&variant.name, error))
+        };
+        entry.variants().into_iter().zip(index..).map(run).collect()
+    }
+
+    fn measure(
+        &self,
+        entry: &Entry,
+        variant: &Variant,
+        tree: &Tree,
+        run: usize,
+        units: &Units<'_>,
+    ) -> Result<Dataset> {
+        let experiment = entry.experiment(variant, tree)?.progress(self.progress);
+        let mut settings =
+            Settings::new(entry.source.to_string(), &experiment, tree, &entry.options);
+        settings.profile = entry.profile.as_ref().map(|file| file.written.clone());
+        let owns = |unit| self.shard.owns(run, unit);
+        let lower_bound = entry.lower_bound();
+        let results = match (&entry.pairs, lower_bound) {
+            (None, None) => {
+                OwnPairs { rows: units.drawn(&experiment, tree, owns)?, ..OwnPairs::default() }
+            }
+            _ if !owns(0) => OwnPairs::default(),
+            (Some(file), _) => {
+                settings.use_pairs(&file.written);
+                units.given(&experiment, tree, &file.path)?
+            }
+            (None, Some(instance)) => {
+                settings.use_pairs(&format!("the targets B({}, {})", instance.k, instance.l));
+                let staging = Staging::new(self.scratch.unwrap_or(self.out))?;
+                let path = staging.path().join("targets.csv");
+                let write = std::fs::File::create(&path)
+                    .and_then(|mut file| instance.write_pairs(&mut file));
+                write.doing("write", &path)?;
+                units.given(&experiment, tree, &path)?
+            }
+        };
+        Ok(Dataset {
+            name: variant.name.clone(),
+            family: entry.name.clone(),
+            info: tree.info().clone(),
+            settings,
+            rows: results.rows,
+            overall: results.overall,
+            published: entry.published.clone(),
+            lower_bound: lower_bound.map(|instance| (instance.k, instance.l)),
+        })
+    }
+}
+
+/// Puts a dataset's name before its notices.
+struct Named<'a> {
+    name: &'a str,
+    progress: &'a dyn Progress,
+}
+
+impl Progress for Named<'_> {
+    fn start(&self, stage: Stage) {
+        self.progress.start(stage);
+    }
+
+    fn advance(&self, units: u64) {
+        self.progress.advance(units);
+    }
+
+    fn finish(&self) {
+        self.progress.finish();
+    }
+
+    fn notice(&self, message: &str) {
+        self.progress.notice(&format!("{}: {message}", self.name));
+    }
+}

@@ -1,0 +1,179 @@
+//! Finished work, a sealed file a unit. A unit is one distance of one run, or one file of pairs. It holds
+//! the results of each strategy that has been run on it, so adding a strategy repeats nothing.
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+
+use serde_json::json;
+
+use super::stores::{Hashed, key};
+use crate::base::error::{Context, Error, Result};
+use crate::base::words::counted;
+use crate::disk::{Home, Sealed, Staging};
+use crate::eval::{Experiment, OwnPairs, Row};
+use crate::search::Strategy;
+use crate::store::Tree;
+
+const KIND: &str = "unit";
+
+/// A unit's results by strategy, and for `weighted` by profile.
+type Saved = BTreeMap<String, OwnPairs>;
+
+pub struct Unit {
+    path: PathBuf,
+    saved: Saved,
+}
+
+fn slot(experiment: &Experiment<'_>, strategy: Strategy) -> String {
+    match strategy {
+        Strategy::Weighted => format!("{strategy} {:016x}", experiment.profile.fingerprint()),
+        _ => strategy.to_string(),
+    }
+}
+
+impl Unit {
+    fn open(
+        out: &Path,
+        experiment: &Experiment<'_>,
+        tree: &Tree,
+        pairs: serde_json::Value,
+    ) -> Result<Self> {
+        let path =
+            out.join("units").join(key(&json!([tree.info().graph_hash, tree.info().root, pairs])));
+        let read = || {
+            let file = Sealed::open(&path, KIND)?;
+            serde_json::from_slice(&file).map_err(|error| file.damaged(error.to_string()))
+        };
+        let saved = match path.exists().then(read) {
+            Some(Err(error @ Error::Damaged { .. })) => {
+                experiment.progress.notice(&format!("{error}; doing its work again"));
+                None
+            }
+            saved => saved.transpose()?,
+        };
+        Ok(Self { path, saved: saved.unwrap_or_default() })
+    }
+
+    pub fn at_distance(
+        out: &Path,
+        experiment: &Experiment<'_>,
+        tree: &Tree,
+        distance: u64,
+    ) -> Result<Self> {
+        Self::open(
+            out,
+            experiment,
+            tree,
+            json!([experiment.seed, experiment.samples.to_string(), distance]),
+        )
+    }
+
+    pub fn missing(&self, experiment: &Experiment<'_>) -> Vec<Strategy> {
+        experiment
+            .strategies
+            .iter()
+            .copied()
+            .filter(|&strategy| !self.saved.contains_key(&slot(experiment, strategy)))
+            .collect()
+    }
+
+    /// The experiment's part of what is saved.
+    fn results(mut self, experiment: &Experiment<'_>) -> OwnPairs {
+        let mut all = OwnPairs::default();
+        for part in experiment
+            .strategies
+            .iter()
+            .filter_map(|&strategy| self.saved.remove(&slot(experiment, strategy)))
+        {
+            all.rows.extend(part.rows);
+            all.overall.extend(part.overall);
+        }
+        all.rows.sort_by_key(|row| (row.distance, row.strategy));
+        all
+    }
+}
+
+/// Saves units in a sweep's folder.
+pub struct Units<'a> {
+    out: &'a Path,
+    staging: Staging,
+}
+
+impl<'a> Units<'a> {
+    pub fn create(out: &'a Path) -> Result<Self> {
+        let (staging, folder) = (Staging::new(out)?, out.join("units"));
+        std::fs::create_dir_all(&folder).doing("create the folder", &folder)?;
+        Ok(Self { out, staging })
+    }
+
+    fn save(&self, unit: &mut Unit, experiment: &Experiment<'_>, results: &OwnPairs) -> Result<()> {
+        for &strategy in &experiment.strategies {
+            let rows =
+                results.rows.iter().filter(|row| row.strategy == strategy).cloned().collect();
+            let overall = results
+                .overall
+                .get(&strategy)
+                .map(|overall| (strategy, overall.clone()))
+                .into_iter()
+                .collect();
+            unit.saved.insert(slot(experiment, strategy), OwnPairs { rows, overall });
+        }
+        // What a failed save left behind must not fail the next.
+        let _ = std::fs::remove_file(self.staging.path().join(KIND));
+        Sealed::put(
+            Home::Folder(self.staging.path()),
+            KIND,
+            json!(unit.saved).to_string().as_bytes(),
+        )?;
+        self.staging.move_files(&[(KIND, unit.path.clone())])
+    }
+
+    /// The rows at the distances that `owns` picks by their index, running what is not saved.
+    pub fn drawn(
+        &self,
+        experiment: &Experiment<'_>,
+        tree: &Tree,
+        owns: impl Fn(usize) -> bool,
+    ) -> Result<Vec<Row>> {
+        let (mut units, mut missing) = (BTreeMap::new(), BTreeMap::<_, Vec<_>>::new());
+        for (_, distance) in
+            experiment.distances_in(tree).into_iter().enumerate().filter(|(index, _)| owns(*index))
+        {
+            let unit = Unit::at_distance(self.out, experiment, tree, distance)?;
+            missing.entry(unit.missing(experiment)).or_default().push(distance);
+            units.insert(distance, unit);
+        }
+        let saved = missing.remove(&Vec::new()).map_or(0, |distances| distances.len());
+        let to_run = counted((units.len() - saved) as u64, "distance", "distances");
+        experiment.progress.notice(&format!("{to_run} to run, {saved} already done"));
+        for (strategies, distances) in missing {
+            let part = experiment.clone().strategies(strategies).distances(distances);
+            part.stream(tree, None, &mut |rows| match rows
+                .first()
+                .and_then(|row| units.get_mut(&row.distance))
+            {
+                Some(unit) => self.save(unit, &part, &OwnPairs { rows, ..OwnPairs::default() }),
+                None => Ok(()),
+            })?;
+        }
+        Ok(units.into_values().flat_map(|unit| unit.results(experiment).rows).collect())
+    }
+
+    /// The results on a file of pairs, running what is not saved.
+    pub fn given(
+        &self,
+        experiment: &Experiment<'_>,
+        tree: &Tree,
+        pairs: &Path,
+    ) -> Result<OwnPairs> {
+        let file = Hashed::new(pairs)?;
+        let mut unit = Unit::open(self.out, experiment, tree, json!(file.hash))?;
+        let part = experiment.clone().strategies(unit.missing(experiment));
+        if !part.strategies.is_empty() {
+            let results = part.run_on_file(tree, pairs, None)?;
+            file.check_unchanged()?;
+            self.save(&mut unit, &part, &results)?;
+        }
+        Ok(unit.results(experiment))
+    }
+}

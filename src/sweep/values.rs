@@ -1,0 +1,93 @@
+//! Typed values from a TOML document, with errors that know their place in it.
+
+use std::str::FromStr;
+
+use toml::Spanned;
+use toml::de::{DeTable, DeValue};
+
+use crate::base::error::Error;
+
+/// A mistake, and the byte that it starts at.
+pub struct Problem {
+    pub at: usize,
+    pub message: String,
+}
+
+pub type Checked<T> = Result<T, Problem>;
+
+/// A key's value.
+#[derive(Clone, Copy)]
+pub struct Value<'a> {
+    pub key: &'a str,
+    value: &'a Spanned<DeValue<'a>>,
+}
+
+impl<'a> Value<'a> {
+    /// A table's values, in the order of the file.
+    pub fn all(table: &'a DeTable<'a>) -> Vec<Self> {
+        let mut values: Vec<_> =
+            table.iter().map(|(key, value)| Self { key: key.get_ref(), value }).collect();
+        values.sort_by_key(|value| value.value.span().start);
+        values
+    }
+
+    pub fn problem(self, message: impl ToString) -> Problem {
+        Problem { at: self.value.span().start, message: message.to_string() }
+    }
+
+    fn expected(self, what: &str) -> Problem {
+        self.problem(format!("`{}` must be {what}", self.key))
+    }
+
+    /// A string, or an integer as it is written.
+    pub fn text(self) -> Checked<&'a str> {
+        match self.value.get_ref() {
+            DeValue::String(text) => Ok(text),
+            DeValue::Integer(integer) if integer.radix() == 10 => Ok(integer.as_str()),
+            _ => Err(self.expected("a string or a whole number")),
+        }
+    }
+
+    pub fn parse_with<T>(self, parse: impl FnOnce(&str) -> Result<T, Error>) -> Checked<T> {
+        parse(self.text()?).map_err(|error| self.problem(error))
+    }
+
+    pub fn parse<T: FromStr<Err = Error>>(self) -> Checked<T> {
+        self.parse_with(str::parse)
+    }
+
+    pub fn count(self) -> Checked<u64> {
+        self.text()
+            .ok()
+            .and_then(|text| text.parse().ok())
+            .ok_or_else(|| self.expected("a whole number, 0 or more"))
+    }
+
+    pub fn number(self) -> Checked<f64> {
+        let text =
+            self.value.get_ref().as_float().map_or_else(|| self.text(), |float| Ok(float.as_str()));
+        text.ok().and_then(|text| text.parse().ok()).ok_or_else(|| self.expected("a number"))
+    }
+
+    pub fn flag(self) -> Checked<bool> {
+        self.value.get_ref().as_bool().ok_or_else(|| self.expected("true or false"))
+    }
+
+    pub fn table(self) -> Checked<Vec<Self>> {
+        self.value.get_ref().as_table().map(Self::all).ok_or_else(|| self.expected("a table"))
+    }
+
+    /// An array's items, or else the one value. There is at least one.
+    pub fn list<T>(self, item: impl FnMut(Self) -> Checked<T>) -> Checked<Vec<T>> {
+        match self.value.get_ref().as_array() {
+            Some(items) if items.is_empty() => Err(self.expected("a list of at least one item")),
+            Some(items) => items.iter().map(|value| Self { value, ..self }).map(item).collect(),
+            None => std::iter::once(self).map(item).collect(),
+        }
+    }
+
+    /// A list as the command line would have it: with commas.
+    pub fn parse_joined<T>(self, parse: impl FnOnce(&str) -> Result<T, Error>) -> Checked<T> {
+        parse(&self.list(Self::text)?.join(",")).map_err(|error| self.problem(error))
+    }
+}
