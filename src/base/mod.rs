@@ -2,6 +2,7 @@
 
 pub mod error;
 pub mod parallel;
+pub mod prefetch;
 pub mod progress;
 pub mod random;
 pub mod words;

@@ -19,6 +19,8 @@ use crate::base::error::{Context, Error, Result};
 const MAGIC: [u8; 8] = *b"\x89KSPINE\n";
 const VERSION: u32 = 1;
 const HEADER: usize = size_of::<Header>();
+/// Files are written in aligned blocks of this size, which lets Linux cache and map them as huge pages.
+const BLOCK: usize = 2 << 20;
 
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
@@ -163,7 +165,7 @@ pub struct SealedWriter {
 impl SealedWriter {
     pub fn create(home: Home<'_>, kind: &'static str) -> Result<Self> {
         let on_disk = |file: File, durable: bool, path: PathBuf| {
-            let mut file = BufWriter::with_capacity(1 << 16, file);
+            let mut file = BufWriter::with_capacity(BLOCK, file);
             file.write_all(&[0; HEADER]).doing("write", &path)?;
             Ok((Target::File { file, durable }, path))
         };
@@ -178,16 +180,17 @@ impl SealedWriter {
         Ok(Self { target, kind, hasher: XxHash3_64::new(), length: 0, path })
     }
 
-    pub fn append(&mut self, bytes: &[u8]) -> Result<()> {
-        // In pieces, so that the checksum leaves each one in the cache for the copy.
-        for piece in bytes.chunks(1 << 21) {
+    pub fn append(&mut self, mut bytes: &[u8]) -> Result<()> {
+        while !bytes.is_empty() {
+            let room = BLOCK - (HEADER + self.length as usize) % BLOCK;
+            let (piece, rest) = bytes.split_at(room.min(bytes.len()));
             std::hash::Hasher::write(&mut self.hasher, piece);
             match &mut self.target {
                 Target::File { file, .. } => file.write_all(piece).doing("write", &self.path)?,
                 Target::Memory(all) => all.extend_from_slice(piece),
             }
+            (bytes, self.length) = (rest, self.length + piece.len() as u64);
         }
-        self.length += bytes.len() as u64;
         Ok(())
     }
 

@@ -1,20 +1,21 @@
 //! The paper's experiment: every strategy on the same uniform pairs, at each distance.
 
+use std::ops::Range;
 use std::sync::Arc;
 
+use super::draws::{BATCH, Draws};
 use super::pairs::{Levels, PairTable};
 use super::pool::{self, Submit};
 use super::settings::{Distances, Samples, default_distances};
 use super::stats::{Row, Tally, frequencies};
 use crate::base::error::{Error, Result};
 use crate::base::progress::{Progress, stage};
-use crate::base::random::Random;
 use crate::search::{Profile, Searcher, Strategy};
 use crate::store::Tree;
 use crate::tree::Vertex;
 
-/// The pairs in a batch. Each batch has its own random stream, so changing this changes all results.
-pub const BATCH: u64 = 8192;
+/// The most batches that a worker takes at once. The more pairs it has, the closer together they lie.
+const MAX_JOB: u64 = 64;
 
 /// A prediction and a target, with the distance between them.
 #[derive(Clone, Copy)]
@@ -71,9 +72,10 @@ impl Default for Experiment<'_> {
     }
 }
 
-struct Batch {
+struct Job {
     table: Arc<Lent>,
-    number: u64,
+    /// Which of the distance's samples, from the start of a batch.
+    samples: Range<u64>,
 }
 
 /// A table that goes back to the producer when its last batch is done.
@@ -212,12 +214,23 @@ impl<'a> Experiment<'a> {
         };
         stage(self.progress, ("evaluate", "pairs"), total, || {
             let levels = &Levels::new(tree.tables().shape);
+            let threads = rayon::current_num_threads() as u64;
             let new_worker = || {
                 let mut searcher = Searcher::new(tree.tables(), &self.profile);
-                let (mut pairs, mut counts) = (Vec::new(), Vec::new());
-                move |Batch { table, number }| {
-                    let is_last = self.draw(levels, &table.table, number, &mut pairs);
+                let (mut draws, mut pairs, mut counts) = (Draws::default(), Vec::new(), Vec::new());
+                move |Job { table, samples }| {
                     let (distance, population) = (table.table.distance(), table.table.len());
+                    let is_last = samples.end == self.samples_of(&table.table);
+                    let numbers = match self.samples {
+                        Samples::All => draws.take_all(samples),
+                        _ if logging => draws.draw(self.seed, &table.table, samples),
+                        _ => draws.draw_in_order(self.seed, &table.table, samples),
+                    };
+                    pairs.clear();
+                    pairs.extend(numbers.iter().map(|&number| {
+                        let [prediction, target] = table.table.get(levels, number);
+                        Pair { prediction, target, distance }
+                    }));
                     drop(table);
                     self.count(tree, &mut searcher, &pairs, &mut counts)?;
                     let frequencies = counts.iter().map(|counts| frequencies(counts)).collect();
@@ -225,7 +238,11 @@ impl<'a> Experiment<'a> {
                     Ok(Searched { distance, population, is_last, frequencies, details })
                 }
             };
-            pool::run(|submit| self.produce(levels, &distances, submit), new_worker, collect)
+            pool::run(
+                |submit| self.produce(levels, &distances, threads, submit),
+                new_worker,
+                collect,
+            )
         })
     }
 
@@ -241,7 +258,8 @@ impl<'a> Experiment<'a> {
         &self,
         levels: &Levels<'_>,
         distances: &[u64],
-        submit: &mut Submit<'_, Batch>,
+        threads: u64,
+        submit: &mut Submit<'_, Job>,
     ) -> Result<()> {
         let (home, tables) = crossbeam_channel::bounded(2);
         let mut counts = Vec::new();
@@ -249,35 +267,17 @@ impl<'a> Experiment<'a> {
             let mut table = if index < 2 { tables.try_recv().ok() } else { tables.recv().ok() }
                 .unwrap_or_default();
             PairTable::fill(&mut table, levels, distance as u32, &mut counts);
-            let batches = self.samples_of(&table).div_ceil(BATCH);
+            let samples = self.samples_of(&table);
             let table = Arc::new(Lent { table, home: home.clone() });
-            (0..batches)
-                .try_for_each(|number| submit(Batch { table: Arc::clone(&table), number }))?;
+            let share = samples.div_ceil(BATCH * threads).min(MAX_JOB) * BATCH;
+            for first in (0..samples).step_by(share as usize) {
+                submit(Job {
+                    table: Arc::clone(&table),
+                    samples: first..samples.min(first.saturating_add(share)),
+                })?;
+            }
         }
         Ok(())
-    }
-
-    /// Replaces `pairs` with one batch, and returns whether that is the distance's last.
-    fn draw(
-        &self,
-        levels: &Levels<'_>,
-        table: &PairTable,
-        batch: u64,
-        pairs: &mut Vec<Pair>,
-    ) -> bool {
-        let (distance, population, samples) =
-            (table.distance(), table.len(), self.samples_of(table));
-        let numbers = batch * BATCH..samples.min((batch * BATCH).saturating_add(BATCH));
-        let is_last = numbers.end == samples;
-        let mut random = Random::new([self.seed, distance.into(), batch]);
-        pairs.clear();
-        pairs.extend(numbers.map(|number| {
-            let number =
-                if self.samples == Samples::All { number } else { random.below(population) };
-            let [prediction, target] = table.get(levels, number);
-            Pair { prediction, target, distance }
-        }));
-        is_last
     }
 
     /// Replaces `counts` with the queries of each strategy on each pair.
@@ -291,17 +291,21 @@ impl<'a> Experiment<'a> {
         counts.resize(self.strategies.len(), Vec::new());
         for (&strategy, counts) in self.strategies.iter().zip(counts) {
             counts.clear();
-            for &Pair { prediction, target, distance } in pairs {
+            if strategy == Strategy::Trace && !self.walks {
                 // A test shows that this is what walking takes.
-                let queries = if strategy == Strategy::Trace && !self.walks {
-                    Some(distance + 1)
-                } else {
-                    searcher.count(strategy, prediction, target)
-                };
-                counts.push(queries.ok_or_else(|| {
-                    let (prediction, target) = (tree.id(prediction), tree.id(target));
-                    Error::Failed(format!("{strategy} did not end on the target {target:?} from the prediction {prediction:?}"))
-                })?);
+                counts.extend(pairs.iter().map(|pair| pair.distance + 1));
+                continue;
+            }
+            searcher.count(
+                strategy,
+                pairs.iter().map(|pair| [pair.prediction, pair.target]),
+                counts,
+            );
+            if let Some(pair) = pairs.get(counts.len()) {
+                let (prediction, target) = (tree.id(pair.prediction), tree.id(pair.target));
+                return Err(Error::Failed(format!(
+                    "{strategy} did not end on the target {target:?} from the prediction {prediction:?}"
+                )));
             }
         }
         self.progress.advance(pairs.len() as u64);

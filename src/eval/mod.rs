@@ -1,5 +1,6 @@
 //! Counting queries over many pairs: exactly uniform sampling, the worker pool and statistics.
 
+mod draws;
 mod experiment;
 mod own_pairs;
 mod pairs;
@@ -7,7 +8,8 @@ mod pool;
 mod settings;
 mod stats;
 
-pub use experiment::{BATCH, Experiment, Log, Pair};
+pub use draws::BATCH;
+pub use experiment::{Experiment, Log, Pair};
 pub use own_pairs::{Overall, OwnPairs, read_profile};
 pub use settings::{Distances, Samples};
 pub use stats::Row;

@@ -6,7 +6,8 @@ use std::path::Path;
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use super::experiment::{BATCH, Experiment, Log, Pair};
+use super::draws::BATCH;
+use super::experiment::{Experiment, Log, Pair};
 use super::pairs::Levels;
 use super::pool;
 use super::stats::{Row, Tally};

@@ -1,56 +1,57 @@
-//! A least-significant-digit radix sort for a group of keys that fits in the cache.
+//! A radix sort for a group of keys that fits in the cache.
+//!
+//! Two passes order the keys by their top 22 bits. Keys that agree in those are few, so a comparison
+//! sort of the odd run that is out of order costs less than a third pass would.
 
-const DIGITS: usize = 1 << 11;
+const WIDTH: u32 = 11;
+const DIGITS: usize = 1 << WIDTH;
 
-/// Sorts `keys`, which differ only in their low `bits`, in three passes. Returns the sorted keys, which
-/// are in `keys` or in `spare`.
-pub fn sort<'a>(keys: &'a mut [u32], spare: &'a mut Vec<u32>, bits: u32) -> &'a [u32] {
+/// Sorts `keys`, which are below `2^bits`.
+#[inline(never)]
+pub fn sort(keys: &mut [u32], spare: &mut Vec<u32>, bits: u32) {
     if keys.len() < 512 || keys.is_sorted() {
-        keys.sort_unstable();
-        return keys;
+        return keys.sort_unstable();
     }
     spare.resize(spare.len().max(keys.len()), 0);
     let spare = &mut spare[..keys.len()];
-    // Constant shifts are markedly faster than variable ones.
-    if bits <= 30 {
-        passes::<10>(keys, spare)
-    } else {
-        passes::<11>(keys, spare)
-    }
-    spare
-}
-
-fn passes<const WIDTH: u32>(keys: &mut [u32], spare: &mut [u32]) {
-    let digit = |key: u32, pass: u32| (key >> (pass * WIDTH)) as usize % (1 << WIDTH);
-    let mut cursors = [[0u32; DIGITS]; 3];
+    let shift = bits.saturating_sub(2 * WIDTH);
+    let top = |key: u32| (key >> shift) as usize;
+    let (mut low, mut high) = ([0; DIGITS], [0; DIGITS]);
     for &key in &*keys {
-        (0..3).for_each(|pass| cursors[pass as usize][digit(key, pass)] += 1);
+        low[top(key) % DIGITS] += 1;
+        high[top(key) / DIGITS % DIGITS] += 1;
     }
-    cursors.iter_mut().for_each(|counts| starts_from_counts(&mut counts[..1 << WIDTH]));
-    let [low, middle, high] = &mut cursors;
-    scatter(keys, spare, low, |key| digit(key, 0));
-    scatter(spare, keys, middle, |key| digit(key, 1));
-    scatter(keys, spare, high, |key| digit(key, 2));
+    scatter(keys, spare, &mut low, |key| top(key) % DIGITS);
+    scatter(spare, keys, &mut high, |key| top(key) / DIGITS % DIGITS);
+
+    let mut at = 0;
+    while let Some(descent) = first_descent(&keys[at..]) {
+        let (before, after) = keys.split_at(at + descent);
+        let is_tied = |&&key: &&u32| top(key) == top(after[0]);
+        let start = before.len() - before.iter().rev().take_while(is_tied).count();
+        at = before.len() + after.iter().take_while(is_tied).count();
+        keys[start..at].sort_unstable();
+    }
 }
 
 #[inline(always)]
-fn scatter(
-    from: &[u32],
-    to: &mut [u32],
-    cursors: &mut [u32; DIGITS],
-    digit: impl Fn(u32) -> usize,
-) {
+fn scatter(from: &[u32], to: &mut [u32], counts: &mut [u32; DIGITS], digit: impl Fn(u32) -> usize) {
+    let mut total = 0;
+    counts.iter_mut().for_each(|count| total += std::mem::replace(count, total));
     for &key in from {
-        let cursor = &mut cursors[digit(key)];
+        let cursor = &mut counts[digit(key)];
         to[*cursor as usize] = key;
         *cursor += 1;
     }
 }
 
-/// Replaces each count by the sum of those before it.
-pub fn starts_from_counts(counts: &mut [u32]) {
-    let mut total = 0;
-    for count in counts {
-        total += std::mem::replace(count, total);
+/// The first key that is greater than the next. Whole blocks are tested at once, which vectorises.
+fn first_descent(keys: &[u32]) -> Option<usize> {
+    let is_sorted =
+        |block: &[u32; 17]| (0..16).fold(true, |sorted, i| sorted & (block[i] <= block[i + 1]));
+    let mut at = 0;
+    while keys[at..].first_chunk().is_some_and(is_sorted) {
+        at += 16;
     }
+    keys[at..].windows(2).position(|pair| pair[0] > pair[1]).map(|offset| at + offset)
 }

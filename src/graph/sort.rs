@@ -10,19 +10,19 @@ use super::spill::{Spilled, Split};
 use super::{Node, Site, radix};
 use crate::base::error::Result;
 use crate::base::parallel::{Turn, in_order};
+use crate::base::prefetch::prefetch;
 
-/// An arc as read, its 32-bit key, the radix sort's spare, and its place in the lists.
-const BYTES_AN_ARC: usize = 8 + 4 + 4 + 4;
+/// An arc's 32-bit key, with room to grow and room left from earlier buckets; the radix sort's spare;
+/// and its place in the lists.
+const BYTES_AN_ARC: usize = 12 + 4 + 4;
 /// Arcs in a typical group: with their spare, a quarter of a MiB.
 const GROUP: usize = 1 << 15;
 
 #[derive(Default)]
 struct Buffers {
     bytes: Vec<u8>,
-    arcs: Vec<u64>,
-    keys: Vec<u32>,
+    groups: Vec<Vec<u32>>,
     spare: Vec<u32>,
-    cursors: Vec<u32>,
     lists: Lists,
 }
 
@@ -65,39 +65,38 @@ fn make_room<T>(buffer: &mut Vec<T>, length: usize) {
 }
 
 impl Sorter<'_> {
+    #[inline(never)]
     fn sort_at_once(&self, bucket: usize, count: usize, buffers: &mut Buffers) -> Result<()> {
-        let Buffers { bytes, arcs, keys, spare, cursors, lists } = buffers;
+        let Buffers { bytes, groups, spare, lists } = buffers;
         let Split { key_bits, low_bits } = self.split;
         let wanted_groups = count.div_ceil(GROUP).next_power_of_two().ilog2();
         let source_bits = low_bits.saturating_sub(wanted_groups).min(32 - key_bits);
-        let (bits, groups) = (source_bits + key_bits, 1usize << (low_bits - source_bits));
-        let group_of = |arc: u64| (arc >> bits) as usize & (groups - 1);
+        let (bits, group_count) = (source_bits + key_bits, 1usize << (low_bits - source_bits));
 
-        make_room(arcs, count);
-        cursors.clear();
-        cursors.resize(groups, 0);
+        // Each group keeps the room of the largest that it has held, which must not add up.
+        if groups.iter().map(Vec::capacity).sum::<usize>() > self.capacity {
+            groups.clear();
+        }
+        groups.resize_with(groups.len().max(group_count), Vec::new);
+        let groups = &mut groups[..group_count];
         self.spilled.read(self.split, bucket, bytes, |piece| {
-            arcs.extend(piece.iter().inspect(|&arc| cursors[group_of(arc)] += 1));
+            // Copies that can stay in registers.
+            let (groups, bits, mask, last) =
+                (&mut *groups, bits, (1u64 << bits) - 1, group_count - 1);
+            for arc in piece.iter() {
+                let group = &mut groups[(arc >> bits) as usize & last];
+                group.push((arc & mask) as u32);
+                prefetch(group, group.len() + 32);
+            }
         })?;
-        radix::starts_from_counts(cursors);
-        if keys.len() < count {
-            make_room(keys, count);
-            keys.resize(count, 0);
-        }
-        for &arc in &*arcs {
-            let cursor = &mut cursors[group_of(arc)];
-            keys[*cursor as usize] = (arc & ((1 << bits) - 1)) as u32;
-            *cursor += 1;
-        }
 
         lists.clear();
         make_room(&mut lists.targets, count);
-        let mut start = 0;
-        for (group, &end) in cursors.iter().enumerate() {
-            let sorted = radix::sort(&mut keys[start..end as usize], spare, bits);
-            let high = ((bucket * groups + group) as u64) << bits;
-            self.add_lists(sorted, |key| high | u64::from(key), lists);
-            start = end as usize;
+        for (index, keys) in groups.iter_mut().enumerate() {
+            radix::sort(keys, spare, bits);
+            let high = ((bucket * group_count + index) as u64) << bits;
+            self.add_lists(keys, |key| high | u64::from(key), lists);
+            keys.clear();
         }
         Ok(())
     }
@@ -109,7 +108,7 @@ impl Sorter<'_> {
         turn: &Turn<'_, CsrWriter>,
     ) -> Result<()> {
         *buffers = Buffers::default();
-        let Buffers { bytes, arcs, lists, .. } = buffers;
+        let (Buffers { bytes, lists, .. }, arcs) = (buffers, &mut Vec::new());
         // These arcs need neither keys nor a spare, so more of them fit.
         let capacity = self.capacity * BYTES_AN_ARC / 12;
         let mut slice = 0..u64::MAX;
@@ -140,6 +139,7 @@ impl Sorter<'_> {
     }
 
     /// Adds sorted arcs to `lists`, without repeats and with their keys turned into nodes.
+    #[inline(never)]
     fn add_lists<T: Copy + Ord>(
         &self,
         mut sorted: &[T],
@@ -150,8 +150,12 @@ impl Sorter<'_> {
         let source = |&key: &T| (arc(key) >> key_bits) as u32;
         let target = |&key: &T| (arc(key) & ((1 << key_bits) - 1)) as u32;
         while let Some(first) = sorted.first() {
-            let length = sorted.iter().position(|key| source(key) != source(first));
-            let (list, rest) = sorted.split_at(length.unwrap_or(sorted.len()));
+            // Strides first: most lists are long enough to skip through.
+            let is_own = |key: &T| source(key) == source(first);
+            let skipped =
+                8 * sorted.iter().step_by(8).skip(1).take_while(|key| is_own(key)).count();
+            let own = sorted[skipped..].iter().take(8).filter(|key| is_own(key)).count();
+            let (list, rest) = sorted.split_at(skipped + own);
             let before = lists.targets.len();
             let repeats = list.iter().zip(&list[1..]).fold(false, |any, (a, b)| any | (a == b));
             match self.ranks.consecutive_from {

@@ -16,6 +16,7 @@ use rayon::prelude::*;
 use super::bits::Bits;
 use crate::base::error::{Context, Result};
 use crate::base::parallel::lock;
+use crate::base::prefetch::prefetch;
 use crate::base::progress::Progress;
 use crate::disk::anonymous_file;
 use crate::input::{INTERNED, Key, Sink};
@@ -86,9 +87,11 @@ impl<'a> Spill<'a> {
         Self { folder, capacity, idle: Mutex::default(), used: RwLock::default() }
     }
 
+    #[inline(never)]
     fn mark_used(&self, keys: &[Key]) {
-        let largest = keys.iter().map(|&key| if key < INTERNED { key } else { 0 }).max();
-        let words = largest.unwrap_or(0) as usize / 64 + 1;
+        // At most twice the largest key, and quicker to find.
+        let bound = keys.iter().fold(0, |bound, &key| bound | if key < INTERNED { key } else { 0 });
+        let words = bound as usize / 64 + 1;
         let read = || self.used.read().unwrap_or_else(PoisonError::into_inner);
         if read().len() < words {
             let mut used = self.used.write().unwrap_or_else(PoisonError::into_inner);
@@ -110,7 +113,7 @@ impl<'a> Spill<'a> {
         while !edges.is_empty() {
             // Short runs stay in the cache; runs grow with the input so that they stay few.
             let limit =
-                (lane.entries as usize / 64).next_power_of_two().max(1 << 18).min(self.capacity);
+                (lane.entries as usize / 256).next_power_of_two().max(1 << 18).min(self.capacity);
             let (now, later) = edges.split_at(edges.len().min(limit - lane.edges.len()));
             lane.edges.reserve_exact(if lane.entries > 0 { limit - lane.edges.len() } else { 0 });
             let before = lane.edges.len();
@@ -181,12 +184,16 @@ impl Lane {
             self.packed.resize(length, 0);
         }
         let packed = &mut self.packed[..length];
+        // On x86 a product by a variable is cheaper than a shift by one.
+        let above_target = std::hint::black_box(1u64 << split.key_bits);
         let mut put = |source: Key, target: Key| {
             // The bucket's own bits spill into the next record, which overwrites them or is masked.
-            let record = u64::from(source) << split.key_bits | u64::from(target);
+            let record = u64::from(source) * above_target + u64::from(target);
             let cursor = &mut cursors[bucket(source)];
             packed[*cursor..*cursor + 8].copy_from_slice(&record.to_le_bytes());
             *cursor += width;
+            // Hundreds of streams are more than the hardware follows by itself.
+            prefetch(packed, *cursor + 64);
         };
         for &[u, v] in &self.edges {
             put(u, v);
@@ -263,11 +270,13 @@ impl Arcs<'_> {
     #[inline]
     pub fn iter(self) -> impl Iterator<Item = u64> {
         let Split { key_bits, low_bits } = self.split;
-        let width = self.split.record_bytes();
+        let (width, base) = (self.split.record_bytes(), self.base << self.key_bits);
+        let (target, source) = ((1 << key_bits) - 1, ((1 << low_bits) - 1) << key_bits);
+        let widen = std::hint::black_box(1u64 << (self.key_bits - key_bits));
         (0..self.count).map(move |index| {
-            let record: u64 = bytemuck::pod_read_unaligned(&self.bytes[index * width..][..8]);
-            let source = self.base | (record >> key_bits) & ((1 << low_bits) - 1);
-            source << self.key_bits | record & ((1 << key_bits) - 1)
+            let record: u64 =
+                bytemuck::pod_read_unaligned(&self.bytes[index * width..index * width + 8]);
+            base | ((record & source) * widen) | (record & target)
         })
     }
 }

@@ -67,7 +67,7 @@ pub struct Totals {
     pub entries: u64,
     /// Entries that are a root, passed on as self-loops.
     pub lone: u64,
-    /// The largest number in each column, unless the ids are `Any`.
+    /// The largest number in each column, if the ids are numbered and their range is not declared.
     pub largest: [u64; 2],
 }
 
@@ -81,13 +81,13 @@ impl Totals {
 }
 
 /// What the fast path needs to know.
-#[derive(Clone, Copy)]
 struct Plain {
-    delimiters: [u8; 2],
-    tags: [u8; 2],
-    lowest: u32,
-    /// How many values from `lowest` on each column takes.
-    spans: [u32; 2],
+    is_delimiter: [bool; 256],
+    tags: &'static [u8],
+    /// The least value that has so many digits and no leading zero. None has no digits.
+    least: [u32; 9],
+    /// For each column.
+    most: [u32; 2],
     shift: u32,
 }
 
@@ -148,14 +148,18 @@ impl Layout {
         let (mut at, mut totals, mut record) = (0, Totals::default(), Record::default());
         let start = edges.len();
         while at < text.len() {
-            if let Some(plain) = plain {
+            if let Some(plain) = &plain {
                 let before = edges.len();
-                at += plain.parse(&text[at..], edges);
+                let parse =
+                    if self.tags.is_empty() { Plain::parse::<false> } else { Plain::parse::<true> };
+                at += parse(plain, &text[at..], edges);
                 totals.lines += (edges.len() - before) as u64;
-                let larger =
-                    |[a, b]: [Key; 2], [u, v]: &[Key; 2]| [a.max(*u), b.max(*v - plain.shift)];
-                let largest = edges[before..].iter().fold([0, 0], larger).map(u64::from);
-                totals.add(Totals { largest, ..Totals::default() });
+                // Only a file that does not declare its size needs this.
+                if self.ids == Ids::up_to(None) {
+                    let larger = |[a, b]: [Key; 2], &[u, v]: &[Key; 2]| [a.max(u), b.max(v)];
+                    let largest = edges[before..].iter().fold([0, 0], larger).map(u64::from);
+                    totals.add(Totals { largest, ..Totals::default() });
+                }
             }
             let (line, length) = first_line(&text[at..]);
             if self.is_comment(line) || line.is_empty() {
@@ -225,20 +229,15 @@ impl Layout {
             Ids::Numbered { limits, shift } => (1, limits, shift),
             Ids::TwoSided => return None,
         };
-        let span = |limit: u64, shift: u64| {
-            limit.min(u64::from(small).saturating_sub(shift + 1)) as u32 + 1 - lowest
-        };
-        (self.columns == [0, 1]
-            && !self.parents
-            && self.header.as_ref().is_none_or(|names| count(&names[0]).is_none()))
-        .then(|| Plain {
-            delimiters: [
-                self.delimiter,
-                if self.delimiter == BLANKS { b'\t' } else { self.delimiter },
-            ],
-            tags: self.tags.try_into().unwrap_or_default(),
-            lowest,
-            spans: [span(limits[0], 0), span(limits[1], shift)],
+        let most =
+            |limit: u64, shift: u64| limit.min(u64::from(small).saturating_sub(shift + 1)) as u32;
+        let is_delimiter =
+            |byte: u8| byte == self.delimiter || (byte, self.delimiter) == (b'\t', BLANKS);
+        (self.columns == [0, 1] && !self.parents).then(|| Plain {
+            is_delimiter: std::array::from_fn(|byte| is_delimiter(byte as u8)),
+            tags: self.tags,
+            least: [u32::MAX, lowest, 10, 100, 1000, 10_000, 100_000, 1_000_000, 10_000_000],
+            most: [most(limits[0], 0), most(limits[1], shift)],
             shift: shift as u32,
         })
     }
@@ -259,43 +258,37 @@ pub fn vertex_number(token: &[u8], limit: u64) -> Result<u64, String> {
 
 impl Plain {
     /// Takes lines of two plain numbers for as long as they last, and returns their length.
-    fn parse(self, text: &[u8], edges: &mut Vec<[Key; 2]>) -> usize {
-        let mut at = 0;
+    #[inline(never)]
+    fn parse<const TAGGED: bool>(&self, text: &[u8], edges: &mut Vec<[Key; 2]>) -> usize {
+        let mut rest = text;
         // The window covers a tag, two ids of eight digits and a line end, whatever their lengths.
-        while let Some(window) = text[at..].first_chunk::<32>() {
-            let word = |from: usize| *window[from..].first_chunk::<8>().unwrap_or(&[0; 8]);
-            let tagged = self.tags[0] != 0 && self.tags.contains(&window[0]) && window[1] == b' ';
-            let first = if tagged { 2 } else { 0 };
-            let (u, u_digits) = leading_digits(word(first));
-            let second = first + u_digits + 1;
-            let (v, v_digits) = leading_digits(word(second));
-            let end = second + v_digits;
-            let is_plain = |from: usize, digits: usize| {
-                (digits == 1) | ((digits > 1) & (window[from] != b'0'))
+        while let Some(window) = rest.first_chunk::<32>() {
+            let number = |from: usize, column: usize| {
+                let (value, digits) = leading_digits(*window[from..].first_chunk()?);
+                let is_plain = self.least[digits] <= value && value <= self.most[column];
+                is_plain.then_some((value, from + digits))
             };
-            if !(is_plain(first, u_digits)
-                & is_plain(second, v_digits)
-                & self.delimiters.contains(&window[second - 1])
-                & (u.wrapping_sub(self.lowest) < self.spans[0])
-                & (v.wrapping_sub(self.lowest) < self.spans[1]))
-            {
+            let is_tagged = TAGGED && self.tags.contains(&window[0]) && window[1] == b' ';
+            let Some((u, gap)) = number(2 * usize::from(is_tagged), 0) else { break };
+            if !self.is_delimiter[usize::from(window[gap])] {
                 break;
             }
+            let Some((v, end)) = number(gap + 1, 1) else { break };
             if window[end] == b'\n' {
-                at += end + 1;
-            } else if let Some(rest) = self.rest_of_line(&text[at + end..]) {
-                at += end + rest;
+                rest = &rest[end + 1..];
+            } else if let Some(length) = self.rest_of_line(&rest[end..]) {
+                rest = &rest[end + length..];
             } else {
                 break;
             }
             edges.push([u, v + self.shift]);
         }
-        at
+        text.len() - rest.len()
     }
 
     /// The length of the further columns and the line end, unless they need the general path.
-    fn rest_of_line(self, text: &[u8]) -> Option<usize> {
-        let further = self.delimiters.contains(text.first()?);
+    fn rest_of_line(&self, text: &[u8]) -> Option<usize> {
+        let further = self.is_delimiter[usize::from(*text.first()?)];
         let end = if further { memchr3(b'\n', b'\r', b'"', text)? } else { 0 };
         match text[end..] {
             [b'\r', b'\n', ..] => Some(end + 2),

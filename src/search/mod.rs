@@ -18,7 +18,7 @@ pub use strategy::Strategy;
 pub use weighted::{Fit, Profile};
 
 use crate::store::Tables;
-use crate::tree::Vertex;
+use crate::tree::{Shape, Vertex};
 use candidates::Candidates;
 use oracle::{Oracle, Outcome, Truthful};
 
@@ -46,7 +46,7 @@ impl<'a> Searcher<'a> {
         match strategy {
             Strategy::Trace => trace::search(prediction, oracle),
             Strategy::Centroid => centroid::search(tables.centroids, oracle),
-            Strategy::Spine => spine::search(tables, prediction, oracle),
+            Strategy::Spine => spine::search(&tables.spines, prediction, oracle),
             Strategy::SpineTopdown => spine::topdown(&tables.spines, prediction, oracle),
             Strategy::SpineLiteral => spine::literal(&tables.spines, prediction, oracle),
             Strategy::Robust => robust::search(tables, &mut self.candidates, prediction, oracle),
@@ -60,11 +60,41 @@ impl<'a> Searcher<'a> {
         }
     }
 
-    /// The queries that `strategy` takes to reach `target`, or `None` if it does not end there.
-    #[inline]
-    pub fn count(&mut self, strategy: Strategy, prediction: Vertex, target: Vertex) -> Option<u32> {
-        let mut oracle = Truthful::new(self.tables.shape, target);
-        let Err(stop) = self.run(strategy, prediction, &mut oracle);
-        (stop.at == target).then_some(oracle.queries)
+    /// Appends the queries that `strategy` takes on each pair of a prediction and a target. Stops short
+    /// at a search that does not end on its target.
+    pub fn count(
+        &mut self,
+        strategy: Strategy,
+        pairs: impl Iterator<Item = [Vertex; 2]>,
+        counts: &mut Vec<u32>,
+    ) {
+        let shape = self.tables.shape;
+        // A loop of its own for each of the quickest, with nothing else inlined into it.
+        match strategy {
+            Strategy::Centroid => count_each(shape, pairs, counts, |s, oracle| {
+                self.run(Strategy::Centroid, s, oracle)
+            }),
+            Strategy::Spine => {
+                count_each(shape, pairs, counts, |s, oracle| self.run(Strategy::Spine, s, oracle))
+            }
+            _ => count_each(shape, pairs, counts, |s, oracle| self.run(strategy, s, oracle)),
+        }
+    }
+}
+
+#[inline(never)]
+fn count_each(
+    shape: Shape<'_>,
+    pairs: impl Iterator<Item = [Vertex; 2]>,
+    counts: &mut Vec<u32>,
+    mut search: impl FnMut(Vertex, &mut Truthful<'_>) -> Outcome,
+) {
+    for [prediction, target] in pairs {
+        let mut oracle = Truthful::new(shape, target);
+        let Err(stop) = search(prediction, &mut oracle);
+        if stop.at != target {
+            return;
+        }
+        counts.push(oracle.queries);
     }
 }

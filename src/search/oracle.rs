@@ -34,8 +34,7 @@ impl Oracle for Truthful<'_> {
     #[inline(always)]
     fn ask(&mut self, vertex: Vertex) -> Result<Vertex, Stop> {
         self.queries += 1;
-        // A strategy that outlasts the vertices has gone wrong, and must fail rather than hang.
-        if vertex == self.target || self.queries > self.shape.len() {
+        if vertex == self.target {
             return Err(Stop { at: vertex });
         }
         Ok(self.shape.toward(vertex, self.target))

@@ -16,7 +16,7 @@ pub fn search(
 ) -> Outcome {
     candidates.reset();
     let centroid = tables.centroids.first();
-    spine::search(tables, prediction, &mut Turns { tables, candidates, centroid, oracle })
+    spine::search(&tables.spines, prediction, &mut Turns { tables, candidates, centroid, oracle })
 }
 
 /// The oracle as `spine` sees it. Each of its real queries is followed by one of `centroid`'s.

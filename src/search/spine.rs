@@ -7,7 +7,6 @@ use std::hint::select_unpredictable;
 
 use super::oracle::{Oracle, Outcome, Remembering, Stop};
 use crate::spine::{MAX_LEVELS, Slot, Spine, SpineId, Spines};
-use crate::store::Tables;
 use crate::tree::Vertex;
 
 /// Where a phase after the first starts from.
@@ -42,19 +41,11 @@ fn algorithm_1(
 
 /// The paper's experiment: asks the prediction, and skips the spines that its answer rules out.
 #[inline(always)]
-pub fn search(tables: &Tables<'_>, prediction: Vertex, oracle: &mut impl Oracle) -> Outcome {
+pub fn search(spines: &Spines<'_>, prediction: Vertex, oracle: &mut impl Oracle) -> Outcome {
     let answer = oracle.ask(prediction)?;
-    let spines = &tables.spines;
-    // The lowest component that holds the whole side belongs to the highest spine that meets the side.
-    let mut component = spines.seat(answer).spine;
-    let mut below = spines.get(component);
-    while below.parent != SpineId::NONE {
-        let meets = tables.shape.is_beyond(spines.vertex(below.anchor), prediction, answer);
-        component = select_unpredictable(meets, below.parent, component);
-        below = spines.get(below.parent);
-    }
+    let component = spines.holding_side(prediction, answer);
     // The prediction is next to that component, so it is inside unless its own spine is higher.
-    let is_outside = spines.seat(prediction).spine.0 < component.0;
+    let is_outside = spines.seat(prediction).spine < component;
     let start = if is_outside { answer } else { prediction };
     let oracle = &mut Remembering { vertex: prediction, answer, oracle };
     algorithm_1(spines, component, start, Restart::KeepIfInside, oracle)
@@ -77,30 +68,45 @@ fn exponential_search(
     anchor: Slot,
     oracle: &mut impl Oracle,
 ) -> Result<Vertex, Stop> {
-    // An answer, and the step along the spine that it means: 1, -1, or 0 if it leaves the spine.
-    macro_rules! ask {
-        ($slot:expr) => {{
-            let slot: Slot = $slot;
-            let answer = oracle.ask(spines.vertex(slot))?;
-            let next = spines.vertex(spine.last.min(slot + 1));
-            let previous = spines.vertex(slot - u32::from(slot > spine.first));
-            match i32::from(answer == next) - i32::from(answer == previous) {
-                0 => return Ok(answer),
-                step => step,
-            }
-        }};
+    let [before, vertex, after] = spines.around(anchor);
+    match oracle.ask(vertex)? {
+        answer if answer == after => gallop::<1>(spines, anchor, spine.last - anchor, oracle),
+        answer if answer == before => gallop::<-1>(spines, anchor, anchor - spine.first, oracle),
+        answer => Ok(answer),
     }
-    let step = ask!(anchor);
-    let at = |offset: u32| anchor.wrapping_add_signed(step * offset as i32);
-    let room = select_unpredictable(step > 0, spine.last - anchor, anchor - spine.first);
+}
+
+/// The rest of the exponential search, over the `room` slots that lie from the anchor in steps of `STEP`.
+#[inline(always)]
+fn gallop<const STEP: i32>(
+    spines: &Spines<'_>,
+    anchor: Slot,
+    room: u32,
+    oracle: &mut impl Oracle,
+) -> Result<Vertex, Stop> {
+    let around = |offset: u32| {
+        let [before, vertex, after] =
+            spines.around(anchor.wrapping_add_signed(STEP * offset as i32));
+        if STEP > 0 { [before, vertex, after] } else { [after, vertex, before] }
+    };
     let (mut short, mut past) = (0, 1);
-    while ask!(at(past)) == step {
-        (short, past) = (past, room.min(2 * past));
+    loop {
+        let [back, vertex, onward] = around(past);
+        match oracle.ask(vertex)? {
+            answer if answer == onward => (short, past) = (past, room.min(2 * past)),
+            answer if answer == back => break,
+            answer => return Ok(answer),
+        }
     }
     loop {
         let middle = (short + past) / 2;
-        (short, past) =
-            select_unpredictable(ask!(at(middle)) == step, (middle, past), (short, middle));
+        let [back, vertex, onward] = around(middle);
+        let answer = oracle.ask(vertex)?;
+        // Which way a bisection goes is a coin toss, so only leaving the spine is a branch.
+        if (answer.0 ^ back.0).min(answer.0 ^ onward.0) != 0 {
+            return Ok(answer);
+        }
+        (short, past) = select_unpredictable(answer == onward, (middle, past), (short, middle));
     }
 }
 

@@ -23,7 +23,8 @@ impl SpineTables {
         let tables = Self {
             spines: Vec::new(),
             seats: vec![Seat::default(); n],
-            vertices: Vec::with_capacity(n),
+            vertices: vec![Vertex::NONE],
+            sides: Vec::new(),
         };
         let mut work = Decomposition { shape, widths: vec![0; n], tables };
         // A component waits as a spine whose `first` holds its highest vertex.
@@ -37,8 +38,29 @@ impl SpineTables {
             waiting.for_each(|spine| work.take_spine(SpineId(spine)));
             remaining.retain(|vertex| work.widths[vertex.index()] != TAKEN);
         }
-        work.tables
+        SpineTables { sides: sides(shape, &work.tables.seats), ..work.tables }
     }
+}
+
+/// A side is connected, so it has one highest spine, and parents come first, so that is its least.
+fn sides(shape: Shape<'_>, seats: &[Seat]) -> Vec<[SpineId; 2]> {
+    // The side above an edge is all that comes before the subtree below it, and all that comes after.
+    let mut sides = vec![[SpineId::NONE; 2]; seats.len()];
+    let (mut after, mut before) = (SpineId::NONE, SpineId::NONE);
+    for vertex in shape.vertices().rev() {
+        let (own, index) = (seats[vertex.index()].spine, vertex.index());
+        after = after.min(own);
+        sides[index] = [
+            after,
+            shape.children(vertex).map(|child| sides[child.index()][1]).fold(own, SpineId::min),
+        ];
+    }
+    for vertex in shape.vertices() {
+        let after = sides.get(shape.link(vertex).end.index()).map_or(SpineId::NONE, |side| side[0]);
+        sides[vertex.index()][0] = before.min(after);
+        before = before.min(seats[vertex.index()].spine);
+    }
+    sides
 }
 
 impl Decomposition<'_> {
@@ -117,6 +139,7 @@ impl Decomposition<'_> {
         self.descend(bend);
 
         let (first, last) = (first as u32, self.tables.vertices.len() as u32 - 1);
+        self.tables.vertices.push(Vertex::NONE);
         let record = &mut self.tables.spines[spine.0 as usize];
         (record.first, record.last, record.pathwidth) = (first, last, width.into());
         let shape = self.shape;

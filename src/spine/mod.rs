@@ -18,7 +18,7 @@ use crate::tree::Vertex;
 pub const MAX_LEVELS: usize = 24;
 
 /// A spine, and the component that it belongs to. Parents come first, so the top spine is 0.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Pod, Zeroable)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Pod, Zeroable)]
 #[repr(transparent)]
 pub struct SpineId(pub u32);
 
@@ -27,7 +27,8 @@ impl SpineId {
     pub const NONE: Self = Self(u32::MAX);
 }
 
-/// A place in the spines laid end to end. Neighbours on a spine have consecutive slots.
+/// A place in the spines laid end to end. Neighbours on a spine have consecutive slots, and there is
+/// an empty slot before and after each spine.
 pub type Slot = u32;
 
 #[derive(Clone, Copy, Pod, Zeroable)]
@@ -52,7 +53,7 @@ pub struct Seat {
     pub spine: SpineId,
     pub slot: Slot,
 }
-flat!(Spine, Seat);
+flat!(Spine, SpineId, Seat);
 
 /// The decomposition as it is stored.
 #[derive(rkyv::Archive, rkyv::Serialize)]
@@ -62,16 +63,26 @@ pub struct SpineTables {
     seats: Vec<Seat>,
     /// By slot.
     vertices: Vec<Vertex>,
+    /// By the lower end of each edge: the highest spine that meets the side above it, and below it.
+    sides: Vec<[SpineId; 2]>,
 }
 
 impl ArchivedSpineTables {
     #[inline]
     pub fn spines(&self) -> Spines<'_> {
-        Spines { spines: &self.spines, seats: &self.seats, vertices: &self.vertices }
+        Spines {
+            spines: &self.spines,
+            seats: &self.seats,
+            vertices: &self.vertices,
+            sides: &self.sides,
+        }
     }
 
     pub fn fits(&self, vertices: usize) -> bool {
-        self.seats.len() == vertices && self.vertices.len() == vertices && !self.spines.is_empty()
+        self.seats.len() == vertices
+            && self.sides.len() == vertices
+            && self.vertices.len() == vertices + self.spines.len() + 1
+            && !self.spines.is_empty()
     }
 }
 
@@ -80,6 +91,7 @@ pub struct Spines<'a> {
     spines: &'a [Spine],
     seats: &'a [Seat],
     vertices: &'a [Vertex],
+    sides: &'a [[SpineId; 2]],
 }
 
 impl Spines<'_> {
@@ -100,6 +112,19 @@ impl Spines<'_> {
     #[inline]
     pub fn vertex(&self, slot: Slot) -> Vertex {
         self.vertices[slot as usize]
+    }
+
+    /// The vertex in `slot`, between those in the slots on either side.
+    #[inline]
+    pub fn around(&self, slot: Slot) -> [Vertex; 3] {
+        let window = &self.vertices[slot as usize - 1..slot as usize + 2];
+        [window[0], window[1], window[2]]
+    }
+
+    /// The lowest component that holds all that lies beyond `to`, seen from its neighbour `from`.
+    #[inline]
+    pub fn holding_side(&self, from: Vertex, to: Vertex) -> SpineId {
+        self.sides[from.max(to).index()][usize::from(to > from)]
     }
 
     pub fn pathwidth(&self) -> u32 {
