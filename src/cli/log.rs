@@ -4,8 +4,7 @@ use std::path::Path;
 
 use super::output::{Csv, Packed};
 use crate::base::error::Result;
-use crate::eval::Pair;
-use crate::search::Strategy;
+use crate::search::{Pair, Strategy};
 use crate::store::Tree;
 
 const COLUMNS: [&str; 3] = ["prediction", "target", "distance"];

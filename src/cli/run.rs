@@ -10,9 +10,9 @@ use crate::base::error::{Context, Result};
 use crate::base::progress::Progress;
 use crate::base::words::grouped;
 use crate::disk::{Staging, check_outputs, publish};
-use crate::eval::{Distances, Experiment, Log, OwnPairs, Pair, Samples, read_profile};
+use crate::eval::{Distances, Experiment, Log, OwnPairs, Samples, read_profile};
 use crate::report::{Dataset, Report, Settings, file_names};
-use crate::search::Strategy;
+use crate::search::{Pair, Strategy};
 use crate::store::Builder;
 
 pub const DEFAULT_OUT: &str = "kspine-results";

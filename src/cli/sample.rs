@@ -4,7 +4,8 @@ use super::console::Console;
 use super::graph_args::GraphArgs;
 use super::output::Csv;
 use crate::base::error::Result;
-use crate::eval::{Experiment, Pair, Samples};
+use crate::eval::{Experiment, Samples};
+use crate::search::Pair;
 
 /// Print the very pairs that `run` uses at one distance, as CSV
 #[derive(clap::Args)]

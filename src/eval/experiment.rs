@@ -10,20 +10,11 @@ use super::settings::{Distances, Samples, default_distances};
 use super::stats::{Row, Tally, frequencies};
 use crate::base::error::{Error, Result};
 use crate::base::progress::{Progress, stage};
-use crate::search::{Profile, Searcher, Strategy};
+use crate::search::{Pair, Profile, Searcher, Strategy};
 use crate::store::Tree;
-use crate::tree::Vertex;
 
 /// The most batches that a worker takes at once. The more pairs it has, the closer together they lie.
 const MAX_JOB: u64 = 64;
-
-/// A prediction and a target, with the distance between them.
-#[derive(Clone, Copy)]
-pub struct Pair {
-    pub prediction: Vertex,
-    pub target: Vertex,
-    pub distance: u32,
-}
 
 /// Takes a batch of pairs, with the queries that each strategy took on each.
 pub type Log<'a> = dyn FnMut(&[Pair], &[Vec<u32>]) -> Result<()> + 'a;
@@ -296,11 +287,7 @@ impl<'a> Experiment<'a> {
                 counts.extend(pairs.iter().map(|pair| pair.distance + 1));
                 continue;
             }
-            searcher.count(
-                strategy,
-                pairs.iter().map(|pair| [pair.prediction, pair.target]),
-                counts,
-            );
+            searcher.count(strategy, pairs, counts);
             if let Some(pair) = pairs.get(counts.len()) {
                 let (prediction, target) = (tree.id(pair.prediction), tree.id(pair.target));
                 return Err(Error::Failed(format!(

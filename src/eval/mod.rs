@@ -9,7 +9,7 @@ mod settings;
 mod stats;
 
 pub use draws::BATCH;
-pub use experiment::{Experiment, Log, Pair};
+pub use experiment::{Experiment, Log};
 pub use own_pairs::{Overall, OwnPairs, read_profile};
 pub use settings::{Distances, Samples};
 pub use stats::Row;

@@ -7,14 +7,14 @@ use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use super::draws::BATCH;
-use super::experiment::{Experiment, Log, Pair};
+use super::experiment::{Experiment, Log};
 use super::pairs::Levels;
 use super::pool;
 use super::stats::{Row, Tally};
 use crate::base::error::Result;
 use crate::base::progress::stage;
 use crate::input::SideTable;
-use crate::search::{Fit, Profile, Searcher, Strategy};
+use crate::search::{Fit, Pair, Profile, Searcher, Strategy};
 use crate::store::Tree;
 
 /// One strategy's queries over all the pairs of a file.

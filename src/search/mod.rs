@@ -18,9 +18,17 @@ pub use strategy::Strategy;
 pub use weighted::{Fit, Profile};
 
 use crate::store::Tables;
-use crate::tree::{Shape, Vertex};
+use crate::tree::Vertex;
 use candidates::Candidates;
 use oracle::{Oracle, Outcome, Truthful};
+
+/// A prediction and a target, with the distance between them.
+#[derive(Clone, Copy)]
+pub struct Pair {
+    pub prediction: Vertex,
+    pub target: Vertex,
+    pub distance: u32,
+}
 
 /// Runs searches on one tree. It keeps its buffers, so that a search allocates nothing.
 pub struct Searcher<'a> {
@@ -60,39 +68,40 @@ impl<'a> Searcher<'a> {
         }
     }
 
-    /// Appends the queries that `strategy` takes on each pair of a prediction and a target. Stops short
-    /// at a search that does not end on its target.
-    pub fn count(
-        &mut self,
-        strategy: Strategy,
-        pairs: impl Iterator<Item = [Vertex; 2]>,
-        counts: &mut Vec<u32>,
-    ) {
-        let shape = self.tables.shape;
+    /// Appends the queries that `strategy` takes on each pair. Stops short at a search that does not end
+    /// on its target.
+    pub fn count(&mut self, strategy: Strategy, pairs: &[Pair], counts: &mut Vec<u32>) {
+        let tables = self.tables;
         // A loop of its own for each of the quickest, with nothing else inlined into it.
         match strategy {
-            Strategy::Centroid => count_each(shape, pairs, counts, |s, oracle| {
+            Strategy::Centroid => count_each(tables, pairs, counts, |s, oracle| {
                 self.run(Strategy::Centroid, s, oracle)
             }),
             Strategy::Spine => {
-                count_each(shape, pairs, counts, |s, oracle| self.run(Strategy::Spine, s, oracle))
+                count_each(tables, pairs, counts, |s, oracle| self.run(Strategy::Spine, s, oracle))
             }
-            _ => count_each(shape, pairs, counts, |s, oracle| self.run(strategy, s, oracle)),
+            _ => count_each(tables, pairs, counts, |s, oracle| self.run(strategy, s, oracle)),
         }
     }
 }
 
 #[inline(never)]
 fn count_each(
-    shape: Shape<'_>,
-    pairs: impl Iterator<Item = [Vertex; 2]>,
+    Tables { shape, spines, .. }: Tables<'_>,
+    pairs: &[Pair],
     counts: &mut Vec<u32>,
     mut search: impl FnMut(Vertex, &mut Truthful<'_>) -> Outcome,
 ) {
-    for [prediction, target] in pairs {
-        let mut oracle = Truthful::new(shape, target);
-        let Err(stop) = search(prediction, &mut oracle);
-        if stop.at != target {
+    for (index, pair) in pairs.iter().enumerate() {
+        // Half of a short search is waiting for memory, so later searches' tables are asked for now.
+        if let Some([_, near, _, far]) = pairs[index..].first_chunk() {
+            shape.prefetch(far.prediction);
+            spines.prefetch_seat(far.prediction);
+            spines.prefetch_spine(near.prediction);
+        }
+        let mut oracle = Truthful::new(shape, pair.target);
+        let Err(stop) = search(pair.prediction, &mut oracle);
+        if stop.at != pair.target {
             return;
         }
         counts.push(oracle.queries);

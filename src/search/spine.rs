@@ -24,11 +24,12 @@ enum Restart {
 fn algorithm_1(
     spines: &Spines<'_>,
     mut component: SpineId,
-    start: Vertex,
+    prediction: Vertex,
     restart: Restart,
     oracle: &mut impl Oracle,
 ) -> Outcome {
-    let mut start = Start::within(spines, component, start);
+    let mut start = Start::default();
+    start.move_to(spines, component, prediction);
     loop {
         let anchor = start.anchor(spines);
         let entry = exponential_search(spines, spines.get(component), anchor, oracle)?;
@@ -111,6 +112,7 @@ fn gallop<const STEP: i32>(
 }
 
 /// The start vertex, as the components that hold it below the current one.
+#[derive(Default)]
 struct Start {
     /// The lowest first.
     components: [SpineId; MAX_LEVELS],
@@ -120,13 +122,6 @@ struct Start {
 }
 
 impl Start {
-    #[inline(always)]
-    fn within(spines: &Spines<'_>, component: SpineId, vertex: Vertex) -> Self {
-        let mut start = Self { components: [SpineId::TOP; MAX_LEVELS], count: 0, slot: 0 };
-        start.move_to(spines, component, vertex);
-        start
-    }
-
     #[inline(always)]
     fn move_to(&mut self, spines: &Spines<'_>, component: SpineId, vertex: Vertex) {
         let seat = spines.seat(vertex);

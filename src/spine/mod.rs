@@ -11,6 +11,7 @@ use bytemuck::{Pod, Zeroable};
 
 pub use centroid::{CentroidTables, Centroids};
 
+use crate::base::prefetch::prefetch;
 use crate::disk::flat;
 use crate::tree::Vertex;
 
@@ -125,6 +126,21 @@ impl Spines<'_> {
     #[inline]
     pub fn holding_side(&self, from: Vertex, to: Vertex) -> SpineId {
         self.sides[from.max(to).index()][usize::from(to > from)]
+    }
+
+    #[inline]
+    pub fn prefetch_seat(&self, vertex: Vertex) {
+        prefetch(self.seats, vertex.index());
+        prefetch(self.sides, vertex.index());
+    }
+
+    /// This reads the seat, which is best asked for some time before.
+    #[inline]
+    pub fn prefetch_spine(&self, vertex: Vertex) {
+        let Seat { spine, slot } = self.seat(vertex);
+        prefetch(self.spines, spine.0 as usize);
+        prefetch(self.vertices, (slot as usize).wrapping_sub(8));
+        prefetch(self.vertices, slot as usize + 8);
     }
 
     pub fn pathwidth(&self) -> u32 {

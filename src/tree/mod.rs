@@ -11,6 +11,7 @@ use bytemuck::{Pod, Zeroable};
 
 pub use dfs::dfs;
 
+use crate::base::prefetch::prefetch;
 use crate::disk::flat;
 use crate::graph::Node;
 
@@ -119,6 +120,14 @@ impl Shape<'_> {
     #[inline]
     pub fn link(&self, vertex: Vertex) -> &Link {
         &self.links[vertex.index()]
+    }
+
+    /// Asks for the links at and around `vertex`.
+    #[inline]
+    pub fn prefetch(&self, vertex: Vertex) {
+        for offset in [-8, -4, 0, 4, 8] {
+            prefetch(self.links, vertex.index().wrapping_add_signed(offset));
+        }
     }
 
     #[inline]
