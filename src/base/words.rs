@@ -28,7 +28,7 @@ pub fn excerpt(bytes: &[u8]) -> String {
 /// Up to three of `known` that are a few typing slips from `word`, the nearest first.
 pub fn nearest<'a>(word: &str, known: impl IntoIterator<Item = &'a str>) -> Vec<&'a str> {
     let word = word.to_lowercase();
-    let slips = (word.len() / 3).clamp(2, 5);
+    let slips = (word.len() / 2).clamp(1, 5).min(1 + word.len() / 4);
     let mut best: Vec<(usize, &str)> = Vec::new();
     for candidate in known {
         let allowed = best.get(2).map_or(slips + 1, |third| third.0);

@@ -43,12 +43,16 @@ fn read_pairs(tree: &Tree, path: &Path, mut each: impl FnMut(Pair) -> Result<()>
             &["target", "actual", "truth", "true"],
         ],
         is_data: &|ids| ids.iter().all(|id| tree.find(id).is_some()),
+        free_text: false,
+        encoding: None,
     };
     let shape = tree.tables().shape;
-    table.read(path, |[prediction, target], _| {
-        let (prediction, target) = (tree.vertex(prediction)?, tree.vertex(target)?);
-        each(Pair { prediction, target, distance: shape.distance(prediction, target) })
-    })
+    table
+        .read(path, |[prediction, target], _| {
+            let (prediction, target) = (tree.vertex(prediction)?, tree.vertex(target)?);
+            each(Pair { prediction, target, distance: shape.distance(prediction, target) })
+        })
+        .map(drop)
 }
 
 pub fn read_profile(tree: &Tree, path: &Path) -> Result<Profile> {

@@ -132,7 +132,9 @@ impl Order {
 
         let mut ids = Ids { numeric, ..Ids::default() };
         let mut nodes = vec![Node(0); order.len()];
-        for same in order.chunk_by(|&a, &b| numeric && number(a) == number(b)) {
+        for same in order
+            .chunk_by(|&a, &b| if numeric { number(a) == number(b) } else { label(a) == label(b) })
+        {
             same.iter().for_each(|&index| nodes[index as usize] = Node(ids.len() as u32));
             match number(same[0]).filter(|_| numeric && !is_padded(label(same[0]))) {
                 Some(value) => ids.push(itoa::Buffer::new().format(value)),

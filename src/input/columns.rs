@@ -55,6 +55,10 @@ pub fn named_ends(header: &Record) -> Option<Ends> {
     };
     let find_pair = |[first, second]: [&str; 2], affixes: &[&str], sure: bool| {
         let parents = second == "parent";
+        let holds = |stem: &str| {
+            names.iter().any(|name| name.windows(stem.len()).any(|part| part == stem.as_bytes()))
+        };
+        let affixes = if holds(first) && holds(second) { affixes } else { &[] };
         affixes.iter().find_map(|affix| {
             // `id,parent_id` has the word on one side only.
             let first = find(first, affix).or_else(|| find(first, "").filter(|_| parents));

@@ -35,6 +35,13 @@ pub fn trim(mut text: &[u8]) -> &[u8] {
     }
 }
 
+/// Whether `text` starts with what a spreadsheet saves for a failed formula, which is no comment.
+pub fn is_error_cell(text: &[u8]) -> bool {
+    const ERRORS: [&[u8]; 7] =
+        [b"#N/A", b"#DIV/0!", b"#REF!", b"#VALUE!", b"#NAME?", b"#NUM!", b"#NULL!"];
+    text.starts_with(b"#") && ERRORS.iter().any(|error| text.starts_with(error))
+}
+
 /// The blank-separated words of a line.
 pub fn words(line: &[u8]) -> impl Iterator<Item = &[u8]> {
     trim(line).split(u8::is_ascii_whitespace).filter(|word| !word.is_empty())
@@ -71,6 +78,7 @@ impl Record {
             let bare = text[at..].iter().take_while(is_inside).count();
             self.bytes.extend_from_slice(trim(&text[at..at + bare]));
             at += bare;
+            self.mend_spaces();
             let last = !text.get(at).copied().is_some_and(is_delimiter);
             let trailing = last && self.bytes.len() == self.ends.last().copied().unwrap_or(0);
             if !(trailing && delimiter == BLANKS) {
@@ -81,6 +89,18 @@ impl Record {
                 return;
             }
             at += 1;
+        }
+    }
+
+    /// Makes the no-break spaces of the current field plain. They come with pasted text, and would split
+    /// one vertex into two that look the same.
+    fn mend_spaces(&mut self) {
+        let start = self.ends.last().copied().unwrap_or(0);
+        if memchr(0xa0, &self.bytes[start..]).is_some()
+            && let Ok(field) = std::str::from_utf8(&self.bytes[start..])
+        {
+            let mended = field.replace('\u{a0}', " ");
+            self.bytes.splice(start.., mended.into_bytes());
         }
     }
 

@@ -10,7 +10,9 @@ use std::sync::{Mutex, MutexGuard};
 use hashbrown::{DefaultHashBuilder, HashTable};
 
 use super::Facts;
+use super::fields::is_error_cell;
 use super::number::{is_rounded, plain_number};
+use super::text::decode;
 use crate::base::error::{Error, Result};
 use crate::base::parallel::lock;
 use crate::base::words::{excerpt, grouped};
@@ -64,6 +66,8 @@ pub fn check_id(id: &[u8]) -> Result<(), String> {
         Err(format!("{} holds a zero byte; the file is damaged or is not text", excerpt(id)))
     } else if id.contains(&b'\n') || id.contains(&b'\r') {
         Err(format!("the id {} holds a line break; is a quote left open?", excerpt(id)))
+    } else if is_error_cell(id) {
+        Err(format!("{} is a spreadsheet's error value, not an id", excerpt(id)))
     } else if id.is_empty() {
         Err("an id is empty".into())
     } else {
@@ -145,8 +149,7 @@ impl Keys {
         *strings = placed;
     }
 
-    /// The interned ids as UTF-8. If the file was not `decoded` and they are not UTF-8 already, they
-    /// are taken for Windows-1252, which keeps distinct ids distinct.
+    /// The interned ids as UTF-8. `decoded` tells that the file was converted from a known encoding.
     pub fn finish(self, name: &str, decoded: bool, facts: &mut Facts) -> Result<Labels> {
         let strings = std::mem::take(&mut lock(&self.interner).strings);
         let refuse = |message: String| Err(Error::input(name, None, message));
@@ -163,10 +166,9 @@ impl Keys {
         let Some(odd) = strings.iter().find(|id| std::str::from_utf8(id).is_err()) else {
             return Ok(strings);
         };
-        let decode = |id| encoding_rs::WINDOWS_1252.decode_without_bom_handling(id).0;
         facts.details.push("windows-1252".into());
         facts.notices.push(format!(
-            "the ids are not UTF-8 and were read as windows-1252, as in {:?}; if that looks wrong, \
+            "some ids are not UTF-8 and were read as windows-1252, as in {:?}; if that looks wrong, \
              give --encoding",
             decode(odd)
         ));

@@ -5,7 +5,7 @@
 
 use memchr::memchr3;
 
-use super::fields::{BLANKS, Record, first_line, trim};
+use super::fields::{BLANKS, Record, first_line, is_error_cell, trim};
 use super::keys::{Key, KeyMaker, Keys, MAX_VERTICES};
 use super::number::{count, leading_digits};
 use super::text::whole_lines;
@@ -108,6 +108,7 @@ impl Layout {
 
     pub fn is_comment(&self, line: &[u8]) -> bool {
         match (self.comments, trim(line)) {
+            (_, line) if is_error_cell(line) => false,
             (Comments::Marked(marks), [first, ..]) => marks.contains(first),
             (Comments::Cautious, [b'#' | b'%', b' ' | b'#' | b'%', ..]) => true,
             (Comments::Cautious, [b'#' | b'%', rest @ ..]) => !rest.contains(&self.delimiter),

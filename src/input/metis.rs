@@ -84,7 +84,8 @@ pub fn fits(text: &Text<'_>) -> Result<bool> {
             "it reads both as a METIS graph and as an edge list; give --format metis or --format edges",
         ));
     }
-    let evidence = checkable().count() >= 16 || (!text.complete && widths.len() > 2);
+    let evidence =
+        checkable().count() >= if ragged { 2 } else { 16 } || (!text.complete && widths.len() > 2);
     Ok((counted && (rows_seen >= header.vertices || named))
         || evidence
         || (named && (ragged || !text.complete)))

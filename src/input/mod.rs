@@ -15,6 +15,7 @@ mod keys;
 mod konect;
 mod layout;
 mod lines;
+mod lookalikes;
 mod members;
 mod metis;
 mod mtx;
@@ -24,6 +25,7 @@ mod number;
 mod options;
 mod side_table;
 mod table;
+mod table_top;
 mod text;
 mod unpack;
 

@@ -1,7 +1,6 @@
 //! Two-column tables that go with a graph: pairs, priors and names. They are unpacked, decoded and
 //! split as edge tables are, but read in order and passed on as text.
 
-use std::borrow::Cow;
 use std::fs::File;
 use std::io::Read;
 use std::path::Path;
@@ -11,39 +10,46 @@ use super::detect::refuse_impostors;
 use super::dialect::Sample;
 use super::fields::{BLANKS, Record, first_line};
 use super::lines::Chunks;
-use super::text::{Place, Text};
+use super::text::{Place, Text, decode};
 use super::unpack::{Content, decompress, read_error};
 use super::{ReadOptions, ncbi};
 use crate::base::error::{Context, Error, Result};
 use crate::base::words::excerpt;
 
-fn open(path: &Path) -> Result<Text<'static>> {
+fn open(path: &Path, encoding: Option<&str>) -> Result<Text<'static>> {
     let (name, file) = (path.display().to_string(), File::open(path).doing("open", path)?);
     match decompress(Box::new(file), &name, &mut Vec::new())? {
-        (Content::Other, stream) => Text::new(stream, &name, &ReadOptions::default()),
+        (Content::Other, stream) => Text::new(
+            stream,
+            &name,
+            &ReadOptions { encoding: encoding.map(str::to_owned), ..ReadOptions::default() },
+        ),
         _ => Err(Error::input(&name, None, "it is an archive or a workbook; give a plain table")),
     }
 }
 
 /// Whether the file's text, under any compression, starts with `prefix`.
 pub fn starts_with(path: &Path, prefix: &[u8]) -> bool {
-    open(path).is_ok_and(|text| text.head.starts_with(prefix))
+    open(path, None).is_ok_and(|text| text.head.starts_with(prefix))
 }
 
-fn decode(bytes: &[u8]) -> Cow<'_, str> {
-    let fallback = |_| encoding_rs::WINDOWS_1252.decode_without_bom_handling(bytes).0;
-    std::str::from_utf8(bytes).map_or_else(fallback, Cow::Borrowed)
-}
-
-/// A small file that a person wrote, whatever its encoding and line ends.
+/// A small file that a person wrote, in UTF-8 or UTF-16 and with any line ends.
 pub fn read_small_text(path: &Path) -> Result<String> {
-    let (mut text, mut bytes) = (open(path)?, Vec::new());
+    let (mut text, mut bytes) = (open(path, None)?, Vec::new());
     let mut body = text.body(Place::START).take(super::text::MAX_RECORD as u64 + 1);
     body.read_to_end(&mut bytes).map_err(|error| read_error(&text.name, error))?;
     if body.limit() == 0 {
         return Err(text.error(None, "the file is too large to be a config"));
     }
-    Ok(decode(&bytes).replace("\r\n", "\n").replace('\r', "\n"))
+    match String::from_utf8(bytes) {
+        Ok(whole) => Ok(whole.replace("\r\n", "\n").replace('\r', "\n")),
+        Err(error) => {
+            let lines =
+                memchr::memchr_iter(b'\n', &error.as_bytes()[..error.utf8_error().valid_up_to()])
+                    .count();
+            Err(text.error(lines as u64 + 1, "the text is not UTF-8; save the file as UTF-8"))
+        }
+    }
 }
 
 /// What a table should hold.
@@ -52,6 +58,10 @@ pub struct SideTable<'a> {
     pub names: [&'a [&'a str]; 2],
     /// Whether a row can be data. A first row that cannot is a header under other names.
     pub is_data: &'a dyn Fn([&str; 2]) -> bool,
+    /// The second column may be empty, and may hold blanks even where blanks separate the columns.
+    pub free_text: bool,
+    /// For a file that is not in UTF-8 or UTF-16.
+    pub encoding: Option<&'a str>,
 }
 
 impl SideTable<'_> {
@@ -65,13 +75,17 @@ impl SideTable<'_> {
     }
 
     /// Calls `each` on every row, with the fourth field of an NCBI dump (a name's class) if it is one.
-    /// An `Error::Invalid` or `Error::UnknownVertex` from it gets the file and the line.
+    /// An `Error::Invalid` or `Error::UnknownVertex` from it gets the file and the line. Returns whether
+    /// any text had to be taken for Windows-1252.
     pub fn read(
         &self,
         path: &Path,
         mut each: impl FnMut([&str; 2], Option<&str>) -> Result<()>,
-    ) -> Result<()> {
-        let mut text = open(path)?;
+    ) -> Result<bool> {
+        let mut text = open(path, None)?;
+        if self.encoding.is_some() && std::str::from_utf8(text.whole_lines()).is_err() {
+            text = open(path, self.encoding)?;
+        }
         let wanted = format!("{},{}", self.names[0][0], self.names[1][0]);
         if text.head.trim_ascii().is_empty() {
             return Err(text.error(None, format!("the file is empty; expected rows of {wanted}")));
@@ -108,13 +122,14 @@ impl SideTable<'_> {
             }
         };
 
-        let mut chunks = Chunks::new(text.body(place), 1 << 16);
+        let (mut chunks, mut guessed) = (Chunks::new(text.body(place), 1 << 16), false);
         let (mut buffer, mut record, mut rows) = (Vec::new(), Record::default(), 0u64);
         loop {
             let length = chunks
                 .next(&mut buffer, &layout)
                 .map_err(|error| error.at(&text.name, place.line))?;
             let mut rest = &buffer[..length];
+            guessed |= std::str::from_utf8(rest).is_err();
             if rest.is_empty() {
                 break;
             }
@@ -127,13 +142,16 @@ impl SideTable<'_> {
                 record.read(rest, layout.delimiter, layout.quotes);
                 if !record.is_blank() {
                     let mut fields = columns.map(|column| decode(record.get(column)));
-                    if record.unclosed || fields.iter().any(|field| field.is_empty()) {
+                    if record.unclosed
+                        || fields[0].is_empty()
+                        || (fields[1].is_empty() && !self.free_text)
+                    {
                         return Err(text.error(
                             place.line,
                             format!("expected {wanted}, found {}", excerpt(line)),
                         ));
                     }
-                    if layout.delimiter == BLANKS && self.names[1][0] == "name" {
+                    if layout.delimiter == BLANKS && self.free_text {
                         // Without a delimiter, a name is the rest of its line.
                         fields[1] = record
                             .iter()
@@ -160,7 +178,7 @@ impl SideTable<'_> {
         if rows == 0 {
             Err(text.error(None, format!("the file has no rows of {wanted}")))
         } else {
-            Ok(())
+            Ok(guessed)
         }
     }
 }

@@ -1,5 +1,6 @@
 //! A decoded stream whose first lines can be looked at before it is read.
 
+use std::borrow::Cow;
 use std::io::{self, Cursor, Read};
 
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE};
@@ -135,6 +136,12 @@ impl<'a> Text<'a> {
 pub fn whole_lines(text: &[u8]) -> usize {
     let text = text.strip_suffix(b"\r").unwrap_or(text);
     memchr::memrchr2(b'\n', b'\r', text).map_or(0, |at| at + 1)
+}
+
+/// A field as text. What is not UTF-8 is taken for Windows-1252, in which any bytes are valid.
+pub fn decode(bytes: &[u8]) -> Cow<'_, str> {
+    let fallback = |_| encoding_rs::WINDOWS_1252.decode_without_bom_handling(bytes).0;
+    std::str::from_utf8(bytes).map_or_else(fallback, Cow::Borrowed)
 }
 
 /// UTF-16 without a byte-order mark shows in its zeros: every other byte, where the text is ASCII.

@@ -4,6 +4,7 @@ use super::plots::Figure;
 use super::table::{Table, html};
 use super::{Dataset, Report};
 use crate::base::words::grouped;
+use crate::eval::Distances;
 
 pub fn page(
     report: &Report,
@@ -95,6 +96,10 @@ fn section(dataset: &Dataset, figures: &[Figure]) -> String {
 
 fn words(value: &serde_json::Value) -> String {
     match value {
+        // A list of distances needs places to wrap.
+        serde_json::Value::String(text) if text.parse::<Distances>().is_ok() => {
+            text.replace(',', ", ")
+        }
         serde_json::Value::String(text) => text.clone(),
         serde_json::Value::Array(items) => items.iter().map(words).collect::<Vec<_>>().join(", "),
         other => other.to_string(),

@@ -13,7 +13,13 @@ pub fn tables(report: &Report) -> Vec<Table> {
     let (hard, own): (Vec<_>, Vec<_>) =
         own.into_iter().partition(|dataset| dataset.lower_bound.is_some());
     let mut tables = vec![
-        paper(&report.datasets.iter().collect::<Vec<_>>()),
+        paper(
+            &report
+                .datasets
+                .iter()
+                .filter(|dataset| dataset.lower_bound.is_none())
+                .collect::<Vec<_>>(),
+        ),
         spread(&drawn),
         overall(&own),
         lower_bound(&hard),

@@ -8,7 +8,7 @@ use toml::de::DeTable;
 use super::entry::{Entry, Input, NamedFile, Root};
 use super::values::{Checked, Problem, Value};
 use crate::base::error::{Error, Result};
-use crate::base::words::{did_you_mean, unknown};
+use crate::base::words::{did_you_mean, excerpt, unknown};
 use crate::disk::folder_of;
 use crate::eval::Experiment;
 use crate::generate::{Generator, Recipe};
@@ -56,7 +56,14 @@ impl Config {
         let line =
             |at: usize| 1 + text.bytes().take(at).filter(|&byte| byte == b'\n').count() as u64;
         let document = DeTable::parse(&text).map_err(|error| {
-            Error::input(&file, error.span().map(|span| line(span.start)), error.message())
+            let line = error.span().map(|span| line(span.start));
+            let found =
+                line.and_then(|line| text.lines().nth(line as usize - 1)).unwrap_or_default();
+            Error::input(
+                &file,
+                line,
+                format!("{}, in {}", error.message(), excerpt(found.as_bytes())),
+            )
         })?;
         let mut reader = Reader { folder: folder_of(path), problems: Vec::new() };
         let (entries, names) = reader.read(document.get_ref(), only);

@@ -110,7 +110,12 @@ impl Args {
     pub fn run(self, console: &Console) -> Result<()> {
         let strategy = self.strategy();
         let tree = self.graph.open(console)?;
-        let names = Names::read(&tree, self.names.as_deref(), console)?;
+        let names = Names::read(
+            &tree,
+            self.names.as_deref(),
+            self.graph.options().encoding.as_deref(),
+            console,
+        )?;
         let resolve =
             |given: &Option<String>| given.as_deref().map(|text| names.resolve(text)).transpose();
         let (prediction, target) = (resolve(&self.prediction)?, resolve(&self.target)?);
@@ -184,6 +189,8 @@ fn read_prior(tree: &Tree, names: &Names<'_>, path: &Path) -> Result<Vec<(Vertex
             &["weight", "probability", "prob", "score", "p"],
         ],
         is_data: &|[_, weight]| number(weight).is_some(),
+        free_text: false,
+        encoding: None,
     };
     let mut guesses = Vec::new();
     table.read(path, |[vertex, weight], _| {

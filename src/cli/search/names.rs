@@ -17,17 +17,25 @@ pub struct Names<'a> {
 }
 
 impl<'a> Names<'a> {
-    pub fn read(tree: &'a Tree, path: Option<&Path>, progress: &dyn Progress) -> Result<Self> {
+    pub fn read(
+        tree: &'a Tree,
+        path: Option<&Path>,
+        encoding: Option<&str>,
+        progress: &dyn Progress,
+    ) -> Result<Self> {
         let mut names = Self { tree, labels: Strings::default(), label_of: Vec::new() };
         let Some(path) = path else { return Ok(names) };
         names.label_of.resize(tree.info().tree_vertices as usize, None);
         let table = SideTable {
             names: [&["vertex", "id", "node", "taxid"], &["name", "label", "description"]],
             is_data: &|[id, _]| tree.find(id).is_some(),
+            free_text: true,
+            encoding,
         };
         let mut unused = 0;
-        table.read(path, |[id, label], class| {
+        let guessed = table.read(path, |[id, label], class| {
             match tree.find(id).map(|vertex| &mut names.label_of[vertex.index()]) {
+                Some(_) if label.is_empty() => {}
                 // A taxon has many names, of which the scientific one is shown.
                 Some(slot) if slot.is_none() || class == Some("scientific name") => {
                     *slot = Some(names.labels.len() as u32);
@@ -45,6 +53,9 @@ impl<'a> Names<'a> {
                 None,
                 "no row starts with a vertex of the tree; expected rows of vertex,name",
             ));
+        }
+        if guessed {
+            progress.notice(&format!("{file}: it is not UTF-8 and was read as windows-1252; if the names look wrong, give --encoding"));
         }
         if unused > 0 {
             progress.notice(&format!(
