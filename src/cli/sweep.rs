@@ -31,6 +31,9 @@ pub struct Args {
     /// Show the plan and the disk that it needs, and write nothing
     #[arg(long, conflicts_with = "shard")]
     dry_run: bool,
+    /// Check the config, and do nothing else
+    #[arg(long, conflicts_with_all = ["shard", "dry_run"])]
+    check: bool,
     /// Take only the datasets with these names
     #[arg(long, value_name = "A,B", value_delimiter = ',')]
     only: Vec<String>,
@@ -57,6 +60,9 @@ impl Args {
             scratch: self.scratch.as_deref(),
             progress: console,
         };
+        if self.check {
+            return Ok(());
+        }
         if self.dry_run {
             return show_plan(&config, sweep);
         }

@@ -73,14 +73,6 @@ impl Profile {
         fit.finish()
     }
 
-    /// The weight that the profile gives to the band of errors that holds `error`, and that band.
-    #[cfg(test)]
-    pub(crate) fn shell_of(&self, error: u32) -> (f64, std::ops::Range<u32>) {
-        let index = self.shells.partition_point(|shell| shell.radius <= error) - 1;
-        let end = self.shells.get(index + 1).map_or(u32::MAX, |next| next.radius);
-        (self.shells[index].mass, self.shells[index].radius..end)
-    }
-
     /// A hash for keying stored work.
     pub(crate) fn fingerprint(&self) -> u64 {
         let words: Vec<_> =

@@ -1,0 +1,26 @@
+//! The guide runs as written.
+
+use crate::support::{Dir, project};
+
+#[test]
+fn each_block_of_commands_prints_the_block_after_it() {
+    let (dir, guide) = (Dir::new(), std::fs::read_to_string(project("docs/guide.md")).unwrap());
+    let blocks: Vec<_> = guide
+        .split("```")
+        .skip(1)
+        .step_by(2)
+        .map(|block| block.split_once('\n').unwrap())
+        .collect();
+    let mut compared = 0;
+    for (index, (_, commands)) in blocks.iter().enumerate().filter(|(_, block)| block.0 == "sh") {
+        let printed = dir.ok(&format!("exec 2>&1\n{commands}"));
+        if let Some(("text", expected)) = blocks.get(index + 1) {
+            assert_eq!(
+                printed.lines().map(str::trim_end).collect::<Vec<_>>().join("\n").trim(),
+                expected.trim()
+            );
+            compared += 1;
+        }
+    }
+    assert!(compared >= 3);
+}

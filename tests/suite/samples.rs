@@ -1,0 +1,37 @@
+//! What each release stored still opens. The files in tests/formats are never regenerated.
+
+use crate::support::{Dir, assert_holds};
+
+fn version_1() -> Dir {
+    let dir = Dir::new();
+    dir.ok("cp -R \"$PROJECT/tests/formats/v1/.\" .");
+    dir
+}
+
+#[test]
+fn a_version_1_store_is_whole() {
+    let dir = version_1();
+    assert_eq!(
+        dir.ok("kspine verify store >&2; kspine export spines store"),
+        dir.read("spines.csv")
+    );
+}
+
+#[test]
+fn a_version_1_sweep_resumes_with_no_work_and_equals_a_fresh_one() {
+    let dir = version_1();
+    let (_, notices) =
+        dir.both("kspine sweep sweep.toml --out sweep; kspine sweep sweep.toml --out fresh -q");
+    assert!(notices.contains("0 distances to run") && !notices.contains("building"));
+    assert_eq!(dir.read("sweep/results.csv"), dir.read("results.csv"));
+    assert_eq!(dir.read("fresh/results.csv"), dir.read("results.csv"));
+}
+
+#[test]
+fn a_version_1_journal_answers_every_query() {
+    assert_holds(
+        &version_1()
+            .ok("kspine search graph.csv --prediction pump --journal journal --oracle false"),
+        &["Found tap"],
+    );
+}

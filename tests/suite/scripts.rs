@@ -1,0 +1,82 @@
+//! The scripts that come with kspine.
+
+use std::io::{BufRead, BufReader, Write};
+use std::net::TcpListener;
+use std::sync::{Arc, Mutex};
+
+use crate::containers::pack;
+use crate::support::{Dir, rows};
+
+#[test]
+fn the_python_baseline_counts_as_kspine_does() {
+    let dir = Dir::new();
+    for kind in ["road -n 6000", "recursive -n 2000", "lower-bound --k 3 --l 9"] {
+        let counts = dir.ok(&format!(
+            "kspine generate {kind} --out g.mtx; kspine export tree g.mtx > tree.csv; kspine export spines g.mtx > spines.csv
+            kspine run g.mtx --strategies spine --samples 60 --log log.csv >&2
+            python3 -B \"$PROJECT/scripts/spine_baseline.py\" tree.csv spines.csv log.csv --counts"
+        ));
+        let logged: Vec<_> =
+            rows(&dir.read("log.csv")).into_iter().map(|mut row| row.remove(3)).collect();
+        assert!(logged.len() > 1000 && counts.lines().eq(&logged), "{kind}");
+    }
+}
+
+/// Serves `body` on loopback, cutting the first answer short. Returns its address and each request's path
+/// and offset.
+fn serve(body: Vec<u8>) -> (String, Arc<Mutex<Vec<(String, usize)>>>) {
+    let listener = TcpListener::bind("127.0.0.1:0").unwrap();
+    let (address, requests) =
+        (format!("http://{}", listener.local_addr().unwrap()), Arc::<Mutex<Vec<_>>>::default());
+    let log = Arc::clone(&requests);
+    std::thread::spawn(move || {
+        for mut stream in listener.incoming().flatten().take(20) {
+            let head: Vec<_> = BufReader::new(&stream)
+                .lines()
+                .map_while(Result::ok)
+                .take_while(|line| !line.is_empty())
+                .collect();
+            let from = head
+                .iter()
+                .find_map(|line| {
+                    line.strip_prefix("Range: bytes=")?.strip_suffix('-')?.parse().ok()
+                })
+                .unwrap_or(0);
+            let mut log = log.lock().unwrap();
+            log.push((head[0].split(' ').nth(1).unwrap().to_owned(), from));
+            let (status, end) =
+                (if from > 0 { 206 } else { 200 }, if log.len() == 1 { 100 } else { body.len() });
+            let range = format!("Content-Range: bytes {from}-{}/{}", body.len() - 1, body.len());
+            let head = format!(
+                "HTTP/1.1 {status} OK\r\n{range}\r\nContent-Length: {}\r\nConnection: close\r\n\r\n",
+                body.len() - from
+            );
+            stream.write_all(&[head.as_bytes(), &body[from..end]].concat()).unwrap();
+        }
+    });
+    (address, requests)
+}
+
+#[test]
+fn the_download_script_resumes_and_verifies() {
+    let (dir, archive) = (Dir::new(), pack("zip-stored", "g.mtx", b"1 2\n2 3\n"));
+    let download = |address: &str, name: &str| {
+        format!(
+            "no_proxy='*' KSPINE_DATA_URL={address} \"$PROJECT/scripts/download.sh\" data {name}"
+        )
+    };
+    let (address, requests) = serve(archive.clone());
+    dir.ok(&download(&address, "soc-orkut"));
+    dir.ok(&download(&address, "soc-orkut"));
+    assert_eq!(std::fs::read(dir.path("data/soc-orkut.zip")).unwrap(), archive);
+    assert_eq!(
+        *requests.lock().unwrap(),
+        [0, 100].map(|from| ("/soc/soc-orkut.zip".to_owned(), from))
+    );
+
+    dir.fails(
+        &download(&serve(b"<html>Moved</html>".repeat(20)).0, "sc-msdoor"),
+        &["not a whole zip"],
+    );
+    assert!(dir.list("data").iter().eq(["soc-orkut.zip"]));
+}

@@ -1,0 +1,64 @@
+//! The external build, against one in memory.
+
+use kspine::Builder;
+
+use crate::model::{Random, Spanned};
+use crate::support::Dir;
+
+fn check(edges: &[[usize; 2]]) {
+    let text: String = edges.iter().map(|[a, b]| format!("{a} {b}\n")).collect();
+    let (expected, dir, mut hashes) = (Spanned::by_the_rules(edges), Dir::new(), Vec::new());
+    for (memory, threads) in [(1 << 10, 3), (1 << 16, 1), (1 << 28, 2)] {
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
+        let builder = Builder::new().memory(memory).store(dir.path("store"));
+        let tree = pool.install(|| builder.read_from(text.as_bytes(), "edges")).unwrap();
+        assert_eq!(Spanned::of(&tree), expected, "with {memory} bytes");
+        let info = tree.info();
+        assert_eq!(info.self_loops, edges.iter().filter(|[a, b]| a == b).count() as u64);
+        assert_eq!(info.edges + info.self_loops + info.repeats, edges.len() as u64);
+        builder.verify(dir.path("store")).unwrap();
+        hashes.push(info.graph_hash.clone());
+    }
+    assert!(hashes.iter().all(|hash| *hash == hashes[0]));
+}
+
+#[test]
+fn random_graphs_come_out_the_same_under_any_budget() {
+    let mut random = Random::new(31);
+    for (vertices, edges, spacing) in [
+        (1, 3, 1),
+        (40, 9000, 1),
+        (3000, 2500, 7),
+        (2000, 60_000, 1),
+        (900, 20_000, 70_001),
+        (500, 3000, 1 << 33),
+    ] {
+        check(
+            &(0..edges)
+                .map(|_| [0; 2].map(|_| random.below(vertices) * spacing))
+                .collect::<Vec<_>>(),
+        );
+    }
+}
+
+#[test]
+fn ids_may_grow_through_the_file() {
+    let mut random = Random::new(32);
+    check(
+        &(1..30_000)
+            .map(|vertex| [vertex, random.below(vertex)].map(|id| id * id / 20))
+            .collect::<Vec<_>>(),
+    );
+}
+
+#[test]
+fn a_hub_may_outgrow_the_budget() {
+    let mut random = Random::new(33);
+    let mut edges: Vec<_> =
+        (0..40_000).map(|leaf| [5_000_000, 4_990_000 + leaf % 30_000]).collect();
+    edges.extend([[4_990_001, 4_990_002]; 30_000]);
+    edges.reverse();
+    check(&edges);
+    random.shuffle(&mut edges);
+    check(&edges);
+}

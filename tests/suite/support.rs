@@ -1,0 +1,140 @@
+//! Running the command in a folder of its own.
+
+use std::collections::BTreeSet;
+use std::path::{Path, PathBuf};
+use std::process::{Command, Output, Stdio};
+use std::time::{Duration, Instant};
+
+use serde_json::Value;
+
+pub const KSPINE: &str = env!("CARGO_BIN_EXE_kspine");
+
+pub fn project(path: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join(path)
+}
+
+/// A public graph, if the folder of them is there. They are not part of the project.
+pub fn public_data(name: &str) -> Option<PathBuf> {
+    let folder =
+        std::env::var_os("KSPINE_DATA").map_or_else(|| project("../shared/data"), PathBuf::from);
+    if !folder.is_dir() {
+        // Written directly, since the test harness hides what `eprintln!` prints.
+        let note =
+            format!("skipped: {name} needs the public graphs; set KSPINE_DATA to their folder\n");
+        std::io::Write::write_all(&mut std::io::stderr(), note.as_bytes()).unwrap();
+    }
+    folder.is_dir().then(|| folder.join(name))
+}
+
+pub struct Dir(tempfile::TempDir);
+
+impl Dir {
+    pub fn new() -> Self {
+        Self(tempfile::tempdir().unwrap())
+    }
+
+    pub fn path(&self, name: &str) -> PathBuf {
+        self.0.path().join(name)
+    }
+
+    pub fn write(&self, name: &str, content: impl AsRef<[u8]>) -> &Self {
+        std::fs::create_dir_all(self.path(name).parent().unwrap()).unwrap();
+        std::fs::write(self.path(name), content).unwrap();
+        self
+    }
+
+    pub fn read(&self, name: &str) -> String {
+        std::fs::read_to_string(self.path(name)).unwrap()
+    }
+
+    pub fn json(&self, name: &str) -> Value {
+        serde_json::from_str(&self.read(name)).unwrap()
+    }
+
+    pub fn list(&self, name: &str) -> BTreeSet<String> {
+        let entries = std::fs::read_dir(self.path(name)).into_iter().flatten();
+        entries.map(|entry| entry.unwrap().file_name().into_string().unwrap()).collect()
+    }
+
+    /// A shell script, with `kspine` on the path and the project in `$PROJECT`.
+    pub fn command(&self, script: &str) -> Command {
+        let path = format!(
+            "{}:{}",
+            Path::new(KSPINE).parent().unwrap().display(),
+            std::env::var("PATH").unwrap()
+        );
+        let mut command = Command::new("bash");
+        command
+            .args(["-euo", "pipefail", "-c", script])
+            .current_dir(self.0.path())
+            .env("PATH", path);
+        command.env("PROJECT", project("")).env("TMPDIR", self.0.path()).stdin(Stdio::null());
+        command
+    }
+
+    pub fn run(&self, script: &str) -> Output {
+        self.command(script).output().unwrap()
+    }
+
+    /// The standard output and error of a script that must succeed.
+    #[track_caller]
+    pub fn both(&self, script: &str) -> (String, String) {
+        let output = self.run(script);
+        assert!(output.status.success(), "{script}\n{}\n{}", output.status, text(&output.stderr));
+        (text(&output.stdout), text(&output.stderr))
+    }
+
+    #[track_caller]
+    pub fn ok(&self, script: &str) -> String {
+        self.both(script).0
+    }
+
+    #[track_caller]
+    pub fn ok_json(&self, script: &str) -> Value {
+        serde_json::from_str(&self.ok(script)).unwrap()
+    }
+
+    /// The script must exit with `code`, and a message that holds every part.
+    #[track_caller]
+    pub fn exits(&self, code: i32, script: &str, parts: &[&str]) {
+        let output = self.run(script);
+        let message = text(&output.stderr);
+        assert_eq!(output.status.code(), Some(code), "{script}\n{message}");
+        assert_holds(&message, parts);
+    }
+
+    #[track_caller]
+    pub fn fails(&self, script: &str, parts: &[&str]) {
+        self.exits(1, script, parts);
+    }
+}
+
+pub fn text(bytes: &[u8]) -> String {
+    String::from_utf8_lossy(bytes).into_owned()
+}
+
+#[track_caller]
+pub fn assert_holds(text: &str, parts: &[&str]) {
+    for part in parts {
+        assert!(text.contains(part), "{part:?} is not in: {text}");
+    }
+}
+
+/// The rows of a CSV text, less its header.
+pub fn rows(csv: &str) -> Vec<Vec<String>> {
+    let records = csv::Reader::from_reader(csv.as_bytes()).into_records();
+    records.map(|record| record.unwrap().iter().map(str::to_owned).collect()).collect()
+}
+
+#[track_caller]
+pub fn wait_until(mut condition: impl FnMut() -> bool) {
+    let started = Instant::now();
+    while !condition() {
+        assert!(started.elapsed() < Duration::from_secs(120), "it never happened");
+        std::thread::sleep(Duration::from_millis(2));
+    }
+}
+
+pub fn signal(child: &std::process::Child, signal: rustix::process::Signal) {
+    rustix::process::kill_process(rustix::process::Pid::from_child(child), signal).unwrap();
+}
