@@ -54,8 +54,13 @@ fn search(criterion: &mut Criterion) {
     for strategy in std::iter::once(None).chain(Strategy::ALL.iter().copied().map(Some)) {
         let name = strategy.map_or("sampling".into(), |strategy| strategy.to_string());
         for distance in [10, 100] {
-            let experiment = Experiment::new().distances([distance]).samples(Samples::Count(SAMPLES)).strategies(strategy);
-            group.bench_function(BenchmarkId::new(&name, distance), |bencher| bencher.iter(|| experiment.run(&tree).unwrap()));
+            let experiment = Experiment::new()
+                .distances([distance])
+                .samples(Samples::Count(SAMPLES))
+                .strategies(strategy);
+            group.bench_function(BenchmarkId::new(&name, distance), |bencher| {
+                bencher.iter(|| experiment.run(&tree).unwrap())
+            });
         }
     }
 }

@@ -9,8 +9,8 @@ use super::graph_args::GraphArgs;
 use super::output::print;
 use crate::base::error::{Error, Result};
 use crate::base::progress::{Progress, stage};
-use crate::base::words::grouped;
-use crate::eval::{Distances, Experiment, Samples};
+use crate::base::words::{counted, grouped};
+use crate::eval::{BATCH, Distances, Experiment, Samples};
 use crate::report::Table;
 use crate::search::Strategy;
 use crate::store::Tree;
@@ -48,11 +48,9 @@ impl Args {
         let thread_counts: Vec<_> =
             (0..).map(|power| 1 << power).take_while(|&count| count < most).chain([most]).collect();
         let mut table = Table::new("", ["Searches a second", "d"]);
-        table.header.extend(
-            thread_counts
-                .iter()
-                .map(|&count| crate::base::words::counted(count as u64, "thread", "threads")),
-        );
+        table
+            .header
+            .extend(thread_counts.iter().map(|&count| counted(count as u64, "thread", "threads")));
         let mut records = Vec::new();
         let total = (self.strategies.len() * distances.len() * thread_counts.len()) as u64;
         stage(console, ("bench", "measurements"), Some(total), || {
@@ -89,8 +87,7 @@ impl Args {
         let experiment = Experiment { walks: true, ..Experiment::new() }
             .distances([distance])
             .strategies([strategy]);
-        // Each thread gets equally many whole batches.
-        let round = threads as u64 * crate::eval::BATCH;
+        let round = threads as u64 * BATCH;
         let mut samples = round;
         loop {
             let started = Instant::now();

@@ -34,9 +34,9 @@ impl Draws {
     }
 
     /// The same numbers, by direction and then nearly in order. Statistics do not depend on the order,
-    /// and neighbouring pairs share cache lines and branch the same way, which halves a search's time.
+    /// and neighbouring pairs share cache lines and branch the same way.
     pub fn draw_in_order(&mut self, seed: u64, table: &PairTable, samples: Range<u64>) -> &[u64] {
-        let bins = self.draw(seed, table, samples).len().next_power_of_two();
+        let bins = self.draw(seed, table, samples).len().div_ceil(4).next_power_of_two();
         let shift = table.len().next_power_of_two().ilog2().saturating_sub(bins.ilog2());
         let bin = |number: u64| (number >> shift) as usize + (number % 2) as usize * bins;
         self.cursors.clear();

@@ -14,7 +14,8 @@ use crate::search::{Pair, Profile, Searcher, Strategy};
 use crate::store::Tree;
 
 /// The most batches that a worker takes at once. The more pairs it has, the closer together they lie.
-const MAX_JOB: u64 = 64;
+const MAX_JOB: u64 = 128;
+const CHUNK: usize = 512;
 
 /// Takes a batch of pairs, with the queries that each strategy took on each.
 pub type Log<'a> = dyn FnMut(&[Pair], &[Vec<u32>]) -> Result<()> + 'a;
@@ -206,34 +207,56 @@ impl<'a> Experiment<'a> {
         stage(self.progress, ("evaluate", "pairs"), total, || {
             let levels = &Levels::new(tree.tables().shape);
             let threads = rayon::current_num_threads() as u64;
+            // A logged job is kept whole until its turn, and gains nothing from being large.
+            let job = if logging { 4 } else { MAX_JOB };
             let new_worker = || {
-                let mut searcher = Searcher::new(tree.tables(), &self.profile);
-                let (mut draws, mut pairs, mut counts) = (Draws::default(), Vec::new(), Vec::new());
-                move |Job { table, samples }| {
-                    let (distance, population) = (table.table.distance(), table.table.len());
-                    let is_last = samples.end == self.samples_of(&table.table);
-                    let numbers = match self.samples {
-                        Samples::All => draws.take_all(samples),
-                        _ if logging => draws.draw(self.seed, &table.table, samples),
-                        _ => draws.draw_in_order(self.seed, &table.table, samples),
-                    };
-                    pairs.clear();
-                    pairs.extend(numbers.iter().map(|&number| {
-                        let [prediction, target] = table.table.get(levels, number);
-                        Pair { prediction, target, distance }
-                    }));
-                    drop(table);
-                    self.count(tree, &mut searcher, &pairs, &mut counts)?;
-                    let frequencies = counts.iter().map(|counts| frequencies(counts)).collect();
-                    let details = logging.then(|| (pairs.clone(), counts.clone()));
-                    Ok(Searched { distance, population, is_last, frequencies, details })
-                }
+                let (mut searcher, mut draws) =
+                    (Searcher::new(tree.tables(), &self.profile), Draws::default());
+                move |job| self.search(tree, levels, &job, (&mut searcher, &mut draws), logging)
             };
             pool::run(
-                |submit| self.produce(levels, &distances, threads, submit),
+                |submit| self.produce(levels, &distances, [threads, job], submit),
                 new_worker,
                 collect,
             )
+        })
+    }
+
+    /// Draws and searches one job's pairs.
+    fn search(
+        &self,
+        tree: &Tree,
+        levels: &Levels<'_>,
+        job: &Job,
+        (searcher, draws): (&mut Searcher<'_>, &mut Draws),
+        logging: bool,
+    ) -> Result<Searched> {
+        let (table, samples) = (&job.table.table, job.samples.clone());
+        let (distance, is_last) = (table.distance(), samples.end == self.samples_of(table));
+        let numbers = match self.samples {
+            Samples::All => draws.take_all(samples),
+            _ if logging => draws.draw(self.seed, table, samples),
+            _ => draws.draw_in_order(self.seed, table, samples),
+        };
+        let (mut pairs, mut counts) = (Vec::new(), Vec::new());
+        // A few at a time, so that the searches find in the cache what making the pairs has read.
+        for numbers in numbers.chunks(CHUNK) {
+            let kept = if logging { pairs.len() } else { 0 };
+            pairs.truncate(kept);
+            pairs.extend(numbers.iter().map(|&number| {
+                let [prediction, target] = table.get(levels, number);
+                Pair { prediction, target, distance }
+            }));
+            self.count(tree, searcher, &pairs[kept..], &mut counts)?;
+        }
+        self.progress.advance(numbers.len() as u64);
+        let frequencies = counts.iter().map(|counts| frequencies(counts)).collect();
+        Ok(Searched {
+            distance,
+            population: table.len(),
+            is_last,
+            frequencies,
+            details: logging.then_some((pairs, counts)),
         })
     }
 
@@ -249,7 +272,7 @@ impl<'a> Experiment<'a> {
         &self,
         levels: &Levels<'_>,
         distances: &[u64],
-        threads: u64,
+        [threads, largest_job]: [u64; 2],
         submit: &mut Submit<'_, Job>,
     ) -> Result<()> {
         let (home, tables) = crossbeam_channel::bounded(2);
@@ -260,7 +283,7 @@ impl<'a> Experiment<'a> {
             PairTable::fill(&mut table, levels, distance as u32, &mut counts);
             let samples = self.samples_of(&table);
             let table = Arc::new(Lent { table, home: home.clone() });
-            let share = samples.div_ceil(BATCH * threads).min(MAX_JOB) * BATCH;
+            let share = samples.div_ceil(BATCH * threads).min(largest_job) * BATCH;
             for first in (0..samples).step_by(share as usize) {
                 submit(Job {
                     table: Arc::clone(&table),
@@ -271,7 +294,7 @@ impl<'a> Experiment<'a> {
         Ok(())
     }
 
-    /// Replaces `counts` with the queries of each strategy on each pair.
+    /// Appends to `counts` the queries of each strategy on each pair.
     pub(super) fn count(
         &self,
         tree: &Tree,
@@ -281,21 +304,20 @@ impl<'a> Experiment<'a> {
     ) -> Result<()> {
         counts.resize(self.strategies.len(), Vec::new());
         for (&strategy, counts) in self.strategies.iter().zip(counts) {
-            counts.clear();
+            let before = counts.len();
             if strategy == Strategy::Trace && !self.walks {
                 // A test shows that this is what walking takes.
                 counts.extend(pairs.iter().map(|pair| pair.distance + 1));
                 continue;
             }
             searcher.count(strategy, pairs, counts);
-            if let Some(pair) = pairs.get(counts.len()) {
+            if let Some(pair) = pairs.get(counts.len() - before) {
                 let (prediction, target) = (tree.id(pair.prediction), tree.id(pair.target));
                 return Err(Error::Failed(format!(
                     "{strategy} did not end on the target {target:?} from the prediction {prediction:?}"
                 )));
             }
         }
-        self.progress.advance(pairs.len() as u64);
         Ok(())
     }
 }

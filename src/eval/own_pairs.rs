@@ -88,6 +88,7 @@ impl Experiment<'_> {
             let mut searcher = Searcher::new(tree.tables(), &self.profile);
             move |pairs: Vec<Pair>| {
                 let mut counts = Vec::new();
+                self.progress.advance(pairs.len() as u64);
                 self.count(tree, &mut searcher, &pairs, &mut counts).map(|()| (pairs, counts))
             }
         };

@@ -195,6 +195,8 @@ impl PairTable {
             }
             Some(bent) => {
                 let mut index = self.guide[(bent >> self.shift) as usize] as usize;
+                // One step is as likely as none, so it is taken without a branch.
+                index += usize::from(self.starts[index + 1] <= bent);
                 while self.starts[index + 1] <= bent {
                     index += 1;
                 }
@@ -207,6 +209,6 @@ impl PairTable {
                 ]
             }
         };
-        std::hint::select_unpredictable(number % 2 == 0, [a, b], [b, a])
+        std::hint::select_unpredictable(number.is_multiple_of(2), [a, b], [b, a])
     }
 }

@@ -31,11 +31,13 @@ pub fn run<J: Send, R: Send, W: FnMut(J) -> Result<R>>(
             let (jobs, send_result, new_worker) = (jobs.clone(), send_result.clone(), &new_worker);
             let work = move || {
                 let mut worker = new_worker();
-                for (number, job) in jobs {
+                for (number, job) in &jobs {
                     if send_result.send((number, guarded(|| worker(job)))).is_err() {
                         break;
                     }
                 }
+                // The producer may be waiting for something that a queued job holds.
+                jobs.into_iter().for_each(drop);
             };
             std::thread::Builder::new().spawn_scoped(scope, work).map_err(no_thread)?;
         }
@@ -96,6 +98,24 @@ mod tests {
         };
         run(|submit| (0..500u64).try_for_each(submit), || |job| Ok(job * job), collect).unwrap();
         assert_eq!(seen, (0..500).map(|job| job * job).collect::<Vec<u64>>());
+    }
+
+    #[test]
+    fn a_failure_frees_a_producer_that_waits_for_its_queued_jobs() {
+        let produce = |submit: &mut Submit<'_, crossbeam_channel::Sender<()>>| {
+            let (held, all_dropped) = bounded(0);
+            let submitted =
+                (0..4 * rayon::current_num_threads()).try_for_each(|_| submit(held.clone()));
+            drop(held);
+            all_dropped.recv().unwrap_err();
+            submitted
+        };
+        let slow = |_| {
+            std::thread::sleep(std::time::Duration::from_millis(20));
+            Ok(())
+        };
+        let failed = run(produce, || slow, |()| Err(Error::Failed("full".into())));
+        assert_eq!(failed.unwrap_err().to_string(), "full");
     }
 
     #[test]

@@ -81,9 +81,14 @@ impl<'a> Chunks<'a> {
         Ok(filled)
     }
 
-    fn fail(&mut self, error: ChunkError) -> ChunkError {
+    /// Makes the last chunk given the last of all.
+    fn stop(&mut self) {
         self.ended = true;
         self.carried.clear();
+    }
+
+    fn fail(&mut self, error: ChunkError) -> ChunkError {
+        self.stop();
         error
     }
 }
@@ -127,7 +132,7 @@ pub fn read(
                     .map_err(|(lines, message)| (lines, ChunkError::Line(message))),
                 Err(error) => Err((0, error)),
             };
-            let stop = || drop(lock(&shared).0.fail(ChunkError::Line(String::new())));
+            let stop = || lock(&shared).0.stop();
             if !lock(&outcome).record(chunk, parsed) {
                 stop();
                 return Ok(());

@@ -61,10 +61,9 @@ fn has_split_ids(rows: &[Row]) -> bool {
     };
     let extra_words = |row: &Row| row.fields.iter().skip(2).take_while(is_word).count();
     let has_dictionary = |row: &Row| row.fields.iter().skip(3).any(|field| field.starts_with(b"{"));
-    // The first row may be a header.
-    let texts =
-        || rows.iter().skip(usize::from(rows.len() > 2)).filter(|row| !row.has_numbers([0, 1]));
+    let texts = || rows.iter().filter(|row| !row.has_numbers([0, 1]));
     let is_text = 2 * texts().count() >= rows.len();
-    let uneven = texts().map(extra_words).min() != texts().map(extra_words).max();
+    // The first row may be a header.
+    let uneven = texts().skip(1).map(extra_words).min() != texts().skip(1).map(extra_words).max();
     is_text && (uneven || texts().any(|row| extra_words(row) > 0 && has_dictionary(row)))
 }

@@ -201,7 +201,7 @@ pub fn read(mut text: Text<'_>, keys: &Keys, job: &Job<'_>) -> Result<Facts> {
     // Editors strip the blank lines of the last vertices, so only the edge count can show a loss.
     let twice = header.edges.saturating_mul(2);
     if reader.entries != twice && reader.entries + reader.loops != twice {
-        if reader.entries % 2 == 0 {
+        if reader.entries.is_multiple_of(2) {
             return Err(miscount(&text, header.line, header.edges, reader.entries / 2));
         }
         let (edges, found) = (header.edges, reader.entries);

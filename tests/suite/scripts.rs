@@ -22,12 +22,14 @@ fn the_python_baseline_counts_as_kspine_does() {
     }
 }
 
-/// Serves `body` on loopback, cutting the first answer short. Returns its address and each request's path
-/// and offset.
-fn serve(body: Vec<u8>) -> (String, Arc<Mutex<Vec<(String, usize)>>>) {
+/// Each request's path and offset.
+type Requests = Arc<Mutex<Vec<(String, usize)>>>;
+
+/// Serves `body` on loopback, cutting the first answer short. Returns its address.
+fn serve(body: Vec<u8>) -> (String, Requests) {
     let listener = TcpListener::bind("127.0.0.1:0").unwrap();
     let (address, requests) =
-        (format!("http://{}", listener.local_addr().unwrap()), Arc::<Mutex<Vec<_>>>::default());
+        (format!("http://{}", listener.local_addr().unwrap()), Requests::default());
     let log = Arc::clone(&requests);
     std::thread::spawn(move || {
         for mut stream in listener.incoming().flatten().take(20) {

@@ -110,7 +110,7 @@ fn a_changed_setting_or_input_is_never_served_from_old_work() {
         "echo 5,80 >> study/data/pairs.csv",
         "sed -i.bak '/^profile/d' study/c.toml",
         // The same length and time, and other content.
-        "cp -p study/data/g.mtx old; sed 's/^300 299$/300 111/' old > study/data/g.mtx; touch -r old study/data/g.mtx",
+        "cp -p study/data/g.mtx old; sed 's/^500 230$/500 111/' old > study/data/g.mtx; touch -r old study/data/g.mtx",
     ]
     .into_iter()
     .enumerate()

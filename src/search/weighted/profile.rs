@@ -25,8 +25,9 @@ pub struct Profile {
 
 static DEFAULT: LazyLock<Profile> = LazyLock::new(|| {
     // Far shells are wide: each costs time in every search, and a factor there is a bit or two.
-    let is_kept =
-        |radius: &u32| *radius <= 512 || (radius.is_power_of_two() && radius.ilog2() % 2 == 0);
+    let is_kept = |radius: &u32| {
+        *radius <= 512 || (radius.is_power_of_two() && radius.ilog2().is_multiple_of(2))
+    };
     Profile::with_default_masses(fine_radii().filter(is_kept))
 });
 

@@ -10,11 +10,11 @@ use crate::tree::{Shape, Vertex};
 
 /// A wider border is not followed: the last shell then takes all that lies beyond the one before.
 /// This bounds the time on bushy trees, where distance says little anyway.
-pub const MAX_BORDER: usize = 256;
+const MAX_BORDER: usize = 256;
 
-/// A shell counts as this many vertices larger for each distance that it spans. Otherwise the last few
+/// A shell counts as this many vertices larger for each distance that it spans, less one. Otherwise the last few
 /// vertices of a short branch would get a whole shell's weight.
-pub const PADDING: f64 = 2.0;
+const PADDING: f64 = 2.0;
 
 #[derive(Default)]
 struct Border {
