@@ -1,8 +1,8 @@
 //! Search trees with predictions.
 //!
 //! A target is hidden in a tree. A query at a vertex tells which neighbour lies toward it, and a
-//! prediction says roughly where it is. kspine finds the target in few queries, and measures how many
-//! each [`Strategy`] takes. It implements Dinitz and Dong's k-spine search (*Tree Search With
+//! prediction says roughly where it is. kspine finds the target in few queries, and measures how
+//! many each [`Strategy`] takes. It implements Dinitz and Dong's k-spine search (*Tree Search With
 //! Predictions*), and a weighted search that usually needs fewer queries still.
 //!
 //! # Searching with your own oracle
@@ -17,13 +17,13 @@
 //! |---|---|
 //! | Get a tree | [`Tree::from_edges`], [`Tree::from_parents`], [`Tree::open`], [`Builder`] |
 //! | Search it, a query at a time | [`Search`], with a [`Strategy`] or a [`Profile`] |
-//! | Count queries over many pairs | [`Experiment`], which gives a [`Row`] a distance and strategy |
+//! | Count queries over many pairs | [`Experiment`], and the [`Row`]s that it gives |
 //!
 //! The library neither prints nor exits: it returns an [`Error`], and reports to a [`Progress`].
 
 #![deny(missing_docs, unsafe_code)]
 
-// In the order of the pipeline. A module uses only those above it.
+// In the order of the pipeline. A module uses only those above it, which a test checks.
 mod base;
 
 mod disk;

@@ -1,4 +1,5 @@
-//! Any bytes as a graph file. `KSPINE_FUZZ_FORMAT` names the parser; without it, detection picks one.
+//! Any bytes as a graph file. `KSPINE_FUZZ_FORMAT` names the parser; without it, detection picks
+//! one.
 
 #![no_main]
 

@@ -1,5 +1,5 @@
-//! Edits to one file of a store. Half of the inputs also mend the checksums, to reach the checks that
-//! lie behind them. A store that passes `verify` must be fit to search.
+//! Edits to one file of a store. Half of the inputs also mend the checksums, to reach the checks
+//! that lie behind them. A store that passes `verify` must be fit to search.
 
 #![no_main]
 

@@ -40,7 +40,10 @@ pub enum Error {
         message: String,
     },
     /// A file has a format version that this release does not know.
-    #[error("{} has format version {version}, from a newer kspine; upgrade to open it", path.display())]
+    #[error(
+        "{} has format version {version}, from a newer kspine; upgrade to open it",
+        path.display()
+    )]
     #[non_exhaustive]
     NewerFormat {
         /// The file.
@@ -49,7 +52,10 @@ pub enum Error {
         version: u32,
     },
     /// An output would replace something that kspine did not write.
-    #[error("{} was not written by kspine and is left as it is; move it or choose another output", path.display())]
+    #[error(
+        "{} was not written by kspine and is left as it is; move it or choose another output",
+        path.display()
+    )]
     #[non_exhaustive]
     Occupied {
         /// What is in the way.
@@ -75,8 +81,8 @@ pub enum Error {
     },
     /// No target fits both an answer and an earlier one.
     #[error(
-        "the answer {answer:?} at {vertex:?} contradicts the earlier answer {earlier_answer:?} \
-         at {earlier_vertex:?}: no vertex fits both"
+        "the answer {answer:?} at {vertex:?} contradicts the earlier answer {earlier_answer:?} at \
+         {earlier_vertex:?}: no vertex fits both"
     )]
     #[non_exhaustive]
     Contradiction {

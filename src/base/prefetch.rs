@@ -12,6 +12,10 @@ pub fn prefetch<T>(items: &[T], index: usize) {
     }
     #[cfg(target_arch = "aarch64")]
     unsafe {
-        std::arch::asm!("prfm pldl1keep, [{0}]", in(reg) _address, options(nostack, readonly, preserves_flags));
+        std::arch::asm!(
+            "prfm pldl1keep, [{0}]",
+            in(reg) _address,
+            options(nostack, readonly, preserves_flags),
+        );
     }
 }

@@ -26,10 +26,21 @@ pub struct Args {
     #[arg(long, value_name = "LIST", default_value = "10,30,100")]
     distances: Distances,
     /// The strategies [default: all]
-    #[arg(long, value_name = "A,B", value_delimiter = ',', default_values_t = Strategy::ALL.to_vec(), hide_default_value = true)]
+    #[arg(
+        long,
+        value_name = "A,B",
+        value_delimiter = ',',
+        default_values_t = Strategy::ALL.to_vec(),
+        hide_default_value = true
+    )]
     strategies: Vec<Strategy>,
     /// The least time that each measurement takes
-    #[arg(long, value_name = "SECONDS", default_value = "0.3", value_parser = super::search::parse_duration)]
+    #[arg(
+        long,
+        value_name = "SECONDS",
+        default_value = "0.3",
+        value_parser = super::search::parse_duration
+    )]
     seconds: Duration,
     /// Print JSON
     #[arg(long)]
@@ -62,7 +73,12 @@ impl Args {
                 let mut row = vec![strategy.to_string(), distance.to_string()];
                 for &threads in &thread_counts {
                     let rate = self.measure(&tree, strategy, distance, threads)?;
-                    records.push(json!({ "strategy": strategy, "distance": distance, "threads": threads, "searches_per_second": rate }));
+                    records.push(json!({
+                        "strategy": strategy,
+                        "distance": distance,
+                        "threads": threads,
+                        "searches_per_second": rate,
+                    }));
                     row.push(grouped(rate));
                     console.advance(1);
                 }

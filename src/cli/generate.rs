@@ -19,7 +19,7 @@ Examples:
   kspine generate lower-bound --k 3 --l 16 --out hard.mtx --pairs targets.csv")]
 pub struct Args {
     /// The kind of graph
-    #[arg(value_parser = PossibleValuesParser::new(KINDS.map(|(name, _, about)| PossibleValue::new(name).help(about))))]
+    #[arg(value_parser = kinds())]
     kind: String,
     /// The number of vertices [default: 100000]
     #[arg(long, short = 'n', value_name = "N")]
@@ -45,6 +45,10 @@ pub struct Args {
     /// For `lower-bound`: also write the targets B(k, l) as `prediction,target` pairs
     #[arg(long, value_name = "FILE")]
     pairs: Option<PathBuf>,
+}
+
+fn kinds() -> PossibleValuesParser {
+    PossibleValuesParser::new(KINDS.map(|(name, _, about)| PossibleValue::new(name).help(about)))
 }
 
 impl Args {

@@ -28,7 +28,8 @@ struct Reading {
     /// The folder for scratch files [default: beside the output, or the system's]
     #[arg(long, value_name = "DIR")]
     scratch: Option<PathBuf>,
-    /// mtx, edges, csv, tsv, snap, konect, metis, dimacs, pace, newick or ncbi [default: by content]
+    /// mtx, edges, csv, tsv, snap, konect, metis, dimacs, pace, newick or ncbi [default: by
+    /// content]
     #[arg(long, value_name = "NAME")]
     format: Option<Format>,
     /// The file to read inside an archive
@@ -47,7 +48,11 @@ struct Reading {
     #[arg(long, value_name = "CHAR", value_parser = ReadOptions::parse_delimiter)]
     delimiter: Option<u8>,
     /// The text encoding, such as windows-1251 [default: UTF-8, UTF-16 or else windows-1252]
-    #[arg(long, value_name = "LABEL", value_parser = |label: &str| ReadOptions::parse_encoding(label).map(|_| label.to_owned()))]
+    #[arg(
+        long,
+        value_name = "LABEL",
+        value_parser = |label: &str| ReadOptions::parse_encoding(label).map(|_| label.to_owned())
+    )]
     encoding: Option<String>,
     /// Keep ids as text even if all are numbers, so that 01 and 1 differ
     #[arg(long)]

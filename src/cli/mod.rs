@@ -41,7 +41,13 @@ struct Cli {
     #[command(subcommand)]
     command: Command,
     /// How many threads to use [default: one a core]
-    #[arg(long, global = true, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024), display_order = 900)]
+    #[arg(
+        long,
+        global = true,
+        value_name = "N",
+        value_parser = clap::value_parser!(u16).range(1..=1024),
+        display_order = 900
+    )]
     threads: Option<u16>,
     /// Show no progress and no notices
     #[arg(long, short, global = true, display_order = 901)]
@@ -61,9 +67,8 @@ enum Command {
     Generate(generate::Args),
     Bench(bench::Args),
     /// Print a completion script for a shell
-    #[command(
-        after_help = "Examples:\n  source <(kspine completions bash)\n  kspine completions zsh > ~/.zfunc/_kspine"
-    )]
+    #[command(after_help = "Examples:\n  source <(kspine completions bash)\n  kspine completions \
+                            zsh > ~/.zfunc/_kspine")]
     Completions {
         /// The shell
         shell: clap_complete::Shell,

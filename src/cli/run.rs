@@ -32,7 +32,12 @@ pub struct Args {
     #[arg(long, value_name = "N|all", default_value_t)]
     samples: Samples,
     /// Any of trace, centroid, spine, spine-topdown, spine-literal, robust and weighted
-    #[arg(long, value_name = "A,B", value_delimiter = ',', default_values_t = Experiment::new().strategies)]
+    #[arg(
+        long,
+        value_name = "A,B",
+        value_delimiter = ',',
+        default_values_t = Experiment::new().strategies
+    )]
     strategies: Vec<Strategy>,
     /// The seed of the sampling
     #[arg(long, value_name = "N", default_value_t = Experiment::new().seed)]

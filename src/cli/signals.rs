@@ -38,7 +38,8 @@ pub fn install() -> Result<()> {
     std::thread::Builder::new().stack_size(1 << 17).spawn(handler).map(drop).map_err(failed)
 }
 
-/// The clean-up pulls files from under the work, and the errors that follow are not worth reporting.
+/// The clean-up pulls files from under the work, and the errors that follow are not worth
+/// reporting.
 pub fn wait_if_ending() {
     while ENDING.load(Ordering::SeqCst) {
         std::thread::park();

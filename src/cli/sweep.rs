@@ -101,7 +101,8 @@ fn show_plan(config: &Config, sweep: Sweep<'_>) -> Result<()> {
     let (stores, scratch) = (BinaryBytes(plan.store_bytes), BinaryBytes(plan.scratch_bytes));
     let (table, out) = (plan.table.text(), sweep.out.display());
     print(format!(
-        "{table}\nDisk in {out}: about {stores} for new stores, and {scratch} of scratch while building{free}.\n"
+        "{table}\nDisk in {out}: about {stores} for new stores, and {scratch} of scratch while \
+         building{free}.\n"
     ))?;
     fail_with(plan.failures)
 }

@@ -18,7 +18,8 @@ pub struct Timings {
     stages: Mutex<Vec<(Stage, u64, Duration)>>,
 }
 
-/// The memory that is not a mapped file, where the system tells. It keeps no peak, so this is sampled.
+/// The memory that is not a mapped file, where the system tells. It keeps no peak, so this is
+/// sampled.
 fn sample_anonymous() -> Option<u64> {
     let status = std::fs::read_to_string("/proc/self/status").ok()?;
     let kib: u64 = status.split_once("RssAnon:")?.1.split_whitespace().next()?.parse().ok()?;
@@ -55,14 +56,21 @@ impl Timings {
     pub fn file(&self) -> (String, Vec<u8>) {
         let stage = |&(stage, count, time): &(Stage, u64, Duration)| {
             let seconds = time.as_secs_f64();
-            json!({ "name": stage.name, "seconds": seconds, "count": count, "unit": stage.unit, "per_second": (count as f64 / seconds).round() })
+            json!({
+                "name": stage.name,
+                "seconds": seconds,
+                "count": count,
+                "unit": stage.unit,
+                "per_second": (count as f64 / seconds).round(),
+            })
         };
         let unit = if cfg!(target_vendor = "apple") { 1 } else { 1024 };
+        let resident = getrusage(UsageWho::RUSAGE_SELF).ok().map(|usage| usage.max_rss() * unit);
         let timings = json!({
             "threads": rayon::current_num_threads(),
             "seconds": self.started.elapsed().as_secs_f64(),
             "peak_anonymous_bytes": sample_anonymous(),
-            "peak_resident_bytes": getrusage(UsageWho::RUSAGE_SELF).ok().map(|usage| usage.max_rss() * unit),
+            "peak_resident_bytes": resident,
             "stages": lock(&self.stages).iter().map(stage).collect::<Vec<_>>(),
         });
         ("timings.json".into(), format!("{timings:#}\n").into_bytes())

@@ -21,6 +21,8 @@ macro_rules! flat {
     ($($type:ty),+) => {$(
         #[allow(unsafe_code)]
         const _: () = {
+            use std::result::Result;
+
             use rkyv::rancor::Fallible;
             use rkyv::traits::CopyOptimization;
 
@@ -32,12 +34,13 @@ macro_rules! flat {
             unsafe impl rkyv::Portable for $type {}
             unsafe impl rkyv::traits::NoUndef for $type {}
             unsafe impl<C: Fallible + ?Sized> rkyv::bytecheck::CheckBytes<C> for $type {
-                unsafe fn check_bytes(_: *const Self, _: &mut C) -> std::result::Result<(), C::Error> {
+                unsafe fn check_bytes(_: *const Self, _: &mut C) -> Result<(), C::Error> {
                     Ok(())
                 }
             }
             impl rkyv::Archive for $type {
-                const COPY_OPTIMIZATION: CopyOptimization<Self> = unsafe { CopyOptimization::enable() };
+                const COPY_OPTIMIZATION: CopyOptimization<Self> =
+                    unsafe { CopyOptimization::enable() };
                 type Archived = Self;
                 type Resolver = ();
 
@@ -46,7 +49,7 @@ macro_rules! flat {
                 }
             }
             impl<S: Fallible + ?Sized> rkyv::Serialize<S> for $type {
-                fn serialize(&self, _: &mut S) -> std::result::Result<(), S::Error> {
+                fn serialize(&self, _: &mut S) -> Result<(), S::Error> {
                     Ok(())
                 }
             }

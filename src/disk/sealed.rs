@@ -1,4 +1,5 @@
-//! Sealed files: a 64-byte header with a magic number, version, length and checksum, then a payload.
+//! Sealed files: a 64-byte header with a magic number, version, length and checksum, then a
+//! payload.
 //!
 //! They are written with `write`, never through a mapping, so a full disk is an error and not a
 //! SIGBUS. They are never changed in place, so a mapping of one stays valid.
@@ -19,7 +20,8 @@ use crate::base::error::{Context, Error, Result};
 const MAGIC: [u8; 8] = *b"\x89KSPINE\n";
 const VERSION: u32 = 1;
 const HEADER: usize = size_of::<Header>();
-/// Files are written in aligned blocks of this size, which lets Linux cache and map them as huge pages.
+/// Files are written in aligned blocks of this size, which lets Linux cache and map them as huge
+/// pages.
 const BLOCK: usize = 2 << 20;
 
 #[derive(Clone, Copy, Pod, Zeroable)]

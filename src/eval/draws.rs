@@ -5,7 +5,8 @@ use std::ops::Range;
 use super::pairs::PairTable;
 use crate::base::random::Random;
 
-/// The pairs in a batch. Each batch has its own random stream, so changing this changes all results.
+/// The pairs in a batch. Each batch has its own random stream, so changing this changes all
+/// results.
 pub const BATCH: u64 = 1024;
 
 #[derive(Default)]
@@ -33,8 +34,8 @@ impl Draws {
         &self.numbers
     }
 
-    /// The same numbers, by direction and then nearly in order. Statistics do not depend on the order,
-    /// and neighbouring pairs share cache lines and branch the same way.
+    /// The same numbers, by direction and then nearly in order. Statistics do not depend on the
+    /// order, and neighbouring pairs share cache lines and branch the same way.
     pub fn draw_in_order(&mut self, seed: u64, table: &PairTable, samples: Range<u64>) -> &[u64] {
         let bins = self.draw(seed, table, samples).len().div_ceil(4).next_power_of_two();
         let shift = table.len().next_power_of_two().ilog2().saturating_sub(bins.ilog2());

@@ -13,15 +13,17 @@ use crate::base::progress::{Progress, stage};
 use crate::search::{Pair, Profile, Searcher, Strategy};
 use crate::store::Tree;
 
-/// The most batches that a worker takes at once. The more pairs it has, the closer together they lie.
+/// The most batches that a worker takes at once. The more pairs it has, the closer together they
+/// lie.
 const MAX_JOB: u64 = 128;
 const CHUNK: usize = 512;
 
 /// Takes a batch of pairs, with the queries that each strategy took on each.
 pub type Log<'a> = dyn FnMut(&[Pair], &[Vec<u32>]) -> Result<()> + 'a;
 
-/// Counts queries on uniformly drawn pairs of a prediction and a target, with as many workers as the
-/// current rayon pool has threads. A row depends only on the tree, the seed and the number of samples.
+/// Counts queries on uniformly drawn pairs of a prediction and a target, with as many workers as
+/// the current rayon pool has threads. A row depends only on the tree, the seed and the number of
+/// samples.
 ///
 /// ```
 /// use kspine::{Experiment, Samples, Strategy, Tree};
@@ -93,13 +95,14 @@ struct Searched {
 }
 
 impl<'a> Experiment<'a> {
-    /// 10,000 samples with seed 1, at distances that suit the tree, for `trace`, `centroid`, `spine` and
-    /// `weighted`.
+    /// 10,000 samples with seed 1, at distances that suit the tree, for `trace`, `centroid`,
+    /// `spine` and `weighted`.
     pub fn new() -> Self {
         Self::default()
     }
 
-    /// The distances from prediction to target. One past the tree's diameter gets a notice and no row.
+    /// The distances from prediction to target. One past the tree's diameter gets a notice and no
+    /// row.
     pub fn distances(self, distances: impl IntoIterator<Item = u64>) -> Self {
         Self { distances: Some(distances.into_iter().collect()), ..self }
     }
@@ -314,7 +317,8 @@ impl<'a> Experiment<'a> {
             if let Some(pair) = pairs.get(counts.len() - before) {
                 let (prediction, target) = (tree.id(pair.prediction), tree.id(pair.target));
                 return Err(Error::Failed(format!(
-                    "{strategy} did not end on the target {target:?} from the prediction {prediction:?}"
+                    "{strategy} did not end on the target {target:?} from the prediction \
+                     {prediction:?}"
                 )));
             }
         }

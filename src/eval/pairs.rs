@@ -1,11 +1,12 @@
-//! The ordered pairs at one distance, counted and numbered, so that a uniform number is a uniform pair.
+//! The ordered pairs at one distance, counted and numbered, so that a uniform number is a uniform
+//! pair.
 //!
-//! A pair is *straight* if one end is the other's ancestor: there is one for each vertex that is deep
-//! enough. Otherwise it bends at a top vertex, and its later end in the preorder lies under a child `c`
-//! that is not the tallest. With the vertices listed by depth, those at one depth under `c` are
-//! consecutive, and so are their partners under the earlier children. The two ranges make a *block* of
-//! pairs. Each depth under `c` matches a vertex of the long path from `c`, so there are fewer blocks
-//! than vertices: O(n) time and memory a distance.
+//! A pair is *straight* if one end is the other's ancestor: there is one for each vertex that is
+//! deep enough. Otherwise it bends at a top vertex, and its later end in the preorder lies under a
+//! child `c` that is not the tallest. With the vertices listed by depth, those at one depth under
+//! `c` are consecutive, and so are their partners under the earlier children. The two ranges make a
+//! *block* of pairs. Each depth under `c` matches a vertex of the long path from `c`, so there are
+//! fewer blocks than vertices: O(n) time and memory a distance.
 
 use crate::tree::{Shape, Vertex};
 
@@ -53,9 +54,9 @@ impl<'a> Levels<'a> {
         Self { shape, by_depth, ranks, branches }
     }
 
-    /// Calls `each` on every branch, with `counts[v + j]` holding how many vertices lie `j` below `v`:
-    /// all of them for the branch's child, and for its parent those under the earlier children.
-    /// Counts deeper than `reach` are not kept up.
+    /// Calls `each` on every branch, with `counts[v + j]` holding how many vertices lie `j` below
+    /// `v`: all of them for the branch's child, and for its parent those under the earlier
+    /// children. Counts deeper than `reach` are not kept up.
     #[inline]
     fn merge_branches(
         &self,
@@ -115,7 +116,8 @@ impl Branch {
     /// The branch's blocks, each as the long-path vertices at the depths of its two ranges.
     #[inline]
     fn blocks(self, distance: u32) -> impl Iterator<Item = (usize, usize)> {
-        // One end is `j` below the child, and the other `distance - 1 - j` below the parent, at least 1.
+        // One end is `j` below the child, and the other `distance - 1 - j` below the parent, at
+        // least 1.
         let across = distance.saturating_sub(1);
         let depths = across.saturating_sub(self.parent_height)..across.min(self.height + 1);
         depths.map(move |j| ((self.child + j) as usize, (self.parent + across - j) as usize))
@@ -139,7 +141,8 @@ pub struct PairTable {
     blocks: Vec<Block>,
     /// The number of bent pairs before each block, and in all.
     starts: Vec<u64>,
-    /// The block that holds pair `i << shift`, which makes finding any pair's block O(1) on average.
+    /// The block that holds pair `i << shift`, which makes finding any pair's block O(1) on
+    /// average.
     guide: Vec<u32>,
     shift: u32,
 }

@@ -45,7 +45,8 @@ impl FromStr for Samples {
     }
 }
 
-/// A set of distances, such as `1-100,128`. It is kept as ranges, which may be far longer than any tree.
+/// A set of distances, such as `1-100,128`. It is kept as ranges, which may be far longer than any
+/// tree.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Distances(Vec<RangeInclusive<u64>>);
 
@@ -98,7 +99,8 @@ impl FromStr for Distances {
             match (low.trim().parse::<u64>(), high.trim().parse::<u64>()) {
                 (Ok(low), Ok(high)) if low <= high => Ok(low..=high),
                 _ => Err(Error::Invalid(format!(
-                    "{:?} is not a distance or a rising range of them; write them like 1-100,128,256",
+                    "{:?} is not a distance or a rising range of them; write them like \
+                     1-100,128,256",
                     part.trim()
                 ))),
             }

@@ -1,8 +1,9 @@
-//! The paper's hard instance T(k, l): a path of l vertices, each with a T(k - 1, l) hanging from it by
-//! that tree's first vertex. T(0, l) is one vertex.
+//! The paper's hard instance T(k, l): a path of l vertices, each with a T(k - 1, l) hanging from it
+//! by that tree's first vertex. T(0, l) is one vertex.
 //!
-//! Vertices are numbered in preorder, each path vertex being followed by its subtree. The prediction is
-//! the first vertex. The targets B(k, l) are the leaves reached by leaving every path in its far half.
+//! Vertices are numbered in preorder, each path vertex being followed by its subtree. The
+//! prediction is the first vertex. The targets B(k, l) are the leaves reached by leaving every path
+//! in its far half.
 
 use std::io::{self, Write};
 

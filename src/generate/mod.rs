@@ -1,7 +1,7 @@
 //! Synthetic graphs, and the paper's hard instances, streamed as Matrix Market files of any size.
 //!
-//! A graph is made in blocks that each have their own random stream, so threads can share the work and
-//! the file is the same whatever their number.
+//! A graph is made in blocks that each have their own random stream, so threads can share the work
+//! and the file is the same whatever their number.
 
 mod lower_bound;
 mod recipe;

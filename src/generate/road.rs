@@ -1,7 +1,7 @@
 //! A road-like graph: connected, planar, mostly of degree 2, with about 1.04 edges a vertex.
 //!
-//! Junctions lie on a square grid. Each has a street to the junction on its left, to the one above, or
-//! to both, and perhaps a dead end; its twelve vertices are shared out among them at random.
+//! Junctions lie on a square grid. Each has a street to the junction on its left, to the one above,
+//! or to both, and perhaps a dead end; its twelve vertices are shared out among them at random.
 
 use std::ops::Range;
 

@@ -1,8 +1,8 @@
 //! A social graph: Chung and Lu's model, in which each end of an edge is drawn by popularity.
 //!
-//! Most degrees follow an exponential law and the top ones a power law. The first n - 1 edges form a
-//! random tree, so the graph is connected. Ids are shuffled and edges come in no order, which is the hard
-//! case for a reader. A few edges repeat.
+//! Most degrees follow an exponential law and the top ones a power law. The first n - 1 edges form
+//! a random tree, so the graph is connected. Ids are shuffled and edges come in no order, which is
+//! the hard case for a reader. A few edges repeat.
 
 use std::ops::Range;
 

@@ -1,8 +1,8 @@
 //! Components and farthest vertices, by Beamer's direction-optimising breadth-first search.
 //!
 //! While the frontier is small, it looks at its neighbours. Once it touches much of the graph, each
-//! unseen vertex looks for one seen neighbour instead, in parallel. O(n + m) time, and a bit a vertex
-//! besides two frontiers.
+//! unseen vertex looks for one seen neighbour instead, in parallel. O(n + m) time, and a bit a
+//! vertex besides two frontiers.
 
 use rayon::prelude::*;
 
@@ -37,8 +37,8 @@ impl<'a> Bfs<'a> {
         }
     }
 
-    /// Visits the component of `source`. Returns its size and the farthest vertex, ties going to the
-    /// lowest degree and then the lowest node.
+    /// Visits the component of `source`. Returns its size and the farthest vertex, ties going to
+    /// the lowest degree and then the lowest node.
     fn visit(&mut self, source: Node) -> (usize, Node) {
         let csr = self.csr;
         self.seen.insert(source.0);
@@ -105,8 +105,8 @@ pub fn components(csr: Csr<'_>) -> Components {
     Components { count, largest, far }
 }
 
-/// The vertex farthest from `source`, ties going to the lowest degree and then the lowest node; and the
-/// component that they are in.
+/// The vertex farthest from `source`, ties going to the lowest degree and then the lowest node; and
+/// the component that they are in.
 pub fn farthest(csr: Csr<'_>, source: Node) -> (Node, Bits) {
     let mut bfs = Bfs::new(csr);
     (bfs.visit(source).1, bfs.seen)

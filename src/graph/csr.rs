@@ -1,5 +1,6 @@
-//! The graph file: all neighbour lists as 32-bit nodes, then the 64-bit offsets of the lists, then the
-//! number of nodes. The lists come first because they are streamed out before their offsets are known.
+//! The graph file: all neighbour lists as 32-bit nodes, then the 64-bit offsets of the lists, then
+//! the number of nodes. The lists come first because they are streamed out before their offsets are
+//! known.
 
 use rayon::prelude::*;
 use twox_hash::XxHash3_64;

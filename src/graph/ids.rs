@@ -116,7 +116,10 @@ impl Order {
             // `1` and `1.0` are surely one vertex, but `1` and `01` may be two.
             if let Some(pair) = twins().find(|pair| numeric && is_padded(label(pair[1]))) {
                 let (a, b) = (excerpt(label(pair[0])), excerpt(label(pair[1])));
-                facts.notices.push(format!("{a} and {b} are one number and were read as one vertex; --text-ids keeps them apart"));
+                facts.notices.push(format!(
+                    "{a} and {b} are one number and were read as one vertex; --text-ids keeps \
+                     them apart"
+                ));
             }
         } else if !as_text && !facts.distinct && texts < labels.len() - texts {
             let example =

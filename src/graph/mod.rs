@@ -1,8 +1,8 @@
 //! Edges to a sorted, simple, undirected CSR on disk, within a memory budget; and its components.
 //!
 //! `spill` partitions the arcs by their source into runs on disk while the file is read. `ids` then
-//! numbers the vertices in id order, and `sort` turns each partition into adjacency lists. Both passes
-//! run on every thread, in O(m) time.
+//! numbers the vertices in id order, and `sort` turns each partition into adjacency lists. Both
+//! passes run on every thread, in O(m) time.
 
 mod bfs;
 mod bits;

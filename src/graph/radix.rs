@@ -1,7 +1,7 @@
 //! A radix sort for a group of keys that fits in the cache.
 //!
-//! Two passes order the keys by their top 22 bits. Keys that agree in those are few, so a comparison
-//! sort of the odd run that is out of order costs less than a third pass would.
+//! Two passes order the keys by their top 22 bits. Keys that agree in those are few, so a
+//! comparison sort of the odd run that is out of order costs less than a third pass would.
 
 const WIDTH: u32 = 11;
 const DIGITS: usize = 1 << WIDTH;

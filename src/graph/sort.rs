@@ -1,8 +1,8 @@
 //! The second pass of the external sort: each bucket of arcs to adjacency lists without repeats.
 //!
-//! A bucket is split once more, into groups whose arcs fit in 32 bits and in the cache, and each group
-//! is radix-sorted. A bucket too large for a thread's share of the budget, as a hub makes it, is read
-//! several times instead, for the next lowest arcs that fit.
+//! A bucket is split once more, into groups whose arcs fit in 32 bits and in the cache, and each
+//! group is radix-sorted. A bucket too large for a thread's share of the budget, as a hub makes it,
+//! is read several times instead, for the next lowest arcs that fit.
 
 use super::bits::Ranks;
 use super::csr::{CsrWriter, Graph, Lists};
@@ -12,8 +12,8 @@ use crate::base::error::Result;
 use crate::base::parallel::{Turn, in_order};
 use crate::base::prefetch::prefetch;
 
-/// An arc's 32-bit key, with room to grow and room left from earlier buckets; the radix sort's spare;
-/// and its place in the lists.
+/// An arc's 32-bit key, with room to grow and room left from earlier buckets; the radix sort's
+/// spare; and its place in the lists.
 const BYTES_AN_ARC: usize = 12 + 4 + 4;
 /// Arcs in a typical group: with their spare, a quarter of a MiB.
 const GROUP: usize = 1 << 15;
@@ -118,7 +118,8 @@ impl Sorter<'_> {
                 for arc in piece.iter() {
                     if arcs.len() == capacity {
                         slice.end = *arcs.select_nth_unstable(capacity * 3 / 4).1;
-                        // The arcs at the cut stay, so that a slice of nothing but repeats advances.
+                        // The arcs at the cut stay, so that a slice of nothing but repeats
+                        // advances.
                         arcs.retain(|&arc| arc < slice.end);
                         arcs.push(slice.end);
                         slice.end += 1;

@@ -1,9 +1,9 @@
 //! The first pass of the external sort: arcs to disk, partitioned by the high bits of their source.
 //!
-//! Each thread gathers edges, and writes them as a run: both arcs of each edge, counting-sorted into
-//! 512 buckets and packed into as few bytes as the run's largest key allows (5 at Orkut's size). The
-//! number of vertices need not be known: buckets are powers of two wide, so those of a run with small
-//! keys nest inside those of a run with large ones.
+//! Each thread gathers edges, and writes them as a run: both arcs of each edge, counting-sorted
+//! into 512 buckets and packed into as few bytes as the run's largest key allows (5 at Orkut's
+//! size). The number of vertices need not be known: buckets are powers of two wide, so those of a
+//! run with small keys nest inside those of a run with large ones.
 
 use std::fs::File;
 use std::os::unix::fs::FileExt;

@@ -154,7 +154,8 @@ fn read_zip(
 type Piece = io::Result<Vec<u8>>;
 
 fn read_tar(stream: Stream<'_>, name: &str, depth: usize, job: &Job<'_>) -> Result<Reading> {
-    // The tar crate's entries cannot cross threads, so one thread walks them and hands the bytes on.
+    // The tar crate's entries cannot cross threads, so one thread walks them and hands the bytes
+    // on.
     std::thread::scope(|scope| {
         let (send, members) = bounded(0);
         let walker = scope.spawn(move || walk_tar(stream, &send));

@@ -33,6 +33,23 @@ pub struct Sample {
     pub complete: bool,
 }
 
+/// How well a delimiter fits. Greater is better, and the earlier fields weigh more.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Fit {
+    /// It brings out a header with known names.
+    named: bool,
+    /// The rows that start with two numbers, if most do.
+    numeric_rows: usize,
+    /// The third field is NetworkX's dictionary, whose commas are not delimiters.
+    dictionary: bool,
+    /// It is a mark that most rows have, which text would not have by chance.
+    marks: bool,
+    blanks: bool,
+    tabs: bool,
+    split_rows: usize,
+    width: usize,
+}
+
 impl Sample {
     /// Samples the table with its likeliest delimiter. `is_header` knows the names of its columns.
     pub fn new(
@@ -54,57 +71,38 @@ impl Sample {
         if let Some(delimiter) = delimiter.or(stated) {
             return Ok(split(delimiter));
         }
-        let rank = |sample: &Self| {
-            let split_rows = || sample.rows.iter().filter(|row| row.fields.len() > 1);
-            let most = |count: usize| count > 0 && 2 * count >= sample.rows.len();
-            let numbers = sample.rows.iter().filter(|row| row.has_numbers([0, 1])).count();
-            let named = sample.rows.iter().take(20).any(|row| is_header(&row.fields));
-            let last = split_rows().next_back();
-            // NetworkX ends each row with a dictionary, whose commas are not delimiters.
-            let dictionary = last.is_some_and(|row| row.fields.get(2).starts_with(b"{"));
-            let splits = most(split_rows().count());
-            let marked = splits && sample.layout.delimiter != BLANKS;
-            (
-                named && splits,
-                if most(numbers) { numbers } else { 0 },
-                dictionary,
-                marked,
-                sample.layout.delimiter == BLANKS,
-            )
-        };
-        let mut ranked: Vec<_> = [b'\t', b';', b',', b'|', BLANKS]
-            .map(split)
-            .into_iter()
-            .map(|sample| (rank(&sample), sample))
-            .collect();
-        ranked.sort_by_key(|((named, numbers, dictionary, marked, blank), sample)| {
-            let tab = sample.layout.delimiter == b'\t';
-            let width = if *marked { sample.usual_width().min(3) } else { 0 };
-            std::cmp::Reverse((
-                *named,
-                *numbers,
-                *dictionary,
-                *marked,
-                *blank,
-                tab,
-                sample.split_share(),
-                width,
-            ))
-        });
-        let ((rank, best), (rival_rank, rival)) = (ranked.remove(0), ranked.remove(0));
-        if rank == (false, 0, false, true, false)
-            && rival_rank == rank
-            && best.layout.delimiter != b'\t'
-            && (best.split_share(), best.usual_width())
-                == (rival.split_share(), rival.usual_width())
-        {
+        let rank = |sample: Self| (sample.fit(&is_header), sample);
+        let mut ranked = [b'\t', b';', b',', b'|', BLANKS].map(split).map(rank);
+        ranked.sort_by_key(|(fit, _)| std::cmp::Reverse(*fit));
+        let [(fit, best), (rival_fit, rival), ..] = ranked;
+        let is_guess = fit.marks && !fit.named && fit.numeric_rows == 0;
+        if is_guess && fit == rival_fit && best.usual_width() == rival.usual_width() {
             let (a, b) = (best.layout.delimiter as char, rival.layout.delimiter as char);
-            return Err(text.error(
-                None,
-                format!("both {a:?} and {b:?} could separate its columns; give --delimiter"),
-            ));
+            let message =
+                format!("both {a:?} and {b:?} could separate its columns; give --delimiter");
+            return Err(text.error(None, message));
         }
         Ok(best)
+    }
+
+    fn fit(&self, is_header: impl Fn(&Record) -> bool) -> Fit {
+        let split_rows = || self.rows.iter().filter(|row| row.fields.len() > 1);
+        let is_most = |count: usize| count > 0 && 2 * count >= self.rows.len();
+        let numeric_rows = self.rows.iter().filter(|row| row.has_numbers([0, 1])).count();
+        let (splits, delimiter) = (is_most(split_rows().count()), self.layout.delimiter);
+        let marks = splits && delimiter != BLANKS;
+        Fit {
+            named: splits && self.rows.iter().take(20).any(|row| is_header(&row.fields)),
+            numeric_rows: if is_most(numeric_rows) { numeric_rows } else { 0 },
+            dictionary: split_rows()
+                .next_back()
+                .is_some_and(|row| row.fields.get(2).starts_with(b"{")),
+            marks,
+            blanks: delimiter == BLANKS,
+            tabs: delimiter == b'\t',
+            split_rows: split_rows().count(),
+            width: if marks { self.usual_width().min(3) } else { 0 },
+        }
     }
 
     fn split(text: &Text<'_>, start: Place, delimiter: u8) -> Self {
@@ -149,10 +147,6 @@ impl Sample {
     /// The number of fields in a typical row.
     pub fn usual_width(&self) -> usize {
         self.rows.get(self.rows.len() * 3 / 4).map_or(0, |row| row.fields.len())
-    }
-
-    fn split_share(&self) -> usize {
-        self.rows.iter().filter(|row| row.fields.len() > 1).count()
     }
 
     pub fn delimiter_name(&self) -> String {

@@ -1,8 +1,8 @@
 //! Splitting text into records and fields.
 //!
-//! A line ends in LF, CRLF or CR. A record is a line, unless a quoted field runs on. Records are cut
-//! from a slice at any record's start, which is what lets threads share a file; a streaming CSV reader
-//! cannot do that, nor split on runs of blanks.
+//! A line ends in LF, CRLF or CR. A record is a line, unless a quoted field runs on. Records are
+//! cut from a slice at any record's start, which is what lets threads share a file; a streaming CSV
+//! reader cannot do that, nor split on runs of blanks.
 
 use memchr::{memchr, memchr2};
 
@@ -92,8 +92,8 @@ impl Record {
         }
     }
 
-    /// Makes the no-break spaces of the current field plain. They come with pasted text, and would split
-    /// one vertex into two that look the same.
+    /// Makes the no-break spaces of the current field plain. They come with pasted text, and would
+    /// split one vertex into two that look the same.
     fn mend_spaces(&mut self) {
         let start = self.ends.last().copied().unwrap_or(0);
         if memchr(0xa0, &self.bytes[start..]).is_some()
@@ -104,7 +104,8 @@ impl Record {
         }
     }
 
-    /// Copies a quoted field's content, and returns the bytes that it takes after the opening quote.
+    /// Copies a quoted field's content, and returns the bytes that it takes after the opening
+    /// quote.
     fn read_quoted(&mut self, text: &[u8]) -> usize {
         let mut at = 0;
         loop {

@@ -1,8 +1,8 @@
 //! Ids as 32-bit keys, while a file is being read.
 //!
-//! A small number in its plain spelling is its own key, which costs nothing. Any other id is interned,
-//! so memory follows the number of vertices. Whether the ids are numbers or text, and so their order,
-//! is known only at the end of the file, and is left to `graph`.
+//! A small number in its plain spelling is its own key, which costs nothing. Any other id is
+//! interned, so memory follows the number of vertices. Whether the ids are numbers or text, and so
+//! their order, is known only at the end of the file, and is left to `graph`.
 
 use std::hash::BuildHasher;
 use std::sync::{Mutex, MutexGuard};
@@ -149,7 +149,8 @@ impl Keys {
         *strings = placed;
     }
 
-    /// The interned ids as UTF-8. `decoded` tells that the file was converted from a known encoding.
+    /// The interned ids as UTF-8. `decoded` tells that the file was converted from a known
+    /// encoding.
     pub fn finish(self, name: &str, decoded: bool, facts: &mut Facts) -> Result<Labels> {
         let strings = std::mem::take(&mut lock(&self.interner).strings);
         let refuse = |message: String| Err(Error::input(name, None, message));
@@ -168,8 +169,8 @@ impl Keys {
         };
         facts.details.push("windows-1252".into());
         facts.notices.push(format!(
-            "some ids are not UTF-8 and were read as windows-1252, as in {:?}; if that looks wrong, \
-             give --encoding",
+            "some ids are not UTF-8 and were read as windows-1252, as in {:?}; if that looks \
+             wrong, give --encoding",
             decode(odd)
         ));
         let mut labels = Labels::default();

@@ -1,7 +1,7 @@
 //! The body of a line-based format, and the parsing of one chunk of it.
 //!
-//! A line of two small numbers takes a word-at-a-time fast path. Anything else, errors included, goes
-//! to the general path, which alone defines what a line means.
+//! A line of two small numbers takes a word-at-a-time fast path. Anything else, errors included,
+//! goes to the general path, which alone defines what a line means.
 
 use memchr::memchr3;
 

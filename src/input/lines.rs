@@ -45,7 +45,8 @@ impl<'a> Chunks<'a> {
         Self { stream, carried: Vec::new(), size, ended: false }
     }
 
-    /// Fills the start of `buffer` with the next chunk and returns its length, which is 0 at the end.
+    /// Fills the start of `buffer` with the next chunk and returns its length, which is 0 at the
+    /// end.
     pub fn next(&mut self, buffer: &mut Vec<u8>, layout: &Layout) -> Result<usize, ChunkError> {
         let mut filled = self.carried.len();
         let mut wanted = filled + self.size;

@@ -12,11 +12,13 @@ pub fn other_shape(sample: &Sample, rows: &[Row]) -> Option<&'static str> {
         Some("it looks like a dense array (an adjacency matrix), not a list of edges")
     } else if is_adjacency_list(rows) {
         Some(
-            "its rows are lists of numbers of many lengths, like adjacency lists (try --format metis)",
+            "its rows are lists of numbers of many lengths, like adjacency lists (try --format \
+             metis)",
         )
     } else if sample.layout.delimiter == BLANKS && has_split_ids(rows) {
         Some(
-            "some ids seem to hold blanks, which also separate the columns (quote them, or save as CSV)",
+            "some ids seem to hold blanks, which also separate the columns (quote them, or save \
+             as CSV)",
         )
     } else {
         None
@@ -53,8 +55,8 @@ fn is_adjacency_list(rows: &[Row]) -> bool {
     rows.iter().all(is_list) && widths.len() > 2 && widths.iter().any(|&width| width > 4)
 }
 
-/// Whether rows of text differ in how many words they have before any weight, dictionary or comment,
-/// or have more than two before NetworkX's dictionary.
+/// Whether rows of text differ in how many words they have before any weight, dictionary or
+/// comment, or have more than two before NetworkX's dictionary.
 fn has_split_ids(rows: &[Row]) -> bool {
     let is_word = |field: &&[u8]| {
         real(field).is_none() && !field.starts_with(b"{") && !field.starts_with(b"#")

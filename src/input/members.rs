@@ -138,22 +138,11 @@ impl<'a> Picker<'a> {
 
 /// Readmes, licences, pictures and the like.
 fn is_paperwork(name: &str) -> bool {
-    const STEMS: [&str; 11] = [
-        "readme",
-        "license",
-        "licence",
-        "copying",
-        "notice",
-        "changelog",
-        "citation",
-        "citations",
-        "meta",
-        "ent",
-        "rel",
-    ];
-    const EXTENSIONS: [&str; 17] = [
+    const STEMS: [&str; 9] =
+        ["readme", "license", "licence", "copying", "notice", "changelog", "meta", "ent", "rel"];
+    const EXTENSIONS: [&str; 18] = [
         "html", "htm", "md", "rst", "pdf", "png", "jpg", "gif", "svg", "json", "bib", "py", "sh",
-        "md5", "sha256", "prt", "db",
+        "md5", "sha256", "prt", "cff", "db",
     ];
     let (stem, extension) = (name.split('.').next(), name.rsplit('.').next());
     name.starts_with('.')

@@ -1,7 +1,8 @@
 //! METIS: a header `n m [fmt [ncon]]`, then a line of neighbours for each vertex.
 //!
-//! Nothing marks the format, so it is told from an edge list by its symmetry: if line `u` lists `v`,
-//! line `v` lists `u`. A hub's line may be of any length, so the body is read number by number.
+//! Nothing marks the format, so it is told from an edge list by its symmetry: if line `u` lists
+//! `v`, line `v` lists `u`. A hub's line may be of any length, so the body is read number by
+//! number.
 
 use std::collections::HashSet;
 use std::io::{BufRead, BufReader};
@@ -81,7 +82,8 @@ pub fn fits(text: &Text<'_>) -> Result<bool> {
     if counted && !named && !ragged && widths.contains(&2) && rows_seen == header.vertices {
         return Err(text.error(
             None,
-            "it reads both as a METIS graph and as an edge list; give --format metis or --format edges",
+            "it reads both as a METIS graph and as an edge list; give --format metis or --format \
+             edges",
         ));
     }
     let evidence =
@@ -206,7 +208,8 @@ pub fn read(mut text: Text<'_>, keys: &Keys, job: &Job<'_>) -> Result<Facts> {
         }
         let (edges, found) = (header.edges, reader.entries);
         let message = format!(
-            "the header declares {edges} edges, which make {twice} entries, but the file has {found}; it may be truncated"
+            "the header declares {edges} edges, which make {twice} entries, but the file has \
+             {found}; it may be truncated"
         );
         return Err(text.error(header.line, message));
     }

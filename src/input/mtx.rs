@@ -1,5 +1,5 @@
-//! Matrix Market, as its publishers spell it: the banner may have one `%` or be absent, and the size
-//! line may be commented out, missing, or only `n m`.
+//! Matrix Market, as its publishers spell it: the banner may have one `%` or be absent, and the
+//! size line may be commented out, missing, or only `n m`.
 
 use super::fields::words;
 use super::keys::{Keys, check_vertex_count};

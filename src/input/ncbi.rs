@@ -1,4 +1,5 @@
-//! The NCBI taxonomy's `nodes.dmp`: a taxon, its parent and more, each field ending in tab, bar, tab.
+//! The NCBI taxonomy's `nodes.dmp`: a taxon, its parent and more, each field ending in tab, bar,
+//! tab.
 
 use super::keys::Keys;
 use super::layout::{Ids, Layout};

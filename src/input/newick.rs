@@ -1,7 +1,8 @@
 //! Newick trees, read with an explicit stack so that they may nest to any depth.
 //!
 //! A label that one node alone has is that node's id. Other nodes are told apart by their number in
-//! order of appearance: `node_7` without a label, `100_7` with a repeated one such as a support value.
+//! order of appearance: `node_7` without a label, `100_7` with a repeated one such as a support
+//! value.
 
 use std::io::{BufRead, BufReader};
 

@@ -74,9 +74,9 @@ impl SideTable<'_> {
         Some([find(self.names[0])?, find(self.names[1])?]).filter(|[a, b]| a != b)
     }
 
-    /// Calls `each` on every row, with the fourth field of an NCBI dump (a name's class) if it is one.
-    /// An `Error::Invalid` or `Error::UnknownVertex` from it gets the file and the line. Returns whether
-    /// any text had to be taken for Windows-1252.
+    /// Calls `each` on every row, with the fourth field of an NCBI dump (a name's class) if it is
+    /// one. An `Error::Invalid` or `Error::UnknownVertex` from it gets the file and the line.
+    /// Returns whether any text had to be taken for Windows-1252.
     pub fn read(
         &self,
         path: &Path,

@@ -1,7 +1,7 @@
 //! The top of an edge table: a title, a header, or already an edge?
 //!
-//! A header's names are not ids, so a first row of text whose fields occur again is an edge. Where the
-//! sample cannot tell, the row is held back until the whole file has been read.
+//! A header's names are not ids, so a first row of text whose fields occur again is an edge. Where
+//! the sample cannot tell, the row is held back until the whole file has been read.
 
 use super::ReadOptions;
 use super::columns::{chosen, has_index, named_ends};
@@ -53,11 +53,16 @@ pub fn count_titles(sample: &Sample, options: &ReadOptions) -> usize {
         } else {
             let odd = fields.len() != width
                 || (row.set_apart && !double_spaced && named_ends(fields).is_none());
+            // Of two rows of words above nothing but numbers, the second is the header.
+            let above_words = index + 2 < rows.len()
+                && rows[index + 2..].iter().all(|row| row.has_numbers([0, 1]))
+                && rows[index + 1].fields.iter().all(|field| real(field).is_none())
+                && !recurs(fields.get(1), &rows[index + 1..]);
             let before_numbers = rows[index + 1].has_numbers([0, 1]);
             let last_header =
                 before_numbers && (options.header == Some(true) || named_ends(fields).is_some());
             numeric
-                && odd
+                && (odd || above_words)
                 && !last_header
                 && real(fields.get(0)).is_none()
                 && !recurs(fields.get(0), &rows[index + 1..])

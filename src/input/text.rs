@@ -132,7 +132,8 @@ impl<'a> Text<'a> {
     }
 }
 
-/// The length of `text` up to its last line end. A final CR may be half of one, so it does not count.
+/// The length of `text` up to its last line end. A final CR may be half of one, so it does not
+/// count.
 pub fn whole_lines(text: &[u8]) -> usize {
     let text = text.strip_suffix(b"\r").unwrap_or(text);
     memchr::memrchr2(b'\n', b'\r', text).map_or(0, |at| at + 1)

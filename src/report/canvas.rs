@@ -1,5 +1,5 @@
-//! Drawing a chart as SVG. Each strategy has its own colour (from Okabe and Ito's palette, which the
-//! colour-blind can tell apart), dashes and marker, so a plot reads in greyscale too.
+//! Drawing a chart as SVG. Each strategy has its own colour (from Okabe and Ito's palette, which
+//! the colour-blind can tell apart), dashes and marker, so a plot reads in greyscale too.
 
 use plotters::coord::Shift;
 use plotters::coord::ranged1d::{DefaultFormatting, KeyPointHint};
@@ -263,7 +263,8 @@ impl Chart {
     }
 }
 
-/// The line until it first rises past `top`, and whether it does. plotters would bend it along the edge.
+/// The line until it first rises past `top`, and whether it does. plotters would bend it along the
+/// edge.
 fn cut_at(points: impl Iterator<Item = (f64, f64)>, top: f64) -> (Vec<(f64, f64)>, bool) {
     let mut line: Vec<(f64, f64)> = Vec::new();
     for (x, y) in points {

@@ -29,7 +29,11 @@ pub fn results_csv(report: &Report) -> Result<Vec<u8>> {
 
 pub fn summary_json(report: &Report) -> Result<Vec<u8>> {
     let datasets: Vec<_> = report.datasets.iter().map(dataset).collect();
-    let summary = json!({ "version": env!("CARGO_PKG_VERSION"), "datasets": datasets, "failures": report.failures });
+    let summary = json!({
+        "version": env!("CARGO_PKG_VERSION"),
+        "datasets": datasets,
+        "failures": report.failures,
+    });
     Ok(format!("{summary:#}\n").into_bytes())
 }
 
@@ -48,7 +52,17 @@ fn dataset(dataset: &Dataset) -> Value {
         ("strategies", Some(strategies.into())),
         ("overall", dataset.cheapest().map(|_| json!(dataset.overall))),
         ("cheapest", dataset.cheapest().map(|strategy| json!(strategy))),
-        ("lower_bound", bounds.map(|((k, l), (scale, bound))| json!({ "k": k, "l": l, "k_log2_d": scale, "counting_bound": bound }))),
+        (
+            "lower_bound",
+            bounds.map(|((k, l), (scale, bound))| {
+                json!({
+                    "k": k,
+                    "l": l,
+                    "k_log2_d": scale,
+                    "counting_bound": bound,
+                })
+            }),
+        ),
         ("published", dataset.published.as_ref().map(|published| json!(published))),
         ("settings", Some(json!(dataset.settings))),
     ];

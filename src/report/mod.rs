@@ -201,8 +201,9 @@ impl Dataset {
         sum(|row| row.samples as f64 * row.distance as f64) / sum(|row| row.samples as f64)
     }
 
-    /// For the paper's hard instance: k log2 d, and the least mean that any search can have. A query has
-    /// at most four outcomes, so that is the logarithm to base 4 of the number of targets.
+    /// For the paper's hard instance: k log2 d, and the least mean that any search can have. A
+    /// query has at most four outcomes, so that is the logarithm to base 4 of the number of
+    /// targets.
     fn bounds(&self) -> Option<(f64, f64)> {
         let targets = self.overall.values().next()?.samples as f64;
         Some((f64::from(self.lower_bound?.0) * self.mean_distance().log2(), targets.log2() / 2.0))

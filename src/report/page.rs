@@ -21,8 +21,9 @@ pub fn page(
         );
     }
     body.extend(tables.iter().map(Table::html));
-    body += "<p class=\"note\">k is the tree's pathwidth, and d the distance from the prediction to the target. A strategy \
-             wins where its mean is below those of both trace and centroid; its crossing is where it then meets centroid.</p>\n";
+    body += "<p class=\"note\">k is the tree's pathwidth, and d the distance from the prediction \
+             to the target. A strategy wins where its mean is below those of both trace and \
+             centroid; its crossing is where it then meets centroid.</p>\n";
     body.extend(
         lower_bound.map(|figure| format!("<div class=\"grid\">{}</div>", self::figure(figure))),
     );
@@ -30,10 +31,11 @@ pub fn page(
         report.datasets.iter().zip(figures).map(|(dataset, figures)| section(dataset, figures)),
     );
     format!(
-        "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n\
-         <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n<title>kspine report</title>\n\
-         <style>\n{}</style>\n</head>\n<body>\n<h1>Queries by prediction error</h1>\n{body}\
-         <footer>Made by kspine {}. The numbers are in results.csv and summary.json.</footer>\n</body>\n</html>\n",
+        "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n<meta \
+         name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n<title>kspine \
+         report</title>\n<style>\n{}</style>\n</head>\n<body>\n<h1>Queries by prediction \
+         error</h1>\n{body}<footer>Made by kspine {}. The numbers are in results.csv and \
+         summary.json.</footer>\n</body>\n</html>\n",
         include_str!("page.css"),
         env!("CARGO_PKG_VERSION"),
     )
@@ -88,7 +90,8 @@ fn section(dataset: &Dataset, figures: &[Figure]) -> String {
         .map(|(name, value)| format!("<dt>{name}</dt><dd>{}</dd>\n", html(value)))
         .collect();
     format!(
-        "<section>\n<h2>{}</h2>\n<ul>{verdicts}</ul>\n<div class=\"grid\">\n{}<div><h3>Settings</h3><dl>\n{facts}</dl></div></div>\n</section>\n",
+        "<section>\n<h2>{}</h2>\n<ul>{verdicts}</ul>\n<div \
+         class=\"grid\">\n{}<div><h3>Settings</h3><dl>\n{facts}</dl></div></div>\n</section>\n",
         html(&dataset.name),
         figures.iter().map(figure).collect::<String>(),
     )

@@ -135,6 +135,7 @@ pub fn lower_bound(report: &Report) -> Result<Option<Figure>> {
         shade: None,
         panels: vec![series],
     };
-    let caption = "Mean queries over the targets B(k, l). No search can go below the counting bound, log4 of their number.";
+    let caption = "Mean queries over the targets B(k, l). No search can go below the counting \
+                   bound, log4 of their number.";
     Ok(Some(Figure { kind: "lower-bound", caption, svg: chart.svg()? }))
 }

@@ -112,7 +112,8 @@ impl Table {
         let (title, columns) = (latex(&self.title), "r".repeat(header.len() - 1));
         let (header, rows) = (line(header), rows.map(line).collect::<String>());
         format!(
-            "% {title}\n\\begin{{tabular}}{{l{columns}}}\n\\toprule\n{header}\\midrule\n{rows}\\bottomrule\n\\end{{tabular}}\n"
+            "% {title}\n\\begin{{tabular}}{{l{columns}}}\n\\toprule\n{header}\\midrule\n{rows}\\\
+             bottomrule\n\\end{{tabular}}\n"
         )
     }
 
@@ -124,7 +125,8 @@ impl Table {
         let (header, rows) =
             (line("th", header), rows.map(|row| line("td", row)).collect::<String>());
         format!(
-            "<div class=\"scroll\"><table>\n<caption>{}</caption>\n<thead>{header}</thead>\n<tbody>{rows}</tbody></table></div>\n",
+            "<div class=\"scroll\"><table>\n<caption>{}</caption>\n<thead>{header}</thead>\\
+             n<tbody>{rows}</tbody></table></div>\n",
             html(&self.title)
         )
     }

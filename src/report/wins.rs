@@ -32,7 +32,8 @@ impl Dataset {
             }
             Wins { wins: None, .. } => {
                 format!(
-                    "{strategy} has no win range: at no sampled distance is it below both trace and centroid."
+                    "{strategy} has no win range: at no sampled distance is it below both trace \
+                     and centroid."
                 )
             }
             Wins { wins: Some([first, last]), crossing } => {

@@ -25,8 +25,8 @@ impl Candidates {
             && !self.holes.iter().any(|&hole| shape.is_under(vertex, hole))
     }
 
-    /// The only truthful answer at a vertex that is ruled out. The candidates are connected, so they
-    /// all lie the same way from it.
+    /// The only truthful answer at a vertex that is ruled out. The candidates are connected, so
+    /// they all lie the same way from it.
     pub fn implied_answer(&self, shape: &Shape<'_>, vertex: Vertex) -> Option<Vertex> {
         (!self.contains(shape, vertex)).then(|| shape.toward(vertex, self.top))
     }

@@ -1,7 +1,8 @@
 //! The search strategies, a file each. No I/O.
 //!
 //! A strategy is a plain function of the tree, the prediction and an [`Oracle`]. Evaluation runs it
-//! against a simulated oracle, and [`Search`] against the answers so far, so both run the same code.
+//! against a simulated oracle, and [`Search`] against the answers so far, so both run the same
+//! code.
 
 mod candidates;
 mod centroid;
@@ -68,8 +69,8 @@ impl<'a> Searcher<'a> {
         }
     }
 
-    /// Appends the queries that `strategy` takes on each pair. Stops short at a search that does not end
-    /// on its target.
+    /// Appends the queries that `strategy` takes on each pair. Stops short at a search that does
+    /// not end on its target.
     pub fn count(&mut self, strategy: Strategy, pairs: &[Pair], counts: &mut Vec<u32>) {
         let tables = self.tables;
         // A loop of its own for each of the quickest, with nothing else inlined into it.
@@ -93,7 +94,8 @@ fn count_each(
     mut search: impl FnMut(Vertex, &mut Truthful<'_>) -> Outcome,
 ) {
     for (index, pair) in pairs.iter().enumerate() {
-        // Half of a short search is waiting for memory, so later searches' tables are asked for now.
+        // Half of a short search is waiting for memory, so later searches' tables are asked for
+        // now.
         if let Some([_, near, _, far]) = pairs[index..].first_chunk() {
             shape.prefetch(far.prediction);
             spines.prefetch_seat(far.prediction);

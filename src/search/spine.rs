@@ -60,8 +60,8 @@ pub fn literal(spines: &Spines<'_>, prediction: Vertex, oracle: &mut impl Oracle
     algorithm_1(spines, SpineId::TOP, prediction, Restart::AtEntry, oracle)
 }
 
-/// Asks at the anchor, then 1, 2, 4, ... slots from it until an answer points back, and then bisects.
-/// Returns the first answer that points off the spine.
+/// Asks at the anchor, then 1, 2, 4, ... slots from it until an answer points back, and then
+/// bisects. Returns the first answer that points off the spine.
 #[inline(always)]
 fn exponential_search(
     spines: &Spines<'_>,
@@ -77,7 +77,8 @@ fn exponential_search(
     }
 }
 
-/// The rest of the exponential search, over the `room` slots that lie from the anchor in steps of `STEP`.
+/// The rest of the exponential search, over the `room` slots that lie from the anchor in steps of
+/// `STEP`.
 #[inline(always)]
 fn gallop<const STEP: i32>(
     spines: &Spines<'_>,

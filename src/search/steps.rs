@@ -17,7 +17,8 @@ enum Plan {
     Prior(Weights),
 }
 
-/// One search, a step at a time: take the next query, find its answer in your own time, and give it.
+/// One search, a step at a time: take the next query, find its answer in your own time, and give
+/// it.
 ///
 /// An answer is the neighbour on the way to the target, or the queried vertex itself if it is the
 /// target. The same tree, settings and answers always give the same queries, so to resume a search
@@ -75,11 +76,12 @@ impl<'t> Search<'t> {
         ))
     }
 
-    /// A search from several guesses, each a vertex and a weight, blurred by `profile`. However wrong
-    /// they are, it takes `O(log n)` queries.
+    /// A search from several guesses, each a vertex and a weight, blurred by `profile`. However
+    /// wrong they are, it takes `O(log n)` queries.
     ///
     /// # Errors
-    /// If a guess is not a vertex of the tree, a weight is negative or not finite, or none is positive.
+    /// If a guess is not a vertex of the tree, a weight is negative or not finite, or none is
+    /// positive.
     pub fn with_prior<S: AsRef<str>>(
         tree: &'t Tree,
         prior: impl IntoIterator<Item = (S, f64)>,
@@ -159,8 +161,8 @@ impl<'t> Search<'t> {
     /// Answers the next query with the neighbour toward the target, or with the vertex itself.
     ///
     /// # Errors
-    /// [`Error::NotANeighbour`] or [`Error::Contradiction`], or if the search is over. The search is then
-    /// as it was, so another answer can be given.
+    /// [`Error::NotANeighbour`] or [`Error::Contradiction`], or if the search is over. The search
+    /// is then as it was, so another answer can be given.
     pub fn answer(&mut self, toward: impl AsRef<str>) -> Result<()> {
         let answer = self.check(toward.as_ref())?;
         self.record(self.next, answer);
@@ -181,7 +183,8 @@ impl<'t> Search<'t> {
             Some(implied) => answer == implied,
             None => self.candidates.contains(&shape, answer),
         };
-        // Subtrees that meet in pairs have a vertex in common, so one earlier answer is always to blame.
+        // Subtrees that meet in pairs have a vertex in common, so one earlier answer is always to
+        // blame.
         let conflicts = |&&(asked, said): &&(Vertex, Vertex)| {
             !shape.is_beyond(answer, asked, said)
                 && (answer == vertex || !shape.is_beyond(said, vertex, answer))
@@ -227,8 +230,8 @@ impl<'t> Search<'t> {
         self.pending().map_or(1, |_| self.candidates.count(&self.tree.tables().shape).into())
     }
 
-    /// The target, as soon as one candidate is left. That may be before it has been queried, so stopping
-    /// here saves the query that confirms it.
+    /// The target, as soon as one candidate is left. That may be before it has been queried, so
+    /// stopping here saves the query that confirms it.
     pub fn target(&self) -> Option<&'t str> {
         let only = self.pending().map_or(self.next, |_| self.candidates.top());
         (self.candidates() == 1).then(|| self.tree.id(only))

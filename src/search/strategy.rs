@@ -8,8 +8,8 @@ use serde::{Deserialize, Serialize};
 use crate::base::error::{Error, Result};
 use crate::base::words::unknown;
 
-/// A way to choose queries. Below, `n` is the tree's size, `k` its pathwidth and `d` the distance from
-/// the prediction to the target. It displays and parses as its name on the command line.
+/// A way to choose queries. Below, `n` is the tree's size, `k` its pathwidth and `d` the distance
+/// from the prediction to the target. It displays and parses as its name on the command line.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
@@ -18,8 +18,8 @@ pub enum Strategy {
     Trace,
     /// Ignores the prediction and asks centroids: at most `⌊log2 n⌋ + 1` queries.
     Centroid,
-    /// Asks the prediction, then runs [`SpineTopdown`](Self::SpineTopdown) from the lowest component
-    /// that can hold the target. This is the paper's experiment.
+    /// Asks the prediction, then runs [`SpineTopdown`](Self::SpineTopdown) from the lowest
+    /// component that can hold the target. This is the paper's experiment.
     Spine,
     /// The paper's Algorithm 1, corrected to keep the prediction: at most
     /// `k(2⌈log2(d + 1)⌉ + 1) + 1` queries.
@@ -28,8 +28,8 @@ pub enum Strategy {
     SpineLiteral,
     /// [`Spine`](Self::Spine) and [`Centroid`](Self::Centroid) in turns: at most twice the better.
     Robust,
-    /// Asks weighted centroids under a [`Profile`](crate::Profile) of the error: `O(log n)` queries,
-    /// and usually the fewest.
+    /// Asks weighted centroids under a [`Profile`](crate::Profile) of the error: `O(log n)`
+    /// queries, and usually the fewest.
     Weighted,
 }
 

@@ -1,7 +1,8 @@
 //! The centroid hierarchy, as one vertex an edge. O(n log n) time to build.
 //!
 //! A centroid search that is answered along an edge goes on to the centroid of what remains on that
-//! side. Only the end of the edge that is asked first can be answered along it, so one entry serves.
+//! side. Only the end of the edge that is asked first can be answered along it, so one entry
+//! serves.
 
 use crate::tree::{Shape, Vertex};
 

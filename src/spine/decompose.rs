@@ -1,7 +1,7 @@
 //! Cutting a tree into spines, one level of the hierarchy a round.
 //!
-//! A round labels the vertices that remain, from the leaves up, and takes each component's spine. There
-//! are at most k + 1 rounds, so the time is O(kn), within O(n log n).
+//! A round labels the vertices that remain, from the leaves up, and takes each component's spine.
+//! There are at most k + 1 rounds, so the time is O(kn), within O(n log n).
 
 use super::label::{Children, Label};
 use super::{Seat, Spine, SpineId, SpineTables};
@@ -44,7 +44,8 @@ impl SpineTables {
 
 /// A side is connected, so it has one highest spine, and parents come first, so that is its least.
 fn sides(shape: Shape<'_>, seats: &[Seat]) -> Vec<[SpineId; 2]> {
-    // The side above an edge is all that comes before the subtree below it, and all that comes after.
+    // The side above an edge is all that comes before the subtree below it, and all that comes
+    // after.
     let mut sides = vec![[SpineId::NONE; 2]; seats.len()];
     let (mut after, mut before) = (SpineId::NONE, SpineId::NONE);
     for vertex in shape.vertices().rev() {

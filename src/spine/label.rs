@@ -1,8 +1,8 @@
 //! The labels of Ellis, Sudborough and Turner, which give a rooted tree's exact pathwidth.
 //!
-//! A vertex is *k-critical* if two of its children's subtrees have pathwidth k. A tree of pathwidth k
-//! has at most one. Its label lists k and then, if there is such a vertex, the label of what remains
-//! without that vertex's subtree. The numbers fall, so a label is a bit set.
+//! A vertex is *k-critical* if two of its children's subtrees have pathwidth k. A tree of pathwidth
+//! k has at most one. Its label lists k and then, if there is such a vertex, the label of what
+//! remains without that vertex's subtree. The numbers fall, so a label is a bit set.
 
 #[derive(Clone, Copy)]
 pub struct Label {

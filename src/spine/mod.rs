@@ -1,7 +1,7 @@
 //! The k-spine decomposition with exact pathwidths, and the centroid hierarchy, as flat tables.
 //!
-//! A component's spine is a path whose removal leaves only components of smaller pathwidth. Those are
-//! its children in the hierarchy, and each hangs from it by one edge.
+//! A component's spine is a path whose removal leaves only components of smaller pathwidth. Those
+//! are its children in the hierarchy, and each hangs from it by one edge.
 
 mod centroid;
 mod decompose;
@@ -28,8 +28,8 @@ impl SpineId {
     pub const NONE: Self = Self(u32::MAX);
 }
 
-/// A place in the spines laid end to end. Neighbours on a spine have consecutive slots, and there is
-/// an empty slot before and after each spine.
+/// A place in the spines laid end to end. Neighbours on a spine have consecutive slots, and there
+/// is an empty slot before and after each spine.
 pub type Slot = u32;
 
 #[derive(Clone, Copy, Pod, Zeroable)]

@@ -58,7 +58,8 @@ impl<'a> Builder<'a> {
         Self { options, ..self }
     }
 
-    /// The memory budget in bytes. About 64 bytes a vertex come on top, and mapped files are outside it.
+    /// The memory budget in bytes. About 64 bytes a vertex come on top, and mapped files are
+    /// outside it.
     pub fn memory(self, bytes: u64) -> Self {
         Self { memory: bytes, ..self }
     }
@@ -68,14 +69,14 @@ impl<'a> Builder<'a> {
         Self { scratch: Some(folder.into()), ..self }
     }
 
-    /// The vertex that the DFS starts from, which must be in the largest component. The default is a
-    /// peripheral one.
+    /// The vertex that the DFS starts from, which must be in the largest component. The default is
+    /// a peripheral one.
     pub fn root(self, id: impl Into<String>) -> Self {
         Self { root: Some(id.into()), ..self }
     }
 
-    /// Keeps the result as a store, which [`Tree::open`] opens at once. It appears whole or not at all,
-    /// and replaces nothing but an earlier store.
+    /// Keeps the result as a store, which [`Tree::open`] opens at once. It appears whole or not at
+    /// all, and replaces nothing but an earlier store.
     pub fn store(self, folder: impl Into<PathBuf>) -> Self {
         Self { store: Some(folder.into()), ..self }
     }
@@ -110,7 +111,8 @@ impl<'a> Builder<'a> {
         })
     }
 
-    /// Reads a graph from a stream. `name` stands in messages, and its extension hints at the format.
+    /// Reads a graph from a stream. `name` stands in messages, and its extension hints at the
+    /// format.
     ///
     /// # Errors
     /// As for [`Builder::read`].

@@ -153,9 +153,9 @@ pub fn fingerprint(store: &Path) -> Result<u64> {
     Ok(sealed(store, "meta")?.checksum())
 }
 
-/// Checks every file and every invariant. The graph and the ids are checked directly. All else follows
-/// from them and the root, so it is derived again and compared. A change to how the tables are derived
-/// therefore needs a new format version.
+/// Checks every file and every invariant. The graph and the ids are checked directly. All else
+/// follows from them and the root, so it is derived again and compared. A change to how the tables
+/// are derived therefore needs a new format version.
 pub fn verify(store: &Path, scratch: &Path, progress: &dyn Progress) -> Result<()> {
     let folder = Folder::open(store)?;
     let (stored, built) = stage(progress, ("check", "edges"), None, || {

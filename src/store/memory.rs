@@ -32,8 +32,8 @@ impl Tree {
         Self::in_memory(&names, &edges, None)
     }
 
-    /// The tree in which vertex `i` has the `i`th parent. The ids are `0`, `1`, `2` and so on, and the
-    /// one vertex without a parent is the root.
+    /// The tree in which vertex `i` has the `i`th parent. The ids are `0`, `1`, `2` and so on, and
+    /// the one vertex without a parent is the root.
     ///
     /// ```
     /// let tree = kspine::Tree::from_parents([None, Some(0), Some(0), Some(2)])?;

@@ -19,8 +19,8 @@ use crate::graph::{ArchivedIds, Ids};
 use crate::spine::{CentroidTables, Centroids, SpineTables, Spines};
 use crate::tree::{Shape, ShapeTables, Vertex};
 
-/// A tree that is ready to be searched: the DFS tree of a graph's largest component, with its spines
-/// and centroids. Vertices are named by their ids as text. Many threads may share one.
+/// A tree that is ready to be searched: the DFS tree of a graph's largest component, with its
+/// spines and centroids. Vertices are named by their ids as text. Many threads may share one.
 pub struct Tree {
     info: Info,
     ids: Archived<Ids>,
@@ -68,8 +68,8 @@ impl Tree {
             .collect())
     }
 
-    /// What a truthful oracle answers at `vertex`: its neighbour on the path to `target`, or `vertex`
-    /// itself if it is the target.
+    /// What a truthful oracle answers at `vertex`: its neighbour on the path to `target`, or
+    /// `vertex` itself if it is the target.
     ///
     /// # Errors
     /// If either is not a vertex of the tree.

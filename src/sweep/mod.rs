@@ -1,7 +1,7 @@
 //! A config file to units of work, which are saved as they finish and can be shared among shards.
 //!
-//! Stores and units are named by a hash of all that they depend on. So nothing is ever invalidated: a
-//! changed setting or input just asks for another name.
+//! Stores and units are named by a hash of all that they depend on. So nothing is ever invalidated:
+//! a changed setting or input just asks for another name.
 
 mod config;
 mod entry;
@@ -71,11 +71,13 @@ pub struct Sweep<'a> {
 impl Sweep<'_> {
     /// Does this shard's missing work. The report has the rows of this shard alone.
     pub fn run(&self, config: &Config) -> Result<Report> {
-        sweep_stale(self.out);
+        sweep_stale(&self.out.join("stores"));
+        self.scratch.into_iter().for_each(sweep_stale);
         let units = Units::create(self.out)?;
         let mut outcomes: Vec<Vec<Result<Dataset, Failure>>> =
             config.entries.iter().map(|_| Vec::new()).collect();
-        // Shards start at different datasets, so that they build different stores rather than wait for one.
+        // Shards start at different datasets, so that they build different stores rather than wait
+        // for one.
         for step in 0..config.entries.len() {
             let index = (step + (self.shard.index - 1) as usize % config.entries.len())
                 % config.entries.len();

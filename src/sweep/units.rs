@@ -1,5 +1,6 @@
-//! Finished work, a sealed file a unit. A unit is one distance of one run, or one file of pairs. It holds
-//! the results of each strategy that has been run on it, so adding a strategy repeats nothing.
+//! Finished work, a sealed file a unit. A unit is one distance of one run, or one file of pairs. It
+//! holds the results of each strategy that has been run on it, so adding a strategy repeats
+//! nothing.
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};

@@ -1,8 +1,8 @@
 //! The DFS tree of a graph's largest component: its distances, and the direction oracle.
 //!
 //! Vertices are numbered in a preorder that visits the tallest child first. So a subtree is a range
-//! of numbers, and so is a *long path*, which follows tallest children down to a leaf. A walk to the
-//! root crosses O(√n) long paths at worst and a handful in practice.
+//! of numbers, and so is a *long path*, which follows tallest children down to a leaf. A walk to
+//! the root crosses O(√n) long paths at worst and a handful in practice.
 
 mod dfs;
 mod layout;
@@ -176,8 +176,8 @@ impl Shape<'_> {
         self.parent(vertex).into_iter().chain(self.children(vertex))
     }
 
-    /// The direction oracle: the neighbour of `from` on the path to `target`, or `from` if it is the
-    /// target.
+    /// The direction oracle: the neighbour of `from` on the path to `target`, or `from` if it is
+    /// the target.
     #[inline]
     pub fn toward(&self, from: Vertex, target: Vertex) -> Vertex {
         let link = self.link(from);

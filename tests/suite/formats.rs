@@ -103,7 +103,8 @@ fn save(text: &str, random: &mut Random) -> Vec<u8> {
 
 #[track_caller]
 fn check(text: &str, container: &str, expected: &Spanned, random: &mut Random) {
-    // The least budget cuts chunks of 256 bytes, so that many lines straddle one. No name gives a hint.
+    // The least budget cuts chunks of 256 bytes, so that many lines straddle one. No name gives a
+    // hint.
     let bytes = pack(container, "graph", &save(text, random));
     let read =
         Builder::new().memory(random.pick(&[1 << 10, 1 << 28])).read_from(&bytes[..], "input");

@@ -1,4 +1,5 @@
-//! kspine from the outside: its command and its public interface. One binary, so that it links once.
+//! kspine from the outside: its command and its public interface. One binary, so that it links
+//! once.
 
 mod commands;
 mod containers;
@@ -9,6 +10,7 @@ mod formats;
 mod generators;
 mod guide;
 mod interactive;
+mod layering;
 mod model;
 mod oracle;
 mod pathwidth;

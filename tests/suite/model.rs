@@ -117,8 +117,8 @@ impl Plain {
         parts.into_values().collect()
     }
 
-    /// By the definition: a subtree has pathwidth above k >= 1 exactly if some vertex of it has three
-    /// branches of pathwidth k or more.
+    /// By the definition: a subtree has pathwidth above k >= 1 exactly if some vertex of it has
+    /// three branches of pathwidth k or more.
     pub fn pathwidth(&self, subtree: &[usize]) -> u32 {
         let mut known = HashMap::new();
         (1..).find(|&k| !self.reaches(subtree, k, &mut known)).unwrap() - 1

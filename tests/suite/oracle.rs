@@ -16,7 +16,8 @@ const AWKWARD: [&str; 7] = [
     "back\\slash é",
 ];
 
-/// A path of 40 awkward ids, and an oracle that knows the way to the 30th and logs what it is asked.
+/// A path of 40 awkward ids, and an oracle that knows the way to the 30th and logs what it is
+/// asked.
 fn network() -> Dir {
     let (dir, ids) = (Dir::new(), (0..40).map(id).collect::<Vec<_>>());
     let mut csv = csv::Writer::from_writer(Vec::new());
@@ -87,7 +88,8 @@ fn a_bad_oracle_stops_the_search_with_the_cause() {
         "kspine search path --prediction 1 --strategy trace --oracle 'head -n 1'",
         &["\"1\" at \"2\" contradicts the earlier answer \"2\" at \"1\""],
     );
-    // A server that the oracle leaves running holds its output open, and must not hold up the search.
+    // A server that the oracle leaves running holds its output open, and must not hold up the
+    // search.
     assert_eq!(dir.ok_json("kspine search path --prediction 2 --json --oracle 'sleep 5 2>&- & echo here' --timeout 4")["target"], "2");
 }
 

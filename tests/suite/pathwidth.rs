@@ -26,7 +26,8 @@ fn every_rooted_tree_up_to_12_vertices() {
     assert_eq!(counts, [1, 1, 2, 4, 9, 20, 48, 115, 286, 719, 1842, 4766]);
 }
 
-/// A tree that just reaches pathwidth `k`, or just misses it, from three smaller ones joined anywhere.
+/// A tree that just reaches pathwidth `k`, or just misses it, from three smaller ones joined
+/// anywhere.
 fn borderline(k: u32, random: &mut Random) -> Vec<[usize; 2]> {
     if k == 1 {
         return (0..random.pick(&[0, 1, 1, 1, 1, 1, 1, 1, 2, 2, 3, 3]))

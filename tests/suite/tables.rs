@@ -18,6 +18,7 @@ fn reads(content: impl AsRef<[u8]>, flags: &str, vertices: &[&str]) -> String {
 fn a_first_row_of_text_is_an_edge_if_its_ids_recur() {
     reads("pump,valve\nvalve,tank\n", "", &["pump", "valve", "tank"]);
     reads("u v\nv w\n", "", &["u", "v", "w"]);
+    reads("My graph\nleft right\n1 2\n2 3\n", "", &["1", "2", "3"]);
     reads("root 1\n1 2\n2 3\n", "", &["root", "1", "2", "3"]);
     reads("node1,node2\nnode2,node3\n", "", &["node1", "node2", "node3"]);
     reads("node1,node2\nx,y\ny,z\n", "", &["x", "y", "z"]);

@@ -44,7 +44,8 @@ fn any_profile_keeps_its_bound_on_every_pair() {
             (0..plain.len()).flat_map(|s| (0..plain.len()).map(move |t| (s, t)))
         {
             let d = from[prediction][target].0;
-            // A fit keeps an eighth of the default, and at least half of each error in its own shell.
+            // A fit keeps an eighth of the default, and at least half of each error in its own
+            // shell.
             let seen = errors.iter().filter(|error| shell(d).contains(error)).count() as f64
                 / errors.len() as f64;
             for (profile, mass) in [

@@ -104,8 +104,8 @@ fn ask(
     outcome
 }
 
-/// Waits for the command to exit rather than for its output to close, which a server that it started
-/// may hold open for ever.
+/// Waits for the command to exit rather than for its output to close, which a server that it
+/// started may hold open for ever.
 fn watch(
     child: &mut Child,
     timeout: Option<Duration>,

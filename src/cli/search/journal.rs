@@ -1,5 +1,5 @@
-//! The journal: a line of JSON that names the tree and the search, then one for each answer or undo.
-//! Lines are only ever appended, and each is flushed to the device.
+//! The journal: a line of JSON that names the tree and the search, then one for each answer or
+//! undo. Lines are only ever appended, and each is flushed to the device.
 
 use std::collections::HashMap;
 use std::fs::{File, TryLockError};
@@ -62,7 +62,12 @@ impl<'a> Journal<'a> {
         journal.file.read_to_end(&mut text).doing("read", path)?;
 
         let info = tree.info();
-        let header = json!({ "kspine_journal": VERSION, "graph_hash": info.graph_hash, "root": info.root, "search": settings });
+        let header = json!({
+            "kspine_journal": VERSION,
+            "graph_hash": info.graph_hash,
+            "root": info.root,
+            "search": settings,
+        });
         let whole = memchr::memrchr(b'\n', &text).map_or(0, |at| at + 1);
         for (line, number) in text[..whole].split_inclusive(|&byte| byte == b'\n').zip(1..) {
             let damaged =
@@ -105,10 +110,16 @@ impl<'a> Journal<'a> {
                 .refuse(None, "the journal is from another tree: the graph or its root differs"));
         }
         let settings = wanted["search"].as_object().into_iter().flatten();
-        match settings.map(|(key, now)| (key, &found["search"][key], now)).find(|(_, then, now)| then != now) {
+        match settings
+            .map(|(key, now)| (key, &found["search"][key], now))
+            .find(|(_, then, now)| then != now)
+        {
             Some((key, then, now)) => Err(self.refuse(
                 None,
-                format!("the journal is from another search, whose {key} was {then}, not {now}; repeat that command, or start a new journal"),
+                format!(
+                    "the journal is from another search, whose {key} was {then}, not {now}; \
+                     repeat that command, or start a new journal"
+                ),
             )),
             None => Ok(()),
         }

@@ -52,8 +52,9 @@ pub struct Args {
     /// Simulate the search for this target
     #[arg(long, value_name = "V", conflicts_with = "oracle", allow_negative_numbers = true)]
     target: Option<String>,
-    /// A shell command to run for each query. It gets the vertex in $KSPINE_VERTEX and its neighbours
-    /// on standard input, and prints the neighbour toward the target, or the vertex itself
+    /// A shell command to run for each query. It gets the vertex in $KSPINE_VERTEX and its
+    /// neighbours on standard input, and prints the neighbour toward the target, or the vertex
+    /// itself
     #[arg(long, value_name = "CMD")]
     oracle: Option<String>,
     /// The most time that one run of the oracle may take, such as 30, 90s, 10m or 2h
@@ -101,7 +102,8 @@ impl Args {
         }
         if strategy != Strategy::Weighted && (self.prior.is_some() || self.profile.is_some()) {
             wrong_usage(
-                "--prior and --profile are for the strategy `weighted`, from a --prediction or a --prior",
+                "--prior and --profile are for the strategy `weighted`, from a --prediction or a \
+                 --prior",
             );
         }
         strategy
@@ -143,8 +145,9 @@ impl Args {
         };
         if let edges @ 1.. = tree.info().non_tree_edges {
             console.notice(&format!(
-                "The graph has cycles, so the search runs on its DFS tree, which leaves out {}. Answers must \
-                 follow that tree, not the graph's shortest paths; `kspine export tree` prints it.",
+                "The graph has cycles, so the search runs on its DFS tree, which leaves out {}. \
+                 Answers must follow that tree, not the graph's shortest paths; `kspine export \
+                 tree` prints it.",
                 counted(edges, "edge", "edges")
             ));
         }

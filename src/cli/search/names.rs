@@ -55,7 +55,10 @@ impl<'a> Names<'a> {
             ));
         }
         if guessed {
-            progress.notice(&format!("{file}: it is not UTF-8 and was read as windows-1252; if the names look wrong, give --encoding"));
+            progress.notice(&format!(
+                "{file}: it is not UTF-8 and was read as windows-1252; if the names look wrong, \
+                 give --encoding"
+            ));
         }
         if unused > 0 {
             progress.notice(&format!(

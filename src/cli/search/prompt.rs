@@ -1,4 +1,5 @@
-//! A person as the oracle. The dialogue is on standard error, which leaves standard output to the result.
+//! A person as the oracle. The dialogue is on standard error, which leaves standard output to the
+//! result.
 
 use std::io::{self, BufRead, BufReader, Write};
 
@@ -149,7 +150,8 @@ impl<'a> Menu<'a> {
                 if listed != named && text.bytes().all(|byte| byte.is_ascii_digit()) =>
             {
                 Reply::Again(format!(
-                    "{text} is both a number in the list and a vertex: type #{text} for {}, or ={text} for the vertex.",
+                    "{text} is both a number in the list and a vertex: type #{text} for {}, or \
+                     ={text} for the vertex.",
                     self.names.show(listed)
                 ))
             }

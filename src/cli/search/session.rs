@@ -32,8 +32,8 @@ impl<'a> Session<'a> {
         Ok(session)
     }
 
-    /// Gives the answers that the journal has. They are looked up by vertex, so they stay good even if
-    /// another release asks in another order.
+    /// Gives the answers that the journal has. They are looked up by vertex, so they stay good even
+    /// if another release asks in another order.
     fn recall(&mut self) -> Result<()> {
         let Some(journal) = &self.journal else { return Ok(()) };
         while let Some(answer) =

@@ -1,9 +1,9 @@
 //! Asking the weighted centroid of what is still possible, under a prior on the prediction's error.
 //!
-//! Every answer at least halves the remaining weight, so a target of weight w out of W takes at most
-//! 1 + log2(W / w) queries. A [`Profile`] gives each *shell*, a band of distances, its share of the
-//! weight, and a shell's vertices share it equally. The weights are then constant between the shells'
-//! borders, so a search costs time for the borders alone, not for the vertices within.
+//! Every answer at least halves the remaining weight, so a target of weight w out of W takes at
+//! most 1 + log2(W / w) queries. A [`Profile`] gives each *shell*, a band of distances, its share
+//! of the weight, and a shell's vertices share it equally. The weights are then constant between
+//! the shells' borders, so a search costs time for the borders alone, not for the vertices within.
 
 mod profile;
 mod shells;

@@ -36,7 +36,8 @@ fn fine_radii() -> impl Iterator<Item = u32> {
     [0, 1].into_iter().chain((0..30).flat_map(|power| [2 << power, 3 << power]))
 }
 
-/// The default's unnormalised mass on the errors from `radius` up: the sum, and far out its integral.
+/// The default's unnormalised mass on the errors from `radius` up: the sum, and far out its
+/// integral.
 fn tail(radius: u32) -> f64 {
     const SUMMED: u32 = 256;
     let mass = |d: u32| 1.0 / (f64::from(d + 1) * libm::pow(libm::log2(f64::from(d + 2)), 1.5));
@@ -63,8 +64,9 @@ impl Profile {
         Self { shells }
     }
 
-    /// A profile fitted to past errors, each a distance from a prediction to its target. It is smoothed,
-    /// and mixed with the default so that an error unlike them costs only a few queries more.
+    /// A profile fitted to past errors, each a distance from a prediction to its target. It is
+    /// smoothed, and mixed with the default so that an error unlike them costs only a few queries
+    /// more.
     ///
     /// # Errors
     /// If there are no errors to fit.

@@ -1,8 +1,9 @@
 //! The shells around a vertex, found by their borders alone.
 //!
-//! A border is the set of vertices at one exact distance. All that lies beyond it is a few subtrees,
-//! and perhaps the outside of one more, so a shell's size is a difference of sums. The next border is
-//! reached from this one by arithmetic on long paths, without touching the vertices in between.
+//! A border is the set of vertices at one exact distance. All that lies beyond it is a few
+//! subtrees, and perhaps the outside of one more, so a shell's size is a difference of sums. The
+//! next border is reached from this one by arithmetic on long paths, without touching the vertices
+//! in between.
 
 use super::profile::Profile;
 use super::weights::Step;
@@ -12,8 +13,8 @@ use crate::tree::{Shape, Vertex};
 /// This bounds the time on bushy trees, where distance says little anyway.
 const MAX_BORDER: usize = 256;
 
-/// A shell counts as this many vertices larger for each distance that it spans, less one. Otherwise the last few
-/// vertices of a short branch would get a whole shell's weight.
+/// A shell counts as this many vertices larger for each distance that it spans, less one. Otherwise
+/// the last few vertices of a short branch would get a whole shell's weight.
 const PADDING: f64 = 2.0;
 
 #[derive(Default)]
@@ -50,7 +51,8 @@ impl Border {
         Some(())
     }
 
-    /// Adds the descendants `depth` below `parent`, through `first` and its later siblings but `skip`.
+    /// Adds the descendants `depth` below `parent`, through `first` and its later siblings but
+    /// `skip`.
     #[inline]
     fn add_branches(
         &mut self,
@@ -86,8 +88,9 @@ impl Border {
         Some(())
     }
 
-    /// Goes up the long path from `start`, which is `left` from the border, and adds the branches that
-    /// reach the border. Returns the last vertex passed, and how far its parent is from the border.
+    /// Goes up the long path from `start`, which is `left` from the border, and adds the branches
+    /// that reach the border. Returns the last vertex passed, and how far its parent is from the
+    /// border.
     #[inline]
     fn climb(&mut self, shape: &Shape<'_>, start: Vertex, left: u32) -> Option<(Vertex, u32)> {
         // A vertex `v` of the path is `v - border` from the border.
@@ -130,8 +133,8 @@ pub struct Shells {
 }
 
 impl Shells {
-    /// Adds steps that spread `weight` around `centre` by the profile: over the side of `toward` alone,
-    /// or over the whole tree. The first step is always the root's.
+    /// Adds steps that spread `weight` around `centre` by the profile: over the side of `toward`
+    /// alone, or over the whole tree. The first step is always the root's.
     pub fn spread(
         &mut self,
         shape: &Shape<'_>,
