@@ -40,7 +40,7 @@ struct Fit {
     named: bool,
     /// The rows that start with two numbers, if most do.
     numeric_rows: usize,
-    /// The third field is NetworkX's dictionary, whose commas are not delimiters.
+    /// A later field is NetworkX's dictionary, whose commas are not delimiters.
     dictionary: bool,
     /// It is a mark that most rows have, which text would not have by chance.
     marks: bool,
@@ -96,7 +96,7 @@ impl Sample {
             numeric_rows: if is_most(numeric_rows) { numeric_rows } else { 0 },
             dictionary: split_rows()
                 .next_back()
-                .is_some_and(|row| row.fields.get(2).starts_with(b"{")),
+                .is_some_and(|row| row.fields.iter().skip(2).any(|field| field.starts_with(b"{"))),
             marks,
             blanks: delimiter == BLANKS,
             tabs: delimiter == b'\t',

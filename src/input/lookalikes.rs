@@ -15,6 +15,14 @@ pub fn other_shape(sample: &Sample, rows: &[Row]) -> Option<&'static str> {
             "its rows are lists of numbers of many lengths, like adjacency lists (try --format \
              metis)",
         )
+    } else if rows
+        .iter()
+        .all(|row| row.fields.get(0).starts_with(b"(") && !row.fields.get(0).contains(&b')'))
+    {
+        Some(
+            "its ids seem to be tuples, whose commas or blanks also separate the columns (quote \
+             them)",
+        )
     } else if sample.layout.delimiter == BLANKS && has_split_ids(rows) {
         Some(
             "some ids seem to hold blanks, which also separate the columns (quote them, or save \
