@@ -45,7 +45,7 @@ class Cost:
     resident: int
 
     def cells(self) -> list[str]:
-        memory = [f"{size >> 20:,} MiB" if size else "" for size in (self.anonymous, self.resident)]
+        memory = [f"{size >> 20:,} MiB" if size >> 20 else "" for size in (self.anonymous, self.resident)]
         return [f"{self.seconds:.2f} s", *memory]
 
 
@@ -162,7 +162,8 @@ class Benchmarks:
         python, target = self.work / "venv/bin/python", self.work / "target"
         output(sys.executable, "-m", "venv", self.work / "venv")
         output(python, "-m", "pip", "install", "--quiet", "scipy", "networkit")
-        manifest = SCRIPTS / "graph-builder-peer/Cargo.toml"
+        output(SCRIPTS / "side-crate.sh", "peer", self.work / "peer")
+        manifest = self.work / "peer/Cargo.toml"
         output(
             "cargo",
             "build",
@@ -177,7 +178,7 @@ class Benchmarks:
             (
                 "graph_builder",
                 "parse; an undirected CSR without repeats",
-                [target / "release/graph-builder-peer"],
+                [target / "release/peer"],
             ),
             ("SciPy", "`mmread`, `tocsr`, `depth_first_order`", [python, "-c", SCIPY]),
             ("NetworKit", "`readGraph`", [python, "-c", NETWORKIT]),

@@ -20,13 +20,15 @@ seed() {
   zip -qj "$1/archive.zip" tests/cases/huge-ids.txt
 }
 
+scripts/side-crate.sh fuzz target/fuzz
 for target in "${targets[@]}"; do
-  corpus=fuzz/corpus/$target
+  corpus=target/fuzz/corpus/$target
   binary="read"
   mkdir -p "$corpus"
   if [ "$target" = store ]; then binary=store; else seed "$corpus" "$target"; fi
   echo "== $target"
   # A zstd frame may claim a window of 2 GiB, which kspine allows for `zstd --long=31`.
-  KSPINE_FUZZ_FORMAT=$target cargo fuzz run --sanitizer none --debug-assertions "$binary" "$corpus" -- \
+  KSPINE_FUZZ_FORMAT=$target cargo fuzz run --fuzz-dir target/fuzz \
+    --sanitizer none --debug-assertions --codegen-units 16 "$binary" "$corpus" -- \
     -max_total_time="$seconds" -max_len=2048 -timeout=20 -rss_limit_mb=4096 -print_final_stats=1
 done

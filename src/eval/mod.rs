@@ -1,5 +1,6 @@
 //! Counting queries over many pairs: exactly uniform sampling, the worker pool and statistics.
 
+mod drawn_pairs;
 mod draws;
 mod experiment;
 mod own_pairs;

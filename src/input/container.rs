@@ -9,6 +9,7 @@ use crossbeam_channel::{Receiver, Sender, bounded};
 
 use super::detect::detect;
 use super::members::Picker;
+use super::pieces::{Piece, Pieces};
 use super::text::Text;
 use super::unpack::{Content, MAX_NESTING, Stream, decompress, is_zip, read_error};
 use super::{Job, Reading, read_text};
@@ -85,7 +86,7 @@ fn read_stream(stream: Stream<'_>, name: &str, depth: usize, job: &Job<'_>) -> R
         }
         let text = Text::new(stream, name, job.options)?;
         let format = detect(&text, job.options)?;
-        read_text(text, format, job)?
+        read_text(text, format, !layers.is_empty(), job)?
     } else {
         read_archive(content, stream, name, depth, job)?
     };
@@ -151,8 +152,6 @@ fn read_zip(
     picker.finish()
 }
 
-type Piece = io::Result<Vec<u8>>;
-
 fn read_tar(stream: Stream<'_>, name: &str, depth: usize, job: &Job<'_>) -> Result<Reading> {
     // The tar crate's entries cannot cross threads, so one thread walks them and hands the bytes
     // on.
@@ -162,8 +161,7 @@ fn read_tar(stream: Stream<'_>, name: &str, depth: usize, job: &Job<'_>) -> Resu
         let mut picker = Picker::new(name, "tar", depth, job);
         for (member, pieces) in members {
             if picker.wants(&member) {
-                picker
-                    .offer(&member, Ok(Box::new(Pieces { pieces, piece: io::Cursor::default() })));
+                picker.offer(&member, Ok(Pieces::stream(pieces)));
             }
         }
         let walked = walker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));
@@ -197,22 +195,6 @@ fn walk_tar(stream: Stream<'_>, members: &Sender<(String, Receiver<Piece>)>) -> 
     }
     // The compression's checksum comes after the archive's end.
     io::copy(&mut archive.into_inner(), &mut io::sink()).map(drop)
-}
-
-struct Pieces {
-    pieces: Receiver<Piece>,
-    piece: io::Cursor<Vec<u8>>,
-}
-
-impl Read for Pieces {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        if self.piece.position() == self.piece.get_ref().len() as u64
-            && let Ok(piece) = self.pieces.recv()
-        {
-            self.piece = io::Cursor::new(piece?);
-        }
-        self.piece.read(buffer)
-    }
 }
 
 /// Reports the bytes read as progress.

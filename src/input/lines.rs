@@ -1,7 +1,7 @@
 //! Parsing a line-based body in parallel.
 //!
-//! Threads take turns to read a chunk of whole records and then parse it, so decompression overlaps
-//! parsing. Line numbers are worked out only when there is an error.
+//! Threads take turns to read a chunk of whole records and then parse it. Line numbers are worked
+//! out only when there is an error.
 
 use std::io::Read;
 use std::sync::Mutex;

@@ -79,7 +79,7 @@ impl<'a> Picker<'a> {
         };
         let likelihood = if likely { Likelihood::Likely } else { Likelihood::Possible };
         self.enter(member, likelihood, || {
-            let mut reading = read_text(text, format, job)?;
+            let mut reading = read_text(text, format, true, job)?;
             reading.facts.details.extend(layers.into_iter().rev());
             Ok(reading)
         })

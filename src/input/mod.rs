@@ -23,6 +23,7 @@ mod ncbi;
 mod newick;
 mod number;
 mod options;
+mod pieces;
 mod side_table;
 mod table;
 mod table_top;
@@ -112,7 +113,7 @@ pub fn dataset_name(path: &Path) -> String {
     }
 }
 
-fn read_text(text: Text<'_>, format: Format, job: &Job<'_>) -> Result<Reading> {
+fn read_text(text: Text<'_>, format: Format, is_packed: bool, job: &Job<'_>) -> Result<Reading> {
     let keys = Keys::new(job.memory);
     let (name, encoding) = (text.name.clone(), text.encoding);
     let read = match format {
@@ -124,7 +125,11 @@ fn read_text(text: Text<'_>, format: Format, job: &Job<'_>) -> Result<Reading> {
         Format::Newick => newick::read,
         Format::Ncbi => ncbi::read,
     };
-    let mut facts = read(text, &keys, job)?;
+    let mut facts = if is_packed && !text.complete && rayon::current_num_threads() > 1 {
+        text.read_ahead(|text| read(text, &keys, job))?
+    } else {
+        read(text, &keys, job)?
+    };
     facts.details.extend(encoding.map(|encoding| encoding.name().to_owned()));
     if facts.declared.is_some_and(|vertices| vertices > 0) {
         // Vertices without edges are only counted, but a graph of nothing else needs its tree.

@@ -8,6 +8,7 @@ use encoding_rs_io::DecodeReaderBytesBuilder;
 
 use super::fields::{first_line, trim};
 use super::options::ReadOptions;
+use super::pieces::{Pieces, send_pieces};
 use super::unpack::{Stream, peek, read_error};
 use crate::base::error::{Error, Result};
 
@@ -122,6 +123,19 @@ impl<'a> Text<'a> {
             return self.error(None, "the file has no edges");
         }
         self.error(None, format!("there are no edges in the first {} MiB", MAX_RECORD >> 20))
+    }
+
+    /// Has a thread of its own unpack the text while `parse` runs. Unpacking is the slower of the two,
+    /// so it must never wait for a turn.
+    pub fn read_ahead<T>(self, parse: impl FnOnce(Text<'_>) -> Result<T>) -> Result<T> {
+        std::thread::scope(|scope| {
+            let (send, pieces) = crossbeam_channel::bounded(8);
+            let unpack = move || send_pieces(self.rest, &send);
+            std::thread::Builder::new()
+                .spawn_scoped(scope, unpack)
+                .map_err(|error| Error::io("start a thread", error))?;
+            parse(Text { rest: Pieces::stream(pieces), ..self })
+        })
     }
 
     /// Takes the text from `place` on, leaving the name for messages.
