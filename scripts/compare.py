@@ -45,7 +45,9 @@ class Cost:
     resident: int
 
     def cells(self) -> list[str]:
-        memory = [f"{size >> 20:,} MiB" if size >> 20 else "" for size in (self.anonymous, self.resident)]
+        memory = [
+            f"{size >> 20:,} MiB" if size >> 20 else "" for size in (self.anonymous, self.resident)
+        ]
         return [f"{self.seconds:.2f} s", *memory]
 
 
