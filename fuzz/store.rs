@@ -52,7 +52,10 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     }
 
     let folder = tempfile::tempdir().unwrap();
-    FILES.iter().zip(&files).for_each(|(name, file)| fs::write(folder.path().join(name), file).unwrap());
+    FILES
+        .iter()
+        .zip(&files)
+        .for_each(|(name, file)| fs::write(folder.path().join(name), file).unwrap());
     let (opened, verified) = (Tree::open(folder.path()), Builder::new().verify(folder.path()));
     assert!(mended || verified.is_ok() == (files == *ORIGINAL));
     if verified.is_ok() {
