@@ -5,4 +5,5 @@ pub mod parallel;
 pub mod prefetch;
 pub mod progress;
 pub mod random;
+pub mod sums;
 pub mod words;

@@ -8,7 +8,7 @@ use clap::builder::{PossibleValue, PossibleValuesParser};
 use super::console::Console;
 use super::output::{Packed, STDOUT};
 use crate::base::error::{Context, Result};
-use crate::generate::{KINDS, Recipe, SIGNATURE};
+use crate::generate::{Generator, KINDS, Recipe, SIGNATURE};
 
 /// Write a synthetic graph, or one of the paper's hard instances, as a Matrix Market file
 #[derive(clap::Args)]
@@ -39,6 +39,9 @@ pub struct Args {
     /// For the random kinds: the seed [default: 1]
     #[arg(long, value_name = "N")]
     seed: Option<u64>,
+    /// List the same edges by column and then by row, as published files do
+    #[arg(long)]
+    sorted: bool,
     /// The file to write, compressed if its name ends in .zst or .gz [default: standard output]
     #[arg(long, value_name = "FILE")]
     out: Option<PathBuf>,
@@ -78,11 +81,12 @@ impl Args {
             file.write_all(&pairs).doing("write", path)?;
             file.finish(path)?;
         }
+        let write = if self.sorted { Generator::write_sorted } else { Generator::write };
         match self.out.filter(|path| path.as_os_str() != "-") {
-            None => generator.write(&mut std::io::stdout(), STDOUT, console),
+            None => write(&generator, &mut std::io::stdout(), STDOUT, console),
             Some(path) => {
                 let mut file = Packed::create(&path, &[SIGNATURE])?;
-                generator.write(&mut file, &path.display().to_string(), console)?;
+                write(&generator, &mut file, &path.display().to_string(), console)?;
                 file.finish(&path)
             }
         }

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use super::pairs::PairTable;
 use crate::base::random::Random;
+use crate::base::sums::counts_to_starts;
 
 /// The pairs in a batch. Each batch has its own random stream, so changing this changes all
 /// results.
@@ -43,8 +44,7 @@ impl Draws {
         self.cursors.clear();
         self.cursors.resize(2 * bins, 0);
         self.numbers.iter().for_each(|&number| self.cursors[bin(number)] += 1);
-        let mut total = 0;
-        self.cursors.iter_mut().for_each(|count| total += std::mem::replace(count, total));
+        counts_to_starts(&mut self.cursors);
         self.ordered.resize(self.numbers.len(), 0);
         for &number in &self.numbers {
             let cursor = &mut self.cursors[bin(number)];

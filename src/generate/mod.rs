@@ -7,17 +7,19 @@ mod lower_bound;
 mod recipe;
 mod road;
 mod social;
+mod sorted;
 mod trees;
 
 use std::io::Write;
 use std::ops::Range;
+use std::path::Path;
 
 use rayon::prelude::*;
 
 pub use lower_bound::LowerBound;
 pub use recipe::{KINDS, Recipe};
 
-use crate::base::error::{Error, Result};
+use crate::base::error::{Context, Result};
 use crate::base::parallel::in_order;
 use crate::base::progress::{Progress, stage};
 use crate::base::random::Random;
@@ -78,17 +80,47 @@ impl Generator {
             .unwrap_or_else(|| (0..self.blocks()).into_par_iter().map_init(Vec::new, count).sum())
     }
 
+    /// Writes the edges in the order in which they are made.
     pub fn write(
         &self,
         out: &mut (dyn Write + Send),
         name: &str,
         progress: &dyn Progress,
     ) -> Result<()> {
-        let failed = |error| Error::io(format!("write {name}"), error);
-        let (n, m) = (self.vertices(), self.edges());
-        writeln!(out, "{SIGNATURE} {}\n{n} {n} {m}", self.description).map_err(failed)?;
-        let block = |block: usize, (edges, text): &mut (Vec<_>, Vec<u8>)| {
-            self.block(block as u64, edges);
+        let mut file = MatrixFile { out, name, progress };
+        stage(progress, ("generate", "edges"), Some(file.start(self, "")?), || {
+            file.append(self.blocks() as usize, |block, edges| self.block(block as u64, edges))
+        })
+    }
+}
+
+/// A Matrix Market file that is being written.
+struct MatrixFile<'a> {
+    out: &'a mut (dyn Write + Send),
+    name: &'a str,
+    progress: &'a dyn Progress,
+}
+
+impl MatrixFile<'_> {
+    /// Writes the header, with `flags` after the graph's description, and returns the number of
+    /// entries that it announces.
+    fn start(&mut self, graph: &Generator, flags: &str) -> Result<u64> {
+        let (n, m) = (graph.vertices(), graph.edges());
+        writeln!(self.out, "{SIGNATURE} {}{flags}\n{n} {n} {m}", graph.description)
+            .doing("write", self.name.as_ref())?;
+        Ok(m)
+    }
+
+    /// Appends blocks of edges to the lower triangle. `fill` replaces a list with a block's edges.
+    fn append(
+        &mut self,
+        blocks: usize,
+        fill: impl Fn(usize, &mut Vec<[u64; 2]>) + Sync,
+    ) -> Result<()> {
+        let (name, progress) = (Path::new(self.name), self.progress);
+        let out = in_order(blocks, &mut *self.out, |block, buffers, turn| {
+            let (edges, text): &mut (Vec<_>, Vec<u8>) = buffers;
+            fill(block, edges);
             text.clear();
             for &[u, v] in &*edges {
                 for (vertex, end) in [(u.max(v), b' '), (u.min(v), b'\n')] {
@@ -99,13 +131,8 @@ impl Generator {
                 }
             }
             progress.advance(edges.len() as u64);
-        };
-        let out = stage(progress, ("generate", "edges"), Some(m), || {
-            in_order(self.blocks() as usize, out, |number, buffers, turn| {
-                block(number, buffers);
-                turn.commit(|out| out.write_all(&buffers.1).map_err(failed))
-            })
+            turn.commit(|out| out.write_all(text).doing("write", name))
         })?;
-        out.flush().map_err(failed)
+        out.flush().doing("write", name)
     }
 }

@@ -3,6 +3,8 @@
 //! Two passes order the keys by their top 22 bits. Keys that agree in those are few, so a
 //! comparison sort of the odd run that is out of order costs less than a third pass would.
 
+use crate::base::sums::counts_to_starts;
+
 const WIDTH: u32 = 11;
 const DIGITS: usize = 1 << WIDTH;
 
@@ -36,8 +38,7 @@ pub fn sort(keys: &mut [u32], spare: &mut Vec<u32>, bits: u32) {
 
 #[inline(always)]
 fn scatter(from: &[u32], to: &mut [u32], counts: &mut [u32; DIGITS], digit: impl Fn(u32) -> usize) {
-    let mut total = 0;
-    counts.iter_mut().for_each(|count| total += std::mem::replace(count, total));
+    counts_to_starts(counts);
     for &key in from {
         let cursor = &mut counts[digit(key)];
         to[*cursor as usize] = key;

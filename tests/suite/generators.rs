@@ -104,3 +104,18 @@ fn a_path_a_star_and_a_spider_of_two_million_vertices_run() {
         );
     }
 }
+
+#[test]
+fn a_sorted_file_has_the_same_entries_by_column_and_then_row() {
+    let dir = Dir::new();
+    for recipe in ["social -n 900 -m 70000", "road -n 5000", "star -n 50", "path -n 1"] {
+        let entries = |flags: &str| -> Vec<Vec<u32>> {
+            let text = dir.ok(&format!("kspine generate {recipe} {flags}"));
+            let entry = |line: &str| line.rsplit(' ').map(|id| id.parse().unwrap()).collect();
+            text.lines().skip(2).map(entry).collect()
+        };
+        let mut expected = entries("");
+        expected[1..].sort();
+        assert_eq!(entries("--sorted"), expected, "{recipe}");
+    }
+}
