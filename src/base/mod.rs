@@ -1,8 +1,9 @@
 //! What every other module may use: errors, progress events, random streams and small helpers.
 
+pub mod cpu;
 pub mod error;
+pub mod memory;
 pub mod parallel;
-pub mod prefetch;
 pub mod progress;
 pub mod random;
 pub mod sums;

@@ -56,9 +56,19 @@ pub fn in_order<B: Default, T: Send>(
     shared: T,
     work: impl Fn(usize, &mut B, &Turn<'_, T>) -> Result<()> + Sync,
 ) -> Result<T> {
+    in_order_on(rayon::current_num_threads(), jobs, shared, work)
+}
+
+/// As [`in_order`], on at most `threads` threads.
+pub fn in_order_on<B: Default, T: Send>(
+    threads: usize,
+    jobs: usize,
+    shared: T,
+    work: impl Fn(usize, &mut B, &Turn<'_, T>) -> Result<()> + Sync,
+) -> Result<T> {
     let turnstile = Turnstile { state: Mutex::new((Some(0), shared)), moved: Condvar::new() };
     let next = AtomicUsize::new(0);
-    (0..rayon::current_num_threads().min(jobs)).into_par_iter().try_for_each(|_| {
+    (0..threads.min(jobs)).into_par_iter().try_for_each(|_| {
         let mut buffers = B::default();
         loop {
             let job = next.fetch_add(1, Ordering::Relaxed);

@@ -4,9 +4,9 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Mutex, Once};
 use std::time::{Duration, Instant};
 
-use nix::sys::resource::{UsageWho, getrusage};
 use serde_json::json;
 
+use crate::base::memory;
 use crate::base::parallel::lock;
 use crate::base::progress::Stage;
 
@@ -18,12 +18,10 @@ pub struct Timings {
     stages: Mutex<Vec<(Stage, u64, Duration)>>,
 }
 
-/// The memory that is not a mapped file, where the system tells. It keeps no peak, so this is
-/// sampled.
+/// The peak of the memory that is not a mapped file. The system keeps none, so it is sampled.
 fn sample_anonymous() -> Option<u64> {
-    let status = std::fs::read_to_string("/proc/self/status").ok()?;
-    let kib: u64 = status.split_once("RssAnon:")?.1.split_whitespace().next()?.parse().ok()?;
-    Some(PEAK_ANONYMOUS.fetch_max(kib << 10, Relaxed).max(kib << 10))
+    let bytes = memory::anonymous()?;
+    Some(PEAK_ANONYMOUS.fetch_max(bytes, Relaxed).max(bytes))
 }
 
 impl Timings {
@@ -64,13 +62,11 @@ impl Timings {
                 "per_second": (count as f64 / seconds).round(),
             })
         };
-        let unit = if cfg!(target_vendor = "apple") { 1 } else { 1024 };
-        let resident = getrusage(UsageWho::RUSAGE_SELF).ok().map(|usage| usage.max_rss() * unit);
         let timings = json!({
             "threads": rayon::current_num_threads(),
             "seconds": self.started.elapsed().as_secs_f64(),
             "peak_anonymous_bytes": sample_anonymous(),
-            "peak_resident_bytes": resident,
+            "peak_resident_bytes": memory::peak_resident(),
             "stages": lock(&self.stages).iter().map(stage).collect::<Vec<_>>(),
         });
         ("timings.json".into(), format!("{timings:#}\n").into_bytes())

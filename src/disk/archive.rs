@@ -68,7 +68,8 @@ impl<T: Archive> Archived<T>
 where
     T::Archived: for<'a> CheckBytes<HighValidator<'a, rancor::Error>>,
 {
-    pub fn new(sealed: Sealed) -> Result<Self> {
+    pub fn new(mut sealed: Sealed) -> Result<Self> {
+        sealed.close_file();
         match rkyv::access::<T::Archived, rancor::Error>(&sealed) {
             Ok(_) => Ok(Self { sealed, of: PhantomData }),
             Err(_) => Err(sealed.damaged("its tables are malformed")),

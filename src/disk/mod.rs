@@ -1,5 +1,6 @@
 //! Files that can be trusted: checked and mapped, written in scratch space, replaced atomically.
 
+pub mod advice;
 mod archive;
 mod outputs;
 mod scratch;

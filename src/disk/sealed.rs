@@ -5,8 +5,10 @@
 //! SIGBUS. They are never changed in place, so a mapping of one stays valid.
 
 use std::fs::File;
+use std::hash::Hasher;
 use std::io::{self, BufWriter, Read, Seek, Write};
-use std::ops::Deref;
+use std::ops::{Deref, Range};
+use std::os::unix::fs::FileExt;
 use std::path::{Path, PathBuf};
 
 use bytemuck::{Pod, Zeroable};
@@ -14,8 +16,10 @@ use memmap2::Mmap;
 use rkyv::util::AlignedVec;
 use twox_hash::XxHash3_64;
 
+use super::advice;
 use super::scratch::anonymous_file;
 use crate::base::error::{Context, Error, Result};
+use crate::base::progress::{Progress, stage};
 
 const MAGIC: [u8; 8] = *b"\x89KSPINE\n";
 const VERSION: u32 = 1;
@@ -71,7 +75,8 @@ pub enum Home<'a> {
 }
 
 enum Bytes {
-    Mapped(Mmap),
+    /// With the file, for as long as it may be read too.
+    Mapped(Mmap, Option<File>),
     Owned(AlignedVec),
 }
 
@@ -85,7 +90,38 @@ pub struct Sealed {
 impl Sealed {
     /// Maps the file and checks all of it.
     pub fn open(path: &Path, kind: &str) -> Result<Self> {
-        let map = map(&File::open(path).doing("open", path)?).doing("map", path)?;
+        let sealed = Self::open_unchecked(path, kind)?;
+        let checksum = XxHash3_64::oneshot(&sealed);
+        sealed.with_checksum(checksum)
+    }
+
+    /// As [`Sealed::open`], for a file that may be larger than memory. The check is a stage of its
+    /// own, and leaves nothing resident.
+    pub fn open_large(path: &Path, kind: &str, progress: &dyn Progress) -> Result<Self> {
+        let sealed = Self::open_unchecked(path, kind)?;
+        let (mut hasher, mut buffer) = (XxHash3_64::new(), vec![0; sealed.len().min(1 << 19)]);
+        stage(progress, ("checksum", "bytes"), Some(sealed.len() as u64), || {
+            (0..sealed.len()).step_by(1 << 19).try_for_each(|offset| {
+                let piece = &mut buffer[..(sealed.len() - offset).min(1 << 19)];
+                progress.advance(piece.len() as u64);
+                sealed.read_at(offset, piece).map(|()| hasher.write(piece))
+            })
+        })?;
+        sealed.with_checksum(hasher.finish())
+    }
+
+    fn with_checksum(self, found: u64) -> Result<Self> {
+        if found == self.checksum {
+            Ok(self)
+        } else {
+            Err(self.damaged("its data fails its checksum"))
+        }
+    }
+
+    /// Checks all but the payload's checksum.
+    fn open_unchecked(path: &Path, kind: &str) -> Result<Self> {
+        let file = File::open(path).doing("open", path)?;
+        let map = map(&file).doing("map", path)?;
         let damaged = |message: String| Err(Error::damaged(path, message));
         let Some((header, payload)) = map.split_at_checked(HEADER) else {
             return damaged(format!("it is truncated to {} bytes", map.len()));
@@ -109,10 +145,11 @@ impl Sealed {
                 "it holds {found} bytes of data where its header says {length}"
             ));
         }
-        if header.checksum != XxHash3_64::oneshot(payload) {
-            return damaged("its data fails its checksum".into());
-        }
-        Ok(Self { bytes: Bytes::Mapped(map), checksum: header.checksum, path: path.to_owned() })
+        Ok(Self {
+            bytes: Bytes::Mapped(map, Some(file)),
+            checksum: header.checksum,
+            path: path.to_owned(),
+        })
     }
 
     /// Writes `payload` as a whole file.
@@ -124,6 +161,40 @@ impl Sealed {
 
     pub fn checksum(&self) -> u64 {
         self.checksum
+    }
+
+    fn file(&self) -> Option<&File> {
+        match &self.bytes {
+            Bytes::Mapped(_, file) => file.as_ref(),
+            Bytes::Owned(_) => None,
+        }
+    }
+
+    pub fn is_on_disk(&self) -> bool {
+        self.file().is_some()
+    }
+
+    /// Keeps only the mapping, which takes no file descriptor.
+    pub fn close_file(&mut self) {
+        if let Bytes::Mapped(_, file) = &mut self.bytes {
+            *file = None;
+        }
+    }
+
+    /// Copies some of the payload without touching the mapping.
+    pub fn read_at(&self, offset: usize, buffer: &mut [u8]) -> Result<()> {
+        let Some(file) = self.file() else {
+            buffer.copy_from_slice(&self[offset..][..buffer.len()]);
+            return Ok(());
+        };
+        file.read_exact_at(buffer, (HEADER + offset) as u64).doing("read", &self.path)
+    }
+
+    /// Starts to read some of the payload, without waiting for it.
+    pub fn will_need(&self, bytes: Range<usize>) {
+        if let Some(file) = self.file() {
+            advice::will_need(file, (HEADER + bytes.start) as u64..(HEADER + bytes.end) as u64);
+        }
     }
 
     /// An error that says what is wrong with this file.
@@ -138,7 +209,7 @@ impl Deref for Sealed {
     #[inline]
     fn deref(&self) -> &[u8] {
         match &self.bytes {
-            Bytes::Mapped(map) => &map[HEADER..],
+            Bytes::Mapped(map, _) => &map[HEADER..],
             Bytes::Owned(bytes) => bytes,
         }
     }
@@ -186,7 +257,7 @@ impl SealedWriter {
         while !bytes.is_empty() {
             let room = BLOCK - (HEADER + self.length as usize) % BLOCK;
             let (piece, rest) = bytes.split_at(room.min(bytes.len()));
-            std::hash::Hasher::write(&mut self.hasher, piece);
+            self.hasher.write(piece);
             match &mut self.target {
                 Target::File { file, .. } => file.write_all(piece).doing("write", &self.path)?,
                 Target::Memory(all) => all.extend_from_slice(piece),
@@ -201,7 +272,7 @@ impl SealedWriter {
     }
 
     pub fn finish(self) -> Result<Sealed> {
-        let checksum = std::hash::Hasher::finish(&self.hasher);
+        let checksum = self.hasher.finish();
         let header = Header::new(self.kind, self.length, checksum);
         let seal = |mut file: BufWriter<File>, durable: bool| {
             file.rewind()?;
@@ -210,12 +281,10 @@ impl SealedWriter {
             if durable {
                 file.get_ref().sync_all()?;
             }
-            map(file.get_ref())
+            Ok(Bytes::Mapped(map(file.get_ref())?, Some(file.into_parts().0)))
         };
         let bytes = match self.target {
-            Target::File { file, durable } => {
-                Bytes::Mapped(seal(file, durable).doing("write", &self.path)?)
-            }
+            Target::File { file, durable } => seal(file, durable).doing("write", &self.path)?,
             Target::Memory(bytes) => Bytes::Owned(bytes),
         };
         Ok(Sealed { bytes, checksum, path: self.path })

@@ -3,44 +3,51 @@
 //! While the frontier is small, it looks at its neighbours. Once it touches much of the graph, each
 //! unseen vertex looks for one seen neighbour instead, in parallel. O(n + m) time, and a bit a
 //! vertex besides two frontiers.
+//!
+//! Where only the heads of the lists are in memory, a level does what it can with those, and reads
+//! the lists that it still needs as one batch in the order of the file.
+
+use std::sync::Mutex;
 
 use rayon::prelude::*;
 
 use super::bits::{Bits, ones};
-use super::{Csr, Node};
+use super::list_file::GAP;
+use super::{Adjacency, Node};
+use crate::base::cpu::{prefetch, tuned};
+use crate::base::error::Result;
+use crate::base::parallel::lock;
+use crate::base::progress::Progress;
 
 pub struct Components {
     pub count: u64,
-    /// The size of the largest, which on a tie is the one with the lowest node.
-    pub largest: usize,
-    /// Its vertex farthest from its lowest node.
+    /// The vertex of the largest that is farthest from its lowest node. Of two that are equally
+    /// large, the one with the lowest node counts.
     pub far: Node,
 }
 
-struct Bfs<'a> {
-    csr: Csr<'a>,
+struct Bfs<'a, A> {
+    graph: &'a A,
+    progress: &'a dyn Progress,
     seen: Bits,
-    unseen_arcs: usize,
+    unseen_arcs: u64,
+    /// The unseen arcs when progress was last reported.
+    reported: u64,
     frontier: Vec<Node>,
     next: Vec<Node>,
 }
 
-impl<'a> Bfs<'a> {
-    fn new(csr: Csr<'a>) -> Self {
-        let unseen_arcs = 2 * csr.edges() as usize;
-        Self {
-            csr,
-            seen: Bits::new(csr.len()),
-            unseen_arcs,
-            frontier: Vec::new(),
-            next: Vec::new(),
-        }
+impl<'a, A: Adjacency> Bfs<'a, A> {
+    fn new(graph: &'a A, progress: &'a dyn Progress) -> Self {
+        let (seen, arcs) = (Bits::new(graph.len()), graph.arcs());
+        let (frontier, next) = (Vec::new(), Vec::new());
+        Self { graph, progress, seen, unseen_arcs: arcs, reported: arcs, frontier, next }
     }
 
     /// Visits the component of `source`. Returns its size and the farthest vertex, ties going to
     /// the lowest degree and then the lowest node.
-    fn visit(&mut self, source: Node) -> (usize, Node) {
-        let csr = self.csr;
+    fn visit(&mut self, source: Node) -> Result<(usize, Node)> {
+        let graph = self.graph;
         self.seen.insert(source.0);
         self.next.push(source);
         let mut size = 0;
@@ -48,66 +55,145 @@ impl<'a> Bfs<'a> {
             std::mem::swap(&mut self.frontier, &mut self.next);
             self.next.clear();
             size += self.frontier.len();
-            let arcs: usize = self.frontier.iter().map(|&node| csr.neighbours(node).len()).sum();
+            let arcs: u64 = self.frontier.iter().map(|&node| graph.degree(node) as u64).sum();
             self.unseen_arcs -= arcs;
-            if arcs > 1 << 10 && arcs > (self.unseen_arcs + csr.len()) / 14 {
-                self.step_inward();
+            if arcs > 1 << 10 && arcs > (self.unseen_arcs + graph.len() as u64) / 14 {
+                self.step_inward()?;
             } else {
-                self.step_outward();
+                self.step_outward()?;
+            }
+            if self.reported - self.unseen_arcs > 1 << 16 {
+                self.report();
             }
             if self.next.is_empty() {
-                let farthest =
-                    self.frontier.iter().min_by_key(|&&node| (csr.neighbours(node).len(), node));
-                return (size, farthest.copied().unwrap_or(source));
+                let farthest = self.frontier.iter().min_by_key(|&&node| (graph.degree(node), node));
+                return Ok((size, farthest.copied().unwrap_or(source)));
             }
         }
     }
 
-    fn step_outward(&mut self) {
-        for &node in &self.frontier {
-            for &neighbour in self.csr.neighbours(node) {
-                if !self.seen.contains(neighbour.0) {
-                    self.seen.insert(neighbour.0);
-                    self.next.push(neighbour);
-                }
+    fn report(&mut self) {
+        self.progress.advance(self.reported / 2 - self.unseen_arcs / 2);
+        self.reported = self.unseen_arcs;
+    }
+
+    fn step_outward(&mut self) -> Result<()> {
+        let mut unread = Vec::new();
+        for (index, &node) in self.frontier.iter().enumerate() {
+            if let Some(&later) = self.frontier.get(index + 4) {
+                prefetch(self.graph.head(later), 0);
+            }
+            if self.graph.is_whole(node) {
+                reach(self.graph.head(node), &mut self.seen, &mut self.next);
+            } else {
+                unread.push(node);
             }
         }
+        if unread.is_empty() {
+            return Ok(());
+        }
+        unread.sort_unstable();
+        let shared = Mutex::new((&mut self.seen, &mut self.next));
+        self.graph.read(&unread, &|nodes, csr| {
+            let (seen, next) = &mut *lock(&shared);
+            nodes.iter().for_each(|&node| reach(csr.neighbours(node), seen, next));
+        })
     }
 
     /// A seen neighbour of an unseen vertex can only be in the frontier.
-    fn step_inward(&mut self) {
-        let (csr, seen) = (self.csr, &self.seen);
-        let is_reached = |node: &u32| {
-            (*node as usize) < csr.len()
-                && csr.neighbours(Node(*node)).iter().any(|other| seen.contains(other.0))
+    fn step_inward(&mut self) -> Result<()> {
+        let (graph, seen) = (self.graph, &self.seen);
+        let touches = |list: &[Node]| seen.contains_any(bytemuck::cast_slice(list));
+        let sort_out = |(index, word): (usize, &u64)| {
+            let unseen = || ones(index, !word).map(Node).filter(|node| node.index() < graph.len());
+            unseen().for_each(|node| prefetch(graph.head(node), 0));
+            tuned(
+                #[inline(always)]
+                || {
+                    let (mut reached, mut in_doubt) = (0, 0);
+                    for node in unseen() {
+                        let is_reached = touches(graph.head(node));
+                        reached |= u64::from(is_reached) << (node.0 % 64);
+                        in_doubt |=
+                            u64::from(!is_reached && !graph.is_whole(node)) << (node.0 % 64);
+                    }
+                    (reached, in_doubt)
+                },
+            )
         };
-        let reach = |(index, word): (usize, &u64)| {
-            ones(index, !word).filter(is_reached).fold(0, |word, node| word | 1 << (node % 64))
-        };
-        let reached = Bits { words: seen.words.par_iter().enumerate().map(reach).collect() };
+        let (reached, in_doubt) = seen.words.par_iter().enumerate().map(sort_out).unzip();
+        let reached = Mutex::new(Bits { words: reached });
+        let in_doubt: Vec<_> = Bits { words: in_doubt }.iter().map(Node).collect();
+        if !in_doubt.is_empty() && self.cost_to_read(&self.frontier) < self.cost_to_read(&in_doubt)
+        {
+            return self.step_outward();
+        }
+        graph.read(&in_doubt, &|nodes, csr| {
+            let found: Vec<_> =
+                nodes.iter().filter(|&&node| touches(csr.neighbours(node))).collect();
+            let mut reached = lock(&reached);
+            found.into_iter().for_each(|node| reached.insert(node.0));
+        })?;
+        let reached = &*lock(&reached);
         self.next.extend(reached.iter().map(Node));
-        self.seen.words.iter_mut().zip(reached.words).for_each(|(seen, reached)| *seen |= reached);
+        self.seen.words.iter_mut().zip(&reached.words).for_each(|(seen, reached)| *seen |= reached);
+        Ok(())
+    }
+
+    /// In arcs. It is at most that of a pass.
+    fn cost_to_read(&self, nodes: &[Node]) -> u64 {
+        let unread = nodes.iter().filter(|&&node| !self.graph.is_whole(node));
+        unread
+            .map(|&node| (self.graph.degree(node) + GAP) as u64)
+            .sum::<u64>()
+            .min(self.graph.arcs())
     }
 }
 
-pub fn components(csr: Csr<'_>) -> Components {
-    let mut bfs = Bfs::new(csr);
+#[inline]
+fn reach(list: &[Node], seen: &mut Bits, next: &mut Vec<Node>) {
+    for &neighbour in list {
+        if !seen.contains(neighbour.0) {
+            seen.insert(neighbour.0);
+            next.push(neighbour);
+        }
+    }
+}
+
+/// Progress is in edges.
+pub fn components(graph: &impl Adjacency, progress: &dyn Progress) -> Result<Components> {
+    let mut bfs = Bfs::new(graph, progress);
     let (mut count, mut largest, mut far) = (0, 0, Node(0));
-    for node in (0..csr.len() as u32).map(Node) {
+    for node in (0..graph.len() as u32).map(Node) {
         if !bfs.seen.contains(node.0) {
-            let (size, farthest) = bfs.visit(node);
+            let (size, farthest) = bfs.visit(node)?;
             count += 1;
             if size > largest {
                 (largest, far) = (size, farthest);
             }
         }
     }
-    Components { count, largest, far }
+    bfs.report();
+    Ok(Components { count, far })
+}
+
+/// A connected component.
+pub struct Component {
+    pub members: Bits,
+    pub size: usize,
+    pub edges: u64,
 }
 
 /// The vertex farthest from `source`, ties going to the lowest degree and then the lowest node; and
-/// the component that they are in.
-pub fn farthest(csr: Csr<'_>, source: Node) -> (Node, Bits) {
-    let mut bfs = Bfs::new(csr);
-    (bfs.visit(source).1, bfs.seen)
+/// the component that they are in. Progress is in edges.
+pub fn farthest(
+    graph: &impl Adjacency,
+    source: Node,
+    progress: &dyn Progress,
+) -> Result<(Node, Component)> {
+    let mut bfs = Bfs::new(graph, progress);
+    let (size, farthest) = bfs.visit(source)?;
+    bfs.report();
+    let edges = (graph.arcs() - bfs.unseen_arcs) / 2;
+    Ok((farthest, Component { members: bfs.seen, size, edges }))
 }

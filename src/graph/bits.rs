@@ -27,6 +27,32 @@ impl Bits {
         self.words[member as usize / 64] |= 1 << (member % 64);
     }
 
+    /// The place of the first of `numbers` that is no member. Most are, so four are tested at once.
+    #[inline(always)]
+    pub fn first_absent(&self, numbers: &[u32]) -> Option<usize> {
+        self.first_with::<false>(numbers)
+    }
+
+    #[inline(always)]
+    pub fn contains_any(&self, numbers: &[u32]) -> bool {
+        self.first_with::<true>(numbers).is_some()
+    }
+
+    #[inline(always)]
+    fn first_with<const MEMBER: bool>(&self, numbers: &[u32]) -> Option<usize> {
+        let words = &self.words[..];
+        let flip = if MEMBER { 0 } else { u64::MAX };
+        let bit = |number: u32| ((words[number as usize / 64] ^ flip) >> (number % 64)) & 1;
+        let (fours, rest) = numbers.as_chunks();
+        for (index, &[a, b, c, d]) in fours.iter().enumerate() {
+            let [a, b, c, d] = [bit(a), bit(b), bit(c), bit(d)];
+            if a | b | c | d != 0 {
+                return Some(4 * index + (a | b << 1 | c << 2 | 8).trailing_zeros() as usize);
+            }
+        }
+        rest.iter().position(|&number| bit(number) != 0).map(|index| 4 * fours.len() + index)
+    }
+
     /// The members in ascending order.
     pub fn iter(&self) -> impl Iterator<Item = u32> {
         self.words.iter().enumerate().flat_map(|(index, &word)| ones(index, word))
@@ -69,5 +95,14 @@ impl<'a> Ranks<'a> {
     pub fn of(&self, member: u32) -> u32 {
         let index = member as usize / 64;
         self.before[index] + (self.words[index] & ((1 << (member % 64)) - 1)).count_ones()
+    }
+
+    /// Replaces members with their ranks.
+    #[inline]
+    pub fn replace(&self, members: &mut [u32]) {
+        match self.consecutive_from {
+            Some(lowest) => members.iter_mut().for_each(|member| *member -= lowest),
+            None => members.iter_mut().for_each(|member| *member = self.of(*member)),
+        }
     }
 }

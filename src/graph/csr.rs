@@ -2,11 +2,15 @@
 //! the number of nodes. The lists come first because they are streamed out before their offsets are
 //! known.
 
-use rayon::prelude::*;
+use std::ops::Range;
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+
 use twox_hash::XxHash3_64;
 
 use super::Node;
+use super::list_file::ListFile;
 use crate::base::error::Result;
+use crate::base::progress::Progress;
 use crate::disk::{Home, Sealed, SealedWriter};
 
 /// Consecutive adjacency lists.
@@ -92,18 +96,17 @@ impl Graph {
 
     pub fn csr(&self) -> Csr<'_> {
         let (targets, offsets) = self.file[..self.file.len() - 8].split_at(self.split);
-        Csr { offsets: bytemuck::cast_slice(offsets), targets: bytemuck::cast_slice(targets) }
+        Csr::part(bytemuck::cast_slice(offsets), 0, bytemuck::cast_slice(targets))
     }
 
     /// Checks that the lists are sorted, simple and symmetric, in one sequential pass.
-    pub fn verify(&self) -> Result<()> {
+    pub fn verify(&self, progress: &dyn Progress) -> Result<()> {
         let csr = self.csr();
         if csr.offsets[0] != 0 || !csr.offsets.is_sorted() {
             return Err(self.file.damaged("its offsets do not ascend from 0"));
         }
         // Each edge adds a hash from its lower end and takes it away from its higher end.
-        let balance = |node: Node| {
-            let list = csr.neighbours(node);
+        let balance = |node: Node, list: &[Node]| {
             let good = list.is_sorted_by(|a, b| a < b)
                 && list.last().is_none_or(|last| last.index() < csr.len())
                 && list.binary_search(&node).is_err();
@@ -113,36 +116,67 @@ impl Graph {
             };
             good.then(|| list.iter().map(term).fold(0, u64::wrapping_add))
         };
-        let nodes = (0..csr.len() as u32).into_par_iter().map(Node);
-        match nodes.map(balance).try_reduce(|| 0, |a, b| Some(a.wrapping_add(b))) {
-            Some(0) => Ok(()),
-            Some(_) => Err(self.file.damaged("an edge is listed from one end only")),
-            None => {
-                Err(self.file.damaged("a list of neighbours is not sorted, simple and in range"))
+        let (sum, is_sound) = (AtomicU64::new(0), AtomicBool::new(true));
+        let nodes: Vec<_> = (0..csr.len() as u32).map(Node).collect();
+        ListFile { file: &self.file, offsets: csr.offsets }.read(&nodes, &|nodes, part| {
+            let add = |sum: u64, &node: &Node| {
+                Some(sum.wrapping_add(balance(node, part.neighbours(node))?))
+            };
+            match nodes.iter().try_fold(0, add) {
+                Some(own) => _ = sum.fetch_add(own, Relaxed),
+                None => is_sound.store(false, Relaxed),
             }
+            progress.advance(((part.first + part.targets.len()) / 2 - part.first / 2) as u64);
+        })?;
+        match (is_sound.into_inner(), sum.into_inner()) {
+            (true, 0) => Ok(()),
+            (true, _) => Err(self.file.damaged("an edge is listed from one end only")),
+            _ => Err(self.file.damaged("a list of neighbours is not sorted, simple and in range")),
         }
     }
 }
 
-/// A graph's compressed sparse rows.
+/// A graph's compressed sparse rows, or some of them.
 #[derive(Clone, Copy)]
 pub struct Csr<'a> {
     offsets: &'a [u64],
+    /// The offset of the first of `targets`.
+    first: usize,
     targets: &'a [Node],
 }
 
 impl<'a> Csr<'a> {
+    /// A view that has only the lists within `targets`, which start at the offset `first`.
+    pub fn part(offsets: &'a [u64], first: usize, targets: &'a [Node]) -> Self {
+        Self { offsets, first, targets }
+    }
+
     pub fn len(self) -> usize {
         self.offsets.len() - 1
     }
 
     pub fn edges(self) -> u64 {
-        self.targets.len() as u64 / 2
+        self.offsets[self.len()] / 2
+    }
+
+    pub fn offsets(self) -> &'a [u64] {
+        self.offsets
+    }
+
+    pub fn targets(self) -> &'a [Node] {
+        self.targets
+    }
+
+    /// Where the list of `node` is in the targets.
+    #[inline]
+    pub fn span(self, node: Node) -> Range<usize> {
+        let at = |index: usize| self.offsets[index] as usize - self.first;
+        at(node.index())..at(node.index() + 1)
     }
 
     /// In ascending order.
     #[inline]
     pub fn neighbours(self, node: Node) -> &'a [Node] {
-        &self.targets[self.offsets[node.index()] as usize..self.offsets[node.index() + 1] as usize]
+        &self.targets[self.span(node)]
     }
 }

@@ -4,26 +4,31 @@
 //! numbers the vertices in id order, and `sort` turns each partition into adjacency lists. Both
 //! passes run on every thread, in O(m) time.
 
+mod adjacency;
 mod bfs;
 mod bits;
 mod csr;
 mod ids;
-mod radix;
+mod list_file;
+mod order;
 mod sort;
-mod spill;
+mod windows;
 
 use bytemuck::{Pod, Zeroable};
 
-pub use bfs::{Components, components, farthest};
+pub use adjacency::Adjacency;
+pub use bfs::{Component, components, farthest};
 pub use bits::Bits;
 pub use csr::{Csr, Graph};
 pub use ids::{ArchivedIds, Ids};
+pub use windows::{Next, Windows};
 
 use crate::base::error::{Error, Result};
 use crate::base::progress::{Progress, stage};
 use crate::disk::{Archived, Home, flat};
 use crate::input::{self, Format, Job, ReadOptions, Source};
-use spill::Spill;
+use order::Order;
+use sort::Spill;
 
 /// A vertex of the graph, numbered from 0 in the order of the ids.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Pod, Zeroable)]
@@ -67,27 +72,28 @@ pub struct Origin {
 
 pub fn build(source: Source<'_>, options: &ReadOptions, site: Site<'_>) -> Result<Built> {
     let Site { home, scratch, memory, progress } = site;
-    let spill = Spill::new(scratch, memory);
+    let spill = Spill::new(scratch, memory, options.text_ids);
     let reading = input::read(source, &Job { options, sink: &spill, scratch, memory, progress })?;
     let (name, mut facts) = (reading.name, reading.facts);
     let mut spilled = spill.finish()?;
-    if spilled.entries == 0 {
+    if spilled.counts.entries == 0 {
         return Err(Error::input(&name, None, "the file has no edges"));
     }
-    let (entries, mut self_loops) = (spilled.entries, spilled.self_loops);
+    let (entries, mut self_loops) = (spilled.counts.entries, spilled.counts.self_loops);
 
-    let ids = if reading.labels.len() == 0 && !options.text_ids {
+    let ids = if !spilled.is_unsplit() {
         Ids::of_numbers(&spilled.used)
     } else {
-        let order = ids::Order::new(&spilled.used, reading.labels, options.text_ids, &mut facts);
+        let used = std::mem::replace(&mut spilled.used, Bits::new(0));
+        let order = Order::new(&used, reading.labels, options.text_ids, &mut facts);
         let order = order.map_err(|message| Error::input(&name, None, message))?;
-        let renumbered = Spill::new(scratch, memory);
+        let renumbered = Spill::new(scratch, memory, false);
         stage(progress, ("renumber", "arcs"), Some(spilled.arcs()), || {
             spilled.copy_to(&renumbered, |key| order.node(key).0, progress)
         })?;
         spilled = renumbered.finish()?;
         // Two spellings of one number make an edge a self-loop only now.
-        self_loops += spilled.self_loops;
+        self_loops += spilled.counts.self_loops;
         spilled.used = Bits::full(order.ids.len());
         order.ids
     };
@@ -124,8 +130,8 @@ pub fn in_memory(names: &[String], edges: &[[usize; 2]]) -> Result<Built> {
         labels.push(name.as_bytes());
     }
     let mut facts = input::Facts { distinct: true, ..input::Facts::default() };
-    let order =
-        ids::Order::new(&Bits::new(0), labels, false, &mut facts).map_err(Error::Invalid)?;
+    let no_numbers = Bits::new(0);
+    let order = Order::new(&no_numbers, labels, false, &mut facts).map_err(Error::Invalid)?;
     let node = |position: usize| order.node(input::INTERNED + position as u32);
     let both_ways = |&[a, b]: &[usize; 2]| [(node(a), node(b)), (node(b), node(a))];
     let graph = Graph::of_arcs(names.len(), edges.iter().flat_map(both_ways).collect())?;

@@ -14,7 +14,9 @@ use super::text::Text;
 use super::unpack::{Content, MAX_NESTING, Stream, decompress, is_zip, read_error};
 use super::{Job, Reading, read_text};
 use crate::base::error::{Context, Error, Result};
+use crate::base::memory;
 use crate::base::progress::{Progress, stage};
+use crate::disk::advice::ReadOnce;
 use crate::disk::anonymous_file;
 
 /// Where a graph's bytes come from.
@@ -41,11 +43,14 @@ pub fn read(source: Source<'_>, job: &Job<'_>) -> Result<Reading> {
             let zip =
                 before.is_file() && file.read_exact_at(&mut magic, 0).is_ok() && is_zip(&magic);
             let reading = parse(before.is_file().then_some(before.len()), &mut || {
-                let counted = Counted { inner: &file, progress };
                 if zip {
-                    read_zip(counted, &name, 0, job)
+                    read_zip(Counted { inner: &file, progress }, &name, 0, job)
+                } else if memory::available().is_some_and(|bytes| before.len() > bytes / 2) {
+                    // The system's cache is better spent on the scratch files, which are read again.
+                    let inner = ReadOnce::new(&file);
+                    read_stream(Box::new(Counted { inner, progress }), &name, 0, job)
                 } else {
-                    read_stream(Box::new(counted), &name, 0, job)
+                    read_stream(Box::new(Counted { inner: &file, progress }), &name, 0, job)
                 }
             });
             // This comes before any parse error, which the change may have caused.

@@ -4,17 +4,15 @@
 //! interned, so memory follows the number of vertices. Whether the ids are numbers or text, and so
 //! their order, is known only at the end of the file, and is left to `graph`.
 
-use std::hash::BuildHasher;
-use std::sync::{Mutex, MutexGuard};
-
-use hashbrown::{DefaultHashBuilder, HashTable};
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use super::Facts;
+use super::dictionary::{Batch, Dictionary};
 use super::fields::is_error_cell;
+use super::interner::Strings;
 use super::number::{is_rounded, plain_number};
 use super::text::decode;
 use crate::base::error::{Error, Result};
-use crate::base::parallel::lock;
 use crate::base::words::{excerpt, grouped};
 
 pub type Key = u32;
@@ -27,38 +25,25 @@ const MAX_ID_BYTES: usize = 1 << 16;
 /// Marks the column side of a bipartite graph until the number of rows is known.
 const COLUMN: u8 = 0;
 
-/// Byte strings laid end to end.
-#[derive(Default)]
-pub struct Strings {
-    pub bytes: Vec<u8>,
-    pub ends: Vec<u64>,
-}
-
-impl Strings {
-    pub fn push(&mut self, string: &[u8]) {
-        self.bytes.extend_from_slice(string);
-        self.ends.push(self.bytes.len() as u64);
-    }
-
-    pub fn get(&self, index: usize) -> &[u8] {
-        let start = if index == 0 { 0 } else { self.ends[index - 1] };
-        &self.bytes[start as usize..self.ends[index] as usize]
-    }
-
-    pub fn len(&self) -> usize {
-        self.ends.len()
-    }
-
-    pub fn iter(&self) -> impl Iterator<Item = &[u8]> {
-        (0..self.len()).map(|index| self.get(index))
-    }
-}
-
 /// The interned ids in UTF-8: the one at index `i` has the key `INTERNED + i`.
 pub type Labels = Strings;
 
 /// Refuses what cannot be an id. The oracle protocol has an id a line, so none holds a line break.
+#[inline]
 pub fn check_id(id: &[u8]) -> Result<(), String> {
+    // Nearly every id is short and printable, which two or three words show.
+    let has_control = |word: &[u8; 8]| {
+        let word = u64::from_le_bytes(*word);
+        word.wrapping_sub(0x2020_2020_2020_2020) & !word & 0x8080_8080_8080_8080 != 0
+    };
+    let printable = match id.last_chunk() {
+        Some(last) => !has_control(last) && !id.as_chunks().0.iter().any(has_control),
+        None => !id.is_empty() && id.iter().all(|&byte| byte >= b' '),
+    };
+    if printable && id[0] != b'#' && id.len() <= MAX_ID_BYTES { Ok(()) } else { check_odd_id(id) }
+}
+
+fn check_odd_id(id: &[u8]) -> Result<(), String> {
     if id.len() > MAX_ID_BYTES {
         let limit = grouped(MAX_ID_BYTES as u64);
         Err(format!("the id {} is longer than the limit of {limit} bytes", excerpt(id)))
@@ -83,62 +68,48 @@ pub fn check_vertex_count(vertices: u64) -> Result<u64, String> {
     Err(format!("{vertices} vertices are more than the limit of {}", grouped(MAX_VERTICES)))
 }
 
-#[derive(Default)]
-pub struct Interner {
-    strings: Strings,
-    table: HashTable<u32>,
-    hasher: DefaultHashBuilder,
-}
-
-impl Interner {
-    pub fn find(&self, id: &[u8]) -> Option<u32> {
-        let hash = self.hasher.hash_one(id);
-        self.table.find(hash, |&index| self.strings.get(index as usize) == id).copied()
-    }
-
-    /// The id's index, in order of first appearance.
-    pub fn intern(&mut self, id: &[u8]) -> Result<u32, String> {
-        if let Some(index) = self.find(id) {
-            return Ok(index);
-        }
-        let index = check_vertex_count(self.strings.len() as u64 + 1)? as u32 - 1;
-        self.strings.push(id);
-        let hash = |&index: &u32| self.hasher.hash_one(self.strings.get(index as usize));
-        self.table.insert_unique(hash(&index), index, hash);
-        Ok(index)
-    }
-
-    pub fn get(&self, index: u32) -> &[u8] {
-        self.strings.get(index as usize)
-    }
-}
-
 /// One file's keys, shared by the threads that parse it.
 pub struct Keys {
     /// Numbers below this are their own keys. `graph` spends 3 bits on each.
-    pub small: u32,
-    interner: Mutex<Interner>,
+    small: u32,
+    dictionary: Dictionary,
+    /// The rows of a bipartite graph, once they are known.
+    rows: AtomicU64,
 }
 
 impl Keys {
     pub fn new(memory: usize) -> Self {
         let small = (memory / 4).clamp(1 << 26, INTERNED as usize) as u32;
-        Self { small, interner: Mutex::default() }
+        Self { small, dictionary: Dictionary::default(), rows: AtomicU64::new(0) }
     }
 
-    /// A handle for one stretch of work. It locks at its first interned id, and keeps the lock.
+    /// A handle for one thread.
     pub fn maker(&self) -> KeyMaker<'_> {
-        KeyMaker { keys: self, interner: None }
+        KeyMaker { keys: self, batch: Batch::default() }
+    }
+
+    /// The key of one id. A [`KeyMaker`] is much faster for many.
+    pub fn of_text(&self, id: &[u8]) -> Result<Key, String> {
+        let mut maker = self.maker();
+        let mut key = [maker.of_text(id)?];
+        maker.settle(&mut key).map(|()| key[0])
     }
 
     /// Whether this text has been seen as an id. Small numbers are not tracked.
     pub fn has_seen(&self, id: &[u8]) -> bool {
-        lock(&self.interner).find(id).is_some()
+        self.dictionary.contains(id)
     }
 
     /// Numbers the columns of a bipartite graph after its `rows`.
     pub fn place_columns(&self, rows: u64) {
-        let strings = &mut lock(&self.interner).strings;
+        self.rows.store(rows, Relaxed);
+    }
+
+    fn into_strings(self) -> Strings {
+        let (strings, rows) = (self.dictionary.into_strings(), self.rows.into_inner());
+        if rows == 0 {
+            return strings;
+        }
         let mut placed = Strings::default();
         for id in strings.iter() {
             match id.strip_prefix(&[COLUMN]).and_then(plain_number) {
@@ -146,25 +117,29 @@ impl Keys {
                 None => placed.push(id),
             }
         }
-        *strings = placed;
+        placed
     }
 
     /// The interned ids as UTF-8. `decoded` tells that the file was converted from a known
     /// encoding.
     pub fn finish(self, name: &str, decoded: bool, facts: &mut Facts) -> Result<Labels> {
-        let strings = std::mem::take(&mut lock(&self.interner).strings);
+        // The threads number the ids in any order, so an example is always the least.
+        let strings = self.into_strings();
         let refuse = |message: String| Err(Error::input(name, None, message));
-        if let Some(id) = strings.iter().find(|id| is_rounded(id) && id.contains(&b'+')) {
+        if strings.bytes.contains(&b'+')
+            && let Some(id) = strings.iter().filter(|id| id.contains(&b'+') && is_rounded(id)).min()
+        {
             return refuse(format!(
                 "the id {} is a rounded number that has lost its last digits; save the ids as text",
                 excerpt(id)
             ));
         }
         let replaced = |id: &&[u8]| memchr::memmem::find(id, "\u{fffd}".as_bytes()).is_some();
-        if decoded && let Some(id) = strings.iter().find(replaced) {
+        if decoded && let Some(id) = strings.iter().filter(replaced).min() {
             return refuse(format!("the id {} is not valid in the file's encoding", excerpt(id)));
         }
-        let Some(odd) = strings.iter().find(|id| std::str::from_utf8(id).is_err()) else {
+        let is_odd = |id: &&[u8]| !id.is_ascii() && std::str::from_utf8(id).is_err();
+        let Some(odd) = strings.iter().filter(is_odd).min() else {
             return Ok(strings);
         };
         facts.details.push("windows-1252".into());
@@ -179,33 +154,58 @@ impl Keys {
     }
 }
 
+/// Makes keys in batches. The key of an interned id stands in for it until the batch is settled.
 pub struct KeyMaker<'a> {
     keys: &'a Keys,
-    interner: Option<MutexGuard<'a, Interner>>,
+    batch: Batch,
 }
 
 impl KeyMaker<'_> {
+    /// Numbers below this are their own keys.
+    pub fn small(&self) -> u32 {
+        self.keys.small
+    }
+
+    #[inline(always)]
     pub fn of_text(&mut self, id: &[u8]) -> Result<Key, String> {
-        match plain_number(id) {
+        match (id.len() <= 10).then(|| plain_number(id)).flatten() {
             Some(number) if number < self.keys.small.into() => Ok(number as Key),
-            _ => check_id(id).and_then(|()| self.intern(id)),
+            _ => check_id(id).map(|()| self.intern(id)),
         }
     }
 
-    pub fn of_number(&mut self, number: u64) -> Result<Key, String> {
+    #[inline]
+    pub fn of_number(&mut self, number: u64) -> Key {
         if number < self.keys.small.into() {
-            return Ok(number as Key);
+            return number as Key;
         }
         self.intern(itoa::Buffer::new().format(number).as_bytes())
     }
 
     /// The key of a bipartite graph's column; see [`Keys::place_columns`].
-    pub fn of_column(&mut self, column: u64) -> Result<Key, String> {
-        self.intern(&[&[COLUMN], itoa::Buffer::new().format(column).as_bytes()].concat())
+    pub fn of_column(&mut self, column: u64) -> Key {
+        let (mut id, mut digits) = ([COLUMN; 21], itoa::Buffer::new());
+        let digits = digits.format(column).as_bytes();
+        id[1..=digits.len()].copy_from_slice(digits);
+        self.intern(&id[..=digits.len()])
     }
 
-    fn intern(&mut self, id: &[u8]) -> Result<Key, String> {
-        let interner = self.interner.get_or_insert_with(|| lock(&self.keys.interner));
-        Ok(INTERNED + interner.intern(id)?)
+    #[inline(always)]
+    fn intern(&mut self, id: &[u8]) -> Key {
+        INTERNED + self.keys.dictionary.add(&mut self.batch, id)
+    }
+
+    /// Makes final all the keys that were given since the last call. Each must be in `keys` just
+    /// as it was given.
+    pub fn settle(&mut self, keys: &mut [Key]) -> Result<(), String> {
+        if self.batch.is_empty() {
+            return Ok(());
+        }
+        let numbers = self.keys.dictionary.look_up(&mut self.batch);
+        check_vertex_count(self.keys.dictionary.len())?;
+        for key in keys {
+            *key = numbers.get(key.wrapping_sub(INTERNED) as usize).map_or(*key, |n| INTERNED + n);
+        }
+        Ok(())
     }
 }

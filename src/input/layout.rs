@@ -1,13 +1,11 @@
-//! The body of a line-based format, and the parsing of one chunk of it.
-//!
-//! A line of two small numbers takes a word-at-a-time fast path. Anything else, errors included,
-//! goes to the general path, which alone defines what a line means.
+//! The body of a format that has an edge on each line, and what each line of it means.
 
-use memchr::memchr3;
+use std::ops::RangeInclusive;
 
 use super::fields::{BLANKS, Record, first_line, is_error_cell, trim};
-use super::keys::{Key, KeyMaker, Keys, MAX_VERTICES};
-use super::number::{count, leading_digits};
+use super::keys::{Key, KeyMaker, MAX_VERTICES};
+use super::lines::Totals;
+use super::number::count;
 use super::text::whole_lines;
 use crate::base::words::excerpt;
 
@@ -60,37 +58,6 @@ pub struct Layout {
     pub header: Option<[Vec<u8>; 2]>,
 }
 
-/// What some part of a body holds.
-#[derive(Clone, Copy, Default)]
-pub struct Totals {
-    pub lines: u64,
-    pub entries: u64,
-    /// Entries that are a root, passed on as self-loops.
-    pub lone: u64,
-    /// The largest number in each column, if the ids are numbered and their range is not declared.
-    pub largest: [u64; 2],
-}
-
-impl Totals {
-    pub fn add(&mut self, other: Self) {
-        self.lines += other.lines;
-        self.entries += other.entries;
-        self.lone += other.lone;
-        self.largest = [0, 1].map(|side| self.largest[side].max(other.largest[side]));
-    }
-}
-
-/// What the fast path needs to know.
-struct Plain {
-    is_delimiter: [bool; 256],
-    tags: &'static [u8],
-    /// The least value that has so many digits and no leading zero. None has no digits.
-    least: [u32; 9],
-    /// For each column.
-    most: [u32; 2],
-    shift: u32,
-}
-
 impl Layout {
     /// Blank-separated ids in the first two columns.
     pub fn new(ids: Ids, comments: &'static [u8]) -> Self {
@@ -119,10 +86,11 @@ impl Layout {
     /// The length of the whole records that start `text`.
     pub fn whole_records(&self, text: &[u8]) -> usize {
         let text = &text[..whole_lines(text)];
-        if !self.quotes || memchr::memchr(b'"', text).is_none() {
+        let Some(last_quote) = memchr::memrchr(b'"', text).filter(|_| self.quotes) else {
             return text.len();
-        }
-        let (mut at, mut record) = (0, Record::default());
+        };
+        let mut record = Record::default();
+        let mut at = self.sure_start(text, last_quote, &mut record).unwrap_or(0);
         while at < text.len() {
             let (line, mut length) = first_line(&text[at..]);
             if line.contains(&b'"') && !self.is_comment(line) {
@@ -137,50 +105,23 @@ impl Layout {
         at
     }
 
-    /// Appends the edges of `text`, which holds whole records. An error comes with the number of
-    /// lines before it.
-    pub fn parse(
-        &self,
-        text: &[u8],
-        keys: &Keys,
-        edges: &mut Vec<[Key; 2]>,
-    ) -> Result<Totals, (u64, String)> {
-        let (plain, mut maker) = (self.plain(keys.small), keys.maker());
-        let (mut at, mut totals, mut record) = (0, Totals::default(), Record::default());
-        let start = edges.len();
-        while at < text.len() {
-            if let Some(plain) = &plain {
-                let before = edges.len();
-                let parse =
-                    if self.tags.is_empty() { Plain::parse::<false> } else { Plain::parse::<true> };
-                at += parse(plain, &text[at..], edges);
-                totals.lines += (edges.len() - before) as u64;
-                // Only a file that does not declare its size needs this.
-                if self.ids == Ids::up_to(None) {
-                    let larger = |[a, b]: [Key; 2], &[u, v]: &[Key; 2]| [a.max(u), b.max(v)];
-                    let largest = edges[before..].iter().fold([0, 0], larger).map(u64::from);
-                    totals.add(Totals { largest, ..Totals::default() });
-                }
-            }
-            let (line, length) = first_line(&text[at..]);
-            if self.is_comment(line) || line.is_empty() {
-                at += length;
-                totals.lines += u64::from(length > 0);
-                continue;
-            }
-            record.read(&text[at..], self.delimiter, self.quotes);
-            if !record.is_blank() {
-                let edge = self.edge(&mut record, line, &mut maker, &mut totals);
-                edges.push(edge.map_err(|message| (totals.lines, message))?);
-            }
-            at += record.length;
-            totals.lines += record.lines;
-        }
-        totals.entries = (edges.len() - start) as u64;
-        Ok(totals)
+    /// Where a record starts after one of the last lines up to `place`, found without reading all
+    /// that comes before: most lines leave no quote open, whether or not they start within one.
+    fn sure_start(&self, text: &[u8], place: usize, record: &mut Record) -> Option<usize> {
+        let line_start = |at: usize| memchr::memrchr2(b'\n', b'\r', &text[..at]).map(|end| end + 1);
+        let starts = std::iter::successors(line_start(place), |&start| line_start(start - 1));
+        starts.take(32).find_map(|start| {
+            let (line, length) = first_line(&text[start..]);
+            let mut is_closed = |before: &[u8]| {
+                record.read(&[before, line].concat(), self.delimiter, true);
+                !record.unclosed
+            };
+            (is_closed(b"") && is_closed(b"\"")).then_some(start + length)
+        })
     }
 
-    fn edge(
+    /// The edge of a record that is not blank. `line` is its first line.
+    pub fn edge(
         &self,
         record: &mut Record,
         line: &[u8],
@@ -197,7 +138,19 @@ impl Layout {
             record.length = length;
         }
         let tagged = matches!(record.get(0), [tag] if self.tags.contains(tag));
-        let [a, mut b] = self.columns.map(|column| record.get(column + usize::from(tagged)));
+        let ids = self.columns.map(|column| record.get(column + usize::from(tagged)));
+        self.edge_between(ids, line, maker, totals)
+    }
+
+    /// The edge of a line with these fields in its id columns.
+    #[inline(always)]
+    pub fn edge_between(
+        &self,
+        [a, mut b]: [&[u8]; 2],
+        line: &[u8],
+        maker: &mut KeyMaker<'_>,
+        totals: &mut Totals,
+    ) -> Result<[Key; 2], String> {
         if self.parents
             && (a == b || matches!(b, b"" | b"NA" | b"NULL" | b"None" | b"nan" | b"\\N"))
         {
@@ -221,26 +174,21 @@ impl Layout {
             Ids::Numbered { shift, .. } => maker.of_number(v + shift),
             _ => maker.of_column(v),
         };
-        Ok([maker.of_number(u)?, second?])
+        Ok([maker.of_number(u), second])
     }
 
-    fn plain(&self, small: u32) -> Option<Plain> {
+    /// For each column, the plain numbers that need no more than to be taken as keys; and what to
+    /// add to the second. Keys end at `small`.
+    pub fn plain_numbers(&self, small: u32) -> Option<([RangeInclusive<u32>; 2], u32)> {
         let (lowest, limits, shift) = match self.ids {
+            _ if self.parents || self.delimiter.is_ascii_digit() => return None,
             Ids::Any => (0, [u64::MAX; 2], 0),
             Ids::Numbered { limits, shift } => (1, limits, shift),
             Ids::TwoSided => return None,
         };
         let most =
             |limit: u64, shift: u64| limit.min(u64::from(small).saturating_sub(shift + 1)) as u32;
-        let is_delimiter =
-            |byte: u8| byte == self.delimiter || (byte, self.delimiter) == (b'\t', BLANKS);
-        (self.columns == [0, 1] && !self.parents).then(|| Plain {
-            is_delimiter: std::array::from_fn(|byte| is_delimiter(byte as u8)),
-            tags: self.tags,
-            least: [u32::MAX, lowest, 10, 100, 1000, 10_000, 100_000, 1_000_000, 10_000_000],
-            most: [most(limits[0], 0), most(limits[1], shift)],
-            shift: shift as u32,
-        })
+        Some(([lowest..=most(limits[0], 0), lowest..=most(limits[1], shift)], shift as u32))
     }
 }
 
@@ -254,47 +202,5 @@ pub fn vertex_number(token: &[u8], limit: u64) -> Result<u64, String> {
             Err(format!("vertex {number} is past the {limit} that the header declares"))
         }
         None => Err(format!("expected a vertex number, found {}", excerpt(token))),
-    }
-}
-
-impl Plain {
-    /// Takes lines of two plain numbers for as long as they last, and returns their length.
-    #[inline(never)]
-    fn parse<const TAGGED: bool>(&self, text: &[u8], edges: &mut Vec<[Key; 2]>) -> usize {
-        let mut rest = text;
-        // The window covers a tag, two ids of eight digits and a line end, whatever their lengths.
-        while let Some(window) = rest.first_chunk::<32>() {
-            let number = |from: usize, column: usize| {
-                let (value, digits) = leading_digits(*window[from..].first_chunk()?);
-                let is_plain = self.least[digits] <= value && value <= self.most[column];
-                is_plain.then_some((value, from + digits))
-            };
-            let is_tagged = TAGGED && self.tags.contains(&window[0]) && window[1] == b' ';
-            let Some((u, gap)) = number(2 * usize::from(is_tagged), 0) else { break };
-            if !self.is_delimiter[usize::from(window[gap])] {
-                break;
-            }
-            let Some((v, end)) = number(gap + 1, 1) else { break };
-            if window[end] == b'\n' {
-                rest = &rest[end + 1..];
-            } else if let Some(length) = self.rest_of_line(&rest[end..]) {
-                rest = &rest[end + length..];
-            } else {
-                break;
-            }
-            edges.push([u, v + self.shift]);
-        }
-        text.len() - rest.len()
-    }
-
-    /// The length of the further columns and the line end, unless they need the general path.
-    fn rest_of_line(&self, text: &[u8]) -> Option<usize> {
-        let further = self.is_delimiter[usize::from(*text.first()?)];
-        let end = if further { memchr3(b'\n', b'\r', b'"', text)? } else { 0 };
-        match text[end..] {
-            [b'\r', b'\n', ..] => Some(end + 2),
-            [b'\n' | b'\r', ..] => Some(end + 1),
-            _ => None,
-        }
     }
 }

@@ -9,12 +9,58 @@ use std::sync::Mutex;
 use rayon::prelude::*;
 
 use super::Job;
-use super::keys::Keys;
-use super::layout::{Layout, Totals};
+use super::keys::{Key, KeyMaker, Keys};
 use super::text::{MAX_RECORD, Place, Text};
 use super::unpack::{Stream, read_error};
 use crate::base::error::{Error, Result};
 use crate::base::parallel::lock;
+
+/// The body of a format that can be parsed a chunk at a time.
+pub trait Body: Sync {
+    /// What parsing a chunk needs to know of those before it.
+    type State: Copy + Default + Send;
+
+    /// How much of `text` makes a chunk.
+    fn whole_records(&self, text: &[u8]) -> usize;
+
+    /// The state after a chunk. Only one thread does this at a time, so it must be quick.
+    fn skim(&self, state: Self::State, _chunk: &[u8]) -> Self::State {
+        state
+    }
+
+    /// Appends the edges of a chunk. An error comes with the number of lines before it.
+    fn parse(
+        &self,
+        state: Self::State,
+        chunk: &[u8],
+        maker: &mut KeyMaker<'_>,
+        edges: &mut Vec<[Key; 2]>,
+    ) -> Result<Totals, (u64, String)>;
+}
+
+/// What some part of a body holds.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Totals {
+    pub lines: u64,
+    pub entries: u64,
+    /// Entries that are a root, passed on as self-loops.
+    pub lone: u64,
+    /// Entries that are self-loops, if the format's count of entries depends on them.
+    pub loops: u64,
+    /// The largest number in each column, if the ids are numbered and their range is not declared.
+    pub largest: [u64; 2],
+}
+
+impl Totals {
+    #[inline]
+    pub fn add(&mut self, other: Self) {
+        self.lines += other.lines;
+        self.entries += other.entries;
+        self.lone += other.lone;
+        self.loops += other.loops;
+        self.largest = [0, 1].map(|side| self.largest[side].max(other.largest[side]));
+    }
+}
 
 /// Cuts a stream into chunks of whole records.
 pub struct Chunks<'a> {
@@ -47,7 +93,7 @@ impl<'a> Chunks<'a> {
 
     /// Fills the start of `buffer` with the next chunk and returns its length, which is 0 at the
     /// end.
-    pub fn next(&mut self, buffer: &mut Vec<u8>, layout: &Layout) -> Result<usize, ChunkError> {
+    pub fn next(&mut self, buffer: &mut Vec<u8>, body: &impl Body) -> Result<usize, ChunkError> {
         let mut filled = self.carried.len();
         let mut wanted = filled + self.size;
         // The buffer never shrinks, so that it is zeroed only once.
@@ -64,7 +110,7 @@ impl<'a> Chunks<'a> {
             if filled < wanted {
                 continue;
             }
-            let whole = layout.whole_records(&buffer[..filled]);
+            let whole = body.whole_records(&buffer[..filled]);
             if whole > 0 {
                 self.carried.extend_from_slice(&buffer[whole..filled]);
                 return Ok(whole);
@@ -105,31 +151,38 @@ struct Outcome {
 }
 
 /// Pushes the edges of `text` from `start` on.
-pub fn read(
+pub fn read<B: Body>(
     text: &mut Text<'_>,
     start: Place,
-    layout: &Layout,
+    body: &B,
     keys: &Keys,
     job: &Job<'_>,
 ) -> Result<Totals> {
     let threads = rayon::current_num_threads();
     // A chunk and its edges should stay in a core's own cache.
-    let size = (job.memory / threads / 16).clamp(1 << 8, 1 << 18).min(text.head.len() + 1);
-    let shared = Mutex::new((Chunks::new(text.body(start), size), 0));
+    let size = (job.memory / threads / 16).clamp(1 << 8, 1 << 19);
+    let size = if text.complete { size.min(text.head.len() + 1) } else { size };
+    let shared = Mutex::new((Chunks::new(text.body(start), size), 0, B::State::default()));
     let outcome = Mutex::new(Outcome::default());
     (0..threads).into_par_iter().try_for_each(|_| {
-        let (mut buffer, mut edges) = (Vec::new(), Vec::new());
+        let (mut buffer, mut edges, mut maker) = (Vec::new(), Vec::new(), keys.maker());
         loop {
-            let (chunk, length) = {
-                let (chunks, taken) = &mut *lock(&shared);
+            let (chunk, ticket, before, length) = {
+                let (chunks, taken, state) = &mut *lock(&shared);
+                let (length, before) = (chunks.next(&mut buffer, body), *state);
+                *state = body.skim(before, &buffer[..*length.as_ref().unwrap_or(&0)]);
                 *taken += 1;
-                (*taken - 1, chunks.next(&mut buffer, layout))
+                (*taken - 1, job.sink.ticket(), before, length)
             };
             edges.clear();
             let parsed = match length {
-                Ok(0) => return Ok(()),
-                Ok(length) => layout
-                    .parse(&buffer[..length], keys, &mut edges)
+                Ok(0) => return job.sink.push_at(ticket, &[]),
+                Ok(length) => body
+                    .parse(before, &buffer[..length], &mut maker, &mut edges)
+                    .and_then(|totals| {
+                        let settled = maker.settle(edges.as_flattened_mut());
+                        settled.map(|()| totals).map_err(|message| (0, message))
+                    })
                     .map_err(|(lines, message)| (lines, ChunkError::Line(message))),
                 Err(error) => Err((0, error)),
             };
@@ -138,7 +191,7 @@ pub fn read(
                 stop();
                 return Ok(());
             }
-            job.sink.push(&edges).inspect_err(|_| stop())?;
+            job.sink.push_at(ticket, &edges).inspect_err(|_| stop())?;
         }
     })?;
     let outcome = &mut *lock(&outcome);

@@ -9,8 +9,10 @@ mod columns;
 mod container;
 mod detect;
 mod dialect;
+mod dictionary;
 mod dimacs;
 mod fields;
+mod interner;
 mod keys;
 mod konect;
 mod layout;
@@ -18,22 +20,29 @@ mod lines;
 mod lookalikes;
 mod members;
 mod metis;
+mod metis_body;
 mod mtx;
 mod ncbi;
 mod newick;
 mod number;
 mod options;
 mod pieces;
+mod plain;
+mod rows;
+mod scan;
 mod side_table;
+mod splitter;
 mod table;
 mod table_top;
+mod template;
 mod text;
 mod unpack;
 
 use std::path::Path;
 
 pub use container::{Source, Stamp};
-pub use keys::{INTERNED, Key, Labels, MAX_VERTICES, Strings, check_id};
+pub use interner::Strings;
+pub use keys::{INTERNED, Key, Labels, MAX_VERTICES, check_id};
 pub use number::{real, whole_number};
 pub use options::{Format, ReadOptions};
 pub use side_table::{SideTable, read_small_text, starts_with};
@@ -43,9 +52,18 @@ use crate::base::progress::Progress;
 use keys::Keys;
 use text::Text;
 
+/// A batch's place in the order of the file.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Ticket(pub u64);
+
 /// Takes the edges that a reader finds. Any thread may push.
 pub trait Sink: Sync {
-    fn push(&self, edges: &[[Key; 2]]) -> Result<()>;
+    /// The place of the next batch. A sorted file is built faster if its order is known.
+    fn ticket(&self) -> Ticket;
+    fn push_at(&self, ticket: Ticket, edges: &[[Key; 2]]) -> Result<()>;
+    fn push(&self, edges: &[[Key; 2]]) -> Result<()> {
+        self.push_at(self.ticket(), edges)
+    }
     /// Forgets all edges: an archive turned out to hold a better candidate.
     fn clear(&self);
 }

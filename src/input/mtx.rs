@@ -3,8 +3,8 @@
 
 use super::fields::words;
 use super::keys::{Keys, check_vertex_count};
-use super::layout::{Ids, Layout, Totals};
-use super::lines::{self, miscount};
+use super::layout::{Ids, Layout};
+use super::lines::{self, Totals, miscount};
 use super::number::{count, counts};
 use super::text::{Line, Text};
 use super::{Facts, Job};
@@ -138,10 +138,9 @@ pub fn read(mut text: Text<'_>, keys: &Keys, job: &Job<'_>) -> Result<Facts> {
             let totals = body(&mut text, next, Ids::up_to(None))?;
             facts.declared = settle(&text, start.line, numbers, totals)?;
             if facts.declared.is_none() {
-                let mut maker = keys.maker();
-                let mut key = |number: u64| {
+                let key = |number: u64| {
                     super::layout::vertex_number(number.to_string().as_bytes(), super::MAX_VERTICES)
-                        .and_then(|number| maker.of_number(number))
+                        .and_then(|number| keys.of_text(number.to_string().as_bytes()))
                         .map_err(|message| text.error(start.line, message))
                 };
                 job.sink.push(&[[key(numbers[0])?, key(numbers[1])?]])?;

@@ -6,7 +6,8 @@
 
 use std::io::{BufRead, BufReader};
 
-use super::keys::{Interner, Keys, check_id, check_vertex_count};
+use super::interner::Interner;
+use super::keys::{Keys, check_id, check_vertex_count};
 use super::text::{Place, Text};
 use super::unpack::read_error;
 use super::{Facts, Job};
@@ -140,7 +141,7 @@ impl Parser {
         self.label.truncate(std::mem::take(&mut self.solid));
         if !self.label.is_empty() {
             check_id(&self.label)?;
-            let label = self.labels.intern(&self.label)?;
+            let label = self.labels.intern(&self.label);
             self.uses.resize(self.uses.len().max(label as usize + 1), 0);
             self.uses[label as usize] = (self.uses[label as usize] + 1).min(2);
             self.label_of[self.node as usize] = label;
@@ -204,17 +205,18 @@ pub fn read(mut text: Text<'_>, keys: &Keys, job: &Job<'_>) -> Result<Facts> {
     }
 
     let (mut maker, mut id, mut made_up) = (keys.maker(), Vec::new(), 0);
-    let (mut node_keys, mut edges) = (Vec::new(), Vec::new());
-    for node in 0..parser.parents.len() {
-        made_up += u64::from(parser.id(node, &mut id));
-        node_keys.push(maker.of_text(&id).map_err(|message| text.error(None, message))?);
-        // The root goes as a self-loop, in case it is the whole tree.
-        let parent = if node == 0 { 0 } else { parser.parents[node] as usize };
-        edges.push([node_keys[parent], node_keys[node]]);
-        if edges.len() == 1 << 14 || node + 1 == parser.parents.len() {
-            job.sink.push(&edges)?;
-            edges.clear();
+    let (mut node_keys, nodes) = (Vec::new(), parser.parents.len());
+    for first in (0..nodes).step_by(1 << 14) {
+        let batch = first..nodes.min(first + (1 << 14));
+        for node in batch.clone() {
+            made_up += u64::from(parser.id(node, &mut id));
+            node_keys.push(maker.of_text(&id).map_err(|message| text.error(None, message))?);
         }
+        maker.settle(&mut node_keys[first..]).map_err(|message| text.error(None, message))?;
+        // The root goes as a self-loop, in case it is the whole tree.
+        let parent = |node: usize| if node == 0 { 0 } else { parser.parents[node] as usize };
+        let edges: Vec<_> = batch.map(|node| [node_keys[parent(node)], node_keys[node]]).collect();
+        job.sink.push(&edges)?;
     }
     let details = (made_up > 0).then(|| format!("{made_up} nodes named by their number"));
     Ok(Facts {

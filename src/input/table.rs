@@ -150,8 +150,7 @@ impl Plan {
                          give --header"
                     ));
                 }
-                let mut maker = keys.maker();
-                Ok(Some([maker.of_text(a)?, maker.of_text(b)?]))
+                Ok(Some([keys.of_text(a)?, keys.of_text(b)?]))
             }
         }
     }

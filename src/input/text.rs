@@ -138,6 +138,12 @@ impl<'a> Text<'a> {
         })
     }
 
+    /// Adds a line end after the text, which may lack one.
+    pub fn end_with_line_end(&mut self) {
+        let rest = std::mem::replace(&mut self.rest, Box::new(io::empty()));
+        self.rest = Box::new(rest.chain(&b"\n"[..]));
+    }
+
     /// Takes the text from `place` on, leaving the name for messages.
     pub fn body(&mut self, place: Place) -> Stream<'a> {
         let mut head = Cursor::new(std::mem::take(&mut self.head));

@@ -11,7 +11,7 @@ use bytemuck::{Pod, Zeroable};
 
 pub use centroid::{CentroidTables, Centroids};
 
-use crate::base::prefetch::prefetch;
+use crate::base::cpu::prefetch;
 use crate::disk::flat;
 use crate::tree::Vertex;
 

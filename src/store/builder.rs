@@ -100,10 +100,10 @@ impl<'a> Builder<'a> {
         let folder = Folder::open(path)?;
         let root = self.root.as_deref().unwrap_or(folder.root());
         if root == folder.root() && self.store.is_none() {
-            return folder.tree();
+            return folder.tree(self.memory);
         }
         self.finish(Some(root), |site| {
-            let built = folder.graph()?;
+            let built = folder.graph(site.progress)?;
             if let Home::Folder(new) = site.home {
                 folder.share_graph(new)?;
             }
@@ -126,7 +126,12 @@ impl<'a> Builder<'a> {
     /// # Errors
     /// [`Error::Damaged`], naming the file and the check that it fails.
     pub fn verify(&self, store: impl AsRef<Path>) -> Result<()> {
-        verify(store.as_ref(), &self.scratch_folder(None)?, self.progress)
+        let scratch = self.scratch_folder(None)?;
+        verify(store.as_ref(), self.site(Home::Scratch(&scratch), &scratch))
+    }
+
+    fn site<'s>(&'s self, home: Home<'s>, scratch: &'s Path) -> Site<'s> {
+        Site { home, scratch, memory: self.memory as usize, progress: self.progress }
     }
 
     fn scratch_folder(&self, store: Option<&Path>) -> Result<PathBuf> {
@@ -154,14 +159,10 @@ impl<'a> Builder<'a> {
         let home = staging
             .as_ref()
             .map_or(Home::Scratch(&scratch), |staging| Home::Folder(staging.path()));
-        let built = graph(Site {
-            home,
-            scratch: &scratch,
-            memory: self.memory as usize,
-            progress: self.progress,
-        })?;
+        let site = self.site(home, &scratch);
+        let built = graph(site)?;
         let graph_checksum = built.graph.sealed().checksum();
-        let tree = span(built, root, home, self.progress)?;
+        let tree = span(built, root, site)?;
         if let (Some(staging), Some(store)) = (staging, &store) {
             write_meta(staging.path(), &tree, graph_checksum)?;
             check_replaceable(store)?;

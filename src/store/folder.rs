@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 use std::fs;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
@@ -11,7 +11,7 @@ use super::{Info, Tree};
 use crate::base::error::{Context, Error, Result};
 use crate::base::progress::{Progress, stage};
 use crate::disk::{Archived, Home, Sealed, is_sealed};
-use crate::graph::{Built, Graph, Origin};
+use crate::graph::{Built, Graph, Origin, Site};
 
 const FILES: [&str; 6] = ["meta", "graph", "ids", "tree", "spines", "centroids"];
 
@@ -81,7 +81,7 @@ impl<'a> Folder<'a> {
                 "it is not a store; `kspine build` makes one from a graph file",
             ));
         }
-        let file = sealed(path, "meta")?;
+        let file = Sealed::open(&present(path, "meta")?, "meta")?;
         let meta =
             serde_json::from_slice(&file).map_err(|error| file.damaged(error.to_string()))?;
         Ok(Self { path, meta })
@@ -92,7 +92,10 @@ impl<'a> Folder<'a> {
     }
 
     fn file(&self, name: &str) -> Result<Sealed> {
-        let file = sealed(self.path, name)?;
+        self.own(name, Sealed::open(&present(self.path, name)?, name)?)
+    }
+
+    fn own(&self, name: &str, file: Sealed) -> Result<Sealed> {
         if self.meta.checksums.get(name) != Some(&file.checksum()) {
             return Err(file.damaged("it belongs to another store"));
         }
@@ -100,14 +103,15 @@ impl<'a> Folder<'a> {
     }
 
     /// Maps and checks all but the graph, which no search reads.
-    pub fn tree(&self) -> Result<Tree> {
+    pub fn tree(&self, budget: u64) -> Result<Tree> {
         let (shape, (ids, (spines, centroids))) = rayon::join(
             || Archived::new(self.file("tree")?),
             || (self.file("ids"), (self.file("spines"), self.file("centroids"))),
         );
         let (ids, spines, centroids) =
             (Archived::new(ids?)?, Archived::new(spines?)?, Archived::new(centroids?)?);
-        let tree = Tree { info: self.meta.info.clone(), ids, shape: shape?, spines, centroids };
+        let tree =
+            Tree { info: self.meta.info.clone(), ids, shape: shape?, spines, centroids, budget };
         let n = tree.info.tree_vertices as usize;
         if !(tree.shape.fits(n, tree.ids.len()) && tree.spines.fits(n) && tree.centroids.fits(n)) {
             return Err(Error::damaged(self.path, "its tables differ in length"));
@@ -116,8 +120,10 @@ impl<'a> Folder<'a> {
     }
 
     /// Maps and checks the graph and its ids, to span another tree.
-    pub fn graph(&self) -> Result<Built> {
-        let (graph, ids) = (Graph::new(self.file("graph")?)?, Archived::new(self.file("ids")?)?);
+    pub fn graph(&self, progress: &dyn Progress) -> Result<Built> {
+        let file = Sealed::open_large(&present(self.path, "graph")?, "graph", progress)?;
+        let (graph, ids) =
+            (Graph::new(self.own("graph", file)?)?, Archived::new(self.file("ids")?)?);
         let (info, nodes) = (self.meta.info.clone(), graph.csr().len());
         let Info { format, read_as, self_loops, repeats, .. } = info;
         let isolated = info.vertices.saturating_sub(nodes as u64);
@@ -139,43 +145,38 @@ impl<'a> Folder<'a> {
     }
 }
 
-fn sealed(folder: &Path, name: &str) -> Result<Sealed> {
+fn present(folder: &Path, name: &str) -> Result<PathBuf> {
     let path = folder.join(name);
     if !path.exists() {
         return Err(Error::damaged(folder, format!("its file `{name}` is missing")));
     }
-    Sealed::open(&path, name)
+    Ok(path)
 }
 
 /// A hash that stands for all of a store's content.
 pub fn fingerprint(store: &Path) -> Result<u64> {
     Folder::open(store)?;
-    Ok(sealed(store, "meta")?.checksum())
+    Ok(Sealed::open(&present(store, "meta")?, "meta")?.checksum())
 }
 
 /// Checks every file and every invariant. The graph and the ids are checked directly. All else
 /// follows from them and the root, so it is derived again and compared. A change to how the tables
 /// are derived therefore needs a new format version.
-pub fn verify(store: &Path, scratch: &Path, progress: &dyn Progress) -> Result<()> {
-    let folder = Folder::open(store)?;
-    let (stored, built) = stage(progress, ("check", "edges"), None, || {
-        let (stored, built) = (folder.tree()?, folder.graph()?);
+pub fn verify(store: &Path, site: Site<'_>) -> Result<()> {
+    let (folder, progress) = (Folder::open(store)?, site.progress);
+    let (stored, built) = (folder.tree(site.memory as u64)?, folder.graph(progress)?);
+    stage(progress, ("check", "edges"), Some(built.graph.csr().edges()), || {
         if !built.ids.is_sound() {
             return Err(built.ids.sealed().damaged("its ids are not distinct and in order"));
         }
-        built.graph.verify()?;
-        progress.advance(built.graph.csr().edges());
-        Ok((stored, built))
+        built.graph.verify(progress)
     })?;
-    let derived =
-        span(built, Some(folder.root()), Home::Scratch(scratch), progress).map_err(|error| {
-            match error {
-                Error::UnknownVertex { .. } => {
-                    Error::damaged(&store.join("meta"), "its root is not in the tree")
-                }
-                other => other,
-            }
-        })?;
+    let derived = span(built, Some(folder.root()), site).map_err(|error| match error {
+        Error::UnknownVertex { .. } => {
+            Error::damaged(&store.join("meta"), "its root is not in the tree")
+        }
+        other => other,
+    })?;
     for ((_, stored), (_, derived)) in stored.files().into_iter().zip(derived.files()) {
         if **stored != **derived {
             return Err(stored.damaged("its tables are not those of the graph"));

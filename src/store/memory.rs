@@ -3,11 +3,11 @@
 use std::collections::HashMap;
 use std::fmt::Display;
 
-use super::Tree;
 use super::span::span;
+use super::{DEFAULT_MEMORY, Tree};
 use crate::base::error::{Error, Result};
 use crate::disk::Home;
-use crate::graph;
+use crate::graph::{self, Site};
 
 impl Tree {
     /// The tree with these edges. A vertex's id is how it displays.
@@ -83,7 +83,15 @@ impl Tree {
             leaders[a] = b;
         }
         match names.len() - edges.len() {
-            1 => span(graph::in_memory(names, edges)?, root, Home::Memory, &()),
+            1 => {
+                let site = Site {
+                    home: Home::Memory,
+                    scratch: "".as_ref(),
+                    memory: DEFAULT_MEMORY as usize,
+                    progress: &(),
+                };
+                span(graph::in_memory(names, edges)?, root, site)
+            }
             0 => Err(Error::Invalid("not a tree: there are no vertices".into())),
             parts => Err(Error::Invalid(format!(
                 "not a tree: the vertices fall into {parts} separate parts"

@@ -5,6 +5,7 @@ mod folder;
 mod info;
 mod memory;
 mod span;
+mod traverse;
 
 use std::path::Path;
 
@@ -27,6 +28,8 @@ pub struct Tree {
     shape: Archived<ShapeTables>,
     spines: Archived<SpineTables>,
     centroids: Archived<CentroidTables>,
+    /// The memory budget that it was opened with, which experiments on it keep to.
+    budget: u64,
 }
 
 /// All that a strategy may see of a tree.
@@ -92,6 +95,10 @@ impl Tree {
             spines: self.spines.spines(),
             centroids: self.centroids.centroids(),
         }
+    }
+
+    pub(crate) fn budget(&self) -> u64 {
+        self.budget
     }
 
     pub(crate) fn id(&self, vertex: Vertex) -> &str {

@@ -2,43 +2,24 @@
 
 use twox_hash::XxHash3_128;
 
-use super::{Info, Tree, unknown_vertex};
+use super::traverse::{Traversal, traverse};
+use super::{Info, Tree};
 use crate::base::error::Result;
-use crate::base::progress::{Progress, stage};
-use crate::disk::{Archived, Home};
-use crate::graph::{self, Built, Components, Node};
+use crate::base::progress::stage;
+use crate::disk::Archived;
+use crate::graph::{Built, Site};
 use crate::spine::{CentroidTables, SpineTables};
-use crate::tree::{ShapeTables, dfs};
+use crate::tree::ShapeTables;
 
 /// Spans the largest component from `root`, or from a peripheral vertex if there is none.
-pub fn span(
-    built: Built,
-    root: Option<&str>,
-    home: Home<'_>,
-    progress: &dyn Progress,
-) -> Result<Tree> {
-    let Built { graph, ids, origin } = built;
-    let csr = graph.csr();
-    let (Components { count, largest, .. }, (peripheral, members)) =
-        stage(progress, ("root", "edges"), None, || {
-            let components = graph::components(csr);
-            let second_sweep = graph::farthest(csr, components.far);
-            progress.advance(csr.edges());
-            (components, second_sweep)
-        });
-    let root = match root {
-        None => peripheral,
-        Some(id) => ids.find(id).filter(|node| members.contains(node.0)).ok_or_else(|| {
-            unknown_vertex(&ids, id, members.iter().map(|node| ids.get(Node(node))))
-        })?,
-    };
-    let arcs: u64 = members.iter().map(|node| csr.neighbours(Node(node)).len() as u64).sum();
-    let (nodes, edges) = (csr.len(), csr.edges());
+pub fn span(built: Built, root: Option<&str>, site: Site<'_>) -> Result<Tree> {
+    let (Built { graph, ids, origin }, Site { home, progress, .. }) = (built, site);
+    let Traversal { components, edges: spanned_edges, discovery } =
+        traverse(&graph, &ids, root, site)?;
+    let (root, largest) = (discovery.nodes[0], discovery.nodes.len());
+    let (nodes, edges) = (graph.csr().len(), graph.csr().edges());
     let checksums = [graph.sealed().checksum(), ids.sealed().checksum()];
 
-    let total = Some(largest as u64);
-    let discovery =
-        stage(progress, ("dfs", "vertices"), total, || dfs(csr, root, largest, progress));
     let (shape, spines, centroids) = stage(progress, ("decompose", "vertices"), None, || {
         // Unmapping a large graph takes long enough to be worth a thread.
         let (shape, ()) = rayon::join(
@@ -57,19 +38,19 @@ pub fn span(
     let info = Info {
         vertices: nodes as u64 + origin.isolated,
         edges,
-        components: count + origin.isolated,
+        components: components + origin.isolated,
         tree_vertices: largest as u64,
         root: ids.get(root).to_owned(),
         height: shape.shape().height().into(),
         pathwidth: spines.spines().pathwidth(),
         spines: spines.spines().all().len() as u64,
         diameter: shape.shape().diameter().into(),
-        non_tree_edges: arcs / 2 + 1 - largest as u64,
+        non_tree_edges: spanned_edges + 1 - largest as u64,
         format: origin.format,
         read_as: origin.read_as,
         self_loops: origin.self_loops,
         repeats: origin.repeats,
         graph_hash: format!("{:032x}", XxHash3_128::oneshot(bytemuck::bytes_of(&checksums))),
     };
-    Ok(Tree { info, ids, shape, spines, centroids })
+    Ok(Tree { info, ids, shape, spines, centroids, budget: site.memory as u64 })
 }

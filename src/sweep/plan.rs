@@ -8,7 +8,7 @@ use super::units::Unit;
 use super::{Config, Sweep};
 use crate::base::error::Result;
 use crate::base::words::{counted, grouped};
-use crate::input::{self, INTERNED, Job, Key, Sink, Source};
+use crate::input::{self, INTERNED, Job, Key, Sink, Source, Ticket};
 use crate::report::Table;
 use crate::store::Tree;
 
@@ -38,7 +38,11 @@ struct Census {
 }
 
 impl Sink for Census {
-    fn push(&self, edges: &[[Key; 2]]) -> Result<()> {
+    fn ticket(&self) -> Ticket {
+        Ticket(0)
+    }
+
+    fn push_at(&self, _: Ticket, edges: &[[Key; 2]]) -> Result<()> {
         let largest = edges.as_flattened().iter().filter(|&&key| key < INTERNED).max();
         self.largest.fetch_max(largest.map_or(0, |&key| key.into()), Relaxed);
         self.edges.fetch_add(edges.len() as u64, Relaxed);

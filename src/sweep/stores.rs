@@ -89,16 +89,18 @@ impl<'a> Stores<'a> {
         Ok(Self { entry, sweep, input, base })
     }
 
+    fn opener(&self) -> Builder<'a> {
+        Builder::new().memory(self.sweep.memory.unwrap_or(self.entry.memory))
+    }
+
     fn builder(&self) -> Builder<'a> {
-        let builder = Builder::new()
-            .memory(self.sweep.memory.unwrap_or(self.entry.memory))
-            .progress(self.sweep.progress);
+        let builder = self.opener().progress(self.sweep.progress);
         builder.scratch(self.sweep.scratch.unwrap_or(self.sweep.out))
     }
 
     pub fn base(&self) -> Result<Tree> {
         match &self.entry.source {
-            Input::File(file) if file.path == self.base => Tree::open(&file.path),
+            Input::File(file) if file.path == self.base => self.opener().read(&file.path),
             Input::File(file) => self.open_or_build(&self.base, |builder| {
                 builder.options(self.entry.options.clone()).read(&file.path)
             }),
@@ -146,7 +148,7 @@ impl<'a> Stores<'a> {
         path: &Path,
         build: impl FnOnce(Builder<'a>) -> Result<Tree>,
     ) -> Result<Tree> {
-        let open = || path.is_dir().then(|| Tree::open(path));
+        let open = || path.is_dir().then(|| self.opener().read(path));
         if let Some(Ok(tree)) = open() {
             return Ok(tree);
         }

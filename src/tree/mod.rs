@@ -9,9 +9,9 @@ mod layout;
 
 use bytemuck::{Pod, Zeroable};
 
-pub use dfs::dfs;
+pub use dfs::{Discovery, dfs, dfs_in_windows};
 
-use crate::base::prefetch::prefetch;
+use crate::base::cpu::prefetch;
 use crate::disk::flat;
 use crate::graph::Node;
 

@@ -1,6 +1,7 @@
 //! kspine from the outside: its command and its public interface. One binary, so that it links
 //! once.
 
+mod beyond_memory;
 mod commands;
 mod containers;
 mod determinism;

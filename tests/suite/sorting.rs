@@ -62,3 +62,34 @@ fn a_hub_may_outgrow_the_budget() {
     random.shuffle(&mut edges);
     check(&edges);
 }
+
+#[test]
+fn a_file_may_be_sorted_in_any_way() {
+    let mut random = Random::new(34);
+    for (vertices, count, spacing) in [(700, 30_000, 1), (9000, 12_000, 911), (400, 9000, 1 << 40)]
+    {
+        let mut edges: Vec<_> =
+            (0..count).map(|_| [0; 2].map(|_| random.below(vertices) * spacing)).collect();
+        // A list that is stored in several parts.
+        edges.extend((0..vertices).map(|other| [5 * spacing, other * spacing]));
+        edges.sort_unstable();
+        check(&edges);
+        let mut triangle: Vec<_> = edges.iter().map(|&[a, b]| [a.max(b), a.min(b)]).collect();
+        triangle.sort_unstable();
+        check(&triangle);
+        triangle.sort_unstable_by_key(|&[row, column]| [column, row]);
+        check(&triangle);
+        let mut mirrored: Vec<_> = triangle.iter().flat_map(|&[a, b]| [[a, b], [b, a]]).collect();
+        mirrored.sort_unstable();
+        check(&mirrored);
+        // By one column only; in two halves; but for its end; and only at its start.
+        random.shuffle(&mut mirrored);
+        mirrored.sort_by_key(|edge| edge[0]);
+        check(&mirrored);
+        check(&[&triangle[..], &edges[..]].concat());
+        for sorted in [count / 20 * 19, count / 3] {
+            random.shuffle(&mut edges[sorted..]);
+            check(&edges);
+        }
+    }
+}

@@ -9,7 +9,7 @@ const WIDTH: u32 = 11;
 const DIGITS: usize = 1 << WIDTH;
 
 /// Sorts `keys`, which are below `2^bits`.
-#[inline(never)]
+#[inline(always)]
 pub fn sort(keys: &mut [u32], spare: &mut Vec<u32>, bits: u32) {
     if keys.len() < 512 || keys.is_sorted() {
         return keys.sort_unstable();
@@ -47,6 +47,7 @@ fn scatter(from: &[u32], to: &mut [u32], counts: &mut [u32; DIGITS], digit: impl
 }
 
 /// The first key that is greater than the next. Whole blocks are tested at once, which vectorises.
+#[inline(always)]
 fn first_descent(keys: &[u32]) -> Option<usize> {
     let is_sorted =
         |block: &[u32; 17]| (0..16).fold(true, |sorted, i| sorted & (block[i] <= block[i + 1]));

@@ -1,0 +1,124 @@
+//! How much memory this process has used, and how much more it can have.
+
+use std::path::Path;
+
+use nix::sys::resource::{UsageWho, getrusage};
+
+/// The bytes that are left for this process and for the system's cache of its files: the least that
+/// the machine, any control group and a Slurm job allow.
+pub fn available() -> Option<u64> {
+    let variable = |name: &str| std::env::var(name).ok()?.parse().ok();
+    let job = slurm_limit(variable).map(|limit| limit.saturating_sub(anonymous().unwrap_or(0)));
+    [machine(), control_groups(Path::new("/")), job].into_iter().flatten().min()
+}
+
+/// The memory in use that is not a mapped file, where the system tells.
+pub fn anonymous() -> Option<u64> {
+    kibibytes("/proc/self/status", "RssAnon:")
+}
+
+/// The most memory that has been resident at once.
+pub fn peak_resident() -> Option<u64> {
+    // On Linux, `getrusage` would count the peak of the process that started this one.
+    kibibytes("/proc/self/status", "VmHWM:").or_else(|| {
+        let unit = if cfg!(target_vendor = "apple") { 1 } else { 1024 };
+        Some(getrusage(UsageWho::RUSAGE_SELF).ok()?.max_rss() as u64 * unit)
+    })
+}
+
+/// The number after `key` at the start of a line.
+fn field(text: &str, key: &str) -> Option<u64> {
+    text.lines().find_map(|line| line.strip_prefix(key)?.split_whitespace().next()?.parse().ok())
+}
+
+fn kibibytes(path: &str, key: &str) -> Option<u64> {
+    Some(field(&std::fs::read_to_string(path).ok()?, key)? << 10)
+}
+
+#[cfg(not(target_os = "macos"))]
+fn machine() -> Option<u64> {
+    kibibytes("/proc/meminfo", "MemAvailable:")
+}
+
+#[cfg(target_os = "macos")]
+fn machine() -> Option<u64> {
+    let mut system = sysinfo::System::new();
+    system.refresh_memory();
+    // What macOS calls available includes the active memory of other programs.
+    system.total_memory().checked_sub(system.used_memory()).filter(|_| system.total_memory() > 0)
+}
+
+/// Some clusters enforce a job's limit by watching its resident memory, with no control group.
+fn slurm_limit(variable: impl Fn(&str) -> Option<u64>) -> Option<u64> {
+    let by_core = || variable("SLURM_MEM_PER_CPU")?.checked_mul(variable("SLURM_CPUS_ON_NODE")?);
+    // A limit of 0 asks for the whole node.
+    variable("SLURM_MEM_PER_NODE").or_else(by_core).filter(|&mib| mib > 0)?.checked_mul(1 << 20)
+}
+
+/// The least room under the limit of this process's control group or of any above it, in either
+/// version. The cache of files counts as room, since the system gives it up.
+fn control_groups(root: &Path) -> Option<u64> {
+    let read = |path: &Path| std::fs::read_to_string(path).ok();
+    let room = |group: &Path| {
+        let limits = ["memory.max", "memory.high", "memory.limit_in_bytes"];
+        let limit = limits.iter().filter_map(|name| field(&read(&group.join(name))?, "")).min()?;
+        let stat = read(&group.join("memory.stat")).unwrap_or_default();
+        let used = |keys: [&str; 2]| Some(field(&stat, keys[0])? + field(&stat, keys[1])?);
+        let used = used(["total_rss ", "total_shmem "]).or_else(|| used(["anon ", "shmem "]));
+        Some(limit.saturating_sub(used.unwrap_or(0)))
+    };
+    let least_room = |line: &str| {
+        let (controllers, group) = line.split_once(':')?.1.split_once(":/")?;
+        let mount = root.join("sys/fs/cgroup").join(controllers);
+        let has_memory = controllers.split(',').any(|name| matches!(name, "" | "memory"));
+        let groups = Path::new(group).ancestors().filter(|_| has_memory);
+        groups.filter_map(|group| room(&mount.join(group))).min()
+    };
+    read(&root.join("proc/self/cgroup"))?.lines().filter_map(least_room).min()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn room(files: &[(&str, &str)]) -> Option<u64> {
+        let root = tempfile::tempdir().unwrap();
+        for (name, text) in files {
+            let path = root.path().join(name);
+            std::fs::create_dir_all(path.parent().unwrap()).unwrap();
+            std::fs::write(path, text).unwrap();
+        }
+        control_groups(root.path())
+    }
+
+    #[test]
+    fn the_tightest_control_group_above_the_process_counts() {
+        let version_2 = [
+            ("proc/self/cgroup", "0::/job/step\n"),
+            ("sys/fs/cgroup/job/step/memory.max", "max\n"),
+            ("sys/fs/cgroup/job/step/memory.high", "9500\n"),
+            ("sys/fs/cgroup/job/memory.max", "9000\n"),
+            ("sys/fs/cgroup/job/memory.stat", "anon 1000\nfile 7000\nshmem 200\nanon_thp 5\n"),
+        ];
+        assert_eq!(room(&version_2), Some(7800));
+        assert_eq!(room(&version_2[..3]), Some(9500));
+        assert_eq!(room(&version_2[..2]), None);
+        // A container sees its own group at the top, whatever its name.
+        let version_1 = [
+            ("proc/self/cgroup", "5:cpu,cpuacct:/other\n4:memory:/docker/abc\n0::/\n"),
+            ("sys/fs/cgroup/memory/memory.limit_in_bytes", "5000\n"),
+            ("sys/fs/cgroup/memory/memory.stat", "shmem 1\ntotal_rss 300\ntotal_shmem 20\n"),
+        ];
+        assert_eq!(room(&version_1), Some(4680));
+    }
+
+    #[test]
+    fn a_slurm_limit_is_by_node_or_by_core() {
+        let limit = |set: &[(&str, u64)]| {
+            slurm_limit(|name| set.iter().find(|pair| pair.0 == name).map(|pair| pair.1))
+        };
+        assert_eq!(limit(&[("SLURM_MEM_PER_NODE", 2048)]), Some(2 << 30));
+        assert_eq!(limit(&[("SLURM_MEM_PER_CPU", 512), ("SLURM_CPUS_ON_NODE", 6)]), Some(3 << 30));
+        assert_eq!(limit(&[("SLURM_MEM_PER_NODE", 0)]), None);
+    }
+}

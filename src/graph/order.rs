@@ -1,0 +1,140 @@
+//! Sorting the ids of a file that has interned ones, which gives each key its node.
+
+use rayon::prelude::*;
+
+use super::Node;
+use super::bits::{Bits, Ranks};
+use super::ids::Ids;
+use crate::base::words::{counted, excerpt, grouped};
+use crate::input::{Facts, INTERNED, Key, Labels, MAX_VERTICES, whole_number};
+
+pub struct Order<'a> {
+    pub ids: Ids,
+    /// The small numbers in use, which follow the interned ids in `nodes`.
+    small: Ranks<'a>,
+    nodes: Vec<Node>,
+}
+
+/// An id by its index, with 64 bits that settle most comparisons without reading it.
+#[derive(Clone, Copy)]
+struct Entry {
+    digest: u64,
+    index: u32,
+}
+
+impl<'a> Order<'a> {
+    pub fn new(
+        used: &'a Bits,
+        mut labels: Labels,
+        as_text: bool,
+        facts: &mut Facts,
+    ) -> Result<Self, String> {
+        let small = Ranks::new(used);
+        if (labels.len() + small.members) as u64 > MAX_VERTICES {
+            return Err(format!(
+                "there are more vertices than the limit of {}",
+                grouped(MAX_VERTICES)
+            ));
+        }
+        used.iter().for_each(|number| labels.push(itoa::Buffer::new().format(number).as_bytes()));
+        let label = |entry: &Entry| labels.get(entry.index as usize);
+        let number = |entry: &Entry| whole_number(label(entry));
+        let is_same_number = |a: &Entry, b: &Entry| a.digest == b.digest && number(a) == number(b);
+        let mut order: Vec<_> =
+            (0..labels.len() as u32).map(|index| Entry { digest: 0, index }).collect();
+
+        let digest_number = |entry: &mut Entry| {
+            let value = number(entry);
+            // Signed and unsigned 64-bit ids both fit, at the price of their lowest bit.
+            entry.digest = ((value.unwrap_or(0) >> 1) + (1 << 62)).clamp(0, u64::MAX.into()) as u64;
+            usize::from(value.is_none())
+        };
+        let texts: usize = order.par_iter_mut().map(digest_number).sum();
+        let mut numeric = texts == 0 && !as_text;
+        if numeric {
+            sort_by(&mut order, |entry| (number(entry), label(entry).len(), label(entry)));
+            let twins = || order.windows(2).filter(|pair| is_same_number(&pair[0], &pair[1]));
+            numeric = !(facts.distinct && twins().next().is_some());
+            // `1` and `1.0` are surely one vertex, but `1` and `01` may be two.
+            if let Some(pair) = twins().find(|pair| numeric && is_padded(label(&pair[1]))) {
+                let (a, b) = (excerpt(label(&pair[0])), excerpt(label(&pair[1])));
+                facts.notices.push(format!(
+                    "{a} and {b} are one number and were read as one vertex; --text-ids keeps \
+                     them apart"
+                ));
+            }
+        } else if !as_text && !facts.distinct && texts < labels.len() - texts {
+            let example = labels.iter().filter(|id| whole_number(id).is_none()).min();
+            let (count, example) =
+                (counted(texts as u64, "id is", "ids are"), excerpt(example.unwrap_or_default()));
+            facts.notices.push(format!(
+                "{count} not an integer, such as {example}, so all ids compare as text"
+            ));
+        }
+        if !numeric {
+            let shared = shared_prefix(&labels);
+            order
+                .par_iter_mut()
+                .for_each(|entry| entry.digest = first_bytes(&label(entry)[shared..]));
+            sort_by(&mut order, label);
+        }
+
+        let mut ids = Ids::new(numeric);
+        let mut nodes = vec![Node(0); order.len()];
+        let is_same = |a: &Entry, b: &Entry| {
+            if numeric {
+                is_same_number(a, b)
+            } else {
+                a.digest == b.digest && label(a) == label(b)
+            }
+        };
+        let (mut spellings, mut batch) = (order.chunk_by(is_same).peekable(), Vec::new());
+        while spellings.peek().is_some() {
+            // Ids are found for a whole batch first, so that their cache misses overlap.
+            batch.extend(spellings.by_ref().take(64).map(|same| (same, label(&same[0]))));
+            batch.iter().for_each(|(_, id)| crate::base::cpu::prefetch(id, 0));
+            for (same, id) in batch.drain(..) {
+                same.iter().for_each(|entry| nodes[entry.index as usize] = Node(ids.len() as u32));
+                // Plain digits stay as they are, with any leading zeros.
+                match (numeric && !id.iter().all(u8::is_ascii_digit)).then(|| whole_number(id)) {
+                    Some(Some(value)) => ids.push(itoa::Buffer::new().format(value)),
+                    _ => ids.push(&String::from_utf8_lossy(id)),
+                }
+            }
+        }
+        Ok(Self { ids, small, nodes })
+    }
+
+    #[inline]
+    pub fn node(&self, key: Key) -> Node {
+        self.nodes[match key.checked_sub(INTERNED) {
+            Some(index) => index as usize,
+            None => self.nodes.len() - self.small.members + self.small.of(key) as usize,
+        }]
+    }
+}
+
+/// Sorts by the digests, and where they are equal by `key`.
+fn sort_by<K: Ord>(order: &mut [Entry], key: impl Fn(&Entry) -> K + Sync) {
+    order.par_sort_unstable_by_key(|entry| entry.digest);
+    order
+        .par_chunk_by_mut(|a, b| a.digest == b.digest)
+        .filter(|tied| tied.len() > 1)
+        .for_each(|tied| tied.par_sort_unstable_by_key(&key));
+}
+
+/// The length of the prefix that all the labels have.
+fn shared_prefix(labels: &Labels) -> usize {
+    let shared = |a: &'_ [u8], b: &[u8]| a.iter().zip(b).take_while(|(a, b)| a == b).count();
+    labels.iter().reduce(|prefix, label| &prefix[..shared(prefix, label)]).map_or(0, <[u8]>::len)
+}
+
+/// The first eight bytes as a number that sorts as they do.
+fn first_bytes(text: &[u8]) -> u64 {
+    u64::from_be_bytes(std::array::from_fn(|index| text.get(index).copied().unwrap_or(0)))
+}
+
+/// Leading zeros, as in postcodes, are part of how users know an id.
+fn is_padded(id: &[u8]) -> bool {
+    id.len() > 1 && id[0] == b'0' && id.iter().all(u8::is_ascii_digit)
+}

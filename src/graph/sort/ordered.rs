@@ -1,0 +1,125 @@
+//! The buckets of a sorted file, to adjacency lists.
+//!
+//! In such a file the arcs of each source come in the order of their targets, so one stable
+//! counting sort by source finishes the job. Every list is checked all the same, and sorted if it
+//! needs it: the order of the file only saves time.
+
+use super::bucket::{Bucket, make_room};
+use super::piece::take_list;
+use crate::base::error::Result;
+use crate::base::sums::counts_to_starts;
+use crate::graph::Node;
+use crate::graph::csr::Lists;
+
+#[derive(Default)]
+pub struct Ordered {
+    /// The bucket's sections, end to end.
+    words: Vec<u32>,
+    /// By source: first how many arcs it has, then where the next goes.
+    cursors: Vec<u32>,
+}
+
+impl Ordered {
+    #[inline(always)]
+    pub fn sort(&mut self, bucket: Bucket<'_>, lists: &mut Lists) -> Result<()> {
+        let Bucket { spilled, split, index, .. } = bucket;
+        let sections: Vec<_> = spilled.sections(split, index).collect();
+        let length = sections.iter().map(|section| section.words()).sum();
+        if self.words.len() < length {
+            make_room(&mut self.words, length);
+            self.words.resize(length, 0);
+        }
+        self.cursors.clear();
+        self.cursors.resize(1 << split.low_bits, 0);
+        let last = (1usize << split.low_bits) - 1;
+        let cursors = &mut self.cursors[..=last];
+
+        let (mut loaded, mut rest) = (Vec::new(), &mut self.words[..]);
+        for section in sections {
+            let words;
+            (words, rest) = rest.split_at_mut(section.words());
+            spilled.checked(section.load(words))?;
+            let (records, mut listed) = section.loaded(words);
+            loaded.push((records, listed));
+            records.for_each(|source, _| cursors[source as usize & last] += 1);
+            while let Some((source, targets)) = take_list(&mut listed) {
+                cursors[source as usize & last] += targets.len() as u32;
+            }
+        }
+        counts_to_starts(cursors);
+
+        // What the buffer holds is overwritten, so only new room is zeroed.
+        lists.targets.reserve_exact(bucket.arcs.saturating_sub(lists.targets.len()));
+        lists.targets.resize(bucket.arcs, Node(0));
+        let keys: &mut [u32] = bytemuck::cast_slice_mut(&mut lists.targets);
+        // A triangle's lists lie either wholly below or wholly above its reverse arcs.
+        let place_lists = |cursors: &mut [u32], keys: &mut [u32], below: bool| {
+            for &(_, mut listed) in &loaded {
+                while let Some((source, targets)) = take_list(&mut listed) {
+                    if (targets[0] < source) == below {
+                        let cursor = &mut cursors[source as usize & last];
+                        keys[*cursor as usize..][..targets.len()].copy_from_slice(targets);
+                        *cursor += targets.len() as u32;
+                    }
+                }
+            }
+        };
+        place_lists(cursors, keys, true);
+        for (records, _) in &loaded {
+            records.for_each(|source, target| {
+                let cursor = &mut cursors[source as usize & last];
+                let at = *cursor as usize;
+                *cursor += 1;
+                keys[at] = target;
+            });
+        }
+        place_lists(cursors, keys, false);
+        finish(bucket, cursors, lists);
+        Ok(())
+    }
+}
+
+/// Puts each source's keys in order without repeats, and turns them into nodes.
+#[inline(always)]
+fn finish(bucket: Bucket<'_>, ends: &[u32], lists: &mut Lists) {
+    let keys: &mut [u32] = bytemuck::cast_slice_mut(&mut lists.targets);
+    let (mut start, mut kept) = (0, 0);
+    lists.sources.clear();
+    for (&end, source) in ends.iter().zip((bucket.index as u32) << bucket.split.low_bits..) {
+        if end as usize > start {
+            let length = tidy(&mut keys[start..end as usize]);
+            if kept < start {
+                keys.copy_within(start..start + length, kept);
+            }
+            bucket.ranks.replace(&mut keys[kept..kept + length]);
+            lists.sources.push((Node(bucket.ranks.of(source)), length as u32));
+            (start, kept) = (end as usize, kept + length);
+        }
+    }
+    lists.targets.truncate(kept);
+}
+
+/// Moves the distinct keys to the start of `list` in ascending order, and returns their number.
+#[inline(always)]
+fn tidy(list: &mut [u32]) -> usize {
+    // Keys are below 2^31, so a difference has its top bit set where they do not ascend.
+    let ascends = |list: &[u32]| {
+        list.iter().zip(&list[1..]).fold(0, |any, (a, b)| any | b.wrapping_sub(a + 1)) >> 31 == 0
+    };
+    // A file with both directions of each edge gives each list twice over.
+    let (first, second) = list.split_at(list.len() / 2);
+    if first.first() == second.first() && first == second && ascends(first) {
+        return first.len();
+    }
+    if ascends(list) {
+        return list.len();
+    }
+    // This sort finds the stretches that are in order, and merges them.
+    list.sort();
+    let mut kept = 1;
+    for index in 1..list.len() {
+        list[kept] = list[index];
+        kept += usize::from(list[kept] != list[kept - 1]);
+    }
+    kept
+}

@@ -1,0 +1,126 @@
+//! The fast path for any two columns: finding the ids of an ordinary line where they stand.
+//!
+//! It reads eight bytes at a time and copies nothing. A line that is out of the ordinary, such as
+//! one with a doubled quote or a control character, is left to `Record`, which alone defines what a
+//! line means.
+
+use std::ops::Range;
+
+use super::fields::BLANKS;
+
+const ONES: u64 = 0x0101_0101_0101_0101;
+
+pub struct Splitter {
+    pub delimiter: u8,
+    pub quotes: bool,
+    pub columns: [usize; 2],
+    /// Letters that may stand as a field of their own before the others.
+    pub tags: &'static [u8],
+    /// A line that starts with one of these bytes may be a comment.
+    pub is_doubtful: [bool; 256],
+}
+
+/// An ordinary line.
+pub struct Split {
+    pub ids: [Range<usize>; 2],
+    /// With its line end.
+    pub length: usize,
+}
+
+impl Splitter {
+    /// Splits the line that starts `text`. The last few bytes of `text` are never taken.
+    #[inline(always)]
+    pub fn split(&self, text: &[u8]) -> Option<Split> {
+        let mut at = self.skip_padding(text, 0)?;
+        if self.is_doubtful[usize::from(text[at])] {
+            return None;
+        }
+        let (mut ids, mut column, mut columns) = ([0..0, 0..0], 0, self.columns);
+        loop {
+            let field;
+            (field, at) = self.field(text, at)?;
+            if column == 0 && field.len() == 1 && self.tags.contains(&text[field.start]) {
+                columns = columns.map(|column| column + 1);
+            }
+            for (id, wanted) in ids.iter_mut().zip(columns) {
+                if column == wanted {
+                    *id = field.clone();
+                }
+            }
+            let length = match *text.get(at..at + 2)? {
+                [b'\n', _] => at + 1,
+                [b'\r', next] => at + 1 + usize::from(next == b'\n'),
+                [byte, _] if self.is_delimiter(byte) => {
+                    (at, column) = (self.skip_padding(text, at + 1)?, column + 1);
+                    continue;
+                }
+                _ => return None,
+            };
+            let is_usual = |id: &Range<usize>| !id.is_empty() && !hides_space(&text[id.clone()]);
+            return (is_usual(&ids[0]) && is_usual(&ids[1])).then_some(Split { ids, length });
+        }
+    }
+
+    #[inline(always)]
+    fn is_delimiter(&self, byte: u8) -> bool {
+        byte == self.delimiter || (byte, self.delimiter) == (b'\t', BLANKS)
+    }
+
+    #[inline(always)]
+    fn is_padding(&self, byte: u8) -> bool {
+        byte == b' ' || (byte == b'\t' && self.delimiter != b'\t')
+    }
+
+    #[inline(always)]
+    fn skip_padding(&self, text: &[u8], mut at: usize) -> Option<usize> {
+        while self.is_padding(*text.get(at)?) {
+            at += 1;
+        }
+        Some(at)
+    }
+
+    /// The content of the field that starts at `start`, and where the field ends.
+    #[inline(always)]
+    fn field(&self, text: &[u8], start: usize) -> Option<(Range<usize>, usize)> {
+        if self.quotes && text[start] == b'"' {
+            let mut at = self.next_stop(text, start + 1)?;
+            while text[at] != b'"' {
+                at = self.next_stop(text, at + 1).filter(|_| text[at] >= b' ')?;
+            }
+            let end =
+                if self.delimiter == BLANKS { at + 1 } else { self.skip_padding(text, at + 1)? };
+            return Some((start + 1..at, end));
+        }
+        let mut at = self.next_stop(text, start)?;
+        while text[at] != self.delimiter && text[at] >= b' ' {
+            at = self.next_stop(text, at + 1)?;
+        }
+        let mut end = at;
+        while end > start && text[end - 1] == b' ' {
+            end -= 1;
+        }
+        Some((start..end, at))
+    }
+
+    /// The next delimiter, quote, blank, `!` or control character.
+    #[inline(always)]
+    fn next_stop(&self, text: &[u8], mut at: usize) -> Option<usize> {
+        loop {
+            let word = u64::from_le_bytes(*text.get(at..)?.first_chunk()?);
+            let others = word ^ (ONES * u64::from(self.delimiter));
+            // A borrow spoils only the bytes after the first that is found.
+            let below = |word: u64, bound: u64| word.wrapping_sub(ONES * bound) & !word;
+            let stops = (below(word, u64::from(b'"') + 1) | below(others, 1)) & (ONES * 0x80);
+            if stops != 0 {
+                return Some(at + stops.trailing_zeros() as usize / 8);
+            }
+            at += 8;
+        }
+    }
+}
+
+/// Whether there is a no-break space or a byte-order mark, which `Record` mends.
+#[inline(always)]
+fn hides_space(id: &[u8]) -> bool {
+    !id.is_ascii() && id.windows(2).any(|pair| matches!(pair, [0xc2, 0xa0] | [0xbb, 0xbf]))
+}

@@ -1,0 +1,90 @@
+//! The state of a depth-first search. The parents serve as its stack.
+
+use crate::base::progress::Progress;
+use crate::graph::{Bits, Component, Node};
+
+/// A tree in the order of its discovery, so parents come first.
+pub struct Discovery {
+    pub nodes: Vec<Node>,
+    /// As indices into `nodes`. The root is its own parent.
+    pub parents: Vec<u32>,
+}
+
+pub struct Walk<'a> {
+    pub tree: Discovery,
+    /// All that is outside the component counts as seen.
+    pub seen: Bits,
+    /// The current vertex, as an index into the tree.
+    pub current: usize,
+    pub component: &'a Component,
+    pub progress: &'a dyn Progress,
+    /// How many vertices `progress` has heard of.
+    pub reported: usize,
+}
+
+impl<'a> Walk<'a> {
+    pub fn new(root: Node, component: &'a Component, progress: &'a dyn Progress) -> Self {
+        let size = component.size;
+        let tree = Discovery { nodes: Vec::with_capacity(size), parents: Vec::with_capacity(size) };
+        let seen = Bits { words: component.members.words.iter().map(|word| !word).collect() };
+        let mut walk = Self { tree, seen, current: 0, component, progress, reported: 0 };
+        walk.descend(root);
+        walk
+    }
+
+    #[inline]
+    pub fn node(&self) -> Node {
+        self.tree.nodes[self.current]
+    }
+
+    #[inline]
+    pub fn found(&self) -> usize {
+        self.tree.nodes.len()
+    }
+
+    #[inline]
+    pub fn is_done(&self) -> bool {
+        self.found() == self.component.size
+    }
+
+    /// Goes on to an unseen neighbour.
+    #[inline]
+    pub fn descend(&mut self, node: Node) {
+        self.seen.insert(node.0);
+        self.tree.parents.push(self.current as u32);
+        self.current = self.found();
+        self.tree.nodes.push(node);
+    }
+
+    /// Goes back from a vertex that has no unseen neighbour. The component is connected, so the
+    /// search is done before it would leave the root.
+    #[inline]
+    pub fn ascend(&mut self) {
+        assert_ne!(self.current, 0, "the component is not connected");
+        self.current = self.tree.parents[self.current] as usize;
+    }
+
+    /// The current vertex and its ancestors, upward.
+    pub fn stack(&self) -> impl Iterator<Item = Node> {
+        let up = |&index: &usize| (index > 0).then(|| self.tree.parents[index] as usize);
+        std::iter::successors(Some(self.current), up).map(|index| self.tree.nodes[index])
+    }
+
+    pub fn unseen(&self) -> Bits {
+        Bits { words: self.seen.words.iter().map(|word| !word).collect() }
+    }
+
+    /// Brings the progress up to `vertices`, once that is worth a call.
+    #[inline]
+    pub fn report(&mut self, vertices: usize) {
+        if vertices >= self.reported + (1 << 14) {
+            self.progress.advance((vertices - self.reported) as u64);
+            self.reported = vertices;
+        }
+    }
+
+    pub fn finish(self) -> Discovery {
+        self.progress.advance((self.found() - self.reported) as u64);
+        self.tree
+    }
+}
