@@ -100,7 +100,7 @@ impl Args {
         let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
         let pool =
             pool.map_err(|error| Error::Failed(format!("cannot start the threads: {error}")))?;
-        let experiment = Experiment { walks: true, ..Experiment::new() }
+        let experiment = Experiment { is_timed: true, ..Experiment::new() }
             .distances([distance])
             .strategies([strategy]);
         let round = threads as u64 * BATCH;

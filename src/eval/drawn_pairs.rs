@@ -3,6 +3,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use super::backlog::Backlog;
 use super::draws::{BATCH, Draws};
 use super::experiment::{Experiment, Log};
 use super::pairs::{Levels, PairTable};
@@ -11,7 +12,7 @@ use super::settings::Samples;
 use super::stats::{Row, Tally, frequencies};
 use crate::base::error::{Error, Result};
 use crate::base::progress::stage;
-use crate::search::{Pair, Searcher};
+use crate::search::{Pair, Searcher, Strategy};
 use crate::store::Tree;
 
 /// The most batches that a worker takes at once. The more pairs it has, the closer together they
@@ -26,6 +27,17 @@ struct Job {
     samples: Range<u64>,
 }
 
+impl Job {
+    #[inline]
+    fn pairs(&self, levels: &Levels<'_>, numbers: &[u64]) -> impl Iterator<Item = Pair> {
+        let table = &self.table.table;
+        numbers.iter().map(move |&number| {
+            let [prediction, target] = table.get(levels, number);
+            Pair { prediction, target, distance: table.distance() }
+        })
+    }
+}
+
 /// A table that goes back to the producer when its last batch is done.
 struct Lent {
     table: PairTable,
@@ -38,23 +50,30 @@ impl Drop for Lent {
     }
 }
 
-struct Searched {
+/// What has become of a job.
+struct Outcome<T> {
     distance: u32,
-    /// At that distance in the whole tree.
-    population: u64,
-    is_last: bool,
+    /// The pairs at that distance in the whole tree, if the job is its last.
+    population: Option<u64>,
+    result: T,
+}
+
+struct Searched {
     frequencies: Vec<Vec<(u32, u64)>>,
     /// For the log.
     details: Option<(Vec<Pair>, Vec<Vec<u32>>)>,
 }
 
+/// Takes the rows of one distance.
+type Done<'a> = dyn FnMut(Vec<Row>) -> Result<()> + 'a;
+
 impl Experiment<'_> {
-    /// Runs the experiment, and passes on the rows of each distance as soon as it is done.
+    /// Runs the experiment, and passes on the rows of each distance once it is done.
     pub(crate) fn stream(
         &self,
         tree: &Tree,
-        mut log: Option<&mut Log<'_>>,
-        done: &mut dyn FnMut(Vec<Row>) -> Result<()>,
+        log: Option<&mut Log<'_>>,
+        done: &mut Done<'_>,
     ) -> Result<()> {
         let distances = self.distances_in(tree);
         let total = match self.samples {
@@ -64,47 +83,81 @@ impl Experiment<'_> {
             Samples::Count(count) => count.checked_mul(distances.len() as u64),
             Samples::All => None,
         };
-        let logging = log.is_some();
+        stage(self.progress, ("evaluate", "pairs"), total, || {
+            // A log has the pairs in the order in which they are drawn.
+            if self.strategies.contains(&Strategy::Weighted) && log.is_none() && !self.is_timed {
+                self.search_together(tree, &distances, Backlog::new(self, tree, total), done)
+            } else {
+                self.search_as_drawn(tree, &distances, log, done)
+            }
+        })
+    }
+
+    /// The workers only draw, and the backlog searches.
+    fn search_together(
+        &self,
+        tree: &Tree,
+        distances: &[u64],
+        mut backlog: Backlog<'_>,
+        done: &mut Done<'_>,
+    ) -> Result<()> {
+        let levels = &Levels::new(tree.tables().shape);
+        let new_worker = || {
+            let mut draws = Draws::default();
+            move |job: Job| {
+                let numbers = self.numbers(&job, &mut draws, false);
+                Ok(self.outcome(&job, job.pairs(levels, numbers).collect()))
+            }
+        };
+        let collect = |Outcome { distance, population, result }: Outcome<Vec<Pair>>| {
+            backlog.add(&result)?.into_iter().try_for_each(&mut *done)?;
+            population.into_iter().for_each(|population| backlog.complete(distance, population));
+            Ok(())
+        };
+        // These jobs wait whole for their turn, so they are short.
+        let sizes = [rayon::current_num_threads() as u64, 16];
+        pool::run(|submit| self.produce(levels, distances, sizes, submit), new_worker, collect)?;
+        backlog.search()?.into_iter().try_for_each(done)
+    }
+
+    fn search_as_drawn(
+        &self,
+        tree: &Tree,
+        distances: &[u64],
+        mut log: Option<&mut Log<'_>>,
+        done: &mut Done<'_>,
+    ) -> Result<()> {
+        let (levels, logging) = (&Levels::new(tree.tables().shape), log.is_some());
+        let new_worker = || {
+            let (mut searcher, mut draws) =
+                (Searcher::new(tree.tables(), &self.profile), Draws::default());
+            move |job| self.search(tree, levels, &job, (&mut searcher, &mut draws), logging)
+        };
         let new_tallies =
             || self.strategies.iter().map(|_| Tally::new()).collect::<Result<Vec<_>>>();
         let mut tallies = new_tallies()?;
-        let collect = |batch: Searched| {
-            if let (Some(log), Some((pairs, counts))) = (&mut log, &batch.details) {
+        let collect = |Outcome { distance, population, result }: Outcome<Searched>| {
+            if let (Some(log), Some((pairs, counts))) = (&mut log, &result.details) {
                 log(pairs, counts)?;
             }
-            for (tally, frequencies) in tallies.iter_mut().zip(batch.frequencies) {
+            for (tally, frequencies) in tallies.iter_mut().zip(result.frequencies) {
                 frequencies
                     .into_iter()
                     .try_for_each(|(queries, times)| tally.add(queries, times))?;
             }
-            if batch.is_last {
+            if let Some(population) = population {
                 let rows = tallies.iter().zip(&self.strategies);
                 done(
-                    rows.map(|(tally, &strategy)| {
-                        tally.row(batch.distance, strategy, batch.population)
-                    })
-                    .collect(),
+                    rows.map(|(tally, &strategy)| tally.row(distance, strategy, population))
+                        .collect(),
                 )?;
                 tallies = new_tallies()?;
             }
             Ok(())
         };
-        stage(self.progress, ("evaluate", "pairs"), total, || {
-            let levels = &Levels::new(tree.tables().shape);
-            let threads = rayon::current_num_threads() as u64;
-            // A logged job is kept whole until its turn, and gains nothing from being large.
-            let largest_job = if logging { 4 } else { MAX_JOB };
-            let new_worker = || {
-                let (mut searcher, mut draws) =
-                    (Searcher::new(tree.tables(), &self.profile), Draws::default());
-                move |job| self.search(tree, levels, &job, (&mut searcher, &mut draws), logging)
-            };
-            pool::run(
-                |submit| self.produce(levels, &distances, [threads, largest_job], submit),
-                new_worker,
-                collect,
-            )
-        })
+        // A logged job is kept whole until its turn, and gains nothing from being large.
+        let sizes = [rayon::current_num_threads() as u64, if logging { 4 } else { MAX_JOB }];
+        pool::run(|submit| self.produce(levels, distances, sizes, submit), new_worker, collect)
     }
 
     /// Draws and searches one job's pairs.
@@ -115,34 +168,35 @@ impl Experiment<'_> {
         job: &Job,
         (searcher, draws): (&mut Searcher<'_>, &mut Draws),
         logging: bool,
-    ) -> Result<Searched> {
-        let (table, samples) = (&job.table.table, job.samples.clone());
-        let (distance, is_last) = (table.distance(), samples.end == self.samples_of(table));
-        let numbers = match self.samples {
-            Samples::All => draws.take_all(samples),
-            _ if logging => draws.draw(self.seed, table, samples),
-            _ => draws.draw_in_order(self.seed, table, samples),
-        };
+    ) -> Result<Outcome<Searched>> {
+        let numbers = self.numbers(job, draws, logging);
         let (mut pairs, mut counts) = (Vec::new(), Vec::new());
         // A few at a time, so that the searches find in the cache what making the pairs has read.
         for numbers in numbers.chunks(CHUNK) {
             let kept = if logging { pairs.len() } else { 0 };
             pairs.truncate(kept);
-            pairs.extend(numbers.iter().map(|&number| {
-                let [prediction, target] = table.get(levels, number);
-                Pair { prediction, target, distance }
-            }));
+            pairs.extend(job.pairs(levels, numbers));
             self.count(tree, searcher, &pairs[kept..], &mut counts)?;
         }
         self.progress.advance(numbers.len() as u64);
         let frequencies = counts.iter().map(|counts| frequencies(counts)).collect();
-        Ok(Searched {
-            distance,
-            population: table.len(),
-            is_last,
-            frequencies,
-            details: logging.then_some((pairs, counts)),
-        })
+        Ok(self.outcome(job, Searched { frequencies, details: logging.then_some((pairs, counts)) }))
+    }
+
+    /// The numbers of a job's pairs: as they are drawn, or else in an order that is quicker.
+    fn numbers<'a>(&self, job: &Job, draws: &'a mut Draws, as_drawn: bool) -> &'a [u64] {
+        let (table, samples) = (&job.table.table, job.samples.clone());
+        match self.samples {
+            Samples::All => draws.take_all(samples),
+            _ if as_drawn => draws.draw(self.seed, table, samples),
+            _ => draws.draw_in_order(self.seed, table, samples),
+        }
+    }
+
+    fn outcome<T>(&self, job: &Job, result: T) -> Outcome<T> {
+        let table = &job.table.table;
+        let population = (job.samples.end == self.samples_of(table)).then(|| table.len());
+        Outcome { distance: table.distance(), population, result }
     }
 
     fn samples_of(&self, table: &PairTable) -> u64 {

@@ -31,8 +31,9 @@ pub struct Experiment<'a> {
     pub(crate) strategies: Vec<Strategy>,
     pub(crate) seed: u64,
     pub(crate) profile: Profile,
-    /// Has `trace` walk, where it is otherwise counted as d + 1.
-    pub(crate) walks: bool,
+    /// The searches are being timed, so each must do its own work: `trace` walks, where it is
+    /// otherwise counted as d + 1, and pairs are not reordered to share work.
+    pub(crate) is_timed: bool,
     pub(crate) progress: &'a dyn Progress,
 }
 
@@ -49,7 +50,7 @@ impl Default for Experiment<'_> {
             ],
             seed: 1,
             profile: Profile::default(),
-            walks: false,
+            is_timed: false,
             progress: &(),
         }
     }
@@ -139,7 +140,7 @@ impl<'a> Experiment<'a> {
         counts.resize(self.strategies.len(), Vec::new());
         for (&strategy, counts) in self.strategies.iter().zip(counts) {
             let before = counts.len();
-            if strategy == Strategy::Trace && !self.walks {
+            if strategy == Strategy::Trace && !self.is_timed {
                 // A test shows that this is what walking takes.
                 counts.extend(pairs.iter().map(|pair| pair.distance + 1));
                 continue;

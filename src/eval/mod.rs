@@ -1,5 +1,6 @@
 //! Counting queries over many pairs: exactly uniform sampling, the worker pool and statistics.
 
+mod backlog;
 mod drawn_pairs;
 mod draws;
 mod experiment;

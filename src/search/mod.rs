@@ -36,7 +36,7 @@ pub struct Searcher<'a> {
     tables: Tables<'a>,
     profile: &'a Profile,
     candidates: Candidates,
-    weighted: weighted::Buffers,
+    weighted: weighted::Memory,
 }
 
 impl<'a> Searcher<'a> {
@@ -45,7 +45,7 @@ impl<'a> Searcher<'a> {
             tables,
             profile,
             candidates: Candidates::default(),
-            weighted: weighted::Buffers::default(),
+            weighted: weighted::Memory::default(),
         }
     }
 

@@ -143,7 +143,7 @@ impl<'t> Search<'t> {
             (Plan::Predicted(strategy, prediction, profile), _) => Searcher::new(tables, profile)
                 .run(*strategy, *prediction, &mut Replay(&self.answers)),
             (Plan::Prior(weights), _) => {
-                weighted::halve(&tables.shape, &mut weights.clone(), &mut Replay(&self.answers))
+                weighted::halve(&tables.shape, weights, &mut Replay(&self.answers))
             }
         };
         self.next = stop.at;

@@ -170,3 +170,26 @@ fn priors_and_profiles_come_from_files() {
             .fails("kspine search path.mtx --prior bad.csv --target 1", parts);
     }
 }
+
+#[test]
+fn searches_that_share_their_work_count_what_each_would_alone() {
+    let dir = Dir::new();
+    dir.ok("kspine generate road -n 700 --out g.mtx; kspine generate path -n 1100 --out path.mtx");
+    let run =
+        |flags: &str| dir.ok(&format!("kspine run {flags} --out out >&2; cat out/results.csv"));
+    for flags in ["g.mtx --samples all", "path.mtx --samples 2 --distances 0-1099"] {
+        let as_drawn = run(&format!("{flags} --log log.csv"));
+        assert_eq!(run(flags), as_drawn);
+        assert_eq!(run(&format!("{flags} --memory 1KiB --threads 3")), as_drawn);
+    }
+    run("g.mtx --samples all --distances 1-9,40 --strategies weighted --log log.csv");
+    let tree = kspine::Tree::open(dir.path("g.mtx")).unwrap();
+    for row in rows(&dir.read("log.csv")) {
+        let (mut search, mut queries) = (Search::new(&tree, &row[0]).unwrap(), 0);
+        while let Some(vertex) = search.next_query() {
+            search.answer(tree.toward(vertex, &row[1]).unwrap()).unwrap();
+            queries += 1;
+        }
+        assert_eq!(row[3], queries.to_string());
+    }
+}

@@ -114,22 +114,24 @@ impl Weights {
         found
     }
 
-    /// Keeps the weight on the side of `answer`.
-    pub fn narrow(&mut self, shape: &Shape<'_>, vertex: Vertex, answer: Vertex) {
-        let start = vertex.max(answer);
+    /// Becomes the part of `wider` that is on the side of `answer`, seen from `vertex`.
+    pub fn narrow(&mut self, shape: &Shape<'_>, wider: &Self, vertex: Vertex, answer: Vertex) {
+        let (start, pieces) = (vertex.max(answer), &wider.pieces[..]);
         let end = shape.link(start).end;
-        let (first, last) = (find(&self.pieces, start), find(&self.pieces, end));
-        let (opening, closing) =
-            (self.pieces[first].rest_from(start), self.pieces[last].rest_from(end));
+        let (first, last) = (find(pieces, start), find(pieces, end));
+        let (opening, closing) = (pieces[first].rest_from(start), pieces[last].rest_from(end));
+        self.pieces.clear();
         if answer > vertex {
-            self.pieces.truncate(last + 1);
+            self.pieces.push(opening);
+            self.pieces.extend_from_slice(&pieces[first + 1..=last]);
             self.pieces.push(Piece { each: 0, ..closing });
-            self.pieces[first] = opening;
-            self.pieces.drain(..first);
         } else {
-            self.pieces.splice(first + 1..=last, [Piece { each: 0, ..opening }, closing]);
+            self.pieces.extend_from_slice(&pieces[..=first]);
+            self.pieces.push(Piece { each: 0, ..opening });
             let removed = closing.before - opening.before;
-            self.pieces[first + 2..].iter_mut().for_each(|piece| piece.before -= removed);
+            let lowered = |piece: &Piece| Piece { before: piece.before - removed, ..*piece };
+            self.pieces.push(lowered(&closing));
+            self.pieces.extend(pieces[last + 1..].iter().map(lowered));
         }
     }
 }
