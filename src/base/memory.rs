@@ -1,4 +1,4 @@
-//! How much memory this process has used, and how much more it can have.
+//! How much memory this process has used and how much more it can have; and large tables.
 
 use std::path::Path;
 
@@ -24,6 +24,41 @@ pub fn peak_resident() -> Option<u64> {
         let unit = if cfg!(target_vendor = "apple") { 1 } else { 1024 };
         Some(getrusage(UsageWho::RUSAGE_SELF).ok()?.max_rss() as u64 * unit)
     })
+}
+
+/// A table of zeros that will be filled. On Linux it asks for huge pages, which saves a fault for
+/// every 4 KiB and most of the address translation.
+pub fn zeroed<T: bytemuck::Zeroable>(length: usize) -> Vec<T> {
+    ask_for_huge_pages(bytemuck::zeroed_vec(length))
+}
+
+/// As [`zeroed`], with another value.
+pub fn filled<T: Clone>(value: T, length: usize) -> Vec<T> {
+    let mut table = with_room(length);
+    table.resize(length, value);
+    table
+}
+
+/// As [`zeroed`], for a table that is filled by pushing.
+pub fn with_room<T>(length: usize) -> Vec<T> {
+    ask_for_huge_pages(Vec::with_capacity(length))
+}
+
+#[allow(unsafe_code)]
+fn ask_for_huge_pages<T>(table: Vec<T>) -> Vec<T> {
+    #[cfg(target_os = "linux")]
+    {
+        const HUGE: usize = 2 << 20;
+        let start = table.as_ptr().cast::<u8>().cast_mut();
+        let padding = start.addr().wrapping_neg() % HUGE;
+        let length = (table.capacity() * size_of::<T>()).saturating_sub(padding) / HUGE * HUGE;
+        if length > 0 {
+            let advice = rustix::mm::Advice::LinuxHugepage;
+            // SAFETY: the range lies within the table, and this advice changes none of its content.
+            let _ = unsafe { rustix::mm::madvise(start.add(padding).cast(), length, advice) };
+        }
+    }
+    table
 }
 
 /// The number after `key` at the start of a line.

@@ -8,6 +8,7 @@
 //! the lists that it still needs as one batch in the order of the file.
 
 use std::sync::Mutex;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use rayon::prelude::*;
 
@@ -59,8 +60,10 @@ impl<'a, A: Adjacency> Bfs<'a, A> {
             self.unseen_arcs -= arcs;
             if arcs > 1 << 10 && arcs > (self.unseen_arcs + graph.len() as u64) / 14 {
                 self.step_inward()?;
-            } else {
+            } else if arcs > (graph.len() as u64 / 8).max(1 << 12) {
                 self.step_outward()?;
+            } else {
+                self.step_narrow()?;
             }
             if self.reported - self.unseen_arcs > 1 << 16 {
                 self.report();
@@ -77,7 +80,8 @@ impl<'a, A: Adjacency> Bfs<'a, A> {
         self.reported = self.unseen_arcs;
     }
 
-    fn step_outward(&mut self) -> Result<()> {
+    /// An outward step on one thread, whose cost does not grow with the graph.
+    fn step_narrow(&mut self) -> Result<()> {
         let mut unread = Vec::new();
         for (index, &node) in self.frontier.iter().enumerate() {
             if let Some(&later) = self.frontier.get(index + 4) {
@@ -98,6 +102,38 @@ impl<'a, A: Adjacency> Bfs<'a, A> {
             let (seen, next) = &mut *lock(&shared);
             nodes.iter().for_each(|&node| reach(csr.neighbours(node), seen, next));
         })
+    }
+
+    fn step_outward(&mut self) -> Result<()> {
+        let graph = self.graph;
+        let seen: Vec<_> = self.seen.words.iter().copied().map(AtomicU64::new).collect();
+        let mark = |list: &[Node]| {
+            for node in list {
+                let (word, bit) = (&seen[node.index() / 64], 1 << (node.0 % 64));
+                if word.load(Relaxed) & bit == 0 {
+                    word.fetch_or(bit, Relaxed);
+                }
+            }
+        };
+        let is_unread = |&&node: &&Node| !graph.is_whole(node);
+        let mut unread: Vec<_> = self.frontier.iter().filter(is_unread).copied().collect();
+        unread.sort_unstable();
+        graph.read(&unread, &|nodes, csr| {
+            nodes.iter().for_each(|&node| mark(csr.neighbours(node)))
+        })?;
+        self.frontier.par_chunks(8).for_each(|nodes| {
+            nodes.iter().for_each(|&node| prefetch(graph.head(node), 0));
+            nodes.iter().for_each(|&node| mark(graph.head(node)));
+        });
+        let reached =
+            seen.into_iter().zip(&self.seen.words).map(|(now, then)| now.into_inner() ^ then);
+        self.add(&Bits { words: reached.collect() });
+        Ok(())
+    }
+
+    fn add(&mut self, reached: &Bits) {
+        self.next.extend(reached.iter().map(Node));
+        self.seen.words.iter_mut().zip(&reached.words).for_each(|(seen, reached)| *seen |= reached);
     }
 
     /// A seen neighbour of an unseen vertex can only be in the frontier.
@@ -134,9 +170,7 @@ impl<'a, A: Adjacency> Bfs<'a, A> {
             let mut reached = lock(&reached);
             found.into_iter().for_each(|node| reached.insert(node.0));
         })?;
-        let reached = &*lock(&reached);
-        self.next.extend(reached.iter().map(Node));
-        self.seen.words.iter_mut().zip(&reached.words).for_each(|(seen, reached)| *seen |= reached);
+        self.add(&lock(&reached));
         Ok(())
     }
 

@@ -9,6 +9,7 @@ use std::sync::Mutex;
 use super::list_file::ListFile;
 use super::{Adjacency, Bits, Csr, Graph, Node};
 use crate::base::error::Result;
+use crate::base::memory::zeroed;
 use crate::base::parallel::lock;
 use crate::base::sums::counts_to_starts;
 use crate::disk::Sealed;
@@ -102,8 +103,10 @@ impl<'a> Windows<'a> {
         advance: &(dyn Fn(usize) + Sync),
     ) -> Result<()> {
         let length = self.divide(nodes);
-        self.slots.reserve_exact(length.saturating_sub(self.slots.len()));
-        self.slots.resize(length, Node(0));
+        if self.slots.len() < length {
+            self.slots = Vec::new();
+            self.slots = zeroed(length + length / 256);
+        }
         self.resumes.fill(0);
         let (starts, lists) = (&self.starts, ListFile { file: self.file, offsets: &self.offsets });
         let shared = Mutex::new((&mut self.slots, &mut self.resumes));

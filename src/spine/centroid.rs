@@ -4,6 +4,7 @@
 //! side. Only the end of the edge that is asked first can be answered along it, so one entry
 //! serves.
 
+use crate::base::memory::filled;
 use crate::tree::{Shape, Vertex};
 
 #[derive(rkyv::Archive, rkyv::Serialize)]
@@ -16,7 +17,7 @@ impl CentroidTables {
     pub fn new(shape: Shape<'_>) -> Self {
         // Subtree sizes within each vertex's component; 0 once it has been a centroid.
         let mut sizes: Vec<u32> = shape.vertices().map(|vertex| shape.size(vertex)).collect();
-        let mut next = vec![Vertex::NONE; sizes.len()];
+        let mut next = filled(Vertex::NONE, sizes.len());
         // Components, each by its highest vertex and the edge that leads to it.
         let mut components = vec![(Vertex::ROOT, Vertex::ROOT)];
         while let Some((highest, edge)) = components.pop() {

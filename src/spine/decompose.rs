@@ -5,6 +5,7 @@
 
 use super::label::{Children, Label};
 use super::{Seat, Spine, SpineId, SpineTables};
+use crate::base::memory::{filled, zeroed};
 use crate::tree::{Shape, Vertex};
 
 /// In place of a pathwidth, for a vertex that is on a spine already.
@@ -22,7 +23,7 @@ impl SpineTables {
         let n = shape.len() as usize;
         let tables = Self {
             spines: Vec::new(),
-            seats: vec![Seat::default(); n],
+            seats: zeroed(n),
             vertices: vec![Vertex::NONE],
             sides: Vec::new(),
         };
@@ -46,7 +47,7 @@ impl SpineTables {
 fn sides(shape: Shape<'_>, seats: &[Seat]) -> Vec<[SpineId; 2]> {
     // The side above an edge is all that comes before the subtree below it, and all that comes
     // after.
-    let mut sides = vec![[SpineId::NONE; 2]; seats.len()];
+    let mut sides = filled([SpineId::NONE; 2], seats.len());
     let (mut after, mut before) = (SpineId::NONE, SpineId::NONE);
     for vertex in shape.vertices().rev() {
         let (own, index) = (seats[vertex.index()].spine, vertex.index());

@@ -3,15 +3,16 @@
 
 use super::dfs::Discovery;
 use super::{Link, Reach, ShapeTables, Vertex};
+use crate::base::memory::{filled, zeroed};
 use crate::graph::Node;
 
 impl ShapeTables {
     /// Lays out a tree that spans part of a graph of `graph_nodes` nodes.
     pub fn new(tree: Discovery, graph_nodes: usize) -> Self {
         let numbers = number(&tree.parents);
-        let mut links = vec![Link::default(); numbers.len()];
-        let mut nodes = vec![Node(0); numbers.len()];
-        let mut vertices = vec![Vertex::NONE; graph_nodes];
+        let mut links: Vec<Link> = zeroed(numbers.len());
+        let mut nodes: Vec<Node> = zeroed(numbers.len());
+        let mut vertices = filled(Vertex::NONE, graph_nodes);
         for ((&vertex, &parent), &node) in numbers.iter().zip(&tree.parents).zip(&tree.nodes) {
             links[vertex.index()].parent = numbers[parent as usize];
             nodes[vertex.index()] = node;
@@ -20,7 +21,7 @@ impl ShapeTables {
         links[0].parent = Vertex::NONE;
         drop((tree, numbers));
 
-        let mut reaches = vec![Reach::default(); links.len()];
+        let mut reaches: Vec<Reach> = zeroed(links.len());
         fill_upward(&mut links, &mut reaches);
         let depths = fill_downward(&mut links, &mut reaches);
         Self { links, reaches, depths, nodes, vertices }
@@ -35,7 +36,7 @@ fn number(parents: &[u32]) -> Vec<Vertex> {
         height: u32,
         tallest: u32,
     }
-    let mut subtrees = vec![Subtree { size: 1, height: 0, tallest: 0 }; parents.len()];
+    let mut subtrees = filled(Subtree { size: 1, height: 0, tallest: 0 }, parents.len());
     for child in (1..parents.len()).rev() {
         let Subtree { size, height, .. } = subtrees[child];
         let parent = &mut subtrees[parents[child] as usize];
@@ -51,7 +52,7 @@ fn number(parents: &[u32]) -> Vec<Vertex> {
     rayon::slice::ParallelSliceMut::par_sort_unstable(&mut others[..]);
 
     // Offsets from the parent first; a tallest child comes right after it.
-    let mut numbers = vec![Vertex(1); parents.len()];
+    let mut numbers = filled(Vertex(1), parents.len());
     for siblings in others.chunk_by(|a, b| a[0] == b[0]) {
         let mut offset = 1 + subtrees[subtrees[siblings[0][0] as usize].tallest as usize].size;
         for &[_, _, child] in siblings {
@@ -87,8 +88,8 @@ fn fill_upward(links: &mut [Link], reaches: &mut [Reach]) {
 
 /// Fills what depends on the vertices before each one, and returns the depths.
 fn fill_downward(links: &mut [Link], reaches: &mut [Reach]) -> Vec<u32> {
-    let mut depths = vec![0; links.len()];
-    let mut last_at_depth = vec![Vertex::NONE; reaches[0].height as usize + 1];
+    let mut depths: Vec<u32> = zeroed(links.len());
+    let mut last_at_depth = filled(Vertex::NONE, reaches[0].height as usize + 1);
     for index in 0..links.len() {
         let (vertex, parent) = (Vertex(index as u32), links[index].parent);
         let is_top = index == 0 || parent.down(1) != vertex;

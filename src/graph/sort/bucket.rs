@@ -2,6 +2,7 @@
 
 use super::piece::Split;
 use super::spilled::Spilled;
+use crate::base::memory::with_room;
 use crate::graph::bits::Ranks;
 
 #[derive(Clone, Copy)]
@@ -25,6 +26,6 @@ pub fn make_room<T>(buffer: &mut Vec<T>, length: usize) {
     buffer.clear();
     if buffer.capacity() < length {
         *buffer = Vec::new();
-        buffer.reserve_exact(length);
+        *buffer = with_room(length);
     }
 }

@@ -6,6 +6,7 @@
 
 use super::bucket::{Bucket, make_room};
 use super::piece::take_list;
+use crate::base::cpu::prefetch;
 use crate::base::error::Result;
 use crate::base::sums::counts_to_starts;
 use crate::graph::Node;
@@ -26,8 +27,8 @@ impl Ordered {
         let sections: Vec<_> = spilled.sections(split, index).collect();
         let length = sections.iter().map(|section| section.words()).sum();
         if self.words.len() < length {
-            make_room(&mut self.words, length);
-            self.words.resize(length, 0);
+            make_room(&mut self.words, length + length / 8);
+            self.words.resize(length + length / 8, 0);
         }
         self.cursors.clear();
         self.cursors.resize(1 << split.low_bits, 0);
@@ -49,7 +50,9 @@ impl Ordered {
         counts_to_starts(cursors);
 
         // What the buffer holds is overwritten, so only new room is zeroed.
-        lists.targets.reserve_exact(bucket.arcs.saturating_sub(lists.targets.len()));
+        if lists.targets.capacity() < bucket.arcs {
+            make_room(&mut lists.targets, bucket.arcs + bucket.arcs / 8);
+        }
         lists.targets.resize(bucket.arcs, Node(0));
         let keys: &mut [u32] = bytemuck::cast_slice_mut(&mut lists.targets);
         // A triangle's lists lie either wholly below or wholly above its reverse arcs.
@@ -66,12 +69,19 @@ impl Ordered {
         };
         place_lists(cursors, keys, true);
         for (records, _) in &loaded {
+            // Each key is written a little after its place is known, which is time to fetch that.
+            let (mut waiting, mut turn) = ([(usize::MAX, 0); 32], 0);
+            let put = |keys: &mut [u32], (at, key): (usize, u32)| {
+                keys.get_mut(at).map(|place| *place = key)
+            };
             records.for_each(|source, target| {
                 let cursor = &mut cursors[source as usize & last];
-                let at = *cursor as usize;
+                prefetch(keys, *cursor as usize);
+                put(keys, std::mem::replace(&mut waiting[turn % 32], (*cursor as usize, target)));
                 *cursor += 1;
-                keys[at] = target;
+                turn += 1;
             });
+            waiting.into_iter().for_each(|key| _ = put(keys, key));
         }
         place_lists(cursors, keys, false);
         finish(bucket, cursors, lists);

@@ -50,8 +50,10 @@ impl GroupFiles {
     /// only lower keys in the same file, so those are done with too.
     pub fn release(&self, group: usize) {
         let file = lock(&self.0).get(group).map(|(file, _)| Arc::clone(file));
-        // If this fails, the space comes back when the file is closed.
-        let _ = file.map(|file| file.set_len(0));
+        // This mostly waits for the disk. If it fails, the space comes back when the file is closed.
+        let _ = std::thread::Builder::new()
+            .stack_size(1 << 16)
+            .spawn(move || file.map(|file| file.set_len(0)));
     }
 
     /// Writes pieces that have one split as a run.

@@ -2,6 +2,8 @@
 //!
 //! A subtree is a range too, so its weight is a difference of two prefix sums.
 
+use std::ops::Range;
+
 use crate::tree::{Shape, Vertex};
 
 /// A change in the weight of every vertex from one on. It wraps, so it may be a fall.
@@ -42,6 +44,39 @@ impl Piece {
     #[inline]
     fn before(&self, vertex: Vertex) -> u64 {
         self.before + self.each * u64::from(vertex.0 - self.start.0)
+    }
+
+    /// The deepest vertex whose subtree weighs more than `half`, on a stretch of a long path within
+    /// this piece. The first does. `through` gives the weight up to the end of a subtree.
+    #[inline]
+    fn deepest_heavy(
+        &self,
+        Range { start: mut found, mut end }: Range<Vertex>,
+        half: u64,
+        through: impl Fn(Vertex) -> u64,
+    ) -> Vertex {
+        // `through` only falls down the path, and by little where the branches are light. So its
+        // value at a vertex above bounds the answer from below, and the other way round.
+        while end.0 - found.0 > 16 && self.each > 0 {
+            let (first, length) = (self.before(found), end.0 - found.0);
+            let steps = |vertex: Vertex| {
+                (through(vertex).saturating_sub(first + half + 1) / self.each)
+                    .min(u64::from(length - 1))
+            };
+            let lowest = found.down(steps(found) as u32);
+            (found, end) = (found.down(steps(lowest) as u32), lowest.down(1));
+            if end.0 - found.0 > length / 4 {
+                break;
+            }
+        }
+        let mut length = end.0 - found.0;
+        while length > 1 {
+            let probe = found.down(length / 2);
+            let is_heavy = through(probe) - self.before(probe) > half;
+            found = std::hint::select_unpredictable(is_heavy, probe, found);
+            length -= length / 2;
+        }
+        found
     }
 
     fn rest_from(&self, start: Vertex) -> Self {
@@ -85,10 +120,12 @@ impl Weights {
         let median =
             pieces[index].start.down(((middle - pieces[index].before) / pieces[index].each) as u32);
         let (earlier, later) = (&pieces[..=index], &pieces[index..]);
-        let is_heavy = |vertex: Vertex, before: u64| {
+        // The weight up to the end of a subtree.
+        let through = |vertex: Vertex| {
             let end = shape.link(vertex).end;
-            later[find(later, end)].before(end) - before > half
+            later[find(later, end)].before(end)
         };
+        let is_heavy = |vertex: Vertex, before: u64| through(vertex) - before > half;
 
         // Up by long paths, then down the right one: first piece by piece, then vertex by vertex.
         let mut low = median;
@@ -103,15 +140,8 @@ impl Weights {
         let on_path = &earlier[first + 1..=find(earlier, low)];
         let heavy = on_path.partition_point(|piece| is_heavy(piece.start, piece.before));
         let piece = &earlier[first + heavy];
-        let mut found = top.max(piece.start);
-        let mut length = on_path.get(heavy).map_or(low.down(1), |next| next.start).0 - found.0;
-        while length > 1 {
-            let probe = found.down(length / 2);
-            found =
-                std::hint::select_unpredictable(is_heavy(probe, piece.before(probe)), probe, found);
-            length -= length / 2;
-        }
-        found
+        let end = on_path.get(heavy).map_or(low.down(1), |next| next.start);
+        piece.deepest_heavy(top.max(piece.start)..end, half, through)
     }
 
     /// Becomes the part of `wider` that is on the side of `answer`, seen from `vertex`.

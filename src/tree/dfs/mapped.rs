@@ -1,12 +1,15 @@
 //! The search on a CSR that memory can hold.
 //!
 //! Each step waits for memory twice, for a list's offset and then for the list. A table of about a
-//! byte a vertex, which tells roughly where each list is, lets the two waits overlap.
+//! byte a vertex, which tells roughly where each list is, lets the two waits overlap. On a dense
+//! graph, `band` answers most steps without reading the list at all.
 
+use super::band::Band;
 use super::remainder;
 use super::walk::{Discovery, Walk};
 use crate::base::cpu::{prefetch_once, tuned};
 use crate::base::error::Result;
+use crate::base::memory::zeroed;
 use crate::base::progress::Progress;
 use crate::graph::{Adjacency, Component, Csr, Node};
 
@@ -38,7 +41,7 @@ impl Guide {
     }
 }
 
-/// Searches a component from `root`. It may use `room` bytes besides 14 a vertex.
+/// Searches a component from `root`. It may use `room` bytes besides 50 a vertex.
 pub fn dfs(
     csr: Csr<'_>,
     root: Node,
@@ -57,32 +60,39 @@ pub fn dfs(
 /// Goes on until the search is done, or the remainder would be quicker.
 #[inline(always)]
 fn search(csr: Csr<'_>, walk: &mut Walk<'_>, room: usize) {
-    let guide = Guide::new(csr);
+    let (guide, mut band) = (Guide::new(csr), Band::new(csr));
     let usual_lines = (csr.arcs() as usize / csr.len() * 5 / 4 / LINE + 1).min(8);
-    // For each vertex of the tree, how many neighbours it has yet to try.
-    let mut untried: Vec<u32> = Vec::with_capacity(walk.component.size);
-    let mut list = csr.neighbours(walk.node());
-    untried.push(0);
-    let (mut unseen_arcs, mut backtracked) = (2 * walk.component.edges as usize - list.len(), 0);
+    // For each vertex of the tree, how many of its neighbours it has tried.
+    let mut tried: Vec<u32> = zeroed(walk.component.size);
+    let mut unseen_arcs = 2 * walk.component.edges as usize - csr.degree(walk.node());
+    let (mut next, mut backtracked) = (Err(0), 0);
     while !walk.is_done() {
-        if let Some(position) = walk.seen.first_absent(bytemuck::cast_slice(list)) {
-            let node = list[position];
-            let start = guide.start(node);
-            (0..usual_lines).for_each(|line| prefetch_once(csr.targets(), start + LINE * line));
-            untried[walk.current] = (list.len() - position - 1) as u32;
-            untried.push(0);
+        let found: Result<_, ()> = next.or_else(
+            #[inline(always)]
+            |skip: usize| {
+                let list = csr.neighbours(walk.node()).get(skip..).unwrap_or_default();
+                for line in 0..list.len().min(16 * LINE).div_ceil(LINE) {
+                    prefetch_once(list, LINE * line);
+                }
+                let position = walk.seen.first_absent(bytemuck::cast_slice(list)).ok_or(())?;
+                Ok((skip + position, list[position]))
+            },
+        );
+        if let Ok((position, node)) = found {
+            tried[walk.current] = position as u32 + 1;
+            band.keep_up(csr, &walk.tree.nodes, &walk.seen);
             walk.descend(node);
             walk.report(walk.found());
-            list = csr.neighbours(node);
-            unseen_arcs -= list.len();
-            for line in usual_lines..list.len().min(16 * LINE) / LINE {
-                prefetch_once(list, LINE * line);
+            unseen_arcs -= csr.degree(node);
+            next = band.look_up(node, &walk.seen);
+            if next == Err(0) {
+                let start = guide.start(node);
+                (0..usual_lines).for_each(|line| prefetch_once(csr.targets(), start + LINE * line));
             }
         } else {
             walk.ascend();
-            let whole = csr.neighbours(walk.node());
-            list = &whole[whole.len() - untried[walk.current] as usize..];
-            backtracked += list.len();
+            next = Err(tried[walk.current] as usize);
+            backtracked += csr.degree(walk.node()) - tried[walk.current] as usize;
             if backtracked > 8 * unseen_arcs + csr.len() && remainder::fits(unseen_arcs, room) {
                 return;
             }

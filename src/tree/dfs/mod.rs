@@ -4,6 +4,7 @@
 //! the same wherever the answer comes from. `mapped` takes it from a CSR in memory and `windowed`
 //! from one on disk. Both hand over to `remainder` when few vertices are left.
 
+mod band;
 mod mapped;
 mod remainder;
 mod walk;

@@ -1,5 +1,6 @@
 //! The state of a depth-first search. The parents serve as its stack.
 
+use crate::base::memory::with_room;
 use crate::base::progress::Progress;
 use crate::graph::{Bits, Component, Node};
 
@@ -25,7 +26,7 @@ pub struct Walk<'a> {
 impl<'a> Walk<'a> {
     pub fn new(root: Node, component: &'a Component, progress: &'a dyn Progress) -> Self {
         let size = component.size;
-        let tree = Discovery { nodes: Vec::with_capacity(size), parents: Vec::with_capacity(size) };
+        let tree = Discovery { nodes: with_room(size), parents: with_room(size) };
         let seen = Bits { words: component.members.words.iter().map(|word| !word).collect() };
         let mut walk = Self { tree, seen, current: 0, component, progress, reported: 0 };
         walk.descend(root);
