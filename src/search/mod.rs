@@ -98,6 +98,7 @@ fn count_each(
         // now.
         if let Some([_, near, _, far]) = pairs[index..].first_chunk() {
             shape.prefetch(far.prediction);
+            shape.prefetch(far.target);
             spines.prefetch_seat(far.prediction);
             spines.prefetch_spine(near.prediction);
         }

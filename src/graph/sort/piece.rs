@@ -1,6 +1,6 @@
 //! One batch of edges, packed for the disk while it is still in the cache.
 //!
-//! The arcs are partitioned by the high bits of their source into at most 512 buckets, and take as
+//! The arcs are partitioned by the high bits of their source into at most 2,048 buckets, and take as
 //! few bytes as the largest key allows (5 at Orkut's size). The partition is stable. The number of
 //! vertices need not be known: buckets are powers of two wide, so those of a piece with small keys
 //! nest inside those of a piece with large ones.
@@ -12,8 +12,7 @@ use crate::base::cpu::prefetch;
 use crate::base::sums::counts_to_starts;
 use crate::input::Key;
 
-const BUCKET_BITS: u32 = 9;
-const BUCKETS: usize = 1 << BUCKET_BITS;
+const BUCKETS: usize = 1 << 11;
 /// Records are written and read as whole words, so this many bytes must follow the last one.
 pub const SLACK: usize = 8;
 /// A longer list is stored in several parts, so that a reader needs only a small buffer.
@@ -32,10 +31,11 @@ impl Split {
     pub const UNSPLIT: Self = Self { key_bits: 32, low_bits: 32 };
 
     pub fn new(key_bits: u32) -> Self {
-        match key_bits {
-            32 => Self::UNSPLIT,
-            _ => Self { key_bits, low_bits: key_bits.saturating_sub(BUCKET_BITS) },
-        }
+        // Few buckets are quicker to fill, and narrow ones to sort. So there are 512, and more only
+        // if each would span more than 2^14 sources.
+        let low_bits =
+            key_bits.saturating_sub(9).min(14).max(key_bits.saturating_sub(BUCKETS.ilog2()));
+        if key_bits < 32 { Self { key_bits, low_bits } } else { Self::UNSPLIT }
     }
 
     pub fn buckets(self) -> usize {
