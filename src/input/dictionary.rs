@@ -12,6 +12,7 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use hashbrown::DefaultHashBuilder;
 
 use super::interner::Strings;
+use super::number::first_word;
 use crate::base::cpu::prefetch;
 use crate::base::parallel::lock;
 use crate::base::sums::counts_to_starts;
@@ -21,6 +22,8 @@ const SHARDS: usize = 64;
 const PLACE_BITS: u32 = 38;
 /// An entry is a string's number and its length, and then its bytes.
 const HEADER: usize = 8;
+/// The bytes of a string that travel with its request, and are compared at once.
+const HEAD: usize = 16;
 /// How many look-ups before its use a slot is asked for. A string is asked for half as early.
 const AHEAD: usize = 32;
 
@@ -40,7 +43,8 @@ struct Shard {
 /// Strings that wait for their numbers.
 #[derive(Default)]
 pub struct Batch {
-    bytes: Vec<u8>,
+    /// What the strings have past their heads.
+    tails: Vec<u8>,
     requests: Vec<Request>,
     by_shard: Vec<Request>,
     numbers: Vec<u32>,
@@ -52,8 +56,11 @@ struct Request {
     hash: u32,
     /// Its place in the batch.
     index: u32,
-    start: u32,
-    end: u32,
+    length: u32,
+    /// Where its tail is in the batch.
+    tail: u32,
+    /// Padded with zeros.
+    head: [[u8; 8]; 2],
 }
 
 impl Request {
@@ -64,6 +71,28 @@ impl Request {
     fn tag(self) -> u64 {
         u64::from(self.hash) / SHARDS as u64
     }
+
+    fn tail(self, tails: &[u8]) -> &[u8] {
+        &tails[self.tail as usize..][..(self.length as usize).saturating_sub(HEAD)]
+    }
+
+    #[inline(always)]
+    fn is_for(self, string: &[u8], tails: &[u8]) -> bool {
+        string.len() == self.length as usize
+            && head(string) == self.head
+            && (string.len() <= HEAD || string[HEAD..] == *self.tail(tails))
+    }
+}
+
+#[inline(always)]
+fn head(string: &[u8]) -> [[u8; 8]; 2] {
+    let second = match string.last_chunk() {
+        Some(&last) if string.len() < HEAD => {
+            (u64::from_le_bytes(last) >> 8 >> (8 * (HEAD - 1 - string.len()))).to_le_bytes()
+        }
+        _ => first_word(string.get(8..).unwrap_or_default()),
+    };
+    [first_word(string), second]
 }
 
 impl Batch {
@@ -86,28 +115,26 @@ impl Dictionary {
         self.count.load(Relaxed)
     }
 
-    #[inline(always)]
-    fn hash(&self, string: &[u8]) -> u32 {
-        let mut hasher = self.hasher.build_hasher();
-        hasher.write(string);
-        // Similar ids can have similar hashes, and linear probing needs them spread out.
-        (hasher.finish().wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 32) as u32
-    }
-
     /// Adds a string to a batch, and returns its place there.
     #[inline(always)]
     pub fn add(&self, batch: &mut Batch, string: &[u8]) -> u32 {
-        let (index, start) = (batch.requests.len() as u32, batch.bytes.len() as u32);
-        batch.bytes.extend_from_slice(string);
-        let end = batch.bytes.len() as u32;
-        batch.requests.push(Request { hash: self.hash(string), index, start, end });
+        let (index, tail) = (batch.requests.len() as u32, batch.tails.len() as u32);
+        let (head, mut hasher) = (head(string), self.hasher.build_hasher());
+        hasher.write_u128(bytemuck::cast(head));
+        if string.len() > HEAD {
+            hasher.write(&string[HEAD..]);
+            batch.tails.extend_from_slice(&string[HEAD..]);
+        }
+        // Similar ids can have similar hashes, and linear probing needs them spread out.
+        let hash = (hasher.finish().wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 32) as u32;
+        batch.requests.push(Request { hash, index, length: string.len() as u32, tail, head });
         index
     }
 
     /// Empties a batch, and returns the number of each string in it. New strings get the next ones.
     #[inline(never)]
     pub fn look_up<'a>(&self, batch: &'a mut Batch) -> &'a [u32] {
-        let Batch { bytes, requests, by_shard, numbers } = batch;
+        let Batch { tails, requests, by_shard, numbers } = batch;
         let mut ends = [0; SHARDS];
         requests.iter().for_each(|request| ends[request.shard()] += 1);
         counts_to_starts(&mut ends);
@@ -126,15 +153,17 @@ impl Dictionary {
             });
             let (position, mut shard) = free.unwrap_or_else(|| (0, lock(&self.shards[waiting[0]])));
             let at = waiting.remove(position);
-            shard.look_up(&by_shard[starts[at]..ends[at]], bytes, &self.count, numbers);
+            shard.look_up(&by_shard[starts[at]..ends[at]], tails, &self.count, numbers);
         }
-        bytes.clear();
+        tails.clear();
         numbers
     }
 
     pub fn contains(&self, string: &[u8]) -> bool {
-        let request = Request { hash: self.hash(string), ..Request::default() };
-        lock(&self.shards[request.shard()]).find(request.tag(), string).is_ok()
+        let mut batch = Batch::default();
+        self.add(&mut batch, string);
+        let request = batch.requests[0];
+        lock(&self.shards[request.shard()]).find(request, &batch.tails).is_ok()
     }
 
     /// The strings by their number.
@@ -177,7 +206,9 @@ fn place(slot: u64) -> usize {
 }
 
 impl Shard {
-    fn look_up(&mut self, requests: &[Request], bytes: &[u8], count: &AtomicU64, out: &mut [u32]) {
+    fn look_up(&mut self, requests: &[Request], tails: &[u8], count: &AtomicU64, out: &mut [u32]) {
+        // Where the strings of the next few requests seem to be.
+        let mut likely = [0; AHEAD];
         for step in 0..requests.len() + AHEAD {
             if let Some(far) = requests.get(step) {
                 prefetch(&self.slots, far.tag() as usize & (self.slots.len() - 1));
@@ -185,15 +216,16 @@ impl Shard {
             if let Some(near) = requests.get(step.wrapping_sub(AHEAD / 2)) {
                 let place = place(self.slots[self.probe(near.tag(), near.tag() as usize)]);
                 prefetch(&self.entries, place);
-                prefetch(&self.entries, place + HEADER + (near.end - near.start) as usize - 1);
-                prefetch(bytes, near.start as usize);
+                prefetch(&self.entries, place + HEADER + near.length as usize - 1);
+                likely[(step + AHEAD / 2) % AHEAD] = place;
             }
             if let Some(&request) = requests.get(step.wrapping_sub(AHEAD)) {
-                let string = &bytes[request.start as usize..request.end as usize];
-                out[request.index as usize] =
-                    self.find(request.tag(), string).unwrap_or_else(|free| {
-                        self.insert(free, request.tag(), string, count.fetch_add(1, Relaxed) as u32)
-                    });
+                let guess =
+                    (likely[step % AHEAD] != 0).then(|| entry(&self.entries, likely[step % AHEAD]));
+                out[request.index as usize] = match guess {
+                    Some((number, string)) if request.is_for(string, tails) => number,
+                    _ => self.find_or_insert(request, tails, count),
+                };
             }
         }
     }
@@ -211,23 +243,29 @@ impl Shard {
     }
 
     /// The string's number, or else the empty slot for it.
-    #[inline(always)]
-    fn find(&self, tag: u64, string: &[u8]) -> Result<u32, usize> {
-        let mut at = self.probe(tag, tag as usize);
+    fn find(&self, request: Request, tails: &[u8]) -> Result<u32, usize> {
+        let mut at = self.probe(request.tag(), request.tag() as usize);
         while self.slots[at] != 0 {
             match entry(&self.entries, place(self.slots[at])) {
-                (number, found) if found == string => return Ok(number),
-                _ => at = self.probe(tag, at + 1),
+                (number, string) if request.is_for(string, tails) => return Ok(number),
+                _ => at = self.probe(request.tag(), at + 1),
             }
         }
         Err(at)
     }
 
     #[inline(never)]
-    fn insert(&mut self, at: usize, tag: u64, string: &[u8], number: u32) -> u32 {
-        self.slots[at] = tag << PLACE_BITS | self.entries.len() as u64;
-        self.entries.extend_from_slice(bytemuck::bytes_of(&[number, string.len() as u32]));
-        self.entries.extend_from_slice(string);
+    fn find_or_insert(&mut self, request: Request, tails: &[u8], count: &AtomicU64) -> u32 {
+        let free = match self.find(request, tails) {
+            Ok(number) => return number,
+            Err(free) => free,
+        };
+        let number = count.fetch_add(1, Relaxed) as u32;
+        self.slots[free] = request.tag() << PLACE_BITS | self.entries.len() as u64;
+        self.entries.extend_from_slice(bytemuck::bytes_of(&[number, request.length]));
+        let head = &request.head.as_flattened()[..HEAD.min(request.length as usize)];
+        self.entries.extend_from_slice(head);
+        self.entries.extend_from_slice(request.tail(tails));
         self.count += 1;
         // At 16 to 32 bytes a string, most look-ups end at their first slot.
         if 2 * self.count > self.slots.len() {
@@ -255,8 +293,7 @@ mod tests {
         let dictionary = Dictionary::default();
         let batch = |round: u64| {
             let (mut random, mut batch) = (Random::new([round, 3, 0]), Batch::default());
-            let mut id =
-                || format!("{:>1$}", random.below(20_000), 1 + 8 * random.below(3) as usize);
+            let mut id = || format!("{:>1$}", random.below(20_000), random.below(24) as usize);
             let ids: Vec<_> = (0..round * 50).map(|_| id()).collect();
             ids.iter().for_each(|id| _ = dictionary.add(&mut batch, id.as_bytes()));
             ids.into_iter().zip(dictionary.look_up(&mut batch).to_vec()).collect::<Vec<_>>()

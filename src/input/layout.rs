@@ -160,7 +160,11 @@ impl Layout {
         if a.is_empty() || b.is_empty() {
             return Err(format!("expected two ids, found {}", excerpt(trim(line))));
         }
-        if self.header.as_ref().is_some_and(|names| *names == [a, b]) {
+        if self
+            .header
+            .as_ref()
+            .is_some_and(|names| names[0].first() == a.first() && *names == [a, b])
+        {
             return Err("the header comes again; were two tables joined? Remove this line".into());
         }
         let limits = match self.ids {

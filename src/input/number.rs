@@ -17,10 +17,29 @@ pub fn leading_digits(word: [u8; 8]) -> (u32, usize) {
     ((fours.wrapping_mul(10_000 << 32 | 1) >> 32) as u32, count as usize)
 }
 
+/// The first eight bytes of `text`, followed by zeros if it is shorter.
+#[inline(always)]
+pub fn first_word(text: &[u8]) -> [u8; 8] {
+    let word = match (text.first_chunk(), text.first_chunk(), text.last_chunk()) {
+        (Some(&word), ..) => return word,
+        (_, Some(&first), Some(&last)) => {
+            let [first, last] = [first, last].map(|half| u64::from(u32::from_le_bytes(half)));
+            first | last << (8 * (text.len() - 4))
+        }
+        _ => text.iter().rev().fold(0, |word, &byte| word << 8 | u64::from(byte)),
+    };
+    word.to_le_bytes()
+}
+
 /// The value of digits without a sign or a leading zero: the one plain spelling of a number.
+#[inline(always)]
 pub fn plain_number(token: &[u8]) -> Option<u64> {
-    if token.is_empty() || (token[0] == b'0' && token.len() > 1) {
+    if !matches!(token, [b'1'..=b'9', ..] | [b'0']) {
         return None;
+    }
+    if token.len() <= 8 {
+        let (value, digits) = leading_digits(first_word(token));
+        return (digits == token.len()).then_some(value.into());
     }
     token.iter().try_fold(0u64, |value, &byte| {
         let digit = byte.is_ascii_digit().then(|| u64::from(byte - b'0'))?;

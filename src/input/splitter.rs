@@ -36,9 +36,11 @@ impl Splitter {
             return None;
         }
         let (mut ids, mut column, mut columns) = ([0..0, 0..0], 0, self.columns);
+        // The bits of all the words that have been read.
+        let bits = &mut 0;
         loop {
             let field;
-            (field, at) = self.field(text, at)?;
+            (field, at) = self.field(text, at, bits)?;
             if column == 0 && field.len() == 1 && self.tags.contains(&text[field.start]) {
                 columns = columns.map(|column| column + 1);
             }
@@ -56,7 +58,9 @@ impl Splitter {
                 }
                 _ => return None,
             };
-            let is_usual = |id: &Range<usize>| !id.is_empty() && !hides_space(&text[id.clone()]);
+            let is_usual = |id: &Range<usize>| {
+                !id.is_empty() && (*bits & (ONES * 0x80) == 0 || !hides_space(&text[id.clone()]))
+            };
             return (is_usual(&ids[0]) && is_usual(&ids[1])).then_some(Split { ids, length });
         }
     }
@@ -81,19 +85,19 @@ impl Splitter {
 
     /// The content of the field that starts at `start`, and where the field ends.
     #[inline(always)]
-    fn field(&self, text: &[u8], start: usize) -> Option<(Range<usize>, usize)> {
+    fn field(&self, text: &[u8], start: usize, bits: &mut u64) -> Option<(Range<usize>, usize)> {
         if self.quotes && text[start] == b'"' {
-            let mut at = self.next_stop(text, start + 1)?;
+            let mut at = self.next_stop(text, start + 1, bits)?;
             while text[at] != b'"' {
-                at = self.next_stop(text, at + 1).filter(|_| text[at] >= b' ')?;
+                at = self.next_stop(text, at + 1, bits).filter(|_| text[at] >= b' ')?;
             }
             let end =
                 if self.delimiter == BLANKS { at + 1 } else { self.skip_padding(text, at + 1)? };
             return Some((start + 1..at, end));
         }
-        let mut at = self.next_stop(text, start)?;
+        let mut at = self.next_stop(text, start, bits)?;
         while text[at] != self.delimiter && text[at] >= b' ' {
-            at = self.next_stop(text, at + 1)?;
+            at = self.next_stop(text, at + 1, bits)?;
         }
         let mut end = at;
         while end > start && text[end - 1] == b' ' {
@@ -104,9 +108,10 @@ impl Splitter {
 
     /// The next delimiter, quote, blank, `!` or control character.
     #[inline(always)]
-    fn next_stop(&self, text: &[u8], mut at: usize) -> Option<usize> {
+    fn next_stop(&self, text: &[u8], mut at: usize, bits: &mut u64) -> Option<usize> {
         loop {
             let word = u64::from_le_bytes(*text.get(at..)?.first_chunk()?);
+            *bits |= word;
             let others = word ^ (ONES * u64::from(self.delimiter));
             // A borrow spoils only the bytes after the first that is found.
             let below = |word: u64, bound: u64| word.wrapping_sub(ONES * bound) & !word;
@@ -120,7 +125,6 @@ impl Splitter {
 }
 
 /// Whether there is a no-break space or a byte-order mark, which `Record` mends.
-#[inline(always)]
 fn hides_space(id: &[u8]) -> bool {
-    !id.is_ascii() && id.windows(2).any(|pair| matches!(pair, [0xc2, 0xa0] | [0xbb, 0xbf]))
+    id.windows(2).any(|pair| matches!(pair, [0xc2, 0xa0] | [0xbb, 0xbf]))
 }
