@@ -1,8 +1,8 @@
 //! Edges to a sorted, simple, undirected CSR on disk, within a memory budget; and its components.
 //!
-//! `spill` partitions the arcs by their source into runs on disk while the file is read. `ids` then
-//! numbers the vertices in id order, and `sort` turns each partition into adjacency lists. Both
-//! passes run on every thread, in O(m) time.
+//! `sort` partitions the arcs by their source into runs on disk while the file is read, and then
+//! turns each partition into adjacency lists. Between the two, `order` numbers any interned ids.
+//! Traversals see the lists as an `Adjacency`: the mapped CSR, or `Windows` on one that is too large.
 
 mod adjacency;
 mod bfs;
@@ -81,9 +81,8 @@ pub fn build(source: Source<'_>, options: &ReadOptions, site: Site<'_>) -> Resul
     }
     let (entries, mut self_loops) = (spilled.counts.entries, spilled.counts.self_loops);
 
-    let ids = if !spilled.is_unsplit() {
-        Ids::of_numbers(&spilled.used)
-    } else {
+    let mut interned = None;
+    if spilled.is_unsplit() {
         let used = std::mem::replace(&mut spilled.used, Bits::new(0));
         let order = Order::new(&used, reading.labels, options.text_ids, &mut facts);
         let order = order.map_err(|message| Error::input(&name, None, message))?;
@@ -95,12 +94,15 @@ pub fn build(source: Source<'_>, options: &ReadOptions, site: Site<'_>) -> Resul
         // Two spellings of one number make an edge a self-loop only now.
         self_loops += spilled.counts.self_loops;
         spilled.used = Bits::full(order.ids.len());
-        order.ids
-    };
+        interned = Some(order.ids);
+    }
     facts.notices.iter().for_each(|notice| progress.notice(&format!("{name}: {notice}")));
-    let ids = Archived::put(home, "ids", ids)?;
-    let graph =
-        stage(progress, ("sort", "arcs"), Some(spilled.arcs()), || sort::sort(&spilled, site))?;
+    let ids =
+        || Archived::put(home, "ids", interned.unwrap_or_else(|| Ids::of_numbers(&spilled.used)));
+    let (graph, ids) = stage(progress, ("sort", "arcs"), Some(spilled.arcs()), || {
+        rayon::join(|| sort::sort(&spilled, site), ids)
+    });
+    let (graph, ids) = (graph?, ids?);
     // Freeing gigabytes of scratch file takes the system a while, and nothing need wait for it.
     rayon::spawn(move || drop(spilled));
 

@@ -5,6 +5,7 @@ use rayon::prelude::*;
 use super::Node;
 use super::bits::{Bits, Ranks};
 use super::ids::Ids;
+use crate::base::cpu::prefetch;
 use crate::base::words::{counted, excerpt, grouped};
 use crate::input::{Facts, INTERNED, Key, Labels, MAX_VERTICES, whole_number};
 
@@ -92,7 +93,7 @@ impl<'a> Order<'a> {
         while spellings.peek().is_some() {
             // Ids are found for a whole batch first, so that their cache misses overlap.
             batch.extend(spellings.by_ref().take(64).map(|same| (same, label(&same[0]))));
-            batch.iter().for_each(|(_, id)| crate::base::cpu::prefetch(id, 0));
+            batch.iter().for_each(|(_, id)| prefetch(id, 0));
             for (same, id) in batch.drain(..) {
                 same.iter().for_each(|entry| nodes[entry.index as usize] = Node(ids.len() as u32));
                 // Plain digits stay as they are, with any leading zeros.

@@ -8,6 +8,7 @@ use std::sync::Mutex;
 
 use super::list_file::ListFile;
 use super::{Adjacency, Bits, Csr, Graph, Node};
+use crate::base::cpu::prefetch;
 use crate::base::error::Result;
 use crate::base::memory::zeroed;
 use crate::base::parallel::lock;
@@ -142,7 +143,7 @@ impl<'a> Windows<'a> {
     pub fn take(&mut self, node: Node, seen: &Bits) -> Next {
         let range = self.slot(node);
         let slot = &mut self.slots[range];
-        crate::base::cpu::prefetch(slot, 16);
+        prefetch(slot, 16);
         if let Some(&Node(first)) = slot.first() {
             let found = seen.first_absent(bytemuck::cast_slice(&slot[first as usize..]));
             slot[0].0 = found.map_or(slot.len() as u32, |skipped| first + skipped as u32 + 1);

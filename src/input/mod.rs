@@ -3,7 +3,7 @@
 //! `container` peels compression and archives off, `text` decodes, and `detect` picks the format
 //! from the first lines. A line-based format only reads its header and describes its body as a
 //! `Layout`; `lines` then parses any such body in parallel. Edges leave as pairs of 32-bit keys
-//! (see `keys`), in no particular order.
+//! (see `keys`), in batches that each have their place in the file.
 
 mod columns;
 mod container;

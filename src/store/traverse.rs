@@ -59,8 +59,9 @@ fn room_for_windows(graph: &Graph, budget: usize) -> Option<usize> {
     let spare = available.saturating_sub(own * nodes);
     // A tenth is left as a margin, since a mapped graph that only just fails to fit is very slow.
     (graph.sealed().len() > spare / 10 * 9).then(|| {
-        // The passes need some of what is spare for the system's cache.
-        budget.saturating_add((64 - own) * nodes).min(spare / 3 * 2).max(16 * nodes)
+        // The allocator keeps some of the sort's buffers, and the passes need some of what is spare
+        // for the system's cache.
+        (budget / 4 * 3).saturating_add((64 - own) * nodes).min(spare / 3 * 2).max(16 * nodes)
     })
 }
 

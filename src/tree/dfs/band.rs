@@ -29,14 +29,24 @@ pub struct Band {
     /// How many vertices the tree had at the last filling, and will have at the next.
     phase: std::ops::Range<usize>,
     hits: usize,
+    /// The search has been jumping among long lists, as it does not on a mesh or within a community.
+    pub is_scattered: bool,
 }
 
 impl Band {
     pub fn new(csr: Csr<'_>) -> Self {
-        // Short lists are no more than a cache line as they are.
-        let start = if csr.arcs() >= 16 * csr.len() as u64 { csr.len() / 256 } else { usize::MAX };
+        let start = csr.len() / 256;
         let (words, skips) = Default::default();
-        Self { words, padding: 0, first: 0, length: 0, skips, phase: start..start, hits: 0 }
+        Self {
+            words,
+            padding: 0,
+            first: 0,
+            length: 0,
+            skips,
+            phase: start..start,
+            hits: 0,
+            is_scattered: false,
+        }
     }
 
     /// Moves the band and fills it, if that is due. `found` is the tree so far.
@@ -49,22 +59,25 @@ impl Band {
 
     #[inline(never)]
     fn fill(&mut self, csr: Csr<'_>, found: &[Node], seen: &Bits) {
-        let nodes = csr.len();
-        // On a graph where it has not helped, such as a mesh, the band is given up.
-        if 2 * std::mem::take(&mut self.hits) < self.phase.len() {
-            (self.length, self.phase.end, self.words) = (0, usize::MAX, Vec::new());
+        let (nodes, degree) = (csr.len(), csr.arcs() as usize / csr.len());
+        let recent = &found[found.len().saturating_sub(255)..];
+        let jump = median(recent.windows(2).map(|step| step[0].0.abs_diff(step[1].0)));
+        // Short lists are no more than a cache line as they are.
+        self.is_scattered = degree > HELD && 16 * jump * degree > nodes;
+        let has_helped = self.length == 0 || 2 * std::mem::take(&mut self.hits) >= self.phase.len();
+        self.phase = found.len()..found.len() + nodes.div_ceil(PHASES);
+        if !self.is_scattered || !has_helped {
+            self.length = 0;
             return;
         }
+        self.length = nodes / 2;
         if self.words.is_empty() {
-            (self.length, self.skips) = (nodes / 2, zeroed(nodes));
+            self.skips = zeroed(nodes);
             self.words = zeroed((self.length + 1) * (1 + HELD));
             self.padding = (self.words.as_ptr() as usize).wrapping_neg() % size_of::<Slot>() / 4;
         }
-        let mut recent = found[found.len().saturating_sub(255)..].to_vec();
-        recent.sort_unstable();
-        let middle = recent[recent.len() / 2].index();
+        let middle = median(recent.iter().map(|node| node.0));
         self.first = middle.saturating_sub(self.length / 4).min(nodes - self.length);
-        self.phase = found.len()..found.len() + nodes.div_ceil(PHASES);
 
         const SHARE: usize = 1 << 12;
         let slots = &mut self.words[self.padding..].as_chunks_mut().0[..self.length];
@@ -93,6 +106,12 @@ impl Band {
         self.hits += 1;
         Ok((skip + position, Node(held[position])))
     }
+}
+
+fn median(values: impl Iterator<Item = u32>) -> usize {
+    let mut values: Vec<_> = values.collect();
+    values.sort_unstable();
+    values.get(values.len() / 2).map_or(0, |&value| value as usize)
 }
 
 /// Fills the slots of the unseen vertices from `first` on.

@@ -4,12 +4,14 @@
 //! byte a vertex, which tells roughly where each list is, lets the two waits overlap. On a dense
 //! graph, `band` answers most steps without reading the list at all.
 
+use std::cell::LazyCell;
+
 use super::band::Band;
 use super::remainder;
 use super::walk::{Discovery, Walk};
-use crate::base::cpu::{prefetch_once, tuned};
+use crate::base::cpu::{prefetch, prefetch_once, tuned};
 use crate::base::error::Result;
-use crate::base::memory::zeroed;
+use crate::base::memory::with_room;
 use crate::base::progress::Progress;
 use crate::graph::{Adjacency, Component, Csr, Node};
 
@@ -41,7 +43,7 @@ impl Guide {
     }
 }
 
-/// Searches a component from `root`. It may use `room` bytes besides 50 a vertex.
+/// Searches a component from `root`. It may use `room` bytes besides 62 a vertex.
 pub fn dfs(
     csr: Csr<'_>,
     root: Node,
@@ -60,42 +62,53 @@ pub fn dfs(
 /// Goes on until the search is done, or the remainder would be quicker.
 #[inline(always)]
 fn search(csr: Csr<'_>, walk: &mut Walk<'_>, room: usize) {
-    let (guide, mut band) = (Guide::new(csr), Band::new(csr));
+    let (guide, mut band) = (LazyCell::new(|| Guide::new(csr)), Band::new(csr));
     let usual_lines = (csr.arcs() as usize / csr.len() * 5 / 4 / LINE + 1).min(8);
-    // For each vertex of the tree, how many of its neighbours it has tried.
-    let mut tried: Vec<u32> = zeroed(walk.component.size);
-    let mut unseen_arcs = 2 * walk.component.edges as usize - csr.degree(walk.node());
-    let (mut next, mut backtracked) = (Err(0), 0);
+    // The neighbours that each ancestor of the current vertex has yet to try.
+    let mut stack: Vec<&[Node]> = with_room(walk.component.size);
+    let (mut untried, mut known) = (csr.neighbours(walk.node()), None);
+    let (mut unseen_arcs, mut backtracked) = (2 * walk.component.edges as usize - untried.len(), 0);
     while !walk.is_done() {
-        let found: Result<_, ()> = next.or_else(
+        let found = known.take().or_else(
             #[inline(always)]
-            |skip: usize| {
-                let list = csr.neighbours(walk.node()).get(skip..).unwrap_or_default();
-                for line in 0..list.len().min(16 * LINE).div_ceil(LINE) {
-                    prefetch_once(list, LINE * line);
-                }
-                let position = walk.seen.first_absent(bytemuck::cast_slice(list)).ok_or(())?;
-                Ok((skip + position, list[position]))
-            },
+            || walk.seen.first_absent(bytemuck::cast_slice(untried)).map(|at| (at, untried[at])),
         );
-        if let Ok((position, node)) = found {
-            tried[walk.current] = position as u32 + 1;
+        if let Some((position, node)) = found {
+            stack.push(&untried[position + 1..]);
             band.keep_up(csr, &walk.tree.nodes, &walk.seen);
             walk.descend(node);
             walk.report(walk.found());
-            unseen_arcs -= csr.degree(node);
-            next = band.look_up(node, &walk.seen);
-            if next == Err(0) {
-                let start = guide.start(node);
-                (0..usual_lines).for_each(|line| prefetch_once(csr.targets(), start + LINE * line));
+            untried = csr.neighbours(node);
+            unseen_arcs -= untried.len();
+            match band.look_up(node, &walk.seen) {
+                Ok(next) => known = Some(next),
+                Err(seen) => {
+                    if seen == 0 && band.is_scattered {
+                        let start = guide.start(node);
+                        (0..usual_lines)
+                            .for_each(|line| prefetch_once(csr.targets(), start + LINE * line));
+                    }
+                    untried = untried.get(seen..).unwrap_or_default();
+                    fetch(untried, band.is_scattered);
+                }
             }
         } else {
             walk.ascend();
-            next = Err(tried[walk.current] as usize);
-            backtracked += csr.degree(walk.node()) - tried[walk.current] as usize;
-            if backtracked > 8 * unseen_arcs + csr.len() && remainder::fits(unseen_arcs, room) {
+            untried = stack.pop().unwrap_or_default();
+            // Backing up mostly goes on, through lists that have long left the cache.
+            fetch(stack.get(stack.len().wrapping_sub(4)).unwrap_or(&untried), false);
+            backtracked += untried.len();
+            if backtracked > 8 * unseen_arcs + 4 * csr.len() && remainder::fits(unseen_arcs, room) {
                 return;
             }
         }
+    }
+}
+
+/// Asks for the first cache lines of a list all at once, rather than one miss after another.
+#[inline(always)]
+fn fetch(list: &[Node], is_scattered: bool) {
+    for line in 0..list.len().min(12 * LINE).div_ceil(LINE) {
+        if is_scattered { prefetch_once(list, LINE * line) } else { prefetch(list, LINE * line) }
     }
 }
