@@ -45,7 +45,8 @@ pub fn has_avx2() -> bool {
 }
 
 /// Runs `work` as compiled for AVX2 where the processor has it. That holds for the code that is
-/// inlined into `work`, which must itself be marked `#[inline(always)]`. ARM's baseline needs no help.
+/// inlined into `work`, which must itself be marked `#[inline(always)]`. ARM's baseline needs no
+/// help.
 #[inline(always)]
 pub fn tuned<T>(work: impl FnOnce() -> T) -> T {
     #[cfg(target_arch = "x86_64")]

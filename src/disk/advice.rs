@@ -1,4 +1,5 @@
-//! Telling the system how a file will be read. Advice changes only the speed, so a refusal is ignored.
+//! Telling the system how a file will be read. Advice changes only the speed, so a refusal is
+//! ignored.
 
 use std::fs::File;
 use std::io::{self, Read};

@@ -1,13 +1,14 @@
 //! Searching the pairs of many distances together, in the order of their predictions.
 //!
 //! `weighted` spends most of a search on weights that depend only on the prediction and its answer,
-//! and its first queries are the same for most targets. It remembers both from the search before. In
-//! this order it can nearly always use them, and every strategy finds its tables in the cache.
+//! and its first queries are the same for most targets. It remembers both from the search before.
+//! In this order it can nearly always use them, and every strategy finds its tables in the cache.
 
 use hashbrown::HashMap;
 use rayon::prelude::*;
 
 use super::experiment::Experiment;
+use super::pool::guarded;
 use super::stats::{Row, Tally};
 use crate::base::error::Result;
 use crate::search::{Pair, Searcher};
@@ -84,7 +85,7 @@ impl<'a> Backlog<'a> {
             }
             Result::Ok(frequencies)
         });
-        let found = found.try_reduce(Frequencies::new, |a, b| Ok(merged(a, b)))?;
+        let found = guarded(|| found.try_reduce(Frequencies::new, |a, b| Ok(merged(a, b))))?;
         self.pairs.clear();
 
         let all = merged(std::mem::take(&mut self.frequencies), found);

@@ -2,7 +2,8 @@
 //!
 //! `sort` partitions the arcs by their source into runs on disk while the file is read, and then
 //! turns each partition into adjacency lists. Between the two, `order` numbers any interned ids.
-//! Traversals see the lists as an `Adjacency`: the mapped CSR, or `Windows` on one that is too large.
+//! Traversals see the lists as an `Adjacency`: the mapped CSR, or `Windows` on one that is too
+//! large.
 
 mod adjacency;
 mod bfs;

@@ -1,8 +1,8 @@
 //! A graph that is larger than memory, with a window of each list in memory.
 //!
 //! A window holds a list's next few unseen neighbours. One pass over the file fills them all. A
-//! search uses up the windows of all vertices at about the same time if each is the same share of its
-//! list, so that is how the room is divided, after a few places for each to even out chance.
+//! search uses up the windows of all vertices at about the same time if each is the same share of
+//! its list, so that is how the room is divided, after a few places for each to even out chance.
 
 use std::sync::Mutex;
 
@@ -30,8 +30,8 @@ pub struct Windows<'a> {
     file: &'a Sealed,
     /// A copy, since passes over the file would push the mapped offsets out of memory.
     offsets: Vec<u64>,
-    /// Where each vertex's slot is in `slots`. One that is not empty holds the place within it where
-    /// its window begins, and ends with the window.
+    /// Where each vertex's slot is in `slots`. One that is not empty holds the place within it
+    /// where its window begins, and ends with the window.
     starts: Vec<u32>,
     slots: Vec<Node>,
     /// For each vertex, the place in its list after its window.
@@ -54,7 +54,7 @@ impl<'a> Windows<'a> {
             starts: vec![0; nodes + 1],
             slots: Vec::new(),
             resumes: vec![0; nodes],
-            capacity: (room / 4).min(u32::MAX as usize),
+            capacity: (room / 4).min(u32::MAX as usize / 16 * 15),
             buffer: Vec::new(),
         }
     }

@@ -46,7 +46,8 @@ pub fn read(source: Source<'_>, job: &Job<'_>) -> Result<Reading> {
                 if zip {
                     read_zip(Counted { inner: &file, progress }, &name, 0, job)
                 } else if memory::available().is_some_and(|bytes| before.len() > bytes / 2) {
-                    // The system's cache is better spent on the scratch files, which are read again.
+                    // The system's cache is better spent on the scratch files, which are read
+                    // again.
                     let inner = ReadOnce::new(&file);
                     read_stream(Box::new(Counted { inner, progress }), &name, 0, job)
                 } else {

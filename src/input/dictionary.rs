@@ -2,8 +2,8 @@
 //!
 //! The strings are spread over shards by their hash, each a hash table with a lock of its own. A
 //! thread gathers a batch, sorts it by shard, and visits each shard once. A look-up is two cache
-//! misses, for the slot and for the string, so each is asked for well before it is needed. That is why
-//! the table is written out here: those of libraries cannot be prefetched.
+//! misses, for the slot and for the string, so each is asked for well before it is needed. That is
+//! why the table is written out here: those of libraries cannot be prefetched.
 
 use std::hash::{BuildHasher, Hasher};
 use std::sync::Mutex;

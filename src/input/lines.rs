@@ -160,7 +160,8 @@ pub fn read<B: Body>(
 ) -> Result<Totals> {
     let threads = rayon::current_num_threads();
     // A chunk and its edges should stay in a core's own cache.
-    let size = (job.memory / threads / 16).clamp(1 << 8, 1 << 19);
+    let least = (job.memory / 4).clamp(1 << 8, 1 << 16);
+    let size = (job.memory / threads / 64).clamp(least, 1 << 19);
     let size = if text.complete { size.min(text.head.len() + 1) } else { size };
     let shared = Mutex::new((Chunks::new(text.body(start), size), 0, B::State::default()));
     let outcome = Mutex::new(Outcome::default());

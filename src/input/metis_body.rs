@@ -1,7 +1,7 @@
 //! The body of a METIS file, a chunk at a time.
 //!
-//! A line's vertex is its position in the file, so the lines of each chunk are counted as it is read.
-//! Runs of plain neighbours are then taken from the scanner, and all else byte by byte.
+//! A line's vertex is its position in the file, so the lines of each chunk are counted as it is
+//! read. Runs of plain neighbours are then taken from the scanner, and all else byte by byte.
 
 use memchr::{memchr_iter, memrchr2};
 

@@ -1,7 +1,8 @@
 //! Parsing a chunk of lines with an edge on each, by the fastest path that each line allows.
 //!
 //! The paths are, in turn: `template` for lines of one shape, `plain` for those that start with two
-//! small numbers, `splitter` for ordinary ones, and `Record` for all. Only the last two report errors.
+//! small numbers, `splitter` for ordinary ones, and `Record` for all. Only the last two report
+//! errors.
 
 use std::ops::RangeInclusive;
 

@@ -1,8 +1,8 @@
 //! The fastest path through a table: lines that differ from the one before only in their digits.
 //!
 //! Two lines with the same marks, and digits in the same places between them, split into the same
-//! fields. So once one line's ids have been found, those of the lines after it are the values of the
-//! same tokens, whatever the columns, the quotes and the line ends.
+//! fields. So once one line's ids have been found, those of the lines after it are the values of
+//! the same tokens, whatever the columns, the quotes and the line ends.
 
 use std::ops::{Range, RangeInclusive};
 

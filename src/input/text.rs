@@ -125,8 +125,8 @@ impl<'a> Text<'a> {
         self.error(None, format!("there are no edges in the first {} MiB", MAX_RECORD >> 20))
     }
 
-    /// Has a thread of its own unpack the text while `parse` runs. Unpacking is the slower of the two,
-    /// so it must never wait for a turn.
+    /// Has a thread of its own unpack the text while `parse` runs. Unpacking is the slower of the
+    /// two, so it must never wait for a turn.
     pub fn read_ahead<T>(self, parse: impl FnOnce(Text<'_>) -> Result<T>) -> Result<T> {
         std::thread::scope(|scope| {
             let (send, pieces) = crossbeam_channel::bounded(8);

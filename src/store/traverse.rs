@@ -1,4 +1,5 @@
-//! From a graph to the order in which a DFS finds its vertices, with its lists in memory or on disk.
+//! From a graph to the order in which a DFS finds its vertices, with its lists in memory or on
+//! disk.
 
 use std::time::Instant;
 
@@ -12,6 +13,9 @@ use crate::tree::{Discovery, dfs, dfs_in_windows};
 /// The memory for each vertex that the traversals take besides any windows: frontiers, or the tree
 /// so far and a list of the vertices to read.
 const BYTES_A_VERTEX: usize = 12;
+
+/// The memory that each vertex may take besides the budget.
+const ALLOWANCE: usize = 64;
 
 pub struct Traversal {
     pub components: u64,
@@ -56,12 +60,11 @@ pub fn traverse(
 fn room_for_windows(graph: &Graph, budget: usize) -> Option<usize> {
     let (nodes, own) = (graph.csr().len(), BYTES_A_VERTEX + Windows::BYTES_A_VERTEX);
     let available = graph.sealed().is_on_disk().then(memory::available)?? as usize;
-    let spare = available.saturating_sub(own * nodes);
     // A tenth is left as a margin, since a mapped graph that only just fails to fit is very slow.
-    (graph.sealed().len() > spare / 10 * 9).then(|| {
-        // The allocator keeps some of the sort's buffers, and the passes need some of what is spare
-        // for the system's cache.
-        (budget / 4 * 3).saturating_add((64 - own) * nodes).min(spare / 3 * 2).max(16 * nodes)
+    (graph.sealed().len() + ALLOWANCE * nodes > available / 10 * 9).then(|| {
+        // The allocator keeps some of the sort's buffers, and the passes need the system's cache.
+        let allowed = (budget / 4 * 3).saturating_add((ALLOWANCE - own) * nodes);
+        allowed.min(available.saturating_sub(own * nodes) / 3 * 2).max(16 * nodes)
     })
 }
 

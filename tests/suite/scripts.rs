@@ -5,7 +5,7 @@ use std::net::TcpListener;
 use std::sync::{Arc, Mutex};
 
 use crate::containers::pack;
-use crate::support::{Dir, rows};
+use crate::support::{Dir, assert_holds, rows};
 
 #[test]
 fn the_python_baseline_counts_as_kspine_does() {
@@ -81,4 +81,16 @@ fn the_download_script_resumes_and_verifies() {
         &["not a whole zip"],
     );
     assert!(dir.list("data").iter().eq(["soc-orkut.zip"]));
+}
+
+#[test]
+fn the_benchmarks_run_and_find_one_graph_in_all_its_spellings() {
+    let tables = Dir::new().ok(
+        "python3 -B \"$PROJECT/scripts/compare.py\" work files scale store --kspine \"$(command -v kspine)\" \
+        --vertices 3000 --edges 90000 --turns 1",
+    );
+    assert_holds(
+        &tables,
+        &["| METIS |", "| Quoted CSV, after a word |", "| 900,000 |", "| `verify` |"],
+    );
 }

@@ -93,3 +93,11 @@ fn a_file_may_be_sorted_in_any_way() {
         }
     }
 }
+
+/// Such a graph has the DFS use its band, and end on the few vertices that are left.
+#[test]
+fn a_social_graph_gives_the_plain_tree() {
+    let text = Dir::new().ok("kspine generate social -n 5000");
+    let edge = |line: &str| line.split_once(' ').map(|(a, b)| [a, b].map(|id| id.parse().unwrap()));
+    check(&text.lines().skip(3).filter_map(edge).collect::<Vec<_>>());
+}

@@ -75,3 +75,18 @@ fn info_says_how_the_file_was_read_and_what_was_dropped() {
     );
     assert_holds(info["read_as"].as_str().unwrap(), &["semicolon", "\"from\" and \"to\"", "gzip"]);
 }
+
+#[test]
+fn a_chunk_never_ends_inside_a_quoted_field() {
+    let mut random = crate::model::Random::new(81);
+    let notes =
+        ["\"\"", "\"a\n1,2,\"\"b\"\"\n3,4\n\"", "5\" pipe", "\"x,\"", "\",\n7,8,\"", "\"y\"", "z"];
+    let row = |vertex| format!("{vertex},{},{}\n", vertex + 1, random.pick(&notes));
+    let rows: String = (100..4100).map(row).collect();
+    let dir = Dir::new();
+    dir.write("g.csv", format!("from,to,note\n{rows}"));
+    for memory in ["1KiB", "3KiB", "256MiB"] {
+        let info = dir.ok_json(&format!("kspine info g.csv --json --memory {memory}"));
+        assert_eq!((&info["edges"], &info["diameter"]), (&4000.into(), &4000.into()));
+    }
+}

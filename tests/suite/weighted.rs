@@ -1,4 +1,5 @@
-//! `weighted` against the bounds that docs/algorithms.md proves, with the weights worked out plainly.
+//! `weighted` against the bounds that docs/algorithms.md proves, with the weights worked out
+//! plainly.
 
 use kspine::{Profile, Search};
 

@@ -1,12 +1,12 @@
 //! One batch of edges, packed for the disk while it is still in the cache.
 //!
-//! The arcs are partitioned by the high bits of their source into at most 2,048 buckets, and take as
-//! few bytes as the largest key allows (5 at Orkut's size). The partition is stable. The number of
-//! vertices need not be known: buckets are powers of two wide, so those of a piece with small keys
-//! nest inside those of a piece with large ones.
+//! The arcs are partitioned by the high bits of their source into at most 2,048 buckets, and take
+//! as few bytes as the largest key allows (5 at Orkut's size). The partition is stable. The number
+//! of vertices need not be known: buckets are powers of two wide, so those of a piece with small
+//! keys nest inside those of a piece with large ones.
 //!
-//! A batch that is sorted by one column has half of its arcs in order already. Those are kept as
-//! lists, and only the reverse arcs are partitioned.
+//! A batch that is sorted by one column has half of its arcs in order already. Unless the graph is
+//! very sparse, those are kept as lists, and only the reverse arcs are partitioned.
 
 use crate::base::cpu::prefetch;
 use crate::base::sums::counts_to_starts;
@@ -27,7 +27,8 @@ pub struct Split {
 }
 
 impl Split {
-    /// For edges that will be renumbered, and so are kept as they came: pairs of keys in one bucket.
+    /// For edges that will be renumbered, and so are kept as they came: pairs of keys in one
+    /// bucket.
     pub const UNSPLIT: Self = Self { key_bits: 32, low_bits: 32 };
 
     pub fn new(key_bits: u32) -> Self {
@@ -98,6 +99,14 @@ pub fn sorted_column(edges: &[[Key; 2]]) -> Option<usize> {
     (0..2).filter(|&column| !descends[column]).min_by_key(span)
 }
 
+/// Whether lists would take less room than records, for edges that are sorted by `column`.
+#[inline(always)]
+fn has_long_lists(edges: &[[Key; 2]], column: usize) -> bool {
+    let (Some(first), Some(last)) = (edges.first(), edges.last()) else { return false };
+    let changes = || edges.windows(2).filter(|pair| pair[0][column] != pair[1][column]).count();
+    (last[column] - first[column]) as usize <= edges.len() / 4 || changes() <= edges.len() / 4
+}
+
 impl Piece {
     /// Takes edges without self-loops, which are sorted by the given column, if any.
     #[inline(always)]
@@ -106,7 +115,7 @@ impl Piece {
         self.lists.clear();
         self.starts.clear();
         self.starts.resize(split.buckets() + 1, Extent::default());
-        match sorted_by {
+        match sorted_by.filter(|&column| has_long_lists(edges, column)) {
             _ if split == Split::UNSPLIT => {
                 self.starts[0].records = edges.len() as u32;
                 self.records.clear();

@@ -50,7 +50,8 @@ impl GroupFiles {
     /// only lower keys in the same file, so those are done with too.
     pub fn release(&self, group: usize) {
         let file = lock(&self.0).get(group).map(|(file, _)| Arc::clone(file));
-        // This mostly waits for the disk. If it fails, the space comes back when the file is closed.
+        // This mostly waits for the disk. If it fails, the space comes back when the file is
+        // closed.
         let _ = std::thread::Builder::new()
             .stack_size(1 << 16)
             .spawn(move || file.map(|file| file.set_len(0)));

@@ -57,7 +57,8 @@ impl<'a> Spill<'a> {
     pub fn new(folder: &'a Path, memory: usize, will_renumber: bool) -> Self {
         Self {
             folder,
-            largest_run: (memory / 5).clamp(1 << 15, 1 << 30),
+            // Each run keeps a table in memory, so very short ones would save nothing.
+            largest_run: (memory / 5).clamp(4 * memory.clamp(1 << 13, 1 << 20), 1 << 30),
             files: GroupFiles::default(),
             queue: Mutex::default(),
             run_written: Condvar::new(),

@@ -2,7 +2,8 @@
 //!
 //! Every byte that is not a digit is a *mark*, and ends a *token*: the digits before it, of which
 //! there may be none. One pass finds the marks, 64 bytes at a time, and a second converts several
-//! tokens at once. Neither branches on the text, and no line waits for the length of the one before.
+//! tokens at once. Neither branches on the text, and no line waits for the length of the one
+//! before.
 
 #[cfg(target_arch = "x86_64")]
 mod avx2;

@@ -1,9 +1,9 @@
 //! A cache of what the search will most likely read next, which all threads fill.
 //!
-//! The search takes the lowest unseen neighbour, so on a well-mixed graph it works its way up through
-//! the vertices, and at any time most of its steps fall within a band of them. For each vertex of
-//! that band, one cache line at a known address holds the part of its list that starts at its first
-//! unseen neighbour. A step then waits for memory once, and tests few neighbours.
+//! The search takes the lowest unseen neighbour, so on a well-mixed graph it works its way up
+//! through the vertices, and at any time most of its steps fall within a band of them. For each
+//! vertex of that band, one cache line at a known address holds the part of its list that starts at
+//! its first unseen neighbour. A step then waits for memory once, and tests few neighbours.
 
 use rayon::prelude::*;
 
@@ -29,7 +29,8 @@ pub struct Band {
     /// How many vertices the tree had at the last filling, and will have at the next.
     phase: std::ops::Range<usize>,
     hits: usize,
-    /// The search has been jumping among long lists, as it does not on a mesh or within a community.
+    /// The search has been jumping among long lists, as it does not on a mesh or within a
+    /// community.
     pub is_scattered: bool,
 }
 

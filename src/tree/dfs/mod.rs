@@ -1,8 +1,9 @@
 //! Depth-first search that tries neighbours in ascending order: O(n + m) time, and no recursion.
 //!
 //! The search only ever asks for the lowest unseen neighbour of its current vertex, so the tree is
-//! the same wherever the answer comes from. `mapped` takes it from a CSR in memory and `windowed`
-//! from one on disk. Both hand over to `remainder` when few vertices are left.
+//! the same wherever the answer comes from. `mapped` takes it from a CSR in memory, helped by
+//! `band`, and `windowed` from one on disk. Both hand over to `remainder` when few vertices are
+//! left.
 
 mod band;
 mod mapped;

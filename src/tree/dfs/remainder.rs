@@ -1,8 +1,8 @@
 //! The end of a search, on the arcs that lead to the vertices still unseen.
 //!
 //! The last vertices are found by backing up through most of the tree, which would read the rest of
-//! every list. But the graph is symmetric, so the short lists of the unseen vertices, turned around,
-//! hold all the arcs that still matter.
+//! every list. But the graph is symmetric, so the short lists of the unseen vertices, turned
+//! around, hold all the arcs that still matter.
 
 use std::sync::Mutex;
 

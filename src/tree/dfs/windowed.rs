@@ -1,8 +1,8 @@
 //! The search on a CSR that is larger than memory, through a window of each list.
 //!
 //! When a window runs out, that one list is read. Such reads grow more frequent as the windows age,
-//! and at some point one pass to refill them all is cheaper. That point is found by the clock, so it
-//! suits any disk, and it has no bearing on the tree.
+//! and at some point one pass to refill them all is cheaper. That point is found by the clock, so
+//! it suits any disk, and it has no bearing on the tree.
 
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::time::{Duration, Instant};
@@ -33,7 +33,8 @@ impl Phase {
     }
 
     /// A phase is best ended once its steps take longer than they have on average, pass included.
-    /// So if fresh windows are of no use, as they may be on some graph, they are not refilled often.
+    /// So if fresh windows are of no use, as they may be on some graph, they are not refilled
+    /// often.
     fn is_spent(&mut self) -> bool {
         let (now, (then, steps)) = (self.started.elapsed(), self.checked);
         if now - then < self.pass / 32 {
@@ -45,7 +46,8 @@ impl Phase {
     }
 }
 
-/// Searches a component from `root`. The windows were filled, with nothing seen, in the time `pass`.
+/// Searches a component from `root`. The windows were filled, with nothing seen, in the time
+/// `pass`.
 pub fn dfs_in_windows(
     (mut windows, pass): (Windows<'_>, Duration),
     root: Node,
