@@ -9,7 +9,7 @@ from functools import partial
 from typing import Callable
 
 from .bench import BRIEF, SCRIPTS, Bench
-from .measure import Cost, Word, best_of, compare, measure, output, show, show_stages
+from .measure import COST, Cost, Word, best_of, compare, measure, output, show, show_stages
 from .spellings import write_all
 
 SCIPY = """
@@ -98,22 +98,23 @@ def beyond(bench: Bench) -> None:
 
 
 def scale(bench: Bench) -> None:
-    """The sorted file, against one of --factor times its size."""
+    """The social graph's file, against one of --factor times its size, in both orders."""
     sizes = [(bench.vertices * times, bench.edges * times) for times in (1, bench.factor)]
 
-    def turn(size: tuple[int, int]) -> Cost:
+    def turn(size: tuple[int, int], order: str) -> Cost:
         # The smaller file is always in the system's cache, and the larger as far as it fits.
-        output("wc", "-l", bench.social(size))
-        return bench.run([bench.kspine], bench.social(size), BRIEF, str(size))
+        output("wc", "-l", bench.social(size, order))
+        return bench.run([bench.kspine], bench.social(size, order), BRIEF, str(size))
 
-    costs = best_of(bench.turns, {f"{size[1]:,}": partial(turn, size) for size in sizes})
-    per_edge = [cost.seconds / size[1] for size, cost in zip(sizes, costs.values())]
-    rows = [
-        [name, *cost.cells(), f"{256 + (64 * size[0] >> 20):,} MiB", f"{each / per_edge[0]:.2f}"]
-        for (name, cost), size, each in zip(costs.items(), sizes, per_edge)
-    ]
-    show(["Edges", "Time", "Slowest turn", "Peak anonymous", "Allowed", "Time an edge"], rows)
-    show_stages(costs)
+    for order in ("random", "sorted"):
+        costs = best_of(bench.turns, {f"{size[1]:,}": partial(turn, size, order) for size in sizes})
+        per_edge = [cost.seconds / size[1] for size, cost in zip(sizes, costs.values())]
+        rows = [
+            [name, *cost.cells(), f"{256 + (64 * n >> 20):,} MiB", f"{each / per_edge[0]:.2f}"]
+            for (name, cost), (n, _), each in zip(costs.items(), sizes, per_edge)
+        ]
+        show([f"Edges in {order} order", *COST, "Allowed", "Time an edge"], rows)
+        show_stages(costs)
 
     store = bench.store(bench.social(sizes[1]))
     output(bench.kspine, "verify", store, "--scratch", bench.work)
