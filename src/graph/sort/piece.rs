@@ -188,11 +188,18 @@ impl Piece {
         }
     }
 
+    /// A bucket's records. Those that follow are asked for, since they are read in turn with those
+    /// of more pieces than the processor can follow.
+    #[inline]
     pub fn records(&self, bucket: usize) -> &[u8] {
         let at = |start: Extent| start.records as usize * self.split.record_bytes();
-        &self.records[bucket * SLACK..][at(self.starts[bucket])..at(self.starts[bucket + 1])]
+        let (start, end) = (at(self.starts[bucket]), at(self.starts[bucket + 1]));
+        (1..=3).for_each(|line| prefetch(&self.records, bucket * SLACK + end + 64 * line));
+        prefetch(&self.starts, bucket + 8);
+        &self.records[bucket * SLACK..][start..end]
     }
 
+    #[inline]
     pub fn lists(&self, bucket: usize) -> &[u8] {
         let words = self.starts[bucket].words as usize..self.starts[bucket + 1].words as usize;
         bytemuck::cast_slice(&self.lists[words])

@@ -70,8 +70,10 @@ impl GroupFiles {
             let bytes = run.bytes_before(buckets.end) - run.bytes_before(first);
             let place = self.reserve(group, bytes, folder)?;
             let parts = buckets.flat_map(|bucket| {
+                let has_lists = run.starts[bucket + 1].words > run.starts[bucket].words;
+                let lists = if has_lists { pieces } else { &[] };
                 let records = pieces.iter().map(move |piece| piece.records(bucket));
-                records.chain(pieces.iter().map(move |piece| piece.lists(bucket)))
+                records.chain(lists.iter().map(move |piece| piece.lists(bucket)))
             });
             place.write(parts, &mut buffer).doing("write a scratch file in", folder)?;
             run.groups.push(place);

@@ -123,6 +123,7 @@ fn fill_share(csr: Csr<'_>, first: u32, slots: &mut [Slot], skips: &mut [u32], s
         |at: usize| bytemuck::cast_slice::<Node, u32>(csr.neighbours(Node(first + at as u32)));
     for (index, &at) in unseen.iter().enumerate() {
         if let Some(&later) = unseen.get(index + 8) {
+            prefetch(slots, later);
             (0..3).for_each(|line| prefetch(list(later), skips[later] as usize + 16 * line));
         }
         let rest = &list(at)[skips[at] as usize..];

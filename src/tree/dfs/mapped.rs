@@ -69,11 +69,11 @@ fn search(csr: Csr<'_>, walk: &mut Walk<'_>, room: usize) {
     let (mut untried, mut known) = (csr.neighbours(walk.node()), None);
     let (mut unseen_arcs, mut backtracked) = (2 * walk.component.edges as usize - untried.len(), 0);
     while !walk.is_done() {
-        let found = known.take().or_else(
-            #[inline(always)]
-            || walk.seen.first_absent(bytemuck::cast_slice(untried)).map(|at| (at, untried[at])),
-        );
-        if let Some((position, node)) = found {
+        if known.is_none() {
+            known =
+                walk.seen.first_absent(bytemuck::cast_slice(untried)).map(|at| (at, untried[at]));
+        }
+        if let Some((position, node)) = known.take() {
             stack.push(&untried[position + 1..]);
             band.keep_up(csr, &walk.tree.nodes, &walk.seen);
             walk.descend(node);

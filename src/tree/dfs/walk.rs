@@ -27,7 +27,8 @@ impl<'a> Walk<'a> {
     pub fn new(root: Node, component: &'a Component, progress: &'a dyn Progress) -> Self {
         let size = component.size;
         let tree = Discovery { nodes: with_room(size), parents: with_room(size) };
-        let seen = Bits { words: component.members.words.iter().map(|word| !word).collect() };
+        let mut seen = Bits { words: with_room(component.members.words.len()) };
+        seen.words.extend(component.members.words.iter().map(|word| !word));
         let mut walk = Self { tree, seen, current: 0, component, progress, reported: 0 };
         walk.descend(root);
         walk
