@@ -7,7 +7,7 @@
 
 use rayon::prelude::*;
 
-use crate::base::cpu::{prefetch, tuned};
+use crate::base::cpu::{prefetch, prefetch_once, tuned};
 use crate::base::memory::zeroed;
 use crate::graph::{Adjacency, Bits, Csr, Node};
 
@@ -103,6 +103,14 @@ impl Band {
         };
         let slot = &self.words[self.padding + index * (1 + HELD)..][..1 + HELD];
         let (skip, held) = (slot[0] as usize, &slot[1..]);
+        // In a large graph `seen` is out of the cache too, so the likeliest next slots are asked
+        // for before it has said which one it is.
+        if self.length > 1 << 22 {
+            for &next in &held[..6] {
+                let index = (next as usize).wrapping_sub(self.first).min(self.length);
+                prefetch_once(&self.words, self.padding + index * (1 + HELD));
+            }
+        }
         let position = seen.first_absent(held).ok_or(skip + HELD)?;
         self.hits += 1;
         Ok((skip + position, Node(held[position])))
