@@ -12,9 +12,10 @@ from benchmarks import building, searching
 from benchmarks.bench import ORKUT, SCRIPTS, Bench
 from benchmarks.measure import output
 
-BUILDING = [building.peers, building.files, building.zipped, building.beyond, building.scale]
+BUILDING = [building.peers, building.warm, building.files, building.zipped]
+LARGE = [building.beyond, building.scale]
 SEARCHING = [searching.experiment, searching.search, searching.store]
-PARTS = {part.__name__: part for part in BUILDING + SEARCHING}
+PARTS = {part.__name__: part for part in BUILDING + LARGE + SEARCHING}
 
 
 def main() -> None:

@@ -51,6 +51,22 @@ def peers(bench: Bench) -> None:
         show_stages(costs)
 
 
+def warm(bench: Bench) -> None:
+    """The sorted file against SciPy, with each turn run three times in a row."""
+    # On a virtual machine, memory that has just been used is much quicker to get again. That helps
+    # SciPy, which needs gigabytes, more than it helps kspine.
+    contenders = bench.versions(bench.social(), BRIEF, "social")
+    contenders["SciPy"] = partial(measure, *install_peers(bench)["SciPy"], bench.social())
+
+    def in_a_row(run: Callable[[], Cost]) -> Cost:
+        return best_of(3, {"": run})[""]
+
+    turns = {name: partial(in_a_row, run) for name, run in contenders.items()}
+    costs = best_of(bench.turns, turns)
+    compare("Three times in a row", costs)
+    show_stages(costs)
+
+
 def files(bench: Bench) -> None:
     """Text ids, long ids, quoted CSV and METIS, against two plain numbers a line."""
     size = bench.scaled(1_000_000, 20_000_000)
