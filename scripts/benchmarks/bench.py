@@ -60,7 +60,7 @@ class Bench:
             raise SystemExit(f"the results on {graph} differ from those of an earlier run")
         timings = json.loads((out / "timings.json").read_text())
         # kspine's own figures leave out whatever it was started through.
-        cost.anonymous = max(cost.anonymous, timings["peak_anonymous_bytes"] or 0)
+        cost.anonymous = timings["peak_anonymous_bytes"] or 0
         cost.stages = {stage["name"]: stage["seconds"] for stage in timings["stages"]}
         return cost
 

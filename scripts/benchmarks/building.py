@@ -105,8 +105,8 @@ def beyond(bench: Bench) -> None:
     def with_little() -> Cost:
         holder: list[Word] = [sys.executable, SCRIPTS / "benchmarks/hold_memory.py", 1024, seconds]
         cost = bench.run([*holder, bench.kspine], graph, BRIEF, "beyond")
-        timings = json.loads((bench.work / "results/timings.json").read_text())
-        return Cost(float(seconds.read_text()), timings["peak_anonymous_bytes"], 0, cost.stages)
+        cost.seconds = float(seconds.read_text())
+        return cost
 
     costs = best_of(bench.turns, {"All": with_all, "1 GiB": with_little})
     compare("Memory left", costs)
