@@ -3,11 +3,11 @@
 //! The first candidate is read at once, since a stream cannot go back. It is dropped if a likelier
 //! one follows, and an equally likely one makes the choice the user's.
 
-use super::container::read_archive;
-use super::detect::detect;
-use super::text::{Text, hint};
-use super::unpack::{Content, Stream, decompress};
-use super::{Format, Job, Reading, read_text, table};
+use super::bytes::{Archive, Content, MAX_NESTING, Stream, Text, Visitor, decompress, hint};
+use super::formats::{detect, read_text};
+use super::job::{Job, Reading};
+use super::options::Format;
+use super::tables::looks_like_edges;
 use crate::base::error::{Error, Result};
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -17,7 +17,7 @@ enum Likelihood {
     Likely,
 }
 
-pub struct Picker<'a> {
+struct Picker<'a> {
     archive: &'a str,
     kind: &'static str,
     depth: usize,
@@ -29,13 +29,24 @@ pub struct Picker<'a> {
     refusals: Vec<Error>,
 }
 
-impl<'a> Picker<'a> {
-    pub fn new(archive: &'a str, kind: &'static str, depth: usize, job: &'a Job<'a>) -> Self {
-        Self { archive, kind, depth, job, members: Vec::new(), best: None, refusals: Vec::new() }
+pub fn read_archive(
+    archive: Archive<'_>,
+    name: &str,
+    depth: usize,
+    job: &Job<'_>,
+) -> Result<Reading> {
+    if depth > MAX_NESTING {
+        let message = format!("archives nest more than {MAX_NESTING} deep");
+        return Err(Error::input(name, None, message));
     }
+    let (kind, members, refusals) = (archive.kind(), Vec::new(), Vec::new());
+    let mut picker = Picker { archive: name, kind, depth, job, members, best: None, refusals };
+    archive.visit(name, &mut picker)?;
+    picker.finish()
+}
 
-    /// Whether the member's name makes it worth opening.
-    pub fn wants(&mut self, member: &str) -> bool {
+impl Visitor for Picker<'_> {
+    fn wants(&mut self, member: &str) -> bool {
         if member.ends_with(['/', '\\']) || hint(member).starts_with("._") {
             return false;
         }
@@ -48,12 +59,14 @@ impl<'a> Picker<'a> {
         }
     }
 
-    pub fn offer(&mut self, member: &str, stream: Result<Stream<'_>>) {
+    fn offer(&mut self, member: &str, stream: Result<Stream<'_>>) {
         if let Err(refusal) = stream.and_then(|stream| self.consider(member, stream)) {
             self.refusals.push(refusal);
         }
     }
+}
 
+impl Picker<'_> {
     fn consider(&mut self, member: &str, stream: Stream<'_>) -> Result<()> {
         let (job, depth, name) = (self.job, self.depth, format!("{}/{member}", self.archive));
         let mut layers = Vec::new();
@@ -63,7 +76,14 @@ impl<'a> Picker<'a> {
             Err(error) => return self.enter(member, Likelihood::Likely, || Err(error)),
         };
         if content != Content::Other {
-            let read = || read_archive(content, stream, &name, depth + 1, job);
+            let read = || {
+                read_archive(
+                    Archive::new(content, stream, &name, job.scratch)?,
+                    &name,
+                    depth + 1,
+                    job,
+                )
+            };
             return self.enter(member, Likelihood::Possible, read);
         }
         let text = match Text::new(stream, &name, job.options) {
@@ -74,7 +94,7 @@ impl<'a> Picker<'a> {
         let likely = match format {
             _ if job.options.member.is_some() => true,
             _ if is_about_vertices(&text.hint) => false,
-            Format::Table => table::looks_like_edges(&text, job.options),
+            Format::Table => looks_like_edges(&text, job.options),
             _ => true,
         };
         let likelihood = if likely { Likelihood::Likely } else { Likelihood::Possible };
@@ -105,7 +125,7 @@ impl<'a> Picker<'a> {
         Ok(())
     }
 
-    pub fn finish(mut self) -> Result<Reading> {
+    fn finish(mut self) -> Result<Reading> {
         let list = |names: &[String]| {
             let more = if names.len() > 20 { ", ..." } else { "" };
             format!("{}{more}", names[..names.len().min(20)].join(", "))

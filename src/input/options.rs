@@ -128,7 +128,7 @@ impl ReadOptions {
     }
 
     /// Whether any option is set that only makes sense for a table.
-    pub(super) fn describes_table(&self) -> bool {
+    pub(crate) fn describes_table(&self) -> bool {
         self.columns.is_some() || self.header.is_some() || self.delimiter.is_some()
     }
 

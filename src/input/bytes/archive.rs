@@ -1,0 +1,131 @@
+//! Walking through the members of a zip or a tar archive.
+
+use std::io::{self, BufReader, Read, Seek};
+use std::path::Path;
+
+use crossbeam_channel::{Receiver, Sender, bounded};
+
+use super::pieces::{Piece, Pieces};
+use super::unpack::{Content, Stream, read_error};
+use crate::base::error::{Context, Error, Result};
+use crate::disk::anonymous_file;
+
+pub trait Seekable: Read + Seek + Send {}
+
+impl<T: Read + Seek + Send> Seekable for T {}
+
+pub enum Archive<'a> {
+    Zip(Box<dyn Seekable + 'a>),
+    Tar(Stream<'a>),
+}
+
+/// Is shown each member in turn.
+pub trait Visitor {
+    /// Whether the member's name makes it worth opening.
+    fn wants(&mut self, member: &str) -> bool;
+    fn offer(&mut self, member: &str, stream: Result<Stream<'_>>);
+}
+
+impl<'a> Archive<'a> {
+    /// The archive in a stream whose `content` is one.
+    pub fn new(
+        content: Content,
+        mut stream: Stream<'a>,
+        name: &str,
+        scratch: &Path,
+    ) -> Result<Self> {
+        if content == Content::Tar {
+            return Ok(Self::Tar(stream));
+        }
+        // A zip's table of contents is at its end, so one that cannot seek is kept, still packed.
+        let mut copy = anonymous_file(scratch)?;
+        match io::copy(&mut stream, &mut copy) {
+            Err(error) if error.raw_os_error().is_none() => Err(read_error(name, error)),
+            copied => {
+                copied.doing(&format!("copy {name} to a scratch file in"), scratch)?;
+                Ok(Self::Zip(Box::new(copy)))
+            }
+        }
+    }
+
+    pub fn kind(&self) -> &'static str {
+        match self {
+            Self::Zip(_) => "zip",
+            Self::Tar(_) => "tar",
+        }
+    }
+
+    pub fn visit(self, name: &str, visitor: &mut dyn Visitor) -> Result<()> {
+        match self {
+            Self::Zip(file) => visit_zip(file, name, visitor),
+            Self::Tar(stream) => visit_tar(stream, name, visitor),
+        }
+    }
+}
+
+fn visit_zip(file: impl Seekable, name: &str, visitor: &mut dyn Visitor) -> Result<()> {
+    let refuse = |message: String| Error::input(name, None, message);
+    let mut archive =
+        zip::ZipArchive::new(BufReader::with_capacity(1 << 17, file)).map_err(|error| {
+            refuse(format!("the zip archive is truncated or damaged ({error}); download it again"))
+        })?;
+    if archive
+        .index_for_name("[Content_Types].xml")
+        .or(archive.index_for_name("content.xml"))
+        .is_some()
+    {
+        return Err(refuse("it is a spreadsheet or a document; save the edges as CSV".into()));
+    }
+    for index in 0..archive.len() {
+        let member =
+            archive.name_for_index(index).and_then(Result::ok).unwrap_or_default().into_owned();
+        if visitor.wants(&member) {
+            let stream = archive.by_index(index).map(|file| Box::new(file) as Stream<'_>);
+            visitor.offer(&member, stream.map_err(|error| refuse(format!("{member}: {error}"))));
+        }
+    }
+    Ok(())
+}
+
+fn visit_tar(stream: Stream<'_>, name: &str, visitor: &mut dyn Visitor) -> Result<()> {
+    // The tar crate's entries cannot cross threads, so one thread walks them and hands the bytes
+    // on.
+    std::thread::scope(|scope| {
+        let (send, members) = bounded(0);
+        let walker = scope.spawn(move || walk_tar(stream, &send));
+        for (member, pieces) in members {
+            if visitor.wants(&member) {
+                visitor.offer(&member, Ok(Pieces::stream(pieces)));
+            }
+        }
+        let walked = walker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));
+        walked.map_err(|error| read_error(name, error))
+    })
+}
+
+fn walk_tar(stream: Stream<'_>, members: &Sender<(String, Receiver<Piece>)>) -> io::Result<()> {
+    let mut archive = tar::Archive::new(stream);
+    for entry in archive.entries()? {
+        let mut entry = entry?;
+        let kind = entry.header().entry_type();
+        if !(kind.is_file() || kind.is_contiguous() || kind.is_gnu_sparse()) {
+            continue;
+        }
+        let (send, pieces) = bounded(4);
+        let _ = members.send((String::from_utf8_lossy(&entry.path_bytes()).into_owned(), pieces));
+        let mut left = entry.size();
+        while left > 0 {
+            let mut piece = vec![0; left.min(1 << 18) as usize];
+            if let Err(error) = entry.read_exact(&mut piece) {
+                let _ = send.send(Err(error.kind().into()));
+                return Err(error);
+            }
+            left -= piece.len() as u64;
+            if send.send(Ok(piece)).is_err() {
+                break;
+            }
+        }
+    }
+    // The compression's checksum comes after the archive's end.
+    io::copy(&mut archive.into_inner(), &mut io::sink()).map(drop)
+}

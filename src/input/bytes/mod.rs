@@ -1,0 +1,20 @@
+//! From a file or a stream, through its compression and archives, to decoded text.
+
+mod archive;
+mod impostors;
+mod line;
+mod name;
+mod pieces;
+mod small;
+mod source;
+mod text;
+mod unpack;
+
+pub use archive::{Archive, Visitor};
+pub use impostors::refuse_impostors;
+pub use line::{first_line, line_end, trim, whole_lines, words};
+pub use name::{dataset_name, hint};
+pub use small::{open_text, read_small_text, starts_with};
+pub use source::{Opened, Source, Stamp};
+pub use text::{Line, MAX_RECORD, Place, Text, decode};
+pub use unpack::{Content, MAX_NESTING, Stream, decompress, read_error};

@@ -1,0 +1,35 @@
+//! What a file's name says.
+
+use std::path::Path;
+
+/// The file's own name in lower case, less its folders and compression suffixes.
+pub fn hint(name: &str) -> String {
+    let mut hint = name.rsplit(['/', '\\']).next().unwrap_or(name).to_lowercase();
+    while let Some((stem, "gz" | "bz2" | "xz" | "zst" | "zstd")) = hint.rsplit_once('.') {
+        hint.truncate(stem.len());
+    }
+    hint
+}
+
+/// A name for the graph in a file, which is the same whatever its format and compression.
+pub fn dataset_name(path: &Path) -> String {
+    let mut name =
+        path.file_name().map_or("graph".into(), |name| name.to_string_lossy().into_owned());
+    loop {
+        let Some((stem, extension)) = name.rsplit_once('.').filter(|(stem, _)| !stem.is_empty())
+        else {
+            return name;
+        };
+        let is_packing =
+            ["gz", "bz2", "xz", "zst", "zip", "tar", "tgz"].contains(&&*extension.to_lowercase());
+        if !is_packing
+            && (extension.len() > 6 || !extension.bytes().all(|byte| byte.is_ascii_alphabetic()))
+        {
+            return name;
+        }
+        name.truncate(stem.len());
+        if !is_packing {
+            return name;
+        }
+    }
+}

@@ -1,0 +1,170 @@
+//! A decoded stream whose first lines can be looked at before it is read.
+
+use std::borrow::Cow;
+use std::io::{self, Cursor, Read};
+
+use encoding_rs::{Encoding, UTF_16BE, UTF_16LE};
+use encoding_rs_io::DecodeReaderBytesBuilder;
+
+use super::line::{first_line, trim, whole_lines};
+use super::name::hint;
+use super::pieces::{Pieces, send_pieces};
+use super::unpack::{Stream, peek, read_error};
+use crate::base::error::{Error, Result};
+use crate::input::options::ReadOptions;
+
+/// The longest record, and the most that is read ahead to get past a file's opening comments.
+pub const MAX_RECORD: usize = 16 << 20;
+const HEAD: usize = 128 << 10;
+
+/// A line of the head.
+#[derive(Clone, Copy)]
+pub struct Line<'a> {
+    /// Trimmed.
+    pub text: &'a [u8],
+    pub start: Place,
+    pub next: Place,
+}
+
+/// The start of a line.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Place {
+    pub offset: usize,
+    pub line: u64,
+}
+
+impl Place {
+    pub const START: Self = Self { offset: 0, line: 1 };
+}
+
+impl Line<'_> {
+    pub fn starts_with_any(&self, marks: &[u8]) -> bool {
+        self.text.first().is_some_and(|first| marks.contains(first))
+    }
+
+    /// Neither blank nor a `#` or `%` comment.
+    pub fn is_content(&self) -> bool {
+        !self.text.is_empty() && !self.starts_with_any(b"#%")
+    }
+}
+
+pub struct Text<'a> {
+    /// For messages.
+    pub name: String,
+    /// The file's name as a [`hint`] of its format.
+    pub hint: String,
+    /// What the text was converted from, unless it came as UTF-8 or is taken as bytes.
+    pub encoding: Option<&'static Encoding>,
+    pub head: Vec<u8>,
+    /// The head is the whole text.
+    pub complete: bool,
+    rest: Stream<'a>,
+}
+
+impl<'a> Text<'a> {
+    pub fn new(stream: Stream<'a>, name: &str, options: &ReadOptions) -> Result<Self> {
+        let (start, stream) = peek(stream, 512).map_err(|error| read_error(name, error))?;
+        if start.starts_with(b"\xff\xfe\0\0") || start.starts_with(b"\0\0\xfe\xff") {
+            return Err(Error::input(name, None, "the text is UTF-32; save it as UTF-8"));
+        }
+        let named = options.encoding.as_deref().map(ReadOptions::parse_encoding).transpose()?;
+        let marked = Encoding::for_bom(&start).map(|(encoding, _)| encoding);
+        let encoding = marked.or(named).or_else(|| unmarked_utf16(&start));
+        let rest = match encoding {
+            Some(_) => Box::new(
+                DecodeReaderBytesBuilder::new().encoding(encoding).strip_bom(true).build(stream),
+            ),
+            None => stream,
+        };
+        let (name, hint) = (name.to_owned(), hint(name));
+        let mut text = Self { name, hint, encoding, head: Vec::new(), complete: false, rest };
+        while !text.complete
+            && text.head.len() < MAX_RECORD
+            && text
+                .lines()
+                .filter(|line| line.is_content() && line.text[0] != b'c')
+                .nth(7)
+                .is_none()
+        {
+            let wanted = text.head.len().max(HEAD);
+            let read = text.rest.by_ref().take(wanted as u64).read_to_end(&mut text.head);
+            text.complete = read.map_err(|error| read_error(&text.name, error))? < wanted;
+        }
+        Ok(text)
+    }
+
+    /// The head, less a last line that may be cut short.
+    pub fn whole_lines(&self) -> &[u8] {
+        if self.complete { &self.head } else { &self.head[..whole_lines(&self.head)] }
+    }
+
+    /// The whole lines of the head.
+    pub fn lines(&self) -> impl Iterator<Item = Line<'_>> {
+        let (head, mut start) = (self.whole_lines(), Place::START);
+        std::iter::from_fn(move || {
+            let (text, length) = first_line(&head[start.offset..]);
+            let next = Place { offset: start.offset + length, line: start.line + 1 };
+            let line = Line { text: trim(text), start, next };
+            start = next;
+            (length > 0).then_some(line)
+        })
+    }
+
+    pub fn has_extension(&self, extensions: &[&str]) -> bool {
+        self.hint.rsplit_once('.').is_some_and(|(_, extension)| extensions.contains(&extension))
+    }
+
+    pub fn error(&self, line: impl Into<Option<u64>>, message: impl Into<String>) -> Error {
+        Error::input(&self.name, line.into(), message)
+    }
+
+    /// The error for a head in which a format finds nothing to read.
+    pub fn no_edges(&self) -> Error {
+        if self.complete {
+            return self.error(None, "the file has no edges");
+        }
+        self.error(None, format!("there are no edges in the first {} MiB", MAX_RECORD >> 20))
+    }
+
+    /// Has a thread of its own unpack the text while `parse` runs. Unpacking is the slower of the
+    /// two, so it must never wait for a turn.
+    pub fn read_ahead<T>(self, parse: impl FnOnce(Text<'_>) -> Result<T>) -> Result<T> {
+        std::thread::scope(|scope| {
+            let (send, pieces) = crossbeam_channel::bounded(8);
+            let unpack = move || send_pieces(self.rest, &send);
+            std::thread::Builder::new()
+                .spawn_scoped(scope, unpack)
+                .map_err(|error| Error::io("start a thread", error))?;
+            parse(Text { rest: Pieces::stream(pieces), ..self })
+        })
+    }
+
+    /// Adds a line end after the text, which may lack one.
+    pub fn end_with_line_end(&mut self) {
+        let rest = std::mem::replace(&mut self.rest, Box::new(io::empty()));
+        self.rest = Box::new(rest.chain(&b"\n"[..]));
+    }
+
+    /// Takes the text from `place` on, leaving the name for messages.
+    pub fn body(&mut self, place: Place) -> Stream<'a> {
+        let mut head = Cursor::new(std::mem::take(&mut self.head));
+        head.set_position(place.offset as u64);
+        Box::new(head.chain(std::mem::replace(&mut self.rest, Box::new(io::empty()))))
+    }
+}
+
+/// A field as text. What is not UTF-8 is taken for Windows-1252, in which any bytes are valid.
+pub fn decode(bytes: &[u8]) -> Cow<'_, str> {
+    let fallback = |_| encoding_rs::WINDOWS_1252.decode_without_bom_handling(bytes).0;
+    std::str::from_utf8(bytes).map_or_else(fallback, Cow::Borrowed)
+}
+
+/// UTF-16 without a byte-order mark shows in its zeros: every other byte, where the text is ASCII.
+fn unmarked_utf16(start: &[u8]) -> Option<&'static Encoding> {
+    let zeros = |from: usize| start.iter().skip(from).step_by(2).filter(|&&byte| byte == 0).count();
+    match (zeros(0), zeros(1)) {
+        (even, odd) if odd > start.len() / 8 && even < odd.div_ceil(8) => Some(UTF_16LE),
+        (even, odd) if even > start.len() / 8 && odd < even.div_ceil(8) => Some(UTF_16BE),
+        _ => None,
+    }
+}

@@ -1,0 +1,167 @@
+//! Matrix Market, as its publishers spell it: the banner may have one `%` or be absent, and the
+//! size line may be commented out, missing, or only `n m`.
+
+use crate::base::error::Result;
+use crate::input::bytes::{Line, Place, Text, words};
+use crate::input::ids::{Keys, MAX_VERTICES, check_vertex_count, count, counts};
+use crate::input::job::{Facts, Job};
+use crate::input::lines::{Ids, Layout, Totals, miscount, read_body, vertex_number};
+
+/// The banner's words in lower case.
+fn banner(text: &Text<'_>) -> Option<Vec<Vec<u8>>> {
+    let mut comments = text.lines().take_while(|line| !line.is_content());
+    let is_banner = |line: &Vec<u8>| {
+        let mut rest = line.iter().skip_while(|byte| b"% \t".contains(byte));
+        b"matrixmarket".iter().all(|byte| rest.next() == Some(byte))
+    };
+    let line = comments.by_ref().map(|line| line.text.to_ascii_lowercase()).find(is_banner)?;
+    Some(words(&line).map(<[u8]>::to_vec).collect())
+}
+
+fn says(text: &Text<'_>, word: &str) -> bool {
+    banner(text).is_some_and(|words| words.iter().any(|found| found == word.as_bytes()))
+}
+
+/// Whether there is a banner. One that announces no graph is an error.
+pub fn is_marked(text: &Text<'_>) -> Result<bool> {
+    if says(text, "array") || says(text, "vector") {
+        return Err(text.error(
+            1,
+            "it is a dense array or a vector (such as coordinates), not a graph; use the matrix \
+             in coordinate format",
+        ));
+    }
+    Ok(banner(text).is_some())
+}
+
+/// Whether the text opens with a size line though it has no banner.
+pub fn lacks_banner(text: &Text<'_>) -> bool {
+    let mut content = text.lines().filter(Line::is_content).take(1000);
+    let Some([rows, columns, entries]) = content.next().and_then(|line| three(line.text)) else {
+        return false;
+    };
+    let rest: Vec<_> = content.collect();
+    let named = text.has_extension(&["mtx", "mm"]);
+    let all_pairs = rest.iter().all(|line| words(line.text).count() == 2);
+    let counted = !text.complete || rest.len() == 999 || rest.len() as u64 == entries;
+    !rest.is_empty()
+        && rest.iter().all(|line| fits(line, [rows, columns]))
+        && (named || (all_pairs && counted && rows == columns))
+}
+
+fn three(text: &[u8]) -> Option<[u64; 3]> {
+    counts(text)?.try_into().ok()
+}
+
+fn fits(line: &Line<'_>, limits: [u64; 2]) -> bool {
+    let mut ids = words(line.text).map(count);
+    limits.iter().all(|limit| ids.next().flatten().is_some_and(|id| (1..=*limit).contains(&id)))
+}
+
+enum Size<'a> {
+    /// Rows, columns and entries, from this line.
+    Full([u64; 3], Line<'a>),
+    /// A first line of two numbers: `n m`, or the first entry. Only the whole body tells which.
+    Doubtful([u64; 2], Line<'a>),
+    Missing,
+}
+
+fn find_size<'a>(text: &'a Text<'_>) -> Size<'a> {
+    let sample: Vec<_> = text.lines().filter(Line::is_content).take(1000).collect();
+    let commented = text
+        .lines()
+        .take_while(|line| !line.is_content())
+        .filter(|line| !line.text.is_empty())
+        .last();
+    let commented = commented.and_then(|line| {
+        let marks = line.text.iter().take_while(|byte| b"%#".contains(byte)).count();
+        let size = match counts(&line.text[marks..])?[..] {
+            // KONECT's order, which Network Repository keeps in files that came from there.
+            [entries, rows, columns] if rows == columns && entries != rows => {
+                [rows, columns, entries]
+            }
+            [rows, columns, entries] => [rows, columns, entries],
+            [vertices, entries] => [vertices, vertices, entries],
+            _ => return None,
+        };
+        sample.iter().all(|entry| fits(entry, [size[0], size[1]])).then_some(Size::Full(size, line))
+    });
+    let Some((first, rest)) = sample.split_first() else {
+        return commented.unwrap_or(Size::Missing);
+    };
+    let uncommented = first.text.split(|&byte| byte == b'%').next().unwrap_or_default();
+    match counts(uncommented).as_deref() {
+        Some(&[rows, columns, entries]) => {
+            // Where entries have three numbers too, a size line shows by bounding most of them.
+            let alike = rest.first().is_some_and(|line| words(line.text).count() == 3);
+            let bounded = rest.iter().filter(|line| fits(line, [rows, columns])).count();
+            let counted = text.complete && rest.len() as u64 == entries;
+            let square = rows == columns || !is_symmetric(text);
+            if !alike || (square && (counted || 2 * bounded > rest.len())) {
+                Size::Full([rows, columns, entries], *first)
+            } else {
+                commented.unwrap_or(Size::Missing)
+            }
+        }
+        Some(&[a, b]) => commented.unwrap_or(Size::Doubtful([a, b], *first)),
+        _ => commented.unwrap_or(Size::Missing),
+    }
+}
+
+fn is_symmetric(text: &Text<'_>) -> bool {
+    ["symmetric", "skew-symmetric", "hermitian"].iter().any(|word| says(text, word))
+}
+
+pub fn read(mut text: Text<'_>, keys: &Keys, job: &Job<'_>) -> Result<Facts> {
+    is_marked(&text)?;
+    let mut facts = Facts::default();
+    let body = |text: &mut Text<'_>, start, ids| {
+        read_body(text, start, &Layout::new(ids, b"%#"), keys, job)
+    };
+    match find_size(&text) {
+        Size::Full([rows, columns, entries], Line { start, next, .. }) => {
+            let square = rows == columns;
+            let vertices = if square { rows } else { rows.saturating_add(columns) };
+            check_vertex_count(vertices).map_err(|message| text.error(start.line, message))?;
+            let ids = if square { Ids::up_to(Some(rows)) } else { Ids::bipartite(rows, columns) };
+            let found = body(&mut text, next, ids)?.entries;
+            if found != entries {
+                return Err(miscount(&text, start.line, entries, found));
+            }
+            facts.declared = Some(vertices);
+            facts.details.extend((!square).then(|| format!("{rows} rows, then {columns} columns")));
+        }
+        Size::Doubtful(numbers, Line { start, next, .. }) => {
+            let totals = body(&mut text, next, Ids::up_to(None))?;
+            facts.declared = settle(&text, start.line, numbers, totals)?;
+            if facts.declared.is_none() {
+                let key = |number: u64| {
+                    vertex_number(number.to_string().as_bytes(), MAX_VERTICES)
+                        .and_then(|number| keys.of_text(number.to_string().as_bytes()))
+                        .map_err(|message| text.error(start.line, message))
+                };
+                job.sink.push(&[[key(numbers[0])?, key(numbers[1])?]])?;
+            }
+        }
+        Size::Missing => {
+            body(&mut text, Place::START, Ids::up_to(None))?;
+        }
+    }
+    facts.details.extend(facts.declared.is_none().then(|| "no size line".into()));
+    Ok(facts)
+}
+
+/// The vertex count if a first line `n m` was a size, or `None` if it was an entry.
+fn settle(text: &Text<'_>, line: u64, [n, m]: [u64; 2], body: Totals) -> Result<Option<u64>> {
+    let largest = body.largest[0].max(body.largest[1]);
+    if largest > n || (body.entries == 0 && m > 0 && m < n) {
+        Ok(None)
+    } else if body.entries == m || n == m {
+        check_vertex_count(n).map(Some).map_err(|message| text.error(line, message))
+    } else if m > largest + 1 && (m > n || n > largest + 2) {
+        // As an entry, it would name a vertex far from all the others.
+        Err(miscount(text, line, m, body.entries))
+    } else {
+        Ok(None)
+    }
+}

@@ -1,0 +1,210 @@
+//! Ids as 32-bit keys, while a file is being read.
+//!
+//! A small number in its plain spelling is its own key, which costs nothing. Any other id is
+//! interned, so memory follows the number of vertices. Whether the ids are numbers or text, and so
+//! their order, is known only at the end of the file, and is left to `graph`.
+
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+
+use super::dictionary::{Batch, Dictionary};
+use super::interner::Strings;
+use super::number::{is_rounded, plain_number};
+use crate::base::error::{Error, Result};
+use crate::base::words::{excerpt, grouped};
+use crate::input::bytes::decode;
+
+pub type Key = u32;
+
+/// The key of the first interned id.
+pub const INTERNED: Key = 1 << 31;
+pub const MAX_VERTICES: u64 = (1 << 31) - 1;
+const MAX_ID_BYTES: usize = 1 << 16;
+
+/// Marks the column side of a bipartite graph until the number of rows is known.
+const COLUMN: u8 = 0;
+
+/// The interned ids in UTF-8: the one at index `i` has the key `INTERNED + i`.
+pub type Labels = Strings;
+
+/// Refuses what cannot be an id. The oracle protocol has an id a line, so none holds a line break.
+#[inline]
+pub fn check_id(id: &[u8]) -> Result<(), String> {
+    // Nearly every id is short and printable, which two or three words show.
+    let has_control = |word: &[u8; 8]| {
+        let word = u64::from_le_bytes(*word);
+        word.wrapping_sub(0x2020_2020_2020_2020) & !word & 0x8080_8080_8080_8080 != 0
+    };
+    let printable = match id.last_chunk() {
+        Some(last) => !has_control(last) && !id.as_chunks().0.iter().any(has_control),
+        None => !id.is_empty() && id.iter().all(|&byte| byte >= b' '),
+    };
+    if printable && id[0] != b'#' && id.len() <= MAX_ID_BYTES { Ok(()) } else { check_odd_id(id) }
+}
+
+fn check_odd_id(id: &[u8]) -> Result<(), String> {
+    if id.len() > MAX_ID_BYTES {
+        let limit = grouped(MAX_ID_BYTES as u64);
+        Err(format!("the id {} is longer than the limit of {limit} bytes", excerpt(id)))
+    } else if id.contains(&0) {
+        Err(format!("{} holds a zero byte; the file is damaged or is not text", excerpt(id)))
+    } else if id.contains(&b'\n') || id.contains(&b'\r') {
+        Err(format!("the id {} holds a line break; is a quote left open?", excerpt(id)))
+    } else if is_error_cell(id) {
+        Err(format!("{} is a spreadsheet's error value, not an id", excerpt(id)))
+    } else if id.is_empty() {
+        Err("an id is empty".into())
+    } else {
+        Ok(())
+    }
+}
+
+/// Whether `text` starts with what a spreadsheet saves for a failed formula, which is no comment.
+pub fn is_error_cell(text: &[u8]) -> bool {
+    const ERRORS: [&[u8]; 7] =
+        [b"#N/A", b"#DIV/0!", b"#REF!", b"#VALUE!", b"#NAME?", b"#NUM!", b"#NULL!"];
+    text.starts_with(b"#") && ERRORS.iter().any(|error| text.starts_with(error))
+}
+
+/// Refuses a declared vertex count past the limit.
+pub fn check_vertex_count(vertices: u64) -> Result<u64, String> {
+    if vertices <= MAX_VERTICES {
+        return Ok(vertices);
+    }
+    Err(format!("{vertices} vertices are more than the limit of {}", grouped(MAX_VERTICES)))
+}
+
+/// One file's keys, shared by the threads that parse it.
+pub struct Keys {
+    /// Numbers below this are their own keys. `graph` spends 3 bits on each.
+    small: u32,
+    dictionary: Dictionary,
+    /// The rows of a bipartite graph, once they are known.
+    rows: AtomicU64,
+}
+
+impl Keys {
+    pub fn new(memory: usize) -> Self {
+        let small = (memory / 4).clamp(1 << 26, INTERNED as usize) as u32;
+        Self { small, dictionary: Dictionary::default(), rows: AtomicU64::new(0) }
+    }
+
+    /// A handle for one thread.
+    pub fn maker(&self) -> KeyMaker<'_> {
+        KeyMaker { keys: self, batch: Batch::default() }
+    }
+
+    /// The key of one id. A [`KeyMaker`] is much faster for many.
+    pub fn of_text(&self, id: &[u8]) -> Result<Key, String> {
+        let mut maker = self.maker();
+        let mut key = [maker.of_text(id)?];
+        maker.settle(&mut key).map(|()| key[0])
+    }
+
+    /// Whether this text has been seen as an id. Small numbers are not tracked.
+    pub fn has_seen(&self, id: &[u8]) -> bool {
+        self.dictionary.contains(id)
+    }
+
+    /// Numbers the columns of a bipartite graph after its `rows`.
+    pub fn place_columns(&self, rows: u64) {
+        self.rows.store(rows, Relaxed);
+    }
+
+    fn into_strings(self) -> Strings {
+        let (strings, rows) = (self.dictionary.into_strings(), self.rows.into_inner());
+        if rows == 0 {
+            return strings;
+        }
+        let mut placed = Strings::default();
+        for id in strings.iter() {
+            match id.strip_prefix(&[COLUMN]).and_then(plain_number) {
+                Some(column) => placed.push((rows + column).to_string().as_bytes()),
+                None => placed.push(id),
+            }
+        }
+        placed
+    }
+
+    /// The interned ids as UTF-8. `decoded` tells that the file was converted from a known
+    /// encoding. If any had to be taken for Windows-1252, an example comes with them.
+    pub fn finish(self, name: &str, decoded: bool) -> Result<(Labels, Option<String>)> {
+        // The threads number the ids in any order, so an example is always the least.
+        let strings = self.into_strings();
+        let refuse = |message: String| Err(Error::input(name, None, message));
+        if strings.bytes.contains(&b'+')
+            && let Some(id) = strings.iter().filter(|id| id.contains(&b'+') && is_rounded(id)).min()
+        {
+            return refuse(format!(
+                "the id {} is a rounded number that has lost its last digits; save the ids as text",
+                excerpt(id)
+            ));
+        }
+        let replaced = |id: &&[u8]| memchr::memmem::find(id, "\u{fffd}".as_bytes()).is_some();
+        if decoded && let Some(id) = strings.iter().filter(replaced).min() {
+            return refuse(format!("the id {} is not valid in the file's encoding", excerpt(id)));
+        }
+        let is_odd = |id: &&[u8]| !id.is_ascii() && std::str::from_utf8(id).is_err();
+        let Some(odd) = strings.iter().filter(is_odd).min() else {
+            return Ok((strings, None));
+        };
+        let mut labels = Labels::default();
+        strings.iter().for_each(|id| labels.push(decode(id).as_bytes()));
+        Ok((labels, Some(decode(odd).into_owned())))
+    }
+}
+
+/// Makes keys in batches. The key of an interned id stands in for it until the batch is settled.
+pub struct KeyMaker<'a> {
+    keys: &'a Keys,
+    batch: Batch,
+}
+
+impl KeyMaker<'_> {
+    /// Numbers below this are their own keys.
+    pub fn small(&self) -> u32 {
+        self.keys.small
+    }
+
+    #[inline(always)]
+    pub fn of_text(&mut self, id: &[u8]) -> Result<Key, String> {
+        match (id.len() <= 10).then(|| plain_number(id)).flatten() {
+            Some(number) if number < self.keys.small.into() => Ok(number as Key),
+            _ => check_id(id).map(|()| self.intern(id)),
+        }
+    }
+
+    #[inline]
+    pub fn of_number(&mut self, number: u64) -> Key {
+        if number < self.keys.small.into() {
+            return number as Key;
+        }
+        self.intern(itoa::Buffer::new().format(number).as_bytes())
+    }
+
+    /// The key of a bipartite graph's column; see [`Keys::place_columns`].
+    pub fn of_column(&mut self, column: u64) -> Key {
+        let (mut id, mut digits) = ([COLUMN; 21], itoa::Buffer::new());
+        let digits = digits.format(column).as_bytes();
+        id[1..=digits.len()].copy_from_slice(digits);
+        self.intern(&id[..=digits.len()])
+    }
+
+    #[inline(always)]
+    fn intern(&mut self, id: &[u8]) -> Key {
+        INTERNED + self.keys.dictionary.add(&mut self.batch, id)
+    }
+
+    /// Makes final all the keys that were given since the last call. Each must be in `keys` just
+    /// as it was given.
+    pub fn settle(&mut self, keys: &mut [Key]) -> Result<(), String> {
+        if self.batch.is_empty() {
+            return Ok(());
+        }
+        let numbers = self.keys.dictionary.look_up(&mut self.batch);
+        check_vertex_count(self.keys.dictionary.len())?;
+        for key in keys {
+            *key = numbers.get(key.wrapping_sub(INTERNED) as usize).map_or(*key, |n| INTERNED + n);
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,13 @@
+//! Ids as files spell them, and the 32-bit keys that stand for them while a file is read.
+
+mod dictionary;
+mod interner;
+mod keys;
+mod number;
+
+pub use interner::{Interner, Strings};
+pub use keys::{
+    INTERNED, Key, KeyMaker, Keys, Labels, MAX_VERTICES, check_id, check_vertex_count,
+    is_error_cell,
+};
+pub use number::{count, counts, leading_digits, plain_number, real, whole_number};

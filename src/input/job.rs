@@ -1,0 +1,59 @@
+//! What a reader is given, and what it gives back.
+
+use std::path::Path;
+
+use super::ids::{Key, Labels};
+use super::options::{Format, ReadOptions};
+use crate::base::error::Result;
+use crate::base::progress::Progress;
+
+/// A batch's place in the order of the file.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Ticket(pub u64);
+
+/// Takes the edges that a reader finds. Any thread may push.
+pub trait Sink: Sync {
+    /// The place of the next batch. A sorted file is built faster if its order is known.
+    fn ticket(&self) -> Ticket;
+    fn push_at(&self, ticket: Ticket, edges: &[[Key; 2]]) -> Result<()>;
+    fn push(&self, edges: &[[Key; 2]]) -> Result<()> {
+        self.push_at(self.ticket(), edges)
+    }
+    /// Forgets all edges: an archive turned out to hold a better candidate.
+    fn clear(&self);
+}
+
+/// What reading needs besides the bytes.
+pub struct Job<'a> {
+    pub options: &'a ReadOptions,
+    pub sink: &'a dyn Sink,
+    pub scratch: &'a Path,
+    /// The memory budget in bytes.
+    pub memory: usize,
+    pub progress: &'a dyn Progress,
+}
+
+/// What a format's reader learned besides the edges.
+#[derive(Default)]
+pub struct Facts {
+    /// How the file was read, in words, beyond its format's name.
+    pub details: Vec<String>,
+    pub notices: Vec<String>,
+    /// The number of vertices, if the format declares it. They are then numbered from 1.
+    pub declared: Option<u64>,
+    /// How many of the self-loops pushed only stand for a vertex, and are not in the file.
+    pub lone: u64,
+    /// The format lists each edge from both ends, which is then no repeat.
+    pub mirrored: bool,
+    /// Ids that are spelled differently are different vertices, even if they are the same number.
+    pub distinct: bool,
+}
+
+/// A file that has been read to its end.
+pub struct Reading {
+    /// The file's name for messages.
+    pub name: String,
+    pub format: Format,
+    pub facts: Facts,
+    pub labels: Labels,
+}

@@ -1,0 +1,115 @@
+//! Splitting text into records and fields.
+//!
+//! A record is a line, unless a quoted field runs on. Records are
+//! cut from a slice at any record's start, which is what lets threads share a file; a streaming CSV
+//! reader cannot do that, nor split on runs of blanks.
+
+use memchr::memchr;
+
+use crate::input::bytes::{line_end, trim};
+
+/// Any run of spaces and tabs separates fields.
+pub const BLANKS: u8 = b' ';
+
+/// The fields of one record, unquoted. Reused from record to record.
+#[derive(Clone, Default)]
+pub struct Record {
+    bytes: Vec<u8>,
+    ends: Vec<usize>,
+    /// The bytes that the record takes in the text, with its line end.
+    pub length: usize,
+    /// The lines that it spans.
+    pub lines: u64,
+    /// A quote is still open where the text ends.
+    pub unclosed: bool,
+}
+
+impl Record {
+    /// Reads the record that starts `text`.
+    pub fn read(&mut self, text: &[u8], delimiter: u8, quotes: bool) {
+        self.bytes.clear();
+        self.ends.clear();
+        (self.lines, self.unclosed) = (1, false);
+        let is_padding = |byte: u8| byte == b' ' || (byte == b'\t' && delimiter != b'\t');
+        let is_delimiter = |byte: u8| byte == delimiter || (delimiter == BLANKS && byte == b'\t');
+        let mut at = 0;
+        loop {
+            at += text[at..].iter().take_while(|&&byte| is_padding(byte)).count();
+            if quotes && text.get(at) == Some(&b'"') {
+                at += 1 + self.read_quoted(&text[at + 1..]);
+            }
+            let is_inside = |byte: &&u8| !is_delimiter(**byte) && !b"\r\n".contains(byte);
+            let bare = text[at..].iter().take_while(is_inside).count();
+            self.bytes.extend_from_slice(trim(&text[at..at + bare]));
+            at += bare;
+            self.mend_spaces();
+            let last = !text.get(at).copied().is_some_and(is_delimiter);
+            let trailing = last && self.bytes.len() == self.ends.last().copied().unwrap_or(0);
+            if !(trailing && delimiter == BLANKS) {
+                self.ends.push(self.bytes.len());
+            }
+            if last {
+                self.length = at + line_end(&text[at..]);
+                return;
+            }
+            at += 1;
+        }
+    }
+
+    /// Makes the no-break spaces of the current field plain. They come with pasted text, and would
+    /// split one vertex into two that look the same.
+    fn mend_spaces(&mut self) {
+        let start = self.ends.last().copied().unwrap_or(0);
+        if memchr(0xa0, &self.bytes[start..]).is_some()
+            && let Ok(field) = std::str::from_utf8(&self.bytes[start..])
+        {
+            let mended = field.replace('\u{a0}', " ");
+            self.bytes.splice(start.., mended.into_bytes());
+        }
+    }
+
+    /// Copies a quoted field's content, and returns the bytes that it takes after the opening
+    /// quote.
+    fn read_quoted(&mut self, text: &[u8]) -> usize {
+        let mut at = 0;
+        loop {
+            let Some(length) = memchr(b'"', &text[at..]) else {
+                self.unclosed = true;
+                return text.len();
+            };
+            let content = &text[at..at + length];
+            let ends_line = |i: &usize| line_end(&content[*i..]) == 1;
+            self.lines += (0..length).filter(ends_line).count() as u64;
+            self.bytes.extend_from_slice(content);
+            at += length + 1;
+            if text.get(at) != Some(&b'"') {
+                return at;
+            }
+            self.bytes.push(b'"');
+            at += 1;
+        }
+    }
+
+    pub fn len(&self) -> usize {
+        self.ends.len()
+    }
+
+    /// The field at `index`, which is empty if the record is shorter.
+    pub fn get(&self, index: usize) -> &[u8] {
+        let Some(&end) = self.ends.get(index) else { return &[] };
+        &self.bytes[if index == 0 { 0 } else { self.ends[index - 1] }..end]
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = &[u8]> {
+        (0..self.len()).map(|index| self.get(index))
+    }
+
+    /// How many fields are not empty.
+    pub fn filled(&self) -> usize {
+        self.iter().filter(|field| !field.is_empty()).count()
+    }
+
+    pub fn is_blank(&self) -> bool {
+        self.bytes.is_empty() && !self.unclosed
+    }
+}

@@ -1,0 +1,254 @@
+//! Parsing a chunk of lines with an edge on each, by the fastest path that each line allows.
+//!
+//! The paths are, in turn: `template` for lines of one shape, `plain` for those that start with two
+//! small numbers, `splitter` for ordinary ones, and `Record` for all. Only the last two report
+//! errors.
+
+use std::ops::RangeInclusive;
+
+use super::chunks::{Body, Totals};
+use super::fields::Record;
+use super::layout::{Comments, Ids, Layout};
+use super::plain::Plain;
+use super::scan::{SLAB, Tokens, is_vectorised};
+use super::splitter::{Split, Splitter};
+use super::template::Template;
+use crate::input::bytes::first_line;
+use crate::input::ids::{Key, KeyMaker};
+
+impl Body for Layout {
+    type State = ();
+
+    fn whole_records(&self, text: &[u8]) -> usize {
+        Layout::whole_records(self, text)
+    }
+
+    fn parse(
+        &self,
+        (): (),
+        chunk: &[u8],
+        maker: &mut KeyMaker<'_>,
+        edges: &mut Vec<[Key; 2]>,
+    ) -> Result<Totals, (u64, String)> {
+        let mut rows = Rows::new(self, maker, edges);
+        match rows.take_chunk(chunk) {
+            Ok(()) => Ok(Totals { entries: rows.edges.len() as u64, ..rows.totals }),
+            Err(message) => Err((rows.totals.lines, message)),
+        }
+    }
+}
+
+struct Rows<'a, 'k> {
+    layout: &'a Layout,
+    splitter: Splitter,
+    /// The plain numbers that are keys as they stand, and what to add to the second.
+    numbers: Option<([RangeInclusive<u32>; 2], u32)>,
+    maker: &'a mut KeyMaker<'k>,
+    edges: &'a mut Vec<[Key; 2]>,
+    record: Record,
+    totals: Totals,
+}
+
+impl<'a, 'k> Rows<'a, 'k> {
+    fn new(layout: &'a Layout, maker: &'a mut KeyMaker<'k>, edges: &'a mut Vec<[Key; 2]>) -> Self {
+        let Layout { delimiter, quotes, columns, tags, .. } = *layout;
+        let marks = match layout.comments {
+            Comments::Marked(marks) => marks,
+            Comments::Cautious => b"#%",
+        };
+        // A comment's mark may also follow a tab, a no-break space or a byte-order mark.
+        let is_doubtful = |byte: u8| marks.contains(&byte) || matches!(byte, ..b' ' | 0xc2 | 0xef);
+        let is_doubtful = std::array::from_fn(|byte| is_doubtful(byte as u8));
+        Self {
+            layout,
+            splitter: Splitter { delimiter, quotes, columns, tags, is_doubtful },
+            numbers: layout.plain_numbers(maker.small()),
+            maker,
+            edges,
+            record: Record::default(),
+            totals: Totals::default(),
+        }
+    }
+
+    fn take_chunk(&mut self, mut text: &[u8]) -> Result<(), String> {
+        let Layout { delimiter, tags, columns, .. } = *self.layout;
+        let plain = self.numbers.as_ref().filter(|_| columns == [0, 1]);
+        let plain = plain.map(|(ranges, shift)| Plain::new(delimiter, tags, ranges, *shift));
+        let (mut tokens, mut pause) = (is_vectorised().then(Tokens::new), 1);
+        while !text.is_empty() {
+            let taken = tokens.as_mut().and_then(|tokens| self.take_alike(text, tokens));
+            text = &text[taken.unwrap_or(0)..];
+            // A template that fails at once has cost a whole scan, so the next waits ever longer.
+            pause = if taken > Some(SLAB) { 1 } else { (4 * pause).max(SLAB) };
+            let resume = text.len().saturating_sub(pause);
+            let mut plain = plain.as_ref();
+            let mut misses = 0;
+            while text.len() > resume {
+                if let Some(parser) = plain {
+                    let stretch = &text[..text.len() - resume];
+                    let taken = self.take_numbers(|edges| parser.parse(stretch, edges));
+                    text = &text[taken..];
+                    misses = if taken == 0 { misses + 1 } else { 0 };
+                    plain = plain.filter(|_| misses < 16);
+                }
+                text = &text[self.take_line(text)?..];
+            }
+        }
+        Ok(())
+    }
+
+    /// Takes the lines that have the shape of the first, and returns their length.
+    fn take_alike(&mut self, text: &[u8], tokens: &mut Tokens) -> Option<usize> {
+        let ((ranges, shift), Split { ids, length }) =
+            (self.numbers.clone()?, self.splitter.split(text)?);
+        let template = Template::of(&text[..length], ids, &ranges)?;
+        Some(self.take_numbers(|edges| template.parse(text, shift, tokens, edges)))
+    }
+
+    /// Counts in the lines that `parse` takes, which each give one edge of plain numbers.
+    #[inline]
+    fn take_numbers(&mut self, parse: impl FnOnce(&mut Vec<[Key; 2]>) -> usize) -> usize {
+        let before = self.edges.len();
+        let length = parse(self.edges);
+        self.totals.lines += (self.edges.len() - before) as u64;
+        // Only a file that does not declare its size needs this.
+        if self.layout.ids == Ids::up_to(None) {
+            let larger = |[a, b]: [Key; 2], &[u, v]: &[Key; 2]| [a.max(u), b.max(v)];
+            let largest = self.edges[before..].iter().fold([0, 0], larger).map(u64::from);
+            self.totals.add(Totals { largest, ..Totals::default() });
+        }
+        length
+    }
+
+    /// Takes one record, and returns its length.
+    #[inline(always)]
+    fn take_line(&mut self, text: &[u8]) -> Result<usize, String> {
+        let Some(Split { ids: [a, b], length }) = self.splitter.split(text) else {
+            return self.take_record(text);
+        };
+        let (ids, line) = ([&text[a], &text[b]], &text[..length]);
+        let edge = self.layout.edge_between(ids, line, self.maker, &mut self.totals)?;
+        self.edges.push(edge);
+        self.totals.lines += 1;
+        Ok(length)
+    }
+
+    #[inline(never)]
+    fn take_record(&mut self, text: &[u8]) -> Result<usize, String> {
+        let (layout, (line, length)) = (self.layout, first_line(text));
+        if layout.is_comment(line) || line.is_empty() {
+            self.totals.lines += u64::from(length > 0);
+            return Ok(length);
+        }
+        self.record.read(text, layout.delimiter, layout.quotes);
+        if !self.record.is_blank() {
+            self.edges.push(layout.edge(&mut self.record, line, self.maker, &mut self.totals)?);
+        }
+        self.totals.lines += self.record.lines;
+        Ok(self.record.length)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::base::random::Random;
+    use crate::input::ids::{INTERNED, Keys};
+
+    fn pick<T: Copy>(random: &mut Random, items: &[T]) -> T {
+        items[random.below(items.len() as u64) as usize]
+    }
+
+    /// Lines of one shape, with a slip in some of them.
+    fn table(random: &mut Random, delimiter: u8) -> String {
+        let slips = [
+            " ",
+            "\t",
+            "\"",
+            "\"\"",
+            "\r",
+            "\n",
+            "\r\n",
+            ",",
+            "|",
+            "0",
+            "#",
+            "%",
+            "c",
+            "a ",
+            "!",
+            "\u{a0}",
+            "\u{feff}",
+            "é",
+            "\x1a",
+            "\x0c",
+            "\0",
+            "999999999",
+            ".0",
+            "-",
+            "\n#N/A",
+        ];
+        let fields = ["N", "N", "N", "N", "\"N\"", " N", "N ", " \"N\" ", "vN", "N.N", "\"a, N\""];
+        let mut shape: Vec<_> = (0..3 + random.below(2)).map(|_| pick(random, &fields)).collect();
+        shape.truncate(if random.below(3) == 0 { 2 } else { 4 });
+        let shape = shape.join(&char::from(delimiter).to_string());
+        let (tag, end) = (pick(random, &["", "", "", "a "]), pick(random, &["\n", "\r\n", "\r"]));
+        let (shape, mut text) = (format!("{tag}{shape}{end}"), String::new());
+        let (rarity, bound) = (pick(random, &[40, 400, 4000]), pick(random, &[9, 999, 70_000_000]));
+        for symbol in shape.repeat(random.below(300) as usize).chars() {
+            match (symbol, random.below(rarity)) {
+                (_, 0) => text += pick(random, &slips),
+                ('N', _) => text += &(1 + random.below(bound)).to_string(),
+                _ => text.push(symbol),
+            }
+        }
+        text
+    }
+
+    #[test]
+    fn every_fast_path_reads_a_line_as_the_general_one_does() {
+        let mut edges_compared = 0;
+        for round in 0..6000 {
+            let random = &mut Random::new([round, 2, 0]);
+            let delimiter = pick(random, b"  ,,\t|");
+            let layout = Layout {
+                delimiter,
+                quotes: random.below(4) > 0,
+                comments: pick(random, &[Comments::Marked(b"c%#"), Comments::Cautious]),
+                tags: if delimiter == b' ' { pick(random, &[b"", b"ae"]) } else { b"" },
+                columns: pick(random, &[[0, 1], [0, 1], [1, 0], [1, 2], [2, 0]]),
+                ids: pick(
+                    random,
+                    &[Ids::Any, Ids::Any, Ids::up_to(None), Ids::bipartite(998, 999)],
+                ),
+                parents: random.below(8) == 0,
+                header: None,
+            };
+            let text = table(random, layout.delimiter);
+            let read = |fast: bool| {
+                let (keys, mut edges, mut rest) = (Keys::new(0), Vec::new(), text.as_bytes());
+                let mut maker = keys.maker();
+                let mut rows = Rows::new(&layout, &mut maker, &mut edges);
+                let mut outcome = if fast { rows.take_chunk(rest) } else { Ok(()) };
+                while !fast && outcome.is_ok() && !rest.is_empty() {
+                    outcome = rows.take_record(rest).map(|length| rest = &rest[length..]);
+                }
+                let mut totals = rows.totals;
+                if layout.ids != Ids::up_to(None) {
+                    totals.largest = [0; 2];
+                }
+                maker.settle(edges.as_flattened_mut()).unwrap();
+                let labels = keys.finish("", false).unwrap().0;
+                let id = |&key: &Key| match key.checked_sub(INTERNED) {
+                    Some(index) => labels.get(index as usize).to_vec(),
+                    None => key.to_string().into_bytes(),
+                };
+                (outcome, totals, edges.as_flattened().iter().map(id).collect::<Vec<_>>())
+            };
+            let expected = read(false);
+            assert!(read(true) == expected, "round {round}: {text:?}");
+            edges_compared += expected.2.len() / 2;
+        }
+        assert!(edges_compared > 100_000, "{edges_compared}");
+    }
+}

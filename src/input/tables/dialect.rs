@@ -1,0 +1,166 @@
+//! Finding a table's delimiter, from a sample of its rows.
+
+use crate::base::error::Result;
+use crate::input::bytes::{Line, Place, Text, first_line, trim};
+use crate::input::ids::{real, whole_number};
+use crate::input::lines::{BLANKS, Comments, Ids, Layout, Record};
+
+const SAMPLE_ROWS: usize = 1000;
+
+/// A row that is neither blank nor a comment.
+pub struct Row {
+    pub fields: Record,
+    pub start: Place,
+    pub next: Place,
+    /// A blank row comes next, as it often does after a title.
+    pub set_apart: bool,
+}
+
+impl Row {
+    pub fn has_numbers(&self, columns: [usize; 2]) -> bool {
+        columns.iter().all(|&column| whole_number(self.fields.get(column)).is_some())
+    }
+}
+
+/// The first rows of a table, split by one delimiter.
+pub struct Sample {
+    pub layout: Layout,
+    pub rows: Vec<Row>,
+    /// The last comment above the rows, where NumPy puts a header.
+    pub comment: Option<Record>,
+    /// These are all the table's rows.
+    pub complete: bool,
+}
+
+/// How well a delimiter fits. Greater is better, and the earlier fields weigh more.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Fit {
+    /// It brings out a header with known names.
+    named: bool,
+    /// The rows that start with two numbers, if most do.
+    numeric_rows: usize,
+    /// A later field is NetworkX's dictionary, whose commas are not delimiters.
+    dictionary: bool,
+    /// It is a mark that most rows have, which text would not have by chance.
+    marks: bool,
+    blanks: bool,
+    tabs: bool,
+    split_rows: usize,
+    width: usize,
+}
+
+impl Sample {
+    /// Samples the table with its likeliest delimiter. `is_header` knows the names of its columns.
+    pub fn new(
+        text: &Text<'_>,
+        delimiter: Option<u8>,
+        is_header: impl Fn(&Record) -> bool,
+    ) -> Result<Self> {
+        // Excel's own way to name the delimiter.
+        let (line, length) = first_line(&text.head);
+        let (stated, start) = match line
+            .strip_prefix(b"\"")
+            .and_then(|line| line.strip_suffix(b"\""))
+            .unwrap_or(line)
+        {
+            [b's', b'e', b'p', b'=', stated] => (Some(*stated), Place { offset: length, line: 2 }),
+            _ => (None, Place::START),
+        };
+        let split = |delimiter| Self::split(text, start, delimiter);
+        if let Some(delimiter) = delimiter.or(stated) {
+            return Ok(split(delimiter));
+        }
+        let rank = |sample: Self| (sample.fit(&is_header), sample);
+        let mut ranked = [b'\t', b';', b',', b'|', BLANKS].map(split).map(rank);
+        ranked.sort_by_key(|(fit, _)| std::cmp::Reverse(*fit));
+        let [(fit, best), (rival_fit, rival), ..] = ranked;
+        let is_guess = fit.marks && !fit.named && fit.numeric_rows == 0;
+        if is_guess && fit == rival_fit && best.usual_width() == rival.usual_width() {
+            let (a, b) = (best.layout.delimiter as char, rival.layout.delimiter as char);
+            let message =
+                format!("both {a:?} and {b:?} could separate its columns; give --delimiter");
+            return Err(text.error(None, message));
+        }
+        Ok(best)
+    }
+
+    fn fit(&self, is_header: impl Fn(&Record) -> bool) -> Fit {
+        let split_rows = || self.rows.iter().filter(|row| row.fields.len() > 1);
+        let is_most = |count: usize| count > 0 && 2 * count >= self.rows.len();
+        let numeric_rows = self.rows.iter().filter(|row| row.has_numbers([0, 1])).count();
+        let (splits, delimiter) = (is_most(split_rows().count()), self.layout.delimiter);
+        let marks = splits && delimiter != BLANKS;
+        Fit {
+            named: splits && self.rows.iter().take(20).any(|row| is_header(&row.fields)),
+            numeric_rows: if is_most(numeric_rows) { numeric_rows } else { 0 },
+            dictionary: split_rows()
+                .next_back()
+                .is_some_and(|row| row.fields.iter().skip(2).any(|field| field.starts_with(b"{"))),
+            marks,
+            blanks: delimiter == BLANKS,
+            tabs: delimiter == b'\t',
+            split_rows: split_rows().count(),
+            width: if marks { self.usual_width().min(3) } else { 0 },
+        }
+    }
+
+    fn split(text: &Text<'_>, start: Place, delimiter: u8) -> Self {
+        let mut layout = Layout { delimiter, quotes: true, ..Layout::new(Ids::Any, b"#%") };
+        let sample = Self::read(text, start, layout.clone());
+        let numbers = sample.rows.iter().filter(|row| real(row.fields.get(0)).is_some()).count();
+        if delimiter == BLANKS || (numbers > 0 && 2 * numbers >= sample.rows.len()) {
+            return sample;
+        }
+        layout.comments = Comments::Cautious;
+        Self::read(text, start, layout)
+    }
+
+    fn read(text: &Text<'_>, mut start: Place, layout: Layout) -> Self {
+        let head = text.whole_lines();
+        let (mut rows, mut comment) = (Vec::<Row>::new(), None);
+        while start.offset < head.len() && rows.len() < SAMPLE_ROWS {
+            let rest = &head[start.offset..];
+            let (line, length) = first_line(rest);
+            let mut fields = Record::default();
+            if layout.is_comment(line) {
+                if rows.is_empty() {
+                    fields.read(&trim(line)[1..], layout.delimiter, true);
+                    comment = Some(fields);
+                }
+                start = Place { offset: start.offset + length, line: start.line + 1 };
+                continue;
+            }
+            fields.read(rest, layout.delimiter, true);
+            let next =
+                Place { offset: start.offset + fields.length, line: start.line + fields.lines };
+            match rows.last_mut() {
+                Some(last) if fields.is_blank() => last.set_apart = true,
+                _ if fields.is_blank() => {}
+                _ => rows.push(Row { fields, start, next, set_apart: false }),
+            }
+            start = next;
+        }
+        Self { layout, rows, comment, complete: text.complete && start.offset >= head.len() }
+    }
+
+    /// The number of fields in a typical row.
+    pub fn usual_width(&self) -> usize {
+        self.rows.get(self.rows.len() * 3 / 4).map_or(0, |row| row.fields.len())
+    }
+
+    pub fn delimiter_name(&self) -> String {
+        match self.layout.delimiter {
+            BLANKS => "blank-separated".into(),
+            b'\t' => "tab-separated".into(),
+            b',' => "comma-separated".into(),
+            b';' => "semicolon-separated".into(),
+            other => format!("separated by {:?}", other as char),
+        }
+    }
+}
+
+/// Whether the fields end in tab, bar, tab, as in NCBI's dumps.
+pub fn is_dump(text: &Text<'_>) -> bool {
+    let first = text.lines().find(Line::is_content);
+    first.is_some_and(|line| memchr::memmem::find(line.text, b"\t|\t").is_some())
+}
