@@ -7,6 +7,7 @@ use clap::builder::{PossibleValue, PossibleValuesParser};
 
 use super::console::Console;
 use super::output::{Packed, STDOUT};
+use super::usage::wrong_usage;
 use crate::base::error::{Context, Result};
 use crate::generate::{Generator, KINDS, Recipe, SIGNATURE};
 
@@ -67,13 +68,12 @@ impl Args {
         ];
         let settings =
             given.into_iter().filter_map(|(name, value)| Some((name.to_owned(), value?))).collect();
-        let generator = Recipe { kind: self.kind, settings }
-            .check()
-            .unwrap_or_else(|error| super::wrong_usage(error));
+        let generator =
+            Recipe { kind: self.kind, settings }.check().unwrap_or_else(|error| wrong_usage(error));
         if let Some(path) = &self.pairs {
             let instance = generator
                 .lower_bound
-                .unwrap_or_else(|| super::wrong_usage("--pairs is for `lower-bound`"));
+                .unwrap_or_else(|| wrong_usage("--pairs is for `lower-bound`"));
             let mut pairs = Vec::new();
             instance.write_pairs(&mut pairs).doing("write", path)?;
             // Nothing marks a file of pairs as kspine's, so it replaces only the same pairs.

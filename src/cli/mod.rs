@@ -15,6 +15,7 @@ mod search;
 mod signals;
 mod sweep;
 mod timings;
+mod usage;
 mod verify;
 
 use std::io::{self, Write};
@@ -100,11 +101,6 @@ impl Cli {
             }
         }
     }
-}
-
-/// Ends the process as clap does on wrong usage.
-fn wrong_usage(message: impl std::fmt::Display) -> ! {
-    Cli::command().error(clap::error::ErrorKind::ArgumentConflict, message).exit()
 }
 
 /// Runs the command line.

@@ -6,6 +6,7 @@ use super::console::Console;
 use super::graph_args::GraphArgs;
 use super::log::PairLog;
 use super::output::print_tables;
+use super::usage::wrong_usage;
 use crate::base::error::{Context, Result};
 use crate::base::progress::Progress;
 use crate::base::words::grouped;
@@ -72,9 +73,7 @@ impl Args {
             .progress(console);
         experiment.distances = self.distances;
         if self.profile.is_some() && !experiment.strategies.contains(&Strategy::Weighted) {
-            super::wrong_usage(
-                "--profile is for the strategy `weighted`, which --strategies leaves out",
-            );
+            wrong_usage("--profile is for the strategy `weighted`, which --strategies leaves out");
         }
         // All that can be refused is refused before the long work.
         let graph_file = (!self.graph.is_stdin()).then_some(&self.graph.path);

@@ -1,140 +1,8 @@
-//! The graph file: all neighbour lists as 32-bit nodes, then the 64-bit offsets of the lists, then
-//! the number of nodes. The lists come first because they are streamed out before their offsets are
-//! known.
+//! A view of adjacency lists that lie end to end.
 
 use std::ops::Range;
-use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
-
-use twox_hash::XxHash3_64;
 
 use super::Node;
-use super::list_file::ListFile;
-use crate::base::error::Result;
-use crate::base::progress::Progress;
-use crate::disk::{Home, Sealed, SealedWriter};
-
-/// Consecutive adjacency lists.
-#[derive(Default)]
-pub struct Lists {
-    /// Each list's node and length.
-    pub sources: Vec<(Node, u32)>,
-    pub targets: Vec<Node>,
-}
-
-impl Lists {
-    pub fn clear(&mut self) {
-        self.sources.clear();
-        self.targets.clear();
-    }
-}
-
-pub struct CsrWriter {
-    file: SealedWriter,
-    /// Degrees, one place to the right, until `finish` sums them.
-    offsets: Vec<u64>,
-}
-
-impl CsrWriter {
-    pub fn new(home: Home<'_>, nodes: usize) -> Result<Self> {
-        Ok(Self { file: SealedWriter::create(home, "graph")?, offsets: vec![0; nodes + 1] })
-    }
-
-    /// The lists must come in order. One may continue the list before it.
-    pub fn append(&mut self, lists: &Lists) -> Result<()> {
-        for &(node, length) in &lists.sources {
-            self.offsets[node.index() + 1] += u64::from(length);
-        }
-        self.file.append(bytemuck::cast_slice(&lists.targets))
-    }
-
-    pub fn finish(mut self) -> Result<Graph> {
-        for index in 1..self.offsets.len() {
-            self.offsets[index] += self.offsets[index - 1];
-        }
-        // There are two arcs an edge, so the offsets are aligned.
-        self.file.append(bytemuck::cast_slice(&self.offsets))?;
-        self.file.append(&(self.offsets.len() as u64 - 1).to_le_bytes())?;
-        Graph::new(self.file.finish()?)
-    }
-}
-
-pub struct Graph {
-    file: Sealed,
-    /// Where the offsets begin, in bytes.
-    split: usize,
-}
-
-impl Graph {
-    pub fn new(file: Sealed) -> Result<Self> {
-        let words = bytemuck::try_cast_slice::<u8, u64>(&file).unwrap_or_default();
-        let split = match *words {
-            [.., arcs, nodes] if nodes > 0 && arcs % 2 == 0 => (nodes.checked_add(2 + arcs / 2)
-                == Some(words.len() as u64))
-            .then(|| 4 * arcs as usize),
-            _ => None,
-        };
-        match split {
-            Some(split) => Ok(Self { file, split }),
-            None => Err(file.damaged("its counts of vertices and edges do not fit its length")),
-        }
-    }
-
-    /// The graph of distinct arcs that come in both directions, in memory.
-    pub fn of_arcs(nodes: usize, mut arcs: Vec<(Node, Node)>) -> Result<Self> {
-        arcs.sort_unstable();
-        let sources = arcs.chunk_by(|a, b| a.0 == b.0).map(|list| (list[0].0, list.len() as u32));
-        let lists =
-            Lists { sources: sources.collect(), targets: arcs.iter().map(|arc| arc.1).collect() };
-        let mut writer = CsrWriter::new(Home::Memory, nodes)?;
-        writer.append(&lists)?;
-        writer.finish()
-    }
-
-    pub fn sealed(&self) -> &Sealed {
-        &self.file
-    }
-
-    pub fn csr(&self) -> Csr<'_> {
-        let (targets, offsets) = self.file[..self.file.len() - 8].split_at(self.split);
-        Csr::part(bytemuck::cast_slice(offsets), 0, bytemuck::cast_slice(targets))
-    }
-
-    /// Checks that the lists are sorted, simple and symmetric, in one sequential pass.
-    pub fn verify(&self, progress: &dyn Progress) -> Result<()> {
-        let csr = self.csr();
-        if csr.offsets[0] != 0 || !csr.offsets.is_sorted() {
-            return Err(self.file.damaged("its offsets do not ascend from 0"));
-        }
-        // Each edge adds a hash from its lower end and takes it away from its higher end.
-        let balance = |node: Node, list: &[Node]| {
-            let good = list.is_sorted_by(|a, b| a < b)
-                && list.last().is_none_or(|last| last.index() < csr.len())
-                && list.binary_search(&node).is_err();
-            let hash = |edge: [Node; 2]| XxHash3_64::oneshot(bytemuck::bytes_of(&edge));
-            let term = |&other: &Node| {
-                if node < other { hash([node, other]) } else { hash([other, node]).wrapping_neg() }
-            };
-            good.then(|| list.iter().map(term).fold(0, u64::wrapping_add))
-        };
-        let (sum, is_sound) = (AtomicU64::new(0), AtomicBool::new(true));
-        let nodes: Vec<_> = (0..csr.len() as u32).map(Node).collect();
-        ListFile { file: &self.file, offsets: csr.offsets }.read(&nodes, &|nodes, part| {
-            let add = |sum: u64, &node: &Node| {
-                Some(sum.wrapping_add(balance(node, part.neighbours(node))?))
-            };
-            match nodes.iter().try_fold(0, add) {
-                Some(own) => _ = sum.fetch_add(own, Relaxed),
-                None => is_sound.store(false, Relaxed),
-            }
-            progress.advance(((part.first + part.targets.len()) / 2 - part.first / 2) as u64);
-        })?;
-        match (is_sound.into_inner(), sum.into_inner()) {
-            (true, 0) => Ok(()),
-            (true, _) => Err(self.file.damaged("an edge is listed from one end only")),
-            _ => Err(self.file.damaged("a list of neighbours is not sorted, simple and in range")),
-        }
-    }
-}
 
 /// A graph's compressed sparse rows, or some of them.
 #[derive(Clone, Copy)]
@@ -157,6 +25,11 @@ impl<'a> Csr<'a> {
 
     pub fn edges(self) -> u64 {
         self.offsets[self.len()] / 2
+    }
+
+    /// The share of the edges that this view stands for. Those of all parts add up exactly.
+    pub fn edges_held(self) -> u64 {
+        ((self.first + self.targets.len()) / 2 - self.first / 2) as u64
     }
 
     pub fn offsets(self) -> &'a [u64] {

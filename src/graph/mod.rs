@@ -8,137 +8,24 @@
 mod adjacency;
 mod bfs;
 mod bits;
+mod build;
 mod csr;
+mod file;
 mod ids;
 mod list_file;
+mod node;
 mod order;
+mod site;
 mod sort;
 mod windows;
-
-use bytemuck::{Pod, Zeroable};
 
 pub use adjacency::Adjacency;
 pub use bfs::{Component, components, farthest};
 pub use bits::Bits;
-pub use csr::{Csr, Graph};
+pub use build::{Built, Origin, build, in_memory};
+pub use csr::Csr;
+pub use file::Graph;
 pub use ids::{ArchivedIds, Ids};
+pub use node::Node;
+pub use site::Site;
 pub use windows::{Next, Windows};
-
-use crate::base::error::{Error, Result};
-use crate::base::progress::{Progress, stage};
-use crate::disk::{Archived, Home, flat};
-use crate::input::{self, Format, Job, ReadOptions, Source};
-use order::Order;
-use sort::Spill;
-
-/// A vertex of the graph, numbered from 0 in the order of the ids.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Pod, Zeroable)]
-#[repr(transparent)]
-pub struct Node(pub u32);
-flat!(Node);
-
-impl Node {
-    #[inline]
-    pub fn index(self) -> usize {
-        self.0 as usize
-    }
-}
-
-/// Where and within what a graph is built.
-#[derive(Clone, Copy)]
-pub struct Site<'a> {
-    pub home: Home<'a>,
-    pub scratch: &'a std::path::Path,
-    pub memory: usize,
-    pub progress: &'a dyn Progress,
-}
-
-/// A graph with its ids.
-pub struct Built {
-    pub graph: Graph,
-    pub ids: Archived<Ids>,
-    pub origin: Origin,
-}
-
-/// What a graph's file was, and what in it is not in the CSR.
-#[derive(Clone, Default)]
-pub struct Origin {
-    pub format: String,
-    pub read_as: String,
-    /// Declared vertices without an edge, which take no space.
-    pub isolated: u64,
-    pub self_loops: u64,
-    pub repeats: u64,
-}
-
-pub fn build(source: Source<'_>, options: &ReadOptions, site: Site<'_>) -> Result<Built> {
-    let Site { home, scratch, memory, progress } = site;
-    let spill = Spill::new(scratch, memory, options.text_ids);
-    let reading = input::read(source, &Job { options, sink: &spill, scratch, memory, progress })?;
-    let (name, mut facts) = (reading.name, reading.facts);
-    let mut spilled = spill.finish()?;
-    if spilled.counts.entries == 0 {
-        return Err(Error::input(&name, None, "the file has no edges"));
-    }
-    let (entries, mut self_loops) = (spilled.counts.entries, spilled.counts.self_loops);
-
-    let mut interned = None;
-    if spilled.is_unsplit() {
-        let used = std::mem::replace(&mut spilled.used, Bits::new(0));
-        let order = Order::new(&used, reading.labels, options.text_ids, &mut facts);
-        let order = order.map_err(|message| Error::input(&name, None, message))?;
-        let renumbered = Spill::new(scratch, memory, false);
-        stage(progress, ("renumber", "arcs"), Some(spilled.arcs()), || {
-            spilled.copy_to(&renumbered, |key| order.node(key).0, progress)
-        })?;
-        spilled = renumbered.finish()?;
-        // Two spellings of one number make an edge a self-loop only now.
-        self_loops += spilled.counts.self_loops;
-        spilled.used = Bits::full(order.ids.len());
-        interned = Some(order.ids);
-    }
-    facts.notices.iter().for_each(|notice| progress.notice(&format!("{name}: {notice}")));
-    let ids =
-        || Archived::put(home, "ids", interned.unwrap_or_else(|| Ids::of_numbers(&spilled.used)));
-    let (graph, ids) = stage(progress, ("sort", "arcs"), Some(spilled.arcs()), || {
-        rayon::join(|| sort::sort(&spilled, site), ids)
-    });
-    let (graph, ids) = (graph?, ids?);
-    // Freeing gigabytes of scratch file takes the system a while, and nothing need wait for it.
-    rayon::spawn(move || drop(spilled));
-
-    let csr = graph.csr();
-    let listed = if facts.mirrored { 2 * csr.edges() } else { csr.edges() };
-    let origin = Origin {
-        format: reading.format.to_string(),
-        read_as: describe(reading.format, &facts.details),
-        isolated: facts.declared.map_or(0, |declared| declared.saturating_sub(csr.len() as u64)),
-        self_loops: self_loops - facts.lone,
-        repeats: (entries - self_loops).saturating_sub(listed),
-    };
-    Ok(Built { graph, ids, origin })
-}
-
-fn describe(format: Format, details: &[String]) -> String {
-    let details =
-        if details.is_empty() { String::new() } else { format!(" ({})", details.join("; ")) };
-    format!("{}{details}", format.title())
-}
-
-/// The graph of a list of ids and of edges between their positions, without any file.
-pub fn in_memory(names: &[String], edges: &[[usize; 2]]) -> Result<Built> {
-    let mut labels = input::Labels::default();
-    for name in names {
-        input::check_id(name.as_bytes()).map_err(Error::Invalid)?;
-        labels.push(name.as_bytes());
-    }
-    let mut facts = input::Facts { distinct: true, ..input::Facts::default() };
-    let no_numbers = Bits::new(0);
-    let order = Order::new(&no_numbers, labels, false, &mut facts).map_err(Error::Invalid)?;
-    let node = |position: usize| order.node(input::INTERNED + position as u32);
-    let both_ways = |&[a, b]: &[usize; 2]| [(node(a), node(b)), (node(b), node(a))];
-    let graph = Graph::of_arcs(names.len(), edges.iter().flat_map(both_ways).collect())?;
-    let origin =
-        Origin { format: "memory".into(), read_as: "edges in memory".into(), ..Origin::default() };
-    Ok(Built { graph, ids: Archived::put(Home::Memory, "ids", order.ids)?, origin })
-}

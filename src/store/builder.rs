@@ -172,6 +172,16 @@ impl<'a> Builder<'a> {
     }
 }
 
+impl Tree {
+    /// Opens a store, or reads a graph file with the default settings. [`Builder`] has the others.
+    ///
+    /// # Errors
+    /// If the path is neither a whole store nor a graph that can be read.
+    pub fn open(path: impl AsRef<Path>) -> Result<Self> {
+        Builder::new().read(path)
+    }
+}
+
 /// A size such as `64MiB`, `2G` or `1.5 GB`, in bytes. All the units are powers of 1,024.
 pub fn parse_size(text: &str) -> Result<u64> {
     let lower = text.trim().to_ascii_lowercase();

@@ -3,7 +3,7 @@
 
 use std::time::Instant;
 
-use super::unknown_vertex;
+use super::tree::unknown_vertex;
 use crate::base::error::Result;
 use crate::base::memory;
 use crate::base::progress::{Progress, stage};

@@ -15,7 +15,7 @@ use serde_json::json;
 use super::console::Console;
 use super::graph_args::GraphArgs;
 use super::output::stdout_error;
-use super::wrong_usage;
+use super::usage::wrong_usage;
 use crate::base::error::{Error, Result};
 use crate::base::progress::Progress;
 use crate::base::words::counted;

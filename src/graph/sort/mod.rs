@@ -18,7 +18,7 @@ pub use spilled::Spilled;
 
 use super::Site;
 use super::bits::Ranks;
-use super::csr::{CsrWriter, Graph, Lists};
+use super::file::{CsrWriter, Graph, Lists};
 use crate::base::cpu::tuned;
 use crate::base::error::Result;
 use crate::base::parallel::in_order_on;

@@ -10,7 +10,7 @@ use crate::base::cpu::prefetch;
 use crate::base::error::Result;
 use crate::base::sums::counts_to_starts;
 use crate::graph::Node;
-use crate::graph::csr::Lists;
+use crate::graph::file::Lists;
 
 #[derive(Default)]
 pub struct Ordered {

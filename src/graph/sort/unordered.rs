@@ -10,7 +10,7 @@ use super::radix;
 use crate::base::cpu::{prefetch, tuned};
 use crate::base::error::Result;
 use crate::graph::Node;
-use crate::graph::csr::Lists;
+use crate::graph::file::Lists;
 
 /// Arcs in a typical group: with their spare, a quarter of a MiB.
 const GROUP: usize = 1 << 15;

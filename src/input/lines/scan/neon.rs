@@ -4,7 +4,7 @@ use std::arch::aarch64::*;
 
 use bytemuck::{cast, pod_read_unaligned};
 
-use super::{NOT_PLAIN, Slab, Tokens};
+use super::tokens::{NOT_PLAIN, Slab, Tokens};
 
 #[target_feature(enable = "neon")]
 pub fn scan(tokens: &mut Tokens, slab: &Slab) {

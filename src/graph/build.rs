@@ -1,0 +1,99 @@
+//! From a source, or from edges in memory, to a graph with its ids.
+
+use super::order::Order;
+use super::sort::{self, Spill};
+use super::{Bits, Graph, Ids, Site};
+use crate::base::error::{Error, Result};
+use crate::base::progress::stage;
+use crate::disk::{Archived, Home};
+use crate::input::{self, Format, Job, ReadOptions, Source};
+
+/// A graph with its ids.
+pub struct Built {
+    pub graph: Graph,
+    pub ids: Archived<Ids>,
+    pub origin: Origin,
+}
+
+/// What a graph's file was, and what in it is not in the CSR.
+#[derive(Clone, Default)]
+pub struct Origin {
+    pub format: String,
+    pub read_as: String,
+    /// Declared vertices without an edge, which take no space.
+    pub isolated: u64,
+    pub self_loops: u64,
+    pub repeats: u64,
+}
+
+pub fn build(source: Source<'_>, options: &ReadOptions, site: Site<'_>) -> Result<Built> {
+    let Site { home, scratch, memory, progress } = site;
+    let spill = Spill::new(scratch, memory, options.text_ids);
+    let reading = input::read(source, &Job { options, sink: &spill, scratch, memory, progress })?;
+    let (name, mut facts) = (reading.name, reading.facts);
+    let mut spilled = spill.finish()?;
+    if spilled.counts.entries == 0 {
+        return Err(Error::input(&name, None, "the file has no edges"));
+    }
+    let (entries, mut self_loops) = (spilled.counts.entries, spilled.counts.self_loops);
+
+    let mut interned = None;
+    if spilled.is_unsplit() {
+        let used = std::mem::replace(&mut spilled.used, Bits::new(0));
+        let order = Order::new(&used, reading.labels, options.text_ids, &mut facts);
+        let order = order.map_err(|message| Error::input(&name, None, message))?;
+        let renumbered = Spill::new(scratch, memory, false);
+        stage(progress, ("renumber", "arcs"), Some(spilled.arcs()), || {
+            spilled.copy_to(&renumbered, |key| order.node(key).0, progress)
+        })?;
+        spilled = renumbered.finish()?;
+        // Two spellings of one number make an edge a self-loop only now.
+        self_loops += spilled.counts.self_loops;
+        spilled.used = Bits::full(order.ids.len());
+        interned = Some(order.ids);
+    }
+    facts.notices.iter().for_each(|notice| progress.notice(&format!("{name}: {notice}")));
+    let ids =
+        || Archived::put(home, "ids", interned.unwrap_or_else(|| Ids::of_numbers(&spilled.used)));
+    let (graph, ids) = stage(progress, ("sort", "arcs"), Some(spilled.arcs()), || {
+        rayon::join(|| sort::sort(&spilled, site), ids)
+    });
+    let (graph, ids) = (graph?, ids?);
+    // Freeing gigabytes of scratch file takes the system a while, and nothing need wait for it.
+    rayon::spawn(move || drop(spilled));
+
+    let csr = graph.csr();
+    let listed = if facts.mirrored { 2 * csr.edges() } else { csr.edges() };
+    let origin = Origin {
+        format: reading.format.to_string(),
+        read_as: describe(reading.format, &facts.details),
+        isolated: facts.declared.map_or(0, |declared| declared.saturating_sub(csr.len() as u64)),
+        self_loops: self_loops - facts.lone,
+        repeats: (entries - self_loops).saturating_sub(listed),
+    };
+    Ok(Built { graph, ids, origin })
+}
+
+fn describe(format: Format, details: &[String]) -> String {
+    let details =
+        if details.is_empty() { String::new() } else { format!(" ({})", details.join("; ")) };
+    format!("{}{details}", format.title())
+}
+
+/// The graph of a list of ids and of edges between their positions, without any file.
+pub fn in_memory(names: &[String], edges: &[[usize; 2]]) -> Result<Built> {
+    let mut labels = input::Labels::default();
+    for name in names {
+        input::check_id(name.as_bytes()).map_err(Error::Invalid)?;
+        labels.push(name.as_bytes());
+    }
+    let mut facts = input::Facts { distinct: true, ..input::Facts::default() };
+    let no_numbers = Bits::new(0);
+    let order = Order::new(&no_numbers, labels, false, &mut facts).map_err(Error::Invalid)?;
+    let node = |position: usize| order.node(input::INTERNED + position as u32);
+    let both_ways = |&[a, b]: &[usize; 2]| [(node(a), node(b)), (node(b), node(a))];
+    let graph = Graph::of_arcs(names.len(), edges.iter().flat_map(both_ways).collect())?;
+    let origin =
+        Origin { format: "memory".into(), read_as: "edges in memory".into(), ..Origin::default() };
+    Ok(Built { graph, ids: Archived::put(Home::Memory, "ids", order.ids)?, origin })
+}

@@ -1,0 +1,133 @@
+//! What a report is made from.
+
+use std::collections::BTreeMap;
+
+use serde::Serialize;
+
+use crate::eval::{Experiment, Overall, Row, Samples};
+use crate::input::ReadOptions;
+use crate::search::Strategy;
+use crate::store::{Info, Tree};
+
+/// Everything measured on one tree with one set of settings.
+pub struct Dataset {
+    pub name: String,
+    /// The name that it shares with other roots or seeds of the same graph.
+    pub family: String,
+    pub info: Info,
+    pub settings: Settings,
+    /// By distance, then strategy.
+    pub rows: Vec<Row>,
+    /// Over all the pairs, if they came from a file.
+    pub overall: BTreeMap<Strategy, Overall>,
+    pub published: Option<Published>,
+    /// The k and l of the paper's hard instance, if the pairs are its targets.
+    pub lower_bound: Option<(u32, u64)>,
+}
+
+/// What it takes to repeat a run.
+#[derive(Clone, Serialize)]
+pub struct Settings {
+    /// The graph's file, or the command that generates it.
+    pub source: String,
+    pub strategies: Vec<Strategy>,
+    #[serde(flatten)]
+    pub pairs: Pairs,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub profile: Option<String>,
+    /// The options that overrode detection.
+    #[serde(skip_serializing_if = "serde_json::Map::is_empty")]
+    pub read_options: serde_json::Map<String, serde_json::Value>,
+}
+
+impl Settings {
+    /// The settings of an experiment on drawn pairs.
+    pub fn new(
+        source: String,
+        experiment: &Experiment<'_>,
+        tree: &Tree,
+        options: &ReadOptions,
+    ) -> Self {
+        let samples = match experiment.samples {
+            Samples::Count(count) => count.into(),
+            all => all.to_string().into(),
+        };
+        let pairs = Pairs::Drawn {
+            distances: experiment.asked_distances(tree).to_string(),
+            samples,
+            seed: experiment.seed,
+        };
+        Self {
+            source,
+            strategies: experiment.strategies.clone(),
+            pairs,
+            profile: None,
+            read_options: options.overrides(),
+        }
+    }
+
+    pub fn use_pairs(&mut self, file: &str) {
+        self.pairs = Pairs::File { pairs: file.to_owned() };
+    }
+}
+
+#[derive(Clone, Serialize)]
+#[serde(untagged)]
+pub enum Pairs {
+    Drawn { distances: String, samples: serde_json::Value, seed: u64 },
+    File { pairs: String },
+}
+
+/// A paper's figures for a dataset, to show beside the measured ones.
+#[derive(Clone, Debug, Default, Serialize)]
+pub struct Published {
+    pub tree_vertices: Option<u64>,
+    pub pathwidth: Option<u64>,
+    pub wins: Option<[u64; 2]>,
+    pub crossing: Option<f64>,
+}
+
+#[derive(Serialize)]
+pub struct Failure {
+    pub name: String,
+    pub error: String,
+}
+
+#[derive(Default)]
+pub struct Report {
+    pub datasets: Vec<Dataset>,
+    pub failures: Vec<Failure>,
+}
+
+impl Dataset {
+    pub(super) fn rows_of(&self, strategy: Strategy) -> impl Iterator<Item = &Row> {
+        self.rows.iter().filter(move |row| row.strategy == strategy)
+    }
+
+    /// The strategies that are measured against `trace` and `centroid`.
+    pub(super) fn contenders(&self) -> impl Iterator<Item = Strategy> {
+        self.settings.strategies.iter().copied().filter(|strategy| !strategy.is_baseline())
+    }
+
+    /// The strategy with the least mean over a file's pairs.
+    pub(super) fn cheapest(&self) -> Option<Strategy> {
+        self.overall
+            .iter()
+            .min_by(|a, b| a.1.mean.total_cmp(&b.1.mean))
+            .map(|(&strategy, _)| strategy)
+    }
+
+    /// The mean distance of a file's pairs.
+    pub(super) fn mean_distance(&self) -> f64 {
+        let sum = |term: fn(&Row) -> f64| self.rows.iter().map(term).sum::<f64>();
+        sum(|row| row.samples as f64 * row.distance as f64) / sum(|row| row.samples as f64)
+    }
+
+    /// For the paper's hard instance: k log2 d, and the least mean that any search can have. A
+    /// query has at most four outcomes, so that is the logarithm to base 4 of the number of
+    /// targets.
+    pub(super) fn bounds(&self) -> Option<(f64, f64)> {
+        let targets = self.overall.values().next()?.samples as f64;
+        Some((f64::from(self.lower_bound?.0) * self.mean_distance().log2(), targets.log2() / 2.0))
+    }
+}

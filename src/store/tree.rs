@@ -1,0 +1,120 @@
+//! A tree that is ready to be searched.
+
+use super::Info;
+use crate::base::error::{Error, Result};
+use crate::base::words::did_you_mean;
+use crate::disk::Archived;
+use crate::graph::{ArchivedIds, Ids};
+use crate::spine::{CentroidTables, Centroids, SpineTables, Spines};
+use crate::tree::{Shape, ShapeTables, Vertex};
+
+/// A tree that is ready to be searched: the DFS tree of a graph's largest component, with its
+/// spines and centroids. Vertices are named by their ids as text. Many threads may share one.
+pub struct Tree {
+    pub(super) info: Info,
+    pub(super) ids: Archived<Ids>,
+    pub(super) shape: Archived<ShapeTables>,
+    pub(super) spines: Archived<SpineTables>,
+    pub(super) centroids: Archived<CentroidTables>,
+    /// The memory budget that it was opened with, which experiments on it keep to.
+    pub(super) budget: u64,
+}
+
+/// All that a strategy may see of a tree.
+#[derive(Clone, Copy)]
+pub struct Tables<'a> {
+    pub shape: Shape<'a>,
+    pub spines: Spines<'a>,
+    pub centroids: Centroids<'a>,
+}
+
+impl Tree {
+    /// Facts about the tree and the graph that it came from.
+    pub fn info(&self) -> &Info {
+        &self.info
+    }
+
+    /// Every vertex, parents before their children.
+    pub fn vertices(&self) -> impl Iterator<Item = &str> {
+        self.tables().shape.vertices().map(|vertex| self.id(vertex))
+    }
+
+    /// The neighbours of `vertex` in the tree, in the order of their ids.
+    ///
+    /// # Errors
+    /// If there is no such vertex.
+    pub fn neighbours(&self, vertex: &str) -> Result<Vec<&str>> {
+        Ok(self
+            .sorted_neighbours(self.vertex(vertex)?)
+            .into_iter()
+            .map(|other| self.id(other))
+            .collect())
+    }
+
+    /// What a truthful oracle answers at `vertex`: its neighbour on the path to `target`, or
+    /// `vertex` itself if it is the target.
+    ///
+    /// # Errors
+    /// If either is not a vertex of the tree.
+    pub fn toward(&self, vertex: &str, target: &str) -> Result<&str> {
+        Ok(self.id(self.tables().shape.toward(self.vertex(vertex)?, self.vertex(target)?)))
+    }
+
+    /// The number of edges between two vertices.
+    ///
+    /// # Errors
+    /// If either is not a vertex of the tree.
+    pub fn distance(&self, a: &str, b: &str) -> Result<u64> {
+        Ok(self.tables().shape.distance(self.vertex(a)?, self.vertex(b)?).into())
+    }
+
+    #[inline]
+    pub(crate) fn tables(&self) -> Tables<'_> {
+        Tables {
+            shape: self.shape.shape(),
+            spines: self.spines.spines(),
+            centroids: self.centroids.centroids(),
+        }
+    }
+
+    pub(crate) fn budget(&self) -> u64 {
+        self.budget
+    }
+
+    pub(crate) fn id(&self, vertex: Vertex) -> &str {
+        self.ids.get(self.shape.node(vertex))
+    }
+
+    pub(crate) fn find(&self, id: &str) -> Option<Vertex> {
+        self.shape.vertex(self.ids.find(id)?)
+    }
+
+    /// As `find`, with an error that says why not. That takes a pass over all the ids.
+    pub(crate) fn vertex(&self, id: &str) -> Result<Vertex> {
+        self.find(id).ok_or_else(|| unknown_vertex(&self.ids, id, self.vertices()))
+    }
+
+    pub(crate) fn sorted_neighbours(&self, vertex: Vertex) -> Vec<Vertex> {
+        let mut neighbours: Vec<_> = self.tables().shape.neighbours(vertex).collect();
+        neighbours.sort_unstable_by_key(|&other| self.shape.node(other));
+        neighbours
+    }
+}
+
+impl std::fmt::Debug for Tree {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Tree").field("info", &self.info).finish_non_exhaustive()
+    }
+}
+
+pub fn unknown_vertex<'a>(
+    ids: &ArchivedIds,
+    id: &str,
+    known: impl Iterator<Item = &'a str>,
+) -> Error {
+    let hint = match ids.find(id) {
+        Some(_) => ": it lies outside the graph's largest component".into(),
+        None => did_you_mean(id, known),
+    };
+    Error::UnknownVertex { id: id.to_owned(), hint }
+}

@@ -1,0 +1,136 @@
+//! Running a sweep's datasets, and gathering their results.
+
+use super::entry::{Entry, Variant};
+use super::stores::Stores;
+use super::units::Units;
+use super::{Config, Sweep};
+use crate::base::error::{Context, Error, Result};
+use crate::base::progress::{Progress, Stage};
+use crate::disk::{Staging, sweep_stale};
+use crate::eval::OwnPairs;
+use crate::report::{Dataset, Failure, Report, Settings};
+use crate::store::Tree;
+
+impl Sweep<'_> {
+    /// Does this shard's missing work. The report has the rows of this shard alone.
+    pub fn run(&self, config: &Config) -> Result<Report> {
+        sweep_stale(&self.out.join("stores"));
+        self.scratch.into_iter().for_each(sweep_stale);
+        let units = Units::create(self.out)?;
+        let mut outcomes: Vec<Vec<Result<Dataset, Failure>>> =
+            config.entries.iter().map(|_| Vec::new()).collect();
+        // Shards start at different datasets, so that they build different stores rather than wait
+        // for one.
+        for step in 0..config.entries.len() {
+            let index = (step + (self.shard.index - 1) as usize % config.entries.len())
+                % config.entries.len();
+            outcomes[index] = self.run_entry(&config.entries[index], index, &units);
+        }
+        let mut report = Report::default();
+        for outcome in outcomes.into_iter().flatten() {
+            match outcome {
+                Ok(dataset) => report.datasets.push(dataset),
+                Err(failure) => report.failures.push(failure),
+            }
+        }
+        Ok(report)
+    }
+
+    fn run_entry(
+        &self,
+        entry: &Entry,
+        index: usize,
+        units: &Units<'_>,
+    ) -> Vec<Result<Dataset, Failure>> {
+        let failure = |name: &str, error: Error| {
+            self.progress.notice(&format!("{name} failed: {error}"));
+            Failure { name: name.to_owned(), error: error.to_string() }
+        };
+        let progress = Named { name: &entry.name, progress: self.progress };
+        let opened = Stores::new(entry, Sweep { progress: &progress, ..*self })
+            .and_then(|stores| Ok((stores.base()?, stores)));
+        let (base, stores) = match opened {
+            Ok(opened) => opened,
+            Err(error) => return vec![Err(failure(&entry.name, error))],
+        };
+        let run = |(variant, run): (Variant, usize)| {
+            let progress = Named { name: &variant.name, progress: self.progress };
+            let sweep = Sweep { progress: &progress, ..*self };
+            let rooted = stores.rooted(&base, &variant.root);
+            let dataset = rooted.and_then(|rooted| {
+                sweep.measure(entry, &variant, rooted.as_ref().unwrap_or(&base), run, units)
+            });
+            dataset.map_err(|error| failure(&variant.name, error))
+        };
+        entry.variants().into_iter().zip(index..).map(run).collect()
+    }
+
+    fn measure(
+        &self,
+        entry: &Entry,
+        variant: &Variant,
+        tree: &Tree,
+        run: usize,
+        units: &Units<'_>,
+    ) -> Result<Dataset> {
+        let experiment = entry.experiment(variant, tree)?.progress(self.progress);
+        let mut settings =
+            Settings::new(entry.source.to_string(), &experiment, tree, &entry.options);
+        settings.profile = entry.profile.as_ref().map(|file| file.written.clone());
+        let owns = |unit| self.shard.owns(run, unit);
+        let lower_bound = entry.lower_bound();
+        let results = match (&entry.pairs, lower_bound) {
+            (None, None) => {
+                OwnPairs { rows: units.drawn(&experiment, tree, owns)?, ..OwnPairs::default() }
+            }
+            _ if !owns(0) => OwnPairs::default(),
+            (Some(file), _) => {
+                settings.use_pairs(&file.written);
+                units.given(&experiment, tree, &file.path)?
+            }
+            (None, Some(instance)) => {
+                settings.use_pairs(&format!("the targets B({}, {})", instance.k, instance.l));
+                let staging = Staging::new(self.scratch.unwrap_or(self.out))?;
+                let path = staging.path().join("targets.csv");
+                let write = std::fs::File::create(&path)
+                    .and_then(|mut file| instance.write_pairs(&mut file));
+                write.doing("write", &path)?;
+                units.given(&experiment, tree, &path)?
+            }
+        };
+        Ok(Dataset {
+            name: variant.name.clone(),
+            family: entry.name.clone(),
+            info: tree.info().clone(),
+            settings,
+            rows: results.rows,
+            overall: results.overall,
+            published: entry.published.clone(),
+            lower_bound: lower_bound.map(|instance| (instance.k, instance.l)),
+        })
+    }
+}
+
+/// Puts a dataset's name before its notices.
+struct Named<'a> {
+    name: &'a str,
+    progress: &'a dyn Progress,
+}
+
+impl Progress for Named<'_> {
+    fn start(&self, stage: Stage) {
+        self.progress.start(stage);
+    }
+
+    fn advance(&self, units: u64) {
+        self.progress.advance(units);
+    }
+
+    fn finish(&self) {
+        self.progress.finish();
+    }
+
+    fn notice(&self, message: &str) {
+        self.progress.notice(&format!("{}: {message}", self.name));
+    }
+}
