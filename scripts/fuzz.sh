@@ -5,10 +5,17 @@ set -euo pipefail
 cd "$(dirname "$0")/.."
 seconds=${1:-600}
 targets=("${@:2}")
-[ ${#targets[@]} -gt 0 ] || targets=(mtx table konect metis dimacs newick ncbi detect store)
+[ ${#targets[@]} -gt 0 ] || targets=(mtx table konect metis dimacs newick ncbi graphml gml pajek nexus
+  swc epanet ott adjacency paths detect store)
 
 seed() {
-  cp tests/cases/* "$1"
+  cp -f tests/cases/* tests/misread/* "$1"
+  printf '<?xml version="1.0"?><graphml><graph><node id="a&amp;"><graph><node id="b"/></graph></node>%s' \
+    '<edge source="a&#38;" target="b"><data><![CDATA[x]]></data></edge></graph></graphml>' >"$1/graphml"
+  printf 'graph [ node [ id 1 label "&#233;" ] # c\nnode [ id 2 label "b" ] edge [ source 1 target 2 ] ]' >"$1/gml"
+  printf '*Network n\n*Vertices 3 1\n1 "a b"\n2 c\n3 d\n*Arcs\n1: 1 2\n*Edgeslist\n1 -3\n*Matrix\n0 1\n*Vector\n' >"$1/pajek"
+  printf "#NEXUS\nbegin taxa; taxlabels a 'b c'; end;\nbegin trees; translate k d, l e; tree t = [&R] (1,k,#H1);\nend;" >"$1/nexus"
+  printf '[JUNCTIONS]\n"a b" 1 ;c\n[TANKS]\nt\n[PIPES]\np "a b" t\n[END]\n' >"$1/epanet"
   printf '%% bip unweighted\n%% 3 2 2\n1 1\n1 2\n2 2\n' >"$1/konect"
   printf 'c note\np sp 3 2\na 1 2 5\na 2 3 7\n' >"$1/dimacs"
   printf '1\t|\t1\t|\tno rank\t|\n2\t|\t1\t|\tgenus\t|\n' >"$1/ncbi"

@@ -19,7 +19,8 @@ pub struct GraphArgs {
 #[derive(clap::Args)]
 #[command(next_help_heading = "Reading the graph")]
 struct Reading {
-    /// The vertex to start the DFS from [default: a peripheral one]
+    /// The vertex to start the DFS from, in any component [default: a peripheral one of the
+    /// largest]
     #[arg(long, value_name = "V", allow_negative_numbers = true)]
     root: Option<String>,
     /// The memory budget, besides about 64 bytes a vertex
@@ -28,8 +29,9 @@ struct Reading {
     /// The folder for scratch files [default: beside the output, or the system's]
     #[arg(long, value_name = "DIR")]
     scratch: Option<PathBuf>,
-    /// mtx, edges, csv, tsv, snap, konect, metis, dimacs, pace, newick or ncbi [default: by
-    /// content]
+    /// mtx, edges, csv, tsv, snap, konect, metis, dimacs, pace, graphml, gml, pajek, epanet,
+    /// newick,
+    /// nexus, ncbi, ott, swc, adjacency or paths [default: by content]
     #[arg(long, value_name = "NAME")]
     format: Option<Format>,
     /// The file to read inside an archive
@@ -44,6 +46,15 @@ struct Reading {
     /// A table's first row is an edge
     #[arg(long)]
     no_header: bool,
+    /// What stands for no vertex in a table, such as 0 or NA
+    #[arg(long, value_name = "VALUE", allow_negative_numbers = true)]
+    none: Option<String>,
+    /// In a table, a # at the start of a line or after a blank starts a comment
+    #[arg(long, conflicts_with = "no_comments")]
+    comments: bool,
+    /// A table's ids may start with # or have it after a blank
+    #[arg(long)]
+    no_comments: bool,
     /// What separates a table's fields: a punctuation mark, `tab` or `space`
     #[arg(long, value_name = "CHAR", value_parser = ReadOptions::parse_delimiter)]
     delimiter: Option<u8>,
@@ -78,6 +89,8 @@ impl GraphArgs {
             delimiter: reading.delimiter,
             encoding: reading.encoding.clone(),
             text_ids: reading.text_ids,
+            none: reading.none.clone(),
+            comments: (reading.comments || reading.no_comments).then_some(reading.comments),
         }
     }
 

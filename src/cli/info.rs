@@ -29,10 +29,16 @@ impl Args {
     }
 }
 
-/// A line for each field.
+/// A line for each field that has a value.
 pub fn describe(info: &Info) -> String {
     let line = |(name, value): (&String, &Value)| {
         format!("{name:<15} {}\n", value.as_str().map_or_else(|| value.to_string(), str::to_owned))
     };
-    json!(info).as_object().into_iter().flatten().map(line).collect()
+    json!(info)
+        .as_object()
+        .into_iter()
+        .flatten()
+        .filter(|(_, value)| !value.is_null())
+        .map(line)
+        .collect()
 }

@@ -14,6 +14,7 @@ mod sample;
 mod search;
 mod signals;
 mod sweep;
+mod table_args;
 mod timings;
 mod usage;
 mod verify;

@@ -6,12 +6,14 @@ use super::console::Console;
 use super::graph_args::GraphArgs;
 use super::log::PairLog;
 use super::output::print_tables;
+use super::table_args::{TableArgs, table};
 use super::usage::wrong_usage;
 use crate::base::error::{Context, Result};
 use crate::base::progress::Progress;
 use crate::base::words::grouped;
 use crate::disk::{Staging, check_outputs, publish};
-use crate::eval::{Distances, Experiment, Log, OwnPairs, Samples, read_profile};
+use crate::eval::{Distances, Experiment, Given, Log, OwnPairs, Samples};
+use crate::input::ReadOptions;
 use crate::report::{Dataset, Report, Settings, file_names};
 use crate::search::{Pair, Strategy};
 use crate::store::Builder;
@@ -46,9 +48,11 @@ pub struct Args {
     /// Search these pairs, a table of `prediction,target`, instead of drawing any
     #[arg(long, value_name = "FILE", conflicts_with_all = ["distances", "samples", "seed"])]
     pairs: Option<PathBuf>,
-    /// Fit `weighted` to the errors of these past `prediction,target` pairs
-    #[arg(long, value_name = "FILE")]
-    profile: Option<PathBuf>,
+    /// Their prediction and target columns, by name or by position from 1
+    #[arg(long, value_name = "A,B", requires = "pairs", value_parser = ReadOptions::parse_columns)]
+    pairs_columns: Option<[String; 2]>,
+    #[command(flatten)]
+    tables: TableArgs,
     /// Write every pair's counts as CSV, compressed if the name ends in .zst or .gz
     #[arg(long, value_name = "FILE")]
     log: Option<PathBuf>,
@@ -72,14 +76,15 @@ impl Args {
             .strategies(self.strategies)
             .progress(console);
         experiment.distances = self.distances;
-        if self.profile.is_some() && !experiment.strategies.contains(&Strategy::Weighted) {
+        if self.tables.profile.is_some() && !experiment.strategies.contains(&Strategy::Weighted) {
             wrong_usage("--profile is for the strategy `weighted`, which --strategies leaves out");
         }
         // All that can be refused is refused before the long work.
         let graph_file = (!self.graph.is_stdin()).then_some(&self.graph.path);
         self.pairs
             .iter()
-            .chain(&self.profile)
+            .chain(&self.tables.profile)
+            .chain(&self.tables.names)
             .chain(graph_file)
             .try_for_each(|path| path.metadata().map(drop).doing("open", path))?;
         prepare(&self.out, [name.as_str()])?;
@@ -96,28 +101,28 @@ impl Args {
             "{name}: a tree of {vertices} vertices, root {}, height {height}, pathwidth {}",
             info.root, info.pathwidth
         ));
-        if let Some(path) = &self.profile {
-            experiment.profile = read_profile(&tree, path)?;
-        }
-        let mut settings = Settings::new(
-            self.graph.path.display().to_string(),
-            &experiment,
-            &tree,
-            &self.graph.options(),
-        );
-        settings.profile = self.profile.map(|path| path.display().to_string());
+        let options = self.graph.options();
+        let (names, profile) = self.tables.read(&tree, &options, console)?;
+        experiment.profile = profile;
+        let mut settings =
+            Settings::new(self.graph.path.display().to_string(), &experiment, &tree, &options);
+        settings.profile = self.tables.profile.map(|path| path.display().to_string());
+        settings.names = self.tables.names.map(|path| path.display().to_string());
 
         let mut add = pair_log
             .as_mut()
             .map(|log| |pairs: &[Pair], counts: &[Vec<u32>]| log.add(&tree, pairs, counts));
         let log = add.as_mut().map(|add| add as &mut Log<'_>);
-        let OwnPairs { rows, overall } = match &self.pairs {
-            Some(path) => {
-                settings.use_pairs(&path.display().to_string());
-                experiment.run_on_file(&tree, path, log)?
-            }
-            None => OwnPairs { rows: experiment.run_logged(&tree, log)?, ..OwnPairs::default() },
-        };
+        let OwnPairs { rows, overall } =
+            match table(&self.pairs, ("--pairs-columns", &self.pairs_columns), &options) {
+                Some(file) => {
+                    settings.use_pairs(&file.path.display().to_string(), file.columns.clone());
+                    experiment.run_on_file(Given { file: &file, names: &names }, log)?
+                }
+                None => {
+                    OwnPairs { rows: experiment.run_logged(&tree, log)?, ..OwnPairs::default() }
+                }
+            };
         pair_log.map_or(Ok(()), PairLog::finish)?;
         let dataset = Dataset {
             family: name.clone(),

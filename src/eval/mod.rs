@@ -4,6 +4,7 @@ mod backlog;
 mod drawn_pairs;
 mod draws;
 mod experiment;
+mod given;
 mod own_pairs;
 mod pairs;
 mod pool;
@@ -12,6 +13,7 @@ mod stats;
 
 pub use draws::BATCH;
 pub use experiment::{Experiment, Log};
-pub use own_pairs::{Overall, OwnPairs, read_profile};
+pub use given::Given;
+pub use own_pairs::{Overall, OwnPairs};
 pub use settings::{Distances, Samples};
 pub use stats::Row;

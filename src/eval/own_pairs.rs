@@ -1,20 +1,19 @@
-//! The user's own pairs, from a `prediction,target` table: evaluated, or fitted as a profile.
+//! The user's own pairs, evaluated by distance and overall.
 
 use std::collections::BTreeMap;
-use std::path::Path;
 
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use super::draws::BATCH;
 use super::experiment::{Experiment, Log};
+use super::given::Given;
 use super::pairs::Levels;
 use super::pool;
 use super::stats::{Row, Tally};
 use crate::base::error::Result;
 use crate::base::progress::stage;
-use crate::input::SideTable;
-use crate::search::{Fit, Pair, Profile, Searcher, Strategy};
+use crate::search::{Pair, Searcher, Strategy};
 use crate::store::Tree;
 
 /// One strategy's queries over all the pairs of a file.
@@ -36,45 +35,17 @@ pub struct OwnPairs {
     pub overall: BTreeMap<Strategy, Overall>,
 }
 
-fn read_pairs(tree: &Tree, path: &Path, mut each: impl FnMut(Pair) -> Result<()>) -> Result<()> {
-    let table = SideTable {
-        names: [
-            &["prediction", "predicted", "pred", "guess"],
-            &["target", "actual", "truth", "true"],
-        ],
-        is_data: &|ids| ids.iter().all(|id| tree.find(id).is_some()),
-        free_text: false,
-        encoding: None,
-    };
-    let shape = tree.tables().shape;
-    table
-        .read(path, |[prediction, target], _| {
-            let (prediction, target) = (tree.vertex(prediction)?, tree.vertex(target)?);
-            each(Pair { prediction, target, distance: shape.distance(prediction, target) })
-        })
-        .map(drop)
-}
-
-pub fn read_profile(tree: &Tree, path: &Path) -> Result<Profile> {
-    let mut fit = Fit::default();
-    read_pairs(tree, path, |pair| {
-        fit.add(pair.distance.into());
-        Ok(())
-    })?;
-    fit.finish()
-}
-
 impl Experiment<'_> {
     /// Evaluates the pairs in a file instead of drawing any.
     pub(crate) fn run_on_file(
         &self,
-        tree: &Tree,
-        path: &Path,
+        given: Given<'_>,
         mut log: Option<&mut Log<'_>>,
     ) -> Result<OwnPairs> {
+        let tree = given.names.tree;
         let produce = |submit: &mut pool::Submit<'_, Vec<Pair>>| {
             let mut batch = Vec::new();
-            read_pairs(tree, path, |pair| {
+            given.read_pairs(self.progress, |pair| {
                 batch.push(pair);
                 if batch.len() as u64 == BATCH {
                     submit(std::mem::take(&mut batch))

@@ -1,5 +1,6 @@
 //! From a source, or from edges in memory, to a graph with its ids.
 
+use super::bits::Ranks;
 use super::order::Order;
 use super::sort::{self, Spill};
 use super::{Bits, Graph, Ids, Site};
@@ -24,12 +25,21 @@ pub struct Origin {
     pub isolated: u64,
     pub self_loops: u64,
     pub repeats: u64,
+    /// The vertices without a parent, if the file is a hierarchy.
+    pub roots: Vec<u32>,
 }
 
-pub fn build(source: Source<'_>, options: &ReadOptions, site: Site<'_>) -> Result<Built> {
+/// `root` gets a node even if the file only declares it, and gives it no edge.
+pub fn build(
+    source: Source<'_>,
+    options: &ReadOptions,
+    root: Option<&str>,
+    site: Site<'_>,
+) -> Result<Built> {
     let Site { home, scratch, memory, progress } = site;
     let spill = Spill::new(scratch, memory, options.text_ids);
-    let reading = input::read(source, &Job { options, sink: &spill, scratch, memory, progress })?;
+    let reading =
+        input::read(source, &Job { options, root, sink: &spill, scratch, memory, progress })?;
     let (name, mut facts) = (reading.name, reading.facts);
     let mut spilled = spill.finish()?;
     if spilled.counts.entries == 0 {
@@ -37,7 +47,8 @@ pub fn build(source: Source<'_>, options: &ReadOptions, site: Site<'_>) -> Resul
     }
     let (entries, mut self_loops) = (spilled.counts.entries, spilled.counts.self_loops);
 
-    let mut interned = None;
+    let (mut interned, children) = (None, facts.children.take());
+    let roots;
     if spilled.is_unsplit() {
         let used = std::mem::replace(&mut spilled.used, Bits::new(0));
         let order = Order::new(&used, reading.labels, options.text_ids, &mut facts);
@@ -50,7 +61,14 @@ pub fn build(source: Source<'_>, options: &ReadOptions, site: Site<'_>) -> Resul
         // Two spellings of one number make an edge a self-loop only now.
         self_loops += spilled.counts.self_loops;
         spilled.used = Bits::full(order.ids.len());
+        roots =
+            children.map(|keys| others(order.ids.len(), keys.iter().map(|key| order.node(key).0)));
         interned = Some(order.ids);
+    } else {
+        roots = children.map(|keys| {
+            let ranks = Ranks::new(&spilled.used);
+            others(ranks.members, keys.iter().map(|key| ranks.of(key)))
+        });
     }
     facts.notices.iter().for_each(|notice| progress.notice(&format!("{name}: {notice}")));
     let ids =
@@ -70,8 +88,16 @@ pub fn build(source: Source<'_>, options: &ReadOptions, site: Site<'_>) -> Resul
         isolated: facts.declared.map_or(0, |declared| declared.saturating_sub(csr.len() as u64)),
         self_loops: self_loops - facts.lone,
         repeats: (entries - self_loops).saturating_sub(listed),
+        roots: roots.unwrap_or_default(),
     };
     Ok(Built { graph, ids, origin })
+}
+
+/// The nodes that are not among `children`.
+fn others(nodes: usize, children: impl Iterator<Item = u32>) -> Vec<u32> {
+    let mut has_parent = Bits::new(nodes);
+    children.for_each(|node| has_parent.insert(node));
+    (0..nodes as u32).filter(|&node| !has_parent.contains(node)).collect()
 }
 
 fn describe(format: Format, details: &[String]) -> String {

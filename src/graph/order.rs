@@ -7,7 +7,7 @@ use super::bits::{Bits, Ranks};
 use super::ids::Ids;
 use crate::base::cpu::prefetch;
 use crate::base::words::{counted, excerpt, grouped};
-use crate::input::{Facts, INTERNED, Key, Labels, MAX_VERTICES, whole_number};
+use crate::input::{Facts, INTERNED, Key, Labels, MAX_VERTICES, first_word, whole_number};
 
 pub struct Order<'a> {
     pub ids: Ids,
@@ -132,7 +132,7 @@ fn shared_prefix(labels: &Labels) -> usize {
 
 /// The first eight bytes as a number that sorts as they do.
 fn first_bytes(text: &[u8]) -> u64 {
-    u64::from_be_bytes(std::array::from_fn(|index| text.get(index).copied().unwrap_or(0)))
+    u64::from_be_bytes(first_word(text))
 }
 
 /// Leading zeros, as in postcodes, are part of how users know an id.

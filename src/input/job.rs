@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::ids::{Key, Labels};
+use super::ids::{Key, KeySet, Labels};
 use super::options::{Format, ReadOptions};
 use crate::base::error::Result;
 use crate::base::progress::Progress;
@@ -24,8 +24,11 @@ pub trait Sink: Sync {
 }
 
 /// What reading needs besides the bytes.
+#[derive(Clone, Copy)]
 pub struct Job<'a> {
     pub options: &'a ReadOptions,
+    /// A vertex that must have a key even if the file only declares it, and gives it no edge.
+    pub root: Option<&'a str>,
     pub sink: &'a dyn Sink,
     pub scratch: &'a Path,
     /// The memory budget in bytes.
@@ -47,6 +50,8 @@ pub struct Facts {
     pub mirrored: bool,
     /// Ids that are spelled differently are different vertices, even if they are the same number.
     pub distinct: bool,
+    /// The vertices that have a parent, if the file is a hierarchy. The others are its roots.
+    pub children: Option<KeySet>,
 }
 
 /// A file that has been read to its end.

@@ -14,7 +14,18 @@ use crate::base::error::{Error, Result};
 enum Likelihood {
     /// A table that could be about anything.
     Possible,
+    /// What kspine does not read may well be the graph, and no such table may stand in for it.
+    Unread,
     Likely,
+    /// Open Tree's taxonomy, which comes with other tables of two ids.
+    Certain,
+}
+
+/// The likeliest candidates so far, and the outcome of reading the first.
+struct Best {
+    likelihood: Likelihood,
+    members: Vec<String>,
+    reading: Result<Reading>,
 }
 
 struct Picker<'a> {
@@ -23,8 +34,7 @@ struct Picker<'a> {
     depth: usize,
     job: &'a Job<'a>,
     members: Vec<String>,
-    /// The likeliest candidates so far, and the outcome of reading the first.
-    best: Option<(Likelihood, Vec<String>, Result<Reading>)>,
+    best: Option<Best>,
     /// Why other members are no candidates.
     refusals: Vec<Error>,
 }
@@ -60,49 +70,69 @@ impl Visitor for Picker<'_> {
     }
 
     fn offer(&mut self, member: &str, stream: Result<Stream<'_>>) {
-        if let Err(refusal) = stream.and_then(|stream| self.consider(member, stream)) {
-            self.refusals.push(refusal);
+        let member = member.trim_start_matches("./");
+        let name = format!("{}/{member}", self.archive);
+        if let Err(error) = stream.and_then(|stream| self.consider(member, &name, stream)) {
+            // A member that cannot be unpacked may be anything.
+            self.enter(member, self.unless_about_vertices(member, Likelihood::Likely), || {
+                Err(error)
+            });
         }
     }
 }
 
 impl Picker<'_> {
-    fn consider(&mut self, member: &str, stream: Stream<'_>) -> Result<()> {
-        let (job, depth, name) = (self.job, self.depth, format!("{}/{member}", self.archive));
-        let mut layers = Vec::new();
-        let (content, stream) = match decompress(stream, &name, &mut layers) {
-            Ok(opened) => opened,
-            // A member that cannot be unpacked may well be the graph: no other may stand in for it.
-            Err(error) => return self.enter(member, Likelihood::Likely, || Err(error)),
-        };
+    fn unless_about_vertices(&self, member: &str, likelihood: Likelihood) -> Likelihood {
+        match self.job.options.member {
+            Some(_) => Likelihood::Likely,
+            None if is_about_vertices(&hint(member)) => Likelihood::Possible,
+            None => likelihood,
+        }
+    }
+
+    fn consider(&mut self, member: &str, name: &str, stream: Stream<'_>) -> Result<()> {
+        let (job, depth, mut layers) = (self.job, self.depth, Vec::new());
+        let (content, stream) = decompress(stream, name, &mut layers)?;
         if content != Content::Other {
-            let read = || {
+            self.enter(member, Likelihood::Possible, || {
                 read_archive(
-                    Archive::new(content, stream, &name, job.scratch)?,
-                    &name,
+                    Archive::new(content, stream, name, job.scratch)?,
+                    name,
                     depth + 1,
                     job,
                 )
-            };
-            return self.enter(member, Likelihood::Possible, read);
+            });
+            return Ok(());
         }
-        let text = match Text::new(stream, &name, job.options) {
-            Ok(text) => text,
-            Err(error) => return self.enter(member, Likelihood::Likely, || Err(error)),
+        let text = Text::new(stream, name, job.options)?;
+        let format = detect(&text, job.options);
+        let likelihood = match format {
+            Ok(Format::Table) if looks_like_edges(&text, job.options) => Likelihood::Likely,
+            Ok(Format::Table | Format::Paths) => Likelihood::Possible,
+            Ok(Format::OpenTree) => Likelihood::Certain,
+            Ok(_) => Likelihood::Likely,
+            Err(_) => Likelihood::Unread,
         };
-        let format = detect(&text, job.options)?;
-        let likely = match format {
-            _ if job.options.member.is_some() => true,
-            _ if is_about_vertices(&text.hint) => false,
-            Format::Table => looks_like_edges(&text, job.options),
-            _ => true,
-        };
-        let likelihood = if likely { Likelihood::Likely } else { Likelihood::Possible };
-        self.enter(member, likelihood, || {
-            let mut reading = read_text(text, format, true, job)?;
-            reading.facts.details.extend(layers.into_iter().rev());
-            Ok(reading)
-        })
+        let likelihood = self.unless_about_vertices(member, likelihood);
+        match format {
+            Err(refusal)
+                if (likelihood == Likelihood::Possible || text.head.is_empty())
+                    && !self.is_read(member) =>
+            {
+                self.refusals.push(refusal)
+            }
+            format => self.enter(member, likelihood, || {
+                let mut reading = read_text(text, format?, true, job)?;
+                reading.facts.details.extend(layers.into_iter().rev());
+                Ok(reading)
+            }),
+        }
+        Ok(())
+    }
+
+    /// Whether an earlier copy of the member is the one that has been read.
+    fn is_read(&self, member: &str) -> bool {
+        self.best.as_ref().is_some_and(|best| best.members[0] == member)
     }
 
     fn enter(
@@ -110,19 +140,26 @@ impl Picker<'_> {
         member: &str,
         likelihood: Likelihood,
         read: impl FnOnce() -> Result<Reading>,
-    ) -> Result<()> {
-        let exact = |name: &str| self.job.options.member.as_deref() == Some(name);
+    ) {
+        let wanted = self.job.options.member.as_deref().map(|name| name.trim_start_matches("./"));
+        let (is_newer, sink) = (self.is_read(member), self.job.sink);
+        let read = || {
+            sink.clear();
+            read()
+        };
         match &mut self.best {
-            Some((best, names, _)) if *best > likelihood || exact(&names[0]) => {}
-            Some((best, names, _)) if *best == likelihood && !exact(member) => {
-                names.push(member.to_owned());
+            // `tar -r` appends a new copy of a member, which replaces the old one.
+            Some(best) if is_newer => best.reading = read(),
+            Some(best) if best.likelihood > likelihood || wanted == Some(&best.members[0]) => {}
+            Some(best) if best.likelihood == likelihood && wanted != Some(member) => {
+                if !best.members.iter().any(|other| other == member) {
+                    best.members.push(member.to_owned());
+                }
             }
             best => {
-                self.job.sink.clear();
-                *best = Some((likelihood, vec![member.to_owned()], read()));
+                *best = Some(Best { likelihood, members: vec![member.to_owned()], reading: read() })
             }
         }
-        Ok(())
     }
 
     fn finish(mut self) -> Result<Reading> {
@@ -131,15 +168,26 @@ impl Picker<'_> {
             format!("{}{more}", names[..names.len().min(20)].join(", "))
         };
         let message = match (self.best, &self.job.options.member) {
-            (Some((_, names, reading)), _) if names.len() == 1 => {
+            (Some(Best { likelihood: Likelihood::Unread, reading: Err(error), .. }), _)
+                if self.members.len() > 1 =>
+            {
+                format!(
+                    "{error}; if another member is the graph, name it with --member: {}",
+                    list(&self.members)
+                )
+            }
+            (Some(Best { members, reading, .. }), _) if members.len() == 1 => {
                 let mut reading = reading?;
-                reading.facts.details.push(format!("{} member {}", self.kind, names[0]));
+                reading.facts.details.push(format!("{} member {}", self.kind, members[0]));
                 return Ok(reading);
             }
-            (Some((_, names, _)), _) => {
+            (Some(Best { members, reading, .. }), _) => {
+                let fault = reading
+                    .err()
+                    .map_or(String::new(), |error| format!(" (the first cannot be read: {error})"));
                 format!(
-                    "the archive holds several graphs: {}; pick one with --member",
-                    list(&names)
+                    "the archive holds several graphs: {}; pick one with --member{fault}",
+                    list(&members)
                 )
             }
             _ if !self.refusals.is_empty() => return Err(self.refusals.remove(0)),

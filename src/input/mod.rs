@@ -8,6 +8,7 @@
 
 mod bytes;
 mod formats;
+mod hierarchy;
 mod ids;
 mod job;
 mod lines;
@@ -17,8 +18,10 @@ mod read;
 mod tables;
 
 pub use bytes::{Source, Stamp, dataset_name, read_small_text, starts_with};
-pub use ids::{INTERNED, Key, Labels, MAX_VERTICES, Strings, check_id, real, whole_number};
+pub use ids::{
+    INTERNED, Key, Labels, MAX_VERTICES, Strings, check_id, first_word, real, whole_number,
+};
 pub use job::{Facts, Job, Sink, Ticket};
 pub use options::{Format, ReadOptions};
 pub use read::read;
-pub use tables::SideTable;
+pub use tables::{Role, SideTable, TableFile};

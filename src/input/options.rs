@@ -27,10 +27,28 @@ pub enum Format {
     Newick,
     /// The NCBI taxonomy's `nodes.dmp`.
     Ncbi,
+    /// GraphML.
+    GraphMl,
+    /// The Graph Modelling Language.
+    Gml,
+    /// A Pajek network.
+    Pajek,
+    /// The tree of a NEXUS file.
+    Nexus,
+    /// A neuron's skeleton in SWC.
+    Swc,
+    /// A water network in EPANET's `.inp` format.
+    Epanet,
+    /// The Open Tree of Life's `taxonomy.tsv`.
+    OpenTree,
+    /// A vertex and then its neighbours on each line.
+    Adjacency,
+    /// A path from the top of a hierarchy on each line.
+    Paths,
 }
 
 /// Every name of every format, the main one first.
-const NAMES: [(&str, Format); 15] = [
+const NAMES: [(&str, Format); 29] = [
     ("mtx", Format::MatrixMarket),
     ("matrix-market", Format::MatrixMarket),
     ("table", Format::Table),
@@ -46,6 +64,20 @@ const NAMES: [(&str, Format); 15] = [
     ("newick", Format::Newick),
     ("ncbi", Format::Ncbi),
     ("dmp", Format::Ncbi),
+    ("graphml", Format::GraphMl),
+    ("gml", Format::Gml),
+    ("pajek", Format::Pajek),
+    ("net", Format::Pajek),
+    ("nexus", Format::Nexus),
+    ("swc", Format::Swc),
+    ("epanet", Format::Epanet),
+    ("inp", Format::Epanet),
+    ("ott", Format::OpenTree),
+    ("opentree", Format::OpenTree),
+    ("adjacency", Format::Adjacency),
+    ("adjlist", Format::Adjacency),
+    ("paths", Format::Paths),
+    ("lineages", Format::Paths),
 ];
 
 impl Format {
@@ -58,6 +90,15 @@ impl Format {
             Self::Dimacs => "DIMACS or PACE",
             Self::Newick => "Newick",
             Self::Ncbi => "NCBI nodes.dmp",
+            Self::GraphMl => "GraphML",
+            Self::Gml => "GML",
+            Self::Pajek => "Pajek",
+            Self::Nexus => "NEXUS",
+            Self::Swc => "SWC",
+            Self::Epanet => "EPANET",
+            Self::OpenTree => "Open Tree taxonomy",
+            Self::Adjacency => "adjacency lists",
+            Self::Paths => "paths",
         }
     }
 }
@@ -96,6 +137,10 @@ pub struct ReadOptions {
     pub encoding: Option<String>,
     /// Keeps ids as text even if all are numbers, so that `01` and `1` are two vertices.
     pub text_ids: bool,
+    /// What stands for no vertex, such as `0` or `NA`. A row with one such end is a lone vertex.
+    pub none: Option<String>,
+    /// Whether a `#` that could be part of an id in a table starts a comment.
+    pub comments: Option<bool>,
 }
 
 impl ReadOptions {
@@ -134,7 +179,8 @@ impl ReadOptions {
 
     /// The options that are set, by their config keys.
     pub(crate) fn overrides(&self) -> Map<String, Value> {
-        let Self { format, member, columns, header, delimiter, encoding, text_ids } = self;
+        let Self { format, member, columns, header, delimiter, encoding, text_ids, none, comments } =
+            self;
         let all = [
             ("format", json!(format.map(|format| format.to_string()))),
             ("member", json!(member)),
@@ -143,6 +189,8 @@ impl ReadOptions {
             ("delimiter", json!(delimiter.map(char::from))),
             ("encoding", json!(encoding)),
             ("text_ids", json!(text_ids.then_some(true))),
+            ("none", json!(none)),
+            ("comments", json!(comments)),
         ];
         all.into_iter()
             .filter(|(_, value)| !value.is_null())

@@ -35,6 +35,9 @@ pub struct Settings {
     pub pairs: Pairs,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub profile: Option<String>,
+    /// The file of labels that the pairs may use.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub names: Option<String>,
     /// The options that overrode detection.
     #[serde(skip_serializing_if = "serde_json::Map::is_empty")]
     pub read_options: serde_json::Map<String, serde_json::Value>,
@@ -62,20 +65,29 @@ impl Settings {
             strategies: experiment.strategies.clone(),
             pairs,
             profile: None,
+            names: None,
             read_options: options.overrides(),
         }
     }
 
-    pub fn use_pairs(&mut self, file: &str) {
-        self.pairs = Pairs::File { pairs: file.to_owned() };
+    pub fn use_pairs(&mut self, file: &str, pairs_columns: Option<[String; 2]>) {
+        self.pairs = Pairs::File { pairs: file.to_owned(), pairs_columns };
     }
 }
 
 #[derive(Clone, Serialize)]
 #[serde(untagged)]
 pub enum Pairs {
-    Drawn { distances: String, samples: serde_json::Value, seed: u64 },
-    File { pairs: String },
+    Drawn {
+        distances: String,
+        samples: serde_json::Value,
+        seed: u64,
+    },
+    File {
+        pairs: String,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        pairs_columns: Option<[String; 2]>,
+    },
 }
 
 /// A paper's figures for a dataset, to show beside the measured ones.

@@ -69,8 +69,8 @@ impl<'a> Builder<'a> {
         Self { scratch: Some(folder.into()), ..self }
     }
 
-    /// The vertex that the DFS starts from, which must be in the largest component. The default is
-    /// a peripheral one.
+    /// The vertex that the DFS starts from. The tree then spans its component. The default is a
+    /// peripheral vertex of the largest component.
     pub fn root(self, id: impl Into<String>) -> Self {
         Self { root: Some(id.into()), ..self }
     }
@@ -93,9 +93,7 @@ impl<'a> Builder<'a> {
     pub fn read(&self, path: impl AsRef<Path>) -> Result<Tree> {
         let path = path.as_ref();
         if !path.is_dir() {
-            return self.finish(self.root.as_deref(), |site| {
-                graph::build(Source::File(path), &self.options, site)
-            });
+            return self.read_source(Source::File(path), &path.display().to_string());
         }
         let folder = Folder::open(path)?;
         let root = self.root.as_deref().unwrap_or(folder.root());
@@ -117,8 +115,14 @@ impl<'a> Builder<'a> {
     /// # Errors
     /// As for [`Builder::read`].
     pub fn read_from(&self, stream: impl Read + Send, name: &str) -> Result<Tree> {
-        let source = Source::Stream(Box::new(stream), name);
-        self.finish(self.root.as_deref(), |site| graph::build(source, &self.options, site))
+        self.read_source(Source::Stream(Box::new(stream), name), name)
+    }
+
+    fn read_source(&self, source: Source<'_>, name: &str) -> Result<Tree> {
+        let root = self.root.as_deref();
+        let tree = self.finish(root, |site| graph::build(source, &self.options, root, site))?;
+        self.progress.notice(&format!("{name}: {}", tree.info().summary()));
+        Ok(tree)
     }
 
     /// Checks every file and every invariant of a store.
@@ -162,9 +166,10 @@ impl<'a> Builder<'a> {
         let site = self.site(home, &scratch);
         let built = graph(site)?;
         let graph_checksum = built.graph.sealed().checksum();
+        let file_roots = built.origin.roots.clone();
         let tree = span(built, root, site)?;
         if let (Some(staging), Some(store)) = (staging, &store) {
-            write_meta(staging.path(), &tree, graph_checksum)?;
+            write_meta(staging.path(), &tree, file_roots, graph_checksum)?;
             check_replaceable(store)?;
             staging.replace_folder(store)?;
         }

@@ -18,6 +18,9 @@ const FILES: [&str; 6] = ["meta", "graph", "ids", "tree", "spines", "centroids"]
 #[derive(Serialize, Deserialize)]
 struct Meta {
     info: Info,
+    /// The nodes without a parent, if the graph's file is a hierarchy.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    file_roots: Vec<u32>,
     /// Of each other file, so that files from two stores cannot be mixed.
     checksums: BTreeMap<String, u64>,
 }
@@ -34,10 +37,15 @@ impl Tree {
 }
 
 /// Completes a store whose other files are in `folder`.
-pub fn write_meta(folder: &Path, tree: &Tree, graph_checksum: u64) -> Result<()> {
+pub fn write_meta(
+    folder: &Path,
+    tree: &Tree,
+    file_roots: Vec<u32>,
+    graph_checksum: u64,
+) -> Result<()> {
     let files = tree.files().map(|(name, file)| (name.to_owned(), file.checksum()));
     let checksums = files.into_iter().chain([("graph".to_owned(), graph_checksum)]).collect();
-    let json = serde_json::to_vec(&Meta { info: tree.info.clone(), checksums });
+    let json = serde_json::to_vec(&Meta { info: tree.info.clone(), file_roots, checksums });
     Sealed::put(
         Home::Folder(folder),
         "meta",
@@ -127,9 +135,14 @@ impl<'a> Folder<'a> {
         let (info, nodes) = (self.meta.info.clone(), graph.csr().len());
         let Info { format, read_as, self_loops, repeats, .. } = info;
         let isolated = info.vertices.saturating_sub(nodes as u64);
-        let built =
-            Built { graph, ids, origin: Origin { format, read_as, isolated, self_loops, repeats } };
-        if built.ids.len() != nodes {
+        let roots = self.meta.file_roots.clone();
+        let built = Built {
+            graph,
+            ids,
+            origin: Origin { format, read_as, isolated, self_loops, repeats, roots },
+        };
+        if built.ids.len() != nodes || built.origin.roots.iter().any(|&root| root as usize >= nodes)
+        {
             return Err(Error::damaged(self.path, "its graph and its ids differ in length"));
         }
         Ok(built)

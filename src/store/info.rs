@@ -2,6 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
+use crate::base::words::counted;
+
 /// Facts about a tree and the graph that it came from, as `kspine info` prints them.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
@@ -12,10 +14,15 @@ pub struct Info {
     pub edges: u64,
     /// The graph's connected components.
     pub components: u64,
-    /// The vertices of the largest component, which the tree spans.
+    /// The vertices of the component that the tree spans: the largest, unless the root is in
+    /// another.
     pub tree_vertices: u64,
     /// The id of the root.
     pub root: String,
+    /// The root that the file itself gives the tree's component, as a taxonomy or a table of
+    /// parents does. The tree is rooted there only if that is asked for.
+    #[serde(default)]
+    pub file_root: Option<String>,
     /// The edges from the root to the deepest vertex.
     pub height: u64,
     /// The tree's exact pathwidth.
@@ -24,7 +31,7 @@ pub struct Info {
     pub spines: u64,
     /// The greatest distance in the tree.
     pub diameter: u64,
-    /// The edges of the largest component that the tree leaves out: 0 if that has no cycle.
+    /// The edges of that component that the tree leaves out: 0 if that has no cycle.
     pub non_tree_edges: u64,
     /// The file's format, by its `--format` name.
     pub format: String,
@@ -39,6 +46,23 @@ pub struct Info {
 }
 
 impl Info {
+    /// What was read, in one line.
+    pub(crate) fn summary(&self) -> String {
+        let (vertices, edges) =
+            (counted(self.vertices, "vertex", "vertices"), counted(self.edges, "edge", "edges"));
+        let left_out = self
+            .left_out()
+            .map_or(String::new(), |others| format!("; the tree leaves out {others}"));
+        format!("read as {}: {vertices} and {edges}{left_out}", self.read_as)
+    }
+
+    /// The part of the graph that the tree does not span, if there is one.
+    pub(crate) fn left_out(&self) -> Option<String> {
+        let vertices = counted(self.vertices - self.tree_vertices, "vertex", "vertices");
+        let components = counted(self.components - 1, "other component", "other components");
+        (self.components > 1).then(|| format!("{vertices} in {components}"))
+    }
+
     /// The paper's reference scale, n^(1/k). A single vertex has 1.
     pub fn scale(&self) -> f64 {
         libm::pow(self.tree_vertices as f64, 1.0 / f64::from(self.pathwidth.max(1)))

@@ -3,20 +3,22 @@
 use twox_hash::XxHash3_128;
 
 use super::traverse::{Traversal, traverse};
+use super::tree::find_node;
 use super::{Info, Tree};
-use crate::base::error::Result;
+use crate::base::error::{Error, Result};
 use crate::base::progress::stage;
+use crate::base::words::did_you_mean;
 use crate::disk::Archived;
-use crate::graph::{Built, Site};
+use crate::graph::{ArchivedIds, Built, Node, Origin, Site};
 use crate::spine::{CentroidTables, SpineTables};
 use crate::tree::ShapeTables;
 
-/// Spans the largest component from `root`, or from a peripheral vertex if there is none.
+/// Spans the component of `root`, or else the largest one from a peripheral vertex.
 pub fn span(built: Built, root: Option<&str>, site: Site<'_>) -> Result<Tree> {
     let (Built { graph, ids, origin }, Site { home, progress, .. }) = (built, site);
-    let Traversal { components, edges: spanned_edges, discovery } =
-        traverse(&graph, &ids, root, site)?;
-    let (root, largest) = (discovery.nodes[0], discovery.nodes.len());
+    let root = root.map(|id| find_root(&ids, id, &origin)).transpose()?;
+    let Traversal { components, edges: spanned_edges, discovery } = traverse(&graph, root, site)?;
+    let (root, size) = (discovery.nodes[0], discovery.nodes.len());
     let (nodes, edges) = (graph.csr().len(), graph.csr().edges());
     let checksums = [graph.sealed().checksum(), ids.sealed().checksum()];
 
@@ -31,21 +33,25 @@ pub fn span(built: Built, root: Option<&str>, site: Site<'_>) -> Result<Tree> {
             || Archived::put(home, "spines", SpineTables::new(shape.shape())),
             || Archived::put(home, "centroids", CentroidTables::new(shape.shape())),
         );
-        progress.advance(largest as u64);
+        progress.advance(size as u64);
         Result::<_>::Ok((shape, spines?, centroids?))
     })?;
 
+    let mut own_roots =
+        origin.roots.iter().map(|&node| Node(node)).filter(|&node| shape.vertex(node).is_some());
+    let file_root = own_roots.next().filter(|_| own_roots.next().is_none());
     let info = Info {
         vertices: nodes as u64 + origin.isolated,
         edges,
         components: components + origin.isolated,
-        tree_vertices: largest as u64,
+        tree_vertices: size as u64,
         root: ids.get(root).to_owned(),
+        file_root: file_root.map(|node| ids.get(node).to_owned()),
         height: shape.shape().height().into(),
         pathwidth: spines.spines().pathwidth(),
         spines: spines.spines().all().len() as u64,
         diameter: shape.shape().diameter().into(),
-        non_tree_edges: spanned_edges + 1 - largest as u64,
+        non_tree_edges: spanned_edges + 1 - size as u64,
         format: origin.format,
         read_as: origin.read_as,
         self_loops: origin.self_loops,
@@ -53,4 +59,17 @@ pub fn span(built: Built, root: Option<&str>, site: Site<'_>) -> Result<Tree> {
         graph_hash: format!("{:032x}", XxHash3_128::oneshot(bytemuck::bytes_of(&checksums))),
     };
     Ok(Tree { info, ids, shape, spines, centroids, budget: site.memory as u64 })
+}
+
+fn find_root(ids: &ArchivedIds, id: &str, origin: &Origin) -> Result<Node> {
+    find_node(ids, id, &origin.format).ok_or_else(|| {
+        let declared = 1..=ids.len() as u64 + origin.isolated;
+        let hint = match id.parse() {
+            Ok(number) if origin.isolated > 0 && declared.contains(&number) => {
+                ": it has no edge, so it was only counted".into()
+            }
+            _ => did_you_mean(id, ids.iter()),
+        };
+        Error::UnknownVertex { id: id.to_owned(), hint }
+    })
 }

@@ -3,11 +3,10 @@
 
 use std::time::Instant;
 
-use super::tree::unknown_vertex;
 use crate::base::error::Result;
 use crate::base::memory;
 use crate::base::progress::{Progress, stage};
-use crate::graph::{self, Adjacency, ArchivedIds, Bits, Component, Graph, Node, Site, Windows};
+use crate::graph::{self, Adjacency, Bits, Component, Graph, Node, Site, Windows};
 use crate::tree::{Discovery, dfs, dfs_in_windows};
 
 /// The memory for each vertex that the traversals take besides any windows: frontiers, or the tree
@@ -24,36 +23,26 @@ pub struct Traversal {
     pub discovery: Discovery,
 }
 
-/// Spans the largest component from `root`, or from a peripheral vertex if there is none.
+/// Spans the component of `root`, or else the largest one from a peripheral vertex.
 pub fn traverse(
     graph: &Graph,
-    ids: &ArchivedIds,
-    root: Option<&str>,
+    root: Option<Node>,
     Site { memory: budget, progress, .. }: Site<'_>,
 ) -> Result<Traversal> {
     let csr = graph.csr();
-    let rooting = ("root", "edges");
     let Some(room) = room_for_windows(graph, budget) else {
-        let (components, root, component) =
-            stage(progress, rooting, None, || find_root(&csr, ids, root, progress))?;
-        let discovery = stage(progress, ("dfs", "vertices"), Some(component.size as u64), || {
-            dfs(csr, root, &component, budget, progress)
-        })?;
-        return Ok(Traversal { components, edges: component.edges, discovery });
+        return Start::find(&csr, root, progress)?
+            .span(progress, |root, component| dfs(csr, root, component, budget, progress));
     };
-
     let (mut windows, started) = (Windows::new(graph, room), Instant::now());
     stage(progress, ("window", "vertices"), Some(csr.len() as u64), || {
         let all: Vec<_> = (0..csr.len() as u32).map(Node).collect();
         windows.fill(&all, &Bits::new(csr.len()), &|done| progress.advance(done as u64))
     })?;
     let pass = started.elapsed();
-    let (components, root, component) =
-        stage(progress, rooting, None, || find_root(&windows, ids, root, progress))?;
-    let discovery = stage(progress, ("dfs", "vertices"), Some(component.size as u64), || {
-        dfs_in_windows((windows, pass), root, &component, progress)
-    })?;
-    Ok(Traversal { components, edges: component.edges, discovery })
+    Start::find(&windows, root, progress)?.span(progress, |root, component| {
+        dfs_in_windows((windows, pass), root, component, progress)
+    })
 }
 
 /// The bytes for windows, if the system cannot keep the whole graph in its cache.
@@ -68,21 +57,32 @@ fn room_for_windows(graph: &Graph, budget: usize) -> Option<usize> {
     })
 }
 
-/// The number of components, the root, and its component.
-fn find_root(
-    graph: &impl Adjacency,
-    ids: &ArchivedIds,
-    root: Option<&str>,
-    progress: &dyn Progress,
-) -> Result<(u64, Node, Component)> {
-    let components = graph::components(graph, progress)?;
-    let (peripheral, component) = graph::farthest(graph, components.far, progress)?;
-    let members = &component.members;
-    let root = match root {
-        None => peripheral,
-        Some(id) => ids.find(id).filter(|node| members.contains(node.0)).ok_or_else(|| {
-            unknown_vertex(ids, id, members.iter().map(|node| ids.get(Node(node))))
-        })?,
-    };
-    Ok((components.count, root, component))
+/// Where the DFS starts.
+struct Start {
+    components: u64,
+    root: Node,
+    component: Component,
+}
+
+impl Start {
+    fn find(graph: &impl Adjacency, root: Option<Node>, progress: &dyn Progress) -> Result<Self> {
+        stage(progress, ("root", "edges"), None, || {
+            let components = graph::components(graph, progress)?;
+            let (peripheral, component) =
+                graph::farthest(graph, root.unwrap_or(components.far), progress)?;
+            Ok(Self { components: components.count, root: root.unwrap_or(peripheral), component })
+        })
+    }
+
+    fn span(
+        self,
+        progress: &dyn Progress,
+        dfs: impl FnOnce(Node, &Component) -> Result<Discovery>,
+    ) -> Result<Traversal> {
+        let Self { components, root, component } = self;
+        let discovery = stage(progress, ("dfs", "vertices"), Some(component.size as u64), || {
+            dfs(root, &component)
+        })?;
+        Ok(Traversal { components, edges: component.edges, discovery })
+    }
 }

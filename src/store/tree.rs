@@ -4,11 +4,11 @@ use super::Info;
 use crate::base::error::{Error, Result};
 use crate::base::words::did_you_mean;
 use crate::disk::Archived;
-use crate::graph::{ArchivedIds, Ids};
+use crate::graph::{ArchivedIds, Ids, Node};
 use crate::spine::{CentroidTables, Centroids, SpineTables, Spines};
 use crate::tree::{Shape, ShapeTables, Vertex};
 
-/// A tree that is ready to be searched: the DFS tree of a graph's largest component, with its
+/// A tree that is ready to be searched: the DFS tree of one component of a graph, with its
 /// spines and centroids. Vertices are named by their ids as text. Many threads may share one.
 pub struct Tree {
     pub(super) info: Info,
@@ -86,12 +86,20 @@ impl Tree {
     }
 
     pub(crate) fn find(&self, id: &str) -> Option<Vertex> {
-        self.shape.vertex(self.ids.find(id)?)
+        self.shape.vertex(find_node(&self.ids, id, &self.info.format)?)
     }
 
     /// As `find`, with an error that says why not. That takes a pass over all the ids.
     pub(crate) fn vertex(&self, id: &str) -> Result<Vertex> {
-        self.find(id).ok_or_else(|| unknown_vertex(&self.ids, id, self.vertices()))
+        self.find(id).ok_or_else(|| {
+            let hint = match find_node(&self.ids, id, &self.info.format) {
+                Some(_) => ": it lies in another component of the graph (the tree spans the \
+                         largest component, unless --root names a vertex of another)"
+                    .into(),
+                None => did_you_mean(id, self.vertices()),
+            };
+            Error::UnknownVertex { id: id.to_owned(), hint }
+        })
     }
 
     pub(crate) fn sorted_neighbours(&self, vertex: Vertex) -> Vec<Vertex> {
@@ -107,14 +115,8 @@ impl std::fmt::Debug for Tree {
     }
 }
 
-pub fn unknown_vertex<'a>(
-    ids: &ArchivedIds,
-    id: &str,
-    known: impl Iterator<Item = &'a str>,
-) -> Error {
-    let hint = match ids.find(id) {
-        Some(_) => ": it lies outside the graph's largest component".into(),
-        None => did_you_mean(id, known),
-    };
-    Error::UnknownVertex { id: id.to_owned(), hint }
+/// The node with this id. In Newick an underscore stands for a blank, so either may be typed.
+pub fn find_node(ids: &ArchivedIds, id: &str, format: &str) -> Option<Node> {
+    let respelled = || ids.find(&id.replace(' ', "_")).or_else(|| ids.find(&id.replace('_', " ")));
+    ids.find(id).or_else(|| matches!(format, "newick" | "nexus").then(respelled)?)
 }

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use toml::de::DeTable;
 
-use super::entry::{Entry, Input, NamedFile, Root};
+use super::entry::{Entry, Input, NamedFile, Root, Table};
 use super::values::{Checked, Problem, Value};
 use crate::base::error::{Error, Result};
 use crate::base::words::{did_you_mean, excerpt, unknown};
@@ -18,7 +18,7 @@ use crate::search::Strategy;
 use crate::store::{DEFAULT_MEMORY, parse_size};
 
 /// The keys that may stand at the top and in a dataset.
-const SHARED: [&str; 18] = [
+const SHARED: [&str; 24] = [
     "seed",
     "seeds",
     "samples",
@@ -28,7 +28,11 @@ const SHARED: [&str; 18] = [
     "roots",
     "random_roots",
     "pairs",
+    "pairs_columns",
     "profile",
+    "profile_columns",
+    "names",
+    "names_columns",
     "memory",
     "format",
     "member",
@@ -37,6 +41,8 @@ const SHARED: [&str; 18] = [
     "delimiter",
     "encoding",
     "text_ids",
+    "none",
+    "comments",
 ];
 const OWN: [&str; 4] = ["name", "path", "generate", "published"];
 
@@ -105,8 +111,9 @@ impl Reader<'_> {
             memory: DEFAULT_MEMORY,
             seeds: vec![experiment.seed],
             experiment,
-            pairs: None,
-            profile: None,
+            pairs: Table::default(),
+            profile: Table::default(),
+            names: Table::default(),
             published: None,
             roots: vec![Root::Peripheral],
             random_roots: 0,
@@ -161,7 +168,8 @@ impl Reader<'_> {
         let known = [own, &SHARED].concat();
         for &value in values {
             let is_twin = values.iter().any(|other| {
-                value.key.strip_suffix('s') == Some(other.key) && known.contains(&other.key)
+                value.key.strip_suffix('s') == Some(other.key)
+                    && ["root", "seed"].contains(&other.key)
             });
             let result =
                 match value.key {
@@ -185,6 +193,7 @@ impl Reader<'_> {
 
     fn set(&self, value: Value<'_>, entry: &mut Entry) -> Checked<()> {
         let (options, experiment) = (&mut entry.options, &mut entry.experiment);
+        let columns = || value.parse_joined(ReadOptions::parse_columns).map(Some);
         match value.key {
             "name" => drop(value.text()?),
             "path" => entry.source = Input::File(self.file(value)?),
@@ -205,17 +214,18 @@ impl Reader<'_> {
                     value.parse_joined(|text| text.split(',').map(str::parse).collect())?;
                 *experiment = experiment.clone().strategies(strategies);
             }
-            // An empty name turns off what the top level set.
-            "pairs" => {
-                entry.pairs = (!value.text()?.is_empty()).then(|| self.file(value)).transpose()?
-            }
-            "profile" => {
-                entry.profile = (!value.text()?.is_empty()).then(|| self.file(value)).transpose()?
-            }
+            "pairs" => entry.pairs.file = self.table(value)?,
+            "pairs_columns" => entry.pairs.columns = columns()?,
+            "profile" => entry.profile.file = self.table(value)?,
+            "profile_columns" => entry.profile.columns = columns()?,
+            "names" => entry.names.file = self.table(value)?,
+            "names_columns" => entry.names.columns = columns()?,
             "memory" => entry.memory = value.parse_with(parse_size)?,
             "format" => options.format = Some(value.parse()?),
             "member" => options.member = Some(value.text()?.to_owned()),
-            "columns" => options.columns = Some(value.parse_joined(ReadOptions::parse_columns)?),
+            "columns" => options.columns = columns()?,
+            "none" => options.none = Some(value.text()?.to_owned()),
+            "comments" => options.comments = Some(value.flag()?),
             "header" => options.header = Some(value.flag()?),
             "delimiter" => {
                 options.delimiter = Some(value.parse_with(ReadOptions::parse_delimiter)?)
@@ -227,6 +237,11 @@ impl Reader<'_> {
             _ => options.text_ids = value.flag()?,
         }
         Ok(())
+    }
+
+    /// An empty name turns off what the top level set.
+    fn table(&self, value: Value<'_>) -> Checked<Option<NamedFile>> {
+        (!value.text()?.is_empty()).then(|| self.file(value)).transpose()
     }
 
     fn file(&self, value: Value<'_>) -> Checked<NamedFile> {

@@ -4,17 +4,38 @@ use std::fmt;
 use std::path::PathBuf;
 
 use crate::base::error::Result;
-use crate::eval::{Experiment, read_profile};
+use crate::base::progress::Progress;
+use crate::eval::{Experiment, Given};
 use crate::generate::{Generator, LowerBound};
-use crate::input::ReadOptions;
+use crate::input::{ReadOptions, TableFile};
 use crate::report::Published;
-use crate::store::Tree;
+use crate::store::{Names, Tree};
 
 /// A file that the config names.
 #[derive(Clone)]
 pub struct NamedFile {
     pub written: String,
     pub path: PathBuf,
+}
+
+/// A table that goes with a graph, if the config names one, and its two columns if it names those.
+#[derive(Clone, Default)]
+pub struct Table {
+    pub file: Option<NamedFile>,
+    pub columns: Option<[String; 2]>,
+}
+
+impl Table {
+    /// The file's name as the config has it.
+    pub fn written(&self) -> Option<String> {
+        self.file.as_ref().map(|file| file.written.clone())
+    }
+
+    /// `key` is the config's key for its columns.
+    pub fn located(&self, key: &'static str, options: &ReadOptions) -> Option<TableFile> {
+        let (path, encoding) = (self.file.as_ref()?.path.clone(), options.encoding.clone());
+        Some(TableFile { path, columns: self.columns.clone(), flag: key, encoding })
+    }
 }
 
 #[derive(Clone)]
@@ -48,8 +69,9 @@ pub struct Entry {
     pub options: ReadOptions,
     pub memory: u64,
     pub experiment: Experiment<'static>,
-    pub pairs: Option<NamedFile>,
-    pub profile: Option<NamedFile>,
+    pub pairs: Table,
+    pub profile: Table,
+    pub names: Table,
     pub published: Option<Published>,
     pub roots: Vec<Root>,
     pub random_roots: u64,
@@ -85,16 +107,26 @@ impl Entry {
         roots.iter().flat_map(|root| self.seeds.iter().map(|&seed| variant(root, seed))).collect()
     }
 
-    pub fn experiment(&self, variant: &Variant, tree: &Tree) -> Result<Experiment<'static>> {
+    /// The experiment of one run, and the labels that its pairs may use.
+    pub fn experiment<'a>(
+        &self,
+        variant: &Variant,
+        tree: &'a Tree,
+        progress: &'a dyn Progress,
+    ) -> Result<(Experiment<'a>, Names<'a>)> {
+        let names = self.names.located("names_columns =", &self.options);
+        let names = Names::read(tree, names.as_ref(), progress)?;
+        let profile = self.profile.located("profile_columns =", &self.options);
         let profile =
-            self.profile.as_ref().map(|file| read_profile(tree, &file.path)).transpose()?;
-        Ok(self.experiment.clone().seed(variant.seed).profile(profile.unwrap_or_default()))
+            profile.map(|file| Given { file: &file, names: &names }.read_profile(progress));
+        let experiment = self.experiment.clone().seed(variant.seed).progress(progress);
+        Ok((experiment.profile(profile.transpose()?.unwrap_or_default()), names))
     }
 
     /// The hard instance whose targets are this entry's pairs.
     pub fn lower_bound(&self) -> Option<LowerBound> {
         match &self.source {
-            Input::Generated(generator) if self.pairs.is_none() => generator.lower_bound,
+            Input::Generated(generator) if self.pairs.file.is_none() => generator.lower_bound,
             _ => None,
         }
     }

@@ -64,6 +64,7 @@ fn survey(entry: &Entry, sweep: Sweep<'_>) -> Result<(u64, u64)> {
     let (census, scratch) = (Census::default(), std::env::temp_dir());
     let job = Job {
         options: &entry.options,
+        root: None,
         sink: &census,
         scratch: &scratch,
         memory: entry.memory as usize,
@@ -126,11 +127,11 @@ impl Plan {
 fn work(entry: &Entry, run: &Variant, tree: Option<&Tree>, sweep: Sweep<'_>) -> Result<String> {
     let strategies = counted(entry.experiment.strategies.len() as u64, "strategy", "strategies");
     let distances = match (tree, &entry.experiment.distances) {
-        _ if entry.pairs.is_some() || entry.lower_bound().is_some() => {
+        _ if entry.pairs.file.is_some() || entry.lower_bound().is_some() => {
             return Ok(format!("the given pairs, {strategies}"));
         }
         (Some(tree), _) => {
-            let experiment = entry.experiment(run, tree)?;
+            let (experiment, _) = entry.experiment(run, tree, &())?;
             let (distances, mut left) = (experiment.distances_in(tree), 0);
             for &distance in &distances {
                 left += usize::from(

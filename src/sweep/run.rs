@@ -7,7 +7,8 @@ use super::{Config, Sweep};
 use crate::base::error::{Context, Error, Result};
 use crate::base::progress::{Progress, Stage};
 use crate::disk::{Staging, sweep_stale};
-use crate::eval::OwnPairs;
+use crate::eval::{Given, OwnPairs};
+use crate::input::TableFile;
 use crate::report::{Dataset, Failure, Report, Settings};
 use crate::store::Tree;
 
@@ -73,29 +74,31 @@ impl Sweep<'_> {
         run: usize,
         units: &Units<'_>,
     ) -> Result<Dataset> {
-        let experiment = entry.experiment(variant, tree)?.progress(self.progress);
+        let (experiment, names) = entry.experiment(variant, tree, self.progress)?;
         let mut settings =
             Settings::new(entry.source.to_string(), &experiment, tree, &entry.options);
-        settings.profile = entry.profile.as_ref().map(|file| file.written.clone());
+        (settings.profile, settings.names) = (entry.profile.written(), entry.names.written());
         let owns = |unit| self.shard.owns(run, unit);
         let lower_bound = entry.lower_bound();
-        let results = match (&entry.pairs, lower_bound) {
+        let results = match (entry.pairs.located("pairs_columns =", &entry.options), lower_bound) {
             (None, None) => {
                 OwnPairs { rows: units.drawn(&experiment, tree, owns)?, ..OwnPairs::default() }
             }
             _ if !owns(0) => OwnPairs::default(),
             (Some(file), _) => {
-                settings.use_pairs(&file.written);
-                units.given(&experiment, tree, &file.path)?
+                settings
+                    .use_pairs(&entry.pairs.written().unwrap_or_default(), file.columns.clone());
+                units.given(&experiment, Given { file: &file, names: &names })?
             }
             (None, Some(instance)) => {
-                settings.use_pairs(&format!("the targets B({}, {})", instance.k, instance.l));
+                settings.use_pairs(&format!("the targets B({}, {})", instance.k, instance.l), None);
                 let staging = Staging::new(self.scratch.unwrap_or(self.out))?;
                 let path = staging.path().join("targets.csv");
                 let write = std::fs::File::create(&path)
                     .and_then(|mut file| instance.write_pairs(&mut file));
                 write.doing("write", &path)?;
-                units.given(&experiment, tree, &path)?
+                let file = TableFile { path, columns: None, flag: "", encoding: None };
+                units.given(&experiment, Given { file: &file, names: &names })?
             }
         };
         Ok(Dataset {

@@ -20,6 +20,10 @@ use crate::tree::Vertex;
 /// not served.
 const RULES: u32 = 1;
 
+/// Goes into the keys of stores alone. Raise it when a file may be read differently. Its store is
+/// then built again, and saved results are still served if the graph turns out the same.
+const READING_RULES: u32 = 2;
+
 /// A file name for whatever depends on exactly `parts`.
 pub fn key(parts: &Value) -> String {
     format!("{:032x}", XxHash3_128::oneshot(json!([RULES, parts]).to_string().as_bytes()))
@@ -77,7 +81,8 @@ impl<'a> Stores<'a> {
                 let parts = json!([
                     input.hash,
                     file.path.file_name().map(|name| name.to_string_lossy()),
-                    entry.options.overrides()
+                    entry.options.overrides(),
+                    READING_RULES
                 ]);
                 (Some(input), parts)
             }
@@ -129,7 +134,8 @@ impl<'a> Stores<'a> {
                 base.info().graph_hash,
                 base.info().read_as,
                 base.info().vertices,
-                id
+                id,
+                READING_RULES
             ]))),
             id.to_owned(),
         ))

@@ -11,7 +11,7 @@ use super::stores::{Hashed, key};
 use crate::base::error::{Context, Error, Result};
 use crate::base::words::counted;
 use crate::disk::{Home, Sealed, Staging};
-use crate::eval::{Experiment, OwnPairs, Row};
+use crate::eval::{Experiment, Given, OwnPairs, Row};
 use crate::search::Strategy;
 use crate::store::Tree;
 
@@ -161,17 +161,18 @@ impl<'a> Units<'a> {
     }
 
     /// The results on a file of pairs, running what is not saved.
-    pub fn given(
-        &self,
-        experiment: &Experiment<'_>,
-        tree: &Tree,
-        pairs: &Path,
-    ) -> Result<OwnPairs> {
-        let file = Hashed::new(pairs)?;
-        let mut unit = Unit::open(self.out, experiment, tree, json!(file.hash))?;
+    pub fn given(&self, experiment: &Experiment<'_>, given: Given<'_>) -> Result<OwnPairs> {
+        let file = Hashed::new(&given.file.path)?;
+        // Every release reads ids in the first two columns alike, so those results stay good.
+        let is_plain = given.file.columns.is_none() && given.file.encoding.is_none();
+        let pairs = match (given.pair_columns()?, given.names.fingerprint()) {
+            ([0, 1], None) if is_plain => json!(file.hash),
+            reading => json!([file.hash, reading, given.file.encoding]),
+        };
+        let mut unit = Unit::open(self.out, experiment, given.names.tree, pairs)?;
         let part = experiment.clone().strategies(unit.missing(experiment));
         if !part.strategies.is_empty() {
-            let results = part.run_on_file(tree, pairs, None)?;
+            let results = part.run_on_file(given, None)?;
             file.check_unchanged()?;
             self.save(&mut unit, &part, &results)?;
         }

@@ -171,3 +171,36 @@ fn the_graph_is_picked_from_among_other_members() {
     dir.write("book.xlsx", zip(&[("[Content_Types].xml", b"<xml/>")], Stored))
         .fails("kspine info book.xlsx", &["spreadsheet", "CSV"]);
 }
+
+#[test]
+fn no_member_stands_in_for_one_that_cannot_be_read() {
+    let dir = Dir::new();
+    dir.fails(
+        "kspine info \"$PROJECT/tests/misread/locked-member.zip\"",
+        &["edges.txt", "Password"],
+    );
+    dir.write(
+        "a",
+        zip(&[("notes.csv", b"a,b\nb,c\n"), ("g.dot", b"graph {\n1 -- 2\n}\n")], Stored),
+    );
+    dir.fails("kspine info a", &["DOT", "--member"]);
+    assert_eq!(dir.ok_json("kspine info a --json --member notes.csv")["edges"], 2);
+    let taxonomy = ("taxonomy.tsv", &b"uid\t|\tparent_uid\t|\t\n2\t|\t1\t|\t\n"[..]);
+    dir.write("a", tar(&[("forwards.tsv", b"id\treplacement\n7\t2\n8\t2\n"), taxonomy]));
+    assert_eq!(dir.ok_json("kspine info a --json")["format"], "ott");
+}
+
+#[test]
+fn the_last_copy_of_a_member_counts() {
+    let dir = Dir::new();
+    dir.ok("echo 1 2 > g.txt; tar -cf a.tar g.txt; echo 2 3 >> g.txt; tar -rf a.tar ./g.txt");
+    for flags in ["", "--member g.txt"] {
+        assert_eq!(dir.ok_json(&format!("kspine info a.tar --json {flags}"))["edges"], 2);
+    }
+    dir.fails(": > g.txt; tar -rf a.tar g.txt; kspine info a.tar", &["empty"]);
+    let mut twice = zip(&[("g.txt", b"1 2\n"), ("h.txt", b"1 2\n2 3\n")], Stored);
+    while let Some(at) = twice.windows(5).position(|name| name == b"h.txt") {
+        twice[at] = b'g';
+    }
+    assert_eq!(dir.write("a.zip", twice).ok_json("kspine info a.zip --json")["edges"], 2);
+}

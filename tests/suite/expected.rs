@@ -2,6 +2,8 @@
 
 use std::path::Path;
 
+use serde_json::Value;
+
 use crate::support::{Dir, project, public_data};
 
 fn check(table: &Path) {
@@ -38,5 +40,48 @@ fn small_cases() {
 fn public_graphs() {
     if let Some(table) = public_data("expected.tsv") {
         check(&table);
+    }
+}
+
+/// Checks a table that has, for each file, its flags and what must happen without them.
+fn check_with_flags(table: &Path) {
+    let (dir, text) = (Dir::new(), std::fs::read_to_string(table).unwrap());
+    assert!(text.lines().count() > 5);
+    for line in text.lines().skip(1) {
+        let [file, counts @ .., without, flags] = &line.split('\t').collect::<Vec<_>>()[..] else {
+            panic!("{line}");
+        };
+        let file = table.with_file_name(file);
+        // With its name, and with none to go by.
+        for source in [format!("'{}'", file.display()), format!("- < '{}'", file.display())] {
+            let run = |flags: &str| {
+                let output = dir.run(&format!("kspine info --json {flags} {source}"));
+                let info = serde_json::from_slice(&output.stdout).unwrap_or(Value::Null);
+                let found = ["vertices", "edges", "components"].map(|name| info[name].to_string());
+                (found == counts, output.status.code(), crate::support::text(&output.stderr))
+            };
+            let (is_right, status, message) = run("");
+            let is_warned =
+                without.strip_prefix("warn ").is_some_and(|part| message.contains(part));
+            let is_allowed =
+                *without != "read" && (status == Some(1) || (status == Some(0) && is_warned));
+            assert!(is_right || is_allowed, "{source}: {message}");
+            if *flags != "-" {
+                let (is_right, _, message) = run(flags);
+                assert!(is_right, "{source} {flags}: {message}");
+            }
+        }
+    }
+}
+
+#[test]
+fn files_that_are_easy_to_misread() {
+    check_with_flags(&project("tests/misread/expected.tsv"));
+}
+
+#[test]
+fn public_files_in_other_formats() {
+    if let Some(table) = public_data("formats/expected.tsv") {
+        check_with_flags(&table);
     }
 }

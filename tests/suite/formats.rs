@@ -11,7 +11,7 @@ use crate::model::{Plain, Random, Spanned};
 type Edges = [[usize; 2]];
 
 /// Distinct edges on all of `1..=n`.
-fn random_graph(n: usize, random: &mut Random) -> Vec<[usize; 2]> {
+pub fn random_graph(n: usize, random: &mut Random) -> Vec<[usize; 2]> {
     let mut edges = BTreeSet::new();
     for vertex in (1..=n).cycle().take(n * random.pick(&[1, 3])) {
         let other = (vertex + random.below(n - 1)) % n + 1;
@@ -88,7 +88,7 @@ fn metis(n: usize, edges: &Edges, [code, lead, weight]: [&str; 3]) -> String {
 }
 
 /// The text with any line ends and in any Unicode encoding.
-fn save(text: &str, random: &mut Random) -> Vec<u8> {
+pub fn save(text: &str, random: &mut Random) -> Vec<u8> {
     let text = if random.below(3) == 0 { text.trim_end_matches('\n') } else { text };
     let text = text.replace('\n', random.pick(&["\n", "\n", "\r\n", "\r"]));
     let marked = format!("\u{feff}{text}");

@@ -136,7 +136,11 @@ fn no_confirm_cycles_and_names() {
     dir.write("g", "1 2\n2 3\n3 1\n").write("star", "1 2\n1 3\n1 4\n");
     assert_holds(&dir.both("kspine search g --target 1").1, &["has cycles", "DFS tree"]);
     let (result, notices) = dir.both("kspine search star --target 3 --no-confirm");
-    assert_eq!((result.as_str(), notices.as_str()), ("  1. 1 -> 3\nFound 3 after 1 query.\n", ""));
+    assert_eq!(result, "  1. 1 -> 3\nFound 3 after 1 query.\n");
+    assert_eq!(
+        notices,
+        "star: read as edge table (blank-separated; columns 1 and 2): 4 vertices and 3 edges\n"
+    );
 
     dir.write("names.dmp", "1\t|\tall\t|\t\t|\tsynonym\t|\n1\t|\troot\t|\t\t|\tscientific name\t|\n3\t|\tE. coli \"K\"\t|\t\t|\tscientific name\t|\n");
     let found = dir.ok("kspine search star --names names.dmp --prediction ROOT --no-confirm --oracle 'echo \"E. coli \\\"K\\\"\"'");

@@ -19,7 +19,6 @@ fn each_cause_is_named() {
         ),
         ("404: Not Found".into(), &["error page"]),
         ("{\"nodes\": [1, 2]}".into(), &["JSON"]),
-        ("graph [\n  node [\n    id 0\n  ]\n]".into(), &["GML"]),
         ("source,target\n".into(), &["no edges"]),
         ("0 1 1 0\n1 0 0 1\n1 0 0 0\n0 1 0 0\n".into(), &["dense array"]),
         (",a,b\na,0,1\nb,1,0\n".into(), &["dense array"]),
@@ -54,7 +53,8 @@ fn each_cause_is_named() {
         dir.write("input", content).fails("kspine info input", parts);
     }
     dir.fails("kspine info absent.mtx", &["absent.mtx", "No such file"]);
-    dir.write("g", "1 2\n2 3\n8 9\n").fails("kspine info g --root 8", &["largest component"]);
+    dir.write("g", "1 2\n2 3\n8 9\n")
+        .fails("kspine search g --target 8", &["another component", "--root"]);
     dir.fails("mkdir folder; kspine info folder", &["not a store"]);
 }
 

@@ -18,11 +18,12 @@ fn a_version_1_store_is_whole() {
 }
 
 #[test]
-fn a_version_1_sweep_resumes_with_no_work_and_equals_a_fresh_one() {
+fn a_version_1_sweep_resumes_with_no_search_and_equals_a_fresh_one() {
     let dir = version_1();
     let (_, notices) =
         dir.both("kspine sweep sweep.toml --out sweep; kspine sweep sweep.toml --out fresh -q");
-    assert!(notices.contains("0 distances to run") && !notices.contains("building"));
+    // That release may have misread the file, so its store is not trusted. The results are.
+    assert_holds(&notices, &["building its store", "0 distances to run"]);
     assert_eq!(dir.read("sweep/results.csv"), dir.read("results.csv"));
     assert_eq!(dir.read("fresh/results.csv"), dir.read("results.csv"));
 }

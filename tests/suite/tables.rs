@@ -4,14 +4,14 @@ use std::collections::BTreeSet;
 
 use crate::support::{Dir, assert_holds, rows};
 
-/// Checks the tree's vertices, and returns the notices.
+/// Checks the tree's vertices, and returns the notices before the line that says what was read.
 #[track_caller]
 fn reads(content: impl AsRef<[u8]>, flags: &str, vertices: &[&str]) -> String {
     let (tree, notices) =
         Dir::new().write("table", content).both(&format!("kspine export tree table {flags}"));
     let found: BTreeSet<_> = rows(&tree).into_iter().map(|mut row| row.remove(0)).collect();
     assert_eq!(found, vertices.iter().map(|&id| id.to_owned()).collect());
-    notices
+    notices[..notices.find("table: read as").unwrap()].to_owned()
 }
 
 #[test]
@@ -89,4 +89,135 @@ fn a_chunk_never_ends_inside_a_quoted_field() {
         let info = dir.ok_json(&format!("kspine info g.csv --json --memory {memory}"));
         assert_eq!((&info["edges"], &info["diameter"]), (&4000.into(), &4000.into()));
     }
+}
+
+/// A path from 1 to `rows + 1` with `row` on each line.
+fn path_of(rows: usize, row: &str) -> String {
+    (1..=rows)
+        .map(|u| row.replace('U', &u.to_string()).replace('V', &(u + 1).to_string()) + "\n")
+        .collect()
+}
+
+#[test]
+fn the_whole_file_must_fit_its_first_rows() {
+    let dir = Dir::new();
+    for (row, late, advice, edges) in [
+        ("U V", "2 7 9", "--format adjacency", 30_002),
+        ("vU vV", "v2 v7 v9", "--format adjacency", 30_002),
+        ("U V", "2 end", "--text-ids", 30_001),
+        ("U,V", "2,NA", "--none NA", 30_000),
+        ("U,V", "2,", "--none ''", 30_000),
+        ("eU,vU,vV", "e0,v2,v7,v9", "--columns 2,3", 30_001),
+    ] {
+        dir.write("t", path_of(30_000, row) + late + "\n")
+            .fails("kspine info t", &["line 30001", advice]);
+        assert_eq!(
+            dir.ok_json(&format!("kspine info t --json {advice}"))["edges"],
+            edges,
+            "{late}"
+        );
+    }
+    // A download that was cut within its last row.
+    dir.write("t", path_of(30_000, "U V 0.5") + "30001 3")
+        .fails("kspine info t", &["line 30001", "2 fields"]);
+    for harmless in ["2 7 0.5", "2 7 # 1 2", "2 7 {}"] {
+        assert_eq!(
+            dir.write("t", path_of(30_000, "U V") + harmless).ok_json("kspine info t --json")["edges"],
+            30_001
+        );
+    }
+    for (row, late, advice) in [
+        ("U V", "9 -1", "--none -1"),
+        ("vU,vV", "v9,NULL", "--none NULL"),
+        ("V U", "40000 0\n40001 0", "--none 0"),
+        ("vU,vV", "v1,v9 # note", "--comments"),
+        ("vU vV", "#tag v9", "--no-comments"),
+    ] {
+        assert_holds(
+            &dir.write("t", path_of(30_000, row) + late).both("kspine info t").1,
+            &[advice],
+        );
+    }
+}
+
+#[test]
+fn ordinary_edge_lists_get_no_notice() {
+    let mut random = crate::model::Random::new(82);
+    let mut rows = |row: &dyn Fn([usize; 3]) -> String| {
+        (0..400)
+            .map(|_| row([30, 90, 5].map(|most| random.below(most) + 1)) + "\n")
+            .collect::<String>()
+    };
+    for text in [
+        "0 1\n0 2\n1 3\n1 4\n2 5\n".to_owned(),
+        "hub a 3\nhub b 1\nhub c 4\nhub d 1\nhub e 5\n".into(),
+        rows(&|[u, v, w]| format!("{u}\t{v}\t{w}\t{}", 880_000_000 + u * v * w)),
+        rows(&|[u, v, w]| format!("u{u} m{v} {w}")),
+        rows(&|[u, v, w]| format!("{u},{},{w}.5", 1000 + v)),
+        "user,film,rating,time\n".to_owned() + &rows(&|[u, v, w]| format!("{u},{v},{w},{}", u * v)),
+        "actor\tfilm\trole\n".to_owned()
+            + &rows(&|[u, v, w]| format!("Actor {u}\tFilm {v}\tpart {w}")),
+    ] {
+        let (_, notices) = Dir::new().write("t", &text).both("kspine info t");
+        assert!(
+            notices.lines().count() == 1
+                && ["columns 1 and 2", "\"user\" and \"film\"", "\"actor\" and \"film\""]
+                    .iter()
+                    .any(|part| notices.contains(part)),
+            "{notices}"
+        );
+    }
+}
+
+#[test]
+fn marks_for_no_vertex_and_for_comments_are_told_from_ids() {
+    reads("vertex,parent\n-1,\n5,-1\n", "", &["-1", "5"]);
+    reads("name,parent\nNA,\nWindhoek,NA\n", "", &["NA", "Windhoek"]);
+    reads("a,b,c\n1,x,\n2,y,1\n3,z,1\n", "--columns c,a", &["1", "2", "3"]);
+    reads("id,parent\n1,0.0\n2,1.0\n", "--none 0", &["1", "2"]);
+    reads("x -\n- -\nx y\n", "--none -", &["x", "y"]);
+    assert_holds(&reads("1,-9999\n2,1\n3,1\n", "", &["-9999", "1", "2", "3"]), &["--none -9999"]);
+    reads("1,2 # a, b\n2,3\n", "", &["1", "2", "3"]);
+    assert_holds(&reads("from,to\nApt #1,Apt #2\n", "", &["Apt #1", "Apt #2"]), &["--comments"]);
+    assert_eq!(reads("from,to\nApt #1,Apt #2\n", "--no-comments", &["Apt #1", "Apt #2"]), "");
+    reads("from,to\na,b #note\n#b,c\n", "--comments", &["a", "b"]);
+    reads("#x ann\n#y ann\n", "--no-comments --no-header", &["#x", "#y", "ann"]);
+}
+
+#[test]
+fn a_first_line_of_sizes_is_no_edge() {
+    let (dir, body) = (Dir::new(), path_of(40, "U V") + "1 9\n1 20\n1 30\n");
+    for (top, vertices) in
+        [("41 43", 41), ("45 43", 45), ("43 41", 41), ("41 86", 41), ("41", 41), ("41\n43", 41)]
+    {
+        let info = dir.write("t", format!("{top}\n{body}")).ok_json("kspine info t --json");
+        assert!(info["edges"] == 43 && info["vertices"] == vertices, "{top}: {info}");
+    }
+    dir.write("t", format!("41 70\n{body}")).fails("kspine info t", &["truncated", "--header"]);
+    assert_eq!(
+        dir.write("t", format!("41 7\n{body}")).ok_json("kspine info t --json")["edges"],
+        44
+    );
+}
+
+#[test]
+fn tables_of_other_things_are_refused() {
+    let dir = Dir::new();
+    for (text, part) in [
+        (path_of(9, "U 0.U 1.V"), "no two columns hold ids"),
+        (path_of(9, "U,nameU"), "no id comes twice"),
+        (path_of(9, "U nameU") + &path_of(8, "U V"), "line 10"),
+        (path_of(9, "keyU: valueV"), "punctuation"),
+        (path_of(9, "U\tV,1,2"), "--format adjacency"),
+        (path_of(9, "v U") + &path_of(8, "e U V"), "lines of the edges"),
+        (path_of(9, "keyU = 0.U"), "no two columns hold ids"),
+        (path_of(9, "wordU"), "one field"),
+        ("A line of prose and no more\n".into(), "no table"),
+        ("  A B C\nA 4 0 1\nB 0 5 2\nC 1 2 9\n".into(), "dense array"),
+        ("from,to\nann,bob\nbob,cy\nLee, Di,ann\n".into(), "line 4"),
+        ("kingdom,class,order\nA,B,C\nA,B,D\nA,E,F\nA,E,G\n".into(), "--format paths --header"),
+    ] {
+        dir.write("t", text).fails("kspine info t", &[part]);
+    }
+    assert_eq!(dir.ok_json("kspine info t --json --format paths --header")["vertices"], 7);
 }

@@ -7,13 +7,13 @@ use std::time::{Duration, Instant};
 
 use rustix::process::{Pid, Signal, kill_process_group};
 
-use super::names::Names;
 use super::session::Session;
 use crate::base::error::{Error, Result};
 use crate::base::parallel::lock;
 use crate::base::progress::Progress;
 use crate::base::words::excerpt;
 use crate::cli::signals::ORACLE;
+use crate::store::Names;
 
 /// Far more than any id.
 const MAX_OUTPUT: usize = 1 << 20;

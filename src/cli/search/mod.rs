@@ -2,12 +2,11 @@
 
 mod command;
 mod journal;
-mod names;
 mod prompt;
 mod session;
 
 use std::io::{self, Write};
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::time::Duration;
 
 use serde_json::json;
@@ -15,17 +14,17 @@ use serde_json::json;
 use super::console::Console;
 use super::graph_args::GraphArgs;
 use super::output::stdout_error;
+use super::table_args::{TableArgs, table};
 use super::usage::wrong_usage;
 use crate::base::error::{Error, Result};
 use crate::base::progress::Progress;
 use crate::base::words::counted;
-use crate::eval::read_profile;
-use crate::input::{SideTable, real};
-use crate::search::{Profile, Search, Strategy};
-use crate::store::Tree;
+use crate::eval::Given;
+use crate::input::ReadOptions;
+use crate::search::{Search, Strategy};
+use crate::store::Names;
 use crate::tree::Vertex;
 use journal::Journal;
-use names::Names;
 use session::Session;
 
 /// Find one target, with a command or yourself as the oracle, as `git bisect` does
@@ -43,9 +42,11 @@ pub struct Args {
     /// Several guesses instead of one: a table of `vertex,weight`
     #[arg(long, value_name = "FILE", conflicts_with = "prediction")]
     prior: Option<PathBuf>,
-    /// Fit `weighted` to the errors of these past `prediction,target` pairs
-    #[arg(long, value_name = "FILE")]
-    profile: Option<PathBuf>,
+    /// Its vertex and weight columns, by name or by position from 1
+    #[arg(long, value_name = "A,B", requires = "prior", value_parser = ReadOptions::parse_columns)]
+    prior_columns: Option<[String; 2]>,
+    #[command(flatten)]
+    tables: TableArgs,
     /// trace, centroid, spine, spine-topdown, spine-literal, robust or weighted [default: weighted]
     #[arg(long, value_name = "S")]
     strategy: Option<Strategy>,
@@ -63,9 +64,6 @@ pub struct Args {
     /// Save each answer in this file, and resume from it
     #[arg(long, value_name = "FILE")]
     journal: Option<PathBuf>,
-    /// Labels to show and accept beside the ids: a table of `vertex,name`, or NCBI's names.dmp
-    #[arg(long, value_name = "FILE")]
-    names: Option<PathBuf>,
     /// Stop once a single candidate remains, without asking it
     #[arg(long)]
     no_confirm: bool,
@@ -100,7 +98,8 @@ impl Args {
         if !has_guess && strategy != Strategy::Centroid {
             wrong_usage(format!("the strategy `{strategy}` needs a --prediction"));
         }
-        if strategy != Strategy::Weighted && (self.prior.is_some() || self.profile.is_some()) {
+        if strategy != Strategy::Weighted && (self.prior.is_some() || self.tables.profile.is_some())
+        {
             wrong_usage(
                 "--prior and --profile are for the strategy `weighted`, from a --prediction or a \
                  --prior",
@@ -112,27 +111,22 @@ impl Args {
     pub fn run(self, console: &Console) -> Result<()> {
         let strategy = self.strategy();
         let tree = self.graph.open(console)?;
-        let names = Names::read(
-            &tree,
-            self.names.as_deref(),
-            self.graph.options().encoding.as_deref(),
-            console,
-        )?;
+        let options = self.graph.options();
+        let (names, profile) = self.tables.read(&tree, &options, console)?;
         let resolve =
             |given: &Option<String>| given.as_deref().map(|text| names.resolve(text)).transpose();
         let (prediction, target) = (resolve(&self.prediction)?, resolve(&self.target)?);
-        let profile = self
-            .profile
-            .as_ref()
-            .map_or(Ok(Profile::default()), |path| read_profile(&tree, path))?;
-        let prior = self.prior.as_ref().map(|path| read_prior(&tree, &names, path)).transpose()?;
+        let prior = table(&self.prior, ("--prior-columns", &self.prior_columns), &options);
+        let prior = prior
+            .map(|file| Given { file: &file, names: &names }.read_prior(console))
+            .transpose()?;
 
         let id = |vertex: Option<Vertex>| vertex.map(|vertex| tree.id(vertex));
         let settings = json!({
             "strategy": strategy,
             "prediction": id(prediction),
             "prior": prior.as_ref().map(|guesses| fingerprint(guesses)),
-            "profile": self.profile.as_ref().map(|_| format!("{:016x}", profile.fingerprint())),
+            "profile": self.tables.profile.as_ref().map(|_| format!("{:016x}", profile.fingerprint())),
             "target": id(target),
         });
         let search = match (prior, id(prediction)) {
@@ -151,10 +145,10 @@ impl Args {
                 counted(edges, "edge", "edges")
             ));
         }
-        if let outside @ 1.. = tree.info().vertices - tree.info().tree_vertices {
+        // For a file, the line that says what was read has this already.
+        if let Some(others) = tree.info().left_out().filter(|_| self.graph.path.is_dir()) {
             console.notice(&format!(
-                "The search covers the largest component alone, and leaves out {}.",
-                counted(outside, "vertex", "vertices")
+                "The search covers one component alone, and leaves out {others}."
             ));
         }
         let journal = self
@@ -182,28 +176,6 @@ impl Args {
         };
         printed.and_then(|()| out.flush()).map_err(stdout_error)
     }
-}
-
-fn read_prior(tree: &Tree, names: &Names<'_>, path: &Path) -> Result<Vec<(Vertex, f64)>> {
-    let number = |text: &str| real(text.strip_suffix('%').unwrap_or(text).trim().as_bytes());
-    let table = SideTable {
-        names: [
-            &["vertex", "id", "node", "name", "label"],
-            &["weight", "probability", "prob", "score", "p"],
-        ],
-        is_data: &|[_, weight]| number(weight).is_some(),
-        free_text: false,
-        encoding: None,
-    };
-    let mut guesses = Vec::new();
-    table.read(path, |[vertex, weight], _| {
-        let value = number(weight)
-            .ok_or_else(|| Error::Invalid(format!("the weight {weight:?} is not a number")))?;
-        let value = if weight.ends_with('%') { value / 100.0 } else { value };
-        guesses.push(Search::guess(tree, tree.id(names.resolve(vertex)?), value)?);
-        Ok(())
-    })?;
-    Ok(guesses)
 }
 
 /// The same for the same guesses in any order.

@@ -3,10 +3,10 @@
 
 use std::io::{self, BufRead, BufReader, Write};
 
-use super::names::Names;
 use super::session::Session;
 use crate::base::error::{Context, Error, Result};
 use crate::base::words::{counted, grouped};
+use crate::store::Names;
 use crate::tree::Vertex;
 
 const PAGE: usize = 15;

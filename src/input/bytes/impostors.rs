@@ -4,7 +4,7 @@ use super::line::first_line;
 use super::text::Text;
 use crate::base::error::Result;
 
-/// Refuses what gets saved in a graph's place, and formats that would pass for a table of text ids.
+/// Refuses binary data, JSON, and what a failed download leaves.
 pub fn refuse_impostors(text: &Text<'_>) -> Result<()> {
     const UNREAD: &str = "which kspine does not read; export the edges as CSV";
     const UNPACK: &str = "which kspine does not read; unpack it first";
@@ -21,13 +21,19 @@ pub fn refuse_impostors(text: &Text<'_>) -> Result<()> {
         [0x04, 0x22, 0x4d, 0x18, ..] => format!("it is compressed with lz4, {UNPACK}"),
         [0xd0, 0xcf, 0x11, 0xe0, ..] => format!("it is an Excel workbook, {UNREAD}"),
         [0x93, b'N', b'U', b'M', b'P', b'Y', ..] => format!("it is a binary NumPy array, {UNREAD}"),
+        _ if text.head.starts_with(b"PAR1") && start.contains(&0) => {
+            "it is a Parquet file, which kspine does not read; save it as CSV, as with pandas: \
+             read_parquet(FILE).to_csv(NEW, index=False)"
+                .into()
+        }
+        _ if opens(&["arrow1\0"]) => format!("it is an Arrow or Feather file, {UNREAD}"),
+        _ if opens(&["sqlite format 3"]) => format!("it is an SQLite database, {UNREAD}"),
+        _ if opens(&["matlab 5.0", "matlab 7.3"]) => format!("it is a MATLAB file, {UNREAD}"),
+        [0x89, b'H', b'D', b'F', ..] => format!("it is an HDF5 file, {UNREAD}"),
         [0x89, b'K', b'S', b'P', ..] => "it is one file of a store; give the store's folder".into(),
         _ if start.contains(&0) => "it is binary data, not a graph in a text format".into(),
         _ if opens(&["version https://git-lfs"]) => {
             "it is a Git LFS pointer, not the data; fetch the file with `git lfs pull`".into()
-        }
-        _ if opens(&["<"]) && (holds("<graphml") || holds("<gexf")) => {
-            format!("it is GraphML or GEXF, {UNREAD}")
         }
         _ if opens(&["<"])
             && ["<!doctype", "<html", "<head>", "<body", "<?xml"].into_iter().any(holds) =>
@@ -41,17 +47,6 @@ pub fn refuse_impostors(text: &Text<'_>) -> Result<()> {
         }
         _ if after(b'{') == Some(&b'"') || matches!(after(b'['), Some(b'{' | b'[')) => {
             format!("it is JSON, {UNREAD}")
-        }
-        _ if opens(&["#nexus"]) => "it is a NEXUS file; save the tree as plain Newick".into(),
-        _ if opens(&["*vertices", "*network"]) => format!("it is a Pajek file, {UNREAD}"),
-        _ if opens(&["graph", "creator \""])
-            && (holds("node [") || holds("node\n"))
-            && holds("[") =>
-        {
-            format!("it is a GML file, {UNREAD}")
-        }
-        _ if opens(&["graph ", "digraph ", "strict "]) && first_line.ends_with(b"{") => {
-            format!("it is a DOT file, {UNREAD}")
         }
         _ => return Ok(()),
     };

@@ -7,6 +7,7 @@ mod name;
 mod pieces;
 mod small;
 mod source;
+mod tape;
 mod text;
 mod unpack;
 
@@ -16,5 +17,6 @@ pub use line::{first_line, line_end, trim, whole_lines, words};
 pub use name::{dataset_name, hint};
 pub use small::{open_text, read_small_text, starts_with};
 pub use source::{Opened, Source, Stamp};
+pub use tape::{Fault, MAX_DEPTH, Tape};
 pub use text::{Line, MAX_RECORD, Place, Text, decode};
-pub use unpack::{Content, MAX_NESTING, Stream, decompress, read_error};
+pub use unpack::{Content, MAX_NESTING, Stream, decompress};

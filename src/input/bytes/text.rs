@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::io::{self, Cursor, Read};
 
-use encoding_rs::{Encoding, UTF_16BE, UTF_16LE};
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
 use encoding_rs_io::DecodeReaderBytesBuilder;
 
 use super::line::{first_line, trim, whole_lines};
@@ -70,6 +70,7 @@ impl<'a> Text<'a> {
         let named = options.encoding.as_deref().map(ReadOptions::parse_encoding).transpose()?;
         let marked = Encoding::for_bom(&start).map(|(encoding, _)| encoding);
         let encoding = marked.or(named).or_else(|| unmarked_utf16(&start));
+        let encoding = encoding.or_else(|| declared_in_xml(&start));
         let rest = match encoding {
             Some(_) => Box::new(
                 DecodeReaderBytesBuilder::new().encoding(encoding).strip_bom(true).build(stream),
@@ -86,11 +87,19 @@ impl<'a> Text<'a> {
                 .nth(7)
                 .is_none()
         {
-            let wanted = text.head.len().max(HEAD);
-            let read = text.rest.by_ref().take(wanted as u64).read_to_end(&mut text.head);
-            text.complete = read.map_err(|error| read_error(&text.name, error))? < wanted;
+            text.extend_head(text.head.len().max(HEAD))?;
         }
         Ok(text)
+    }
+
+    /// Reads up to `length` more bytes into the head.
+    pub fn extend_head(&mut self, length: usize) -> Result<()> {
+        if self.complete {
+            return Ok(());
+        }
+        let read = self.rest.by_ref().take(length as u64).read_to_end(&mut self.head);
+        self.complete = read.map_err(|error| read_error(&self.name, error))? < length;
+        Ok(())
     }
 
     /// The head, less a last line that may be cut short.
@@ -108,6 +117,11 @@ impl<'a> Text<'a> {
             start = next;
             (length > 0).then_some(line)
         })
+    }
+
+    /// The first thousand lines that are neither blank nor comments.
+    pub fn content(&self) -> impl Iterator<Item = &[u8]> {
+        self.lines().filter(Line::is_content).take(1000).map(|line| line.text)
     }
 
     pub fn has_extension(&self, extensions: &[&str]) -> bool {
@@ -167,4 +181,13 @@ fn unmarked_utf16(start: &[u8]) -> Option<&'static Encoding> {
         (even, odd) if even > start.len() / 8 && odd < even.div_ceil(8) => Some(UTF_16BE),
         _ => None,
     }
+}
+
+/// The code page in `<?xml version="1.0" encoding="ISO-8859-1"?>`.
+fn declared_in_xml(start: &[u8]) -> Option<&'static Encoding> {
+    let declaration = start.strip_prefix(b"<?xml")?.split(|&byte| byte == b'>').next()?;
+    let value = &declaration[memchr::memmem::find(declaration, b"encoding")?..];
+    let label = value.split(|byte| b"\"'".contains(byte)).nth(1)?;
+    // A declaration that could be read as ASCII is not in UTF-16, whatever it says.
+    Encoding::for_label_no_replacement(label).filter(|encoding| encoding.output_encoding() != UTF_8)
 }

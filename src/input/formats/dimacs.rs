@@ -10,6 +10,10 @@ use crate::input::lines::{Ids, Layout, miscount, read_body};
 fn problem<'a>(text: &'a Text<'_>) -> Option<(Line<'a>, &'a [u8], u64, u64)> {
     let line = text.lines().find(|line| line.is_content() && !line.starts_with_any(b"c"))?;
     match words(line.text).take(5).collect::<Vec<_>>()[..] {
+        // PACE 2024 counts the two sides of a bipartite graph apart.
+        [b"p", kind @ b"ocr", a, b, m] => {
+            Some((line, kind, count(a)?.saturating_add(count(b)?), count(m)?))
+        }
         [b"p", kind, n, m, ..] if kind.iter().all(u8::is_ascii_alphabetic) => {
             Some((line, kind, count(n)?, count(m)?))
         }
@@ -43,8 +47,9 @@ pub fn read(mut text: Text<'_>, keys: &Keys, job: &Job<'_>) -> Result<Facts> {
         ));
     }
     check_vertex_count(vertices).map_err(|message| text.error(start.line, message))?;
-    // `n` and `v` lines give vertices their weights or coordinates.
-    let layout = Layout { tags: b"ae", ..Layout::new(Ids::up_to(Some(vertices)), b"cnv%#") };
+    // `n` and `v` lines give vertices their weights or coordinates; `d` and `x` lines, the geometry
+    // and the parameters that made the graph.
+    let layout = Layout { tags: b"ae", ..Layout::new(Ids::up_to(Some(vertices)), b"cnvdx%#") };
     let found = read_body(&mut text, next, &layout, keys, job)?.entries;
     // The colouring benchmarks disagree on whether an edge counts, or is listed, once or twice.
     let doubled = matches!(&*kind, "edge" | "edges" | "col")

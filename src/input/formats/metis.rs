@@ -2,6 +2,9 @@
 //!
 //! Nothing marks the format, so it is told from an edge list by its symmetry: if line `u` lists
 //! `v`, line `v` lists `u`. A hub's line may be of any length, so a chunk may end within a line.
+//!
+//! Two variants count each entry as an edge: the multigraphs of the 10th DIMACS Challenge, whose
+//! `fmt` is 100, and the directed graphs of PACE 2022, whose `fmt` is 0.
 
 use std::collections::HashSet;
 
@@ -16,70 +19,132 @@ use crate::input::lines::{Totals, miscount, read_body};
 struct Header {
     lists: Neighbours,
     edges: u64,
+    /// The header may count entries, as the two variants do.
+    counts_entries: bool,
     line: u64,
     body: Place,
 }
 
 impl Header {
+    /// Whether its number of edges is right for so many entries.
+    fn counts(self, entries: u64) -> bool {
+        entries == self.edges.saturating_mul(2) || (self.counts_entries && entries == self.edges)
+    }
+
     fn find(text: &Text<'_>) -> Option<Self> {
         let line = text.lines().find(Line::is_content)?;
-        let (vertices, edges, fmt, weights) = match counts(line.text)?[..] {
+        let numbers = counts(line.text)?;
+        let (vertices, edges, fmt, weights) = match numbers[..] {
             [n, m] => (n, m, 0, 1),
             [n, m, fmt] => (n, m, fmt, 1),
             [n, m, fmt, weights] => (n, m, fmt, weights.clamp(1, u32::MAX.into())),
             _ => return None,
         };
         let [sizes, vertex_weights, edge_weights] = [fmt / 100, fmt / 10 % 10, fmt % 10];
-        (sizes.max(vertex_weights).max(edge_weights) <= 1).then(|| Self {
+        let header = (sizes.max(vertex_weights).max(edge_weights) <= 1).then(|| Self {
             lists: Neighbours {
                 vertices,
                 leading: sizes + vertex_weights * weights,
                 stride: 1 + edge_weights,
             },
             edges,
+            counts_entries: false,
             line: line.start.line,
             body: line.next,
-        })
+        })?;
+        let lists = Neighbours { leading: 0, ..header.lists };
+        let variant = Self { lists, counts_entries: true, ..header };
+        let is_symmetric = |header: Self| Head::new(text, header).is_symmetric();
+        let is_variant = match numbers[2..] {
+            [100] => is_symmetric(variant) && !is_symmetric(header),
+            [0] => !is_symmetric(header),
+            _ => false,
+        };
+        Some(if is_variant { variant } else { header })
+    }
+}
+
+/// The lists in the head of the text, up to any line that is not numbers.
+struct Head {
+    /// In order.
+    arcs: Vec<(u64, u64)>,
+    widths: HashSet<usize>,
+    rows: u64,
+    is_numbers: bool,
+    in_range: bool,
+}
+
+impl Head {
+    fn new(text: &Text<'_>, header: Header) -> Self {
+        let rows = text
+            .lines()
+            .filter(|line| line.start.line > header.line && !line.starts_with_any(b"%"));
+        let mut head = Self {
+            arcs: Vec::new(),
+            widths: HashSet::new(),
+            rows: 0,
+            is_numbers: true,
+            in_range: true,
+        };
+        for line in rows {
+            let Some(numbers) = counts(line.text) else {
+                head.is_numbers = false;
+                break;
+            };
+            head.rows += 1;
+            head.widths.extend((!numbers.is_empty()).then_some(numbers.len()));
+            let neighbours =
+                numbers.into_iter().zip(0..).filter(|&(_, at)| header.lists.is_neighbour(at));
+            head.arcs.extend(neighbours.map(|(neighbour, _)| (head.rows, neighbour)));
+        }
+        head.arcs.sort_unstable();
+        let vertices = 1..=header.lists.vertices;
+        head.in_range = head.arcs.iter().all(|(u, v)| vertices.contains(u) && vertices.contains(v));
+        head
+    }
+
+    /// The arcs whose other end has had its line.
+    fn checkable(&self) -> impl Iterator<Item = &(u64, u64)> {
+        self.arcs.iter().filter(|&&(u, v)| v <= self.rows && u != v)
+    }
+
+    fn is_symmetric(&self) -> bool {
+        self.in_range && self.checkable().all(|&(u, v)| self.arcs.binary_search(&(v, u)).is_ok())
     }
 }
 
 /// Whether the head reads as METIS rather than as an edge list.
 pub fn fits(text: &Text<'_>) -> Result<bool> {
     let Some(header) = Header::find(text) else { return Ok(false) };
-    let rows =
-        text.lines().filter(|line| line.start.line > header.line && !line.starts_with_any(b"%"));
-    let (mut arcs, mut widths, mut rows_seen) = (Vec::new(), HashSet::new(), 0);
+    let head = Head::new(text, header);
+    let (widths, vertices) = (&head.widths, header.lists.vertices);
     let named = text.has_extension(&["graph", "metis", "chaco"]);
-    for (line, vertex) in rows.zip(1u64..) {
-        let Some(numbers) = counts(line.text) else { return Ok(named && widths.len() > 1) };
-        widths.extend((!numbers.is_empty()).then_some(numbers.len()));
-        let neighbours =
-            numbers.into_iter().zip(0..).filter(|&(_, at)| header.lists.is_neighbour(at));
-        arcs.extend(neighbours.map(|(neighbour, _)| (vertex, neighbour)));
-        rows_seen = vertex;
+    if !head.is_numbers {
+        return Ok(named && widths.len() > 1);
     }
-    arcs.sort_unstable();
-    let in_range = arcs
-        .iter()
-        .all(|&(u, v)| u <= header.lists.vertices && (1..=header.lists.vertices).contains(&v));
-    let checkable = || arcs.iter().filter(|&&(u, v)| v <= rows_seen && u != v);
-    let symmetric = in_range && checkable().all(|&(u, v)| arcs.binary_search(&(v, u)).is_ok());
-    let counted = text.complete && arcs.len() as u64 == header.edges.saturating_mul(2);
+    let counted = text.complete && header.counts(head.arcs.len() as u64);
     let ragged = widths.len() > 1 || widths.iter().any(|&width| width == 1);
-    if !symmetric {
+    if !head.is_symmetric() {
+        let is_directed = header.counts_entries && head.in_range && !widths.iter().eq([&3]);
+        if is_directed
+            && ((counted && (ragged || head.rows == vertices))
+                || (!text.complete && widths.len() > 2))
+        {
+            return Ok(true);
+        }
         // Too uneven for a table: the METIS reader is the one that can say what is wrong.
         return Ok(named && (ragged || !text.complete && widths.iter().any(|&width| width > 4)));
     }
-    if counted && !named && !ragged && widths.contains(&2) && rows_seen == header.lists.vertices {
+    if counted && !named && !ragged && widths.contains(&2) && head.rows == vertices {
         return Err(text.error(
             None,
             "it reads both as a METIS graph and as an edge list; give --format metis or --format \
              edges",
         ));
     }
-    let evidence =
-        checkable().count() >= if ragged { 2 } else { 16 } || (!text.complete && widths.len() > 2);
-    Ok((counted && (rows_seen >= header.lists.vertices || named))
+    let evidence = head.checkable().count() >= if ragged { 2 } else { 16 }
+        || (!text.complete && widths.len() > 2);
+    Ok((counted && (head.rows >= vertices || named))
         || evidence
         || (named && (ragged || !text.complete)))
 }
@@ -95,9 +160,10 @@ pub fn read(mut text: Text<'_>, keys: &Keys, job: &Job<'_>) -> Result<Facts> {
         read_body(&mut text, header.body, &header.lists, keys, job)?;
     // Editors strip the blank lines of the last vertices, so only the edge count can show a loss.
     let twice = header.edges.saturating_mul(2);
-    if entries != twice && entries + loops != twice {
-        if entries.is_multiple_of(2) {
-            return Err(miscount(&text, header.line, header.edges, entries / 2));
+    if !header.counts(entries) && entries + loops != twice {
+        if header.counts_entries || entries.is_multiple_of(2) {
+            let edges = if header.counts_entries { entries } else { entries / 2 };
+            return Err(miscount(&text, header.line, header.edges, edges));
         }
         let (edges, found) = (header.edges, entries);
         let message = format!(

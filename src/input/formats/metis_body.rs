@@ -8,7 +8,7 @@ use memchr::{memchr_iter, memrchr2};
 use crate::base::words::excerpt;
 use crate::input::bytes::{whole_lines, words};
 use crate::input::ids::{Key, KeyMaker, real};
-use crate::input::lines::{Body, EMPTY, SLAB, Tokens, Totals, vertex_number};
+use crate::input::lines::{Body, EMPTY, NOT_PLAIN, SLAB, Tokens, Totals, vertex_number};
 
 /// A line of neighbours for each vertex.
 #[derive(Clone, Copy)]
@@ -153,7 +153,7 @@ impl<'a, 'k> Reader<'a, 'k> {
                 if value != EMPTY {
                     match self.lists.is_neighbour(self.cursor.position) {
                         true if is_usual(value) => self.edges.push([vertex, value]),
-                        false if value < EMPTY - 1 => {}
+                        false if value < NOT_PLAIN => {}
                         _ => return Ok(at),
                     }
                     (self.previous, self.cursor.position) = (b'0', self.cursor.position + 1);

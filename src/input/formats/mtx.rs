@@ -37,20 +37,19 @@ pub fn is_marked(text: &Text<'_>) -> Result<bool> {
 /// Whether the text opens with a size line though it has no banner.
 pub fn lacks_banner(text: &Text<'_>) -> bool {
     let mut content = text.lines().filter(Line::is_content).take(1000);
-    let Some([rows, columns, entries]) = content.next().and_then(|line| three(line.text)) else {
-        return false;
-    };
-    let rest: Vec<_> = content.collect();
     let named = text.has_extension(&["mtx", "mm"]);
+    let [rows, columns, entries] =
+        match content.next().and_then(|line| counts(line.text)).as_deref() {
+            Some(&[rows, columns, entries]) => [rows, columns, entries],
+            Some(&[vertices, entries]) if named && entries > 0 => [vertices, vertices, entries],
+            _ => return false,
+        };
+    let rest: Vec<_> = content.collect();
     let all_pairs = rest.iter().all(|line| words(line.text).count() == 2);
     let counted = !text.complete || rest.len() == 999 || rest.len() as u64 == entries;
     !rest.is_empty()
         && rest.iter().all(|line| fits(line, [rows, columns]))
         && (named || (all_pairs && counted && rows == columns))
-}
-
-fn three(text: &[u8]) -> Option<[u64; 3]> {
-    counts(text)?.try_into().ok()
 }
 
 fn fits(line: &Line<'_>, limits: [u64; 2]) -> bool {

@@ -1,9 +1,12 @@
 //! Reading a text with the reader of its format.
 
-use super::{dimacs, konect, metis, mtx, ncbi, newick};
-use crate::base::error::Result;
+use super::{
+    adjacency, dimacs, epanet, gml, graphml, konect, metis, mtx, newick, nexus, pajek, paths, swc,
+    taxonomy,
+};
+use crate::base::error::{Error, Result};
 use crate::input::bytes::Text;
-use crate::input::ids::Keys;
+use crate::input::ids::{Keys, count};
 use crate::input::job::{Job, Reading};
 use crate::input::options::Format;
 use crate::input::tables::read_table;
@@ -23,7 +26,15 @@ pub fn read_text(
         Format::Metis => metis::read,
         Format::Dimacs => dimacs::read,
         Format::Newick => newick::read,
-        Format::Ncbi => ncbi::read,
+        Format::Ncbi | Format::OpenTree => taxonomy::read,
+        Format::GraphMl => graphml::read,
+        Format::Gml => gml::read,
+        Format::Pajek => pajek::read,
+        Format::Nexus => nexus::read,
+        Format::Swc => swc::read,
+        Format::Epanet => epanet::read,
+        Format::Adjacency => adjacency::read,
+        Format::Paths => paths::read,
     };
     let mut facts = if is_packed && !text.complete && rayon::current_num_threads() > 1 {
         text.read_ahead(|text| read(text, &keys, job))?
@@ -31,10 +42,20 @@ pub fn read_text(
         read(text, &keys, job)?
     };
     facts.details.extend(encoding.map(|encoding| encoding.name().to_owned()));
-    if facts.declared.is_some_and(|vertices| vertices > 0) {
+    // A table's ids need not be numbered from 1.
+    if let Some(vertices @ 1..) = facts.declared.filter(|_| format != Format::Table) {
         // Vertices without edges are only counted, but a graph of nothing else needs its tree.
-        job.sink.push(&[[1, 1]])?;
-        facts.lone += 1;
+        let root = job
+            .root
+            .and_then(|root| count(root.as_bytes()))
+            .filter(|root| (1..=vertices).contains(root));
+        for vertex in [1].into_iter().chain(root) {
+            let key = keys
+                .of_text(vertex.to_string().as_bytes())
+                .map_err(|message| Error::input(&name, None, message))?;
+            job.sink.push(&[[key, key]])?;
+            facts.lone += 1;
+        }
     }
     let (labels, guessed) = keys.finish(&name, encoding.is_some())?;
     if let Some(example) = guessed {

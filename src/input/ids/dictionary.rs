@@ -10,6 +10,7 @@ use std::sync::Mutex;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use hashbrown::DefaultHashBuilder;
+use rayon::prelude::*;
 
 use super::interner::Strings;
 use super::number::first_word;
@@ -166,6 +167,18 @@ impl Dictionary {
         lock(&self.shards[request.shard()]).find(request, &batch.tails).is_ok()
     }
 
+    pub fn least_holding(&self, part: &[u8]) -> Option<Vec<u8>> {
+        let finder = memchr::memmem::Finder::new(part);
+        let least = |shard: &Mutex<Shard>| {
+            let entries = &lock(shard).entries;
+            // The bytes of an entry's number can look like the part too.
+            finder.find(entries)?;
+            let strings = all_entries(entries).map(|(_, string)| string);
+            strings.filter(|string| finder.find(string).is_some()).min().map(<[u8]>::to_vec)
+        };
+        self.shards.par_iter().filter_map(least).min()
+    }
+
     /// The strings by their number.
     pub fn into_strings(self) -> Strings {
         let mut ends = vec![0; self.len() as usize];
@@ -283,8 +296,6 @@ impl Shard {
 
 #[cfg(test)]
 mod tests {
-    use rayon::prelude::*;
-
     use super::*;
     use crate::base::random::Random;
 

@@ -56,6 +56,14 @@ impl Interner {
         index
     }
 
+    pub fn len(&self) -> usize {
+        self.strings.len()
+    }
+
+    pub fn into_strings(self) -> Strings {
+        self.strings
+    }
+
     pub fn get(&self, index: u32) -> &[u8] {
         self.strings.get(index as usize)
     }

@@ -4,11 +4,12 @@
 //! interned, so memory follows the number of vertices. Whether the ids are numbers or text, and so
 //! their order, is known only at the end of the file, and is left to `graph`.
 
+use std::sync::OnceLock;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use super::dictionary::{Batch, Dictionary};
 use super::interner::Strings;
-use super::number::{is_rounded, plain_number};
+use super::number::{is_digits, is_rounded, plain_number};
 use crate::base::error::{Error, Result};
 use crate::base::words::{excerpt, grouped};
 use crate::input::bytes::decode;
@@ -80,12 +81,19 @@ pub struct Keys {
     dictionary: Dictionary,
     /// The rows of a bipartite graph, once they are known.
     rows: AtomicU64,
+    /// The ids of a reader that numbers them itself.
+    adopted: OnceLock<Strings>,
 }
 
 impl Keys {
     pub fn new(memory: usize) -> Self {
         let small = (memory / 4).clamp(1 << 26, INTERNED as usize) as u32;
-        Self { small, dictionary: Dictionary::default(), rows: AtomicU64::new(0) }
+        Self {
+            small,
+            dictionary: Dictionary::default(),
+            rows: AtomicU64::new(0),
+            adopted: OnceLock::new(),
+        }
     }
 
     /// A handle for one thread.
@@ -105,12 +113,26 @@ impl Keys {
         self.dictionary.contains(id)
     }
 
+    /// The least interned id that has `part` in it.
+    pub fn least_holding(&self, part: &[u8]) -> Option<Vec<u8>> {
+        self.dictionary.least_holding(part)
+    }
+
     /// Numbers the columns of a bipartite graph after its `rows`.
     pub fn place_columns(&self, rows: u64) {
         self.rows.store(rows, Relaxed);
     }
 
+    /// Takes the ids of a reader that has given the one at index `i` the key `INTERNED + i`, and
+    /// has interned no others.
+    pub fn adopt(&self, ids: Strings) {
+        self.adopted.get_or_init(|| ids);
+    }
+
     fn into_strings(self) -> Strings {
+        if let Some(adopted) = self.adopted.into_inner() {
+            return adopted;
+        }
         let (strings, rows) = (self.dictionary.into_strings(), self.rows.into_inner());
         if rows == 0 {
             return strings;
@@ -170,6 +192,15 @@ impl KeyMaker<'_> {
         match (id.len() <= 10).then(|| plain_number(id)).flatten() {
             Some(number) if number < self.keys.small.into() => Ok(number as Key),
             _ => check_id(id).map(|()| self.intern(id)),
+        }
+    }
+
+    /// The key of an id that is nothing but digits.
+    #[inline(always)]
+    pub fn of_digits(&mut self, id: &[u8]) -> Option<Key> {
+        match (id.len() <= 10).then(|| plain_number(id)).flatten() {
+            Some(number) if number < self.keys.small.into() => Some(number as Key),
+            _ => (id.len() <= 38 && is_digits(id)).then(|| self.intern(id)),
         }
     }
 

@@ -2,12 +2,16 @@
 
 mod dictionary;
 mod interner;
+mod key_set;
 mod keys;
 mod number;
 
 pub use interner::{Interner, Strings};
+pub use key_set::KeySet;
 pub use keys::{
     INTERNED, Key, KeyMaker, Keys, Labels, MAX_VERTICES, check_id, check_vertex_count,
     is_error_cell,
 };
-pub use number::{count, counts, leading_digits, plain_number, real, whole_number};
+pub use number::{
+    ONES, count, counts, first_word, is_digits, leading_digits, plain_number, real, whole_number,
+};

@@ -2,13 +2,15 @@
 
 use crate::input::bytes::words;
 
+/// A one in each byte of a word.
+pub const ONES: u64 = 0x0101_0101_0101_0101;
+
 /// The digits that start `word`, eight at a time: their value and how many there are.
 ///
 /// Plain 64-bit arithmetic, so it is as fast on ARM as on x86. The value is meaningless if there
 /// are no digits.
 #[inline(always)]
 pub fn leading_digits(word: [u8; 8]) -> (u32, usize) {
-    const ONES: u64 = 0x0101_0101_0101_0101;
     let digits = u64::from_le_bytes(word) ^ (ONES * 0x30);
     // A byte above 9 gets its top bit set. A carry out of it only spoils the bytes after it.
     let others = (digits.wrapping_add(ONES * 0x76) | digits) & (ONES * 0x80);
@@ -31,6 +33,16 @@ pub fn first_word(text: &[u8]) -> [u8; 8] {
         _ => text.iter().rev().fold(0, |word, &byte| word << 8 | u64::from(byte)),
     };
     word.to_le_bytes()
+}
+
+/// Whether `token` is one or more digits.
+#[inline(always)]
+pub fn is_digits(token: &[u8]) -> bool {
+    let is_full = |word: &[u8; 8]| leading_digits(*word).1 == 8;
+    match token.last_chunk() {
+        Some(last) => is_full(last) && token.as_chunks().0.iter().all(is_full),
+        None => !token.is_empty() && leading_digits(first_word(token)).1 == token.len(),
+    }
 }
 
 /// The value of digits without a sign or a leading zero: the one plain spelling of a number.

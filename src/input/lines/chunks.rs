@@ -10,7 +10,7 @@ use rayon::prelude::*;
 
 use crate::base::error::{Error, Result};
 use crate::base::parallel::lock;
-use crate::input::bytes::{MAX_RECORD, Place, Stream, Text, read_error};
+use crate::input::bytes::{Fault, MAX_RECORD, Place, Stream, Text};
 use crate::input::ids::{Key, KeyMaker, Keys};
 use crate::input::job::Job;
 
@@ -42,10 +42,14 @@ pub trait Body: Sync {
 pub struct Totals {
     pub lines: u64,
     pub entries: u64,
-    /// Entries that are a root, passed on as self-loops.
+    /// Entries that are a vertex alone, passed on as self-loops.
     pub lone: u64,
     /// Entries that are self-loops, if the format's count of entries depends on them.
     pub loops: u64,
+    /// Lines that start with `#` or `%`, and could be either a comment or a row.
+    pub doubtful: u64,
+    /// How often each id column has 0, if the layout counts that.
+    pub zeros: [u64; 2],
     /// The largest number in each column, if the ids are numbered and their range is not declared.
     pub largest: [u64; 2],
 }
@@ -57,6 +61,8 @@ impl Totals {
         self.entries += other.entries;
         self.lone += other.lone;
         self.loops += other.loops;
+        self.doubtful += other.doubtful;
+        self.zeros = [0, 1].map(|side| self.zeros[side] + other.zeros[side]);
         self.largest = [0, 1].map(|side| self.largest[side].max(other.largest[side]));
     }
 }
@@ -70,29 +76,14 @@ pub struct Chunks<'a> {
     ended: bool,
 }
 
-pub enum ChunkError {
-    Read(std::io::Error),
-    /// A message about the first line of the chunk.
-    Line(String),
-}
-
-impl ChunkError {
-    pub fn at(self, name: &str, line: u64) -> Error {
-        match self {
-            Self::Read(error) => read_error(name, error),
-            Self::Line(message) => Error::input(name, Some(line), message),
-        }
-    }
-}
-
 impl<'a> Chunks<'a> {
     pub fn new(stream: Stream<'a>, size: usize) -> Self {
         Self { stream, carried: Vec::new(), size, ended: false }
     }
 
     /// Fills the start of `buffer` with the next chunk and returns its length, which is 0 at the
-    /// end.
-    pub fn next(&mut self, buffer: &mut Vec<u8>, body: &impl Body) -> Result<usize, ChunkError> {
+    /// end. A fault is about the first line of the chunk.
+    pub fn next(&mut self, buffer: &mut Vec<u8>, body: &impl Body) -> Result<usize, Fault> {
         let mut filled = self.carried.len();
         let mut wanted = filled + self.size;
         // The buffer never shrinks, so that it is zeroed only once.
@@ -104,7 +95,7 @@ impl<'a> Chunks<'a> {
                 Ok(0) => self.ended = true,
                 Ok(read) => filled += read,
                 Err(error) if error.kind() == std::io::ErrorKind::Interrupted => {}
-                Err(error) => return Err(self.fail(ChunkError::Read(error))),
+                Err(error) => return Err(self.fail(Fault::Read(error))),
             }
             if filled < wanted {
                 continue;
@@ -119,7 +110,7 @@ impl<'a> Chunks<'a> {
                 let message = format!(
                     "the line is longer than the limit of {limit} MiB, or a quote is never closed"
                 );
-                return Err(self.fail(ChunkError::Line(message)));
+                return Err(self.fail(Fault::Text(message)));
             }
             wanted = (2 * wanted).min(MAX_RECORD + 1);
             buffer.resize(buffer.len().max(wanted), 0);
@@ -133,7 +124,7 @@ impl<'a> Chunks<'a> {
         self.carried.clear();
     }
 
-    fn fail(&mut self, error: ChunkError) -> ChunkError {
+    fn fail(&mut self, error: Fault) -> Fault {
         self.stop();
         error
     }
@@ -146,7 +137,7 @@ struct Outcome {
     /// The number of lines in each chunk.
     lines: Vec<u64>,
     /// The earliest failure: its chunk, the lines before it there, and the cause.
-    failure: Option<(usize, u64, ChunkError)>,
+    failure: Option<(usize, u64, Fault)>,
 }
 
 /// Pushes the edges of `text` from `start` on.
@@ -183,7 +174,7 @@ pub fn read_body<B: Body>(
                         let settled = maker.settle(edges.as_flattened_mut());
                         settled.map(|()| totals).map_err(|message| (0, message))
                     })
-                    .map_err(|(lines, message)| (lines, ChunkError::Line(message))),
+                    .map_err(|(lines, message)| (lines, Fault::Text(message))),
                 Err(error) => Err((0, error)),
             };
             let stop = || lock(&shared).0.stop();
@@ -206,7 +197,7 @@ pub fn read_body<B: Body>(
 
 impl Outcome {
     /// Returns whether the chunk was good.
-    fn record(&mut self, chunk: usize, parsed: Result<Totals, (u64, ChunkError)>) -> bool {
+    fn record(&mut self, chunk: usize, parsed: Result<Totals, (u64, Fault)>) -> bool {
         match parsed {
             Ok(totals) => {
                 self.lines.resize(self.lines.len().max(chunk + 1), 0);

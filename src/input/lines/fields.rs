@@ -4,12 +4,35 @@
 //! cut from a slice at any record's start, which is what lets threads share a file; a streaming CSV
 //! reader cannot do that, nor split on runs of blanks.
 
-use memchr::memchr;
+use memchr::{memchr, memchr_iter};
 
 use crate::input::bytes::{line_end, trim};
 
 /// Any run of spaces and tabs separates fields.
 pub const BLANKS: u8 = b' ';
+
+#[inline(always)]
+pub fn is_delimiter(byte: u8, delimiter: u8) -> bool {
+    byte == delimiter || (byte, delimiter) == (b'\t', BLANKS)
+}
+
+/// Whether the byte is dropped before a field.
+#[inline(always)]
+pub fn is_padding(byte: u8, delimiter: u8) -> bool {
+    byte == b' ' || (byte == b'\t' && delimiter != b'\t')
+}
+
+/// The field up to any blank that a `#` follows.
+pub fn before_comment(field: &[u8]) -> &[u8] {
+    let is_comment = |&at: &usize| at > 0 && field[at - 1].is_ascii_whitespace();
+    memchr_iter(b'#', field).find(is_comment).map_or(field, |at| trim(&field[..at]))
+}
+
+/// Whether a field after the ids opens a comment or NetworkX's dictionary, which run to the end of
+/// the line.
+pub fn opens_note(field: &[u8]) -> bool {
+    matches!(field, [b'#' | b'%' | b'{', ..] | [b'/', b'/', ..])
+}
 
 /// The fields of one record, unquoted. Reused from record to record.
 #[derive(Clone, Default)]
@@ -25,25 +48,31 @@ pub struct Record {
 }
 
 impl Record {
+    /// The record that starts `text`, whose fields may be quoted.
+    pub fn of(text: &[u8], delimiter: u8) -> Self {
+        let mut record = Self::default();
+        record.read(text, delimiter, true);
+        record
+    }
+
     /// Reads the record that starts `text`.
     pub fn read(&mut self, text: &[u8], delimiter: u8, quotes: bool) {
         self.bytes.clear();
         self.ends.clear();
         (self.lines, self.unclosed) = (1, false);
-        let is_padding = |byte: u8| byte == b' ' || (byte == b'\t' && delimiter != b'\t');
-        let is_delimiter = |byte: u8| byte == delimiter || (delimiter == BLANKS && byte == b'\t');
         let mut at = 0;
         loop {
-            at += text[at..].iter().take_while(|&&byte| is_padding(byte)).count();
+            at += text[at..].iter().take_while(|&&byte| is_padding(byte, delimiter)).count();
             if quotes && text.get(at) == Some(&b'"') {
                 at += 1 + self.read_quoted(&text[at + 1..]);
             }
-            let is_inside = |byte: &&u8| !is_delimiter(**byte) && !b"\r\n".contains(byte);
+            let is_inside =
+                |byte: &&u8| !is_delimiter(**byte, delimiter) && !b"\r\n".contains(byte);
             let bare = text[at..].iter().take_while(is_inside).count();
             self.bytes.extend_from_slice(trim(&text[at..at + bare]));
             at += bare;
             self.mend_spaces();
-            let last = !text.get(at).copied().is_some_and(is_delimiter);
+            let last = !text.get(at).is_some_and(|&byte| is_delimiter(byte, delimiter));
             let trailing = last && self.bytes.len() == self.ends.last().copied().unwrap_or(0);
             if !(trailing && delimiter == BLANKS) {
                 self.ends.push(self.bytes.len());
@@ -90,6 +119,11 @@ impl Record {
         }
     }
 
+    /// The same fields, after an empty one.
+    pub fn after_empty_field(&self) -> Self {
+        Self { ends: [&[0], &self.ends[..]].concat(), ..self.clone() }
+    }
+
     pub fn len(&self) -> usize {
         self.ends.len()
     }
@@ -100,7 +134,7 @@ impl Record {
         &self.bytes[if index == 0 { 0 } else { self.ends[index - 1] }..end]
     }
 
-    pub fn iter(&self) -> impl Iterator<Item = &[u8]> {
+    pub fn iter(&self) -> impl Iterator<Item = &[u8]> + Clone {
         (0..self.len()).map(|index| self.get(index))
     }
 

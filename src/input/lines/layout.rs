@@ -1,19 +1,18 @@
-//! The body of a format that has an edge on each line, and what each line of it means.
+//! The body of a format that has an edge on each line.
 
 use std::ops::RangeInclusive;
 
-use super::chunks::Totals;
-use super::fields::{BLANKS, Record};
-use crate::base::words::excerpt;
+use super::fields::{BLANKS, Record, is_delimiter};
+use super::gaps::Gaps;
 use crate::input::bytes::{first_line, trim, whole_lines};
-use crate::input::ids::{
-    Key, KeyMaker, MAX_VERTICES, check_vertex_count, count, counts, is_error_cell,
-};
+use crate::input::ids::{MAX_VERTICES, is_error_cell};
 
 /// What may stand in the two id columns.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Ids {
     Any,
+    /// Integers of any size and spelling.
+    Whole,
     /// Numbers from 1 up to these limits. `shift` is added to the second.
     Numbered {
         limits: [u64; 2],
@@ -53,13 +52,28 @@ pub struct Layout {
     pub tags: &'static [u8],
     pub columns: [usize; 2],
     pub ids: Ids,
-    /// The second column holds parents, and a root has none or is its own.
+    /// The second column holds parents, so a row with one id twice is a root and no self-loop.
     pub parents: bool,
+    pub gaps: Gaps,
+    /// The id 0 may stand for no vertex, so the totals count it.
+    pub counts_zeros: bool,
+    /// An id ends at a blank that a `#` follows.
+    pub trailing_comments: bool,
+    /// The fields in each row, if that is fixed.
+    pub width: Option<usize>,
+    /// What to tell the user to do about a row of another width.
+    pub width_remedy: String,
     /// The id columns' names, which must not come again.
     pub header: Option<[Vec<u8>; 2]>,
 }
 
 impl Layout {
+    /// A child's id in one column and its parent's in another.
+    pub fn of_parents(delimiter: u8, columns: [usize; 2], none: Option<&str>) -> Self {
+        let gaps = Gaps::new(none).with_roots(|_| false);
+        Self { delimiter, columns, parents: true, gaps, ..Self::new(Ids::Any, b"#") }
+    }
+
     /// Blank-separated ids in the first two columns.
     pub fn new(ids: Ids, comments: &'static [u8]) -> Self {
         Self {
@@ -70,6 +84,11 @@ impl Layout {
             columns: [0, 1],
             ids,
             parents: false,
+            gaps: Gaps::default(),
+            counts_zeros: false,
+            trailing_comments: false,
+            width: None,
+            width_remedy: String::new(),
             header: None,
         }
     }
@@ -78,8 +97,17 @@ impl Layout {
         match (self.comments, trim(line)) {
             (_, line) if is_error_cell(line) => false,
             (Comments::Marked(marks), [first, ..]) => marks.contains(first),
-            (Comments::Cautious, [b'#' | b'%', b' ' | b'#' | b'%', ..]) => true,
-            (Comments::Cautious, [b'#' | b'%', rest @ ..]) => !rest.contains(&self.delimiter),
+            (Comments::Cautious, [b'#' | b'%', ..]) => !self.is_doubtful(line),
+            _ => false,
+        }
+    }
+
+    /// Whether a line starts like a comment, but could be a row whose first id has the mark in it.
+    pub fn is_doubtful(&self, line: &[u8]) -> bool {
+        match trim(line) {
+            [b'#' | b'%', b' ' | b'#' | b'%', ..] => false,
+            [b'#' | b'%', b'\t', ..] if self.delimiter == BLANKS => false,
+            [b'#' | b'%', rest @ ..] => rest.iter().any(|&byte| is_delimiter(byte, self.delimiter)),
             _ => false,
         }
     }
@@ -121,91 +149,20 @@ impl Layout {
         })
     }
 
-    /// The edge of a record that is not blank. `line` is its first line.
-    pub fn edge(
-        &self,
-        record: &mut Record,
-        line: &[u8],
-        maker: &mut KeyMaker<'_>,
-        totals: &mut Totals,
-    ) -> Result<[Key; 2], String> {
-        if record.unclosed {
-            return Err(format!("a quote is never closed in {}", excerpt(line)));
-        }
-        if record.len() == 1 && self.delimiter == b'\t' && counts(line).is_some() {
-            // Lists of numbers mix tabs and spaces.
-            let length = record.length;
-            record.read(line, BLANKS, false);
-            record.length = length;
-        }
-        let tagged = matches!(record.get(0), [tag] if self.tags.contains(tag));
-        let ids = self.columns.map(|column| record.get(column + usize::from(tagged)));
-        self.edge_between(ids, line, maker, totals)
-    }
-
-    /// The edge of a line with these fields in its id columns.
-    #[inline(always)]
-    pub fn edge_between(
-        &self,
-        [a, mut b]: [&[u8]; 2],
-        line: &[u8],
-        maker: &mut KeyMaker<'_>,
-        totals: &mut Totals,
-    ) -> Result<[Key; 2], String> {
-        if self.parents
-            && (a == b || matches!(b, b"" | b"NA" | b"NULL" | b"None" | b"nan" | b"\\N"))
-        {
-            totals.lone += 1;
-            b = a;
-        }
-        if a.is_empty() || b.is_empty() {
-            return Err(format!("expected two ids, found {}", excerpt(trim(line))));
-        }
-        if self
-            .header
-            .as_ref()
-            .is_some_and(|names| names[0].first() == a.first() && *names == [a, b])
-        {
-            return Err("the header comes again; were two tables joined? Remove this line".into());
-        }
-        let limits = match self.ids {
-            Ids::Any => return Ok([maker.of_text(a)?, maker.of_text(b)?]),
-            Ids::Numbered { limits, .. } => limits,
-            Ids::TwoSided => [MAX_VERTICES; 2],
-        };
-        let [u, v] = [vertex_number(a, limits[0])?, vertex_number(b, limits[1])?];
-        totals.add(Totals { largest: [u, v], ..Totals::default() });
-        let second = match self.ids {
-            Ids::Numbered { shift, .. } => maker.of_number(v + shift),
-            _ => maker.of_column(v),
-        };
-        Ok([maker.of_number(u), second])
-    }
-
     /// For each column, the plain numbers that need no more than to be taken as keys; and what to
     /// add to the second. Keys end at `small`.
     pub fn plain_numbers(&self, small: u32) -> Option<([RangeInclusive<u32>; 2], u32)> {
+        let none = self.gaps.number();
         let (lowest, limits, shift) = match self.ids {
-            _ if self.parents || self.delimiter.is_ascii_digit() => return None,
-            Ids::Any => (0, [u64::MAX; 2], 0),
+            _ if self.parents || none > Some(0) || self.delimiter.is_ascii_digit() => return None,
+            Ids::Any | Ids::Whole => {
+                (u32::from(none == Some(0) || self.counts_zeros), [u64::MAX; 2], 0)
+            }
             Ids::Numbered { limits, shift } => (1, limits, shift),
             Ids::TwoSided => return None,
         };
         let most =
             |limit: u64, shift: u64| limit.min(u64::from(small).saturating_sub(shift + 1)) as u32;
         Some(([lowest..=most(limits[0], 0), lowest..=most(limits[1], shift)], shift as u32))
-    }
-}
-
-/// A vertex of a format that numbers them from 1 to `limit`.
-pub fn vertex_number(token: &[u8], limit: u64) -> Result<u64, String> {
-    match count(token) {
-        Some(0) => Err("found vertex 0, but this format numbers vertices from 1".into()),
-        Some(number) if number <= limit => Ok(number),
-        Some(number) if limit == MAX_VERTICES => check_vertex_count(number),
-        Some(number) => {
-            Err(format!("vertex {number} is past the {limit} that the header declares"))
-        }
-        None => Err(format!("expected a vertex number, found {}", excerpt(token))),
     }
 }

@@ -1,7 +1,9 @@
 //! Parsing text line by line, in parallel, by the fastest path that each line allows.
 
 mod chunks;
+mod edge;
 mod fields;
+mod gaps;
 mod layout;
 mod plain;
 mod rows;
@@ -10,6 +12,8 @@ mod splitter;
 mod template;
 
 pub use chunks::{Body, Chunks, Totals, miscount, read_body};
-pub use fields::{BLANKS, Record};
-pub use layout::{Comments, Ids, Layout, vertex_number};
-pub use scan::{EMPTY, SLAB, Tokens};
+pub use edge::vertex_number;
+pub use fields::{BLANKS, Record, before_comment, is_delimiter, opens_note};
+pub use gaps::{Gaps, MISSING, none_flag};
+pub use layout::{Comments, Ids, Layout};
+pub use scan::{EMPTY, NOT_PLAIN, SLAB, Tokens};

@@ -5,34 +5,36 @@ use std::ops::RangeInclusive;
 
 use memchr::memchr3;
 
-use super::fields::BLANKS;
-use crate::input::ids::{Key, leading_digits};
+use super::fields::{BLANKS, is_delimiter};
+use super::layout::Layout;
+use crate::input::ids::{Key, ONES, leading_digits};
 
 pub struct Plain {
+    delimiter: u8,
     is_delimiter: [bool; 256],
     tags: &'static [u8],
-    /// The least value that has so many digits and no leading zero. None has no digits.
-    least: [u32; 9],
-    /// For each column.
+    /// The fields in each line, if that is fixed.
+    width: Option<usize>,
+    /// For each column, the least value that has so many digits and no leading zero. None has no
+    /// digits.
+    least: [[u32; 9]; 2],
     most: [u32; 2],
     shift: u32,
 }
 
 impl Plain {
-    /// The ids must lie in `ranges`, which start alike. `shift` is added to the second.
-    pub fn new(
-        delimiter: u8,
-        tags: &'static [u8],
-        ranges: &[RangeInclusive<u32>; 2],
-        shift: u32,
-    ) -> Self {
-        let is_delimiter = |byte: u8| byte == delimiter || (byte, delimiter) == (b'\t', BLANKS);
-        let lowest = *ranges[0].start();
+    /// The ids must lie in `ranges`, which start below 10. `shift` is added to the second.
+    pub fn new(layout: &Layout, ranges: &[RangeInclusive<u32>; 2], shift: u32) -> Self {
+        let Layout { delimiter, tags, width, .. } = *layout;
+        let least =
+            |lowest| [u32::MAX, lowest, 10, 100, 1000, 10_000, 100_000, 1_000_000, 10_000_000];
         Self {
-            is_delimiter: std::array::from_fn(|byte| is_delimiter(byte as u8)),
+            delimiter,
+            is_delimiter: std::array::from_fn(|byte| is_delimiter(byte as u8, delimiter)),
             tags,
-            least: [u32::MAX, lowest, 10, 100, 1000, 10_000, 100_000, 1_000_000, 10_000_000],
-            most: [*ranges[0].end(), *ranges[1].end()],
+            width,
+            least: ranges.each_ref().map(|range| least(*range.start())),
+            most: ranges.each_ref().map(|range| *range.end()),
             shift,
         }
     }
@@ -49,12 +51,12 @@ impl Plain {
 
     #[inline(never)]
     fn parse_as<const TAGGED: bool>(&self, text: &[u8], edges: &mut Vec<[Key; 2]>) -> usize {
-        let mut rest = text;
+        let (mut rest, may_end) = (text, self.width.is_none_or(|width| width == 2));
         // The window covers a tag, two ids of eight digits and a line end, whatever their lengths.
         while let Some(window) = rest.first_chunk::<32>() {
             let number = |from: usize, column: usize| {
                 let (value, digits) = leading_digits(*window[from..].first_chunk()?);
-                let is_plain = self.least[digits] <= value && value <= self.most[column];
+                let is_plain = self.least[column][digits] <= value && value <= self.most[column];
                 is_plain.then_some((value, from + digits))
             };
             let is_tagged = TAGGED && self.tags.contains(&window[0]) && window[1] == b' ';
@@ -63,7 +65,7 @@ impl Plain {
                 break;
             }
             let Some((v, end)) = number(gap + 1, 1) else { break };
-            if window[end] == b'\n' {
+            if may_end && window[end] == b'\n' {
                 rest = &rest[end + 1..];
             } else if let Some(length) = self.rest_of_line(&rest[end..]) {
                 rest = &rest[end + length..];
@@ -78,12 +80,39 @@ impl Plain {
     /// The length of the further columns and the line end, unless they need the general path.
     fn rest_of_line(&self, text: &[u8]) -> Option<usize> {
         let further = self.is_delimiter[usize::from(*text.first()?)];
-        let end = if further { memchr3(b'\n', b'\r', b'"', text)? } else { 0 };
+        let end = match self.width {
+            None | Some(2) if !further => 0,
+            None => memchr3(b'\n', b'\r', b'"', text)?,
+            Some(width) => self.skip_fields(text, width - 2).filter(|_| further)?,
+        };
         match text[end..] {
             [b'\r', b'\n', ..] => Some(end + 2),
             // A CR at the very end may be half of a line end.
             [b'\n', ..] | [b'\r', _, ..] => Some(end + 1),
             _ => None,
         }
+    }
+
+    /// Where the first line end or quote is, if just so many fields start before it.
+    fn skip_fields(&self, text: &[u8], mut fields: usize) -> Option<usize> {
+        let mut last_gap = 0;
+        for (index, word) in text.as_chunks().0.iter().enumerate() {
+            // The top bit of each byte that is `byte`.
+            let all = |byte: u8| {
+                let others = u64::from_le_bytes(*word) ^ (ONES * u64::from(byte));
+                !(((others & (ONES * 0x7f)) + ONES * 0x7f) | others) & (ONES * 0x80)
+            };
+            let (ends, mut starts) = (all(b'\n') | all(b'\r') | all(b'"'), all(self.delimiter));
+            if self.delimiter == BLANKS {
+                let gaps = starts | all(b'\t');
+                (starts, last_gap) = ((gaps << 8 | last_gap) & !gaps, gaps >> 56);
+            }
+            starts &= ends.wrapping_sub(1) & !ends;
+            fields = fields.checked_sub(((starts >> 7).wrapping_mul(ONES) >> 56) as usize)?;
+            if ends != 0 {
+                return (fields == 0).then_some(8 * index + ends.trailing_zeros() as usize / 8);
+            }
+        }
+        None
     }
 }

@@ -51,7 +51,8 @@ struct Rows<'a, 'k> {
 
 impl<'a, 'k> Rows<'a, 'k> {
     fn new(layout: &'a Layout, maker: &'a mut KeyMaker<'k>, edges: &'a mut Vec<[Key; 2]>) -> Self {
-        let Layout { delimiter, quotes, columns, tags, .. } = *layout;
+        let Layout { delimiter, quotes, columns, tags, width, .. } = *layout;
+        let widths = width.map_or(0..=usize::MAX, |width| width..=width);
         let marks = match layout.comments {
             Comments::Marked(marks) => marks,
             Comments::Cautious => b"#%",
@@ -61,7 +62,7 @@ impl<'a, 'k> Rows<'a, 'k> {
         let is_doubtful = std::array::from_fn(|byte| is_doubtful(byte as u8));
         Self {
             layout,
-            splitter: Splitter { delimiter, quotes, columns, tags, is_doubtful },
+            splitter: Splitter { delimiter, quotes, columns, widths, tags, is_doubtful },
             numbers: layout.plain_numbers(maker.small()),
             maker,
             edges,
@@ -71,9 +72,8 @@ impl<'a, 'k> Rows<'a, 'k> {
     }
 
     fn take_chunk(&mut self, mut text: &[u8]) -> Result<(), String> {
-        let Layout { delimiter, tags, columns, .. } = *self.layout;
-        let plain = self.numbers.as_ref().filter(|_| columns == [0, 1]);
-        let plain = plain.map(|(ranges, shift)| Plain::new(delimiter, tags, ranges, *shift));
+        let plain = self.numbers.as_ref().filter(|_| self.layout.columns == [0, 1]);
+        let plain = plain.map(|(ranges, shift)| Plain::new(self.layout, ranges, *shift));
         let (mut tokens, mut pause) = (is_vectorised().then(Tokens::new), 1);
         while !text.is_empty() {
             let taken = tokens.as_mut().and_then(|tokens| self.take_alike(text, tokens));
@@ -128,7 +128,9 @@ impl<'a, 'k> Rows<'a, 'k> {
         };
         let (ids, line) = ([&text[a], &text[b]], &text[..length]);
         let edge = self.layout.edge_between(ids, line, self.maker, &mut self.totals)?;
-        self.edges.push(edge);
+        if let Some(edge) = edge {
+            self.edges.push(edge);
+        }
         self.totals.lines += 1;
         Ok(length)
     }
@@ -136,13 +138,17 @@ impl<'a, 'k> Rows<'a, 'k> {
     #[inline(never)]
     fn take_record(&mut self, text: &[u8]) -> Result<usize, String> {
         let (layout, (line, length)) = (self.layout, first_line(text));
+        if layout.is_doubtful(line) {
+            let width = Record::of(line, layout.delimiter).len();
+            self.totals.doubtful += u64::from(layout.width.is_none_or(|fixed| fixed == width));
+        }
         if layout.is_comment(line) || line.is_empty() {
             self.totals.lines += u64::from(length > 0);
             return Ok(length);
         }
         self.record.read(text, layout.delimiter, layout.quotes);
         if !self.record.is_blank() {
-            self.edges.push(layout.edge(&mut self.record, line, self.maker, &mut self.totals)?);
+            self.edges.extend(layout.edge(&mut self.record, line, self.maker, &mut self.totals)?);
         }
         self.totals.lines += self.record.lines;
         Ok(self.record.length)
@@ -154,6 +160,7 @@ mod tests {
     use super::*;
     use crate::base::random::Random;
     use crate::input::ids::{INTERNED, Keys};
+    use crate::input::lines::gaps::Gaps;
 
     fn pick<T: Copy>(random: &mut Random, items: &[T]) -> T {
         items[random.below(items.len() as u64) as usize]
@@ -211,7 +218,7 @@ mod tests {
         for round in 0..6000 {
             let random = &mut Random::new([round, 2, 0]);
             let delimiter = pick(random, b"  ,,\t|");
-            let layout = Layout {
+            let mut layout = Layout {
                 delimiter,
                 quotes: random.below(4) > 0,
                 comments: pick(random, &[Comments::Marked(b"c%#"), Comments::Cautious]),
@@ -219,12 +226,22 @@ mod tests {
                 columns: pick(random, &[[0, 1], [0, 1], [1, 0], [1, 2], [2, 0]]),
                 ids: pick(
                     random,
-                    &[Ids::Any, Ids::Any, Ids::up_to(None), Ids::bipartite(998, 999)],
+                    &[Ids::Any, Ids::Any, Ids::Whole, Ids::up_to(None), Ids::bipartite(998, 999)],
                 ),
-                parents: random.below(8) == 0,
-                header: None,
+                trailing_comments: random.below(8) == 0,
+                ..Layout::new(Ids::Any, b"")
             };
             let text = table(random, layout.delimiter);
+            if matches!(layout.ids, Ids::Any | Ids::Whole) && layout.tags.is_empty() {
+                layout.counts_zeros = random.below(4) == 0;
+                layout.parents = random.below(8) == 0;
+                layout.gaps = Gaps::new(pick(random, &[None, None, Some("0"), Some("7")]));
+                if layout.parents || random.below(4) == 0 {
+                    layout.gaps = layout.gaps.with_roots(|_| false);
+                }
+                let width = Record::of(text.as_bytes(), delimiter).len();
+                layout.width = (width > 1 && random.below(3) > 0).then_some(width);
+            }
             let read = |fast: bool| {
                 let (keys, mut edges, mut rest) = (Keys::new(0), Vec::new(), text.as_bytes());
                 let mut maker = keys.maker();

@@ -4,16 +4,17 @@
 //! one with a doubled quote or a control character, is left to `Record`, which alone defines what a
 //! line means.
 
-use std::ops::Range;
+use std::ops::{Range, RangeInclusive};
 
-use super::fields::BLANKS;
-
-const ONES: u64 = 0x0101_0101_0101_0101;
+use super::fields::{BLANKS, is_delimiter, is_padding};
+use crate::input::ids::ONES;
 
 pub struct Splitter {
     pub delimiter: u8,
     pub quotes: bool,
     pub columns: [usize; 2],
+    /// How many fields a line may have.
+    pub widths: RangeInclusive<usize>,
     /// Letters that may stand as a field of their own before the others.
     pub tags: &'static [u8],
     /// A line that starts with one of these bytes may be a comment.
@@ -52,7 +53,7 @@ impl Splitter {
             let length = match *text.get(at..at + 2)? {
                 [b'\n', _] => at + 1,
                 [b'\r', next] => at + 1 + usize::from(next == b'\n'),
-                [byte, _] if self.is_delimiter(byte) => {
+                [byte, _] if is_delimiter(byte, self.delimiter) => {
                     (at, column) = (self.skip_padding(text, at + 1)?, column + 1);
                     continue;
                 }
@@ -61,23 +62,17 @@ impl Splitter {
             let is_usual = |id: &Range<usize>| {
                 !id.is_empty() && (*bits & (ONES * 0x80) == 0 || !hides_space(&text[id.clone()]))
             };
-            return (is_usual(&ids[0]) && is_usual(&ids[1])).then_some(Split { ids, length });
+            // Blanks at the end of a line separate nothing.
+            let width = column + usize::from(self.delimiter != BLANKS || !field.is_empty());
+            let fits = *self.widths.start() <= width && width <= *self.widths.end();
+            return (fits && is_usual(&ids[0]) && is_usual(&ids[1]))
+                .then_some(Split { ids, length });
         }
     }
 
     #[inline(always)]
-    fn is_delimiter(&self, byte: u8) -> bool {
-        byte == self.delimiter || (byte, self.delimiter) == (b'\t', BLANKS)
-    }
-
-    #[inline(always)]
-    fn is_padding(&self, byte: u8) -> bool {
-        byte == b' ' || (byte == b'\t' && self.delimiter != b'\t')
-    }
-
-    #[inline(always)]
     fn skip_padding(&self, text: &[u8], mut at: usize) -> Option<usize> {
-        while self.is_padding(*text.get(at)?) {
+        while is_padding(*text.get(at)?, self.delimiter) {
             at += 1;
         }
         Some(at)

@@ -1,13 +1,16 @@
 //! Finding a table's delimiter, from a sample of its rows.
 
 use crate::base::error::Result;
-use crate::input::bytes::{Line, Place, Text, first_line, trim};
+use crate::input::bytes::{Line, Place, Text, first_line, trim, words};
 use crate::input::ids::{real, whole_number};
-use crate::input::lines::{BLANKS, Comments, Ids, Layout, Record};
+use crate::input::lines::{BLANKS, Comments, Ids, Layout, Record, opens_note};
+use crate::input::options::ReadOptions;
 
+/// The rows that decide a table's layout.
 const SAMPLE_ROWS: usize = 1000;
 
 /// A row that is neither blank nor a comment.
+#[derive(Clone)]
 pub struct Row {
     pub fields: Record,
     pub start: Place,
@@ -17,6 +20,13 @@ pub struct Row {
 }
 
 impl Row {
+    /// The fields before any comment, dictionary or empty cells at the end.
+    pub fn width(&self) -> usize {
+        let notes = self.fields.iter().skip(2).position(opens_note);
+        let fields = 0..notes.map_or(self.fields.len(), |index| index + 2);
+        fields.rev().find(|&index| !self.fields.get(index).is_empty()).map_or(0, |last| last + 1)
+    }
+
     pub fn has_numbers(&self, columns: [usize; 2]) -> bool {
         columns.iter().all(|&column| whole_number(self.fields.get(column)).is_some())
     }
@@ -53,7 +63,7 @@ impl Sample {
     /// Samples the table with its likeliest delimiter. `is_header` knows the names of its columns.
     pub fn new(
         text: &Text<'_>,
-        delimiter: Option<u8>,
+        ReadOptions { delimiter, comments, .. }: &ReadOptions,
         is_header: impl Fn(&Record) -> bool,
     ) -> Result<Self> {
         // Excel's own way to name the delimiter.
@@ -66,13 +76,22 @@ impl Sample {
             [b's', b'e', b'p', b'=', stated] => (Some(*stated), Place { offset: length, line: 2 }),
             _ => (None, Place::START),
         };
-        let split = |delimiter| Self::split(text, start, delimiter);
+        let split = |delimiter| Self::split(text, start, delimiter, *comments);
         if let Some(delimiter) = delimiter.or(stated) {
             return Ok(split(delimiter));
         }
         let rank = |sample: Self| (sample.fit(&is_header), sample);
         let mut ranked = [b'\t', b';', b',', b'|', BLANKS].map(split).map(rank);
         ranked.sort_by_key(|(fit, _)| std::cmp::Reverse(*fit));
+        // Blanks inside names can make any header, and an empty cell any numbers.
+        let even = ranked.iter().position(|(fit, sample)| {
+            fit.marks && sample.is_even() && sample.keeps_numbers_apart()
+        });
+        if let Some(even) =
+            even.filter(|_| ranked[0].0.blanks && !ranked[0].0.dictionary && !ranked[0].1.is_even())
+        {
+            ranked[..=even].rotate_right(1);
+        }
         let [(fit, best), (rival_fit, rival), ..] = ranked;
         let is_guess = fit.marks && !fit.named && fit.numeric_rows == 0;
         if is_guess && fit == rival_fit && best.usual_width() == rival.usual_width() {
@@ -82,6 +101,22 @@ impl Sample {
             return Err(text.error(None, message));
         }
         Ok(best)
+    }
+
+    /// Whether the rows, of which there are several, all have as many fields before any comment.
+    fn is_even(&self) -> bool {
+        let width = |row: &Row| {
+            if self.layout.delimiter == BLANKS { row.width() } else { row.fields.len() }
+        };
+        self.rows.len() > 1 && self.rows.iter().all(|row| width(row) == width(&self.rows[0]))
+    }
+
+    /// Whether no first field is several numbers, or starts with two.
+    fn keeps_numbers_apart(&self) -> bool {
+        let is_two = |row: &Row| {
+            words(row.fields.get(0)).take(2).filter(|word| real(word).is_some()).count() == 2
+        };
+        !self.rows.iter().any(is_two)
     }
 
     fn fit(&self, is_header: impl Fn(&Record) -> bool) -> Fit {
@@ -104,21 +139,28 @@ impl Sample {
         }
     }
 
-    fn split(text: &Text<'_>, start: Place, delimiter: u8) -> Self {
+    fn split(text: &Text<'_>, start: Place, delimiter: u8, comments: Option<bool>) -> Self {
         let mut layout = Layout { delimiter, quotes: true, ..Layout::new(Ids::Any, b"#%") };
-        let sample = Self::read(text, start, layout.clone());
+        let sample = Self::read(text, start, layout.clone(), SAMPLE_ROWS);
         let numbers = sample.rows.iter().filter(|row| real(row.fields.get(0)).is_some()).count();
-        if delimiter == BLANKS || (numbers > 0 && 2 * numbers >= sample.rows.len()) {
+        let are_text = delimiter != BLANKS && (numbers == 0 || 2 * numbers < sample.rows.len());
+        if comments.unwrap_or(!are_text && !sample.has_marked_ids()) {
             return sample;
         }
         layout.comments = Comments::Cautious;
-        Self::read(text, start, layout)
+        Self::read(text, start, layout, SAMPLE_ROWS)
     }
 
-    fn read(text: &Text<'_>, mut start: Place, layout: Layout) -> Self {
+    /// Whether some id in the second column starts as a comment does, like a hashtag.
+    pub fn has_marked_ids(&self) -> bool {
+        self.rows.iter().any(|row| matches!(row.fields.get(1), [b'#' | b'%', next, ..] if next.is_ascii_alphanumeric() || !next.is_ascii()))
+    }
+
+    /// Up to `most` rows from `start` on.
+    pub fn read(text: &Text<'_>, mut start: Place, layout: Layout, most: usize) -> Self {
         let head = text.whole_lines();
         let (mut rows, mut comment) = (Vec::<Row>::new(), None);
-        while start.offset < head.len() && rows.len() < SAMPLE_ROWS {
+        while start.offset < head.len() && rows.len() < most {
             let rest = &head[start.offset..];
             let (line, length) = first_line(rest);
             let mut fields = Record::default();
@@ -147,15 +189,15 @@ impl Sample {
     pub fn usual_width(&self) -> usize {
         self.rows.get(self.rows.len() * 3 / 4).map_or(0, |row| row.fields.len())
     }
+}
 
-    pub fn delimiter_name(&self) -> String {
-        match self.layout.delimiter {
-            BLANKS => "blank-separated".into(),
-            b'\t' => "tab-separated".into(),
-            b',' => "comma-separated".into(),
-            b';' => "semicolon-separated".into(),
-            other => format!("separated by {:?}", other as char),
-        }
+pub fn separated_by(delimiter: u8) -> String {
+    match delimiter {
+        BLANKS => "blank-separated".into(),
+        b'\t' => "tab-separated".into(),
+        b',' => "comma-separated".into(),
+        b';' => "semicolon-separated".into(),
+        other => format!("separated by {:?}", other as char),
     }
 }
 

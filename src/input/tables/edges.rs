@@ -1,20 +1,21 @@
 //! Edge tables: SNAP, `.edges`, CSV and TSV, as programs and people save them.
 
-use super::columns::{chosen, has_index, named_ends, normalized};
-use super::dialect::{Row, Sample};
-use super::lookalikes::other_shape;
-use super::top::{FirstRow, count_titles, is_named, judge, recurs};
+use super::comments::doubt_about_comments;
+use super::dialect::separated_by;
+use super::first_row::FirstRow;
+use super::header::{Certainty, names_ends};
+use super::plan::{Plan, sample};
+use super::roots::stray_mark;
+use super::sizes::Verdict;
+use super::top::First;
 use crate::base::error::Result;
-use crate::base::words::excerpt;
+use crate::base::words::{counted, excerpt};
 use crate::input::bytes::{Text, words};
-use crate::input::ids::{Key, Keys, count};
+use crate::input::hierarchy::Hierarchy;
+use crate::input::ids::{Keys, check_vertex_count, count};
 use crate::input::job::{Facts, Job};
-use crate::input::lines::{BLANKS, Layout, Record, miscount, read_body};
-use crate::input::options::ReadOptions;
-
-fn sample(text: &Text<'_>, options: &ReadOptions) -> Result<Sample> {
-    Sample::new(text, options.delimiter, |row| is_named(row, options))
-}
+use crate::input::lines::{Ids, Layout, Totals, miscount, read_body};
+use crate::input::options::{Format, ReadOptions};
 
 /// Whether an archive's member is plainly an edge table, and not just any text.
 pub fn looks_like_edges(text: &Text<'_>, options: &ReadOptions) -> bool {
@@ -22,7 +23,7 @@ pub fn looks_like_edges(text: &Text<'_>, options: &ReadOptions) -> bool {
         || sample(text, options).is_ok_and(|sample| {
             let numbers = sample.rows.iter().filter(|row| row.has_numbers([0, 1])).count();
             2 * numbers > sample.rows.len()
-                || sample.rows.iter().take(20).any(|row| named_ends(&row.fields).is_some())
+                || sample.rows.iter().take(20).any(|row| names_ends(&row.fields, Certainty::Likely))
         })
 }
 
@@ -36,163 +37,110 @@ fn stated_edges(text: &Text<'_>) -> Option<(u64, u64)> {
     })
 }
 
-/// The two id columns, counted from 0.
-fn find_columns(
-    header: Option<&Record>,
-    first: &Record,
+/// Once the `entries` rows below it have been read, whether a first row that was held back is an
+/// edge as well.
+fn settle_first(
+    plan: &Plan<'_>,
+    entries: u64,
+    keys: &Keys,
     options: &ReadOptions,
-) -> Result<[usize; 2], String> {
-    if let Some(choice) = &options.columns {
-        return chosen(choice, header).ok_or_else(|| {
-            let (choice, found) =
-                (choice.join(","), first.iter().collect::<Vec<_>>().join(&b", "[..]));
-            format!(
-                "--columns {choice} names no two columns (positions count from 1); the first row \
-                 is {}",
-                excerpt(&found)
-            )
-        });
-    }
-    let Some(header) = header else { return Ok([0, 1]) };
-    match named_ends(header) {
-        Some(ends) => Ok(ends.columns),
-        None if header.iter().take(2).map(normalized).eq([&b"id"[..], b"label"]) => {
-            Err("it is a table of vertices (Id, Label); give the table of edges, or --columns"
-                .into())
+    facts: &mut Facts,
+) -> Result<bool, String> {
+    let first = &plan.top.rows[0].fields;
+    let ids = plan.layout.columns.map(|column| first.get(column));
+    let shown = format!("{} and {}", excerpt(ids[0]), excerpt(ids[1]));
+    let as_edge = |otherwise| {
+        Some(format!(
+            "the first row was read as an edge between {shown}; if it {otherwise}, give --header"
+        ))
+    };
+    let (is_edge, notice) = match &plan.top.kind {
+        First::Row(FirstRow::Edge | FirstRow::Header) => (false, None),
+        First::Row(_) if ids.iter().any(|id| keys.has_seen(id) || count(id).is_some()) => {
+            (true, None)
         }
-        None => Ok(if has_index(header) { [1, 2] } else { [0, 1] }),
-    }
-}
-
-/// Whether the first column of these rows reads 1, 2, 3 and so on, with at least two more beside
-/// it.
-fn counts_rows(rows: &[Row]) -> bool {
-    rows.iter()
-        .zip(1..)
-        .all(|(row, number)| row.fields.len() > 2 && count(row.fields.get(0)) == Some(number))
-}
-
-/// How to read a table, from its sample.
-struct Plan {
-    layout: Layout,
-    first_row: FirstRow,
-    /// The first row's fields in the id columns.
-    names: [Vec<u8>; 2],
-    has_names: bool,
-}
-
-impl Plan {
-    fn new(
-        text: &Text<'_>,
-        sample: &Sample,
-        (first, rest): (&Row, &[Row]),
-        options: &ReadOptions,
-    ) -> Result<Self> {
-        let mut layout = sample.layout.clone();
-        let is_header =
-            |names: &&Record| names.len() == first.fields.len() && is_named(names, options);
-        let comment = sample.comment.as_ref().filter(is_header);
-        let first_row = match judge(&first.fields, rest, layout.delimiter, options) {
-            FirstRow::Unclear if comment.is_some() => FirstRow::Edge,
-            judged => judged,
-        };
-        let is_fresh = || !first.fields.iter().take(2).any(|name| recurs(name, rest));
-        let header = match first_row {
-            FirstRow::Header => Some(&first.fields),
-            FirstRow::LikelyHeader if is_fresh() => Some(&first.fields),
-            _ => comment,
-        };
-        let columns = find_columns(header, &first.fields, options)
-            .map_err(|message| text.error(first.start.line, message))?;
-        // R's `write.table` quotes its row names, and has no name for them in the header.
-        let has_row_names = header
-            .is_some_and(|names| rest.iter().all(|row| row.fields.len() == names.len() + 1))
-            && text.head[first.next.offset..].starts_with(b"\"")
-            && options.columns.is_none()
-            && counts_rows(rest);
-        let names = columns.map(|column| first.fields.get(column).to_vec());
-        layout.columns = columns.map(|column| column + usize::from(has_row_names));
-        layout.parents =
-            header.and_then(named_ends).is_some_and(|ends| ends.parents && ends.columns == columns);
-        if first_row == FirstRow::Header && options.header.is_none() && count(&names[0]).is_none() {
-            layout.header = Some(names.clone());
+        First::Row(FirstRow::LikelyHeader) => (false, None),
+        First::Row(FirstRow::LikelyEdge) => (true, as_edge("is a header").filter(|_| entries > 0)),
+        First::Row(FirstRow::Unclear) => {
+            return Err(format!(
+                "{shown} could be a header or an edge, as neither occurs again; give --header \
+                 or --no-header"
+            ));
         }
-        Ok(Self { layout, first_row, names, has_names: header.is_some() })
-    }
-
-    /// Once the rest has been read, settles a first row that was held back. Returns it if it is an
-    /// edge.
-    fn settle(
-        &self,
-        keys: &Keys,
-        has_rest: bool,
-        facts: &mut Facts,
-    ) -> Result<Option<[Key; 2]>, String> {
-        let [a, b] = &self.names;
-        let shown = format!("{} and {}", excerpt(a), excerpt(b));
-        let recurred = keys.has_seen(a) || keys.has_seen(b);
-        match (self.first_row, recurred) {
-            (FirstRow::Edge, _) => Ok(None),
-            (FirstRow::Header, _) | (FirstRow::LikelyHeader, false) => {
-                facts.details.push(format!("columns {shown}"));
-                Ok(None)
+        First::Sizes(sizes) => match sizes.settle(entries, options.format == Some(Format::Table)) {
+            Verdict::Sizes(vertices) => {
+                facts.declared = vertices.map(check_vertex_count).transpose()?;
+                let remedy =
+                    if first.filled() > 1 { "; if it is an edge, give --no-header" } else { "" };
+                (false, Some(format!("the first row was taken for the size of the graph{remedy}")))
             }
-            (FirstRow::Unclear, false) => Err(format!(
-                "{shown} could be a header or an edge, as neither occurs again; give --header or \
-                 --no-header"
-            )),
-            _ => {
-                if !recurred && has_rest {
-                    facts.notices.push(format!(
-                        "the first row was read as an edge between {shown}; if it is a header, \
-                         give --header"
-                    ));
-                }
-                Ok(Some([keys.of_text(a)?, keys.of_text(b)?]))
+            Verdict::Edge => (true, None),
+            Verdict::DoubtfulEdge => (true, as_edge("gives the size of the graph")),
+            Verdict::Miscount => {
+                return Err(format!(
+                    "the first row seems to give the size of the graph, but the file has {}, so it \
+                     may be truncated; to skip that row give --header, and if it is an edge give \
+                     --no-header",
+                    counted(entries, "edge", "edges")
+                ));
             }
+        },
+    };
+    facts.notices.extend(notice);
+    Ok(is_edge)
+}
+
+/// Reads the rows below the top, and then the first row if it is an edge too.
+fn read_rows(
+    text: &mut Text<'_>,
+    plan: &Plan<'_>,
+    keys: &Keys,
+    job: &Job<'_>,
+) -> Result<(Facts, Totals)> {
+    let (layout, first) = (&plan.layout, &plan.top.rows[0]);
+    let mut totals = read_body(text, plan.top.body().1, layout, keys, job)?;
+    let mut facts = Facts { notices: plan.notices.clone(), ..Facts::default() };
+    let at_first = |message| text.error(first.start.line, message);
+    let is_edge =
+        settle_first(plan, totals.entries, keys, job.options, &mut facts).map_err(at_first)?;
+    if is_edge {
+        let (layout, mut maker) = (Layout { ids: Ids::Any, ..layout.clone() }, keys.maker());
+        let ids = layout.columns.map(|column| first.fields.get(column));
+        let line = first.fields.iter().collect::<Vec<_>>().join(&layout.delimiter);
+        if let Some(mut edge) =
+            layout.edge_between(ids, &line, &mut maker, &mut totals).map_err(at_first)?
+        {
+            maker.settle(&mut edge).map_err(at_first)?;
+            job.sink.push(&[edge])?;
+            totals.entries += 1;
         }
     }
+    let [a, b] = match plan.names().filter(|_| !is_edge) {
+        Some(names) => names.map(|name| excerpt(&name)),
+        None => layout.columns.map(|column| (column + 1).to_string()),
+    };
+    facts.details = vec![separated_by(layout.delimiter), format!("columns {a} and {b}")];
+    Ok((Facts { lone: totals.lone, ..facts }, totals))
 }
 
 pub fn read_table(mut text: Text<'_>, keys: &Keys, job: &Job<'_>) -> Result<Facts> {
-    let options = job.options;
-    let sample = sample(&text, options)?;
-    let titles = count_titles(&sample, options);
-    let (first, rest) = sample.rows[titles..].split_first().ok_or_else(|| text.no_edges())?;
-    if options.columns.is_none()
-        && let Some(shape) = other_shape(&sample, &sample.rows[titles..])
-    {
-        let remedy = "if each row does start with the two ends of an edge, give --columns 1,2";
-        return Err(text.error(None, format!("{shape}; {remedy}")));
-    }
-    let (plan, stated) = (Plan::new(&text, &sample, (first, rest), options)?, stated_edges(&text));
-
-    let start = if plan.first_row == FirstRow::Edge { first.start } else { first.next };
-    let mut totals = read_body(&mut text, start, &plan.layout, keys, job)?;
-    let mut facts =
-        Facts { lone: totals.lone, details: vec![sample.delimiter_name()], ..Facts::default() };
-    let held_back = plan.settle(keys, !rest.is_empty(), &mut facts);
-    if let Some(edge) = held_back.map_err(|message| text.error(first.start.line, message))? {
-        job.sink.push(&[edge])?;
-        totals.entries += 1;
-    }
-
-    if titles > 0 {
-        facts
-            .notices
-            .push(format!("the text above line {} was taken for a title", first.start.line));
-    }
-    let is_guess = !plan.has_names && options.columns.is_none() && plan.layout.delimiter != BLANKS;
-    if is_guess
-        && rest.len() > 2
-        && counts_rows(rest)
-        && rest.iter().all(|row| row.has_numbers([1, 2]))
-    {
-        facts.notices.push(
-            "the first column counts the rows and was read as an end; if it is an index, give \
-             --columns 2,3"
-                .into(),
-        );
+    let (sample, stated) = (sample(&text, job.options)?, stated_edges(&text));
+    let plan = Plan::new(&mut text, &sample, job.options)?;
+    let mut read = |job: &Job<'_>| read_rows(&mut text, &plan, keys, job);
+    let (mut facts, totals) = if plan.layout.parents {
+        let ((facts, totals), hierarchy) = Hierarchy::watch(job, read)?;
+        (Facts { children: Some(hierarchy.children), ..facts }, totals)
+    } else {
+        read(job)?
+    };
+    facts.notices.extend(plan.zeros.notice(totals).or_else(|| stray_mark(keys, &plan.layout.gaps)));
+    if job.options.comments.is_none() {
+        facts.notices.extend(doubt_about_comments(
+            &plan.layout,
+            sample.has_marked_ids(),
+            totals,
+            keys,
+        ));
     }
     // Some of SNAP's files count an edge once and list it twice, so only a shortfall is an error.
     match stated {

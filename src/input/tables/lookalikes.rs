@@ -1,79 +1,179 @@
-//! Tables whose first two columns would read as edges, though they are not.
+//! Text whose rows would read as edges, though they are not: seen from the shape of the rows.
 
-use std::collections::HashSet;
+use hashbrown::HashSet;
 
 use super::dialect::{Row, Sample};
-use crate::input::ids::{count, real};
-use crate::input::lines::BLANKS;
+use super::first_row::shape;
+use crate::input::ids::{count, real, whole_number};
+use crate::input::lines::{BLANKS, opens_note};
 
-/// What else the rows look like, if not like an edge each. There is at least one row.
-pub fn other_shape(sample: &Sample, rows: &[Row]) -> Option<&'static str> {
-    if is_dense(sample, rows) {
-        Some("it looks like a dense array (an adjacency matrix), not a list of edges")
-    } else if is_adjacency_list(rows) {
-        Some(
-            "its rows are lists of numbers of many lengths, like adjacency lists (try --format \
-             metis)",
-        )
-    } else if rows
-        .iter()
-        .all(|row| row.fields.get(0).starts_with(b"(") && !row.fields.get(0).contains(&b')'))
+/// What else the rows look like, if not like an edge each, and what to do. They have no header.
+pub fn other_shape(sample: &Sample, rows: &[Row]) -> Option<String> {
+    let is_tuple =
+        |row: &Row| row.fields.get(0).starts_with(b"(") && !row.fields.get(0).contains(&b')');
+    let is_numbers = |row: &Row| row.fields.iter().all(|field| whole_number(field).is_some());
+    let width = rows.first()?.fields.len();
+    Some(if rows.len() == 2 && width > 4 && rows.iter().all(is_numbers) {
+        "it seems to have an edge in each column, not in each row; transpose it".into()
+    } else if 2 * sample.rows.iter().filter(|row| row.fields.len() == 1).count()
+        > sample.rows.len().max(6)
     {
-        Some(
-            "its ids seem to be tuples, whose commas or blanks also separate the columns (quote \
-             them)",
+        "it is in no format that kspine knows, since most lines have one field; give --format or \
+         --delimiter, or save the edges as CSV"
+            .into()
+    } else if rows.iter().all(is_tuple) {
+        "its ids seem to be tuples, whose commas or blanks also separate the columns; quote them"
+            .into()
+    } else if let Some(line) = second_section(rows) {
+        format!(
+            "its rows change their shape at line {line}, as if vertices came before edges; keep \
+             only the edges"
         )
+    } else if is_tagged(rows) {
+        "its lines start with a few words that each have their own number of fields, so it is no \
+         table; keep only the lines of the edges"
+            .into()
+    } else if is_adjacency_list(sample, rows) && !rows.iter().any(has_dictionary) {
+        "its rows are lists of ids of several lengths, like adjacency lists; if each is a vertex \
+         and its neighbours, give --format adjacency"
+            .into()
     } else if sample.layout.delimiter == BLANKS && has_split_ids(rows) {
-        Some(
-            "some ids seem to hold blanks, which also separate the columns (quote them, or save \
-             as CSV)",
-        )
+        "it is no table that kspine knows, or some ids hold blanks, which also separate the \
+         columns; quote them, or save the edges as CSV"
+            .into()
+    } else if is_prose(sample, rows) {
+        "its lines have any number of fields, so it is no table; save the edges as CSV, or if each \
+         line is a path down a hierarchy, give --format paths"
+            .into()
     } else {
-        None
-    }
+        return None;
+    })
 }
 
 /// Whether the rows are an adjacency matrix, with or without labels.
-fn is_dense(sample: &Sample, rows: &[Row]) -> bool {
+pub fn is_dense(sample: &Sample, rows: &[Row]) -> bool {
     let width = rows[0].fields.len();
-    let labelled = rows[0].fields.get(0).is_empty()
-        && rows.len() > 2
-        && rows[1..]
-            .iter()
-            .zip(1..)
-            .all(|(row, index)| row.fields.get(0) == rows[0].fields.get(index));
+    // The header may have a cell above the labels of the rows, or not.
+    let (names, rest) = (&rows[0].fields, &rows[1..]);
+    let has_labels = |from: usize| {
+        names.len() == rest.len() + from
+            && rest.iter().zip(from..).all(|(row, at)| {
+                row.fields.get(0) == names.get(at) && row.fields.len() == rest.len() + 1
+            })
+    };
+    let are_numbers = || {
+        rest.iter()
+            .flat_map(|row| row.fields.iter().skip(1))
+            .all(|cell| cell.is_empty() || real(cell).is_some())
+    };
+    if rest.len() > 1
+        && (has_labels(0) || has_labels(1))
+        && (names.get(0).is_empty() || (real(names.get(1)).is_none() && are_numbers()))
+    {
+        return true;
+    }
     let square =
         if sample.complete { rows.len() == width } else { rows.len() <= width && width > 64 };
     let cell = |i: usize, j: usize| real(rows[i].fields.get(j));
     let cells = || (0..rows.len()).flat_map(|i| (0..rows.len()).map(move |j| (i, j)));
     square
         && width > 2
-        && (labelled
-            || cells().all(|(i, j)| matches!(cell(i, j), Some(0.0 | 1.0)))
+        && (cells().all(|(i, j)| matches!(cell(i, j), Some(0.0 | 1.0)))
             || cells().all(|(i, j)| {
                 cell(i, j).is_some()
                     && (width > 8 || (cell(i, j) == cell(j, i) && cell(i, i) == Some(0.0)))
             }))
 }
 
-fn is_adjacency_list(rows: &[Row]) -> bool {
-    let is_list =
-        |row: &Row| row.fields.iter().all(|field| field.is_empty() || count(field).is_some());
-    let widths: HashSet<_> = rows.iter().map(|row| row.fields.filled().max(2)).collect();
-    rows.iter().all(is_list) && widths.len() > 2 && widths.iter().any(|&width| width > 4)
+/// Where a list of vertices ends, if the rows are one and then a list of another shape.
+fn second_section(rows: &[Row]) -> Option<u64> {
+    let form = |row: &Row| (row.width(), whole_number(row.fields.get(1)).is_some());
+    let change = rows.iter().position(|row| form(row) != form(&rows[0]))?;
+    let (top, rest) = rows.split_at(change);
+    let listed: HashSet<_> = top.iter().map(|row| row.fields.get(0)).collect();
+    let is_new = |row: &Row| !listed.contains(row.fields.get(1));
+    let joins_listed = |row: &Row| listed.contains(row.fields.get(0)) && !is_new(row);
+    // A heading or a count may stand between the two.
+    let edges = rest.iter().filter(|row| joins_listed(row)).count();
+    let has_labels = 2 * top.iter().filter(|row| is_new(row)).count() > top.len();
+    (top.len() > 2
+        && listed.len() == top.len()
+        && has_labels
+        && edges > 1
+        && edges + 2 >= rest.len()
+        && top[0].width() > 1)
+        .then_some(rest[0].start.line)
+}
+
+/// Whether each line starts with the kind of its record, as in `v 1` and `e 1 2`.
+fn is_tagged(rows: &[Row]) -> bool {
+    let tags: HashSet<_> = rows.iter().map(|row| row.fields.get(0)).collect();
+    let forms: HashSet<_> = rows.iter().map(|row| (row.fields.get(0), row.width())).collect();
+    (2..=8).contains(&tags.len())
+        && 2 * forms.len() <= rows.len()
+        && rows.iter().any(|row| row.width() != rows[0].width())
+        && tags.iter().all(|tag| !tag.iter().any(u8::is_ascii_digit))
+        && !rows.iter().any(|row| tags.contains(row.fields.get(1)))
+}
+
+/// Whether the rows differ in length, and what the longer ones have more is ids.
+fn is_adjacency_list(sample: &Sample, rows: &[Row]) -> bool {
+    let lengths: HashSet<_> = rows.iter().map(Row::width).collect();
+    let is_padded = rows.iter().all(|row| row.fields.len() == rows[0].fields.len());
+    let firsts: HashSet<_> = rows.iter().map(|row| row.fields.get(0)).collect();
+    let further = || rows.iter().flat_map(|row| row.fields.iter().take(row.width()).skip(2));
+    let several = lengths.iter().filter(|&&length| length > 1).count();
+    // A spreadsheet pads short rows, but so does a table whose last column is optional.
+    if further().next().is_none()
+        || lengths.len() < 2
+        || (is_padded && several < 3)
+        || further().any(<[u8]>::is_empty)
+    {
+        return false;
+    }
+    let is_once_each = firsts.len() == rows.len();
+    if firsts.iter().all(|id| count(id).is_some()) {
+        let is_lone_root = several == 1 && rows.iter().filter(|row| row.width() == 1).count() == 1;
+        let are_numbers = further().all(|field| count(field).is_some());
+        return are_numbers && ((is_once_each && !is_lone_root) || several > 2);
+    }
+    let ids: HashSet<_> =
+        firsts.into_iter().chain(rows.iter().map(|row| row.fields.get(1))).collect();
+    let shapes: HashSet<_> =
+        ids.iter().map(|id| shape(id)).filter(|shape| shape.contains(&b'#')).collect();
+    let are_ids =
+        further().filter(|field| ids.contains(field) || shapes.contains(&shape(field))).count();
+    let least = if sample.layout.delimiter == BLANKS && !is_once_each { usize::MAX } else { 1 };
+    are_ids >= least && 4 * are_ids >= further().count()
+}
+
+/// Whether marks such as commas cut the lines into any number of pieces of text.
+fn is_prose(sample: &Sample, rows: &[Row]) -> bool {
+    let lengths: HashSet<_> = rows.iter().map(|row| row.fields.len()).collect();
+    let firsts: HashSet<_> = rows.iter().map(|row| row.fields.get(0)).collect();
+    sample.layout.delimiter != BLANKS
+        && lengths.len() > 2
+        && !rows.iter().any(|row| row.has_numbers([0, 1]) || firsts.contains(row.fields.get(1)))
 }
 
 /// Whether rows of text differ in how many words they have before any weight, dictionary or
 /// comment, or have more than two before NetworkX's dictionary.
 fn has_split_ids(rows: &[Row]) -> bool {
-    let is_word = |field: &&[u8]| {
-        real(field).is_none() && !field.starts_with(b"{") && !field.starts_with(b"#")
-    };
+    let is_word = |field: &&[u8]| real(field).is_none() && !opens_note(field);
     let extra_words = |row: &Row| row.fields.iter().skip(2).take_while(is_word).count();
-    let has_dictionary = |row: &Row| row.fields.iter().skip(3).any(|field| field.starts_with(b"{"));
     let texts = || rows.iter().filter(|row| !row.has_numbers([0, 1]));
     let is_text = 2 * texts().count() >= rows.len();
     // The first row may be a header.
     let uneven = texts().skip(1).map(extra_words).min() != texts().skip(1).map(extra_words).max();
-    is_text && (uneven || texts().any(|row| extra_words(row) > 0 && has_dictionary(row)))
+    let is_ragged = rows.iter().skip(2).any(|row| row.width() != rows[1].width());
+    let is_sentence = rows.len() < 3 && texts().any(|row| extra_words(row) > 1);
+    is_text
+        && (is_sentence
+            || (uneven && is_ragged)
+            || texts().any(|row| extra_words(row) > 0 && has_dictionary(row)))
+}
+
+/// Whether NetworkX's dictionary of attributes comes after more than two fields.
+fn has_dictionary(row: &Row) -> bool {
+    row.fields.iter().skip(3).any(|field| field.starts_with(b"{"))
 }

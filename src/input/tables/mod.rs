@@ -1,12 +1,30 @@
 //! Tables, which do not say how they are laid out: of edges, and of pairs, priors and names.
 
-mod columns;
+mod by_names;
+mod by_values;
+mod column;
+mod comments;
 mod dialect;
 mod edges;
+mod ends;
+mod evidence;
+mod first_row;
+mod header;
+mod link;
 mod lookalikes;
+mod misfits;
+mod plan;
+mod roots;
 mod side;
+mod side_columns;
+mod sizes;
+mod titles;
 mod top;
+mod widths;
 
-pub use dialect::is_dump;
+pub use dialect::{is_dump, separated_by};
 pub use edges::{looks_like_edges, read_table};
-pub use side::SideTable;
+pub use misfits::are_levels;
+pub use roots::stray_mark;
+pub use side::{SideTable, TableFile};
+pub use side_columns::Role;

@@ -1,142 +1,168 @@
 //! Two-column tables that go with a graph: pairs, priors and names. They are unpacked, decoded and
 //! split as edge tables are, but read in order and passed on as text.
 
-use std::path::Path;
+use std::borrow::Cow;
+use std::path::PathBuf;
 
-use super::columns::{has_index, normalized};
 use super::dialect::{Sample, is_dump};
+use super::side_columns::{Found, Role, Roles};
 use crate::base::error::{Error, Result};
+use crate::base::progress::Progress;
 use crate::base::words::excerpt;
-use crate::input::bytes::{Place, decode, first_line, open_text, refuse_impostors};
-use crate::input::lines::{BLANKS, Chunks, Record};
+use crate::input::bytes::{Place, Text, decode, first_line, open_text, refuse_impostors};
+use crate::input::lines::{BLANKS, Chunks, Layout, Record, before_comment};
+use crate::input::options::ReadOptions;
 
-/// What a table should hold.
-pub struct SideTable<'a> {
-    /// The names that a header may give each column, in lower case, the proper one first.
-    pub names: [&'a [&'a str]; 2],
-    /// Whether a row can be data. A first row that cannot is a header under other names.
-    pub is_data: &'a dyn Fn([&str; 2]) -> bool,
-    /// The second column may be empty, and may hold blanks even where blanks separate the columns.
-    pub free_text: bool,
+/// A table that the user named.
+#[derive(Clone)]
+pub struct TableFile {
+    pub path: PathBuf,
+    /// Its two columns, each by its name or its position from 1, if the user chose them.
+    pub columns: Option<[String; 2]>,
+    /// The flag that chooses them.
+    pub flag: &'static str,
     /// For a file that is not in UTF-8 or UTF-16.
-    pub encoding: Option<&'a str>,
+    pub encoding: Option<String>,
 }
 
-impl SideTable<'_> {
-    fn named_columns(&self, row: &Record) -> Option<[usize; 2]> {
-        let find = |names: &[&str]| {
-            names
-                .iter()
-                .find_map(|name| row.iter().position(|field| normalized(field) == name.as_bytes()))
+/// A table whose columns have been found.
+pub struct SideTable<'a> {
+    text: Text<'static>,
+    roles: Roles<'a>,
+    layout: Layout,
+    found: Found,
+    /// It is one of NCBI's dumps.
+    is_dump: bool,
+}
+
+impl<'a> SideTable<'a> {
+    /// With `free_text`, the second column may be empty, and may hold blanks even where blanks
+    /// separate the columns.
+    pub fn open(file: &'a TableFile, roles: [Role<'a>; 2], free_text: bool) -> Result<Self> {
+        let roles = Roles { roles, flag: file.flag, choice: file.columns.as_ref(), free_text };
+        let mut text = open_text(&file.path, None)?;
+        if file.encoding.is_some() && std::str::from_utf8(text.whole_lines()).is_err() {
+            text = open_text(&file.path, file.encoding.as_deref())?;
+        }
+        if text.head.trim_ascii().is_empty() {
+            return Err(
+                text.error(None, format!("the file is empty; expected rows of {}", roles.wanted()))
+            );
+        }
+        refuse_impostors(&text)?;
+        let is_dump = is_dump(&text);
+        let mut options =
+            ReadOptions { delimiter: is_dump.then_some(b'|'), ..ReadOptions::default() };
+        let sample =
+            |options: &ReadOptions| Sample::new(&text, options, |row| roles.is_header(row));
+        let layout = sample(&options)?.layout;
+        // A line that starts with `#` is a row if that is how its vertex starts.
+        let is_row = |line: &[u8]| {
+            layout.is_doubtful(line)
+                && (roles.roles[0].accepts)(&decode(Record::of(line, layout.delimiter).get(0)))
         };
-        Some([find(self.names[0])?, find(self.names[1])?]).filter(|[a, b]| a != b)
+        options.comments = text.lines().take(1000).any(|line| is_row(line.text)).then_some(false);
+        let mut sample = sample(&options)?;
+        let found = match is_dump
+            && file.columns.is_none()
+            && !sample.rows.first().is_some_and(|row| roles.is_header(&row.fields))
+        {
+            true => Found { columns: [0, 1], start: Place::START, doubt: None },
+            false => roles.find(&sample).map_err(|message| text.error(None, message))?,
+        };
+        sample.layout.quotes = !is_dump;
+        Ok(Self {
+            is_dump: is_dump && found.columns == [0, 1],
+            text,
+            roles,
+            layout: sample.layout,
+            found,
+        })
+    }
+
+    /// Counted from 0.
+    pub fn columns(&self) -> [usize; 2] {
+        self.found.columns
+    }
+
+    /// The two values of a record that is not blank.
+    fn values<'r>(&self, record: &'r Record) -> Option<[Cow<'r, str>; 2]> {
+        let (columns, free_text) = (self.found.columns, self.roles.free_text);
+        let mut values = columns.map(|column| decode(record.get(column)));
+        if self.layout.delimiter == BLANKS && free_text && columns[1] > columns[0] {
+            // Without a delimiter, a name is the rest of its line.
+            values[1] =
+                record.iter().skip(columns[1]).map(decode).collect::<Vec<_>>().join(" ").into();
+        }
+        for ((value, role), column) in values.iter_mut().zip(&self.roles.roles).zip(columns) {
+            if !free_text && value.contains('#') && !(role.accepts)(value) {
+                *value = decode(before_comment(record.get(column)));
+            }
+        }
+        (!record.unclosed && !values[0].is_empty() && (free_text || !values[1].is_empty()))
+            .then_some(values)
     }
 
     /// Calls `each` on every row, with the fourth field of an NCBI dump (a name's class) if it is
     /// one. An `Error::Invalid` or `Error::UnknownVertex` from it gets the file and the line.
-    /// Returns whether any text had to be taken for Windows-1252.
     pub fn read(
-        &self,
-        path: &Path,
+        mut self,
+        progress: &dyn Progress,
         mut each: impl FnMut([&str; 2], Option<&str>) -> Result<()>,
-    ) -> Result<bool> {
-        let mut text = open_text(path, None)?;
-        if self.encoding.is_some() && std::str::from_utf8(text.whole_lines()).is_err() {
-            text = open_text(path, self.encoding)?;
-        }
-        let wanted = format!("{},{}", self.names[0][0], self.names[1][0]);
-        if text.head.trim_ascii().is_empty() {
-            return Err(text.error(None, format!("the file is empty; expected rows of {wanted}")));
-        }
-        refuse_impostors(&text)?;
-        let dump = is_dump(&text);
-        let sample =
-            Sample::new(&text, dump.then_some(b'|'), |row| self.named_columns(row).is_some())?;
-        let mut layout = sample.layout.clone();
-        layout.quotes = !dump;
-        let is_data = |row: &Record, columns: [usize; 2]| {
-            let fields = columns.map(|column| decode(row.get(column)));
-            (self.is_data)([&fields[0], &fields[1]])
-        };
-        let mut top = sample.rows.iter().take(20).take_while(|row| !is_data(&row.fields, [0, 1]));
-        let header = top.find_map(|row| Some((self.named_columns(&row.fields)?, row.next)));
-        let (columns, mut place) = match (header, &sample.rows[..]) {
-            (Some(found), _) => found,
-            (None, [first, ..]) if has_index(&first.fields) => ([1, 2], first.next),
-            // Words above data are a header. A number there is a mistake in the data.
-            (None, [first, second, ..])
-                if !is_data(&first.fields, [0, 1])
-                    && is_data(&second.fields, [0, 1])
-                    && !first.fields.iter().take(2).any(|field| {
-                        field.iter().any(u8::is_ascii_digit)
-                            || (self.is_data)([&decode(field), &decode(field)])
-                    }) =>
-            {
-                ([0, 1], first.next)
-            }
-            (None, rows) => {
-                let commented = sample.comment.as_ref().and_then(|names| self.named_columns(names));
-                (commented.unwrap_or([0, 1]), rows.first().map_or(Place::START, |row| row.start))
-            }
-        };
-
-        let (mut chunks, mut guessed) = (Chunks::new(text.body(place), 1 << 16), false);
-        let (mut buffer, mut record, mut rows) = (Vec::new(), Record::default(), 0u64);
-        loop {
-            let length = chunks
-                .next(&mut buffer, &layout)
-                .map_err(|error| error.at(&text.name, place.line))?;
+    ) -> Result<()> {
+        let (mut line, wanted) = (self.found.start.line, self.roles.wanted());
+        let mut chunks = Chunks::new(self.text.body(self.found.start), 1 << 16);
+        let (text, layout) = (&self.text, &self.layout);
+        let notice = |message: &str| progress.notice(&format!("{}: {message}", text.name));
+        self.found.doubt.iter().for_each(|doubt| notice(doubt));
+        let (mut buffer, mut record, mut rows, mut guessed) =
+            (Vec::new(), Record::default(), 0u64, false);
+        while let length @ 1.. =
+            chunks.next(&mut buffer, layout).map_err(|fault| fault.at(&text.name, line))?
+        {
             let mut rest = &buffer[..length];
             guessed |= std::str::from_utf8(rest).is_err();
-            if rest.is_empty() {
-                break;
-            }
             while !rest.is_empty() {
-                let (line, length) = first_line(rest);
-                if layout.is_comment(line) {
-                    (rest, place.line) = (&rest[length..], place.line + 1);
+                let (first, length) = first_line(rest);
+                let is_row = || {
+                    layout.is_doubtful(first)
+                        && self
+                            .roles
+                            .is_data(&Record::of(first, layout.delimiter), self.found.columns)
+                };
+                if layout.is_comment(first) && !is_row() {
+                    (rest, line) = (&rest[length..], line + 1);
                     continue;
                 }
                 record.read(rest, layout.delimiter, layout.quotes);
                 if !record.is_blank() {
-                    let mut fields = columns.map(|column| decode(record.get(column)));
-                    if record.unclosed
-                        || fields[0].is_empty()
-                        || (fields[1].is_empty() && !self.free_text)
-                    {
-                        return Err(text.error(
-                            place.line,
-                            format!("expected {wanted}, found {}", excerpt(line)),
-                        ));
-                    }
-                    if layout.delimiter == BLANKS && self.free_text {
-                        // Without a delimiter, a name is the rest of its line.
-                        fields[1] = record
-                            .iter()
-                            .skip(columns[1])
-                            .map(decode)
-                            .collect::<Vec<_>>()
-                            .join(" ")
-                            .into();
-                    }
-                    let class = dump.then(|| decode(record.get(3)));
-                    each([&fields[0], &fields[1]], class.as_deref()).map_err(
+                    let values = self.values(&record).ok_or_else(|| {
+                        text.error(line, format!("expected {wanted}, found {}", excerpt(first)))
+                    })?;
+                    let class = self.is_dump.then(|| decode(record.get(3)));
+                    each([&values[0], &values[1]], class.as_deref()).map_err(
                         |error| match error {
                             Error::Invalid(_) | Error::UnknownVertex { .. } => {
-                                text.error(place.line, error.to_string())
+                                text.error(line, error.to_string())
                             }
                             other => other,
                         },
                     )?;
                     rows += 1;
                 }
-                (rest, place.line) = (&rest[record.length..], place.line + record.lines);
+                (rest, line) = (&rest[record.length..], line + record.lines);
             }
+        }
+        if guessed && self.roles.free_text {
+            notice(
+                "it is not UTF-8 and was read as windows-1252; if the names look wrong, give \
+                 --encoding",
+            );
         }
         if rows == 0 {
             Err(text.error(None, format!("the file has no rows of {wanted}")))
         } else {
-            Ok(guessed)
+            Ok(())
         }
     }
 }

@@ -1,122 +1,131 @@
-//! The top of an edge table: a title, a header, or already an edge?
-//!
-//! A header's names are not ids, so a first row of text whose fields occur again is an edge. Where
-//! the sample cannot tell, the row is held back until the whole file has been read.
+//! The top of an edge table: what stands above the rows that are surely edges.
 
-use super::columns::{chosen, has_index, named_ends};
+use super::column::Column;
 use super::dialect::{Row, Sample};
-use crate::input::ids::{count, real, whole_number};
-use crate::input::lines::{BLANKS, Record};
+use super::first_row::{Above, FirstRow, is_named, is_range, recurs};
+use super::link::{Link, Strength};
+use super::sizes::Sizes;
+use super::titles::count_titles;
+use crate::base::error::{Error, Result};
+use crate::input::bytes::{Place, Text};
+use crate::input::ids::whole_number;
+use crate::input::lines::{BLANKS, Comments, Gaps, Record};
 use crate::input::options::ReadOptions;
 
-/// What the row after the titles is.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum FirstRow {
-    Edge,
-    Header,
-    /// An edge if one of its ends occurs again. Otherwise, what the variant says.
-    LikelyHeader,
-    LikelyEdge,
-    Unclear,
+/// The first row after any titles.
+pub enum First {
+    /// Only the rest of the file tells about some kinds.
+    Row(FirstRow),
+    Sizes(Sizes),
 }
 
-/// Whether the row has the names of two ends.
-pub fn is_named(row: &Record, options: &ReadOptions) -> bool {
-    match &options.columns {
-        _ if options.header == Some(false) => false,
-        Some(choice) if chosen(choice, None).is_none() => chosen(choice, Some(row)).is_some(),
-        _ => named_ends(row).is_some_and(|ends| ends.sure),
-    }
+pub struct Top<'a> {
+    pub kind: First,
+    /// All the sample's rows but its titles. There is at least one.
+    pub rows: &'a [Row],
+    /// How many of them are held back.
+    held: usize,
+    pub header: Option<Record>,
+    pub notices: Vec<String>,
 }
 
-/// How many leading rows are titles.
-pub fn count_titles(sample: &Sample, options: &ReadOptions) -> usize {
-    let (rows, width) = (&sample.rows, sample.usual_width());
-    let numeric = rows.last().is_some_and(|row| row.has_numbers([0, 1]));
-    let header = rows.iter().take(20).position(|row| is_named(&row.fields, options));
-    let double_spaced = rows.len() > 2 && rows[..rows.len() - 1].iter().all(|row| row.set_apart);
-    let is_title = |(index, row): &(usize, &Row)| {
-        let fields = &row.fields;
-        let above_header = header.is_some_and(|header| *index < header);
-        if Some(*index) == header
-            || fields.unclosed
-            || index + 1 == rows.len()
-            || row.has_numbers([0, 1])
-        {
-            false
-        } else if fields.filled() == 1 {
-            // A lone number or id is a broken edge, and must not vanish.
-            let alone = fields.iter().find(|field| !field.is_empty()).unwrap_or_default();
-            above_header || (real(alone).is_none() && !recurs(alone, &rows[index + 1..]))
-        } else if above_header {
-            numeric || fields.len() != width || row.set_apart || fields.filled() < fields.len()
-        } else {
-            let odd = fields.len() != width
-                || (row.set_apart && !double_spaced && named_ends(fields).is_none());
-            // Of two rows of words above nothing but numbers, the second is the header.
-            let above_words = index + 2 < rows.len()
-                && rows[index + 2..].iter().all(|row| row.has_numbers([0, 1]))
-                && rows[index + 1].fields.iter().all(|field| real(field).is_none())
-                && !recurs(fields.get(1), &rows[index + 1..]);
-            let before_numbers = rows[index + 1].has_numbers([0, 1]);
-            let last_header =
-                before_numbers && (options.header == Some(true) || named_ends(fields).is_some());
-            numeric
-                && (odd || above_words)
-                && !last_header
-                && real(fields.get(0)).is_none()
-                && !recurs(fields.get(0), &rows[index + 1..])
+impl<'a> Top<'a> {
+    pub fn new(text: &Text<'_>, sample: &'a Sample, options: &ReadOptions) -> Result<Self> {
+        let (titles, delimiter) = (count_titles(sample, options), sample.layout.delimiter);
+        let rows = &sample.rows[titles..];
+        let (Row { fields: first, start, .. }, rest) =
+            rows.split_first().ok_or_else(|| no_rows(text, sample))?;
+        let comment = sample
+            .comment
+            .as_ref()
+            .filter(|names| names.len() == first.len() && is_named(names, options));
+        let judged = match (Above { first, rest }).judge(delimiter, options) {
+            FirstRow::Unclear if comment.is_some() => FirstRow::Edge,
+            judged => judged,
+        };
+        let is_fresh = || !first.iter().take(2).any(|name| recurs(name, rest));
+        let header = match judged {
+            FirstRow::Header => Some(first),
+            FirstRow::LikelyHeader if first.len() > 2 || is_fresh() => Some(first),
+            FirstRow::Unclear if first.len() > 2 && is_fresh() => Some(first),
+            _ => comment,
+        };
+        let is_guess = judged == FirstRow::Edge && options.header.is_none();
+        let (held, kind) = match Sizes::find(rows, sample.complete).filter(|_| is_guess) {
+            Some(sizes) => (sizes.rows, First::Sizes(sizes)),
+            None => (usize::from(judged != FirstRow::Edge), First::Row(judged)),
+        };
+        let mut notices = Vec::new();
+        if titles > 0 {
+            notices.push(format!("the text above line {} was taken for a title", start.line));
         }
+        if is_guess && delimiter != BLANKS && first.len() > 2 && is_range(first) {
+            notices.push(
+                "the first row was read as an edge, but pandas names columns so; if it is a \
+                     header, give --header"
+                    .into(),
+            );
+        }
+        let header = header.map(|header| match has_row_names(header, &rows[held..], text) {
+            true => header.after_empty_field(),
+            false => header.clone(),
+        });
+        Ok(Self { kind, rows, held, header, notices })
+    }
+
+    /// The rows that are surely edges, and where they start.
+    pub fn body(&self) -> (&'a [Row], Place) {
+        let start =
+            self.held.checked_sub(1).map_or(self.rows[0].start, |last| self.rows[last].next);
+        (&self.rows[self.held..], start)
+    }
+
+    /// The rows that are probably edges.
+    pub fn edges(&self) -> &'a [Row] {
+        match self.kind {
+            First::Row(FirstRow::LikelyEdge) => self.rows,
+            First::Row(FirstRow::LikelyHeader) if self.header.is_none() => self.rows,
+            _ => self.body().0,
+        }
+    }
+
+    /// A word above a column of numbers makes a header, unless that column holds ids.
+    pub fn learn_ends(&mut self, ends: [usize; 2]) {
+        let above = Above { first: &self.rows[0].fields, rest: &self.rows[1..] };
+        let mut others = (0..above.first.len()).filter(|column| !ends.contains(column));
+        if matches!(self.kind, First::Row(FirstRow::LikelyHeader))
+            && above.rest.len() > 1
+            && others.any(|column| above.names_numbers(column))
+        {
+            self.kind = First::Row(FirstRow::Header);
+        }
+    }
+}
+
+/// Whether the first column has no name in the header, as R's row names have none.
+fn has_row_names(header: &Record, rows: &[Row], text: &Text<'_>) -> bool {
+    if rows.is_empty() || rows.iter().any(|row| row.fields.len() != header.len() + 1) {
+        return false;
+    }
+    let [a, b, c] = [0, 1, 2].map(|index| Column::new(index, rows, &Gaps::default()));
+    let is_quoted = text.head[rows[0].start.offset..].starts_with(b"\"");
+    let counts =
+        rows.iter().zip(1..).all(|(row, number)| whole_number(row.fields.get(0)) == Some(number));
+    let fits_better = match [[&a, &b], [&b, &c]].map(|ends| Link::new(ends, true).strength) {
+        [Strength::Apart, Strength::Shared] => true,
+        [own, shifted] => own < Strength::Alike && shifted >= Strength::Alike && rows.len() > 9,
     };
-    rows.iter().enumerate().take(20).take_while(is_title).count()
+    (is_quoted && counts) || (a.is_unique() && fits_better)
 }
 
-pub fn recurs(id: &[u8], rows: &[Row]) -> bool {
-    rows.iter().any(|row| row.fields.get(0) == id || row.fields.get(1) == id)
-}
-
-/// An id's pattern, such as `v#` for `v120`.
-fn shape(id: &[u8]) -> Vec<u8> {
-    let mut shape: Vec<u8> =
-        id.iter().map(|&byte| if byte.is_ascii_digit() { b'#' } else { byte }).collect();
-    shape.dedup_by(|a, b| *a == b'#' && *b == b'#');
-    shape
-}
-
-pub fn judge(first: &Record, rest: &[Row], delimiter: u8, options: &ReadOptions) -> FirstRow {
-    if let Some(header) = options.header {
-        return if header { FirstRow::Header } else { FirstRow::Edge };
+fn no_rows(text: &Text<'_>, sample: &Sample) -> Error {
+    let mut lines = text.lines().filter(|line| !line.text.is_empty());
+    if sample.layout.comments != Comments::Cautious
+        && lines.all(|line| sample.layout.is_doubtful(line.text))
+    {
+        let message = "the file has no edges, only comments; if its ids start with # or %, give \
+                 --no-comments";
+        return text.error(None, message);
     }
-    let columns =
-        options.columns.as_ref().and_then(|choice| chosen(choice, None)).unwrap_or([0, 1]);
-    let is_number = |row: &Record, column: usize| real(row.get(column)).is_some_and(f64::is_finite);
-    let all_numbers =
-        |column| !rest.is_empty() && rest.iter().all(|row| is_number(&row.fields, column));
-    let no_numbers =
-        |column| !rest.is_empty() && !rest.iter().any(|row| is_number(&row.fields, column));
-    // pandas calls unnamed columns 0, 1, 2, ...
-    let counts_up = first.iter().zip(0..).all(|(name, index)| count(name) == Some(index));
-    let names_numbers =
-        |column| all_numbers(column) && !is_number(first, column) && !first.get(column).is_empty();
-    if is_named(first, options)
-        || has_index(first)
-        || (counts_up && no_numbers(0) && no_numbers(1) && rest.len() > 1)
-    {
-        FirstRow::Header
-    } else if columns
-        .iter()
-        .any(|&column| first.get(column).is_empty() || whole_number(first.get(column)).is_some())
-    {
-        FirstRow::Edge
-    } else if named_ends(first).is_some() || (0..first.len()).any(names_numbers) {
-        FirstRow::LikelyHeader
-    } else if rest.is_empty()
-        || delimiter == BLANKS
-        || (0..first.len()).any(|column| is_number(first, column))
-        || rest.iter().any(|row| shape(row.fields.get(columns[0])) == shape(first.get(columns[0])))
-    {
-        FirstRow::LikelyEdge
-    } else {
-        FirstRow::Unclear
-    }
+    text.no_edges()
 }

@@ -1,0 +1,176 @@
+//! Reading a text from start to end on one thread, for formats that cannot be cut into chunks.
+
+use std::io::{self, BufRead, Read};
+
+use memchr::{memchr2, memchr2_iter};
+
+use super::text::{MAX_RECORD, Place, Text};
+use super::unpack::{Stream, read_error};
+use crate::base::error::{Error, Result};
+
+/// How deep the elements of a format with brackets may nest. Newick has no limit.
+pub const MAX_DEPTH: usize = 1000;
+
+/// What went wrong in a parser that does not know its place in the file.
+pub enum Fault {
+    Read(io::Error),
+    /// The text is not what it should be.
+    Text(String),
+    Other(Error),
+}
+
+impl Fault {
+    pub fn at(self, name: &str, line: u64) -> Error {
+        match self {
+            Self::Read(error) => read_error(name, error),
+            Self::Text(message) => Error::input(name, Some(line), message),
+            Self::Other(error) => error,
+        }
+    }
+
+    pub fn too_long(what: &str) -> Self {
+        Self::Text(format!("{what} is longer than the limit of {} MiB", MAX_RECORD >> 20))
+    }
+
+    pub fn too_deep() -> Self {
+        Self::Text(format!("its elements nest more than {MAX_DEPTH} deep"))
+    }
+}
+
+impl From<io::Error> for Fault {
+    fn from(error: io::Error) -> Self {
+        Self::Read(error)
+    }
+}
+
+impl From<String> for Fault {
+    fn from(message: String) -> Self {
+        Self::Text(message)
+    }
+}
+
+impl From<&str> for Fault {
+    fn from(message: &str) -> Self {
+        Self::Text(message.to_owned())
+    }
+}
+
+impl From<Error> for Fault {
+    fn from(error: Error) -> Self {
+        Self::Other(error)
+    }
+}
+
+/// A stream that knows which line it is on.
+pub struct Tape<'a> {
+    stream: Stream<'a>,
+    buffer: Vec<u8>,
+    at: usize,
+    /// The line and the value of the last byte before the buffer.
+    before: (u64, u8),
+}
+
+impl Tape<'_> {
+    /// Runs `parse` on the text from `start` on, and gives its fault the line that it had reached.
+    pub fn play<T>(
+        text: &mut Text<'_>,
+        start: Place,
+        parse: impl FnOnce(&mut Tape<'_>) -> Result<T, Fault>,
+    ) -> Result<T> {
+        let (stream, before) = (text.body(start), (start.line - 1, b'\n'));
+        let mut tape = Tape { stream, buffer: Vec::new(), at: 0, before };
+        parse(&mut tape).map_err(|fault| fault.at(&text.name, tape.last_taken().0.max(1)))
+    }
+
+    /// The line and the value of the last byte that was taken.
+    fn last_taken(&self) -> (u64, u8) {
+        let taken = &self.buffer[..self.at];
+        let Some((&last, others)) = taken.split_last() else { return self.before };
+        let starts_line =
+            |previous: u8, byte: u8| previous == b'\n' || (previous == b'\r' && byte != b'\n');
+        let starts =
+            memchr2_iter(b'\n', b'\r', others).filter(|&at| starts_line(taken[at], taken[at + 1]));
+        (
+            self.before.0 + u64::from(starts_line(self.before.1, taken[0])) + starts.count() as u64,
+            last,
+        )
+    }
+
+    #[cold]
+    fn refill(&mut self) -> io::Result<()> {
+        (self.before, self.at) = (self.last_taken(), 0);
+        self.buffer.clear();
+        self.stream.by_ref().take(1 << 16).read_to_end(&mut self.buffer).map(drop)
+    }
+
+    #[inline]
+    pub fn peek(&mut self) -> io::Result<Option<u8>> {
+        Ok(self.fill_buf()?.first().copied())
+    }
+
+    #[inline]
+    pub fn byte(&mut self) -> io::Result<Option<u8>> {
+        let byte = self.peek()?;
+        self.at += usize::from(byte.is_some());
+        Ok(byte)
+    }
+
+    /// Appends the bytes before the first that `is_end` accepts, which stays on the tape.
+    pub fn copy_until(
+        &mut self,
+        token: &mut Vec<u8>,
+        is_end: impl Fn(u8) -> bool,
+    ) -> Result<(), Fault> {
+        self.copy_to(token, |bytes| bytes.iter().position(|&byte| is_end(byte)))
+    }
+
+    fn copy_to(
+        &mut self,
+        token: &mut Vec<u8>,
+        find_end: impl Fn(&[u8]) -> Option<usize>,
+    ) -> Result<(), Fault> {
+        loop {
+            let bytes = self.fill_buf()?;
+            let end = find_end(bytes).or(bytes.is_empty().then_some(0));
+            let length = end.unwrap_or(bytes.len());
+            token.extend_from_slice(&bytes[..length]);
+            self.at += length;
+            if token.len() > MAX_RECORD {
+                return Err(Fault::too_long("a line, a word or a quoted text"));
+            } else if end.is_some() {
+                return Ok(());
+            }
+        }
+    }
+
+    /// Replaces `line` with the next one, less its end. Returns whether there was one.
+    pub fn line(&mut self, line: &mut Vec<u8>) -> Result<bool, Fault> {
+        line.clear();
+        self.copy_to(line, |bytes| memchr2(b'\n', b'\r', bytes))?;
+        let end = self.byte()?;
+        if end == Some(b'\r') && self.peek()? == Some(b'\n') {
+            self.at += 1;
+        }
+        Ok(end.is_some() || !line.is_empty())
+    }
+}
+
+impl Read for Tape<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        self.fill_buf()?.read(buffer).inspect(|length| self.at += length)
+    }
+}
+
+impl BufRead for Tape<'_> {
+    #[inline]
+    fn fill_buf(&mut self) -> io::Result<&[u8]> {
+        if self.at == self.buffer.len() {
+            self.refill()?;
+        }
+        Ok(&self.buffer[self.at..])
+    }
+
+    fn consume(&mut self, length: usize) {
+        self.at += length;
+    }
+}

@@ -1,0 +1,162 @@
+//! GML: nested lists of keys and values, as in `graph [ node [ id 1 ] edge [ source 1 target 2 ]
+//! ]`.
+//!
+//! Vertices are named by their labels if each has one of its own, and otherwise by their ids.
+
+use super::roster::Roster;
+use crate::base::error::Result;
+use crate::base::words::excerpt;
+use crate::input::bytes::{Fault, MAX_DEPTH, Place, Tape, Text, decode, words};
+use crate::input::ids::{Interner, Keys, Strings, check_id, whole_number};
+use crate::input::job::{Facts, Job};
+
+pub fn is_marked(text: &Text<'_>) -> bool {
+    // A file on one line may be longer than the head.
+    let comments = text.lines().take_while(|line| !line.is_content()).last();
+    let start = &text.head[comments.map_or(0, |line| line.next.offset)..];
+    let start = start[..start.len().min(1024)].to_ascii_lowercase();
+    let words: Vec<_> = words(&start).collect();
+    let opens_graph = |pair: &[&[u8]]| {
+        pair[0].starts_with(b"graph[") || (pair[0] == b"graph" && pair[1].starts_with(b"["))
+    };
+    let is_first = |word: &&[u8]| {
+        [&b"graph"[..], b"creator", b"version", b"comment"].iter().any(|key| word.starts_with(key))
+    };
+    (words.first().is_some_and(is_first) || text.has_extension(&["gml"]))
+        && words.windows(2).any(opens_graph)
+}
+
+#[derive(PartialEq, Eq)]
+enum Token {
+    Open,
+    Close,
+    Word,
+    Quoted,
+    End,
+}
+
+/// Reads a token, and leaves its text in `text`.
+fn token(tape: &mut Tape<'_>, text: &mut Vec<u8>) -> Result<Token, Fault> {
+    loop {
+        text.clear();
+        match tape.byte()? {
+            None => return Ok(Token::End),
+            Some(b'[') => return Ok(Token::Open),
+            Some(b']') => return Ok(Token::Close),
+            Some(b'#') => drop(tape.line(text)?),
+            Some(b'"') => {
+                tape.copy_until(text, |byte| byte == b'"')?;
+                return Ok(tape.byte()?.map_or(Token::End, |_| Token::Quoted));
+            }
+            Some(byte) if byte.is_ascii_whitespace() || byte == 0x1a => {}
+            Some(byte) => {
+                text.push(byte);
+                tape.copy_until(text, |byte| {
+                    byte.is_ascii_whitespace() || b"[]\"".contains(&byte)
+                })?;
+                return Ok(Token::Word);
+            }
+        }
+    }
+}
+
+struct Parser<'a> {
+    roster: Roster<'a>,
+    labels: Interner,
+    /// The index and the label of each node that has one.
+    labelled: Vec<(u32, u32)>,
+}
+
+impl Parser<'_> {
+    /// Takes a `node` by its id and label, or an `edge` by its source and target.
+    fn add(&mut self, is_node: bool, values: &[Option<Vec<u8>>; 2]) -> Result<(), Fault> {
+        match (is_node, values) {
+            (true, [id, label]) => {
+                // A node without edges needs no id.
+                let made_up = || format!("node_{}", self.roster.len() + 1).into_bytes();
+                let index = self.roster.list_once(&id.clone().unwrap_or_else(made_up))?;
+                let label = label.as_deref().map(unescape).filter(|label| check_id(label).is_ok());
+                self.labelled.extend(label.map(|label| (index, self.labels.intern(&label))));
+                Ok(())
+            }
+            (false, [Some(source), Some(target)]) => self.roster.edge(source, target),
+            (false, _) => Err("an edge lacks its `source` or its `target`".into()),
+        }
+    }
+
+    fn parse(&mut self, tape: &mut Tape<'_>) -> Result<(), Fault> {
+        let (mut key, mut value) = (Vec::new(), Vec::new());
+        // The keys of the open lists, and the two values that the open node or edge needs.
+        let (mut open, mut values, mut graphs) = (Vec::<&str>::new(), [None, None], 0);
+        loop {
+            match (token(tape, &mut key)?, &open[..]) {
+                (Token::End, []) if graphs > 0 => return Ok(()),
+                (Token::End, []) => return Err("the file has no `graph [`".into()),
+                (Token::End, _) => return Err("the file is truncated: a list is still open".into()),
+                (Token::Close, [.., last]) => {
+                    if let ["graph", "node" | "edge"] = open[..] {
+                        self.add(*last == "node", &std::mem::take(&mut values))?;
+                    }
+                    open.pop();
+                    continue;
+                }
+                (Token::Word, _) => key.make_ascii_lowercase(),
+                _ => return Err("found a bracket or a quoted text where a key should be".into()),
+            }
+            let slot = match (token(tape, &mut value)?, &open[..], &key[..]) {
+                (Token::Open, ..) if open.len() == MAX_DEPTH => return Err(Fault::too_deep()),
+                (Token::Open, [], b"graph") if graphs > 0 => {
+                    return Err("a second graph starts here; give one graph a file".into());
+                }
+                (Token::Open, [], b"node" | b"edge") => {
+                    return Err("a node or an edge is outside the graph's brackets".into());
+                }
+                (Token::Open, ..) => {
+                    let known =
+                        ["graph", "node", "edge"].into_iter().find(|it| it.as_bytes() == key);
+                    open.push(known.unwrap_or_default());
+                    graphs += u32::from(open == ["graph"]);
+                    continue;
+                }
+                (Token::End, ..) => return Err("the file is truncated: a key has no value".into()),
+                (Token::Close, ..) => return Err(format!("{} has no value", excerpt(&key)).into()),
+                (_, ["graph", "node"], b"id") | (_, ["graph", "edge"], b"source") => 0,
+                (_, ["graph", "node"], b"label") | (_, ["graph", "edge"], b"target") => 1,
+                _ => continue,
+            };
+            let number = whole_number(&value).filter(|_| key != b"label");
+            let value = number.map_or_else(|| value.clone(), |number| number.to_string().into());
+            if values[slot].replace(value).is_some() {
+                return Err(format!("the key {} comes twice in one list", excerpt(&key)).into());
+            }
+        }
+    }
+}
+
+/// GML writes `"`, `&` and what is not ASCII as entities. An unknown one stays as it is.
+fn unescape(label: &[u8]) -> Vec<u8> {
+    let unescaped = |text: &str| Some(quick_xml::escape::unescape(text).ok()?.as_bytes().to_vec());
+    label
+        .contains(&b'&')
+        .then(|| unescaped(&decode(label)))
+        .flatten()
+        .unwrap_or_else(|| label.to_vec())
+}
+
+pub fn read(mut text: Text<'_>, keys: &Keys, job: &Job<'_>) -> Result<Facts> {
+    let (roster, labels) = (Roster::new(keys, job), Interner::default());
+    let (mut parser, name) = (Parser { roster, labels, labelled: Vec::new() }, text.name.clone());
+    Tape::play(&mut text, Place::START, |tape| parser.parse(tape))?;
+    if let Some(fault) = parser.roster.unlisted() {
+        return Err(text.error(None, fault));
+    }
+    let labels = (parser.labels.len() == parser.roster.len()).then(|| {
+        let mut labels = Strings::default();
+        parser.labelled.sort_unstable();
+        parser.labelled.iter().for_each(|&(_, label)| labels.push(parser.labels.get(label)));
+        labels
+    });
+    let detail = if labels.is_some() { "vertices named by label" } else { "vertices named by id" };
+    let facts = parser.roster.finish(labels).map_err(|fault| fault.at(&name, 1))?;
+    Ok(Facts { details: vec![detail.into()], ..facts })
+}

@@ -1,0 +1,237 @@
+//! Newick trees, read with an explicit stack so that they may nest to any depth.
+//!
+//! A label that one node alone has is that node's id. Other nodes are told apart by their number in
+//! order of appearance: `node_7` without a label, `100_7` with a repeated one such as a support
+//! value. In extended Newick, the nodes with one tag such as `#H1` are one vertex.
+
+use std::collections::HashMap;
+
+use super::roster::Batches;
+use crate::base::error::Result;
+use crate::base::words::{counted, excerpt};
+use crate::input::bytes::{Fault, Tape};
+use crate::input::ids::{
+    INTERNED, Interner, KeySet, Keys, Strings, check_id, check_vertex_count, is_digits,
+};
+use crate::input::job::{Facts, Job};
+
+const NONE: u32 = u32::MAX;
+
+/// The tag that ends the label of a node with several parents.
+fn hybrid_tag(label: &[u8]) -> Option<&[u8]> {
+    let tag = &label[memchr::memrchr(b'#', label)? + 1..];
+    [&b"H"[..], b"R", b"LGT"]
+        .iter()
+        .any(|kind| tag.strip_prefix(*kind).is_some_and(is_digits))
+        .then_some(tag)
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum State {
+    /// Before a node's children or label.
+    Fresh,
+    Label,
+    Quoted,
+    /// After a quote inside a quoted label, which ends it unless another follows.
+    AfterQuote,
+    Length,
+    /// After the semicolon.
+    Done,
+}
+
+/// The name that a leaf's label stands for, if it is not the label itself.
+type Translate<'a, 'n> = &'a dyn Fn(&[u8]) -> Option<&'n [u8]>;
+
+pub struct Newick {
+    parents: Vec<u32>,
+    /// Each node's label, as an index into `labels`.
+    label_of: Vec<u32>,
+    labels: Interner,
+    /// How many nodes have each label, up to 2.
+    uses: Vec<u8>,
+    /// The first node with each hybrid tag.
+    hybrids: HashMap<Vec<u8>, u32>,
+    /// For each later one, that first node.
+    copies: HashMap<u32, u32>,
+    /// The node being read. Its ancestors are the open brackets.
+    node: u32,
+    label: Vec<u8>,
+    /// Where the blanks that end the label so far begin.
+    solid: usize,
+    state: State,
+    comment_depth: u64,
+}
+
+impl Newick {
+    /// Reads a tree up to its semicolon.
+    pub fn parse(tape: &mut Tape<'_>, translate: Translate<'_, '_>) -> Result<Self, Fault> {
+        let mut tree = Self {
+            parents: vec![NONE],
+            label_of: vec![NONE],
+            labels: Interner::default(),
+            uses: Vec::new(),
+            hybrids: HashMap::new(),
+            copies: HashMap::new(),
+            node: 0,
+            label: Vec::new(),
+            solid: 0,
+            state: State::Fresh,
+            comment_depth: 0,
+        };
+        while tree.state != State::Done {
+            match tape.byte()? {
+                Some(byte) => tree.take(byte, translate)?,
+                None if tree.node != 0 || tree.state == State::Quoted || tree.comment_depth > 0 => {
+                    return Err(
+                        "the tree is truncated: a bracket or a quote is still open at its end"
+                            .into(),
+                    );
+                }
+                // Some programs leave the semicolon out, which is harmless once the brackets are
+                // closed.
+                None => tree.take(b';', translate)?,
+            }
+        }
+        Ok(tree)
+    }
+
+    /// Fails unless the rest of the tape is blanks and comments.
+    pub fn expect_end(&mut self, tape: &mut Tape<'_>) -> Result<(), Fault> {
+        while let Some(byte) = tape.byte()? {
+            self.take(byte, &|_| None)?;
+        }
+        Ok(())
+    }
+
+    fn take(&mut self, byte: u8, translate: Translate<'_, '_>) -> Result<(), String> {
+        use State::*;
+        match (self.state, byte) {
+            (Quoted, b'\'') => self.state = AfterQuote,
+            (Quoted, _) | (AfterQuote, b'\'') => {
+                self.state = Quoted;
+                self.add_to_label(byte)?;
+            }
+            (_, b'[') => self.comment_depth += 1,
+            (_, b']') if self.comment_depth > 0 => self.comment_depth -= 1,
+            _ if self.comment_depth > 0 => {}
+            (Label, b' ' | b'\t') if !self.label.is_empty() && self.label.len() < 1 << 17 => {
+                self.label.push(byte)
+            }
+            (AfterQuote, _) if byte.is_ascii_whitespace() => self.state = Label,
+            _ if byte.is_ascii_whitespace() || byte == 0x1a => {}
+            (Done, _) => {
+                return Err("more follows the tree's semicolon; give one tree a file".into());
+            }
+            (Fresh, b'(') => self.open(self.node)?,
+            (_, b'(') => return Err("found `(` where `,`, `)` or `;` should be".into()),
+            (_, b',') => {
+                let parent = self.close(",", translate)?;
+                self.open(parent)?;
+            }
+            (_, b')') => (self.node, self.state) = (self.close(")", translate)?, Label),
+            (_, b';') if self.node != 0 => {
+                return Err("the tree ends with a bracket still open".into());
+            }
+            (_, b';') => {
+                self.name_node(translate)?;
+                self.state = Done;
+            }
+            (_, b':') => self.state = Length,
+            (Length, _) if byte.is_ascii_alphanumeric() || b".+-".contains(&byte) => {}
+            (Length, _) => return Err(format!("found {} in a branch length", excerpt(&[byte]))),
+            (Fresh | Label, b'\'') if self.label.is_empty() => self.state = Quoted,
+            _ => {
+                self.state = Label;
+                self.add_to_label(byte)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn add_to_label(&mut self, byte: u8) -> Result<(), String> {
+        self.label.push(byte);
+        self.solid = self.label.len();
+        if self.solid > 1 << 16 { check_id(&self.label) } else { Ok(()) }
+    }
+
+    fn open(&mut self, parent: u32) -> Result<(), String> {
+        self.node = check_vertex_count(self.parents.len() as u64 + 1)? as u32 - 1;
+        self.parents.push(parent);
+        self.label_of.push(NONE);
+        self.state = State::Fresh;
+        Ok(())
+    }
+
+    /// Ends the current node, and returns its parent.
+    fn close(&mut self, mark: &str, translate: Translate<'_, '_>) -> Result<u32, String> {
+        self.name_node(translate)?;
+        match self.parents[self.node as usize] {
+            NONE => Err(format!("found `{mark}` outside all brackets")),
+            parent => Ok(parent),
+        }
+    }
+
+    fn name_node(&mut self, translate: Translate<'_, '_>) -> Result<(), String> {
+        self.label.truncate(std::mem::take(&mut self.solid));
+        if self.label.is_empty() {
+            return Ok(());
+        }
+        let is_leaf = self.node as usize + 1 == self.parents.len();
+        let name = is_leaf.then(|| translate(&self.label)).flatten().unwrap_or(&self.label);
+        check_id(name)?;
+        let node = hybrid_tag(name)
+            .map_or(self.node, |tag| *self.hybrids.entry(tag.to_vec()).or_insert(self.node));
+        self.copies.extend((node != self.node).then_some((self.node, node)));
+        // Only one of a hybrid's nodes need have its name before the tag.
+        let label = &mut self.label_of[node as usize];
+        if *label == NONE || self.labels.get(*label).len() < name.len() {
+            *label = self.labels.intern(name);
+            self.uses.resize(self.labels.len(), 0);
+            self.uses[*label as usize] = (self.uses[*label as usize] + 1).min(2);
+        }
+        self.label.clear();
+        Ok(())
+    }
+
+    /// Writes the node's id to `id`, and returns whether it is made up.
+    fn id(&self, node: usize, id: &mut Vec<u8>) -> bool {
+        let label = self.label_of[node];
+        id.clear();
+        id.extend_from_slice(if label == NONE { b"node" } else { self.labels.get(label) });
+        if label != NONE && self.uses[label as usize] == 1 {
+            return false;
+        }
+        // The node's number sets it apart from other made-up ids; underscores, from real labels.
+        id.extend_from_slice(format!("_{}", node + 1).as_bytes());
+        while self.labels.find(id).is_some() {
+            id.push(b'_');
+        }
+        true
+    }
+
+    pub fn push(self, keys: &Keys, job: &Job<'_>) -> Result<Facts, Fault> {
+        let (mut batches, mut children) = (Batches::new(keys, job), KeySet::default());
+        let (mut ids, mut id, mut made_up) = (Strings::default(), Vec::new(), 0);
+        for (&parent, node) in self.parents.iter().zip(0..) {
+            // A copy gets the same id, which makes it the same vertex.
+            made_up +=
+                u64::from(self.id(*self.copies.get(&node).unwrap_or(&node) as usize, &mut id));
+            ids.push(&id);
+            if parent == NONE {
+                batches.vertex(INTERNED)?;
+            } else {
+                batches.edge([INTERNED + parent, INTERNED + node])?;
+                children.insert(INTERNED + node);
+            }
+        }
+        keys.adopt(ids);
+        let mut facts = Facts { distinct: true, children: Some(children), ..batches.finish()? };
+        facts.details.extend(
+            (made_up > 0).then(|| {
+                counted(made_up, "node named by its number", "nodes named by their number")
+            }),
+        );
+        facts.details.extend((!self.copies.is_empty()).then(|| "with hybrid nodes".into()));
+        Ok(facts)
+    }
+}

@@ -1,0 +1,150 @@
+//! NEXUS: blocks of commands that each end in a semicolon. The tree is the `TREE` command of a
+//! `TREES` block, in Newick. A leaf there may be a key of the block's `TRANSLATE` command, or a
+//! taxon's position in `TAXLABELS`.
+
+use std::collections::HashMap;
+
+use super::newick_tree::Newick;
+use crate::base::error::Result;
+use crate::input::bytes::{Fault, Place, Tape, Text};
+use crate::input::ids::{Interner, Keys, count};
+use crate::input::job::{Facts, Job};
+
+pub fn is_marked(text: &Text<'_>) -> bool {
+    let start = text.head.trim_ascii_start().get(..6);
+    start.is_some_and(|start| start.eq_ignore_ascii_case(b"#nexus"))
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Token {
+    Word,
+    /// A semicolon, a comma or an equals sign.
+    Mark(u8),
+    End,
+}
+
+/// Reads a token, and leaves a word's text in `word`.
+fn token(tape: &mut Tape<'_>, word: &mut Vec<u8>) -> Result<Token, Fault> {
+    let mut comment_depth = 0u64;
+    word.clear();
+    loop {
+        match tape.byte()? {
+            None if comment_depth > 0 => {
+                return Err("the file is truncated: a comment is open".into());
+            }
+            None => return Ok(Token::End),
+            Some(b'[') => comment_depth += 1,
+            Some(b']') if comment_depth > 0 => comment_depth -= 1,
+            Some(byte) if comment_depth > 0 || byte.is_ascii_whitespace() || byte == 0x1a => {}
+            Some(mark @ (b';' | b',' | b'=')) => return Ok(Token::Mark(mark)),
+            Some(quote @ (b'\'' | b'"')) => loop {
+                tape.copy_until(word, |byte| byte == quote)?;
+                tape.byte()?.ok_or("the file is truncated: a quote is open")?;
+                if tape.peek()? != Some(quote) {
+                    return Ok(Token::Word);
+                }
+                word.extend(tape.byte()?);
+            },
+            Some(byte) => {
+                word.push(byte);
+                tape.copy_until(word, |byte| {
+                    byte.is_ascii_whitespace() || b"[;,=".contains(&byte)
+                })?;
+                return Ok(Token::Word);
+            }
+        }
+    }
+}
+
+/// Calls `each` on the words before the mark `last`, and on `None` for each comma.
+fn words_until(
+    tape: &mut Tape<'_>,
+    last: u8,
+    mut each: impl FnMut(Option<&[u8]>) -> Result<(), Fault>,
+) -> Result<(), Fault> {
+    let mut word = Vec::new();
+    loop {
+        match token(tape, &mut word)? {
+            Token::Word => each(Some(&word))?,
+            Token::Mark(mark) if mark == last => return Ok(()),
+            Token::Mark(b';') => return Err("a `TREE` command has no `=`".into()),
+            Token::Mark(_) => each(None)?,
+            Token::End => return Err("the file is truncated: a command has no end".into()),
+        }
+    }
+}
+
+#[derive(Default)]
+struct Taxa {
+    listed: Interner,
+    translated: HashMap<Vec<u8>, Vec<u8>>,
+}
+
+impl Taxa {
+    fn read_translation(&mut self, tape: &mut Tape<'_>) -> Result<(), Fault> {
+        let mut pair = Vec::new();
+        words_until(tape, b';', |word| {
+            match (word, &pair[..]) {
+                (None, [] | [_, _]) => pair.clear(),
+                (Some(key), []) => pair.push(key.to_vec()),
+                (Some(name), [key]) => {
+                    self.translated.insert(key.clone(), name.to_vec());
+                    pair.push(Vec::new());
+                }
+                _ => return Err("`TRANSLATE` needs a key and a name between commas".into()),
+            }
+            Ok(())
+        })
+    }
+
+    /// The taxon that a leaf's label stands for, unless it is the name itself.
+    fn name(&self, label: &[u8]) -> Option<&[u8]> {
+        let by_position = || {
+            let index =
+                count(label)?.checked_sub(1).filter(|&index| index < self.listed.len() as u64)?;
+            self.listed.find(label).is_none().then(|| self.listed.get(index as u32))
+        };
+        self.translated.get(label).map(Vec::as_slice).or_else(by_position)
+    }
+}
+
+fn parse(tape: &mut Tape<'_>) -> Result<Newick, Fault> {
+    let (mut taxa, mut tree) = (Taxa::default(), None);
+    let (mut command, mut block) = (Vec::new(), Vec::new());
+    loop {
+        match token(tape, &mut command)? {
+            Token::End => break,
+            Token::Mark(_) => continue,
+            Token::Word => command.make_ascii_lowercase(),
+        }
+        match (&command[..], &block[..]) {
+            (b"#nexus", _) => {}
+            (b"begin", _) => {
+                token(tape, &mut block)?;
+                block.make_ascii_lowercase();
+            }
+            (b"taxlabels", _) => {
+                taxa.listed = Interner::default();
+                words_until(tape, b';', |name| {
+                    name.into_iter().for_each(|name| _ = taxa.listed.intern(name));
+                    Ok(())
+                })?;
+            }
+            (b"translate", b"trees") => taxa.read_translation(tape)?,
+            (b"tree" | b"utree" | b"tree*", b"trees") if tree.is_some() => {
+                return Err("a second tree starts here; give one tree a file".into());
+            }
+            (b"tree" | b"utree" | b"tree*", b"trees") => {
+                words_until(tape, b'=', |_| Ok(()))?;
+                tree = Some(Newick::parse(tape, &|label| taxa.name(label))?);
+            }
+            (b"end" | b"endblock", _) => block.clear(),
+            _ => words_until(tape, b';', |_| Ok(()))?,
+        }
+    }
+    tree.ok_or("the NEXUS file has no `TREE` in a `TREES` block".into())
+}
+
+pub fn read(mut text: Text<'_>, keys: &Keys, job: &Job<'_>) -> Result<Facts> {
+    Tape::play(&mut text, Place::START, |tape| parse(tape)?.push(keys, job))
+}

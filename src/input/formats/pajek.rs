@@ -1,0 +1,172 @@
+//! Pajek: `*Vertices n`, perhaps a line for each, and then any number of sections of edges.
+//!
+//! Vertices are named by their labels if each has one of its own, and otherwise by their numbers.
+
+use super::roster::Batches;
+use crate::base::error::Result;
+use crate::base::words::excerpt;
+use crate::input::bytes::{Fault, Place, Tape, Text, trim, words};
+use crate::input::ids::{INTERNED, Interner, Keys, check_id, check_vertex_count, count, real};
+use crate::input::job::{Facts, Job};
+use crate::input::lines::{BLANKS, Record, vertex_number};
+
+pub fn is_marked(text: &Text<'_>) -> bool {
+    text.content().take(20).any(|line| match words(line).collect::<Vec<_>>()[..] {
+        [first, ..] if first.eq_ignore_ascii_case(b"*network") => true,
+        [first, size, ..] => first.eq_ignore_ascii_case(b"*vertices") && count(size).is_some(),
+        _ => false,
+    })
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Section {
+    /// Before the network, where any text is a title.
+    Start,
+    Vertices,
+    /// `*Edges` or `*Arcs`.
+    Pairs,
+    /// `*Edgeslist` or `*Arcslist`.
+    Lists,
+    /// `*Matrix`, with the number of its cells that have come.
+    Matrix(u64),
+    /// A partition or a vector of a project file, which has a `*Vertices` line of its own.
+    Other,
+}
+
+struct Parser<'a> {
+    batches: Batches<'a>,
+    section: Section,
+    vertices: Option<u64>,
+    /// The vertices of the first kind in a two-mode network, which are the rows of its matrix.
+    first_mode: Option<u64>,
+    /// Those of the vertices 1, 2, 3 and so on, for as long as each has a new one.
+    labels: Interner,
+    record: Record,
+}
+
+impl Parser<'_> {
+    fn is_labelled(&self) -> bool {
+        self.vertices == Some(self.labels.len() as u64)
+    }
+
+    /// The rows and the columns of a matrix, and what to add to a column to get its vertex.
+    fn matrix(&self) -> (u64, u64, u64) {
+        let vertices = self.vertices.unwrap_or(0);
+        self.first_mode.map_or((vertices, vertices, 0), |rows| (rows, vertices - rows, rows))
+    }
+
+    fn end_section(&self) -> Result<(), String> {
+        let (rows, columns, _) = self.matrix();
+        match self.section {
+            Section::Matrix(cells) if cells != rows * columns => Err(format!(
+                "the matrix has {cells} cells, not {rows} by {columns}; it may be truncated"
+            )),
+            _ => Ok(()),
+        }
+    }
+
+    fn start_section(&mut self, line: &[u8]) -> Result<Section, String> {
+        self.end_section()?;
+        let mut words = words(line);
+        let keyword = words.next().unwrap_or_default().to_ascii_lowercase();
+        Ok(match (keyword.split(|&byte| byte == b':').next().unwrap_or_default(), self.vertices) {
+            (b"*partition" | b"*vector" | b"*permutation" | b"*cluster", _) => Section::Other,
+            (b"*vertices", _) if self.section == Section::Other => Section::Other,
+            (b"*network" | b"*vertices", Some(_)) => {
+                return Err("a second network starts here; give one network a file".into());
+            }
+            (b"*network", None) => Section::Start,
+            (b"*vertices", None) => {
+                let vertices =
+                    words.next().and_then(count).ok_or("`*Vertices` needs their number")?;
+                self.vertices = Some(check_vertex_count(vertices)?);
+                self.first_mode =
+                    words.next().and_then(count).filter(|rows| (1..vertices).contains(rows));
+                Section::Vertices
+            }
+            (b"*edges" | b"*arcs", Some(_)) => Section::Pairs,
+            (b"*edgeslist" | b"*arcslist", Some(_)) => Section::Lists,
+            (b"*matrix", Some(_)) => Section::Matrix(0),
+            (_, None) => return Err(format!("expected `*Vertices`, found {}", excerpt(line))),
+            _ => return Err(format!("{} is no section of a Pajek network", excerpt(line))),
+        })
+    }
+
+    fn edge(&mut self, ends: [u64; 2]) -> Result<(), Fault> {
+        let edge = match self.is_labelled() {
+            true => ends.map(|vertex| INTERNED + vertex as u32 - 1),
+            false => ends.map(|vertex| self.batches.maker.of_number(vertex)),
+        };
+        self.batches.edge(edge)
+    }
+
+    fn take(&mut self, line: &[u8]) -> Result<(), Fault> {
+        let limit = self.vertices.unwrap_or(0);
+        // An edge may start with the number of its relation, as in `2: 5 7`.
+        let mut words = words(line).skip_while(|word| word.ends_with(b":"));
+        let mut vertex = || vertex_number(words.next().unwrap_or_default(), limit);
+        match self.section {
+            Section::Vertices => {
+                self.record.read(line, BLANKS, true);
+                let (number, label) = (vertex()?, self.record.get(1));
+                if number == self.labels.len() as u64 + 1 && check_id(label).is_ok() {
+                    self.labels.intern(label);
+                }
+            }
+            Section::Pairs => self.edge([vertex()?, vertex()?])?,
+            Section::Lists => {
+                let first = vertex()?;
+                // A minus sign makes the edge a negative one.
+                for word in words.map(|word| word.strip_prefix(b"-").unwrap_or(word)) {
+                    self.edge([first, vertex_number(word, limit)?])?;
+                }
+            }
+            Section::Matrix(mut cells) => {
+                let (rows, columns, shift) = self.matrix();
+                for word in words {
+                    let value = real(word).filter(|_| cells < rows * columns);
+                    if value.ok_or_else(|| format!("{} is no cell of the matrix", excerpt(word)))?
+                        != 0.0
+                    {
+                        self.edge([cells / columns + 1, cells % columns + shift + 1])?;
+                    }
+                    cells += 1;
+                }
+                self.section = Section::Matrix(cells);
+            }
+            Section::Start | Section::Other => {}
+        }
+        Ok(())
+    }
+}
+
+pub fn read(mut text: Text<'_>, keys: &Keys, job: &Job<'_>) -> Result<Facts> {
+    let mut parser = Parser {
+        batches: Batches::new(keys, job),
+        section: Section::Start,
+        vertices: None,
+        first_mode: None,
+        labels: Interner::default(),
+        record: Record::default(),
+    };
+    Tape::play(&mut text, Place::START, |tape| {
+        let mut line = Vec::new();
+        while tape.line(&mut line)? {
+            match trim(&line) {
+                [] | [b'%' | b'#', ..] | [b'/', b'*', ..] => {}
+                line @ [b'*', ..] => parser.section = parser.start_section(line)?,
+                line => parser.take(line)?,
+            }
+        }
+        parser.end_section()?;
+        if !parser.is_labelled() {
+            let details = vec!["vertices named by number".into()];
+            return Ok(Facts { declared: parser.vertices, details, ..parser.batches.finish()? });
+        }
+        (0..parser.labels.len() as u32)
+            .try_for_each(|index| parser.batches.vertex(INTERNED + index))?;
+        keys.adopt(parser.labels.into_strings());
+        let details = vec!["vertices named by label".into()];
+        Ok(Facts { distinct: true, details, ..parser.batches.finish()? })
+    })
+}

@@ -1,0 +1,136 @@
+//! Lists of paths from the top of a hierarchy: what `find` prints, `A > B > C`, and lineages. Each
+//! path and each of its beginnings is a vertex, whose id is that whole path.
+
+use std::collections::HashSet;
+
+use super::path_style::{Style, holds};
+use super::roster::Roster;
+use crate::base::error::Result;
+use crate::base::words::excerpt;
+use crate::input::bytes::{Fault, Line, Tape, Text, trim};
+use crate::input::hierarchy::Hierarchy;
+use crate::input::ids::{Keys, real};
+use crate::input::job::{Facts, Job};
+use crate::input::tables::are_levels;
+
+type Path = Vec<Vec<u8>>;
+
+/// The share of the first lines that pass a test.
+fn share(text: &Text<'_>, test: impl Fn(&[u8]) -> bool) -> f64 {
+    text.content().filter(|line| test(line)).count() as f64 / text.content().count() as f64
+}
+
+pub fn is_marked(text: &Text<'_>) -> bool {
+    let style = Style::likeliest(text);
+    let paths_in = |line: &[u8]| {
+        line.split(|&byte| byte == b'\t').filter(|field| holds(field, &style.separator)).count()
+    };
+    let is_code = |line: &[u8]| {
+        line.starts_with(b"//")
+            || holds(line, b"  ")
+            || line.iter().any(|byte| b"{}*$".contains(byte))
+    };
+    // Commas and tabs make tables far more often than paths.
+    if matches!(style.separator[..], [b',' | b'\t' | b'>'])
+        || style.column > Some(1)
+        || text.content().any(|line| paths_in(line) > 1)
+        || share(text, |line| paths_in(line) == 1) < 0.4
+        || share(text, is_code) > 0.1
+    {
+        return false;
+    }
+    let Ok(paths) = text.content().map(|line| style.names(line)).collect::<Result<Vec<_>, _>>()
+    else {
+        return false;
+    };
+    let listed: HashSet<_> = paths.iter().map(Vec::as_slice).collect();
+    let below: Vec<_> = paths.iter().filter(|path| path.len() > 1).collect();
+    let with_parent = below.iter().filter(|path| listed.contains(&path[..path.len() - 1])).count();
+    let has_parents = with_parent > 0 && 2 * with_parent >= below.len();
+    match style.is_of_files() {
+        true => {
+            has_parents
+                || (style.column.is_none() && !below.is_empty() && share(text, is_one_file) >= 0.75)
+        }
+        false => keeps_tops_apart(&paths) && (has_parents || are_lineages(text, &style, &paths)),
+    }
+}
+
+/// Whether the line is the name of one file, and no row of a table.
+fn is_one_file(line: &[u8]) -> bool {
+    let is_rooted = |part: &[u8]| part.starts_with(b"./") || part.starts_with(b"/");
+    let mut further = line.split(|byte| b" \t,;|=(".contains(byte)).skip(1).peekable();
+    further.peek().is_none()
+        || (is_rooted(line) && !line.contains(&b',') && !further.any(is_rooted))
+}
+
+/// In a table of edges or an adjacency list, the names at the top come again further on.
+fn keeps_tops_apart(paths: &[Path]) -> bool {
+    let tops: HashSet<_> = paths.iter().filter_map(|path| path.first()).collect();
+    let is_crossed =
+        |path: &&Path| path.iter().skip(1).any(|name| *name != path[0] && tops.contains(name));
+    10 * paths.iter().filter(is_crossed).count() <= paths.len()
+}
+
+/// Whether paths whose parents have no lines of their own still show a hierarchy.
+fn are_lineages(text: &Text<'_>, style: &Style, paths: &[Path]) -> bool {
+    let tops: HashSet<_> = paths.iter().map(|path| path.first()).collect();
+    if style.column.is_some()
+        || tops.len() == paths.len()
+        || paths.iter().all(|path| path.len() < 3)
+    {
+        return false;
+    }
+    if style.separator == b" > " {
+        return share(text, |line| line.contains(&b',')) < 1.0;
+    }
+    let has_header = !paths[1..].iter().any(|path| path.first() == paths[0].first());
+    let numbers = paths.iter().flatten().filter(|name| real(name).is_some()).count();
+    !has_header
+        && 4 * numbers < paths.len()
+        && are_levels(paths.iter().map(|path| path.iter().map(Vec::as_slice)))
+}
+
+fn take(line: &[u8], style: &Style, roster: &mut Roster<'_>) -> Result<(), Fault> {
+    let (mut id, mut ends) = (Vec::new(), Vec::new());
+    for name in style.names(line)? {
+        id.extend(style.joiner.iter().filter(|_| !ends.is_empty()).chain(&name));
+        ends.push(id.len());
+    }
+    // From the end of the path up to the first vertex that is known.
+    while let Some(end) = ends.pop()
+        && roster.list(&id[..end])?.is_some()
+    {
+        match ends.last() {
+            Some(&parent) => roster.edge(&id[..end], &id[..parent])?,
+            None if end > 1 && id[0] == b'/' && roster.has(b"/") => {
+                roster.edge(&id[..end], b"/")?
+            }
+            None => {}
+        }
+    }
+    Ok(())
+}
+
+pub fn read(mut text: Text<'_>, keys: &Keys, job: &Job<'_>) -> Result<Facts> {
+    let style = job
+        .options
+        .delimiter
+        .map_or_else(|| Style::likeliest(&text), |mark| Style::new(&text, &[mark]));
+    let first = text.lines().find(Line::is_content).ok_or_else(|| text.no_edges())?;
+    let start = if job.options.header == Some(true) { first.next } else { first.start };
+    let (mut facts, hierarchy) = Hierarchy::watch(job, |job| {
+        Tape::play(&mut text, start, |tape| {
+            let (mut roster, mut line) = (Roster::new(keys, job), Vec::new());
+            while tape.line(&mut line)? {
+                if !matches!(trim(&line), [] | [b'#'] | [b'#', b' ', ..]) {
+                    take(&line, &style, &mut roster)?;
+                }
+            }
+            roster.finish(None)
+        })
+    })?;
+    facts.details.push(format!("names separated by {}", excerpt(&style.separator)));
+    facts.details.extend(style.column.map(|column| format!("in column {}", column + 1)));
+    Ok(Facts { children: Some(hierarchy.children), ..facts })
+}

@@ -1,0 +1,112 @@
+//! Passing on the vertices and edges that a reader finds one at a time.
+
+use crate::base::words::excerpt;
+use crate::input::bytes::Fault;
+use crate::input::ids::{
+    INTERNED, Interner, Key, KeyMaker, Keys, Strings, check_id, check_vertex_count,
+};
+use crate::input::job::{Facts, Job, Sink};
+
+/// Gathers edges into batches for the sink.
+pub struct Batches<'a> {
+    pub maker: KeyMaker<'a>,
+    sink: &'a dyn Sink,
+    edges: Vec<[Key; 2]>,
+    lone: u64,
+}
+
+impl<'a> Batches<'a> {
+    pub fn new(keys: &'a Keys, job: &Job<'a>) -> Self {
+        Self { maker: keys.maker(), sink: job.sink, edges: Vec::new(), lone: 0 }
+    }
+
+    pub fn edge(&mut self, edge: [Key; 2]) -> Result<(), Fault> {
+        self.edges.push(edge);
+        if self.edges.len() < 1 << 14 { Ok(()) } else { self.flush() }
+    }
+
+    /// A vertex that may have no edge.
+    pub fn vertex(&mut self, key: Key) -> Result<(), Fault> {
+        self.lone += 1;
+        self.edge([key, key])
+    }
+
+    fn flush(&mut self) -> Result<(), Fault> {
+        self.maker.settle(self.edges.as_flattened_mut())?;
+        self.sink.push(&self.edges)?;
+        self.edges.clear();
+        Ok(())
+    }
+
+    pub fn finish(mut self) -> Result<Facts, Fault> {
+        self.flush().map(|()| Facts { lone: self.lone, ..Facts::default() })
+    }
+}
+
+/// The vertices of a format that lists them by name, before or after the edges between them.
+pub struct Roster<'a> {
+    keys: &'a Keys,
+    batches: Batches<'a>,
+    ids: Interner,
+    listed: Vec<bool>,
+}
+
+impl<'a> Roster<'a> {
+    pub fn new(keys: &'a Keys, job: &Job<'a>) -> Self {
+        Self {
+            keys,
+            batches: Batches::new(keys, job),
+            ids: Interner::default(),
+            listed: Vec::new(),
+        }
+    }
+
+    pub fn len(&self) -> usize {
+        self.ids.len()
+    }
+
+    pub fn has(&self, id: &[u8]) -> bool {
+        self.ids.find(id).is_some()
+    }
+
+    fn index(&mut self, id: &[u8]) -> Result<u32, String> {
+        let index = self.ids.intern(id);
+        if index as usize == self.listed.len() {
+            check_id(id)?;
+            check_vertex_count(u64::from(index) + 1)?;
+            self.listed.push(false);
+        }
+        Ok(index)
+    }
+
+    /// Lists a vertex, and returns its index unless it is listed already.
+    pub fn list(&mut self, id: &[u8]) -> Result<Option<u32>, Fault> {
+        let index = self.index(id)?;
+        if std::mem::replace(&mut self.listed[index as usize], true) {
+            return Ok(None);
+        }
+        self.batches.vertex(INTERNED + index).map(|()| Some(index))
+    }
+
+    /// Lists a vertex in a format that allows each id once.
+    pub fn list_once(&mut self, id: &[u8]) -> Result<u32, Fault> {
+        self.list(id)?.ok_or_else(|| format!("two nodes have the id {}", excerpt(id)).into())
+    }
+
+    pub fn edge(&mut self, a: &[u8], b: &[u8]) -> Result<(), Fault> {
+        let ends = [self.index(a)?, self.index(b)?];
+        self.batches.edge(ends.map(|index| INTERNED + index))
+    }
+
+    /// The fault of an edge whose end is not listed, if there is one.
+    pub fn unlisted(&self) -> Option<String> {
+        let id = self.ids.get(self.listed.iter().position(|listed| !listed)? as u32);
+        Some(format!("an edge ends at {}, which is not among the nodes", excerpt(id)))
+    }
+
+    /// `labels` replace the ids, in the order of their indices.
+    pub fn finish(self, labels: Option<Strings>) -> Result<Facts, Fault> {
+        self.keys.adopt(labels.unwrap_or_else(|| self.ids.into_strings()));
+        Ok(Facts { distinct: true, ..self.batches.finish()? })
+    }
+}

@@ -1,0 +1,159 @@
+//! What one row of a body means: an edge, a lone vertex or an error.
+
+use super::chunks::Totals;
+use super::fields::{BLANKS, Record, before_comment, opens_note};
+use super::gaps::{MISSING, none_flag};
+use super::layout::{Ids, Layout};
+use crate::base::words::{counted, excerpt};
+use crate::input::bytes::trim;
+use crate::input::ids::{
+    Key, KeyMaker, MAX_VERTICES, check_vertex_count, count, counts, is_error_cell, real,
+    whole_number,
+};
+
+impl Layout {
+    /// The edge of a record that is not blank. `line` is its first line.
+    pub fn edge(
+        &self,
+        record: &mut Record,
+        line: &[u8],
+        maker: &mut KeyMaker<'_>,
+        totals: &mut Totals,
+    ) -> Result<Option<[Key; 2]>, String> {
+        if record.unclosed {
+            return Err(format!("a quote is never closed in {}", excerpt(line)));
+        }
+        if record.len() == 1 && self.delimiter == b'\t' && counts(line).is_some() {
+            // Lists of numbers mix tabs and spaces.
+            let length = record.length;
+            record.read(line, BLANKS, false);
+            record.length = length;
+        }
+        let tagged = matches!(record.get(0), [tag] if self.tags.contains(tag));
+        let ids = self.columns.map(|column| record.get(column + usize::from(tagged)));
+        // A row that lacks an id has a plainer fault than its width.
+        let edge = self.edge_between(ids, line, maker, totals)?;
+        match self.width.filter(|&width| !self.fits(record, width)) {
+            None => Ok(edge),
+            Some(width) => Err(format!(
+                "{} has {} where each row should have {width}; {}",
+                excerpt(trim(line)),
+                counted(record.len() as u64, "field", "fields"),
+                self.width_remedy
+            )),
+        }
+    }
+
+    /// Whether a record has `width` fields, or differs only in ways that cannot hide an edge.
+    pub fn fits(&self, record: &Record, width: usize) -> bool {
+        let last_end = self.columns[0].max(self.columns[1]);
+        if record.len() < width {
+            return record.len() <= last_end;
+        }
+        let could_be_id = |field: &[u8]| match self.ids {
+            Ids::Whole => whole_number(field).is_some(),
+            // One commit in thirty has a short hash of digits alone.
+            _ => real(field).is_none() || (field.len() > 6 && !field.contains(&b'.')),
+        };
+        let has_comment = |index: usize| before_comment(record.get(index)) != record.get(index);
+        let further = (last_end + 1..record.len())
+            .take_while(|&index| !has_comment(index - 1) && !opens_note(record.get(index)));
+        // A field too many may have pushed the ids out of their columns.
+        further
+            .filter(|&index| index >= width && !record.get(index).is_empty())
+            .all(|index| last_end < 2 && !could_be_id(record.get(index)))
+    }
+
+    /// The edge of a line with these fields in its id columns. A lone vertex is a self-loop.
+    #[inline(always)]
+    pub fn edge_between(
+        &self,
+        [mut a, mut b]: [&[u8]; 2],
+        line: &[u8],
+        maker: &mut KeyMaker<'_>,
+        totals: &mut Totals,
+    ) -> Result<Option<[Key; 2]>, String> {
+        if self.trailing_comments {
+            [a, b] = [a, b].map(before_comment);
+        }
+        if self.counts_zeros {
+            for (id, zeros) in [a, b].into_iter().zip(&mut totals.zeros) {
+                *zeros += u64::from(id.starts_with(b"0") && whole_number(id) == Some(0));
+            }
+        }
+        if !self.gaps.is_empty() {
+            let is_lone = match (self.gaps.is_given(a), self.gaps.is_second(b)) {
+                (true, true) => return Ok(None),
+                (true, false) => Some(b),
+                (false, no_second) => (no_second || (self.parents && a == b)).then_some(a),
+            };
+            if let Some(vertex) = is_lone {
+                (a, b) = (vertex, vertex);
+                totals.lone += 1;
+            }
+        }
+        if a.is_empty() || b.is_empty() {
+            return Err(self.lacks_id(line));
+        }
+        if self
+            .header
+            .as_ref()
+            .is_some_and(|names| names[0].first() == a.first() && *names == [a, b])
+        {
+            return Err("the header comes again; were two tables joined? Remove this line".into());
+        }
+        let limits = match self.ids {
+            Ids::Any => return Ok(Some([maker.of_text(a)?, maker.of_text(b)?])),
+            Ids::Whole => return Ok(Some([whole_key(a, maker)?, whole_key(b, maker)?])),
+            Ids::Numbered { limits, .. } => limits,
+            Ids::TwoSided => [MAX_VERTICES; 2],
+        };
+        let [u, v] = [vertex_number(a, limits[0])?, vertex_number(b, limits[1])?];
+        totals.add(Totals { largest: [u, v], ..Totals::default() });
+        let second = match self.ids {
+            Ids::Numbered { shift, .. } => maker.of_number(v + shift),
+            _ => maker.of_column(v),
+        };
+        Ok(Some([maker.of_number(u), second]))
+    }
+
+    #[cold]
+    fn lacks_id(&self, line: &[u8]) -> String {
+        // Only tables have quotes, and take `--none`.
+        let remedy =
+            if self.quotes { "; if it is a vertex without an edge, give --none ''" } else { "" };
+        format!("expected two ids, found {}{remedy}", excerpt(trim(line)))
+    }
+}
+
+#[inline(always)]
+fn whole_key(id: &[u8], maker: &mut KeyMaker<'_>) -> Result<Key, String> {
+    maker.of_digits(id).map_or_else(|| spelled_key(id, maker), Ok)
+}
+
+#[inline(never)]
+fn spelled_key(field: &[u8], maker: &mut KeyMaker<'_>) -> Result<Key, String> {
+    let id = before_comment(field);
+    if whole_number(id).is_some() || is_error_cell(id) {
+        return maker.of_text(id);
+    }
+    let remedy = if MISSING.contains(&id) {
+        format!("if it stands for no vertex, give {}", none_flag(id))
+    } else {
+        "if it is an id, give --text-ids".into()
+    };
+    Err(format!("found {} where the rows above have whole numbers; {remedy}", excerpt(id)))
+}
+
+/// A vertex of a format that numbers them from 1 to `limit`.
+pub fn vertex_number(token: &[u8], limit: u64) -> Result<u64, String> {
+    match count(token) {
+        Some(0) => Err("found vertex 0, but this format numbers vertices from 1".into()),
+        Some(number) if number <= limit => Ok(number),
+        Some(number) if limit == MAX_VERTICES => check_vertex_count(number),
+        Some(number) => {
+            Err(format!("vertex {number} is past the {limit} that the header declares"))
+        }
+        None => Err(format!("expected a vertex number, found {}", excerpt(token))),
+    }
+}

@@ -1,0 +1,66 @@
+//! What stands in a table for no vertex.
+
+use crate::input::ids::whole_number;
+
+/// What R, pandas, SQL and spreadsheets write for a missing value.
+pub const MISSING: [&[u8]; 12] = [
+    b"NA", b"N/A", b"n/a", b"<NA>", b"NULL", b"null", b"None", b"none", b"NaN", b"nan", b"\\N",
+    b"-",
+];
+
+/// The marks that make a row a lone vertex.
+#[derive(Clone, Default)]
+pub struct Gaps {
+    /// The value of `--none`, which holds for both ends, and its value as a number.
+    given: Option<(Vec<u8>, Option<i128>)>,
+    /// What stands for no parent in the second end.
+    pub no_parent: Vec<&'static [u8]>,
+}
+
+impl Gaps {
+    pub fn new(none: Option<&str>) -> Self {
+        let given = none.map(|none| (none.as_bytes().to_vec(), whole_number(none.as_bytes())));
+        Self { given, no_parent: Vec::new() }
+    }
+
+    /// Adds the usual marks of a root, but for those that `is_id` knows as vertices. With
+    /// `--none ''`, only an empty cell is one.
+    pub fn with_roots(mut self, is_id: impl Fn(&[u8]) -> bool) -> Self {
+        let only_empty = self.is_given(b"");
+        let marks = MISSING.into_iter().chain([&b"-1"[..], b"-1.0"]);
+        self.no_parent = marks.filter(|mark| !only_empty && !is_id(mark)).collect();
+        self.no_parent.insert(0, b"");
+        self
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.given.is_none() && self.no_parent.is_empty()
+    }
+
+    /// The number that `--none` names, if it names one.
+    pub fn number(&self) -> Option<i128> {
+        self.given.as_ref()?.1
+    }
+
+    pub fn is_given(&self, field: &[u8]) -> bool {
+        self.given.as_ref().is_some_and(|(text, number)| {
+            text == field || (number.is_some() && *number == whole_number(field))
+        })
+    }
+
+    /// Whether the second end of a row is no vertex.
+    #[inline]
+    pub fn is_second(&self, field: &[u8]) -> bool {
+        self.is_given(field) || (field.len() <= 4 && self.no_parent.contains(&field))
+    }
+}
+
+/// The flag that makes a mark stand for no vertex, as a shell takes it.
+pub fn none_flag(mark: &[u8]) -> String {
+    match String::from_utf8_lossy(mark) {
+        mark if mark.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"-/.".contains(&byte)) => {
+            format!("--none {mark}")
+        }
+        mark => format!("--none '{mark}'"),
+    }
+}

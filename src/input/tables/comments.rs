@@ -1,0 +1,56 @@
+//! Telling a `#` that starts a comment from one that is part of an id.
+
+use super::column::Value;
+use super::link::Link;
+use crate::base::words::{counted, excerpt};
+use crate::input::ids::Keys;
+use crate::input::lines::{Comments, Ids, Layout, Totals, before_comment};
+
+/// Whether the ids show that `# ...` after one is a comment: without it, the id is a known one.
+pub fn has_trailing_comments(link: &Link<'_>) -> bool {
+    let times = |value: Value<'_>| {
+        link.ends.iter().filter_map(|end| end.times.get(&value).copied()).sum::<usize>()
+    };
+    let marked: Vec<_> = link
+        .ends
+        .iter()
+        .flat_map(|end| end.times.keys())
+        .filter_map(|value| match *value {
+            Value::Text(text) if before_comment(text) != text => Some(text),
+            _ => None,
+        })
+        .collect();
+    let is_comment =
+        |text: &&[u8]| memchr::memmem::find(text, b"# ").is_some() && times(Value::Text(text)) == 1;
+    marked.iter().all(is_comment)
+        && marked.iter().any(|text| times(Value::Text(before_comment(text))) > 0)
+}
+
+/// Once a file has been read, the notice for a `#` that could be read in another way. With
+/// `has_marked_ids`, lines that start with one are surely rows.
+pub fn doubt_about_comments(
+    layout: &Layout,
+    has_marked_ids: bool,
+    totals: Totals,
+    keys: &Keys,
+) -> Option<String> {
+    let lines = counted(totals.doubtful, "line starts", "lines start");
+    Some(if layout.trailing_comments {
+        "the text from \" #\" on was taken for a comment; if it is part of an id, give \
+         --no-comments"
+            .into()
+    } else if totals.doubtful == 0 || layout.ids == Ids::Whole || has_marked_ids {
+        let id = excerpt(&keys.least_holding(b" #")?);
+        format!("the id {id} was read whole; if its # starts a comment, give --comments")
+    } else if layout.comments == Comments::Cautious {
+        format!(
+            "{lines} with # or %, which was read as part of an id; if it starts a comment, give \
+             --comments"
+        )
+    } else {
+        format!(
+            "{lines} with # or %, which was taken for a comment; if it is part of an id, give \
+             --no-comments"
+        )
+    })
+}

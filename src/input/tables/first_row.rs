@@ -1,0 +1,142 @@
+//! The first row of an edge table: a header, or already an edge?
+//!
+//! A header's names are not ids, so a first row of text whose fields occur again is an edge. Where
+//! the sample cannot tell, the row is held back until the whole file has been read.
+
+use hashbrown::HashSet;
+
+use super::dialect::Row;
+use super::header::{Certainty, MAX_COLUMNS, chosen, has_index, names_ends};
+use crate::input::ids::{count, real, whole_number};
+use crate::input::lines::{BLANKS, MISSING, Record};
+use crate::input::options::ReadOptions;
+
+/// What the row after the titles is.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum FirstRow {
+    Edge,
+    Header,
+    /// An edge if one of its ends occurs again. Otherwise, what the variant says.
+    LikelyHeader,
+    LikelyEdge,
+    Unclear,
+}
+
+/// Whether the row has the names of two ends.
+pub fn is_named(row: &Record, options: &ReadOptions) -> bool {
+    match &options.columns {
+        _ if options.header == Some(false) => false,
+        Some(choice) if chosen(choice, None).is_none() => chosen(choice, Some(row)).is_some(),
+        _ => names_ends(row, Certainty::Sure),
+    }
+}
+
+pub fn recurs(id: &[u8], rows: &[Row]) -> bool {
+    rows.iter().any(|row| row.fields.get(0) == id || row.fields.get(1) == id)
+}
+
+/// An id's pattern, such as `v#` for `v120`.
+pub fn shape(id: &[u8]) -> Vec<u8> {
+    let mut shape: Vec<u8> =
+        id.iter().map(|&byte| if byte.is_ascii_digit() { b'#' } else { byte }).collect();
+    shape.dedup_by(|a, b| *a == b'#' && *b == b'#');
+    shape
+}
+
+/// A first row, and the rows below it.
+pub struct Above<'a> {
+    pub first: &'a Record,
+    pub rest: &'a [Row],
+}
+
+fn is_number(cell: &[u8]) -> bool {
+    real(cell).is_some_and(f64::is_finite)
+}
+
+fn has_digit(cell: &[u8]) -> bool {
+    cell.iter().any(u8::is_ascii_digit)
+}
+
+impl Above<'_> {
+    /// The cells below the first row that have a value.
+    fn cells(&self, column: usize) -> impl Iterator<Item = &[u8]> {
+        let cells = self.rest.iter().map(move |row| row.fields.get(column));
+        cells.filter(|cell| !cell.is_empty() && !MISSING.contains(cell))
+    }
+
+    fn is_word(&self, column: usize) -> bool {
+        let name = self.first.get(column);
+        !name.is_empty() && !MISSING.contains(&name) && !is_number(name)
+    }
+
+    /// Whether the column has a word above nothing but numbers.
+    pub fn names_numbers(&self, column: usize) -> bool {
+        self.is_word(column)
+            && self.cells(column).next().is_some()
+            && self.cells(column).all(is_number)
+    }
+
+    /// Whether the column has a word above cells with digits in them, such as dates or `v120`.
+    fn names_pattern(&self, column: usize) -> bool {
+        self.is_word(column)
+            && self.cells(column).count() > 2
+            && self.cells(column).all(has_digit)
+            && !self.is_like_rest(column)
+    }
+
+    fn is_like_rest(&self, column: usize) -> bool {
+        let first = self.first.get(column);
+        has_digit(first) && self.cells(column).any(|cell| shape(cell) == shape(first))
+    }
+
+    /// Whether it is a header that pandas writes where the index or the columns have no names.
+    fn is_by_pandas(&self, delimiter: u8) -> bool {
+        let is_text = |column| !self.cells(column).any(is_number);
+        let has_no_integer = |column| {
+            self.cells(column).count() > 4
+                && !self.cells(column).any(|cell| whole_number(cell).is_some())
+        };
+        if has_index(self.first) {
+            let is_index = self.cells(0).collect::<HashSet<_>>().len() == self.rest.len();
+            return is_index
+                && (self.first.get(1) == b"0" || !recurs(self.first.get(1), self.rest));
+        }
+        is_range(self.first)
+            && self.rest.len() > 1
+            && ((is_text(0) && is_text(1))
+                || (delimiter != BLANKS && (0..self.first.len()).any(has_no_integer)))
+    }
+
+    pub fn judge(&self, delimiter: u8, options: &ReadOptions) -> FirstRow {
+        if let Some(header) = options.header {
+            return if header { FirstRow::Header } else { FirstRow::Edge };
+        }
+        let ends =
+            options.columns.as_ref().and_then(|choice| chosen(choice, None)).unwrap_or([0, 1]);
+        let (first, columns) = (self.first, || 0..self.first.len().min(MAX_COLUMNS));
+        let is_id =
+            |column| first.get(column).is_empty() || whole_number(first.get(column)).is_some();
+        let has_value = |column| is_number(first.get(column)) || self.is_like_rest(column);
+        let patterns = columns().filter(|&column| self.names_pattern(column)).count();
+        if is_named(first, options) || self.is_by_pandas(delimiter) {
+            FirstRow::Header
+        } else if ends.into_iter().any(is_id) {
+            FirstRow::Edge
+        } else if columns().any(|column| self.names_numbers(column)) {
+            FirstRow::LikelyHeader
+        } else if columns().any(has_value) {
+            FirstRow::LikelyEdge
+        } else if names_ends(first, Certainty::Likely) || patterns > 1 {
+            FirstRow::LikelyHeader
+        } else if self.rest.is_empty() || delimiter == BLANKS {
+            FirstRow::LikelyEdge
+        } else {
+            FirstRow::Unclear
+        }
+    }
+}
+
+/// Whether the row is 0, 1, 2 and so on, which is what pandas calls columns without names.
+pub fn is_range(row: &Record) -> bool {
+    row.iter().zip(0..).all(|(name, index)| count(name) == Some(index))
+}

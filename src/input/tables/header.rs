@@ -1,0 +1,301 @@
+//! What the names in a header say about its columns.
+
+use crate::input::lines::Record;
+
+/// Wider tables are rare, and the work grows with the square of the width.
+pub const MAX_COLUMNS: usize = 64;
+
+/// Words that are next to never the two ids of one edge, the likeliest first.
+const SURE_MARKS: [[&str; 2]; 14] = [
+    ["source", "target"],
+    ["src", "dst"],
+    ["src", "dest"],
+    ["src", "tgt"],
+    ["src", "trg"],
+    ["source", "destination"],
+    ["source", "dest"],
+    ["from", "to"],
+    ["origin", "destination"],
+    ["origin", "dest"],
+    ["sender", "receiver"],
+    ["sender", "recipient"],
+    ["subject", "object"],
+    ["citing", "cited"],
+];
+
+/// Words that might be ids as well.
+const LIKELY_MARKS: [[&str; 2]; 9] = [
+    ["u", "v"],
+    ["i", "j"],
+    ["tail", "head"],
+    ["row", "col"],
+    ["row", "column"],
+    ["ego", "alter"],
+    ["caller", "callee"],
+    ["follower", "followee"],
+    ["upstream", "downstream"],
+];
+
+/// Marks that need a noun beside them, lest a pair of times or measures be taken for the ends.
+const BARE_MARKS: [[&str; 2]; 9] = [
+    ["0", "1"],
+    ["1", "2"],
+    ["a", "b"],
+    ["start", "end"],
+    ["begin", "end"],
+    ["f", "t"],
+    ["init", "term"],
+    ["pre", "post"],
+    ["up", "down"],
+];
+
+/// Nouns for a vertex or its id, as in `FromNodeId`, `bus0` or `Person1Id`. The last two come
+/// second where a table has ids as well.
+const NOUNS: [&str; 30] = [
+    "id", "uid", "node", "vertex", "index", "idx", "number", "no", "key", "code", "user", "person",
+    "account", "author", "paper", "page", "protein", "gene", "taxon", "tax", "bus", "junction",
+    "station", "stop", "airport", "city", "entity", "neuron", "name", "label",
+];
+
+/// Words for what is measured or classed, and so is no vertex.
+const MEASURES: [&str; 38] = [
+    "weight",
+    "cost",
+    "length",
+    "distance",
+    "dist",
+    "capacity",
+    "value",
+    "score",
+    "rating",
+    "count",
+    "amount",
+    "size",
+    "sign",
+    "time",
+    "timestamp",
+    "date",
+    "year",
+    "duration",
+    "age",
+    "type",
+    "kind",
+    "relation",
+    "relationship",
+    "predicate",
+    "rank",
+    "level",
+    "depth",
+    "layer",
+    "lat",
+    "latitude",
+    "lon",
+    "lng",
+    "longitude",
+    "port",
+    "km",
+    "color",
+    "colour",
+    "status",
+];
+
+/// How much two names say that their columns are the ends.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Certainty {
+    /// They cannot be mistaken for an edge.
+    Sure,
+    Likely,
+    /// Only if their values agree.
+    Possible,
+}
+
+#[derive(Clone, Copy)]
+pub struct Named {
+    pub columns: [usize; 2],
+    pub certainty: Certainty,
+    /// The second column holds parents.
+    pub parents: bool,
+}
+
+/// A name in lower case without its punctuation.
+pub fn normalized(name: &[u8]) -> String {
+    name_words(name).concat()
+}
+
+/// The words of a name such as `parent_id` or `FromNodeID`, in lower case. A number is a word.
+pub fn name_words(name: &[u8]) -> Vec<String> {
+    let (mut words, mut previous) = (Vec::<String>::new(), ' ');
+    for letter in String::from_utf8_lossy(&name[..name.len().min(80)]).chars() {
+        let continues = previous.is_alphanumeric()
+            && previous.is_numeric() == letter.is_numeric()
+            && !(previous.is_lowercase() && letter.is_uppercase());
+        match words.last_mut() {
+            _ if !letter.is_alphanumeric() => {}
+            Some(word) if continues => word.extend(letter.to_lowercase()),
+            _ => words.push(letter.to_lowercase().collect()),
+        }
+        previous = letter;
+    }
+    words
+}
+
+pub fn names_measure(name: &[u8]) -> bool {
+    let words = name_words(name);
+    let last = words.iter().rfind(|word| word.len() > 1 && !word.starts_with(char::is_numeric));
+    last.is_some_and(|word| MEASURES.contains(&word.as_str()))
+}
+
+/// Whether the name is that of a row's number, such as the empty one that pandas and R give it.
+pub fn names_index(name: &[u8]) -> bool {
+    const NAMES: [&str; 9] =
+        ["", "unnamed0", "index", "idx", "row", "rowid", "rownum", "edgeid", "eid"];
+    NAMES.contains(&normalized(name).as_str())
+}
+
+/// Whether the text is at most two of `NOUNS`.
+fn is_noun(text: &str) -> bool {
+    let is_one = |text: &str| text.is_empty() || NOUNS.contains(&text);
+    is_one(text) || NOUNS.iter().any(|noun| text.strip_prefix(noun).is_some_and(is_one))
+}
+
+fn is_label(name: &str) -> bool {
+    name.contains("name") || name.contains("label")
+}
+
+/// Each column that has the mark in its name, with the rest of that name.
+fn with_mark(names: &[String], mark: &str) -> Vec<(usize, String)> {
+    let rests = |(column, name): (usize, &String)| {
+        let rest = |(at, _)| (column, [&name[..at], &name[at + mark.len()..]].concat());
+        name.match_indices(mark).map(rest).take(4).collect::<Vec<_>>()
+    };
+    names.iter().enumerate().flat_map(rests).collect()
+}
+
+/// The columns whose names differ in a pair of marks.
+fn marked_pairs(names: &[String]) -> Vec<Named> {
+    let sure = SURE_MARKS.map(|marks| (marks, Certainty::Sure));
+    let likely = LIKELY_MARKS.map(|marks| (marks, Certainty::Likely));
+    let bare = BARE_MARKS.map(|marks| (marks, Certainty::Possible));
+    let mut pairs = Vec::new();
+    for ([first, second], most) in sure.into_iter().chain(likely).chain(bare) {
+        let seconds = with_mark(names, second);
+        for (a, rest) in with_mark(names, first) {
+            for (b, other) in seconds.iter().filter(|(b, _)| *b != a) {
+                let is_known = is_noun(&rest) && is_noun(other);
+                let is_series = || {
+                    second.parse::<u8>().is_ok()
+                        && with_mark(names, "2")
+                            .iter()
+                            .chain(&with_mark(names, "3"))
+                            .any(|(c, third)| c != b && *third == rest)
+                };
+                let certainty = match most {
+                    Certainty::Sure if is_known && rest != *other => Certainty::Likely,
+                    _ if rest != *other => continue,
+                    Certainty::Possible if is_known && !rest.is_empty() => Certainty::Likely,
+                    _ if is_known && most != Certainty::Possible => most,
+                    _ if is_series() => continue,
+                    _ => Certainty::Possible,
+                };
+                pairs.push(Named { columns: [a, *b], certainty, parents: false });
+            }
+        }
+    }
+    pairs
+}
+
+/// Each column of parents, with each other column as the children.
+fn parent_pairs(header: &Record, names: &[String]) -> Vec<Named> {
+    const OTHERS: [&str; 8] =
+        ["pid", "ppid", "reportsto", "manager", "managerid", "supervisor", "supervisorid", "boss"];
+    let mut pairs = Vec::new();
+    for (parent, name) in names.iter().enumerate() {
+        let says_parent =
+            name_words(header.get(parent)).iter().any(|word| word.starts_with("parent"));
+        if !says_parent
+            && (!OTHERS.contains(&name.as_str())
+                || (name == "pid" && names.contains(&"ppid".into())))
+        {
+            continue;
+        }
+        let rest = name.replacen("parent", "", 1);
+        let rank = |other: &String| {
+            let is = |word: &str| {
+                other == word || (other.contains(word) && other.replacen(word, "", 1) == rest)
+            };
+            let tests = [
+                is("child"),
+                *other == rest && !rest.is_empty(),
+                is("vertex"),
+                is("id"),
+                is("node"),
+                is("name"),
+            ];
+            tests.iter().position(|&test| test && says_parent).unwrap_or(tests.len())
+        };
+        let mut children: Vec<_> =
+            names.iter().map(rank).zip(0..).filter(|&(_, child)| child != parent).collect();
+        children.sort_unstable();
+        let is_sure = is_noun(&rest) || children.first().is_some_and(|&(rank, _)| rank < 2);
+        pairs.extend(children.into_iter().map(|(rank, child)| {
+            let certainty = match rank {
+                0..=3 if is_sure => Certainty::Sure,
+                0..=5 => Certainty::Likely,
+                _ => Certainty::Possible,
+            };
+            Named { columns: [child, parent], certainty, parents: true }
+        }));
+    }
+    pairs
+}
+
+/// The pairs of columns that the names suggest, the likeliest first.
+pub fn named_pairs(header: &Record) -> Vec<Named> {
+    let names: Vec<_> = header.iter().take(4 * MAX_COLUMNS).map(normalized).collect();
+    if names.iter().flat_map(|name| name.chars()).all(char::is_numeric) {
+        return Vec::new();
+    }
+    let mut pairs = [marked_pairs(&names), parent_pairs(header, &names)].concat();
+    // LDBC gives both ends one name.
+    let twins = (1..names.len()).filter(|&b| names[b - 1] == names[b] && names[b].ends_with("id"));
+    pairs.extend(twins.map(|b| Named {
+        columns: [b - 1, b],
+        certainty: Certainty::Possible,
+        parents: false,
+    }));
+    pairs.retain(|pair| {
+        pair.certainty < Certainty::Possible
+            || !pair.columns.iter().any(|&column| names_measure(header.get(column)))
+    });
+    pairs.sort_by_key(|pair| (pair.certainty, is_label(&names[pair.columns[1]])));
+    pairs.truncate(4 * MAX_COLUMNS);
+    pairs
+}
+
+/// Whether the row has the names of two ends, with at least this certainty.
+pub fn names_ends(row: &Record, least: Certainty) -> bool {
+    named_pairs(row).first().is_some_and(|pair| pair.certainty <= least)
+}
+
+/// Whether the first column is the row number that pandas or R adds.
+pub fn has_index(header: &Record) -> bool {
+    header.len() > 2
+        && matches!(normalized(header.get(0)).as_str(), "" | "unnamed0" | "index")
+        && header.get(0).len() != 1
+        && header.iter().skip(1).filter(|name| !name.is_empty()).count() > 1
+}
+
+/// The columns that `--columns` names, by header name or else by position.
+pub fn chosen(choice: &[String; 2], header: Option<&Record>) -> Option<[usize; 2]> {
+    let find = |wanted: &String| {
+        let by_name = |same: fn(&[u8], &[u8]) -> bool| {
+            header?.iter().position(|name| same(name, wanted.as_bytes()))
+        };
+        let position = wanted.parse::<usize>().ok().filter(|&position| position < 1 << 24);
+        match position.and_then(|position| position.checked_sub(1)) {
+            Some(index) if wanted != "0" && !choice.iter().any(|other| other == "0") => Some(index),
+            _ => by_name(<[u8]>::eq).or_else(|| by_name(<[u8]>::eq_ignore_ascii_case)),
+        }
+    };
+    Some([find(&choice[0])?, find(&choice[1])?])
+}

@@ -1,0 +1,135 @@
+//! Two columns that would read as edges, though they are not: seen from their values.
+
+use hashbrown::{HashMap, HashSet};
+
+use super::column::{Column, Kind, Value};
+use super::evidence::Evidence;
+use super::link::{Link, Strength};
+use crate::input::ids::whole_number;
+
+/// Whether the rows are paths down a hierarchy of three levels or more: some names come again, and
+/// nearly all come under one name only. A name such as `g__` stands for an unknown one.
+pub fn are_levels<'a>(rows: impl Iterator<Item = impl Iterator<Item = &'a [u8]>>) -> bool {
+    // The level and the parent of each name, and the names that have two of either.
+    let (mut places, mut strays) = (HashMap::new(), HashSet::new());
+    let (mut deep, mut seconds, mut thirds) = (0, HashSet::new(), HashSet::new());
+    for row in rows {
+        let mut path: Vec<_> =
+            row.take_while(|name| !name.is_empty() && !name.ends_with(b"__")).collect();
+        // A group with one subgroup may share its name.
+        path.dedup();
+        for (level, &name) in path.iter().enumerate() {
+            let place = (level, level.checked_sub(1).map(|above| path[above]));
+            if *places.entry(name).or_insert(place) != place {
+                strays.insert(name);
+            }
+        }
+        if let [_, second, third, ..] = path[..] {
+            seconds.insert(second);
+            thirds.insert(third);
+            deep += 1;
+        }
+    }
+    let stray_seconds = seconds.iter().filter(|name| strays.contains(*name)).count();
+    seconds.len() < deep
+        && seconds.len() < thirds.len().max(2)
+        && 10 * stray_seconds <= seconds.len()
+        && 10 * strays.len() <= places.len()
+}
+
+fn texts<'a>(column: &'a Column<'_>) -> impl Iterator<Item = &'a [u8]> {
+    column.times.keys().filter_map(|value| match value {
+        Value::Text(text) => Some(*text),
+        Value::Number(_) => None,
+    })
+}
+
+/// Whether cells of one column are lists of the other's ids, such as `4;7` or `[4, 7]`.
+pub fn holds_lists(link: &Link<'_>) -> bool {
+    let [a, b] = link.ends;
+    [[a, b], [b, a]].into_iter().any(|[ids, lists]| {
+        let is_id =
+            |text: &[u8]| ids.has(whole_number(text).map_or(Value::Text(text), Value::Number));
+        let marks: &[u8] = if ids.kind == Kind::Whole { b",;|[] " } else { b",;|[]" };
+        texts(lists).filter(|text| !is_id(text)).any(|text| {
+            let parts = text
+                .split(|byte| marks.contains(byte))
+                .map(<[u8]>::trim_ascii)
+                .filter(|part| !part.is_empty());
+            let known = parts.clone().filter(|part| is_id(part)).count();
+            let are_numbers =
+                ids.kind == Kind::Whole && parts.clone().all(|part| whole_number(part).is_some());
+            parts.clone().count() > 1 && (known == parts.count() || (are_numbers && known > 0))
+        })
+    })
+}
+
+/// Why two columns that share no id are not the two sides of a bipartite graph, and what to do.
+pub fn not_bipartite(link: &Link<'_>, evidence: &Evidence<'_>) -> Option<String> {
+    if link.strength > Strength::Apart {
+        return None;
+    }
+    let ([a, b], columns) = (link.ends, evidence.columns);
+    let rows = a.cells.len();
+    let all = |column: &Column<'_>, test: &dyn Fn(&[u8]) -> bool| {
+        column.kind == Kind::Text && texts(column).all(test)
+    };
+    let is_punctuated = |column| {
+        all(column, &|text| {
+            matches!(text, [b'(' | b'[', ..] | [.., b':' | b';' | b',' | b'=' | b')' | b']'])
+        })
+    };
+    let is_path =
+        |text: &[u8]| text.contains(&b';') || memchr::memmem::find(text, b" > ").is_some();
+    let names: Vec<_> = columns.iter().filter(|column| column.kind == Kind::Text).collect();
+    let name = |column: &Column<'_>, row: usize| match column.cells[row] {
+        Some(Value::Text(text)) => text.to_vec(),
+        _ => Vec::new(),
+    };
+    let paths: Vec<Vec<_>> =
+        (0..rows).map(|row| names.iter().map(|column| name(column, row)).collect()).collect();
+    let from = |first: usize| {
+        paths.iter().map(move |path| path.iter().skip(first).take(3).map(Vec::as_slice))
+    };
+    let header = if evidence.header.is_some() { " --header" } else { "" };
+
+    Some(
+        if a.is_unique()
+            && rows > 1
+            && 2 * texts(b).filter(|text| is_path(text)).count() > b.distinct()
+        {
+            format!(
+                "column {} seems to hold paths down a hierarchy; if it does, and the columns are \
+             separated by tabs, give --format paths{header}",
+                b.index + 1
+            )
+        } else if names.len() > 2
+            && (are_levels(from(0)) || (names[0].is_unique() && are_levels(from(1))))
+        {
+            let keep = if names.len() == columns.len() && are_levels(from(0)) {
+                ""
+            } else {
+                "keep only those, and "
+            };
+            format!(
+                "its columns seem to be the levels of a hierarchy; if they are, {keep}give \
+                 --format paths{header}"
+            )
+        } else if is_punctuated(a) != is_punctuated(b)
+            && [a, b]
+                .into_iter()
+                .all(|end| !all(end, &|text| text.contains(&b'(') && text.ends_with(b")")))
+        {
+            "its ids seem to have punctuation around them; save the edges as CSV".into()
+        } else if a.is_unique()
+            && b.is_unique()
+            && rows > 4
+            && (a.kind != b.kind
+                || (evidence.complete && (columns.len() > 2 && a.kind == Kind::Text)))
+        {
+            "no id comes twice, so it seems to list vertices or something else, not edges".into()
+        } else {
+            return None;
+        },
+    )
+}

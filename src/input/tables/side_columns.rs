@@ -1,0 +1,219 @@
+//! Finding the header and the two columns of a table of pairs, priors or names.
+
+use super::column::Column;
+use super::dialect::{Row, Sample};
+use super::ends::{columns_of, columns_told, list_columns};
+use super::header::{chosen, has_index, name_words, names_index};
+use crate::input::bytes::{Place, decode};
+use crate::input::lines::Record;
+use crate::input::options::ReadOptions;
+
+/// What one column should hold.
+pub struct Role<'a> {
+    /// The words that a header may have for it, in lower case, the proper one first.
+    pub names: &'a [&'a str],
+    /// Whether a cell can be one of its values.
+    pub accepts: &'a dyn Fn(&str) -> bool,
+}
+
+impl Role<'_> {
+    /// The columns that the header names for it, the likeliest first.
+    fn named(&self, header: &Record) -> Vec<usize> {
+        let rank = |(name, column): (&[u8], usize)| {
+            let words = name_words(name);
+            let whole = self.names.iter().position(|known| *known == words.concat());
+            let part = self.names.iter().position(|known| words.iter().any(|word| word == known));
+            Some((whole.or(part)?, whole.is_none(), column))
+        };
+        let mut ranked: Vec<_> = header.iter().zip(0..256).filter_map(rank).collect();
+        ranked.sort_unstable();
+        ranked.into_iter().map(|(.., column)| column).collect()
+    }
+
+    fn fits(&self, row: &Record, column: usize) -> bool {
+        !row.get(column).is_empty() && (self.accepts)(&decode(row.get(column)))
+    }
+
+    /// Whether most of the first rows have one of its values in the column.
+    fn fits_most(&self, rows: &[Row], column: usize) -> bool {
+        let rows = &rows[..rows.len().min(200)];
+        let fitting = rows.iter().filter(|row| self.fits(&row.fields, column)).count();
+        fitting > 0 && 2 * fitting >= rows.len()
+    }
+}
+
+/// The two roles of a table, and what the user said about its columns.
+pub struct Roles<'a> {
+    pub roles: [Role<'a>; 2],
+    /// The flag that picks the columns.
+    pub flag: &'a str,
+    pub choice: Option<&'a [String; 2]>,
+    /// The second column may be any text or none, so it tells nothing.
+    pub free_text: bool,
+}
+
+pub struct Found {
+    pub columns: [usize; 2],
+    /// Where the rows of data start.
+    pub start: Place,
+    pub doubt: Option<String>,
+}
+
+impl Roles<'_> {
+    pub fn wanted(&self) -> String {
+        self.roles.each_ref().map(|role| role.names[0]).join(",")
+    }
+
+    /// The columns that the header names for each role. None is named for both.
+    fn named(&self, header: &Record) -> [Vec<usize>; 2] {
+        let [mut first, mut second] = self.roles.each_ref().map(|role| role.named(header));
+        second.retain(|column| first.first() != Some(column));
+        first.retain(|column| second.first() != Some(column));
+        [first, second]
+    }
+
+    pub fn is_header(&self, row: &Record) -> bool {
+        match self.choice {
+            Some(choice) if chosen(choice, None).is_none() => chosen(choice, Some(row)).is_some(),
+            _ => self.named(row).iter().all(|columns| !columns.is_empty()),
+        }
+    }
+
+    pub fn is_data(&self, row: &Record, columns: [usize; 2]) -> bool {
+        self.roles[0].fits(row, columns[0])
+            && (self.free_text || self.roles[1].fits(row, columns[1]))
+    }
+
+    /// Which row is the header.
+    fn header(&self, rows: &[Row]) -> Option<usize> {
+        let mut top = rows.iter().take(20).take_while(|row| !self.is_data(&row.fields, [0, 1]));
+        let has_value =
+            |row: &Row| (0..row.fields.len()).any(|column| self.roles[0].fits(&row.fields, column));
+        top.position(|row| self.is_header(&row.fields)).or_else(|| {
+            let (first, rest) = rows.split_first()?;
+            // Words above data are a header. A number there is a mistake in the data.
+            let has_digit = first.fields.iter().take(2).flatten().any(u8::is_ascii_digit);
+            let is_named = self.named(&first.fields).iter().any(|columns| !columns.is_empty());
+            let is_words = !has_value(first)
+                && rest.first().is_some_and(has_value)
+                && (is_named || !has_digit);
+            (has_index(&first.fields) || is_words).then_some(0)
+        })
+    }
+
+    pub fn find(&self, sample: &Sample) -> Result<Found, String> {
+        let (header, rows, start) = match self.header(&sample.rows) {
+            Some(at) => {
+                (Some(&sample.rows[at].fields), &sample.rows[at + 1..], sample.rows[at].next)
+            }
+            None => {
+                let comment = sample.comment.as_ref().filter(|names| self.is_header(names));
+                (
+                    comment,
+                    &sample.rows[..],
+                    sample.rows.first().map_or(Place::START, |row| row.start),
+                )
+            }
+        };
+        let (columns, doubt) = match self.choice {
+            Some(choice) => {
+                let first = sample.rows.first().map(|row| row.fields.clone()).unwrap_or_default();
+                (columns_told(self.flag, choice, header, &first)?, None)
+            }
+            None => self.choose(header, rows)?,
+        };
+        Ok(Found { columns, start, doubt })
+    }
+
+    /// The columns that a role may have, and whether the header names them.
+    fn candidates(
+        &self,
+        role: usize,
+        named: &[Vec<usize>; 2],
+        columns: &[Column<'_>],
+        header: Option<&Record>,
+        rows: &[Row],
+    ) -> (Vec<usize>, bool) {
+        let fits = |&column: &usize| self.roles[role].fits_most(rows, column);
+        let is_index = |&column: &usize| {
+            let name = header.map(|header| header.get(column));
+            columns.get(column).is_some_and(Column::counts_rows)
+                && name.is_some_and(|name| names_index(name) || name.eq_ignore_ascii_case(b"id"))
+        };
+        let is_named = !named[role].is_empty();
+        let all = if is_named {
+            named[role].clone()
+        } else {
+            (0..columns.len()).filter(|column| named[1 - role].first() != Some(column)).collect()
+        };
+        let mut fitting: Vec<_> = all.iter().copied().filter(fits).collect();
+        if fitting.iter().filter(|column| !is_index(column)).count()
+            > usize::from(!is_named && named[1 - role].is_empty())
+        {
+            fitting.retain(|column| !is_index(column));
+        }
+        match is_named {
+            // If its values are wrong, the first of them will say so.
+            true => (vec![*fitting.first().unwrap_or(&all[0])], true),
+            false => (fitting, false),
+        }
+    }
+
+    fn choose(
+        &self,
+        header: Option<&Record>,
+        rows: &[Row],
+    ) -> Result<([usize; 2], Option<String>), String> {
+        let (columns, named) = (
+            columns_of(rows, &ReadOptions::default()),
+            header.map(|header| self.named(header)).unwrap_or_default(),
+        );
+        let [(firsts, first_named), (seconds, second_named)] =
+            [0, 1].map(|role| self.candidates(role, &named, &columns, header, rows));
+        let mut pairs: Vec<_> = firsts
+            .iter()
+            .flat_map(|&a| seconds.iter().map(move |&b| [a, b]))
+            .filter(|[a, b]| a != b)
+            .collect();
+        let all = pairs.clone();
+        pairs.retain(|&[a, b]| a < b || !all.contains(&[b, a]));
+        let flag = |[a, b]: [usize; 2]| format!("{} {},{}", self.flag, a + 1, b + 1);
+        let (wanted, counts_rows) = (self.wanted(), |pair: &[usize; 2]| {
+            pair.iter().any(|&column| columns.get(column).is_some_and(Column::counts_rows))
+        });
+        let read_as = |[a, b]: [usize; 2], other| {
+            format!(
+                "columns {} and {} were read as {wanted}; if that is wrong, give {}",
+                a + 1,
+                b + 1,
+                flag(other)
+            )
+        };
+        Ok(match pairs[..] {
+            [] => {
+                let from = usize::from(header.is_some_and(has_index));
+                let first = firsts.first().copied().filter(|_| first_named).unwrap_or(from);
+                let second = seconds.first().copied().filter(|_| second_named).unwrap_or(first + 1);
+                (if first == second { [0, 1] } else { [first, second] }, None)
+            }
+            [[a, b]]
+                if header.is_some() && !first_named && !second_named && all.contains(&[b, a]) =>
+            {
+                ([a, b], Some(read_as([a, b], [b, a])))
+            }
+            [pair] => (pair, None),
+            [pair, ..] if self.free_text && firsts.len() == 1 => (pair, None),
+            [[0, 1], other, ..] if header.is_none() && !columns[0].counts_rows() => {
+                ([0, 1], Some(read_as([0, 1], other)))
+            }
+            [first, ..] => {
+                return Err(format!(
+                    "it is not clear which two columns are {wanted}: {}; name them in that \
+                     order, as in {}",
+                    list_columns(&columns, header),
+                    flag(pairs.iter().copied().find(|pair| !counts_rows(pair)).unwrap_or(first))
+                ));
+            }
+        })
+    }
+}

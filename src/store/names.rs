@@ -1,0 +1,184 @@
+//! Labels for vertices, to show beside their ids and to accept in their place.
+
+use std::sync::OnceLock;
+
+use rayon::prelude::*;
+use twox_hash::XxHash3_64;
+
+use super::Tree;
+use crate::base::error::{Error, Result};
+use crate::base::progress::Progress;
+use crate::base::words::{counted, did_you_mean};
+use crate::input::{Role, SideTable, Strings, TableFile, real};
+use crate::tree::Vertex;
+
+const ID_NAMES: [&str; 10] =
+    ["vertex", "id", "node", "taxid", "uid", "wnid", "synset", "key", "code", "index"];
+const LABEL_NAMES: [&str; 8] =
+    ["name", "label", "description", "title", "taxon", "class", "words", "text"];
+
+pub struct Names<'a> {
+    pub tree: &'a Tree,
+    labels: Strings,
+    /// Each vertex's index into `labels`. Empty if there is no file.
+    label_of: Vec<Option<u32>>,
+    /// The labelled vertices by the hash of their label in lower case.
+    by_label: OnceLock<Vec<(u64, Vertex)>>,
+}
+
+fn hash(lower: &str) -> u64 {
+    XxHash3_64::oneshot(lower.as_bytes())
+}
+
+impl<'a> Names<'a> {
+    /// Without a file, no vertex has a label.
+    pub fn read(tree: &'a Tree, file: Option<&TableFile>, progress: &dyn Progress) -> Result<Self> {
+        let mut names = Self {
+            tree,
+            labels: Strings::default(),
+            label_of: Vec::new(),
+            by_label: OnceLock::new(),
+        };
+        let Some(file) = file else { return Ok(names) };
+        names.label_of.resize(tree.info().tree_vertices as usize, None);
+        let roles = [
+            Role { names: &ID_NAMES, accepts: &|id| tree.find(id).is_some() },
+            Role { names: &LABEL_NAMES, accepts: &|label| real(label.as_bytes()).is_none() },
+        ];
+        let mut unused = 0;
+        SideTable::open(file, roles, true)?.read(progress, |[id, label], class| {
+            match tree.find(id).map(|vertex| &mut names.label_of[vertex.index()]) {
+                Some(_) if label.is_empty() => {}
+                // A taxon has many names, of which the scientific one is shown.
+                Some(slot) if slot.is_none() || class == Some("scientific name") => {
+                    *slot = Some(names.labels.len() as u32);
+                    names.labels.push(label.as_bytes());
+                }
+                Some(_) if class.is_some() => {}
+                _ => unused += 1,
+            }
+            Ok(())
+        })?;
+        let name = file.path.display().to_string();
+        if names.labels.len() == 0 {
+            let message = format!(
+                "no row starts with a vertex of the tree; expected rows of vertex,name, or give {}",
+                file.flag
+            );
+            return Err(Error::input(&name, None, message));
+        }
+        if unused > 0 {
+            let rows = counted(unused, "row is", "rows are");
+            progress.notice(&format!(
+                "{name}: {rows} for no vertex of the tree, or for one already named"
+            ));
+        }
+        Ok(names)
+    }
+
+    /// A hash of who has which label, if any has one.
+    pub fn fingerprint(&self) -> Option<u64> {
+        let hash = |vertex: Vertex| {
+            Some(XxHash3_64::oneshot_with_seed(vertex.0.into(), self.label(vertex)?.as_bytes()))
+        };
+        (0..self.label_of.len() as u32).map(Vertex).filter_map(hash).reduce(u64::wrapping_add)
+    }
+
+    pub fn label(&self, vertex: Vertex) -> Option<&str> {
+        std::str::from_utf8(self.labels.get((*self.label_of.get(vertex.index())?)? as usize)).ok()
+    }
+
+    /// The id, and the label if there is one. Control characters would garble a terminal.
+    pub fn show(&self, vertex: Vertex) -> String {
+        let id = self.tree.id(vertex);
+        self.label(vertex)
+            .map_or(id.to_owned(), |label| format!("{id} ({label})"))
+            .replace(char::is_control, " ")
+    }
+
+    pub fn show_id(&self, id: &str) -> String {
+        self.tree.find(id).map_or(id.to_owned(), |vertex| self.show(vertex))
+    }
+
+    pub fn show_query(&self, vertex: &str, answer: &str) -> String {
+        format!(
+            "{} -> {}",
+            self.show_id(vertex),
+            if vertex == answer { "here".into() } else { self.show_id(answer) }
+        )
+    }
+
+    /// The one of `among` that has `text` as its id or else, in any case, as its label.
+    pub fn pick(
+        &self,
+        text: &str,
+        among: impl Iterator<Item = Vertex> + Clone,
+    ) -> Result<Option<Vertex>> {
+        if let Some(vertex) =
+            self.tree.find(text).filter(|&vertex| among.clone().any(|other| other == vertex))
+        {
+            return Ok(Some(vertex));
+        }
+        self.only(
+            text,
+            self.labelled(text).filter(|&vertex| among.clone().any(|other| other == vertex)),
+        )
+    }
+
+    /// The vertices that have `text` as their label, in any case.
+    fn labelled(&self, text: &str) -> impl Iterator<Item = Vertex> {
+        let lower = |vertex: Vertex| self.label(vertex).map(str::to_lowercase);
+        let index = self.by_label.get_or_init(|| {
+            let vertices = (0..self.label_of.len() as u32).into_par_iter().map(Vertex);
+            let mut index: Vec<_> =
+                vertices.filter_map(|vertex| Some((hash(&lower(vertex)?), vertex))).collect();
+            index.par_sort_unstable();
+            index
+        });
+        let text = text.to_lowercase();
+        let wanted = hash(&text);
+        let alike = index[index.partition_point(|entry| entry.0 < wanted)..]
+            .iter()
+            .take_while(move |entry| entry.0 == wanted);
+        alike.map(|entry| entry.1).filter(move |&vertex| lower(vertex).as_ref() == Some(&text))
+    }
+
+    fn only(&self, text: &str, vertices: impl Iterator<Item = Vertex>) -> Result<Option<Vertex>> {
+        match vertices.take(6).collect::<Vec<_>>()[..] {
+            [] => Ok(None),
+            [vertex] => Ok(Some(vertex)),
+            ref several => {
+                let ids: Vec<_> = several.iter().map(|&vertex| self.tree.id(vertex)).collect();
+                Err(Error::Invalid(format!(
+                    "{text:?} names several vertices ({}); give the id",
+                    ids.join(", ")
+                )))
+            }
+        }
+    }
+
+    /// The nearest spellings among these vertices' ids and labels, as the end of a message.
+    pub fn suggest(&self, text: &str, among: impl Iterator<Item = Vertex>) -> String {
+        did_you_mean(
+            text,
+            among.flat_map(|vertex| self.label(vertex).into_iter().chain([self.tree.id(vertex)])),
+        )
+    }
+
+    /// Whether `text` is the id or the label of a vertex.
+    pub fn knows(&self, text: &str) -> bool {
+        self.tree.find(text).is_some() || self.labelled(text).next().is_some()
+    }
+
+    /// Any vertex of the tree, by its id or its label.
+    pub fn resolve(&self, text: &str) -> Result<Vertex> {
+        match self.tree.find(text) {
+            Some(vertex) => Ok(vertex),
+            None if self.label_of.is_empty() => self.tree.vertex(text),
+            None => self.only(text, self.labelled(text))?.ok_or_else(|| Error::UnknownVertex {
+                id: text.to_owned(),
+                hint: self.suggest(text, self.tree.tables().shape.vertices()),
+            }),
+        }
+    }
+}
