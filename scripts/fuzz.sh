@@ -9,7 +9,8 @@ targets=("${@:2}")
   swc epanet ott adjacency paths detect store)
 
 seed() {
-  cp -f tests/cases/* tests/misread/* "$1"
+  cp -f tests/cases/* "$1"
+  cp -f tests/misread/* "$1"
   printf '<?xml version="1.0"?><graphml><graph><node id="a&amp;"><graph><node id="b"/></graph></node>%s' \
     '<edge source="a&#38;" target="b"><data><![CDATA[x]]></data></edge></graph></graphml>' >"$1/graphml"
   printf 'graph [ node [ id 1 label "&#233;" ] # c\nnode [ id 2 label "b" ] edge [ source 1 target 2 ] ]' >"$1/gml"

@@ -15,7 +15,8 @@ pub struct TableArgs {
     #[arg(long, value_name = "FILE")]
     pub profile: Option<PathBuf>,
     /// The profile's prediction and target columns, by name or by position from 1
-    #[arg(long, value_name = "A,B", requires = "profile", value_parser = ReadOptions::parse_columns)]
+    #[arg(long, value_name = "A,B", value_parser = ReadOptions::parse_columns)]
+    #[arg(requires = "profile")]
     profile_columns: Option<[String; 2]>,
     /// Labels to accept in place of ids: a table of `vertex,name`, or NCBI's names.dmp
     #[arg(long, value_name = "FILE")]

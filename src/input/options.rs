@@ -179,8 +179,7 @@ impl ReadOptions {
 
     /// The options that are set, by their config keys.
     pub(crate) fn overrides(&self) -> Map<String, Value> {
-        let Self { format, member, columns, header, delimiter, encoding, text_ids, none, comments } =
-            self;
+        let Self { format, member, columns, header, delimiter, encoding, .. } = self;
         let all = [
             ("format", json!(format.map(|format| format.to_string()))),
             ("member", json!(member)),
@@ -188,9 +187,9 @@ impl ReadOptions {
             ("header", json!(header)),
             ("delimiter", json!(delimiter.map(char::from))),
             ("encoding", json!(encoding)),
-            ("text_ids", json!(text_ids.then_some(true))),
-            ("none", json!(none)),
-            ("comments", json!(comments)),
+            ("text_ids", json!(self.text_ids.then_some(true))),
+            ("none", json!(self.none)),
+            ("comments", json!(self.comments)),
         ];
         all.into_iter()
             .filter(|(_, value)| !value.is_null())

@@ -333,6 +333,8 @@ fn each_fault_is_named() {
         ("graph [ node [ id 1 ] edge [ source 1 target 2 ] ]".into(), &["\"2\"", "not among"]),
         ("graph [ node [ id 1 ] ]\nnode [ id 2 ]".into(), &["line 2", "outside"]),
         ("*Vertices 3\n*Edges\n1 2\n2 4\n".into(), &["line 4", "vertex 4"]),
+        ("*Vertices 2\n1 a\n2 b\n1 2\n".into(), &["line 4", "`*Edges`"]),
+        ("*Vertices 3\n1 a\n".into(), &["truncated"]),
         ("*Vertices 2\n*Matrix\n0 1\n1\n".into(), &["3 cells"]),
         ("*Vertices 2\n*Edges\n1 2\n*Vertices 2\n".into(), &["line 4", "second network"]),
         (

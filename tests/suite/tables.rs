@@ -177,6 +177,7 @@ fn marks_for_no_vertex_and_for_comments_are_told_from_ids() {
     reads("id,parent\n1,0.0\n2,1.0\n", "--none 0", &["1", "2"]);
     reads("x -\n- -\nx y\n", "--none -", &["x", "y"]);
     assert_holds(&reads("1,-9999\n2,1\n3,1\n", "", &["-9999", "1", "2", "3"]), &["--none -9999"]);
+    reads("| from | to |\n|:--|---|\n| a | b |\n", "", &["a", "b"]);
     reads("1,2 # a, b\n2,3\n", "", &["1", "2", "3"]);
     assert_holds(&reads("from,to\nApt #1,Apt #2\n", "", &["Apt #1", "Apt #2"]), &["--comments"]);
     assert_eq!(reads("from,to\nApt #1,Apt #2\n", "--no-comments", &["Apt #1", "Apt #2"]), "");
@@ -193,6 +194,10 @@ fn a_first_line_of_sizes_is_no_edge() {
         let info = dir.write("t", format!("{top}\n{body}")).ok_json("kspine info t --json");
         assert!(info["edges"] == 43 && info["vertices"] == vertices, "{top}: {info}");
     }
+    assert_eq!(
+        dir.write("t", format!("nodes 41\nedges 43\n{body}")).ok_json("kspine info t --json")["vertices"],
+        41
+    );
     dir.write("t", format!("41 70\n{body}")).fails("kspine info t", &["truncated", "--header"]);
     assert_eq!(
         dir.write("t", format!("41 7\n{body}")).ok_json("kspine info t --json")["edges"],
@@ -211,6 +216,12 @@ fn tables_of_other_things_are_refused() {
         (path_of(9, "U\tV,1,2"), "--format adjacency"),
         (path_of(9, "v U") + &path_of(8, "e U V"), "lines of the edges"),
         (path_of(9, "keyU = 0.U"), "no two columns hold ids"),
+        (path_of(9, "U,V") + "Total,9\n", "line 10"),
+        (path_of(12, "U 3 4") + &path_of(8, "U V"), "line 13"),
+        (path_of(40, "U V") + "3 7 9\n", "line 41"),
+        (path_of(9, "[U, V],"), "punctuation"),
+        (path_of(9, "U -> V;"), "one field"),
+        ("#x.py\n# GMT Mon\n# \nNew York Troy\nTroy\n".into(), "blanks"),
         (path_of(9, "wordU"), "one field"),
         ("A line of prose and no more\n".into(), "no table"),
         ("  A B C\nA 4 0 1\nB 0 5 2\nC 1 2 9\n".into(), "dense array"),

@@ -122,11 +122,13 @@ impl Args {
             .transpose()?;
 
         let id = |vertex: Option<Vertex>| vertex.map(|vertex| tree.id(vertex));
+        let fitted =
+            self.tables.profile.as_ref().map(|_| format!("{:016x}", profile.fingerprint()));
         let settings = json!({
             "strategy": strategy,
             "prediction": id(prediction),
             "prior": prior.as_ref().map(|guesses| fingerprint(guesses)),
-            "profile": self.tables.profile.as_ref().map(|_| format!("{:016x}", profile.fingerprint())),
+            "profile": fitted,
             "target": id(target),
         });
         let search = match (prior, id(prediction)) {

@@ -7,7 +7,7 @@ use memchr::memmem;
 
 use crate::base::error::Result;
 use crate::base::words::excerpt;
-use crate::input::bytes::{Line, Place, Text, first_line, trim, whole_lines};
+use crate::input::bytes::{Line, Text, first_line, trim, whole_lines};
 use crate::input::hierarchy::Hierarchy;
 use crate::input::ids::{Key, KeyMaker, Keys, counts};
 use crate::input::job::{Facts, Job};
@@ -97,28 +97,42 @@ fn is_history(lists: &[Vec<Vec<u8>>], least_digits: usize) -> bool {
     commits.len() == lists.len() && 2 * continued.count() >= lists.len()
 }
 
+/// Whether each vertex has one line, if the lists are the whole file.
+fn is_closed(text: &Text<'_>, lists: &[Vec<Vec<u8>>]) -> Option<bool> {
+    let vertices: HashSet<_> = lists.iter().map(|list| &list[0]).collect();
+    let is_closed =
+        vertices.len() == lists.len() && lists.iter().flatten().all(|id| vertices.contains(id));
+    (text.complete && lists.len() < 1000).then_some(is_closed)
+}
+
+fn is_by_networkx(text: &Text<'_>) -> bool {
+    text.lines().nth(1).is_some_and(|line| line.text.starts_with(b"# GMT "))
+}
+
 pub fn is_marked(text: &Text<'_>) -> bool {
-    let by_networkx = text.lines().nth(1).is_some_and(|line| line.text.starts_with(b"# GMT "));
-    if by_networkx || text.has_extension(&["adjlist"]) {
+    if is_by_networkx(text) || text.has_extension(&["adjlist"]) {
         return true;
     }
     let style = Lists::new(text, None, None);
     let lists = style.sample(text);
-    let vertices: HashSet<_> = lists.iter().map(|list| &list[0]).collect();
-    let some_have = |length: usize| lists.iter().any(|list| list.len() == length);
+    if style.delimiter == BLANKS && is_history(&lists, 7) {
+        return true;
+    } else if is_closed(text, &lists) != Some(true) {
+        return false;
+    }
     // Rows of one length may be a table, whose weights happen to be ids as well.
     let marks = |line: Line<'_>| {
-        text.head[line.start.offset..line.next.offset]
-            .iter()
-            .filter(|&&byte| is_delimiter(byte, style.delimiter))
-            .count()
+        let bytes = text.head[line.start.offset..line.next.offset].iter();
+        bytes.filter(|&&byte| is_delimiter(byte, style.delimiter)).count()
     };
-    let marks: HashSet<_> = text.lines().filter(Line::is_content).take(1000).map(marks).collect();
-    let is_ragged = marks.len() > 1 && some_have(2) && lists.iter().any(|list| list.len() > 2);
-    let is_whole = text.complete && lists.len() < 1000 && vertices.len() == lists.len();
-    let is_closed = is_whole && lists.iter().flatten().all(|id| vertices.contains(id));
-    (style.delimiter == BLANKS && is_history(&lists, 7))
-        || (is_closed && (is_ragged || style.pointer == Some(b":")))
+    let is_ragged = text.lines().filter(Line::is_content).map(marks).collect::<HashSet<_>>().len()
+        > 1
+        && lists.iter().any(|list| list.len() == 2);
+    let arcs: HashSet<_> =
+        lists.iter().flat_map(|list| list[1..].iter().map(|other| [&list[0], other])).collect();
+    let is_mutual = lists.len() > 4 && arcs.iter().all(|&[a, b]| a != b && arcs.contains(&[b, a]));
+    style.pointer == Some(b":")
+        || (lists.iter().any(|list| list.len() > 2) && (is_ragged || is_mutual))
 }
 
 impl Body for Lists {
@@ -173,9 +187,17 @@ pub fn read(mut text: Text<'_>, keys: &Keys, job: &Job<'_>) -> Result<Facts> {
     let options = job.options;
     let lists = Lists::new(&text, options.delimiter, options.none.as_deref());
     let first = text.lines().find(Line::is_content).ok_or_else(|| text.no_edges())?;
-    let start: Place = if options.header == Some(true) { first.next } else { first.start };
+    let start = if options.header == Some(true) { first.next } else { first.start };
     let mut facts = Facts { details: vec![separated_by(lists.delimiter)], ..Facts::default() };
-    let is_history = is_history(&lists.sample(&text), 4);
+    let sample = lists.sample(&text);
+    let has_words = sample.iter().flatten().any(|id| counts(id).is_none());
+    let is_open = || is_by_networkx(&text) && is_closed(&text, &sample) == Some(false);
+    if options.format.is_none() && has_words && is_open() {
+        let message = "NetworkX gives each vertex one line, but this file does not, so its ids may \
+                       hold blanks; write it with another delimiter, or as GraphML";
+        return Err(text.error(None, message));
+    }
+    let is_history = is_history(&sample, 4);
     let mut read = |job: &Job<'_>| read_body(&mut text, start, &lists, keys, job);
     if is_history {
         let (totals, hierarchy) = Hierarchy::watch(job, read)?;

@@ -22,7 +22,8 @@ pub fn is_marked(text: &Text<'_>) -> bool {
 enum Section {
     /// Before the network, where any text is a title.
     Start,
-    Vertices,
+    /// With the number of its lines that have come.
+    Vertices(u64),
     /// `*Edges` or `*Arcs`.
     Pairs,
     /// `*Edgeslist` or `*Arcslist`.
@@ -82,7 +83,7 @@ impl Parser<'_> {
                 self.vertices = Some(check_vertex_count(vertices)?);
                 self.first_mode =
                     words.next().and_then(count).filter(|rows| (1..vertices).contains(rows));
-                Section::Vertices
+                Section::Vertices(0)
             }
             (b"*edges" | b"*arcs", Some(_)) => Section::Pairs,
             (b"*edgeslist" | b"*arcslist", Some(_)) => Section::Lists,
@@ -106,7 +107,14 @@ impl Parser<'_> {
         let mut words = words(line).skip_while(|word| word.ends_with(b":"));
         let mut vertex = || vertex_number(words.next().unwrap_or_default(), limit);
         match self.section {
-            Section::Vertices => {
+            Section::Vertices(lines) if lines == limit => {
+                return Err(format!(
+                    "more lines follow the {limit} vertices; is `*Edges` missing?"
+                )
+                .into());
+            }
+            Section::Vertices(lines) => {
+                self.section = Section::Vertices(lines + 1);
                 self.record.read(line, BLANKS, true);
                 let (number, label) = (vertex()?, self.record.get(1));
                 if number == self.labels.len() as u64 + 1 && check_id(label).is_ok() {
@@ -159,6 +167,9 @@ pub fn read(mut text: Text<'_>, keys: &Keys, job: &Job<'_>) -> Result<Facts> {
             }
         }
         parser.end_section()?;
+        if matches!(parser.section, Section::Vertices(_)) {
+            return Err("the file has no edges: it is truncated, or a partition".into());
+        }
         if !parser.is_labelled() {
             let details = vec!["vertices named by number".into()];
             return Ok(Facts { declared: parser.vertices, details, ..parser.batches.finish()? });

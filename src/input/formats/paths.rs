@@ -47,13 +47,13 @@ pub fn is_marked(text: &Text<'_>) -> bool {
     let below: Vec<_> = paths.iter().filter(|path| path.len() > 1).collect();
     let with_parent = below.iter().filter(|path| listed.contains(&path[..path.len() - 1])).count();
     let has_parents = with_parent > 0 && 2 * with_parent >= below.len();
-    match style.is_of_files() {
-        true => {
-            has_parents
-                || (style.column.is_none() && !below.is_empty() && share(text, is_one_file) >= 0.75)
-        }
-        false => keeps_tops_apart(&paths) && (has_parents || are_lineages(text, &style, &paths)),
+    if !style.is_of_files() {
+        return keeps_tops_apart(&paths) && (has_parents || are_lineages(text, &style, &paths));
     }
+    // A folder's name may well come again below it, but not in rows of two ids.
+    let is_nested =
+        below.iter().any(|path| path.len() > 2) || (!below.is_empty() && keeps_tops_apart(&paths));
+    has_parents || (style.column.is_none() && is_nested && share(text, is_one_file) >= 0.75)
 }
 
 /// Whether the line is the name of one file, and no row of a table.

@@ -120,7 +120,10 @@ impl<'a> Column<'a> {
 
     /// Whether it goes up by one from row to row.
     pub fn counts_rows(&self) -> bool {
-        let is_step = |pair: &[Option<Value<'_>>]| matches!(pair, [Some(Value::Number(a)), Some(Value::Number(b))] if b.checked_sub(*a) == Some(1));
+        let is_step = |pair: &[Option<Value<'_>>]| match *pair {
+            [Some(Value::Number(a)), Some(Value::Number(b))] => b.checked_sub(a) == Some(1),
+            _ => false,
+        };
         self.cells.len() > 2 && self.cells.windows(2).all(is_step)
     }
 

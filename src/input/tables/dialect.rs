@@ -153,7 +153,10 @@ impl Sample {
 
     /// Whether some id in the second column starts as a comment does, like a hashtag.
     pub fn has_marked_ids(&self) -> bool {
-        self.rows.iter().any(|row| matches!(row.fields.get(1), [b'#' | b'%', next, ..] if next.is_ascii_alphanumeric() || !next.is_ascii()))
+        self.rows.iter().any(|row| match row.fields.get(1) {
+            [b'#' | b'%', next, ..] => next.is_ascii_alphanumeric() || !next.is_ascii(),
+            _ => false,
+        })
     }
 
     /// Up to `most` rows from `start` on.

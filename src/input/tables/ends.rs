@@ -167,8 +167,8 @@ impl Ends {
                 .map_err(|fault| format!("{fault}; {INSIST}"))?;
             if ends.doubt.is_none() && !ends.is_named && is_stars(&link, evidence) {
                 ends.doubt = Some(format!(
-                    "the two columns make only stars or lone vertices, so they may not be the ends of \
-                     edges; if others are, name them with --columns: {}",
+                    "the two columns make only stars or lone vertices, so they may not be the \
+                     ends of edges; if others are, name them with --columns: {}",
                     list()
                 ));
             }

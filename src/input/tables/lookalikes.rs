@@ -4,6 +4,7 @@ use hashbrown::HashSet;
 
 use super::dialect::{Row, Sample};
 use super::first_row::shape;
+use super::sections::{second_section, stray_words};
 use crate::input::ids::{count, real, whole_number};
 use crate::input::lines::{BLANKS, opens_note};
 
@@ -15,7 +16,7 @@ pub fn other_shape(sample: &Sample, rows: &[Row]) -> Option<String> {
     let width = rows.first()?.fields.len();
     Some(if rows.len() == 2 && width > 4 && rows.iter().all(is_numbers) {
         "it seems to have an edge in each column, not in each row; transpose it".into()
-    } else if 2 * sample.rows.iter().filter(|row| row.fields.len() == 1).count()
+    } else if 2 * sample.rows.iter().filter(|row| row.fields.filled() == 1).count()
         > sample.rows.len().max(6)
     {
         "it is in no format that kspine knows, since most lines have one field; give --format or \
@@ -26,8 +27,13 @@ pub fn other_shape(sample: &Sample, rows: &[Row]) -> Option<String> {
             .into()
     } else if let Some(line) = second_section(rows) {
         format!(
-            "its rows change their shape at line {line}, as if vertices came before edges; keep \
-             only the edges"
+            "its rows change their shape at line {line}, as if it had several parts; keep only \
+             the edges"
+        )
+    } else if let Some(line) = stray_words(rows) {
+        format!(
+            "line {line} has words where the other rows have numbers, as a heading or a total \
+             does; remove it"
         )
     } else if is_tagged(rows) {
         "its lines start with a few words that each have their own number of fields, so it is no \
@@ -83,26 +89,6 @@ pub fn is_dense(sample: &Sample, rows: &[Row]) -> bool {
                 cell(i, j).is_some()
                     && (width > 8 || (cell(i, j) == cell(j, i) && cell(i, i) == Some(0.0)))
             }))
-}
-
-/// Where a list of vertices ends, if the rows are one and then a list of another shape.
-fn second_section(rows: &[Row]) -> Option<u64> {
-    let form = |row: &Row| (row.width(), whole_number(row.fields.get(1)).is_some());
-    let change = rows.iter().position(|row| form(row) != form(&rows[0]))?;
-    let (top, rest) = rows.split_at(change);
-    let listed: HashSet<_> = top.iter().map(|row| row.fields.get(0)).collect();
-    let is_new = |row: &Row| !listed.contains(row.fields.get(1));
-    let joins_listed = |row: &Row| listed.contains(row.fields.get(0)) && !is_new(row);
-    // A heading or a count may stand between the two.
-    let edges = rest.iter().filter(|row| joins_listed(row)).count();
-    let has_labels = 2 * top.iter().filter(|row| is_new(row)).count() > top.len();
-    (top.len() > 2
-        && listed.len() == top.len()
-        && has_labels
-        && edges > 1
-        && edges + 2 >= rest.len()
-        && top[0].width() > 1)
-        .then_some(rest[0].start.line)
 }
 
 /// Whether each line starts with the kind of its record, as in `v 1` and `e 1 2`.

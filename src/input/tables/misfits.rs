@@ -64,6 +64,33 @@ pub fn holds_lists(link: &Link<'_>) -> bool {
     })
 }
 
+/// Whether all of a column's values open a bracket, and whether all end in a mark that they did not
+/// open.
+fn punctuation(column: &Column<'_>) -> [bool; 2] {
+    let is_balanced = |text: &[u8]| {
+        text.iter().any(|byte| b"([".contains(byte)) == text.iter().any(|byte| b")]".contains(byte))
+    };
+    let opens = |text: &[u8]| matches!(text, [b'(' | b'[', ..]) && !is_balanced(text);
+    let ends = |text: &[u8]| {
+        matches!(text, [.., b':' | b';' | b',' | b'=']) || (!is_balanced(text) && !opens(text))
+    };
+    [texts(column).all(opens), texts(column).all(ends)].map(|all| all && column.kind == Kind::Text)
+}
+
+/// How many columns are the levels of a hierarchy, if those of text are, perhaps after a key.
+fn levels_among(columns: &[Column<'_>]) -> Option<usize> {
+    let names: Vec<_> = columns.iter().filter(|column| column.kind == Kind::Text).collect();
+    let names = &names[usize::from(names.first()?.is_unique())..];
+    let name = |column: &&Column<'_>, row: usize| match column.cells[row] {
+        Some(Value::Text(text)) => text.to_vec(),
+        _ => Vec::new(),
+    };
+    let paths: Vec<Vec<_>> = (0..names.get(2)?.cells.len())
+        .map(|row| names[..3].iter().map(|column| name(column, row)).collect())
+        .collect();
+    are_levels(paths.iter().map(|path| path.iter().map(Vec::as_slice))).then_some(names.len())
+}
+
 /// Why two columns that share no id are not the two sides of a bipartite graph, and what to do.
 pub fn not_bipartite(link: &Link<'_>, evidence: &Evidence<'_>) -> Option<String> {
     if link.strength > Strength::Apart {
@@ -71,65 +98,35 @@ pub fn not_bipartite(link: &Link<'_>, evidence: &Evidence<'_>) -> Option<String>
     }
     let ([a, b], columns) = (link.ends, evidence.columns);
     let rows = a.cells.len();
-    let all = |column: &Column<'_>, test: &dyn Fn(&[u8]) -> bool| {
-        column.kind == Kind::Text && texts(column).all(test)
-    };
-    let is_punctuated = |column| {
-        all(column, &|text| {
-            matches!(text, [b'(' | b'[', ..] | [.., b':' | b';' | b',' | b'=' | b')' | b']'])
-        })
-    };
     let is_path =
         |text: &[u8]| text.contains(&b';') || memchr::memmem::find(text, b" > ").is_some();
-    let names: Vec<_> = columns.iter().filter(|column| column.kind == Kind::Text).collect();
-    let name = |column: &Column<'_>, row: usize| match column.cells[row] {
-        Some(Value::Text(text)) => text.to_vec(),
-        _ => Vec::new(),
-    };
-    let paths: Vec<Vec<_>> =
-        (0..rows).map(|row| names.iter().map(|column| name(column, row)).collect()).collect();
-    let from = |first: usize| {
-        paths.iter().map(move |path| path.iter().skip(first).take(3).map(Vec::as_slice))
-    };
     let header = if evidence.header.is_some() { " --header" } else { "" };
 
-    Some(
-        if a.is_unique()
-            && rows > 1
-            && 2 * texts(b).filter(|text| is_path(text)).count() > b.distinct()
-        {
-            format!(
-                "column {} seems to hold paths down a hierarchy; if it does, and the columns are \
+    let fault = if a.is_unique()
+        && rows > 1
+        && 2 * texts(b).filter(|text| is_path(text)).count() > b.distinct()
+    {
+        format!(
+            "column {} seems to hold paths down a hierarchy; if it does, and the columns are \
              separated by tabs, give --format paths{header}",
-                b.index + 1
-            )
-        } else if names.len() > 2
-            && (are_levels(from(0)) || (names[0].is_unique() && are_levels(from(1))))
-        {
-            let keep = if names.len() == columns.len() && are_levels(from(0)) {
-                ""
-            } else {
-                "keep only those, and "
-            };
-            format!(
-                "its columns seem to be the levels of a hierarchy; if they are, {keep}give \
+            b.index + 1
+        )
+    } else if let Some(levels) = levels_among(columns) {
+        let keep = if levels == columns.len() { "" } else { "keep only those, and " };
+        format!(
+            "its columns seem to be the levels of a hierarchy; if they are, {keep}give \
                  --format paths{header}"
-            )
-        } else if is_punctuated(a) != is_punctuated(b)
-            && [a, b]
-                .into_iter()
-                .all(|end| !all(end, &|text| text.contains(&b'(') && text.ends_with(b")")))
-        {
-            "its ids seem to have punctuation around them; save the edges as CSV".into()
-        } else if a.is_unique()
-            && b.is_unique()
-            && rows > 4
-            && (a.kind != b.kind
-                || (evidence.complete && (columns.len() > 2 && a.kind == Kind::Text)))
-        {
-            "no id comes twice, so it seems to list vertices or something else, not edges".into()
-        } else {
-            return None;
-        },
-    )
+        )
+    } else if punctuation(a) != punctuation(b) {
+        "its ids seem to have punctuation around them; save the edges as CSV".into()
+    } else if a.is_unique()
+        && b.is_unique()
+        && rows > 4
+        && (a.kind != b.kind || (evidence.complete && (columns.len() > 2 && a.kind == Kind::Text)))
+    {
+        "no id comes twice, so it seems to list vertices or something else, not edges".into()
+    } else {
+        return None;
+    };
+    Some(fault)
 }

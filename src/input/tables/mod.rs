@@ -15,6 +15,7 @@ mod lookalikes;
 mod misfits;
 mod plan;
 mod roots;
+mod sections;
 mod side;
 mod side_columns;
 mod sizes;

@@ -2,9 +2,18 @@
 
 use super::dialect::{Row, Sample};
 use super::first_row::{is_named, recurs};
-use super::header::{Certainty, names_ends};
-use crate::input::ids::real;
+use super::header::{Certainty, name_words, names_ends};
+use crate::input::ids::{count, real};
+use crate::input::lines::Record;
 use crate::input::options::ReadOptions;
+
+/// Whether the row is like `nodes 200`.
+fn states_size(row: &Record) -> bool {
+    const WORDS: [&str; 7] = ["nodes", "vertices", "edges", "arcs", "links", "n", "m"];
+    let words = name_words(row.get(0));
+    words.last().is_some_and(|word| WORDS.contains(&word.as_str()))
+        && row.iter().any(|field| count(field).is_some())
+}
 
 /// How many leading rows are titles.
 pub fn count_titles(sample: &Sample, options: &ReadOptions) -> usize {
@@ -25,6 +34,8 @@ pub fn count_titles(sample: &Sample, options: &ReadOptions) -> usize {
             // A lone number or id is a broken edge, and must not vanish.
             let alone = fields.iter().find(|field| !field.is_empty()).unwrap_or_default();
             above_header || (real(alone).is_none() && !recurs(alone, &rows[index + 1..]))
+        } else if numeric && states_size(fields) {
+            true
         } else if above_header {
             numeric || fields.len() != width || row.set_apart || fields.filled() < fields.len()
         } else {

@@ -53,7 +53,11 @@ impl<'a> Top<'a> {
         let is_guess = judged == FirstRow::Edge && options.header.is_none();
         let (held, kind) = match Sizes::find(rows, sample.complete).filter(|_| is_guess) {
             Some(sizes) => (sizes.rows, First::Sizes(sizes)),
-            None => (usize::from(judged != FirstRow::Edge), First::Row(judged)),
+            None if judged == FirstRow::Edge => (0, First::Row(judged)),
+            None => (
+                1 + usize::from(header.is_some() && rest.first().is_some_and(is_rule)),
+                First::Row(judged),
+            ),
         };
         let mut notices = Vec::new();
         if titles > 0 {
@@ -100,6 +104,12 @@ impl<'a> Top<'a> {
             self.kind = First::Row(FirstRow::Header);
         }
     }
+}
+
+/// Whether the row is the line that Markdown and SQL shells draw under a header.
+fn is_rule(row: &Row) -> bool {
+    row.fields.iter().flatten().all(|byte| b"-=:+".contains(byte))
+        && row.fields.iter().any(|field| field.len() > 2)
 }
 
 /// Whether the first column has no name in the header, as R's row names have none.

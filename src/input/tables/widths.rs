@@ -7,12 +7,12 @@ use super::ends::columns_flag;
 use super::top::Top;
 use crate::base::error::Result;
 use crate::input::bytes::Text;
+use crate::input::ids::whole_number;
 use crate::input::lines::{BLANKS, Ids, Layout, Record};
 
-/// Fixes the layout's width if the rows have only one. Returns any notice.
+/// Fixes the layout's width if nearly all the rows have it. Returns any notice.
 pub fn fix_width(layout: &mut Layout, top: &Top<'_>, text: &Text<'_>) -> Result<Option<String>> {
     let (rows, _) = top.body();
-    let Some(first) = rows.first() else { return Ok(None) };
     let is_once_each =
         rows.iter().map(|row| row.fields.get(0)).collect::<HashSet<_>>().len() == rows.len();
     layout.width_remedy = if top.header.is_none() && layout.columns == [0, 1] && is_once_each {
@@ -29,16 +29,30 @@ pub fn fix_width(layout: &mut Layout, top: &Top<'_>, text: &Text<'_>) -> Result<
     let with_width = |width: usize| {
         rows.iter().filter(|row| row.fields.len() == width && !has_note(row)).count()
     };
-    let is_even = with_width(first.fields.len()) == rows.len();
+    let narrowest = rows.iter().map(|row| row.fields.len()).min().unwrap_or(0);
     let named = top
         .header
         .as_ref()
         .map(Record::len)
         .filter(|&width| layout.delimiter != BLANKS && 2 * with_width(width) > rows.len());
-    layout.width = Some(first.fields.len()).filter(|&width| is_even && width > 1);
+    // A few longer rows are held to the others, as later ones would be.
+    let least = if named.is_some() { rows.len() } else { rows.len() - rows.len() / 20 };
+    layout.width = Some(narrowest).filter(|&width| width > 1 && with_width(width) >= least);
 
+    let Some(width) = named else {
+        let is_longer = |row: &&Row| {
+            row.width() > narrowest.max(2)
+                && row.fields.iter().all(|field| whole_number(field).is_some())
+        };
+        let longer =
+            rows.iter().find(is_longer).filter(|_| layout.width.is_none() && top.header.is_none());
+        return Ok(longer.map(|row| format!(
+            "line {} has more numbers than others, which were passed over; if each row is a vertex \
+             and its neighbours, give --format adjacency",
+            row.start.line
+        )));
+    };
     // A delimiter in an id that is not quoted shows only as a field too many.
-    let Some(width) = named else { return Ok(None) };
     match rows.iter().find(|row| row.fields.len() > width && !layout.fits(&row.fields, width)) {
         Some(row) if layout.columns.contains(&(width - 1)) => {
             let message = format!(

@@ -1,0 +1,51 @@
+//! Files in which the edges are only one part.
+
+use hashbrown::HashSet;
+
+use super::dialect::Row;
+use super::first_row::recurs;
+use crate::input::ids::whole_number;
+use crate::input::lines::MISSING;
+
+/// Where the second part starts, if the rows are a few long runs of different shapes.
+pub fn second_section(rows: &[Row]) -> Option<u64> {
+    let form = |row: &Row| (row.width(), whole_number(row.fields.get(1)).is_some());
+    let runs: Vec<_> = rows.chunk_by(|a, b| form(a) == form(b)).collect();
+    // Headings and counts may stand between them.
+    let long: Vec<_> = runs.iter().filter(|run| run.len() > 2 && run[0].width() > 1).collect();
+    let [first, second, ..] = long[..] else { return None };
+    let listed: HashSet<_> = first.iter().map(|row| row.fields.get(0)).collect();
+    let is_known = |row: &Row, column: usize| listed.contains(row.fields.get(column));
+    let lists_vertices = listed.len() == first.len()
+        && second.iter().all(|row| is_known(row, 0) && is_known(row, 1));
+    let has_labels = 2 * first.iter().filter(|row| is_known(row, 1)).count() < first.len();
+    // A sorted adjacency list has runs too, but it has each vertex first only once.
+    let is_other_width =
+        first[0].width() != second[0].width() && second.iter().any(|row| is_known(row, 0));
+    (runs.len() <= 6 && ((lists_vertices && has_labels) || (is_other_width && first.len() > 9)))
+        .then_some(second[0].start.line)
+}
+
+/// A line of words at the top or the bottom of rows that otherwise start with two numbers.
+pub fn stray_words(rows: &[Row]) -> Option<u64> {
+    let top = rows.iter().position(|row| row.has_numbers([0, 1]))?;
+    let end = rows.iter().rposition(|row| row.has_numbers([0, 1]))? + 1;
+    let body = &rows[top..end];
+    if body.len() < 5 || body.iter().any(|row| !row.has_numbers([0, 1])) {
+        return None;
+    }
+    let is_word = |row: &Row, column: usize| {
+        let field = row.fields.get(column);
+        field.iter().any(u8::is_ascii_alphabetic)
+            && !field.iter().any(u8::is_ascii_digit)
+            && !MISSING.contains(&field)
+    };
+    // One vertex may be called `root`, if it is joined to the others.
+    let is_apart = |row: &Row| !recurs(row.fields.get(1), body) && row.width() > 1;
+    let is_once = |row: &Row| {
+        rows.iter().filter(|other| other.fields.get(0) == row.fields.get(0)).count() == 1
+    };
+    let heading = rows[..top].iter().find(|row| top > 1 || is_apart(row));
+    let mut strays = heading.into_iter().chain(&rows[end..]);
+    strays.find(|row| is_word(row, 0) && is_once(row)).map(|row| row.start.line)
+}
