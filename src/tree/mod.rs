@@ -1,4 +1,4 @@
-//! The DFS tree of a graph's largest component: its distances, and the direction oracle.
+//! The DFS tree of one component of a graph: its distances, and the direction oracle.
 //!
 //! Vertices are numbered in a preorder that visits the tallest child first. So a subtree is a range
 //! of numbers, and so is a *long path*, which follows tallest children down to a leaf. A walk to
@@ -73,7 +73,7 @@ pub struct ShapeTables {
     depths: Vec<u32>,
     /// Each vertex's node.
     nodes: Vec<Node>,
-    /// Each node's vertex, or `NONE` outside the largest component.
+    /// Each node's vertex, or `NONE` outside that component.
     vertices: Vec<Vertex>,
 }
 

@@ -242,7 +242,9 @@ fn hierarchies(plain: &Plain) -> Vec<(&'static str, Vec<String>, String)> {
         (
             "paths",
             classes.clone(),
-            "# Version 1\n".to_owned() + &each(all(), |v| format!("{v} - {}\n", classes[v])),
+            "# Version 1\n".to_owned()
+                + &format!("0 - {}\n", classes[1].replace(" >", "\u{a0}>"))
+                + &each(all(), |v| format!("{v} - {}\n", classes[v])),
         ),
         ("paths", taxa.clone(), leaves(&taxa, ";")),
     ]

@@ -219,6 +219,7 @@ fn tables_of_other_things_are_refused() {
         (path_of(9, "U,V") + "Total,9\n", "line 10"),
         (path_of(12, "U 3 4") + &path_of(8, "U V"), "line 13"),
         (path_of(40, "U V") + "3 7 9\n", "line 41"),
+        ("line,from,to\nname,(bus),(bus)\n".to_owned() + &path_of(9, "LU,U,V"), "line 2"),
         (path_of(9, "[U, V],"), "punctuation"),
         (path_of(9, "U -> V;"), "one field"),
         ("#x.py\n# GMT Mon\n# \nNew York Troy\nTroy\n".into(), "blanks"),

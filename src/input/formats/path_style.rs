@@ -67,6 +67,12 @@ impl Style {
 
     /// The names on a line. An absolute path's first name keeps its slash.
     pub fn names(&self, line: &[u8]) -> Result<Vec<Vec<u8>>, String> {
+        // No-break spaces come with pasted text.
+        let pasted = std::str::from_utf8(line)
+            .ok()
+            .filter(|_| !self.is_of_files() && holds(line, "\u{a0}".as_bytes()));
+        let mended = pasted.map(|line| line.replace('\u{a0}', " "));
+        let line = mended.as_ref().map_or(line, String::as_bytes);
         let field = |column| line.split(|&byte| byte == b'\t').nth(column).unwrap_or_default();
         let path = self.column.map_or(line, field);
         let path = after_number(path).filter(|_| self.numbered).unwrap_or(path);

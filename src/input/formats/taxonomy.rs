@@ -8,6 +8,7 @@ use crate::input::hierarchy::Hierarchy;
 use crate::input::ids::{Keys, counts};
 use crate::input::job::{Facts, Job};
 use crate::input::lines::{Layout, read_body};
+use crate::input::tables::normalized;
 
 fn first_two(line: &[u8]) -> impl Iterator<Item = &[u8]> {
     line.split(|&byte| byte == b'|').take(2).map(trim)
@@ -15,7 +16,9 @@ fn first_two(line: &[u8]) -> impl Iterator<Item = &[u8]> {
 
 /// Whether the text starts with Open Tree's header.
 pub fn is_open_tree(text: &Text<'_>) -> bool {
-    text.content().next().is_some_and(|line| first_two(line).eq([&b"uid"[..], b"parent_uid"]))
+    text.content()
+        .next()
+        .is_some_and(|line| first_two(line).map(normalized).eq(["uid", "parentuid"]))
 }
 
 pub fn read(mut text: Text<'_>, keys: &Keys, job: &Job<'_>) -> Result<Facts> {

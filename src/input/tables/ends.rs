@@ -9,6 +9,7 @@ use super::header::{Certainty, MAX_COLUMNS, Named, chosen, named_pairs, names_en
 use super::link::{Link, Strength};
 use super::lookalikes::{is_dense, other_shape};
 use super::misfits::{holds_lists, not_bipartite};
+use super::sections::stray_words;
 use super::top::Top;
 use crate::base::error::Result;
 use crate::base::words::excerpt;
@@ -118,7 +119,12 @@ impl Ends {
             };
             Self::chosen(choose(&evidence), &evidence, sample)
         };
-        ends.map_err(|message| text.error(None, message))
+        let ends = ends.map_err(|message| text.error(None, message))?;
+        stray_words(rows, ends.columns).filter(|_| !options.text_ids).map_or(Ok(ends), |line| {
+            let message = "the row has words where the others have numbers, as a heading or a \
+                           total does; remove it, or if it is an edge, give --text-ids";
+            Err(text.error(line, message))
+        })
     }
 
     fn told([a, b]: [usize; 2], header: Option<&Record>) -> Self {

@@ -4,7 +4,7 @@ use hashbrown::HashSet;
 
 use super::dialect::{Row, Sample};
 use super::first_row::shape;
-use super::sections::{second_section, stray_words};
+use super::sections::second_section;
 use crate::input::ids::{count, real, whole_number};
 use crate::input::lines::{BLANKS, opens_note};
 
@@ -29,11 +29,6 @@ pub fn other_shape(sample: &Sample, rows: &[Row]) -> Option<String> {
         format!(
             "its rows change their shape at line {line}, as if it had several parts; keep only \
              the edges"
-        )
-    } else if let Some(line) = stray_words(rows) {
-        format!(
-            "line {line} has words where the other rows have numbers, as a heading or a total \
-             does; remove it"
         )
     } else if is_tagged(rows) {
         "its lines start with a few words that each have their own number of fields, so it is no \
@@ -115,6 +110,12 @@ fn is_adjacency_list(sample: &Sample, rows: &[Row]) -> bool {
         || (is_padded && several < 3)
         || further().any(<[u8]>::is_empty)
     {
+        return false;
+    }
+    let is_named = |lone: &Row| {
+        rows.iter().any(|row| row.fields.iter().skip(1).any(|id| id == lone.fields.get(0)))
+    };
+    if several == 1 && !rows.iter().filter(|row| row.width() == 1).take(20).any(is_named) {
         return false;
     }
     let is_once_each = firsts.len() == rows.len();

@@ -25,6 +25,7 @@ mod widths;
 
 pub use dialect::{is_dump, separated_by};
 pub use edges::{looks_like_edges, read_table};
+pub use header::normalized;
 pub use misfits::are_levels;
 pub use roots::stray_mark;
 pub use side::{SideTable, TableFile};

@@ -3,7 +3,6 @@
 use hashbrown::HashSet;
 
 use super::dialect::Row;
-use super::first_row::recurs;
 use crate::input::ids::whole_number;
 use crate::input::lines::MISSING;
 
@@ -26,26 +25,25 @@ pub fn second_section(rows: &[Row]) -> Option<u64> {
         .then_some(second[0].start.line)
 }
 
-/// A line of words at the top or the bottom of rows that otherwise start with two numbers.
-pub fn stray_words(rows: &[Row]) -> Option<u64> {
-    let top = rows.iter().position(|row| row.has_numbers([0, 1]))?;
-    let end = rows.iter().rposition(|row| row.has_numbers([0, 1]))? + 1;
+/// A line of words above or below rows that otherwise have whole numbers for their two ends.
+pub fn stray_words(rows: &[Row], ends: [usize; 2]) -> Option<u64> {
+    let top = rows.iter().position(|row| row.has_numbers(ends))?;
+    let end = rows.iter().rposition(|row| row.has_numbers(ends))? + 1;
     let body = &rows[top..end];
-    if body.len() < 5 || body.iter().any(|row| !row.has_numbers([0, 1])) {
+    if body.len() < 5 || body.iter().any(|row| !row.has_numbers(ends)) {
         return None;
     }
-    let is_word = |row: &Row, column: usize| {
-        let field = row.fields.get(column);
-        field.iter().any(u8::is_ascii_alphabetic)
-            && !field.iter().any(u8::is_ascii_digit)
-            && !MISSING.contains(&field)
+    let times = |rows: &[Row], id: &[u8]| {
+        rows.iter().filter(|row| ends.iter().any(|&end| row.fields.get(end) == id)).count()
+    };
+    let is_stray = |row: &&Row| {
+        let first = row.fields.get(ends[0]);
+        let is_word =
+            !first.is_empty() && !first.iter().any(u8::is_ascii_digit) && !MISSING.contains(&first);
+        is_word && row.width() > 1 && times(rows, first) == 1
     };
     // One vertex may be called `root`, if it is joined to the others.
-    let is_apart = |row: &Row| !recurs(row.fields.get(1), body) && row.width() > 1;
-    let is_once = |row: &Row| {
-        rows.iter().filter(|other| other.fields.get(0) == row.fields.get(0)).count() == 1
-    };
-    let heading = rows[..top].iter().find(|row| top > 1 || is_apart(row));
-    let mut strays = heading.into_iter().chain(&rows[end..]);
-    strays.find(|row| is_word(row, 0) && is_once(row)).map(|row| row.start.line)
+    let headings =
+        rows[..top].iter().filter(|row| top > 1 || times(body, row.fields.get(ends[1])) == 0);
+    headings.chain(&rows[end..]).find(is_stray).map(|row| row.start.line)
 }
