@@ -115,7 +115,7 @@ impl<'a> Stores<'a> {
                 let path = staging.path().join("generated.mtx");
                 let mut file = File::create(&path).doing("create", &path)?;
                 generator.write(&mut file, &path.display().to_string(), self.sweep.progress)?;
-                builder.read(&path)
+                builder.read_from(File::open(&path).doing("open", &path)?, &generator.description)
             }),
         }
     }

@@ -113,6 +113,10 @@ pub fn is_marked(text: &Text<'_>) -> bool {
     if is_by_networkx(text) || text.has_extension(&["adjlist"]) {
         return true;
     }
+    let is_short = text.complete && text.content().nth(999).is_none();
+    if !is_short && !text.content().flatten().any(u8::is_ascii_alphabetic) {
+        return false;
+    }
     let style = Lists::new(text, None, None);
     let lists = style.sample(text);
     if style.delimiter == BLANKS && is_history(&lists, 7) {

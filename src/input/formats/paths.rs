@@ -21,6 +21,9 @@ fn share(text: &Text<'_>, test: impl Fn(&[u8]) -> bool) -> f64 {
 }
 
 pub fn is_marked(text: &Text<'_>) -> bool {
+    if !text.content().any(|line| line.iter().any(|byte| b">;|/\\".contains(byte))) {
+        return false;
+    }
     let style = Style::likeliest(text);
     let paths_in = |line: &[u8]| {
         line.split(|&byte| byte == b'\t').filter(|field| holds(field, &style.separator)).count()
