@@ -69,10 +69,10 @@ generate = { kind = "road", vertices = 5000 }
 name = "random"
 generate = { kind = "random", vertices = 3000 }
 CONFIG
-"$scripts/slurm-sweep.sh" "my study.toml" "on slurm" 3
+"$scripts/slurm-sweep.sh" "my study.toml" "100%j on slurm" 3
 is_done() { [ -z "$(squeue --noheader)" ]; }
 within_two_minutes is_done
 "$KSPINE" sweep "my study.toml" --out plain --quiet >/dev/null
-cmp plain/results.csv "on slurm/results.csv"
-[ "$(grep -c ': 0 distances to run' "on slurm/logs/gather.log")" = 2 ]
+cmp plain/results.csv "100%j on slurm/results.csv"
+[ "$(grep -c ': 0 distances to run' "100%j on slurm/logs/gather.log")" = 2 ]
 echo "Slurm: three shards and a gathering job gave the results of a plain sweep."

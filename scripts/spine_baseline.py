@@ -5,6 +5,8 @@ It reads what `kspine export tree`, `kspine export spines` and `kspine sample` p
 searches each pair against a simulated oracle. Only the searches are timed.
 """
 
+from __future__ import annotations
+
 import argparse
 import csv
 import json
@@ -21,7 +23,7 @@ def read_rows(path: Path) -> list[list[str]]:
 
 @dataclass
 class Spine:
-    parent: "Spine | None"
+    parent: Spine | None
     level: int
     path: list[int] = field(default_factory=list)
     anchor: int = 0  # The position on the parent spine from which the component hangs.

@@ -20,6 +20,18 @@
 //! | Count queries over many pairs | [`Experiment`], and the [`Row`]s that it gives |
 //!
 //! The library neither prints nor exits: it returns an [`Error`], and reports to a [`Progress`].
+//!
+//! # If your program uses rkyv
+//!
+//! kspine turns on rkyv's feature `pointer_width_64`, since a store's tables may be larger than
+//! 2 GiB. Cargo joins the features of a dependency, so your own rkyv 0.8 archives then get 64-bit
+//! pointers too, and those written without the feature can no longer be read. The features
+//! `pointer_width_16` and `pointer_width_32` cannot be used beside kspine.
+//!
+//! # Stores are mapped
+//!
+//! A [`Tree`] reads its store in place. kspine never changes a finished store, but if another
+//! program shortens one of its files while it is open, the process gets the signal `SIGBUS`.
 
 #![deny(missing_docs, unsafe_code)]
 

@@ -1,5 +1,6 @@
 //! What every other module may use: errors, progress events, random streams and small helpers.
 
+pub mod cells;
 pub mod cpu;
 pub mod error;
 pub mod memory;

@@ -1,4 +1,6 @@
-//! Pieces of messages.
+//! Pieces of messages, and of what people type.
+
+use std::borrow::Cow;
 
 /// `1234567` as `1,234,567`.
 pub fn grouped(number: u64) -> String {
@@ -58,4 +60,24 @@ pub fn did_you_mean<'a>(word: &str, known: impl IntoIterator<Item = &'a str>) ->
 pub fn unknown(what: &str, word: &str, known: &[&str]) -> String {
     let hint = did_you_mean(word, nearest(word, known.iter().copied()).into_iter().take(1));
     format!("unknown {what} {word:?} (known: {}){hint}", known.join(", "))
+}
+
+/// A count as people type it: `100000`, `100_000` or `1e5`.
+pub fn parse_count(text: &str) -> Option<u64> {
+    let text = text.trim().replace('_', "");
+    let is_exact = |real: &f64| real.fract() == 0.0 && (0.0..=(1u64 << 53) as f64).contains(real);
+    text.parse().ok().or_else(|| text.parse().ok().filter(is_exact).map(|real| real as u64))
+}
+
+/// Text for a terminal, which a control character from a file must not steer. Each but a line end
+/// and a tab is written as JSON would escape it.
+pub fn printable(text: &str) -> Cow<'_, str> {
+    let is_unsafe = |letter: char| letter.is_control() && !matches!(letter, '\n' | '\t');
+    if !text.contains(is_unsafe) {
+        return Cow::Borrowed(text);
+    }
+    let escape = |letter: char| {
+        if is_unsafe(letter) { format!("\\u{:04x}", letter as u32) } else { letter.into() }
+    };
+    text.chars().map(escape).collect()
 }

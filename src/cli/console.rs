@@ -7,8 +7,10 @@ use std::time::{Duration, Instant};
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 
 use super::timings::Timings;
+use crate::base::cells::Cells;
 use crate::base::parallel::lock;
 use crate::base::progress::{Progress, Stage};
+use crate::base::words::printable;
 
 /// A stage that ends sooner shows no bar.
 const PATIENCE: Duration = Duration::from_millis(200);
@@ -18,12 +20,14 @@ pub struct Console {
     shows_bars: bool,
     current: Mutex<Option<(Stage, Instant, ProgressBar)>>,
     pub timings: Timings,
+    /// How ids are written in CSV.
+    pub cells: Cells,
 }
 
 impl Console {
-    pub fn new(quiet: bool) -> Self {
+    pub fn new(quiet: bool, cells: Cells) -> Self {
         let shows_bars = !quiet && io::stderr().is_terminal();
-        Self { quiet, shows_bars, current: Mutex::default(), timings: Timings::new() }
+        Self { quiet, shows_bars, current: Mutex::default(), timings: Timings::new(), cells }
     }
 }
 
@@ -71,7 +75,7 @@ impl Progress for Console {
     }
 
     fn notice(&self, message: &str) {
-        let print = || drop(writeln!(io::stderr(), "{message}"));
+        let print = || drop(writeln!(io::stderr(), "{}", printable(message)));
         match &*lock(&self.current) {
             _ if self.quiet => {}
             Some((.., bar)) => bar.suspend(print),

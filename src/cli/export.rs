@@ -35,18 +35,24 @@ impl Args {
         let mut csv;
         match self.what {
             What::Tree => {
-                csv = Csv::stdout(&["vertex", "parent"])?;
+                csv = Csv::stdout(&["vertex", "parent"], console.cells)?;
                 for vertex in shape.vertices() {
-                    csv.row((tree.id(vertex), shape.parent(vertex).map(|parent| tree.id(parent))))?;
+                    csv.row((
+                        csv.id(tree.id(vertex)),
+                        shape.parent(vertex).map(|parent| csv.id(tree.id(parent))),
+                    ))?;
                 }
             }
             What::Spines => {
-                csv = Csv::stdout(&["vertex", "spine", "position", "parent_spine", "pathwidth"])?;
+                csv = Csv::stdout(
+                    &["vertex", "spine", "position", "parent_spine", "pathwidth"],
+                    console.cells,
+                )?;
                 for (number, spine) in spines.all().iter().enumerate() {
                     let parent = (spine.parent != SpineId::NONE).then_some(spine.parent.0);
                     for slot in spine.first..=spine.last {
                         csv.row((
-                            tree.id(spines.vertex(slot)),
+                            csv.id(tree.id(spines.vertex(slot))),
                             number,
                             slot - spine.first,
                             parent,

@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use super::console::Console;
+use super::signals;
 use crate::base::error::Result;
 use crate::input::{Format, ReadOptions, dataset_name};
 use crate::store::{Builder, Tree, parse_size};
@@ -68,6 +69,8 @@ struct Reading {
     /// Keep ids as text even if all are numbers, so that 01 and 1 differ
     #[arg(long)]
     text_ids: bool,
+    #[arg(from_global)]
+    raw_ids: bool,
 }
 
 impl GraphArgs {
@@ -89,6 +92,7 @@ impl GraphArgs {
             delimiter: reading.delimiter,
             encoding: reading.encoding.clone(),
             text_ids: reading.text_ids,
+            raw_ids: reading.raw_ids,
             none: reading.none.clone(),
             comments: (reading.comments || reading.no_comments).then_some(reading.comments),
         }
@@ -107,6 +111,9 @@ impl GraphArgs {
         }
         if let Some(root) = &self.reading.root {
             builder = builder.root(root);
+        }
+        if self.path.is_dir() {
+            signals::watch_store(&self.path);
         }
         if self.is_stdin() {
             builder.read_from(std::io::stdin(), "standard input")

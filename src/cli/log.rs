@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use super::output::{Csv, Packed};
+use crate::base::cells::Cells;
 use crate::base::error::Result;
 use crate::search::{Pair, Strategy};
 use crate::store::Tree;
@@ -15,13 +16,13 @@ pub struct PairLog<'a> {
 }
 
 impl<'a> PairLog<'a> {
-    pub fn create(path: &'a Path, strategies: &[Strategy]) -> Result<Self> {
+    pub fn create(path: &'a Path, strategies: &[Strategy], cells: Cells) -> Result<Self> {
         // A table of the user's may have the first three columns too, but hardly a strategy next.
         let start = |strategy: &Strategy| format!("{},{strategy}", COLUMNS.join(","));
         let file = Packed::create(path, &Strategy::ALL.iter().map(start).collect::<Vec<_>>())?;
         let header: Vec<_> =
             COLUMNS.into_iter().chain(strategies.iter().map(|strategy| strategy.name())).collect();
-        Ok(Self { csv: Csv::new(file, &path.display().to_string(), &header)?, path })
+        Ok(Self { csv: Csv::new(file, &path.display().to_string(), &header, cells)?, path })
     }
 
     pub fn add(&mut self, tree: &Tree, pairs: &[Pair], counts: &[Vec<u32>]) -> Result<()> {
@@ -29,7 +30,12 @@ impl<'a> PairLog<'a> {
         pairs.iter().enumerate().try_for_each(|(index, pair)| {
             row.clear();
             row.extend(counts.iter().map(|counts| counts[index]));
-            self.csv.row((tree.id(pair.prediction), tree.id(pair.target), pair.distance, &row))
+            self.csv.row((
+                self.csv.id(tree.id(pair.prediction)),
+                self.csv.id(tree.id(pair.target)),
+                pair.distance,
+                &row,
+            ))
         })
     }
 

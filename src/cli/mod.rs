@@ -24,7 +24,9 @@ use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
 
+use crate::base::cells::Cells;
 use crate::base::error::{Error, Result};
+use crate::base::words::printable;
 use console::Console;
 
 /// Search trees with predictions, and measure how many queries each strategy takes.
@@ -54,6 +56,9 @@ struct Cli {
     /// Show no progress and no notices
     #[arg(long, short, global = true, display_order = 901)]
     quiet: bool,
+    /// Write and read ids in CSV as they are, with no apostrophe before what could be a formula
+    #[arg(long, global = true, display_order = 902)]
+    raw_ids: bool,
 }
 
 #[derive(Subcommand)]
@@ -69,8 +74,10 @@ enum Command {
     Generate(generate::Args),
     Bench(bench::Args),
     /// Print a completion script for a shell
-    #[command(after_help = "Examples:\n  source <(kspine completions bash)\n  kspine completions \
-                            zsh > ~/.zfunc/_kspine")]
+    #[command(after_help = "\
+Examples:
+  eval \"$(kspine completions bash)\"
+  kspine completions zsh > ~/.zfunc/_kspine")]
     Completions {
         /// The shell
         shell: clap_complete::Shell,
@@ -107,7 +114,7 @@ impl Cli {
 /// Runs the command line.
 pub fn main() -> ExitCode {
     let cli = Cli::parse();
-    let console = Console::new(cli.quiet);
+    let console = Console::new(cli.quiet, Cells::new(cli.raw_ids));
     match cli.run(&console) {
         Ok(()) => ExitCode::SUCCESS,
         // Whoever read the output has all that they want.
@@ -118,7 +125,7 @@ pub fn main() -> ExitCode {
         }
         Err(error) => {
             signals::wait_if_ending();
-            let _ = writeln!(io::stderr(), "error: {error}");
+            let _ = writeln!(io::stderr(), "error: {}", printable(&error.to_string()));
             ExitCode::FAILURE
         }
     }

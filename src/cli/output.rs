@@ -1,9 +1,12 @@
 //! Writing results, to standard output or to a file that is compressed as its name says.
 
-use std::io::{self, Write};
+use std::borrow::Cow;
+use std::io::{self, IsTerminal, Write};
 use std::path::Path;
 
+use crate::base::cells::Cells;
 use crate::base::error::{Context, Error, Result};
+use crate::base::words::printable;
 use crate::disk::OutputFile;
 use crate::input::starts_with;
 use crate::report::Table;
@@ -16,8 +19,10 @@ pub fn stdout_error(error: io::Error) -> Error {
 }
 
 pub fn print(text: impl std::fmt::Display) -> Result<()> {
-    let mut out = io::BufWriter::new(io::stdout().lock());
-    write!(out, "{text}").and_then(|()| out.flush()).map_err(stdout_error)
+    let mut out = io::stdout().lock();
+    out.write_all(printable(&text.to_string()).as_bytes())
+        .and_then(|()| out.flush())
+        .map_err(stdout_error)
 }
 
 /// The first table goes without its title.
@@ -33,22 +38,31 @@ pub fn print_tables(tables: &[Table]) -> Result<()> {
 pub struct Csv<W: Write> {
     writer: csv::Writer<W>,
     action: String,
+    cells: Cells,
+    is_terminal: bool,
 }
 
 impl Csv<io::Stdout> {
-    pub fn stdout(header: &[&str]) -> Result<Self> {
-        Self::new(io::stdout(), STDOUT, header)
+    pub fn stdout(header: &[&str], cells: Cells) -> Result<Self> {
+        let is_terminal = io::stdout().is_terminal();
+        Ok(Self { is_terminal, ..Self::new(io::stdout(), STDOUT, header, cells)? })
     }
 }
 
 impl<W: Write> Csv<W> {
-    pub fn new(out: W, name: &str, header: &[&str]) -> Result<Self> {
+    pub fn new(out: W, name: &str, header: &[&str], cells: Cells) -> Result<Self> {
         // A row that starts with a bare `#` would read back as a comment.
         let writer =
             csv::WriterBuilder::new().comment(Some(b'#')).buffer_capacity(1 << 16).from_writer(out);
-        let mut csv = Self { writer, action: format!("write {name}") };
+        let mut csv = Self { writer, action: format!("write {name}"), cells, is_terminal: false };
         csv.row(header)?;
         Ok(csv)
+    }
+
+    /// The cell for an id.
+    pub fn id<'a>(&self, id: &'a str) -> Cow<'a, str> {
+        let cell = self.cells.write(id);
+        if self.is_terminal { printable(&cell).into_owned().into() } else { cell }
     }
 
     pub fn row(&mut self, row: impl serde::Serialize) -> Result<()> {

@@ -91,7 +91,7 @@ impl Args {
         let mut pair_log = self
             .log
             .as_deref()
-            .map(|path| PairLog::create(path, &experiment.strategies))
+            .map(|path| PairLog::create(path, &experiment.strategies, console.cells))
             .transpose()?;
 
         let tree = self.graph.open_with(Builder::new().scratch(&self.out), console)?;
@@ -146,7 +146,7 @@ pub fn prepare<'a>(out: &Path, datasets: impl IntoIterator<Item = &'a str>) -> R
 
 /// Writes a report's files and prints its tables.
 pub fn deliver(report: &Report, out: &Path, console: &Console) -> Result<()> {
-    let mut files = report.files()?;
+    let mut files = report.files(console.cells)?;
     files.push(console.timings.file());
     publish(out, &files, console)?;
     let printed = print_tables(&report.tables());

@@ -31,11 +31,11 @@ impl Args {
         let tree = self.graph.open(console)?;
         let experiment =
             Experiment::new().distances([self.distance]).samples(self.samples).seed(self.seed);
-        let mut csv = Csv::stdout(&["prediction", "target"])?;
+        let mut csv = Csv::stdout(&["prediction", "target"], console.cells)?;
         let mut print = |pairs: &[Pair], _: &[Vec<u32>]| {
-            pairs
-                .iter()
-                .try_for_each(|pair| csv.row((tree.id(pair.prediction), tree.id(pair.target))))
+            pairs.iter().try_for_each(|pair| {
+                csv.row((csv.id(tree.id(pair.prediction)), csv.id(tree.id(pair.target))))
+            })
         };
         experiment.strategies([]).progress(console).run_logged(&tree, Some(&mut print))?;
         csv.finish().map(drop)

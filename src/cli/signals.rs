@@ -1,9 +1,11 @@
-//! Leaving nothing behind on Ctrl-C and its like.
+//! Leaving nothing behind on Ctrl-C and its like, and naming the cause of a bus error.
 
-use std::sync::Mutex;
+use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Mutex, OnceLock};
 
-use rustix::process::{Pid, Signal, kill_process, kill_process_group};
+use nix::sys::signal::{SaFlags, SigAction, SigHandler, SigSet, sigaction};
+use rustix::process::{Pid, Signal, getpid, kill_process, kill_process_group};
 use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM, SIGXFSZ};
 use signal_hook::iterator::Signals;
 
@@ -16,6 +18,40 @@ pub static ORACLE: Mutex<Option<Pid>> = Mutex::new(None);
 
 static ENDING: AtomicBool = AtomicBool::new(false);
 
+/// A thread has touched a part of a mapped file that is no longer there.
+static FAULTED: AtomicBool = AtomicBool::new(false);
+
+/// The store that the command was given.
+static STORE: OnceLock<PathBuf> = OnceLock::new();
+
+/// Names this store if a bus error comes.
+pub fn watch_store(path: &Path) {
+    STORE.get_or_init(|| path.to_owned());
+}
+
+/// The thread cannot go on, so it waits here while the thread that handles signals ends the
+/// process.
+extern "C" fn on_bus_error(_: std::ffi::c_int) {
+    FAULTED.store(true, Ordering::SeqCst);
+    let _ = kill_process(getpid(), Signal::TERM);
+    loop {
+        nix::unistd::pause();
+    }
+}
+
+fn report_bus_error() -> ! {
+    let store =
+        STORE.get().map_or("a store".into(), |path| format!("the store {}", path.display()));
+    let message = format!(
+        "error: a file of {store} was cut short or became unreadable while it was in use; another \
+         process may have truncated it, or its disk may have gone\n"
+    );
+    // The thread that waits may hold the lock on standard error.
+    let _ = rustix::io::write(rustix::stdio::stderr(), message.as_bytes());
+    signal_hook::low_level::exit(1)
+}
+
+#[allow(unsafe_code)]
 pub fn install() -> Result<()> {
     let failed = |error| Error::io("handle signals", error);
     // Catching SIGXFSZ makes a file size limit an ordinary write error.
@@ -24,6 +60,10 @@ pub fn install() -> Result<()> {
     if std::io::IsTerminal::is_terminal(&std::io::stderr()) {
         signals.add_signal(SIGHUP).map_err(failed)?;
     }
+    let action =
+        SigAction::new(SigHandler::Handler(on_bus_error), SaFlags::empty(), SigSet::empty());
+    // SAFETY: the handler only stores to an atomic and makes system calls that are safe in one.
+    unsafe { sigaction(nix::sys::signal::SIGBUS, &action) }.map_err(|code| failed(code.into()))?;
     let handler = move || {
         let Some(signal) = signals.forever().find(|&signal| signal != SIGXFSZ) else { return };
         ENDING.store(true, Ordering::SeqCst);
@@ -32,6 +72,9 @@ pub fn install() -> Result<()> {
                 .or_else(|_| kill_process(oracle, Signal::TERM));
         }
         remove_all_staging();
+        if FAULTED.load(Ordering::SeqCst) {
+            report_bus_error();
+        }
         // Dying of the signal, rather than exiting, is what stops a calling script too.
         let _ = signal_hook::low_level::emulate_default_handler(signal);
     };

@@ -34,7 +34,7 @@ pub struct Args {
     /// Check the config, and do nothing else
     #[arg(long, conflicts_with_all = ["shard", "dry_run"])]
     check: bool,
-    /// Take only the datasets with these names
+    /// Run only the datasets with these names. The report still has all that is finished
     #[arg(long, value_name = "A,B", value_delimiter = ',')]
     only: Vec<String>,
     /// The memory budget, overriding the config's
@@ -49,6 +49,7 @@ impl Args {
     pub fn run(self, console: &Console) -> Result<()> {
         console.timings.watch();
         let config = Config::read(&self.config, &self.only)?;
+        config.notices.iter().for_each(|notice| console.notice(notice));
         let out = self.out.unwrap_or_else(|| {
             Path::new(DEFAULT_OUT).join(self.config.file_stem().unwrap_or_default())
         });

@@ -32,12 +32,7 @@ pub fn table(
     (flag, columns): (&'static str, &Option<[String; 2]>),
     options: &ReadOptions,
 ) -> Option<TableFile> {
-    Some(TableFile {
-        path: path.clone()?,
-        columns: columns.clone(),
-        flag,
-        encoding: options.encoding.clone(),
-    })
+    Some(TableFile::new(path.clone()?, (flag, columns.clone()), options))
 }
 
 impl TableArgs {

@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use super::console::Console;
 use super::output::print;
+use super::signals::watch_store;
 use crate::base::error::Result;
 use crate::store::Builder;
 
@@ -20,6 +21,7 @@ pub struct Args {
 
 impl Args {
     pub fn run(self, console: &Console) -> Result<()> {
+        watch_store(&self.store);
         let scratch = self.scratch.unwrap_or_else(std::env::temp_dir);
         Builder::new().scratch(scratch).progress(console).verify(&self.store)?;
         print(format!("{} is whole\n", self.store.display()))

@@ -10,8 +10,8 @@ use std::path::{Path, PathBuf};
 
 use twox_hash::XxHash3_64;
 
-use super::folder_of;
-use super::scratch::{Staging, locked};
+use super::scratch::Staging;
+use super::support::{flush, folder_of, take_turn};
 use crate::base::error::{Context, Error, Result};
 use crate::base::progress::Progress;
 
@@ -34,13 +34,26 @@ fn read_ledger(folder: &Path) -> Result<Vec<String>> {
     }
 }
 
+/// Whether two names are one file, as `Roads.svg` and `roads.svg` are on a disk that ignores case.
+fn is_same(folder: &Path, a: &str, b: &str) -> bool {
+    // Some network disks have no steady inode numbers, so this goes by the listing.
+    let is_listed = |name: &str| {
+        fs::read_dir(folder).into_iter().flatten().flatten().any(|entry| entry.file_name() == name)
+    };
+    a == b
+        || (a.eq_ignore_ascii_case(b)
+            && [a, b].iter().all(|name| folder.join(name).exists())
+            && !(is_listed(a) && is_listed(b)))
+}
+
 /// Fails if a file of the user's stands in `folder` under one of `names`.
 pub fn check_outputs<'a>(folder: &Path, names: impl IntoIterator<Item = &'a str>) -> Result<()> {
     for name in names {
         let path = folder.join(name);
         // The ledger is read second, because a concurrent writer lists a file before placing it.
         if path.symlink_metadata().is_ok()
-            && !(path.is_file() && read_ledger(folder)?.iter().any(|entry| name_in(entry) == name))
+            && !(path.is_file()
+                && read_ledger(folder)?.iter().any(|entry| is_same(folder, name_in(entry), name)))
         {
             return Err(Error::Occupied { path });
         }
@@ -52,9 +65,9 @@ pub fn check_outputs<'a>(folder: &Path, names: impl IntoIterator<Item = &'a str>
 /// replaced until all are written.
 pub fn publish(folder: &Path, files: &[(String, Vec<u8>)], progress: &dyn Progress) -> Result<()> {
     let staging = Staging::new(folder)?;
-    let _turn = locked(&folder.join(LOCK))?;
+    let _turn = take_turn(&folder.join(LOCK))?;
     check_outputs(folder, files.iter().map(|(name, _)| name.as_str()))?;
-    let is_new = |name: &str| files.iter().any(|(new, _)| new == name);
+    let is_new = |name: &str| files.iter().any(|(new, _)| is_same(folder, new, name));
 
     let ledger = read_ledger(folder)?;
     let mut kept: Vec<String> = files.iter().map(|(name, content)| entry(name, content)).collect();
@@ -65,7 +78,10 @@ pub fn publish(folder: &Path, files: &[(String, Vec<u8>)], progress: &dyn Progre
     for name in names.into_iter().filter(|name| !name.contains('/')) {
         let Ok(content) = fs::read(folder.join(name)) else { continue };
         let found = entry(name, &content);
-        match (ledger.contains(&found), is_new(name)) {
+        let is_listed = |old: &String| {
+            is_same(folder, name_in(old), name) && *old == entry(name_in(old), &content)
+        };
+        match (ledger.iter().any(is_listed), is_new(name)) {
             (true, true) => {}
             (true, false) => outdated.push(name),
             (false, true) => edited.push(name),
@@ -80,20 +96,24 @@ pub fn publish(folder: &Path, files: &[(String, Vec<u8>)], progress: &dyn Progre
     let ledger = (LEDGER.to_owned(), (kept.join("\n") + "\n").into_bytes());
     let mut moves = Vec::new();
     for (name, content) in std::iter::once(&ledger).chain(files) {
-        let write = |mut file: File| file.write_all(content).and_then(|()| file.sync_all());
+        let write = |mut file: File| file.write_all(content).and_then(|()| flush(&file));
         File::create(staging.path().join(name))
             .and_then(write)
             .doing("write", &folder.join(name))?;
         moves.push((name.as_str(), folder.join(name)));
     }
-    for name in edited {
+    // Two of the names may be one file.
+    for name in edited.into_iter().filter(|name| folder.join(name).exists()) {
         let mut spares = (1..).map(|n| folder.join(format!("edited-{n}-{name}")));
         let spare = spares.find(|path| !path.exists()).unwrap_or_default();
         fs::rename(folder.join(name), &spare).doing("set aside", &folder.join(name))?;
         progress.notice(&format!("{name} had been edited; it is kept as {}", spare.display()));
     }
     staging.move_files(&moves)?;
-    outdated.iter().try_for_each(|name| fs::remove_file(folder.join(name)).doing("remove", folder))
+    outdated
+        .iter()
+        .filter(|name| folder.join(name).exists())
+        .try_for_each(|name| fs::remove_file(folder.join(name)).doing("remove", folder))
 }
 
 /// A single streamed output, which takes its name when it is finished.
@@ -126,7 +146,7 @@ impl OutputFile {
 
     pub fn finish(self) -> Result<()> {
         let Some(staging) = self.staging else { return Ok(()) };
-        self.file.sync_all().doing("write", &self.path)?;
+        flush(&self.file).doing("write", &self.path)?;
         staging.move_files(&[("file", self.path)])
     }
 }

@@ -1,50 +1,46 @@
 //! Scratch space that outlives no run.
 //!
 //! Bulk scratch files have no name, so the system reclaims them however the process ends. Outputs
-//! are assembled in a staging folder and renamed into place. Its owner holds a lock in it, which is
-//! how the next run tells a live folder from one that a killed run left.
+//! are assembled in a staging folder and renamed into place. The next run removes a folder that a
+//! killed one left.
 
 use std::fs::{self, File};
 use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::Mutex;
+use std::time::Duration;
 
+use super::owner::{is_abandoned, own_prefix};
+use super::support::{flush, lock_file, try_lock};
 use crate::base::error::{Context, Error, Result};
 use crate::base::parallel::lock;
 
-const PREFIX: &str = ".kspine-scratch-";
-
-/// This process's staging folders, for a signal handler to remove.
-static LIVE: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
+/// This process's staging folders with their lock files, for a signal handler to remove.
+static LIVE: Mutex<Vec<(PathBuf, File)>> = Mutex::new(Vec::new());
 
 /// A file without a name in `folder`.
 pub fn anonymous_file(folder: &Path) -> Result<File> {
     tempfile::tempfile_in(folder).doing("create a scratch file in", folder)
 }
 
-fn lock_file(path: &Path) -> io::Result<File> {
-    File::options().create(true).truncate(false).write(true).open(path)
-}
-
-/// Waits for the exclusive lock on `path`, which lasts as long as the returned file.
-pub fn locked(path: &Path) -> Result<File> {
-    lock_file(path).and_then(|file| file.lock().map(|()| file)).doing("lock", path)
-}
-
-fn is_staging(name: &std::ffi::OsStr) -> bool {
-    name.as_encoded_bytes().starts_with(PREFIX.as_bytes())
-}
-
 /// Removes the staging folders in `folder` whose owners are dead. Failures are left for next time.
 pub fn sweep_stale(folder: &Path) {
     for entry in fs::read_dir(folder).into_iter().flatten().flatten() {
-        if is_staging(&entry.file_name())
-            && entry.file_type().is_ok_and(|kind| kind.is_dir())
-            && !lock(&LIVE).contains(&entry.path())
-            && let Ok(file) = lock_file(&entry.path().join("lock"))
-            && file.try_lock().is_ok()
-        {
-            let _ = fs::remove_dir_all(entry.path());
+        if entry.file_type().is_ok_and(|kind| kind.is_dir()) && is_abandoned(&entry.path()) {
+            remove(&entry.path());
+        }
+    }
+}
+
+/// Removes a staging folder, in which this process must have no file open: NFS would keep it.
+fn remove(folder: &Path) {
+    // Another thread may add a file meanwhile, and a network may take a moment to close one.
+    for wait in [1, 10, 100, 400] {
+        match fs::remove_dir_all(folder) {
+            Err(error) if error.kind() != io::ErrorKind::PermissionDenied && folder.exists() => {
+                std::thread::sleep(Duration::from_millis(wait))
+            }
+            _ => return,
         }
     }
 }
@@ -52,10 +48,10 @@ pub fn sweep_stale(folder: &Path) {
 /// Removes this process's staging folders, and blocks new ones and renames out of them for good.
 /// For a process that is about to exit.
 pub fn remove_all_staging() {
-    let live = lock(&LIVE);
-    for path in live.iter() {
-        // Another thread may add a file while the folder is being emptied.
-        let _ = (0..3).any(|_| fs::remove_dir_all(path).is_ok());
+    let mut live = lock(&LIVE);
+    for (path, file) in live.drain(..) {
+        drop(file);
+        remove(&path);
     }
     std::mem::forget(live);
 }
@@ -64,29 +60,24 @@ pub fn remove_all_staging() {
 pub struct Staging {
     root: PathBuf,
     content: PathBuf,
-    _lock: File,
 }
 
 impl Staging {
     pub fn new(folder: &Path) -> Result<Self> {
         fs::create_dir_all(folder).doing("create the folder", folder)?;
         sweep_stale(folder);
-        let attempt = || {
+        let create = || {
             let mut live = lock(&LIVE);
-            let root = tempfile::Builder::new().prefix(PREFIX).tempdir_in(folder)?;
+            let root = tempfile::Builder::new().prefix(&own_prefix()).tempdir_in(folder)?;
+            // Where locks work, this keeps an earlier release from taking the folder for stale.
             let file = lock_file(&root.path().join("lock"))?;
-            file.lock()?;
+            try_lock(&file)?;
             fs::create_dir(root.path().join("new"))?;
             let root = folder.join(root.keep().file_name().unwrap_or_default());
-            live.push(root.clone());
-            Ok(Self { content: root.join("new"), root, _lock: file })
+            live.push((root.clone(), file));
+            Ok(Self { content: root.join("new"), root })
         };
-        // Between its creation and its lock, another process may take the folder for stale.
-        let swept = |made: &io::Result<Self>| {
-            made.as_ref().is_err_and(|error| error.kind() == io::ErrorKind::NotFound)
-        };
-        let made = (0..20).map(|_| attempt()).find(|made| !swept(made)).unwrap_or_else(attempt);
-        made.doing("write in the folder", folder)
+        create().doing("write in the folder", folder)
     }
 
     /// The folder to fill.
@@ -105,7 +96,7 @@ impl Staging {
     /// Puts the whole staged folder at `to`. What was there goes with the staging folder.
     pub fn replace_folder(self, to: &Path) -> Result<()> {
         let _whole = lock(&LIVE);
-        File::open(&self.content).and_then(|folder| folder.sync_all()).doing("write", to)?;
+        File::open(&self.content).and_then(|folder| flush(&folder)).doing("write", to)?;
         let Err(error) = fs::rename(&self.content, to) else { return Ok(()) };
         if !to.is_dir() {
             return Err(Error::io(format!("create {}", to.display()), error));
@@ -123,8 +114,9 @@ impl Staging {
 
 impl Drop for Staging {
     fn drop(&mut self) {
-        let _ = fs::remove_dir_all(&self.root);
-        lock(&LIVE).retain(|path| *path != self.root);
+        let mut live = lock(&LIVE);
+        live.retain(|(path, _)| *path != self.root);
+        remove(&self.root);
     }
 }
 

@@ -18,6 +18,7 @@ use twox_hash::XxHash3_64;
 
 use super::advice;
 use super::scratch::anonymous_file;
+use super::support::flush;
 use crate::base::error::{Context, Error, Result};
 use crate::base::progress::{Progress, stage};
 
@@ -279,7 +280,7 @@ impl SealedWriter {
             file.write_all(bytemuck::bytes_of(&header))?;
             file.flush()?;
             if durable {
-                file.get_ref().sync_all()?;
+                flush(file.get_ref())?;
             }
             Ok(Bytes::Mapped(map(file.get_ref())?, Some(file.into_parts().0)))
         };

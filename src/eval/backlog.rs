@@ -96,7 +96,7 @@ impl<'a> Backlog<'a> {
             let row = |(&strategy, group): (_, &[_])| {
                 let mut tally = Tally::new()?;
                 group.iter().try_for_each(|&((_, _, queries), times)| tally.add(queries, times))?;
-                Ok(tally.row(distance, strategy, population))
+                Ok(tally.overall().at(distance, strategy, population))
             };
             experiment.strategies.iter().zip(&mut groups).map(row).collect()
         });

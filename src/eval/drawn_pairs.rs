@@ -148,8 +148,10 @@ impl Experiment<'_> {
             if let Some(population) = population {
                 let rows = tallies.iter().zip(&self.strategies);
                 done(
-                    rows.map(|(tally, &strategy)| tally.row(distance, strategy, population))
-                        .collect(),
+                    rows.map(|(tally, &strategy)| {
+                        tally.overall().at(distance, strategy, population)
+                    })
+                    .collect(),
                 )?;
                 tallies = new_tallies()?;
             }

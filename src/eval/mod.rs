@@ -14,6 +14,6 @@ mod stats;
 pub use draws::BATCH;
 pub use experiment::{Experiment, Log};
 pub use given::Given;
-pub use own_pairs::{Overall, OwnPairs};
+pub use own_pairs::OwnPairs;
 pub use settings::{Distances, Samples};
-pub use stats::Row;
+pub use stats::{Overall, Row};

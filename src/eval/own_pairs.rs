@@ -10,24 +10,11 @@ use super::experiment::{Experiment, Log};
 use super::given::Given;
 use super::pairs::Levels;
 use super::pool;
-use super::stats::{Row, Tally};
+use super::stats::{Overall, Row, Tally};
 use crate::base::error::Result;
 use crate::base::progress::stage;
 use crate::search::{Pair, Searcher, Strategy};
 use crate::store::Tree;
-
-/// One strategy's queries over all the pairs of a file.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Overall {
-    pub samples: u64,
-    pub mean: f64,
-    pub stderr: f64,
-    pub min: u64,
-    pub p50: u64,
-    pub p90: u64,
-    pub p99: u64,
-    pub max: u64,
-}
 
 #[derive(Clone, Default, Serialize, Deserialize)]
 pub struct OwnPairs {
@@ -101,12 +88,9 @@ fn summarize(tree: &Tree, times: &[((u32, Strategy, u32), u64)]) -> Result<OwnPa
                 tally.add(queries, times)?;
                 total.add(queries, times)?;
             }
-            rows.push(tally.row(distance, strategy, population));
+            rows.push(tally.overall().at(distance, strategy, population));
         }
     }
-    let overall = |(strategy, total): (Strategy, Tally)| {
-        let Row { samples, mean, stderr, min, p50, p90, p99, max, .. } = total.row(0, strategy, 0);
-        (strategy, Overall { samples, mean, stderr, min, p50, p90, p99, max })
-    };
+    let overall = |(strategy, total): (Strategy, Tally)| (strategy, total.overall());
     Ok(OwnPairs { rows, overall: totals.into_iter().map(overall).collect() })
 }

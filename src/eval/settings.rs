@@ -5,6 +5,7 @@ use std::ops::RangeInclusive;
 use std::str::FromStr;
 
 use crate::base::error::{Error, Result};
+use crate::base::words::parse_count;
 
 /// How many pairs to search at each distance. Parses from a number or `all`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -35,8 +36,8 @@ impl FromStr for Samples {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self> {
-        match text.trim().replace('_', "").parse() {
-            Ok(count @ 1..) => Ok(Self::Count(count)),
+        match parse_count(text) {
+            Some(count @ 1..) => Ok(Self::Count(count)),
             _ if text.trim().eq_ignore_ascii_case("all") => Ok(Self::All),
             _ => Err(Error::Invalid(format!(
                 "{text:?} is not a number of samples; give 1 or more, or `all`"

@@ -6,16 +6,38 @@ use serde::{Deserialize, Serialize};
 use crate::base::error::{Error, Result};
 use crate::search::Strategy;
 
-/// One strategy's queries at one distance: a row of `results.csv`.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[non_exhaustive]
-pub struct Row {
-    /// The distance from the prediction to the target.
-    pub distance: u64,
-    /// The strategy.
-    pub strategy: Strategy,
-    /// The exact number of ordered pairs at this distance in the tree.
-    pub pairs: u64,
+/// Gives `Row` and `Overall` their statistics from one list. A row has them as fields of its own,
+/// since it is public and is written as flat CSV.
+macro_rules! statistics {
+    ($($(#[$doc:meta])* pub $field:ident: $kind:ty,)*) => {
+        /// One strategy's queries at one distance: a row of `results.csv`.
+        #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+        #[non_exhaustive]
+        pub struct Row {
+            /// The distance from the prediction to the target.
+            pub distance: u64,
+            /// The strategy.
+            pub strategy: Strategy,
+            /// The exact number of ordered pairs at this distance in the tree.
+            pub pairs: u64,
+            $($(#[$doc])* pub $field: $kind,)*
+        }
+
+        /// The statistics of some searches, such as those of all the pairs of a file.
+        #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+        pub struct Overall {
+            $(pub $field: $kind,)*
+        }
+
+        impl Overall {
+            pub fn at(self, distance: u32, strategy: Strategy, pairs: u64) -> Row {
+                Row { distance: distance.into(), strategy, pairs, $($field: self.$field,)* }
+            }
+        }
+    };
+}
+
+statistics! {
     /// The pairs that were searched.
     pub samples: u64,
     /// The mean of their queries.
@@ -67,7 +89,7 @@ impl Tally {
     }
 
     /// There must be at least one sample.
-    pub fn row(&self, distance: u32, strategy: Strategy, pairs: u64) -> Row {
+    pub fn overall(&self) -> Overall {
         let samples = self.histogram.len();
         let n = u128::from(samples);
         // Deviations are taken from the mean's whole part, which keeps them exact and small.
@@ -80,10 +102,7 @@ impl Tally {
             let quantile = ((n * percent).div_ceil(100) as f64 - 0.5) / n as f64;
             self.histogram.value_at_quantile(quantile).clamp(self.min, self.max)
         };
-        Row {
-            distance: distance.into(),
-            strategy,
-            pairs,
+        Overall {
             samples,
             mean: self.sum as f64 / n as f64,
             stderr: (variance / n as f64).sqrt(),
@@ -100,12 +119,12 @@ impl Tally {
 mod tests {
     use super::*;
 
-    fn row(counts: &[u32]) -> Row {
+    fn row(counts: &[u32]) -> Overall {
         let mut tally = Tally::new().unwrap();
         frequencies(counts)
             .into_iter()
             .for_each(|(queries, times)| tally.add(queries, times).unwrap());
-        tally.row(0, Strategy::Trace, 1)
+        tally.overall()
     }
 
     #[test]

@@ -141,6 +141,9 @@ pub struct ReadOptions {
     pub none: Option<String>,
     /// Whether a `#` that could be part of an id in a table starts a comment.
     pub comments: Option<bool>,
+    /// Keeps the apostrophe of a cell such as `'=1+1`, which kspine's own CSV files have so that
+    /// a spreadsheet takes it for text.
+    pub raw_ids: bool,
 }
 
 impl ReadOptions {
@@ -188,6 +191,7 @@ impl ReadOptions {
             ("delimiter", json!(delimiter.map(char::from))),
             ("encoding", json!(encoding)),
             ("text_ids", json!(self.text_ids.then_some(true))),
+            ("raw_ids", json!(self.raw_ids.then_some(true))),
             ("none", json!(self.none)),
             ("comments", json!(self.comments)),
         ];

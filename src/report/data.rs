@@ -1,8 +1,11 @@
 //! The files for programs: `results.csv` and `summary.json`.
 
+use std::path::Path;
+
 use serde_json::{Map, Value, json};
 
 use super::{Dataset, Report};
+use crate::base::cells::Cells;
 use crate::base::error::{Error, Result};
 
 const COLUMNS: [&str; 12] = [
@@ -14,17 +17,25 @@ fn failed(error: impl ToString) -> Error {
     Error::Failed(error.to_string())
 }
 
-pub fn results_csv(report: &Report) -> Result<Vec<u8>> {
+pub fn results_csv(report: &Report, cells: Cells) -> Result<Vec<u8>> {
     let mut csv = csv::WriterBuilder::new().has_headers(false).from_writer(Vec::new());
     csv.write_record(COLUMNS).map_err(failed)?;
     for dataset in &report.datasets {
         dataset
             .rows
             .iter()
-            .try_for_each(|row| csv.serialize((&dataset.name, row)))
+            .try_for_each(|row| csv.serialize((cells.write(&dataset.name), row)))
             .map_err(failed)?;
     }
     csv.into_inner().map_err(failed)
+}
+
+/// The datasets of the report that is in `folder`, if there is one.
+pub fn reported_names(folder: &Path) -> Vec<String> {
+    let summary = std::fs::read(folder.join("summary.json")).unwrap_or_default();
+    let summary: Value = serde_json::from_slice(&summary).unwrap_or_default();
+    let datasets = summary["datasets"].as_array().into_iter().flatten();
+    datasets.filter_map(|dataset| Some(dataset["name"].as_str()?.to_owned())).collect()
 }
 
 pub fn summary_json(report: &Report) -> Result<Vec<u8>> {

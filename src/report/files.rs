@@ -3,6 +3,7 @@
 use std::collections::HashSet;
 
 use super::{Report, Table, data, page, plots, summary};
+use crate::base::cells::Cells;
 use crate::base::error::Result;
 
 /// The files of every report, and the one that the command adds.
@@ -41,7 +42,7 @@ impl Report {
     }
 
     /// Every file, by name.
-    pub fn files(&self) -> Result<Vec<(String, Vec<u8>)>> {
+    pub fn files(&self, cells: Cells) -> Result<Vec<(String, Vec<u8>)>> {
         let tables = self.tables();
         let figures = self.datasets.iter().map(plots::figures).collect::<Result<Vec<_>>>()?;
         let lower_bound = plots::lower_bound(self)?;
@@ -49,7 +50,7 @@ impl Report {
             tables.iter().map(write).collect::<Vec<_>>().join("\n").into_bytes()
         };
         let contents = [
-            data::results_csv(self)?,
+            data::results_csv(self, cells)?,
             data::summary_json(self)?,
             joined(Table::markdown),
             joined(Table::latex),

@@ -10,6 +10,7 @@ mod summary;
 mod table;
 mod wins;
 
+pub use data::reported_names;
 pub use files::file_names;
 pub use model::{Dataset, Failure, Published, Report, Settings};
 pub use table::Table;

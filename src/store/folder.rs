@@ -10,7 +10,7 @@ use super::span::span;
 use super::{Info, Tree};
 use crate::base::error::{Context, Error, Result};
 use crate::base::progress::{Progress, stage};
-use crate::disk::{Archived, Home, Sealed, is_sealed};
+use crate::disk::{Archived, Home, Sealed, flush, is_sealed};
 use crate::graph::{Built, Graph, Origin, Site};
 
 const FILES: [&str; 6] = ["meta", "graph", "ids", "tree", "spines", "centroids"];
@@ -66,7 +66,11 @@ pub fn check_replaceable(path: &Path) -> Result<()> {
     for entry in fs::read_dir(path).doing("read the folder", path)? {
         let path = entry.doing("read the folder", path)?.path();
         let is_ours = is_store && path.is_file() && FILES.iter().any(|name| path.ends_with(name));
-        if !is_ours && !path.ends_with(".DS_Store") {
+        // Finder and NFS leave files of their own.
+        let name = path.file_name().unwrap_or_default().to_string_lossy();
+        let is_litter = name == ".DS_Store"
+            || (path.is_file() && ["._", ".nfs"].iter().any(|start| name.starts_with(start)));
+        if !is_ours && !is_litter {
             return Err(Error::Occupied { path });
         }
     }
@@ -152,7 +156,7 @@ impl<'a> Folder<'a> {
     pub fn share_graph(&self, folder: &Path) -> Result<()> {
         ["graph", "ids"].iter().try_for_each(|name| {
             let (from, to) = (self.path.join(name), folder.join(name));
-            let copy = |_| fs::copy(&from, &to).and_then(|_| fs::File::open(&to)?.sync_all());
+            let copy = |_| fs::copy(&from, &to).and_then(|_| flush(&fs::File::open(&to)?));
             fs::hard_link(&from, &to).or_else(copy).doing("write", &to)
         })
     }

@@ -8,7 +8,7 @@ use twox_hash::XxHash3_64;
 use super::Tree;
 use crate::base::error::{Error, Result};
 use crate::base::progress::Progress;
-use crate::base::words::{counted, did_you_mean};
+use crate::base::words::{counted, did_you_mean, printable};
 use crate::input::{Role, SideTable, Strings, TableFile, real};
 use crate::tree::Vertex;
 
@@ -97,7 +97,7 @@ impl<'a> Names<'a> {
     }
 
     pub fn show_id(&self, id: &str) -> String {
-        self.tree.find(id).map_or(id.to_owned(), |vertex| self.show(vertex))
+        self.tree.find(id).map_or(printable(id).into_owned(), |vertex| self.show(vertex))
     }
 
     pub fn show_query(&self, vertex: &str, answer: &str) -> String {

@@ -5,58 +5,35 @@ use std::path::{Path, PathBuf};
 
 use toml::de::DeTable;
 
+use super::doubts::{not_a_count, unused_profile};
 use super::entry::{Entry, Input, NamedFile, Root, Table};
-use super::values::{Checked, Problem, Value};
+use super::keys::{OWN, SHARED, set};
+use super::values::{Problem, Value};
 use crate::base::error::{Error, Result};
 use crate::base::words::{did_you_mean, excerpt, unknown};
 use crate::disk::folder_of;
 use crate::eval::Experiment;
-use crate::generate::{Generator, Recipe};
 use crate::input::{ReadOptions, read_small_text};
-use crate::report::Published;
 use crate::search::Strategy;
-use crate::store::{DEFAULT_MEMORY, parse_size};
-
-/// The keys that may stand at the top and in a dataset.
-const SHARED: [&str; 24] = [
-    "seed",
-    "seeds",
-    "samples",
-    "distances",
-    "strategies",
-    "root",
-    "roots",
-    "random_roots",
-    "pairs",
-    "pairs_columns",
-    "profile",
-    "profile_columns",
-    "names",
-    "names_columns",
-    "memory",
-    "format",
-    "member",
-    "columns",
-    "header",
-    "delimiter",
-    "encoding",
-    "text_ids",
-    "none",
-    "comments",
-];
-const OWN: [&str; 4] = ["name", "path", "generate", "published"];
+use crate::store::DEFAULT_MEMORY;
 
 pub struct Config {
     pub entries: Vec<Entry>,
+    /// What is allowed, but may not be what was meant.
+    pub notices: Vec<String>,
+    /// Only some datasets are to be run.
+    pub is_partial: bool,
 }
 
 struct Reader<'a> {
     folder: &'a Path,
     problems: Vec<Problem>,
+    doubts: Vec<Problem>,
 }
 
 impl Config {
-    /// Reads the datasets named in `only`, or all of them if it is empty.
+    /// The datasets named in `only` are wanted, or all if it is empty. Any other with a mistake in
+    /// it is left out.
     pub fn read(path: &Path, only: &[String]) -> Result<Self> {
         let (text, file) = (read_small_text(path)?, path.display().to_string());
         let line =
@@ -71,7 +48,8 @@ impl Config {
                 format!("{}, in {}", error.message(), excerpt(found.as_bytes())),
             )
         })?;
-        let mut reader = Reader { folder: folder_of(path), problems: Vec::new() };
+        let mut reader =
+            Reader { folder: folder_of(path), problems: Vec::new(), doubts: Vec::new() };
         let (entries, names) = reader.read(document.get_ref(), only);
         reader.problems.sort_by_key(|problem| problem.at);
         if let [first, rest @ ..] = &reader.problems[..] {
@@ -85,12 +63,18 @@ impl Config {
             ));
         }
         let names: Vec<_> = names.iter().map(String::as_str).collect();
+        reader.doubts.sort_by_key(|doubt| doubt.at);
+        let notices = reader
+            .doubts
+            .iter()
+            .map(|doubt| format!("{file}, line {}: {}", line(doubt.at), doubt.message))
+            .collect();
         match only.iter().find(|name| !names.contains(&name.as_str())) {
             _ if names.is_empty() => {
                 Err(Error::input(&file, None, "there is no [[dataset]] in it"))
             }
             Some(name) => Err(Error::input(&file, None, unknown("dataset", name, &names))),
-            None => Ok(Self { entries }),
+            None => Ok(Self { entries, notices, is_partial: !only.is_empty() }),
         }
     }
 
@@ -101,11 +85,12 @@ impl Config {
 }
 
 impl Reader<'_> {
-    /// The entries that are wanted, and the names of all.
+    /// The sound entries, and the names of all.
     fn read(&mut self, document: &DeTable<'_>, only: &[String]) -> (Vec<Entry>, Vec<String>) {
         let experiment = Experiment::new();
         let mut defaults = Entry {
             name: String::new(),
+            is_wanted: true,
             source: Input::File(NamedFile { written: String::new(), path: PathBuf::new() }),
             options: ReadOptions::default(),
             memory: DEFAULT_MEMORY,
@@ -122,7 +107,7 @@ impl Reader<'_> {
             Value::all(document).into_iter().partition(|value| value.key == "dataset");
         self.apply(&top, &["dataset"], &mut defaults);
 
-        let (mut entries, mut names, mut runs) = (Vec::new(), Vec::new(), HashSet::new());
+        let (mut entries, mut names, mut runs) = (Vec::<Entry>::new(), Vec::new(), HashSet::new());
         let tables = datasets
             .first()
             .map_or(Ok(Vec::new()), |all| all.list(|dataset| Ok((dataset, dataset.table()?))));
@@ -134,32 +119,34 @@ impl Reader<'_> {
             let name = name
                 .or_else(|| Some(crate::input::dataset_name(given("path")?.text().ok()?.as_ref())));
             names.extend(name.clone());
-            if !only.is_empty() && !name.as_ref().is_some_and(|name| only.contains(name)) {
-                continue;
-            }
-            let (mut entry, problems) = (defaults.clone(), self.problems.len());
+            let is_wanted =
+                only.is_empty() || name.as_ref().is_some_and(|name| only.contains(name));
+            let mut entry = Entry { name: name.unwrap_or_default(), is_wanted, ..defaults.clone() };
+            let before = self.problems.len();
             self.apply(&values, &OWN, &mut entry);
-            entry.name = name.unwrap_or_default();
-            let message = match (given("path"), given("generate")) {
-                _ if self.problems.len() > problems => continue,
+            let mistake = match (given("path"), given("generate")) {
+                _ if self.problems.len() > before => None,
                 (None, None) | (Some(_), Some(_)) => {
-                    "a dataset needs either `path` or `generate`".into()
+                    Some("a dataset needs either `path` or `generate`".into())
                 }
-                _ if entry.name.is_empty() => "the dataset needs a `name`".into(),
-                _ => match entry
-                    .variants()
-                    .into_iter()
-                    .find(|variant| !runs.insert(variant.name.clone()))
-                {
-                    Some(variant) => format!("there are two runs named {:?}", variant.name),
-                    None => {
-                        entries.push(entry);
-                        continue;
-                    }
-                },
+                _ if entry.name.is_empty() => Some("the dataset needs a `name`".into()),
+                _ => {
+                    let twin = entry
+                        .variants()
+                        .into_iter()
+                        .find(|variant| !runs.insert(variant.name.clone()));
+                    twin.map(|variant| format!("there are two runs named {:?}", variant.name))
+                }
             };
-            self.problems.push(dataset.problem(message));
+            self.problems.extend(mistake.map(|message| dataset.problem(message)));
+            if self.problems.len() == before {
+                self.doubts.extend(unused_profile(&values, std::slice::from_ref(&entry)));
+                entries.push(entry);
+            } else if !is_wanted {
+                self.problems.truncate(before);
+            }
         }
+        self.doubts.extend(unused_profile(&top, &entries));
         (entries, names)
     }
 
@@ -185,119 +172,31 @@ impl Reader<'_> {
                     ))),
                     key if is_twin => Err(value
                         .problem(format!("give `{key}` or `{}`, not both", &key[..key.len() - 1]))),
-                    _ => self.set(value, entry),
+                    "strategies" => {
+                        self.set_strategies(value, entry);
+                        Ok(())
+                    }
+                    _ => set(self.folder, value, entry),
                 };
+            self.doubts.extend(not_a_count(value).filter(|_| result.is_ok()));
             self.problems.extend(result.err());
         }
     }
 
-    fn set(&self, value: Value<'_>, entry: &mut Entry) -> Checked<()> {
-        let (options, experiment) = (&mut entry.options, &mut entry.experiment);
-        let columns = || value.parse_joined(ReadOptions::parse_columns).map(Some);
-        match value.key {
-            "name" => drop(value.text()?),
-            "path" => entry.source = Input::File(self.file(value)?),
-            "generate" => entry.source = Input::Generated(generator(value)?.into()),
-            "published" => entry.published = Some(published(value)?),
-            "seed" | "seeds" => entry.seeds = value.list(Value::count)?,
-            "root" | "roots" => {
-                entry.roots = value.list(|id| Ok(Root::Named(id.text()?.to_owned())))?
+    /// Each name that is no strategy's is a problem of its own.
+    fn set_strategies(&mut self, value: Value<'_>, entry: &mut Entry) {
+        let mut strategies = Vec::new();
+        let mut add = |item: Value<'_>| {
+            for name in item.text()?.split(',') {
+                match name.parse::<Strategy>() {
+                    Ok(strategy) => strategies.push(strategy),
+                    Err(error) => self.problems.push(item.problem(error)),
+                }
             }
-            "random_roots" if value.count()? > 1000 => {
-                return Err(value.problem("`random_roots` must be at most 1000"));
-            }
-            "random_roots" => entry.random_roots = value.count()?,
-            "samples" => experiment.samples = value.parse()?,
-            "distances" => experiment.distances = Some(value.parse_joined(str::parse)?),
-            "strategies" => {
-                let strategies: Vec<Strategy> =
-                    value.parse_joined(|text| text.split(',').map(str::parse).collect())?;
-                *experiment = experiment.clone().strategies(strategies);
-            }
-            "pairs" => entry.pairs.file = self.table(value)?,
-            "pairs_columns" => entry.pairs.columns = columns()?,
-            "profile" => entry.profile.file = self.table(value)?,
-            "profile_columns" => entry.profile.columns = columns()?,
-            "names" => entry.names.file = self.table(value)?,
-            "names_columns" => entry.names.columns = columns()?,
-            "memory" => entry.memory = value.parse_with(parse_size)?,
-            "format" => options.format = Some(value.parse()?),
-            "member" => options.member = Some(value.text()?.to_owned()),
-            "columns" => options.columns = columns()?,
-            "none" => options.none = Some(value.text()?.to_owned()),
-            "comments" => options.comments = Some(value.flag()?),
-            "header" => options.header = Some(value.flag()?),
-            "delimiter" => {
-                options.delimiter = Some(value.parse_with(ReadOptions::parse_delimiter)?)
-            }
-            "encoding" => {
-                options.encoding =
-                    Some(value.parse_with(ReadOptions::parse_encoding)?.name().into())
-            }
-            _ => options.text_ids = value.flag()?,
-        }
-        Ok(())
+            Ok(())
+        };
+        let listed = value.list(&mut add);
+        self.problems.extend(listed.err());
+        entry.experiment = entry.experiment.clone().strategies(strategies);
     }
-
-    /// An empty name turns off what the top level set.
-    fn table(&self, value: Value<'_>) -> Checked<Option<NamedFile>> {
-        (!value.text()?.is_empty()).then(|| self.file(value)).transpose()
-    }
-
-    fn file(&self, value: Value<'_>) -> Checked<NamedFile> {
-        let written = value.text()?.to_owned();
-        let path = self.folder.join(&written);
-        match path.metadata() {
-            Ok(found) if found.is_file() || (found.is_dir() && value.key == "path") => {
-                Ok(NamedFile { written, path })
-            }
-            Ok(_) => Err(value.problem(format!("{} is not a regular file", path.display()))),
-            Err(error) => {
-                let siblings = std::fs::read_dir(folder_of(&path)).into_iter().flatten().flatten();
-                let siblings: Vec<_> =
-                    siblings.filter_map(|entry| entry.file_name().into_string().ok()).collect();
-                let hint = did_you_mean(
-                    &path.file_name().unwrap_or_default().to_string_lossy(),
-                    siblings.iter().map(String::as_str),
-                );
-                Err(value.problem(format!("cannot open {}: {error}{hint}", path.display())))
-            }
-        }
-    }
-}
-
-fn generator(table: Value<'_>) -> Checked<Generator> {
-    let mut recipe = Recipe::default();
-    for value in table.table()? {
-        match value.key {
-            "kind" => recipe.kind = value.text()?.to_owned(),
-            key => recipe.settings.push((key.to_owned(), value.count()?)),
-        }
-    }
-    recipe.check().map_err(|error| table.problem(error))
-}
-
-fn published(table: Value<'_>) -> Checked<Published> {
-    let mut published = Published::default();
-    for value in table.table()? {
-        match value.key {
-            "tree_vertices" => published.tree_vertices = Some(value.count()?),
-            "pathwidth" => published.pathwidth = Some(value.count()?),
-            "crossing" => published.crossing = Some(value.number()?),
-            "wins" => {
-                let ends = value.list(Value::count)?.try_into();
-                published.wins = Some(ends.map_err(|_| {
-                    value.problem("`wins` must be two distances, such as [10, 22]")
-                })?);
-            }
-            key => {
-                return Err(value.problem(unknown(
-                    "key",
-                    key,
-                    &["tree_vertices", "pathwidth", "wins", "crossing"],
-                )));
-            }
-        }
-    }
-    Ok(published)
 }

@@ -33,8 +33,7 @@ impl Table {
 
     /// `key` is the config's key for its columns.
     pub fn located(&self, key: &'static str, options: &ReadOptions) -> Option<TableFile> {
-        let (path, encoding) = (self.file.as_ref()?.path.clone(), options.encoding.clone());
-        Some(TableFile { path, columns: self.columns.clone(), flag: key, encoding })
+        Some(TableFile::new(self.file.as_ref()?.path.clone(), (key, self.columns.clone()), options))
     }
 }
 
@@ -65,6 +64,8 @@ pub enum Root {
 #[derive(Clone)]
 pub struct Entry {
     pub name: String,
+    /// It is to be run. Any other is only reported, as far as it is finished.
+    pub is_wanted: bool,
     pub source: Input,
     pub options: ReadOptions,
     pub memory: u64,

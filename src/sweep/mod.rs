@@ -4,7 +4,9 @@
 //! a changed setting or input just asks for another name.
 
 mod config;
+mod doubts;
 mod entry;
+mod keys;
 mod plan;
 mod run;
 mod settings;

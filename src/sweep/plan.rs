@@ -34,7 +34,8 @@ pub struct Plan {
 #[derive(Default)]
 struct Census {
     edges: AtomicU64,
-    largest: AtomicU64,
+    /// One more than the largest id that is a small number.
+    numbers: AtomicU64,
 }
 
 impl Sink for Census {
@@ -44,14 +45,14 @@ impl Sink for Census {
 
     fn push_at(&self, _: Ticket, edges: &[[Key; 2]]) -> Result<()> {
         let largest = edges.as_flattened().iter().filter(|&&key| key < INTERNED).max();
-        self.largest.fetch_max(largest.map_or(0, |&key| key.into()), Relaxed);
+        self.numbers.fetch_max(largest.map_or(0, |&key| u64::from(key) + 1), Relaxed);
         self.edges.fetch_add(edges.len() as u64, Relaxed);
         Ok(())
     }
 
     fn clear(&self) {
         self.edges.store(0, Relaxed);
-        self.largest.store(0, Relaxed);
+        self.numbers.store(0, Relaxed);
     }
 }
 
@@ -71,14 +72,16 @@ fn survey(entry: &Entry, sweep: Sweep<'_>) -> Result<(u64, u64)> {
         progress: sweep.progress,
     };
     let reading = input::read(Source::File(&file.path), &job)?;
-    let edges = census.edges.into_inner() - reading.facts.lone;
-    Ok(((census.largest.into_inner() + reading.labels.len() as u64).min(2 * edges), edges))
+    let (pushed, facts) = (census.edges.into_inner(), reading.facts);
+    let ids = (census.numbers.into_inner() + reading.labels.len() as u64).min(2 * pushed);
+    let entries = pushed - facts.lone;
+    Ok((facts.declared.unwrap_or(ids), if facts.mirrored { entries.div_ceil(2) } else { entries }))
 }
 
 pub fn plan(config: &Config, sweep: Sweep<'_>) -> Plan {
     let table = Table::new("Plan", ["Run", "Vertices", "Edges", "Store", "Work"]);
     let mut plan = Plan { table, store_bytes: 0, scratch_bytes: 0, failures: Vec::new() };
-    for entry in &config.entries {
+    for entry in config.entries.iter().filter(|entry| entry.is_wanted) {
         if let Err(error) = plan.add(entry, sweep) {
             plan.failures.push(format!("{} would fail: {error}", entry.name));
         }
@@ -102,6 +105,9 @@ impl Plan {
                 + (GRAPH_BYTES_A_VERTEX + TREE_BYTES_A_VERTEX) * vertices;
             self.scratch_bytes = self.scratch_bytes.max((SPILL_BYTES_AN_EDGE + text) * edges);
         }
+        // Repeats and self-loops are found only by building.
+        let size =
+            |count| format!("{}{}", if base.is_some() { "" } else { "at most " }, grouped(count));
         for runs in entry.variants().chunk_by(|a, b| a.root == b.root) {
             let is_base = runs[0].root == super::entry::Root::Peripheral;
             let rooted = base.as_ref().and_then(|base| open(&stores.place(base, &runs[0].root)?.0));
@@ -113,8 +119,8 @@ impl Plan {
                 let store = if tree.is_some() { "built" } else { "to build" };
                 self.table.rows.push(vec![
                     run.name.clone(),
-                    grouped(vertices),
-                    grouped(edges),
+                    size(vertices),
+                    size(edges),
                     store.into(),
                     work(entry, run, tree, sweep)?,
                 ]);

@@ -9,7 +9,7 @@ use crate::base::progress::{Progress, Stage};
 use crate::disk::{Staging, sweep_stale};
 use crate::eval::{Given, OwnPairs};
 use crate::input::TableFile;
-use crate::report::{Dataset, Failure, Report, Settings};
+use crate::report::{Dataset, Failure, Report, Settings, reported_names};
 use crate::store::Tree;
 
 impl Sweep<'_> {
@@ -20,12 +20,21 @@ impl Sweep<'_> {
         let units = Units::create(self.out)?;
         let mut outcomes: Vec<Vec<Result<Dataset, Failure>>> =
             config.entries.iter().map(|_| Vec::new()).collect();
+        let reported = if config.is_partial { reported_names(self.out) } else { Vec::new() };
         // Shards start at different datasets, so that they build different stores rather than wait
         // for one.
         for step in 0..config.entries.len() {
             let index = (step + (self.shard.index - 1) as usize % config.entries.len())
                 % config.entries.len();
-            outcomes[index] = self.run_entry(&config.entries[index], index, &units);
+            let entry = &config.entries[index];
+            if entry.is_wanted {
+                outcomes[index] = self.run_entry(entry, index, &units);
+            } else if self.shard.count == 1 {
+                let finished = self.finished(entry, &reported, &units);
+                let finished = finished
+                    .inspect_err(|error| self.progress.notice(&format!("{}: {error}", entry.name)));
+                outcomes[index] = finished.into_iter().flatten().map(Ok).collect();
+            }
         }
         let mut report = Report::default();
         for outcome in outcomes.into_iter().flatten() {
@@ -34,7 +43,42 @@ impl Sweep<'_> {
                 Err(failure) => report.failures.push(failure),
             }
         }
+        let is_lost = |name: &&String| {
+            self.shard.count == 1 && !report.datasets.iter().any(|dataset| dataset.name == **name)
+        };
+        for name in reported.iter().filter(is_lost) {
+            self.progress
+                .notice(&format!("{name} is no longer in the report; its saved work is kept"));
+        }
         Ok(report)
+    }
+
+    /// What is finished of a dataset that is not to be run. A store that is missing is built again
+    /// only for a run that the last report had.
+    fn finished(
+        &self,
+        entry: &Entry,
+        reported: &[String],
+        units: &Units<'_>,
+    ) -> Result<Vec<Dataset>> {
+        let progress = Named { name: &entry.name, progress: self.progress };
+        let sweep = Sweep { progress: &progress, ..*self };
+        let (stores, variants) = (Stores::new(entry, sweep)?, entry.variants());
+        if !stores.base.is_dir() && !variants.iter().any(|variant| reported.contains(&variant.name))
+        {
+            return Ok(Vec::new());
+        }
+        let (base, mut datasets) = (stores.base()?, Vec::new());
+        for variant in variants
+            .iter()
+            .filter(|run| stores.has(&base, &run.root) || reported.contains(&run.name))
+        {
+            let rooted = stores.rooted(&base, &variant.root)?;
+            let dataset =
+                sweep.measure(entry, variant, rooted.as_ref().unwrap_or(&base), 0, units)?;
+            datasets.extend((!dataset.rows.is_empty()).then_some(dataset));
+        }
+        Ok(datasets)
     }
 
     fn run_entry(
@@ -81,14 +125,15 @@ impl Sweep<'_> {
         let owns = |unit| self.shard.owns(run, unit);
         let lower_bound = entry.lower_bound();
         let results = match (entry.pairs.located("pairs_columns =", &entry.options), lower_bound) {
-            (None, None) => {
-                OwnPairs { rows: units.drawn(&experiment, tree, owns)?, ..OwnPairs::default() }
-            }
+            (None, None) => OwnPairs {
+                rows: units.drawn(&experiment, tree, owns, entry.is_wanted)?,
+                ..OwnPairs::default()
+            },
             _ if !owns(0) => OwnPairs::default(),
             (Some(file), _) => {
                 settings
                     .use_pairs(&entry.pairs.written().unwrap_or_default(), file.columns.clone());
-                units.given(&experiment, Given { file: &file, names: &names })?
+                units.given(&experiment, Given { file: &file, names: &names }, entry.is_wanted)?
             }
             (None, Some(instance)) => {
                 settings.use_pairs(&format!("the targets B({}, {})", instance.k, instance.l), None);
@@ -97,8 +142,8 @@ impl Sweep<'_> {
                 let write = std::fs::File::create(&path)
                     .and_then(|mut file| instance.write_pairs(&mut file));
                 write.doing("write", &path)?;
-                let file = TableFile { path, columns: None, flag: "", encoding: None };
-                units.given(&experiment, Given { file: &file, names: &names })?
+                let file = TableFile::new(path, ("", None), &entry.options);
+                units.given(&experiment, Given { file: &file, names: &names }, entry.is_wanted)?
             }
         };
         Ok(Dataset {

@@ -1,4 +1,6 @@
 //! A sweep's stores: one for each input and root, each built once however many shards want it.
+//! Where
+//! locks do not work, several may build it, and the first to finish gives it its name.
 
 use std::fs::{self, File};
 use std::io::{self, Read};
@@ -11,7 +13,7 @@ use super::Sweep;
 use super::entry::{Entry, Input, Root};
 use crate::base::error::{Context, Error, Result};
 use crate::base::random::Random;
-use crate::disk::{Staging, locked};
+use crate::disk::{Staging, is_listed, take_turn};
 use crate::input::Stamp;
 use crate::store::{Builder, Tree, fingerprint};
 use crate::tree::Vertex;
@@ -141,6 +143,11 @@ impl<'a> Stores<'a> {
         ))
     }
 
+    /// Whether the store for `root` has been built.
+    pub fn has(&self, base: &Tree, root: &Root) -> bool {
+        self.place(base, root).is_none_or(|(path, _)| is_listed(&path))
+    }
+
     /// The tree from `root`, unless that is `base` itself.
     pub fn rooted(&self, base: &Tree, root: &Root) -> Result<Option<Tree>> {
         let build = |(path, id): (PathBuf, String)| {
@@ -154,12 +161,12 @@ impl<'a> Stores<'a> {
         path: &Path,
         build: impl FnOnce(Builder<'a>) -> Result<Tree>,
     ) -> Result<Tree> {
-        let open = || path.is_dir().then(|| self.opener().read(path));
+        let open = || is_listed(path).then(|| self.opener().read(path));
         if let Some(Ok(tree)) = open() {
             return Ok(tree);
         }
         let staging = Staging::new(&self.sweep.out.join("stores"))?;
-        let _only_builder = locked(&path.with_extension("lock"))?;
+        let _only_builder = take_turn(&path.with_extension("lock"))?;
         match open() {
             Some(Err(error @ (Error::Damaged { .. } | Error::Input { .. }))) => {
                 self.sweep.progress.notice(&format!("{error}; building it again"))
@@ -171,10 +178,16 @@ impl<'a> Stores<'a> {
         let unchecked = staging.path().join("store");
         let tree = build(self.builder().store(&unchecked))?;
         self.input.as_ref().map_or(Ok(()), Hashed::check_unchanged)?;
-        if path.is_dir() {
-            fs::rename(path, staging.path().join("damaged")).doing("replace", path)?;
+        if let Some(Err(Error::Damaged { .. } | Error::Input { .. })) = open() {
+            // If this fails, another shard has been quicker, or the next step says why.
+            let _ = fs::rename(path, staging.path().join("damaged"));
         }
-        staging.move_files(&[("store", path.to_owned())])?;
-        Ok(tree)
+        match staging.move_files(&[("store", path.to_owned())]) {
+            Ok(()) => Ok(tree),
+            Err(error) => {
+                drop(tree);
+                open().unwrap_or(Err(error))
+            }
+        }
     }
 }

@@ -8,6 +8,7 @@ use std::path::{Path, PathBuf};
 use serde_json::json;
 
 use super::stores::{Hashed, key};
+use crate::base::cells::Cells;
 use crate::base::error::{Context, Error, Result};
 use crate::base::words::counted;
 use crate::disk::{Home, Sealed, Staging};
@@ -129,12 +130,14 @@ impl<'a> Units<'a> {
         self.staging.move_files(&[(KIND, unit.path.clone())])
     }
 
-    /// The rows at the distances that `owns` picks by their index, running what is not saved.
+    /// The rows at the distances that `owns` picks by their index. What is not saved is run if
+    /// `may_run`, and otherwise left out.
     pub fn drawn(
         &self,
         experiment: &Experiment<'_>,
         tree: &Tree,
         owns: impl Fn(usize) -> bool,
+        may_run: bool,
     ) -> Result<Vec<Row>> {
         let (mut units, mut missing) = (BTreeMap::new(), BTreeMap::<_, Vec<_>>::new());
         for (_, distance) in
@@ -146,7 +149,15 @@ impl<'a> Units<'a> {
         }
         let saved = missing.remove(&Vec::new()).map_or(0, |distances| distances.len());
         let to_run = counted((units.len() - saved) as u64, "distance", "distances");
-        experiment.progress.notice(&format!("{to_run} to run, {saved} already done"));
+        if may_run {
+            experiment.progress.notice(&format!("{to_run} to run, {saved} already done"));
+        } else if !missing.is_empty() {
+            experiment.progress.notice(&format!("the report leaves out {to_run} still to run"));
+            std::mem::take(&mut missing)
+                .values()
+                .flatten()
+                .for_each(|distance| _ = units.remove(distance));
+        }
         for (strategies, distances) in missing {
             let part = experiment.clone().strategies(strategies).distances(distances);
             part.stream(tree, None, &mut |rows| match rows
@@ -160,18 +171,31 @@ impl<'a> Units<'a> {
         Ok(units.into_values().flat_map(|unit| unit.results(experiment).rows).collect())
     }
 
-    /// The results on a file of pairs, running what is not saved.
-    pub fn given(&self, experiment: &Experiment<'_>, given: Given<'_>) -> Result<OwnPairs> {
+    /// The results on a file of pairs. What is not saved is run if `may_run`, and otherwise there
+    /// are none.
+    pub fn given(
+        &self,
+        experiment: &Experiment<'_>,
+        given: Given<'_>,
+        may_run: bool,
+    ) -> Result<OwnPairs> {
         let file = Hashed::new(&given.file.path)?;
         // Every release reads ids in the first two columns alike, so those results stay good.
-        let is_plain = given.file.columns.is_none() && given.file.encoding.is_none();
+        let is_plain = given.file.columns.is_none()
+            && given.file.encoding.is_none()
+            && given.file.cells == Cells::Guarded;
         let pairs = match (given.pair_columns()?, given.names.fingerprint()) {
             ([0, 1], None) if is_plain => json!(file.hash),
-            reading => json!([file.hash, reading, given.file.encoding]),
+            reading => {
+                json!([file.hash, reading, given.file.encoding, given.file.cells == Cells::Raw])
+            }
         };
         let mut unit = Unit::open(self.out, experiment, given.names.tree, pairs)?;
         let part = experiment.clone().strategies(unit.missing(experiment));
         if !part.strategies.is_empty() {
+            if !may_run {
+                return Ok(OwnPairs::default());
+            }
             let results = part.run_on_file(given, None)?;
             file.check_unchanged()?;
             self.save(&mut unit, &part, &results)?;

@@ -6,6 +6,7 @@ use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
 use crate::base::error::Error;
+use crate::base::words::parse_count;
 
 /// A mistake, and the byte that it starts at.
 pub struct Problem {
@@ -39,11 +40,17 @@ impl<'a> Value<'a> {
         self.problem(format!("`{}` must be {what}", self.key))
     }
 
-    /// A string, or an integer as it is written.
+    /// The value as it is written, if it is one integer.
+    pub fn integer(self) -> Option<&'a str> {
+        self.value.get_ref().as_integer().map(|integer| integer.as_str())
+    }
+
+    /// A string, or a whole number as it is written, such as `1e5`.
     pub fn text(self) -> Checked<&'a str> {
         match self.value.get_ref() {
             DeValue::String(text) => Ok(text),
             DeValue::Integer(integer) if integer.radix() == 10 => Ok(integer.as_str()),
+            DeValue::Float(float) if parse_count(float.as_str()).is_some() => Ok(float.as_str()),
             _ => Err(self.expected("a string or a whole number")),
         }
     }
@@ -59,7 +66,7 @@ impl<'a> Value<'a> {
     pub fn count(self) -> Checked<u64> {
         self.text()
             .ok()
-            .and_then(|text| text.parse().ok())
+            .and_then(parse_count)
             .ok_or_else(|| self.expected("a whole number, 0 or more"))
     }
 

@@ -67,7 +67,7 @@ fn a_full_disk_is_an_error() {
 /// A build that has begun and waits for more input.
 fn stalled_build(dir: &Dir) -> Child {
     let mut child = dir
-        .command("exec kspine build - --out store")
+        .command("exec kspine build - --out store -q")
         .stdin(Stdio::piped())
         .stdout(Stdio::null())
         .spawn()

@@ -136,3 +136,14 @@ fn long_work_shows_a_progress_bar() {
     assert_holds(&terminal.shown("evaluate ["), &["%", "pairs"]);
     terminal.child.kill().and_then(|()| terminal.child.wait()).unwrap();
 }
+
+#[test]
+fn an_exported_id_cannot_steer_a_terminal() {
+    let dir = Dir::new();
+    dir.write("g", "from,to\n\x1b[2Ja,b\n");
+    let mut terminal = Terminal::start(&dir, "kspine export tree g -q");
+    assert!(terminal.child.wait().unwrap().success());
+    wait_until(|| text(&terminal.screen.lock().unwrap()).contains("[2Ja"));
+    assert!(!terminal.screen.lock().unwrap().contains(&0x1b));
+    assert_holds(&dir.ok("kspine export tree g"), &["\x1b[2Ja"]);
+}

@@ -7,6 +7,8 @@ mod containers;
 mod determinism;
 mod expected;
 mod faults;
+#[cfg(target_os = "linux")]
+mod file_systems;
 mod formats;
 mod generators;
 mod guide;
@@ -24,6 +26,7 @@ mod samples;
 mod sampling;
 mod scripts;
 mod side_tables;
+mod small_losses;
 mod sorting;
 mod stores;
 mod strategies;

@@ -94,3 +94,14 @@ fn the_benchmarks_run_and_find_one_graph_in_all_its_spellings() {
         &["| METIS |", "| Quoted CSV, after a word |", "| 900,000 |", "| `verify` |"],
     );
 }
+
+#[test]
+fn the_slurm_script_keeps_a_percent_sign_from_sbatch() {
+    let dir = Dir::new();
+    dir.write("c.toml", "[[dataset]]\nname = 'a'\ngenerate = { kind = 'path' }\n")
+        .write("bin/sbatch", "#!/bin/sh\necho \"$3\" >> outputs; echo 7\n");
+    dir.ok(
+        "chmod +x bin/sbatch; PATH=$PWD/bin:$PATH \"$PROJECT/scripts/slurm-sweep.sh\" c.toml 5%a 2",
+    );
+    assert_holds(&dir.read("outputs"), &["/5%%a/logs/shard-%a.log\n", "/5%%a/logs/gather.log\n"]);
+}

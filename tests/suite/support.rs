@@ -13,15 +13,18 @@ pub fn project(path: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join(path)
 }
 
+/// Says why a test cannot run here. It writes directly, since the harness hides `eprintln!`.
+pub fn skip(reason: &str) {
+    std::io::Write::write_all(&mut std::io::stderr(), format!("skipped: {reason}\n").as_bytes())
+        .unwrap();
+}
+
 /// A public graph, if the folder of them is there. They are not part of the project.
 pub fn public_data(name: &str) -> Option<PathBuf> {
     let folder =
         std::env::var_os("KSPINE_DATA").map_or_else(|| project("../shared/data"), PathBuf::from);
     if !folder.is_dir() {
-        // Written directly, since the test harness hides what `eprintln!` prints.
-        let note =
-            format!("skipped: {name} needs the public graphs; set KSPINE_DATA to their folder\n");
-        std::io::Write::write_all(&mut std::io::stderr(), note.as_bytes()).unwrap();
+        skip(&format!("{name} needs the public graphs; set KSPINE_DATA to their folder"));
     }
     folder.is_dir().then(|| folder.join(name))
 }

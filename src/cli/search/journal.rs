@@ -2,20 +2,21 @@
 //! undo. Lines are only ever appended, and each is flushed to the device.
 
 use std::collections::HashMap;
-use std::fs::{File, TryLockError};
+use std::fs::File;
 use std::io::{Read, Write};
 use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
+use super::journal_text::Spelling;
 use crate::base::error::{Context, Error, Result};
 use crate::base::progress::Progress;
-use crate::disk::folder_of;
+use crate::disk::{Lock, flush, folder_of, try_lock};
 use crate::store::Tree;
 
 const VERSION: u32 = 1;
-const MAGIC: &[u8] = br#"{"kspine_journal":"#;
+const MAGIC: &str = r#"{"kspine_journal":"#;
 
 #[derive(Serialize, Deserialize)]
 #[serde(untagged, deny_unknown_fields)]
@@ -34,6 +35,7 @@ enum Line {
 pub struct Journal<'a> {
     file: File,
     path: &'a Path,
+    spelling: Spelling,
     answers: HashMap<String, String>,
 }
 
@@ -47,19 +49,26 @@ impl<'a> Journal<'a> {
     ) -> Result<Self> {
         let file =
             File::options().read(true).append(true).create(true).open(path).doing("open", path)?;
-        let mut journal = Self { file, path, answers: HashMap::new() };
-        match journal.file.try_lock() {
-            Err(TryLockError::WouldBlock) => {
-                return Err(journal.refuse(None, "another search is using this journal"));
+        let name = path.display().to_string();
+        match try_lock(&file).doing("lock", path)? {
+            Lock::Held => {}
+            Lock::Taken => {
+                return Err(Error::input(&name, None, "another search is using this journal"));
             }
-            locked => locked.map_err(std::io::Error::from).doing("lock", path)?,
+            Lock::Unsupported => progress.notice(&format!(
+                "{name} cannot be locked on this file system, so run one search at a time with it."
+            )),
         }
-        let mut text = Vec::new();
-        (&journal.file).take(MAGIC.len() as u64).read_to_end(&mut text).doing("read", path)?;
-        if !MAGIC.starts_with(&text) {
+        let mut bytes = Vec::new();
+        (&file).take(4 * MAGIC.len() as u64).read_to_end(&mut bytes).doing("read", path)?;
+        let spelling = Spelling::of(&bytes);
+        let start = spelling.decode(&bytes);
+        if !MAGIC.starts_with(&start) && !start.starts_with(MAGIC) {
             return Err(Error::Occupied { path: path.to_owned() });
         }
-        journal.file.read_to_end(&mut text).doing("read", path)?;
+        (&file).read_to_end(&mut bytes).doing("read", path)?;
+        let (mut journal, text) =
+            (Self { file, path, spelling, answers: HashMap::new() }, spelling.decode(&bytes));
 
         let info = tree.info();
         let header = json!({
@@ -68,35 +77,40 @@ impl<'a> Journal<'a> {
             "root": info.root,
             "search": settings,
         });
-        let whole = memchr::memrchr(b'\n', &text).map_or(0, |at| at + 1);
-        for (line, number) in text[..whole].split_inclusive(|&byte| byte == b'\n').zip(1..) {
-            let damaged =
-                |_| journal.refuse(Some(number), "the line is damaged; mend it or remove it");
-            if number == 1 {
-                journal.check_header(&serde_json::from_slice(line).map_err(damaged)?, &header)?;
-            } else if !line.trim_ascii().is_empty() {
-                let line = serde_json::from_slice(line).map_err(damaged)?;
-                if let Line::Answer { vertex, .. } = &line {
-                    tree.vertex(vertex)
-                        .map_err(|error| journal.refuse(Some(number), error.to_string()))?;
-                }
-                journal.apply(line);
+        // A last line without its end is whole if it is JSON, since each line is one object.
+        let ended = text.rfind(['\n', '\r']).map_or(0, |at| at + 1);
+        let is_whole = serde_json::from_str::<Value>(&text[ended..]).is_ok();
+        let whole = if is_whole { &text } else { &text[..ended] };
+        for (line, number) in whole.replace("\r\n", "\n").split(['\n', '\r']).zip(1..) {
+            if !line.trim().is_empty() {
+                journal.replay(line, number, &header, tree)?;
             }
         }
-        if whole < text.len() {
-            journal.file.set_len(whole as u64).doing("write", path)?;
-            progress.notice(&format!(
-                "The last line of {} was cut short, and has been dropped.",
-                path.display()
-            ));
+        if !text[whole.len()..].trim().is_empty() {
+            journal.file.set_len(spelling.length(whole)).doing("write", path)?;
+            progress
+                .notice(&format!("The last line of {name} was cut short, and has been dropped."));
         }
-        if whole == 0 {
+        if is_whole {
+            journal.write("\n")?;
+        } else if whole.is_empty() {
             journal.append(&header)?;
-            File::open(folder_of(path))
-                .and_then(|folder| folder.sync_all())
-                .doing("write", path)?;
+            File::open(folder_of(path)).and_then(|folder| flush(&folder)).doing("write", path)?;
         }
         Ok(journal)
+    }
+
+    fn replay(&mut self, line: &str, number: u64, header: &Value, tree: &Tree) -> Result<()> {
+        let damaged = |_| self.refuse(Some(number), "the line is damaged; mend it or remove it");
+        if number == 1 {
+            return self.check_header(&serde_json::from_str(line).map_err(damaged)?, header);
+        }
+        let line = serde_json::from_str(line).map_err(damaged)?;
+        if let Line::Answer { vertex, .. } = &line {
+            tree.vertex(vertex).map_err(|error| self.refuse(Some(number), error.to_string()))?;
+        }
+        self.apply(line);
+        Ok(())
     }
 
     fn check_header(&self, found: &Value, wanted: &Value) -> Result<()> {
@@ -138,11 +152,13 @@ impl<'a> Journal<'a> {
         };
     }
 
+    fn write(&mut self, text: &str) -> Result<()> {
+        let written = self.file.write_all(&self.spelling.encode(text));
+        written.and_then(|()| flush(&self.file)).doing("write", self.path)
+    }
+
     fn append(&mut self, line: &Value) -> Result<()> {
-        self.file
-            .write_all(format!("{line}\n").as_bytes())
-            .and_then(|()| self.file.sync_data())
-            .doing("write", self.path)
+        self.write(&format!("{line}\n"))
     }
 
     fn record(&mut self, line: Line) -> Result<()> {

@@ -2,10 +2,10 @@
 
 mod command;
 mod journal;
+mod journal_text;
 mod prompt;
 mod session;
 
-use std::io::{self, Write};
 use std::path::PathBuf;
 use std::time::Duration;
 
@@ -13,7 +13,7 @@ use serde_json::json;
 
 use super::console::Console;
 use super::graph_args::GraphArgs;
-use super::output::stdout_error;
+use super::output::print;
 use super::table_args::{TableArgs, table};
 use super::usage::wrong_usage;
 use crate::base::error::{Error, Result};
@@ -170,13 +170,7 @@ impl Args {
             }
             (None, None) => prompt::drive(&mut session, &names, self.graph.is_stdin())?,
         }
-        let mut out = io::BufWriter::new(io::stdout().lock());
-        let printed = if self.json {
-            print_json(&mut out, &session, strategy)
-        } else {
-            print_text(&mut out, &session, &names)
-        };
-        printed.and_then(|()| out.flush()).map_err(stdout_error)
+        print(if self.json { as_json(&session, strategy) } else { as_text(&session, &names) })
     }
 }
 
@@ -188,31 +182,24 @@ fn fingerprint(guesses: &[(Vertex, f64)]) -> String {
     format!("{:016x}", guesses.iter().map(hash).fold(0, u64::wrapping_add))
 }
 
-fn print_json(out: &mut dyn Write, session: &Session<'_>, strategy: Strategy) -> io::Result<()> {
-    write!(
-        out,
-        r#"{{"target": {}, "strategy": "{strategy}", "queries": ["#,
-        json!(session.target())
-    )?;
-    for (index, (vertex, answer)) in session.search.history().enumerate() {
-        let (comma, answer) =
-            (if index > 0 { ", " } else { "" }, (answer != vertex).then_some(answer));
-        write!(out, r#"{comma}{{"vertex": {}, "answer": {}}}"#, json!(vertex), json!(answer))?;
-    }
-    writeln!(out, "]}}")
+fn as_json(session: &Session<'_>, strategy: Strategy) -> String {
+    let query = |(vertex, answer): (&str, &str)| {
+        let answer = (answer != vertex).then_some(answer);
+        format!(r#"{{"vertex": {}, "answer": {}}}"#, json!(vertex), json!(answer))
+    };
+    let queries = session.search.history().map(query).collect::<Vec<_>>().join(", ");
+    let target = json!(session.target());
+    format!("{{\"target\": {target}, \"strategy\": \"{strategy}\", \"queries\": [{queries}]}}\n")
 }
 
-fn print_text(out: &mut dyn Write, session: &Session<'_>, names: &Names<'_>) -> io::Result<()> {
-    for (index, (vertex, answer)) in session.search.history().enumerate() {
-        writeln!(out, "{:>3}. {}", index + 1, names.show_query(vertex, answer))?;
-    }
+fn as_text(session: &Session<'_>, names: &Names<'_>) -> String {
+    let line =
+        |((vertex, answer), number)| format!("{number:>3}. {}\n", names.show_query(vertex, answer));
+    let lines: String = session.search.history().zip(1..).map(line).collect();
     let queries = counted(session.search.history().len() as u64, "query", "queries");
+    let left = || counted(session.search.candidates(), "candidate", "candidates");
     match session.target() {
-        Some(target) => writeln!(out, "Found {} after {queries}.", names.show_id(target)),
-        None => writeln!(
-            out,
-            "Stopped after {queries}, with {} left.",
-            counted(session.search.candidates(), "candidate", "candidates")
-        ),
+        Some(target) => format!("{lines}Found {} after {queries}.\n", names.show_id(target)),
+        None => format!("{lines}Stopped after {queries}, with {} left.\n", left()),
     }
 }

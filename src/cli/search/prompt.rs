@@ -5,7 +5,7 @@ use std::io::{self, BufRead, BufReader, Write};
 
 use super::session::Session;
 use crate::base::error::{Context, Error, Result};
-use crate::base::words::{counted, grouped};
+use crate::base::words::{counted, grouped, printable};
 use crate::store::Names;
 use crate::tree::Vertex;
 
@@ -34,7 +34,7 @@ struct Menu<'a> {
 }
 
 fn say(text: impl std::fmt::Display) {
-    let _ = write!(io::stderr(), "{text}");
+    let _ = write!(io::stderr(), "{}", printable(&text.to_string()));
 }
 
 pub fn drive(session: &mut Session<'_>, names: &Names<'_>, stdin_is_taken: bool) -> Result<()> {

@@ -5,7 +5,7 @@ use std::path::Path;
 
 use crossbeam_channel::{Receiver, Sender, bounded};
 
-use super::pieces::{Piece, Pieces};
+use super::pieces::{Piece, Pieces, send_pieces};
 use super::unpack::{Content, Stream, read_error};
 use crate::base::error::{Context, Error, Result};
 use crate::disk::anonymous_file;
@@ -106,26 +106,33 @@ fn visit_tar(stream: Stream<'_>, name: &str, visitor: &mut dyn Visitor) -> Resul
 fn walk_tar(stream: Stream<'_>, members: &Sender<(String, Receiver<Piece>)>) -> io::Result<()> {
     let mut archive = tar::Archive::new(stream);
     for entry in archive.entries()? {
-        let mut entry = entry?;
+        let entry = entry?;
         let kind = entry.header().entry_type();
         if !(kind.is_file() || kind.is_contiguous() || kind.is_gnu_sparse()) {
             continue;
         }
         let (send, pieces) = bounded(4);
         let _ = members.send((String::from_utf8_lossy(&entry.path_bytes()).into_owned(), pieces));
-        let mut left = entry.size();
-        while left > 0 {
-            let mut piece = vec![0; left.min(1 << 18) as usize];
-            if let Err(error) = entry.read_exact(&mut piece) {
-                let _ = send.send(Err(error.kind().into()));
-                return Err(error);
-            }
-            left -= piece.len() as u64;
-            if send.send(Ok(piece)).is_err() {
-                break;
-            }
-        }
+        send_pieces(Exactly { left: entry.size(), inner: entry }, &send)?;
     }
     // The compression's checksum comes after the archive's end.
     io::copy(&mut archive.into_inner(), &mut io::sink()).map(drop)
+}
+
+/// A reader that fails if it ends before its time.
+struct Exactly<R> {
+    inner: R,
+    left: u64,
+}
+
+impl<R: Read> Read for Exactly<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        match self.inner.read(buffer)? {
+            0 if self.left > 0 && !buffer.is_empty() => Err(io::ErrorKind::UnexpectedEof.into()),
+            read => {
+                self.left = self.left.saturating_sub(read as u64);
+                Ok(read)
+            }
+        }
+    }
 }

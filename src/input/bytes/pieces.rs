@@ -8,17 +8,25 @@ use super::unpack::Stream;
 
 pub type Piece = io::Result<Vec<u8>>;
 
-/// Sends `stream` on until it ends or fails, or nobody listens.
-pub fn send_pieces(mut stream: impl Read, to: &Sender<Piece>) {
+/// Sends `stream` on until it ends or fails, or nobody listens. Both sides get any error.
+pub fn send_pieces(mut stream: impl Read, to: &Sender<Piece>) -> io::Result<()> {
     const LENGTH: usize = 1 << 19;
     loop {
         let mut piece = Vec::with_capacity(LENGTH);
         let read = stream.by_ref().take(LENGTH as u64).read_to_end(&mut piece);
-        let is_last = !matches!(read, Ok(LENGTH));
-        if to.send(read.map(|_| piece)).is_err() || is_last {
-            return;
+        let length = read.inspect_err(|error| drop(to.send(Err(copy_of(error)))))?;
+        if to.send(Ok(piece)).is_err() || length < LENGTH {
+            return Ok(());
         }
     }
+}
+
+/// An error that [`read_error`](super::unpack::read_error) words as it would this one.
+pub fn copy_of(error: &io::Error) -> io::Error {
+    error.raw_os_error().map_or_else(
+        || io::Error::new(error.kind(), error.to_string()),
+        io::Error::from_raw_os_error,
+    )
 }
 
 pub struct Pieces {

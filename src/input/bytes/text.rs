@@ -145,7 +145,7 @@ impl<'a> Text<'a> {
     pub fn read_ahead<T>(self, parse: impl FnOnce(Text<'_>) -> Result<T>) -> Result<T> {
         std::thread::scope(|scope| {
             let (send, pieces) = crossbeam_channel::bounded(8);
-            let unpack = move || send_pieces(self.rest, &send);
+            let unpack = move || drop(send_pieces(self.rest, &send));
             std::thread::Builder::new()
                 .spawn_scoped(scope, unpack)
                 .map_err(|error| Error::io("start a thread", error))?;

@@ -1,13 +1,13 @@
 //! GraphML: the `node` and `edge` elements of one `graph`, and of any graphs nested in it.
 
-use std::io::{self, Read};
+use std::io::Read;
 
 use quick_xml::events::{BytesStart, Event};
 use quick_xml::{Reader, XmlVersion};
 
 use super::roster::Roster;
 use crate::base::error::Result;
-use crate::input::bytes::{Fault, MAX_DEPTH, MAX_RECORD, Place, Tape, Text};
+use crate::input::bytes::{Fault, MAX_DEPTH, MAX_RECORD, Place, Tape, Text, copy_of};
 use crate::input::ids::Keys;
 use crate::input::job::{Facts, Job};
 
@@ -29,10 +29,7 @@ fn name<'a>(element: &'a BytesStart<'_>) -> &'a str {
 
 fn fault(error: quick_xml::Error) -> Fault {
     match error {
-        quick_xml::Error::Io(error) => Fault::Read(match error.raw_os_error() {
-            Some(code) => io::Error::from_raw_os_error(code),
-            None => io::Error::new(error.kind(), error.to_string()),
-        }),
+        quick_xml::Error::Io(error) => Fault::Read(copy_of(&error)),
         quick_xml::Error::Encoding(_) => "the text is not UTF-8; give --encoding".into(),
         error => format!("the XML is damaged or truncated: {error}").into(),
     }

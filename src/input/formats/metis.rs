@@ -21,6 +21,8 @@ struct Header {
     edges: u64,
     /// The header may count entries, as the two variants do.
     counts_entries: bool,
+    /// Each edge is listed from both ends.
+    is_mirrored: bool,
     line: u64,
     body: Place,
 }
@@ -49,11 +51,12 @@ impl Header {
             },
             edges,
             counts_entries: false,
+            is_mirrored: true,
             line: line.start.line,
             body: line.next,
         })?;
         let lists = Neighbours { leading: 0, ..header.lists };
-        let variant = Self { lists, counts_entries: true, ..header };
+        let variant = Self { lists, counts_entries: true, is_mirrored: fmt != 0, ..header };
         let is_symmetric = |header: Self| Head::new(text, header).is_symmetric();
         let is_variant = match numbers[2..] {
             [100] => is_symmetric(variant) && !is_symmetric(header),
@@ -172,5 +175,9 @@ pub fn read(mut text: Text<'_>, keys: &Keys, job: &Job<'_>) -> Result<Facts> {
         );
         return Err(text.error(header.line, message));
     }
-    Ok(Facts { declared: Some(header.lists.vertices), mirrored: true, ..Facts::default() })
+    Ok(Facts {
+        declared: Some(header.lists.vertices),
+        mirrored: header.is_mirrored,
+        ..Facts::default()
+    })
 }

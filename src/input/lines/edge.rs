@@ -103,7 +103,10 @@ impl Layout {
             return Err("the header comes again; were two tables joined? Remove this line".into());
         }
         let limits = match self.ids {
-            Ids::Any => return Ok(Some([maker.of_text(a)?, maker.of_text(b)?])),
+            Ids::Any => {
+                let [a, b] = [self.cells.read(a), self.cells.read(b)];
+                return Ok(Some([maker.of_text(a)?, maker.of_text(b)?]));
+            }
             Ids::Whole => return Ok(Some([whole_key(a, maker)?, whole_key(b, maker)?])),
             Ids::Numbered { limits, .. } => limits,
             Ids::TwoSided => [MAX_VERTICES; 2],

@@ -4,6 +4,7 @@ use std::ops::RangeInclusive;
 
 use super::fields::{BLANKS, Record, is_delimiter};
 use super::gaps::Gaps;
+use crate::base::cells::Cells;
 use crate::input::bytes::{first_line, trim, whole_lines};
 use crate::input::ids::{MAX_VERTICES, is_error_cell};
 
@@ -55,6 +56,7 @@ pub struct Layout {
     /// The second column holds parents, so a row with one id twice is a root and no self-loop.
     pub parents: bool,
     pub gaps: Gaps,
+    pub cells: Cells,
     /// The id 0 may stand for no vertex, so the totals count it.
     pub counts_zeros: bool,
     /// An id ends at a blank that a `#` follows.
@@ -85,6 +87,7 @@ impl Layout {
             ids,
             parents: false,
             gaps: Gaps::default(),
+            cells: Cells::Raw,
             counts_zeros: false,
             trailing_comments: false,
             width: None,

@@ -56,7 +56,11 @@ fn settle_first(
     };
     let (is_edge, notice) = match &plan.top.kind {
         First::Row(FirstRow::Edge | FirstRow::Header) => (false, None),
-        First::Row(_) if ids.iter().any(|id| keys.has_seen(id) || count(id).is_some()) => {
+        First::Row(_)
+            if ids
+                .iter()
+                .any(|id| keys.has_seen(plan.layout.cells.read(id)) || count(id).is_some()) =>
+        {
             (true, None)
         }
         First::Row(FirstRow::LikelyHeader) => (false, None),

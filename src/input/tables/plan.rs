@@ -9,6 +9,7 @@ use super::link::Link;
 use super::roots::{Zeros, find_roots, unlisted_parent};
 use super::top::{First, Top};
 use super::widths::fix_width;
+use crate::base::cells::Cells;
 use crate::base::error::Result;
 use crate::input::bytes::Text;
 use crate::input::ids::whole_number;
@@ -33,6 +34,7 @@ impl<'a> Plan<'a> {
         top.learn_ends(ends.columns);
         let mut layout =
             Layout { columns: ends.columns, parents: ends.parents, ..sample.layout.clone() };
+        layout.cells = Cells::new(options.raw_ids);
         let mut notices: Vec<_> = ends.doubt.into_iter().chain(top.notices.drain(..)).collect();
 
         let (rows, gaps) = (top.edges(), Gaps::new(options.none.as_deref()));

@@ -6,6 +6,7 @@ use std::path::PathBuf;
 
 use super::dialect::{Sample, is_dump};
 use super::side_columns::{Found, Role, Roles};
+use crate::base::cells::Cells;
 use crate::base::error::{Error, Result};
 use crate::base::progress::Progress;
 use crate::base::words::excerpt;
@@ -23,6 +24,24 @@ pub struct TableFile {
     pub flag: &'static str,
     /// For a file that is not in UTF-8 or UTF-16.
     pub encoding: Option<String>,
+    pub cells: Cells,
+}
+
+impl TableFile {
+    /// A table that is spelled as the graph's file is.
+    pub fn new(
+        path: PathBuf,
+        (flag, columns): (&'static str, Option<[String; 2]>),
+        options: &ReadOptions,
+    ) -> Self {
+        Self {
+            path,
+            columns,
+            flag,
+            encoding: options.encoding.clone(),
+            cells: Cells::new(options.raw_ids),
+        }
+    }
 }
 
 /// A table whose columns have been found.
@@ -39,7 +58,13 @@ impl<'a> SideTable<'a> {
     /// With `free_text`, the second column may be empty, and may hold blanks even where blanks
     /// separate the columns.
     pub fn open(file: &'a TableFile, roles: [Role<'a>; 2], free_text: bool) -> Result<Self> {
-        let roles = Roles { roles, flag: file.flag, choice: file.columns.as_ref(), free_text };
+        let roles = Roles {
+            roles,
+            flag: file.flag,
+            choice: file.columns.as_ref(),
+            free_text,
+            cells: file.cells,
+        };
         let mut text = open_text(&file.path, None)?;
         if file.encoding.is_some() && std::str::from_utf8(text.whole_lines()).is_err() {
             text = open_text(&file.path, file.encoding.as_deref())?;
@@ -88,7 +113,7 @@ impl<'a> SideTable<'a> {
     /// The two values of a record that is not blank.
     fn values<'r>(&self, record: &'r Record) -> Option<[Cow<'r, str>; 2]> {
         let (columns, free_text) = (self.found.columns, self.roles.free_text);
-        let mut values = columns.map(|column| decode(record.get(column)));
+        let mut values = columns.map(|column| decode(self.roles.cells.read(record.get(column))));
         if self.layout.delimiter == BLANKS && free_text && columns[1] > columns[0] {
             // Without a delimiter, a name is the rest of its line.
             values[1] =

@@ -4,6 +4,7 @@ use super::column::Column;
 use super::dialect::{Row, Sample};
 use super::ends::{columns_of, columns_told, list_columns};
 use super::header::{chosen, has_index, name_words, names_index};
+use crate::base::cells::Cells;
 use crate::input::bytes::{Place, decode};
 use crate::input::lines::Record;
 use crate::input::options::ReadOptions;
@@ -29,17 +30,6 @@ impl Role<'_> {
         ranked.sort_unstable();
         ranked.into_iter().map(|(.., column)| column).collect()
     }
-
-    fn fits(&self, row: &Record, column: usize) -> bool {
-        !row.get(column).is_empty() && (self.accepts)(&decode(row.get(column)))
-    }
-
-    /// Whether most of the first rows have one of its values in the column.
-    fn fits_most(&self, rows: &[Row], column: usize) -> bool {
-        let rows = &rows[..rows.len().min(200)];
-        let fitting = rows.iter().filter(|row| self.fits(&row.fields, column)).count();
-        fitting > 0 && 2 * fitting >= rows.len()
-    }
 }
 
 /// The two roles of a table, and what the user said about its columns.
@@ -50,6 +40,7 @@ pub struct Roles<'a> {
     pub choice: Option<&'a [String; 2]>,
     /// The second column may be any text or none, so it tells nothing.
     pub free_text: bool,
+    pub cells: Cells,
 }
 
 pub struct Found {
@@ -62,6 +53,18 @@ pub struct Found {
 impl Roles<'_> {
     pub fn wanted(&self) -> String {
         self.roles.each_ref().map(|role| role.names[0]).join(",")
+    }
+
+    fn fits(&self, role: usize, row: &Record, column: usize) -> bool {
+        !row.get(column).is_empty()
+            && (self.roles[role].accepts)(&decode(self.cells.read(row.get(column))))
+    }
+
+    /// Whether most of the first rows have one of a role's values in the column.
+    fn fits_most(&self, role: usize, rows: &[Row], column: usize) -> bool {
+        let rows = &rows[..rows.len().min(200)];
+        let fitting = rows.iter().filter(|row| self.fits(role, &row.fields, column)).count();
+        fitting > 0 && 2 * fitting >= rows.len()
     }
 
     /// The columns that the header names for each role. None is named for both.
@@ -80,15 +83,14 @@ impl Roles<'_> {
     }
 
     pub fn is_data(&self, row: &Record, columns: [usize; 2]) -> bool {
-        self.roles[0].fits(row, columns[0])
-            && (self.free_text || self.roles[1].fits(row, columns[1]))
+        self.fits(0, row, columns[0]) && (self.free_text || self.fits(1, row, columns[1]))
     }
 
     /// Which row is the header.
     fn header(&self, rows: &[Row]) -> Option<usize> {
         let mut top = rows.iter().take(20).take_while(|row| !self.is_data(&row.fields, [0, 1]));
         let has_value =
-            |row: &Row| (0..row.fields.len()).any(|column| self.roles[0].fits(&row.fields, column));
+            |row: &Row| (0..row.fields.len()).any(|column| self.fits(0, &row.fields, column));
         top.position(|row| self.is_header(&row.fields)).or_else(|| {
             let (first, rest) = rows.split_first()?;
             // Words above data are a header. A number there is a mistake in the data.
@@ -134,7 +136,7 @@ impl Roles<'_> {
         header: Option<&Record>,
         rows: &[Row],
     ) -> (Vec<usize>, bool) {
-        let fits = |&column: &usize| self.roles[role].fits_most(rows, column);
+        let fits = |&column: &usize| self.fits_most(role, rows, column);
         let is_index = |&column: &usize| {
             let name = header.map(|header| header.get(column));
             columns.get(column).is_some_and(Column::counts_rows)

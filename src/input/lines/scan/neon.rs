@@ -6,6 +6,8 @@ use bytemuck::{cast, pod_read_unaligned};
 
 use super::tokens::{NOT_PLAIN, Slab, Tokens};
 
+// Not inlined, so that `scripts/cross.sh` can see that it runs.
+#[inline(never)]
 #[target_feature(enable = "neon")]
 pub fn scan(tokens: &mut Tokens, slab: &Slab) {
     tokens.find_starts(slab, |block| {

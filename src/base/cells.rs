@@ -1,0 +1,52 @@
+//! Ids in the cells of a CSV, which a spreadsheet must not take for formulas.
+//!
+//! An apostrophe before a cell makes it text. So that reading can undo this, an id that already has
+//! apostrophes before what could be a formula gets one more.
+
+use std::borrow::Cow;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Cells {
+    Guarded,
+    /// Ids stand as they are.
+    Raw,
+}
+
+/// Whether the text, less any apostrophes that start it, could be a formula. A number cannot, nor
+/// can a handle such as `@ann`.
+fn needs_guard(text: &[u8]) -> bool {
+    let text = &text[text.iter().take_while(|&&byte| byte == b'\'').count()..];
+    let is_number = |rest: &[u8]| {
+        rest.first().is_some_and(|first| first.is_ascii_digit() || *first == b'.')
+            && std::str::from_utf8(rest).is_ok_and(|rest| rest.parse::<f64>().is_ok())
+    };
+    match text.trim_ascii_start() {
+        [b'=', ..] => true,
+        [b'+' | b'-', rest @ ..] => !is_number(rest),
+        [b'@', name @ ..] => !name
+            .iter()
+            .all(|byte| byte.is_ascii_alphanumeric() || b"_.".contains(byte) || !byte.is_ascii()),
+        _ => matches!(text, [b'\t' | b'\r', ..]),
+    }
+}
+
+impl Cells {
+    pub fn new(is_raw: bool) -> Self {
+        if is_raw { Self::Raw } else { Self::Guarded }
+    }
+
+    pub fn write(self, id: &str) -> Cow<'_, str> {
+        match self == Self::Guarded && needs_guard(id.as_bytes()) {
+            true => format!("'{id}").into(),
+            false => id.into(),
+        }
+    }
+
+    #[inline(always)]
+    pub fn read(self, cell: &[u8]) -> &[u8] {
+        match cell {
+            [b'\'', id @ ..] if self == Self::Guarded && needs_guard(id) => id,
+            _ => cell,
+        }
+    }
+}
