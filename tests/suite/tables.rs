@@ -117,6 +117,11 @@ fn the_whole_file_must_fit_its_first_rows() {
             "{late}"
         );
     }
+    assert_eq!(
+        dir.write("t", format!("from,to,note\n{}v2,v7,x\n", path_of(40, "vU,vV")))
+            .ok_json("kspine info t --json")["edges"],
+        41
+    );
     // A download that was cut within its last row.
     dir.write("t", path_of(30_000, "U V 0.5") + "30001 3")
         .fails("kspine info t", &["line 30001", "2 fields"]);
@@ -220,6 +225,7 @@ fn tables_of_other_things_are_refused() {
         (path_of(12, "U 3 4") + &path_of(8, "U V"), "line 13"),
         (path_of(40, "U V") + "3 7 9\n", "line 41"),
         ("line,from,to\nname,(bus),(bus)\n".to_owned() + &path_of(9, "LU,U,V"), "line 2"),
+        (path_of(9, "U V") + "second part\n" + &path_of(9, "V U"), "line 10"),
         (path_of(9, "[U, V],"), "punctuation"),
         (path_of(9, "U -> V;"), "one field"),
         ("#x.py\n# GMT Mon\n# \nNew York Troy\nTroy\n".into(), "blanks"),

@@ -123,8 +123,13 @@ impl Layout {
     #[cold]
     fn lacks_id(&self, line: &[u8]) -> String {
         // Only tables have quotes, and take `--none`.
-        let remedy =
-            if self.quotes { "; if it is a vertex without an edge, give --none ''" } else { "" };
+        let is_row = whole_number(trim(line)).is_some()
+            || (self.delimiter != BLANKS && line.contains(&self.delimiter));
+        let remedy = if self.quotes && is_row {
+            "; if it is a vertex without an edge, give --none ''"
+        } else {
+            ""
+        };
         format!("expected two ids, found {}{remedy}", excerpt(trim(line)))
     }
 }

@@ -24,7 +24,10 @@ fn is_viable(Candidate { named, link }: &Candidate<'_>, evidence: &Evidence<'_>)
     match named.certainty {
         Certainty::Possible if evidence.columns.len() > 2 => {
             let least = if named.parents { Strength::Faint } else { Strength::Alike };
-            are_ids && link.strength >= least && !link.is_copy()
+            are_ids
+                && link.strength >= least
+                && !link.is_copy()
+                && (named.parents || link.shared > 1)
         }
         Certainty::Possible => are_ids,
         // `from` and `to` may be the times between which an edge is there.

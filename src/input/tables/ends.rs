@@ -216,7 +216,9 @@ fn is_stars(link: &Link<'_>, evidence: &Evidence<'_>) -> bool {
     let is_star = a.distinct().min(b.distinct()) == 1
         && evidence.header.is_none()
         && link.columns() == [0, 1];
-    let is_stars = link.shared == 0 && (a.is_unique() || b.is_unique()) && !is_star;
+    let is_stars = 20 * link.shared < a.distinct().min(b.distinct())
+        && (a.is_unique() || b.is_unique())
+        && !is_star;
     evidence.complete && a.cells.len() > 4 && (is_stars || link.is_copy())
 }
 

@@ -25,25 +25,24 @@ pub fn second_section(rows: &[Row]) -> Option<u64> {
         .then_some(second[0].start.line)
 }
 
-/// A line of words above or below rows that otherwise have whole numbers for their two ends.
-pub fn stray_words(rows: &[Row], ends: [usize; 2]) -> Option<u64> {
+/// A line of words among rows that otherwise have whole numbers for their two ends.
+pub fn stray_words<'a>(rows: &'a [Row], ends: [usize; 2]) -> Option<u64> {
     let top = rows.iter().position(|row| row.has_numbers(ends))?;
     let end = rows.iter().rposition(|row| row.has_numbers(ends))? + 1;
-    let body = &rows[top..end];
-    if body.len() < 5 || body.iter().any(|row| !row.has_numbers(ends)) {
+    let numeric = rows.iter().filter(|row| row.has_numbers(ends)).count();
+    if numeric < 5 || 4 * numeric < 3 * rows.len() {
         return None;
     }
-    let times = |rows: &[Row], id: &[u8]| {
-        rows.iter().filter(|row| ends.iter().any(|&end| row.fields.get(end) == id)).count()
+    let ids = |row: &'a Row| ends.map(|end| row.fields.get(end));
+    let times = |id: &[u8]| rows.iter().filter(|row| ids(row).contains(&id)).count();
+    let is_word =
+        |id: &[u8]| !id.is_empty() && !id.iter().any(u8::is_ascii_digit) && !MISSING.contains(&id);
+    let is_stray = |&(index, row): &(usize, &'a Row)| {
+        let [first, second] = ids(row);
+        let is_outside = index >= end || (index < top && (top > 1 || times(second) == 1));
+        // One vertex may be called `root`, if it is joined to the others.
+        let is_apart = is_outside || (is_word(second) && times(second) == 1);
+        is_word(first) && !second.is_empty() && times(first) == 1 && is_apart
     };
-    let is_stray = |row: &&Row| {
-        let first = row.fields.get(ends[0]);
-        let is_word =
-            !first.is_empty() && !first.iter().any(u8::is_ascii_digit) && !MISSING.contains(&first);
-        is_word && row.width() > 1 && times(rows, first) == 1
-    };
-    // One vertex may be called `root`, if it is joined to the others.
-    let headings =
-        rows[..top].iter().filter(|row| top > 1 || times(body, row.fields.get(ends[1])) == 0);
-    headings.chain(&rows[end..]).find(is_stray).map(|row| row.start.line)
+    rows.iter().enumerate().find(is_stray).map(|(_, row)| row.start.line)
 }

@@ -37,7 +37,9 @@ pub fn fix_width(layout: &mut Layout, top: &Top<'_>, text: &Text<'_>) -> Result<
         .filter(|&width| layout.delimiter != BLANKS && 2 * with_width(width) > rows.len());
     // A few longer rows are held to the others, as later ones would be.
     let least = if named.is_some() { rows.len() } else { rows.len() - rows.len() / 20 };
-    layout.width = Some(narrowest).filter(|&width| width > 1 && with_width(width) >= least);
+    let has_optional = top.header.as_ref().is_some_and(|header| header.len() > narrowest);
+    layout.width =
+        Some(narrowest).filter(|&width| width > 1 && with_width(width) >= least && !has_optional);
 
     let Some(width) = named else {
         let is_longer = |row: &&Row| {
