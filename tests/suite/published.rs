@@ -88,6 +88,15 @@ fn networks(n: usize, edges: &[[usize; 2]]) -> Vec<(&'static str, &'static str, 
             ),
         ),
         (
+            "gml",
+            "dot ",
+            format!(
+                "graph [\n  version 2\n{}{}]\n",
+                nodes("  node [\n    id <U>\n    name \"dot <U>\"\n  ]\n"),
+                links("  edge [\n    id 1\n    source <U>\n    target <V>\n  ]\n"),
+            ),
+        ),
+        (
             "pajek",
             "é ",
             format!(

@@ -1,7 +1,7 @@
-//! GML: nested lists of keys and values, as in `graph [ node [ id 1 ] edge [ source 1 target 2 ]
-//! ]`.
+//! GML: nested lists of keys and values, as in `node [ id 1 ] edge [ source 1 target 2 ]`.
 //!
-//! Vertices are named by their labels if each has one of its own, and otherwise by their ids.
+//! Vertices are named by the first of `NAME_KEYS` for which each has a value of its own, and
+//! otherwise by their ids.
 
 use super::roster::Roster;
 use crate::base::error::Result;
@@ -9,6 +9,9 @@ use crate::base::words::excerpt;
 use crate::input::bytes::{Fault, MAX_DEPTH, Place, Tape, Text, decode, words};
 use crate::input::ids::{Interner, Keys, Strings, check_id, whole_number};
 use crate::input::job::{Facts, Job};
+
+/// Graphviz and igraph write `name`.
+const NAME_KEYS: [&str; 2] = ["label", "name"];
 
 pub fn is_marked(text: &Text<'_>) -> bool {
     // A file on one line may be longer than the head.
@@ -60,34 +63,54 @@ fn token(tape: &mut Tape<'_>, text: &mut Vec<u8>) -> Result<Token, Fault> {
     }
 }
 
+/// The values that the nodes have for one of `NAME_KEYS`.
+#[derive(Default)]
+struct Naming {
+    names: Interner,
+    /// The index and the name of each node that has one.
+    named: Vec<(u32, u32)>,
+}
+
+impl Naming {
+    /// The names in the order of the nodes, if there are as many as nodes.
+    fn of_all(mut self, nodes: usize) -> Option<Strings> {
+        (self.names.len() == nodes).then(|| {
+            let mut names = Strings::default();
+            self.named.sort_unstable();
+            self.named.iter().for_each(|&(_, name)| names.push(self.names.get(name)));
+            names
+        })
+    }
+}
+
 struct Parser<'a> {
     roster: Roster<'a>,
-    labels: Interner,
-    /// The index and the label of each node that has one.
-    labelled: Vec<(u32, u32)>,
+    namings: [Naming; 2],
 }
 
 impl Parser<'_> {
-    /// Takes a `node` by its id and label, or an `edge` by its source and target.
-    fn add(&mut self, is_node: bool, values: &[Option<Vec<u8>>; 2]) -> Result<(), Fault> {
+    /// Takes a `node` by its id, label and name, or an `edge` by its source and target.
+    fn add(&mut self, is_node: bool, values: &[Option<Vec<u8>>; 3]) -> Result<(), Fault> {
         match (is_node, values) {
-            (true, [id, label]) => {
+            (true, [id, names @ ..]) => {
                 // A node without edges needs no id.
                 let made_up = || format!("node_{}", self.roster.len() + 1).into_bytes();
                 let index = self.roster.list_once(&id.clone().unwrap_or_else(made_up))?;
-                let label = label.as_deref().map(unescape).filter(|label| check_id(label).is_ok());
-                self.labelled.extend(label.map(|label| (index, self.labels.intern(&label))));
+                for (naming, name) in self.namings.iter_mut().zip(names) {
+                    let name = name.as_deref().map(unescape).filter(|name| check_id(name).is_ok());
+                    naming.named.extend(name.map(|name| (index, naming.names.intern(&name))));
+                }
                 Ok(())
             }
-            (false, [Some(source), Some(target)]) => self.roster.edge(source, target),
+            (false, [Some(source), Some(target), _]) => self.roster.edge(source, target),
             (false, _) => Err("an edge lacks its `source` or its `target`".into()),
         }
     }
 
     fn parse(&mut self, tape: &mut Tape<'_>) -> Result<(), Fault> {
         let (mut key, mut value) = (Vec::new(), Vec::new());
-        // The keys of the open lists, and the two values that the open node or edge needs.
-        let (mut open, mut values, mut graphs) = (Vec::<&str>::new(), [None, None], 0);
+        // The keys of the open lists, and the values that the open node or edge needs.
+        let (mut open, mut values, mut graphs) = (Vec::<&str>::new(), [None, None, None], 0);
         loop {
             match (token(tape, &mut key)?, &open[..]) {
                 (Token::End, []) if graphs > 0 => return Ok(()),
@@ -122,9 +145,10 @@ impl Parser<'_> {
                 (Token::Close, ..) => return Err(format!("{} has no value", excerpt(&key)).into()),
                 (_, ["graph", "node"], b"id") | (_, ["graph", "edge"], b"source") => 0,
                 (_, ["graph", "node"], b"label") | (_, ["graph", "edge"], b"target") => 1,
+                (_, ["graph", "node"], b"name") if values[2].is_none() => 2,
                 _ => continue,
             };
-            let number = whole_number(&value).filter(|_| key != b"label");
+            let number = whole_number(&value).filter(|_| key != b"label" && key != b"name");
             let value = number.map_or_else(|| value.clone(), |number| number.to_string().into());
             if values[slot].replace(value).is_some() {
                 return Err(format!("the key {} comes twice in one list", excerpt(&key)).into());
@@ -144,19 +168,15 @@ fn unescape(label: &[u8]) -> Vec<u8> {
 }
 
 pub fn read(mut text: Text<'_>, keys: &Keys, job: &Job<'_>) -> Result<Facts> {
-    let (roster, labels) = (Roster::new(keys, job), Interner::default());
-    let (mut parser, name) = (Parser { roster, labels, labelled: Vec::new() }, text.name.clone());
+    let mut parser = Parser { roster: Roster::new(keys, job), namings: Default::default() };
+    let name = text.name.clone();
     Tape::play(&mut text, Place::START, |tape| parser.parse(tape))?;
     if let Some(fault) = parser.roster.unlisted() {
         return Err(text.error(None, fault));
     }
-    let labels = (parser.labels.len() == parser.roster.len()).then(|| {
-        let mut labels = Strings::default();
-        parser.labelled.sort_unstable();
-        parser.labelled.iter().for_each(|&(_, label)| labels.push(parser.labels.get(label)));
-        labels
-    });
-    let detail = if labels.is_some() { "vertices named by label" } else { "vertices named by id" };
-    let facts = parser.roster.finish(labels).map_err(|fault| fault.at(&name, 1))?;
-    Ok(Facts { details: vec![detail.into()], ..facts })
+    let nodes = parser.roster.len();
+    let mut namings = parser.namings.into_iter().zip(NAME_KEYS);
+    let (names, key) = namings.find_map(|(naming, key)| Some((naming.of_all(nodes)?, key))).unzip();
+    let facts = parser.roster.finish(names).map_err(|fault| fault.at(&name, 1))?;
+    Ok(Facts { details: vec![format!("vertices named by {}", key.unwrap_or("id"))], ..facts })
 }
