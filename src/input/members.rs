@@ -63,7 +63,7 @@ impl Visitor for Picker<'_> {
         self.members.push(member.to_owned());
         match &self.job.options.member {
             Some(wanted) if self.depth == 0 => member
-                .strip_suffix(wanted.as_str())
+                .strip_suffix(wanted.trim_start_matches("./"))
                 .is_some_and(|folder| folder.is_empty() || folder.ends_with(['/', '\\'])),
             _ => !is_paperwork(&hint(member)),
         }

@@ -63,7 +63,7 @@ impl<'a> Names<'a> {
         if names.labels.len() == 0 {
             let message = format!(
                 "no row starts with a vertex of the tree; expected rows of vertex,name, or give {}",
-                file.flag
+                file.flag.trim_end_matches(" =")
             );
             return Err(Error::input(&name, None, message));
         }

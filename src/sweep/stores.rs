@@ -161,7 +161,9 @@ impl<'a> Stores<'a> {
         path: &Path,
         build: impl FnOnce(Builder<'a>) -> Result<Tree>,
     ) -> Result<Tree> {
-        let open = || is_listed(path).then(|| self.opener().read(path));
+        let look = || is_listed(path).then(|| self.opener().read(path));
+        // Without working locks, another shard may be replacing it at this moment.
+        let open = || look()?.map_or_else(|_| look(), |tree| Some(Ok(tree)));
         if let Some(Ok(tree)) = open() {
             return Ok(tree);
         }

@@ -162,7 +162,7 @@ fn the_graph_is_picked_from_among_other_members() {
             ),
             1
         );
-        assert_eq!(edges(&[("one.txt", path), ("two.txt", star)], "--member two.txt"), 3);
+        assert_eq!(edges(&[("one.txt", path), ("two.txt", star)], "--member ./two.txt"), 3);
         dir.fails("kspine info a", &["several", "one.txt", "two.txt", "--member"]);
         dir.fails("kspine info - --member three.txt < a", &["no member", "one.txt"]);
         dir.write("a", archive(&PAPERWORK)).fails("kspine info a", &["no graph", "readme.html"]);

@@ -49,6 +49,21 @@ fn pairs_are_found_by_their_names_or_their_values() {
     dir.fails("kspine run g --pairs p --pairs-columns x,y", &["--pairs-columns x,y"]);
     dir.write("p", "left,right\n7,2\n");
     assert_holds(&read("").1, &["--pairs-columns 2,1"]);
+    dir.write("p", "pred1,pred2,truth\n7,5,2\n");
+    assert_holds(&read("").1, &["columns 1 and 3 were read", "--pairs-columns 2,3"]);
+}
+
+#[test]
+fn in_a_tree_of_words_a_header_is_no_pair_and_a_pair_is_no_header() {
+    let dir = Dir::new();
+    dir.write("g", "source,target\nprediction,target\ntarget,true frog\ntrue frog,toad\n");
+    for (pairs, count) in [
+        ("prediction,target\ntoad,true frog\n", 1),
+        ("pred_a.png,true frog,toad\npred_b.png,toad,target\n", 2),
+    ] {
+        dir.write("p", pairs).ok("kspine run g --pairs p --strategies trace --log log.csv");
+        assert_eq!(rows(&dir.read("log.csv")).len(), count, "{pairs}");
+    }
 }
 
 #[test]
@@ -88,4 +103,7 @@ fn a_sweep_saves_results_under_the_way_that_the_pairs_were_read() {
     assert_eq!(distance("names = 'names'\npairs_columns = ['prediction', 'other']"), "7");
     dir.write("names", "vertex,name\n5,Stop 8\n");
     assert_eq!(distance("names = 'names'\npairs_columns = '1,3'"), "4");
+    dir.write("p", "left,right,other\n1,2,7\n");
+    dir.write("c.toml", "pairs = 'p'\n[[dataset]]\nname = 'g'\npath = 'g'");
+    dir.fails("kspine sweep c.toml --out out", &["pairs_columns = \"1,2\""]);
 }

@@ -60,6 +60,11 @@ pub fn list_columns(columns: &[Column<'_>], header: Option<&Record>) -> String {
     columns.iter().take(16).map(describe).collect::<Vec<_>>().join(", ") + more
 }
 
+/// A flag with its value, or a config's `key =` with its value in quotes.
+pub fn with_value(flag: &str, value: &str) -> String {
+    if flag.ends_with('=') { format!("{flag} {value:?}") } else { format!("{flag} {value}") }
+}
+
 /// The columns that a flag names.
 pub fn columns_told(
     flag: &str,
@@ -70,8 +75,8 @@ pub fn columns_told(
     chosen(choice, header).filter(|[a, b]| a != b).ok_or_else(|| {
         let first = excerpt(&first.iter().collect::<Vec<_>>().join(&b", "[..]));
         format!(
-            "{flag} {} names no two columns (positions count from 1); the first row is {first}",
-            choice.join(",")
+            "{} names no two columns (positions count from 1); the first row is {first}",
+            with_value(flag, &choice.join(","))
         )
     })
 }

@@ -114,9 +114,8 @@ impl<'a> Link<'a> {
         // The start of a sorted file does not show the range of its first column.
         let is_shown =
             |column: &Column<'_>| column.kind == Kind::Whole && (complete || !column.is_sorted());
-        let ((fewer, more), near_rows) =
-            ((a.distinct().min(b.distinct()), a.distinct().max(b.distinct())), self.shared);
-        let is_local = !complete && 2 * near_rows > more;
+        let (fewer, more) = (a.distinct().min(b.distinct()), a.distinct().max(b.distinct()));
+        let is_local = !complete && 2 * self.shared > more;
         (is_local || (is_shown(a) && is_shown(b)))
             && (self.shared > 0 || !complete)
             && 4 * fewer >= more

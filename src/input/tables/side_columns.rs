@@ -2,8 +2,8 @@
 
 use super::column::Column;
 use super::dialect::{Row, Sample};
-use super::ends::{columns_of, columns_told, list_columns};
-use super::header::{chosen, has_index, name_words, names_index};
+use super::ends::{columns_of, columns_told, list_columns, with_value};
+use super::header::{chosen, has_index, name_words, names_index, normalized};
 use crate::base::cells::Cells;
 use crate::input::bytes::{Place, decode};
 use crate::input::lines::Record;
@@ -18,12 +18,14 @@ pub struct Role<'a> {
 }
 
 impl Role<'_> {
-    /// The columns that the header names for it, the likeliest first.
-    fn named(&self, header: &Record) -> Vec<usize> {
+    /// The columns that the header names for it, the likeliest first. A vertex such as `true frog`
+    /// is not a name for the sake of one word.
+    fn named(&self, header: &Record, is_vertex: &dyn Fn(&str) -> bool) -> Vec<usize> {
         let rank = |(name, column): (&[u8], usize)| {
             let words = name_words(name);
             let whole = self.names.iter().position(|known| *known == words.concat());
             let part = self.names.iter().position(|known| words.iter().any(|word| word == known));
+            let part = part.filter(|_| !is_vertex(&decode(name)));
             Some((whole.or(part)?, whole.is_none(), column))
         };
         let mut ranked: Vec<_> = header.iter().zip(0..256).filter_map(rank).collect();
@@ -69,7 +71,8 @@ impl Roles<'_> {
 
     /// The columns that the header names for each role. None is named for both.
     fn named(&self, header: &Record) -> [Vec<usize>; 2] {
-        let [mut first, mut second] = self.roles.each_ref().map(|role| role.named(header));
+        let [mut first, mut second] =
+            self.roles.each_ref().map(|role| role.named(header, self.roles[0].accepts));
         second.retain(|column| first.first() != Some(column));
         first.retain(|column| second.first() != Some(column));
         [first, second]
@@ -88,9 +91,17 @@ impl Roles<'_> {
 
     /// Which row is the header.
     fn header(&self, rows: &[Row]) -> Option<usize> {
-        let mut top = rows.iter().take(20).take_while(|row| !self.is_data(&row.fields, [0, 1]));
-        let has_value =
-            |row: &Row| (0..row.fields.len()).any(|column| self.fits(0, &row.fields, column));
+        let fitting = |role: usize, row: &Row| -> Vec<usize> {
+            (0..row.fields.len()).filter(|&column| self.fits(role, &row.fields, column)).collect()
+        };
+        let has_value = |row: &Row| !fitting(0, row).is_empty();
+        let has_both = |row: &Row| {
+            let seconds = fitting(1, row);
+            fitting(0, row).iter().any(|first| seconds.iter().any(|second| second != first))
+        };
+        // In a tree of words, `prediction` and `target` are vertices too.
+        let mut top =
+            rows.iter().take(20).take_while(|row| self.is_header(&row.fields) || !has_both(row));
         top.position(|row| self.is_header(&row.fields)).or_else(|| {
             let (first, rest) = rows.split_first()?;
             // Words above data are a header. A number there is a mistake in the data.
@@ -161,6 +172,27 @@ impl Roles<'_> {
         }
     }
 
+    /// The pair with a column changed for one that has as good a claim, as `pred2` has to `pred1`.
+    fn rival(
+        &self,
+        pair: [usize; 2],
+        named: &[Vec<usize>; 2],
+        header: Option<&Record>,
+        rows: &[Row],
+    ) -> Option<[usize; 2]> {
+        (0..2).filter(|&role| role == 0 || !self.free_text).find_map(|role| {
+            let name = normalized(header?.get(pair[role]));
+            let is_rival = |column: &&usize| {
+                !pair.contains(column)
+                    && !self.roles[role].names.contains(&name.as_str())
+                    && self.fits_most(role, rows, **column)
+            };
+            let mut other = pair;
+            other[role] = *named[role].iter().find(is_rival)?;
+            Some(other)
+        })
+    }
+
     fn choose(
         &self,
         header: Option<&Record>,
@@ -179,7 +211,7 @@ impl Roles<'_> {
             .collect();
         let all = pairs.clone();
         pairs.retain(|&[a, b]| a < b || !all.contains(&[b, a]));
-        let flag = |[a, b]: [usize; 2]| format!("{} {},{}", self.flag, a + 1, b + 1);
+        let flag = |[a, b]: [usize; 2]| with_value(self.flag, &format!("{},{}", a + 1, b + 1));
         let (wanted, counts_rows) = (self.wanted(), |pair: &[usize; 2]| {
             pair.iter().any(|&column| columns.get(column).is_some_and(Column::counts_rows))
         });
@@ -203,7 +235,7 @@ impl Roles<'_> {
             {
                 ([a, b], Some(read_as([a, b], [b, a])))
             }
-            [pair] => (pair, None),
+            [pair] => (pair, self.rival(pair, &named, header, rows).map(|it| read_as(pair, it))),
             [pair, ..] if self.free_text && firsts.len() == 1 => (pair, None),
             [[0, 1], other, ..] if header.is_none() && !columns[0].counts_rows() => {
                 ([0, 1], Some(read_as([0, 1], other)))
