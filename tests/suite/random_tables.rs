@@ -6,7 +6,6 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Mutex;
 
 use kspine::{Builder, Progress, ReadOptions};
-use rayon::prelude::*;
 
 use crate::model::{Plain, Random, Spanned};
 
@@ -225,7 +224,12 @@ fn each_is_read_right_or_comes_with_advice_that_works() {
         (table.naming, outcome(&table).map_err(|fault| format!("seed {seed}, {fault}")))
     };
     let (mut counts, mut faults) = (BTreeMap::<_, u64>::new(), Vec::new());
-    for (naming, outcome) in (0..tables).into_par_iter().map(judge).collect::<Vec<_>>() {
+    // Not rayon, whose waiting threads would start further tables until no file could be opened.
+    let judged = std::thread::scope(|scope| {
+        let quarter = |first| (first..tables).step_by(4).map(judge).collect::<Vec<_>>();
+        [0, 1, 2, 3].map(|first| scope.spawn(move || quarter(first))).map(|it| it.join().unwrap())
+    });
+    for (naming, outcome) in judged.into_iter().flatten() {
         match outcome {
             Ok(outcome) => [naming, "all"]
                 .into_iter()
