@@ -217,6 +217,13 @@ fn outcome(table: &Table) -> Result<&'static str, String> {
 }
 
 #[test]
+fn a_column_of_types_beside_an_empty_parent_is_still_a_table() {
+    for seed in [1901, 5397, 13371] {
+        outcome(&random_table(&mut Random::new(seed))).unwrap();
+    }
+}
+
+#[test]
 fn each_is_read_right_or_comes_with_advice_that_works() {
     let tables = std::env::var("KSPINE_TABLES").map_or(1500, |count| count.parse().unwrap());
     let judge = |seed: u64| {

@@ -90,7 +90,10 @@ pub fn is_dense(sample: &Sample, rows: &[Row]) -> bool {
 fn is_tagged(rows: &[Row]) -> bool {
     let tags: HashSet<_> = rows.iter().map(|row| row.fields.get(0)).collect();
     let forms: HashSet<_> = rows.iter().map(|row| (row.fields.get(0), row.width())).collect();
+    // A table with a column of types may have empty cells at the end of any row.
+    let is_padded = rows.iter().all(|row| row.fields.len() == rows[0].fields.len());
     (2..=8).contains(&tags.len())
+        && (!is_padded || forms.len() == tags.len())
         && 2 * forms.len() <= rows.len()
         && rows.iter().any(|row| row.width() != rows[0].width())
         && tags.iter().all(|tag| !tag.iter().any(u8::is_ascii_digit))
