@@ -11,7 +11,7 @@ use std::path::{Path, PathBuf};
 use twox_hash::XxHash3_64;
 
 use super::scratch::Staging;
-use super::support::{flush, folder_of, take_turn};
+use super::support::{flush, folder_of, is_in_listing, take_turn};
 use crate::base::error::{Context, Error, Result};
 use crate::base::progress::Progress;
 
@@ -37,13 +37,10 @@ fn read_ledger(folder: &Path) -> Result<Vec<String>> {
 /// Whether two names are one file, as `Roads.svg` and `roads.svg` are on a disk that ignores case.
 fn is_same(folder: &Path, a: &str, b: &str) -> bool {
     // Some network disks have no steady inode numbers, so this goes by the listing.
-    let is_listed = |name: &str| {
-        fs::read_dir(folder).into_iter().flatten().flatten().any(|entry| entry.file_name() == name)
-    };
     a == b
         || (a.eq_ignore_ascii_case(b)
             && [a, b].iter().all(|name| folder.join(name).exists())
-            && !(is_listed(a) && is_listed(b)))
+            && ![a, b].iter().all(|name| is_in_listing(&folder.join(name))))
 }
 
 /// Fails if a file of the user's stands in `folder` under one of `names`.

@@ -64,12 +64,17 @@ pub fn take_turn(path: &Path) -> Result<File> {
     }
 }
 
+/// Whether its folder's listing has the name of `path`, in just that spelling.
+pub fn is_in_listing(path: &Path) -> bool {
+    let mut entries = fs::read_dir(folder_of(path)).into_iter().flatten().flatten();
+    entries.any(|entry| Some(&*entry.file_name()) == path.file_name())
+}
+
 /// Whether there is a folder at `path`, which another machine may just have made. An NFS client
 /// that has once missed a name goes on missing it for a while, so the name is first sought in a
 /// listing.
 pub fn is_listed(path: &Path) -> bool {
-    let mut entries = fs::read_dir(folder_of(path)).into_iter().flatten().flatten();
-    entries.any(|entry| Some(&*entry.file_name()) == path.file_name())
+    is_in_listing(path)
         && (path.is_dir() || {
             // Trying to create it makes the client ask the server.
             let _ = fs::create_dir(path).and_then(|()| fs::remove_dir(path));

@@ -28,6 +28,14 @@ pub fn trim(mut text: &[u8]) -> &[u8] {
     }
 }
 
+pub fn holds(text: &[u8], part: &[u8]) -> bool {
+    memchr::memmem::find(text, part).is_some()
+}
+
+pub fn has_digit(text: &[u8]) -> bool {
+    text.iter().any(u8::is_ascii_digit)
+}
+
 /// The blank-separated words of a line.
 pub fn words(line: &[u8]) -> impl Iterator<Item = &[u8]> {
     trim(line).split(u8::is_ascii_whitespace).filter(|word| !word.is_empty())

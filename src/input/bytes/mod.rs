@@ -13,7 +13,7 @@ mod unpack;
 
 pub use archive::{Archive, Visitor};
 pub use impostors::refuse_impostors;
-pub use line::{first_line, line_end, trim, whole_lines, words};
+pub use line::{first_line, has_digit, holds, line_end, trim, whole_lines, words};
 pub use name::{dataset_name, hint};
 pub use pieces::copy_of;
 pub use small::{open_text, read_small_text, starts_with};

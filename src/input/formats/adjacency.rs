@@ -7,7 +7,7 @@ use memchr::memmem;
 
 use crate::base::error::Result;
 use crate::base::words::excerpt;
-use crate::input::bytes::{Line, Text, first_line, trim, whole_lines};
+use crate::input::bytes::{Line, Text, first_line, holds, trim, whole_lines};
 use crate::input::hierarchy::Hierarchy;
 use crate::input::ids::{Key, KeyMaker, Keys, counts};
 use crate::input::job::{Facts, Job};
@@ -35,14 +35,13 @@ impl Lists {
             line.ends_with(b":") || line.windows(2).any(|pair| matches!(pair, b": " | b":\t"))
         };
         let once = |line: &[u8]| memchr::memchr_iter(b':', line).count() == 1;
-        let pointer: Option<&[u8]> =
-            if text.content().all(|line| memmem::find(line, b"->").is_some()) {
-                Some(b"->")
-            } else if text.content().all(once) && text.content().any(has_colon) {
-                Some(b":")
-            } else {
-                (!b"\t ".contains(&delimiter) && some_have(b'\t')).then_some(b"\t")
-            };
+        let pointer: Option<&[u8]> = if text.content().all(|line| holds(line, b"->")) {
+            Some(b"->")
+        } else if text.content().all(once) && text.content().any(has_colon) {
+            Some(b":")
+        } else {
+            (!b"\t ".contains(&delimiter) && some_have(b'\t')).then_some(b"\t")
+        };
         Self { pointer, delimiter, gaps: Gaps::new(none) }
     }
 

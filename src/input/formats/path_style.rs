@@ -3,7 +3,7 @@
 use memchr::memmem;
 
 use crate::base::words::excerpt;
-use crate::input::bytes::{Text, trim};
+use crate::input::bytes::{Text, holds, trim};
 use crate::input::ids::is_digits;
 use crate::input::lines::Record;
 
@@ -21,10 +21,6 @@ pub struct Style {
     pub column: Option<usize>,
     /// Each line starts with a number and a dash, as in Google's product taxonomy.
     numbered: bool,
-}
-
-pub fn holds(text: &[u8], part: &[u8]) -> bool {
-    memmem::find(text, part).is_some()
 }
 
 fn after_number(line: &[u8]) -> Option<&[u8]> {

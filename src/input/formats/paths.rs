@@ -3,11 +3,11 @@
 
 use std::collections::HashSet;
 
-use super::path_style::{Style, holds};
+use super::path_style::Style;
 use super::roster::Roster;
 use crate::base::error::Result;
 use crate::base::words::excerpt;
-use crate::input::bytes::{Fault, Line, Tape, Text, trim};
+use crate::input::bytes::{Fault, Line, Tape, Text, holds, trim};
 use crate::input::hierarchy::Hierarchy;
 use crate::input::ids::{Keys, real};
 use crate::input::job::{Facts, Job};

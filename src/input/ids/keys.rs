@@ -12,7 +12,7 @@ use super::interner::Strings;
 use super::number::{is_digits, is_rounded, plain_number};
 use crate::base::error::{Error, Result};
 use crate::base::words::{excerpt, grouped};
-use crate::input::bytes::decode;
+use crate::input::bytes::{decode, holds};
 
 pub type Key = u32;
 
@@ -161,7 +161,7 @@ impl Keys {
                 excerpt(id)
             ));
         }
-        let replaced = |id: &&[u8]| memchr::memmem::find(id, "\u{fffd}".as_bytes()).is_some();
+        let replaced = |id: &&[u8]| holds(id, "\u{fffd}".as_bytes());
         if decoded && let Some(id) = strings.iter().filter(replaced).min() {
             return refuse(format!("the id {} is not valid in the file's encoding", excerpt(id)));
         }

@@ -3,6 +3,7 @@
 use super::column::Value;
 use super::link::Link;
 use crate::base::words::{counted, excerpt};
+use crate::input::bytes::holds;
 use crate::input::ids::Keys;
 use crate::input::lines::{Comments, Ids, Layout, Totals, before_comment};
 
@@ -20,8 +21,7 @@ pub fn has_trailing_comments(link: &Link<'_>) -> bool {
             _ => None,
         })
         .collect();
-    let is_comment =
-        |text: &&[u8]| memchr::memmem::find(text, b"# ").is_some() && times(Value::Text(text)) == 1;
+    let is_comment = |text: &&[u8]| holds(text, b"# ") && times(Value::Text(text)) == 1;
     marked.iter().all(is_comment)
         && marked.iter().any(|text| times(Value::Text(before_comment(text))) > 0)
 }

@@ -1,7 +1,7 @@
 //! Finding a table's delimiter, from a sample of its rows.
 
 use crate::base::error::Result;
-use crate::input::bytes::{Line, Place, Text, first_line, trim, words};
+use crate::input::bytes::{Line, Place, Text, first_line, holds, trim, words};
 use crate::input::ids::{real, whole_number};
 use crate::input::lines::{BLANKS, Comments, Ids, Layout, Record, opens_note};
 use crate::input::options::ReadOptions;
@@ -207,5 +207,5 @@ pub fn separated_by(delimiter: u8) -> String {
 /// Whether the fields end in tab, bar, tab, as in NCBI's dumps.
 pub fn is_dump(text: &Text<'_>) -> bool {
     let first = text.lines().find(Line::is_content);
-    first.is_some_and(|line| memchr::memmem::find(line.text, b"\t|\t").is_some())
+    first.is_some_and(|line| holds(line.text, b"\t|\t"))
 }

@@ -45,8 +45,8 @@ pub fn columns_of<'a>(rows: &'a [Row], options: &ReadOptions) -> Vec<Column<'a>>
 }
 
 /// The flag that picks two columns.
-pub fn columns_flag(columns: [usize; 2]) -> String {
-    format!("--columns {},{}", columns[0] + 1, columns[1] + 1)
+pub fn columns_flag(flag: &str, [a, b]: [usize; 2]) -> String {
+    with_value(flag, &format!("{},{}", a + 1, b + 1))
 }
 
 /// Each column with its name and what it holds.
@@ -61,7 +61,7 @@ pub fn list_columns(columns: &[Column<'_>], header: Option<&Record>) -> String {
 }
 
 /// A flag with its value, or a config's `key =` with its value in quotes.
-pub fn with_value(flag: &str, value: &str) -> String {
+fn with_value(flag: &str, value: &str) -> String {
     if flag.ends_with('=') { format!("{flag} {value:?}") } else { format!("{flag} {value}") }
 }
 
@@ -194,7 +194,7 @@ fn choose(evidence: &Evidence<'_>) -> Choice {
 
 /// The flag for each pair of columns, the likeliest first.
 fn any_of(pairs: &[[usize; 2]]) -> String {
-    pairs.iter().map(|&pair| columns_flag(pair)).collect::<Vec<_>>().join(", or else ")
+    pairs.iter().map(|&pair| columns_flag("--columns", pair)).collect::<Vec<_>>().join(", or else ")
 }
 
 /// Whether more rows are unlikely to change the choice.

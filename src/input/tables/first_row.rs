@@ -7,6 +7,7 @@ use hashbrown::HashSet;
 
 use super::dialect::Row;
 use super::header::{Certainty, MAX_COLUMNS, chosen, has_index, names_ends};
+use crate::input::bytes::has_digit;
 use crate::input::ids::{count, real, whole_number};
 use crate::input::lines::{BLANKS, MISSING, Record};
 use crate::input::options::ReadOptions;
@@ -51,10 +52,6 @@ pub struct Above<'a> {
 
 fn is_number(cell: &[u8]) -> bool {
     real(cell).is_some_and(f64::is_finite)
-}
-
-fn has_digit(cell: &[u8]) -> bool {
-    cell.iter().any(u8::is_ascii_digit)
 }
 
 impl Above<'_> {

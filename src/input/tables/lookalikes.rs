@@ -5,6 +5,7 @@ use hashbrown::HashSet;
 use super::dialect::{Row, Sample};
 use super::first_row::shape;
 use super::sections::second_section;
+use crate::input::bytes::has_digit;
 use crate::input::ids::{count, real, whole_number};
 use crate::input::lines::{BLANKS, opens_note};
 
@@ -86,31 +87,34 @@ pub fn is_dense(sample: &Sample, rows: &[Row]) -> bool {
             }))
 }
 
+/// Whether the rows are of one length, counting any empty cells at their ends.
+fn is_padded(rows: &[Row]) -> bool {
+    rows.iter().all(|row| row.fields.len() == rows[0].fields.len())
+}
+
 /// Whether each line starts with the kind of its record, as in `v 1` and `e 1 2`.
 fn is_tagged(rows: &[Row]) -> bool {
     let tags: HashSet<_> = rows.iter().map(|row| row.fields.get(0)).collect();
     let forms: HashSet<_> = rows.iter().map(|row| (row.fields.get(0), row.width())).collect();
     // A table with a column of types may have empty cells at the end of any row.
-    let is_padded = rows.iter().all(|row| row.fields.len() == rows[0].fields.len());
     (2..=8).contains(&tags.len())
-        && (!is_padded || forms.len() == tags.len())
+        && (!is_padded(rows) || forms.len() == tags.len())
         && 2 * forms.len() <= rows.len()
         && rows.iter().any(|row| row.width() != rows[0].width())
-        && tags.iter().all(|tag| !tag.iter().any(u8::is_ascii_digit))
+        && tags.iter().all(|tag| !has_digit(tag))
         && !rows.iter().any(|row| tags.contains(row.fields.get(1)))
 }
 
 /// Whether the rows differ in length, and what the longer ones have more is ids.
 fn is_adjacency_list(sample: &Sample, rows: &[Row]) -> bool {
     let lengths: HashSet<_> = rows.iter().map(Row::width).collect();
-    let is_padded = rows.iter().all(|row| row.fields.len() == rows[0].fields.len());
     let firsts: HashSet<_> = rows.iter().map(|row| row.fields.get(0)).collect();
     let further = || rows.iter().flat_map(|row| row.fields.iter().take(row.width()).skip(2));
     let several = lengths.iter().filter(|&&length| length > 1).count();
     // A spreadsheet pads short rows, but so does a table whose last column is optional.
     if further().next().is_none()
         || lengths.len() < 2
-        || (is_padded && several < 3)
+        || (is_padded(rows) && several < 3)
         || further().any(<[u8]>::is_empty)
     {
         return false;

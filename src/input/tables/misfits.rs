@@ -5,6 +5,7 @@ use hashbrown::{HashMap, HashSet};
 use super::column::{Column, Kind, Value};
 use super::evidence::Evidence;
 use super::link::{Link, Strength};
+use crate::input::bytes::holds;
 use crate::input::ids::whole_number;
 
 /// Whether the rows are paths down a hierarchy of three levels or more: some names come again, and
@@ -98,8 +99,7 @@ pub fn not_bipartite(link: &Link<'_>, evidence: &Evidence<'_>) -> Option<String>
     }
     let ([a, b], columns) = (link.ends, evidence.columns);
     let rows = a.cells.len();
-    let is_path =
-        |text: &[u8]| text.contains(&b';') || memchr::memmem::find(text, b" > ").is_some();
+    let is_path = |text: &[u8]| text.contains(&b';') || holds(text, b" > ");
     let header = if evidence.header.is_some() { " --header" } else { "" };
 
     let fault = if a.is_unique()

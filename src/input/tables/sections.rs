@@ -3,6 +3,7 @@
 use hashbrown::HashSet;
 
 use super::dialect::Row;
+use crate::input::bytes::has_digit;
 use crate::input::ids::whole_number;
 use crate::input::lines::MISSING;
 
@@ -35,8 +36,7 @@ pub fn stray_words<'a>(rows: &'a [Row], ends: [usize; 2]) -> Option<u64> {
     }
     let ids = |row: &'a Row| ends.map(|end| row.fields.get(end));
     let times = |id: &[u8]| rows.iter().filter(|row| ids(row).contains(&id)).count();
-    let is_word =
-        |id: &[u8]| !id.is_empty() && !id.iter().any(u8::is_ascii_digit) && !MISSING.contains(&id);
+    let is_word = |id: &[u8]| !id.is_empty() && !has_digit(id) && !MISSING.contains(&id);
     let is_stray = |&(index, row): &(usize, &'a Row)| {
         let [first, second] = ids(row);
         let is_outside = index >= end || (index < top && (top > 1 || times(second) == 1));

@@ -2,10 +2,10 @@
 
 use super::column::Column;
 use super::dialect::{Row, Sample};
-use super::ends::{columns_of, columns_told, list_columns, with_value};
+use super::ends::{columns_flag, columns_of, columns_told, list_columns};
 use super::header::{chosen, has_index, name_words, names_index, normalized};
 use crate::base::cells::Cells;
-use crate::input::bytes::{Place, decode};
+use crate::input::bytes::{Place, decode, has_digit};
 use crate::input::lines::Record;
 use crate::input::options::ReadOptions;
 
@@ -105,11 +105,11 @@ impl Roles<'_> {
         top.position(|row| self.is_header(&row.fields)).or_else(|| {
             let (first, rest) = rows.split_first()?;
             // Words above data are a header. A number there is a mistake in the data.
-            let has_digit = first.fields.iter().take(2).flatten().any(u8::is_ascii_digit);
+            let has_number = first.fields.iter().take(2).any(has_digit);
             let is_named = self.named(&first.fields).iter().any(|columns| !columns.is_empty());
             let is_words = !has_value(first)
                 && rest.first().is_some_and(has_value)
-                && (is_named || !has_digit);
+                && (is_named || !has_number);
             (has_index(&first.fields) || is_words).then_some(0)
         })
     }
@@ -211,7 +211,7 @@ impl Roles<'_> {
             .collect();
         let all = pairs.clone();
         pairs.retain(|&[a, b]| a < b || !all.contains(&[b, a]));
-        let flag = |[a, b]: [usize; 2]| with_value(self.flag, &format!("{},{}", a + 1, b + 1));
+        let flag = |columns| columns_flag(self.flag, columns);
         let (wanted, counts_rows) = (self.wanted(), |pair: &[usize; 2]| {
             pair.iter().any(|&column| columns.get(column).is_some_and(Column::counts_rows))
         });

@@ -22,7 +22,7 @@ pub fn fix_width(layout: &mut Layout, top: &Top<'_>, text: &Text<'_>) -> Result<
     } else {
         format!(
             "to read the two ids whatever else a row has, give {}",
-            columns_flag(layout.columns)
+            columns_flag("--columns", layout.columns)
         )
     };
     let has_note = |row: &Row| layout.delimiter == BLANKS && row.width() < row.fields.len();
