@@ -23,6 +23,11 @@ impl Hierarchy {
         Ok((outcome, std::mem::take(&mut lock(&watcher.seen))))
     }
 
+    /// The vertices that have a row of their own, and no parent but themselves.
+    pub fn tops(&self) -> impl Iterator<Item = Key> {
+        self.own_parents.iter().filter(|&key| !self.children.contains(key))
+    }
+
     /// The parents that have no row of their own.
     pub fn unlisted(&self) -> impl Iterator<Item = Key> {
         let is_listed = |key: Key| self.children.contains(key) || self.own_parents.contains(key);

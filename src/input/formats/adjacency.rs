@@ -5,6 +5,7 @@ use std::collections::HashSet;
 
 use memchr::memmem;
 
+use super::commits::{Merges, is_history};
 use crate::base::error::Result;
 use crate::base::words::excerpt;
 use crate::input::bytes::{Line, Text, first_line, holds, trim, whole_lines};
@@ -21,6 +22,8 @@ struct Lists {
     pointer: Option<&'static [u8]>,
     delimiter: u8,
     gaps: Gaps,
+    /// Only for a history of commits.
+    merges: Option<Merges>,
 }
 
 impl Lists {
@@ -42,7 +45,7 @@ impl Lists {
         } else {
             (!b"\t ".contains(&delimiter) && some_have(b'\t')).then_some(b"\t")
         };
-        Self { pointer, delimiter, gaps: Gaps::new(none) }
+        Self { pointer, delimiter, gaps: Gaps::new(none), merges: None }
     }
 
     /// Leaves the neighbours in `record`, after the vertex unless that is returned.
@@ -78,22 +81,6 @@ impl Lists {
             .filter(|ids: &Vec<_>| !ids.is_empty())
             .collect()
     }
-}
-
-/// Whether the ids are the hashes of commits, each listed once, and most have their parent's line
-/// among the others.
-fn is_history(lists: &[Vec<Vec<u8>>], least_digits: usize) -> bool {
-    let ids = || lists.iter().flatten();
-    let is_hash = |id: &Vec<u8>| {
-        id.len() >= least_digits && id.iter().all(|byte| matches!(byte, b'0'..=b'9' | b'a'..=b'f'))
-    };
-    if !ids().all(is_hash) || !ids().flatten().any(u8::is_ascii_alphabetic) {
-        return false;
-    }
-    let commits: HashSet<_> = lists.iter().map(|list| &list[0]).collect();
-    let continued =
-        lists.iter().filter(|list| list.get(1).is_none_or(|parent| commits.contains(parent)));
-    commits.len() == lists.len() && 2 * continued.count() >= lists.len()
 }
 
 /// Whether each vertex has one line, if the lists are the whole file.
@@ -165,11 +152,15 @@ impl Body for Lists {
                     excerpt(line)
                 ));
             } else if !vertex.is_empty() {
-                let vertex = maker.of_text(vertex)?;
-                edges.push([vertex, vertex]);
+                let key = maker.of_text(vertex)?;
+                edges.push([key, key]);
                 totals.lone += 1;
-                for id in ids.filter(|id| !id.is_empty() && !self.gaps.is_given(id)) {
-                    edges.push([maker.of_text(id)?, vertex]);
+                let neighbours = ids.filter(|id| !id.is_empty() && !self.gaps.is_given(id));
+                for (index, id) in neighbours.enumerate() {
+                    match &self.merges {
+                        Some(merges) if index > 0 => merges.add(id, vertex)?,
+                        _ => edges.push([maker.of_text(id)?, key]),
+                    }
                 }
             }
             Ok(())
@@ -188,7 +179,7 @@ impl Body for Lists {
 
 pub fn read(mut text: Text<'_>, keys: &Keys, job: &Job<'_>) -> Result<Facts> {
     let options = job.options;
-    let lists = Lists::new(&text, options.delimiter, options.none.as_deref());
+    let mut lists = Lists::new(&text, options.delimiter, options.none.as_deref());
     let first = text.lines().find(Line::is_content).ok_or_else(|| text.no_edges())?;
     let start = if options.header == Some(true) { first.next } else { first.start };
     let mut facts = Facts { details: vec![separated_by(lists.delimiter)], ..Facts::default() };
@@ -200,13 +191,18 @@ pub fn read(mut text: Text<'_>, keys: &Keys, job: &Job<'_>) -> Result<Facts> {
                        hold blanks; write it with another delimiter, or as GraphML";
         return Err(text.error(None, message));
     }
-    let is_history = is_history(&sample, 4);
+    lists.merges = is_history(&sample, 4).then(Merges::default);
     let mut read = |job: &Job<'_>| read_body(&mut text, start, &lists, keys, job);
-    if is_history {
-        let (totals, hierarchy) = Hierarchy::watch(job, read)?;
+    if let Some(merges) = &lists.merges {
+        let (totals, mut hierarchy) = Hierarchy::watch(job, read)?;
+        facts.details.push("a history of commits".into());
+        if merges.are_strays(&hierarchy, keys) {
+            facts.details.push("first parents only".into());
+        } else {
+            merges.push(&mut hierarchy, keys, job.sink)?;
+        }
         (facts.lone, facts.children, facts.distinct) =
             (totals.lone, Some(hierarchy.children), true);
-        facts.details.push("a history of commits".into());
     } else {
         facts.lone = read(job)?.lone;
         facts.notices.extend(stray_mark(keys, &lists.gaps));
