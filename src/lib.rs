@@ -17,6 +17,8 @@
 //! |---|---|
 //! | Get a tree | [`Tree::from_edges`], [`Tree::from_parents`], [`Tree::open`], [`Builder`] |
 //! | Search it, a query at a time | [`Search`], with a [`Strategy`] or a [`Profile`] |
+//! | Allow for yes/no questions, wrong answers, skips, costs and past searches | [`Setup`] |
+//! | Keep a journal, or ask a command | [`Session`], [`OracleCommand`], [`Names`] |
 //! | Count queries over many pairs | [`Experiment`], and the [`Row`]s that it gives |
 //!
 //! The library neither prints nor exits: it returns an [`Error`], and reports to a [`Progress`].
@@ -52,6 +54,8 @@ mod store;
 
 mod search;
 
+mod session;
+
 mod eval;
 
 mod generate;
@@ -69,5 +73,6 @@ pub use base::progress::{Progress, Stage};
 pub use cli::main as __main;
 pub use eval::{Experiment, Row, Samples};
 pub use input::{Format, ReadOptions};
-pub use search::{Profile, Search, Strategy};
-pub use store::{Builder, Info, Tree};
+pub use search::{Answer, ErrorRate, Profile, Question, Search, Setup, Strategy};
+pub use session::{OracleCommand, Session};
+pub use store::{Builder, Info, Names, Tree};

@@ -71,13 +71,15 @@ pub enum Error {
         hint: String,
     },
     /// An oracle answered with neither the queried vertex nor one of its neighbours.
-    #[error("{answer:?} is neither {vertex:?} nor one of its neighbours in the tree")]
+    #[error("{answer:?} is neither {vertex:?} nor one of its neighbours in the tree{hint}")]
     #[non_exhaustive]
     NotANeighbour {
         /// The queried vertex.
         vertex: String,
         /// The answer.
         answer: String,
+        /// What to do, if the answer follows an edge of the graph that the tree leaves out.
+        hint: String,
     },
     /// No target fits both an answer and an earlier one.
     #[error(

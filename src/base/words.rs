@@ -69,6 +69,24 @@ pub fn parse_count(text: &str) -> Option<u64> {
     text.parse().ok().or_else(|| text.parse().ok().filter(is_exact).map(|real| real as u64))
 }
 
+/// A number, with a point or a comma, or a percentage: `0.05`, `0,05` or `5%`.
+pub fn parse_share(text: &str) -> Option<f64> {
+    let number = |text: &str| text.trim().replacen(',', ".", 1).parse::<f64>().ok();
+    text.trim()
+        .strip_suffix('%')
+        .map_or_else(|| number(text), |percent| Some(number(percent)? / 100.0))
+}
+
+/// A probability as a percentage, which is 0% or 100% only if it is just that.
+pub fn percent(share: f64) -> String {
+    match share {
+        0.0 | 1.0 => format!("{}%", 100.0 * share),
+        ..0.001 => "under 0.1%".into(),
+        0.999.. => "over 99.9%".into(),
+        _ => format!("{:.1}%", 100.0 * share),
+    }
+}
+
 /// Text for a terminal, which a control character from a file must not steer. Each but a line end
 /// and a tab is written as JSON would escape it.
 pub fn printable(text: &str) -> Cow<'_, str> {

@@ -25,12 +25,12 @@ pub struct Args {
     /// The prediction errors
     #[arg(long, value_name = "LIST", default_value = "10,30,100")]
     distances: Distances,
-    /// The strategies [default: all]
+    /// The strategies [default: all but bayes]
     #[arg(
         long,
         value_name = "A,B",
         value_delimiter = ',',
-        default_values_t = Strategy::ALL.to_vec(),
+        default_values_t = Strategy::ALL.iter().copied().filter(|&own| own != Strategy::Bayes),
         hide_default_value = true
     )]
     strategies: Vec<Strategy>,
@@ -39,7 +39,7 @@ pub struct Args {
         long,
         value_name = "SECONDS",
         default_value = "0.3",
-        value_parser = super::search::parse_duration
+        value_parser = super::duration::parse_duration
     )]
     seconds: Duration,
     /// Print JSON

@@ -6,12 +6,13 @@ use super::console::Console;
 use super::signals;
 use crate::base::error::Result;
 use crate::input::{Format, ReadOptions, dataset_name};
+use crate::search::Question;
 use crate::store::{Builder, Tree, parse_size};
 
 #[derive(clap::Args)]
 pub struct GraphArgs {
     /// A graph file, `-` for standard input, or a store
-    #[arg(value_name = "GRAPH")]
+    #[arg(value_name = "GRAPH", help_heading = None)]
     pub path: PathBuf,
     #[command(flatten)]
     reading: Reading,
@@ -21,7 +22,7 @@ pub struct GraphArgs {
 #[command(next_help_heading = "Reading the graph")]
 struct Reading {
     /// The vertex to start the DFS from, in any component [default: a peripheral one of the
-    /// largest]
+    /// largest; for yes/no questions, the file's own]
     #[arg(long, value_name = "V", allow_negative_numbers = true)]
     root: Option<String>,
     /// The memory budget, besides about 64 bytes a vertex
@@ -31,8 +32,7 @@ struct Reading {
     #[arg(long, value_name = "DIR")]
     scratch: Option<PathBuf>,
     /// mtx, edges, csv, tsv, snap, konect, metis, dimacs, pace, graphml, gml, pajek, epanet,
-    /// newick,
-    /// nexus, ncbi, ott, swc, adjacency or paths [default: by content]
+    /// newick, nexus, ncbi, ott, swc, adjacency or paths [default: by content]
     #[arg(long, value_name = "NAME")]
     format: Option<Format>,
     /// The file to read inside an archive
@@ -71,6 +71,11 @@ struct Reading {
     text_ids: bool,
     #[arg(from_global)]
     raw_ids: bool,
+}
+
+/// Yes/no questions need a root that means something.
+pub fn rooted_for(question: Question, builder: Builder<'_>) -> Builder<'_> {
+    if question == Question::Under { builder.file_root() } else { builder }
 }
 
 impl GraphArgs {

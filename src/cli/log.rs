@@ -5,7 +5,8 @@ use std::path::Path;
 use super::output::{Csv, Packed};
 use crate::base::cells::Cells;
 use crate::base::error::Result;
-use crate::search::{Pair, Strategy};
+use crate::eval::Experiment;
+use crate::search::{Counts, Pair, Strategy};
 use crate::store::Tree;
 
 const COLUMNS: [&str; 3] = ["prediction", "target", "distance"];
@@ -16,25 +17,43 @@ pub struct PairLog<'a> {
 }
 
 impl<'a> PairLog<'a> {
-    pub fn create(path: &'a Path, strategies: &[Strategy], cells: Cells) -> Result<Self> {
+    /// Claims the file, which can be done before the strategies are settled.
+    pub fn claim(path: &Path) -> Result<(Packed, &Path)> {
         // A table of the user's may have the first three columns too, but hardly a strategy next.
         let start = |strategy: &Strategy| format!("{},{strategy}", COLUMNS.join(","));
-        let file = Packed::create(path, &Strategy::ALL.iter().map(start).collect::<Vec<_>>())?;
+        Ok((Packed::create(path, &Strategy::ALL.iter().map(start).collect::<Vec<_>>())?, path))
+    }
+
+    /// Unless the oracle is the paper's, it also has whether each search was right, and its cost.
+    pub fn new(
+        (file, path): (Packed, &'a Path),
+        experiment: &Experiment<'_>,
+        cells: Cells,
+    ) -> Result<Self> {
+        let strategies = &experiment.strategies;
+        let ends = strategies.iter().filter(|_| experiment.has_real_oracle());
+        let ends: Vec<_> =
+            ends.flat_map(|name| [format!("{name}_right"), format!("{name}_cost")]).collect();
+        let counts = strategies.iter().map(|strategy| strategy.name());
         let header: Vec<_> =
-            COLUMNS.into_iter().chain(strategies.iter().map(|strategy| strategy.name())).collect();
+            COLUMNS.into_iter().chain(counts).chain(ends.iter().map(String::as_str)).collect();
         Ok(Self { csv: Csv::new(file, &path.display().to_string(), &header, cells)?, path })
     }
 
-    pub fn add(&mut self, tree: &Tree, pairs: &[Pair], counts: &[Vec<u32>]) -> Result<()> {
-        let mut row = Vec::new();
+    pub fn add(&mut self, tree: &Tree, pairs: &[Pair], counts: &[Counts]) -> Result<()> {
+        let (mut row, mut ends) = (Vec::new(), Vec::new());
         pairs.iter().enumerate().try_for_each(|(index, pair)| {
             row.clear();
-            row.extend(counts.iter().map(|counts| counts[index]));
+            row.extend(counts.iter().map(|counts| counts.queries[index]));
+            ends.clear();
+            let kept = counts.iter().filter_map(|counts| counts.ends.get(index));
+            ends.extend(kept.map(|&(is_right, cost)| (u8::from(is_right), cost)));
             self.csv.row((
                 self.csv.id(tree.id(pair.prediction)),
                 self.csv.id(tree.id(pair.target)),
                 pair.distance,
                 &row,
+                &ends,
             ))
         })
     }

@@ -3,11 +3,13 @@
 mod bench;
 mod build;
 mod console;
+mod duration;
 mod export;
 mod generate;
 mod graph_args;
 mod info;
 mod log;
+mod oracle_args;
 mod output;
 mod run;
 mod sample;

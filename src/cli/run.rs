@@ -3,8 +3,9 @@
 use std::path::{Path, PathBuf};
 
 use super::console::Console;
-use super::graph_args::GraphArgs;
+use super::graph_args::{GraphArgs, rooted_for};
 use super::log::PairLog;
+use super::oracle_args::OracleArgs;
 use super::output::print_tables;
 use super::table_args::{TableArgs, table};
 use super::usage::wrong_usage;
@@ -12,10 +13,10 @@ use crate::base::error::{Context, Result};
 use crate::base::progress::Progress;
 use crate::base::words::grouped;
 use crate::disk::{Staging, check_outputs, publish};
-use crate::eval::{Distances, Experiment, Given, Log, OwnPairs, Samples};
+use crate::eval::{Distances, Experiment, Given, Log, OwnPairs, Samples, TableFiles};
 use crate::input::ReadOptions;
 use crate::report::{Dataset, Report, Settings, file_names};
-use crate::search::{Pair, Strategy};
+use crate::search::{Counts, Pair, Strategy};
 use crate::store::Builder;
 
 pub const DEFAULT_OUT: &str = "kspine-results";
@@ -26,6 +27,7 @@ pub const DEFAULT_OUT: &str = "kspine-results";
 Examples:
   kspine run road-luxembourg-osm.zip --distances 0-100 --samples 100000
   kspine run taxonomy.nwk --pairs predictions.csv --log counts.csv.zst
+  kspine run taxonomy.nwk --pairs new.csv --history past.csv --question under
   kspine generate road | kspine run - --strategies centroid,spine,robust")]
 pub struct Args {
     /// The prediction errors, such as 1-100,128 [default: 0-64, then two a doubling]
@@ -34,25 +36,20 @@ pub struct Args {
     /// The pairs to draw at each distance, or `all` to take every one
     #[arg(long, value_name = "N|all", default_value_t)]
     samples: Samples,
-    /// Any of trace, centroid, spine, spine-topdown, spine-literal, robust and weighted
-    #[arg(
-        long,
-        value_name = "A,B",
-        value_delimiter = ',',
-        default_values_t = Experiment::new().strategies
-    )]
-    strategies: Vec<Strategy>,
-    /// The seed of the sampling
-    #[arg(long, value_name = "N", default_value_t = Experiment::new().seed)]
-    seed: u64,
+    /// Any of trace, centroid, spine, spine-topdown, spine-literal, robust, weighted and bayes
+    /// [default: those of trace, centroid, spine and weighted that can cope with the oracle, and
+    /// bayes if a setting needs it]
+    #[arg(long, value_name = "A,B", value_delimiter = ',')]
+    strategies: Option<Vec<Strategy>>,
+    /// The seed of the sampling, and of any wrong answers and skips [default: 1]
+    #[arg(long, value_name = "N")]
+    seed: Option<u64>,
     /// Search these pairs, a table of `prediction,target`, instead of drawing any
-    #[arg(long, value_name = "FILE", conflicts_with_all = ["distances", "samples", "seed"])]
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["distances", "samples"])]
     pairs: Option<PathBuf>,
     /// Their prediction and target columns, by name or by position from 1
     #[arg(long, value_name = "A,B", requires = "pairs", value_parser = ReadOptions::parse_columns)]
     pairs_columns: Option<[String; 2]>,
-    #[command(flatten)]
-    tables: TableArgs,
     /// Write every pair's counts as CSV, compressed if the name ends in .zst or .gz
     #[arg(long, value_name = "FILE")]
     log: Option<PathBuf>,
@@ -63,55 +60,69 @@ pub struct Args {
     #[arg(long, value_name = "DIR", default_value = DEFAULT_OUT)]
     out: PathBuf,
     #[command(flatten)]
+    oracle: OracleArgs,
+    #[command(flatten)]
+    tables: TableArgs,
+    #[command(flatten)]
     graph: GraphArgs,
 }
 
 impl Args {
+    /// The experiment but for its tables. Wrong usage ends the process.
+    fn experiment<'a>(&self, files: &TableFiles) -> Experiment<'a> {
+        let (model, faults, distances) =
+            (self.oracle.model(), self.oracle.faults(), self.distances.clone());
+        let experiment =
+            Experiment { model, faults, distances, ..Experiment::new() }.samples(self.samples);
+        let experiment = self.seed.into_iter().fold(experiment, Experiment::seed);
+        let experiment =
+            self.strategies.clone().into_iter().fold(experiment, Experiment::strategies);
+        let experiment = experiment.with_strategies_for(&files.needs());
+        experiment.check_strategies(&files.needs()).unwrap_or_else(|error| wrong_usage(error));
+        if let Some((key, users)) = experiment.unused(&files.needs()).first() {
+            wrong_usage(format!("--{key} is for {users}, which --strategies leaves out"));
+        } else if self.pairs.is_some() && self.seed.is_some() && !experiment.is_random() {
+            wrong_usage(
+                "--seed cannot be used with --pairs, unless answers are wrong or skipped at random",
+            );
+        }
+        experiment
+    }
+
     pub fn run(self, console: &Console) -> Result<()> {
         console.timings.watch();
-        let name = self.name.clone().unwrap_or_else(|| self.graph.name());
-        let mut experiment = Experiment::new()
-            .samples(self.samples)
-            .seed(self.seed)
-            .strategies(self.strategies)
-            .progress(console);
-        experiment.distances = self.distances;
-        if self.tables.profile.is_some() && !experiment.strategies.contains(&Strategy::Weighted) {
-            wrong_usage("--profile is for the strategy `weighted`, which --strategies leaves out");
-        }
+        let (name, options) =
+            (self.name.clone().unwrap_or_else(|| self.graph.name()), self.graph.options());
+        let files = self.tables.files(&options);
+        let experiment = self.experiment(&files).progress(console);
         // All that can be refused is refused before the long work.
+        files.check_present()?;
         let graph_file = (!self.graph.is_stdin()).then_some(&self.graph.path);
         self.pairs
             .iter()
-            .chain(&self.tables.profile)
-            .chain(&self.tables.names)
             .chain(graph_file)
             .try_for_each(|path| path.metadata().map(drop).doing("open", path))?;
         prepare(&self.out, [name.as_str()])?;
-        let mut pair_log = self
-            .log
-            .as_deref()
-            .map(|path| PairLog::create(path, &experiment.strategies, console.cells))
-            .transpose()?;
+        let log_file = self.log.as_deref().map(PairLog::claim).transpose()?;
 
-        let tree = self.graph.open_with(Builder::new().scratch(&self.out), console)?;
+        let builder = Builder::new().scratch(&self.out).without_graph();
+        let tree = self.graph.open_with(rooted_for(experiment.model.question, builder), console)?;
         let info = tree.info();
         let (vertices, height) = (grouped(info.tree_vertices), grouped(info.height));
         console.notice(&format!(
             "{name}: a tree of {vertices} vertices, root {}, height {height}, pathwidth {}",
             info.root, info.pathwidth
         ));
-        let options = self.graph.options();
-        let (names, profile) = self.tables.read(&tree, &options, console)?;
-        experiment.profile = profile;
-        let mut settings =
-            Settings::new(self.graph.path.display().to_string(), &experiment, &tree, &options);
-        settings.profile = self.tables.profile.map(|path| path.display().to_string());
-        settings.names = self.tables.names.map(|path| path.display().to_string());
+        let (experiment, names) = experiment.with_tables(&files, &tree)?;
+        let mut pair_log =
+            log_file.map(|file| PairLog::new(file, &experiment, console.cells)).transpose()?;
+        let tables = files.named().map(|(key, file)| (key, file.path.display().to_string()));
+        let source = self.graph.path.display().to_string();
+        let mut settings = Settings::new(source, &experiment, &tree, &options, tables);
 
         let mut add = pair_log
             .as_mut()
-            .map(|log| |pairs: &[Pair], counts: &[Vec<u32>]| log.add(&tree, pairs, counts));
+            .map(|log| |pairs: &[Pair], counts: &[Counts]| log.add(&tree, pairs, counts));
         let log = add.as_mut().map(|add| add as &mut Log<'_>);
         let OwnPairs { rows, overall } =
             match table(&self.pairs, ("--pairs-columns", &self.pairs_columns), &options) {

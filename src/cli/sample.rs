@@ -5,7 +5,7 @@ use super::graph_args::GraphArgs;
 use super::output::Csv;
 use crate::base::error::Result;
 use crate::eval::{Experiment, Samples};
-use crate::search::Pair;
+use crate::search::{Counts, Pair};
 
 /// Print the very pairs that `run` uses at one distance, as CSV
 #[derive(clap::Args)]
@@ -32,7 +32,7 @@ impl Args {
         let experiment =
             Experiment::new().distances([self.distance]).samples(self.samples).seed(self.seed);
         let mut csv = Csv::stdout(&["prediction", "target"], console.cells)?;
-        let mut print = |pairs: &[Pair], _: &[Vec<u32>]| {
+        let mut print = |pairs: &[Pair], _: &[Counts]| {
             pairs.iter().try_for_each(|pair| {
                 csv.row((csv.id(tree.id(pair.prediction)), csv.id(tree.id(pair.target))))
             })

@@ -1,20 +1,17 @@
 //! Leaving nothing behind on Ctrl-C and its like, and naming the cause of a bus error.
 
 use std::path::{Path, PathBuf};
+use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Mutex, OnceLock};
 
 use nix::sys::signal::{SaFlags, SigAction, SigHandler, SigSet, sigaction};
-use rustix::process::{Pid, Signal, getpid, kill_process, kill_process_group};
+use rustix::process::{Signal, getpid, kill_process};
 use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM, SIGXFSZ};
 use signal_hook::iterator::Signals;
 
 use crate::base::error::{Error, Result};
-use crate::base::parallel::lock;
 use crate::disk::remove_all_staging;
-
-/// The oracle process that is running.
-pub static ORACLE: Mutex<Option<Pid>> = Mutex::new(None);
+use crate::session::stop_running_oracles;
 
 static ENDING: AtomicBool = AtomicBool::new(false);
 
@@ -67,10 +64,7 @@ pub fn install() -> Result<()> {
     let handler = move || {
         let Some(signal) = signals.forever().find(|&signal| signal != SIGXFSZ) else { return };
         ENDING.store(true, Ordering::SeqCst);
-        if let Some(oracle) = *lock(&ORACLE) {
-            let _ = kill_process_group(oracle, Signal::TERM)
-                .or_else(|_| kill_process(oracle, Signal::TERM));
-        }
+        stop_running_oracles();
         remove_all_staging();
         if FAULTED.load(Ordering::SeqCst) {
             report_bus_error();

@@ -2,26 +2,42 @@
 
 use std::path::PathBuf;
 
-use super::console::Console;
-use crate::base::error::Result;
-use crate::eval::Given;
+use crate::eval::TableFiles;
 use crate::input::{ReadOptions, TableFile};
-use crate::search::Profile;
-use crate::store::{Names, Tree};
 
 #[derive(clap::Args)]
+#[command(next_help_heading = "Tables that guide the search")]
 pub struct TableArgs {
-    /// Fit `weighted` to the errors of these past `prediction,target` pairs
+    /// Past `prediction,target` pairs, from which `bayes` learns what the predictor gets wrong
     #[arg(long, value_name = "FILE")]
-    pub profile: Option<PathBuf>,
-    /// The profile's prediction and target columns, by name or by position from 1
+    history: Option<PathBuf>,
+    /// Its prediction and target columns, by name or by position from 1
+    #[arg(long, value_name = "A,B", value_parser = ReadOptions::parse_columns)]
+    #[arg(requires = "history")]
+    history_columns: Option<[String; 2]>,
+    /// Past `prediction,target` pairs, of which only the distances are used
+    #[arg(long, value_name = "FILE")]
+    profile: Option<PathBuf>,
+    /// Its prediction and target columns
     #[arg(long, value_name = "A,B", value_parser = ReadOptions::parse_columns)]
     #[arg(requires = "profile")]
     profile_columns: Option<[String; 2]>,
+    /// Several guesses, or how likely each vertex is: a table of `vertex,weight`
+    #[arg(long, value_name = "FILE")]
+    prior: Option<PathBuf>,
+    /// Its vertex and weight columns
+    #[arg(long, value_name = "A,B", requires = "prior", value_parser = ReadOptions::parse_columns)]
+    prior_columns: Option<[String; 2]>,
+    /// What queries cost: a table of `vertex,cost`. Others cost 1, and `inf` cannot be asked
+    #[arg(long, value_name = "FILE")]
+    costs: Option<PathBuf>,
+    /// Its vertex and cost columns
+    #[arg(long, value_name = "A,B", requires = "costs", value_parser = ReadOptions::parse_columns)]
+    costs_columns: Option<[String; 2]>,
     /// Labels to accept in place of ids: a table of `vertex,name`, or NCBI's names.dmp
     #[arg(long, value_name = "FILE")]
-    pub names: Option<PathBuf>,
-    /// The vertex and name columns of that table
+    names: Option<PathBuf>,
+    /// Its vertex and name columns
     #[arg(long, value_name = "A,B", requires = "names", value_parser = ReadOptions::parse_columns)]
     names_columns: Option<[String; 2]>,
 }
@@ -36,17 +52,13 @@ pub fn table(
 }
 
 impl TableArgs {
-    pub fn read<'a>(
-        &self,
-        tree: &'a Tree,
-        options: &ReadOptions,
-        console: &Console,
-    ) -> Result<(Names<'a>, Profile)> {
-        let names = table(&self.names, ("--names-columns", &self.names_columns), options);
-        let names = Names::read(tree, names.as_ref(), console)?;
-        let profile = table(&self.profile, ("--profile-columns", &self.profile_columns), options);
-        let profile =
-            profile.map(|file| Given { file: &file, names: &names }.read_profile(console));
-        Ok((names, profile.transpose()?.unwrap_or_default()))
+    pub fn files(&self, options: &ReadOptions) -> TableFiles {
+        TableFiles {
+            profile: table(&self.profile, ("--profile-columns", &self.profile_columns), options),
+            names: table(&self.names, ("--names-columns", &self.names_columns), options),
+            history: table(&self.history, ("--history-columns", &self.history_columns), options),
+            prior: table(&self.prior, ("--prior-columns", &self.prior_columns), options),
+            costs: table(&self.costs, ("--costs-columns", &self.costs_columns), options),
+        }
     }
 }

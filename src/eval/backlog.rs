@@ -4,21 +4,18 @@
 //! and its first queries are the same for most targets. It remembers both from the search before.
 //! In this order it can nearly always use them, and every strategy finds its tables in the cache.
 
-use hashbrown::HashMap;
 use rayon::prelude::*;
 
 use super::experiment::Experiment;
+use super::frequencies::Frequencies;
 use super::pool::guarded;
-use super::stats::{Row, Tally};
+use super::stats::Row;
 use crate::base::error::Result;
-use crate::search::{Pair, Searcher};
+use crate::search::{Counts, Pair, Searcher};
 use crate::store::Tree;
 
 /// The most distances that wait, which bounds the memory for their statistics.
 const MAX_DISTANCES: usize = 1 << 10;
-
-/// How often each number of queries occurs, by distance and the strategy's index.
-type Frequencies = HashMap<(u32, u32, u32), u64>;
 
 /// Pairs that have been drawn, and wait to be searched.
 pub struct Backlog<'a> {
@@ -65,48 +62,35 @@ impl<'a> Backlog<'a> {
 
     /// Searches all the waiting pairs, and returns the rows of each distance that is complete.
     pub fn search(&mut self) -> Result<Vec<Vec<Row>>> {
-        let (experiment, tree) = (self.experiment, self.tree);
+        let (experiment, tree, unit) = (self.experiment, self.tree, self.experiment.cost_unit());
         // Counted from the prediction, the targets on each of its sides are consecutive.
         self.pairs.par_sort_unstable_by_key(|Pair { prediction, target, .. }| {
             u64::from(prediction.0) << 32 | u64::from(target.0.wrapping_sub(prediction.0))
         });
         let share = self.pairs.len().div_ceil(32 * rayon::current_num_threads()).max(1);
         let found = self.pairs.par_chunks(share).map(|pairs| {
-            let mut searcher = Searcher::new(tree.tables(), &experiment.profile);
-            let (mut counts, mut frequencies) = (Vec::new(), Frequencies::new());
+            let mut searcher = Searcher::new(tree.tables(), &experiment.model);
+            let (mut counts, mut frequencies) = (Vec::new(), Frequencies::default());
             for pairs in pairs.chunks(1 << 10) {
-                experiment.count(tree, &mut searcher, pairs, &mut counts)?;
-                for (counts, strategy) in counts.iter_mut().zip(0..) {
-                    for (pair, queries) in pairs.iter().zip(counts.drain(..)) {
-                        *frequencies.entry((pair.distance, strategy, queries)).or_default() += 1;
-                    }
-                }
+                // Pairs are reordered only if no answer is random, so their numbers do not matter.
+                experiment.count(tree, &mut searcher, (pairs, [0, 0]), &mut counts)?;
+                frequencies.add(pairs, &experiment.strategies, &counts, unit);
+                counts.iter_mut().for_each(Counts::clear);
                 experiment.progress.advance(pairs.len() as u64);
             }
             Result::Ok(frequencies)
         });
-        let found = guarded(|| found.try_reduce(Frequencies::new, |a, b| Ok(merged(a, b))))?;
+        let found = guarded(|| found.try_reduce(Frequencies::default, |a, b| Ok(a.merged(b))))?;
         self.pairs.clear();
 
-        let all = merged(std::mem::take(&mut self.frequencies), found);
-        let mut all: Vec<_> = all.into_iter().collect();
-        all.sort_unstable();
-        let mut groups = all.chunk_by(|(a, _), (b, _)| (a.0, a.1) == (b.0, b.1));
-        let rows = self.complete.drain(..).map(|(distance, population)| {
-            let row = |(&strategy, group): (_, &[_])| {
-                let mut tally = Tally::new()?;
-                group.iter().try_for_each(|&((_, _, queries), times)| tally.add(queries, times))?;
-                Ok(tally.overall().at(distance, strategy, population))
-            };
-            experiment.strategies.iter().zip(&mut groups).map(row).collect()
+        self.frequencies = std::mem::take(&mut self.frequencies).merged(found);
+        let Some(&(last, _)) = self.complete.last() else { return Ok(Vec::new()) };
+        let mut statistics = self.frequencies.take_up_to(last, unit)?.into_iter();
+        let rows = self.complete.drain(..).map(|(_, population)| {
+            let own = statistics.by_ref().take(experiment.strategies.len());
+            own.map(|((distance, strategy), overall)| overall.at(distance, strategy, population))
+                .collect()
         });
-        let rows = rows.collect();
-        self.frequencies = groups.flatten().copied().collect();
-        rows
+        Ok(rows.collect())
     }
-}
-
-fn merged(mut all: Frequencies, more: Frequencies) -> Frequencies {
-    more.into_iter().for_each(|(key, times)| *all.entry(key).or_default() += times);
-    all
 }

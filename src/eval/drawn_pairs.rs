@@ -9,10 +9,10 @@ use super::experiment::{Experiment, Log};
 use super::pairs::{Levels, PairTable};
 use super::pool::{self, Submit};
 use super::settings::Samples;
-use super::stats::{Row, Tally, frequencies};
+use super::stats::{Bin, Row, Tally, bins};
 use crate::base::error::{Error, Result};
 use crate::base::progress::stage;
-use crate::search::{Pair, Searcher, Strategy};
+use crate::search::{Counts, Pair, Searcher, Strategy};
 use crate::store::Tree;
 
 /// The most batches that a worker takes at once. The more pairs it has, the closer together they
@@ -59,9 +59,9 @@ struct Outcome<T> {
 }
 
 struct Searched {
-    frequencies: Vec<Vec<(u32, u64)>>,
+    bins: Vec<Vec<(u32, Bin)>>,
     /// For the log.
-    details: Option<(Vec<Pair>, Vec<Vec<u32>>)>,
+    details: Option<(Vec<Pair>, Vec<Counts>)>,
 }
 
 /// Takes the rows of one distance.
@@ -75,6 +75,7 @@ impl Experiment<'_> {
         log: Option<&mut Log<'_>>,
         done: &mut Done<'_>,
     ) -> Result<()> {
+        self.check(tree)?;
         let distances = self.distances_in(tree);
         let total = match self.samples {
             Samples::Count(0) => {
@@ -84,8 +85,12 @@ impl Experiment<'_> {
             Samples::All => None,
         };
         stage(self.progress, ("evaluate", "pairs"), total, || {
-            // A log has the pairs in the order in which they are drawn.
-            if self.strategies.contains(&Strategy::Weighted) && log.is_none() && !self.is_timed {
+            let shares_work =
+                |strategy: &_| matches!(strategy, Strategy::Weighted | Strategy::Bayes);
+            // A log has the pairs in the order in which they are drawn, and random answers follow
+            // it.
+            let keeps_order = log.is_some() || self.is_random() || self.is_timed;
+            if self.strategies.iter().any(shares_work) && !keeps_order {
                 self.search_together(tree, &distances, Backlog::new(self, tree, total), done)
             } else {
                 self.search_as_drawn(tree, &distances, log, done)
@@ -130,20 +135,19 @@ impl Experiment<'_> {
         let (levels, logging) = (&Levels::new(tree.tables().shape), log.is_some());
         let new_worker = || {
             let (mut searcher, mut draws) =
-                (Searcher::new(tree.tables(), &self.profile), Draws::default());
+                (Searcher::new(tree.tables(), &self.model), Draws::default());
             move |job| self.search(tree, levels, &job, (&mut searcher, &mut draws), logging)
         };
-        let new_tallies =
-            || self.strategies.iter().map(|_| Tally::new()).collect::<Result<Vec<_>>>();
+        let new_tallies = || {
+            self.strategies.iter().map(|_| Tally::new(self.cost_unit())).collect::<Result<Vec<_>>>()
+        };
         let mut tallies = new_tallies()?;
         let collect = |Outcome { distance, population, result }: Outcome<Searched>| {
             if let (Some(log), Some((pairs, counts))) = (&mut log, &result.details) {
                 log(pairs, counts)?;
             }
-            for (tally, frequencies) in tallies.iter_mut().zip(result.frequencies) {
-                frequencies
-                    .into_iter()
-                    .try_for_each(|(queries, times)| tally.add(queries, times))?;
+            for (tally, bins) in tallies.iter_mut().zip(result.bins) {
+                bins.into_iter().try_for_each(|(queries, bin)| tally.add(queries, bin))?;
             }
             if let Some(population) = population {
                 let rows = tallies.iter().zip(&self.strategies);
@@ -171,18 +175,19 @@ impl Experiment<'_> {
         (searcher, draws): (&mut Searcher<'_>, &mut Draws),
         logging: bool,
     ) -> Result<Outcome<Searched>> {
-        let numbers = self.numbers(job, draws, logging);
+        let numbers = self.numbers(job, draws, logging || self.is_random());
         let (mut pairs, mut counts) = (Vec::new(), Vec::new());
         // A few at a time, so that the searches find in the cache what making the pairs has read.
-        for numbers in numbers.chunks(CHUNK) {
+        for (numbers, first) in numbers.chunks(CHUNK).zip(job.samples.clone().step_by(CHUNK)) {
             let kept = if logging { pairs.len() } else { 0 };
             pairs.truncate(kept);
             pairs.extend(job.pairs(levels, numbers));
-            self.count(tree, searcher, &pairs[kept..], &mut counts)?;
+            let first = [job.table.table.distance().into(), first];
+            self.count(tree, searcher, (&pairs[kept..], first), &mut counts)?;
         }
         self.progress.advance(numbers.len() as u64);
-        let frequencies = counts.iter().map(|counts| frequencies(counts)).collect();
-        Ok(self.outcome(job, Searched { frequencies, details: logging.then_some((pairs, counts)) }))
+        let bins = counts.iter().map(|counts| bins(counts, self.cost_unit())).collect();
+        Ok(self.outcome(job, Searched { bins, details: logging.then_some((pairs, counts)) }))
     }
 
     /// The numbers of a job's pairs: as they are drawn, or else in an order that is quicker.

@@ -1,14 +1,15 @@
 //! The paper's experiment: every strategy on the same uniform pairs, at each distance.
 
+use super::lineup::default_strategies;
 use super::settings::{Distances, Samples, default_distances};
 use super::stats::Row;
 use crate::base::error::{Error, Result};
 use crate::base::progress::Progress;
-use crate::search::{Pair, Profile, Searcher, Strategy};
+use crate::search::{Counts, Faults, Model, Pair, Profile, Searcher, Setup, Strategy};
 use crate::store::Tree;
 
 /// Takes a batch of pairs, with the queries that each strategy took on each.
-pub type Log<'a> = dyn FnMut(&[Pair], &[Vec<u32>]) -> Result<()> + 'a;
+pub type Log<'a> = dyn FnMut(&[Pair], &[Counts]) -> Result<()> + 'a;
 
 /// Counts queries on uniformly drawn pairs of a prediction and a target, with as many workers as
 /// the current rayon pool has threads. A row depends only on the tree, the seed and the number of
@@ -29,8 +30,13 @@ pub struct Experiment<'a> {
     pub(crate) distances: Option<Distances>,
     pub(crate) samples: Samples,
     pub(crate) strategies: Vec<Strategy>,
+    /// The strategies were named, and do not follow the setup.
+    pub(crate) names_strategies: bool,
     pub(crate) seed: u64,
-    pub(crate) profile: Profile,
+    pub(crate) model: Model,
+    /// The tree that the model's tables belong to, if the caller might run another.
+    pub(crate) model_tree: Option<&'a Tree>,
+    pub(crate) faults: Faults,
     /// The searches are being timed, so each must do its own work: `trace` walks, where it is
     /// otherwise counted as d + 1, and pairs are not reordered to share work.
     pub(crate) is_timed: bool,
@@ -42,14 +48,12 @@ impl Default for Experiment<'_> {
         Self {
             distances: None,
             samples: Samples::default(),
-            strategies: vec![
-                Strategy::Trace,
-                Strategy::Centroid,
-                Strategy::Spine,
-                Strategy::Weighted,
-            ],
+            strategies: default_strategies(&[]),
+            names_strategies: false,
             seed: 1,
-            profile: Profile::default(),
+            model: Model::default(),
+            model_tree: None,
+            faults: Faults::default(),
             is_timed: false,
             progress: &(),
         }
@@ -79,17 +83,40 @@ impl<'a> Experiment<'a> {
         let mut strategies: Vec<_> = strategies.into_iter().collect();
         strategies.sort_unstable();
         strategies.dedup();
-        Self { strategies, ..self }
+        Self { strategies, names_strategies: true, ..self }
     }
 
-    /// The seed of the sampling.
+    /// The seed of the sampling, and of any wrong answers and skips.
     pub fn seed(self, seed: u64) -> Self {
         Self { seed, ..self }
     }
 
-    /// The profile that [`Strategy::Weighted`] uses.
-    pub fn profile(self, profile: Profile) -> Self {
-        Self { profile, ..self }
+    /// The profile that [`Strategy::Weighted`] and [`Strategy::Bayes`] use.
+    pub fn profile(mut self, profile: Profile) -> Self {
+        self.model.profile = Some(profile);
+        self
+    }
+
+    /// Simulates the oracle that `setup` describes, and gives the strategies what it knows. Every
+    /// search by directions confirms its target, whatever the setup says. Unless the strategies are
+    /// named, they become `bayes` and those of the usual four that can cope.
+    pub fn setup(self, setup: &Setup<'a>) -> Self {
+        let profile = setup.model.profile.clone().or(self.model.profile.clone());
+        let model = Model { profile, ..setup.model.clone() };
+        Self { model, model_tree: Some(setup.tree), ..self }.with_strategies_for(&[])
+    }
+
+    /// How often a simulated answer is wrong. The default is the setup's error rate, or never if
+    /// that is to be learned.
+    pub fn true_error_rate(mut self, rate: f64) -> Self {
+        self.faults.error_rate = Some(rate);
+        self
+    }
+
+    /// The share of the vertices that the simulated oracle skips, drawn anew for each search.
+    pub fn skip_rate(mut self, rate: f64) -> Self {
+        self.faults.skip_rate = Some(rate);
+        self.with_strategies_for(&[])
     }
 
     /// Where progress and notices go.
@@ -100,8 +127,10 @@ impl<'a> Experiment<'a> {
     /// A row for each distance and strategy, by distance.
     ///
     /// # Errors
-    /// If the number of samples is 0, or a search does not end on its target.
+    /// If the number of samples is 0, a rate is out of range, a strategy cannot cope with the
+    /// oracle, the setup is for another tree, or a search is certain of a wrong target.
     pub fn run(&self, tree: &Tree) -> Result<Vec<Row>> {
+        self.warn();
         self.run_logged(tree, None)
     }
 
@@ -129,24 +158,34 @@ impl<'a> Experiment<'a> {
         distances.up_to(diameter).collect()
     }
 
-    /// Appends to `counts` the queries of each strategy on each pair.
+    /// Appends to `counts` what each strategy takes on each pair. `first` is the series that the
+    /// pairs belong to and the first one's number in it, from which random answers are drawn.
     pub(super) fn count(
         &self,
         tree: &Tree,
         searcher: &mut Searcher<'_>,
-        pairs: &[Pair],
-        counts: &mut Vec<Vec<u32>>,
+        (pairs, first): (&[Pair], [u64; 2]),
+        counts: &mut Vec<Counts>,
     ) -> Result<()> {
-        counts.resize(self.strategies.len(), Vec::new());
-        for (&strategy, counts) in self.strategies.iter().zip(counts) {
-            let before = counts.len();
-            if strategy == Strategy::Trace && !self.is_timed {
+        counts.resize(self.strategies.len(), Counts::default());
+        let is_plain = !self.has_real_oracle();
+        for (&strategy, Counts { queries, ends }) in self.strategies.iter().zip(counts) {
+            let before = queries.len();
+            if !is_plain {
+                let search = |(pair, number): (&Pair, u64)| {
+                    searcher.simulate(strategy, pair, self.faults, [self.seed, first[0], number])
+                };
+                for (count, end) in pairs.iter().zip(first[1]..).map_while(search) {
+                    queries.push(count);
+                    ends.push(end);
+                }
+            } else if strategy == Strategy::Trace && !self.is_timed {
                 // A test shows that this is what walking takes.
-                counts.extend(pairs.iter().map(|pair| pair.distance + 1));
-                continue;
+                queries.extend(pairs.iter().map(|pair| pair.distance + 1));
+            } else {
+                searcher.count(strategy, pairs, queries);
             }
-            searcher.count(strategy, pairs, counts);
-            if let Some(pair) = pairs.get(counts.len() - before) {
+            if let Some(pair) = pairs.get(queries.len() - before) {
                 let (prediction, target) = (tree.id(pair.prediction), tree.id(pair.target));
                 return Err(Error::Failed(format!(
                     "{strategy} did not end on the target {target:?} from the prediction \

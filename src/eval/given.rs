@@ -1,9 +1,10 @@
-//! The tables that say where targets were or may be: `prediction,target` and `vertex,weight`.
+//! The tables that go with a tree: `prediction,target`, `vertex,weight` and `vertex,cost`.
 
 use crate::base::error::{Error, Result};
 use crate::base::progress::Progress;
-use crate::input::{Role, SideTable, TableFile, real};
-use crate::search::{Fit, Pair, Profile, Search};
+use crate::base::words::parse_share;
+use crate::input::{Role, SideTable, TableFile};
+use crate::search::{CostList, Costs, Fit, Guesses, History, Pair, PastPairs, Profile};
 use crate::store::Names;
 use crate::tree::Vertex;
 
@@ -13,8 +14,18 @@ const TARGET: [&str; 16] = [
     "target", "actual", "truth", "true", "targets", "gold", "gt", "observed", "correct",
     "expected", "answer", "test", "label", "labels", "class", "y",
 ];
-const VERTEX: [&str; 9] =
-    ["vertex", "id", "node", "name", "label", "class", "taxon", "candidate", "prediction"];
+const VERTEX: [&str; 10] = [
+    "vertex",
+    "id",
+    "node",
+    "name",
+    "label",
+    "class",
+    "taxon",
+    "candidate",
+    "prediction",
+    "commit",
+];
 const WEIGHT: [&str; 10] = [
     "weight",
     "probability",
@@ -28,6 +39,10 @@ const WEIGHT: [&str; 10] = [
     "percent",
 ];
 
+const COST: [&str; 10] = [
+    "cost", "costs", "price", "time", "seconds", "minutes", "hours", "duration", "effort", "weight",
+];
+
 /// A table whose vertices are given by their ids, or by the labels in `names`.
 #[derive(Clone, Copy)]
 pub struct Given<'a> {
@@ -37,7 +52,7 @@ pub struct Given<'a> {
 
 impl Given<'_> {
     fn with_pairs<T>(self, work: impl FnOnce(SideTable<'_>) -> Result<T>) -> Result<T> {
-        let accepts = &|text: &str| self.names.knows(text);
+        let accepts = &|text: &str| self.names.known(text).is_some();
         let roles = [Role { names: &PREDICTION, accepts }, Role { names: &TARGET, accepts }];
         work(SideTable::open(self.file, roles, false)?)
     }
@@ -56,7 +71,7 @@ impl Given<'_> {
         self.with_pairs(|table| {
             table.read(progress, |[prediction, target], _| {
                 let (prediction, target) =
-                    (self.names.resolve(prediction)?, self.names.resolve(target)?);
+                    (self.names.vertex(prediction)?, self.names.vertex(target)?);
                 each(Pair { prediction, target, distance: shape.distance(prediction, target) })
             })
         })
@@ -72,22 +87,53 @@ impl Given<'_> {
         fit.finish()
     }
 
-    pub fn read_prior(self, progress: &dyn Progress) -> Result<Vec<(Vertex, f64)>> {
-        let number = |text: &str| match text.strip_suffix('%') {
-            Some(percent) => Some(real(percent.trim().as_bytes())? / 100.0),
-            None => real(text.as_bytes()),
-        };
-        let roles = [
-            Role { names: &VERTEX, accepts: &|text| self.names.knows(text) },
-            Role { names: &WEIGHT, accepts: &|text| number(text).is_some() },
-        ];
-        let (tree, mut guesses) = (self.names.tree, Vec::new());
-        SideTable::open(self.file, roles, false)?.read(progress, |[vertex, weight], _| {
-            let value = number(weight)
-                .ok_or_else(|| Error::Invalid(format!("the weight {weight:?} is not a number")))?;
-            guesses.push(Search::guess(tree, tree.id(self.names.resolve(vertex)?), value)?);
+    pub fn read_history(self, progress: &dyn Progress) -> Result<History> {
+        let mut past = PastPairs::default();
+        self.read_pairs(progress, |pair| {
+            past.add(pair.prediction, pair.target);
             Ok(())
         })?;
-        Ok(guesses)
+        past.fit(&self.names.tree.tables().shape)
+    }
+
+    pub fn read_prior(self, progress: &dyn Progress) -> Result<Guesses> {
+        let mut guesses = Vec::new();
+        self.read_numbers(&WEIGHT, progress, |vertex, weight, _| {
+            Guesses::one(self.names.tree, vertex, weight).map(|guess| guesses.push(guess))
+        })?;
+        Guesses::new(guesses)
+    }
+
+    pub fn read_costs(self, progress: &dyn Progress) -> Result<Costs> {
+        let mut costs = CostList::new(self.names.tree);
+        self.read_numbers(&COST, progress, |vertex, cost, text| match text.split_once(',') {
+            Some((whole, part)) if part.len() == 3 && (1.0..1000.0).contains(&cost) => {
+                Err(Error::Invalid(format!(
+                    "the cost {text:?} may be {whole}{part} or {cost}; write it as one of those"
+                )))
+            }
+            _ => costs.add(vertex, cost),
+        })?;
+        Ok(costs.finish())
+    }
+
+    /// Reads a number, with its text, for each of some vertices. `names` are those that its column
+    /// may have.
+    fn read_numbers(
+        self,
+        names: &[&str],
+        progress: &dyn Progress,
+        mut each: impl FnMut(Vertex, f64, &str) -> Result<()>,
+    ) -> Result<()> {
+        let roles = [
+            Role { names: &VERTEX, accepts: &|text| self.names.known(text).is_some() },
+            Role { names, accepts: &|text| parse_share(text).is_some() },
+        ];
+        SideTable::open(self.file, roles, false)?.read(progress, |[vertex, number], _| {
+            let value = parse_share(number).ok_or_else(|| {
+                Error::Invalid(format!("the {} {number:?} is not a number", names[0]))
+            })?;
+            each(self.names.vertex(vertex)?, value, number)
+        })
     }
 }

@@ -1,15 +1,19 @@
 //! Counting queries over many pairs: exactly uniform sampling, the worker pool and statistics.
 
 mod backlog;
+mod conditions;
 mod drawn_pairs;
 mod draws;
 mod experiment;
+mod frequencies;
 mod given;
+mod lineup;
 mod own_pairs;
 mod pairs;
 mod pool;
 mod settings;
 mod stats;
+mod table_files;
 
 pub use draws::BATCH;
 pub use experiment::{Experiment, Log};
@@ -17,3 +21,4 @@ pub use given::Given;
 pub use own_pairs::OwnPairs;
 pub use settings::{Distances, Samples};
 pub use stats::{Overall, Row};
+pub use table_files::TableFiles;

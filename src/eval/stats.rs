@@ -4,7 +4,7 @@ use hdrhistogram::Histogram;
 use serde::{Deserialize, Serialize};
 
 use crate::base::error::{Error, Result};
-use crate::search::Strategy;
+use crate::search::{Counts, Model, Strategy};
 
 /// Gives `Row` and `Overall` their statistics from one list. A row has them as fields of its own,
 /// since it is public and is written as flat CSV.
@@ -26,7 +26,7 @@ macro_rules! statistics {
         /// The statistics of some searches, such as those of all the pairs of a file.
         #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
         pub struct Overall {
-            $(pub $field: $kind,)*
+            $($(#[$doc])* pub $field: $kind,)*
         }
 
         impl Overall {
@@ -54,15 +54,64 @@ statistics! {
     pub p99: u64,
     /// The most queries.
     pub max: u64,
+    /// The share of the searches that named their target, and it alone. With the paper's oracle
+    /// that is all of them, and this is `None`.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub share_right: Option<f64>,
+    /// The mean of what the searches' queries cost. It is `None` whenever `share_right` is.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub mean_cost: Option<f64>,
 }
 
-/// Each number of queries that occurs, and how often.
-pub fn frequencies(counts: &[u32]) -> Vec<(u32, u64)> {
+/// The searches that took one number of queries.
+#[derive(Clone, Copy, Default)]
+pub struct Bin {
+    times: u64,
+    /// Those that did not name their target.
+    misses: u64,
+    /// In [`CostUnit`]s.
+    cost: u128,
+}
+
+impl Bin {
+    /// One search, and how it ended if that is kept.
+    pub fn one(end: Option<&(bool, f64)>, unit: Option<CostUnit>) -> Self {
+        let Some((&(is_right, cost), unit)) = end.zip(unit) else {
+            return Self { times: 1, ..Self::default() };
+        };
+        Self { times: 1, misses: (!is_right).into(), cost: (cost / unit.0) as u128 }
+    }
+
+    pub fn add(&mut self, other: Self) {
+        self.times += other.times;
+        self.misses += other.misses;
+        self.cost += other.cost;
+    }
+}
+
+/// A power of two so small that costs are whole multiples of it, for all that matters.
+#[derive(Clone, Copy)]
+pub struct CostUnit(f64);
+
+impl CostUnit {
+    pub fn of(model: &Model) -> Self {
+        let dearest = model.costs.as_ref().map_or(1.0, |costs| costs.dearest);
+        Self(libm::scalbn(1.0, libm::ilogb(dearest) - 70))
+    }
+}
+
+/// Each number of queries that occurs, with its searches.
+pub fn bins(Counts { queries, ends }: &Counts, unit: Option<CostUnit>) -> Vec<(u32, Bin)> {
     let (low, high) =
-        counts.iter().fold((u32::MAX, 0), |(low, high), &count| (low.min(count), high.max(count)));
-    let mut times = vec![0; (high + 1).saturating_sub(low) as usize];
-    counts.iter().for_each(|&count| times[(count - low) as usize] += 1);
-    (low..=high).zip(times).filter(|&(_, times)| times > 0).collect()
+        queries.iter().fold((u32::MAX, 0), |(low, high), &count| (low.min(count), high.max(count)));
+    let mut bins = vec![Bin::default(); (high + 1).saturating_sub(low) as usize];
+    if ends.is_empty() {
+        queries.iter().for_each(|&count| bins[(count - low) as usize].times += 1);
+    }
+    for (count, end) in queries.iter().zip(ends) {
+        bins[(count - low) as usize].add(Bin::one(Some(end), unit));
+    }
+    (low..=high).zip(bins).filter(|(_, bin)| bin.times > 0).collect()
 }
 
 pub struct Tally {
@@ -72,16 +121,20 @@ pub struct Tally {
     squares: u128,
     min: u64,
     max: u64,
+    all: Bin,
+    unit: Option<CostUnit>,
 }
 
 impl Tally {
-    pub fn new() -> Result<Self> {
+    /// Without a unit, it does not tell how the searches ended.
+    pub fn new(unit: Option<CostUnit>) -> Result<Self> {
         let histogram = Histogram::new(3).map_err(|error| Error::Failed(error.to_string()))?;
-        Ok(Self { histogram, sum: 0, squares: 0, min: u64::MAX, max: 0 })
+        Ok(Self { histogram, sum: 0, squares: 0, min: u64::MAX, max: 0, all: Bin::default(), unit })
     }
 
-    pub fn add(&mut self, queries: u32, times: u64) -> Result<()> {
-        let queries = u64::from(queries);
+    pub fn add(&mut self, queries: u32, bin: Bin) -> Result<()> {
+        let (queries, times) = (u64::from(queries), bin.times);
+        self.all.add(bin);
         self.sum += u128::from(queries) * u128::from(times);
         self.squares += u128::from(queries * queries) * u128::from(times);
         (self.min, self.max) = (self.min.min(queries), self.max.max(queries));
@@ -111,6 +164,8 @@ impl Tally {
             p90: percentile(90),
             p99: percentile(99),
             max: self.max,
+            share_right: self.unit.map(|_| (samples - self.all.misses) as f64 / n as f64),
+            mean_cost: self.unit.map(|unit| self.all.cost as f64 * unit.0 / n as f64),
         }
     }
 }
@@ -120,10 +175,9 @@ mod tests {
     use super::*;
 
     fn row(counts: &[u32]) -> Overall {
-        let mut tally = Tally::new().unwrap();
-        frequencies(counts)
-            .into_iter()
-            .for_each(|(queries, times)| tally.add(queries, times).unwrap());
+        let mut tally = Tally::new(None).unwrap();
+        let counts = Counts { queries: counts.to_vec(), ends: Vec::new() };
+        bins(&counts, None).into_iter().for_each(|(queries, bin)| tally.add(queries, bin).unwrap());
         tally.overall()
     }
 

@@ -51,6 +51,7 @@ impl Style {
             Strategy::SpineTopdown => ((86, 180, 233), Some((10, 6)), (ROUND, false)),
             Strategy::SpineLiteral => ((204, 121, 167), Some((28, 7)), (TRIANGLE, false)),
             Strategy::Robust => ((230, 159, 0), None, (SQUARE, true)),
+            Strategy::Bayes => ((0, 0, 0), None, (DIAMOND, true)),
             Strategy::Weighted => ((0, 158, 115), None, (TRIANGLE, true)),
         };
         Self { colour: RGBColor(red, green, blue), dashes, marker }

@@ -7,11 +7,15 @@ use serde_json::{Map, Value, json};
 use super::{Dataset, Report};
 use crate::base::cells::Cells;
 use crate::base::error::{Error, Result};
+use crate::eval::Row;
 
 const COLUMNS: [&str; 12] = [
     "dataset", "distance", "strategy", "pairs", "samples", "mean", "stderr", "min", "p50", "p90",
     "p99", "max",
 ];
+
+/// They follow if any oracle is not the paper's.
+const ORACLE_COLUMNS: [&str; 2] = ["share_right", "mean_cost"];
 
 fn failed(error: impl ToString) -> Error {
     Error::Failed(error.to_string())
@@ -19,12 +23,19 @@ fn failed(error: impl ToString) -> Error {
 
 pub fn results_csv(report: &Report, cells: Cells) -> Result<Vec<u8>> {
     let mut csv = csv::WriterBuilder::new().has_headers(false).from_writer(Vec::new());
-    csv.write_record(COLUMNS).map_err(failed)?;
-    for dataset in &report.datasets {
-        dataset
-            .rows
+    let rows = || {
+        report
+            .datasets
             .iter()
-            .try_for_each(|row| csv.serialize((cells.write(&dataset.name), row)))
+            .flat_map(|dataset| dataset.rows.iter().map(|row| (&dataset.name, row)))
+    };
+    let is_wide = rows().any(|(_, row)| row.share_right.is_some());
+    csv.write_record(COLUMNS.iter().chain(ORACLE_COLUMNS.iter().filter(|_| is_wide)))
+        .map_err(failed)?;
+    for (name, row) in rows() {
+        let share_right = row.share_right.or(is_wide.then_some(1.0));
+        let mean_cost = row.mean_cost.or(is_wide.then_some(row.mean));
+        csv.serialize((cells.write(name), Row { share_right, mean_cost, ..*row }))
             .map_err(failed)?;
     }
     csv.into_inner().map_err(failed)

@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use serde::Serialize;
+use serde_json::{Map, Value};
 
 use crate::eval::{Experiment, Overall, Row, Samples};
 use crate::input::ReadOptions;
@@ -33,14 +34,15 @@ pub struct Settings {
     pub strategies: Vec<Strategy>,
     #[serde(flatten)]
     pub pairs: Pairs,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub profile: Option<String>,
-    /// The file of labels that the pairs may use.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub names: Option<String>,
+    /// What the oracle is like, and the files of tables, as far as they are given.
+    #[serde(flatten)]
+    pub given: Map<String, Value>,
+    /// The seed, if the answers depend on it.
+    #[serde(skip)]
+    answer_seed: Option<u64>,
     /// The options that overrode detection.
-    #[serde(skip_serializing_if = "serde_json::Map::is_empty")]
-    pub read_options: serde_json::Map<String, serde_json::Value>,
+    #[serde(skip_serializing_if = "Map::is_empty")]
+    pub read_options: Map<String, Value>,
 }
 
 impl Settings {
@@ -50,6 +52,7 @@ impl Settings {
         experiment: &Experiment<'_>,
         tree: &Tree,
         options: &ReadOptions,
+        tables: impl Iterator<Item = (&'static str, String)>,
     ) -> Self {
         let samples = match experiment.samples {
             Samples::Count(count) => count.into(),
@@ -60,18 +63,20 @@ impl Settings {
             samples,
             seed: experiment.seed,
         };
+        let mut given = experiment.describe_oracle();
+        given.extend(tables.map(|(key, file)| (key.to_owned(), file.into())));
         Self {
             source,
             strategies: experiment.strategies.clone(),
             pairs,
-            profile: None,
-            names: None,
+            given,
+            answer_seed: experiment.is_random().then_some(experiment.seed),
             read_options: options.overrides(),
         }
     }
 
     pub fn use_pairs(&mut self, file: &str, pairs_columns: Option<[String; 2]>) {
-        self.pairs = Pairs::File { pairs: file.to_owned(), pairs_columns };
+        self.pairs = Pairs::File { pairs: file.to_owned(), pairs_columns, seed: self.answer_seed };
     }
 }
 
@@ -80,13 +85,15 @@ impl Settings {
 pub enum Pairs {
     Drawn {
         distances: String,
-        samples: serde_json::Value,
+        samples: Value,
         seed: u64,
     },
     File {
         pairs: String,
         #[serde(skip_serializing_if = "Option::is_none")]
         pairs_columns: Option<[String; 2]>,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        seed: Option<u64>,
     },
 }
 
@@ -121,11 +128,16 @@ impl Dataset {
         self.settings.strategies.iter().copied().filter(|strategy| !strategy.is_baseline())
     }
 
-    /// The strategy with the least mean over a file's pairs.
+    pub(super) fn asks_under(&self) -> bool {
+        self.settings.given.contains_key("question")
+    }
+
+    /// The strategy with the least mean cost over a file's pairs.
     pub(super) fn cheapest(&self) -> Option<Strategy> {
+        let cost = |overall: &Overall| overall.mean_cost.unwrap_or(overall.mean);
         self.overall
             .iter()
-            .min_by(|a, b| a.1.mean.total_cmp(&b.1.mean))
+            .min_by(|a, b| cost(a.1).total_cmp(&cost(b.1)))
             .map(|(&strategy, _)| strategy)
     }
 

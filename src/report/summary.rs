@@ -5,6 +5,7 @@ use std::collections::BTreeSet;
 use super::table::{SCALE, Table};
 use super::{Dataset, Report};
 use crate::base::words::grouped;
+use crate::eval::Row;
 use crate::search::Strategy;
 
 pub fn tables(report: &Report) -> Vec<Table> {
@@ -22,6 +23,7 @@ pub fn tables(report: &Report) -> Vec<Table> {
         ),
         spread(&drawn),
         overall(&own),
+        accuracy(&report.datasets),
         lower_bound(&hard),
     ];
     tables.extend(own.into_iter().map(by_distance));
@@ -183,6 +185,37 @@ fn lower_bound(datasets: &[&Dataset]) -> Table {
     })
 }
 
+/// How the searches ended, wherever the oracle is not the paper's.
+fn accuracy(datasets: &[Dataset]) -> Table {
+    let header = ["Dataset", "Strategy", "Searches", "Mean queries", "Mean cost", "Found right"];
+    let mut table = Table::new("Cost and accuracy over all the searches", header);
+    for dataset in
+        datasets.iter().filter(|dataset| dataset.rows.iter().any(|row| row.share_right.is_some()))
+    {
+        for &strategy in &dataset.settings.strategies {
+            let searches: u64 = dataset.rows_of(strategy).map(|row| row.samples).sum();
+            let mean =
+                |value: fn(&Row) -> Option<f64>| weighted_mean(dataset.rows_of(strategy), value);
+            table.rows.push(vec![
+                dataset.name.clone(),
+                strategy.to_string(),
+                grouped(searches),
+                format!("{:.2}", mean(|row| Some(row.mean))),
+                format!("{:.2}", mean(|row| row.mean_cost)),
+                format!("{:.2}%", 100.0 * mean(|row| row.share_right)),
+            ]);
+        }
+    }
+    table
+}
+
+/// The mean over all the searches of some rows.
+fn weighted_mean<'a>(rows: impl Iterator<Item = &'a Row>, value: fn(&Row) -> Option<f64>) -> f64 {
+    let terms = rows.filter_map(|row| Some((value(row)? * row.samples as f64, row.samples as f64)));
+    let (sum, searches) = terms.fold((0.0, 0.0), |sums, term| (sums.0 + term.0, sums.1 + term.1));
+    sum / searches
+}
+
 /// A file's pairs in bands of distance that double.
 fn by_distance(dataset: &Dataset) -> Table {
     let strategies = &dataset.settings.strategies;
@@ -193,14 +226,10 @@ fn by_distance(dataset: &Dataset) -> Table {
         dataset.rows.chunk_by(|a, b| a.distance.checked_ilog2() == b.distance.checked_ilog2())
     {
         let pairs = band.iter().map(|row| row.samples).sum::<u64>() / strategies.len() as u64;
-        let mean = |strategy: Strategy| {
-            band.iter()
-                .filter(|row| row.strategy == strategy)
-                .map(|row| row.mean * row.samples as f64)
-                .sum::<f64>()
-                / pairs as f64
-        };
-        let cheapest = strategies.iter().min_by(|&&a, &&b| mean(a).total_cmp(&mean(b)));
+        let of = |strategy: Strategy| band.iter().filter(move |row| row.strategy == strategy);
+        let mean = |strategy| weighted_mean(of(strategy), |row| Some(row.mean));
+        let cost = |strategy| weighted_mean(of(strategy), |row| row.mean_cost.or(Some(row.mean)));
+        let cheapest = strategies.iter().min_by(|&&a, &&b| cost(a).total_cmp(&cost(b)));
         let mut row = vec![range(band[0].distance, band[band.len() - 1].distance), grouped(pairs)];
         row.extend(
             strategies

@@ -125,8 +125,8 @@ impl Table {
         let (header, rows) =
             (line("th", header), rows.map(|row| line("td", row)).collect::<String>());
         format!(
-            "<div class=\"scroll\"><table>\n<caption>{}</caption>\n<thead>{header}</thead>\\
-             n<tbody>{rows}</tbody></table></div>\n",
+            "<div class=\"scroll\"><table>\n<caption>{}</caption>\n<thead>{header}</thead>\n\
+             <tbody>{rows}</tbody></table></div>\n",
             html(&self.title)
         )
     }

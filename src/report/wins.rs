@@ -21,20 +21,19 @@ impl Dataset {
             &means
                 .map(|(own, centroid)| (own.distance, own.mean, centroid.mean))
                 .collect::<Vec<_>>(),
+            !self.asks_under(),
         )
     }
 
     /// The same, as a sentence.
     pub(super) fn verdict(&self, strategy: Strategy) -> String {
+        let rivals = if self.asks_under() { "centroid" } else { "both trace and centroid" };
         match self.wins(strategy) {
             _ if !self.settings.strategies.contains(&Strategy::Centroid) => {
                 format!("{strategy} has no win range, since centroid was not run.")
             }
             Wins { wins: None, .. } => {
-                format!(
-                    "{strategy} has no win range: at no sampled distance is it below both trace \
-                     and centroid."
-                )
+                format!("{strategy} has no win range: at no sampled distance is it below {rivals}.")
             }
             Wins { wins: Some([first, last]), crossing } => {
                 let range = if first == last {
@@ -45,17 +44,18 @@ impl Dataset {
                 let then = crossing.map_or("with no crossing sampled".into(), |at| {
                     format!("and crosses centroid at {at:.1}")
                 });
-                format!("{strategy} beats both trace and centroid {range}, {then}.")
+                format!("{strategy} beats {rivals} {range}, {then}.")
             }
         }
     }
 }
 
-/// From each distance with the strategy's mean and `centroid`'s. That of `trace` is always d + 1.
-fn wins(points: &[(u64, f64, f64)]) -> Wins {
+/// From each distance with the strategy's mean and `centroid`'s. That of `trace` is always d + 1,
+/// but it cannot ask yes/no questions.
+fn wins(points: &[(u64, f64, f64)], has_trace: bool) -> Wins {
     let (mut best, mut start) = (0..0, 0);
     for (index, &(distance, own, centroid)) in points.iter().enumerate() {
-        if own >= centroid.min(distance as f64 + 1.0) {
+        if own >= centroid || (has_trace && own >= distance as f64 + 1.0) {
             start = index + 1;
         } else if index + 1 - start > best.len() {
             best = start..index + 1;
@@ -82,16 +82,17 @@ mod tests {
     fn the_longest_run_wins_and_its_end_is_interpolated() {
         let means =
             [(2, 3.0), (4, 4.0), (5, 6.0), (8, 7.0), (9, 8.0), (16, 9.0), (32, 13.0), (33, 9.0)];
-        let found = wins(&means.map(|(distance, mean)| (distance, mean, 10.0)));
+        let found = wins(&means.map(|(distance, mean)| (distance, mean, 10.0)), true);
         assert_eq!(found, Wins { wins: Some([8, 16]), crossing: Some(20.0) });
     }
 
     #[test]
     fn there_may_be_no_run_or_no_crossing() {
-        assert_eq!(wins(&[]), Wins::default());
-        assert_eq!(wins(&[(0, 1.0, 5.0), (9, 5.0, 5.0)]), Wins::default());
-        assert_eq!(wins(&[(9, 4.0, 5.0)]), Wins { wins: Some([9, 9]), crossing: None });
+        assert_eq!(wins(&[], true), Wins::default());
+        assert_eq!(wins(&[(0, 1.0, 5.0), (9, 5.0, 5.0)], true), Wins::default());
+        assert_eq!(wins(&[(9, 4.0, 5.0)], true), Wins { wins: Some([9, 9]), crossing: None });
         // This run ends by losing to `trace`, not to `centroid`.
-        assert_eq!(wins(&[(4, 4.0, 9.0), (5, 7.0, 9.0)]).crossing, None);
+        assert_eq!(wins(&[(4, 4.0, 9.0), (5, 7.0, 9.0)], true).crossing, None);
+        assert_eq!(wins(&[(4, 4.0, 9.0), (5, 7.0, 9.0)], false).wins, Some([4, 5]));
     }
 }

@@ -41,6 +41,20 @@ impl Oracle for Truthful<'_> {
     }
 }
 
+/// Also adds up what the queries cost.
+pub struct Priced<'a, P> {
+    pub truthful: Truthful<'a>,
+    pub price: P,
+    pub cost: f64,
+}
+
+impl<P: Fn(Vertex) -> f64> Oracle for Priced<'_, P> {
+    fn ask(&mut self, vertex: Vertex) -> Result<Vertex, Stop> {
+        self.cost += (self.price)(vertex);
+        self.truthful.ask(vertex)
+    }
+}
+
 /// Gives recorded answers in order, and stops at the first query past them.
 pub struct Replay<'a>(pub &'a [(Vertex, Vertex)]);
 

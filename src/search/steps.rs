@@ -1,28 +1,25 @@
 //! A search that waits for each answer.
-//!
-//! It holds nothing but the answers. The next query is found by running the strategy from the start
-//! against them, which takes microseconds and makes undoing an answer trivial.
 
-use super::candidates::Candidates;
-use super::oracle::Replay;
-use super::weighted::{self, Weights};
-use super::{Profile, Searcher, Strategy};
+use serde_json::{Map, Value, json};
+
+use super::answer::{Answer, Question, Reply, Side};
+use super::bayes::Step;
+use super::engine::Engine;
+use super::needs::Need;
+use super::setup::Setup;
+use super::strategy::Strategy;
 use crate::base::error::{Error, Result};
 use crate::store::Tree;
 use crate::tree::Vertex;
-
-#[derive(Clone)]
-enum Plan {
-    Predicted(Strategy, Vertex, Profile),
-    Prior(Weights),
-}
 
 /// One search, a step at a time: take the next query, find its answer in your own time, and give
 /// it.
 ///
 /// An answer is the neighbour on the way to the target, or the queried vertex itself if it is the
 /// target. The same tree, settings and answers always give the same queries, so to resume a search
-/// later, give the answers again.
+/// later, give the answers again, or let a [`Session`](crate::Session) keep them. A [`Setup`]
+/// starts
+/// searches with other oracles: those that say only yes or no, skip, err, or vary in cost.
 ///
 /// ```
 /// use kspine::{Search, Tree};
@@ -37,213 +34,236 @@ enum Plan {
 /// ```
 #[derive(Clone)]
 pub struct Search<'t> {
-    tree: &'t Tree,
-    plan: Plan,
-    answers: Vec<(Vertex, Vertex)>,
-    candidates: Candidates,
-    /// The next query, or the target once that has been answered.
-    next: Vertex,
+    setup: Setup<'t>,
+    prediction: Option<Vertex>,
+    strategy: Strategy,
+    replies: Vec<Reply>,
+    /// The engine before any answer, from which an undo starts again.
+    fresh: Engine,
+    engine: Engine,
+    step: Step,
 }
 
 impl<'t> Search<'t> {
-    /// A search from a prediction, with [`Strategy::Weighted`] and the default profile.
-    ///
-    /// # Errors
-    /// If the prediction is not a vertex of the tree.
-    pub fn new(tree: &'t Tree, prediction: &str) -> Result<Self> {
-        Self::with_strategy(tree, prediction, Strategy::Weighted)
+    pub(super) fn start(setup: Setup<'t>, strategy: Strategy, prediction: Option<Vertex>) -> Self {
+        let fresh = Engine::new(&setup, strategy, prediction);
+        let mut engine = fresh.clone();
+        let step = engine.decide(&setup);
+        Self { setup, prediction, strategy, replies: Vec::new(), fresh, engine, step }
     }
 
-    /// A search from a prediction, with any strategy.
-    ///
-    /// # Errors
-    /// If the prediction is not a vertex of the tree.
-    pub fn with_strategy(tree: &'t Tree, prediction: &str, strategy: Strategy) -> Result<Self> {
-        Ok(Self::start(
-            tree,
-            Plan::Predicted(strategy, tree.vertex(prediction)?, Profile::default()),
-        ))
-    }
-
-    /// A search from a prediction whose error follows `profile`, with [`Strategy::Weighted`].
-    ///
-    /// # Errors
-    /// If the prediction is not a vertex of the tree.
-    pub fn with_profile(tree: &'t Tree, prediction: &str, profile: &Profile) -> Result<Self> {
-        Ok(Self::start(
-            tree,
-            Plan::Predicted(Strategy::Weighted, tree.vertex(prediction)?, profile.clone()),
-        ))
-    }
-
-    /// A search from several guesses, each a vertex and a weight, blurred by `profile`. However
-    /// wrong they are, it takes `O(log n)` queries.
-    ///
-    /// # Errors
-    /// If a guess is not a vertex of the tree, a weight is negative or not finite, or none is
-    /// positive.
-    pub fn with_prior<S: AsRef<str>>(
-        tree: &'t Tree,
-        prior: impl IntoIterator<Item = (S, f64)>,
-        profile: &Profile,
-    ) -> Result<Self> {
-        let guess = |(id, weight): (S, f64)| Self::guess(tree, id.as_ref(), weight);
-        Self::with_guesses(tree, prior.into_iter().map(guess).collect::<Result<_>>()?, profile)
-    }
-
-    pub(crate) fn guess(tree: &Tree, id: &str, weight: f64) -> Result<(Vertex, f64)> {
-        if !(weight.is_finite() && weight >= 0.0) {
-            return Err(Error::Invalid(format!(
-                "the weight of {id:?} is {weight}, but must be a finite number, 0 or more"
-            )));
-        }
-        Ok((tree.vertex(id)?, weight))
-    }
-
-    pub(crate) fn with_guesses(
-        tree: &'t Tree,
-        mut guesses: Vec<(Vertex, f64)>,
-        profile: &Profile,
-    ) -> Result<Self> {
-        guesses.retain(|guess| guess.1 > 0.0);
-        // In a fixed order, so that the order of the rows cannot change how the sum rounds.
-        guesses.sort_unstable_by(|a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)));
-        let largest = guesses.iter().map(|guess| guess.1).reduce(f64::max);
-        let largest =
-            largest.ok_or_else(|| Error::Invalid("the prior has no positive weight".into()))?;
-        let total: f64 = guesses.iter().map(|guess| guess.1 / largest).sum();
-        guesses.iter_mut().for_each(|guess| guess.1 = guess.1 / largest / total);
-        Ok(Self::start(tree, Plan::Prior(weighted::blur(&tree.tables().shape, profile, &guesses))))
-    }
-
-    /// A search by centroids.
-    pub fn without_prediction(tree: &'t Tree) -> Self {
-        Self::start(tree, Plan::Predicted(Strategy::Centroid, Vertex::ROOT, Profile::default()))
-    }
-
-    fn start(tree: &'t Tree, plan: Plan) -> Self {
-        let mut search = Self {
-            tree,
-            plan,
-            answers: Vec::new(),
-            candidates: Candidates::default(),
-            next: Vertex::ROOT,
-        };
-        search.replay();
-        search
-    }
-
-    fn replay(&mut self) {
-        let tables = self.tree.tables();
-        let Err(stop) = match (&self.plan, self.answers.last()) {
-            // A walk has no memory, so a long one need not be retraced at every step.
-            (Plan::Predicted(Strategy::Trace, ..), Some(&(_, answer))) => {
-                super::trace::search(answer, &mut Replay(&[]))
-            }
-            (Plan::Predicted(strategy, prediction, profile), _) => Searcher::new(tables, profile)
-                .run(*strategy, *prediction, &mut Replay(&self.answers)),
-            (Plan::Prior(weights), _) => {
-                weighted::halve(&tables.shape, weights, &mut Replay(&self.answers))
-            }
-        };
-        self.next = stop.at;
-    }
-
-    pub(crate) fn pending(&self) -> Option<Vertex> {
-        self.answers.last().is_none_or(|(vertex, answer)| vertex != answer).then_some(self.next)
-    }
-
-    /// The vertex to ask about, or `None` once one has answered that it is the target.
+    /// The vertex to ask about, or `None` once the search is over.
     pub fn next_query(&self) -> Option<&'t str> {
-        self.pending().map(|vertex| self.tree.id(vertex))
+        self.pending().map(|vertex| self.tree().id(vertex))
     }
 
-    /// Answers the next query with the neighbour toward the target, or with the vertex itself.
+    /// Answers the next query with the neighbour toward the target, or with the vertex itself. A
+    /// yes/no question takes `"yes"`, `"no"` or `"skip"`.
     ///
     /// # Errors
     /// [`Error::NotANeighbour`] or [`Error::Contradiction`], or if the search is over. The search
     /// is then as it was, so another answer can be given.
     pub fn answer(&mut self, toward: impl AsRef<str>) -> Result<()> {
-        let answer = self.check(toward.as_ref())?;
-        self.record(self.next, answer);
-        self.replay();
-        Ok(())
+        self.reply(self.read(toward.as_ref()))
     }
 
-    fn check(&self, id: &str) -> Result<Vertex> {
-        let (tree, shape) = (self.tree, self.tree.tables().shape);
+    /// Gives any kind of answer to the next query. A vertex that is skipped is not asked again.
+    ///
+    /// # Errors
+    /// As for [`answer`](Self::answer); or if the answer is to the other kind of question, or is a
+    /// skip that the strategy cannot honour.
+    pub fn reply(&mut self, answer: Answer<&str>) -> Result<()> {
         let vertex = self.pending().ok_or_else(|| {
             Error::Invalid("the search is over, and takes no more answers".into())
         })?;
-        let name = |vertex| tree.id(vertex).to_owned();
-        let answer = tree.find(id).filter(|&answer| shape.toward(vertex, answer) == answer);
-        let answer = answer
-            .ok_or_else(|| Error::NotANeighbour { vertex: name(vertex), answer: id.to_owned() })?;
-        let fits = match self.candidates.implied_answer(&shape, vertex) {
-            Some(implied) => answer == implied,
-            None => self.candidates.contains(&shape, answer),
-        };
-        // Subtrees that meet in pairs have a vertex in common, so one earlier answer is always to
-        // blame.
-        let conflicts = |&&(asked, said): &&(Vertex, Vertex)| {
-            !shape.is_beyond(answer, asked, said)
-                && (answer == vertex || !shape.is_beyond(said, vertex, answer))
-        };
-        match self.answers.iter().rev().take_while(|_| !fits).find(conflicts) {
-            None => Ok(answer),
-            Some(&(asked, said)) => Err(Error::Contradiction {
-                vertex: name(vertex),
-                answer: name(answer),
-                earlier_vertex: name(asked),
-                earlier_answer: name(said),
-            }),
+        let reply = self.resolve(vertex, answer)?;
+        if answer == Answer::Skip {
+            self.allow_skips()?;
         }
-    }
-
-    fn record(&mut self, vertex: Vertex, answer: Vertex) {
-        let shape = self.tree.tables().shape;
-        if answer != vertex && self.candidates.contains(&shape, vertex) {
-            self.candidates.narrow(&shape, vertex, answer);
-        }
-        self.answers.push((vertex, answer));
+        self.take(&[reply])
     }
 
     /// Takes back the last answer. Returns whether there was one.
     pub fn undo(&mut self) -> bool {
-        let mut answers = std::mem::take(&mut self.answers);
-        let undone = answers.pop().is_some();
-        self.candidates.reset();
-        answers.into_iter().for_each(|(vertex, answer)| self.record(vertex, answer));
-        self.replay();
+        let undone = self.replies.pop().is_some();
+        self.start_again();
         undone
     }
 
-    /// The queries so far, each with its answer.
+    /// The queries so far, each with its answer: an id, or else `yes`, `no` or `skip`.
     pub fn history(
         &self,
     ) -> impl DoubleEndedIterator<Item = (&'t str, &'t str)> + ExactSizeIterator {
-        self.answers.iter().map(|&(vertex, answer)| (self.tree.id(vertex), self.tree.id(answer)))
+        self.replies().map(|(vertex, answer)| (vertex, answer.word()))
     }
 
-    /// How many vertices can still be the target.
+    /// The same, with answers that cannot be mistaken for ids.
+    pub fn replies(
+        &self,
+    ) -> impl DoubleEndedIterator<Item = (&'t str, Answer<&'t str>)> + ExactSizeIterator {
+        let id = |vertex| self.tree().id(vertex);
+        self.replies.iter().map(move |&(vertex, answer)| (id(vertex), answer.map(id)))
+    }
+
+    /// How many vertices can still be the target. With an error rate, all can.
     pub fn candidates(&self) -> u64 {
-        self.pending().map_or(1, |_| self.candidates.count(&self.tree.tables().shape).into())
+        self.engine.candidates(&self.tree().tables().shape).0.into()
     }
 
-    /// The target, as soon as one candidate is left. That may be before it has been queried, so
-    /// stopping here saves the query that confirms it.
+    /// The target, as soon as one candidate is left or has reached the confidence. That may be
+    /// before it has been queried, so stopping here saves the query that confirms it.
     pub fn target(&self) -> Option<&'t str> {
-        let only = self.pending().map_or(self.next, |_| self.candidates.top());
-        (self.candidates() == 1).then(|| self.tree.id(only))
+        match (&self.step, self.engine.candidates(&self.tree().tables().shape)) {
+            (&Step::Found(target), _) | (_, (1, target)) => Some(self.tree().id(target)),
+            _ => None,
+        }
+    }
+
+    /// The likeliest vertex so far, and its probability. Only [`Strategy::Bayes`] and searches by
+    /// yes/no questions keep probabilities.
+    pub fn likeliest(&self) -> Option<(&'t str, f64)> {
+        let (belief, shape) = (self.engine.belief()?, self.tree().tables().shape);
+        let vertex = self.engine.candidates(&shape).1;
+        Some((self.tree().id(vertex), self.share(belief.of_vertex(vertex))?))
+    }
+
+    /// If the search is over without a target, the candidates that no vertex that can be asked
+    /// tells apart, with their probabilities, the likeliest first. Otherwise it is empty.
+    pub fn tied(&self) -> Vec<(&'t str, f64)> {
+        let (Step::Tied(tied), Some(belief)) = (&self.step, self.engine.belief()) else {
+            return Vec::new();
+        };
+        let mut tied = tied.clone();
+        tied.sort_unstable_by_key(|&vertex| (std::cmp::Reverse(belief.of_vertex(vertex)), vertex));
+        let entry = |vertex| Some((self.tree().id(vertex), self.share(belief.of_vertex(vertex))?));
+        tied.into_iter().filter_map(entry).collect()
+    }
+
+    /// What the queries so far have cost, skipped ones included.
+    pub fn cost(&self) -> f64 {
+        self.replies.iter().fold(0.0, |cost, reply| cost + self.setup.model.cost(reply.0))
+    }
+
+    /// The strategy that chooses the next query.
+    pub fn strategy(&self) -> Strategy {
+        self.strategy
     }
 
     pub(crate) fn tree(&self) -> &'t Tree {
-        self.tree
+        self.setup.tree
     }
 
-    /// How many candidates lie beyond a neighbour of the next query.
-    pub(crate) fn candidates_beyond(&self, neighbour: Vertex) -> u32 {
-        self.candidates.count_beyond(&self.tree.tables().shape, self.next, neighbour)
+    pub(crate) fn setup(&self) -> &Setup<'t> {
+        &self.setup
+    }
+
+    pub(crate) fn pending(&self) -> Option<Vertex> {
+        if let Step::Ask(vertex) = self.step { Some(vertex) } else { None }
+    }
+
+    /// The weight beyond a neighbour of `vertex`: of the belief, or else the number of candidates.
+    pub(crate) fn beyond(&self, vertex: Vertex, neighbour: Vertex) -> u64 {
+        self.engine.beyond(&self.tree().tables().shape, vertex, neighbour)
+    }
+
+    /// The weight of the whole belief, if there is one.
+    pub(crate) fn total_weight(&self) -> Option<u64> {
+        Some(self.engine.belief()?.total())
+    }
+
+    fn share(&self, weight: u64) -> Option<f64> {
+        Some(weight as f64 / self.total_weight()? as f64)
+    }
+
+    /// For each answer, whether it would be wrong if this were the target.
+    pub(crate) fn wrong_for(&self, target: Option<Vertex>) -> impl Iterator<Item = bool> {
+        let shape = self.tree().tables().shape;
+        let sides = self.replies.iter().map(move |&reply| Side::of(&shape, reply).zip(target));
+        sides.map(|side| side.is_some_and(|(side, target)| !side.contains(target)))
+    }
+
+    /// The settings that tell this search from another, as a journal has them.
+    pub(crate) fn describe(&self) -> Map<String, Value> {
+        let prediction = self.prediction.map(|vertex| self.tree().id(vertex));
+        let own = [json!(self.strategy), json!(prediction), Value::Null, Value::Null, Value::Null];
+        let keys = ["strategy", "prediction", "prior", "profile", "target"].map(str::to_owned);
+        keys.into_iter().zip(own).chain(self.setup.model.describe()).collect()
+    }
+
+    /// The answer that a line of text gives.
+    pub(crate) fn read<'a>(&self, text: &'a str) -> Answer<&'a str> {
+        let word = Answer::of_word(text).filter(|_| self.setup.model.question == Question::Under);
+        word.unwrap_or(Answer::Toward(text))
+    }
+
+    /// Checks that an answer is one that `vertex` can give.
+    pub(crate) fn resolve(&self, vertex: Vertex, answer: Answer<&str>) -> Result<Reply> {
+        let (tree, word) = (self.tree(), answer.word());
+        let wanted = match (self.setup.model.question, answer) {
+            (Question::Under, Answer::Toward(_)) => "yes, no or skip",
+            (Question::Direction, Answer::Yes | Answer::No) => "a neighbour, or the vertex itself",
+            _ => return Ok((vertex, answer.try_map(|id| tree.step_to(vertex, id))?)),
+        };
+        let asked = tree.id(vertex);
+        Err(Error::Invalid(format!("the answer at {asked:?} must be {wanted}, not {word:?}")))
+    }
+
+    /// Hands over to `bayes`, if the strategy cannot skip and was only the default.
+    pub(crate) fn allow_skips(&mut self) -> Result<()> {
+        if Need::Skips.is_met_by(self.strategy, &self.setup.model.needs()) {
+            return Ok(());
+        } else if self.setup.strategy.is_some() {
+            return Err(Need::Skips.refusal(self.strategy));
+        }
+        self.strategy = Strategy::Bayes;
+        self.fresh = Engine::new(&self.setup, self.strategy, self.prediction);
+        self.start_again();
+        Ok(())
+    }
+
+    /// Whether [`take`](Self::take) can have answers to queries that it would not have asked.
+    pub(crate) fn takes_any_order(&self) -> bool {
+        self.engine.belief().is_some()
+    }
+
+    /// Takes answers, up to the first that contradicts an earlier one.
+    pub(crate) fn take(&mut self, replies: &[Reply]) -> Result<()> {
+        let shape = self.tree().tables().shape;
+        let taken = replies.iter().try_for_each(|&reply| {
+            if !self.engine.admits(&shape, reply) {
+                return Err(self.contradiction(reply));
+            }
+            self.engine.tell(&shape, reply);
+            self.replies.push(reply);
+            Ok(())
+        });
+        self.step = self.engine.decide(&self.setup);
+        taken
+    }
+
+    fn start_again(&mut self) {
+        let shape = self.tree().tables().shape;
+        self.engine = self.fresh.clone();
+        self.replies.iter().for_each(|&reply| self.engine.tell(&shape, reply));
+        self.step = self.engine.decide(&self.setup);
+    }
+
+    fn contradiction(&self, reply: Reply) -> Error {
+        let (tree, shape) = (self.tree(), self.tree().tables().shape);
+        // Subtrees that meet in pairs have a vertex in common, so one earlier answer is to blame.
+        // Only a no at the root fits no vertex even by itself.
+        let is_to_blame = |earlier: &&Reply| {
+            Side::of(&shape, **earlier)
+                .zip(Side::of(&shape, reply))
+                .is_some_and(|(a, b)| !a.meets(&b))
+        };
+        let earlier =
+            self.replies.iter().rfind(is_to_blame).unwrap_or(&(Vertex::ROOT, Answer::Yes));
+        let [(vertex, answer), (earlier_vertex, earlier_answer)] =
+            [reply, *earlier].map(|(vertex, answer)| {
+                (tree.id(vertex).to_owned(), answer.map(|next| tree.id(next)).word().to_owned())
+            });
+        Error::Contradiction { vertex, answer, earlier_vertex, earlier_answer }
     }
 }
 

@@ -31,6 +31,9 @@ pub enum Strategy {
     /// Asks weighted centroids under a [`Profile`](crate::Profile) of the error: `O(log n)`
     /// queries, and usually the fewest.
     Weighted,
+    /// Keeps a probability for every vertex, and asks what promises most for its cost. It alone
+    /// honours all of a [`Setup`](crate::Setup).
+    Bayes,
 }
 
 impl Strategy {
@@ -43,6 +46,7 @@ impl Strategy {
         Self::SpineLiteral,
         Self::Robust,
         Self::Weighted,
+        Self::Bayes,
     ];
 
     pub(crate) fn name(self) -> &'static str {
@@ -54,6 +58,7 @@ impl Strategy {
             Self::SpineLiteral => "spine-literal",
             Self::Robust => "robust",
             Self::Weighted => "weighted",
+            Self::Bayes => "bayes",
         }
     }
 

@@ -5,7 +5,8 @@ use std::path::{Path, PathBuf};
 
 use super::Tree;
 use super::folder::{Folder, check_replaceable, verify, write_meta};
-use super::span::span;
+use super::span::{Root, span};
+use super::tree::Edges;
 use crate::base::error::{Context, Error, Result};
 use crate::base::progress::Progress;
 use crate::disk::{Home, Staging, folder_of};
@@ -29,6 +30,8 @@ pub struct Builder<'a> {
     memory: u64,
     scratch: Option<PathBuf>,
     root: Option<String>,
+    needs_root: bool,
+    keeps_graph: bool,
     store: Option<PathBuf>,
     progress: &'a dyn Progress,
 }
@@ -41,6 +44,8 @@ impl Default for Builder<'_> {
             memory: DEFAULT_MEMORY,
             scratch: None,
             root: None,
+            needs_root: false,
+            keeps_graph: true,
             store: None,
             progress: &(),
         }
@@ -75,6 +80,24 @@ impl<'a> Builder<'a> {
         Self { root: Some(id.into()), ..self }
     }
 
+    /// Roots the tree where the file does, as [yes/no questions](crate::Question::Under) need. A
+    /// [`root`](Self::root) comes first, and so does one that a store was built with. Reading fails
+    /// if there is none of these.
+    pub fn file_root(self) -> Self {
+        Self { needs_root: true, ..self }
+    }
+
+    /// Frees the graph once it is spanned. It is otherwise kept to explain an oracle's answer along
+    /// an edge that the tree leaves out.
+    pub(crate) fn without_graph(self) -> Self {
+        Self { keeps_graph: false, ..self }
+    }
+
+    fn chosen_root(&self) -> Root<'_> {
+        let unnamed = if self.needs_root { Root::FilesOwn } else { Root::Peripheral };
+        self.root.as_deref().map_or(unnamed, Root::Named)
+    }
+
     /// Keeps the result as a store, which [`Tree::open`] opens at once. It appears whole or not at
     /// all, and replaces nothing but an earlier store.
     pub fn store(self, folder: impl Into<PathBuf>) -> Self {
@@ -96,11 +119,11 @@ impl<'a> Builder<'a> {
             return self.read_source(Source::File(path), &path.display().to_string());
         }
         let folder = Folder::open(path)?;
-        let root = self.root.as_deref().unwrap_or(folder.root());
-        if root == folder.root() && self.store.is_none() {
-            return folder.tree(self.memory);
+        let (chosen, own) = (folder.root_id(self.chosen_root())?, &folder.info().root);
+        if chosen.is_none_or(|id| id == own) && self.store.is_none() {
+            return Ok(Tree { root_is_chosen: chosen.is_some(), ..folder.tree(self.memory)? });
         }
-        self.finish(Some(root), |site| {
+        self.finish(chosen.map_or(Root::Kept(own), Root::Named), |site| {
             let built = folder.graph(site.progress)?;
             if let Home::Folder(new) = site.home {
                 folder.share_graph(new)?;
@@ -119,8 +142,9 @@ impl<'a> Builder<'a> {
     }
 
     fn read_source(&self, source: Source<'_>, name: &str) -> Result<Tree> {
-        let root = self.root.as_deref();
-        let tree = self.finish(root, |site| graph::build(source, &self.options, root, site))?;
+        let build =
+            |site: Site<'_>| graph::build(source, &self.options, self.root.as_deref(), site);
+        let tree = self.finish(self.chosen_root(), build)?;
         self.progress.notice(&format!("{name}: {}", tree.info().summary()));
         Ok(tree)
     }
@@ -148,7 +172,7 @@ impl<'a> Builder<'a> {
 
     fn finish(
         &self,
-        root: Option<&str>,
+        root: Root<'_>,
         graph: impl FnOnce(Site<'_>) -> Result<Built>,
     ) -> Result<Tree> {
         // A link to a store stays a link, and `.` gets a name that can be replaced.
@@ -167,11 +191,12 @@ impl<'a> Builder<'a> {
         let built = graph(site)?;
         let graph_checksum = built.graph.sealed().checksum();
         let file_roots = built.origin.roots.clone();
-        let tree = span(built, root, site)?;
+        let mut tree = span(built, root, self.keeps_graph && store.is_none(), site)?;
         if let (Some(staging), Some(store)) = (staging, &store) {
             write_meta(staging.path(), &tree, file_roots, graph_checksum)?;
             check_replaceable(store)?;
             staging.replace_folder(store)?;
+            tree.edges = Edges::Stored(store.clone());
         }
         Ok(tree)
     }

@@ -6,7 +6,8 @@ use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
-use super::span::span;
+use super::span::{Root, no_root, span};
+use super::tree::Edges;
 use super::{Info, Tree};
 use crate::base::error::{Context, Error, Result};
 use crate::base::progress::{Progress, stage};
@@ -21,6 +22,9 @@ struct Meta {
     /// The nodes without a parent, if the graph's file is a hierarchy.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     file_roots: Vec<u32>,
+    /// The root was asked for.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    root_is_chosen: bool,
     /// Of each other file, so that files from two stores cannot be mixed.
     checksums: BTreeMap<String, u64>,
 }
@@ -45,7 +49,8 @@ pub fn write_meta(
 ) -> Result<()> {
     let files = tree.files().map(|(name, file)| (name.to_owned(), file.checksum()));
     let checksums = files.into_iter().chain([("graph".to_owned(), graph_checksum)]).collect();
-    let json = serde_json::to_vec(&Meta { info: tree.info.clone(), file_roots, checksums });
+    let (info, root_is_chosen) = (tree.info.clone(), tree.root_is_chosen);
+    let json = serde_json::to_vec(&Meta { info, file_roots, root_is_chosen, checksums });
     Sealed::put(
         Home::Folder(folder),
         "meta",
@@ -99,8 +104,19 @@ impl<'a> Folder<'a> {
         Ok(Self { path, meta })
     }
 
-    pub fn root(&self) -> &str {
-        &self.meta.info.root
+    pub fn info(&self) -> &Info {
+        &self.meta.info
+    }
+
+    /// The id of the root that is meant, or `None` if nobody has chosen one.
+    pub fn root_id<'s>(&'s self, root: Root<'s>) -> Result<Option<&'s str>> {
+        match root {
+            Root::Named(id) => Ok(Some(id)),
+            Root::FilesOwn if !self.meta.root_is_chosen => {
+                self.meta.info.file_root.as_deref().map(Some).ok_or_else(no_root)
+            }
+            _ => Ok(self.meta.root_is_chosen.then_some(&self.meta.info.root)),
+        }
     }
 
     fn file(&self, name: &str) -> Result<Sealed> {
@@ -122,8 +138,9 @@ impl<'a> Folder<'a> {
         );
         let (ids, spines, centroids) =
             (Archived::new(ids?)?, Archived::new(spines?)?, Archived::new(centroids?)?);
-        let tree =
-            Tree { info: self.meta.info.clone(), ids, shape: shape?, spines, centroids, budget };
+        let (info, root_is_chosen) = (self.meta.info.clone(), self.meta.root_is_chosen);
+        let (shape, edges) = (shape?, Edges::Stored(self.path.to_owned()));
+        let tree = Tree { info, ids, shape, spines, centroids, budget, root_is_chosen, edges };
         let n = tree.info.tree_vertices as usize;
         if !(tree.shape.fits(n, tree.ids.len()) && tree.spines.fits(n) && tree.centroids.fits(n)) {
             return Err(Error::damaged(self.path, "its tables differ in length"));
@@ -188,12 +205,13 @@ pub fn verify(store: &Path, site: Site<'_>) -> Result<()> {
         }
         built.graph.verify(progress)
     })?;
-    let derived = span(built, Some(folder.root()), site).map_err(|error| match error {
-        Error::UnknownVertex { .. } => {
-            Error::damaged(&store.join("meta"), "its root is not in the tree")
-        }
-        other => other,
-    })?;
+    let derived =
+        span(built, Root::Kept(&stored.info.root), false, site).map_err(|error| match error {
+            Error::UnknownVertex { .. } => {
+                Error::damaged(&store.join("meta"), "its root is not in the tree")
+            }
+            other => other,
+        })?;
     for ((_, stored), (_, derived)) in stored.files().into_iter().zip(derived.files()) {
         if **stored != **derived {
             return Err(stored.damaged("its tables are not those of the graph"));

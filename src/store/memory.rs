@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::fmt::Display;
 
-use super::span::span;
+use super::span::{Root, span};
 use super::{DEFAULT_MEMORY, Tree};
 use crate::base::error::{Error, Result};
 use crate::disk::Home;
@@ -21,6 +21,25 @@ impl Tree {
     /// # Errors
     /// If the edges are not those of one tree. [`Builder`](crate::Builder) spans any graph.
     pub fn from_edges<V: Display>(edges: impl IntoIterator<Item = (V, V)>) -> Result<Self> {
+        Self::of_edges(edges, None)
+    }
+
+    /// As [`from_edges`](Self::from_edges), with the root that [yes/no
+    /// questions](crate::Question::Under) need.
+    ///
+    /// # Errors
+    /// If the edges are not those of one tree, or the root is not on any of them.
+    pub fn from_rooted_edges<V: Display>(
+        root: V,
+        edges: impl IntoIterator<Item = (V, V)>,
+    ) -> Result<Self> {
+        Self::of_edges(edges, Some(&root.to_string()))
+    }
+
+    fn of_edges<V: Display>(
+        edges: impl IntoIterator<Item = (V, V)>,
+        root: Option<&str>,
+    ) -> Result<Self> {
         let (mut names, mut positions) = (Vec::new(), HashMap::new());
         let mut position = |vertex: V| {
             *positions.entry(vertex.to_string()).or_insert_with_key(|name| {
@@ -29,7 +48,7 @@ impl Tree {
             })
         };
         let edges: Vec<_> = edges.into_iter().map(|(a, b)| [position(a), position(b)]).collect();
-        Self::in_memory(&names, &edges, None)
+        Self::in_memory(&names, &edges, root)
     }
 
     /// The tree in which vertex `i` has the `i`th parent. The ids are `0`, `1`, `2` and so on, and
@@ -90,7 +109,12 @@ impl Tree {
                     memory: DEFAULT_MEMORY as usize,
                     progress: &(),
                 };
-                span(graph::in_memory(names, edges)?, root, site)
+                span(
+                    graph::in_memory(names, edges)?,
+                    root.map_or(Root::Peripheral, Root::Named),
+                    false,
+                    site,
+                )
             }
             0 => Err(Error::Invalid("not a tree: there are no vertices".into())),
             parts => Err(Error::Invalid(format!(

@@ -1,6 +1,7 @@
 //! A tree with all its tables, and the folder that keeps them: building, opening and verifying.
 
 mod builder;
+mod dropped;
 mod folder;
 mod info;
 mod memory;
@@ -13,4 +14,5 @@ pub use builder::{Builder, DEFAULT_MEMORY, parse_size};
 pub use folder::fingerprint;
 pub use info::Info;
 pub use names::Names;
+pub use span::no_root;
 pub use tree::{Tables, Tree};

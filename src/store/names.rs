@@ -1,5 +1,6 @@
 //! Labels for vertices, to show beside their ids and to accept in their place.
 
+use std::path::Path;
 use std::sync::OnceLock;
 
 use rayon::prelude::*;
@@ -9,7 +10,7 @@ use super::Tree;
 use crate::base::error::{Error, Result};
 use crate::base::progress::Progress;
 use crate::base::words::{counted, did_you_mean, printable};
-use crate::input::{Role, SideTable, Strings, TableFile, real};
+use crate::input::{ReadOptions, Role, SideTable, Strings, TableFile, real};
 use crate::tree::Vertex;
 
 const ID_NAMES: [&str; 10] =
@@ -17,8 +18,16 @@ const ID_NAMES: [&str; 10] =
 const LABEL_NAMES: [&str; 8] =
     ["name", "label", "description", "title", "taxon", "class", "words", "text"];
 
+/// Labels for a tree's vertices, to show beside their ids and to accept in their place.
+///
+/// ```
+/// let tree = kspine::Tree::from_edges([(1, 2), (2, 3)])?;
+/// let names = kspine::Names::new(&tree, [("2", "Main valve")])?;
+/// assert_eq!((names.label("2"), names.resolve("main valve")?), (Some("Main valve"), "2"));
+/// # Ok::<(), kspine::Error>(())
+/// ```
 pub struct Names<'a> {
-    pub tree: &'a Tree,
+    pub(crate) tree: &'a Tree,
     labels: Strings,
     /// Each vertex's index into `labels`. Empty if there is no file.
     label_of: Vec<Option<u32>>,
@@ -31,28 +40,79 @@ fn hash(lower: &str) -> u64 {
 }
 
 impl<'a> Names<'a> {
+    /// Labels from pairs of an id and a label. A vertex's last label stands.
+    ///
+    /// # Errors
+    /// If an id is not a vertex of the tree.
+    pub fn new<S: AsRef<str>>(
+        tree: &'a Tree,
+        labels: impl IntoIterator<Item = (S, S)>,
+    ) -> Result<Self> {
+        let mut names = Self::none(tree);
+        for (id, label) in labels {
+            names.set(tree.vertex(id.as_ref())?, label.as_ref());
+        }
+        Ok(names)
+    }
+
+    /// Labels from a table of `vertex,name`, or from NCBI's `names.dmp`. Rows that name no vertex
+    /// get a notice.
+    ///
+    /// # Errors
+    /// If the file cannot be read as such a table.
+    pub fn open(tree: &'a Tree, path: impl AsRef<Path>, progress: &dyn Progress) -> Result<Self> {
+        let file = TableFile::new(
+            path.as_ref().into(),
+            ("--names-columns", None),
+            &ReadOptions::default(),
+        );
+        Self::read(tree, Some(&file), progress)
+    }
+
+    /// The label of the vertex with this id, if it has one.
+    pub fn label(&self, id: &str) -> Option<&str> {
+        self.label_at(self.tree.find(id)?)
+    }
+
+    /// The id of the vertex that has `text` as its id or else, in any letter case, as its label.
+    ///
+    /// # Errors
+    /// If no vertex has it, or several do.
+    pub fn resolve(&self, text: &str) -> Result<&'a str> {
+        Ok(self.tree.id(self.vertex(text)?))
+    }
+
+    pub(crate) fn none(tree: &'a Tree) -> Self {
+        Self { tree, labels: Strings::default(), label_of: Vec::new(), by_label: OnceLock::new() }
+    }
+
+    fn set(&mut self, vertex: Vertex, label: &str) {
+        self.label_of.resize(self.tree.info().tree_vertices as usize, None);
+        self.label_of[vertex.index()] = Some(self.labels.len() as u32);
+        self.labels.push(label.as_bytes());
+    }
+
     /// Without a file, no vertex has a label.
-    pub fn read(tree: &'a Tree, file: Option<&TableFile>, progress: &dyn Progress) -> Result<Self> {
-        let mut names = Self {
-            tree,
-            labels: Strings::default(),
-            label_of: Vec::new(),
-            by_label: OnceLock::new(),
-        };
+    pub(crate) fn read(
+        tree: &'a Tree,
+        file: Option<&TableFile>,
+        progress: &dyn Progress,
+    ) -> Result<Self> {
+        let mut names = Self::none(tree);
         let Some(file) = file else { return Ok(names) };
-        names.label_of.resize(tree.info().tree_vertices as usize, None);
         let roles = [
             Role { names: &ID_NAMES, accepts: &|id| tree.find(id).is_some() },
             Role { names: &LABEL_NAMES, accepts: &|label| real(label.as_bytes()).is_none() },
         ];
         let mut unused = 0;
         SideTable::open(file, roles, true)?.read(progress, |[id, label], class| {
-            match tree.find(id).map(|vertex| &mut names.label_of[vertex.index()]) {
+            match tree.find(id) {
                 Some(_) if label.is_empty() => {}
                 // A taxon has many names, of which the scientific one is shown.
-                Some(slot) if slot.is_none() || class == Some("scientific name") => {
-                    *slot = Some(names.labels.len() as u32);
-                    names.labels.push(label.as_bytes());
+                Some(vertex)
+                    if names.label_at(vertex).is_none() || class == Some("scientific name") =>
+                {
+                    names.set(vertex, label);
                 }
                 Some(_) if class.is_some() => {}
                 _ => unused += 1,
@@ -77,39 +137,31 @@ impl<'a> Names<'a> {
     }
 
     /// A hash of who has which label, if any has one.
-    pub fn fingerprint(&self) -> Option<u64> {
+    pub(crate) fn fingerprint(&self) -> Option<u64> {
         let hash = |vertex: Vertex| {
-            Some(XxHash3_64::oneshot_with_seed(vertex.0.into(), self.label(vertex)?.as_bytes()))
+            Some(XxHash3_64::oneshot_with_seed(vertex.0.into(), self.label_at(vertex)?.as_bytes()))
         };
         (0..self.label_of.len() as u32).map(Vertex).filter_map(hash).reduce(u64::wrapping_add)
     }
 
-    pub fn label(&self, vertex: Vertex) -> Option<&str> {
+    pub(crate) fn label_at(&self, vertex: Vertex) -> Option<&str> {
         std::str::from_utf8(self.labels.get((*self.label_of.get(vertex.index())?)? as usize)).ok()
     }
 
     /// The id, and the label if there is one. Control characters would garble a terminal.
-    pub fn show(&self, vertex: Vertex) -> String {
+    pub(crate) fn show(&self, vertex: Vertex) -> String {
         let id = self.tree.id(vertex);
-        self.label(vertex)
+        self.label_at(vertex)
             .map_or(id.to_owned(), |label| format!("{id} ({label})"))
             .replace(char::is_control, " ")
     }
 
-    pub fn show_id(&self, id: &str) -> String {
+    pub(crate) fn show_id(&self, id: &str) -> String {
         self.tree.find(id).map_or(printable(id).into_owned(), |vertex| self.show(vertex))
     }
 
-    pub fn show_query(&self, vertex: &str, answer: &str) -> String {
-        format!(
-            "{} -> {}",
-            self.show_id(vertex),
-            if vertex == answer { "here".into() } else { self.show_id(answer) }
-        )
-    }
-
     /// The one of `among` that has `text` as its id or else, in any case, as its label.
-    pub fn pick(
+    pub(crate) fn pick(
         &self,
         text: &str,
         among: impl Iterator<Item = Vertex> + Clone,
@@ -127,7 +179,7 @@ impl<'a> Names<'a> {
 
     /// The vertices that have `text` as their label, in any case.
     fn labelled(&self, text: &str) -> impl Iterator<Item = Vertex> {
-        let lower = |vertex: Vertex| self.label(vertex).map(str::to_lowercase);
+        let lower = |vertex: Vertex| self.label_at(vertex).map(str::to_lowercase);
         let index = self.by_label.get_or_init(|| {
             let vertices = (0..self.label_of.len() as u32).into_par_iter().map(Vertex);
             let mut index: Vec<_> =
@@ -158,20 +210,21 @@ impl<'a> Names<'a> {
     }
 
     /// The nearest spellings among these vertices' ids and labels, as the end of a message.
-    pub fn suggest(&self, text: &str, among: impl Iterator<Item = Vertex>) -> String {
+    pub(crate) fn suggest(&self, text: &str, among: impl Iterator<Item = Vertex>) -> String {
         did_you_mean(
             text,
-            among.flat_map(|vertex| self.label(vertex).into_iter().chain([self.tree.id(vertex)])),
+            among
+                .flat_map(|vertex| self.label_at(vertex).into_iter().chain([self.tree.id(vertex)])),
         )
     }
 
-    /// Whether `text` is the id or the label of a vertex.
-    pub fn knows(&self, text: &str) -> bool {
-        self.tree.find(text).is_some() || self.labelled(text).next().is_some()
+    /// A vertex that has `text` as its id or its label.
+    pub(crate) fn known(&self, text: &str) -> Option<Vertex> {
+        self.tree.find(text).or_else(|| self.labelled(text).next())
     }
 
     /// Any vertex of the tree, by its id or its label.
-    pub fn resolve(&self, text: &str) -> Result<Vertex> {
+    pub(crate) fn vertex(&self, text: &str) -> Result<Vertex> {
         match self.tree.find(text) {
             Some(vertex) => Ok(vertex),
             None if self.label_of.is_empty() => self.tree.vertex(text),

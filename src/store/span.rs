@@ -3,24 +3,44 @@
 use twox_hash::XxHash3_128;
 
 use super::traverse::{Traversal, traverse};
-use super::tree::find_node;
+use super::tree::{Edges, find_node};
 use super::{Info, Tree};
 use crate::base::error::{Error, Result};
 use crate::base::progress::stage;
 use crate::base::words::did_you_mean;
 use crate::disk::Archived;
-use crate::graph::{ArchivedIds, Built, Node, Origin, Site};
+use crate::graph::{ArchivedIds, Built, Graph, Node, Origin, Site};
 use crate::spine::{CentroidTables, SpineTables};
 use crate::tree::ShapeTables;
 
-/// Spans the component of `root`, or else the largest one from a peripheral vertex.
-pub fn span(built: Built, root: Option<&str>, site: Site<'_>) -> Result<Tree> {
+/// Where the DFS starts.
+#[derive(Clone, Copy)]
+pub enum Root<'a> {
+    /// At a peripheral vertex of the largest component.
+    Peripheral,
+    Named(&'a str),
+    /// Where an earlier DFS started, which nobody chose.
+    Kept(&'a str),
+    /// At the root that the file gives.
+    FilesOwn,
+}
+
+/// Spans the component of `root`. With `keeps_graph`, a graph that has cycles stays mapped.
+pub fn span(built: Built, root: Root<'_>, keeps_graph: bool, site: Site<'_>) -> Result<Tree> {
     let (Built { graph, ids, origin }, Site { home, progress, .. }) = (built, site);
-    let root = root.map(|id| find_root(&ids, id, &origin)).transpose()?;
+    let root_is_chosen = matches!(root, Root::Named(_) | Root::FilesOwn);
+    let root = match root {
+        Root::Peripheral => None,
+        Root::Named(id) | Root::Kept(id) => Some(find_root(&ids, id, &origin)?),
+        Root::FilesOwn => Some(files_own_root(&graph, &origin, site)?),
+    };
     let Traversal { components, edges: spanned_edges, discovery } = traverse(&graph, root, site)?;
     let (root, size) = (discovery.nodes[0], discovery.nodes.len());
     let (nodes, edges) = (graph.csr().len(), graph.csr().edges());
     let checksums = [graph.sealed().checksum(), ids.sealed().checksum()];
+    let non_tree_edges = spanned_edges + 1 - size as u64;
+    let mut graph = Some(graph);
+    let kept = graph.take_if(|_| keeps_graph && non_tree_edges > 0);
 
     let (shape, spines, centroids) = stage(progress, ("decompose", "vertices"), None, || {
         // Unmapping a large graph takes long enough to be worth a thread.
@@ -51,14 +71,35 @@ pub fn span(built: Built, root: Option<&str>, site: Site<'_>) -> Result<Tree> {
         pathwidth: spines.spines().pathwidth(),
         spines: spines.spines().all().len() as u64,
         diameter: shape.shape().diameter().into(),
-        non_tree_edges: spanned_edges + 1 - size as u64,
+        non_tree_edges,
         format: origin.format,
         read_as: origin.read_as,
         self_loops: origin.self_loops,
         repeats: origin.repeats,
         graph_hash: format!("{:032x}", XxHash3_128::oneshot(bytemuck::bytes_of(&checksums))),
     };
-    Ok(Tree { info, ids, shape, spines, centroids, budget: site.memory as u64 })
+    let (budget, edges) = (site.memory as u64, kept.map_or(Edges::Gone, Edges::Mapped));
+    Ok(Tree { info, ids, shape, spines, centroids, budget, root_is_chosen, edges })
+}
+
+/// The error for a tree that needs a root and has none.
+pub fn no_root() -> Error {
+    Error::Invalid(
+        "yes/no questions ask what lies below a vertex, so they need a root, and this graph has no \
+         single one of its own; name it with --root, or with `root` in a config or a Builder"
+            .into(),
+    )
+}
+
+/// Of several roots, the one in the largest component counts.
+fn files_own_root(graph: &Graph, origin: &Origin, site: Site<'_>) -> Result<Node> {
+    let mut roots: Vec<_> = origin.roots.iter().map(|&node| Node(node)).collect();
+    if roots.len() > 1 {
+        let mut largest = traverse(graph, None, site)?.discovery.nodes;
+        largest.sort_unstable();
+        roots.retain(|root| largest.binary_search(root).is_ok());
+    }
+    if let [root] = roots[..] { Ok(root) } else { Err(no_root()) }
 }
 
 fn find_root(ids: &ArchivedIds, id: &str, origin: &Origin) -> Result<Node> {

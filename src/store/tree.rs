@@ -1,10 +1,12 @@
 //! A tree that is ready to be searched.
 
+use std::path::PathBuf;
+
 use super::Info;
 use crate::base::error::{Error, Result};
 use crate::base::words::did_you_mean;
 use crate::disk::Archived;
-use crate::graph::{ArchivedIds, Ids, Node};
+use crate::graph::{ArchivedIds, Graph, Ids, Node};
 use crate::spine::{CentroidTables, Centroids, SpineTables, Spines};
 use crate::tree::{Shape, ShapeTables, Vertex};
 
@@ -18,6 +20,16 @@ pub struct Tree {
     pub(super) centroids: Archived<CentroidTables>,
     /// The memory budget that it was opened with, which experiments on it keep to.
     pub(super) budget: u64,
+    /// The root was asked for, and is not just where the DFS happened to start.
+    pub(super) root_is_chosen: bool,
+    pub(super) edges: Edges,
+}
+
+/// Where the graph is, with the edges that the tree leaves out.
+pub(super) enum Edges {
+    Gone,
+    Mapped(Graph),
+    Stored(PathBuf),
 }
 
 /// All that a strategy may see of a tree.
@@ -75,6 +87,17 @@ impl Tree {
             spines: self.spines.spines(),
             centroids: self.centroids.centroids(),
         }
+    }
+
+    /// Whether "below" has a meaning that the user chose, or that the file gave.
+    pub(crate) fn is_rooted(&self) -> bool {
+        self.root_is_chosen || self.info.file_root.as_ref() == Some(&self.info.root)
+    }
+
+    /// Fails unless `other` has the same vertices in the same places. `what` was made for it.
+    pub(crate) fn check_same(&self, other: &Self, what: &str) -> Result<()> {
+        let [own, theirs] = [self, other].map(|tree| (&tree.info.graph_hash, &tree.info.root));
+        if own == theirs { Ok(()) } else { Err(Error::Invalid(format!("{what} for another tree"))) }
     }
 
     pub(crate) fn budget(&self) -> u64 {

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use toml::de::DeTable;
 
-use super::doubts::{not_a_count, unused_profile};
+use super::doubts::{not_a_count, unused_tables};
 use super::entry::{Entry, Input, NamedFile, Root, Table};
 use super::keys::{OWN, SHARED, set};
 use super::values::{Problem, Value};
@@ -99,6 +99,9 @@ impl Reader<'_> {
             pairs: Table::default(),
             profile: Table::default(),
             names: Table::default(),
+            history: Table::default(),
+            prior: Table::default(),
+            costs: Table::default(),
             published: None,
             roots: vec![Root::Peripheral],
             random_roots: 0,
@@ -124,11 +127,15 @@ impl Reader<'_> {
             let mut entry = Entry { name: name.unwrap_or_default(), is_wanted, ..defaults.clone() };
             let before = self.problems.len();
             self.apply(&values, &OWN, &mut entry);
+            let needs = entry.files().needs();
+            entry.experiment = entry.experiment.with_strategies_for(&needs);
+            let refusal = entry.experiment.check_strategies(&needs).err();
             let mistake = match (given("path"), given("generate")) {
                 _ if self.problems.len() > before => None,
                 (None, None) | (Some(_), Some(_)) => {
                     Some("a dataset needs either `path` or `generate`".into())
                 }
+                _ if refusal.is_some() => refusal.map(|error| error.to_string()),
                 _ if entry.name.is_empty() => Some("the dataset needs a `name`".into()),
                 _ => {
                     let twin = entry
@@ -140,13 +147,13 @@ impl Reader<'_> {
             };
             self.problems.extend(mistake.map(|message| dataset.problem(message)));
             if self.problems.len() == before {
-                self.doubts.extend(unused_profile(&values, std::slice::from_ref(&entry)));
+                self.doubts.extend(unused_tables(&values, std::slice::from_ref(&entry)));
                 entries.push(entry);
             } else if !is_wanted {
                 self.problems.truncate(before);
             }
         }
-        self.doubts.extend(unused_profile(&top, &entries));
+        self.doubts.extend(unused_tables(&top, &entries));
         (entries, names)
     }
 

@@ -2,7 +2,6 @@
 
 use super::entry::Entry;
 use super::values::{Problem, Value};
-use crate::search::Strategy;
 
 /// `roots = 5` and `seeds = 5` look like counts.
 pub fn not_a_count(value: Value<'_>) -> Option<Problem> {
@@ -20,14 +19,23 @@ pub fn not_a_count(value: Value<'_>) -> Option<Problem> {
     }))
 }
 
-/// A `profile` among `values` that none of the `entries` that take it has a use for.
-pub fn unused_profile(values: &[Value<'_>], entries: &[Entry]) -> Option<Problem> {
-    let profile = values.iter().find(|value| value.key == "profile")?;
-    let written = profile.text().ok().filter(|name| !name.is_empty())?;
-    let uses = |entry: &Entry| {
-        entry.profile.written().is_some_and(|name| name == written)
-            && entry.experiment.strategies.contains(&Strategy::Weighted)
+/// The tables among `values` that none of the `entries` that take them has a use for.
+pub fn unused_tables(values: &[Value<'_>], entries: &[Entry]) -> Vec<Problem> {
+    let doubt = |value: &Value<'_>| {
+        let written = value.text().ok()?;
+        let takes = |entry: &&Entry| {
+            entry.written_files().any(|(key, file)| key == value.key && file == written)
+        };
+        let users = |entry: &Entry| {
+            let unused = entry.experiment.unused(&entry.files().needs());
+            Some(unused.into_iter().find(|(key, _)| *key == value.key)?.1)
+        };
+        let users = entries.iter().filter(takes).map(users).collect::<Option<Vec<_>>>()?;
+        Some(value.problem(format!(
+            "`{}` is for {}, which `strategies` leaves out",
+            value.key,
+            users.first()?
+        )))
     };
-    let message = "`profile` is for the strategy `weighted`, which `strategies` leaves out";
-    (!entries.is_empty() && !entries.iter().any(uses)).then(|| profile.problem(message))
+    values.iter().filter_map(doubt).collect()
 }

@@ -5,10 +5,11 @@ use std::path::PathBuf;
 
 use crate::base::error::Result;
 use crate::base::progress::Progress;
-use crate::eval::{Experiment, Given};
+use crate::eval::{Experiment, TableFiles};
 use crate::generate::{Generator, LowerBound};
 use crate::input::{ReadOptions, TableFile};
 use crate::report::Published;
+use crate::search::Question;
 use crate::store::{Names, Tree};
 
 /// A file that the config names.
@@ -55,6 +56,8 @@ impl fmt::Display for Input {
 #[derive(Clone, PartialEq)]
 pub enum Root {
     Peripheral,
+    /// The one that the file gives, which yes/no questions take by default.
+    FilesOwn,
     Named(String),
     /// The nth drawn uniformly from the tree.
     Random(u64),
@@ -73,6 +76,9 @@ pub struct Entry {
     pub pairs: Table,
     pub profile: Table,
     pub names: Table,
+    pub history: Table,
+    pub prior: Table,
+    pub costs: Table,
     pub published: Option<Published>,
     pub roots: Vec<Root>,
     pub random_roots: u64,
@@ -88,7 +94,12 @@ pub struct Variant {
 
 impl Entry {
     pub fn all_roots(&self) -> Vec<Root> {
-        self.roots.iter().cloned().chain((1..=self.random_roots).map(Root::Random)).collect()
+        let is_under = self.experiment.model.question == Question::Under;
+        let meant = |root: &Root| match root {
+            Root::Peripheral if is_under => Root::FilesOwn,
+            other => other.clone(),
+        };
+        self.roots.iter().map(meant).chain((1..=self.random_roots).map(Root::Random)).collect()
     }
 
     pub fn variants(&self) -> Vec<Variant> {
@@ -115,13 +126,30 @@ impl Entry {
         tree: &'a Tree,
         progress: &'a dyn Progress,
     ) -> Result<(Experiment<'a>, Names<'a>)> {
-        let names = self.names.located("names_columns =", &self.options);
-        let names = Names::read(tree, names.as_ref(), progress)?;
-        let profile = self.profile.located("profile_columns =", &self.options);
-        let profile =
-            profile.map(|file| Given { file: &file, names: &names }.read_profile(progress));
-        let experiment = self.experiment.clone().seed(variant.seed).progress(progress);
-        Ok((experiment.profile(profile.transpose()?.unwrap_or_default()), names))
+        self.experiment
+            .clone()
+            .seed(variant.seed)
+            .progress(progress)
+            .with_tables(&self.files(), tree)
+    }
+
+    pub fn files(&self) -> TableFiles {
+        TableFiles {
+            profile: self.profile.located("profile_columns =", &self.options),
+            names: self.names.located("names_columns =", &self.options),
+            history: self.history.located("history_columns =", &self.options),
+            prior: self.prior.located("prior_columns =", &self.options),
+            costs: self.costs.located("costs_columns =", &self.options),
+        }
+    }
+
+    /// The files of those tables as the config has them, each with its key.
+    pub fn written_files(&self) -> impl Iterator<Item = (&'static str, String)> {
+        let tables = [&self.profile, &self.names, &self.history, &self.prior, &self.costs];
+        TableFiles::KEYS
+            .into_iter()
+            .zip(tables)
+            .filter_map(|(key, table)| Some((key, table.written()?)))
     }
 
     /// The hard instance whose targets are this entry's pairs.

@@ -9,10 +9,11 @@ use crate::disk::folder_of;
 use crate::generate::{Generator, Recipe};
 use crate::input::ReadOptions;
 use crate::report::Published;
+use crate::search::Chance;
 use crate::store::{fingerprint, parse_size};
 
 /// The keys that may stand at the top and in a dataset.
-pub const SHARED: [&str; 25] = [
+pub const SHARED: [&str; 36] = [
     "seed",
     "seeds",
     "samples",
@@ -27,6 +28,17 @@ pub const SHARED: [&str; 25] = [
     "profile_columns",
     "names",
     "names_columns",
+    "history",
+    "history_columns",
+    "prior",
+    "prior_columns",
+    "costs",
+    "costs_columns",
+    "question",
+    "error_rate",
+    "confidence",
+    "true_error_rate",
+    "skip_rate",
     "memory",
     "format",
     "member",
@@ -45,6 +57,7 @@ pub const OWN: [&str; 4] = ["name", "path", "generate", "published"];
 pub fn set(folder: &Path, value: Value<'_>, entry: &mut Entry) -> Checked<()> {
     let (options, experiment) = (&mut entry.options, &mut entry.experiment);
     let columns = || value.parse_joined(ReadOptions::parse_columns).map(Some);
+    let chance = |kind: Chance| value.parse_real(|text| kind.parse(text));
     match value.key {
         "name" => drop(value.text()?),
         "path" => entry.source = Input::File(file(folder, value)?),
@@ -66,6 +79,17 @@ pub fn set(folder: &Path, value: Value<'_>, entry: &mut Entry) -> Checked<()> {
         "profile_columns" => entry.profile.columns = columns()?,
         "names" => entry.names.file = table(folder, value)?,
         "names_columns" => entry.names.columns = columns()?,
+        "history" => entry.history.file = table(folder, value)?,
+        "history_columns" => entry.history.columns = columns()?,
+        "prior" => entry.prior.file = table(folder, value)?,
+        "prior_columns" => entry.prior.columns = columns()?,
+        "costs" => entry.costs.file = table(folder, value)?,
+        "costs_columns" => entry.costs.columns = columns()?,
+        "question" => experiment.model.question = value.parse()?,
+        "error_rate" => experiment.model.error_rate = value.parse_real(str::parse)?,
+        "confidence" => experiment.model.confidence = chance(Chance::Confidence)?,
+        "true_error_rate" => experiment.faults.error_rate = chance(Chance::TrueErrorRate)?,
+        "skip_rate" => experiment.faults.skip_rate = chance(Chance::SkipRate)?,
         "memory" => entry.memory = value.parse_with(parse_size)?,
         "format" => options.format = Some(value.parse()?),
         "member" => options.member = Some(value.text()?.to_owned()),

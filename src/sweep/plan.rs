@@ -2,7 +2,7 @@
 
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
-use super::entry::{Entry, Input, Variant};
+use super::entry::{Entry, Input, Root, Variant};
 use super::stores::Stores;
 use super::units::Unit;
 use super::{Config, Sweep};
@@ -109,7 +109,9 @@ impl Plan {
         let size =
             |count| format!("{}{}", if base.is_some() { "" } else { "at most " }, grouped(count));
         for runs in entry.variants().chunk_by(|a, b| a.root == b.root) {
-            let is_base = runs[0].root == super::entry::Root::Peripheral;
+            let is_base = base.as_ref().map_or(runs[0].root == Root::Peripheral, |base| {
+                stores.place(base, &runs[0].root).is_none()
+            });
             let rooted = base.as_ref().and_then(|base| open(&stores.place(base, &runs[0].root)?.0));
             let tree = if is_base { base.as_ref() } else { rooted.as_ref() };
             if !is_base && tree.is_none() {

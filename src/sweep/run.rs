@@ -119,9 +119,9 @@ impl Sweep<'_> {
         units: &Units<'_>,
     ) -> Result<Dataset> {
         let (experiment, names) = entry.experiment(variant, tree, self.progress)?;
+        let source = entry.source.to_string();
         let mut settings =
-            Settings::new(entry.source.to_string(), &experiment, tree, &entry.options);
-        (settings.profile, settings.names) = (entry.profile.written(), entry.names.written());
+            Settings::new(source, &experiment, tree, &entry.options, entry.written_files());
         let owns = |unit| self.shard.owns(run, unit);
         let lower_bound = entry.lower_bound();
         let results = match (entry.pairs.located("pairs_columns =", &entry.options), lower_bound) {

@@ -1,6 +1,5 @@
 //! A sweep's stores: one for each input and root, each built once however many shards want it.
-//! Where
-//! locks do not work, several may build it, and the first to finish gives it its name.
+//! Where locks do not work, several may build it, and the first to finish gives it its name.
 
 use std::fs::{self, File};
 use std::io::{self, Read};
@@ -126,6 +125,8 @@ impl<'a> Stores<'a> {
     pub fn place(&self, base: &Tree, root: &Root) -> Option<(PathBuf, String)> {
         let id = match root {
             Root::Peripheral => return None,
+            // Without one, the experiment says what is wrong.
+            Root::FilesOwn => base.info().file_root.as_deref().filter(|_| !base.is_rooted())?,
             Root::Named(id) => id,
             Root::Random(number) => base.id(Vertex(
                 Random::new([*number, u64::MAX, u64::MAX]).below(base.info().tree_vertices) as u32,

@@ -18,7 +18,7 @@ use crate::store::Tree;
 
 const KIND: &str = "unit";
 
-/// A unit's results by strategy, and for `weighted` by profile.
+/// A unit's results, by a name for each strategy and the settings that it depends on.
 type Saved = BTreeMap<String, OwnPairs>;
 
 pub struct Unit {
@@ -27,10 +27,19 @@ pub struct Unit {
 }
 
 fn slot(experiment: &Experiment<'_>, strategy: Strategy) -> String {
-    match strategy {
-        Strategy::Weighted => format!("{strategy} {:016x}", experiment.profile.fingerprint()),
+    let model = &experiment.model;
+    let name = match strategy {
+        Strategy::Weighted => format!("{strategy} {:016x}", model.profile().fingerprint()),
+        Strategy::Bayes => format!("{strategy} {}", key(&json!(model.describe()))),
         _ => strategy.to_string(),
+    };
+    if !experiment.has_real_oracle() {
+        return name;
     }
+    let (costs, seed) = (model.costs.as_ref().map(|costs| costs.fingerprint), experiment.seed);
+    let oracle =
+        json!([experiment.describe_oracle(), costs, experiment.is_random().then_some(seed)]);
+    format!("{name} {}", key(&oracle))
 }
 
 impl Unit {

@@ -70,10 +70,20 @@ impl<'a> Value<'a> {
             .ok_or_else(|| self.expected("a whole number, 0 or more"))
     }
 
+    /// A string, or any number as it is written.
+    fn real_text(self) -> Checked<&'a str> {
+        let float = self.value.get_ref().as_float().map(|float| float.as_str());
+        float.or(self.text().ok()).ok_or_else(|| self.expected("a number"))
+    }
+
     pub fn number(self) -> Checked<f64> {
-        let text =
-            self.value.get_ref().as_float().map_or_else(|| self.text(), |float| Ok(float.as_str()));
-        text.ok().and_then(|text| text.parse().ok()).ok_or_else(|| self.expected("a number"))
+        self.real_text()?.parse().map_err(|_| self.expected("a number"))
+    }
+
+    /// An empty string turns off what the top level set.
+    pub fn parse_real<T>(self, parse: impl FnOnce(&str) -> Result<T, Error>) -> Checked<Option<T>> {
+        let text = Some(self.real_text()?).filter(|text| !text.is_empty());
+        text.map(parse).transpose().map_err(|error| self.problem(error))
     }
 
     pub fn flag(self) -> Checked<bool> {

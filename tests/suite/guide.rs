@@ -1,10 +1,19 @@
-//! The guide runs as written.
+//! The guides run as written.
 
 use crate::support::{Dir, project};
 
 #[test]
-fn each_block_of_commands_prints_the_block_after_it() {
-    let (dir, guide) = (Dir::new(), std::fs::read_to_string(project("docs/guide.md")).unwrap());
+fn the_guide_to_a_leak_runs() {
+    each_block_of_commands_prints_the_block_after_it("docs/guide.md");
+}
+
+#[test]
+fn the_guide_to_a_flaky_regression_runs() {
+    each_block_of_commands_prints_the_block_after_it("docs/bisect.md");
+}
+
+fn each_block_of_commands_prints_the_block_after_it(page: &str) {
+    let (dir, guide) = (Dir::new(), std::fs::read_to_string(project(page)).unwrap());
     let blocks: Vec<_> = guide
         .split("```")
         .skip(1)

@@ -1,6 +1,7 @@
 //! kspine from the outside: its command and its public interface. One binary, so that it links
 //! once.
 
+mod bayes;
 mod beyond_memory;
 mod commands;
 mod containers;
@@ -20,12 +21,14 @@ mod pathwidth;
 mod published;
 mod random_tables;
 mod real_data;
+mod real_oracles;
 mod refusals;
 mod report;
 mod samples;
 mod sampling;
 mod scripts;
 mod side_tables;
+mod simulated_oracles;
 mod small_losses;
 mod sorting;
 mod stores;

@@ -17,6 +17,11 @@ impl Random {
         (self.0.next_u64() % bound as u64) as usize
     }
 
+    /// From 0 to less than 1.
+    pub fn unit(&mut self) -> f64 {
+        (self.0.next_u64() >> 11) as f64 / (1u64 << 53) as f64
+    }
+
     pub fn pick<T: Copy>(&mut self, items: &[T]) -> T {
         items[self.below(items.len())]
     }

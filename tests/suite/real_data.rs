@@ -78,3 +78,23 @@ fn a_fitted_profile_beats_the_default_and_centroid_on_held_out_pairs() {
         mean("fitted", "weighted") < mean("default", "weighted").min(mean("default", "centroid"))
     );
 }
+
+#[test]
+fn a_history_of_real_predictions_saves_queries_on_held_out_ones() {
+    let (Some(folder), dir) = (public_data("predictions"), Dir::new()) else { return };
+    for (name, question, most) in [
+        ("imagenet", "direction", 2.35),
+        ("greengenes", "direction", 1.39),
+        ("imagenet", "under", 3.65),
+    ] {
+        let start = folder.join(name).display().to_string();
+        dir.ok(&format!(
+            "awk 'NR == 1 || NR % 2 == 0' '{start}-pairs.csv' > even.csv
+            awk 'NR % 2 == 1' '{start}-pairs.csv' > odd.csv
+            kspine run '{start}-tree.csv' --pairs odd.csv --history even.csv --question {question} --out out"
+        ));
+        let dataset = &dir.json("out/summary.json")["datasets"][0];
+        assert!(dataset["overall"]["bayes"]["mean"].as_f64().unwrap() <= most, "{dataset}");
+        assert_eq!(dataset["cheapest"], "bayes");
+    }
+}

@@ -36,3 +36,18 @@ fn a_version_1_journal_answers_every_query() {
         &["Found tap"],
     );
 }
+
+#[test]
+fn a_version_1_journal_keeps_its_answers_when_an_error_rate_is_added() {
+    let search = "kspine search graph.csv --prediction pump --journal journal --error-rate 0.01";
+    let (found, notices) = version_1().both(&format!("{search} --oracle 'echo here'"));
+    assert_holds(&notices, &["Resuming after 4 answers"]);
+    assert_holds(&found, &["Found tap"]);
+}
+
+#[test]
+fn a_journal_of_yes_no_answers_skips_and_changed_settings_answers_every_query() {
+    let dir = version_1();
+    let search = "kspine search graph.csv --root pump --error-rate learn --journal bisection";
+    assert_holds(&dir.ok(&format!("{search} --test 'exit 255'")), &["-> skip", "Found tap"]);
+}

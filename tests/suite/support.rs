@@ -71,6 +71,8 @@ impl Dir {
             .args(["-euo", "pipefail", "-c", script])
             .current_dir(self.0.path())
             .env("PATH", path);
+        // The tester's own settings must not change what git does.
+        command.env("GIT_CONFIG_GLOBAL", "/dev/null").env("GIT_CONFIG_NOSYSTEM", "1");
         command.env("PROJECT", project("")).env("TMPDIR", self.0.path()).stdin(Stdio::null());
         command
     }

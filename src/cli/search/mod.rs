@@ -1,31 +1,27 @@
 //! `kspine search`: one search, answered by a known target, by a command or by a person.
 
-mod command;
-mod journal;
-mod journal_text;
+mod menu;
+mod outcome;
 mod prompt;
-mod session;
 
 use std::path::PathBuf;
 use std::time::Duration;
 
-use serde_json::json;
-
 use super::console::Console;
-use super::graph_args::GraphArgs;
+use super::duration::parse_duration;
+use super::graph_args::{GraphArgs, rooted_for};
+use super::oracle_args::OracleArgs;
 use super::output::print;
-use super::table_args::{TableArgs, table};
+use super::table_args::TableArgs;
 use super::usage::wrong_usage;
 use crate::base::error::{Error, Result};
 use crate::base::progress::Progress;
 use crate::base::words::counted;
-use crate::eval::Given;
-use crate::input::ReadOptions;
-use crate::search::{Search, Strategy};
-use crate::store::Names;
+use crate::eval::TableFiles;
+use crate::search::{Model, Need, Question, Setup, Simulated, Strategy, strategy_for};
+use crate::session::{OracleCommand, Session};
+use crate::store::{Builder, Names, Tree};
 use crate::tree::Vertex;
-use journal::Journal;
-use session::Session;
 
 /// Find one target, with a command or yourself as the oracle, as `git bisect` does
 #[derive(clap::Args)]
@@ -33,34 +29,36 @@ use session::Session;
 Examples:
   kspine search pipes.csv --prediction valve-7 --journal leak.journal      answer by hand
   kspine search pipes.csv --prediction valve-7 --oracle ./probe.sh --timeout 10m
+  kspine search commits.txt --test ./check.sh --error-rate learn           a flaky yes/no test
   kspine search nodes.dmp --names names.dmp --prior top-guesses.csv
   kspine search roads.mtx --prediction 40 --target 52 --strategy spine --json")]
+#[command(group = clap::ArgGroup::new("command").args(["oracle", "test"]))]
 pub struct Args {
     /// Where the target probably is [default: nowhere, so search by centroids]
     #[arg(long, value_name = "V", allow_negative_numbers = true)]
     prediction: Option<String>,
-    /// Several guesses instead of one: a table of `vertex,weight`
-    #[arg(long, value_name = "FILE", conflicts_with = "prediction")]
-    prior: Option<PathBuf>,
-    /// Its vertex and weight columns, by name or by position from 1
-    #[arg(long, value_name = "A,B", requires = "prior", value_parser = ReadOptions::parse_columns)]
-    prior_columns: Option<[String; 2]>,
-    #[command(flatten)]
-    tables: TableArgs,
-    /// trace, centroid, spine, spine-topdown, spine-literal, robust or weighted [default: weighted]
+    /// trace, centroid, spine, spine-topdown, spine-literal, robust, weighted or bayes [default:
+    /// weighted, or bayes if a setting or a skip needs it]
     #[arg(long, value_name = "S")]
     strategy: Option<Strategy>,
-    /// Simulate the search for this target
-    #[arg(long, value_name = "V", conflicts_with = "oracle", allow_negative_numbers = true)]
-    target: Option<String>,
-    /// A shell command to run for each query. It gets the vertex in $KSPINE_VERTEX and its
-    /// neighbours on standard input, and prints the neighbour toward the target, or the vertex
-    /// itself
+    /// A shell command to run for each query. It gets the vertex in $KSPINE_VERTEX, its parent in
+    /// $KSPINE_PARENT and its neighbours on standard input. It prints the neighbour toward the
+    /// target or the vertex itself, or yes or no, or skip
     #[arg(long, value_name = "CMD")]
     oracle: Option<String>,
-    /// The most time that one run of the oracle may take, such as 30, 90s, 10m or 2h
-    #[arg(long, value_name = "TIME", requires = "oracle", value_parser = parse_duration)]
+    /// A shell command that answers `--question under` as for `git bisect run`: exit status 0 is no
+    /// (good), 125 is skip, and the rest of 1 to 127 is yes (bad)
+    #[arg(long, value_name = "CMD")]
+    test: Option<String>,
+    /// The most time that one run of the command may take, such as 30, 90s, 10m or 2h
+    #[arg(long, value_name = "TIME", requires = "command", value_parser = parse_duration)]
     timeout: Option<Duration>,
+    /// Simulate the search for this target
+    #[arg(long, value_name = "V", conflicts_with = "command", allow_negative_numbers = true)]
+    target: Option<String>,
+    /// The seed of a simulation's wrong answers and skips [default: 1]
+    #[arg(long, value_name = "N")]
+    seed: Option<u64>,
     /// Save each answer in this file, and resume from it
     #[arg(long, value_name = "FILE")]
     journal: Option<PathBuf>,
@@ -71,74 +69,73 @@ pub struct Args {
     #[arg(long)]
     json: bool,
     #[command(flatten)]
+    oracle_kind: OracleArgs,
+    #[command(flatten)]
+    tables: TableArgs,
+    #[command(flatten)]
     graph: GraphArgs,
 }
 
-pub fn parse_duration(text: &str) -> Result<Duration> {
-    let units = [("ms", 0.001), ("s", 1.0), ("m", 60.0), ("h", 3600.0), ("d", 86400.0), ("", 1.0)];
-    let seconds = units.iter().find_map(|(unit, seconds)| {
-        Some(text.strip_suffix(unit)?.trim().parse::<f64>().ok()? * seconds)
-    });
-    let duration = seconds
-        .and_then(|seconds| Duration::try_from_secs_f64(seconds).ok())
-        .filter(|duration| !duration.is_zero());
-    duration.ok_or_else(|| {
-        Error::Invalid(format!("{text:?} is not a time, such as 30, 0.5, 90s, 10m or 2h"))
-    })
-}
-
 impl Args {
-    fn strategy(&self) -> Strategy {
-        let has_guess = self.prediction.is_some() || self.prior.is_some();
-        let strategy = self.strategy.unwrap_or(if has_guess {
-            Strategy::Weighted
-        } else {
-            Strategy::Centroid
-        });
-        if !has_guess && strategy != Strategy::Centroid {
-            wrong_usage(format!("the strategy `{strategy}` needs a --prediction"));
+    /// The settings but for their tables. Wrong usage ends the process, before any long work.
+    fn model(&self, files: &TableFiles) -> Model {
+        let (mut model, faults) = (self.oracle_kind.model(), self.oracle_kind.faults());
+        if self.test.is_some() {
+            if self.oracle_kind.question == Some(Question::Direction) {
+                wrong_usage("--test answers yes or no, so it cannot go with --question direction");
+            }
+            model.question = Question::Under;
         }
-        if strategy != Strategy::Weighted && (self.prior.is_some() || self.tables.profile.is_some())
+        if self.target.is_none()
+            && (faults.error_rate.or(faults.skip_rate).is_some() || self.seed.is_some())
         {
             wrong_usage(
-                "--prior and --profile are for the strategy `weighted`, from a --prediction or a \
-                 --prior",
+                "--true-error-rate, --skip-rate and --seed are for a simulation, with --target",
             );
         }
-        strategy
+        let needs = [
+            model.needs(),
+            files.needs(),
+            Need::those([(faults.skip_rate.is_some(), Need::Skips)]),
+        ];
+        let strategy = strategy_for(self.strategy, &needs.concat(), self.prediction.is_some());
+        strategy.and(faults.check(&model)).map_or_else(|error| wrong_usage(error), |()| model)
     }
 
     pub fn run(self, console: &Console) -> Result<()> {
-        let strategy = self.strategy();
-        let tree = self.graph.open(console)?;
-        let options = self.graph.options();
-        let (names, profile) = self.tables.read(&tree, &options, console)?;
+        let files = self.tables.files(&self.graph.options());
+        let mut model = self.model(&files);
+        files.check_present()?;
+        let tree = self.graph.open_with(rooted_for(model.question, Builder::new()), console)?;
+        let names = files.read(&tree, &mut model, console)?;
         let resolve =
-            |given: &Option<String>| given.as_deref().map(|text| names.resolve(text)).transpose();
+            |given: &Option<String>| given.as_deref().map(|text| names.vertex(text)).transpose();
         let (prediction, target) = (resolve(&self.prediction)?, resolve(&self.target)?);
-        let prior = table(&self.prior, ("--prior-columns", &self.prior_columns), &options);
-        let prior = prior
-            .map(|file| Given { file: &file, names: &names }.read_prior(console))
-            .transpose()?;
-
-        let id = |vertex: Option<Vertex>| vertex.map(|vertex| tree.id(vertex));
-        let fitted =
-            self.tables.profile.as_ref().map(|_| format!("{:016x}", profile.fingerprint()));
-        let settings = json!({
-            "strategy": strategy,
-            "prediction": id(prediction),
-            "prior": prior.as_ref().map(|guesses| fingerprint(guesses)),
-            "profile": fitted,
-            "target": id(target),
-        });
-        let search = match (prior, id(prediction)) {
-            (Some(guesses), _) => Search::with_guesses(&tree, guesses, &profile)?,
-            (None, Some(id)) if strategy == Strategy::Weighted => {
-                Search::with_profile(&tree, id, &profile)?
-            }
-            (None, Some(id)) => Search::with_strategy(&tree, id, strategy)?,
-            (None, None) => Search::without_prediction(&tree),
+        let skips = self.oracle_kind.faults().skip_rate.map(|_| Strategy::Bayes);
+        let setup = Setup {
+            tree: &tree,
+            model,
+            strategy: self.strategy.or(skips),
+            confirms: !self.no_confirm,
         };
+        let search = setup.search(prediction.map(|vertex| tree.id(vertex)))?;
+        self.warn(&tree, console);
+        let mut session = match &self.journal {
+            Some(path) => Session::simulating(search, target, path, console)?,
+            None => Session::new(search),
+        };
+        let command = self.oracle.as_ref().map(OracleCommand::new);
+        match (target, command.or(self.test.as_ref().map(OracleCommand::test))) {
+            (Some(target), _) => self.simulate(&mut session, target, console)?,
+            (None, Some(command)) => self.ask(command, &mut session, &names, console)?,
+            (None, None) => prompt::drive(&mut session, &names, self.graph.is_stdin())?,
+        }
+        let search = session.search();
+        outcome::doubt(search).iter().for_each(|doubt| console.notice(doubt));
+        print(if self.json { outcome::as_json(search) } else { outcome::as_text(search, &names) })
+    }
+
+    fn warn(&self, tree: &Tree, console: &Console) {
         if let edges @ 1.. = tree.info().non_tree_edges {
             console.notice(&format!(
                 "The graph has cycles, so the search runs on its DFS tree, which leaves out {}. \
@@ -153,53 +150,45 @@ impl Args {
                 "The search covers one component alone, and leaves out {others}."
             ));
         }
-        let journal = self
-            .journal
-            .as_deref()
-            .map(|path| Journal::open(path, &tree, settings, console))
-            .transpose()?;
-        let mut session = Session::new(search, journal, !self.no_confirm, console)?;
-        match (target, &self.oracle) {
-            (Some(target), _) => {
-                while let Some(vertex) = session.next_query() {
-                    session.answer(tree.id(tree.tables().shape.toward(vertex, target)))?;
-                }
-            }
-            (None, Some(oracle)) => {
-                command::drive(&mut session, oracle, self.timeout, &names, console)?
-            }
-            (None, None) => prompt::drive(&mut session, &names, self.graph.is_stdin())?,
-        }
-        print(if self.json { as_json(&session, strategy) } else { as_text(&session, &names) })
     }
-}
 
-/// The same for the same guesses in any order.
-fn fingerprint(guesses: &[(Vertex, f64)]) -> String {
-    let hash = |(vertex, weight): &(Vertex, f64)| {
-        twox_hash::XxHash3_64::oneshot_with_seed(vertex.0.into(), &weight.to_le_bytes())
-    };
-    format!("{:016x}", guesses.iter().map(hash).fold(0, u64::wrapping_add))
-}
+    fn simulate(&self, session: &mut Session<'_>, target: Vertex, console: &Console) -> Result<()> {
+        let (Setup { tree, model, .. }, faults) =
+            (session.search().setup(), self.oracle_kind.faults());
+        faults.doubt(model).into_iter().for_each(|doubt| console.notice(doubt));
+        let (tree, stream) = (*tree, [self.seed.unwrap_or(1), u64::MAX, target.0.into()]);
+        let oracle = Simulated::new(tree.tables().shape, model, faults, target, stream);
+        while let Some(vertex) = session.search().pending() {
+            let answer = oracle.answer(vertex, session.search().history().len());
+            session.reply(answer.map(|next| tree.id(next)))?;
+        }
+        Ok(())
+    }
 
-fn as_json(session: &Session<'_>, strategy: Strategy) -> String {
-    let query = |(vertex, answer): (&str, &str)| {
-        let answer = (answer != vertex).then_some(answer);
-        format!(r#"{{"vertex": {}, "answer": {}}}"#, json!(vertex), json!(answer))
-    };
-    let queries = session.search.history().map(query).collect::<Vec<_>>().join(", ");
-    let target = json!(session.target());
-    format!("{{\"target\": {target}, \"strategy\": \"{strategy}\", \"queries\": [{queries}]}}\n")
-}
-
-fn as_text(session: &Session<'_>, names: &Names<'_>) -> String {
-    let line =
-        |((vertex, answer), number)| format!("{number:>3}. {}\n", names.show_query(vertex, answer));
-    let lines: String = session.search.history().zip(1..).map(line).collect();
-    let queries = counted(session.search.history().len() as u64, "query", "queries");
-    let left = || counted(session.search.candidates(), "candidate", "candidates");
-    match session.target() {
-        Some(target) => format!("{lines}Found {} after {queries}.\n", names.show_id(target)),
-        None => format!("{lines}Stopped after {queries}, with {} left.\n", left()),
+    fn ask(
+        &self,
+        command: OracleCommand<'_>,
+        session: &mut Session<'_>,
+        names: &Names<'_>,
+        console: &Console,
+    ) -> Result<()> {
+        let command = self.timeout.into_iter().fold(command, OracleCommand::timeout);
+        let asked = command.names(names).progress(console).run(session);
+        let Err(error @ Error::Contradiction { earlier_vertex, .. }) = &asked else { return asked };
+        let back = session.search().history().rev().take_while(|query| query.0 != earlier_vertex);
+        let undo = format!("type `undo` {}", counted(back.count() as u64 + 1, "time", "times"));
+        let advice = match self.journal {
+            Some(_) => format!(
+                "If the earlier answer is the wrong one, run this again without --oracle and \
+                 {undo}. If the oracle is sometimes wrong, add `--error-rate learn`, which keeps \
+                 the journal's answers."
+            ),
+            None => {
+                "If the oracle is sometimes wrong, add `--error-rate learn`. With --journal, the \
+                     answers are kept, and you can `undo` some by hand."
+                    .into()
+            }
+        };
+        Err(Error::Failed(format!("{error}.\n{advice}")))
     }
 }

@@ -14,7 +14,8 @@ pub struct Shell {
     pub mass: f64,
 }
 
-/// How likely each prediction error is, for [`Strategy::Weighted`](crate::Strategy::Weighted).
+/// How likely each prediction error is, for [`Strategy::Weighted`](crate::Strategy::Weighted) and
+/// [`Strategy::Bayes`](crate::Strategy::Bayes).
 ///
 /// The default gives an error `d` a share in proportion to `1 / ((d + 1) · log2(d + 2)^1.5)`.
 #[derive(Clone, Debug, PartialEq)]
@@ -53,6 +54,18 @@ impl Default for Profile {
 }
 
 impl Profile {
+    /// The default, without a copy.
+    pub(crate) fn standard() -> &'static Self {
+        &DEFAULT
+    }
+
+    /// The same, with no mass on a prediction that is right.
+    pub(crate) fn without_hits(&self) -> Self {
+        let mut profile = self.clone();
+        profile.shells[0].mass = 0.0;
+        profile
+    }
+
     fn with_default_masses(radii: impl Iterator<Item = u32>) -> Self {
         let beyond = tail(u32::MAX);
         let whole = tail(0) - beyond;

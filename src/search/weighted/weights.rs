@@ -110,10 +110,43 @@ impl Weights {
         }));
     }
 
+    /// Takes the weight of each vertex in the ranges with these starts, the first at the root.
+    pub fn set_ranges(&mut self, shape: &Shape<'_>, ranges: impl Iterator<Item = (Vertex, u64)>) {
+        let mut last = Piece { start: Vertex::ROOT, each: u64::MAX, before: 0 };
+        self.pieces.clear();
+        for (start, each) in ranges {
+            if each != last.each {
+                last = Piece { each, ..last.rest_from(start) };
+                self.pieces.push(last);
+            }
+        }
+        self.pieces.push(Piece { each: 0, ..last.rest_from(Vertex(shape.len())) });
+    }
+
+    /// The ranges of one weight, each with the weight of a vertex in it.
+    pub fn ranges(&self) -> impl Iterator<Item = (Range<Vertex>, u64)> {
+        self.pieces.windows(2).map(|two| (two[0].start..two[1].start, two[0].each))
+    }
+
+    pub fn total(&self) -> u64 {
+        self.pieces[self.pieces.len() - 1].before - self.pieces[0].before
+    }
+
+    pub fn of_vertex(&self, vertex: Vertex) -> u64 {
+        self.pieces[find(&self.pieces, vertex)].each
+    }
+
+    pub fn of_range(&self, Range { start, end }: Range<Vertex>) -> u64 {
+        let first = find(&self.pieces, start);
+        let rest = &self.pieces[first..];
+        let is_within = rest.get(1).is_none_or(|next| end <= next.start);
+        rest[if is_within { 0 } else { find(rest, end) }].before(end) - rest[0].before(start)
+    }
+
     /// The deepest vertex whose subtree has more than half of the weight.
     pub fn centroid(&self, shape: &Shape<'_>) -> Vertex {
         let pieces = &self.pieces[..];
-        let half = (pieces[pieces.len() - 1].before - pieces[0].before) / 2;
+        let half = self.total() / 2;
         // Such a subtree is a range with more than half of the weight, so it holds the median.
         let middle = pieces[0].before + half;
         let index = pieces.partition_point(|piece| piece.before <= middle) - 1;

@@ -1,0 +1,145 @@
+//! The neighbours of one query as a list to choose from, and what a person may type to do so.
+
+use crate::base::error::Error;
+use crate::base::words::{counted, grouped, percent};
+use crate::search::{Answer, Search};
+use crate::store::Names;
+use crate::tree::Vertex;
+
+const PAGE: usize = 15;
+const HELP: &str = "Type a neighbour's number or name, `here`, `undo` or `quit`.
+`skip` is for a vertex that cannot be tested.
+`more` lists further neighbours, and `/text` those that hold the text.
+`#2` is always the second in the list, and `=2` always the vertex named 2.";
+
+/// What the person typed.
+pub enum Typed {
+    Answer(Answer<Vertex>),
+    Undo,
+    Quit,
+    /// Something to show before asking again.
+    Again(String),
+}
+
+/// One query's neighbours, those with the most beyond them first.
+pub struct Menu<'a> {
+    names: &'a Names<'a>,
+    vertex: Vertex,
+    sides: Vec<(Vertex, u64)>,
+    /// The whole weight, if the weights are a belief's and not counts of candidates.
+    total: Option<u64>,
+    /// How many have been listed.
+    listed: usize,
+}
+
+impl<'a> Menu<'a> {
+    pub fn new(search: &Search<'_>, names: &'a Names<'a>, vertex: Vertex) -> Self {
+        let mut sides: Vec<_> = search
+            .tree()
+            .sorted_neighbours(vertex)
+            .into_iter()
+            .map(|other| (other, search.beyond(vertex, other)))
+            .collect();
+        sides.sort_by_key(|&(_, weight)| std::cmp::Reverse(weight));
+        Self { names, vertex, sides, total: search.total_weight(), listed: 0 }
+    }
+
+    /// Lists a page of these entries.
+    fn list(&self, entries: impl Iterator<Item = usize> + Clone, rest: &str) -> String {
+        let shown: Vec<_> = entries
+            .clone()
+            .take(PAGE)
+            .map(|index| (index, self.names.show(self.sides[index].0)))
+            .collect();
+        let width = shown.iter().map(|(_, name)| name.chars().count()).max().unwrap_or(0).min(60);
+        let line = |(index, name): &(usize, String)| {
+            let beyond = match self.sides[*index].1 {
+                0 => "ruled out".into(),
+                weight => self.total.map_or_else(
+                    || counted(weight, "candidate", "candidates"),
+                    |total| percent(weight as f64 / total as f64),
+                ),
+            };
+            format!("{:>5}) {name:<width$}  {beyond}\n", index + 1)
+        };
+        let more = Some(entries.count() - shown.len()).filter(|&more| more > 0);
+        shown
+            .iter()
+            .map(line)
+            .chain(more.map(|more| format!("       and {} more: {rest}\n", grouped(more as u64))))
+            .collect()
+    }
+
+    pub fn next_page(&mut self) -> String {
+        let first = if self.listed < self.sides.len() { self.listed } else { 0 };
+        self.listed = first + PAGE;
+        self.list(first..self.sides.len(), "type a name, `more`, or `/text` to filter")
+    }
+
+    pub fn read(&mut self, text: &str) -> Typed {
+        let choices = self.sides.iter().map(|side| side.0).chain([self.vertex]);
+        let entry =
+            |number: &str| Some(self.sides.get(number.parse::<usize>().ok()?.checked_sub(1)?)?.0);
+        let named = match self.names.pick(text.strip_prefix('=').unwrap_or(text), choices.clone()) {
+            Ok(None) => self
+                .names
+                .tree
+                .find(text)
+                .filter(|&vertex| choices.clone().any(|other| other == vertex)),
+            Ok(named) => named,
+            Err(error) => return Typed::Again(error.to_string()),
+        };
+        let toward = |next| Typed::Answer(Answer::Toward(next));
+        let reply = match text.to_lowercase().as_str() {
+            "here" => Some(toward(self.vertex)),
+            "skip" if named.is_none() => Some(Typed::Answer(Answer::Skip)),
+            "#skip" => Some(Typed::Answer(Answer::Skip)),
+            "undo" => Some(Typed::Undo),
+            "quit" => Some(Typed::Quit),
+            _ => entry(text.strip_prefix('#').unwrap_or(text)).map(toward),
+        };
+        match (reply, named) {
+            (Some(Typed::Answer(Answer::Toward(listed))), Some(named))
+                if listed != named && text.bytes().all(|byte| byte.is_ascii_digit()) =>
+            {
+                Typed::Again(format!(
+                    "{text} is both a number in the list and a vertex: type #{text} for {}, or \
+                     ={text} for the vertex.",
+                    self.names.show(listed)
+                ))
+            }
+            (Some(reply), _) => reply,
+            (None, Some(named)) => toward(named),
+            _ if text == "more" => Typed::Again(self.next_page()),
+            _ if matches!(text, "" | "?" | "help") => Typed::Again(HELP.into()),
+            _ if text.starts_with('/') => {
+                let wanted = text[1..].to_lowercase();
+                let holds = |index: &usize| {
+                    self.names.show(self.sides[*index].0).to_lowercase().contains(&wanted)
+                };
+                let found = self.list((0..self.sides.len()).filter(holds), "type more of the name");
+                Typed::Again(if found.is_empty() {
+                    format!("No neighbour holds {wanted:?}.")
+                } else {
+                    found
+                })
+            }
+            _ => Typed::Again(self.dropped_edge(text).unwrap_or_else(|| {
+                let hint = self.names.suggest(text, choices);
+                format!("{text:?} is not a neighbour or a number in the list{hint}")
+            })),
+        }
+    }
+
+    /// The explanation, if `text` names a neighbour in the graph that is none in the tree.
+    fn dropped_edge(&self, text: &str) -> Option<String> {
+        let (tree, other) =
+            (self.names.tree, self.names.known(text.strip_prefix('=').unwrap_or(text))?);
+        match tree.step_to(self.vertex, tree.id(other)) {
+            Err(ref error @ Error::NotANeighbour { ref hint, .. }) if !hint.is_empty() => {
+                Some(format!("{error}."))
+            }
+            _ => None,
+        }
+    }
+}

@@ -1,0 +1,143 @@
+//! How a search went, for people and for programs.
+
+use serde_json::{Value, json};
+
+use crate::base::words::{counted, grouped, percent};
+use crate::search::{Answer, ErrorRate, Question, Search};
+use crate::store::Names;
+
+/// The most candidates that the text lists.
+const LISTED: usize = 20;
+
+/// The target, if the search has ended with one.
+fn found<'t>(search: &Search<'t>) -> Option<&'t str> {
+    search.target().filter(|_| search.next_query().is_none())
+}
+
+/// For each answer, whether the target that was found makes it wrong.
+fn wrong(search: &Search<'_>) -> impl Iterator<Item = bool> {
+    search.wrong_for(found(search).and_then(|id| search.tree().find(id)))
+}
+
+/// A test that seldom shows its fault looks like a very poor one, and leads to a wrong target.
+pub fn doubt(search: &Search<'_>) -> Option<String> {
+    let model = &search.setup().model;
+    let expected = match model.error_rate.filter(|_| model.question == Question::Under)? {
+        ErrorRate::Known(rate) => rate,
+        ErrorRate::Learn => 0.0,
+        ErrorRate::OneSided => return None,
+    };
+    let answers: Vec<_> = search.replies().map(|reply| reply.1).zip(wrong(search)).collect();
+    let (wrong, all) = (answers.iter().filter(|answer| answer.1).count(), answers.len());
+    let is_often = wrong >= 6 && wrong as f64 > (2.0 * expected).max(0.2) * all as f64;
+    let yeses = || answers.iter().filter(|answer| answer.0 == Answer::Yes);
+    let doubts_every_yes = yeses().count() >= 3 && yeses().all(|answer| answer.1);
+    (is_often || doubts_every_yes).then(|| {
+        format!(
+            "This result takes {wrong} of the {all} answers to be wrong. If the test only \
+             sometimes shows the fault, but never reports a false one, give `--error-rate \
+             one-sided` instead. A journal's answers are kept."
+        )
+    })
+}
+
+/// On one line, with a blank after each comma and colon.
+fn spaced(value: &Value) -> String {
+    match value {
+        Value::Array(items) => {
+            format!("[{}]", items.iter().map(spaced).collect::<Vec<_>>().join(", "))
+        }
+        Value::Object(fields) => {
+            let fields = fields.iter().map(|(key, value)| format!("\"{key}\": {}", spaced(value)));
+            format!("{{{}}}", fields.collect::<Vec<_>>().join(", "))
+        }
+        other => other.to_string(),
+    }
+}
+
+pub fn as_json(search: &Search<'_>) -> String {
+    let query = |(vertex, answer): (&str, Answer<&str>)| match answer {
+        Answer::Toward(next) => {
+            json!({"vertex": vertex, "answer": (next != vertex).then_some(next)})
+        }
+        Answer::Skip => json!({"vertex": vertex, "answer": answer.word(), "skipped": true}),
+        _ => json!({"vertex": vertex, "answer": answer.word()}),
+    };
+    let queries: Vec<_> = search.replies().map(query).collect();
+    let mut outcome =
+        json!({"target": found(search), "strategy": search.strategy(), "queries": queries});
+    if let Some((_, confidence)) = search.likeliest() {
+        outcome["confidence"] = json!(confidence);
+    }
+    if let tied @ [_, ..] = &search.tied()[..] {
+        let entry =
+            |(vertex, probability): &_| json!({"vertex": vertex, "probability": probability});
+        outcome["candidates"] = tied.iter().map(entry).collect();
+    }
+    if search.setup().model.costs.is_some() {
+        outcome["cost"] = json!(search.cost());
+    }
+    spaced(&outcome) + "\n"
+}
+
+pub fn as_text(search: &Search<'_>, names: &Names<'_>) -> String {
+    let line = |(((vertex, answer), is_wrong), number): (((&str, Answer<&str>), bool), u64)| {
+        let answer = match answer {
+            Answer::Toward(next) if next == vertex => "here".into(),
+            Answer::Toward(next) => names.show_id(next),
+            _ => answer.word().into(),
+        };
+        let remark = if is_wrong { " (taken to be wrong)" } else { "" };
+        format!("{number:>3}. {} -> {answer}{remark}\n", names.show_id(vertex))
+    };
+    search.replies().zip(wrong(search)).zip(1..).map(line).collect::<String>()
+        + &verdict(search, names)
+}
+
+fn verdict(search: &Search<'_>, names: &Names<'_>) -> String {
+    let model = &search.setup().model;
+    let mut work = counted(search.history().len() as u64, "query", "queries");
+    if model.costs.is_some() {
+        // Twelve digits hide the rounding of the sum.
+        let cost: f64 = format!("{:.11e}", search.cost()).parse().unwrap_or_default();
+        work += &format!(" at a cost of {cost}");
+    }
+    let (tied, likeliest) =
+        (search.tied(), search.likeliest().filter(|_| model.threshold().is_some()));
+    match (found(search), likeliest) {
+        (Some(target), None) => format!("Found {} after {work}.\n", names.show_id(target)),
+        (Some(target), Some((_, share))) => {
+            format!(
+                "Found {} after {work}, with a confidence of {}.\n",
+                names.show_id(target),
+                percent(share)
+            )
+        }
+        _ if !tied.is_empty() => {
+            let line = |&(id, share): &(&str, f64)| {
+                format!("{:>12}  {}\n", percent(share), names.show_id(id))
+            };
+            let rest = (tied.len() > LISTED).then(|| {
+                format!("and {} more, which --json lists.\n", grouped((tied.len() - LISTED) as u64))
+            });
+            format!(
+                "Stopped after {work}. No vertex that can be asked tells these {} apart:\n{}",
+                counted(tied.len() as u64, "candidate", "candidates"),
+                tied.iter().take(LISTED).map(line).chain(rest).collect::<String>()
+            )
+        }
+        (None, Some((id, share))) => {
+            format!(
+                "Stopped after {work}. The likeliest is {}, at {}.\n",
+                names.show_id(id),
+                percent(share)
+            )
+        }
+        (None, None) => {
+            format!(
+                "Stopped after {work}, with {} left.\n",
+                counted(search.candidates(), "candidate", "candidates")
+            )
+        }
+    }
+}

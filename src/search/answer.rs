@@ -1,0 +1,139 @@
+//! What an oracle is asked, what it can answer, and what an answer says about the target.
+
+use std::fmt;
+use std::ops::Range;
+use std::str::FromStr;
+
+use serde::Serialize;
+
+use crate::base::error::{Error, Result};
+use crate::base::words::unknown;
+use crate::tree::{Shape, Vertex};
+
+/// What a query asks at a vertex. It displays and parses as its name on the command line.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Question {
+    /// Which neighbour lies toward the target, or is this vertex the target?
+    #[default]
+    Direction,
+    /// Is the target this vertex or below it? The tree needs a root that means something: see
+    /// [`Builder::file_root`](crate::Builder::file_root).
+    Under,
+}
+
+impl fmt::Display for Question {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(if *self == Self::Under { "under" } else { "direction" })
+    }
+}
+
+impl FromStr for Question {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Self> {
+        match name.trim().to_lowercase().as_str() {
+            "direction" => Ok(Self::Direction),
+            "under" => Ok(Self::Under),
+            _ => Err(Error::Invalid(unknown("question", name, &["direction", "under"]))),
+        }
+    }
+}
+
+/// An oracle's answer. `V` names a vertex, and is `&str` in a [`Search`](crate::Search).
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Answer<V> {
+    /// To [`Question::Direction`]: the neighbour toward the target, or the queried vertex itself.
+    Toward(V),
+    /// To [`Question::Under`]: the target is the queried vertex or below it.
+    Yes,
+    /// To [`Question::Under`]: the target is elsewhere.
+    No,
+    /// The vertex cannot be tested.
+    Skip,
+}
+
+impl<V> Answer<V> {
+    pub(crate) fn under(is_under: bool) -> Self {
+        if is_under { Self::Yes } else { Self::No }
+    }
+
+    /// `yes`, `no` or `skip`, in any letter case, or what `git bisect` calls them.
+    pub(crate) fn of_word(word: &str) -> Option<Self> {
+        match word.trim().to_lowercase().as_str() {
+            "yes" | "y" | "bad" => Some(Self::Yes),
+            "no" | "n" | "good" => Some(Self::No),
+            "skip" => Some(Self::Skip),
+            _ => None,
+        }
+    }
+
+    pub(crate) fn try_map<W, E>(self, f: impl FnOnce(V) -> Result<W, E>) -> Result<Answer<W>, E> {
+        Ok(match self {
+            Self::Toward(vertex) => Answer::Toward(f(vertex)?),
+            Self::Yes => Answer::Yes,
+            Self::No => Answer::No,
+            Self::Skip => Answer::Skip,
+        })
+    }
+
+    pub(crate) fn map<W>(self, f: impl FnOnce(V) -> W) -> Answer<W> {
+        let Ok(answer) = self.try_map(|vertex| Ok::<_, std::convert::Infallible>(f(vertex)));
+        answer
+    }
+}
+
+impl<'a> Answer<&'a str> {
+    /// The id, or else `yes`, `no` or `skip`.
+    pub(crate) fn word(self) -> &'a str {
+        match self {
+            Self::Toward(id) => id,
+            Self::Yes => "yes",
+            Self::No => "no",
+            Self::Skip => "skip",
+        }
+    }
+}
+
+/// A vertex that was asked, and its answer.
+pub type Reply = (Vertex, Answer<Vertex>);
+
+/// The vertices that fit an answer: a range of the preorder, or all the others. They are connected.
+#[derive(Clone)]
+pub struct Side {
+    pub range: Range<Vertex>,
+    pub is_inside: bool,
+}
+
+impl Side {
+    /// A skip says nothing, and has no side.
+    pub fn of(shape: &Shape<'_>, (vertex, answer): Reply) -> Option<Self> {
+        let subtree = |top: Vertex, is_inside| Self { range: top..shape.link(top).end, is_inside };
+        Some(match answer {
+            Answer::Toward(next) if next == vertex => {
+                Self { range: vertex..vertex.down(1), is_inside: true }
+            }
+            Answer::Toward(next) => subtree(vertex.max(next), next > vertex),
+            Answer::Yes => subtree(vertex, true),
+            Answer::No => subtree(vertex, false),
+            Answer::Skip => return None,
+        })
+    }
+
+    pub fn contains(&self, vertex: Vertex) -> bool {
+        self.range.contains(&vertex) == self.is_inside
+    }
+
+    /// Whether some vertex fits both.
+    pub fn meets(&self, other: &Self) -> bool {
+        let (own, theirs) = (&self.range, &other.range);
+        match (self.is_inside, other.is_inside) {
+            (true, true) => own.start < theirs.end && theirs.start < own.end,
+            (true, false) => own.start < theirs.start || theirs.end < own.end,
+            (false, true) => other.meets(self),
+            (false, false) => self.contains(Vertex::ROOT) && other.contains(Vertex::ROOT),
+        }
+    }
+}

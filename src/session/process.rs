@@ -1,0 +1,81 @@
+//! Running a shell command once, with a limit on its time and its output.
+
+use std::io::{self, Read, Seek, Write};
+use std::os::unix::process::CommandExt;
+use std::process::{Child, Command, ExitStatus, Stdio};
+use std::sync::Mutex;
+use std::time::{Duration, Instant};
+
+use rustix::process::{Pid, Signal, kill_process, kill_process_group};
+
+use crate::base::parallel::lock;
+
+/// Far more than any id.
+pub const MAX_OUTPUT: usize = 1 << 20;
+
+static RUNNING: Mutex<Vec<Pid>> = Mutex::new(Vec::new());
+
+/// Asks every command that is running to end, for a process that is itself about to.
+pub fn stop_running_oracles() {
+    for &oracle in lock(&RUNNING).iter() {
+        let _ = kill_process_group(oracle, Signal::TERM)
+            .or_else(|_| kill_process(oracle, Signal::TERM));
+    }
+}
+
+/// Returns the command's exit status, unless it had to be killed, and its output if that is piped.
+pub fn run(
+    mut shell: Command,
+    input: &str,
+    timeout: Option<Duration>,
+) -> io::Result<(Option<ExitStatus>, Vec<u8>)> {
+    // A file, not a pipe, so that it does not matter whether the command reads it.
+    let mut file = tempfile::tempfile()?;
+    file.write_all(input.as_bytes())?;
+    file.rewind()?;
+    shell.stdin(Stdio::from(file));
+    if timeout.is_some() {
+        // A group can be killed whole. Without a timeout, the command keeps the terminal instead.
+        shell.process_group(0);
+    }
+    let mut child = {
+        let mut running = lock(&RUNNING);
+        let child = shell.spawn()?;
+        running.push(Pid::from_child(&child));
+        child
+    };
+    let (pid, outcome) = (Pid::from_child(&child), watch(&mut child, timeout));
+    if !matches!(outcome, Ok((Some(_), _))) {
+        let _ = kill_process_group(pid, Signal::KILL);
+        let _ = child.kill().and_then(|()| child.wait());
+    }
+    lock(&RUNNING).retain(|&other| other != pid);
+    outcome
+}
+
+/// Waits for the command to exit rather than for its output to close, which a server that it
+/// started may hold open for ever.
+fn watch(
+    child: &mut Child,
+    timeout: Option<Duration>,
+) -> io::Result<(Option<ExitStatus>, Vec<u8>)> {
+    let mut pipe = child.stdout.take();
+    pipe.iter().try_for_each(|pipe| rustix::io::ioctl_fionbio(pipe, true))?;
+    let (started, mut output) = (Instant::now(), Vec::new());
+    loop {
+        let status = child.try_wait()?;
+        match pipe.as_mut().map(|pipe| pipe.take(MAX_OUTPUT as u64).read_to_end(&mut output)) {
+            Some(Err(error)) if error.kind() != io::ErrorKind::WouldBlock => return Err(error),
+            _ => {}
+        }
+        if status.is_some()
+            || output.len() > MAX_OUTPUT
+            || timeout.is_some_and(|limit| started.elapsed() > limit)
+        {
+            return Ok((status, output));
+        }
+        std::thread::sleep(
+            (started.elapsed() / 8).clamp(Duration::from_micros(200), Duration::from_millis(50)),
+        );
+    }
+}

@@ -1,0 +1,44 @@
+//! Checking that an answer follows the tree, and explaining one along an edge that it leaves out.
+
+use super::folder::Folder;
+use super::tree::{Edges, Tree};
+use crate::base::error::{Error, Result};
+use crate::graph::Graph;
+use crate::tree::Vertex;
+
+impl Tree {
+    /// The vertex with this id, which must be `vertex` or one of its neighbours in the tree.
+    pub(crate) fn step_to(&self, vertex: Vertex, id: &str) -> Result<Vertex> {
+        let (from, shape) = (self.id(vertex), self.tables().shape);
+        let hint = match self.find(id) {
+            Some(next) if shape.toward(vertex, next) == next => return Ok(next),
+            Some(next) if self.info.non_tree_edges > 0 && self.graph_joins(vertex, next) => {
+                format!(
+                    ": the graph has the edge from {from:?} to {id:?}, but it closes a cycle, \
+                     so the spanning tree leaves it out. Answer for the tree, which `kspine \
+                     export tree` prints and which goes from {from:?} to {id:?} by way of {:?}; \
+                     or, if you know which edges are not in use, remove those from the graph",
+                    self.id(shape.toward(vertex, next))
+                )
+            }
+            _ => String::new(),
+        };
+        Err(Error::NotANeighbour { vertex: from.to_owned(), answer: id.to_owned(), hint })
+    }
+
+    /// Whether the graph has this edge, as far as the graph is still to be had. A store's is read
+    /// whole, so this is for explaining an error.
+    fn graph_joins(&self, a: Vertex, b: Vertex) -> bool {
+        let (a, b) = (self.shape.node(a), self.shape.node(b));
+        let joins = |graph: &Graph| graph.csr().neighbours(a).binary_search(&b).is_ok();
+        match &self.edges {
+            Edges::Gone => false,
+            Edges::Mapped(graph) => joins(graph),
+            Edges::Stored(path) => Folder::open(path)
+                .ok()
+                .filter(|folder| folder.info().graph_hash == self.info.graph_hash)
+                .and_then(|folder| folder.graph(&()).ok())
+                .is_some_and(|built| joins(&built.graph)),
+        }
+    }
+}
