@@ -8,25 +8,27 @@ package name into WORK. Anonymous memory is measured on Linux only.
 import argparse
 from pathlib import Path
 
-from benchmarks import building, searching
+from benchmarks import building, choosing, flaky, predictors, searching
 from benchmarks.bench import ORKUT, SCRIPTS, Bench
 from benchmarks.measure import output
 
 BUILDING = [building.peers, building.warm, building.files, building.zipped]
 LARGE = [building.beyond, building.scale]
 SEARCHING = [searching.experiment, searching.search, searching.store]
-PARTS = {part.__name__: part for part in BUILDING + LARGE + SEARCHING}
+ORACLES = [flaky.flaky, predictors.predictions, choosing.choice]
+PARTS = {part.__name__: part for part in BUILDING + LARGE + SEARCHING + ORACLES}
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(
         description=__doc__,
-        epilog="parts:\n" + "\n".join(f"  {name:11}{part.__doc__}" for name, part in PARTS.items()),
+        epilog="parts:\n" + "\n".join(f"  {name:12}{part.__doc__}" for name, part in PARTS.items()),
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )
     parser.add_argument("work", type=Path, help="a folder for the graphs, the stores and the peers")
     parser.add_argument("parts", nargs="+", choices=PARTS)
     parser.add_argument("--road", type=Path, help="the road graph, for `experiment` and `search`")
+    parser.add_argument("--predictions", type=Path, help="the folder of data for `predictions`")
     parser.add_argument("--kspine", type=Path, help="the binary; by default it is built")
     parser.add_argument("--baseline", type=Path, help="another kspine binary to compare with")
     parser.add_argument("--turns", type=int, default=5)
@@ -42,6 +44,7 @@ def main() -> None:
         baseline=args.baseline and args.baseline.absolute(),
         work=args.work,
         road=args.road,
+        predictions=args.predictions,
         turns=args.turns,
         vertices=args.vertices,
         edges=args.edges,

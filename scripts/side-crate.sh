@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Lays out one of the two crates that are no part of kspine in FOLDER: the fuzz targets, or the peer.
+# Lays out one of the two crates that are no part of kspine in FOLDER: the fuzz targets, or the peers.
 # Their manifests are not kept as files, since `cargo install --git` would find them and not know
 # which package to install.
 # Usage: scripts/side-crate.sh fuzz|peer FOLDER
@@ -34,10 +34,16 @@ MANIFEST
 [dependencies]
 graph_builder = "0.4"
 memmap2 = "0.9"
+rand = "0.8"
+robust-binary-search = "0.1.1"
 
 [[bin]]
 name = "peer"
 path = "$project/scripts/graph_builder_peer.rs"
+
+[[bin]]
+name = "robust"
+path = "$project/scripts/robust_search_peer.rs"
 MANIFEST
   esac
   sed -n '/^\[profile/,$p' "$project/Cargo.toml"

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import sys
 from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
@@ -22,6 +23,7 @@ class Bench:
     baseline: Path | None
     work: Path
     road: Path | None
+    predictions: Path | None
     turns: int
     # The size of the usual social graph. The other graphs grow and shrink with it.
     vertices: int
@@ -50,6 +52,26 @@ class Bench:
         store = self.work / f"{graph.stem}.store"
         output(self.kspine, "build", "-q", graph, "--out", store)
         return store
+
+    def peer_python(self, *packages: str) -> Path:
+        """A Python that has these packages."""
+        python = self.work / "venv/bin/python"
+        output(sys.executable, "-m", "venv", self.work / "venv")
+        output(python, "-m", "pip", "install", "--quiet", *packages)
+        return python
+
+    def peer_binary(self, name: str) -> Path:
+        """One of the small programs that drive a Rust crate."""
+        crate = self.work / "peer"
+        output(SCRIPTS / "side-crate.sh", "peer", crate)
+        paths: list[Word] = [
+            "--manifest-path",
+            crate / "Cargo.toml",
+            "--target-dir",
+            crate / "target",
+        ]
+        output("cargo", "build", "--quiet", "--release", "--bin", name, *paths)
+        return crate / "target/release" / name
 
     def run(self, start: list[Word], graph: Path, flags: list[Word], same: str) -> Cost:
         """Times `kspine run`. All runs with one value of `same` must give the same results."""

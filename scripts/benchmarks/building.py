@@ -23,15 +23,10 @@ networkit.readGraph(sys.argv[1], networkit.Format.MatrixMarket)
 
 
 def install_peers(bench: Bench) -> dict[str, list[Word]]:
-    python, crate = bench.work / "venv/bin/python", bench.work / "peer"
-    output(sys.executable, "-m", "venv", bench.work / "venv")
-    output(python, "-m", "pip", "install", "--quiet", "scipy", "networkit")
-    output(SCRIPTS / "side-crate.sh", "peer", crate)
-    paths: list[Word] = ["--manifest-path", crate / "Cargo.toml", "--target-dir", crate / "target"]
-    output("cargo", "build", "--quiet", "--release", *paths)
+    python = bench.peer_python("scipy", "networkit")
     return {
         "SciPy": [python, "-c", SCIPY],
-        "graph_builder": [crate / "target/release/peer"],
+        "graph_builder": [bench.peer_binary("peer")],
         "NetworKit": [python, "-c", NETWORKIT],
     }
 

@@ -13,7 +13,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Callable, Union
 
-Word = Union[str, int, Path]
+Word = Union[str, float, Path]
 COST = ["Time", "Slowest turn", "Peak anonymous"]
 
 
