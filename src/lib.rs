@@ -19,7 +19,10 @@
 //! | Search it, a query at a time | [`Search`], with a [`Strategy`] or a [`Profile`] |
 //! | Allow for yes/no questions, wrong answers, skips, costs and past searches | [`Setup`] |
 //! | Keep a journal, or ask a command | [`Session`], [`OracleCommand`], [`Names`] |
-//! | Count queries over many pairs | [`Experiment`], and the [`Row`]s that it gives |
+//! | Count queries over many pairs | [`Experiment`], and the [`Row`]s or the [`Report`] that it
+//! gives |
+//! | Score a strategy of your own | [`CustomStrategy`], with a [`View`] and an [`Oracle`] |
+//! | Run a config file | [`Sweep`] |
 //!
 //! The library neither prints nor exits: it returns an [`Error`], and reports to a [`Progress`].
 //!
@@ -71,8 +74,16 @@ pub use base::progress::{Progress, Stage};
 /// The entry point of the `kspine` binary, and no part of the library's interface.
 #[doc(hidden)]
 pub use cli::main as __main;
-pub use eval::{Experiment, Row, Samples};
+/// The same for the Python package's command.
+#[doc(hidden)]
+pub use cli::main_with as __main_with;
+pub use eval::{Experiment, Row, Samples, Table};
+pub use graph::Vertices;
 pub use input::{Format, ReadOptions};
-pub use search::{Answer, ErrorRate, Profile, Question, Search, Setup, Strategy};
+pub use report::Report;
+pub use search::{
+    Answer, CustomStrategy, ErrorRate, Oracle, Profile, Question, Search, Setup, Stop, Strategy,
+};
 pub use session::{OracleCommand, Session};
-pub use store::{Builder, Info, Names, Tree};
+pub use store::{Builder, Info, Names, Spine, Tree, View};
+pub use sweep::Sweep;

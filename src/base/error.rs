@@ -97,6 +97,24 @@ pub enum Error {
         /// Its answer.
         earlier_answer: String,
     },
+    /// A [`CustomStrategy`](crate::CustomStrategy) did not find a target.
+    #[error(
+        "{strategy} failed from the prediction {prediction:?} to the target {target:?}: {reason}"
+    )]
+    #[non_exhaustive]
+    Strategy {
+        /// Its name.
+        strategy: String,
+        /// The id of the prediction.
+        prediction: String,
+        /// The id of the target.
+        target: String,
+        /// What it did.
+        reason: String,
+    },
+    /// The caller's [`Progress`](crate::Progress) asked for the work to stop.
+    #[error("the work was cancelled")]
+    Cancelled,
     /// A setting or an argument cannot be used.
     #[error("{0}")]
     Invalid(String),
@@ -117,6 +135,12 @@ impl Error {
     pub(crate) fn io(action: impl Into<String>, source: io::Error) -> Self {
         Self::Io { action: action.into(), source }
     }
+}
+
+/// What a panic said.
+pub fn panic_message(panic: &dyn std::any::Any) -> &str {
+    let owned = panic.downcast_ref::<String>().map(String::as_str);
+    owned.or(panic.downcast_ref::<&str>().copied()).unwrap_or("no message")
 }
 
 /// Names the action and the file on an I/O error.

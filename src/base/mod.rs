@@ -8,4 +8,5 @@ pub mod parallel;
 pub mod progress;
 pub mod random;
 pub mod sums;
+pub mod timings;
 pub mod words;

@@ -1,5 +1,7 @@
 //! Events that long work reports, for progress bars and timings.
 
+use super::error::{Error, Result};
+
 /// One stage of long work. Stages follow one another and never nest.
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
@@ -22,19 +24,34 @@ pub trait Progress: Sync {
     fn finish(&self) {}
     /// Something that is no error, but that the user should know.
     fn notice(&self, _message: &str) {}
+    /// What has gone as expected, such as how a file was read. By default it is a notice too.
+    fn status(&self, message: &str) {
+        self.notice(message);
+    }
+    /// Whether to stop, with [`Error::Cancelled`]. Any thread may ask: between stages, and often
+    /// while a file is read, pairs are searched or an oracle command runs.
+    fn is_cancelled(&self) -> bool {
+        false
+    }
 }
 
 impl Progress for () {}
+
+pub fn check_cancelled(progress: &dyn Progress) -> Result<()> {
+    if progress.is_cancelled() { Err(Error::Cancelled) } else { Ok(()) }
+}
 
 /// Runs `work` as a stage.
 pub fn stage<T>(
     progress: &dyn Progress,
     (name, unit): (&'static str, &'static str),
     total: Option<u64>,
-    work: impl FnOnce() -> T,
-) -> T {
+    work: impl FnOnce() -> Result<T>,
+) -> Result<T> {
+    check_cancelled(progress)?;
     progress.start(Stage { name, unit, total });
     let result = work();
     progress.finish();
-    result
+    // This comes before any error of the work's, which the cancelling may have caused.
+    check_cancelled(progress).and(result)
 }

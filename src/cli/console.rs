@@ -6,10 +6,10 @@ use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 
-use super::timings::Timings;
 use crate::base::cells::Cells;
 use crate::base::parallel::lock;
 use crate::base::progress::{Progress, Stage};
+use crate::base::timings::Timings;
 use crate::base::words::printable;
 
 /// A stage that ends sooner shows no bar.

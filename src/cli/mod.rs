@@ -17,7 +17,6 @@ mod search;
 mod signals;
 mod sweep;
 mod table_args;
-mod timings;
 mod usage;
 mod verify;
 
@@ -115,20 +114,25 @@ impl Cli {
 
 /// Runs the command line.
 pub fn main() -> ExitCode {
-    let cli = Cli::parse();
+    main_with(std::env::args_os()).into()
+}
+
+/// Runs a command line that starts with the program's name, and returns the exit status.
+pub fn main_with(arguments: impl IntoIterator<Item = std::ffi::OsString>) -> u8 {
+    let cli = Cli::parse_from(arguments);
     let console = Console::new(cli.quiet, Cells::new(cli.raw_ids));
     match cli.run(&console) {
-        Ok(()) => ExitCode::SUCCESS,
+        Ok(()) => 0,
         // Whoever read the output has all that they want.
         Err(Error::Io { source, action })
             if source.kind() == io::ErrorKind::BrokenPipe && action == output::WRITE_STDOUT =>
         {
-            ExitCode::SUCCESS
+            0
         }
         Err(error) => {
             signals::wait_if_ending();
             let _ = writeln!(io::stderr(), "error: {}", printable(&error.to_string()));
-            ExitCode::FAILURE
+            1
         }
     }
 }

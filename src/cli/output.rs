@@ -9,7 +9,6 @@ use crate::base::error::{Context, Error, Result};
 use crate::base::words::printable;
 use crate::disk::OutputFile;
 use crate::input::starts_with;
-use crate::report::Table;
 
 pub const STDOUT: &str = "standard output";
 pub const WRITE_STDOUT: &str = "write standard output";
@@ -23,15 +22,6 @@ pub fn print(text: impl std::fmt::Display) -> Result<()> {
     out.write_all(printable(&text.to_string()).as_bytes())
         .and_then(|()| out.flush())
         .map_err(stdout_error)
-}
-
-/// The first table goes without its title.
-pub fn print_tables(tables: &[Table]) -> Result<()> {
-    let titled = |(index, table): (usize, &Table)| match index {
-        0 => table.text(),
-        _ => format!("\n{}\n{}", table.title, table.text()),
-    };
-    print(tables.iter().enumerate().map(titled).collect::<String>())
 }
 
 /// Rows of CSV, with errors that keep their cause.

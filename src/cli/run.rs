@@ -6,20 +6,18 @@ use super::console::Console;
 use super::graph_args::{GraphArgs, rooted_for};
 use super::log::PairLog;
 use super::oracle_args::OracleArgs;
-use super::output::print_tables;
+use super::output::print;
 use super::table_args::{TableArgs, table};
 use super::usage::wrong_usage;
 use crate::base::error::{Context, Result};
 use crate::base::progress::Progress;
 use crate::base::words::grouped;
-use crate::disk::{Staging, check_outputs, publish};
+use crate::disk::publish;
 use crate::eval::{Distances, Experiment, Given, Log, OwnPairs, Samples, TableFiles};
 use crate::input::ReadOptions;
-use crate::report::{Dataset, Report, Settings, file_names};
+use crate::report::{DEFAULT_OUT, Dataset, Report, Settings, prepare};
 use crate::search::{Counts, Pair, Strategy};
 use crate::store::Builder;
-
-pub const DEFAULT_OUT: &str = "kspine-results";
 
 /// Count each strategy's queries by prediction error, and write tables, plots and a report
 #[derive(clap::Args)]
@@ -124,43 +122,24 @@ impl Args {
             .as_mut()
             .map(|log| |pairs: &[Pair], counts: &[Counts]| log.add(&tree, pairs, counts));
         let log = add.as_mut().map(|add| add as &mut Log<'_>);
-        let OwnPairs { rows, overall } =
-            match table(&self.pairs, ("--pairs-columns", &self.pairs_columns), &options) {
-                Some(file) => {
-                    settings.use_pairs(&file.path.display().to_string(), file.columns.clone());
-                    experiment.run_on_file(Given { file: &file, names: &names }, log)?
-                }
-                None => {
-                    OwnPairs { rows: experiment.run_logged(&tree, log)?, ..OwnPairs::default() }
-                }
-            };
-        pair_log.map_or(Ok(()), PairLog::finish)?;
-        let dataset = Dataset {
-            family: name.clone(),
-            name,
-            info: info.clone(),
-            settings,
-            rows,
-            overall,
-            published: None,
-            lower_bound: None,
+        let results = match table(&self.pairs, ("--pairs-columns", &self.pairs_columns), &options) {
+            Some(file) => {
+                settings.use_pairs(&file.path.display().to_string(), file.columns.clone());
+                experiment.run_on_file(Given { file: &file, names: &names }, log)?
+            }
+            None => OwnPairs { rows: experiment.run_logged(&tree, log)?, ..OwnPairs::default() },
         };
-        deliver(&Report { datasets: vec![dataset], failures: Vec::new() }, &self.out, console)
+        pair_log.map_or(Ok(()), PairLog::finish)?;
+        let datasets = vec![Dataset::new(&name, &tree, settings, results)];
+        deliver(Report { datasets, failures: Vec::new(), timings: None }, &self.out, console)
     }
 }
 
-/// Makes sure that the results of these datasets can be written to `out`.
-pub fn prepare<'a>(out: &Path, datasets: impl IntoIterator<Item = &'a str>) -> Result<()> {
-    check_outputs(out, file_names(datasets).iter().map(String::as_str))?;
-    Staging::new(out).map(drop)
-}
-
 /// Writes a report's files and prints its tables.
-pub fn deliver(report: &Report, out: &Path, console: &Console) -> Result<()> {
-    let mut files = report.files(console.cells)?;
-    files.push(console.timings.file());
-    publish(out, &files, console)?;
-    let printed = print_tables(&report.tables());
+pub fn deliver(report: Report, out: &Path, console: &Console) -> Result<()> {
+    let report = Report { timings: Some(console.timings.file()), ..report };
+    publish(out, &report.files_with(console.cells)?, console)?;
+    let printed = print(report);
     console.notice(&format!(
         "wrote {}, with results.csv and the plots beside it",
         out.join("report.html").display()

@@ -6,11 +6,12 @@ use indicatif::BinaryBytes;
 
 use super::console::Console;
 use super::output::print;
-use super::run::{DEFAULT_OUT, deliver, prepare};
+use super::run::deliver;
 use crate::base::error::{Error, Result};
 use crate::base::progress::Progress;
+use crate::report::prepare;
 use crate::store::parse_size;
-use crate::sweep::{Config, Shard, Sweep, plan};
+use crate::sweep::{Config, Runner, Shard, default_folder, plan};
 
 /// Run the experiment on every dataset of a config file, resuming where it left off
 #[derive(clap::Args)]
@@ -50,11 +51,9 @@ impl Args {
         console.timings.watch();
         let config = Config::read(&self.config, &self.only)?;
         config.notices.iter().for_each(|notice| console.notice(notice));
-        let out = self.out.unwrap_or_else(|| {
-            Path::new(DEFAULT_OUT).join(self.config.file_stem().unwrap_or_default())
-        });
+        let out = self.out.unwrap_or_else(|| default_folder(&self.config));
         let shard = self.shard.unwrap_or(Shard::WHOLE);
-        let sweep = Sweep {
+        let sweep = Runner {
             out: &out,
             shard,
             memory: self.memory,
@@ -69,8 +68,10 @@ impl Args {
         }
         prepare(&out, config.names().iter().map(String::as_str))?;
         let report = sweep.run(&config)?;
+        let mut failures: Vec<_> =
+            report.failures().map(|(name, error)| format!("{name} failed: {error}")).collect();
         let delivered = match self.shard {
-            None => deliver(&report, &out, console),
+            None => deliver(report, &out, console),
             Some(Shard { index, count }) => {
                 console.notice(&format!(
                     "shard {index}/{count} has ended; a sweep without --shard gathers the results"
@@ -79,12 +80,9 @@ impl Args {
             }
         };
         // A closed pipe must not hide a failed dataset.
-        let failures = report
-            .failures
-            .iter()
-            .map(|failure| format!("{} failed: {}", failure.name, failure.error));
-        let undelivered = delivered.as_ref().err().filter(|_| !report.failures.is_empty());
-        fail_with(failures.chain(undelivered.map(Error::to_string)).collect()).and(delivered)
+        let undelivered = delivered.as_ref().err().filter(|_| !failures.is_empty());
+        failures.extend(undelivered.map(Error::to_string));
+        fail_with(failures).and(delivered)
     }
 }
 
@@ -92,7 +90,7 @@ fn fail_with(failures: Vec<String>) -> Result<()> {
     if failures.is_empty() { Ok(()) } else { Err(Error::Failed(failures.join("\n"))) }
 }
 
-fn show_plan(config: &Config, sweep: Sweep<'_>) -> Result<()> {
+fn show_plan(config: &Config, sweep: Runner<'_>) -> Result<()> {
     let plan = plan(config, sweep);
     let mut folders = sweep.out.ancestors().chain([Path::new(".")]);
     let free = folders.find_map(|folder| rustix::fs::statvfs(folder).ok());

@@ -4,6 +4,8 @@
 //! and its first queries are the same for most targets. It remembers both from the search before.
 //! In this order it can nearly always use them, and every strategy finds its tables in the cache.
 
+use std::sync::Mutex;
+
 use rayon::prelude::*;
 
 use super::experiment::Experiment;
@@ -11,6 +13,7 @@ use super::frequencies::Frequencies;
 use super::pool::guarded;
 use super::stats::Row;
 use crate::base::error::Result;
+use crate::base::parallel::lock;
 use crate::search::{Counts, Pair, Searcher};
 use crate::store::Tree;
 
@@ -35,7 +38,7 @@ impl<'a> Backlog<'a> {
         let fitting = (tree.budget() / 5 * 3 / size_of::<Pair>() as u64).clamp(1 << 12, 1 << 24);
         // Rounds of one size share more than full ones and a short last one do.
         let capacity = expected.map_or(fitting, |all| all.div_ceil(all.div_ceil(fitting).max(1)));
-        let (pairs, complete, frequencies) = Default::default();
+        let (pairs, complete, frequencies) = (Vec::new(), Vec::new(), experiment.frequencies());
         Self { experiment, tree, pairs, capacity: capacity.max(1) as usize, complete, frequencies }
     }
 
@@ -62,7 +65,7 @@ impl<'a> Backlog<'a> {
 
     /// Searches all the waiting pairs, and returns the rows of each distance that is complete.
     pub fn search(&mut self) -> Result<Vec<Vec<Row>>> {
-        let (experiment, tree, unit) = (self.experiment, self.tree, self.experiment.cost_unit());
+        let (experiment, tree) = (self.experiment, self.tree);
         // Counted from the prediction, the targets on each of its sides are consecutive.
         self.pairs.par_sort_unstable_by_key(|Pair { prediction, target, .. }| {
             u64::from(prediction.0) << 32 | u64::from(target.0.wrapping_sub(prediction.0))
@@ -70,24 +73,24 @@ impl<'a> Backlog<'a> {
         let share = self.pairs.len().div_ceil(32 * rayon::current_num_threads()).max(1);
         let found = self.pairs.par_chunks(share).map(|pairs| {
             let mut searcher = Searcher::new(tree.tables(), &experiment.model);
-            let (mut counts, mut frequencies) = (Vec::new(), Frequencies::default());
+            let (mut counts, mut frequencies) = (Vec::new(), experiment.frequencies());
             for pairs in pairs.chunks(1 << 10) {
                 // Pairs are reordered only if no answer is random, so their numbers do not matter.
                 experiment.count(tree, &mut searcher, (pairs, [0, 0]), &mut counts)?;
-                frequencies.add(pairs, &experiment.strategies, &counts, unit);
+                frequencies.add(pairs, &counts);
                 counts.iter_mut().for_each(Counts::clear);
                 experiment.progress.advance(pairs.len() as u64);
             }
             Result::Ok(frequencies)
         });
-        let found = guarded(|| found.try_reduce(Frequencies::default, |a, b| Ok(a.merged(b))))?;
+        let all = Mutex::new(&mut self.frequencies);
+        guarded(|| found.try_for_each(|found| found.map(|found| lock(&all).merge(found))))?;
         self.pairs.clear();
 
-        self.frequencies = std::mem::take(&mut self.frequencies).merged(found);
         let Some(&(last, _)) = self.complete.last() else { return Ok(Vec::new()) };
-        let mut statistics = self.frequencies.take_up_to(last, unit)?.into_iter();
+        let mut statistics = self.frequencies.take_up_to(last)?.into_iter();
         let rows = self.complete.drain(..).map(|(_, population)| {
-            let own = statistics.by_ref().take(experiment.strategies.len());
+            let own = statistics.by_ref().take(experiment.labels().len());
             own.map(|((distance, strategy), overall)| overall.at(distance, strategy, population))
                 .collect()
         });

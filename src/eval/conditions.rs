@@ -3,11 +3,12 @@
 use serde_json::{Map, Value};
 
 use super::experiment::Experiment;
+use super::frequencies::Frequencies;
 use super::lineup::{self, default_strategies};
 use super::stats::CostUnit;
 use super::table_files::TableFiles;
 use crate::base::error::Result;
-use crate::search::{Model, Need, Strategy};
+use crate::search::{Label, Model, Need, Strategy};
 use crate::store::{Names, Tree};
 
 impl Experiment<'_> {
@@ -36,6 +37,16 @@ impl Experiment<'_> {
         Ok((experiment, names))
     }
 
+    /// All the strategies, in the order of the rows.
+    pub(crate) fn labels(&self) -> Vec<Label> {
+        let built_in = self.strategies.iter().copied().map(Label::from);
+        built_in.chain(self.custom.iter().map(|custom| custom.0)).collect()
+    }
+
+    pub(super) fn frequencies(&self) -> Frequencies {
+        Frequencies::new(self.labels(), self.cost_unit())
+    }
+
     /// Chooses the strategies, unless they are named.
     pub(crate) fn with_strategies_for(mut self, unread: &[Need]) -> Self {
         if !self.names_strategies {
@@ -47,7 +58,8 @@ impl Experiment<'_> {
     /// Fails if the oracle cannot be simulated, or a strategy cannot cope with it.
     pub(crate) fn check_strategies(&self, unread: &[Need]) -> Result<()> {
         self.faults.check(&self.model)?;
-        lineup::check(&self.strategies, &self.needs(unread))
+        lineup::check_names(&self.strategies, self.custom.iter().map(|custom| custom.0))?;
+        lineup::check(&self.labels(), &self.needs(unread))
     }
 
     /// The keys of the tables that no strategy will use, each with those who would.
@@ -77,8 +89,8 @@ impl Experiment<'_> {
     /// Gives notice of what is simulated otherwise than the user may think.
     pub(super) fn warn(&self) {
         self.faults.doubt(&self.model).into_iter().for_each(|doubt| self.progress.notice(doubt));
-        let others = self.strategies.iter().filter(|&&strategy| strategy != Strategy::Bayes);
-        let others: Vec<_> = others.map(|strategy| strategy.name()).collect();
+        let others = self.labels().into_iter().filter(|label| label.strategy != Strategy::Bayes);
+        let others: Vec<_> = others.map(|label| label.name).collect();
         if self.model.costs.is_some() && !others.is_empty() {
             let others = others.join(", ");
             self.progress.notice(&format!(

@@ -138,9 +138,9 @@ impl Experiment<'_> {
                 (Searcher::new(tree.tables(), &self.model), Draws::default());
             move |job| self.search(tree, levels, &job, (&mut searcher, &mut draws), logging)
         };
-        let new_tallies = || {
-            self.strategies.iter().map(|_| Tally::new(self.cost_unit())).collect::<Result<Vec<_>>>()
-        };
+        let labels = self.labels();
+        let new_tallies =
+            || labels.iter().map(|_| Tally::new(self.cost_unit())).collect::<Result<Vec<_>>>();
         let mut tallies = new_tallies()?;
         let collect = |Outcome { distance, population, result }: Outcome<Searched>| {
             if let (Some(log), Some((pairs, counts))) = (&mut log, &result.details) {
@@ -150,7 +150,7 @@ impl Experiment<'_> {
                 bins.into_iter().try_for_each(|(queries, bin)| tally.add(queries, bin))?;
             }
             if let Some(population) = population {
-                let rows = tallies.iter().zip(&self.strategies);
+                let rows = tallies.iter().zip(&labels);
                 done(
                     rows.map(|(tally, &strategy)| {
                         tally.overall().at(distance, strategy, population)

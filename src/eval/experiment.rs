@@ -1,11 +1,13 @@
 //! The paper's experiment: every strategy on the same uniform pairs, at each distance.
 
+use std::sync::Arc;
+
 use super::lineup::default_strategies;
 use super::settings::{Distances, Samples, default_distances};
 use super::stats::Row;
 use crate::base::error::{Error, Result};
 use crate::base::progress::Progress;
-use crate::search::{Counts, Faults, Model, Pair, Profile, Searcher, Setup, Strategy};
+use crate::search::{Counts, CustomStrategy, Faults, Label, Model, Pair, Profile, Setup, Strategy};
 use crate::store::Tree;
 
 /// Takes a batch of pairs, with the queries that each strategy took on each.
@@ -32,6 +34,10 @@ pub struct Experiment<'a> {
     pub(crate) strategies: Vec<Strategy>,
     /// The strategies were named, and do not follow the setup.
     pub(crate) names_strategies: bool,
+    /// In the order of their labels.
+    pub(crate) custom: Vec<(Label, &'a dyn CustomStrategy)>,
+    /// The pairs to search instead of drawn ones, and their tree.
+    pub(crate) pairs: Option<(&'a Tree, Arc<Vec<Pair>>)>,
     pub(crate) seed: u64,
     pub(crate) model: Model,
     /// The tree that the model's tables belong to, if the caller might run another.
@@ -50,6 +56,8 @@ impl Default for Experiment<'_> {
             samples: Samples::default(),
             strategies: default_strategies(&[]),
             names_strategies: false,
+            custom: Vec::new(),
+            pairs: None,
             seed: 1,
             model: Model::default(),
             model_tree: None,
@@ -84,6 +92,33 @@ impl<'a> Experiment<'a> {
         strategies.sort_unstable();
         strategies.dedup();
         Self { strategies, names_strategies: true, ..self }
+    }
+
+    /// Adds a strategy of your own. Its rows follow those of the built-in ones, and several come in
+    /// the order of their names. It is asked directions, which are always true.
+    pub fn custom(mut self, strategy: &'a dyn CustomStrategy) -> Self {
+        self.custom.push((Label::named(strategy.name()), strategy));
+        self.custom.sort_by_key(|custom| custom.0);
+        self
+    }
+
+    /// Searches these pairs of a prediction and a target, and draws none.
+    ///
+    /// # Errors
+    /// If a vertex is not in the tree, or there are no pairs.
+    pub fn pairs<S: AsRef<str>>(
+        self,
+        tree: &'a Tree,
+        pairs: impl IntoIterator<Item = (S, S)>,
+    ) -> Result<Self> {
+        let (shape, vertex) = (tree.tables().shape, |id: S| tree.vertex(id.as_ref()));
+        let pair =
+            |(prediction, target)| Ok(Pair::new(&shape, vertex(prediction)?, vertex(target)?));
+        let pairs: Vec<_> = pairs.into_iter().map(pair).collect::<Result<_>>()?;
+        if pairs.is_empty() {
+            return Err(Error::Invalid("there are no pairs to search".into()));
+        }
+        Ok(Self { pairs: Some((tree, pairs.into())), ..self })
     }
 
     /// The seed of the sampling, and of any wrong answers and skips.
@@ -128,10 +163,10 @@ impl<'a> Experiment<'a> {
     ///
     /// # Errors
     /// If the number of samples is 0, a rate is out of range, a strategy cannot cope with the
-    /// oracle, the setup is for another tree, or a search is certain of a wrong target.
+    /// oracle, the setup is for another tree, or a search fails. For a strategy of your own that is
+    /// [`Error::Strategy`], which names the pair.
     pub fn run(&self, tree: &Tree) -> Result<Vec<Row>> {
-        self.warn();
-        self.run_logged(tree, None)
+        Ok(self.results(tree)?.rows)
     }
 
     pub(crate) fn run_logged(&self, tree: &Tree, log: Option<&mut Log<'_>>) -> Result<Vec<Row>> {
@@ -156,43 +191,5 @@ impl<'a> Experiment<'a> {
                 .notice(&format!("no pairs at distance {past}: the tree's diameter is {diameter}"));
         }
         distances.up_to(diameter).collect()
-    }
-
-    /// Appends to `counts` what each strategy takes on each pair. `first` is the series that the
-    /// pairs belong to and the first one's number in it, from which random answers are drawn.
-    pub(super) fn count(
-        &self,
-        tree: &Tree,
-        searcher: &mut Searcher<'_>,
-        (pairs, first): (&[Pair], [u64; 2]),
-        counts: &mut Vec<Counts>,
-    ) -> Result<()> {
-        counts.resize(self.strategies.len(), Counts::default());
-        let is_plain = !self.has_real_oracle();
-        for (&strategy, Counts { queries, ends }) in self.strategies.iter().zip(counts) {
-            let before = queries.len();
-            if !is_plain {
-                let search = |(pair, number): (&Pair, u64)| {
-                    searcher.simulate(strategy, pair, self.faults, [self.seed, first[0], number])
-                };
-                for (count, end) in pairs.iter().zip(first[1]..).map_while(search) {
-                    queries.push(count);
-                    ends.push(end);
-                }
-            } else if strategy == Strategy::Trace && !self.is_timed {
-                // A test shows that this is what walking takes.
-                queries.extend(pairs.iter().map(|pair| pair.distance + 1));
-            } else {
-                searcher.count(strategy, pairs, queries);
-            }
-            if let Some(pair) = pairs.get(queries.len() - before) {
-                let (prediction, target) = (tree.id(pair.prediction), tree.id(pair.target));
-                return Err(Error::Failed(format!(
-                    "{strategy} did not end on the target {target:?} from the prediction \
-                     {prediction:?}"
-                )));
-            }
-        }
-        Ok(())
     }
 }

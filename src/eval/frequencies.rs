@@ -6,51 +6,51 @@ use hashbrown::HashMap;
 
 use super::stats::{Bin, CostUnit, Overall, Tally};
 use crate::base::error::Result;
-use crate::search::{Counts, Pair, Strategy};
+use crate::search::{Counts, Label, Pair};
 
-/// By distance, strategy and number of queries.
-#[derive(Default)]
-pub struct Frequencies(HashMap<(u32, Strategy, u32), Bin>);
+pub struct Frequencies {
+    labels: Vec<Label>,
+    unit: Option<CostUnit>,
+    /// By distance, the strategy's place among the labels, and the number of queries.
+    bins: HashMap<(u32, u32, u32), Bin>,
+}
 
 impl Frequencies {
-    /// `counts` has an entry for each strategy.
-    pub fn add(
-        &mut self,
-        pairs: &[Pair],
-        strategies: &[Strategy],
-        counts: &[Counts],
-        unit: Option<CostUnit>,
-    ) {
-        for (&strategy, counts) in strategies.iter().zip(counts) {
+    pub fn new(labels: Vec<Label>, unit: Option<CostUnit>) -> Self {
+        Self { labels, unit, bins: HashMap::new() }
+    }
+
+    /// `counts` has an entry for each label.
+    pub fn add(&mut self, pairs: &[Pair], counts: &[Counts]) {
+        for (counts, place) in counts.iter().zip(0..) {
             for (index, (pair, &queries)) in pairs.iter().zip(&counts.queries).enumerate() {
-                let bin = Bin::one(counts.ends.get(index), unit);
-                self.0.entry((pair.distance, strategy, queries)).or_default().add(bin);
+                let bin = Bin::one(counts.ends.get(index), self.unit);
+                self.bins.entry((pair.distance, place, queries)).or_default().add(bin);
             }
         }
     }
 
-    pub fn merged(mut self, more: Self) -> Self {
-        more.0.into_iter().for_each(|(key, bin)| self.0.entry(key).or_default().add(bin));
-        self
+    pub fn merge(&mut self, more: Self) {
+        more.bins.into_iter().for_each(|(key, bin)| self.bins.entry(key).or_default().add(bin));
     }
 
     /// Removes the searches up to a distance, and returns their statistics in order.
-    pub fn take_up_to(
-        &mut self,
-        last: u32,
-        unit: Option<CostUnit>,
-    ) -> Result<Vec<((u32, Strategy), Overall)>> {
-        let taken = self.0.extract_if(|key, _| key.0 <= last);
-        summarize(
-            taken.map(|((distance, strategy, queries), bin)| ((distance, strategy), queries, bin)),
-            unit,
-        )
+    pub fn take_up_to(&mut self, last: u32) -> Result<Vec<((u32, Label), Overall)>> {
+        let taken = self.bins.extract_if(|key, _| key.0 <= last).map(
+            |((distance, place, queries), bin)| {
+                ((distance, self.labels[place as usize]), queries, bin)
+            },
+        );
+        summarize(taken, self.unit)
     }
 
     /// The statistics of each strategy over all distances.
-    pub fn overall(&self, unit: Option<CostUnit>) -> Result<BTreeMap<Strategy, Overall>> {
-        let bins = self.0.iter().map(|(&(_, strategy, queries), &bin)| (strategy, queries, bin));
-        Ok(summarize(bins, unit)?.into_iter().collect())
+    pub fn overall(&self) -> Result<BTreeMap<Label, Overall>> {
+        let bins = self
+            .bins
+            .iter()
+            .map(|(&(_, place, queries), &bin)| (self.labels[place as usize], queries, bin));
+        Ok(summarize(bins, self.unit)?.into_iter().collect())
     }
 }
 

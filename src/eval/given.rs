@@ -72,7 +72,7 @@ impl Given<'_> {
             table.read(progress, |[prediction, target], _| {
                 let (prediction, target) =
                     (self.names.vertex(prediction)?, self.names.vertex(target)?);
-                each(Pair { prediction, target, distance: shape.distance(prediction, target) })
+                each(Pair::new(&shape, prediction, target))
             })
         })
     }

@@ -1,7 +1,7 @@
 //! Which strategies take part in an experiment, and whether they can cope with its oracle.
 
-use crate::base::error::Result;
-use crate::search::{Need, Strategy};
+use crate::base::error::{Error, Result};
+use crate::search::{Label, Need, Strategy, no_custom};
 
 const USUAL: [Strategy; 4] =
     [Strategy::Trace, Strategy::Centroid, Strategy::Spine, Strategy::Weighted];
@@ -19,9 +19,30 @@ pub fn default_strategies(needs: &[Need]) -> Vec<Strategy> {
 }
 
 /// Fails if one of the strategies cannot cope.
-pub fn check(strategies: &[Strategy], needs: &[Need]) -> Result<()> {
-    let refusal = |&strategy: &Strategy| Some(vital_unmet(needs, strategy)?.refusal(strategy));
-    strategies.iter().find_map(refusal).map_or(Ok(()), Err)
+pub fn check(labels: &[Label], needs: &[Need]) -> Result<()> {
+    let refusal = |label: &Label| Some(vital_unmet(needs, label.strategy)?.refusal(label));
+    labels.iter().find_map(refusal).map_or(Ok(()), Err)
+}
+
+/// Fails unless the user's strategies, in order, have names that are fit for results.
+pub fn check_names(built_in: &[Strategy], custom: impl Iterator<Item = Label>) -> Result<()> {
+    if built_in.contains(&Strategy::Custom) {
+        return Err(no_custom());
+    }
+    let mut last = None;
+    for label @ Label { strategy, name } in custom {
+        let fault = if strategy != Strategy::Custom || last.replace(label) == Some(label) {
+            "another strategy has that name"
+        } else if !name.starts_with(|first: char| first.is_alphanumeric() || first == '_') {
+            "a name starts with a letter, a digit or an underscore"
+        } else if name.chars().count() > 60 || name.contains(char::is_control) {
+            "a name is one line of at most 60 characters"
+        } else {
+            continue;
+        };
+        return Err(Error::Invalid(format!("a strategy cannot be named {name:?}: {fault}")));
+    }
+    Ok(())
 }
 
 /// The tables that none of the strategies has a use for: each one's key, and who would use it.

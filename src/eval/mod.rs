@@ -2,10 +2,12 @@
 
 mod backlog;
 mod conditions;
+mod counting;
 mod drawn_pairs;
 mod draws;
 mod experiment;
 mod frequencies;
+mod from_files;
 mod given;
 mod lineup;
 mod own_pairs;
@@ -17,6 +19,7 @@ mod table_files;
 
 pub use draws::BATCH;
 pub use experiment::{Experiment, Log};
+pub use from_files::Table;
 pub use given::Given;
 pub use own_pairs::OwnPairs;
 pub use settings::{Distances, Samples};

@@ -11,30 +11,57 @@ use super::frequencies::Frequencies;
 use super::given::Given;
 use super::pairs::Levels;
 use super::pool;
-use super::stats::{CostUnit, Overall, Row};
+use super::stats::{Overall, Row};
 use crate::base::error::Result;
 use crate::base::progress::stage;
-use crate::search::{Counts, Pair, Searcher, Strategy};
+use crate::search::{Counts, Label, Pair, Searcher};
 use crate::store::Tree;
 
 #[derive(Clone, Default, Serialize, Deserialize)]
 pub struct OwnPairs {
     pub rows: Vec<Row>,
-    pub overall: BTreeMap<Strategy, Overall>,
+    pub overall: BTreeMap<Label, Overall>,
 }
 
+type Take<'a> = dyn FnMut(Pair) -> Result<()> + 'a;
+
 impl Experiment<'_> {
+    /// All the results: of the pairs that were given, or else of drawn ones.
+    pub(crate) fn results(&self, tree: &Tree) -> Result<OwnPairs> {
+        self.warn();
+        for (table, users) in self.unused(&[]) {
+            self.progress
+                .notice(&format!("the {table} is for {users}, which the experiment leaves out"));
+        }
+        let Some((own, pairs)) = &self.pairs else {
+            return Ok(OwnPairs { rows: self.run_logged(tree, None)?, ..OwnPairs::default() });
+        };
+        tree.check_same(own, "the pairs are")?;
+        let each = |take: &mut Take<'_>| pairs.iter().copied().try_for_each(take);
+        self.run_on(tree, each, Some(pairs.len() as u64), None)
+    }
+
     /// Evaluates the pairs in a file instead of drawing any.
     pub(crate) fn run_on_file(
         &self,
         given: Given<'_>,
+        log: Option<&mut Log<'_>>,
+    ) -> Result<OwnPairs> {
+        self.run_on(given.names.tree, |take| given.read_pairs(self.progress, take), None, log)
+    }
+
+    /// `each` passes on every pair, of which there are `total` if that is known.
+    fn run_on(
+        &self,
+        tree: &Tree,
+        each: impl FnOnce(&mut Take<'_>) -> Result<()> + Send,
+        total: Option<u64>,
         mut log: Option<&mut Log<'_>>,
     ) -> Result<OwnPairs> {
-        let (tree, unit) = (given.names.tree, self.cost_unit());
         self.check(tree)?;
         let produce = |submit: &mut pool::Submit<'_, (Vec<Pair>, u64)>| {
             let (mut batch, mut read) = (Vec::new(), 0);
-            given.read_pairs(self.progress, |pair| {
+            each(&mut |pair| {
                 batch.push(pair);
                 read += 1;
                 if batch.len() as u64 == BATCH {
@@ -54,25 +81,20 @@ impl Experiment<'_> {
                     .map(|()| (pairs, counts))
             }
         };
-        let mut frequencies = Frequencies::default();
+        let mut frequencies = self.frequencies();
         let collect = |(pairs, counts): (Vec<Pair>, Vec<Counts>)| {
-            frequencies.add(&pairs, &self.strategies, &counts, unit);
+            frequencies.add(&pairs, &counts);
             log.as_mut().map_or(Ok(()), |log| log(&pairs, &counts))
         };
-        stage(self.progress, ("evaluate", "pairs"), None, || {
+        stage(self.progress, ("evaluate", "pairs"), total, || {
             pool::run(produce, new_worker, collect)
         })?;
-        summarize(tree, frequencies, unit)
+        summarize(tree, frequencies)
     }
 }
 
-fn summarize(
-    tree: &Tree,
-    mut frequencies: Frequencies,
-    unit: Option<CostUnit>,
-) -> Result<OwnPairs> {
-    let (overall, statistics) =
-        (frequencies.overall(unit)?, frequencies.take_up_to(u32::MAX, unit)?);
+fn summarize(tree: &Tree, mut frequencies: Frequencies) -> Result<OwnPairs> {
+    let (overall, statistics) = (frequencies.overall()?, frequencies.take_up_to(u32::MAX)?);
     let mut distances: Vec<_> = statistics.iter().map(|((distance, _), _)| *distance).collect();
     distances.dedup();
     let levels = Levels::new(tree.tables().shape);

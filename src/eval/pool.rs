@@ -5,7 +5,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use crossbeam_channel::bounded;
 
-use crate::base::error::{Error, Result};
+use crate::base::error::{Error, Result, panic_message};
 
 /// Hands a job to the pool, waiting while it is full. Fails once the run has ended.
 pub type Submit<'a, J> = dyn FnMut(J) -> Result<()> + 'a;
@@ -71,11 +71,7 @@ pub fn run<J: Send, R: Send, W: FnMut(J) -> Result<R>>(
 /// Turns a panic into an error.
 pub fn guarded<T>(work: impl FnOnce() -> Result<T>) -> Result<T> {
     catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|panic| {
-        let message = panic
-            .downcast_ref::<String>()
-            .map(String::as_str)
-            .or(panic.downcast_ref::<&str>().copied());
-        Err(Error::Failed(format!("a worker failed: {}", message.unwrap_or("no message"))))
+        Err(Error::Failed(format!("a worker failed: {}", panic_message(&*panic))))
     })
 }
 

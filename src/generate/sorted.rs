@@ -30,7 +30,8 @@ impl Generator {
     /// Holds at most `capacity` entries at a time.
     fn write_in_rounds(&self, mut file: MatrixFile<'_>, capacity: u64) -> Result<()> {
         let progress = file.progress;
-        let starts = stage(progress, ("count", "edges"), None, || self.column_starts(progress));
+        let starts =
+            stage(progress, ("count", "edges"), None, || Ok(self.column_starts(progress)))?;
         if starts.windows(2).any(|column| column[1] - column[0] > capacity) {
             return Err(Error::Invalid(
                 "--sorted cannot hold one vertex's edges in memory, and nearly all of them are \

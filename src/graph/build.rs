@@ -29,6 +29,23 @@ pub struct Origin {
     pub roots: Vec<u32>,
 }
 
+impl Origin {
+    pub fn memory() -> Self {
+        Self { format: "memory".into(), read_as: "edges in memory".into(), ..Self::default() }
+    }
+}
+
+/// All the edges of a graph, in any order.
+pub struct Unsorted<'a> {
+    pub spill: Spill<'a>,
+    /// For messages.
+    pub name: String,
+    pub labels: input::Labels,
+    pub facts: input::Facts,
+    /// Its counts are still to be filled in.
+    pub origin: Origin,
+}
+
 /// `root` gets a node even if the file only declares it, and gives it no edge.
 pub fn build(
     source: Source<'_>,
@@ -36,11 +53,19 @@ pub fn build(
     root: Option<&str>,
     site: Site<'_>,
 ) -> Result<Built> {
-    let Site { home, scratch, memory, progress } = site;
+    let Site { scratch, memory, progress, .. } = site;
     let spill = Spill::new(scratch, memory, options.text_ids);
     let reading =
         input::read(source, &Job { options, root, sink: &spill, scratch, memory, progress })?;
-    let (name, mut facts) = (reading.name, reading.facts);
+    let input::Reading { name, format, facts, labels } = reading;
+    let read_as = describe(format, &facts.details);
+    let origin = Origin { format: format.to_string(), read_as, ..Origin::default() };
+    sorted(Unsorted { spill, name, labels, facts, origin }, options.text_ids, site)
+}
+
+pub fn sorted(edges: Unsorted<'_>, text_ids: bool, site: Site<'_>) -> Result<Built> {
+    let Unsorted { spill, name, labels, mut facts, origin } = edges;
+    let Site { home, scratch, memory, progress } = site;
     let mut spilled = spill.finish()?;
     if spilled.counts.entries == 0 {
         return Err(Error::input(&name, None, "the file has no edges"));
@@ -51,7 +76,7 @@ pub fn build(
     let roots;
     if spilled.is_unsplit() {
         let used = std::mem::replace(&mut spilled.used, Bits::new(0));
-        let order = Order::new(&used, reading.labels, options.text_ids, &mut facts);
+        let order = Order::new(&used, labels, text_ids, &mut facts);
         let order = order.map_err(|message| Error::input(&name, None, message))?;
         let renumbered = Spill::new(scratch, memory, false);
         stage(progress, ("renumber", "arcs"), Some(spilled.arcs()), || {
@@ -74,21 +99,20 @@ pub fn build(
     let ids =
         || Archived::put(home, "ids", interned.unwrap_or_else(|| Ids::of_numbers(&spilled.used)));
     let (graph, ids) = stage(progress, ("sort", "arcs"), Some(spilled.arcs()), || {
-        rayon::join(|| sort::sort(&spilled, site), ids)
-    });
-    let (graph, ids) = (graph?, ids?);
+        let (graph, ids) = rayon::join(|| sort::sort(&spilled, site), ids);
+        Ok((graph?, ids?))
+    })?;
     // Freeing gigabytes of scratch file takes the system a while, and nothing need wait for it.
     rayon::spawn(move || drop(spilled));
 
     let csr = graph.csr();
     let listed = if facts.mirrored { 2 * csr.edges() } else { csr.edges() };
     let origin = Origin {
-        format: reading.format.to_string(),
-        read_as: describe(reading.format, &facts.details),
         isolated: facts.declared.map_or(0, |declared| declared.saturating_sub(csr.len() as u64)),
         self_loops: self_loops - facts.lone,
         repeats: (entries - self_loops).saturating_sub(listed),
         roots: roots.unwrap_or_default(),
+        ..origin
     };
     Ok(Built { graph, ids, origin })
 }
@@ -119,7 +143,9 @@ pub fn in_memory(names: &[String], edges: &[[usize; 2]]) -> Result<Built> {
     let node = |position: usize| order.node(input::INTERNED + position as u32);
     let both_ways = |&[a, b]: &[usize; 2]| [(node(a), node(b)), (node(b), node(a))];
     let graph = Graph::of_arcs(names.len(), edges.iter().flat_map(both_ways).collect())?;
-    let origin =
-        Origin { format: "memory".into(), read_as: "edges in memory".into(), ..Origin::default() };
-    Ok(Built { graph, ids: Archived::put(Home::Memory, "ids", order.ids)?, origin })
+    Ok(Built {
+        graph,
+        ids: Archived::put(Home::Memory, "ids", order.ids)?,
+        origin: Origin::memory(),
+    })
 }

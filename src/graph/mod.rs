@@ -6,6 +6,7 @@
 //! large.
 
 mod adjacency;
+mod arrays;
 mod bfs;
 mod bits;
 mod build;
@@ -20,6 +21,7 @@ mod sort;
 mod windows;
 
 pub use adjacency::Adjacency;
+pub use arrays::{Arrays, Rows, Vertices};
 pub use bfs::{Component, components, farthest};
 pub use bits::Bits;
 pub use build::{Built, Origin, build, in_memory};

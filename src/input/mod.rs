@@ -21,7 +21,7 @@ pub use bytes::{Source, Stamp, dataset_name, read_small_text, starts_with};
 pub use ids::{
     INTERNED, Key, Labels, MAX_VERTICES, Strings, check_id, first_word, real, whole_number,
 };
-pub use job::{Facts, Job, Sink, Ticket};
+pub use job::{Facts, Job, Reading, Sink, Ticket};
 pub use options::{Format, ReadOptions};
 pub use read::read;
 pub use tables::{Role, SideTable, TableFile};

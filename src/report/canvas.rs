@@ -38,12 +38,16 @@ impl Style {
         marker: (&[(-10, -2), (10, -2), (10, 2), (-10, 2)], true),
     };
 
-    pub fn of(strategy: Strategy) -> Self {
+    /// `number` tells the user's strategies apart.
+    pub fn of(strategy: Strategy, number: usize) -> Self {
         const ROUND: &[(i32, i32)] =
             &[(7, 3), (3, 7), (-3, 7), (-7, 3), (-7, -3), (-3, -7), (3, -7), (7, -3)];
         const SQUARE: &[(i32, i32)] = &[(6, 6), (-6, 6), (-6, -6), (6, -6)];
         const TRIANGLE: &[(i32, i32)] = &[(0, -9), (8, 6), (-8, 6)];
         const DIAMOND: &[(i32, i32)] = &[(0, -9), (8, 0), (0, 9), (-8, 0)];
+        const WEDGE: &[(i32, i32)] = &[(0, 9), (8, -6), (-8, -6)];
+        const CROSS: &[(i32, i32)] =
+            &[(0, -4), (8, -8), (4, 0), (8, 8), (0, 4), (-8, 8), (-4, 0), (-8, -8)];
         let ((red, green, blue), dashes, marker) = match strategy {
             Strategy::Trace => ((90, 90, 90), Some((4, 7)), (DIAMOND, false)),
             Strategy::Centroid => ((213, 94, 0), Some((18, 9)), (SQUARE, false)),
@@ -52,6 +56,12 @@ impl Style {
             Strategy::SpineLiteral => ((204, 121, 167), Some((28, 7)), (TRIANGLE, false)),
             Strategy::Robust => ((230, 159, 0), None, (SQUARE, true)),
             Strategy::Bayes => ((0, 0, 0), None, (DIAMOND, true)),
+            Strategy::Custom => (
+                [(136, 34, 85), (51, 34, 136), (153, 153, 51), (68, 170, 153), (102, 51, 0)]
+                    [number % 5],
+                [None, Some((14, 5)), Some((6, 4))][number % 3],
+                ([WEDGE, CROSS][number % 2], number % 4 < 2),
+            ),
             Strategy::Weighted => ((0, 158, 115), None, (TRIANGLE, true)),
         };
         Self { colour: RGBColor(red, green, blue), dashes, marker }

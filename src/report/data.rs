@@ -21,23 +21,32 @@ fn failed(error: impl ToString) -> Error {
     Error::Failed(error.to_string())
 }
 
+/// Either all have the columns of a real oracle, or none has.
+pub fn rows(report: &Report) -> impl Iterator<Item = (&str, Row)> {
+    let is_wide = report
+        .datasets
+        .iter()
+        .flat_map(|dataset| &dataset.rows)
+        .any(|row| row.share_right.is_some());
+    let widened = move |row: &Row| Row {
+        share_right: row.share_right.or(is_wide.then_some(1.0)),
+        mean_cost: row.mean_cost.or(is_wide.then_some(row.mean)),
+        ..*row
+    };
+    report
+        .datasets
+        .iter()
+        .flat_map(move |dataset| dataset.rows.iter().map(move |row| (&*dataset.name, widened(row))))
+}
+
 pub fn results_csv(report: &Report, cells: Cells) -> Result<Vec<u8>> {
     let mut csv = csv::WriterBuilder::new().has_headers(false).from_writer(Vec::new());
-    let rows = || {
-        report
-            .datasets
-            .iter()
-            .flat_map(|dataset| dataset.rows.iter().map(|row| (&dataset.name, row)))
-    };
-    let is_wide = rows().any(|(_, row)| row.share_right.is_some());
+    let is_wide = rows(report).next().is_some_and(|(_, row)| row.share_right.is_some());
     csv.write_record(COLUMNS.iter().chain(ORACLE_COLUMNS.iter().filter(|_| is_wide)))
         .map_err(failed)?;
-    for (name, row) in rows() {
-        let share_right = row.share_right.or(is_wide.then_some(1.0));
-        let mean_cost = row.mean_cost.or(is_wide.then_some(row.mean));
-        csv.serialize((cells.write(name), Row { share_right, mean_cost, ..*row }))
-            .map_err(failed)?;
-    }
+    rows(report)
+        .try_for_each(|(name, row)| csv.serialize((cells.write(name), row)))
+        .map_err(failed)?;
     csv.into_inner().map_err(failed)
 }
 

@@ -1,21 +1,31 @@
 //! A report's files and their names.
 
 use std::collections::HashSet;
+use std::path::Path;
 
 use super::{Report, Table, data, page, plots, summary};
 use crate::base::cells::Cells;
 use crate::base::error::Result;
+use crate::disk::{Staging, check_outputs};
 
-/// The files of every report, and the one that the command adds.
+pub const DEFAULT_OUT: &str = "kspine-results";
+
+/// The files of every report.
 const FIXED_FILES: [&str; 6] =
     ["results.csv", "summary.json", "table.md", "table.tex", "report.html", "timings.json"];
 
 /// The files that a report on these datasets may write, known before any work.
-pub fn file_names<'a>(datasets: impl IntoIterator<Item = &'a str>) -> Vec<String> {
+fn file_names<'a>(datasets: impl IntoIterator<Item = &'a str>) -> Vec<String> {
     let plots = stems(datasets)
         .into_iter()
         .flat_map(|stem| plots::KINDS.map(|kind| format!("{stem}-{kind}.svg")));
     FIXED_FILES.into_iter().map(str::to_owned).chain(plots).collect()
+}
+
+/// Makes sure that the results of these datasets can be written to `out`.
+pub fn prepare<'a>(out: &Path, datasets: impl IntoIterator<Item = &'a str>) -> Result<()> {
+    check_outputs(out, file_names(datasets).iter().map(String::as_str))?;
+    Staging::new(out).map(drop)
 }
 
 /// A safe and distinct file name for each dataset, even where the file system ignores case.
@@ -37,12 +47,12 @@ fn stems<'a>(names: impl IntoIterator<Item = &'a str>) -> Vec<String> {
 
 impl Report {
     /// The tables that sum it up, the paper's first.
-    pub fn tables(&self) -> Vec<Table> {
+    pub(super) fn tables(&self) -> Vec<Table> {
         summary::tables(self)
     }
 
     /// Every file, by name.
-    pub fn files(&self, cells: Cells) -> Result<Vec<(String, Vec<u8>)>> {
+    pub(crate) fn files_with(&self, cells: Cells) -> Result<Vec<(String, Vec<u8>)>> {
         let tables = self.tables();
         let figures = self.datasets.iter().map(plots::figures).collect::<Result<Vec<_>>>()?;
         let lower_bound = plots::lower_bound(self)?;
@@ -69,6 +79,7 @@ impl Report {
         files.extend(
             lower_bound.map(|figure| (format!("{}.svg", figure.kind), figure.svg.into_bytes())),
         );
+        files.extend(self.timings.clone());
         Ok(files)
     }
 }

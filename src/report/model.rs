@@ -5,9 +5,9 @@ use std::collections::BTreeMap;
 use serde::Serialize;
 use serde_json::{Map, Value};
 
-use crate::eval::{Experiment, Overall, Row, Samples};
+use crate::eval::{Experiment, Overall, OwnPairs, Row, Samples};
 use crate::input::ReadOptions;
-use crate::search::Strategy;
+use crate::search::Label;
 use crate::store::{Info, Tree};
 
 /// Everything measured on one tree with one set of settings.
@@ -20,7 +20,7 @@ pub struct Dataset {
     /// By distance, then strategy.
     pub rows: Vec<Row>,
     /// Over all the pairs, if they came from a file.
-    pub overall: BTreeMap<Strategy, Overall>,
+    pub overall: BTreeMap<Label, Overall>,
     pub published: Option<Published>,
     /// The k and l of the paper's hard instance, if the pairs are its targets.
     pub lower_bound: Option<(u32, u64)>,
@@ -31,7 +31,7 @@ pub struct Dataset {
 pub struct Settings {
     /// The graph's file, or the command that generates it.
     pub source: String,
-    pub strategies: Vec<Strategy>,
+    pub strategies: Vec<Label>,
     #[serde(flatten)]
     pub pairs: Pairs,
     /// What the oracle is like, and the files of tables, as far as they are given.
@@ -67,7 +67,7 @@ impl Settings {
         given.extend(tables.map(|(key, file)| (key.to_owned(), file.into())));
         Self {
             source,
-            strategies: experiment.strategies.clone(),
+            strategies: experiment.labels(),
             pairs,
             given,
             answer_seed: experiment.is_random().then_some(experiment.seed),
@@ -112,20 +112,37 @@ pub struct Failure {
     pub error: String,
 }
 
-#[derive(Default)]
+/// The results of an [`Experiment`] or a [`Sweep`](crate::Sweep), with their tables, plots and
+/// page.
+/// It displays as the tables that the command prints.
 pub struct Report {
-    pub datasets: Vec<Dataset>,
-    pub failures: Vec<Failure>,
+    pub(crate) datasets: Vec<Dataset>,
+    pub(crate) failures: Vec<Failure>,
+    /// The name and the content of `timings.json`.
+    pub(crate) timings: Option<(String, Vec<u8>)>,
 }
 
 impl Dataset {
-    pub(super) fn rows_of(&self, strategy: Strategy) -> impl Iterator<Item = &Row> {
-        self.rows.iter().filter(move |row| row.strategy == strategy)
+    pub fn new(name: &str, tree: &Tree, settings: Settings, results: OwnPairs) -> Self {
+        Self {
+            name: name.to_owned(),
+            family: name.to_owned(),
+            info: tree.info().clone(),
+            settings,
+            rows: results.rows,
+            overall: results.overall,
+            published: None,
+            lower_bound: None,
+        }
+    }
+
+    pub(super) fn rows_of(&self, strategy: Label) -> impl Iterator<Item = &Row> {
+        self.rows.iter().filter(move |row| row.label() == strategy)
     }
 
     /// The strategies that are measured against `trace` and `centroid`.
-    pub(super) fn contenders(&self) -> impl Iterator<Item = Strategy> {
-        self.settings.strategies.iter().copied().filter(|strategy| !strategy.is_baseline())
+    pub(super) fn contenders(&self) -> impl Iterator<Item = Label> {
+        self.settings.strategies.iter().copied().filter(|label| !label.strategy.is_baseline())
     }
 
     pub(super) fn asks_under(&self) -> bool {
@@ -133,7 +150,7 @@ impl Dataset {
     }
 
     /// The strategy with the least mean cost over a file's pairs.
-    pub(super) fn cheapest(&self) -> Option<Strategy> {
+    pub(super) fn cheapest(&self) -> Option<Label> {
         let cost = |overall: &Overall| overall.mean_cost.unwrap_or(overall.mean);
         self.overall
             .iter()

@@ -4,7 +4,7 @@ use super::canvas::{Chart, Series, Style};
 use super::{Dataset, Report};
 use crate::base::error::Result;
 use crate::eval::Row;
-use crate::search::Strategy;
+use crate::search::{Label, Strategy};
 
 /// A dataset's plots, as they end their file names.
 pub const KINDS: [&str; 3] = ["zoom", "full", "spread"];
@@ -15,11 +15,13 @@ pub struct Figure {
     pub svg: String,
 }
 
-fn series(dataset: &Dataset, strategy: Strategy, value: fn(&Row) -> f64) -> Series {
+fn series(dataset: &Dataset, strategy: Label, value: fn(&Row) -> f64) -> Series {
     let points = dataset.rows_of(strategy).map(|row| (row.distance as f64, value(row))).collect();
+    let mut own =
+        dataset.settings.strategies.iter().filter(|label| label.strategy == Strategy::Custom);
     Series {
         label: strategy.to_string(),
-        style: Style::of(strategy),
+        style: Style::of(strategy.strategy, own.position(|&label| label == strategy).unwrap_or(0)),
         points,
         joined: true,
         band: Vec::new(),
@@ -28,7 +30,7 @@ fn series(dataset: &Dataset, strategy: Strategy, value: fn(&Row) -> f64) -> Seri
 
 /// Room for every strategy up to distance `right`, but for `trace`, which may leave by the top.
 fn top(dataset: &Dataset, right: u64, value: fn(&Row) -> f64) -> f64 {
-    let only_trace = dataset.settings.strategies == [Strategy::Trace];
+    let only_trace = dataset.settings.strategies == [Strategy::Trace.into()];
     let rows = dataset
         .rows
         .iter()
@@ -65,14 +67,15 @@ pub fn figures(dataset: &Dataset) -> Result<Vec<Figure>> {
     let zoom = chart("small errors", near, false);
     let full = chart("all sampled errors", last.distance, true);
 
-    let band = |&strategy: &Strategy| {
+    let band = |&strategy: &Label| {
         vec![Series {
             band: series(dataset, strategy, |row| row.p99 as f64).points,
             ..series(dataset, strategy, |row| row.p50 as f64)
         }]
     };
-    let varying =
-        strategies.iter().filter(|&&strategy| strategy != Strategy::Trace || strategies.len() == 1);
+    let varying = strategies
+        .iter()
+        .filter(|label| label.strategy != Strategy::Trace || strategies.len() == 1);
     let spread = Chart {
         labels: ["Prediction error d", "Queries, p50 to p99"],
         limits: (last.distance as f64, top(dataset, last.distance, |row| row.p99 as f64)),
@@ -111,9 +114,9 @@ pub fn lower_bound(report: &Report) -> Result<Option<Figure>> {
     let measured =
         Strategy::ALL.iter().filter(|&&strategy| strategy != Strategy::Trace).map(|strategy| {
             let points = hard.iter().filter_map(|(dataset, bounds)| {
-                Some((bounds.0, dataset.overall.get(strategy)?.mean))
+                Some((bounds.0, dataset.overall.get(&Label::from(*strategy))?.mean))
             });
-            dots(strategy.name(), Style::of(*strategy), points.collect())
+            dots(strategy.name(), Style::of(*strategy, 0), points.collect())
         });
     let mut series: Vec<_> = measured.filter(|series| !series.points.is_empty()).collect();
     series.push(dots(

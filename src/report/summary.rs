@@ -6,7 +6,7 @@ use super::table::{SCALE, Table};
 use super::{Dataset, Report};
 use crate::base::words::grouped;
 use crate::eval::Row;
-use crate::search::Strategy;
+use crate::search::{Label, Strategy};
 
 pub fn tables(report: &Report) -> Vec<Table> {
     let (own, drawn): (Vec<_>, Vec<_>) =
@@ -31,7 +31,7 @@ pub fn tables(report: &Report) -> Vec<Table> {
     tables
 }
 
-fn strategies(datasets: &[&Dataset]) -> BTreeSet<Strategy> {
+fn strategies(datasets: &[&Dataset]) -> BTreeSet<Label> {
     datasets.iter().flat_map(|dataset| dataset.settings.strategies.iter().copied()).collect()
 }
 
@@ -51,7 +51,7 @@ fn wins_cells(wins: Option<[u64; 2]>, crossing: Option<f64>) -> [String; 2] {
 /// The paper's summary table, with published figures under the measured ones.
 fn paper(datasets: &[&Dataset]) -> Table {
     let contenders: Vec<_> =
-        strategies(datasets).into_iter().filter(|strategy| !strategy.is_baseline()).collect();
+        strategies(datasets).into_iter().filter(|label| !label.strategy.is_baseline()).collect();
     let mut table = Table::new("Summary", ["Dataset", "Vertices", "k", SCALE]);
     table.header.extend(
         contenders.iter().flat_map(|strategy| [format!("{strategy} wins"), "Crossing".into()]),
@@ -65,10 +65,8 @@ fn paper(datasets: &[&Dataset]) -> Table {
             format!("{:.2}", info.scale()),
         ];
         row.extend(contenders.iter().flat_map(|strategy| {
-            let (wins, ran) = (dataset.wins(*strategy), |strategy| {
-                dataset.settings.strategies.contains(strategy)
-            });
-            if ran(strategy) && ran(&Strategy::Centroid) {
+            let (wins, ran) = (dataset.wins(*strategy), &dataset.settings.strategies);
+            if ran.contains(strategy) && ran.contains(&Strategy::Centroid.into()) {
                 wins_cells(wins.wins, wins.crossing)
             } else {
                 Default::default()
@@ -88,7 +86,7 @@ fn paper(datasets: &[&Dataset]) -> Table {
         ];
         let mut row = cells.map(Option::unwrap_or_default).to_vec();
         row.extend(contenders.iter().flat_map(|&strategy| {
-            if strategy == Strategy::Spine {
+            if strategy.strategy == Strategy::Spine {
                 wins_cells(published.wins, published.crossing)
             } else {
                 Default::default()
@@ -102,7 +100,7 @@ fn paper(datasets: &[&Dataset]) -> Table {
 /// How the figures vary over the roots and seeds of one graph.
 fn spread(datasets: &[&Dataset]) -> Table {
     let contenders: Vec<_> =
-        strategies(datasets).into_iter().filter(|strategy| !strategy.is_baseline()).collect();
+        strategies(datasets).into_iter().filter(|label| !label.strategy.is_baseline()).collect();
     let mut table = Table::new("Spread over roots and seeds", ["Graph", "Runs", "k", "Height"]);
     table.header.extend(contenders.iter().map(|strategy| format!("{strategy} crossing")));
     for family in datasets.chunk_by(|a, b| a.family == b.family).filter(|family| family.len() > 1) {
@@ -138,7 +136,7 @@ fn means<const N: usize>(
     cells: impl Fn(&Dataset) -> [String; N],
 ) -> Table {
     let (strategies, mut table) = (strategies(datasets), Table::new(title, header));
-    table.header.extend(strategies.iter().map(Strategy::to_string).chain(["Cheapest".into()]));
+    table.header.extend(strategies.iter().map(Label::to_string).chain(["Cheapest".into()]));
     for dataset in datasets {
         let means = strategies.iter().map(|strategy| {
             dataset.overall.get(strategy).map(|overall| format!("{:.2}", overall.mean))
@@ -221,12 +219,12 @@ fn by_distance(dataset: &Dataset) -> Table {
     let strategies = &dataset.settings.strategies;
     let mut table =
         Table::new(&format!("Mean queries by distance: {}", dataset.name), ["Distance", "Pairs"]);
-    table.header.extend(strategies.iter().map(Strategy::to_string).chain(["Cheapest".into()]));
+    table.header.extend(strategies.iter().map(Label::to_string).chain(["Cheapest".into()]));
     for band in
         dataset.rows.chunk_by(|a, b| a.distance.checked_ilog2() == b.distance.checked_ilog2())
     {
         let pairs = band.iter().map(|row| row.samples).sum::<u64>() / strategies.len() as u64;
-        let of = |strategy: Strategy| band.iter().filter(move |row| row.strategy == strategy);
+        let of = |strategy: Label| band.iter().filter(move |row| row.label() == strategy);
         let mean = |strategy| weighted_mean(of(strategy), |row| Some(row.mean));
         let cost = |strategy| weighted_mean(of(strategy), |row| row.mean_cost.or(Some(row.mean)));
         let cheapest = strategies.iter().min_by(|&&a, &&b| cost(a).total_cmp(&cost(b)));
@@ -235,7 +233,7 @@ fn by_distance(dataset: &Dataset) -> Table {
             strategies
                 .iter()
                 .map(|&strategy| format!("{:.2}", mean(strategy)))
-                .chain(cheapest.map(Strategy::to_string)),
+                .chain(cheapest.map(Label::to_string)),
         );
         table.rows.push(row);
     }

@@ -3,7 +3,7 @@
 use serde::Serialize;
 
 use super::Dataset;
-use crate::search::Strategy;
+use crate::search::{Label, Strategy};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize)]
 pub struct Wins {
@@ -15,8 +15,8 @@ pub struct Wins {
 }
 
 impl Dataset {
-    pub(super) fn wins(&self, strategy: Strategy) -> Wins {
-        let means = self.rows_of(strategy).zip(self.rows_of(Strategy::Centroid));
+    pub(super) fn wins(&self, strategy: Label) -> Wins {
+        let means = self.rows_of(strategy).zip(self.rows_of(Strategy::Centroid.into()));
         wins(
             &means
                 .map(|(own, centroid)| (own.distance, own.mean, centroid.mean))
@@ -26,10 +26,10 @@ impl Dataset {
     }
 
     /// The same, as a sentence.
-    pub(super) fn verdict(&self, strategy: Strategy) -> String {
+    pub(super) fn verdict(&self, strategy: Label) -> String {
         let rivals = if self.asks_under() { "centroid" } else { "both trace and centroid" };
         match self.wins(strategy) {
-            _ if !self.settings.strategies.contains(&Strategy::Centroid) => {
+            _ if !self.settings.strategies.contains(&Strategy::Centroid.into()) => {
                 format!("{strategy} has no win range, since centroid was not run.")
             }
             Wins { wins: None, .. } => {

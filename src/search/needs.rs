@@ -47,7 +47,7 @@ impl Need {
     }
 
     /// The error for a strategy that does not meet it.
-    pub fn refusal(self, strategy: Strategy) -> Error {
+    pub fn refusal(self, strategy: impl std::fmt::Display) -> Error {
         let (what, able) = match self {
             Self::Under => {
                 ("ask yes/no questions (--question under, --test)", "`bayes` or `centroid`")
@@ -84,6 +84,7 @@ pub fn strategy_for(
     });
     let lacks = |what: String| Err(Error::Invalid(format!("{what} needs a --prediction")));
     match unmet(strategy) {
+        _ if strategy == Strategy::Custom => Err(no_custom()),
         _ if !has_guess && needs.contains(&Need::Profile) => {
             lacks("--profile, unless there is a --prior,".into())
         }
@@ -93,4 +94,11 @@ pub fn strategy_for(
         }
         None => lacks(format!("the strategy `{strategy}`")),
     }
+}
+
+/// The error for [`Strategy::Custom`] where a strategy is asked for.
+pub fn no_custom() -> Error {
+    Error::Invalid(
+        "`Strategy::Custom` only labels rows; give your own to `Experiment::custom`".into(),
+    )
 }

@@ -5,14 +5,15 @@ use std::sync::Arc;
 use super::answer::Question;
 use super::bayes::{Bayes, Step};
 use super::candidates::Candidates;
+use super::custom::CustomStrategy;
 use super::model::Model;
 use super::oracle::{Oracle, Outcome, Priced, Truthful};
 use super::prior::Density;
 use super::simulated::{Faults, Simulated};
 use super::strategy::Strategy;
-use super::{centroid, robust, spine, trace, weighted};
-use crate::store::Tables;
-use crate::tree::Vertex;
+use super::{centroid, custom, robust, spine, trace, weighted};
+use crate::store::{Tables, View};
+use crate::tree::{Shape, Vertex};
 
 /// A prediction and a target, with the distance between them.
 #[derive(Clone, Copy)]
@@ -38,6 +39,12 @@ impl Counts {
     }
 }
 
+impl Pair {
+    pub fn new(shape: &Shape<'_>, prediction: Vertex, target: Vertex) -> Self {
+        Self { prediction, target, distance: shape.distance(prediction, target) }
+    }
+}
+
 /// Runs searches on one tree. It keeps its buffers, so that a search allocates nothing.
 pub struct Searcher<'a> {
     tables: Tables<'a>,
@@ -59,7 +66,7 @@ impl<'a> Searcher<'a> {
         }
     }
 
-    /// Runs any strategy but `bayes` on directions that are all true.
+    /// Runs one of the strategies for the paper's oracle.
     #[inline(always)]
     pub(super) fn run(
         &mut self,
@@ -75,13 +82,14 @@ impl<'a> Searcher<'a> {
             Strategy::SpineTopdown => spine::topdown(&tables.spines, prediction, oracle),
             Strategy::SpineLiteral => spine::literal(&tables.spines, prediction, oracle),
             Strategy::Robust => robust::search(tables, &mut self.candidates, prediction, oracle),
-            Strategy::Weighted | Strategy::Bayes => weighted::search(
+            Strategy::Weighted => weighted::search(
                 &tables.shape,
                 self.model.profile(),
                 &mut self.weighted,
                 prediction,
                 oracle,
             ),
+            Strategy::Bayes | Strategy::Custom => unreachable!("{strategy} has a way of its own"),
         }
     }
 
@@ -103,6 +111,31 @@ impl<'a> Searcher<'a> {
             })),
             _ => count_each(tables, pairs, counts, |s, oracle| self.run(strategy, s, oracle)),
         }
+    }
+
+    /// Appends what a user's strategy takes on each pair, and with `is_priced` how each ended. It
+    /// stops short at a search that fails, and says why.
+    pub fn count_custom(
+        &self,
+        (strategy, view): (&dyn CustomStrategy, View<'_>),
+        pairs: &[Pair],
+        is_priced: bool,
+        counts: &mut Counts,
+    ) -> Result<(), String> {
+        let (tables, costs) = (self.tables, self.model.costs.as_deref());
+        let mut outcome = None;
+        let mut searches = || {
+            pairs.iter().enumerate().try_for_each(|(index, pair)| {
+                prefetch(&tables, &pairs[index..]);
+                let ends = [pair.prediction, pair.target];
+                let (queries, cost) = custom::search(strategy, (&view, tables.shape), costs, ends)?;
+                counts.queries.push(queries);
+                counts.ends.extend(is_priced.then_some((true, cost)));
+                Ok(())
+            })
+        };
+        strategy.around_batch(&mut || _ = outcome.get_or_insert_with(&mut searches));
+        outcome.unwrap_or_else(|| Err("its `around_batch` did not run the searches".into()))
     }
 
     /// One search with any oracle: its queries, whether it named the target, and its cost. There is
@@ -148,25 +181,29 @@ impl<'a> Searcher<'a> {
 
 #[inline(never)]
 fn count_each(
-    Tables { shape, spines, .. }: Tables<'_>,
+    tables: Tables<'_>,
     pairs: &[Pair],
     counts: &mut Vec<u32>,
     mut search: impl FnMut(Vertex, &mut Truthful<'_>) -> Outcome,
 ) {
     for (index, pair) in pairs.iter().enumerate() {
-        // Half of a short search is waiting for memory, so later searches' tables are asked for
-        // now.
-        if let Some([_, near, _, far]) = pairs[index..].first_chunk() {
-            shape.prefetch(far.prediction);
-            shape.prefetch(far.target);
-            spines.prefetch_seat(far.prediction);
-            spines.prefetch_spine(near.prediction);
-        }
-        let mut oracle = Truthful::new(shape, pair.target);
+        prefetch(&tables, &pairs[index..]);
+        let mut oracle = Truthful::new(tables.shape, pair.target);
         let Err(stop) = search(pair.prediction, &mut oracle);
         if stop.at != pair.target {
             return;
         }
         counts.push(oracle.queries);
+    }
+}
+
+/// Half of a short search is waiting for memory, so later searches' tables are asked for now.
+#[inline(always)]
+fn prefetch(Tables { shape, spines, .. }: &Tables<'_>, coming: &[Pair]) {
+    if let Some([_, near, _, far]) = coming.first_chunk() {
+        shape.prefetch(far.prediction);
+        shape.prefetch(far.target);
+        spines.prefetch_seat(far.prediction);
+        spines.prefetch_spine(near.prediction);
     }
 }

@@ -34,10 +34,13 @@ pub enum Strategy {
     /// Keeps a probability for every vertex, and asks what promises most for its cost. It alone
     /// honours all of a [`Setup`](crate::Setup).
     Bayes,
+    /// Stands in a [`Row`](crate::Row) for a [`CustomStrategy`](crate::CustomStrategy). It cannot
+    /// be asked for, and is not among [`ALL`](Self::ALL).
+    Custom,
 }
 
 impl Strategy {
-    /// Every strategy.
+    /// Every built-in strategy.
     pub const ALL: &[Self] = &[
         Self::Trace,
         Self::Centroid,
@@ -59,6 +62,7 @@ impl Strategy {
             Self::Robust => "robust",
             Self::Weighted => "weighted",
             Self::Bayes => "bayes",
+            Self::Custom => "custom",
         }
     }
 

@@ -6,7 +6,7 @@ use std::time::Duration;
 use super::process::{self, MAX_OUTPUT};
 use super::saved::Session;
 use crate::base::error::{Error, Result};
-use crate::base::progress::Progress;
+use crate::base::progress::{Progress, check_cancelled};
 use crate::base::words::excerpt;
 use crate::search::{Answer, Question};
 use crate::store::Names;
@@ -62,7 +62,7 @@ impl<'a> OracleCommand<'a> {
         Self { names: Some(names), ..self }
     }
 
-    /// Where a notice of each query goes.
+    /// Where a line about each query goes. Cancelling there kills the command.
     pub fn progress(self, progress: &'a dyn Progress) -> Self {
         Self { progress, ..self }
     }
@@ -90,7 +90,7 @@ impl<'a> OracleCommand<'a> {
             return Err(Error::Invalid("a test can only answer yes/no questions".into()));
         }
         let Some(vertex) = search.pending() else { return Ok(false) };
-        self.progress.notice(&format!(
+        self.progress.status(&format!(
             "Query {}: {}",
             search.history().len() + 1,
             names.show(vertex)
@@ -99,7 +99,9 @@ impl<'a> OracleCommand<'a> {
             let oracle = if self.is_test { "test" } else { "oracle" };
             Error::Failed(format!("at {:?}, the {oracle} {what}", tree.id(vertex)))
         };
-        let (status, output) = self.ask(names, vertex).map_err(failed)?;
+        let asked = self.ask(names, vertex).map_err(failed);
+        let (status, output) =
+            asked.map_err(|error| check_cancelled(self.progress).err().unwrap_or(error))?;
         let text = String::from_utf8_lossy(&output);
         let answer = if self.is_test {
             self.verdict(status).map_err(failed)?
@@ -125,7 +127,7 @@ impl<'a> OracleCommand<'a> {
             .env("KSPINE_VERTEX", tree.id(vertex))
             .env("KSPINE_PARENT", parent);
         shell.stdout(if self.is_test { std::io::stderr().into() } else { Stdio::piped() });
-        match process::run(shell, &listing, self.timeout) {
+        match process::run(shell, &listing, self.timeout, self.progress) {
             Err(error) => Err(format!("could not be run: {error}")),
             Ok((_, output)) if output.len() > MAX_OUTPUT => {
                 Err("printed far more than an id".into())

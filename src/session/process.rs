@@ -9,6 +9,7 @@ use std::time::{Duration, Instant};
 use rustix::process::{Pid, Signal, kill_process, kill_process_group};
 
 use crate::base::parallel::lock;
+use crate::base::progress::Progress;
 
 /// Far more than any id.
 pub const MAX_OUTPUT: usize = 1 << 20;
@@ -28,6 +29,7 @@ pub fn run(
     mut shell: Command,
     input: &str,
     timeout: Option<Duration>,
+    progress: &dyn Progress,
 ) -> io::Result<(Option<ExitStatus>, Vec<u8>)> {
     // A file, not a pipe, so that it does not matter whether the command reads it.
     let mut file = tempfile::tempfile()?;
@@ -44,7 +46,7 @@ pub fn run(
         running.push(Pid::from_child(&child));
         child
     };
-    let (pid, outcome) = (Pid::from_child(&child), watch(&mut child, timeout));
+    let (pid, outcome) = (Pid::from_child(&child), watch(&mut child, timeout, progress));
     if !matches!(outcome, Ok((Some(_), _))) {
         let _ = kill_process_group(pid, Signal::KILL);
         let _ = child.kill().and_then(|()| child.wait());
@@ -58,6 +60,7 @@ pub fn run(
 fn watch(
     child: &mut Child,
     timeout: Option<Duration>,
+    progress: &dyn Progress,
 ) -> io::Result<(Option<ExitStatus>, Vec<u8>)> {
     let mut pipe = child.stdout.take();
     pipe.iter().try_for_each(|pipe| rustix::io::ioctl_fionbio(pipe, true))?;
@@ -69,6 +72,7 @@ fn watch(
             _ => {}
         }
         if status.is_some()
+            || progress.is_cancelled()
             || output.len() > MAX_OUTPUT
             || timeout.is_some_and(|limit| started.elapsed() > limit)
         {

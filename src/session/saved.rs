@@ -74,7 +74,7 @@ impl<'t> Session<'t> {
         journal.note_settings(progress)?;
         if let answers @ 1.. = session.search.history().len() {
             let answers = counted(answers as u64, "answer", "answers");
-            progress.notice(&format!("Resuming after {answers} from the journal."));
+            progress.status(&format!("Resuming after {answers} from the journal."));
         }
         Ok(Self { journal: Some(journal), ..session })
     }

@@ -10,7 +10,7 @@ use super::tree::Edges;
 use crate::base::error::{Context, Error, Result};
 use crate::base::progress::Progress;
 use crate::disk::{Home, Staging, folder_of};
-use crate::graph::{self, Built, Site};
+use crate::graph::{self, Arrays, Built, Rows, Site, Vertices};
 use crate::input::{ReadOptions, Source};
 
 pub const DEFAULT_MEMORY: u64 = 256 << 20;
@@ -123,13 +123,14 @@ impl<'a> Builder<'a> {
         if chosen.is_none_or(|id| id == own) && self.store.is_none() {
             return Ok(Tree { root_is_chosen: chosen.is_some(), ..folder.tree(self.memory)? });
         }
-        self.finish(chosen.map_or(Root::Kept(own), Root::Named), |site| {
+        let tree = self.finish(chosen.map_or(Root::Kept(own), Root::Named), |site| {
             let built = folder.graph(site.progress)?;
             if let Home::Folder(new) = site.home {
                 folder.share_graph(new)?;
             }
             Ok(built)
-        })
+        })?;
+        Ok(Tree { source: path.display().to_string(), ..tree })
     }
 
     /// Reads a graph from a stream. `name` stands in messages, and its extension hints at the
@@ -141,12 +142,62 @@ impl<'a> Builder<'a> {
         self.read_source(Source::Stream(Box::new(stream), name), name)
     }
 
+    /// Spans the graph in which edge `i` joins `from[i]` and `to[i]`. As in a file, directions,
+    /// repeats and self-loops are dropped.
+    ///
+    /// ```
+    /// use kspine::{Builder, Vertices};
+    ///
+    /// let ring = Builder::new().read_edges(&[0, 1, 2], &[1, 2, 0], Vertices::Numbers)?;
+    /// assert_eq!(ring.info().non_tree_edges, 1);
+    /// # Ok::<(), kspine::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If the lists differ in length or are empty, a number is out of range, or two vertices have
+    /// one id; or as for [`Builder::read`].
+    pub fn read_edges<I>(&self, from: &[I], to: &[I], vertices: Vertices<'_>) -> Result<Tree>
+    where
+        I: Copy + Sync + TryInto<u64>,
+    {
+        self.read_arrays(&Arrays { rows: Rows::Listed(from), columns: to, vertices })
+    }
+
+    /// Spans the graph of a square matrix in compressed sparse rows: vertex `r` is joined to
+    /// `columns[offsets[r]..offsets[r + 1]]`. The matrix need not be symmetric or sorted, but one
+    /// that is both is read fastest.
+    ///
+    /// # Errors
+    /// If the offsets do not ascend from 0 to the number of entries; or as for
+    /// [`read_edges`](Self::read_edges).
+    pub fn read_csr<I>(&self, offsets: &[I], columns: &[I]) -> Result<Tree>
+    where
+        I: Copy + Sync + TryInto<u64>,
+    {
+        let vertices = Vertices::Below(offsets.len().saturating_sub(1) as u64);
+        self.read_arrays(&Arrays { rows: Rows::Offsets(offsets), columns, vertices })
+    }
+
+    fn read_arrays<I: Copy + Sync + TryInto<u64>>(&self, arrays: &Arrays<'_, I>) -> Result<Tree> {
+        let tree = self.finish(self.chosen_root(), |site| arrays.build(site))?;
+        Ok(self.announce("graph", tree))
+    }
+
+    /// Says what was read. It takes a notice if the tree leaves out a part of that.
+    fn announce(&self, name: &str, tree: Tree) -> Tree {
+        let summary = format!("{name}: {}", tree.info().summary());
+        match tree.info().left_out() {
+            Some(_) => self.progress.notice(&summary),
+            None => self.progress.status(&summary),
+        }
+        Tree { source: name.to_owned(), ..tree }
+    }
+
     fn read_source(&self, source: Source<'_>, name: &str) -> Result<Tree> {
         let build =
             |site: Site<'_>| graph::build(source, &self.options, self.root.as_deref(), site);
         let tree = self.finish(self.chosen_root(), build)?;
-        self.progress.notice(&format!("{name}: {}", tree.info().summary()));
-        Ok(tree)
+        Ok(self.announce(name, tree))
     }
 
     /// Checks every file and every invariant of a store.

@@ -140,7 +140,17 @@ impl<'a> Folder<'a> {
             (Archived::new(ids?)?, Archived::new(spines?)?, Archived::new(centroids?)?);
         let (info, root_is_chosen) = (self.meta.info.clone(), self.meta.root_is_chosen);
         let (shape, edges) = (shape?, Edges::Stored(self.path.to_owned()));
-        let tree = Tree { info, ids, shape, spines, centroids, budget, root_is_chosen, edges };
+        let tree = Tree {
+            info,
+            ids,
+            shape,
+            spines,
+            centroids,
+            budget,
+            root_is_chosen,
+            edges,
+            source: self.path.display().to_string(),
+        };
         let n = tree.info.tree_vertices as usize;
         if !(tree.shape.fits(n, tree.ids.len()) && tree.spines.fits(n) && tree.centroids.fits(n)) {
             return Err(Error::damaged(self.path, "its tables differ in length"));

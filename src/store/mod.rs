@@ -9,6 +9,7 @@ mod names;
 mod span;
 mod traverse;
 mod tree;
+mod view;
 
 pub use builder::{Builder, DEFAULT_MEMORY, parse_size};
 pub use folder::fingerprint;
@@ -16,3 +17,4 @@ pub use info::Info;
 pub use names::Names;
 pub use span::no_root;
 pub use tree::{Tables, Tree};
+pub use view::{Spine, View};

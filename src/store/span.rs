@@ -79,7 +79,17 @@ pub fn span(built: Built, root: Root<'_>, keeps_graph: bool, site: Site<'_>) -> 
         graph_hash: format!("{:032x}", XxHash3_128::oneshot(bytemuck::bytes_of(&checksums))),
     };
     let (budget, edges) = (site.memory as u64, kept.map_or(Edges::Gone, Edges::Mapped));
-    Ok(Tree { info, ids, shape, spines, centroids, budget, root_is_chosen, edges })
+    Ok(Tree {
+        info,
+        ids,
+        shape,
+        spines,
+        centroids,
+        budget,
+        root_is_chosen,
+        edges,
+        source: "graph".into(),
+    })
 }
 
 /// The error for a tree that needs a root and has none.

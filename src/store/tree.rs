@@ -7,6 +7,7 @@ use crate::base::error::{Error, Result};
 use crate::base::words::did_you_mean;
 use crate::disk::Archived;
 use crate::graph::{ArchivedIds, Graph, Ids, Node};
+use crate::input::dataset_name;
 use crate::spine::{CentroidTables, Centroids, SpineTables, Spines};
 use crate::tree::{Shape, ShapeTables, Vertex};
 
@@ -23,6 +24,8 @@ pub struct Tree {
     /// The root was asked for, and is not just where the DFS happened to start.
     pub(super) root_is_chosen: bool,
     pub(super) edges: Edges,
+    /// The file or the store that it was read from, or else `graph`.
+    pub(crate) source: String,
 }
 
 /// Where the graph is, with the edges that the tree leaves out.
@@ -44,6 +47,11 @@ impl Tree {
     /// Facts about the tree and the graph that it came from.
     pub fn info(&self) -> &Info {
         &self.info
+    }
+
+    /// What `kspine run` would call it in results: its file's name, less the extensions.
+    pub fn name(&self) -> String {
+        dataset_name(self.source.as_ref())
     }
 
     /// Every vertex, parents before their children.

@@ -8,6 +8,7 @@ mod doubts;
 mod entry;
 mod keys;
 mod plan;
+mod public;
 mod run;
 mod settings;
 mod stores;
@@ -16,4 +17,5 @@ mod values;
 
 pub use config::Config;
 pub use plan::plan;
-pub use settings::{Shard, Sweep};
+pub use public::{Sweep, default_folder};
+pub use settings::{Runner, Shard};

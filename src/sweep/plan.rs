@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use super::entry::{Entry, Input, Root, Variant};
 use super::stores::Stores;
 use super::units::Unit;
-use super::{Config, Sweep};
+use super::{Config, Runner};
 use crate::base::error::Result;
 use crate::base::words::{counted, grouped};
 use crate::input::{self, INTERNED, Job, Key, Sink, Source, Ticket};
@@ -57,7 +57,7 @@ impl Sink for Census {
 }
 
 /// At most how many vertices and edges an entry's graph has.
-fn survey(entry: &Entry, sweep: Sweep<'_>) -> Result<(u64, u64)> {
+fn survey(entry: &Entry, sweep: Runner<'_>) -> Result<(u64, u64)> {
     let file = match &entry.source {
         Input::Generated(generator) => return Ok((generator.vertices(), generator.edges())),
         Input::File(file) => file,
@@ -78,7 +78,7 @@ fn survey(entry: &Entry, sweep: Sweep<'_>) -> Result<(u64, u64)> {
     Ok((facts.declared.unwrap_or(ids), if facts.mirrored { entries.div_ceil(2) } else { entries }))
 }
 
-pub fn plan(config: &Config, sweep: Sweep<'_>) -> Plan {
+pub fn plan(config: &Config, sweep: Runner<'_>) -> Plan {
     let table = Table::new("Plan", ["Run", "Vertices", "Edges", "Store", "Work"]);
     let mut plan = Plan { table, store_bytes: 0, scratch_bytes: 0, failures: Vec::new() };
     for entry in config.entries.iter().filter(|entry| entry.is_wanted) {
@@ -90,7 +90,7 @@ pub fn plan(config: &Config, sweep: Sweep<'_>) -> Plan {
 }
 
 impl Plan {
-    fn add(&mut self, entry: &Entry, sweep: Sweep<'_>) -> Result<()> {
+    fn add(&mut self, entry: &Entry, sweep: Runner<'_>) -> Result<()> {
         let stores = Stores::new(entry, sweep)?;
         let open = |path: &std::path::Path| path.is_dir().then(|| Tree::open(path).ok()).flatten();
         let base = open(&stores.base);
@@ -132,7 +132,7 @@ impl Plan {
     }
 }
 
-fn work(entry: &Entry, run: &Variant, tree: Option<&Tree>, sweep: Sweep<'_>) -> Result<String> {
+fn work(entry: &Entry, run: &Variant, tree: Option<&Tree>, sweep: Runner<'_>) -> Result<String> {
     let strategies = counted(entry.experiment.strategies.len() as u64, "strategy", "strategies");
     let distances = match (tree, &entry.experiment.distances) {
         _ if entry.pairs.file.is_some() || entry.lower_bound().is_some() => {

@@ -3,16 +3,16 @@
 use super::entry::{Entry, Variant};
 use super::stores::Stores;
 use super::units::Units;
-use super::{Config, Sweep};
+use super::{Config, Runner};
 use crate::base::error::{Context, Error, Result};
-use crate::base::progress::{Progress, Stage};
+use crate::base::progress::{Progress, Stage, check_cancelled};
 use crate::disk::{Staging, sweep_stale};
 use crate::eval::{Given, OwnPairs};
 use crate::input::TableFile;
 use crate::report::{Dataset, Failure, Report, Settings, reported_names};
 use crate::store::Tree;
 
-impl Sweep<'_> {
+impl Runner<'_> {
     /// Does this shard's missing work. The report has the rows of this shard alone.
     pub fn run(&self, config: &Config) -> Result<Report> {
         sweep_stale(&self.out.join("stores"));
@@ -27,6 +27,7 @@ impl Sweep<'_> {
             let index = (step + (self.shard.index - 1) as usize % config.entries.len())
                 % config.entries.len();
             let entry = &config.entries[index];
+            check_cancelled(self.progress)?;
             if entry.is_wanted {
                 outcomes[index] = self.run_entry(entry, index, &units);
             } else if self.shard.count == 1 {
@@ -36,7 +37,8 @@ impl Sweep<'_> {
                 outcomes[index] = finished.into_iter().flatten().map(Ok).collect();
             }
         }
-        let mut report = Report::default();
+        check_cancelled(self.progress)?;
+        let mut report = Report { datasets: Vec::new(), failures: Vec::new(), timings: None };
         for outcome in outcomes.into_iter().flatten() {
             match outcome {
                 Ok(dataset) => report.datasets.push(dataset),
@@ -62,7 +64,7 @@ impl Sweep<'_> {
         units: &Units<'_>,
     ) -> Result<Vec<Dataset>> {
         let progress = Named { name: &entry.name, progress: self.progress };
-        let sweep = Sweep { progress: &progress, ..*self };
+        let sweep = Runner { progress: &progress, ..*self };
         let (stores, variants) = (Stores::new(entry, sweep)?, entry.variants());
         if !stores.base.is_dir() && !variants.iter().any(|variant| reported.contains(&variant.name))
         {
@@ -92,7 +94,7 @@ impl Sweep<'_> {
             Failure { name: name.to_owned(), error: error.to_string() }
         };
         let progress = Named { name: &entry.name, progress: self.progress };
-        let opened = Stores::new(entry, Sweep { progress: &progress, ..*self })
+        let opened = Stores::new(entry, Runner { progress: &progress, ..*self })
             .and_then(|stores| Ok((stores.base()?, stores)));
         let (base, stores) = match opened {
             Ok(opened) => opened,
@@ -100,7 +102,7 @@ impl Sweep<'_> {
         };
         let run = |(variant, run): (Variant, usize)| {
             let progress = Named { name: &variant.name, progress: self.progress };
-            let sweep = Sweep { progress: &progress, ..*self };
+            let sweep = Runner { progress: &progress, ..*self };
             let rooted = stores.rooted(&base, &variant.root);
             let dataset = rooted.and_then(|rooted| {
                 sweep.measure(entry, &variant, rooted.as_ref().unwrap_or(&base), run, units)
@@ -147,14 +149,10 @@ impl Sweep<'_> {
             }
         };
         Ok(Dataset {
-            name: variant.name.clone(),
             family: entry.name.clone(),
-            info: tree.info().clone(),
-            settings,
-            rows: results.rows,
-            overall: results.overall,
             published: entry.published.clone(),
             lower_bound: lower_bound.map(|instance| (instance.k, instance.l)),
+            ..Dataset::new(&variant.name, tree, settings, results)
         })
     }
 }
@@ -180,5 +178,13 @@ impl Progress for Named<'_> {
 
     fn notice(&self, message: &str) {
         self.progress.notice(&format!("{}: {message}", self.name));
+    }
+
+    fn status(&self, message: &str) {
+        self.progress.status(&format!("{}: {message}", self.name));
+    }
+
+    fn is_cancelled(&self) -> bool {
+        self.progress.is_cancelled()
     }
 }

@@ -39,7 +39,7 @@ impl FromStr for Shard {
 
 /// What a sweep runs with, besides its config.
 #[derive(Clone, Copy)]
-pub struct Sweep<'a> {
+pub struct Runner<'a> {
     pub out: &'a Path,
     pub shard: Shard,
     /// Overrides the config's budget.

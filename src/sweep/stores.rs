@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 use serde_json::{Value, json};
 use twox_hash::XxHash3_128;
 
-use super::Sweep;
+use super::Runner;
 use super::entry::{Entry, Input, Root};
 use crate::base::error::{Context, Error, Result};
 use crate::base::random::Random;
@@ -66,14 +66,14 @@ fn hash_file(path: &Path) -> io::Result<u128> {
 
 pub struct Stores<'a> {
     entry: &'a Entry,
-    sweep: Sweep<'a>,
+    sweep: Runner<'a>,
     input: Option<Hashed<'a>>,
     /// The store with the default root. The others share its graph.
     pub base: PathBuf,
 }
 
 impl<'a> Stores<'a> {
-    pub fn new(entry: &'a Entry, sweep: Sweep<'a>) -> Result<Self> {
+    pub fn new(entry: &'a Entry, sweep: Runner<'a>) -> Result<Self> {
         let (input, parts) = match &entry.source {
             Input::Generated(generator) => (None, json!(generator.description)),
             Input::File(file) => {
@@ -175,7 +175,7 @@ impl<'a> Stores<'a> {
                 self.sweep.progress.notice(&format!("{error}; building it again"))
             }
             Some(opened) => return opened,
-            None => self.sweep.progress.notice("building its store"),
+            None => self.sweep.progress.status("building its store"),
         }
         // It gets its name only once the input is known to be the one that was hashed.
         let unchecked = staging.path().join("store");

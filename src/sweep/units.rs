@@ -123,8 +123,8 @@ impl<'a> Units<'a> {
                 results.rows.iter().filter(|row| row.strategy == strategy).cloned().collect();
             let overall = results
                 .overall
-                .get(&strategy)
-                .map(|overall| (strategy, overall.clone()))
+                .get(&strategy.into())
+                .map(|overall| (strategy.into(), overall.clone()))
                 .into_iter()
                 .collect();
             unit.saved.insert(slot(experiment, strategy), OwnPairs { rows, overall });
@@ -159,7 +159,7 @@ impl<'a> Units<'a> {
         let saved = missing.remove(&Vec::new()).map_or(0, |distances| distances.len());
         let to_run = counted((units.len() - saved) as u64, "distance", "distances");
         if may_run {
-            experiment.progress.notice(&format!("{to_run} to run, {saved} already done"));
+            experiment.progress.status(&format!("{to_run} to run, {saved} already done"));
         } else if !missing.is_empty() {
             experiment.progress.notice(&format!("the report leaves out {to_run} still to run"));
             std::mem::take(&mut missing)

@@ -1,10 +1,12 @@
 //! kspine from the outside: its command and its public interface. One binary, so that it links
 //! once.
 
+mod arrays;
 mod bayes;
 mod beyond_memory;
 mod commands;
 mod containers;
+mod custom;
 mod determinism;
 mod expected;
 mod faults;
@@ -15,6 +17,7 @@ mod generators;
 mod guide;
 mod interactive;
 mod layering;
+mod library;
 mod model;
 mod oracle;
 mod pathwidth;

@@ -22,6 +22,7 @@ use super::file::{CsrWriter, Graph, Lists};
 use crate::base::cpu::tuned;
 use crate::base::error::Result;
 use crate::base::parallel::in_order_on;
+use crate::base::progress::check_cancelled;
 use bucket::{BYTES_AN_ARC, Bucket};
 use ordered::Ordered;
 use run::GROUP;
@@ -75,7 +76,7 @@ pub fn sort(spilled: &Spilled, site: Site<'_>) -> Result<Graph> {
             commit(lists)?;
         }
         site.progress.advance(bucket.arcs as u64);
-        Ok(())
+        check_cancelled(site.progress)
     })?;
     writer.finish()
 }

@@ -9,7 +9,7 @@ use super::archive::Seekable;
 use super::unpack::{Stream, is_zip};
 use crate::base::error::{Context, Error, Result};
 use crate::base::memory;
-use crate::base::progress::{Progress, stage};
+use crate::base::progress::{Progress, check_cancelled, stage};
 use crate::disk::advice::ReadOnce;
 
 /// Where a graph's bytes come from.
@@ -89,6 +89,7 @@ struct Counted<'a, R> {
 
 impl<R: Read> Read for Counted<'_, R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        check_cancelled(self.progress).map_err(io::Error::other)?;
         self.inner.read(buffer).inspect(|&read| self.progress.advance(read as u64))
     }
 }

@@ -6,10 +6,12 @@ use std::time::{Duration, Instant};
 
 use serde_json::json;
 
-use crate::base::memory;
-use crate::base::parallel::lock;
-use crate::base::progress::Stage;
+use super::memory;
+use super::parallel::lock;
+use super::progress::{Progress, Stage};
 
+/// Only the command watches the memory, since the process is then its own.
+static WATCHER: Once = Once::new();
 static PEAK_ANONYMOUS: AtomicU64 = AtomicU64::new(0);
 
 pub struct Timings {
@@ -31,7 +33,6 @@ impl Timings {
 
     /// Starts to watch the memory.
     pub fn watch(&self) {
-        static WATCHER: Once = Once::new();
         WATCHER.call_once(|| {
             let _ = std::thread::Builder::new().stack_size(1 << 16).spawn(|| {
                 while sample_anonymous().is_some() {
@@ -65,10 +66,55 @@ impl Timings {
         let timings = json!({
             "threads": rayon::current_num_threads(),
             "seconds": self.started.elapsed().as_secs_f64(),
-            "peak_anonymous_bytes": sample_anonymous(),
+            "peak_anonymous_bytes": WATCHER.is_completed().then(sample_anonymous).flatten(),
             "peak_resident_bytes": memory::peak_resident(),
             "stages": lock(&self.stages).iter().map(stage).collect::<Vec<_>>(),
         });
         ("timings.json".into(), format!("{timings:#}\n").into_bytes())
+    }
+}
+
+/// Times the stages of work whose progress goes on to somebody else.
+pub struct Timed<'a> {
+    pub timings: Timings,
+    inner: &'a dyn Progress,
+    current: Mutex<Option<(Stage, Instant)>>,
+    units: AtomicU64,
+}
+
+impl<'a> Timed<'a> {
+    pub fn new(inner: &'a dyn Progress) -> Self {
+        Self { timings: Timings::new(), inner, current: Mutex::default(), units: 0.into() }
+    }
+}
+
+impl Progress for Timed<'_> {
+    fn start(&self, stage: Stage) {
+        *lock(&self.current) = Some((stage, Instant::now()));
+        self.inner.start(stage);
+    }
+
+    fn advance(&self, units: u64) {
+        self.units.fetch_add(units, Relaxed);
+        self.inner.advance(units);
+    }
+
+    fn finish(&self) {
+        if let Some((stage, started)) = lock(&self.current).take() {
+            self.timings.record(stage, self.units.swap(0, Relaxed), started.elapsed());
+        }
+        self.inner.finish();
+    }
+
+    fn notice(&self, message: &str) {
+        self.inner.notice(message);
+    }
+
+    fn status(&self, message: &str) {
+        self.inner.status(message);
+    }
+
+    fn is_cancelled(&self) -> bool {
+        self.inner.is_cancelled()
     }
 }
