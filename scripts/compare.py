@@ -8,7 +8,7 @@ package name into WORK. Anonymous memory is measured on Linux only.
 import argparse
 from pathlib import Path
 
-from benchmarks import building, choosing, flaky, predictors, searching
+from benchmarks import building, choosing, flaky, predictors, python, searching
 from benchmarks.bench import ORKUT, SCRIPTS, Bench
 from benchmarks.measure import output
 
@@ -16,7 +16,8 @@ BUILDING = [building.peers, building.warm, building.files, building.zipped]
 LARGE = [building.beyond, building.scale]
 SEARCHING = [searching.experiment, searching.search, searching.store]
 ORACLES = [flaky.flaky, predictors.predictions, choosing.choice]
-PARTS = {part.__name__: part for part in BUILDING + LARGE + SEARCHING + ORACLES}
+EXTENDING = [python.custom, python.python]
+PARTS = {part.__name__: part for part in BUILDING + LARGE + SEARCHING + ORACLES + EXTENDING}
 
 
 def main() -> None:
@@ -27,7 +28,7 @@ def main() -> None:
     )
     parser.add_argument("work", type=Path, help="a folder for the graphs, the stores and the peers")
     parser.add_argument("parts", nargs="+", choices=PARTS)
-    parser.add_argument("--road", type=Path, help="the road graph, for `experiment` and `search`")
+    parser.add_argument("--road", type=Path, help="the road graph, for the parts that search it")
     parser.add_argument("--predictions", type=Path, help="the folder of data for `predictions`")
     parser.add_argument("--kspine", type=Path, help="the binary; by default it is built")
     parser.add_argument("--baseline", type=Path, help="another kspine binary to compare with")

@@ -1,0 +1,17 @@
+"""The `kspine` command, which is also `python -m kspine`."""
+
+import signal
+import sys
+
+from . import _native
+
+
+def main() -> int:
+    """Runs the command line, and returns the exit status."""
+    # The command cleans up after Ctrl-C by itself.
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+    return _native.main(["kspine", *sys.argv[1:]])
+
+
+if __name__ == "__main__":
+    sys.exit(main())

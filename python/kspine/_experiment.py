@@ -1,0 +1,154 @@
+"""Counting queries over many pairs."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from . import _native
+from ._errors import InvalidError, StrategyError, SweepError
+from ._listener import Listener, Progress
+from ._result import Result
+from ._setup import PAIR, Setup, setup_of
+from ._strategies import Strategy, Supervisor, name_of
+from ._tables import PathLike, Table, converted, count
+from ._tree import Tree
+
+
+def _distances(distances: int | Iterable[int] | None, tree: Tree) -> list[int] | None:
+    if distances is None:
+        return None
+    if isinstance(distances, range) and distances.step > 0:
+        # A range may go on far past the tree's diameter.
+        distances = distances[: tree.info()["diameter"] + 10_000]
+    several = isinstance(distances, Iterable) and not isinstance(distances, str)
+    return [count("a distance", d) for d in (distances if several else [distances])]  # type: ignore[union-attr]
+
+
+def _strategies(strategies: Any) -> tuple[list[str] | None, list[tuple[str, Strategy]]]:
+    """The names of the built-in ones, and the others with theirs."""
+    if strategies is None:
+        return None, []
+    if isinstance(strategies, str) or callable(strategies):
+        strategies = [strategies]
+    built_in, own = [], []
+    for entry in strategies.items() if isinstance(strategies, Mapping) else strategies:
+        name, strategy = entry if isinstance(entry, tuple) else (name_of(entry), entry)
+        if isinstance(entry, str):
+            built_in.append(entry)
+        elif callable(strategy):
+            own.append((name, strategy))
+        else:
+            raise InvalidError(
+                f"a strategy is a name, a function, or a name with a function, not {entry!r}"
+            )
+    if not built_in and not own:
+        raise InvalidError("there are no strategies to run")
+    return built_in, own
+
+
+def run(
+    tree: Tree | Setup,
+    *,
+    distances: int | Iterable[int] | None = None,
+    samples: int | str | None = None,
+    strategies: Iterable[str | Strategy | tuple[str, Strategy]]
+    | Mapping[str, Strategy]
+    | None = None,
+    seed: int = 1,
+    pairs: Table | None = None,
+    name: str | None = None,
+    true_error_rate: float | None = None,
+    skip_rate: float | None = None,
+    timeout: float | None = 60.0,
+    progress: Progress = None,
+    threads: int | None = None,
+    **settings: Any,
+) -> Result:
+    """Counts the queries of each strategy on the same pairs, as `kspine run` does.
+
+    Args:
+        distances: The prediction errors. By default they suit the tree.
+        samples: The pairs to draw at each distance, 10,000 by default, or "all".
+        strategies: Names of built-in strategies, and functions `(tree, prediction, ask)` of your
+            own, alone or each in a tuple after its name. `ask(vertex)` returns the neighbour toward
+            the target, and ends the search if the vertex is the target.
+        pairs: A table of `(prediction, target)` to search instead of drawn pairs.
+        name: The dataset's name. The default is the tree's.
+        true_error_rate: How often a simulated answer is wrong, if that is not `error_rate`.
+        skip_rate: The share of the vertices that the simulated oracle cannot test.
+        timeout: The most seconds that one search by a strategy of your own may take.
+        progress: True, false, or a function of the stage, the work done and the total.
+        threads: The default is one a core, or just one if there is a strategy of your own.
+        **settings: Those of `Setup`, which describe the oracle to simulate.
+
+    Raises:
+        StrategyError: If a strategy of your own raises an exception, asks something that is not a
+            vertex, returns before it has asked the target, or does not end.
+
+    >>> def walk(tree, vertex, ask):
+    ...     while True:
+    ...         vertex = ask(vertex)
+    >>> path = Tree.from_parents([None, *range(99)])
+    >>> [row["mean"] for row in run(path, distances=[3, 7], samples=9, strategies=[walk]).rows]
+    [4.0, 8.0]
+    """
+    for key in {"strategy", "confirm"} & set(settings):
+        raise TypeError(f"`{key}` is for one Search; run() takes `strategies`, and always confirms")
+    if pairs is not None and not (distances is None and samples is None):
+        raise InvalidError("distances and samples are for drawn pairs, and cannot go with `pairs`")
+    setup = setup_of(tree, settings)
+    ids, (built_in, own) = setup.tree._ids, _strategies(strategies)
+    plan = {
+        "name": setup.tree.name() if name is None else name,
+        "distances": _distances(distances, setup.tree),
+        "samples": str(10_000 if samples is None else samples),
+        "seed": count("the seed", seed),
+        "pairs": converted(pairs, PAIR, lambda a, b: (ids.id(a), ids.id(b))),
+        "strategies": built_in,
+        "true_error_rate": true_error_rate,
+        "skip_rate": skip_rate,
+    }
+    supervisor = Supervisor(progress, 1 if own and threads is None else threads, timeout)
+    functions = [(label, supervisor.wrap(setup.tree, strategy)) for label, strategy in own]
+    try:
+        with supervisor:
+            return Result(_native.run(setup._native, plan, functions, supervisor))
+    except StrategyError as error:
+        error.prediction, error.target = ids.vertex(error.prediction), ids.vertex(error.target)
+        raise
+
+
+def sweep(
+    config: PathLike,
+    out: PathLike | None = None,
+    *,
+    only: str | Iterable[str] = (),
+    shard: tuple[int, int] | None = None,
+    memory: int | None = None,
+    scratch: PathLike | None = None,
+    progress: Progress = None,
+    threads: int | None = None,
+) -> Result:
+    """Runs a config file as `kspine sweep` does, and resumes from what either has saved in `out`.
+
+    `only` names the datasets to run. `shard=(i, n)` does the ith of n shares of the work, counted
+    from 1, and writes no report. `memory` is the budget in bytes.
+
+    Raises:
+        SweepError: If a dataset fails, after all the others have been run and reported.
+    """
+    settings = {
+        "out": out,
+        "only": [only] if isinstance(only, str) else list(only),
+        "shard": shard and tuple(count("a shard", number) for number in shard),
+        "memory": None if memory is None else count("memory, in bytes,", memory),
+        "scratch": scratch,
+    }
+    with Listener(progress, threads) as listener:
+        report = _native.sweep(config, settings, listener)
+    if failures := report.failures():
+        error = SweepError("\n".join(f"{name} failed: {why}" for name, why in failures))
+        error.result = Result(report)
+        raise error
+    return Result(report)

@@ -1,0 +1,156 @@
+"""One search, a step at a time."""
+
+from __future__ import annotations
+
+import enum
+from dataclasses import dataclass
+from typing import Any, Callable
+
+from . import _native
+from ._errors import InvalidError
+from ._listener import Listener
+from ._setup import Setup, setup_of
+from ._tables import PathLike
+from ._tree import Tree
+
+
+class Skip(enum.Enum):
+    """The type of `SKIP`."""
+
+    SKIP = "skip"
+
+    def __repr__(self) -> str:
+        return "kspine.SKIP"
+
+
+SKIP = Skip.SKIP
+"""The answer at a vertex that cannot be tested."""
+
+
+@dataclass(frozen=True)
+class OracleCommand:
+    """A shell command as the oracle, as for `kspine search --oracle`, or with `test` for `--test`.
+
+    `timeout` is the most seconds that one run of it may take.
+    """
+
+    command: str
+    test: bool = False
+    timeout: float | None = None
+
+
+class Search:
+    """One search: take the next query, find its answer in your own time, and give it.
+
+    `journal` is a file that keeps each answer, and from which the same search resumes, here or in
+    the command. The other settings are those of `Setup`. In a `with` block, the journal is closed
+    at the end.
+
+    >>> commits = Tree.from_parents([None, *range(99)])
+    >>> search = Search(commits, prediction=40, question="under", error_rate="learn")
+    >>> while (commit := search.next_query()) is not None:
+    ...     search.answer(SKIP if commit == 41 else commit <= 43)
+    >>> search.target()
+    43
+    """
+
+    def __init__(
+        self,
+        tree: Tree | Setup,
+        prediction: Any = None,
+        *,
+        journal: PathLike | None = None,
+        **settings: Any,
+    ) -> None:
+        setup = setup_of(tree, settings)
+        self._ids, self._is_under = setup.tree._ids, setup.question == "under"
+        guess = None if prediction is None else self._ids.id(prediction)
+        self._native = _native.Search(setup._native, guess, journal, Listener())
+
+    def __enter__(self) -> Search:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
+
+    def __repr__(self) -> str:
+        state = f"next query {self.next_query()!r}, target {self.target()!r}"
+        return f"<kspine.Search by {self.strategy()}: {len(self.history())} answers, {state}>"
+
+    def next_query(self) -> Any:
+        """The vertex to ask about, or `None` once the search is over."""
+        return self._ids.optional(self._native.next_query())
+
+    def answer(self, answer: Any) -> None:
+        """Answers the next query. If the answer is refused, the search is as it was.
+
+        A direction is the neighbour toward the target, or the vertex itself if it is the target. A
+        yes/no question takes `True` or `False`, or "yes" or "no". Either takes `SKIP`.
+        """
+        if answer is SKIP:
+            self._native.answer(None)
+        elif not self._is_under:
+            self._native.answer(self._ids.id(answer))
+        elif isinstance(answer, str):
+            self._native.answer(answer)
+        # A number may be an exit status, whose 0 is easily misread.
+        elif type(answer).__name__ in ("bool", "bool_"):
+            self._native.answer(bool(answer))
+        else:
+            raise InvalidError(f"the answer must be True, False or kspine.SKIP, not {answer!r}")
+
+    def skip(self) -> None:
+        """Says that the next query cannot be answered. That vertex is not asked again."""
+        self.answer(SKIP)
+
+    def undo(self) -> bool:
+        """Takes back the last answer, and returns whether there was one."""
+        return self._native.undo()
+
+    def run(self, oracle: Callable[[Any], Any] | OracleCommand) -> Any:
+        """Asks a function of the vertex, or a command, to the end. Returns the target."""
+        if isinstance(oracle, OracleCommand):
+            self._native.run(oracle.command, oracle.test, oracle.timeout, Listener(threads=1))
+        else:
+            while (vertex := self.next_query()) is not None:
+                self.answer(oracle(vertex))
+        return self.target()
+
+    def close(self) -> None:
+        """Lets go of the journal. The search can still be read, but takes no more answers."""
+        self._native.close()
+
+    def history(self) -> list[tuple[Any, Any]]:
+        """The queries so far, each with its answer: a vertex, `True`, `False` or `SKIP`."""
+
+        def read(answer: str | bool | None) -> Any:
+            if isinstance(answer, str):
+                return self._ids.vertex(answer)
+            return SKIP if answer is None else answer
+
+        return [(self._ids.vertex(id), read(answer)) for id, answer in self._native.history()]
+
+    def candidates(self) -> int:
+        """How many vertices can still be the target. With an error rate, all can."""
+        return self._native.candidates()
+
+    def target(self) -> Any:
+        """The target, once one candidate is left or has reached the confidence, or else `None`."""
+        return self._ids.optional(self._native.target())
+
+    def likeliest(self) -> tuple[Any, float] | None:
+        """The likeliest vertex and its probability, for "bayes" or yes/no questions."""
+        found = self._native.likeliest()
+        return found and (self._ids.vertex(found[0]), found[1])
+
+    def tied(self) -> list[tuple[Any, float]]:
+        """The candidates, the likeliest first, if the search is over without a target."""
+        return [(self._ids.vertex(id), probability) for id, probability in self._native.tied()]
+
+    def cost(self) -> float:
+        """What the queries so far have cost."""
+        return self._native.cost()
+
+    def strategy(self) -> str:
+        """The name of the strategy that chooses the next query."""
+        return self._native.strategy()

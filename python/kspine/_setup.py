@@ -1,0 +1,102 @@
+"""The settings of searches on one tree."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable
+from typing import Any
+
+from . import _native
+from ._errors import InvalidError
+from ._listener import Listener
+from ._tables import PathLike, Table, converted, count
+from ._tree import Tree
+
+PAIR = ("prediction", "target")
+
+
+class Setup:
+    """What the oracle is like, and what is known about the target. The settings combine freely.
+
+    `Search` and `run` take a setup in place of a tree, which saves reading its tables each time.
+    They also take these arguments directly.
+
+    Args:
+        question: "direction" asks for the neighbour toward the target. "under" asks whether the
+            target is the vertex or below it, which needs a tree with a root of its own or yours.
+        error_rate: How often an answer is wrong; or "learn" to infer it; or "one-sided" for a test
+            that is never wrong when it says yes.
+        confidence: Stop once a vertex has this probability. It is 0.99 with an error rate.
+        costs: Each vertex's cost. Others cost 1, and one that costs infinity is never asked.
+        history: Past pairs of a prediction and its target.
+        prior: Several guesses, each with a weight.
+        profile: Past errors as distances, or a file of past pairs.
+        names: Each vertex's label, which may stand for it in files and as a prediction.
+        strategy: A built-in strategy's name. The default is "bayes" if a setting or a skip needs
+            it, and otherwise "weighted", or "centroid" without a guess.
+        confirm: Whether a search by directions still asks its last candidate.
+
+    A table is a file's path, a mapping, a data frame or series, an array, or any iterable of pairs.
+    """
+
+    def __init__(
+        self,
+        tree: Tree,
+        *,
+        question: str = "direction",
+        error_rate: float | str | None = None,
+        confidence: float | None = None,
+        costs: Table | None = None,
+        history: Table | None = None,
+        prior: Table | None = None,
+        profile: PathLike | Iterable[int] | None = None,
+        names: Table | None = None,
+        strategy: str | None = None,
+        confirm: bool = True,
+    ) -> None:
+        if not isinstance(tree, Tree):
+            raise TypeError(
+                f"expected a kspine.Tree, such as Tree.open makes, not {type(tree).__name__}"
+            )
+        if strategy is not None and not isinstance(strategy, str):
+            raise InvalidError("a search takes a built-in strategy's name; `run` scores your own")
+        self.question = question.strip().lower()
+        self.tree = tree._rooted() if self.question == "under" else tree
+        id = self.tree._ids.id
+
+        def numbered(vertex: Any, number: Any) -> tuple[str, float]:
+            try:
+                return id(vertex), float(number)
+            except (TypeError, ValueError):
+                raise InvalidError(f"{vertex!r} has {number!r}, which is not a number") from None
+
+        errors: PathLike | list[int] | None
+        if profile is None or isinstance(profile, (str, os.PathLike)):
+            errors = profile
+        else:
+            errors = [count("each error of a profile", error) for error in profile]
+        settings = {
+            "strategy": strategy,
+            "confirm": bool(confirm),
+            "question": question,
+            "error_rate": None if error_rate is None else str(error_rate),
+            "confidence": None if confidence is None else float(confidence),
+            "names": converted(names, ("vertex", "name"), lambda v, name: (id(v), str(name))),
+            "history": converted(history, PAIR, lambda a, b: (id(a), id(b))),
+            "profile": errors,
+            "prior": converted(prior, ("vertex", "weight"), numbered),
+            "costs": converted(costs, ("vertex", "cost"), numbered),
+        }
+        self._native = _native.Setup(self.tree._native, settings, Listener())
+
+    def label(self, vertex: Any) -> str | None:
+        """The vertex's label from `names`, if it has one."""
+        return self._native.label(self.tree._ids.id(vertex))
+
+
+def setup_of(tree: Tree | Setup, settings: dict[str, Any]) -> Setup:
+    if not isinstance(tree, Setup):
+        return Setup(tree, **settings)
+    if settings:
+        raise TypeError(f"give {', '.join(settings)} to the Setup, not beside it")
+    return tree

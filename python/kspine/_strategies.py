@@ -1,0 +1,83 @@
+"""Running a Python function as a strategy, and stopping it when it must."""
+
+from __future__ import annotations
+
+import ctypes
+import threading
+import time
+from typing import Any, Callable
+
+from . import _native
+from ._listener import Listener, Progress
+from ._tree import Tree
+
+Strategy = Callable[[Tree, Any, Callable[[Any], Any]], object]
+
+
+class _Ended(BaseException):
+    """The search is over. A strategy's `except Exception` does not catch it."""
+
+
+class _Overdue(BaseException):
+    """The search has taken too long."""
+
+
+def name_of(strategy: Any) -> str:
+    """A function's name, that of the function in a `partial`, or that of an object's class."""
+    named = getattr(strategy, "name", None) or getattr(strategy, "__name__", None)
+    if named is None and hasattr(strategy, "func"):
+        return name_of(strategy.func)
+    return str(named or type(strategy).__name__).strip("<>")
+
+
+class Supervisor(Listener):
+    """Searches run on other threads, which get no Ctrl-C. So this raises exceptions in them."""
+
+    def __init__(self, progress: Progress, threads: int | None, timeout: float | None) -> None:
+        super().__init__(progress, threads)
+        self._timeout = timeout
+        self._started: dict[int, float] = {}
+        self._is_interrupted = False
+
+    def wrap(self, tree: Tree, strategy: Strategy) -> Callable[[str], None]:
+        """The strategy as a function of the prediction's id."""
+        id_of, vertex_of = tree._ids.id, tree._ids.vertex
+
+        def ask(vertex: Any) -> Any:
+            answer = _native.ask(id_of(vertex))
+            if answer is None:
+                raise _Ended
+            return vertex_of(answer)
+
+        def search(prediction: str) -> None:
+            thread = threading.get_ident()
+            try:
+                self._started[thread] = time.monotonic()
+                if not self._is_interrupted:
+                    strategy(tree, vertex_of(prediction), ask)
+            except _Ended:
+                pass
+            except _Overdue:
+                message = f"the search had not ended after the timeout of {self._timeout} s"
+                raise TimeoutError(message) from None
+            finally:
+                self._started.pop(thread, None)
+
+        return search
+
+    def update(self, stage: str, unit: str, done: int, total: int | None) -> None:
+        super().update(stage, unit, done, total)
+        if self._timeout is not None:
+            self._raise(_Overdue, time.monotonic() - self._timeout)
+
+    def interrupt(self) -> None:
+        self._is_interrupted = True
+        self._raise(_Ended, float("inf"))
+
+    def _raise(self, exception: type[BaseException], started_before: float) -> None:
+        for thread, started in list(self._started.items()):
+            if started < started_before:
+                self._started.pop(thread, None)
+                ctypes.pythonapi.PyThreadState_SetAsyncExc(
+                    ctypes.c_ulong(thread), ctypes.py_object(exception)
+                )

@@ -1,0 +1,119 @@
+//! Experiments, sweeps and their reports.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use kspine::{Experiment, Strategy, Sweep};
+use pyo3::prelude::*;
+
+use crate::background::{detached, lock, scoped};
+use crate::errors::OrRaise;
+use crate::setup::{Rows, Setup};
+use crate::strategy::Function;
+
+#[pyclass(frozen, module = "kspine._native")]
+pub struct Report(kspine::Report);
+
+#[pymethods]
+impl Report {
+    /// As JSON: a list of each row's dataset and its other columns.
+    fn rows(&self) -> String {
+        serde_json::json!(self.0.rows().collect::<Vec<_>>()).to_string()
+    }
+
+    fn failures(&self) -> Vec<(&str, &str)> {
+        self.0.failures().collect()
+    }
+
+    fn files(&self, py: Python<'_>) -> PyResult<Vec<(String, Vec<u8>)>> {
+        py.detach(|| self.0.files()).or_raise()
+    }
+
+    fn tables(&self) -> String {
+        self.0.to_string()
+    }
+
+    fn save(&self, folder: PathBuf, listener: &Bound<'_, PyAny>) -> PyResult<()> {
+        scoped(listener, |events| self.0.save(folder, events))
+    }
+}
+
+#[derive(FromPyObject)]
+#[pyo3(from_item_all)]
+pub struct Plan {
+    name: String,
+    distances: Option<Vec<u64>>,
+    samples: String,
+    seed: u64,
+    pairs: Option<Rows<(String, String)>>,
+    strategies: Option<Vec<String>>,
+    true_error_rate: Option<f64>,
+    skip_rate: Option<f64>,
+}
+
+#[pyfunction]
+pub fn run(
+    setup: &Setup,
+    plan: Plan,
+    functions: Vec<(String, Py<PyAny>)>,
+    listener: &Bound<'_, PyAny>,
+) -> PyResult<Report> {
+    let functions: Arc<[_]> = functions.into_iter().map(Function::new).collect();
+    let (owned, shared) = (Arc::clone(&setup.0), Arc::clone(&functions));
+    let report = detached(listener, move |events| {
+        let (tree, parts) = (owned.borrow_owner(), owned.borrow_dependent());
+        let mut experiment = Experiment::new()
+            .setup(&parts.setup)
+            .samples(plan.samples.parse()?)
+            .seed(plan.seed)
+            .progress(events);
+        if let Some(names) = plan.strategies {
+            experiment = experiment.strategies(
+                names.iter().map(|name| name.parse()).collect::<Result<Vec<Strategy>, _>>()?,
+            );
+        }
+        experiment = plan.distances.into_iter().fold(experiment, Experiment::distances);
+        experiment = plan.true_error_rate.into_iter().fold(experiment, Experiment::true_error_rate);
+        experiment = plan.skip_rate.into_iter().fold(experiment, Experiment::skip_rate);
+        experiment =
+            shared.iter().fold(experiment, |experiment, function| experiment.custom(function));
+        experiment = match plan.pairs {
+            Some(Rows::File(path)) => experiment.read_pairs(path, &parts.names)?,
+            Some(Rows::Listed(pairs)) => experiment.pairs(tree, pairs)?,
+            None => experiment,
+        };
+        experiment.report(tree, &plan.name).map(Report)
+    });
+    let py = listener.py();
+    report.inspect_err(|error| {
+        // After Ctrl-C, what a strategy raised is only the way in which it was stopped.
+        if error.value(py).hasattr("strategy").unwrap_or(false) {
+            error
+                .set_cause(py, functions.iter().find_map(|function| lock(&function.raised).take()));
+        }
+    })
+}
+
+#[derive(FromPyObject)]
+#[pyo3(from_item_all)]
+pub struct Sweeping {
+    out: Option<PathBuf>,
+    only: Vec<String>,
+    shard: Option<(u64, u64)>,
+    memory: Option<u64>,
+    scratch: Option<PathBuf>,
+}
+
+#[pyfunction]
+pub fn sweep(config: PathBuf, settings: Sweeping, listener: &Bound<'_, PyAny>) -> PyResult<Report> {
+    detached(listener, move |events| {
+        let sweep = Sweep::new(config).only(settings.only).progress(events);
+        let sweep = settings.out.into_iter().fold(sweep, Sweep::out);
+        let sweep = settings
+            .shard
+            .into_iter()
+            .fold(sweep, |sweep, (index, count)| sweep.shard(index, count));
+        let sweep = settings.memory.into_iter().fold(sweep, Sweep::memory);
+        settings.scratch.into_iter().fold(sweep, Sweep::scratch).run().map(Report)
+    })
+}

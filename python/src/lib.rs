@@ -1,0 +1,42 @@
+//! `kspine._native`: the public Rust library as Python objects, with every vertex as its id. The
+//! Python files beside this one turn those into the interface that users see.
+
+#![forbid(unsafe_code)]
+
+mod background;
+mod errors;
+mod experiment;
+mod search;
+mod setup;
+mod source;
+mod strategy;
+mod tree;
+
+use pyo3::prelude::*;
+
+/// Runs the `kspine` command, and returns its exit status.
+#[pyfunction]
+fn main(py: Python<'_>, arguments: Vec<std::ffi::OsString>) -> u8 {
+    py.detach(|| kspine::__main_with(arguments))
+}
+
+#[pymodule]
+mod _native {
+    #[pymodule_export]
+    use super::experiment::{Report, run, sweep};
+    #[pymodule_export]
+    use super::main;
+    #[pymodule_export]
+    use super::search::Search;
+    #[pymodule_export]
+    use super::setup::Setup;
+    #[pymodule_export]
+    use super::source::{from_edges, from_parents, open, read_csr, read_edges};
+    #[pymodule_export]
+    use super::strategy::ask;
+    #[pymodule_export]
+    use super::tree::Tree;
+
+    #[pymodule_export]
+    const VERSION: &str = env!("CARGO_PKG_VERSION");
+}

@@ -1,0 +1,161 @@
+//! A step-by-step search.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::time::Duration;
+
+use kspine::{Answer, Error, OracleCommand, Session};
+use pyo3::prelude::*;
+
+use crate::background::{Events, scoped};
+use crate::errors::OrRaise;
+use crate::setup::{Owned, Setup};
+
+self_cell::self_cell! {
+    struct Running {
+        owner: Arc<Owned>,
+        #[covariant]
+        dependent: Session,
+    }
+}
+
+#[pyclass(module = "kspine._native")]
+pub struct Search {
+    running: Running,
+    is_closed: bool,
+}
+
+/// An id, a yes or a no; or with `None`, a skip.
+#[derive(FromPyObject, IntoPyObject)]
+pub enum Said {
+    Under(bool),
+    Toward(String),
+}
+
+impl Search {
+    fn search(&self) -> &kspine::Search<'_> {
+        self.running.borrow_dependent().search()
+    }
+
+    fn change<T>(
+        &mut self,
+        change: impl for<'t> FnOnce(&'t Arc<Owned>, &mut Session<'t>) -> kspine::Result<T>,
+    ) -> kspine::Result<T> {
+        if self.is_closed {
+            return Err(Error::Invalid("the search has been closed".into()));
+        }
+        self.running.with_dependent_mut(change)
+    }
+}
+
+#[pymethods]
+impl Search {
+    #[new]
+    fn new(
+        setup: &Setup,
+        prediction: Option<&str>,
+        journal: Option<PathBuf>,
+        listener: &Bound<'_, PyAny>,
+    ) -> PyResult<Self> {
+        let events = Events::default();
+        let running = listener.py().detach(|| {
+            Running::try_new(Arc::clone(&setup.0), |owned| {
+                let parts = owned.borrow_dependent();
+                let search = parts
+                    .setup
+                    .search(prediction.map(|text| parts.names.resolve(text)).transpose()?)?;
+                match journal {
+                    Some(path) => Session::with_journal(search, path, &events),
+                    None => Ok(Session::new(search)),
+                }
+            })
+        });
+        events.tell(listener)?;
+        Ok(Self { running: running.or_raise()?, is_closed: false })
+    }
+
+    fn next_query(&self) -> Option<&str> {
+        self.search().next_query()
+    }
+
+    fn answer(&mut self, py: Python<'_>, answer: Option<Said>) -> PyResult<()> {
+        py.detach(|| {
+            self.change(|_, session| match answer {
+                Some(Said::Toward(text)) => session.answer(text),
+                Some(Said::Under(is_under)) => {
+                    session.reply(if is_under { Answer::Yes } else { Answer::No })
+                }
+                None => session.reply(Answer::Skip),
+            })
+        })
+        .or_raise()
+    }
+
+    fn undo(&mut self, py: Python<'_>) -> PyResult<bool> {
+        py.detach(|| self.change(|_, session| session.undo())).or_raise()
+    }
+
+    fn run(
+        &mut self,
+        command: String,
+        is_test: bool,
+        seconds: Option<f64>,
+        listener: &Bound<'_, PyAny>,
+    ) -> PyResult<()> {
+        scoped(listener, |events| {
+            let limit = seconds.map(Duration::try_from_secs_f64).transpose();
+            let limit = limit.map_err(|_| {
+                Error::Invalid("a timeout is a number of seconds, 0 or more".into())
+            })?;
+            self.change(|owned, session| {
+                let command = if is_test {
+                    OracleCommand::test(command)
+                } else {
+                    OracleCommand::new(command)
+                };
+                let command = limit.into_iter().fold(command, OracleCommand::timeout);
+                command.names(&owned.borrow_dependent().names).progress(events).run(session)
+            })
+        })
+    }
+
+    /// Lets go of the journal, and keeps what the search has found.
+    fn close(&mut self) {
+        self.running
+            .with_dependent_mut(|_, session| *session = Session::new(session.search().clone()));
+        self.is_closed = true;
+    }
+
+    fn history(&self) -> Vec<(&str, Option<Said>)> {
+        let said = |answer| match answer {
+            Answer::Toward(id) => Some(Said::Toward(String::from(id))),
+            Answer::Yes | Answer::No => Some(Said::Under(answer == Answer::Yes)),
+            _ => None,
+        };
+        self.search().replies().map(|(vertex, answer)| (vertex, said(answer))).collect()
+    }
+
+    fn candidates(&self) -> u64 {
+        self.search().candidates()
+    }
+
+    fn target(&self) -> Option<&str> {
+        self.search().target()
+    }
+
+    fn likeliest(&self) -> Option<(&str, f64)> {
+        self.search().likeliest()
+    }
+
+    fn tied(&self) -> Vec<(&str, f64)> {
+        self.search().tied()
+    }
+
+    fn cost(&self) -> f64 {
+        self.search().cost()
+    }
+
+    fn strategy(&self) -> String {
+        self.search().strategy().to_string()
+    }
+}

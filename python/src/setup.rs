@@ -1,0 +1,108 @@
+//! The settings of searches, with the labels of their tree.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use kspine::{Names, Profile, Progress, Table};
+use pyo3::prelude::*;
+
+use crate::background::detached;
+use crate::tree::Tree;
+
+/// A table's rows, or its file.
+#[derive(FromPyObject)]
+pub enum Rows<T> {
+    File(PathBuf),
+    Listed(Vec<T>),
+}
+
+#[derive(FromPyObject)]
+#[pyo3(from_item_all)]
+pub struct Settings {
+    strategy: Option<String>,
+    confirm: bool,
+    question: String,
+    error_rate: Option<String>,
+    confidence: Option<f64>,
+    names: Option<Rows<(String, String)>>,
+    history: Option<Rows<(String, String)>>,
+    profile: Option<Rows<u64>>,
+    prior: Option<Rows<(String, f64)>>,
+    costs: Option<Rows<(String, f64)>>,
+}
+
+pub struct Parts<'t> {
+    pub setup: kspine::Setup<'t>,
+    pub names: Names<'t>,
+}
+
+self_cell::self_cell! {
+    pub struct Owned {
+        owner: Arc<kspine::Tree>,
+        #[covariant]
+        dependent: Parts,
+    }
+}
+
+impl<'t> Parts<'t> {
+    fn with<T>(
+        self,
+        (kind, rows): (Table, Option<Rows<T>>),
+        take: impl FnOnce(kspine::Setup<'t>, Vec<T>) -> kspine::Result<kspine::Setup<'t>>,
+        progress: &dyn Progress,
+    ) -> kspine::Result<Self> {
+        let setup = match rows {
+            None => self.setup,
+            Some(Rows::File(path)) => self.setup.read(kind, path, &self.names, progress)?,
+            Some(Rows::Listed(rows)) => take(self.setup, rows)?,
+        };
+        Ok(Self { setup, names: self.names })
+    }
+
+    fn new(
+        tree: &'t kspine::Tree,
+        settings: Settings,
+        progress: &dyn Progress,
+    ) -> kspine::Result<Self> {
+        let mut setup =
+            kspine::Setup::new(tree).confirm(settings.confirm).question(settings.question.parse()?);
+        if let Some(strategy) = settings.strategy {
+            setup = setup.strategy(strategy.parse()?);
+        }
+        if let Some(rate) = settings.error_rate {
+            setup = setup.error_rate(rate.parse()?)?;
+        }
+        if let Some(confidence) = settings.confidence {
+            setup = setup.confidence(confidence)?;
+        }
+        let names = match settings.names.unwrap_or(Rows::Listed(Vec::new())) {
+            Rows::File(path) => Names::open(tree, path, progress)?,
+            Rows::Listed(labels) => Names::new(tree, labels)?,
+        };
+        let profile = |setup: kspine::Setup<'t>, errors| Ok(setup.profile(Profile::fit(errors)?));
+        Self { setup, names }
+            .with((Table::History, settings.history), kspine::Setup::history, progress)?
+            .with((Table::Profile, settings.profile), profile, progress)?
+            .with((Table::Prior, settings.prior), kspine::Setup::prior, progress)?
+            .with((Table::Costs, settings.costs), kspine::Setup::costs, progress)
+    }
+}
+
+#[pyclass(frozen, module = "kspine._native")]
+pub struct Setup(pub Arc<Owned>);
+
+#[pymethods]
+impl Setup {
+    #[new]
+    fn new(tree: &Tree, settings: Settings, listener: &Bound<'_, PyAny>) -> PyResult<Self> {
+        let tree = Arc::clone(&tree.0);
+        detached(listener, |events| {
+            Owned::try_new(tree, |tree| Parts::new(tree, settings, events))
+                .map(|owned| Self(owned.into()))
+        })
+    }
+
+    fn label(&self, vertex: &str) -> Option<&str> {
+        self.0.borrow_dependent().names.label(vertex)
+    }
+}

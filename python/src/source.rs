@@ -1,0 +1,169 @@
+//! Trees from files, edges and arrays.
+
+use std::path::PathBuf;
+
+use kspine::{Builder, Error, Progress, ReadOptions, Vertices};
+use numpy::{Element, PyReadonlyArray1};
+use pyo3::prelude::*;
+
+use crate::background::{detached, scoped};
+use crate::tree::Tree;
+
+/// The settings of a build.
+#[derive(FromPyObject)]
+#[pyo3(from_item_all)]
+pub struct Building {
+    root: Option<String>,
+    store: Option<PathBuf>,
+    memory: Option<u64>,
+    scratch: Option<PathBuf>,
+}
+
+impl Building {
+    fn builder(self, progress: &dyn Progress) -> Builder<'_> {
+        let builder = self.root.into_iter().fold(Builder::new(), Builder::root);
+        let builder = self.store.into_iter().fold(builder, Builder::store);
+        let builder = self.memory.into_iter().fold(builder, Builder::memory);
+        self.scratch.into_iter().fold(builder, Builder::scratch).progress(progress)
+    }
+}
+
+/// What overrides the detection of a file's format.
+#[derive(FromPyObject)]
+#[pyo3(from_item_all)]
+pub struct Reading {
+    file_root: bool,
+    format: Option<String>,
+    member: Option<String>,
+    columns: Option<[String; 2]>,
+    header: Option<bool>,
+    delimiter: Option<char>,
+    encoding: Option<String>,
+    none: Option<String>,
+    comments: Option<bool>,
+    text_ids: bool,
+    raw_ids: bool,
+}
+
+impl Reading {
+    fn options(self) -> kspine::Result<ReadOptions> {
+        let byte = |mark: char| match u8::try_from(mark) {
+            Ok(byte) if byte.is_ascii_punctuation() || b" \t".contains(&byte) => Ok(byte),
+            _ => {
+                Err(Error::Invalid(format!("{mark:?} is not a punctuation mark, a tab or a space")))
+            }
+        };
+        let mut options = ReadOptions::default();
+        options.format = self.format.map(|name| name.parse()).transpose()?;
+        options.delimiter = self.delimiter.map(byte).transpose()?;
+        (options.member, options.columns, options.header) =
+            (self.member, self.columns, self.header);
+        (options.encoding, options.none, options.comments) =
+            (self.encoding, self.none, self.comments);
+        (options.text_ids, options.raw_ids) = (self.text_ids, self.raw_ids);
+        Ok(options)
+    }
+}
+
+#[pyfunction]
+pub fn open(
+    path: PathBuf,
+    reading: Reading,
+    building: Building,
+    listener: &Bound<'_, PyAny>,
+) -> PyResult<Tree> {
+    detached(listener, move |events| {
+        let builder = building.builder(events);
+        let builder = if reading.file_root { builder.file_root() } else { builder };
+        builder.options(reading.options()?).read(path).map(Tree::from)
+    })
+}
+
+#[pyfunction]
+pub fn from_edges(
+    edges: Vec<(String, String)>,
+    root: Option<String>,
+    listener: &Bound<'_, PyAny>,
+) -> PyResult<Tree> {
+    detached(listener, |_| {
+        let tree = match root {
+            Some(root) => kspine::Tree::from_rooted_edges(root, edges),
+            None => kspine::Tree::from_edges(edges),
+        };
+        tree.map(Tree::from)
+    })
+}
+
+#[pyfunction]
+pub fn from_parents(parents: Vec<Option<usize>>, listener: &Bound<'_, PyAny>) -> PyResult<Tree> {
+    detached(listener, |_| kspine::Tree::from_parents(parents).map(Tree::from))
+}
+
+/// Two arrays of one type. Lists come first, so that NumPy is looked for only if it is in use.
+#[derive(FromPyObject)]
+pub enum Arrays<'py> {
+    Lists(Bound<'py, pyo3::types::PyList>, Bound<'py, pyo3::types::PyList>),
+    Narrow(PyReadonlyArray1<'py, i32>, PyReadonlyArray1<'py, i32>),
+    Wide(PyReadonlyArray1<'py, i64>, PyReadonlyArray1<'py, i64>),
+}
+
+/// Reads the arrays in place, as the two ends of edges, or without `vertices` as a CSR.
+fn read<I: Element + Copy + Sync + TryInto<u64>>(
+    [first, second]: [&[I]; 2],
+    vertices: Option<Vertices<'_>>,
+    building: Building,
+    listener: &Bound<'_, PyAny>,
+) -> PyResult<Tree> {
+    scoped(listener, |events| {
+        let builder = building.builder(events);
+        let tree = match vertices {
+            Some(vertices) => builder.read_edges(first, second, vertices),
+            None => builder.read_csr(first, second),
+        };
+        tree.map(Tree::from)
+    })
+}
+
+impl Arrays<'_> {
+    fn read(
+        self,
+        vertices: Option<Vertices<'_>>,
+        building: Building,
+        listener: &Bound<'_, PyAny>,
+    ) -> PyResult<Tree> {
+        match self {
+            Self::Lists(a, b) => read(
+                [&a.extract::<Vec<i64>>()?, &b.extract::<Vec<_>>()?],
+                vertices,
+                building,
+                listener,
+            ),
+            Self::Narrow(a, b) => {
+                read([a.as_slice()?, b.as_slice()?], vertices, building, listener)
+            }
+            Self::Wide(a, b) => read([a.as_slice()?, b.as_slice()?], vertices, building, listener),
+        }
+    }
+}
+
+#[pyfunction]
+pub fn read_edges(
+    ends: Arrays<'_>,
+    count: Option<u64>,
+    ids: Option<Vec<String>>,
+    building: Building,
+    listener: &Bound<'_, PyAny>,
+) -> PyResult<Tree> {
+    let vertices =
+        ids.as_deref().map_or(count.map_or(Vertices::Numbers, Vertices::Below), Vertices::Named);
+    ends.read(Some(vertices), building, listener)
+}
+
+#[pyfunction]
+pub fn read_csr(
+    rows: Arrays<'_>,
+    building: Building,
+    listener: &Bound<'_, PyAny>,
+) -> PyResult<Tree> {
+    rows.read(None, building, listener)
+}

@@ -1,0 +1,86 @@
+//! A Python function as a strategy.
+
+use std::sync::Mutex;
+
+use kspine::{CustomStrategy, Oracle, Stop, View};
+use pyo3::exceptions::PyRuntimeError;
+use pyo3::prelude::*;
+
+use crate::background::lock;
+
+type Ask<'a> = dyn FnMut(&str) -> Option<String> + 'a;
+
+// The oracle is only borrowed, so Python must not be able to keep it. It can reach it here, for as
+// long as this thread is in a search.
+scoped_tls_hkt::scoped_thread_local!(static mut ORACLE: for<'a> &'a mut Ask<'a>);
+
+/// The answer at a vertex in this thread's search, or `None` if the search has ended.
+#[pyfunction]
+pub fn ask(vertex: &str) -> PyResult<Option<String>> {
+    if !ORACLE.is_set() {
+        return Err(PyRuntimeError::new_err(
+            "`ask` works only in the search and the thread that it was given to",
+        ));
+    }
+    Ok(ORACLE.with(|ask| ask(vertex)))
+}
+
+pub struct Function {
+    name: String,
+    /// It takes the id of the prediction.
+    search: Py<PyAny>,
+    /// The first exception. Later searches fail at once, so that the experiment soon ends.
+    pub raised: Mutex<Option<PyErr>>,
+}
+
+impl Function {
+    pub fn new((name, search): (String, Py<PyAny>)) -> Self {
+        Self { name, search, raised: Mutex::default() }
+    }
+}
+
+impl CustomStrategy for Function {
+    fn name(&self) -> &str {
+        &self.name
+    }
+
+    fn search(
+        &self,
+        tree: &View<'_>,
+        prediction: u32,
+        oracle: &mut Oracle<'_>,
+    ) -> Result<(), Stop> {
+        if lock(&self.raised).is_some() {
+            return Err(oracle.fail("an earlier search raised an exception"));
+        }
+        let mut stops = 0;
+        let mut ask = |id: &str| {
+            // One query past the end is enough to fail the search. Very many would unwind, which
+            // must not happen through Python's frames.
+            let answer = match tree.vertex(id) {
+                _ if stops > 1 => return None,
+                Some(vertex) => oracle.ask(vertex),
+                None => {
+                    Err(oracle.fail(format!("it asked {id:?}, which is not a vertex of the tree")))
+                }
+            };
+            answer.inspect_err(|_| stops += 1).ok().map(|next| tree.id(next).to_owned())
+        };
+        let called = Python::try_attach(|py| {
+            ORACLE.set(&mut ask, || self.search.call1(py, (tree.id(prediction),)).map(drop))
+        });
+        match called {
+            Some(Ok(())) => Ok(()),
+            Some(Err(error)) => {
+                let stop = oracle.fail(format!("it raised {error}"));
+                lock(&self.raised).get_or_insert(error);
+                Err(stop)
+            }
+            None => Err(oracle.fail("Python is shutting down")),
+        }
+    }
+
+    fn around_batch(&self, searches: &mut dyn FnMut()) {
+        Python::try_attach(|_| searches());
+    }
+}

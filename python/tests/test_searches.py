@@ -1,0 +1,107 @@
+"""Step-by-step searches."""
+
+import json
+import math
+
+import kspine
+import networkx
+import numpy
+import pandas
+import pytest
+from kspine import SKIP, OracleCommand, Search, Setup, Tree
+
+
+@pytest.mark.parametrize("strategy", ["trace", "spine", "weighted", "bayes"])
+def test_a_search_asks_what_the_command_asks(road, command, strategy):
+    flags = ["--prediction", 7, "--target", 40, "--strategy", strategy, "--json"]
+    expected = json.loads(command("search", "road.mtx", *flags))["queries"]
+    search = Search(road, prediction=7, strategy=strategy)
+    assert search.run(lambda vertex: road.toward(vertex, "40")) == "40"
+    assert search.history() == [(q["vertex"], q["answer"] or q["vertex"]) for q in expected]
+
+
+def test_refused_answers_change_nothing_and_others_can_be_undone(chain):
+    search = Search(chain, prediction=0, strategy="trace")
+    assert search.next_query() == 0 and not search.undo()
+    search.answer(numpy.int64(1))
+    for answer, error in [
+        (0, kspine.ContradictionError),
+        (5, kspine.NotANeighbourError),
+        (SKIP, kspine.InvalidError),
+    ]:
+        with pytest.raises(error):
+            search.answer(answer)
+    assert (search.history(), search.candidates(), search.target()) == ([(0, 1)], 99, None)
+    assert search.undo() and search.next_query() == 0
+
+
+def test_tables_may_come_in_any_form(chain, tmp_path):
+    past = pandas.DataFrame({"target": [60, 61], "note": ["", ""], "prediction": [40, 40]})
+    past.to_csv(tmp_path / "past.csv", index=False)
+    (tmp_path / "costs.csv").write_text("vertex,cost\n60,inf\n61,2.5\n")
+    costs = {60: math.inf, 61: 2.5}
+    histories = []
+    for history, prices in [
+        ([(40, 60), (40, 61)], costs),
+        (past, pandas.Series(costs)),
+        (numpy.array([[40, 60], [40, 61]]), list(costs.items())),
+        (tmp_path / "past.csv", str(tmp_path / "costs.csv")),
+    ]:
+        setup = Setup(
+            chain,
+            question="under",
+            history=history,
+            costs=prices,
+            prior={61: 1},
+            names={40: "Forty"},
+        )
+        search = Search(setup, "forty")
+        assert search.run(lambda commit: numpy.bool_(commit <= 61)) == 61
+        assert search.cost() == len(search.history()) + 1.5 and setup.label(40) == "Forty"
+        histories.append(search.history())
+    assert all(history == histories[0] for history in histories)
+    with pytest.raises(kspine.InvalidError, match="needs the columns"):
+        Setup(chain, history=past.rename(columns={"prediction": "guess"})[["target", "guess"]])
+
+
+def test_skips_errors_and_probabilities(chain):
+    search = Search(chain, question="under")
+    with pytest.raises(kspine.InvalidError, match="True, False"):
+        search.answer(0)
+    assert search.run(lambda commit: SKIP if commit == 43 else commit <= 43) is None
+    assert search.tied() == [(42, 0.5), (43, 0.5)] and (43, SKIP) in search.history()
+
+    lies = iter([False, True])
+    search = Search(chain, question="under", error_rate=0.05, confidence=0.999)
+    assert search.run(lambda commit: (commit <= 43) != next(lies, False)) == 43
+    assert search.likeliest()[1] >= 0.999 and search.strategy() == "bayes"
+
+
+def test_a_journal_goes_between_python_and_the_command(command, tmp_path):
+    (tmp_path / "t.csv").write_text(
+        "child,parent\n" + "".join(f"{v + 1},{v}\n" for v in range(1, 99))
+    )
+    tree = Tree.open("t.csv")
+    with Search(tree, question="under", journal="j") as search:
+        search.answer(False)
+        with pytest.raises(kspine.InputError, match="another search is using"):
+            Search(tree, question="under", journal="j")
+    with pytest.raises(kspine.InvalidError, match="closed"):
+        search.answer(True)
+    test = "[ $KSPINE_VERTEX -gt 20 ]"
+    assert "Found 20" in command("search", "t.csv", "--journal", "j", "--test", test)
+    resumed, fresh = Search(tree, question="under", journal="j"), Search(tree, question="under")
+    assert fresh.run(OracleCommand(test, test=True)) == resumed.target() == "20"
+    assert fresh.history() == resumed.history()
+    with pytest.raises(kspine.Error, match="timed out"):
+        Search(tree).run(OracleCommand("sleep 60", timeout=0.1))
+
+
+def test_yes_no_questions_need_a_root():
+    edges = [("b", "a"), ("b", "c"), ("c", "d")]
+    assert (
+        Search(Tree.from_networkx(networkx.DiGraph(edges)), question="under").run(lambda _: False)
+        == "b"
+    )
+    with pytest.raises(kspine.InvalidError, match="need a root"):
+        Search(Tree.from_edges(edges), question="under")
