@@ -36,7 +36,6 @@ for _ in range(turns):
         seconds[name].append(time.perf_counter() - started)
         heights.add((tree.info()["edges"], tree.info()["height"]))
         del tree
-        time.sleep(0.5)
 assert len(heights) == 1
 print(json.dumps(seconds))
 """

@@ -12,12 +12,14 @@ mod bits;
 mod build;
 mod csr;
 mod file;
+mod from_arrays;
 mod ids;
 mod list_file;
 mod node;
 mod order;
 mod site;
 mod sort;
+mod survey;
 mod windows;
 
 pub use adjacency::Adjacency;
