@@ -85,5 +85,5 @@ pub use search::{
     Answer, CustomStrategy, ErrorRate, Oracle, Profile, Question, Search, Setup, Stop, Strategy,
 };
 pub use session::{OracleCommand, Session};
-pub use store::{Builder, Info, Names, Spine, Tree, View};
+pub use store::{Builder, Info, Names, Spanning, Spine, Tree, View};
 pub use sweep::Sweep;

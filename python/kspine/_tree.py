@@ -19,12 +19,14 @@ from ._view import View
 
 def _building(
     root: str | None,
+    spanning: tuple[str | None, int] = (None, 1),
     store: PathLike | None = None,
     memory: int | None = None,
     scratch: PathLike | None = None,
 ) -> dict[str, Any]:
     budget = None if memory is None else count("memory, in bytes,", memory)
-    return {"root": root, "store": store, "memory": budget, "scratch": scratch}
+    kind = {"tree": spanning[0], "seed": count("the seed", spanning[1])}
+    return {"root": root, **kind, "store": store, "memory": budget, "scratch": scratch}
 
 
 def _root_id(ids: Ids, root: Any) -> str | None:
@@ -58,6 +60,8 @@ class Tree(View):
         *,
         root: Any = None,
         file_root: bool = False,
+        tree: str | None = None,
+        seed: int = 1,
         store: PathLike | None = None,
         memory: int | None = None,
         scratch: PathLike | None = None,
@@ -76,10 +80,11 @@ class Tree(View):
     ) -> Tree:
         """Reads a graph file of any size, or opens a store.
 
-        `file_root` roots the tree where the file does. `store` keeps it in a folder that opens at
-        once, and `memory` is the budget in bytes. `format` to `raw_ids` override detection as the
-        command's flags do. `progress` is true, false, or a function of the stage, the work done and
-        the total; by default it is shown in a terminal or a notebook.
+        `tree` is "dfs", "bfs", or "dfs-random" with its `seed`. `file_root` roots the tree where
+        the file does. `store` keeps it in a folder that opens at once, and `memory` is the budget
+        in bytes. `format` to `raw_ids` override detection as the command's flags do. `progress` is
+        true, false, or a function of the stage, the work done and the total; by default it is shown
+        in a terminal or a notebook.
         """
         if columns is not None and (isinstance(columns, str) or len(columns) != 2):
             raise InvalidError(f"columns must be two names or positions from 1, not {columns!r}")
@@ -98,16 +103,16 @@ class Tree(View):
         }
 
         def read(path: PathLike, reading: dict[str, Any], store: PathLike | None) -> Tree:
-            building = _building(_root_id(Ids(), root), store, memory, scratch)
+            building = _building(_root_id(Ids(), root), (tree, seed), store, memory, scratch)
             with Listener(progress, threads) as listener:
                 return cls(_native.open(path, reading, building, listener), Ids())
 
-        tree = read(path, reading, store)
-        if root is None and tree._info["file_root"] not in (None, tree._info["root"]):
-            tree._reroot = partial(
+        made = read(path, reading, store)
+        if root is None and made._info["file_root"] not in (None, made._info["root"]):
+            made._reroot = partial(
                 read, os.path.abspath(path), {**reading, "file_root": True}, None
             )
-        return tree
+        return made
 
     @classmethod
     def from_edges(
@@ -166,10 +171,12 @@ class Tree(View):
         graph: Any,
         *,
         root: Any = None,
+        tree: str | None = None,
+        seed: int = 1,
         progress: Progress = None,
         threads: int | None = None,
     ) -> Tree:
-        """Spans any kind of NetworkX graph.
+        """Spans any kind of NetworkX graph. The other arguments are those of `open`.
 
         If a directed one has a single node without predecessors, yes/no questions are rooted there.
         """
@@ -177,13 +184,13 @@ class Tree(View):
 
         def span(root: Any) -> Tree:
             with Listener(progress, threads) as listener:
-                return cls._of_objects(nodes, edges, root, True, listener)
+                return cls._of_objects(nodes, edges, root, True, listener, (tree, seed))
 
-        tree = span(root)
+        made = span(root)
         if root is None and graph.is_directed():
             sources = [node for node, degree in graph.in_degree() if degree == 0]
-            tree._reroot = partial(span, sources[0]) if len(sources) == 1 else None
-        return tree
+            made._reroot = partial(span, sources[0]) if len(sources) == 1 else None
+        return made
 
     @classmethod
     def from_scipy(
@@ -191,6 +198,8 @@ class Tree(View):
         matrix: Any,
         *,
         root: int | None = None,
+        tree: str | None = None,
+        seed: int = 1,
         store: PathLike | None = None,
         memory: int | None = None,
         scratch: PathLike | None = None,
@@ -202,7 +211,7 @@ class Tree(View):
         Every stored entry of a sparse matrix is an edge, even a zero. CSR, CSC and COO are read in
         place, and must not be changed meanwhile. The other arguments are those of `open`.
         """
-        building = _building(_root_id(Ids(), root), store, memory, scratch)
+        building = _building(_root_id(Ids(), root), (tree, seed), store, memory, scratch)
         with Listener(progress, threads) as listener:
             return cls(_arrays.read_matrix(matrix, building, listener), Ids(int))
 
@@ -219,6 +228,7 @@ class Tree(View):
         root: Any,
         span: bool,
         listener: Listener,
+        spanning: tuple[str | None, int] = (None, 1),
     ) -> Tree:
         ids = ObjectIds(vertices)
         if None in ids.positions:
@@ -226,7 +236,7 @@ class Tree(View):
         root_id = _root_id(ids, root)
         if span:
             ends = [ids.positions[a] for a, _ in edges], [ids.positions[b] for _, b in edges]
-            return cls(_native.read_edges(ends, None, ids.ids, _building(root_id), listener), ids)
+            return cls(_native.read_edges(ends, None, ids.ids, _building(root_id, spanning), listener), ids)
         spelled = [(ids.id(a), ids.id(b)) for a, b in edges]
         return cls(_native.from_edges(spelled, root_id, listener), ids)
 

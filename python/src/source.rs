@@ -14,17 +14,21 @@ use crate::tree::Tree;
 #[pyo3(from_item_all)]
 pub struct Building {
     root: Option<String>,
+    tree: Option<String>,
+    seed: u64,
     store: Option<PathBuf>,
     memory: Option<u64>,
     scratch: Option<PathBuf>,
 }
 
 impl Building {
-    fn builder(self, progress: &dyn Progress) -> Builder<'_> {
-        let builder = self.root.into_iter().fold(Builder::new(), Builder::root);
+    fn builder(self, progress: &dyn Progress) -> kspine::Result<Builder<'_>> {
+        let kind = self.tree.map(|name| name.parse()).transpose()?;
+        let builder = kind.into_iter().fold(Builder::new().seed(self.seed), Builder::tree);
+        let builder = self.root.into_iter().fold(builder, Builder::root);
         let builder = self.store.into_iter().fold(builder, Builder::store);
         let builder = self.memory.into_iter().fold(builder, Builder::memory);
-        self.scratch.into_iter().fold(builder, Builder::scratch).progress(progress)
+        Ok(self.scratch.into_iter().fold(builder, Builder::scratch).progress(progress))
     }
 }
 
@@ -73,7 +77,7 @@ pub fn open(
     listener: &Bound<'_, PyAny>,
 ) -> PyResult<Tree> {
     detached(listener, move |events| {
-        let builder = building.builder(events);
+        let builder = building.builder(events)?;
         let builder = if reading.file_root { builder.file_root() } else { builder };
         builder.options(reading.options()?).read(path).map(Tree::from)
     })
@@ -115,7 +119,7 @@ fn read<I: Element + Copy + Sync + TryInto<u64>>(
     listener: &Bound<'_, PyAny>,
 ) -> PyResult<Tree> {
     scoped(listener, |events| {
-        let builder = building.builder(events);
+        let builder = building.builder(events)?;
         let tree = match vertices {
             Some(vertices) => builder.read_edges(first, second, vertices),
             None => builder.read_csr(first, second),

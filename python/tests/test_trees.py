@@ -72,6 +72,14 @@ def test_an_object_that_only_prints_like_a_vertex_is_none():
         Tree.from_edges([(1, 2)]).depth("1")
 
 
+def test_the_kind_of_tree_can_be_chosen(road):
+    graph = networkx.from_scipy_sparse_array(scipy.io.mmread("road.mtx"))
+    for kind in ({"tree": "bfs"}, {"tree": "dfs-random", "seed": 4}):
+        own = edges(Tree.open("road.mtx", **kind))
+        assert edges(Tree.from_networkx(graph, **kind), 1) == own != edges(road)
+        assert edges(Tree.from_scipy(scipy.io.mmread("road.mtx"), **kind), 1) == own
+
+
 def test_parents_as_scipy_and_numpy_have_them():
     for parents in (
         [None, 0, 0],

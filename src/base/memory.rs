@@ -17,6 +17,25 @@ pub fn anonymous() -> Option<u64> {
     kibibytes("/proc/self/status", "RssAnon:")
 }
 
+/// Runs `work`, and returns the most anonymous memory that the process had meanwhile. The system
+/// keeps no such figure, so it is sampled.
+pub fn peak_during<T>(work: impl FnOnce() -> T) -> (T, Option<u64>) {
+    let (working, ended) = crossbeam_channel::bounded::<()>(0);
+    std::thread::scope(|scope| {
+        let watcher = std::thread::Builder::new().spawn_scoped(scope, || {
+            let waits = || {
+                ended
+                    .recv_timeout(std::time::Duration::from_millis(5))
+                    .is_err_and(|why| why.is_timeout())
+            };
+            std::iter::successors(anonymous(), |_| waits().then(anonymous).flatten()).max()
+        });
+        let result = work();
+        drop(working);
+        (result, watcher.ok().and_then(|watcher| watcher.join().ok()).flatten())
+    })
+}
+
 /// The most memory that has been resident at once.
 pub fn peak_resident() -> Option<u64> {
     // On Linux, `getrusage` would count the peak of the process that started this one.

@@ -3,6 +3,7 @@
 pub mod cells;
 pub mod cpu;
 pub mod error;
+pub mod machine;
 pub mod memory;
 pub mod parallel;
 pub mod progress;

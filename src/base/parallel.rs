@@ -5,11 +5,16 @@ use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 
 use rayon::prelude::*;
 
-use super::error::Result;
+use super::error::{Error, Result};
 
 /// Locks a mutex. A panic elsewhere surfaces where its thread is joined, so poison is ignored.
 pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+pub fn thread_pool(threads: usize) -> Result<rayon::ThreadPool> {
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
+    pool.map_err(|error| Error::Failed(format!("cannot start the threads: {error}")))
 }
 
 /// Lets jobs through to shared state `T` in the order of their numbers.

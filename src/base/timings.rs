@@ -52,6 +52,10 @@ impl Timings {
         }
     }
 
+    pub fn stages(&self) -> Vec<(Stage, u64, Duration)> {
+        lock(&self.stages).clone()
+    }
+
     pub fn file(&self) -> (String, Vec<u8>) {
         let stage = |&(stage, count, time): &(Stage, u64, Duration)| {
             let seconds = time.as_secs_f64();
@@ -80,11 +84,23 @@ pub struct Timed<'a> {
     inner: &'a dyn Progress,
     current: Mutex<Option<(Stage, Instant)>>,
     units: AtomicU64,
+    passes_messages: bool,
 }
 
 impl<'a> Timed<'a> {
     pub fn new(inner: &'a dyn Progress) -> Self {
-        Self { timings: Timings::new(), inner, current: Mutex::default(), units: 0.into() }
+        Self {
+            timings: Timings::new(),
+            inner,
+            current: Mutex::default(),
+            units: 0.into(),
+            passes_messages: true,
+        }
+    }
+
+    /// For work that is being repeated, whose messages have been seen.
+    pub fn stages_of(inner: &'a dyn Progress) -> Self {
+        Self { passes_messages: false, ..Self::new(inner) }
     }
 }
 
@@ -107,11 +123,15 @@ impl Progress for Timed<'_> {
     }
 
     fn notice(&self, message: &str) {
-        self.inner.notice(message);
+        if self.passes_messages {
+            self.inner.notice(message);
+        }
     }
 
     fn status(&self, message: &str) {
-        self.inner.status(message);
+        if self.passes_messages {
+            self.inner.status(message);
+        }
     }
 
     fn is_cancelled(&self) -> bool {

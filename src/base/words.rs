@@ -15,6 +15,15 @@ pub fn grouped(number: u64) -> String {
     text
 }
 
+/// To three digits: `0.25`, `1020`, `15.8M`.
+pub fn rounded(number: f64) -> String {
+    let number: f64 = format!("{number:.2e}").parse().unwrap_or(number);
+    let scales = [(1e9, 1e9, "G"), (1e6, 1e6, "M"), (1e4, 1e3, "k")];
+    let (_, unit, suffix) =
+        scales.into_iter().find(|scale| number >= scale.0).unwrap_or((0.0, 1.0, ""));
+    format!("{}{suffix}", number / unit)
+}
+
 /// A count with its noun: `1 query`, `2 queries`.
 pub fn counted(count: u64, one: &str, many: &str) -> String {
     format!("{} {}", grouped(count), if count == 1 { one } else { many })

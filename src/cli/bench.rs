@@ -1,19 +1,19 @@
 //! `kspine bench`.
 
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use serde_json::json;
 
 use super::console::Console;
 use super::graph_args::GraphArgs;
 use super::output::print;
-use crate::base::error::{Error, Result};
+use crate::base::error::Result;
+use crate::base::parallel::thread_pool;
 use crate::base::progress::{Progress, stage};
 use crate::base::words::{counted, grouped};
-use crate::eval::{BATCH, Distances, Experiment, Samples};
+use crate::eval::{Distances, Experiment, Stopwatch, usual_thread_counts};
 use crate::report::Table;
 use crate::search::Strategy;
-use crate::store::Tree;
 
 /// Measure searches a second, sampling included, for each strategy and thread count
 #[derive(clap::Args)]
@@ -55,9 +55,7 @@ impl Args {
         let distances = Experiment { distances: Some(self.distances.clone()), ..Experiment::new() }
             .progress(console)
             .distances_in(&tree);
-        let most = rayon::current_num_threads();
-        let thread_counts: Vec<_> =
-            (0..).map(|power| 1 << power).take_while(|&count| count < most).chain([most]).collect();
+        let thread_counts = usual_thread_counts();
         let mut table = Table::new("", ["Searches a second", "d"]);
         table
             .header
@@ -72,7 +70,9 @@ impl Args {
             {
                 let mut row = vec![strategy.to_string(), distance.to_string()];
                 for &threads in &thread_counts {
-                    let rate = self.measure(&tree, strategy, distance, threads)?;
+                    let pool = thread_pool(threads)?;
+                    let rate = Stopwatch::new(&Experiment::new(), strategy, distance, &pool)
+                        .rate(&tree, self.seconds)?;
                     records.push(json!({
                         "strategy": strategy,
                         "distance": distance,
@@ -87,33 +87,5 @@ impl Args {
             Result::<()>::Ok(())
         })?;
         print(if self.json { format!("{:#}\n", json!(records)) } else { table.text() })
-    }
-
-    /// Raises the number of samples until a whole run takes long enough.
-    fn measure(
-        &self,
-        tree: &Tree,
-        strategy: Strategy,
-        distance: u64,
-        threads: usize,
-    ) -> Result<u64> {
-        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
-        let pool =
-            pool.map_err(|error| Error::Failed(format!("cannot start the threads: {error}")))?;
-        let experiment = Experiment { is_timed: true, ..Experiment::new() }
-            .distances([distance])
-            .strategies([strategy]);
-        let round = threads as u64 * BATCH;
-        let mut samples = round;
-        loop {
-            let started = Instant::now();
-            pool.install(|| experiment.clone().samples(Samples::Count(samples)).run(tree))?;
-            let seconds = started.elapsed().as_secs_f64();
-            if seconds >= self.seconds.as_secs_f64() {
-                return Ok((samples as f64 / seconds) as u64);
-            }
-            let growth = (1.3 * self.seconds.as_secs_f64() / seconds).min(30.0);
-            samples = ((samples as f64 * growth) as u64).next_multiple_of(round);
-        }
     }
 }

@@ -7,7 +7,7 @@ use super::signals;
 use crate::base::error::Result;
 use crate::input::{Format, ReadOptions, dataset_name};
 use crate::search::Question;
-use crate::store::{Builder, Tree, parse_size};
+use crate::store::{Builder, Spanning, Tree, parse_size};
 
 #[derive(clap::Args)]
 pub struct GraphArgs {
@@ -21,10 +21,16 @@ pub struct GraphArgs {
 #[derive(clap::Args)]
 #[command(next_help_heading = "Reading the graph")]
 struct Reading {
-    /// The vertex to start the DFS from, in any component [default: a peripheral one of the
+    /// The root of the tree, in any component [default: a peripheral one of the
     /// largest; for yes/no questions, the file's own]
     #[arg(long, value_name = "V", allow_negative_numbers = true)]
     root: Option<String>,
+    /// The spanning tree: dfs, bfs or dfs-random [default: dfs, or a store's own]
+    #[arg(long, value_name = "KIND")]
+    tree: Option<Spanning>,
+    /// The seed of `--tree dfs-random`, and of any sampling and simulated errors [default: 1]
+    #[arg(long, value_name = "N")]
+    seed: Option<u64>,
     /// The memory budget, besides about 64 bytes a vertex
     #[arg(long, value_name = "SIZE", default_value = "256MiB", value_parser = parse_size)]
     memory: u64,
@@ -83,6 +89,15 @@ impl GraphArgs {
         self.path == Path::new("-")
     }
 
+    pub fn seed(&self) -> u64 {
+        self.reading.seed.unwrap_or(1)
+    }
+
+    /// Whether there is a seed that the tree has no use for.
+    pub fn has_spare_seed(&self) -> bool {
+        self.reading.seed.is_some() && self.reading.tree != Some(Spanning::DfsRandom)
+    }
+
     pub fn name(&self) -> String {
         if self.is_stdin() { "stdin".into() } else { dataset_name(&self.path) }
     }
@@ -117,6 +132,7 @@ impl GraphArgs {
         if let Some(root) = &self.reading.root {
             builder = builder.root(root);
         }
+        builder = self.reading.tree.into_iter().fold(builder.seed(self.seed()), Builder::tree);
         if self.path.is_dir() {
             signals::watch_store(&self.path);
         }

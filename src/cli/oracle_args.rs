@@ -10,8 +10,7 @@ pub struct OracleArgs {
     #[arg(long, value_name = "Q")]
     pub question: Option<Question>,
     /// How often an answer is wrong, such as 0.05, or `learn` to infer it; or `one-sided` for a
-    /// test
-    /// that is never wrong when it says yes
+    /// test that is never wrong when it says yes
     #[arg(long, value_name = "P|learn|one-sided", allow_negative_numbers = true)]
     error_rate: Option<ErrorRate>,
     /// Stop once a vertex has this probability [default: 0.99 with an error rate]

@@ -28,7 +28,7 @@ Examples:
   kspine run taxonomy.nwk --pairs new.csv --history past.csv --question under
   kspine generate road | kspine run - --strategies centroid,spine,robust")]
 pub struct Args {
-    /// The prediction errors, such as 1-100,128 [default: 0-64, then two a doubling]
+    /// The prediction errors, such as 1-100,128 [default: 0-64, 96, 128, 192, 256 and so on]
     #[arg(long, value_name = "LIST")]
     distances: Option<Distances>,
     /// The pairs to draw at each distance, or `all` to take every one
@@ -39,9 +39,6 @@ pub struct Args {
     /// bayes if a setting needs it]
     #[arg(long, value_name = "A,B", value_delimiter = ',')]
     strategies: Option<Vec<Strategy>>,
-    /// The seed of the sampling, and of any wrong answers and skips [default: 1]
-    #[arg(long, value_name = "N")]
-    seed: Option<u64>,
     /// Search these pairs, a table of `prediction,target`, instead of drawing any
     #[arg(long, value_name = "FILE", conflicts_with_all = ["distances", "samples"])]
     pairs: Option<PathBuf>,
@@ -72,16 +69,16 @@ impl Args {
             (self.oracle.model(), self.oracle.faults(), self.distances.clone());
         let experiment =
             Experiment { model, faults, distances, ..Experiment::new() }.samples(self.samples);
-        let experiment = self.seed.into_iter().fold(experiment, Experiment::seed);
+        let experiment = experiment.seed(self.graph.seed());
         let experiment =
             self.strategies.clone().into_iter().fold(experiment, Experiment::strategies);
         let experiment = experiment.with_strategies_for(&files.needs());
         experiment.check_strategies(&files.needs()).unwrap_or_else(|error| wrong_usage(error));
         if let Some((key, users)) = experiment.unused(&files.needs()).first() {
             wrong_usage(format!("--{key} is for {users}, which --strategies leaves out"));
-        } else if self.pairs.is_some() && self.seed.is_some() && !experiment.is_random() {
+        } else if self.pairs.is_some() && self.graph.has_spare_seed() && !experiment.is_random() {
             wrong_usage(
-                "--seed cannot be used with --pairs, unless answers are wrong or skipped at random",
+                "--seed cannot be used with --pairs, unless the tree or the answers are random",
             );
         }
         experiment
@@ -100,7 +97,7 @@ impl Args {
             .iter()
             .chain(graph_file)
             .try_for_each(|path| path.metadata().map(drop).doing("open", path))?;
-        prepare(&self.out, [name.as_str()])?;
+        prepare(&self.out, [name.as_str()], false)?;
         let log_file = self.log.as_deref().map(PairLog::claim).transpose()?;
 
         let builder = Builder::new().scratch(&self.out).without_graph();
@@ -131,7 +128,7 @@ impl Args {
         };
         pair_log.map_or(Ok(()), PairLog::finish)?;
         let datasets = vec![Dataset::new(&name, &tree, settings, results)];
-        deliver(Report { datasets, failures: Vec::new(), timings: None }, &self.out, console)
+        deliver(Report::new(datasets, Vec::new()), &self.out, console)
     }
 }
 

@@ -19,9 +19,6 @@ pub struct Args {
     /// The pairs to draw, or `all` to take every one
     #[arg(long, value_name = "N|all", default_value_t)]
     samples: Samples,
-    /// The seed of the sampling
-    #[arg(long, value_name = "N", default_value_t = Experiment::new().seed)]
-    seed: u64,
     #[command(flatten)]
     graph: GraphArgs,
 }
@@ -29,8 +26,10 @@ pub struct Args {
 impl Args {
     pub fn run(self, console: &Console) -> Result<()> {
         let tree = self.graph.open(console)?;
-        let experiment =
-            Experiment::new().distances([self.distance]).samples(self.samples).seed(self.seed);
+        let experiment = Experiment::new()
+            .distances([self.distance])
+            .samples(self.samples)
+            .seed(self.graph.seed());
         let mut csv = Csv::stdout(&["prediction", "target"], console.cells)?;
         let mut print = |pairs: &[Pair], _: &[Counts]| {
             pairs.iter().try_for_each(|pair| {

@@ -9,7 +9,6 @@ use super::output::print;
 use super::run::deliver;
 use crate::base::error::{Error, Result};
 use crate::base::progress::Progress;
-use crate::report::prepare;
 use crate::store::parse_size;
 use crate::sweep::{Config, Runner, Shard, default_folder, plan};
 
@@ -52,10 +51,9 @@ impl Args {
         let config = Config::read(&self.config, &self.only)?;
         config.notices.iter().for_each(|notice| console.notice(notice));
         let out = self.out.unwrap_or_else(|| default_folder(&self.config));
-        let shard = self.shard.unwrap_or(Shard::WHOLE);
         let sweep = Runner {
             out: &out,
-            shard,
+            shard: self.shard,
             memory: self.memory,
             scratch: self.scratch.as_deref(),
             progress: console,
@@ -66,7 +64,7 @@ impl Args {
         if self.dry_run {
             return show_plan(&config, sweep);
         }
-        prepare(&out, config.names().iter().map(String::as_str))?;
+        config.prepare(&out)?;
         let report = sweep.run(&config)?;
         let mut failures: Vec<_> =
             report.failures().map(|(name, error)| format!("{name} failed: {error}")).collect();

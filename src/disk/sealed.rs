@@ -184,10 +184,7 @@ impl Sealed {
 
     /// Copies some of the payload without touching the mapping.
     pub fn read_at(&self, offset: usize, buffer: &mut [u8]) -> Result<()> {
-        let Some(file) = self.file() else {
-            buffer.copy_from_slice(&self[offset..][..buffer.len()]);
-            return Ok(());
-        };
+        let file = self.file().ok_or_else(|| self.damaged("it is in memory, and has no file"))?;
         file.read_exact_at(buffer, (HEADER + offset) as u64).doing("read", &self.path)
     }
 

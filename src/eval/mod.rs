@@ -14,14 +14,15 @@ mod own_pairs;
 mod pairs;
 mod pool;
 mod settings;
+mod speed;
 mod stats;
 mod table_files;
 
-pub use draws::BATCH;
 pub use experiment::{Experiment, Log};
 pub use from_files::Table;
 pub use given::Given;
 pub use own_pairs::OwnPairs;
 pub use settings::{Distances, Samples};
+pub use speed::{Stopwatch, usual_thread_counts};
 pub use stats::{Overall, Row};
 pub use table_files::TableFiles;

@@ -120,7 +120,8 @@ impl fmt::Display for Distances {
     }
 }
 
-/// Every distance up to 64, where the strategies cross, and then two a doubling up to the diameter.
+/// Every distance up to 64, where the strategies cross, then 96, 128, 192 and so on to the
+/// diameter.
 pub fn default_distances(diameter: u64) -> Distances {
     let far = (5..32).flat_map(|power| [2 << power, 3 << power]);
     (0..64).chain(far).filter(|&distance| distance <= diameter).collect()

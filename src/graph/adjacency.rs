@@ -17,6 +17,17 @@ pub trait Adjacency: Sync {
     /// It may do so from several threads, in any order.
     fn read(&self, nodes: &[Node], each: &(dyn Fn(&[Node], Csr<'_>) + Sync)) -> Result<()>;
 
+    /// As `read`, for those of `nodes` whose heads are not their whole lists, in any order.
+    fn read_rest(
+        &self,
+        nodes: impl Iterator<Item = Node>,
+        each: &(dyn Fn(&[Node], Csr<'_>) + Sync),
+    ) -> Result<()> {
+        let mut unread: Vec<_> = nodes.filter(|&node| !self.is_whole(node)).collect();
+        unread.sort_unstable();
+        if unread.is_empty() { Ok(()) } else { self.read(&unread, each) }
+    }
+
     /// Whether the head of `node` is its whole list.
     #[inline]
     fn is_whole(&self, node: Node) -> bool {

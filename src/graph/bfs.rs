@@ -82,23 +82,16 @@ impl<'a, A: Adjacency> Bfs<'a, A> {
 
     /// An outward step on one thread, whose cost does not grow with the graph.
     fn step_narrow(&mut self) -> Result<()> {
-        let mut unread = Vec::new();
         for (index, &node) in self.frontier.iter().enumerate() {
             if let Some(&later) = self.frontier.get(index + 4) {
                 prefetch(self.graph.head(later), 0);
             }
             if self.graph.is_whole(node) {
                 reach(self.graph.head(node), &mut self.seen, &mut self.next);
-            } else {
-                unread.push(node);
             }
         }
-        if unread.is_empty() {
-            return Ok(());
-        }
-        unread.sort_unstable();
         let shared = Mutex::new((&mut self.seen, &mut self.next));
-        self.graph.read(&unread, &|nodes, csr| {
+        self.graph.read_rest(self.frontier.iter().copied(), &|nodes, csr| {
             let (seen, next) = &mut *lock(&shared);
             nodes.iter().for_each(|&node| reach(csr.neighbours(node), seen, next));
         })
@@ -115,10 +108,7 @@ impl<'a, A: Adjacency> Bfs<'a, A> {
                 }
             }
         };
-        let is_unread = |&&node: &&Node| !graph.is_whole(node);
-        let mut unread: Vec<_> = self.frontier.iter().filter(is_unread).copied().collect();
-        unread.sort_unstable();
-        graph.read(&unread, &|nodes, csr| {
+        graph.read_rest(self.frontier.iter().copied(), &|nodes, csr| {
             nodes.iter().for_each(|&node| mark(csr.neighbours(node)))
         })?;
         self.frontier.par_chunks(8).for_each(|nodes| {

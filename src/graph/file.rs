@@ -98,6 +98,12 @@ impl Graph {
         Csr::part(bytemuck::cast_slice(offsets), 0, bytemuck::cast_slice(targets))
     }
 
+    /// Passes on some nodes at a time with their lists, in one pass that maps nothing.
+    pub fn read_all(&self, each: &(dyn Fn(&[Node], Csr<'_>) + Sync)) -> Result<()> {
+        let nodes: Vec<_> = (0..self.csr().len() as u32).map(Node).collect();
+        ListFile { file: &self.file, offsets: self.csr().offsets() }.read(&nodes, each)
+    }
+
     /// Checks that the lists are sorted, simple and symmetric, in one sequential pass.
     pub fn verify(&self, progress: &dyn Progress) -> Result<()> {
         let csr = self.csr();
@@ -116,8 +122,7 @@ impl Graph {
             good.then(|| list.iter().map(term).fold(0, u64::wrapping_add))
         };
         let (sum, is_sound) = (AtomicU64::new(0), AtomicBool::new(true));
-        let nodes: Vec<_> = (0..csr.len() as u32).map(Node).collect();
-        ListFile { file: &self.file, offsets: csr.offsets() }.read(&nodes, &|nodes, part| {
+        self.read_all(&|nodes, part| {
             let add = |sum: u64, &node: &Node| {
                 Some(sum.wrapping_add(balance(node, part.neighbours(node))?))
             };

@@ -3,7 +3,9 @@
 use std::collections::HashSet;
 use std::path::Path;
 
-use super::{Report, Table, data, page, plots, summary};
+use super::plot::{self, Figure};
+use super::throughput::{THROUGHPUT_FILES, Throughput};
+use super::{Dataset, Report, Table, data, page, plots, summary};
 use crate::base::cells::Cells;
 use crate::base::error::Result;
 use crate::disk::{Staging, check_outputs};
@@ -11,20 +13,31 @@ use crate::disk::{Staging, check_outputs};
 pub const DEFAULT_OUT: &str = "kspine-results";
 
 /// The files of every report.
-const FIXED_FILES: [&str; 6] =
-    ["results.csv", "summary.json", "table.md", "table.tex", "report.html", "timings.json"];
+const FIXED_FILES: [&str; 7] = [
+    "results.csv",
+    "summary.json",
+    "table.md",
+    "table.tex",
+    "figure.tex",
+    "report.html",
+    "timings.json",
+];
 
-/// The files that a report on these datasets may write, known before any work.
-fn file_names<'a>(datasets: impl IntoIterator<Item = &'a str>) -> Vec<String> {
+/// Makes sure that the results of these datasets can be written to `out`.
+pub fn prepare<'a>(
+    out: &Path,
+    datasets: impl IntoIterator<Item = &'a str>,
+    is_timed: bool,
+) -> Result<()> {
     let plots = stems(datasets)
         .into_iter()
         .flat_map(|stem| plots::KINDS.map(|kind| format!("{stem}-{kind}.svg")));
-    FIXED_FILES.into_iter().map(str::to_owned).chain(plots).collect()
-}
-
-/// Makes sure that the results of these datasets can be written to `out`.
-pub fn prepare<'a>(out: &Path, datasets: impl IntoIterator<Item = &'a str>) -> Result<()> {
-    check_outputs(out, file_names(datasets).iter().map(String::as_str))?;
+    let plots: Vec<_> = plots.collect();
+    let timed = THROUGHPUT_FILES.into_iter().filter(|_| is_timed);
+    check_outputs(
+        out,
+        FIXED_FILES.into_iter().chain(timed).chain(plots.iter().map(String::as_str)),
+    )?;
     Staging::new(out).map(drop)
 }
 
@@ -46,16 +59,46 @@ fn stems<'a>(names: impl IntoIterator<Item = &'a str>) -> Vec<String> {
 }
 
 impl Report {
-    /// The tables that sum it up, the paper's first.
+    /// The tables that sum it up.
     pub(super) fn tables(&self) -> Vec<Table> {
-        summary::tables(self)
+        let timings = self.throughput.iter().flat_map(|throughput| {
+            let mut tables = throughput.tables();
+            tables.last_mut().into_iter().for_each(|last| last.note = throughput.provenance());
+            tables
+        });
+        summary::tables(self).into_iter().chain(timings).collect()
     }
 
     /// Every file, by name.
     pub(crate) fn files_with(&self, cells: Cells) -> Result<Vec<(String, Vec<u8>)>> {
-        let tables = self.tables();
-        let figures = self.datasets.iter().map(plots::figures).collect::<Result<Vec<_>>>()?;
+        let named = |name, figures: Result<_>| Ok((name, figures?));
+        let runs = self.datasets.iter().map(|run| named(&*run.name, plots::figures(run)));
+        let runs: Vec<(&str, Vec<Figure>)> = runs.collect::<Result<_>>()?;
+        let several = self.families().filter(|runs| runs.len() > 1);
+        let shared: Vec<_> = several
+            .map(|runs| named(&*runs[0].family, plots::mean_figures(runs)))
+            .collect::<Result<_>>()?;
+        let timings =
+            self.throughput.as_ref().map(Throughput::figures).transpose()?.unwrap_or_default();
         let lower_bound = plots::lower_bound(self)?;
+
+        // A graph is shown by the plots that its runs share, or else by those of its one run.
+        let shown = |own: &[Dataset]| {
+            let (all, name) =
+                if own.len() > 1 { (&shared, &own[0].family) } else { (&runs, &own[0].name) };
+            all.iter().find(|entry| entry.0 == name)
+        };
+        let graphs: Vec<_> = self.families().filter_map(|own| Some((own, shown(own)?))).collect();
+        let panels: Vec<_> = graphs
+            .iter()
+            .filter_map(|(_, (name, figures))| Some((*name, &figures.first()?.chart)))
+            .collect();
+        let figures = page::Figures {
+            graphs: graphs.iter().map(|(own, (_, figures))| (*own, &figures[..])).collect(),
+            lower_bound: lower_bound.as_ref(),
+            timings: timings.iter().flat_map(|entry| &entry.1).collect(),
+        };
+        let tables = self.tables();
         let joined = |write: fn(&Table) -> String| {
             tables.iter().map(write).collect::<Vec<_>>().join("\n").into_bytes()
         };
@@ -64,20 +107,26 @@ impl Report {
             data::summary_json(self)?,
             joined(Table::markdown),
             joined(Table::latex),
-            page::page(self, &tables, &figures, lower_bound.as_ref()).into_bytes(),
+            plot::panels(&panels).into_bytes(),
+            page::page(self, &figures).into_bytes(),
         ];
         let mut files: Vec<_> = FIXED_FILES.into_iter().map(str::to_owned).zip(contents).collect();
-        for (stem, figures) in
-            stems(self.datasets.iter().map(|dataset| &*dataset.name)).into_iter().zip(figures)
-        {
-            files.extend(
-                figures
+        let mut taken = HashSet::new();
+        for group in [runs, shared, timings] {
+            for (stem, (_, figures)) in
+                stems(group.iter().map(|entry| entry.0)).into_iter().zip(group)
+            {
+                let svgs = figures
                     .into_iter()
-                    .map(|figure| (format!("{stem}-{}.svg", figure.kind), figure.svg.into_bytes())),
-            );
+                    .map(|own| (format!("{stem}-{}.svg", own.kind), own.svg.into_bytes()));
+                // A run may be named so that its plot has the name of a shared one, and then keeps
+                // it.
+                files.extend(svgs.filter(|(name, _)| taken.insert(name.to_lowercase())));
+            }
         }
+        files.extend(lower_bound.map(|own| (format!("{}.svg", own.kind), own.svg.into_bytes())));
         files.extend(
-            lower_bound.map(|figure| (format!("{}.svg", figure.kind), figure.svg.into_bytes())),
+            self.throughput.as_ref().map(|own| own.files(cells)).transpose()?.into_iter().flatten(),
         );
         files.extend(self.timings.clone());
         Ok(files)

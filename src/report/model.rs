@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use serde::Serialize;
 use serde_json::{Map, Value};
 
+use super::throughput::Throughput;
 use crate::eval::{Experiment, Overall, OwnPairs, Row, Samples};
 use crate::input::ReadOptions;
 use crate::search::Label;
@@ -13,7 +14,7 @@ use crate::store::{Info, Tree};
 /// Everything measured on one tree with one set of settings.
 pub struct Dataset {
     pub name: String,
-    /// The name that it shares with other roots or seeds of the same graph.
+    /// The name that it shares with other roots, trees or seeds of the same graph.
     pub family: String,
     pub info: Info,
     pub settings: Settings,
@@ -39,7 +40,7 @@ pub struct Settings {
     pub given: Map<String, Value>,
     /// The seed, if the answers depend on it.
     #[serde(skip)]
-    answer_seed: Option<u64>,
+    pub(super) answer_seed: Option<u64>,
     /// The options that overrode detection.
     #[serde(skip_serializing_if = "Map::is_empty")]
     pub read_options: Map<String, Value>,
@@ -118,8 +119,20 @@ pub struct Failure {
 pub struct Report {
     pub(crate) datasets: Vec<Dataset>,
     pub(crate) failures: Vec<Failure>,
+    pub(crate) throughput: Option<Throughput>,
     /// The name and the content of `timings.json`.
     pub(crate) timings: Option<(String, Vec<u8>)>,
+}
+
+impl Report {
+    pub(crate) fn new(datasets: Vec<Dataset>, failures: Vec<Failure>) -> Self {
+        Self { datasets, failures, throughput: None, timings: None }
+    }
+
+    /// The runs of each graph.
+    pub(super) fn families(&self) -> impl Iterator<Item = &[Dataset]> {
+        self.datasets.chunk_by(|a, b| a.family == b.family)
+    }
 }
 
 impl Dataset {

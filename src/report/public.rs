@@ -31,7 +31,7 @@ impl Experiment<'_> {
             settings.use_pairs("given by the caller", None);
         }
         let datasets = vec![Dataset::new(name, tree, settings, results)];
-        Ok(Report { datasets, failures: Vec::new(), timings: Some(timed.timings.file()) })
+        Ok(Report { timings: Some(timed.timings.file()), ..Report::new(datasets, Vec::new()) })
     }
 }
 

@@ -1,4 +1,6 @@
-//! A table as plain text, Markdown, LaTeX and HTML. Cells are text in each, whatever they hold.
+//! A table as plain text, Markdown and HTML.
+
+use super::escape::{html, markdown, plain};
 
 /// The one heading that is set as mathematics.
 pub const SCALE: &str = "n^(1/k)";
@@ -8,46 +10,15 @@ pub struct Table {
     pub title: String,
     pub header: Vec<String>,
     pub rows: Vec<Vec<String>>,
+    /// How many of the first columns say what a row is about.
+    pub keys: usize,
+    /// What goes under it, if anything.
+    pub note: String,
 }
 
-/// Replaces the characters that `replace` picks. Control characters become spaces.
-fn escape(text: &str, replace: impl Fn(char) -> Option<String>) -> String {
-    let is_control = |c: char| c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}');
-    text.chars()
-        .map(|c| if is_control(c) { " ".into() } else { replace(c).unwrap_or(c.into()) })
-        .collect()
-}
-
-pub fn plain(text: &str) -> String {
-    escape(text, |_| None)
-}
-
-pub fn html(text: &str) -> String {
-    escape(text, |c| "&<>\"'".contains(c).then(|| format!("&#{};", u32::from(c))))
-}
-
-fn markdown(text: &str) -> String {
-    escape(text, |c| match c {
-        '<' => Some("&lt;".into()),
-        '>' => Some("&gt;".into()),
-        '&' => Some("&amp;".into()),
-        _ => "\\`*_[]|~$!#".contains(c).then(|| format!("\\{c}")),
-    })
-}
-
-fn latex(text: &str) -> String {
-    escape(text, |c| match c {
-        '\\' => Some(r"\textbackslash{}".into()),
-        '~' => Some(r"\textasciitilde{}".into()),
-        '^' => Some(r"\textasciicircum{}".into()),
-        '<' => Some(r"\textless{}".into()),
-        '>' => Some(r"\textgreater{}".into()),
-        '|' => Some(r"\textbar{}".into()),
-        '–' => Some("--".into()),
-        // At the start of a row, these would be read as options of the line break before.
-        '[' | '*' => Some(format!("{{{c}}}")),
-        _ => "&%$#_{}".contains(c).then(|| format!("\\{c}")),
-    })
+/// Two ends, or one if they are the same.
+pub fn range<T: PartialEq + std::fmt::Display>(low: T, high: T) -> String {
+    if low == high { low.to_string() } else { format!("{low}–{high}") }
 }
 
 impl Table {
@@ -56,6 +27,8 @@ impl Table {
             title: title.to_owned(),
             header: header.map(str::to_owned).to_vec(),
             rows: Vec::new(),
+            keys: 1,
+            note: String::new(),
         }
     }
 
@@ -75,6 +48,10 @@ impl Table {
         )
     }
 
+    fn note_as(&self, escape: fn(&str) -> String, [before, after]: [&str; 2]) -> Option<String> {
+        (!self.note.is_empty()).then(|| format!("{before}{}{after}", escape(&self.note)))
+    }
+
     pub fn text(&self) -> String {
         let (header, rows) = self.cells(plain, SCALE);
         let lines: Vec<_> = std::iter::once(header).chain(rows).collect();
@@ -90,7 +67,7 @@ impl Table {
                 .to_owned()
                 + "\n"
         };
-        lines.iter().map(line).collect()
+        lines.iter().map(line).chain(self.note_as(plain, ["", "\n"])).collect()
     }
 
     pub fn markdown(&self) -> String {
@@ -101,19 +78,7 @@ impl Table {
             "**{}**\n\n{}{rule}{}",
             markdown(&self.title),
             line(header),
-            rows.map(line).collect::<String>()
-        )
-    }
-
-    /// A `tabular` for the `booktabs` package.
-    pub fn latex(&self) -> String {
-        let (header, rows) = self.cells(latex, "$n^{1/k}$");
-        let line = |cells: Vec<String>| format!("{} \\\\\n", cells.join(" & "));
-        let (title, columns) = (latex(&self.title), "r".repeat(header.len() - 1));
-        let (header, rows) = (line(header), rows.map(line).collect::<String>());
-        format!(
-            "% {title}\n\\begin{{tabular}}{{l{columns}}}\n\\toprule\n{header}\\midrule\n{rows}\\\
-             bottomrule\n\\end{{tabular}}\n"
+            rows.map(line).chain(self.note_as(markdown, ["\n", "\n"])).collect::<String>()
         )
     }
 
@@ -124,10 +89,12 @@ impl Table {
         };
         let (header, rows) =
             (line("th", header), rows.map(|row| line("td", row)).collect::<String>());
+        let (title, note) =
+            (html(&self.title), self.note_as(html, ["<p class=\"note\">", "</p>\n"]));
+        let table = format!("<table>\n<thead>{header}</thead>\n<tbody>{rows}</tbody></table>");
         format!(
-            "<div class=\"scroll\"><table>\n<caption>{}</caption>\n<thead>{header}</thead>\n\
-             <tbody>{rows}</tbody></table></div>\n",
-            html(&self.title)
+            "<h3>{title}</h3>\n<div class=\"scroll\">{table}</div>\n{}",
+            note.unwrap_or_default()
         )
     }
 }

@@ -94,8 +94,7 @@ impl<'a> Searcher<'a> {
     }
 
     /// Appends the queries that `strategy` takes on each pair, with the paper's oracle. Stops short
-    /// at a search that does
-    /// not end on its target.
+    /// at a search that does not end on its target.
     pub fn count(&mut self, strategy: Strategy, pairs: &[Pair], counts: &mut Vec<u32>) {
         let tables = self.tables;
         // A loop of its own for each of the quickest, with nothing else inlined into it.

@@ -18,8 +18,7 @@ use crate::tree::Vertex;
 /// An answer is the neighbour on the way to the target, or the queried vertex itself if it is the
 /// target. The same tree, settings and answers always give the same queries, so to resume a search
 /// later, give the answers again, or let a [`Session`](crate::Session) keep them. A [`Setup`]
-/// starts
-/// searches with other oracles: those that say only yes or no, skip, err, or vary in cost.
+/// starts searches with other oracles: those that say only yes or no, skip, err, or vary in cost.
 ///
 /// ```
 /// use kspine::{Search, Tree};

@@ -84,12 +84,13 @@ impl Journal {
         let (text, mut replies) = (spelling.decode(&bytes), Vec::new());
 
         let info = tree.info();
-        let header = json!({
+        let mut header = json!({
             "kspine_journal": VERSION,
             "graph_hash": info.graph_hash,
             "root": info.root,
             "search": settings,
         });
+        info.method().key().into_iter().for_each(|method| header["tree"] = method.into());
         let settings = [settings.clone(), settings];
         let mut journal = Self { file, path: path.to_owned(), spelling, settings };
         // A last line without its end is whole if it is JSON, since each line is one object.
@@ -157,9 +158,11 @@ impl Journal {
         {
             return Err(Error::NewerFormat { path: self.path.clone(), version: version as u32 });
         }
-        if ["graph_hash", "root"].iter().any(|key| found[key] != wanted[key]) {
-            return Err(self
-                .refuse(None, "the journal is from another tree: the graph or its root differs"));
+        if ["graph_hash", "root", "tree"].iter().any(|key| found[key] != wanted[key]) {
+            return Err(self.refuse(
+                None,
+                "the journal is from another tree: the graph, its root or its kind of tree differs",
+            ));
         }
         Ok(())
     }

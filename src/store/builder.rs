@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use super::Tree;
 use super::folder::{Folder, check_replaceable, verify, write_meta};
 use super::span::{Root, span};
+use super::spanning::{Method, Spanning};
 use super::tree::Edges;
 use crate::base::error::{Context, Error, Result};
 use crate::base::progress::Progress;
@@ -31,6 +32,10 @@ pub struct Builder<'a> {
     scratch: Option<PathBuf>,
     root: Option<String>,
     needs_root: bool,
+    kind: Option<Spanning>,
+    seed: u64,
+    /// A store is spanned anew even if it has the tree that is wanted.
+    respans: bool,
     keeps_graph: bool,
     store: Option<PathBuf>,
     progress: &'a dyn Progress,
@@ -45,6 +50,9 @@ impl Default for Builder<'_> {
             scratch: None,
             root: None,
             needs_root: false,
+            kind: None,
+            seed: 1,
+            respans: false,
             keeps_graph: true,
             store: None,
             progress: &(),
@@ -74,7 +82,7 @@ impl<'a> Builder<'a> {
         Self { scratch: Some(folder.into()), ..self }
     }
 
-    /// The vertex that the DFS starts from. The tree then spans its component. The default is a
+    /// The root of the tree, which then spans its component. The default is a
     /// peripheral vertex of the largest component.
     pub fn root(self, id: impl Into<String>) -> Self {
         Self { root: Some(id.into()), ..self }
@@ -85,6 +93,32 @@ impl<'a> Builder<'a> {
     /// if there is none of these.
     pub fn file_root(self) -> Self {
         Self { needs_root: true, ..self }
+    }
+
+    /// The kind of spanning tree. The default is [`Spanning::Dfs`], or for a store the kind that it
+    /// has.
+    pub fn tree(self, kind: Spanning) -> Self {
+        Self { kind: Some(kind), ..self }
+    }
+
+    /// The seed for [`Spanning::DfsRandom`], where [`tree`](Self::tree) asks for that. The default
+    /// is 1.
+    pub fn seed(self, seed: u64) -> Self {
+        Self { seed, ..self }
+    }
+
+    /// Makes `tree` again from the start, as a timing needs. Its root is found again too, unless
+    /// that is named.
+    pub(crate) fn like(self, tree: &Tree, names_root: bool) -> Self {
+        let root = names_root.then(|| tree.info.root.clone());
+        Self { root, respans: true, ..self }
+            .tree(tree.info.tree)
+            .seed(tree.info.tree_seed.unwrap_or(1))
+            .without_graph()
+    }
+
+    fn method(&self, otherwise: Method) -> Method {
+        self.kind.map_or(otherwise, |kind| Method::new(kind, self.seed))
     }
 
     /// Frees the graph once it is spanned. It is otherwise kept to explain an oracle's answer along
@@ -109,7 +143,8 @@ impl<'a> Builder<'a> {
         Self { progress, ..self }
     }
 
-    /// Reads a graph file, or opens a store. A store is spanned anew if another root is asked for.
+    /// Reads a graph file, or opens a store. A store is spanned anew if another root or kind of
+    /// tree is asked for.
     ///
     /// # Errors
     /// If the input is bad or damaged, the root is unknown, or a file cannot be written.
@@ -120,10 +155,12 @@ impl<'a> Builder<'a> {
         }
         let folder = Folder::open(path)?;
         let (chosen, own) = (folder.root_id(self.chosen_root())?, &folder.info().root);
-        if chosen.is_none_or(|id| id == own) && self.store.is_none() {
+        let method = self.method(folder.info().method());
+        let is_wanted = chosen.is_none_or(|id| id == own) && method == folder.info().method();
+        if is_wanted && self.store.is_none() && !self.respans {
             return Ok(Tree { root_is_chosen: chosen.is_some(), ..folder.tree(self.memory)? });
         }
-        let tree = self.finish(chosen.map_or(Root::Kept(own), Root::Named), |site| {
+        let tree = self.finish(chosen.map_or(Root::Kept(own), Root::Named), method, |site| {
             let built = folder.graph(site.progress)?;
             if let Home::Folder(new) = site.home {
                 folder.share_graph(new)?;
@@ -179,7 +216,9 @@ impl<'a> Builder<'a> {
     }
 
     fn read_arrays<I: Copy + Sync + TryInto<u64>>(&self, arrays: &Arrays<'_, I>) -> Result<Tree> {
-        let tree = self.finish(self.chosen_root(), |site| arrays.build(site))?;
+        let tree = self.finish(self.chosen_root(), self.method(Method::default()), |site| {
+            arrays.build(site)
+        })?;
         Ok(self.announce("graph", tree))
     }
 
@@ -196,7 +235,7 @@ impl<'a> Builder<'a> {
     fn read_source(&self, source: Source<'_>, name: &str) -> Result<Tree> {
         let build =
             |site: Site<'_>| graph::build(source, &self.options, self.root.as_deref(), site);
-        let tree = self.finish(self.chosen_root(), build)?;
+        let tree = self.finish(self.chosen_root(), self.method(Method::default()), build)?;
         Ok(self.announce(name, tree))
     }
 
@@ -224,6 +263,7 @@ impl<'a> Builder<'a> {
     fn finish(
         &self,
         root: Root<'_>,
+        method: Method,
         graph: impl FnOnce(Site<'_>) -> Result<Built>,
     ) -> Result<Tree> {
         // A link to a store stays a link, and `.` gets a name that can be replaced.
@@ -242,7 +282,7 @@ impl<'a> Builder<'a> {
         let built = graph(site)?;
         let graph_checksum = built.graph.sealed().checksum();
         let file_roots = built.origin.roots.clone();
-        let mut tree = span(built, root, self.keeps_graph && store.is_none(), site)?;
+        let mut tree = span(built, root, method, self.keeps_graph && store.is_none(), site)?;
         if let (Some(staging), Some(store)) = (staging, &store) {
             write_meta(staging.path(), &tree, file_roots, graph_checksum)?;
             check_replaceable(store)?;

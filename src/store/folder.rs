@@ -215,8 +215,8 @@ pub fn verify(store: &Path, site: Site<'_>) -> Result<()> {
         }
         built.graph.verify(progress)
     })?;
-    let derived =
-        span(built, Root::Kept(&stored.info.root), false, site).map_err(|error| match error {
+    let derived = span(built, Root::Kept(&stored.info.root), stored.info.method(), false, site)
+        .map_err(|error| match error {
             Error::UnknownVertex { .. } => {
                 Error::damaged(&store.join("meta"), "its root is not in the tree")
             }

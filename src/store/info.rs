@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::spanning::{Method, Spanning};
 use crate::base::words::counted;
 
 /// Facts about a tree and the graph that it came from, as `kspine info` prints them.
@@ -23,6 +24,12 @@ pub struct Info {
     /// parents does. The tree is rooted there only if that is asked for.
     #[serde(default)]
     pub file_root: Option<String>,
+    /// The kind of spanning tree.
+    #[serde(default)]
+    pub tree: Spanning,
+    /// Its seed, if it is a random one.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub tree_seed: Option<u64>,
     /// The edges from the root to the deepest vertex.
     pub height: u64,
     /// The tree's exact pathwidth.
@@ -46,6 +53,10 @@ pub struct Info {
 }
 
 impl Info {
+    pub(crate) fn method(&self) -> Method {
+        Method::new(self.tree, self.tree_seed.unwrap_or(0))
+    }
+
     /// What was read, in one line.
     pub(crate) fn summary(&self) -> String {
         let (vertices, edges) =

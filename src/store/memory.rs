@@ -4,6 +4,7 @@ use std::collections::HashMap;
 use std::fmt::Display;
 
 use super::span::{Root, span};
+use super::spanning::Method;
 use super::{DEFAULT_MEMORY, Tree};
 use crate::base::error::{Error, Result};
 use crate::disk::Home;
@@ -112,6 +113,7 @@ impl Tree {
                 span(
                     graph::in_memory(names, edges)?,
                     root.map_or(Root::Peripheral, Root::Named),
+                    Method::default(),
                     false,
                     site,
                 )

@@ -1,7 +1,8 @@
-//! From a graph to its tree: the root, the DFS and the decompositions.
+//! From a graph to its tree: the root, the spanning tree and the decompositions.
 
 use twox_hash::XxHash3_128;
 
+use super::spanning::Method;
 use super::traverse::{Traversal, traverse};
 use super::tree::{Edges, find_node};
 use super::{Info, Tree};
@@ -26,7 +27,13 @@ pub enum Root<'a> {
 }
 
 /// Spans the component of `root`. With `keeps_graph`, a graph that has cycles stays mapped.
-pub fn span(built: Built, root: Root<'_>, keeps_graph: bool, site: Site<'_>) -> Result<Tree> {
+pub fn span(
+    built: Built,
+    root: Root<'_>,
+    method: Method,
+    keeps_graph: bool,
+    site: Site<'_>,
+) -> Result<Tree> {
     let (Built { graph, ids, origin }, Site { home, progress, .. }) = (built, site);
     let root_is_chosen = matches!(root, Root::Named(_) | Root::FilesOwn);
     let root = match root {
@@ -34,7 +41,8 @@ pub fn span(built: Built, root: Root<'_>, keeps_graph: bool, site: Site<'_>) -> 
         Root::Named(id) | Root::Kept(id) => Some(find_root(&ids, id, &origin)?),
         Root::FilesOwn => Some(files_own_root(&graph, &origin, site)?),
     };
-    let Traversal { components, edges: spanned_edges, discovery } = traverse(&graph, root, site)?;
+    let Traversal { components, edges: spanned_edges, discovery } =
+        traverse(&graph, root, method, site)?;
     let (root, size) = (discovery.nodes[0], discovery.nodes.len());
     let (nodes, edges) = (graph.csr().len(), graph.csr().edges());
     let checksums = [graph.sealed().checksum(), ids.sealed().checksum()];
@@ -67,6 +75,8 @@ pub fn span(built: Built, root: Root<'_>, keeps_graph: bool, site: Site<'_>) -> 
         tree_vertices: size as u64,
         root: ids.get(root).to_owned(),
         file_root: file_root.map(|node| ids.get(node).to_owned()),
+        tree: method.kind,
+        tree_seed: method.seed,
         height: shape.shape().height().into(),
         pathwidth: spines.spines().pathwidth(),
         spines: spines.spines().all().len() as u64,
@@ -105,7 +115,7 @@ pub fn no_root() -> Error {
 fn files_own_root(graph: &Graph, origin: &Origin, site: Site<'_>) -> Result<Node> {
     let mut roots: Vec<_> = origin.roots.iter().map(|&node| Node(node)).collect();
     if roots.len() > 1 {
-        let mut largest = traverse(graph, None, site)?.discovery.nodes;
+        let mut largest = traverse(graph, None, Method::default(), site)?.discovery.nodes;
         largest.sort_unstable();
         roots.retain(|root| largest.binary_search(root).is_ok());
     }

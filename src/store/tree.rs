@@ -11,7 +11,7 @@ use crate::input::dataset_name;
 use crate::spine::{CentroidTables, Centroids, SpineTables, Spines};
 use crate::tree::{Shape, ShapeTables, Vertex};
 
-/// A tree that is ready to be searched: the DFS tree of one component of a graph, with its
+/// A tree that is ready to be searched: a spanning tree of one component of a graph, with its
 /// spines and centroids. Vertices are named by their ids as text. Many threads may share one.
 pub struct Tree {
     pub(super) info: Info,
@@ -104,7 +104,8 @@ impl Tree {
 
     /// Fails unless `other` has the same vertices in the same places. `what` was made for it.
     pub(crate) fn check_same(&self, other: &Self, what: &str) -> Result<()> {
-        let [own, theirs] = [self, other].map(|tree| (&tree.info.graph_hash, &tree.info.root));
+        let [own, theirs] =
+            [self, other].map(|tree| (&tree.info.graph_hash, &tree.info.root, tree.info.method()));
         if own == theirs { Ok(()) } else { Err(Error::Invalid(format!("{what} for another tree"))) }
     }
 

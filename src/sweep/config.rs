@@ -8,17 +8,20 @@ use toml::de::DeTable;
 use super::doubts::{not_a_count, unused_tables};
 use super::entry::{Entry, Input, NamedFile, Root, Table};
 use super::keys::{OWN, SHARED, set};
+use super::timing_plan::TimingPlan;
 use super::values::{Problem, Value};
 use crate::base::error::{Error, Result};
 use crate::base::words::{did_you_mean, excerpt, unknown};
 use crate::disk::folder_of;
 use crate::eval::Experiment;
 use crate::input::{ReadOptions, read_small_text};
+use crate::report::prepare;
 use crate::search::Strategy;
 use crate::store::DEFAULT_MEMORY;
 
 pub struct Config {
     pub entries: Vec<Entry>,
+    pub timing: Option<TimingPlan>,
     /// What is allowed, but may not be what was meant.
     pub notices: Vec<String>,
     /// Only some datasets are to be run.
@@ -51,6 +54,13 @@ impl Config {
         let mut reader =
             Reader { folder: folder_of(path), problems: Vec::new(), doubts: Vec::new() };
         let (entries, names) = reader.read(document.get_ref(), only);
+        let timing =
+            Value::all(document.get_ref()).into_iter().find(|value| value.key == "throughput");
+        let timing = timing.map(|table| TimingPlan::read(table, reader.folder, &names)).transpose();
+        let timing = timing.unwrap_or_else(|problem| {
+            reader.problems.push(problem);
+            None
+        });
         reader.problems.sort_by_key(|problem| problem.at);
         if let [first, rest @ ..] = &reader.problems[..] {
             let rest = rest
@@ -74,13 +84,14 @@ impl Config {
                 Err(Error::input(&file, None, "there is no [[dataset]] in it"))
             }
             Some(name) => Err(Error::input(&file, None, unknown("dataset", name, &names))),
-            None => Ok(Self { entries, notices, is_partial: !only.is_empty() }),
+            None => Ok(Self { entries, timing, notices, is_partial: !only.is_empty() }),
         }
     }
 
-    /// The name of every run, as the results have it.
-    pub fn names(&self) -> Vec<String> {
-        self.entries.iter().flat_map(Entry::variants).map(|variant| variant.name).collect()
+    /// Makes sure that the results can be written to `out`.
+    pub fn prepare(&self, out: &Path) -> Result<()> {
+        let runs: Vec<_> = self.entries.iter().flat_map(Entry::variants).collect();
+        prepare(out, runs.iter().map(|run| &*run.name), self.timing.is_some())
     }
 }
 
@@ -104,11 +115,12 @@ impl Reader<'_> {
             costs: Table::default(),
             published: None,
             roots: vec![Root::Peripheral],
+            trees: vec![None],
             random_roots: 0,
         };
         let (datasets, top): (Vec<_>, Vec<_>) =
             Value::all(document).into_iter().partition(|value| value.key == "dataset");
-        self.apply(&top, &["dataset"], &mut defaults);
+        self.apply(&top, &["dataset", "throughput"], &mut defaults);
 
         let (mut entries, mut names, mut runs) = (Vec::<Entry>::new(), Vec::new(), HashSet::new());
         let tables = datasets
@@ -163,7 +175,7 @@ impl Reader<'_> {
         for &value in values {
             let is_twin = values.iter().any(|other| {
                 value.key.strip_suffix('s') == Some(other.key)
-                    && ["root", "seed"].contains(&other.key)
+                    && ["root", "seed", "tree"].contains(&other.key)
             });
             let result =
                 match value.key {
@@ -179,6 +191,7 @@ impl Reader<'_> {
                     ))),
                     key if is_twin => Err(value
                         .problem(format!("give `{key}` or `{}`, not both", &key[..key.len() - 1]))),
+                    "throughput" => Ok(()),
                     "strategies" => {
                         self.set_strategies(value, entry);
                         Ok(())

@@ -10,7 +10,7 @@ use crate::generate::{Generator, LowerBound};
 use crate::input::{ReadOptions, TableFile};
 use crate::report::Published;
 use crate::search::Question;
-use crate::store::{Names, Tree};
+use crate::store::{Names, Spanning, Tree};
 
 /// A file that the config names.
 #[derive(Clone)]
@@ -53,7 +53,7 @@ impl fmt::Display for Input {
     }
 }
 
-#[derive(Clone, PartialEq)]
+#[derive(Clone, PartialEq, Eq, Hash)]
 pub enum Root {
     Peripheral,
     /// The one that the file gives, which yes/no questions take by default.
@@ -81,19 +81,22 @@ pub struct Entry {
     pub costs: Table,
     pub published: Option<Published>,
     pub roots: Vec<Root>,
+    /// `None` is the default kind, or a store's own.
+    pub trees: Vec<Option<Spanning>>,
     pub random_roots: u64,
     pub seeds: Vec<u64>,
 }
 
-/// One root and one seed of an entry.
+/// One root, one kind of tree and one seed of an entry.
 pub struct Variant {
     pub name: String,
     pub root: Root,
+    pub tree: Option<Spanning>,
     pub seed: u64,
 }
 
 impl Entry {
-    pub fn all_roots(&self) -> Vec<Root> {
+    fn all_roots(&self) -> Vec<Root> {
         let is_under = self.experiment.model.question == Question::Under;
         let meant = |root: &Root| match root {
             Root::Peripheral if is_under => Root::FilesOwn,
@@ -104,19 +107,26 @@ impl Entry {
 
     pub fn variants(&self) -> Vec<Variant> {
         let roots = self.all_roots();
-        let variant = |root: &Root, seed: u64| {
+        let variant = |root: &Root, tree: Option<Spanning>, seed: u64| {
             let mut name = self.name.clone();
             match root {
                 Root::Named(id) if roots.len() > 1 => name += &format!(" root={id}"),
                 Root::Random(number) => name += &format!(" random-root={number}"),
                 _ => {}
             }
+            if let Some(kind) = tree.filter(|_| self.trees.len() > 1) {
+                name += &format!(" tree={kind}");
+            }
             if self.seeds.len() > 1 {
                 name += &format!(" seed={seed}");
             }
-            Variant { name, root: root.clone(), seed }
+            Variant { name, root: root.clone(), tree, seed }
         };
-        roots.iter().flat_map(|root| self.seeds.iter().map(|&seed| variant(root, seed))).collect()
+        let trees = roots.iter().flat_map(|root| self.trees.iter().map(move |&tree| (root, tree)));
+        trees
+            .flat_map(|(root, tree)| self.seeds.iter().map(move |&seed| (root, tree, seed)))
+            .map(|(root, tree, seed)| variant(root, tree, seed))
+            .collect()
     }
 
     /// The experiment of one run, and the labels that its pairs may use.

@@ -1,6 +1,6 @@
 //! What each key of a config sets.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use super::entry::{Entry, Input, NamedFile, Root};
 use super::values::{Checked, Value};
@@ -13,7 +13,7 @@ use crate::search::Chance;
 use crate::store::{fingerprint, parse_size};
 
 /// The keys that may stand at the top and in a dataset.
-pub const SHARED: [&str; 36] = [
+pub const SHARED: [&str; 38] = [
     "seed",
     "seeds",
     "samples",
@@ -22,6 +22,8 @@ pub const SHARED: [&str; 36] = [
     "root",
     "roots",
     "random_roots",
+    "tree",
+    "trees",
     "pairs",
     "pairs_columns",
     "profile",
@@ -67,6 +69,7 @@ pub fn set(folder: &Path, value: Value<'_>, entry: &mut Entry) -> Checked<()> {
         "root" | "roots" => {
             entry.roots = value.list(|id| Ok(Root::Named(id.text()?.to_owned())))?
         }
+        "tree" | "trees" => entry.trees = value.list(|kind| kind.parse().map(Some))?,
         "random_roots" if value.count()? > 1000 => {
             return Err(value.problem("`random_roots` must be at most 1000"));
         }
@@ -112,10 +115,15 @@ fn table(folder: &Path, value: Value<'_>) -> Checked<Option<NamedFile>> {
     (!value.text()?.is_empty()).then(|| file(folder, value)).transpose()
 }
 
+/// A path as a config in `folder` has it.
+pub fn located(folder: &Path, written: &str) -> PathBuf {
+    let home = written.strip_prefix("~/").zip(std::env::home_dir());
+    home.map_or_else(|| folder.join(written), |(rest, home)| home.join(rest))
+}
+
 fn file(folder: &Path, value: Value<'_>) -> Checked<NamedFile> {
     let written = value.text()?.to_owned();
-    let home = written.strip_prefix("~/").zip(std::env::home_dir());
-    let path = home.map_or_else(|| folder.join(&written), |(rest, home)| home.join(rest));
+    let path = located(folder, &written);
     match path.metadata() {
         Ok(found) if found.is_file() => Ok(NamedFile { written, path }),
         Ok(found) if found.is_dir() && value.key == "path" => {

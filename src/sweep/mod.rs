@@ -3,15 +3,20 @@
 //! Stores and units are named by a hash of all that they depend on. So nothing is ever invalidated:
 //! a changed setting or input just asks for another name.
 
+mod baseline;
 mod config;
 mod doubts;
 mod entry;
+mod hashes;
 mod keys;
+mod named;
 mod plan;
 mod public;
 mod run;
 mod settings;
 mod stores;
+mod timing;
+mod timing_plan;
 mod units;
 mod values;
 

@@ -1,5 +1,6 @@
 //! What a sweep would do, and the disk that it would need, found without writing to its folder.
 
+use std::collections::HashSet;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use super::entry::{Entry, Input, Root, Variant};
@@ -10,7 +11,7 @@ use crate::base::error::Result;
 use crate::base::words::{counted, grouped};
 use crate::input::{self, INTERNED, Job, Key, Sink, Source, Ticket};
 use crate::report::Table;
-use crate::store::Tree;
+use crate::store::{Method, Tree};
 
 /// A store's bytes: the graph and ids, which other roots share, and the tables of one tree.
 const GRAPH_BYTES_AN_EDGE: u64 = 8;
@@ -108,25 +109,24 @@ impl Plan {
         // Repeats and self-loops are found only by building.
         let size =
             |count| format!("{}{}", if base.is_some() { "" } else { "at most " }, grouped(count));
-        for runs in entry.variants().chunk_by(|a, b| a.root == b.root) {
-            let is_base = base.as_ref().map_or(runs[0].root == Root::Peripheral, |base| {
-                stores.place(base, &runs[0].root).is_none()
-            });
-            let rooted = base.as_ref().and_then(|base| open(&stores.place(base, &runs[0].root)?.0));
-            let tree = if is_base { base.as_ref() } else { rooted.as_ref() };
-            if !is_base && tree.is_none() {
+        let mut planned = HashSet::new();
+        for run in entry.variants() {
+            let method = Method::new(run.tree.unwrap_or_default(), run.seed);
+            let place = base.as_ref().map(|base| stores.place(base, &run));
+            let is_default = run.root == Root::Peripheral && method == Method::default();
+            let is_base = place.as_ref().map_or(is_default, Option::is_none);
+            let own = place.flatten().and_then(|(path, ..)| open(&path));
+            let tree = if is_base { base.as_ref() } else { own.as_ref() };
+            if !is_base && tree.is_none() && planned.insert((run.root.clone(), method.key())) {
                 self.store_bytes += TREE_BYTES_A_VERTEX * vertices;
+                // A random tree is that of a shuffled copy of the graph.
+                let copy =
+                    method.seed.map_or(0, |_| (SPILL_BYTES_AN_EDGE + GRAPH_BYTES_AN_EDGE) * edges);
+                self.scratch_bytes = self.scratch_bytes.max(copy);
             }
-            for run in runs {
-                let store = if tree.is_some() { "built" } else { "to build" };
-                self.table.rows.push(vec![
-                    run.name.clone(),
-                    size(vertices),
-                    size(edges),
-                    store.into(),
-                    work(entry, run, tree, sweep)?,
-                ]);
-            }
+            let store = if tree.is_some() { "built" } else { "to build" };
+            let work = work(entry, &run, tree, sweep)?;
+            self.table.rows.push(vec![run.name, size(vertices), size(edges), store.into(), work]);
         }
         Ok(())
     }

@@ -3,11 +3,11 @@
 use std::path::{Path, PathBuf};
 
 use super::config::Config;
-use super::settings::{Runner, Shard};
+use super::settings::Runner;
 use crate::base::error::Result;
 use crate::base::progress::Progress;
 use crate::base::timings::Timed;
-use crate::report::{DEFAULT_OUT, Report, prepare};
+use crate::report::{DEFAULT_OUT, Report};
 
 /// Runs a config file as `kspine sweep` does, and resumes from what either has saved.
 #[derive(Clone)]
@@ -79,12 +79,11 @@ impl<'a> Sweep<'a> {
     /// # Errors
     /// If the config has a mistake, or the folder cannot be written.
     pub fn run(&self) -> Result<Report> {
-        let shard = self
-            .shard
-            .map_or(Ok(Shard::WHOLE), |[index, count]| format!("{index}/{count}").parse())?;
+        let shard =
+            self.shard.map(|[index, count]| format!("{index}/{count}").parse()).transpose()?;
         let (config, timed) = (Config::read(&self.config, &self.only)?, Timed::new(self.progress));
         config.notices.iter().for_each(|notice| timed.notice(notice));
-        prepare(&self.out, config.names().iter().map(String::as_str))?;
+        config.prepare(&self.out)?;
         let (memory, scratch) = (self.memory, self.scratch.as_deref());
         let report =
             Runner { out: &self.out, shard, memory, scratch, progress: &timed }.run(&config)?;

@@ -1,15 +1,18 @@
 //! Running a sweep's datasets, and gathering their results.
 
 use super::entry::{Entry, Variant};
+use super::named::Named;
 use super::stores::Stores;
+use super::timing_plan::TimingPlan;
 use super::units::Units;
-use super::{Config, Runner};
+use super::{Config, Runner, Shard};
 use crate::base::error::{Context, Error, Result};
-use crate::base::progress::{Progress, Stage, check_cancelled};
+use crate::base::machine::Machine;
+use crate::base::progress::check_cancelled;
 use crate::disk::{Staging, sweep_stale};
 use crate::eval::{Given, OwnPairs};
 use crate::input::TableFile;
-use crate::report::{Dataset, Failure, Report, Settings, reported_names};
+use crate::report::{Dataset, Failure, Report, Settings, Throughput, reported_names};
 use crate::store::Tree;
 
 impl Runner<'_> {
@@ -17,20 +20,20 @@ impl Runner<'_> {
     pub fn run(&self, config: &Config) -> Result<Report> {
         sweep_stale(&self.out.join("stores"));
         self.scratch.into_iter().for_each(sweep_stale);
-        let units = Units::create(self.out)?;
+        let (units, shard) = (Units::create(self.out)?, self.shard.unwrap_or(Shard::WHOLE));
         let mut outcomes: Vec<Vec<Result<Dataset, Failure>>> =
             config.entries.iter().map(|_| Vec::new()).collect();
         let reported = if config.is_partial { reported_names(self.out) } else { Vec::new() };
         // Shards start at different datasets, so that they build different stores rather than wait
         // for one.
         for step in 0..config.entries.len() {
-            let index = (step + (self.shard.index - 1) as usize % config.entries.len())
-                % config.entries.len();
+            let index =
+                (step + (shard.index - 1) as usize % config.entries.len()) % config.entries.len();
             let entry = &config.entries[index];
             check_cancelled(self.progress)?;
             if entry.is_wanted {
                 outcomes[index] = self.run_entry(entry, index, &units);
-            } else if self.shard.count == 1 {
+            } else if shard.count == 1 {
                 let finished = self.finished(entry, &reported, &units);
                 let finished = finished
                     .inspect_err(|error| self.progress.notice(&format!("{}: {error}", entry.name)));
@@ -38,7 +41,7 @@ impl Runner<'_> {
             }
         }
         check_cancelled(self.progress)?;
-        let mut report = Report { datasets: Vec::new(), failures: Vec::new(), timings: None };
+        let mut report = Report::new(Vec::new(), Vec::new());
         for outcome in outcomes.into_iter().flatten() {
             match outcome {
                 Ok(dataset) => report.datasets.push(dataset),
@@ -46,13 +49,51 @@ impl Runner<'_> {
             }
         }
         let is_lost = |name: &&String| {
-            self.shard.count == 1 && !report.datasets.iter().any(|dataset| dataset.name == **name)
+            shard.count == 1 && !report.datasets.iter().any(|dataset| dataset.name == **name)
         };
         for name in reported.iter().filter(is_lost) {
             self.progress
                 .notice(&format!("{name} is no longer in the report; its saved work is kept"));
         }
+        if let (None, Some(plan)) = (self.shard, &config.timing) {
+            report.throughput = Some(self.throughput(config, plan, &mut report)?);
+        }
         Ok(report)
+    }
+
+    /// Times the datasets that have been run without a failure.
+    fn throughput(
+        &self,
+        config: &Config,
+        plan: &TimingPlan,
+        report: &mut Report,
+    ) -> Result<Throughput> {
+        let mut all = Throughput {
+            machine: Machine::this(),
+            baseline: None,
+            rates: Vec::new(),
+            builds: Vec::new(),
+        };
+        for entry in config.entries.iter().filter(|entry| entry.is_wanted) {
+            let finished = report.datasets.iter().filter(|run| run.family == entry.name).count();
+            if finished < entry.variants().len()
+                || !(plan.datasets.is_empty() || plan.datasets.contains(&entry.name))
+            {
+                continue;
+            }
+            let progress = Named { name: &entry.name, progress: self.progress };
+            if let Err(error) =
+                (Runner { progress: &progress, ..*self }).time(entry, plan, &mut all)
+            {
+                check_cancelled(self.progress)?;
+                report.failures.push(Failure {
+                    name: format!("the timing of {}", entry.name),
+                    error: error.to_string(),
+                });
+            }
+        }
+        plan.baseline.iter().for_each(|baseline| baseline.compare(&mut all, self.progress));
+        Ok(all)
     }
 
     /// What is finished of a dataset that is not to be run. A store that is missing is built again
@@ -71,13 +112,11 @@ impl Runner<'_> {
             return Ok(Vec::new());
         }
         let (base, mut datasets) = (stores.base()?, Vec::new());
-        for variant in variants
-            .iter()
-            .filter(|run| stores.has(&base, &run.root) || reported.contains(&run.name))
+        for variant in
+            variants.iter().filter(|run| stores.has(&base, run) || reported.contains(&run.name))
         {
-            let rooted = stores.rooted(&base, &variant.root)?;
-            let dataset =
-                sweep.measure(entry, variant, rooted.as_ref().unwrap_or(&base), 0, units)?;
+            let own = stores.own(&base, variant)?;
+            let dataset = sweep.measure(entry, variant, own.as_ref().unwrap_or(&base), 0, units)?;
             datasets.extend((!dataset.rows.is_empty()).then_some(dataset));
         }
         Ok(datasets)
@@ -103,9 +142,9 @@ impl Runner<'_> {
         let run = |(variant, run): (Variant, usize)| {
             let progress = Named { name: &variant.name, progress: self.progress };
             let sweep = Runner { progress: &progress, ..*self };
-            let rooted = stores.rooted(&base, &variant.root);
-            let dataset = rooted.and_then(|rooted| {
-                sweep.measure(entry, &variant, rooted.as_ref().unwrap_or(&base), run, units)
+            let own = stores.own(&base, &variant);
+            let dataset = own.and_then(|own| {
+                sweep.measure(entry, &variant, own.as_ref().unwrap_or(&base), run, units)
             });
             dataset.map_err(|error| failure(&variant.name, error))
         };
@@ -124,7 +163,7 @@ impl Runner<'_> {
         let source = entry.source.to_string();
         let mut settings =
             Settings::new(source, &experiment, tree, &entry.options, entry.written_files());
-        let owns = |unit| self.shard.owns(run, unit);
+        let owns = |unit| self.shard.unwrap_or(Shard::WHOLE).owns(run, unit);
         let lower_bound = entry.lower_bound();
         let results = match (entry.pairs.located("pairs_columns =", &entry.options), lower_bound) {
             (None, None) => OwnPairs {
@@ -154,37 +193,5 @@ impl Runner<'_> {
             lower_bound: lower_bound.map(|instance| (instance.k, instance.l)),
             ..Dataset::new(&variant.name, tree, settings, results)
         })
-    }
-}
-
-/// Puts a dataset's name before its notices.
-struct Named<'a> {
-    name: &'a str,
-    progress: &'a dyn Progress,
-}
-
-impl Progress for Named<'_> {
-    fn start(&self, stage: Stage) {
-        self.progress.start(stage);
-    }
-
-    fn advance(&self, units: u64) {
-        self.progress.advance(units);
-    }
-
-    fn finish(&self) {
-        self.progress.finish();
-    }
-
-    fn notice(&self, message: &str) {
-        self.progress.notice(&format!("{}: {message}", self.name));
-    }
-
-    fn status(&self, message: &str) {
-        self.progress.status(&format!("{}: {message}", self.name));
-    }
-
-    fn is_cancelled(&self) -> bool {
-        self.progress.is_cancelled()
     }
 }

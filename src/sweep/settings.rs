@@ -14,7 +14,7 @@ pub struct Shard {
 }
 
 impl Shard {
-    pub const WHOLE: Self = Self { index: 1, count: 1 };
+    pub(super) const WHOLE: Self = Self { index: 1, count: 1 };
 
     /// Units are dealt out in turn, each run of a dataset starting one shard further on.
     pub(super) fn owns(self, run: usize, unit: usize) -> bool {
@@ -41,7 +41,8 @@ impl FromStr for Shard {
 #[derive(Clone, Copy)]
 pub struct Runner<'a> {
     pub out: &'a Path,
-    pub shard: Shard,
+    /// A shard does its share of the counting, and times nothing.
+    pub shard: Option<Shard>,
     /// Overrides the config's budget.
     pub memory: Option<u64>,
     pub scratch: Option<&'a Path>,

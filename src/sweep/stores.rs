@@ -1,65 +1,42 @@
-//! A sweep's stores: one for each input and root, each built once however many shards want it.
+//! A sweep's stores: one for each input, root and kind of tree, each built once however many shards
+//! want it.
 //! Where locks do not work, several may build it, and the first to finish gives it its name.
 
 use std::fs::{self, File};
-use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
 use serde_json::{Value, json};
-use twox_hash::XxHash3_128;
 
 use super::Runner;
-use super::entry::{Entry, Input, Root};
+use super::entry::{Entry, Input, Root, Variant};
+use super::hashes::{Hashed, key};
 use crate::base::error::{Context, Error, Result};
 use crate::base::random::Random;
 use crate::disk::{Staging, is_listed, take_turn};
-use crate::input::Stamp;
-use crate::store::{Builder, Tree, fingerprint};
+use crate::input::ReadOptions;
+use crate::store::{Builder, Method, Tree};
 use crate::tree::Vertex;
-
-/// Goes into every key. Raise it when a correction changes any tree or result, so that old work is
-/// not served.
-const RULES: u32 = 1;
 
 /// Goes into the keys of stores alone. Raise it when a file may be read differently. Its store is
 /// then built again, and saved results are still served if the graph turns out the same.
 const READING_RULES: u32 = 2;
 
-/// A file name for whatever depends on exactly `parts`.
-pub fn key(parts: &Value) -> String {
-    format!("{:032x}", XxHash3_128::oneshot(json!([RULES, parts]).to_string().as_bytes()))
+const GENERATED: &str = "generated.mtx";
+
+pub enum GraphFile<'a> {
+    Given(&'a Path, &'a ReadOptions),
+    /// With the generator's description.
+    Generated(Staging, &'a str),
 }
 
-/// A file's content hash, and a way to tell later that it still has that content.
-pub struct Hashed<'a> {
-    pub hash: String,
-    path: &'a Path,
-    stamp: Stamp,
-}
-
-impl<'a> Hashed<'a> {
-    pub fn new(path: &'a Path) -> Result<Self> {
-        let stamp = Stamp::of(&path.metadata().doing("open", path)?);
-        let hash = if path.is_dir() {
-            fingerprint(path)?.into()
-        } else {
-            hash_file(path).doing("read", path)?
-        };
-        Ok(Self { hash: format!("{hash:032x}"), path, stamp })
-    }
-
-    pub fn check_unchanged(&self) -> Result<()> {
-        self.stamp.check(&self.path.metadata().doing("open", self.path)?, self.path)
-    }
-}
-
-fn hash_file(path: &Path) -> io::Result<u128> {
-    let (mut file, mut hasher, mut buffer) =
-        (File::open(path)?, XxHash3_128::new(), vec![0; 1 << 18]);
-    loop {
-        match file.read(&mut buffer)? {
-            0 => return Ok(hasher.finish_128()),
-            length => hasher.write(&buffer[..length]),
+impl GraphFile<'_> {
+    pub fn read(&self, builder: Builder<'_>) -> Result<Tree> {
+        match *self {
+            Self::Given(path, options) => builder.options(options.clone()).read(path),
+            Self::Generated(ref staging, name) => {
+                let path = staging.path().join(GENERATED);
+                builder.read_from(File::open(&path).doing("open", &path)?, name)
+            }
         }
     }
 }
@@ -99,62 +76,75 @@ impl<'a> Stores<'a> {
         Builder::new().memory(self.sweep.memory.unwrap_or(self.entry.memory))
     }
 
-    fn builder(&self) -> Builder<'a> {
+    pub fn builder(&self) -> Builder<'a> {
         let builder = self.opener().progress(self.sweep.progress);
         builder.scratch(self.sweep.scratch.unwrap_or(self.sweep.out))
+    }
+
+    /// The graph's file. That of a generated graph is written now.
+    pub fn input(&self) -> Result<GraphFile<'a>> {
+        let generator = match &self.entry.source {
+            Input::File(file) => return Ok(GraphFile::Given(&file.path, &self.entry.options)),
+            Input::Generated(generator) => generator,
+        };
+        let staging = Staging::new(self.sweep.scratch.unwrap_or(self.sweep.out))?;
+        let path = staging.path().join(GENERATED);
+        let mut file = File::create(&path).doing("create", &path)?;
+        generator.write(&mut file, &path.display().to_string(), self.sweep.progress)?;
+        Ok(GraphFile::Generated(staging, &generator.description))
     }
 
     pub fn base(&self) -> Result<Tree> {
         match &self.entry.source {
             Input::File(file) if file.path == self.base => self.opener().read(&file.path),
-            Input::File(file) => self.open_or_build(&self.base, |builder| {
-                builder.options(self.entry.options.clone()).read(&file.path)
-            }),
-            Input::Generated(generator) => self.open_or_build(&self.base, |builder| {
-                let folder = self.sweep.scratch.unwrap_or(self.sweep.out);
-                let staging = Staging::new(folder)?;
-                let path = staging.path().join("generated.mtx");
-                let mut file = File::create(&path).doing("create", &path)?;
-                generator.write(&mut file, &path.display().to_string(), self.sweep.progress)?;
-                builder.read_from(File::open(&path).doing("open", &path)?, &generator.description)
-            }),
+            _ => self.open_or_build(&self.base, |builder| self.input()?.read(builder)),
         }
     }
 
-    /// Where the store for a root other than the default is, and that root's id.
-    pub fn place(&self, base: &Tree, root: &Root) -> Option<(PathBuf, String)> {
-        let id = match root {
-            Root::Peripheral => return None,
+    /// Where the store of a run is and how it is built, unless it is `base` itself.
+    pub fn place(&self, base: &Tree, run: &Variant) -> Option<(PathBuf, Option<String>, Method)> {
+        let info = base.info();
+        let root = match &run.root {
+            Root::Peripheral => None,
             // Without one, the experiment says what is wrong.
-            Root::FilesOwn => base.info().file_root.as_deref().filter(|_| !base.is_rooted())?,
-            Root::Named(id) => id,
-            Root::Random(number) => base.id(Vertex(
-                Random::new([*number, u64::MAX, u64::MAX]).below(base.info().tree_vertices) as u32,
-            )),
+            Root::FilesOwn => info.file_root.as_deref().filter(|_| !base.is_rooted()),
+            Root::Named(id) => Some(&**id),
+            Root::Random(number) => {
+                let drawn = Random::new([*number, u64::MAX, u64::MAX]).below(info.tree_vertices);
+                Some(base.id(Vertex(drawn as u32)))
+            }
         };
-        Some((
-            self.sweep.out.join("stores").join(key(&json!([
-                base.info().graph_hash,
-                base.info().read_as,
-                base.info().vertices,
-                id,
-                READING_RULES
-            ]))),
-            id.to_owned(),
-        ))
+        let method = run.tree.map_or(info.method(), |kind| Method::new(kind, run.seed));
+        if root.is_none() && method == info.method() {
+            return None;
+        }
+        // A root that nobody named is kept apart from the same one named.
+        let start = root.map_or_else(|| json!([info.root, base.is_rooted()]), |id| json!(id));
+        let parts = [
+            json!(info.graph_hash),
+            json!(info.read_as),
+            json!(info.vertices),
+            start,
+            json!(READING_RULES),
+        ];
+        let name = key(&parts.into_iter().chain(method.key().map(Value::from)).collect());
+        Some((self.sweep.out.join("stores").join(name), root.map(str::to_owned), method))
     }
 
-    /// Whether the store for `root` has been built.
-    pub fn has(&self, base: &Tree, root: &Root) -> bool {
-        self.place(base, root).is_none_or(|(path, _)| is_listed(&path))
+    /// Whether the store of a run has been built.
+    pub fn has(&self, base: &Tree, run: &Variant) -> bool {
+        self.place(base, run).is_none_or(|(path, ..)| is_listed(&path))
     }
 
-    /// The tree from `root`, unless that is `base` itself.
-    pub fn rooted(&self, base: &Tree, root: &Root) -> Result<Option<Tree>> {
-        let build = |(path, id): (PathBuf, String)| {
-            self.open_or_build(&path, |builder| builder.root(id).read(&self.base))
+    /// The tree of a run, unless that is `base` itself.
+    pub fn own(&self, base: &Tree, run: &Variant) -> Result<Option<Tree>> {
+        let build = |(path, root, method): (PathBuf, Option<String>, Method)| {
+            self.open_or_build(&path, |builder| {
+                let builder = builder.tree(method.kind).seed(method.seed.unwrap_or(0));
+                root.into_iter().fold(builder, Builder::root).read(&self.base)
+            })
         };
-        self.place(base, root).map(build).transpose()
+        self.place(base, run).map(build).transpose()
     }
 
     fn open_or_build(

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 
 use serde_json::json;
 
-use super::stores::{Hashed, key};
+use super::hashes::{Hashed, key};
 use crate::base::cells::Cells;
 use crate::base::error::{Context, Error, Result};
 use crate::base::words::counted;
@@ -49,8 +49,9 @@ impl Unit {
         tree: &Tree,
         pairs: serde_json::Value,
     ) -> Result<Self> {
-        let path =
-            out.join("units").join(key(&json!([tree.info().graph_hash, tree.info().root, pairs])));
+        let parts = [json!(tree.info().graph_hash), json!(tree.info().root), pairs];
+        let method = tree.info().method().key().map(serde_json::Value::from);
+        let path = out.join("units").join(key(&parts.into_iter().chain(method).collect()));
         let read = || {
             let file = Sealed::open(&path, KIND)?;
             serde_json::from_slice(&file).map_err(|error| file.damaged(error.to_string()))

@@ -1,14 +1,16 @@
-//! The DFS tree of one component of a graph: its distances, and the direction oracle.
+//! A spanning tree of one component of a graph: its distances, and the direction oracle.
 //!
 //! Vertices are numbered in a preorder that visits the tallest child first. So a subtree is a range
 //! of numbers, and so is a *long path*, which follows tallest children down to a leaf. A walk to
 //! the root crosses O(√n) long paths at worst and a handful in practice.
 
+mod bfs;
 mod dfs;
 mod layout;
 
 use bytemuck::{Pod, Zeroable};
 
+pub use bfs::{BFS_BYTES_A_VERTEX, bfs};
 pub use dfs::{Discovery, dfs, dfs_in_windows};
 
 use crate::base::cpu::prefetch;

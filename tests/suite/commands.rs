@@ -78,6 +78,7 @@ fn a_run_with_no_options_writes_everything_and_quiet_is_quiet() {
         "comb-full.svg",
         "comb-spread.svg",
         "comb-zoom.svg",
+        "figure.tex",
         "report.html",
         "results.csv",
         "summary.json",

@@ -160,7 +160,9 @@ fn they_get_the_same_pairs_and_rows_under_their_own_names() {
     for (name, content) in
         report.files().unwrap().into_iter().filter(|file| file.0 != "timings.json")
     {
-        assert!(String::from_utf8(content).unwrap().contains("algorithm-1"), "{name}");
+        // LaTeX's headings may break at a hyphen.
+        let text = String::from_utf8(content).unwrap().replace("-\\\\", "-");
+        assert!(text.contains("algorithm-1"), "{name}");
     }
 }
 

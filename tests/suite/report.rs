@@ -31,7 +31,7 @@ fn a_bushy_tree_has_no_win_range_and_the_page_says_so() {
     let page = dir.read("out/report.html");
     assert_holds(&page, &["spine has no win range"]);
     assert!(
-        page.matches("<svg").count() == 3
+        page.matches("<svg").count() == 2
             && !page.contains("NaN")
             && !page.contains("src=")
             && !page.contains("href=")
@@ -51,4 +51,55 @@ fn hard_instances_are_set_against_their_bounds() {
     assert_eq!(last["lower_bound"]["k_log2_d"], 2.0 * 12f64.log2());
     assert_eq!(last["lower_bound"]["counting_bound"], 25f64.log2() / 2.0);
     assert_holds(&dir.read("out/lower-bound.svg"), &["counting bound", "k log2 d"]);
+}
+
+#[test]
+fn a_range_that_is_open_or_within_the_noise_is_marked() {
+    let dir = Dir::new();
+    let run = |flags: &str| {
+        let printed = dir.ok(&format!(
+            "kspine generate path | kspine run - --strategies centroid,spine --out out {flags}"
+        ));
+        (printed, dir.json("out/summary.json")["datasets"][0]["strategies"]["spine"].clone())
+    };
+    let (printed, wins) = run("--distances 20-30 --samples 10");
+    assert_holds(&printed, &["20–30+?", "runs to the last sampled distance", "within the noise"]);
+    assert_eq!(
+        wins,
+        serde_json::json!({"wins": [20, 30], "crossing": null, "is_open": true, "is_doubtful": true})
+    );
+    let (printed, wins) = run("--distances 20-30,5000 --samples 500");
+    assert!(!printed.contains(['+', '?']) && wins["clear_wins"] == wins["wins"], "{printed}");
+}
+
+#[test]
+fn axes_fit_the_data_and_a_legend_lists_only_what_is_drawn() {
+    let dir = Dir::new();
+    dir.ok(
+        "kspine generate path | kspine run - --name far --distances 450-550 --samples 20 --out out",
+    );
+    for kind in ["zoom", "full"] {
+        let svg = dir.read(&format!("out/far-{kind}.svg"));
+        let words: Vec<_> = svg
+            .split("</text>")
+            .filter_map(|text| text.rsplit('>').next())
+            .map(str::trim)
+            .collect();
+        assert!(["500", "centroid"].iter().all(|word| words.contains(word)), "{words:?}");
+        assert!(["0", "100", "trace"].iter().all(|word| !words.contains(word)), "{words:?}");
+    }
+}
+
+#[test]
+fn given_pairs_open_with_their_means_and_what_the_predictor_saves() {
+    let dir = Dir::new();
+    let printed = dir
+        .write("g", "1 2\n2 3\n")
+        .write("p", "prediction,target\n1,1\n")
+        .ok("kspine run g --pairs p --out out");
+    assert_holds(printed.split("\n\n").next().unwrap(), &["Saved over centroid", "1.00 (50%)"]);
+    assert_holds(
+        dir.read("out/report.html").split("<table").next().unwrap(),
+        &["the predictor saves 50%"],
+    );
 }

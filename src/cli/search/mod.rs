@@ -20,7 +20,7 @@ use crate::base::words::counted;
 use crate::eval::TableFiles;
 use crate::search::{Model, Need, Question, Setup, Simulated, Strategy, strategy_for};
 use crate::session::{OracleCommand, Session};
-use crate::store::{Builder, Names, Tree};
+use crate::store::{Builder, Names, Spanning, Tree};
 use crate::tree::Vertex;
 
 /// Find one target, with a command or yourself as the oracle, as `git bisect` does
@@ -56,9 +56,6 @@ pub struct Args {
     /// Simulate the search for this target
     #[arg(long, value_name = "V", conflicts_with = "command", allow_negative_numbers = true)]
     target: Option<String>,
-    /// The seed of a simulation's wrong answers and skips [default: 1]
-    #[arg(long, value_name = "N")]
-    seed: Option<u64>,
     /// Save each answer in this file, and resume from it
     #[arg(long, value_name = "FILE")]
     journal: Option<PathBuf>,
@@ -87,7 +84,7 @@ impl Args {
             model.question = Question::Under;
         }
         if self.target.is_none()
-            && (faults.error_rate.or(faults.skip_rate).is_some() || self.seed.is_some())
+            && (faults.error_rate.or(faults.skip_rate).is_some() || self.graph.has_spare_seed())
         {
             wrong_usage(
                 "--true-error-rate, --skip-rate and --seed are for a simulation, with --target",
@@ -138,9 +135,10 @@ impl Args {
     fn warn(&self, tree: &Tree, console: &Console) {
         if let edges @ 1.. = tree.info().non_tree_edges {
             console.notice(&format!(
-                "The graph has cycles, so the search runs on its DFS tree, which leaves out {}. \
+                "The graph has cycles, so the search runs on its {} tree, which leaves out {}. \
                  Answers must follow that tree, not the graph's shortest paths; `kspine export \
                  tree` prints it.",
+                if tree.info().tree == Spanning::Bfs { "BFS" } else { "DFS" },
                 counted(edges, "edge", "edges")
             ));
         }
@@ -156,7 +154,7 @@ impl Args {
         let (Setup { tree, model, .. }, faults) =
             (session.search().setup(), self.oracle_kind.faults());
         faults.doubt(model).into_iter().for_each(|doubt| console.notice(doubt));
-        let (tree, stream) = (*tree, [self.seed.unwrap_or(1), u64::MAX, target.0.into()]);
+        let (tree, stream) = (*tree, [self.graph.seed(), u64::MAX, target.0.into()]);
         let oracle = Simulated::new(tree.tables().shape, model, faults, target, stream);
         while let Some(vertex) = session.search().pending() {
             let answer = oracle.answer(vertex, session.search().history().len());

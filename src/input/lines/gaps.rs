@@ -8,6 +8,9 @@ pub const MISSING: [&[u8]; 12] = [
     b"-",
 ];
 
+/// The spellings of -1, which many tables give as the parent of a root.
+pub const MINUS_ONE: [&[u8]; 2] = [b"-1", b"-1.0"];
+
 /// The marks that make a row a lone vertex.
 #[derive(Clone, Default)]
 pub struct Gaps {
@@ -27,7 +30,7 @@ impl Gaps {
     /// `--none ''`, only an empty cell is one.
     pub fn with_roots(mut self, is_id: impl Fn(&[u8]) -> bool) -> Self {
         let only_empty = self.is_given(b"");
-        let marks = MISSING.into_iter().chain([&b"-1"[..], b"-1.0"]);
+        let marks = MISSING.into_iter().chain(MINUS_ONE);
         self.no_parent = marks.filter(|mark| !only_empty && !is_id(mark)).collect();
         self.no_parent.insert(0, b"");
         self

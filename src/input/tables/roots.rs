@@ -5,7 +5,7 @@ use super::dialect::Row;
 use super::link::Link;
 use crate::base::words::excerpt;
 use crate::input::ids::{Keys, whole_number};
-use crate::input::lines::{Gaps, Layout, MISSING, Totals, none_flag};
+use crate::input::lines::{Gaps, Layout, MINUS_ONE, MISSING, Totals, none_flag};
 use crate::input::options::ReadOptions;
 
 /// The notice for an id that probably stands for no vertex.
@@ -19,7 +19,7 @@ fn may_be_no_vertex(mark: &[u8]) -> String {
 
 /// Once a file has been read, the notice for an id such as `NA` in it.
 pub fn stray_mark(keys: &Keys, gaps: &Gaps) -> Option<String> {
-    let minus_one = [&b"-1"[..], b"-1.0"].into_iter().filter(|_| !keys.has_seen(b"-2"));
+    let minus_one = MINUS_ONE.into_iter().filter(|_| !keys.has_seen(b"-2"));
     let mark = MISSING.into_iter().chain(minus_one).find(|mark| keys.has_seen(mark))?;
     if gaps.no_parent.contains(&mark) {
         Some(format!(

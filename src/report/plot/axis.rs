@@ -1,0 +1,92 @@
+//! An axis that fits its data, and its ticks.
+
+use crate::base::words::rounded;
+
+#[derive(Clone, Copy, PartialEq)]
+pub struct Axis {
+    pub label: &'static str,
+    pub low: f64,
+    pub high: f64,
+    pub is_logarithmic: bool,
+    /// Its ticks are whole numbers.
+    is_whole: bool,
+}
+
+fn ends(values: impl Iterator<Item = f64>) -> (f64, f64) {
+    values
+        .map(|value| (value, value))
+        .reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)))
+        .unwrap_or((0.0, 1.0))
+}
+
+impl Axis {
+    /// For whole numbers, from the least to the greatest. If `may_be_logarithmic`, it is so where
+    /// they span a factor of more than 30, and then has 0 where a half would be.
+    pub fn whole(
+        label: &'static str,
+        values: impl Iterator<Item = f64>,
+        may_be_logarithmic: bool,
+    ) -> Self {
+        let (low, high) = ends(values);
+        let (low, high) =
+            if low == high { ((low - 1.0).max(0.0), high + 1.0) } else { (low, high) };
+        let is_logarithmic = may_be_logarithmic && high > 30.0 * low.max(1.0);
+        Self { label, low, high, is_logarithmic, is_whole: true }
+    }
+
+    /// For amounts, with some room around them. It starts at 0 unless that would leave half of it
+    /// empty.
+    pub fn amounts(
+        label: &'static str,
+        values: impl Iterator<Item = f64>,
+        may_be_logarithmic: bool,
+    ) -> Self {
+        let (least, most) = ends(values);
+        let is_logarithmic = may_be_logarithmic && least > 0.0 && most > 10.0 * least;
+        let room = (0.1 * (most - least)).max(0.02 * most);
+        let (low, high) = match least {
+            _ if is_logarithmic => (least / 1.3, most * 1.3),
+            _ if least > most / 2.0 => (least - 2.0 * room, most + room),
+            _ => (0.0, if most > 0.0 { most + room } else { 1.0 }),
+        };
+        Self { label, low, high, is_logarithmic, is_whole: false }
+    }
+
+    /// Where a value lies, from 0 at the low end to 1 at the high one.
+    pub fn place(&self, value: f64) -> f64 {
+        let least = if self.is_whole { 0.5 } else { f64::MIN_POSITIVE };
+        let scaled =
+            |value: f64| if self.is_logarithmic { libm::log10(value.max(least)) } else { value };
+        (scaled(value) - scaled(self.low)) / (scaled(self.high) - scaled(self.low))
+    }
+
+    /// About `most` round values or fewer, each with its text.
+    pub fn ticks(&self, most: usize) -> Vec<(f64, String)> {
+        let powers =
+            (if self.is_whole { 0 } else { -6 }..13).map(|power| libm::exp10(power.into()));
+        let round = || powers.clone().flat_map(|power| [power, 2.0 * power, 5.0 * power]);
+        let is_inside = |value: &f64| (self.low..=self.high).contains(value);
+        let values: Vec<f64> = if self.is_logarithmic {
+            let zero = Some(0.0).filter(is_inside).filter(|_| self.place(1.0) * most as f64 > 0.4);
+            let (fine, coarse) = (round().filter(is_inside), powers.clone().filter(is_inside));
+            let step = coarse.clone().count().div_ceil(most).max(1);
+            if fine.clone().count() <= most {
+                zero.into_iter().chain(fine).collect()
+            } else {
+                zero.into_iter().chain(coarse.step_by(step)).collect()
+            }
+        } else {
+            let width = self.high - self.low;
+            let step = round().find(|step| width / step <= most as f64).unwrap_or(width);
+            ((self.low / step).ceil() as u64..=(self.high / step) as u64)
+                .map(|count| count as f64 * step)
+                .collect()
+        };
+        let texts = |text: fn(f64) -> String| {
+            values.iter().map(|&value| (value, text(value))).collect::<Vec<_>>()
+        };
+        let short = texts(rounded);
+        let is_distinct = short.windows(2).all(|two| two[0].1 != two[1].1);
+        if is_distinct { short } else { texts(|value| ((value * 1e6).round() / 1e6).to_string()) }
+    }
+}

@@ -1,0 +1,123 @@
+//! What a chart shows. It keeps only what lies within its axes, so its legend lists nothing else.
+
+use super::axis::Axis;
+use super::style::Style;
+
+#[derive(Clone, Copy)]
+pub struct Point {
+    pub x: f64,
+    pub y: f64,
+    /// The ends of its error bar, or of the band there.
+    pub range: [f64; 2],
+}
+
+impl Point {
+    pub fn exact(x: f64, y: f64) -> Self {
+        Self { x, y, range: [y; 2] }
+    }
+}
+
+/// How a series shows its points' ranges.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Spread {
+    Bars,
+    Band,
+    /// Not at all, and no line joins the points.
+    Dots,
+}
+
+#[derive(Clone)]
+pub struct Series {
+    pub label: String,
+    pub style: Style,
+    /// By rising x, unless they are dots.
+    pub points: Vec<Point>,
+    pub spread: Spread,
+    /// The last point is only where the line leaves by the top.
+    pub is_cut: bool,
+}
+
+impl Series {
+    pub fn new(label: &str, style: Style, points: Vec<Point>, spread: Spread) -> Self {
+        Self { label: label.to_owned(), style, points, spread, is_cut: false }
+    }
+
+    fn clip(&mut self, [x, y]: &[Axis; 2]) {
+        self.points.retain(|point| (x.low..=x.high).contains(&point.x));
+        if let Some(at) = self.points.iter().position(|point| point.y > y.high) {
+            let beyond = self.points[at];
+            self.points.truncate(at);
+            if let Some(&last) = self.points.last() {
+                let share = (y.high - last.y) / (beyond.y - last.y);
+                self.points.push(Point::exact(last.x + share * (beyond.x - last.x), y.high));
+                self.is_cut = true;
+            }
+        }
+        for point in &mut self.points {
+            point.range = point.range.map(|end| end.clamp(y.low, y.high));
+        }
+    }
+
+    /// The points that get a marker and a bar, with room between them.
+    pub fn marked(&self, x: &Axis, room: f64) -> Vec<Point> {
+        let mut points = self.points[..self.points.len() - usize::from(self.is_cut)].to_vec();
+        points.dedup_by(|next, kept| {
+            self.spread != Spread::Dots && x.place(next.x) - x.place(kept.x) < room
+        });
+        points
+    }
+
+    /// The outline of its band, if it has one.
+    pub fn band(&self) -> Vec<(f64, f64)> {
+        let edge = |side: usize| self.points.iter().map(move |point| (point.x, point.range[side]));
+        edge(0).chain(edge(1).rev()).filter(|_| self.spread == Spread::Band).collect()
+    }
+}
+
+/// Some series on axes of their own.
+pub struct Panel {
+    pub title: String,
+    pub series: Vec<Series>,
+}
+
+impl Panel {
+    pub fn of(series: Vec<Series>) -> Self {
+        Self { title: String::new(), series }
+    }
+}
+
+pub struct Chart {
+    pub title: String,
+    pub axes: [Axis; 2],
+    /// A shaded range of x, and its label.
+    pub shade: Option<([f64; 2], String)>,
+    pub panels: Vec<Panel>,
+}
+
+impl Chart {
+    pub fn new(
+        title: String,
+        axes: [Axis; 2],
+        shade: Option<([f64; 2], String)>,
+        mut panels: Vec<Panel>,
+    ) -> Self {
+        for panel in &mut panels {
+            panel.series.iter_mut().for_each(|series| series.clip(&axes));
+            panel.series.retain(|series| !series.points.is_empty());
+        }
+        let shade = shade
+            .map(|(ends, label)| (ends.map(|end| end.clamp(axes[0].low, axes[0].high)), label));
+        Self { title, axes, shade: shade.filter(|([low, high], _)| low < high), panels }
+    }
+
+    /// One series for each label.
+    pub fn legend(&self) -> Vec<&Series> {
+        let mut listed: Vec<&Series> = Vec::new();
+        for series in self.panels.iter().flat_map(|panel| &panel.series) {
+            if listed.iter().all(|other| other.label != series.label) {
+                listed.push(series);
+            }
+        }
+        listed
+    }
+}

@@ -1,0 +1,85 @@
+//! The `[throughput]` table of a config.
+
+use std::path::Path;
+use std::time::Duration;
+
+use super::baseline::Baseline;
+use super::keys::located;
+use super::values::{Checked, Value};
+use crate::base::words::unknown;
+use crate::eval::{Distances, usual_thread_counts};
+
+const KEYS: [&str; 6] = ["threads", "baseline", "turns", "seconds", "distances", "datasets"];
+
+pub struct TimingPlan {
+    pub threads: Vec<usize>,
+    pub baseline: Option<Baseline>,
+    pub turns: u64,
+    /// The least time of one turn of searches.
+    pub least: Duration,
+    pub distances: Option<Distances>,
+    /// All are timed if this is empty.
+    pub datasets: Vec<String>,
+}
+
+impl TimingPlan {
+    /// Paths are relative to `folder`, and `names` are those of the config's datasets.
+    pub fn read(table: Value<'_>, folder: &Path, names: &[String]) -> Checked<Self> {
+        let (threads, least) = (usual_thread_counts(), Duration::from_millis(200));
+        let mut plan = Self {
+            threads,
+            baseline: None,
+            turns: 3,
+            least,
+            distances: None,
+            datasets: Vec::new(),
+        };
+        for value in table.table()? {
+            let count = |item: Value<'_>| match item.count() {
+                Ok(count @ 1..=1024) => Ok(count),
+                _ => {
+                    Err(item.problem(format!("`{}` takes whole numbers from 1 to 1024", value.key)))
+                }
+            };
+            let dataset = |item: Value<'_>| match item.text()? {
+                name if names.iter().any(|known| known == name) => Ok(name.to_owned()),
+                name => Err(item.problem(unknown(
+                    "dataset",
+                    name,
+                    &names.iter().map(String::as_str).collect::<Vec<_>>(),
+                ))),
+            };
+            match value.key {
+                "threads" => plan.threads = value.list(|item| Ok(count(item)? as usize))?,
+                "turns" => plan.turns = count(value)?,
+                "distances" => plan.distances = Some(value.parse_joined(str::parse)?),
+                "datasets" => plan.datasets = value.list(dataset)?,
+                "baseline" => {
+                    plan.baseline = Some(
+                        value.parse_with(|name| Baseline::read(name, &located(folder, name)))?,
+                    )
+                }
+                "seconds" => {
+                    let seconds =
+                        Some(value.number()?).filter(|seconds| (0.001..=3600.0).contains(seconds));
+                    let seconds = seconds
+                        .ok_or_else(|| value.problem("`seconds` must be from 0.001 to 3600"))?;
+                    plan.least = Duration::from_secs_f64(seconds);
+                }
+                key => return Err(value.problem(unknown("key of [throughput]", key, &KEYS))),
+            }
+        }
+        plan.threads.sort_unstable();
+        plan.threads.dedup();
+        Ok(plan)
+    }
+
+    /// Those that are named; or else at most five of a run's, spread evenly over its list.
+    pub fn distances(&self, own: Vec<u64>, diameter: u64) -> Vec<u64> {
+        match &self.distances {
+            Some(named) => named.up_to(diameter).collect(),
+            None if own.len() <= 5 => own,
+            None => (0..5).map(|step| own[step * (own.len() - 1) / 4]).collect(),
+        }
+    }
+}
