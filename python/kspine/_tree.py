@@ -236,7 +236,9 @@ class Tree(View):
         root_id = _root_id(ids, root)
         if span:
             ends = [ids.positions[a] for a, _ in edges], [ids.positions[b] for _, b in edges]
-            return cls(_native.read_edges(ends, None, ids.ids, _building(root_id, spanning), listener), ids)
+            return cls(
+                _native.read_edges(ends, None, ids.ids, _building(root_id, spanning), listener), ids
+            )
         spelled = [(ids.id(a), ids.id(b)) for a, b in edges]
         return cls(_native.from_edges(spelled, root_id, listener), ids)
 

@@ -119,8 +119,7 @@ impl Report {
                 let svgs = figures
                     .into_iter()
                     .map(|own| (format!("{stem}-{}.svg", own.kind), own.svg.into_bytes()));
-                // A run may be named so that its plot has the name of a shared one, and then keeps
-                // it.
+                // If a run's plot has the name of a shared one, the run keeps the name.
                 files.extend(svgs.filter(|(name, _)| taken.insert(name.to_lowercase())));
             }
         }

@@ -121,7 +121,7 @@ impl Throughput {
     }
 
     fn builds_table(&self) -> Table {
-        let mut table = self.table("Builds, with each stage's rate a second", ["Dataset", "Stage"]);
+        let mut table = self.table("Builds, with each stage's time and rate", ["Dataset", "Stage"]);
         for own in self.builds.chunk_by(|a, b| a.dataset == b.dataset) {
             let builds = || own.chunk_by(|a, b| a.threads == b.threads);
             let mut add = |name: &str, stage: &str, cell: &dyn Fn(&BuildStage) -> String| {

@@ -16,10 +16,11 @@ use crate::store::Tree;
 /// ```
 /// use kspine::{Answer, ErrorRate, Question, Setup, Tree};
 ///
-/// // Commit 0 is the newest, and the fault came with commit 43. let commits =
-/// Tree::from_rooted_edges(0, (0..100).map(|i| (i, i + 1)))?; let flaky =
-/// Setup::new(&commits).question(Question::Under).error_rate(ErrorRate::Learn)?; let mut search =
-/// flaky.search(Some("40"))?; while let Some(commit) = search.next_query() {
+/// // Commit 0 is the newest, and the fault came with commit 43.
+/// let commits = Tree::from_rooted_edges(0, (0..100).map(|i| (i, i + 1)))?;
+/// let flaky = Setup::new(&commits).question(Question::Under).error_rate(ErrorRate::Learn)?;
+/// let mut search = flaky.search(Some("40"))?;
+/// while let Some(commit) = search.next_query() {
 ///     search.reply(match commit.parse().unwrap() {
 ///         41 => Answer::Skip,
 ///         ..=43 => Answer::Yes,

@@ -1,6 +1,5 @@
 //! A sweep's stores: one for each input, root and kind of tree, each built once however many shards
-//! want it.
-//! Where locks do not work, several may build it, and the first to finish gives it its name.
+//! want it. Where locks do not work, several may build it, and the first to finish names it.
 
 use std::fs::{self, File};
 use std::path::{Path, PathBuf};
