@@ -51,6 +51,7 @@ pub struct Args {
 
 impl Args {
     pub fn run(self, console: &Console) -> Result<()> {
+        self.graph.refuse_spare_seed();
         let tree = self.graph.open(console)?;
         let distances = Experiment { distances: Some(self.distances.clone()), ..Experiment::new() }
             .progress(console)

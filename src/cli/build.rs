@@ -25,6 +25,7 @@ pub struct Args {
 
 impl Args {
     pub fn run(self, console: &Console) -> Result<()> {
+        self.graph.refuse_spare_seed();
         print(describe(self.graph.open_with(Builder::new().store(self.out), console)?.info()))
     }
 }

@@ -30,6 +30,7 @@ enum What {
 
 impl Args {
     pub fn run(self, console: &Console) -> Result<()> {
+        self.graph.refuse_spare_seed();
         let tree = self.graph.open(console)?;
         let Tables { shape, spines, .. } = tree.tables();
         let mut csv;

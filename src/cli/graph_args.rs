@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use super::console::Console;
 use super::signals;
+use super::usage::wrong_usage;
 use crate::base::error::Result;
 use crate::input::{Format, ReadOptions, dataset_name};
 use crate::search::Question;
@@ -96,6 +97,13 @@ impl GraphArgs {
     /// Whether there is a seed that the tree has no use for.
     pub fn has_spare_seed(&self) -> bool {
         self.reading.seed.is_some() && self.reading.tree != Some(Spanning::DfsRandom)
+    }
+
+    /// For a command that draws nothing at random but the tree.
+    pub fn refuse_spare_seed(&self) {
+        if self.has_spare_seed() {
+            wrong_usage("here --seed is only for --tree dfs-random");
+        }
     }
 
     pub fn name(&self) -> String {

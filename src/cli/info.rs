@@ -24,6 +24,7 @@ pub struct Args {
 
 impl Args {
     pub fn run(self, console: &Console) -> Result<()> {
+        self.graph.refuse_spare_seed();
         let tree = self.graph.open(console)?;
         print(if self.json { format!("{:#}\n", json!(tree.info())) } else { describe(tree.info()) })
     }

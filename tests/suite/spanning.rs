@@ -97,7 +97,7 @@ fn a_store_keeps_its_tree_until_another_is_asked_for_and_journals_tell_them_apar
     let dir = Dir::new();
     dir.ok("kspine generate road -n 3000 --out g.mtx; kspine build g.mtx --tree dfs-random --seed 3 --out store");
     let tree = |graph: &str| dir.ok(&format!("kspine export tree {graph}"));
-    assert_eq!(tree("store --seed 9"), tree("g.mtx --tree dfs-random --seed 3"));
+    assert_eq!(tree("store"), tree("g.mtx --tree dfs-random --seed 3"));
     assert_eq!(tree("store --root 7"), tree("g.mtx --tree dfs-random --seed 3 --root 7"));
     assert_eq!(
         (tree("store --tree dfs"), tree("store --tree bfs")),
@@ -106,6 +106,9 @@ fn a_store_keeps_its_tree_until_another_is_asked_for_and_journals_tell_them_apar
     assert_ne!(tree("store"), tree("store --tree dfs-random --seed 4"));
     dir.ok("kspine search g.mtx --target 9 --journal j");
     dir.fails("kspine search g.mtx --target 9 --journal j --tree bfs", &["another tree"]);
+    for command in ["info", "export tree", "bench", "build --out other"] {
+        dir.exits(2, &format!("kspine {command} g.mtx --seed 3"), &["only for --tree dfs-random"]);
+    }
     dir.exits(2, "kspine info g.mtx --tree dsf", &["did you mean \"dfs\""]);
 }
 
