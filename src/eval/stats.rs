@@ -90,6 +90,13 @@ statistics! {
     pub mean_cost: Option<f64>,
 }
 
+impl Overall {
+    /// The mean cost, which with the paper's oracle is the mean of the queries.
+    pub fn cost(&self) -> f64 {
+        self.mean_cost.unwrap_or(self.mean)
+    }
+}
+
 impl Row {
     /// The strategy's name, as `results.csv` has it.
     pub fn name(&self) -> &str {

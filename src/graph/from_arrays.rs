@@ -1,8 +1,7 @@
 //! From arrays of numbers to a graph, on all threads and without any text.
 //!
 //! If every edge is listed from both ends, as in a symmetric matrix, half of the entries are
-//! enough.
-//! If they are also in order, they are the CSR already.
+//! enough. If they are also in order, they are the CSR already.
 
 use std::sync::Mutex;
 

@@ -55,15 +55,20 @@ pub fn read_archive(
     picker.finish()
 }
 
+/// The member that the user has named.
+fn wanted<'a>(job: &Job<'a>) -> Option<&'a str> {
+    job.options.member.as_deref().map(|name| name.trim_start_matches("./"))
+}
+
 impl Visitor for Picker<'_> {
     fn wants(&mut self, member: &str) -> bool {
         if member.ends_with(['/', '\\']) || hint(member).starts_with("._") {
             return false;
         }
         self.members.push(member.to_owned());
-        match &self.job.options.member {
+        match wanted(self.job) {
             Some(wanted) if self.depth == 0 => member
-                .strip_suffix(wanted.trim_start_matches("./"))
+                .strip_suffix(wanted)
                 .is_some_and(|folder| folder.is_empty() || folder.ends_with(['/', '\\'])),
             _ => !is_paperwork(&hint(member)),
         }
@@ -141,7 +146,7 @@ impl Picker<'_> {
         likelihood: Likelihood,
         read: impl FnOnce() -> Result<Reading>,
     ) {
-        let wanted = self.job.options.member.as_deref().map(|name| name.trim_start_matches("./"));
+        let wanted = wanted(self.job);
         let (is_newer, sink) = (self.is_read(member), self.job.sink);
         let read = || {
             sink.clear();

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use super::Dataset;
 use super::table::{Table, range};
 use crate::base::words::grouped;
-use crate::eval::{Overall, Row};
+use crate::eval::Row;
 use crate::search::{Label, Strategy};
 
 /// The strategies that any of the datasets has.
@@ -17,11 +17,10 @@ impl Dataset {
     /// Over given pairs: the cheapest strategy that uses the prediction, its mean cost and
     /// `centroid`'s.
     fn saving(&self) -> Option<(Label, f64, f64)> {
-        let cost = |own: &Overall| own.mean_cost.unwrap_or(own.mean);
         let users = self.overall.iter().filter(|(label, _)| label.strategy != Strategy::Centroid);
-        let (&label, best) = users.min_by(|a, b| cost(a.1).total_cmp(&cost(b.1)))?;
-        let centroid = cost(self.overall.get(&Strategy::Centroid.into())?);
-        (self.lower_bound.is_none() && centroid > 0.0).then(|| (label, cost(best), centroid))
+        let (&label, best) = users.min_by(|a, b| a.1.cost().total_cmp(&b.1.cost()))?;
+        let centroid = self.overall.get(&Strategy::Centroid.into())?.cost();
+        (self.lower_bound.is_none() && centroid > 0.0).then(|| (label, best.cost(), centroid))
     }
 
     pub(super) fn saving_in_words(&self) -> Option<String> {

@@ -114,8 +114,7 @@ pub struct Failure {
 }
 
 /// The results of an [`Experiment`] or a [`Sweep`](crate::Sweep), with their tables, plots and
-/// page.
-/// It displays as the tables that the command prints.
+/// page. It displays as the tables that the command prints.
 pub struct Report {
     pub(crate) datasets: Vec<Dataset>,
     pub(crate) failures: Vec<Failure>,
@@ -164,10 +163,9 @@ impl Dataset {
 
     /// The strategy with the least mean cost over a file's pairs.
     pub(super) fn cheapest(&self) -> Option<Label> {
-        let cost = |overall: &Overall| overall.mean_cost.unwrap_or(overall.mean);
         self.overall
             .iter()
-            .min_by(|a, b| cost(a.1).total_cmp(&cost(b.1)))
+            .min_by(|a, b| a.1.cost().total_cmp(&b.1.cost()))
             .map(|(&strategy, _)| strategy)
     }
 

@@ -5,7 +5,7 @@ use super::table::{SCALE, Table, range};
 use super::wins::Wins;
 use super::{Dataset, Report};
 use crate::base::words::grouped;
-use crate::search::Strategy;
+use crate::search::{Label, Strategy};
 
 pub fn tables(report: &Report) -> Vec<Table> {
     let (hard, usual): (Vec<_>, Vec<_>) =
@@ -26,6 +26,10 @@ pub fn tables(report: &Report) -> Vec<Table> {
     tables.extend(given.into_iter().map(by_distance));
     tables.retain(|table| !table.rows.is_empty());
     tables
+}
+
+fn contenders(datasets: &[&Dataset]) -> Vec<Label> {
+    labels(datasets).into_iter().filter(|label| !label.strategy.is_baseline()).collect()
 }
 
 fn wins_cells(found: Wins) -> [String; 2] {
@@ -58,8 +62,7 @@ fn marks_explained(table: &Table) -> String {
 
 /// The paper's summary table, with published figures under the measured ones.
 fn paper(datasets: &[&Dataset]) -> Table {
-    let contenders: Vec<_> =
-        labels(datasets).into_iter().filter(|label| !label.strategy.is_baseline()).collect();
+    let contenders = contenders(datasets);
     let mut table = Table::new("Summary", ["Dataset", "Vertices", "k", SCALE]);
     table.header.extend(
         contenders
@@ -113,8 +116,7 @@ fn paper(datasets: &[&Dataset]) -> Table {
 
 /// How the figures vary over the roots, trees and seeds of one graph.
 fn spread(datasets: &[&Dataset]) -> Table {
-    let contenders: Vec<_> =
-        labels(datasets).into_iter().filter(|label| !label.strategy.is_baseline()).collect();
+    let contenders = contenders(datasets);
     let mut table = Table::new("Spread over the runs of a graph", ["Graph", "Runs", "k", "Height"]);
     table.header.extend(contenders.iter().map(|strategy| format!("{strategy} crossing")));
     for family in datasets.chunk_by(|a, b| a.family == b.family).filter(|family| family.len() > 1) {

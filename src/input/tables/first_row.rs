@@ -6,7 +6,7 @@
 use hashbrown::HashSet;
 
 use super::dialect::Row;
-use super::header::{Certainty, MAX_COLUMNS, chosen, has_index, names_ends};
+use super::header::{Certainty, MAX_COLUMNS, chosen, has_chosen_names, has_index, names_ends};
 use crate::input::bytes::has_digit;
 use crate::input::ids::{count, real, whole_number};
 use crate::input::lines::{BLANKS, MISSING, Record};
@@ -25,11 +25,9 @@ pub enum FirstRow {
 
 /// Whether the row has the names of two ends.
 pub fn is_named(row: &Record, options: &ReadOptions) -> bool {
-    match &options.columns {
-        _ if options.header == Some(false) => false,
-        Some(choice) if chosen(choice, None).is_none() => chosen(choice, Some(row)).is_some(),
-        _ => names_ends(row, Certainty::Sure),
-    }
+    options.header != Some(false)
+        && has_chosen_names(options.columns.as_ref(), row)
+            .unwrap_or_else(|| names_ends(row, Certainty::Sure))
 }
 
 pub fn recurs(id: &[u8], rows: &[Row]) -> bool {

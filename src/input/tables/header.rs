@@ -299,3 +299,9 @@ pub fn chosen(choice: &[String; 2], header: Option<&Record>) -> Option<[usize; 2
     };
     Some([find(&choice[0])?, find(&choice[1])?])
 }
+
+/// Whether a row has the names of the chosen columns, if any of those is chosen by name.
+pub fn has_chosen_names(choice: Option<&[String; 2]>, row: &Record) -> Option<bool> {
+    let by_name = choice.filter(|choice| chosen(choice, None).is_none())?;
+    Some(chosen(by_name, Some(row)).is_some())
+}

@@ -3,7 +3,7 @@
 use super::column::Column;
 use super::dialect::{Row, Sample};
 use super::ends::{columns_flag, columns_of, columns_told, list_columns};
-use super::header::{chosen, has_index, name_words, names_index, normalized};
+use super::header::{has_chosen_names, has_index, name_words, names_index, normalized};
 use crate::base::cells::Cells;
 use crate::input::bytes::{Place, decode, has_digit};
 use crate::input::lines::Record;
@@ -79,10 +79,8 @@ impl Roles<'_> {
     }
 
     pub fn is_header(&self, row: &Record) -> bool {
-        match self.choice {
-            Some(choice) if chosen(choice, None).is_none() => chosen(choice, Some(row)).is_some(),
-            _ => self.named(row).iter().all(|columns| !columns.is_empty()),
-        }
+        has_chosen_names(self.choice, row)
+            .unwrap_or_else(|| self.named(row).iter().all(|columns| !columns.is_empty()))
     }
 
     pub fn is_data(&self, row: &Record, columns: [usize; 2]) -> bool {
