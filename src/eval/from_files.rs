@@ -7,7 +7,7 @@ use super::experiment::Experiment;
 use super::given::Given;
 use crate::base::error::Result;
 use crate::base::progress::Progress;
-use crate::input::{ReadOptions, TableFile};
+use crate::input::TableFile;
 use crate::search::Setup;
 use crate::store::Names;
 
@@ -25,10 +25,6 @@ pub enum Table {
     Costs,
 }
 
-fn table(path: &Path, flag: &'static str) -> TableFile {
-    TableFile::new(path.to_owned(), (flag, None), &ReadOptions::default())
-}
-
 impl Setup<'_> {
     /// Takes a table from a file, whose vertices are ids, or labels from `names`.
     ///
@@ -43,7 +39,7 @@ impl Setup<'_> {
     ) -> Result<Self> {
         self.tree.check_same(names.tree, "the names are")?;
         let flag = ["--history-columns", "--profile-columns", "--prior-columns", "--costs-columns"];
-        let given = Given { file: &table(path.as_ref(), flag[kind as usize]), names };
+        let given = Given { file: &TableFile::detected(path.as_ref(), flag[kind as usize]), names };
         match kind {
             Table::History => self.model.history = Some(given.read_history(progress)?.into()),
             Table::Profile => self.model.profile = Some(given.read_profile(progress)?),
@@ -61,7 +57,7 @@ impl<'a> Experiment<'a> {
     /// # Errors
     /// If the file is no such table.
     pub fn read_pairs(self, path: impl AsRef<Path>, names: &Names<'a>) -> Result<Self> {
-        let (file, mut pairs) = (table(path.as_ref(), "--pairs-columns"), Vec::new());
+        let (file, mut pairs) = (TableFile::detected(path.as_ref(), "--pairs-columns"), Vec::new());
         Given { file: &file, names }.read_pairs(self.progress, |pair| {
             pairs.push(pair);
             Ok(())

@@ -85,11 +85,12 @@ pub fn mean_figures(runs: &[Dataset]) -> Result<Vec<Figure>> {
             format!("The line is the mean of {} runs, and the band is their range.", runs.len()),
         ),
     };
+    let shade = shade(runs);
     let chart = |title: &str, last: f64, may_be_logarithmic: bool| {
         let axes = axes(&series, last, "Mean queries", may_be_logarithmic);
-        Chart::new(format!("{name}: {title}"), axes, shade(runs), vec![Panel::of(series.clone())])
+        Chart::new(format!("{name}: {title}"), axes, shade.clone(), vec![Panel::of(series.clone())])
     };
-    let past_wins = shade(runs).map_or(0.0, |([_, high], _)| 1.5 * high);
+    let past_wins = shade.as_ref().map_or(0.0, |([_, high], _)| 1.5 * high);
     let near = past_wins.clamp(40.0, 100.0).max(2.0 * first);
     // One point alone would make no line.
     let near = distances()

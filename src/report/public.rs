@@ -8,7 +8,7 @@ use crate::base::error::Result;
 use crate::base::progress::Progress;
 use crate::base::timings::Timed;
 use crate::disk::publish;
-use crate::eval::{Experiment, Row};
+use crate::eval::{Experiment, Row, TableFiles};
 use crate::input::ReadOptions;
 use crate::store::Tree;
 
@@ -21,9 +21,7 @@ impl Experiment<'_> {
         let timed = Timed::new(self.progress);
         let results = self.clone().progress(&timed).results(tree)?;
         let given = self.model.describe();
-        let tables = ["profile", "history", "prior", "costs"]
-            .into_iter()
-            .filter(|key| given.contains_key(*key));
+        let tables = TableFiles::KEYS.into_iter().filter(|key| given.contains_key(*key));
         let tables = tables.map(|key| (key, "given by the caller".to_owned()));
         let mut settings =
             Settings::new(tree.source.clone(), self, tree, &ReadOptions::default(), tables);

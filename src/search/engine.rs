@@ -87,8 +87,7 @@ impl Engine {
     pub fn beyond(&self, shape: &Shape<'_>, vertex: Vertex, neighbour: Vertex) -> u64 {
         match self {
             Self::Bayes(bayes) => {
-                let lower = vertex.max(neighbour);
-                let under = bayes.belief.of_range(lower..shape.link(lower).end);
+                let under = bayes.belief.of_subtree(shape, vertex.max(neighbour));
                 if neighbour > vertex { under } else { bayes.belief.total() - under }
             }
             Self::Replayed(plain) => plain.candidates.count_beyond(shape, vertex, neighbour).into(),

@@ -10,7 +10,7 @@ use super::Tree;
 use crate::base::error::{Error, Result};
 use crate::base::progress::Progress;
 use crate::base::words::{counted, did_you_mean, printable};
-use crate::input::{ReadOptions, Role, SideTable, Strings, TableFile, real};
+use crate::input::{Role, SideTable, Strings, TableFile, real};
 use crate::tree::Vertex;
 
 const ID_NAMES: [&str; 10] =
@@ -61,11 +61,7 @@ impl<'a> Names<'a> {
     /// # Errors
     /// If the file cannot be read as such a table.
     pub fn open(tree: &'a Tree, path: impl AsRef<Path>, progress: &dyn Progress) -> Result<Self> {
-        let file = TableFile::new(
-            path.as_ref().into(),
-            ("--names-columns", None),
-            &ReadOptions::default(),
-        );
+        let file = TableFile::detected(path.as_ref(), "--names-columns");
         Self::read(tree, Some(&file), progress)
     }
 

@@ -2,7 +2,7 @@
 //! split as edge tables are, but read in order and passed on as text.
 
 use std::borrow::Cow;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use super::dialect::{Sample, is_dump};
 use super::side_columns::{Found, Role, Roles};
@@ -28,6 +28,11 @@ pub struct TableFile {
 }
 
 impl TableFile {
+    /// A table of which everything is detected. `flag` is the one that would choose its columns.
+    pub fn detected(path: &Path, flag: &'static str) -> Self {
+        Self::new(path.to_owned(), (flag, None), &ReadOptions::default())
+    }
+
     /// A table that is spelled as the graph's file is.
     pub fn new(
         path: PathBuf,

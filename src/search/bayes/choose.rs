@@ -67,7 +67,7 @@ impl Chooser<'_> {
     }
 
     fn under(&self, top: Vertex) -> u64 {
-        self.belief.of_range(top..self.shape.link(top).end)
+        self.belief.of_subtree(&self.shape, top)
     }
 
     /// The weight further down the long path.

@@ -143,6 +143,10 @@ impl Weights {
         rest[if is_within { 0 } else { find(rest, end) }].before(end) - rest[0].before(start)
     }
 
+    pub fn of_subtree(&self, shape: &Shape<'_>, top: Vertex) -> u64 {
+        self.of_range(top..shape.link(top).end)
+    }
+
     /// The deepest vertex whose subtree has more than half of the weight.
     pub fn centroid(&self, shape: &Shape<'_>) -> Vertex {
         let pieces = &self.pieces[..];
