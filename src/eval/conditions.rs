@@ -3,10 +3,10 @@
 use serde_json::{Map, Value};
 
 use super::experiment::Experiment;
-use super::frequencies::Frequencies;
 use super::lineup::{self, default_strategies};
-use super::stats::CostUnit;
-use super::table_files::TableFiles;
+use super::statistics::frequencies::Frequencies;
+use super::statistics::tally::CostUnit;
+use super::tables::files::TableFiles;
 use crate::base::error::Result;
 use crate::search::{Label, Model, Need, Strategy};
 use crate::store::{Names, Tree};

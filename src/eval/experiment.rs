@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use super::lineup::default_strategies;
-use super::settings::{Distances, Samples, default_distances};
-use super::stats::Row;
+use super::sampling::distances::{Distances, Samples, default_distances};
+use super::statistics::tally::Row;
 use crate::base::error::{Error, Result};
 use crate::base::progress::Progress;
 use crate::search::{Counts, CustomStrategy, Faults, Label, Model, Pair, Profile, Setup, Strategy};

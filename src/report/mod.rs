@@ -1,22 +1,13 @@
 //! Tables, plots and the page, from results alone.
 
-mod data;
-mod escape;
-mod files;
-mod given;
-mod latex;
-mod model;
-mod page;
-mod plot;
-mod plots;
-mod public;
-mod summary;
-mod table;
-mod throughput;
-mod wins;
+mod chart;
+mod content;
+mod markup;
+mod of_experiment;
+mod output;
 
-pub use data::reported_names;
-pub use files::{DEFAULT_OUT, prepare};
-pub use model::{Dataset, Failure, Published, Report, Settings};
-pub use table::Table;
-pub use throughput::{BuildStage, Rate, THROUGHPUT_FILES, Throughput, WHOLE_BUILD};
+pub use content::datasets::{Dataset, Failure, Published, Report, Settings};
+pub use content::throughput::{BuildStage, Rate, THROUGHPUT_FILES, Throughput, WHOLE_BUILD};
+pub use markup::table::Table;
+pub use output::csv_json::reported_names;
+pub use output::folder::{DEFAULT_OUT, prepare};

@@ -6,13 +6,13 @@ use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
-use super::span::{Root, no_root, span};
+use super::roots::{Root, no_root};
 use super::tree::Edges;
 use super::{Info, Tree};
 use crate::base::error::{Context, Error, Result};
-use crate::base::progress::{Progress, stage};
+use crate::base::progress::Progress;
 use crate::disk::{Archived, Home, Sealed, flush, is_sealed};
-use crate::graph::{Built, Graph, Origin, Site};
+use crate::graph::{Built, Graph, Origin};
 
 const FILES: [&str; 6] = ["meta", "graph", "ids", "tree", "spines", "centroids"];
 
@@ -30,7 +30,7 @@ struct Meta {
 }
 
 impl Tree {
-    fn files(&self) -> [(&'static str, &Sealed); 4] {
+    pub(super) fn files(&self) -> [(&'static str, &Sealed); 4] {
         [
             ("ids", self.ids.sealed()),
             ("tree", self.shape.sealed()),
@@ -201,34 +201,4 @@ fn present(folder: &Path, name: &str) -> Result<PathBuf> {
 pub fn fingerprint(store: &Path) -> Result<u64> {
     Folder::open(store)?;
     Ok(Sealed::open(&present(store, "meta")?, "meta")?.checksum())
-}
-
-/// Checks every file and every invariant. The graph and the ids are checked directly. All else
-/// follows from them and the root, so it is derived again and compared. A change to how the tables
-/// are derived therefore needs a new format version.
-pub fn verify(store: &Path, site: Site<'_>) -> Result<()> {
-    let (folder, progress) = (Folder::open(store)?, site.progress);
-    let (stored, built) = (folder.tree(site.memory as u64)?, folder.graph(progress)?);
-    stage(progress, ("check", "edges"), Some(built.graph.csr().edges()), || {
-        if !built.ids.is_sound() {
-            return Err(built.ids.sealed().damaged("its ids are not distinct and in order"));
-        }
-        built.graph.verify(progress)
-    })?;
-    let derived = span(built, Root::Kept(&stored.info.root), stored.info.method(), false, site)
-        .map_err(|error| match error {
-            Error::UnknownVertex { .. } => {
-                Error::damaged(&store.join("meta"), "its root is not in the tree")
-            }
-            other => other,
-        })?;
-    for ((_, stored), (_, derived)) in stored.files().into_iter().zip(derived.files()) {
-        if **stored != **derived {
-            return Err(stored.damaged("its tables are not those of the graph"));
-        }
-    }
-    if stored.info != derived.info {
-        return Err(Error::damaged(&store.join("meta"), "its figures are not those of the graph"));
-    }
-    Ok(())
 }

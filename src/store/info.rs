@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::spanning::{Method, Spanning};
+use super::tree_kinds::{Method, Spanning};
 use crate::base::words::counted;
 
 /// Facts about a tree and the graph that it came from, as `kspine info` prints them.

@@ -1,22 +1,20 @@
 //! A tree with all its tables, and the folder that keeps them: building, opening and verifying.
 
-mod builder;
-mod dropped;
+mod build;
+mod dropped_edges;
 mod folder;
 mod info;
-mod memory;
 mod names;
-mod span;
-mod spanning;
-mod traverse;
+mod roots;
 mod tree;
+mod tree_kinds;
 mod view;
 
-pub use builder::{Builder, DEFAULT_MEMORY, parse_size};
+pub use build::builder::{Builder, DEFAULT_MEMORY, parse_size};
 pub use folder::fingerprint;
 pub use info::Info;
 pub use names::Names;
-pub use span::no_root;
-pub use spanning::{Method, Spanning};
+pub use roots::no_root;
 pub use tree::{Tables, Tree};
+pub use tree_kinds::{Method, Spanning};
 pub use view::{Spine, View};

@@ -3,24 +3,16 @@
 //! Stores and units are named by a hash of all that they depend on. So nothing is ever invalidated:
 //! a changed setting or input just asks for another name.
 
-mod baseline;
+mod builder;
 mod config;
-mod doubts;
-mod entry;
-mod hashes;
-mod keys;
+mod counting;
+mod dry_run;
 mod named;
-mod plan;
-mod public;
-mod run;
-mod settings;
-mod stores;
+mod runner;
+mod saved;
 mod timing;
-mod timing_plan;
-mod units;
-mod values;
 
-pub use config::Config;
-pub use plan::plan;
-pub use public::{Sweep, default_folder};
-pub use settings::{Runner, Shard};
+pub use builder::{Sweep, default_folder};
+pub use config::document::Config;
+pub use dry_run::plan;
+pub use runner::{Runner, Shard};

@@ -7,11 +7,11 @@ use std::time::Instant;
 use rayon::ThreadPool;
 use serde_json::json;
 
-use super::entry::{Entry, Root, Variant};
-use super::hashes::key;
-use super::settings::Runner;
-use super::stores::Stores;
-use super::timing_plan::TimingPlan;
+use super::config::dataset::{Entry, Root, Variant};
+use super::config::throughput::TimingPlan;
+use super::runner::Runner;
+use super::saved::hashes::key;
+use super::saved::stores::Stores;
 use crate::base::error::Result;
 use crate::base::memory::peak_during;
 use crate::base::parallel::thread_pool;

@@ -51,3 +51,20 @@ fn a_journal_of_yes_no_answers_skips_and_changed_settings_answers_every_query() 
     let search = "kspine search graph.csv --root pump --error-rate learn --journal bisection";
     assert_holds(&dir.ok(&format!("{search} --test 'exit 255'")), &["-> skip", "Found tap"]);
 }
+
+/// What the second release stored: a store with a chosen root, a sweep of yes/no questions, and a
+/// journal in which a skip was undone.
+fn second_release() -> Dir {
+    let dir = Dir::new();
+    dir.ok("cp -R \"$PROJECT/tests/formats/v1-ca16f76/.\" .");
+    dir
+}
+
+#[test]
+fn a_store_of_the_second_release_is_whole() {
+    let dir = second_release();
+    assert_eq!(
+        dir.ok("kspine verify store >&2; kspine export spines store"),
+        dir.read("spines.csv")
+    );
+}

@@ -1,0 +1,99 @@
+//! Searching the pairs of many distances together, in the order of their predictions.
+//!
+//! `weighted` spends most of a search on weights that depend only on the prediction and its answer,
+//! and its first queries are the same for most targets. It remembers both from the search before.
+//! In this order it can nearly always use them, and every strategy finds its tables in the cache.
+
+use std::sync::Mutex;
+
+use rayon::prelude::*;
+
+use super::pool::guarded;
+use crate::base::error::Result;
+use crate::base::parallel::lock;
+use crate::eval::experiment::Experiment;
+use crate::eval::statistics::frequencies::Frequencies;
+use crate::eval::statistics::tally::Row;
+use crate::search::{Counts, Pair, Searcher};
+use crate::store::Tree;
+
+/// The most distances that wait, which bounds the memory for their statistics.
+const MAX_DISTANCES: usize = 1 << 10;
+
+/// Pairs that have been drawn, and wait to be searched.
+pub struct Backlog<'a> {
+    experiment: &'a Experiment<'a>,
+    tree: &'a Tree,
+    pairs: Vec<Pair>,
+    capacity: usize,
+    /// The distances whose pairs have all come, each with the number that the tree has.
+    complete: Vec<(u32, u64)>,
+    /// Of the distance that is still coming, if some of it has been searched.
+    frequencies: Frequencies,
+}
+
+impl<'a> Backlog<'a> {
+    /// `expected` is the number of pairs to come, if that is known.
+    pub fn new(experiment: &'a Experiment<'a>, tree: &'a Tree, expected: Option<u64>) -> Self {
+        let fitting = (tree.budget() / 5 * 3 / size_of::<Pair>() as u64).clamp(1 << 12, 1 << 24);
+        // Rounds of one size share more than full ones and a short last one do.
+        let capacity = expected.map_or(fitting, |all| all.div_ceil(all.div_ceil(fitting).max(1)));
+        let (pairs, complete, frequencies) = (Vec::new(), Vec::new(), experiment.frequencies());
+        Self { experiment, tree, pairs, capacity: capacity.max(1) as usize, complete, frequencies }
+    }
+
+    /// Takes the next pairs, and returns the rows of any distances that this completes.
+    pub fn add(&mut self, mut pairs: &[Pair]) -> Result<Vec<Vec<Row>>> {
+        let mut rows = Vec::new();
+        while !pairs.is_empty() {
+            if self.pairs.len() == self.capacity || self.complete.len() >= MAX_DISTANCES {
+                rows.extend(self.search()?);
+            }
+            let (now, later) = pairs.split_at(pairs.len().min(self.capacity - self.pairs.len()));
+            // Room that is never written to costs nothing, and growing would copy.
+            self.pairs.reserve_exact(self.capacity - self.pairs.len());
+            self.pairs.extend_from_slice(now);
+            pairs = later;
+        }
+        Ok(rows)
+    }
+
+    /// Notes that a distance has no more pairs to come. The tree has `population` of them.
+    pub fn complete(&mut self, distance: u32, population: u64) {
+        self.complete.push((distance, population));
+    }
+
+    /// Searches all the waiting pairs, and returns the rows of each distance that is complete.
+    pub fn search(&mut self) -> Result<Vec<Vec<Row>>> {
+        let (experiment, tree) = (self.experiment, self.tree);
+        // Counted from the prediction, the targets on each of its sides are consecutive.
+        self.pairs.par_sort_unstable_by_key(|Pair { prediction, target, .. }| {
+            u64::from(prediction.0) << 32 | u64::from(target.0.wrapping_sub(prediction.0))
+        });
+        let share = self.pairs.len().div_ceil(32 * rayon::current_num_threads()).max(1);
+        let found = self.pairs.par_chunks(share).map(|pairs| {
+            let mut searcher = Searcher::new(tree.tables(), &experiment.model);
+            let (mut counts, mut frequencies) = (Vec::new(), experiment.frequencies());
+            for pairs in pairs.chunks(1 << 10) {
+                // Pairs are reordered only if no answer is random, so their numbers do not matter.
+                experiment.count(tree, &mut searcher, (pairs, [0, 0]), &mut counts)?;
+                frequencies.add(pairs, &counts);
+                counts.iter_mut().for_each(Counts::clear);
+                experiment.progress.advance(pairs.len() as u64);
+            }
+            Result::Ok(frequencies)
+        });
+        let all = Mutex::new(&mut self.frequencies);
+        guarded(|| found.try_for_each(|found| found.map(|found| lock(&all).merge(found))))?;
+        self.pairs.clear();
+
+        let Some(&(last, _)) = self.complete.last() else { return Ok(Vec::new()) };
+        let mut statistics = self.frequencies.take_up_to(last)?.into_iter();
+        let rows = self.complete.drain(..).map(|(_, population)| {
+            let own = statistics.by_ref().take(experiment.labels().len());
+            own.map(|((distance, strategy), overall)| overall.at(distance, strategy, population))
+                .collect()
+        });
+        Ok(rows.collect())
+    }
+}

@@ -1,0 +1,109 @@
+//! The user's own pairs, evaluated by distance and overall.
+
+use std::collections::BTreeMap;
+
+use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
+
+use super::pool;
+use crate::base::error::Result;
+use crate::base::progress::stage;
+use crate::eval::experiment::{Experiment, Log};
+use crate::eval::sampling::draws::BATCH;
+use crate::eval::sampling::pair_table::Levels;
+use crate::eval::statistics::frequencies::Frequencies;
+use crate::eval::statistics::tally::{Overall, Row};
+use crate::eval::tables::rows::Given;
+use crate::search::{Counts, Label, Pair, Searcher};
+use crate::store::Tree;
+
+#[derive(Clone, Default, Serialize, Deserialize)]
+pub struct OwnPairs {
+    pub rows: Vec<Row>,
+    pub overall: BTreeMap<Label, Overall>,
+}
+
+type Take<'a> = dyn FnMut(Pair) -> Result<()> + 'a;
+
+impl Experiment<'_> {
+    /// All the results: of the pairs that were given, or else of drawn ones.
+    pub(crate) fn results(&self, tree: &Tree) -> Result<OwnPairs> {
+        self.warn();
+        for (table, users) in self.unused(&[]) {
+            self.progress
+                .notice(&format!("the {table} is for {users}, which the experiment leaves out"));
+        }
+        let Some((own, pairs)) = &self.pairs else {
+            return Ok(OwnPairs { rows: self.run_logged(tree, None)?, ..OwnPairs::default() });
+        };
+        tree.check_same(own, "the pairs are")?;
+        let each = |take: &mut Take<'_>| pairs.iter().copied().try_for_each(take);
+        self.run_on(tree, each, Some(pairs.len() as u64), None)
+    }
+
+    /// Evaluates the pairs in a file instead of drawing any.
+    pub(crate) fn run_on_file(
+        &self,
+        given: Given<'_>,
+        log: Option<&mut Log<'_>>,
+    ) -> Result<OwnPairs> {
+        self.run_on(given.names.tree, |take| given.read_pairs(self.progress, take), None, log)
+    }
+
+    /// `each` passes on every pair, of which there are `total` if that is known.
+    fn run_on(
+        &self,
+        tree: &Tree,
+        each: impl FnOnce(&mut Take<'_>) -> Result<()> + Send,
+        total: Option<u64>,
+        mut log: Option<&mut Log<'_>>,
+    ) -> Result<OwnPairs> {
+        self.check(tree)?;
+        let produce = |submit: &mut pool::Submit<'_, (Vec<Pair>, u64)>| {
+            let (mut batch, mut read) = (Vec::new(), 0);
+            each(&mut |pair| {
+                batch.push(pair);
+                read += 1;
+                if batch.len() as u64 == BATCH {
+                    submit((std::mem::take(&mut batch), read - BATCH))
+                } else {
+                    Ok(())
+                }
+            })?;
+            submit((batch, read - read % BATCH))
+        };
+        let new_worker = || {
+            let mut searcher = Searcher::new(tree.tables(), &self.model);
+            move |(pairs, first): (Vec<Pair>, u64)| {
+                let mut counts = Vec::new();
+                self.progress.advance(pairs.len() as u64);
+                self.count(tree, &mut searcher, (&pairs, [u64::MAX, first]), &mut counts)
+                    .map(|()| (pairs, counts))
+            }
+        };
+        let mut frequencies = self.frequencies();
+        let collect = |(pairs, counts): (Vec<Pair>, Vec<Counts>)| {
+            frequencies.add(&pairs, &counts);
+            log.as_mut().map_or(Ok(()), |log| log(&pairs, &counts))
+        };
+        stage(self.progress, ("evaluate", "pairs"), total, || {
+            pool::run(produce, new_worker, collect)
+        })?;
+        summarize(tree, frequencies)
+    }
+}
+
+fn summarize(tree: &Tree, mut frequencies: Frequencies) -> Result<OwnPairs> {
+    let (overall, statistics) = (frequencies.overall()?, frequencies.take_up_to(u32::MAX)?);
+    let mut distances: Vec<_> = statistics.iter().map(|((distance, _), _)| *distance).collect();
+    distances.dedup();
+    let levels = Levels::new(tree.tables().shape);
+    // Each share has a count for every vertex, so there are few shares.
+    let share = distances.len().div_ceil(rayon::current_num_threads().min(4)).max(1);
+    let populations: Vec<u64> =
+        distances.par_chunks(share).flat_map_iter(|share| levels.count(share)).collect();
+    let row = |((distance, strategy), own): (_, Overall)| {
+        own.at(distance, strategy, populations[distances.partition_point(|&less| less < distance)])
+    };
+    Ok(OwnPairs { rows: statistics.into_iter().map(row).collect(), overall })
+}

@@ -1,0 +1,8 @@
+//! Searching many pairs on all threads.
+
+pub mod backlog;
+pub mod drawn_pairs;
+pub mod given_pairs;
+pub mod pool;
+pub mod scorer;
+pub mod stopwatch;

@@ -1,0 +1,4 @@
+//! From the queries of single searches to rows of results.
+
+pub mod frequencies;
+pub mod tally;

@@ -1,0 +1,136 @@
+//! Drawing charts for pgfplots, two abreast in whatever width there is.
+
+use std::fmt::Write;
+
+use super::axis::Axis;
+use super::chart::{Chart, Series, Spread};
+use super::style::{Marker, Style};
+use crate::report::markup::escape::latex_breakable;
+
+fn colour(Style { colour: [red, green, blue], .. }: Style) -> String {
+    format!("color={{rgb,255:red,{red};green,{green};blue,{blue}}}")
+}
+
+fn line(style: Style) -> String {
+    let length = |units: u32| f64::from(units) / 4.0;
+    let dashes = style
+        .dashes
+        .map(|(dash, gap)| format!("dash pattern=on {}pt off {}pt", length(dash), length(gap)));
+    format!("{}, thick, {}", colour(style), dashes.unwrap_or("solid".into()))
+}
+
+fn marker(style: Style) -> String {
+    let name = match style.marker {
+        Marker::None => "none",
+        Marker::Round => "*",
+        Marker::Square => "square*",
+        Marker::Triangle => "triangle*",
+        Marker::Diamond => "diamond*",
+        Marker::Pentagon => "pentagon*",
+        Marker::Bar => "-",
+    };
+    let fill = if style.is_filled { "" } else { ", fill=white" };
+    format!("mark={name}, mark size=1.4pt, mark options={{solid, thin{fill}}}")
+}
+
+/// Four decimals are finer than any printer, and keep the file readable.
+fn number(value: f64) -> f64 {
+    (value * 1e4).round() / 1e4
+}
+
+fn plot(options: &str, points: impl IntoIterator<Item = (f64, f64)>) -> String {
+    let points: String =
+        points.into_iter().map(|(x, y)| format!("({},{}) ", number(x), number(y))).collect();
+    format!("\\addplot[{options}] coordinates {{{}}};\n", points.trim_end())
+}
+
+fn series(series: &Series, x: &Axis) -> String {
+    let (style, mut text) = (series.style, format!("% {}\n", series.label));
+    if series.spread == Spread::Band {
+        text +=
+            &plot(&format!("{}, fill, fill opacity=0.22, draw=none", colour(style)), series.band());
+    }
+    text += &plot(&line(style), series.points.iter().map(|point| (point.x, point.y)));
+    let _ = write!(
+        text,
+        "\\addplot[{}, only marks, {}, error bars/y dir=both, error bars/y explicit, error \
+         bars/error mark=none] coordinates {{",
+        colour(style),
+        marker(style)
+    );
+    for point in series.marked(x, 0.07) {
+        let error = if series.spread == Spread::Bars { point.range[1] - point.y } else { 0.0 };
+        let _ = write!(text, "({},{}) +- (0,{}) ", number(point.x), number(point.y), number(error));
+    }
+    text + "};\n"
+}
+
+fn axis(name: char, axis: &Axis) -> String {
+    let (values, texts): (Vec<_>, Vec<_>) =
+        axis.ticks(5).into_iter().map(|(value, text)| (number(value).to_string(), text)).unzip();
+    let label =
+        axis.label.strip_suffix(" d").map_or(axis.label.into(), |start| format!("{start} $d$"));
+    format!(
+        "{name}label={{{label}}}, {name}min={}, {name}max={}, {name}tick={{{}}}, \
+         {name}ticklabels={{{}}}",
+        number(axis.low),
+        number(axis.high),
+        values.join(","),
+        texts.join(",")
+    )
+}
+
+fn panel(name: &str, chart: &Chart) -> String {
+    let [x, y] = &chart.axes;
+    let shade = chart.shade.iter().map(|&([low, high], _)| {
+        plot(
+            "fill=black!9, draw=none",
+            [(low, y.low), (high, y.low), (high, y.high), (low, y.high)],
+        )
+    });
+    let plots: String = shade.chain(chart.legend().into_iter().map(|own| series(own, x))).collect();
+    let note = chart
+        .shade
+        .as_ref()
+        .map(|shade| format!("\\par{{\\scriptsize Shaded: {}\\par}}", latex_breakable(&shade.1)));
+    format!(
+        "\\begin{{minipage}}[b]{{0.49\\linewidth}}\\centering\\footnotesize\n\
+         {}{}\\par\\smallskip\n\\begin{{tikzpicture}}\n\
+         \\begin{{axis}}[scale only axis, width=0.7\\linewidth, height=0.55\\linewidth,\n  \
+         axis on top, scaled ticks=false, axis x line*=bottom, axis y line*=left,\n  \
+         xlabel near ticks, ylabel near ticks,\n  {},\n  {}]\n\
+         {plots}\\end{{axis}}\n\\end{{tikzpicture}}\n\\end{{minipage}}",
+        latex_breakable(name),
+        note.unwrap_or_default(),
+        axis('x', x),
+        axis('y', y),
+    )
+}
+
+/// A panel for each named chart, whose axes must be linear, and one legend for all.
+pub fn panels(charts: &[(&str, &Chart)]) -> String {
+    let mut entries = Vec::new();
+    for series in charts.iter().flat_map(|(_, chart)| chart.legend()) {
+        let (style, label) = (series.style, latex_breakable(&series.label));
+        let sample = format!(
+            "\\draw[{}] (0,0) -- (0.6,0); \\path[{}] plot[{}] coordinates {{(0.3,0)}};",
+            line(style),
+            colour(style),
+            marker(style)
+        );
+        let entry = format!("\\tikz[baseline=-0.6ex]{{{sample}}}~{label}");
+        if !entries.contains(&entry) {
+            entries.push(entry);
+        }
+    }
+    let row = |two: &[(&str, &Chart)]| {
+        two.iter().map(|(name, chart)| panel(name, chart)).collect::<Vec<_>>().join("\\hfill\n")
+    };
+    let rows: Vec<_> = charts.chunks(2).map(row).collect();
+    format!(
+        "% Needs \\usepackage{{pgfplots}}. Put it in a figure of your own with \\input.\n\
+         \\begingroup\\centering\n{{\\footnotesize\n{}\\par}}\\medskip\n{}\\par\n\\endgroup\n",
+        entries.join("\\quad\n"),
+        rows.join("\\par\\medskip\n")
+    )
+}

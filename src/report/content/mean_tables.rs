@@ -1,0 +1,169 @@
+//! The tables of means over many distances: for given pairs, hard instances and real oracles.
+
+use std::collections::BTreeSet;
+
+use crate::base::words::grouped;
+use crate::eval::Row;
+use crate::report::Dataset;
+use crate::report::markup::table::{Table, range};
+use crate::search::{Label, Strategy};
+
+/// The strategies that any of the datasets has.
+pub fn labels(datasets: &[&Dataset]) -> BTreeSet<Label> {
+    datasets.iter().flat_map(|dataset| dataset.settings.strategies.iter().copied()).collect()
+}
+
+impl Dataset {
+    /// Over given pairs: the cheapest strategy that uses the prediction, its mean cost and
+    /// `centroid`'s.
+    fn saving(&self) -> Option<(Label, f64, f64)> {
+        let users = self.overall.iter().filter(|(label, _)| label.strategy != Strategy::Centroid);
+        let (&label, best) = users.min_by(|a, b| a.1.cost().total_cmp(&b.1.cost()))?;
+        let centroid = self.overall.get(&Strategy::Centroid.into())?.cost();
+        (self.lower_bound.is_none() && centroid > 0.0).then(|| (label, best.cost(), centroid))
+    }
+
+    pub(crate) fn saving_in_words(&self) -> Option<String> {
+        let (label, own, centroid) = self.saving()?;
+        let taken = if self.settings.given.contains_key("costs") {
+            format!("costs {own:.2}")
+        } else {
+            format!("takes {own:.2} queries")
+        };
+        let verdict = if own < centroid {
+            format!("saves {:.0}%", 100.0 * (1.0 - own / centroid))
+        } else {
+            "saves nothing".into()
+        };
+        Some(format!(
+            "On the {} given pairs of {}, the predictor {verdict}: {label} {taken} on average, \
+             against {centroid:.2} for centroid, which ignores it.",
+            pair_count(self),
+            self.name
+        ))
+    }
+}
+
+/// A table of the datasets' mean queries, after some columns of its own.
+fn means<const N: usize>(
+    title: &str,
+    datasets: &[&Dataset],
+    header: [&str; N],
+    cells: impl Fn(&Dataset) -> [String; N],
+) -> Table {
+    let (strategies, mut table) = (labels(datasets), Table::new(title, header));
+    table.header.extend(strategies.iter().map(Label::to_string).chain(["Cheapest".into()]));
+    for dataset in datasets {
+        let means = strategies.iter().map(|strategy| {
+            dataset
+                .overall
+                .get(strategy)
+                .map(|overall| format!("{:.2} ± {:.2}", overall.mean, overall.stderr))
+        });
+        let rest = means
+            .chain([dataset.cheapest().map(|strategy| strategy.to_string())])
+            .map(Option::unwrap_or_default);
+        table.rows.push(cells(dataset).into_iter().chain(rest).collect());
+    }
+    table
+}
+
+fn pair_count(dataset: &Dataset) -> String {
+    grouped(dataset.overall.values().next().map_or(0, |overall| overall.samples))
+}
+
+pub fn overall(datasets: &[&Dataset]) -> Table {
+    let mut table = means(
+        "Mean queries over all the given pairs",
+        datasets,
+        ["Dataset", "Pairs", "Mean d"],
+        |dataset| {
+            [dataset.name.clone(), pair_count(dataset), format!("{:.1}", dataset.mean_distance())]
+        },
+    );
+    table.header.push("Saved over centroid".into());
+    for (row, dataset) in table.rows.iter_mut().zip(datasets) {
+        let saved = |(_, own, centroid): (_, f64, f64)| {
+            format!("{:.2} ({:.0}%)", centroid - own, 100.0 * (1.0 - own / centroid))
+        };
+        row.push(dataset.saving().map_or(String::new(), saved));
+    }
+    table
+}
+
+pub fn lower_bound(datasets: &[&Dataset]) -> Table {
+    let header = ["Dataset", "k", "l", "Targets", "Mean d", "k log2 d", "Counting bound"];
+    means("Mean queries on the hard instances", datasets, header, |dataset| {
+        let ((k, l), (scale, bound)) =
+            dataset.lower_bound.zip(dataset.bounds()).unwrap_or_default();
+        let [distance, scale, bound] =
+            [dataset.mean_distance(), scale, bound].map(|value| format!("{value:.1}"));
+        [
+            dataset.name.clone(),
+            k.to_string(),
+            l.to_string(),
+            pair_count(dataset),
+            distance,
+            scale,
+            bound,
+        ]
+    })
+}
+
+/// How the searches ended, wherever the oracle is not the paper's.
+pub fn accuracy(datasets: &[Dataset]) -> Table {
+    let header = ["Dataset", "Strategy", "Searches", "Mean queries", "Mean cost", "Found right"];
+    let mut table = Table::new("Cost and accuracy over all the searches", header);
+    table.keys = 2;
+    for dataset in
+        datasets.iter().filter(|dataset| dataset.rows.iter().any(|row| row.share_right.is_some()))
+    {
+        for &strategy in &dataset.settings.strategies {
+            let searches: u64 = dataset.rows_of(strategy).map(|row| row.samples).sum();
+            let mean =
+                |value: fn(&Row) -> Option<f64>| weighted_mean(dataset.rows_of(strategy), value);
+            table.rows.push(vec![
+                dataset.name.clone(),
+                strategy.to_string(),
+                grouped(searches),
+                format!("{:.2}", mean(|row| Some(row.mean))),
+                format!("{:.2}", mean(|row| row.mean_cost)),
+                format!("{:.2}%", 100.0 * mean(|row| row.share_right)),
+            ]);
+        }
+    }
+    table
+}
+
+/// The mean over all the searches of some rows.
+fn weighted_mean<'a>(rows: impl Iterator<Item = &'a Row>, value: fn(&Row) -> Option<f64>) -> f64 {
+    let terms = rows.filter_map(|row| Some((value(row)? * row.samples as f64, row.samples as f64)));
+    let (sum, searches) = terms.fold((0.0, 0.0), |sums, term| (sums.0 + term.0, sums.1 + term.1));
+    sum / searches
+}
+
+/// A file's pairs in bands of distance that double.
+pub fn by_distance(dataset: &Dataset) -> Table {
+    let strategies = &dataset.settings.strategies;
+    let mut table =
+        Table::new(&format!("Mean queries by distance: {}", dataset.name), ["Distance", "Pairs"]);
+    table.header.extend(strategies.iter().map(Label::to_string).chain(["Cheapest".into()]));
+    for band in
+        dataset.rows.chunk_by(|a, b| a.distance.checked_ilog2() == b.distance.checked_ilog2())
+    {
+        let pairs = band.iter().map(|row| row.samples).sum::<u64>() / strategies.len() as u64;
+        let of = |strategy: Label| band.iter().filter(move |row| row.label() == strategy);
+        let mean = |strategy| weighted_mean(of(strategy), |row| Some(row.mean));
+        let cost = |strategy| weighted_mean(of(strategy), |row| row.mean_cost.or(Some(row.mean)));
+        let cheapest = strategies.iter().min_by(|&&a, &&b| cost(a).total_cmp(&cost(b)));
+        let mut row = vec![range(band[0].distance, band[band.len() - 1].distance), grouped(pairs)];
+        row.extend(
+            strategies
+                .iter()
+                .map(|&strategy| format!("{:.2}", mean(strategy)))
+                .chain(cheapest.map(Label::to_string)),
+        );
+        table.rows.push(row);
+    }
+    table
+}

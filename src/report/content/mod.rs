@@ -1,0 +1,8 @@
+//! What a report says: its datasets, and the tables and plots that are made of them.
+
+pub mod datasets;
+pub mod mean_tables;
+pub mod query_plots;
+pub mod summary_tables;
+pub mod throughput;
+pub mod wins;

@@ -1,0 +1,145 @@
+//! What goes in the report's tables.
+
+use super::mean_tables::{accuracy, by_distance, labels, lower_bound, overall};
+use super::wins::Wins;
+use crate::base::words::grouped;
+use crate::report::markup::table::{SCALE, Table, range};
+use crate::report::{Dataset, Report};
+use crate::search::{Label, Strategy};
+
+pub fn tables(report: &Report) -> Vec<Table> {
+    let (hard, usual): (Vec<_>, Vec<_>) =
+        report.datasets.iter().partition(|dataset| dataset.lower_bound.is_some());
+    let (given, drawn): (Vec<_>, Vec<_>) =
+        usual.iter().partition(|dataset| !dataset.overall.is_empty());
+    let mut tables = vec![
+        overall(&given),
+        paper(&usual),
+        spread(&drawn),
+        accuracy(&report.datasets),
+        lower_bound(&hard),
+    ];
+    // With a user's own pairs, the means over them all come first.
+    if usual.first().is_some_and(|first| first.overall.is_empty()) {
+        tables[..3].rotate_left(1);
+    }
+    tables.extend(given.into_iter().map(by_distance));
+    tables.retain(|table| !table.rows.is_empty());
+    tables
+}
+
+fn contenders(datasets: &[&Dataset]) -> Vec<Label> {
+    labels(datasets).into_iter().filter(|label| !label.strategy.is_baseline()).collect()
+}
+
+fn wins_cells(found: Wins) -> [String; 2] {
+    let marks = [(found.is_open, "+"), (found.is_doubtful, "?")];
+    let marks: String =
+        marks.into_iter().filter_map(|(holds, mark)| holds.then_some(mark)).collect();
+    let wins = found.wins.map(|[first, last]| range(first, last) + &marks);
+    [wins, found.crossing_text()].map(|cell| cell.unwrap_or("none".into()))
+}
+
+/// What the marks in a table's win ranges mean.
+fn marks_explained(table: &Table) -> String {
+    let meanings = [
+        ('+', "A + marks a range that runs to the last sampled distance, and may go on."),
+        (
+            '?',
+            "A ? marks a lead that is mostly within the noise: under two standard errors, or on \
+             fewer than 30 pairs.",
+        ),
+    ];
+    let is_used =
+        |mark: char| table.rows.iter().flat_map(|row| &row[1..]).any(|cell| cell.contains(mark));
+    meanings
+        .into_iter()
+        .filter(|meaning| is_used(meaning.0))
+        .map(|meaning| meaning.1)
+        .collect::<Vec<_>>()
+        .join(" ")
+}
+
+/// The paper's summary table, with published figures under the measured ones.
+fn paper(datasets: &[&Dataset]) -> Table {
+    let contenders = contenders(datasets);
+    let mut table = Table::new("Summary", ["Dataset", "Vertices", "k", SCALE]);
+    table.header.extend(
+        contenders
+            .iter()
+            .flat_map(|strategy| [format!("{strategy} wins"), format!("{strategy} crossing")]),
+    );
+    for (index, dataset) in datasets.iter().enumerate() {
+        let info = &dataset.info;
+        let mut row = vec![
+            dataset.name.clone(),
+            grouped(info.tree_vertices),
+            info.pathwidth.to_string(),
+            format!("{:.2}", info.scale()),
+        ];
+        row.extend(contenders.iter().flat_map(|strategy| {
+            let (wins, ran) = (dataset.wins(*strategy), &dataset.settings.strategies);
+            if ran.contains(strategy) && ran.contains(&Strategy::Centroid.into()) {
+                wins_cells(wins)
+            } else {
+                Default::default()
+            }
+        }));
+        table.rows.push(row);
+
+        let is_last = datasets.get(index + 1).is_none_or(|next| next.family != dataset.family);
+        let Some(published) = dataset.published.as_ref().filter(|_| is_last) else { continue };
+        let (n, k) = (published.tree_vertices, published.pathwidth);
+        let scale = n.zip(k).map(|(n, k)| format!("{:.2}", (n as f64).powf(1.0 / k.max(1) as f64)));
+        let cells = [
+            Some(format!("{} (published)", dataset.family)),
+            n.map(grouped),
+            k.map(|k| k.to_string()),
+            scale,
+        ];
+        let mut row = cells.map(Option::unwrap_or_default).to_vec();
+        row.extend(contenders.iter().flat_map(|&strategy| {
+            if strategy.strategy == Strategy::Spine {
+                wins_cells(Wins {
+                    wins: published.wins,
+                    crossing: published.crossing,
+                    ..Wins::default()
+                })
+            } else {
+                Default::default()
+            }
+        }));
+        table.rows.push(row);
+    }
+    Table { note: marks_explained(&table), ..table }
+}
+
+/// How the figures vary over the roots, trees and seeds of one graph.
+fn spread(datasets: &[&Dataset]) -> Table {
+    let contenders = contenders(datasets);
+    let mut table = Table::new("Spread over the runs of a graph", ["Graph", "Runs", "k", "Height"]);
+    table.header.extend(contenders.iter().map(|strategy| format!("{strategy} crossing")));
+    for family in datasets.chunk_by(|a, b| a.family == b.family).filter(|family| family.len() > 1) {
+        let span = |digits: usize, value: &dyn Fn(&Dataset) -> Option<f64>| {
+            let values = || family.iter().filter_map(|dataset| value(dataset));
+            let ends = values().reduce(f64::min).zip(values().reduce(f64::max));
+            let cell = ends.map_or("none".into(), |(low, high)| {
+                range(format!("{low:.digits$}"), format!("{high:.digits$}"))
+            });
+            let count = values().count();
+            if count == 0 || count == family.len() {
+                cell
+            } else {
+                format!("{cell} ({count} of {})", family.len())
+            }
+        };
+        let mut row = vec![family[0].family.clone(), family.len().to_string()];
+        row.push(span(0, &|dataset| Some(dataset.info.pathwidth.into())));
+        row.push(span(0, &|dataset| Some(dataset.info.height as f64)));
+        row.extend(
+            contenders.iter().map(|&strategy| span(1, &|dataset| dataset.wins(strategy).crossing)),
+        );
+        table.rows.push(row);
+    }
+    table
+}

@@ -1,0 +1,248 @@
+//! The timings of a sweep, as files, tables and plots.
+
+use std::collections::BTreeSet;
+
+use serde::{Deserialize, Serialize};
+
+use crate::base::cells::Cells;
+use crate::base::error::{Error, Result};
+use crate::base::machine::Machine;
+use crate::base::words::{counted, grouped, rounded};
+use crate::report::chart::{Axis, Chart, Figure, Panel, Point, Series, Spread, Style};
+use crate::report::markup::table::Table;
+use crate::search::Label;
+
+pub const THROUGHPUT_FILES: [&str; 3] = ["throughput.csv", "builds.csv", "machine.json"];
+
+/// The stage that stands for all of a build.
+pub const WHOLE_BUILD: &str = "total";
+
+/// A row of `throughput.csv`.
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Rate {
+    pub dataset: String,
+    pub strategy: Label,
+    pub distance: u64,
+    pub threads: usize,
+    /// In the best turn.
+    pub searches_per_second: f64,
+    #[serde(default)]
+    pub median_turn: f64,
+    #[serde(default)]
+    pub slowest_turn: f64,
+    #[serde(default)]
+    pub turns: u64,
+    pub over_baseline: Option<f64>,
+    /// A hash of the tree and the oracle.
+    #[serde(default)]
+    pub work: String,
+}
+
+/// A row of `builds.csv`: one stage of the best turn.
+#[derive(Clone, Serialize, Deserialize)]
+pub struct BuildStage {
+    pub dataset: String,
+    pub threads: usize,
+    pub stage: String,
+    pub seconds: f64,
+    pub slowest_seconds: f64,
+    pub count: u64,
+    pub unit: String,
+    pub per_second: u64,
+    pub peak_anonymous_bytes: Option<u64>,
+    /// A ratio of speeds, like that of a `Rate`.
+    pub over_baseline: Option<f64>,
+    pub work: String,
+}
+
+pub struct Throughput {
+    pub machine: Machine,
+    /// The baseline's folder and machine.
+    pub baseline: Option<String>,
+    pub rates: Vec<Rate>,
+    pub builds: Vec<BuildStage>,
+}
+
+fn csv_of(mut rows: impl Iterator<Item = impl Serialize>) -> Result<Vec<u8>> {
+    let mut csv = csv::Writer::from_writer(Vec::new());
+    rows.try_for_each(|row| csv.serialize(row))
+        .map_err(|error| Error::Failed(error.to_string()))?;
+    csv.into_inner().map_err(|error| Error::Failed(error.to_string()))
+}
+
+fn threads(count: usize) -> String {
+    counted(count as u64, "thread", "threads")
+}
+
+fn ratio(ratio: Option<f64>) -> String {
+    ratio.map_or(String::new(), |ratio| format!("{ratio:.2}"))
+}
+
+impl Throughput {
+    pub(crate) fn files(&self, cells: Cells) -> Result<impl Iterator<Item = (String, Vec<u8>)>> {
+        let rates = self
+            .rates
+            .iter()
+            .map(|rate| Rate { dataset: cells.write(&rate.dataset).into(), ..rate.clone() });
+        let builds = self
+            .builds
+            .iter()
+            .map(|own| BuildStage { dataset: cells.write(&own.dataset).into(), ..own.clone() });
+        let machine = format!("{:#}\n", serde_json::json!(self.machine)).into_bytes();
+        Ok(THROUGHPUT_FILES.map(str::to_owned).into_iter().zip([
+            csv_of(rates)?,
+            csv_of(builds)?,
+            machine,
+        ]))
+    }
+
+    /// Where it was measured, and what it is compared with.
+    pub(crate) fn provenance(&self) -> String {
+        let baseline = self.baseline.as_ref().map(|own| format!(" The baseline is {own}."));
+        format!("Measured with {}.{}", self.machine, baseline.unwrap_or_default())
+    }
+
+    fn table<const N: usize>(&self, title: &str, header: [&str; N]) -> Table {
+        let counts: BTreeSet<_> = self.builds.iter().map(|stage| stage.threads).collect();
+        let mut table = Table::new(title, header);
+        table.keys = N;
+        table.header.extend(counts.into_iter().map(threads));
+        table
+    }
+
+    fn rates_table(&self, title: &str, cell: fn(&Rate) -> String) -> Table {
+        let mut table = self.table(title, ["Dataset", "Strategy", "d"]);
+        for rates in self.rates.chunk_by(|a, b| a.threads < b.threads) {
+            let Rate { dataset, strategy, distance, .. } = &rates[0];
+            let start = [dataset.clone(), strategy.to_string(), distance.to_string()];
+            table.rows.push(start.into_iter().chain(rates.iter().map(cell)).collect());
+        }
+        table
+    }
+
+    fn builds_table(&self) -> Table {
+        let mut table = self.table("Builds, with each stage's time and rate", ["Dataset", "Stage"]);
+        for own in self.builds.chunk_by(|a, b| a.dataset == b.dataset) {
+            let builds = || own.chunk_by(|a, b| a.threads == b.threads);
+            let mut add = |name: &str, stage: &str, cell: &dyn Fn(&BuildStage) -> String| {
+                let cells = builds().map(|build| {
+                    build.iter().find(|own| own.stage == stage).map_or(String::new(), cell)
+                });
+                let row: Vec<_> =
+                    [own[0].dataset.clone(), name.to_owned()].into_iter().chain(cells).collect();
+                table.rows.extend(row[2..].iter().any(|cell| !cell.is_empty()).then_some(row));
+            };
+            for stage in builds().next().into_iter().flatten() {
+                add(&stage.stage, &stage.stage, &|own| {
+                    let rate = rounded(own.per_second as f64);
+                    format!("{:.3} s, {rate} {}/s", own.seconds, own.unit)
+                });
+            }
+            add("slowest turn", WHOLE_BUILD, &|own| format!("{:.3} s", own.slowest_seconds));
+            let memory = |bytes: u64| format!("{} MiB", grouped(bytes.div_ceil(1 << 20)));
+            add("peak memory", WHOLE_BUILD, &|own| {
+                own.peak_anonymous_bytes.map_or(String::new(), memory)
+            });
+            add("speed over the baseline", WHOLE_BUILD, &|own| ratio(own.over_baseline));
+        }
+        table
+    }
+
+    pub(crate) fn tables(&self) -> Vec<Table> {
+        let mut rates = self.rates_table("Searches a second", |rate| {
+            let spread = 100.0 * (1.0 - rate.slowest_turn / rate.searches_per_second);
+            format!("{} (-{spread:.0}%)", rounded(rate.searches_per_second))
+        });
+        rates.note =
+            "Each is the best turn, and in brackets is how far the slowest fell short of it."
+                .into();
+        let compared = self.baseline.as_ref().map(|_| {
+            self.rates_table("Searches a second over the baseline's", |rate| {
+                ratio(rate.over_baseline)
+            })
+        });
+        [Some(rates), compared, Some(self.builds_table())]
+            .into_iter()
+            .flatten()
+            .filter(|table| !table.rows.is_empty())
+            .collect()
+    }
+
+    /// The searches and the builds of each run that was timed, with its name.
+    pub(crate) fn figures(&self) -> Result<Vec<(&str, Vec<Figure>)>> {
+        let builds = self.builds.chunk_by(|a, b| a.dataset == b.dataset);
+        let figures = builds.map(|stages| {
+            let name = &*stages[0].dataset;
+            let rates: Vec<_> = self.rates.iter().filter(|rate| rate.dataset == name).collect();
+            let searches = (!rates.is_empty()).then(|| searches_figure(name, &rates));
+            Ok((
+                name,
+                searches.into_iter().chain([builds_figure(name, stages)]).collect::<Result<_>>()?,
+            ))
+        });
+        figures.collect()
+    }
+}
+
+fn searches_figure(name: &str, rates: &[&Rate]) -> Result<Figure> {
+    let point = |rate: &&Rate| Point {
+        x: rate.distance as f64,
+        y: rate.searches_per_second,
+        range: [rate.slowest_turn, rate.searches_per_second],
+    };
+    let panel = |count: usize| {
+        let series = rates.chunk_by(|a, b| a.strategy == b.strategy).map(|own| {
+            let points = own.iter().filter(|rate| rate.threads == count).map(point).collect();
+            Series::new(
+                own[0].strategy.name,
+                Style::of(own[0].strategy.strategy, 0),
+                points,
+                Spread::Band,
+            )
+        });
+        Panel { title: threads(count), series: series.collect() }
+    };
+    let counts: BTreeSet<_> = rates.iter().map(|rate| rate.threads).collect();
+    let x = Axis::whole("Prediction error d", rates.iter().map(|rate| rate.distance as f64), true);
+    let y =
+        Axis::amounts("Searches a second", rates.iter().flat_map(|rate| point(rate).range), true);
+    let chart = Chart::new(
+        format!("{name}: searches"),
+        [x, y],
+        None,
+        counts.into_iter().map(panel).collect(),
+    );
+    Figure::new(
+        "searches",
+        "Searches a second in the best turn. The band reaches down to the slowest.",
+        chart,
+    )
+}
+
+fn builds_figure(name: &str, stages: &[BuildStage]) -> Result<Figure> {
+    let point = |own: &BuildStage| Point {
+        x: own.threads as f64,
+        y: own.seconds,
+        range: [own.seconds, own.slowest_seconds],
+    };
+    let names =
+        stages.iter().take_while(|own| own.threads == stages[0].threads).map(|own| &own.stage);
+    let series = names.enumerate().map(|(number, stage)| {
+        let points = stages.iter().filter(|own| own.stage == *stage).map(point).collect();
+        Series::new(
+            stage,
+            if stage == WHOLE_BUILD { Style::TOTAL } else { Style::numbered(number) },
+            points,
+            Spread::Bars,
+        )
+    });
+    let x = Axis::whole("Threads", stages.iter().map(|own| own.threads as f64), false);
+    let y = Axis::amounts("Seconds", stages.iter().flat_map(|own| point(own).range), false);
+    let chart =
+        Chart::new(format!("{name}: building"), [x, y], None, vec![Panel::of(series.collect())]);
+    Figure::new(
+        "builds",
+        "Each stage of the quickest build. The bars reach up to its slowest turn.",
+        chart,
+    )
+}

@@ -1,0 +1,102 @@
+//! The files for programs: `results.csv` and `summary.json`.
+
+use std::path::Path;
+
+use serde_json::{Map, Value, json};
+
+use crate::base::cells::Cells;
+use crate::base::error::{Error, Result};
+use crate::eval::Row;
+use crate::report::{Dataset, Report};
+
+const COLUMNS: [&str; 12] = [
+    "dataset", "distance", "strategy", "pairs", "samples", "mean", "stderr", "min", "p50", "p90",
+    "p99", "max",
+];
+
+/// They follow if any oracle is not the paper's.
+const ORACLE_COLUMNS: [&str; 2] = ["share_right", "mean_cost"];
+
+fn failed(error: impl ToString) -> Error {
+    Error::Failed(error.to_string())
+}
+
+/// Either all have the columns of a real oracle, or none has.
+pub fn rows(report: &Report) -> impl Iterator<Item = (&str, Row)> {
+    let is_wide = report
+        .datasets
+        .iter()
+        .flat_map(|dataset| &dataset.rows)
+        .any(|row| row.share_right.is_some());
+    let widened = move |row: &Row| Row {
+        share_right: row.share_right.or(is_wide.then_some(1.0)),
+        mean_cost: row.mean_cost.or(is_wide.then_some(row.mean)),
+        ..*row
+    };
+    report
+        .datasets
+        .iter()
+        .flat_map(move |dataset| dataset.rows.iter().map(move |row| (&*dataset.name, widened(row))))
+}
+
+pub fn results_csv(report: &Report, cells: Cells) -> Result<Vec<u8>> {
+    let mut csv = csv::WriterBuilder::new().has_headers(false).from_writer(Vec::new());
+    let is_wide = rows(report).next().is_some_and(|(_, row)| row.share_right.is_some());
+    csv.write_record(COLUMNS.iter().chain(ORACLE_COLUMNS.iter().filter(|_| is_wide)))
+        .map_err(failed)?;
+    rows(report)
+        .try_for_each(|(name, row)| csv.serialize((cells.write(name), row)))
+        .map_err(failed)?;
+    csv.into_inner().map_err(failed)
+}
+
+/// The datasets of the report that is in `folder`, if there is one.
+pub fn reported_names(folder: &Path) -> Vec<String> {
+    let summary = std::fs::read(folder.join("summary.json")).unwrap_or_default();
+    let summary: Value = serde_json::from_slice(&summary).unwrap_or_default();
+    let datasets = summary["datasets"].as_array().into_iter().flatten();
+    datasets.filter_map(|dataset| Some(dataset["name"].as_str()?.to_owned())).collect()
+}
+
+pub fn summary_json(report: &Report) -> Result<Vec<u8>> {
+    let datasets: Vec<_> = report.datasets.iter().map(dataset).collect();
+    let summary = json!({
+        "version": env!("CARGO_PKG_VERSION"),
+        "datasets": datasets,
+        "failures": report.failures,
+    });
+    Ok(format!("{summary:#}\n").into_bytes())
+}
+
+fn dataset(dataset: &Dataset) -> Value {
+    let strategies: Map<_, _> = dataset
+        .contenders()
+        .map(|strategy| (strategy.to_string(), json!(dataset.wins(strategy))))
+        .collect();
+    let mut object = Map::from_iter([("name".into(), json!(dataset.name))]);
+    if let Value::Object(info) = json!(dataset.info) {
+        object.extend(info);
+    }
+    let bounds = dataset.lower_bound.zip(dataset.bounds());
+    let fields = [
+        ("scale", Some(json!(dataset.info.scale()))),
+        ("strategies", Some(strategies.into())),
+        ("overall", dataset.cheapest().map(|_| json!(dataset.overall))),
+        ("cheapest", dataset.cheapest().map(|strategy| json!(strategy))),
+        (
+            "lower_bound",
+            bounds.map(|((k, l), (scale, bound))| {
+                json!({
+                    "k": k,
+                    "l": l,
+                    "k_log2_d": scale,
+                    "counting_bound": bound,
+                })
+            }),
+        ),
+        ("published", dataset.published.as_ref().map(|published| json!(published))),
+        ("settings", Some(json!(dataset.settings))),
+    ];
+    object.extend(fields.into_iter().filter_map(|(name, value)| Some((name.to_owned(), value?))));
+    object.into()
+}

@@ -1,0 +1,5 @@
+//! The files of a report.
+
+pub mod csv_json;
+pub mod folder;
+pub mod page;

@@ -1,0 +1,145 @@
+//! `report.html`: one page with no scripts and no outside files.
+
+use crate::base::words::grouped;
+use crate::eval::Distances;
+use crate::report::chart::Figure;
+use crate::report::content::summary_tables;
+use crate::report::markup::escape::html;
+use crate::report::markup::table::Table;
+use crate::report::{Dataset, Report};
+
+const TERMS: &str = "n is the number of the tree's vertices, k is its pathwidth, and d is the \
+                     distance from the prediction to the target. A strategy wins where its mean is \
+                     below those of both trace and centroid, and its crossing is where it then \
+                     meets centroid. After ± comes a standard error.";
+
+/// The plots that the page shows.
+pub struct Figures<'a> {
+    /// For each graph, with its runs.
+    pub graphs: Vec<(&'a [Dataset], &'a [Figure])>,
+    pub lower_bound: Option<&'a Figure>,
+    pub timings: Vec<&'a Figure>,
+}
+
+pub fn page(report: &Report, figures: &Figures<'_>) -> String {
+    let mut body = String::new();
+    for failure in &report.failures {
+        body += &format!(
+            "<p class=\"failure\"><strong>{} failed.</strong> {}</p>\n",
+            html(&failure.name),
+            html(&failure.error)
+        );
+    }
+    let savings = report.families().filter_map(|runs| runs[0].saving_in_words());
+    body.extend(savings.map(|saving| format!("<p class=\"lead\">{}</p>\n", html(&saving))));
+    body.extend(summary_tables::tables(report).iter().map(Table::html));
+    body += &format!("<p class=\"note\">{}</p>\n", html(TERMS));
+    body.extend(figures.lower_bound.map(|figure| grid([figure], "")));
+    body.extend(figures.graphs.iter().map(|(runs, figures)| section(runs, figures)));
+    if let Some(throughput) = &report.throughput {
+        let tables: String = throughput.tables().iter().map(Table::html).collect();
+        let (provenance, plots) =
+            (html(&throughput.provenance()), grid(figures.timings.iter().copied(), ""));
+        body += &format!(
+            "<section>\n<h2>Throughput</h2>\n<p>{provenance}</p>\n{plots}{tables}</section>\n"
+        );
+    }
+    format!(
+        include_str!("page.html"),
+        style = include_str!("page.css"),
+        body = body,
+        version = env!("CARGO_PKG_VERSION")
+    )
+}
+
+fn grid<'a>(figures: impl IntoIterator<Item = &'a Figure>, rest: &str) -> String {
+    let figure = |own: &Figure| {
+        format!("<figure>\n{}<figcaption>{}</figcaption>\n</figure>\n", own.svg, html(&own.caption))
+    };
+    format!(
+        "<div class=\"grid\">\n{}{rest}</div>\n",
+        figures.into_iter().map(figure).collect::<String>()
+    )
+}
+
+fn verdicts(run: &Dataset) -> Vec<String> {
+    if run.rows.is_empty() {
+        let diameter = run.info.diameter;
+        return vec![format!(
+            "There are no pairs at the distances asked for: the tree's diameter is {diameter}."
+        )];
+    }
+    let cheapest =
+        run.cheapest().map(|strategy| format!("Over all the given pairs, {strategy} costs least."));
+    cheapest.into_iter().chain(run.contenders().map(|strategy| run.verdict(strategy))).collect()
+}
+
+fn facts(run: &Dataset) -> Vec<(String, String)> {
+    let info = &run.info;
+    let (vertices, height) = (grouped(info.tree_vertices), grouped(info.height));
+    let own = [
+        ("graph", format!("{} vertices, {} edges", grouped(info.vertices), grouped(info.edges))),
+        (
+            "tree",
+            format!(
+                "{}: {vertices} vertices, height {height}, pathwidth {}",
+                info.method(),
+                info.pathwidth
+            ),
+        ),
+        ("root", info.root.clone()),
+        ("read as", info.read_as.clone()),
+        ("graph hash", info.graph_hash.clone()),
+    ];
+    let settings = serde_json::json!(run.settings);
+    let settings = settings
+        .as_object()
+        .into_iter()
+        .flatten()
+        .map(|(name, value)| (name.replace('_', " "), words(value)));
+    own.into_iter().map(|(name, value)| (name.to_owned(), value)).chain(settings).collect()
+}
+
+/// One graph. Of several runs, it has the settings that they share; the tables have the rest.
+fn section(runs: &[Dataset], figures: &[Figure]) -> String {
+    let (name, verdicts) = match runs {
+        [run] => (&run.name, verdicts(run)),
+        _ => {
+            let verdict = |strategy| {
+                let won = runs
+                    .iter()
+                    .map(|run| run.wins(strategy))
+                    .filter(|own| own.wins.is_some() && !own.is_doubtful);
+                format!(
+                    "{strategy} has a win range beyond the noise in {} of the {} runs.",
+                    won.count(),
+                    runs.len()
+                )
+            };
+            (&runs[0].family, runs[0].contenders().map(verdict).collect())
+        }
+    };
+    let verdicts: String =
+        verdicts.iter().map(|verdict| format!("<li>{}</li>", html(verdict))).collect();
+    let all: Vec<_> = runs.iter().map(facts).collect();
+    let shared = all[0].iter().filter(|fact| all.iter().all(|own| own.contains(fact)));
+    let facts: String =
+        shared.map(|(name, value)| format!("<dt>{name}</dt><dd>{}</dd>\n", html(value))).collect();
+    // If all the errors are small, the plot of all of them is the first plot again.
+    let alike = figures.chunk_by(|a, b| a.chart.axes == b.chart.axes);
+    let figures = alike.map(|alike| &alike[alike.len() - 1]);
+    let grid = grid(figures, &format!("<div><h3>Settings</h3><dl>\n{facts}</dl></div>"));
+    format!("<section>\n<h2>{}</h2>\n<ul>{verdicts}</ul>\n{grid}</section>\n", html(name))
+}
+
+fn words(value: &serde_json::Value) -> String {
+    match value {
+        // A list of distances needs places to wrap.
+        serde_json::Value::String(text) if text.parse::<Distances>().is_ok() => {
+            text.replace(',', ", ")
+        }
+        serde_json::Value::String(text) => text.clone(),
+        serde_json::Value::Array(items) => items.iter().map(words).collect::<Vec<_>>().join(", "),
+        other => other.to_string(),
+    }
+}

@@ -1,0 +1,325 @@
+//! The settings of a build, and the steps from a source to a tree.
+
+use std::io::Read;
+use std::path::{Path, PathBuf};
+
+use super::decompose::span;
+use super::verify::verify;
+use crate::base::error::{Context, Error, Result};
+use crate::base::progress::Progress;
+use crate::disk::{Home, Staging, folder_of};
+use crate::graph::{self, Arrays, Built, Rows, Site, Vertices};
+use crate::input::{ReadOptions, Source};
+use crate::store::Tree;
+use crate::store::folder::{Folder, check_replaceable, write_meta};
+use crate::store::roots::Root;
+use crate::store::tree::Edges;
+use crate::store::tree_kinds::{Method, Spanning};
+
+pub const DEFAULT_MEMORY: u64 = 256 << 20;
+
+/// Reads a graph of any size into a [`Tree`], on the current rayon thread pool.
+///
+/// ```
+/// let edges = "from,to\npump,valve\nvalve,tank\n";
+/// let tree = kspine::Builder::new().root("tank").read_from(edges.as_bytes(), "pipes.csv")?;
+/// assert_eq!(tree.info().height, 2);
+/// # Ok::<(), kspine::Error>(())
+/// ```
+#[derive(Clone)]
+#[must_use]
+pub struct Builder<'a> {
+    options: ReadOptions,
+    memory: u64,
+    scratch: Option<PathBuf>,
+    root: Option<String>,
+    needs_root: bool,
+    kind: Option<Spanning>,
+    seed: u64,
+    /// A store is spanned anew even if it has the tree that is wanted.
+    respans: bool,
+    keeps_graph: bool,
+    store: Option<PathBuf>,
+    progress: &'a dyn Progress,
+}
+
+impl Default for Builder<'_> {
+    fn default() -> Self {
+        let options = ReadOptions::default();
+        Self {
+            options,
+            memory: DEFAULT_MEMORY,
+            scratch: None,
+            root: None,
+            needs_root: false,
+            kind: None,
+            seed: 1,
+            respans: false,
+            keeps_graph: true,
+            store: None,
+            progress: &(),
+        }
+    }
+}
+
+impl<'a> Builder<'a> {
+    /// The default settings: detect the format, use 256 MiB, keep no store.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Overrides the detection of the file's format.
+    pub fn options(self, options: ReadOptions) -> Self {
+        Self { options, ..self }
+    }
+
+    /// The memory budget in bytes. About 64 bytes a vertex come on top, and mapped files are
+    /// outside it.
+    pub fn memory(self, bytes: u64) -> Self {
+        Self { memory: bytes, ..self }
+    }
+
+    /// The folder for scratch files. The default is beside the store, or else the system's.
+    pub fn scratch(self, folder: impl Into<PathBuf>) -> Self {
+        Self { scratch: Some(folder.into()), ..self }
+    }
+
+    /// The root of the tree, which then spans its component. The default is a
+    /// peripheral vertex of the largest component.
+    pub fn root(self, id: impl Into<String>) -> Self {
+        Self { root: Some(id.into()), ..self }
+    }
+
+    /// Roots the tree where the file does, as [yes/no questions](crate::Question::Under) need. A
+    /// [`root`](Self::root) comes first, and so does one that a store was built with. Reading fails
+    /// if there is none of these.
+    pub fn file_root(self) -> Self {
+        Self { needs_root: true, ..self }
+    }
+
+    /// The kind of spanning tree. The default is [`Spanning::Dfs`], or for a store the kind that it
+    /// has.
+    pub fn tree(self, kind: Spanning) -> Self {
+        Self { kind: Some(kind), ..self }
+    }
+
+    /// The seed for [`Spanning::DfsRandom`], where [`tree`](Self::tree) asks for that. The default
+    /// is 1.
+    pub fn seed(self, seed: u64) -> Self {
+        Self { seed, ..self }
+    }
+
+    /// Makes `tree` again from the start, as a timing needs. Its root is found again too, unless
+    /// that is named.
+    pub(crate) fn like(self, tree: &Tree, names_root: bool) -> Self {
+        let root = names_root.then(|| tree.info.root.clone());
+        Self { root, respans: true, ..self }
+            .tree(tree.info.tree)
+            .seed(tree.info.tree_seed.unwrap_or(1))
+            .without_graph()
+    }
+
+    fn method(&self, otherwise: Method) -> Method {
+        self.kind.map_or(otherwise, |kind| Method::new(kind, self.seed))
+    }
+
+    /// Frees the graph once it is spanned. It is otherwise kept to explain an oracle's answer along
+    /// an edge that the tree leaves out.
+    pub(crate) fn without_graph(self) -> Self {
+        Self { keeps_graph: false, ..self }
+    }
+
+    fn chosen_root(&self) -> Root<'_> {
+        let unnamed = if self.needs_root { Root::FilesOwn } else { Root::Peripheral };
+        self.root.as_deref().map_or(unnamed, Root::Named)
+    }
+
+    /// Keeps the result as a store, which [`Tree::open`] opens at once. It appears whole or not at
+    /// all, and replaces nothing but an earlier store.
+    pub fn store(self, folder: impl Into<PathBuf>) -> Self {
+        Self { store: Some(folder.into()), ..self }
+    }
+
+    /// Where progress and notices go.
+    pub fn progress(self, progress: &'a dyn Progress) -> Self {
+        Self { progress, ..self }
+    }
+
+    /// Reads a graph file, or opens a store. A store is spanned anew if another root or kind of
+    /// tree is asked for.
+    ///
+    /// # Errors
+    /// If the input is bad or damaged, the root is unknown, or a file cannot be written.
+    pub fn read(&self, path: impl AsRef<Path>) -> Result<Tree> {
+        let path = path.as_ref();
+        if !path.is_dir() {
+            return self.read_source(Source::File(path), &path.display().to_string());
+        }
+        let folder = Folder::open(path)?;
+        let (chosen, own) = (folder.root_id(self.chosen_root())?, &folder.info().root);
+        let method = self.method(folder.info().method());
+        let is_wanted = chosen.is_none_or(|id| id == own) && method == folder.info().method();
+        if is_wanted && self.store.is_none() && !self.respans {
+            return Ok(Tree { root_is_chosen: chosen.is_some(), ..folder.tree(self.memory)? });
+        }
+        let tree = self.finish(chosen.map_or(Root::Kept(own), Root::Named), method, |site| {
+            let built = folder.graph(site.progress)?;
+            if let Home::Folder(new) = site.home {
+                folder.share_graph(new)?;
+            }
+            Ok(built)
+        })?;
+        Ok(Tree { source: path.display().to_string(), ..tree })
+    }
+
+    /// Reads a graph from a stream. `name` stands in messages, and its extension hints at the
+    /// format.
+    ///
+    /// # Errors
+    /// As for [`Builder::read`].
+    pub fn read_from(&self, stream: impl Read + Send, name: &str) -> Result<Tree> {
+        self.read_source(Source::Stream(Box::new(stream), name), name)
+    }
+
+    /// Spans the graph in which edge `i` joins `from[i]` and `to[i]`. As in a file, directions,
+    /// repeats and self-loops are dropped.
+    ///
+    /// ```
+    /// use kspine::{Builder, Vertices};
+    ///
+    /// let ring = Builder::new().read_edges(&[0, 1, 2], &[1, 2, 0], Vertices::Numbers)?;
+    /// assert_eq!(ring.info().non_tree_edges, 1);
+    /// # Ok::<(), kspine::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If the lists differ in length or are empty, a number is out of range, or two vertices have
+    /// one id; or as for [`Builder::read`].
+    pub fn read_edges<I>(&self, from: &[I], to: &[I], vertices: Vertices<'_>) -> Result<Tree>
+    where
+        I: Copy + Sync + TryInto<u64>,
+    {
+        self.read_arrays(&Arrays { rows: Rows::Listed(from), columns: to, vertices })
+    }
+
+    /// Spans the graph of a square matrix in compressed sparse rows: vertex `r` is joined to
+    /// `columns[offsets[r]..offsets[r + 1]]`. The matrix need not be symmetric or sorted, but one
+    /// that is both is read fastest.
+    ///
+    /// # Errors
+    /// If the offsets do not ascend from 0 to the number of entries; or as for
+    /// [`read_edges`](Self::read_edges).
+    pub fn read_csr<I>(&self, offsets: &[I], columns: &[I]) -> Result<Tree>
+    where
+        I: Copy + Sync + TryInto<u64>,
+    {
+        let vertices = Vertices::Below(offsets.len().saturating_sub(1) as u64);
+        self.read_arrays(&Arrays { rows: Rows::Offsets(offsets), columns, vertices })
+    }
+
+    fn read_arrays<I: Copy + Sync + TryInto<u64>>(&self, arrays: &Arrays<'_, I>) -> Result<Tree> {
+        let tree = self.finish(self.chosen_root(), self.method(Method::default()), |site| {
+            arrays.build(site)
+        })?;
+        Ok(self.announce("graph", tree))
+    }
+
+    /// Says what was read. It takes a notice if the tree leaves out a part of that.
+    fn announce(&self, name: &str, tree: Tree) -> Tree {
+        let summary = format!("{name}: {}", tree.info().summary());
+        match tree.info().left_out() {
+            Some(_) => self.progress.notice(&summary),
+            None => self.progress.status(&summary),
+        }
+        Tree { source: name.to_owned(), ..tree }
+    }
+
+    fn read_source(&self, source: Source<'_>, name: &str) -> Result<Tree> {
+        let build =
+            |site: Site<'_>| graph::build(source, &self.options, self.root.as_deref(), site);
+        let tree = self.finish(self.chosen_root(), self.method(Method::default()), build)?;
+        Ok(self.announce(name, tree))
+    }
+
+    /// Checks every file and every invariant of a store.
+    ///
+    /// # Errors
+    /// [`Error::Damaged`], naming the file and the check that it fails.
+    pub fn verify(&self, store: impl AsRef<Path>) -> Result<()> {
+        let scratch = self.scratch_folder(None)?;
+        verify(store.as_ref(), self.site(Home::Scratch(&scratch), &scratch))
+    }
+
+    fn site<'s>(&'s self, home: Home<'s>, scratch: &'s Path) -> Site<'s> {
+        Site { home, scratch, memory: self.memory as usize, progress: self.progress }
+    }
+
+    fn scratch_folder(&self, store: Option<&Path>) -> Result<PathBuf> {
+        let Some(folder) = &self.scratch else {
+            return Ok(store.map_or_else(std::env::temp_dir, |store| folder_of(store).to_owned()));
+        };
+        std::fs::create_dir_all(folder).doing("create the folder", folder)?;
+        Ok(folder.clone())
+    }
+
+    fn finish(
+        &self,
+        root: Root<'_>,
+        method: Method,
+        graph: impl FnOnce(Site<'_>) -> Result<Built>,
+    ) -> Result<Tree> {
+        // A link to a store stays a link, and `.` gets a name that can be replaced.
+        let store =
+            self.store.as_ref().map(|path| path.canonicalize().unwrap_or_else(|_| path.clone()));
+        let mut staging = None;
+        if let Some(store) = &store {
+            check_replaceable(store)?;
+            staging = Some(Staging::new(folder_of(store))?);
+        }
+        let scratch = self.scratch_folder(store.as_deref())?;
+        let home = staging
+            .as_ref()
+            .map_or(Home::Scratch(&scratch), |staging| Home::Folder(staging.path()));
+        let site = self.site(home, &scratch);
+        let built = graph(site)?;
+        let graph_checksum = built.graph.sealed().checksum();
+        let file_roots = built.origin.roots.clone();
+        let mut tree = span(built, root, method, self.keeps_graph && store.is_none(), site)?;
+        if let (Some(staging), Some(store)) = (staging, &store) {
+            write_meta(staging.path(), &tree, file_roots, graph_checksum)?;
+            check_replaceable(store)?;
+            staging.replace_folder(store)?;
+            tree.edges = Edges::Stored(store.clone());
+        }
+        Ok(tree)
+    }
+}
+
+impl Tree {
+    /// Opens a store, or reads a graph file with the default settings. [`Builder`] has the others.
+    ///
+    /// # Errors
+    /// If the path is neither a whole store nor a graph that can be read.
+    pub fn open(path: impl AsRef<Path>) -> Result<Self> {
+        Builder::new().read(path)
+    }
+}
+
+/// A size such as `64MiB`, `2G` or `1.5 GB`, in bytes. All the units are powers of 1,024.
+pub fn parse_size(text: &str) -> Result<u64> {
+    let lower = text.trim().to_ascii_lowercase();
+    let (number, unit) =
+        lower.split_at(lower.find(|c: char| c.is_ascii_alphabetic()).unwrap_or(lower.len()));
+    let power = ["", "k", "m", "g", "t"].iter().position(|prefix| {
+        unit.strip_prefix(prefix)
+            .is_some_and(|rest| matches!(rest, "" | "b") || (rest == "ib" && !prefix.is_empty()))
+    });
+    match (number.trim().parse::<f64>(), power) {
+        (Ok(number), Some(power)) if number * 1024f64.powi(power as i32) >= 1024.0 => {
+            Ok((number * 1024f64.powi(power as i32)) as u64)
+        }
+        _ => Err(Error::Invalid(format!(
+            "{text:?} is not a size of 1KiB or more, such as 64MiB or 2G"
+        ))),
+    }
+}

@@ -1,0 +1,116 @@
+//! From a graph to its tree: the root, the spanning tree and the decompositions.
+
+use twox_hash::XxHash3_128;
+
+use super::traverse::{Traversal, traverse};
+use crate::base::error::{Error, Result};
+use crate::base::progress::stage;
+use crate::base::words::did_you_mean;
+use crate::disk::Archived;
+use crate::graph::{ArchivedIds, Built, Graph, Node, Origin, Site};
+use crate::spine::{CentroidTables, SpineTables};
+use crate::store::roots::{Root, no_root};
+use crate::store::tree::{Edges, find_node};
+use crate::store::tree_kinds::Method;
+use crate::store::{Info, Tree};
+use crate::tree::ShapeTables;
+
+/// Spans the component of `root`. With `keeps_graph`, a graph that has cycles stays mapped.
+pub fn span(
+    built: Built,
+    root: Root<'_>,
+    method: Method,
+    keeps_graph: bool,
+    site: Site<'_>,
+) -> Result<Tree> {
+    let (Built { graph, ids, origin }, Site { home, progress, .. }) = (built, site);
+    let root_is_chosen = matches!(root, Root::Named(_) | Root::FilesOwn);
+    let root = match root {
+        Root::Peripheral => None,
+        Root::Named(id) | Root::Kept(id) => Some(find_root(&ids, id, &origin)?),
+        Root::FilesOwn => Some(files_own_root(&graph, &origin, site)?),
+    };
+    let Traversal { components, edges: spanned_edges, discovery } =
+        traverse(&graph, root, method, site)?;
+    let (root, size) = (discovery.nodes[0], discovery.nodes.len());
+    let (nodes, edges) = (graph.csr().len(), graph.csr().edges());
+    let checksums = [graph.sealed().checksum(), ids.sealed().checksum()];
+    let non_tree_edges = spanned_edges + 1 - size as u64;
+    let mut graph = Some(graph);
+    let kept = graph.take_if(|_| keeps_graph && non_tree_edges > 0);
+
+    let (shape, spines, centroids) = stage(progress, ("decompose", "vertices"), None, || {
+        // Unmapping a large graph takes long enough to be worth a thread.
+        let (shape, ()) = rayon::join(
+            || Archived::put(home, "tree", ShapeTables::new(discovery, nodes)),
+            || drop(graph),
+        );
+        let shape = shape?;
+        let (spines, centroids) = rayon::join(
+            || Archived::put(home, "spines", SpineTables::new(shape.shape())),
+            || Archived::put(home, "centroids", CentroidTables::new(shape.shape())),
+        );
+        progress.advance(size as u64);
+        Result::<_>::Ok((shape, spines?, centroids?))
+    })?;
+
+    let mut own_roots =
+        origin.roots.iter().map(|&node| Node(node)).filter(|&node| shape.vertex(node).is_some());
+    let file_root = own_roots.next().filter(|_| own_roots.next().is_none());
+    let info = Info {
+        vertices: nodes as u64 + origin.isolated,
+        edges,
+        components: components + origin.isolated,
+        tree_vertices: size as u64,
+        root: ids.get(root).to_owned(),
+        file_root: file_root.map(|node| ids.get(node).to_owned()),
+        tree: method.kind,
+        tree_seed: method.seed,
+        height: shape.shape().height().into(),
+        pathwidth: spines.spines().pathwidth(),
+        spines: spines.spines().all().len() as u64,
+        diameter: shape.shape().diameter().into(),
+        non_tree_edges,
+        format: origin.format,
+        read_as: origin.read_as,
+        self_loops: origin.self_loops,
+        repeats: origin.repeats,
+        graph_hash: format!("{:032x}", XxHash3_128::oneshot(bytemuck::bytes_of(&checksums))),
+    };
+    let (budget, edges) = (site.memory as u64, kept.map_or(Edges::Gone, Edges::Mapped));
+    Ok(Tree {
+        info,
+        ids,
+        shape,
+        spines,
+        centroids,
+        budget,
+        root_is_chosen,
+        edges,
+        source: "graph".into(),
+    })
+}
+
+/// Of several roots, the one in the largest component counts.
+fn files_own_root(graph: &Graph, origin: &Origin, site: Site<'_>) -> Result<Node> {
+    let mut roots: Vec<_> = origin.roots.iter().map(|&node| Node(node)).collect();
+    if roots.len() > 1 {
+        let mut largest = traverse(graph, None, Method::default(), site)?.discovery.nodes;
+        largest.sort_unstable();
+        roots.retain(|root| largest.binary_search(root).is_ok());
+    }
+    if let [root] = roots[..] { Ok(root) } else { Err(no_root()) }
+}
+
+fn find_root(ids: &ArchivedIds, id: &str, origin: &Origin) -> Result<Node> {
+    find_node(ids, id, &origin.format).ok_or_else(|| {
+        let declared = 1..=ids.len() as u64 + origin.isolated;
+        let hint = match id.parse() {
+            Ok(number) if origin.isolated > 0 && declared.contains(&number) => {
+                ": it has no edge, so it was only counted".into()
+            }
+            _ => did_you_mean(id, ids.iter()),
+        };
+        Error::UnknownVertex { id: id.to_owned(), hint }
+    })
+}

@@ -1,0 +1,197 @@
+//! Running a sweep's datasets, and gathering their results.
+
+use super::config::dataset::{Entry, Variant};
+use super::config::throughput::TimingPlan;
+use super::named::Named;
+use super::saved::stores::Stores;
+use super::saved::units::Units;
+use super::{Config, Runner, Shard};
+use crate::base::error::{Context, Error, Result};
+use crate::base::machine::Machine;
+use crate::base::progress::check_cancelled;
+use crate::disk::{Staging, sweep_stale};
+use crate::eval::{Given, OwnPairs};
+use crate::input::TableFile;
+use crate::report::{Dataset, Failure, Report, Settings, Throughput, reported_names};
+use crate::store::Tree;
+
+impl Runner<'_> {
+    /// Does this shard's missing work. The report has the rows of this shard alone.
+    pub fn run(&self, config: &Config) -> Result<Report> {
+        sweep_stale(&self.out.join("stores"));
+        self.scratch.into_iter().for_each(sweep_stale);
+        let (units, shard) = (Units::create(self.out)?, self.shard.unwrap_or(Shard::WHOLE));
+        let mut outcomes: Vec<Vec<Result<Dataset, Failure>>> =
+            config.entries.iter().map(|_| Vec::new()).collect();
+        let reported = if config.is_partial { reported_names(self.out) } else { Vec::new() };
+        // Shards start at different datasets, so that they build different stores rather than wait
+        // for one.
+        for step in 0..config.entries.len() {
+            let index =
+                (step + (shard.index - 1) as usize % config.entries.len()) % config.entries.len();
+            let entry = &config.entries[index];
+            check_cancelled(self.progress)?;
+            if entry.is_wanted {
+                outcomes[index] = self.run_entry(entry, index, &units);
+            } else if shard.count == 1 {
+                let finished = self.finished(entry, &reported, &units);
+                let finished = finished
+                    .inspect_err(|error| self.progress.notice(&format!("{}: {error}", entry.name)));
+                outcomes[index] = finished.into_iter().flatten().map(Ok).collect();
+            }
+        }
+        check_cancelled(self.progress)?;
+        let mut report = Report::new(Vec::new(), Vec::new());
+        for outcome in outcomes.into_iter().flatten() {
+            match outcome {
+                Ok(dataset) => report.datasets.push(dataset),
+                Err(failure) => report.failures.push(failure),
+            }
+        }
+        let is_lost = |name: &&String| {
+            shard.count == 1 && !report.datasets.iter().any(|dataset| dataset.name == **name)
+        };
+        for name in reported.iter().filter(is_lost) {
+            self.progress
+                .notice(&format!("{name} is no longer in the report; its saved work is kept"));
+        }
+        if let (None, Some(plan)) = (self.shard, &config.timing) {
+            report.throughput = Some(self.throughput(config, plan, &mut report)?);
+        }
+        Ok(report)
+    }
+
+    /// Times the datasets that have been run without a failure.
+    fn throughput(
+        &self,
+        config: &Config,
+        plan: &TimingPlan,
+        report: &mut Report,
+    ) -> Result<Throughput> {
+        let mut all = Throughput {
+            machine: Machine::this(),
+            baseline: None,
+            rates: Vec::new(),
+            builds: Vec::new(),
+        };
+        for entry in config.entries.iter().filter(|entry| entry.is_wanted) {
+            let finished = report.datasets.iter().filter(|run| run.family == entry.name).count();
+            if finished < entry.variants().len()
+                || !(plan.datasets.is_empty() || plan.datasets.contains(&entry.name))
+            {
+                continue;
+            }
+            let progress = Named { name: &entry.name, progress: self.progress };
+            if let Err(error) =
+                (Runner { progress: &progress, ..*self }).time(entry, plan, &mut all)
+            {
+                check_cancelled(self.progress)?;
+                report.failures.push(Failure {
+                    name: format!("the timing of {}", entry.name),
+                    error: error.to_string(),
+                });
+            }
+        }
+        plan.baseline.iter().for_each(|baseline| baseline.compare(&mut all, self.progress));
+        Ok(all)
+    }
+
+    /// What is finished of a dataset that is not to be run. A store that is missing is built again
+    /// only for a run that the last report had.
+    fn finished(
+        &self,
+        entry: &Entry,
+        reported: &[String],
+        units: &Units<'_>,
+    ) -> Result<Vec<Dataset>> {
+        let progress = Named { name: &entry.name, progress: self.progress };
+        let sweep = Runner { progress: &progress, ..*self };
+        let (stores, variants) = (Stores::new(entry, sweep)?, entry.variants());
+        if !stores.base.is_dir() && !variants.iter().any(|variant| reported.contains(&variant.name))
+        {
+            return Ok(Vec::new());
+        }
+        let (base, mut datasets) = (stores.base()?, Vec::new());
+        for variant in
+            variants.iter().filter(|run| stores.has(&base, run) || reported.contains(&run.name))
+        {
+            let own = stores.own(&base, variant)?;
+            let dataset = sweep.measure(entry, variant, own.as_ref().unwrap_or(&base), 0, units)?;
+            datasets.extend((!dataset.rows.is_empty()).then_some(dataset));
+        }
+        Ok(datasets)
+    }
+
+    fn run_entry(
+        &self,
+        entry: &Entry,
+        index: usize,
+        units: &Units<'_>,
+    ) -> Vec<Result<Dataset, Failure>> {
+        let failure = |name: &str, error: Error| {
+            self.progress.notice(&format!("{name} failed: {error}"));
+            Failure { name: name.to_owned(), error: error.to_string() }
+        };
+        let progress = Named { name: &entry.name, progress: self.progress };
+        let opened = Stores::new(entry, Runner { progress: &progress, ..*self })
+            .and_then(|stores| Ok((stores.base()?, stores)));
+        let (base, stores) = match opened {
+            Ok(opened) => opened,
+            Err(error) => return vec![Err(failure(&entry.name, error))],
+        };
+        let run = |(variant, run): (Variant, usize)| {
+            let progress = Named { name: &variant.name, progress: self.progress };
+            let sweep = Runner { progress: &progress, ..*self };
+            let own = stores.own(&base, &variant);
+            let dataset = own.and_then(|own| {
+                sweep.measure(entry, &variant, own.as_ref().unwrap_or(&base), run, units)
+            });
+            dataset.map_err(|error| failure(&variant.name, error))
+        };
+        entry.variants().into_iter().zip(index..).map(run).collect()
+    }
+
+    fn measure(
+        &self,
+        entry: &Entry,
+        variant: &Variant,
+        tree: &Tree,
+        run: usize,
+        units: &Units<'_>,
+    ) -> Result<Dataset> {
+        let (experiment, names) = entry.experiment(variant, tree, self.progress)?;
+        let source = entry.source.to_string();
+        let mut settings =
+            Settings::new(source, &experiment, tree, &entry.options, entry.written_files());
+        let owns = |unit| self.shard.unwrap_or(Shard::WHOLE).owns(run, unit);
+        let lower_bound = entry.lower_bound();
+        let results = match (entry.pairs.located("pairs_columns =", &entry.options), lower_bound) {
+            (None, None) => OwnPairs {
+                rows: units.drawn(&experiment, tree, owns, entry.is_wanted)?,
+                ..OwnPairs::default()
+            },
+            _ if !owns(0) => OwnPairs::default(),
+            (Some(file), _) => {
+                settings
+                    .use_pairs(&entry.pairs.written().unwrap_or_default(), file.columns.clone());
+                units.given(&experiment, Given { file: &file, names: &names }, entry.is_wanted)?
+            }
+            (None, Some(instance)) => {
+                settings.use_pairs(&format!("the targets B({}, {})", instance.k, instance.l), None);
+                let staging = Staging::new(self.scratch.unwrap_or(self.out))?;
+                let path = staging.path().join("targets.csv");
+                let write = std::fs::File::create(&path)
+                    .and_then(|mut file| instance.write_pairs(&mut file));
+                write.doing("write", &path)?;
+                let file = TableFile::new(path, ("", None), &entry.options);
+                units.given(&experiment, Given { file: &file, names: &names }, entry.is_wanted)?
+            }
+        };
+        Ok(Dataset {
+            family: entry.name.clone(),
+            published: entry.published.clone(),
+            lower_bound: lower_bound.map(|instance| (instance.k, instance.l)),
+            ..Dataset::new(&variant.name, tree, settings, results)
+        })
+    }
+}

@@ -1,0 +1,157 @@
+//! What a sweep would do, and the disk that it would need, found without writing to its folder.
+
+use std::collections::HashSet;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+
+use super::config::dataset::{Entry, Input, Root, Variant};
+use super::saved::stores::Stores;
+use super::saved::units::Unit;
+use super::{Config, Runner};
+use crate::base::error::Result;
+use crate::base::words::{counted, grouped};
+use crate::input::{self, INTERNED, Job, Key, Sink, Source, Ticket};
+use crate::report::Table;
+use crate::store::{Method, Tree};
+
+/// A store's bytes: the graph and ids, which other roots share, and the tables of one tree.
+const GRAPH_BYTES_AN_EDGE: u64 = 8;
+const GRAPH_BYTES_A_VERTEX: u64 = 24;
+const TREE_BYTES_A_VERTEX: u64 = 70;
+/// The spilled arcs, and the text of a generated graph.
+const SPILL_BYTES_AN_EDGE: u64 = 12;
+const TEXT_BYTES_AN_EDGE: u64 = 16;
+
+pub struct Plan {
+    pub table: Table,
+    /// For the stores that are missing.
+    pub store_bytes: u64,
+    /// The most that is needed on top at any one time.
+    pub scratch_bytes: u64,
+    /// Why datasets would fail.
+    pub failures: Vec<String>,
+}
+
+/// Counts edges and keeps none.
+#[derive(Default)]
+struct Census {
+    edges: AtomicU64,
+    /// One more than the largest id that is a small number.
+    numbers: AtomicU64,
+}
+
+impl Sink for Census {
+    fn ticket(&self) -> Ticket {
+        Ticket(0)
+    }
+
+    fn push_at(&self, _: Ticket, edges: &[[Key; 2]]) -> Result<()> {
+        let largest = edges.as_flattened().iter().filter(|&&key| key < INTERNED).max();
+        self.numbers.fetch_max(largest.map_or(0, |&key| u64::from(key) + 1), Relaxed);
+        self.edges.fetch_add(edges.len() as u64, Relaxed);
+        Ok(())
+    }
+
+    fn clear(&self) {
+        self.edges.store(0, Relaxed);
+        self.numbers.store(0, Relaxed);
+    }
+}
+
+/// At most how many vertices and edges an entry's graph has.
+fn survey(entry: &Entry, sweep: Runner<'_>) -> Result<(u64, u64)> {
+    let file = match &entry.source {
+        Input::Generated(generator) => return Ok((generator.vertices(), generator.edges())),
+        Input::File(file) => file,
+    };
+    let (census, scratch) = (Census::default(), std::env::temp_dir());
+    let job = Job {
+        options: &entry.options,
+        root: None,
+        sink: &census,
+        scratch: &scratch,
+        memory: entry.memory as usize,
+        progress: sweep.progress,
+    };
+    let reading = input::read(Source::File(&file.path), &job)?;
+    let (pushed, facts) = (census.edges.into_inner(), reading.facts);
+    let ids = (census.numbers.into_inner() + reading.labels.len() as u64).min(2 * pushed);
+    let entries = pushed - facts.lone;
+    Ok((facts.declared.unwrap_or(ids), if facts.mirrored { entries.div_ceil(2) } else { entries }))
+}
+
+pub fn plan(config: &Config, sweep: Runner<'_>) -> Plan {
+    let table = Table::new("Plan", ["Run", "Vertices", "Edges", "Store", "Work"]);
+    let mut plan = Plan { table, store_bytes: 0, scratch_bytes: 0, failures: Vec::new() };
+    for entry in config.entries.iter().filter(|entry| entry.is_wanted) {
+        if let Err(error) = plan.add(entry, sweep) {
+            plan.failures.push(format!("{} would fail: {error}", entry.name));
+        }
+    }
+    plan
+}
+
+impl Plan {
+    fn add(&mut self, entry: &Entry, sweep: Runner<'_>) -> Result<()> {
+        let stores = Stores::new(entry, sweep)?;
+        let open = |path: &std::path::Path| path.is_dir().then(|| Tree::open(path).ok()).flatten();
+        let base = open(&stores.base);
+        let (vertices, edges) = match &base {
+            Some(tree) => (tree.info().vertices, tree.info().edges),
+            None => survey(entry, sweep)?,
+        };
+        if base.is_none() {
+            let text =
+                if matches!(entry.source, Input::Generated(_)) { TEXT_BYTES_AN_EDGE } else { 0 };
+            self.store_bytes += GRAPH_BYTES_AN_EDGE * edges
+                + (GRAPH_BYTES_A_VERTEX + TREE_BYTES_A_VERTEX) * vertices;
+            self.scratch_bytes = self.scratch_bytes.max((SPILL_BYTES_AN_EDGE + text) * edges);
+        }
+        // Repeats and self-loops are found only by building.
+        let size =
+            |count| format!("{}{}", if base.is_some() { "" } else { "at most " }, grouped(count));
+        let mut planned = HashSet::new();
+        for run in entry.variants() {
+            let method = Method::new(run.tree.unwrap_or_default(), run.seed);
+            let place = base.as_ref().map(|base| stores.place(base, &run));
+            let is_default = run.root == Root::Peripheral && method == Method::default();
+            let is_base = place.as_ref().map_or(is_default, Option::is_none);
+            let own = place.flatten().and_then(|(path, ..)| open(&path));
+            let tree = if is_base { base.as_ref() } else { own.as_ref() };
+            if !is_base && tree.is_none() && planned.insert((run.root.clone(), method.key())) {
+                self.store_bytes += TREE_BYTES_A_VERTEX * vertices;
+                // A random tree is that of a shuffled copy of the graph.
+                let copy =
+                    method.seed.map_or(0, |_| (SPILL_BYTES_AN_EDGE + GRAPH_BYTES_AN_EDGE) * edges);
+                self.scratch_bytes = self.scratch_bytes.max(copy);
+            }
+            let store = if tree.is_some() { "built" } else { "to build" };
+            let work = work(entry, &run, tree, sweep)?;
+            self.table.rows.push(vec![run.name, size(vertices), size(edges), store.into(), work]);
+        }
+        Ok(())
+    }
+}
+
+fn work(entry: &Entry, run: &Variant, tree: Option<&Tree>, sweep: Runner<'_>) -> Result<String> {
+    let strategies = counted(entry.experiment.strategies.len() as u64, "strategy", "strategies");
+    let distances = match (tree, &entry.experiment.distances) {
+        _ if entry.pairs.file.is_some() || entry.lower_bound().is_some() => {
+            return Ok(format!("the given pairs, {strategies}"));
+        }
+        (Some(tree), _) => {
+            let (experiment, _) = entry.experiment(run, tree, &())?;
+            let (distances, mut left) = (experiment.distances_in(tree), 0);
+            for &distance in &distances {
+                left += usize::from(
+                    !Unit::at_distance(sweep.out, &experiment, tree, distance)?
+                        .missing(&experiment)
+                        .is_empty(),
+                );
+            }
+            format!("{left} of {} distances left", distances.len())
+        }
+        (None, Some(distances)) => counted(distances.count(), "distance", "distances"),
+        (None, None) => "the default distances".into(),
+    };
+    Ok(format!("{distances}, {} samples, {strategies}", entry.experiment.samples))
+}

@@ -1,0 +1,5 @@
+//! The work that a sweep keeps in its folder.
+
+pub mod hashes;
+pub mod stores;
+pub mod units;

@@ -1,0 +1,185 @@
+//! A sweep's stores: one for each input, root and kind of tree, each built once however many shards
+//! want it. Where locks do not work, several may build it, and the first to finish names it.
+
+use std::fs::{self, File};
+use std::path::{Path, PathBuf};
+
+use serde_json::{Value, json};
+
+use super::hashes::{Hashed, key};
+use crate::base::error::{Context, Error, Result};
+use crate::base::random::Random;
+use crate::disk::{Staging, is_listed, take_turn};
+use crate::input::ReadOptions;
+use crate::store::{Builder, Method, Tree};
+use crate::sweep::Runner;
+use crate::sweep::config::dataset::{Entry, Input, Root, Variant};
+use crate::tree::Vertex;
+
+/// Goes into the keys of stores alone. Raise it when a file may be read differently. Its store is
+/// then built again, and saved results are still served if the graph turns out the same.
+const READING_RULES: u32 = 2;
+
+const GENERATED: &str = "generated.mtx";
+
+pub enum GraphFile<'a> {
+    Given(&'a Path, &'a ReadOptions),
+    /// With the generator's description.
+    Generated(Staging, &'a str),
+}
+
+impl GraphFile<'_> {
+    pub fn read(&self, builder: Builder<'_>) -> Result<Tree> {
+        match *self {
+            Self::Given(path, options) => builder.options(options.clone()).read(path),
+            Self::Generated(ref staging, name) => {
+                let path = staging.path().join(GENERATED);
+                builder.read_from(File::open(&path).doing("open", &path)?, name)
+            }
+        }
+    }
+}
+
+pub struct Stores<'a> {
+    entry: &'a Entry,
+    sweep: Runner<'a>,
+    input: Option<Hashed<'a>>,
+    /// The store with the default root. The others share its graph.
+    pub base: PathBuf,
+}
+
+impl<'a> Stores<'a> {
+    pub fn new(entry: &'a Entry, sweep: Runner<'a>) -> Result<Self> {
+        let (input, parts) = match &entry.source {
+            Input::Generated(generator) => (None, json!(generator.description)),
+            Input::File(file) => {
+                let input = Hashed::new(&file.path)?;
+                // The name is a hint of the format.
+                let parts = json!([
+                    input.hash,
+                    file.path.file_name().map(|name| name.to_string_lossy()),
+                    entry.options.overrides(),
+                    READING_RULES
+                ]);
+                (Some(input), parts)
+            }
+        };
+        let base = match &entry.source {
+            Input::File(file) if file.path.is_dir() => file.path.clone(),
+            _ => sweep.out.join("stores").join(key(&parts)),
+        };
+        Ok(Self { entry, sweep, input, base })
+    }
+
+    fn opener(&self) -> Builder<'a> {
+        Builder::new().memory(self.sweep.memory.unwrap_or(self.entry.memory))
+    }
+
+    pub fn builder(&self) -> Builder<'a> {
+        let builder = self.opener().progress(self.sweep.progress);
+        builder.scratch(self.sweep.scratch.unwrap_or(self.sweep.out))
+    }
+
+    /// The graph's file. That of a generated graph is written now.
+    pub fn input(&self) -> Result<GraphFile<'a>> {
+        let generator = match &self.entry.source {
+            Input::File(file) => return Ok(GraphFile::Given(&file.path, &self.entry.options)),
+            Input::Generated(generator) => generator,
+        };
+        let staging = Staging::new(self.sweep.scratch.unwrap_or(self.sweep.out))?;
+        let path = staging.path().join(GENERATED);
+        let mut file = File::create(&path).doing("create", &path)?;
+        generator.write(&mut file, &path.display().to_string(), self.sweep.progress)?;
+        Ok(GraphFile::Generated(staging, &generator.description))
+    }
+
+    pub fn base(&self) -> Result<Tree> {
+        match &self.entry.source {
+            Input::File(file) if file.path == self.base => self.opener().read(&file.path),
+            _ => self.open_or_build(&self.base, |builder| self.input()?.read(builder)),
+        }
+    }
+
+    /// Where the store of a run is and how it is built, unless it is `base` itself.
+    pub fn place(&self, base: &Tree, run: &Variant) -> Option<(PathBuf, Option<String>, Method)> {
+        let info = base.info();
+        let root = match &run.root {
+            Root::Peripheral => None,
+            // Without one, the experiment says what is wrong.
+            Root::FilesOwn => info.file_root.as_deref().filter(|_| !base.is_rooted()),
+            Root::Named(id) => Some(&**id),
+            Root::Random(number) => {
+                let drawn = Random::new([*number, u64::MAX, u64::MAX]).below(info.tree_vertices);
+                Some(base.id(Vertex(drawn as u32)))
+            }
+        };
+        let method = run.tree.map_or(info.method(), |kind| Method::new(kind, run.seed));
+        if root.is_none() && method == info.method() {
+            return None;
+        }
+        // A root that nobody named is kept apart from the same one named.
+        let start = root.map_or_else(|| json!([info.root, base.is_rooted()]), |id| json!(id));
+        let parts = [
+            json!(info.graph_hash),
+            json!(info.read_as),
+            json!(info.vertices),
+            start,
+            json!(READING_RULES),
+        ];
+        let name = key(&parts.into_iter().chain(method.key().map(Value::from)).collect());
+        Some((self.sweep.out.join("stores").join(name), root.map(str::to_owned), method))
+    }
+
+    /// Whether the store of a run has been built.
+    pub fn has(&self, base: &Tree, run: &Variant) -> bool {
+        self.place(base, run).is_none_or(|(path, ..)| is_listed(&path))
+    }
+
+    /// The tree of a run, unless that is `base` itself.
+    pub fn own(&self, base: &Tree, run: &Variant) -> Result<Option<Tree>> {
+        let build = |(path, root, method): (PathBuf, Option<String>, Method)| {
+            self.open_or_build(&path, |builder| {
+                let builder = builder.tree(method.kind).seed(method.seed.unwrap_or(0));
+                root.into_iter().fold(builder, Builder::root).read(&self.base)
+            })
+        };
+        self.place(base, run).map(build).transpose()
+    }
+
+    fn open_or_build(
+        &self,
+        path: &Path,
+        build: impl FnOnce(Builder<'a>) -> Result<Tree>,
+    ) -> Result<Tree> {
+        let look = || is_listed(path).then(|| self.opener().read(path));
+        // Without working locks, another shard may be replacing it at this moment.
+        let open = || look()?.map_or_else(|_| look(), |tree| Some(Ok(tree)));
+        if let Some(Ok(tree)) = open() {
+            return Ok(tree);
+        }
+        let staging = Staging::new(&self.sweep.out.join("stores"))?;
+        let _only_builder = take_turn(&path.with_extension("lock"))?;
+        match open() {
+            Some(Err(error @ (Error::Damaged { .. } | Error::Input { .. }))) => {
+                self.sweep.progress.notice(&format!("{error}; building it again"))
+            }
+            Some(opened) => return opened,
+            None => self.sweep.progress.status("building its store"),
+        }
+        // It gets its name only once the input is known to be the one that was hashed.
+        let unchecked = staging.path().join("store");
+        let tree = build(self.builder().store(&unchecked))?;
+        self.input.as_ref().map_or(Ok(()), Hashed::check_unchanged)?;
+        if let Some(Err(Error::Damaged { .. } | Error::Input { .. })) = open() {
+            // If this fails, another shard has been quicker, or the next step says why.
+            let _ = fs::rename(path, staging.path().join("damaged"));
+        }
+        match staging.move_files(&[("store", path.to_owned())]) {
+            Ok(()) => Ok(tree),
+            Err(error) => {
+                drop(tree);
+                open().unwrap_or(Err(error))
+            }
+        }
+    }
+}
