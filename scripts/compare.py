@@ -15,7 +15,7 @@ from benchmarks.measure import output
 BUILDING = [building.peers, building.warm, building.files, building.zipped]
 LARGE = [building.beyond, building.scale]
 SEARCHING = [searching.experiment, searching.search, searching.store]
-ORACLES = [flaky.flaky, predictors.predictions, choosing.choice]
+ORACLES = [flaky.flaky, flaky.rates, predictors.predictions, choosing.choice]
 EXTENDING = [python.custom, python.python]
 PARTS = {part.__name__: part for part in BUILDING + LARGE + SEARCHING + ORACLES + EXTENDING}
 

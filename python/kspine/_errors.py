@@ -2,7 +2,22 @@
 
 from __future__ import annotations
 
+import re
 from typing import Any
+
+
+def spelled(message: str) -> str:
+    """A message of the library's, with each setting that it names as a keyword argument."""
+
+    def spell(match: re.Match[str]) -> str:
+        key, value = match.groups()
+        if key.endswith("columns"):
+            value = value.replace('"', "").replace(",", ", ")
+            value = value if value == "…" else f"({value})"
+            return f"columns={value}" if key == "columns" else f"a table of its columns {value}"
+        return f"{key}={value.title() if value in ('true', 'false') else value}"
+
+    return re.sub(r'`([a-z_]+) = (…|true|false|[\d.]+|"[^`]*")`', spell, message)
 
 
 class Error(Exception):
@@ -44,6 +59,10 @@ class NotANeighbourError(Error, ValueError):
 
 class ContradictionError(Error, ValueError):
     """No target fits both an answer and an earlier one."""
+
+
+class NoTargetError(Error):
+    """The answers to yes/no questions show that no vertex is the target."""
 
 
 class StrategyError(Error):

@@ -59,6 +59,7 @@ def run(
     pairs: Table | None = None,
     name: str | None = None,
     true_error_rate: float | None = None,
+    false_alarm_rate: float | None = None,
     skip_rate: float | None = None,
     timeout: float | None = 60.0,
     progress: Progress = None,
@@ -76,6 +77,7 @@ def run(
         pairs: A table of `(prediction, target)` to search instead of drawn pairs.
         name: The dataset's name. The default is the tree's.
         true_error_rate: How often a simulated answer is wrong, if that is not `error_rate`.
+        false_alarm_rate: How often a simulated no becomes a yes, if that differs.
         skip_rate: The share of the vertices that the simulated oracle cannot test.
         timeout: The most seconds that one search by a strategy of your own may take.
         progress: True, false, or a function of the stage, the work done and the total.
@@ -107,6 +109,7 @@ def run(
         "pairs": converted(pairs, PAIR, lambda a, b: (ids.id(a), ids.id(b))),
         "strategies": built_in,
         "true_error_rate": true_error_rate,
+        "false_alarm_rate": false_alarm_rate,
         "skip_rate": skip_rate,
     }
     supervisor = Supervisor(progress, 1 if own and threads is None else threads, timeout)
@@ -146,6 +149,7 @@ def sweep(
         "scratch": scratch,
     }
     with Listener(progress, threads) as listener:
+        listener.spell = str  # the settings are in a config
         report = _native.sweep(config, settings, listener)
     if failures := report.failures():
         error = SweepError("\n".join(f"{name} failed: {why}" for name, why in failures))

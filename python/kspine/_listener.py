@@ -9,7 +9,7 @@ import time
 import warnings
 from typing import Callable, Optional, Union
 
-from ._errors import InvalidError, Notice
+from ._errors import InvalidError, Notice, spelled
 
 Progress = Union[bool, Callable[[str, int, Optional[int]], object], None]
 
@@ -29,6 +29,7 @@ class Listener:
             raise InvalidError(f"threads must be from 1 to 1024, not {threads}")
         self.threads = threads or 0
         self.warns = True
+        self.spell: Callable[[str], str] = spelled
         self._progress = _is_watched() if progress is None else progress
         self._due = time.monotonic() + PATIENCE
         self._width = 0
@@ -47,7 +48,7 @@ class Listener:
         frame, level = inspect.currentframe(), 1
         while frame is not None and frame.f_globals.get("__package__") == __package__:
             frame, level = frame.f_back, level + 1
-        warnings.warn(message, Notice, stacklevel=level)
+        warnings.warn(self.spell(message), Notice, stacklevel=level)
 
     def status(self, message: str) -> None:
         logging.getLogger("kspine").info("%s", message)

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import Any, Callable
 
 from . import _native
-from ._errors import InvalidError
+from ._errors import InvalidError, spelled
 from ._listener import Listener
 from ._setup import Setup, setup_of
 from ._tables import PathLike
@@ -66,6 +66,7 @@ class Search:
         self._ids, self._is_under = setup.tree._ids, setup.question == "under"
         guess = None if prediction is None else self._ids.id(prediction)
         self._native = _native.Search(setup._native, guess, journal, Listener())
+        self._told: set[str] = set()
 
     def __enter__(self) -> Search:
         return self
@@ -98,6 +99,13 @@ class Search:
             self._native.answer(bool(answer))
         else:
             raise InvalidError(f"the answer must be True, False or kspine.SKIP, not {answer!r}")
+        self._warn()
+
+    def _warn(self) -> None:
+        for doubt in self.doubts():
+            if doubt not in self._told:
+                self._told.add(doubt)
+                Listener().notice(doubt)
 
     def skip(self) -> None:
         """Says that the next query cannot be answered. That vertex is not asked again."""
@@ -108,13 +116,20 @@ class Search:
         return self._native.undo()
 
     def run(self, oracle: Callable[[Any], Any] | OracleCommand) -> Any:
-        """Asks a function of the vertex, or a command, to the end. Returns the target."""
+        """Asks a function of the vertex, or a command, to the end.
+
+        Returns the target, or `None` if several are `tied`.
+
+        Raises:
+            NoTargetError: If yes/no questions show that no vertex is the target.
+        """
         if isinstance(oracle, OracleCommand):
             self._native.run(oracle.command, oracle.test, oracle.timeout, Listener(threads=1))
         else:
             while (vertex := self.next_query()) is not None:
                 self.answer(oracle(vertex))
-        return self.target()
+        self._warn()
+        return self._ids.optional(self._native.outcome())
 
     def close(self) -> None:
         """Lets go of the journal. The search can still be read, but takes no more answers."""
@@ -137,6 +152,10 @@ class Search:
     def target(self) -> Any:
         """The target, once one candidate is left or has reached the confidence, or else `None`."""
         return self._ids.optional(self._native.target())
+
+    def doubts(self) -> list[str]:
+        """The reasons not to take the outcome on trust. Each is also a `Notice` when it arises."""
+        return [spelled(doubt) for doubt in self._native.doubts()]
 
     def likeliest(self) -> tuple[Any, float] | None:
         """The likeliest vertex and its probability, for "bayes" or yes/no questions."""

@@ -9,7 +9,7 @@ from typing import Any
 from . import _native
 from ._errors import InvalidError
 from ._listener import Listener
-from ._tables import PathLike, Table, converted, count
+from ._tables import PathLike, Table, converted, count, texts
 from ._tree import Tree
 
 PAIR = ("prediction", "target")
@@ -24,8 +24,8 @@ class Setup:
     Args:
         question: "direction" asks for the neighbour toward the target. "under" asks whether the
             target is the vertex or below it, which needs a tree with a root of its own or yours.
-        error_rate: How often an answer is wrong; or "learn" to infer it; or "one-sided" for a test
-            that is never wrong when it says yes.
+        error_rate: How often an answer is wrong; or "learn" to infer it. For a test, "one-sided"
+            if it only misses faults, or "flaky" if it also fails without one.
         confidence: Stop once a vertex has this probability. It is 0.99 with an error rate.
         costs: Each vertex's cost. Others cost 1, and one that costs infinity is never asked.
         history: Past pairs of a prediction and its target.
@@ -34,7 +34,7 @@ class Setup:
         names: Each vertex's label, which may stand for it in files and as a prediction.
         strategy: A built-in strategy's name. The default is "bayes" if a setting or a skip needs
             it, and otherwise "weighted", or "centroid" without a guess.
-        confirm: Whether a search by directions still asks its last candidate.
+        confirm: Whether a search still asks its last candidate, or the root if nothing was a yes.
 
     A table is a file's path, a mapping, a data frame or series, an array, or any iterable of pairs.
     """
@@ -78,9 +78,7 @@ class Setup:
         settings = {
             "strategy": strategy,
             "confirm": bool(confirm),
-            "question": question,
-            "error_rate": None if error_rate is None else str(error_rate),
-            "confidence": None if confidence is None else float(confidence),
+            "oracle": texts(question=question, error_rate=error_rate, confidence=confidence),
             "names": converted(names, ("vertex", "name"), lambda v, name: (id(v), str(name))),
             "history": converted(history, PAIR, lambda a, b: (id(a), id(b))),
             "profile": errors,

@@ -56,3 +56,9 @@ def converted(
     if isinstance(table, (str, os.PathLike)):
         return os.fspath(table)
     return [convert(first, second) for first, second in pairs(table, columns)]
+
+
+def texts(**settings: Any) -> list[tuple[str, str]]:
+    """The settings that are given, each as the text that the library reads."""
+    given = ((key, value) for key, value in settings.items() if value is not None)
+    return [(key, str(own).lower() if isinstance(own, bool) else str(own)) for key, own in given]

@@ -13,7 +13,7 @@ from . import _arrays, _native
 from ._errors import InvalidError
 from ._ids import Ids, ObjectIds
 from ._listener import Listener, Progress
-from ._tables import PathLike, count, pairs
+from ._tables import PathLike, count, pairs, texts
 from ._view import View
 
 
@@ -90,16 +90,10 @@ class Tree(View):
             raise InvalidError(f"columns must be two names or positions from 1, not {columns!r}")
         reading = {
             "file_root": file_root,
-            "format": format,
-            "member": member,
             "columns": columns and [str(column) for column in columns],
-            "header": header,
-            "delimiter": delimiter,
-            "encoding": encoding,
-            "none": None if none is None else str(none),
-            "comments": comments,
-            "text_ids": text_ids,
-            "raw_ids": raw_ids,
+            "options": texts(format=format, member=member, delimiter=delimiter, encoding=encoding)
+            + texts(none=none, text_ids=bool(text_ids), raw_ids=bool(raw_ids))
+            + texts(header=header, comments=comments),
         }
 
         def read(path: PathLike, reading: dict[str, Any], store: PathLike | None) -> Tree:
@@ -121,22 +115,26 @@ class Tree(View):
         *,
         root: Any = None,
         span: bool = False,
+        tree: str | None = None,
+        seed: int = 1,
         progress: Progress = None,
         threads: int | None = None,
     ) -> Tree:
         """The tree with these edges: pairs of hashable objects, an array, or a data frame.
 
-        They must form one tree, unless `span` allows any graph.
+        They must form one tree, unless `span` allows any graph. `tree` is as for `open`.
         """
         with Listener(progress, threads) as listener:
             if _arrays.are_numbered(edges):
                 ids, listener.warns = Ids(int), span
-                tree = cls(_arrays.read_edges(edges, _building(_root_id(ids, root)), listener), ids)
+                building = _building(_root_id(ids, root), (tree, seed))
+                made = cls(_arrays.read_edges(edges, building, listener), ids)
                 # If it is no tree, the slower way below names the edge that is at fault.
-                if span or len(edges) + 1 == len(tree) == tree._info["vertices"]:  # type: ignore[arg-type]
-                    return tree
+                if span or len(edges) + 1 == len(made) == made._info["vertices"]:  # type: ignore[arg-type]
+                    return made
             listed = pairs(edges, ("source", "target"))
-            return cls._of_objects(chain.from_iterable(listed), listed, root, span, listener)
+            vertices = chain.from_iterable(listed)
+            return cls._of_objects(vertices, listed, root, span, listener, (tree, seed))
 
     @classmethod
     def from_parents(cls, parents: Mapping[Any, Any] | Iterable[int | None]) -> Tree:
@@ -181,6 +179,8 @@ class Tree(View):
         If a directed one has a single node without predecessors, yes/no questions are rooted there.
         """
         nodes, edges = list(graph), list(graph.edges())
+        # An undirected edge has its ends in any order, so "below" can only mean the spanning tree.
+        tree = tree if graph.is_directed() else tree or "dfs"
 
         def span(root: Any) -> Tree:
             with Listener(progress, threads) as listener:
@@ -216,9 +216,9 @@ class Tree(View):
             return cls(_arrays.read_matrix(matrix, building, listener), Ids(int))
 
     @classmethod
-    def from_numpy(cls, matrix: Any, *, root: int | None = None) -> Tree:
+    def from_numpy(cls, matrix: Any, *, root: int | None = None, tree: str | None = None) -> Tree:
         """Spans the graph of a dense adjacency matrix. An array of edges goes to `from_edges`."""
-        return cls.from_scipy(matrix, root=root)
+        return cls.from_scipy(matrix, root=root, tree=tree)
 
     @classmethod
     def _of_objects(

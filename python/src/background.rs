@@ -1,12 +1,10 @@
 //! Long work on threads of its own, while the calling thread shows its progress and heeds Ctrl-C.
-//!
-//! Each piece of work gets a new thread pool, so a process that has been forked can still work.
 
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
-use kspine::{Error, Progress, Stage};
+use kspine::{Progress, Stage};
 use pyo3::prelude::*;
 
 use crate::errors::OrRaise;
@@ -22,6 +20,8 @@ pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 /// What the work has reported, until the calling thread passes it on.
 #[derive(Default)]
 pub struct Events {
+    /// How many the work may use. With 0, it is one a core.
+    pub threads: usize,
     stage: Mutex<Option<Stage>>,
     units: AtomicU64,
     /// Each with the listener's method for it.
@@ -65,15 +65,9 @@ impl Drop for Ending<'_> {
 }
 
 impl Events {
-    fn work<T: Send>(
-        &self,
-        threads: usize,
-        work: impl FnOnce(&Self) -> kspine::Result<T> + Send,
-    ) -> kspine::Result<T> {
+    fn work<T>(&self, work: impl FnOnce(&Self) -> T) -> T {
         let _ending = Ending(self);
-        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
-        pool.map_err(|error| Error::Failed(format!("cannot start the threads: {error}")))?
-            .install(|| work(self))
+        work(self)
     }
 
     /// Waits for a tick without the GIL, and returns whether the work has ended.
@@ -117,8 +111,8 @@ impl Events {
     }
 }
 
-fn threads(listener: &Bound<'_, PyAny>) -> PyResult<usize> {
-    listener.getattr("threads")?.extract()
+fn events(listener: &Bound<'_, PyAny>) -> PyResult<Events> {
+    Ok(Events { threads: listener.getattr("threads")?.extract()?, ..Events::default() })
 }
 
 fn outcome<T>(joined: std::thread::Result<kspine::Result<T>>) -> PyResult<T> {
@@ -130,10 +124,9 @@ pub fn scoped<T: Send>(
     listener: &Bound<'_, PyAny>,
     work: impl FnOnce(&Events) -> kspine::Result<T> + Send,
 ) -> PyResult<T> {
-    let (events, threads) = (Events::default(), threads(listener)?);
+    let events = events(listener)?;
     std::thread::scope(|scope| {
-        let thread =
-            std::thread::Builder::new().spawn_scoped(scope, || events.work(threads, work))?;
+        let thread = std::thread::Builder::new().spawn_scoped(scope, || events.work(work))?;
         events.watch(listener, Duration::MAX)?;
         outcome(listener.py().detach(|| thread.join()))
     })
@@ -144,9 +137,9 @@ pub fn detached<T: Send + 'static>(
     listener: &Bound<'_, PyAny>,
     work: impl FnOnce(&Events) -> kspine::Result<T> + Send + 'static,
 ) -> PyResult<T> {
-    let (events, threads) = (Arc::new(Events::default()), threads(listener)?);
+    let events = Arc::new(events(listener)?);
     let shared = Arc::clone(&events);
-    let thread = std::thread::Builder::new().spawn(move || shared.work(threads, work))?;
+    let thread = std::thread::Builder::new().spawn(move || shared.work(work))?;
     events.watch(listener, GRACE)?;
     outcome(listener.py().detach(|| thread.join()))
 }

@@ -13,11 +13,14 @@ fn exception(py: Python<'_>, error: &Error) -> PyResult<PyErr> {
         Error::UnknownVertex { .. } => "UnknownVertexError",
         Error::NotANeighbour { .. } => "NotANeighbourError",
         Error::Contradiction { .. } => "ContradictionError",
+        Error::NoTarget(_) => "NoTargetError",
         Error::Strategy { .. } => "StrategyError",
         Error::Invalid(_) => "InvalidError",
         _ => "Error",
     };
-    let exception = py.import("kspine._errors")?.getattr(class)?.call1((error.to_string(),))?;
+    let errors = py.import("kspine._errors")?;
+    let message = errors.call_method1("spelled", (error.to_string(),))?;
+    let exception = errors.call_method1(class, (message,))?;
     match error {
         Error::Io { source, .. } => exception.setattr("errno", source.raw_os_error())?,
         Error::Strategy { strategy, prediction, target, .. } => {

@@ -48,6 +48,7 @@ pub struct Plan {
     pairs: Option<Rows<(String, String)>>,
     strategies: Option<Vec<String>>,
     true_error_rate: Option<f64>,
+    false_alarm_rate: Option<f64>,
     skip_rate: Option<f64>,
 }
 
@@ -66,6 +67,7 @@ pub fn run(
             .setup(&parts.setup)
             .samples(plan.samples.parse()?)
             .seed(plan.seed)
+            .threads(events.threads)
             .progress(events);
         if let Some(names) = plan.strategies {
             experiment = experiment.strategies(
@@ -74,6 +76,8 @@ pub fn run(
         }
         experiment = plan.distances.into_iter().fold(experiment, Experiment::distances);
         experiment = plan.true_error_rate.into_iter().fold(experiment, Experiment::true_error_rate);
+        experiment =
+            plan.false_alarm_rate.into_iter().fold(experiment, Experiment::false_alarm_rate);
         experiment = plan.skip_rate.into_iter().fold(experiment, Experiment::skip_rate);
         experiment =
             shared.iter().fold(experiment, |experiment, function| experiment.custom(function));
@@ -107,7 +111,7 @@ pub struct Sweeping {
 #[pyfunction]
 pub fn sweep(config: PathBuf, settings: Sweeping, listener: &Bound<'_, PyAny>) -> PyResult<Report> {
     detached(listener, move |events| {
-        let sweep = Sweep::new(config).only(settings.only).progress(events);
+        let sweep = Sweep::new(config).only(settings.only).threads(events.threads).progress(events);
         let sweep = settings.out.into_iter().fold(sweep, Sweep::out);
         let sweep = settings
             .shard

@@ -143,6 +143,14 @@ impl Search {
         self.search().target()
     }
 
+    fn outcome(&self) -> PyResult<Option<&str>> {
+        self.search().outcome().or_raise()
+    }
+
+    fn doubts(&self) -> Vec<String> {
+        self.search().doubts()
+    }
+
     fn likeliest(&self) -> Option<(&str, f64)> {
         self.search().likeliest()
     }

@@ -21,9 +21,7 @@ pub enum Rows<T> {
 pub struct Settings {
     strategy: Option<String>,
     confirm: bool,
-    question: String,
-    error_rate: Option<String>,
-    confidence: Option<f64>,
+    oracle: Vec<(String, String)>,
     names: Option<Rows<(String, String)>>,
     history: Option<Rows<(String, String)>>,
     profile: Option<Rows<u64>>,
@@ -64,16 +62,10 @@ impl<'t> Parts<'t> {
         settings: Settings,
         progress: &dyn Progress,
     ) -> kspine::Result<Self> {
-        let mut setup =
-            kspine::Setup::new(tree).confirm(settings.confirm).question(settings.question.parse()?);
+        let mut setup = kspine::Setup::new(tree).confirm(settings.confirm);
+        settings.oracle.iter().try_for_each(|(key, text)| setup.__set(key, text))?;
         if let Some(strategy) = settings.strategy {
             setup = setup.strategy(strategy.parse()?);
-        }
-        if let Some(rate) = settings.error_rate {
-            setup = setup.error_rate(rate.parse()?)?;
-        }
-        if let Some(confidence) = settings.confidence {
-            setup = setup.confidence(confidence)?;
         }
         let names = match settings.names.unwrap_or(Rows::Listed(Vec::new())) {
             Rows::File(path) => Names::open(tree, path, progress)?,

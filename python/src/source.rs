@@ -2,11 +2,11 @@
 
 use std::path::PathBuf;
 
-use kspine::{Builder, Error, Progress, ReadOptions, Vertices};
+use kspine::{Builder, ReadOptions, Vertices};
 use numpy::{Element, PyReadonlyArray1};
 use pyo3::prelude::*;
 
-use crate::background::{detached, scoped};
+use crate::background::{Events, detached, scoped};
 use crate::tree::Tree;
 
 /// The settings of a build.
@@ -22,13 +22,18 @@ pub struct Building {
 }
 
 impl Building {
-    fn builder(self, progress: &dyn Progress) -> kspine::Result<Builder<'_>> {
+    fn builder(self, events: &Events) -> kspine::Result<Builder<'_>> {
         let kind = self.tree.map(|name| name.parse()).transpose()?;
         let builder = kind.into_iter().fold(Builder::new().seed(self.seed), Builder::tree);
         let builder = self.root.into_iter().fold(builder, Builder::root);
         let builder = self.store.into_iter().fold(builder, Builder::store);
         let builder = self.memory.into_iter().fold(builder, Builder::memory);
-        Ok(self.scratch.into_iter().fold(builder, Builder::scratch).progress(progress))
+        Ok(self
+            .scratch
+            .into_iter()
+            .fold(builder, Builder::scratch)
+            .threads(events.threads)
+            .progress(events))
     }
 }
 
@@ -37,36 +42,8 @@ impl Building {
 #[pyo3(from_item_all)]
 pub struct Reading {
     file_root: bool,
-    format: Option<String>,
-    member: Option<String>,
     columns: Option<[String; 2]>,
-    header: Option<bool>,
-    delimiter: Option<char>,
-    encoding: Option<String>,
-    none: Option<String>,
-    comments: Option<bool>,
-    text_ids: bool,
-    raw_ids: bool,
-}
-
-impl Reading {
-    fn options(self) -> kspine::Result<ReadOptions> {
-        let byte = |mark: char| match u8::try_from(mark) {
-            Ok(byte) if byte.is_ascii_punctuation() || b" \t".contains(&byte) => Ok(byte),
-            _ => {
-                Err(Error::Invalid(format!("{mark:?} is not a punctuation mark, a tab or a space")))
-            }
-        };
-        let mut options = ReadOptions::default();
-        options.format = self.format.map(|name| name.parse()).transpose()?;
-        options.delimiter = self.delimiter.map(byte).transpose()?;
-        (options.member, options.columns, options.header) =
-            (self.member, self.columns, self.header);
-        (options.encoding, options.none, options.comments) =
-            (self.encoding, self.none, self.comments);
-        (options.text_ids, options.raw_ids) = (self.text_ids, self.raw_ids);
-        Ok(options)
-    }
+    options: Vec<(String, String)>,
 }
 
 #[pyfunction]
@@ -79,7 +56,10 @@ pub fn open(
     detached(listener, move |events| {
         let builder = building.builder(events)?;
         let builder = if reading.file_root { builder.file_root() } else { builder };
-        builder.options(reading.options()?).read(path).map(Tree::from)
+        let mut options = ReadOptions::default();
+        options.columns = reading.columns;
+        reading.options.iter().try_for_each(|(key, text)| options.__set(key, text))?;
+        builder.options(options).read(path).map(Tree::from)
     })
 }
 

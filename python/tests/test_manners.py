@@ -6,6 +6,7 @@ import signal
 import subprocess
 import sys
 import threading
+import time
 from pathlib import Path
 
 import kspine
@@ -52,6 +53,17 @@ except KeyboardInterrupt:
         process.kill()
 
 
+def test_no_worker_outlives_an_interrupted_search(chain):
+    def interrupt(*_):
+        raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        kspine.run(chain, question="under", error_rate=0.499, distances=[9], progress=interrupt)
+    used = time.process_time()
+    time.sleep(0.5)
+    assert time.process_time() - used < 0.25
+
+
 def test_other_threads_run_during_long_work_and_progress_can_end_it(chain):
     class Enough(Exception):
         pass
@@ -72,10 +84,12 @@ def test_other_threads_run_during_long_work_and_progress_can_end_it(chain):
 def test_it_needs_no_other_package_and_survives_a_fork():
     process = python("""
 import os, sys, kspine
-work = lambda: kspine.run(kspine.Tree.from_edges([(1, 2), (2, 3), (3, 1)], span=True), samples=9)
-rows = work().rows
+def work():
+    tree = kspine.Tree.from_edges([(1, 2), (2, 3), (3, 1)], span=True)
+    return kspine.run(tree, samples=9).rows, kspine.Search(tree, "x", names={2: "X"}).next_query()
+done = work()
 if os.fork() == 0:
-    os._exit(work().rows != rows)
+    os._exit(work() != done)
 print(os.wait()[1], {"numpy", "scipy", "networkx", "pandas"} & set(sys.modules))
 """)
     assert process.communicate(timeout=60)[0] == "0 set()\n"

@@ -99,9 +99,42 @@ def test_a_journal_goes_between_python_and_the_command(command, tmp_path):
 
 def test_yes_no_questions_need_a_root():
     edges = [("b", "a"), ("b", "c"), ("c", "d")]
-    assert (
-        Search(Tree.from_networkx(networkx.DiGraph(edges)), question="under").run(lambda _: False)
-        == "b"
-    )
-    with pytest.raises(kspine.InvalidError, match="need a root"):
+    rooted = Tree.from_networkx(networkx.DiGraph(edges))
+    assert Search(rooted, question="under").run(lambda vertex: vertex == "b") == "b"
+    with pytest.raises(kspine.InvalidError, match="need a root.* with root=…"):
         Search(Tree.from_edges(edges), question="under")
+
+
+def test_an_answer_that_was_not_earned_is_an_error_or_a_notice(chain):
+    for oracle in [lambda _: False, OracleCommand("true", test=True)]:
+        with pytest.raises(kspine.NoTargetError, match='error_rate="flaky"'):
+            Search(chain, question="under").run(oracle)
+    search = Search(chain, question="under")
+    with pytest.warns(kspine.Notice, match="never passed"):
+        assert search.run(lambda _: True) == 99 and len(search.doubts()) == 1
+    with pytest.warns(kspine.Notice, match="not confirmed"):
+        assert Search(chain).run(lambda v: SKIP if v == 7 else chain.toward(v, 7)) == 7
+
+
+def test_a_history_with_merges_is_refused_unless_its_spanning_tree_is_meant():
+    edges = [(4, 2), (4, 3), (2, 1), (3, 1)]
+    for tree in [
+        Tree.from_networkx(networkx.DiGraph(edges)),
+        Tree.from_networkx(networkx.DiGraph(edges).reverse(), root=4),
+        Tree.from_edges(numpy.array(edges), root=4, span=True),
+    ]:
+        with pytest.raises(kspine.InvalidError, match='has merges.* tree="dfs"'):
+            Search(tree, question="under")
+    for tree in [
+        Tree.from_networkx(networkx.Graph(edges), root=4),
+        Tree.from_edges(edges, root=4, span=True, tree="dfs"),
+    ]:
+        assert Search(tree, question="under").run(lambda vertex: vertex == 4) == 4
+
+
+def test_advice_is_spelled_as_arguments(tmp_path):
+    (tmp_path / "g.csv").write_text("child,parent\n1,0\n2,1\n")
+    with pytest.warns(kspine.Notice, match='give none="0"'):
+        Tree.open(tmp_path / "g.csv")
+    with pytest.raises(kspine.InputError, match=r"columns=\(2, 2\) names no"):
+        Tree.open(tmp_path / "g.csv", columns=(2, 2))

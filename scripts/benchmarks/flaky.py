@@ -25,17 +25,24 @@ BAYESECT_STEP, GIT_STEP = 4, 16
 # A search's questions, and whether it named the target.
 Outcome = tuple[int, bool]
 
-BAYESECT = """
+# A search of git-bayesect's that has not ended after this many questions counts as wrong.
+BAYESECT_LIMIT = 5000
+
+BAYESECT = f"""
 import random, sys, numpy, git_bayesect
-vertices, step, wrong = int(sys.argv[1]), int(sys.argv[2]), float(sys.argv[3])
+vertices, searches, bad, good = *map(int, sys.argv[1:3]), *map(float, sys.argv[3:])
 random.seed(1)
-for target in range(0, vertices, step):
-    bisector = git_bayesect.Bisector(numpy.ones(vertices))
-    while bisector.distribution.max() < 0.99:
+for search in range(searches):
+    target, bisector = search * vertices // searches, git_bayesect.Bisector(numpy.ones(vertices))
+    while bisector.distribution.max() < 0.99 and bisector.num_total_observations < {BAYESECT_LIMIT}:
         index = bisector.select()
-        bisector.record(index, (index <= target) != (random.random() < wrong))
-    print(bisector.num_total_observations, int(bisector.distribution.argmax() == target))
+        bisector.record(index, random.random() < (bad if index <= target else good))
+    print(bisector.num_total_observations, int(bisector.distribution[target] >= 0.99))
 """
+
+# How often a test fails on a bad commit and on a good one, for `rates`.
+RATES = [(1, 0), (0.95, 0.05), (0.8, 0.2), (0.5, 0), (0.5, 0.05), (0.3, 0.05), (0.2, 0), (0.1, 0)]
+SHORT_PATH, SEARCHES = 128, 1000
 
 
 def outcomes(*command: Word) -> list[Outcome]:
@@ -47,13 +54,23 @@ def guess(target: int) -> int:
     return min(max(target + random.Random(target).randint(-GUESS, GUESS), 0), VERTICES - 1)
 
 
-def by_kspine(bench: Bench, store: Path, flags: list[Word], guesses: bool, target: int) -> Outcome:
-    flags = [*flags, "--question", "under", "--true-error-rate", WRONG, "--target", target + 1]
-    flags += ["--prediction", guess(target) + 1] if guesses else []
-    result = json.loads(
-        output(bench.kspine, "search", "-q", store, "--json", "--threads", 1, *flags)
-    )
+def path_store(bench: Bench, vertices: int) -> Path:
+    graph, store = (bench.work / f"path.{end}" for end in ("mtx", "store"))
+    output(bench.kspine, "generate", "path", "-q", "-n", vertices, "--out", graph)
+    output(bench.kspine, "build", "-q", graph, "--root", 1, "--out", store)
+    return store
+
+
+def simulated(bench: Bench, store: Path, target: int, *flags: Word) -> Outcome:
+    search: list[Word] = ["search", "-q", store, "--json", "--threads", 1, "--question", "under"]
+    # A search that wrongly finds no target exits with 1, and still prints its result.
+    result = json.loads(output(bench.kspine, *search, "--target", target + 1, *flags, check=False))
     return len(result["queries"]), result["target"] == str(target + 1)
+
+
+def by_kspine(bench: Bench, store: Path, flags: list[Word], guesses: bool, target: int) -> Outcome:
+    flags = [*flags, "--prediction", guess(target) + 1] if guesses else flags
+    return simulated(bench, store, target, "--true-error-rate", WRONG, *flags)
 
 
 def by_git(bench: Bench, targets: range) -> list[Outcome]:
@@ -87,18 +104,18 @@ def row(name: str, found: list[Outcome]) -> list[str]:
 
 def flaky(bench: Bench) -> None:
     """Yes/no questions on a path with 5% wrong answers, against three bisection tools."""
-    graph, store, past = (bench.work / f"path.{end}" for end in ("mtx", "store", "csv"))
-    output(bench.kspine, "generate", "path", "-q", "-n", VERTICES, "--out", graph)
-    output(bench.kspine, "build", "-q", graph, "--root", 1, "--out", store)
+    store, past = path_store(bench, VERTICES), bench.work / "path.csv"
     middle, errors = VERTICES // 2, range(-GUESS, GUESS + 1)
     past.write_text("prediction,target\n" + "".join(f"{middle + d},{middle}\n" for d in errors))
     known: list[Word] = ["--error-rate", WRONG]
     learned: list[Word] = ["--error-rate", "learn"]
+    two_rates: list[Word] = ["--error-rate", "flaky"]
     rows = []
     with ThreadPoolExecutor() as pool:
         for flags, guesses in [
             (known, False),
             (learned, False),
+            (two_rates, False),
             (known, True),
             (learned, True),
             ([*known, "--profile", past], True),
@@ -109,13 +126,41 @@ def flaky(bench: Bench) -> None:
             rows.append(row(name, list(pool.map(search, range(VERTICES)))))
         robust: list[Word] = [bench.peer_binary("robust"), VERTICES, WRONG]
         python = bench.peer_python("git-bayesect")
+        bayesect = [VERTICES, VERTICES // BAYESECT_STEP, 1 - WRONG, WRONG]
         peers = {
             "robust-binary-search, given the rate": pool.submit(outcomes, *robust, "known"),
             "robust-binary-search, learning it": pool.submit(outcomes, *robust, "learn"),
-            "git-bayesect": pool.submit(
-                outcomes, python, "-c", BAYESECT, VERTICES, BAYESECT_STEP, WRONG
-            ),
+            "git-bayesect": pool.submit(outcomes, python, "-c", BAYESECT, *bayesect),
             "`git bisect`": pool.submit(by_git, bench, range(0, VERTICES, GIT_STEP)),
         }
         rows += [row(name, found.result()) for name, found in peers.items()]
     show(["Tool", "Searches", "Mean questions", "Found right"], rows)
+
+
+def rates(bench: Bench) -> None:
+    """Tests that fail at different rates on bad and on good commits, against git-bayesect."""
+    store, python = path_store(bench, SHORT_PATH), bench.peer_python("git-bayesect")
+
+    def search(rate: str, bad: float, good: float, number: int) -> Outcome:
+        faults: list[Word] = ["--true-error-rate", round(1 - bad, 2), "--false-alarm-rate", good]
+        target = number * SHORT_PATH // SEARCHES
+        return simulated(bench, store, target, "--error-rate", rate, "--seed", number, *faults)
+
+    def cell(found: list[Outcome]) -> str:
+        questions, right = (statistics.mean(column) for column in zip(*found))
+        return f"{questions:.1f}, {right:.1%}"
+
+    rows = []
+    with ThreadPoolExecutor() as pool:
+        for bad, good in RATES:
+            peer = pool.submit(outcomes, python, "-c", BAYESECT, SHORT_PATH, SEARCHES, bad, good)
+            fitting = {"flaky": True, "learn": bad + good == 1, "one-sided": good == 0}
+            own = [
+                cell(list(pool.map(partial(search, rate, bad, good), range(SEARCHES))))
+                if fits
+                else ""
+                for rate, fits in fitting.items()
+            ]
+            rows.append([f"{bad:.0%}", f"{good:.0%}", *own, cell(peer.result())])
+    tools = ["`flaky`", "`learn`", "`one-sided`", "git-bayesect"]
+    show(["Fails when bad", "Fails when good", *tools], rows)

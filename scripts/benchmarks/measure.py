@@ -68,9 +68,9 @@ def best_of(turns: int, contenders: Mapping[str, Callable[[], Cost]]) -> dict[st
     return best
 
 
-def output(*command: Word) -> str:
+def output(*command: Word, check: bool = True) -> str:
     words = [str(word) for word in command]
-    return subprocess.run(words, check=True, stdout=subprocess.PIPE, text=True).stdout
+    return subprocess.run(words, check=check, stdout=subprocess.PIPE, text=True).stdout
 
 
 def show(header: list[str], rows: list[list[str]]) -> None:

@@ -6,7 +6,9 @@ use std::path::{Path, PathBuf};
 /// The result of anything in kspine that can fail.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
-/// What went wrong. The message names the cause and, where there is one, the remedy.
+/// What went wrong. The message names the cause and, where there is one, the remedy. It names a
+/// setting as a config file would have it, such as `header = false`, which in Rust is the field or
+/// the method of that name.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
@@ -97,6 +99,9 @@ pub enum Error {
         /// Its answer.
         earlier_answer: String,
     },
+    /// The answers to yes/no questions show that no vertex is the target.
+    #[error("{0}")]
+    NoTarget(String),
     /// A [`CustomStrategy`](crate::CustomStrategy) did not find a target.
     #[error(
         "{strategy} failed from the prediction {prediction:?} to the target {target:?}: {reason}"

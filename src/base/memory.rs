@@ -25,7 +25,7 @@ pub fn peak_during<T>(work: impl FnOnce() -> T) -> (T, Option<u64>) {
         let watcher = std::thread::Builder::new().spawn_scoped(scope, || {
             let waits = || {
                 ended
-                    .recv_timeout(std::time::Duration::from_millis(5))
+                    .recv_timeout(std::time::Duration::from_millis(10))
                     .is_err_and(|why| why.is_timeout())
             };
             std::iter::successors(anonymous(), |_| waits().then(anonymous).flatten()).max()

@@ -8,6 +8,7 @@ pub mod memory;
 pub mod parallel;
 pub mod progress;
 pub mod random;
+pub mod relay;
+pub mod setting;
 pub mod sums;
-pub mod timings;
 pub mod words;

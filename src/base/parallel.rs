@@ -12,9 +12,15 @@ pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-pub fn thread_pool(threads: usize) -> Result<rayon::ThreadPool> {
+/// Runs `work` on a pool of so many threads. With 0 that is the pool that the caller is in, or else
+/// one with a thread for each core. Every public entry to parallel work comes through here, so
+/// rayon's global pool is never started: its threads would be missing after a fork.
+pub fn on_threads<T: Send>(threads: usize, work: impl FnOnce() -> Result<T> + Send) -> Result<T> {
+    if threads == 0 && rayon::current_thread_index().is_some() {
+        return work();
+    }
     let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
-    pool.map_err(|error| Error::Failed(format!("cannot start the threads: {error}")))
+    pool.map_err(|error| Error::Failed(format!("cannot start the threads: {error}")))?.install(work)
 }
 
 /// Lets jobs through to shared state `T` in the order of their numbers.

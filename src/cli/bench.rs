@@ -8,7 +8,6 @@ use super::console::Console;
 use super::graph_args::GraphArgs;
 use super::output::print;
 use crate::base::error::Result;
-use crate::base::parallel::thread_pool;
 use crate::base::progress::{Progress, stage};
 use crate::base::words::{counted, grouped};
 use crate::eval::{Distances, Experiment, Stopwatch, usual_thread_counts};
@@ -71,8 +70,7 @@ impl Args {
             {
                 let mut row = vec![strategy.to_string(), distance.to_string()];
                 for &threads in &thread_counts {
-                    let pool = thread_pool(threads)?;
-                    let rate = Stopwatch::new(&Experiment::new(), strategy, distance, &pool)
+                    let rate = Stopwatch::new(&Experiment::new(), strategy, distance, threads)
                         .rate(&tree, self.seconds)?;
                     records.push(json!({
                         "strategy": strategy,

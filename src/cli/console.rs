@@ -1,15 +1,16 @@
-//! Progress bars and notices on standard error, and the time that each stage takes.
+//! Progress bars and notices on standard error.
 
 use std::io::{self, IsTerminal, Write};
 use std::sync::Mutex;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 
+use super::flags::spelled;
+use super::signals;
 use crate::base::cells::Cells;
 use crate::base::parallel::lock;
 use crate::base::progress::{Progress, Stage};
-use crate::base::timings::Timings;
 use crate::base::words::printable;
 
 /// A stage that ends sooner shows no bar.
@@ -18,16 +19,22 @@ const PATIENCE: Duration = Duration::from_millis(200);
 pub struct Console {
     quiet: bool,
     shows_bars: bool,
-    current: Mutex<Option<(Stage, Instant, ProgressBar)>>,
-    pub timings: Timings,
+    /// The user's settings are in a config, whose spelling is the library's own.
+    has_config: bool,
+    bar: Mutex<Option<ProgressBar>>,
     /// How ids are written in CSV.
     pub cells: Cells,
 }
 
 impl Console {
-    pub fn new(quiet: bool, cells: Cells) -> Self {
+    pub fn new(quiet: bool, cells: Cells, has_config: bool) -> Self {
         let shows_bars = !quiet && io::stderr().is_terminal();
-        Self { quiet, shows_bars, current: Mutex::default(), timings: Timings::new(), cells }
+        Self { quiet, shows_bars, has_config, bar: Mutex::default(), cells }
+    }
+
+    /// A message of the library's as it is shown.
+    pub fn spell(&self, message: &str) -> String {
+        printable(&if self.has_config { message.into() } else { spelled(message) }).into()
     }
 }
 
@@ -58,28 +65,31 @@ impl Progress for Console {
                 }
             });
         }
-        *lock(&self.current) = Some((stage, Instant::now(), bar));
+        *lock(&self.bar) = Some(bar);
     }
 
     fn advance(&self, units: u64) {
-        if let Some((.., bar)) = &*lock(&self.current) {
+        if let Some(bar) = &*lock(&self.bar) {
             bar.inc(units);
         }
     }
 
     fn finish(&self) {
-        if let Some((stage, started, bar)) = lock(&self.current).take() {
-            self.timings.record(stage, bar.position(), started.elapsed());
+        if let Some(bar) = lock(&self.bar).take() {
             bar.finish_and_clear();
         }
     }
 
     fn notice(&self, message: &str) {
-        let print = || drop(writeln!(io::stderr(), "{}", printable(message)));
-        match &*lock(&self.current) {
+        let print = || drop(writeln!(io::stderr(), "{}", self.spell(message)));
+        match &*lock(&self.bar) {
             _ if self.quiet => {}
-            Some((.., bar)) => bar.suspend(print),
+            Some(bar) => bar.suspend(print),
             None => print(),
         }
+    }
+
+    fn is_cancelled(&self) -> bool {
+        signals::is_ending()
     }
 }

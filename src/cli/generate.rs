@@ -6,8 +6,8 @@ use std::path::PathBuf;
 use clap::builder::{PossibleValue, PossibleValuesParser};
 
 use super::console::Console;
+use super::flags::wrong_usage;
 use super::output::{Packed, STDOUT};
-use super::usage::wrong_usage;
 use crate::base::error::{Context, Result};
 use crate::generate::{Generator, KINDS, Recipe, SIGNATURE};
 

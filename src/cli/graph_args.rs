@@ -3,10 +3,11 @@
 use std::path::{Path, PathBuf};
 
 use super::console::Console;
+use super::flags::{Flags, wrong_usage};
 use super::signals;
-use super::usage::wrong_usage;
 use crate::base::error::Result;
-use crate::input::{Format, ReadOptions, dataset_name};
+use crate::base::progress::Progress;
+use crate::input::{ReadOptions, dataset_name};
 use crate::search::Question;
 use crate::store::{Builder, Spanning, Tree, parse_size};
 
@@ -38,46 +39,8 @@ struct Reading {
     /// The folder for scratch files [default: beside the output, or the system's]
     #[arg(long, value_name = "DIR")]
     scratch: Option<PathBuf>,
-    /// mtx, edges, csv, tsv, snap, konect, metis, dimacs, pace, graphml, gml, pajek, epanet,
-    /// newick, nexus, ncbi, ott, swc, adjacency or paths [default: by content]
-    #[arg(long, value_name = "NAME")]
-    format: Option<Format>,
-    /// The file to read inside an archive
-    #[arg(long, value_name = "NAME")]
-    member: Option<String>,
-    /// A table's two id columns, by name or by position from 1
-    #[arg(long, value_name = "A,B", value_parser = ReadOptions::parse_columns)]
-    columns: Option<[String; 2]>,
-    /// A table's first row is a header
-    #[arg(long, conflicts_with = "no_header")]
-    header: bool,
-    /// A table's first row is an edge
-    #[arg(long)]
-    no_header: bool,
-    /// What stands for no vertex in a table, such as 0 or NA
-    #[arg(long, value_name = "VALUE", allow_negative_numbers = true)]
-    none: Option<String>,
-    /// In a table, a # at the start of a line or after a blank starts a comment
-    #[arg(long, conflicts_with = "no_comments")]
-    comments: bool,
-    /// A table's ids may start with # or have it after a blank
-    #[arg(long)]
-    no_comments: bool,
-    /// What separates a table's fields: a punctuation mark, `tab` or `space`
-    #[arg(long, value_name = "CHAR", value_parser = ReadOptions::parse_delimiter)]
-    delimiter: Option<u8>,
-    /// The text encoding, such as windows-1251 [default: UTF-8, UTF-16 or else windows-1252]
-    #[arg(
-        long,
-        value_name = "LABEL",
-        value_parser = |label: &str| ReadOptions::parse_encoding(label).map(|_| label.to_owned())
-    )]
-    encoding: Option<String>,
-    /// Keep ids as text even if all are numbers, so that 01 and 1 differ
-    #[arg(long)]
-    text_ids: bool,
-    #[arg(from_global)]
-    raw_ids: bool,
+    #[command(flatten)]
+    options: Flags<ReadOptions>,
 }
 
 /// Yes/no questions need a root that means something.
@@ -110,30 +73,19 @@ impl GraphArgs {
         if self.is_stdin() { "stdin".into() } else { dataset_name(&self.path) }
     }
 
-    pub fn options(&self) -> ReadOptions {
-        let reading = &self.reading;
-        ReadOptions {
-            format: reading.format,
-            member: reading.member.clone(),
-            columns: reading.columns.clone(),
-            header: (reading.header || reading.no_header).then_some(reading.header),
-            delimiter: reading.delimiter,
-            encoding: reading.encoding.clone(),
-            text_ids: reading.text_ids,
-            raw_ids: reading.raw_ids,
-            none: reading.none.clone(),
-            comments: (reading.comments || reading.no_comments).then_some(reading.comments),
-        }
+    pub fn options(&self) -> &ReadOptions {
+        &self.reading.options.value
     }
 
+    /// For a command that asks no oracle.
     pub fn open(&self, console: &Console) -> Result<Tree> {
-        self.open_with(Builder::new(), console)
+        self.open_with(Builder::new().without_graph(), console)
     }
 
     /// Reads the graph with `builder`'s settings wherever the command line has none.
-    pub fn open_with<'a>(&self, builder: Builder<'a>, console: &'a Console) -> Result<Tree> {
+    pub fn open_with<'a>(&self, builder: Builder<'a>, console: &'a dyn Progress) -> Result<Tree> {
         let mut builder =
-            builder.options(self.options()).memory(self.reading.memory).progress(console);
+            builder.options(self.options().clone()).memory(self.reading.memory).progress(console);
         if let Some(folder) = &self.reading.scratch {
             builder = builder.scratch(folder);
         }

@@ -5,8 +5,8 @@ use std::path::Path;
 use super::output::{Csv, Packed};
 use crate::base::cells::Cells;
 use crate::base::error::Result;
-use crate::eval::Experiment;
-use crate::search::{Counts, Pair, Strategy};
+use crate::eval::{Counts, Experiment, Pair};
+use crate::search::Strategy;
 use crate::store::Tree;
 
 const COLUMNS: [&str; 3] = ["prediction", "target", "distance"];

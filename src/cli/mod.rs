@@ -5,19 +5,17 @@ mod build;
 mod console;
 mod duration;
 mod export;
+mod flags;
 mod generate;
 mod graph_args;
 mod info;
 mod log;
-mod oracle_args;
 mod output;
 mod run;
 mod sample;
 mod search;
 mod signals;
 mod sweep;
-mod table_args;
-mod usage;
 mod verify;
 
 use std::io::{self, Write};
@@ -27,7 +25,7 @@ use clap::{CommandFactory, Parser, Subcommand};
 
 use crate::base::cells::Cells;
 use crate::base::error::{Error, Result};
-use crate::base::words::printable;
+use crate::base::parallel::on_threads;
 use console::Console;
 
 /// Search trees with predictions, and measure how many queries each strategy takes.
@@ -88,11 +86,7 @@ Examples:
 impl Cli {
     fn run(self, console: &Console) -> Result<()> {
         signals::install()?;
-        let pool = rayon::ThreadPoolBuilder::new()
-            .num_threads(self.threads.map_or(0, usize::from))
-            .build_global();
-        pool.map_err(|error| Error::Failed(format!("cannot start the threads: {error}")))?;
-        match self.command {
+        on_threads(self.threads.map_or(0, usize::from), || match self.command {
             Command::Run(args) => args.run(console),
             Command::Sweep(args) => args.run(console),
             Command::Search(args) => args.run(console),
@@ -108,7 +102,7 @@ impl Cli {
                 clap_complete::generate(shell, &mut Self::command(), "kspine", &mut script);
                 output::print(String::from_utf8_lossy(&script))
             }
-        }
+        })
     }
 }
 
@@ -120,7 +114,8 @@ pub fn main() -> ExitCode {
 /// Runs a command line that starts with the program's name, and returns the exit status.
 pub fn main_with(arguments: impl IntoIterator<Item = std::ffi::OsString>) -> u8 {
     let cli = Cli::parse_from(arguments);
-    let console = Console::new(cli.quiet, Cells::new(cli.raw_ids));
+    let console =
+        Console::new(cli.quiet, Cells::new(cli.raw_ids), matches!(cli.command, Command::Sweep(_)));
     match cli.run(&console) {
         Ok(()) => 0,
         // Whoever read the output has all that they want.
@@ -131,7 +126,7 @@ pub fn main_with(arguments: impl IntoIterator<Item = std::ffi::OsString>) -> u8 
         }
         Err(error) => {
             signals::wait_if_ending();
-            let _ = writeln!(io::stderr(), "error: {}", printable(&error.to_string()));
+            let _ = writeln!(io::stderr(), "error: {}", console.spell(&error.to_string()));
             1
         }
     }

@@ -4,8 +4,7 @@ use super::console::Console;
 use super::graph_args::GraphArgs;
 use super::output::Csv;
 use crate::base::error::Result;
-use crate::eval::{Experiment, Samples};
-use crate::search::{Counts, Pair};
+use crate::eval::{Counts, Experiment, Pair, Samples};
 
 /// Print the very pairs that `run` uses at one distance, as CSV
 #[derive(clap::Args)]

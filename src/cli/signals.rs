@@ -1,8 +1,8 @@
 //! Leaving nothing behind on Ctrl-C and its like, and naming the cause of a bus error.
 
 use std::path::{Path, PathBuf};
-use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, LazyLock, Mutex, OnceLock};
 
 use nix::sys::signal::{SaFlags, SigAction, SigHandler, SigSet, sigaction};
 use rustix::process::{Signal, getpid, kill_process};
@@ -10,10 +10,14 @@ use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM, SIGXFSZ};
 use signal_hook::iterator::Signals;
 
 use crate::base::error::{Error, Result};
+use crate::base::parallel::lock;
 use crate::disk::remove_all_staging;
-use crate::session::stop_running_oracles;
 
-static ENDING: AtomicBool = AtomicBool::new(false);
+/// The signal's handler sets this at once, before a test that got the same signal can exit.
+static ENDING: LazyLock<Arc<AtomicBool>> = LazyLock::new(Arc::default);
+
+/// Held while a command answers queries. It is let go once that command has been ended.
+pub static ASKING: Mutex<()> = Mutex::new(());
 
 /// A thread has touched a part of a mapped file that is no longer there.
 static FAULTED: AtomicBool = AtomicBool::new(false);
@@ -52,10 +56,12 @@ fn report_bus_error() -> ! {
 pub fn install() -> Result<()> {
     let failed = |error| Error::io("handle signals", error);
     // Catching SIGXFSZ makes a file size limit an ordinary write error.
-    let mut signals = Signals::new([SIGINT, SIGTERM, SIGXFSZ]).map_err(failed)?;
+    let mut signals = Signals::new([SIGXFSZ]).map_err(failed)?;
     // `nohup` leaves no terminal to hang up, and counts on the signal staying ignored.
-    if std::io::IsTerminal::is_terminal(&std::io::stderr()) {
-        signals.add_signal(SIGHUP).map_err(failed)?;
+    let hangup = std::io::IsTerminal::is_terminal(&std::io::stderr()).then_some(SIGHUP);
+    for signal in [SIGINT, SIGTERM].into_iter().chain(hangup) {
+        signal_hook::flag::register(signal, Arc::clone(&ENDING)).map_err(failed)?;
+        signals.add_signal(signal).map_err(failed)?;
     }
     let action =
         SigAction::new(SigHandler::Handler(on_bus_error), SaFlags::empty(), SigSet::empty());
@@ -63,22 +69,25 @@ pub fn install() -> Result<()> {
     unsafe { sigaction(nix::sys::signal::SIGBUS, &action) }.map_err(|code| failed(code.into()))?;
     let handler = move || {
         let Some(signal) = signals.forever().find(|&signal| signal != SIGXFSZ) else { return };
-        ENDING.store(true, Ordering::SeqCst);
-        stop_running_oracles();
         remove_all_staging();
         if FAULTED.load(Ordering::SeqCst) {
             report_bus_error();
         }
+        let _asked = lock(&ASKING);
         // Dying of the signal, rather than exiting, is what stops a calling script too.
         let _ = signal_hook::low_level::emulate_default_handler(signal);
     };
     std::thread::Builder::new().stack_size(1 << 17).spawn(handler).map(drop).map_err(failed)
 }
 
+pub fn is_ending() -> bool {
+    ENDING.load(Ordering::SeqCst)
+}
+
 /// The clean-up pulls files from under the work, and the errors that follow are not worth
 /// reporting.
 pub fn wait_if_ending() {
-    while ENDING.load(Ordering::SeqCst) {
+    while is_ending() {
         std::thread::park();
     }
 }

@@ -6,7 +6,7 @@ use indicatif::BinaryBytes;
 
 use super::console::Console;
 use super::output::print;
-use super::run::deliver;
+use super::run::{deliver, measured};
 use crate::base::error::{Error, Result};
 use crate::base::progress::Progress;
 use crate::store::parse_size;
@@ -47,7 +47,6 @@ pub struct Args {
 
 impl Args {
     pub fn run(self, console: &Console) -> Result<()> {
-        console.timings.watch();
         let config = Config::read(&self.config, &self.only)?;
         config.notices.iter().for_each(|notice| console.notice(notice));
         let out = self.out.unwrap_or_else(|| default_folder(&self.config));
@@ -65,11 +64,11 @@ impl Args {
             return show_plan(&config, sweep);
         }
         config.prepare(&out)?;
-        let report = sweep.run(&config)?;
+        let report = measured(console, |progress| Runner { progress, ..sweep }.run(&config))?;
         let mut failures: Vec<_> =
             report.failures().map(|(name, error)| format!("{name} failed: {error}")).collect();
         let delivered = match self.shard {
-            None => deliver(report, &out, console),
+            None => deliver(&report, &out, console),
             Some(Shard { index, count }) => {
                 console.notice(&format!(
                     "shard {index}/{count} has ended; a sweep without --shard gathers the results"

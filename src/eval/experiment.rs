@@ -2,20 +2,24 @@
 
 use std::sync::Arc;
 
-use super::lineup::default_strategies;
+use super::sampling::Pair;
 use super::sampling::distances::{Distances, Samples, default_distances};
-use super::statistics::tally::Row;
+use super::statistics::row::Row;
+use super::statistics::tally::Counts;
 use crate::base::error::{Error, Result};
+use crate::base::parallel::on_threads;
 use crate::base::progress::Progress;
-use crate::search::{Counts, CustomStrategy, Faults, Label, Model, Pair, Profile, Setup, Strategy};
+use crate::search::{CustomStrategy, Label, Model, Profile, Setup, Strategy};
 use crate::store::Tree;
+
+pub const USUAL: [Strategy; 4] =
+    [Strategy::Trace, Strategy::Centroid, Strategy::Spine, Strategy::Weighted];
 
 /// Takes a batch of pairs, with the queries that each strategy took on each.
 pub type Log<'a> = dyn FnMut(&[Pair], &[Counts]) -> Result<()> + 'a;
 
-/// Counts queries on uniformly drawn pairs of a prediction and a target, with as many workers as
-/// the current rayon pool has threads. A row depends only on the tree, the seed and the number of
-/// samples.
+/// Counts queries on uniformly drawn pairs of a prediction and a target. A row depends only on the
+/// tree, the seed and the number of samples.
 ///
 /// ```
 /// use kspine::{Experiment, Samples, Strategy, Tree};
@@ -42,7 +46,7 @@ pub struct Experiment<'a> {
     pub(crate) model: Model,
     /// The tree that the model's tables belong to, if the caller might run another.
     pub(crate) model_tree: Option<&'a Tree>,
-    pub(crate) faults: Faults,
+    pub(crate) threads: usize,
     /// The searches are being timed, so each must do its own work: `trace` walks, where it is
     /// otherwise counted as d + 1, and pairs are not reordered to share work.
     pub(crate) is_timed: bool,
@@ -54,14 +58,14 @@ impl Default for Experiment<'_> {
         Self {
             distances: None,
             samples: Samples::default(),
-            strategies: default_strategies(&[]),
+            strategies: USUAL.into(),
             names_strategies: false,
             custom: Vec::new(),
             pairs: None,
             seed: 1,
             model: Model::default(),
             model_tree: None,
-            faults: Faults::default(),
+            threads: 0,
             is_timed: false,
             progress: &(),
         }
@@ -137,21 +141,34 @@ impl<'a> Experiment<'a> {
     /// named, they become `bayes` and those of the usual four that can cope.
     pub fn setup(self, setup: &Setup<'a>) -> Self {
         let profile = setup.model.profile.clone().or(self.model.profile.clone());
-        let model = Model { profile, ..setup.model.clone() };
+        let model = Model { profile, faults: self.model.faults, ..setup.model.clone() };
         Self { model, model_tree: Some(setup.tree), ..self }.with_strategies_for(&[])
     }
 
     /// How often a simulated answer is wrong. The default is the setup's error rate, or never if
     /// that is to be learned.
     pub fn true_error_rate(mut self, rate: f64) -> Self {
-        self.faults.error_rate = Some(rate);
+        self.model.faults.error_rate = Some(rate);
+        self
+    }
+
+    /// How often a simulated no becomes a yes. The default is the true error rate, or never with
+    /// [`ErrorRate::OneSided`](crate::ErrorRate::OneSided).
+    pub fn false_alarm_rate(mut self, rate: f64) -> Self {
+        self.model.faults.false_alarm_rate = Some(rate);
         self
     }
 
     /// The share of the vertices that the simulated oracle skips, drawn anew for each search.
     pub fn skip_rate(mut self, rate: f64) -> Self {
-        self.faults.skip_rate = Some(rate);
+        self.model.faults.skip_rate = Some(rate);
         self.with_strategies_for(&[])
+    }
+
+    /// How many threads to use. The default is the rayon pool that the caller is in, or else one a
+    /// core. Rayon's global pool is never started.
+    pub fn threads(self, threads: usize) -> Self {
+        Self { threads, ..self }
     }
 
     /// Where progress and notices go.
@@ -166,7 +183,7 @@ impl<'a> Experiment<'a> {
     /// oracle, the setup is for another tree, or a search fails. For a strategy of your own that is
     /// [`Error::Strategy`], which names the pair.
     pub fn run(&self, tree: &Tree) -> Result<Vec<Row>> {
-        Ok(self.results(tree)?.rows)
+        Ok(on_threads(self.threads, || self.results(tree))?.rows)
     }
 
     pub(crate) fn run_logged(&self, tree: &Tree, log: Option<&mut Log<'_>>) -> Result<Vec<Row>> {

@@ -1,58 +1,125 @@
 //! Which strategies take part in an experiment, and whether they can cope with its oracle.
 
+use super::experiment::{Experiment, USUAL};
+use super::statistics::frequencies::Frequencies;
+use super::statistics::tally::CostUnit;
+use super::tables::files::TableFiles;
 use crate::base::error::{Error, Result};
+use crate::input::ReadOptions;
 use crate::search::{Label, Need, Strategy, no_custom};
-
-const USUAL: [Strategy; 4] =
-    [Strategy::Trace, Strategy::Centroid, Strategy::Spine, Strategy::Weighted];
+use crate::store::{Names, Tree};
 
 /// A need without which the strategy could not finish its searches.
 fn vital_unmet(needs: &[Need], strategy: Strategy) -> Option<Need> {
     needs.iter().copied().find(|&need| !need.is_advice() && !need.is_met_by(strategy, needs))
 }
 
-/// The usual strategies that can cope, and `bayes` if any need is beyond `weighted`.
-pub fn default_strategies(needs: &[Need]) -> Vec<Strategy> {
-    let wants_bayes = needs.iter().any(|&need| !need.is_met_by(Strategy::Weighted, needs));
-    let usual = USUAL.into_iter().filter(|&strategy| vital_unmet(needs, strategy).is_none());
-    usual.chain(wants_bayes.then_some(Strategy::Bayes)).collect()
-}
-
-/// Fails if one of the strategies cannot cope.
-pub fn check(labels: &[Label], needs: &[Need]) -> Result<()> {
-    let refusal = |label: &Label| Some(vital_unmet(needs, label.strategy)?.refusal(label));
-    labels.iter().find_map(refusal).map_or(Ok(()), Err)
-}
-
-/// Fails unless the user's strategies, in order, have names that are fit for results.
-pub fn check_names(built_in: &[Strategy], custom: impl Iterator<Item = Label>) -> Result<()> {
-    if built_in.contains(&Strategy::Custom) {
-        return Err(no_custom());
+impl Experiment<'_> {
+    /// What the settings ask of a strategy, with those of tables that are still to be read.
+    fn needs(&self, unread: &[Need]) -> Vec<Need> {
+        // Every pair has a prediction.
+        let joined = |need| if need == Need::Prior { Need::PriorAndPrediction } else { need };
+        self.model.needs().iter().chain(unread).copied().map(joined).collect()
     }
-    let mut last = None;
-    for label @ Label { strategy, name } in custom {
-        let fault = if strategy != Strategy::Custom || last.replace(label) == Some(label) {
-            "another strategy has that name"
-        } else if !name.starts_with(|first: char| first.is_alphanumeric() || first == '_') {
-            "a name starts with a letter, a digit or an underscore"
-        } else if name.chars().count() > 60 || name.contains(char::is_control) {
-            "a name is one line of at most 60 characters"
-        } else {
-            continue;
-        };
-        return Err(Error::Invalid(format!("a strategy cannot be named {name:?}: {fault}")));
-    }
-    Ok(())
-}
 
-/// The tables that none of the strategies has a use for: each one's key, and who would use it.
-pub fn unused(strategies: &[Strategy], needs: &[Need]) -> Vec<(&'static str, &'static str)> {
-    let tables = [
-        (Need::Profile, "profile", "the strategies `weighted` and `bayes`"),
-        (Need::History, "history", "the strategy `bayes`"),
-        (Need::PriorAndPrediction, "prior", "the strategy `bayes`"),
-    ];
-    let is_used = |need: Need| strategies.iter().any(|&strategy| need.is_met_by(strategy, needs));
-    let unused = tables.into_iter().filter(|&(need, ..)| needs.contains(&need) && !is_used(need));
-    unused.map(|(_, key, users)| (key, users)).collect()
+    /// Reads the tables, and returns the labels too. Infinite costs may leave fewer strategies.
+    pub(crate) fn with_tables<'t>(
+        mut self,
+        files: &TableFiles,
+        (tree, options): (&'t Tree, &ReadOptions),
+    ) -> Result<(Self, Names<'t>)> {
+        let names = files.read((tree, options), &mut self.model, self.progress)?;
+        let experiment = self.with_strategies_for(&[]);
+        experiment.check(tree)?;
+        experiment.warn();
+        Ok((experiment, names))
+    }
+
+    /// All the strategies, in the order of the rows.
+    pub(crate) fn labels(&self) -> Vec<Label> {
+        let built_in = self.strategies.iter().copied().map(Label::from);
+        built_in.chain(self.custom.iter().map(|custom| custom.0)).collect()
+    }
+
+    /// Unless the strategies are named, takes the usual ones that can cope, and `bayes` if any need
+    /// is beyond `weighted`.
+    pub(crate) fn with_strategies_for(mut self, unread: &[Need]) -> Self {
+        let needs = &self.needs(unread);
+        let wants_bayes = needs.iter().any(|&need| !need.is_met_by(Strategy::Weighted, needs));
+        let usual = USUAL.into_iter().filter(|&strategy| vital_unmet(needs, strategy).is_none());
+        if !self.names_strategies {
+            self.strategies = usual.chain(wants_bayes.then_some(Strategy::Bayes)).collect();
+        }
+        self
+    }
+
+    /// Fails if the oracle cannot be simulated, or a strategy cannot cope or has an unfit name.
+    pub(crate) fn check_strategies(&self, unread: &[Need]) -> Result<()> {
+        self.model.check()?;
+        if self.strategies.contains(&Strategy::Custom) {
+            return Err(no_custom());
+        }
+        let mut last = None;
+        for &(label @ Label { strategy, name }, _) in &self.custom {
+            let fault = if strategy != Strategy::Custom || last.replace(label) == Some(label) {
+                "another strategy has that name"
+            } else if !name.starts_with(|first: char| first.is_alphanumeric() || first == '_') {
+                "a name starts with a letter, a digit or an underscore"
+            } else if name.chars().count() > 60 || name.contains(char::is_control) {
+                "a name is one line of at most 60 characters"
+            } else {
+                continue;
+            };
+            return Err(Error::Invalid(format!("a strategy cannot be named {name:?}: {fault}")));
+        }
+        let needs = self.needs(unread);
+        let refusal = |label: &Label| Some(vital_unmet(&needs, label.strategy)?.refusal(label));
+        self.labels().iter().find_map(refusal).map_or(Ok(()), Err)
+    }
+
+    /// The keys of the tables that no strategy will use, each with those who would.
+    pub(crate) fn unused(&self, unread: &[Need]) -> Vec<(&'static str, &'static str)> {
+        let tables = [
+            (Need::Profile, "profile", "the strategies `weighted` and `bayes`"),
+            (Need::History, "history", "the strategy `bayes`"),
+            (Need::PriorAndPrediction, "prior", "the strategy `bayes`"),
+        ];
+        let needs = &self.needs(unread);
+        let is_used = |need: Need| self.strategies.iter().any(|&own| need.is_met_by(own, needs));
+        let unused =
+            tables.into_iter().filter(|&(need, ..)| needs.contains(&need) && !is_used(need));
+        unused.map(|(_, key, users)| (key, users)).collect()
+    }
+
+    pub(super) fn check(&self, tree: &Tree) -> Result<()> {
+        self.model_tree.map_or(Ok(()), |own| tree.check_same(own, "the setup is"))?;
+        self.model.check_tree(tree)?;
+        self.check_strategies(&[])
+    }
+
+    /// Gives notice of what is simulated otherwise than the user may think.
+    pub(super) fn warn(&self) {
+        self.model.doubt().into_iter().for_each(|doubt| self.progress.notice(doubt));
+        let others = self.labels().into_iter().filter(|label| label.strategy != Strategy::Bayes);
+        let others = others.map(|label| label.name).collect::<Vec<_>>().join(", ");
+        if self.model.costs.is_some() && !others.is_empty() {
+            self.progress.notice(&format!(
+                "only bayes chooses by cost; the queries of {others} are just priced"
+            ));
+        }
+    }
+
+    /// Whether the oracle is not the paper's, with which every search is right and costs its
+    /// queries.
+    pub(crate) fn has_real_oracle(&self) -> bool {
+        self.needs(&[]).iter().any(|&need| !need.is_advice() || need == Need::Costs)
+    }
+
+    pub(super) fn cost_unit(&self) -> Option<CostUnit> {
+        self.has_real_oracle().then(|| CostUnit::of(&self.model))
+    }
+
+    pub(super) fn frequencies(&self) -> Frequencies {
+        Frequencies::new(self.labels(), self.cost_unit())
+    }
 }

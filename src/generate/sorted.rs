@@ -34,8 +34,8 @@ impl Generator {
             stage(progress, ("count", "edges"), None, || Ok(self.column_starts(progress)))?;
         if starts.windows(2).any(|column| column[1] - column[0] > capacity) {
             return Err(Error::Invalid(
-                "--sorted cannot hold one vertex's edges in memory, and nearly all of them are \
-                 repeats; ask for more vertices or fewer edges"
+                "`sorted = true` cannot hold one vertex's edges in memory, and nearly all of them \
+                 are repeats; ask for more vertices or fewer edges"
                     .into(),
             ));
         }

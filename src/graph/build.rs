@@ -7,7 +7,7 @@ use super::{Bits, Graph, Ids, Site};
 use crate::base::error::{Error, Result};
 use crate::base::progress::stage;
 use crate::disk::{Archived, Home};
-use crate::input::{self, Format, Job, ReadOptions, Source};
+use crate::input::{self, Arrows, Direction, Format, Job, ReadOptions, Source};
 
 /// A graph with its ids.
 pub struct Built {
@@ -17,7 +17,7 @@ pub struct Built {
 }
 
 /// What a graph's file was, and what in it is not in the CSR.
-#[derive(Clone, Default)]
+#[derive(Default)]
 pub struct Origin {
     pub format: String,
     pub read_as: String,
@@ -27,6 +27,9 @@ pub struct Origin {
     pub repeats: u64,
     /// The vertices without a parent, if the file is a hierarchy.
     pub roots: Vec<u32>,
+    /// As far as the input declares it. Otherwise `arrows` may show it.
+    pub direction: Direction,
+    pub arrows: Arrows,
 }
 
 impl Origin {
@@ -103,7 +106,7 @@ pub fn sorted(edges: Unsorted<'_>, text_ids: bool, site: Site<'_>) -> Result<Bui
         Ok((graph?, ids?))
     })?;
     // Freeing gigabytes of scratch file takes the system a while, and nothing need wait for it.
-    rayon::spawn(move || drop(spilled));
+    let _ = std::thread::Builder::new().spawn(move || drop(spilled));
 
     let csr = graph.csr();
     let listed = if facts.mirrored { 2 * csr.edges() } else { csr.edges() };
@@ -111,7 +114,13 @@ pub fn sorted(edges: Unsorted<'_>, text_ids: bool, site: Site<'_>) -> Result<Bui
         isolated: facts.declared.map_or(0, |declared| declared.saturating_sub(csr.len() as u64)),
         self_loops: self_loops - facts.lone,
         repeats: (entries - self_loops).saturating_sub(listed),
+        direction: match roots {
+            Some(_) if facts.is_history => Direction::Commits,
+            Some(_) => Direction::Parents,
+            None => Direction::None,
+        },
         roots: roots.unwrap_or_default(),
+        arrows: facts.arrows,
         ..origin
     };
     Ok(Built { graph, ids, origin })

@@ -19,7 +19,7 @@ use crate::base::error::{Error, Result};
 use crate::base::parallel::{Turn, in_order, lock};
 use crate::base::progress::{Progress, stage};
 use crate::disk::Archived;
-use crate::input::{Facts, INTERNED, Key, Labels, Sink, check_id};
+use crate::input::{Arrows, Facts, INTERNED, Key, Labels, Sink, check_id};
 
 impl<I: Copy + Sync + TryInto<u64>> Arrays<'_, I> {
     pub fn build(&self, site: Site<'_>) -> Result<Built> {
@@ -117,6 +117,14 @@ impl<I: Copy + Sync + TryInto<u64>> Arrays<'_, I> {
             // A vertex without an edge is a self-loop that does not count as one.
             spill.push(&(INTERNED..).take(ids.len()).map(|key| [key; 2]).collect::<Vec<_>>())?;
             (facts.lone, facts.distinct) = (ids.len() as u64, true);
+        }
+        if self.columns.len() <= Arrows::MOST {
+            facts.arrows = Arrows::new(true);
+            let mut entries = Vec::new();
+            for block in 0..self.blocks() {
+                self.fill(block, &mut entries, &())?;
+                facts.arrows.add(&entries);
+            }
         }
         if self.spill(&spill, may_mirror.then_some(false), site.progress)? != 0 {
             self.spill(&spill, Some(true), site.progress)?;

@@ -60,8 +60,8 @@ impl<'a> Order<'a> {
             if let Some(pair) = twins().find(|pair| numeric && is_padded(label(&pair[1]))) {
                 let (a, b) = (excerpt(label(&pair[0])), excerpt(label(&pair[1])));
                 facts.notices.push(format!(
-                    "{a} and {b} are one number and were read as one vertex; --text-ids keeps \
-                     them apart"
+                    "{a} and {b} are one number and were read as one vertex; `text_ids = true` \
+                     keeps them apart"
                 ));
             }
         } else if !as_text && !facts.distinct && texts < labels.len() - texts {

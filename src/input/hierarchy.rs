@@ -3,7 +3,7 @@
 use std::sync::Mutex;
 
 use super::ids::{Key, KeySet};
-use super::job::{Job, Sink, Ticket};
+use super::job::Job;
 use crate::base::error::Result;
 use crate::base::parallel::lock;
 
@@ -18,9 +18,20 @@ pub struct Hierarchy {
 impl Hierarchy {
     /// Runs a reader that pushes each child before its parent.
     pub fn watch<T>(job: &Job<'_>, read: impl FnOnce(&Job<'_>) -> Result<T>) -> Result<(T, Self)> {
-        let watcher = Watcher { sink: job.sink, seen: Mutex::default() };
-        let outcome = read(&Job { sink: &watcher, ..*job })?;
-        Ok((outcome, std::mem::take(&mut lock(&watcher.seen))))
+        let seen = Mutex::<Self>::default();
+        let outcome = job.watching(|edges| lock(&seen).add(edges), read)?;
+        Ok((outcome, std::mem::take(&mut lock(&seen))))
+    }
+
+    fn add(&mut self, edges: &[[Key; 2]]) {
+        for &[child, parent] in edges {
+            if child == parent {
+                self.own_parents.insert(child);
+            } else {
+                self.children.insert(child);
+                self.parents.insert(parent);
+            }
+        }
     }
 
     /// The vertices that have a row of their own, and no parent but themselves.
@@ -32,34 +43,5 @@ impl Hierarchy {
     pub fn unlisted(&self) -> impl Iterator<Item = Key> {
         let is_listed = |key: Key| self.children.contains(key) || self.own_parents.contains(key);
         self.parents.iter().filter(move |&key| !is_listed(key))
-    }
-}
-
-struct Watcher<'a> {
-    sink: &'a dyn Sink,
-    seen: Mutex<Hierarchy>,
-}
-
-impl Sink for Watcher<'_> {
-    fn ticket(&self) -> Ticket {
-        self.sink.ticket()
-    }
-
-    fn push_at(&self, ticket: Ticket, edges: &[[Key; 2]]) -> Result<()> {
-        let mut seen = lock(&self.seen);
-        for &[child, parent] in edges {
-            if child == parent {
-                seen.own_parents.insert(child);
-            } else {
-                seen.children.insert(child);
-                seen.parents.insert(parent);
-            }
-        }
-        drop(seen);
-        self.sink.push_at(ticket, edges)
-    }
-
-    fn clear(&self) {
-        self.sink.clear();
     }
 }

@@ -2,8 +2,10 @@
 
 use std::path::Path;
 
+use super::direction::Arrows;
+use super::format::Format;
 use super::ids::{Key, KeySet, Labels};
-use super::options::{Format, ReadOptions};
+use super::options::ReadOptions;
 use crate::base::error::Result;
 use crate::base::progress::Progress;
 
@@ -36,6 +38,34 @@ pub struct Job<'a> {
     pub progress: &'a dyn Progress,
 }
 
+impl Job<'_> {
+    /// Runs a reader, and shows `watch` each batch of edges on its way to the sink.
+    pub fn watching<T>(
+        &self,
+        watch: impl Fn(&[[Key; 2]]) + Sync,
+        read: impl FnOnce(&Job<'_>) -> T,
+    ) -> T {
+        read(&Job { sink: &Watcher(self.sink, watch), ..*self })
+    }
+}
+
+struct Watcher<'a, W>(&'a dyn Sink, W);
+
+impl<W: Fn(&[[Key; 2]]) + Sync> Sink for Watcher<'_, W> {
+    fn ticket(&self) -> Ticket {
+        self.0.ticket()
+    }
+
+    fn push_at(&self, ticket: Ticket, edges: &[[Key; 2]]) -> Result<()> {
+        self.1(edges);
+        self.0.push_at(ticket, edges)
+    }
+
+    fn clear(&self) {
+        self.0.clear();
+    }
+}
+
 /// What a format's reader learned besides the edges.
 #[derive(Default)]
 pub struct Facts {
@@ -52,6 +82,8 @@ pub struct Facts {
     pub distinct: bool,
     /// The vertices that have a parent, if the file is a hierarchy. The others are its roots.
     pub children: Option<KeySet>,
+    pub is_history: bool,
+    pub arrows: Arrows,
 }
 
 /// A file that has been read to its end.

@@ -4,9 +4,9 @@
 //! one follows, and an equally likely one makes the choice the user's.
 
 use super::bytes::{Archive, Content, MAX_NESTING, Stream, Text, Visitor, decompress, hint};
+use super::format::Format;
 use super::formats::{detect, read_text};
 use super::job::{Job, Reading};
-use super::options::Format;
 use super::tables::looks_like_edges;
 use crate::base::error::{Error, Result};
 
@@ -177,7 +177,7 @@ impl Picker<'_> {
                 if self.members.len() > 1 =>
             {
                 format!(
-                    "{error}; if another member is the graph, name it with --member: {}",
+                    "{error}; if another member is the graph, name it with `member = …`: {}",
                     list(&self.members)
                 )
             }
@@ -191,7 +191,7 @@ impl Picker<'_> {
                     .err()
                     .map_or(String::new(), |error| format!(" (the first cannot be read: {error})"));
                 format!(
-                    "the archive holds several graphs: {}; pick one with --member{fault}",
+                    "the archive holds several graphs: {}; pick one with `member = …`{fault}",
                     list(&members)
                 )
             }
@@ -201,7 +201,7 @@ impl Picker<'_> {
                 format!("the archive has no member {wanted:?}; it holds {}", list(&self.members))
             }
             (_, None) => format!(
-                "no graph is among the archive's members: {}; name one with --member",
+                "no graph is among the archive's members: {}; name one with `member = …`",
                 list(&self.members)
             ),
         };

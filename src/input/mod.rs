@@ -7,6 +7,8 @@
 //! file.
 
 mod bytes;
+mod direction;
+mod format;
 mod formats;
 mod hierarchy;
 mod ids;
@@ -18,10 +20,12 @@ mod read;
 mod tables;
 
 pub use bytes::{Source, Stamp, dataset_name, read_small_text, starts_with};
+pub use direction::{Arrows, Direction};
+pub use format::Format;
 pub use ids::{
     INTERNED, Key, Labels, MAX_VERTICES, Strings, check_id, first_word, real, whole_number,
 };
 pub use job::{Facts, Job, Reading, Sink, Ticket};
-pub use options::{Format, ReadOptions};
+pub use options::ReadOptions;
 pub use read::read;
 pub use tables::{Role, SideTable, TableFile};

@@ -1,123 +1,11 @@
 //! The choices that override detection.
 
-use std::fmt;
-use std::str::FromStr;
-
 use encoding_rs::Encoding;
 use serde_json::{Map, Value, json};
 
+use super::format::Format;
 use crate::base::error::{Error, Result};
-use crate::base::words::unknown;
-
-/// A family of graph files. Parses from the names that `--format` takes.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Format {
-    /// Matrix Market coordinate files.
-    MatrixMarket,
-    /// An edge a row: SNAP, Network Repository's `.edges`, CSV and TSV.
-    Table,
-    /// KONECT's `out.*` files.
-    Konect,
-    /// METIS adjacency lists.
-    Metis,
-    /// DIMACS and PACE files, with a `p` line.
-    Dimacs,
-    /// A Newick tree.
-    Newick,
-    /// The NCBI taxonomy's `nodes.dmp`.
-    Ncbi,
-    /// GraphML.
-    GraphMl,
-    /// The Graph Modelling Language.
-    Gml,
-    /// A Pajek network.
-    Pajek,
-    /// The tree of a NEXUS file.
-    Nexus,
-    /// A neuron's skeleton in SWC.
-    Swc,
-    /// A water network in EPANET's `.inp` format.
-    Epanet,
-    /// The Open Tree of Life's `taxonomy.tsv`.
-    OpenTree,
-    /// A vertex and then its neighbours on each line.
-    Adjacency,
-    /// A path from the top of a hierarchy on each line.
-    Paths,
-}
-
-/// Every name of every format, the main one first.
-const NAMES: [(&str, Format); 29] = [
-    ("mtx", Format::MatrixMarket),
-    ("matrix-market", Format::MatrixMarket),
-    ("table", Format::Table),
-    ("edges", Format::Table),
-    ("edgelist", Format::Table),
-    ("snap", Format::Table),
-    ("csv", Format::Table),
-    ("tsv", Format::Table),
-    ("konect", Format::Konect),
-    ("metis", Format::Metis),
-    ("dimacs", Format::Dimacs),
-    ("pace", Format::Dimacs),
-    ("newick", Format::Newick),
-    ("ncbi", Format::Ncbi),
-    ("dmp", Format::Ncbi),
-    ("graphml", Format::GraphMl),
-    ("gml", Format::Gml),
-    ("pajek", Format::Pajek),
-    ("net", Format::Pajek),
-    ("nexus", Format::Nexus),
-    ("swc", Format::Swc),
-    ("epanet", Format::Epanet),
-    ("inp", Format::Epanet),
-    ("ott", Format::OpenTree),
-    ("opentree", Format::OpenTree),
-    ("adjacency", Format::Adjacency),
-    ("adjlist", Format::Adjacency),
-    ("paths", Format::Paths),
-    ("lineages", Format::Paths),
-];
-
-impl Format {
-    pub(crate) fn title(self) -> &'static str {
-        match self {
-            Self::MatrixMarket => "Matrix Market",
-            Self::Table => "edge table",
-            Self::Konect => "KONECT",
-            Self::Metis => "METIS",
-            Self::Dimacs => "DIMACS or PACE",
-            Self::Newick => "Newick",
-            Self::Ncbi => "NCBI nodes.dmp",
-            Self::GraphMl => "GraphML",
-            Self::Gml => "GML",
-            Self::Pajek => "Pajek",
-            Self::Nexus => "NEXUS",
-            Self::Swc => "SWC",
-            Self::Epanet => "EPANET",
-            Self::OpenTree => "Open Tree taxonomy",
-            Self::Adjacency => "adjacency lists",
-            Self::Paths => "paths",
-        }
-    }
-}
-
-impl fmt::Display for Format {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(NAMES.iter().find(|(_, format)| format == self).map_or("", |(name, _)| name))
-    }
-}
-
-impl FromStr for Format {
-    type Err = Error;
-
-    fn from_str(name: &str) -> Result<Self> {
-        let found = NAMES.iter().find(|(known, _)| known.eq_ignore_ascii_case(name));
-        let error = || Error::Invalid(unknown("format", name, &NAMES.map(|(known, _)| known)));
-        found.map(|(_, format)| *format).ok_or_else(error)
-    }
-}
+use crate::base::setting::{Settings, Takes, settings, switch};
 
 /// How to read a graph file where its content does not say. The default detects everything.
 #[derive(Clone, Debug, Default)]
@@ -147,22 +35,17 @@ pub struct ReadOptions {
 }
 
 impl ReadOptions {
+    /// Sets a field by its name. This is for the Python package, and no part of the interface.
+    #[doc(hidden)]
+    pub fn __set(&mut self, key: &str, text: &str) -> Result<()> {
+        self.set(key, text)
+    }
+
     pub(crate) fn parse_columns(text: &str) -> Result<[String; 2]> {
         match text.split(',').map(str::trim).collect::<Vec<_>>()[..] {
             [a, b] if !a.is_empty() && !b.is_empty() && a != b => Ok([a.to_owned(), b.to_owned()]),
             _ => Err(Error::Invalid(format!(
                 "{text:?} is not two different columns, such as `from,to` or `2,3`"
-            ))),
-        }
-    }
-
-    pub(crate) fn parse_delimiter(text: &str) -> Result<u8> {
-        match text.as_bytes() {
-            b"tab" | b"\\t" => Ok(b'\t'),
-            b"space" => Ok(b' '),
-            &[byte] if !byte.is_ascii_alphanumeric() && !b"\"\r\n\0".contains(&byte) => Ok(byte),
-            _ => Err(Error::Invalid(format!(
-                "{text:?} is not a delimiter; give one punctuation mark, `tab` or `space`"
             ))),
         }
     }
@@ -201,3 +84,39 @@ impl ReadOptions {
             .collect()
     }
 }
+
+fn parse_delimiter(text: &str) -> Result<u8> {
+    match text.as_bytes() {
+        b"tab" | b"\\t" => Ok(b'\t'),
+        b"space" => Ok(b' '),
+        &[byte] if !byte.is_ascii_alphanumeric() && !b"\"\r\n\0".contains(&byte) => Ok(byte),
+        _ => Err(Error::Invalid(format!(
+            "{text:?} is not a delimiter; give one punctuation mark, `tab` or `space`"
+        ))),
+    }
+}
+
+settings!(ReadOptions, |text| {
+    /// mtx, edges, csv, tsv, snap, konect, metis, dimacs, pace, graphml, gml, pajek, epanet,
+    /// newick, nexus, ncbi, ott, swc, adjacency or paths [default: by content]
+    "format", Takes::Text("NAME"), format = Some(text.parse()?);
+    /// The file to read inside an archive
+    "member", Takes::Text("NAME"), member = Some(text.into());
+    /// A table's two id columns, by name or by position from 1
+    "columns", Takes::Columns, columns = Some(Self::parse_columns(text)?);
+    /// A table's first row is a header
+    "header", Takes::Either("A table's first row is an edge"), header = Some(switch(text)?);
+    /// What stands for no vertex in a table, such as 0 or NA
+    "none", Takes::Text("VALUE"), none = Some(text.into());
+    /// In a table, a # at the start of a line or after a blank starts a comment
+    "comments", Takes::Either("A table's ids may start with # or have it after a blank"),
+        comments = Some(switch(text)?);
+    /// What separates a table's fields: a punctuation mark, `tab` or `space`
+    "delimiter", Takes::Text("CHAR"), delimiter = Some(parse_delimiter(text)?);
+    /// The text encoding, such as windows-1251 [default: UTF-8, UTF-16 or else windows-1252]
+    "encoding", Takes::Text("LABEL"), encoding = Some(Self::parse_encoding(text)?.name().into());
+    /// Keep ids as text even if all are numbers, so that 01 and 1 differ
+    "text_ids", Takes::Switch, text_ids = switch(text)?;
+    /// Write and read ids in CSV as they are, with no apostrophe before what could be a formula
+    "raw_ids", Takes::Switch, raw_ids = switch(text)?;
+});

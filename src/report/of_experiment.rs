@@ -2,9 +2,9 @@
 
 use super::{Dataset, Report, Settings};
 use crate::base::error::Result;
-use crate::base::timings::Timed;
-use crate::eval::{Experiment, TableFiles};
-use crate::input::ReadOptions;
+use crate::base::parallel::on_threads;
+use crate::base::relay::Relay;
+use crate::eval::{Experiment, TABLES, TableFiles};
 use crate::store::Tree;
 
 impl Experiment<'_> {
@@ -13,17 +13,17 @@ impl Experiment<'_> {
     /// # Errors
     /// As for [`run`](Self::run).
     pub fn report(&self, tree: &Tree, name: &str) -> Result<Report> {
-        let timed = Timed::new(self.progress);
-        let results = self.clone().progress(&timed).results(tree)?;
+        let (relay, mut tables) = (Relay::new(self.progress), TableFiles::default());
+        let (results, timings) = on_threads(self.threads, || {
+            Ok((self.clone().progress(&relay).results(tree)?, relay.timings(None)))
+        })?;
         let given = self.model.describe();
-        let tables = TableFiles::KEYS.into_iter().filter(|key| given.contains_key(*key));
-        let tables = tables.map(|key| (key, "given by the caller".to_owned()));
-        let mut settings =
-            Settings::new(tree.source.clone(), self, tree, &ReadOptions::default(), tables);
-        if self.pairs.is_some() {
-            settings.use_pairs("given by the caller", None);
+        let keys = TABLES.into_iter().map(|table| table.0).filter(|key| given.contains_key(*key));
+        for key in keys.chain(self.pairs.is_some().then_some("pairs")) {
+            tables.files.entry(key).or_default().written = "given by the caller".into();
         }
+        let settings = Settings::new(tree.source.clone(), self, tree, &Default::default(), &tables);
         let datasets = vec![Dataset::new(name, tree, settings, results)];
-        Ok(Report { timings: Some(timed.timings.file()), ..Report::new(datasets, Vec::new()) })
+        Ok(Report { timings, ..Report::new(datasets, Vec::new()) })
     }
 }

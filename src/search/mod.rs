@@ -1,46 +1,31 @@
-//! The search strategies, a file each. No I/O.
+//! Searching: the strategies, and one loop that asks any oracle a step at a time. No I/O.
 //!
-//! A strategy for the paper's oracle is a plain function of the tree, the prediction and an
-//! `Oracle`. Evaluation runs it against a simulated oracle, and [`Search`] against the answers so
-//! far. `bayes` also copes with other oracles, and both drive it a step at a time. So either way,
-//! what is measured is what does real searches.
+//! A strategy for the paper's oracle is a plain function, which an experiment runs straight
+//! through. Every other search, real or simulated, is a [`Search`] in that loop. It has a *space*,
+//! which says what answers mean; a *belief*, which weighs them; and a *policy*, which chooses the
+//! next query.
 
-mod answer;
-mod bayes;
-mod candidates;
-mod centroid;
-mod chance;
-mod costs;
-mod custom;
-mod engine;
-mod label;
-mod model;
-mod needs;
-mod oracle;
+mod belief;
+mod policy;
 mod prior;
-mod replay;
-mod robust;
-mod searcher;
-mod setup;
-mod simulated;
-mod spine;
-mod start;
-mod steps;
-mod strategy;
-mod trace;
-mod weighted;
+mod query;
+mod settings;
+mod space;
+mod stepwise;
+mod strategies;
 
-pub use answer::{Answer, Question, Reply};
-pub use chance::{Chance, ErrorRate};
-pub use costs::{CostList, Costs};
-pub use custom::{CustomStrategy, Oracle, Stop};
-pub use label::Label;
-pub use model::Model;
-pub use needs::{Need, no_custom, strategy_for};
-pub use prior::{Guesses, History, PastPairs};
-pub use searcher::{Counts, Pair, Searcher};
-pub use setup::Setup;
-pub use simulated::{Faults, Simulated};
-pub use steps::Search;
-pub use strategy::Strategy;
-pub use weighted::{Fit, Profile};
+pub use prior::{Fit, Guesses, PastPairs, Profile};
+pub use query::{Answer, Question, Reply};
+pub use settings::chance::ErrorRate;
+pub use settings::costs::CostList;
+pub use settings::model::Model;
+pub use settings::needs::{Need, no_custom, strategy_for};
+pub use settings::strategy::Strategy;
+pub use stepwise::driver::{Record, Respondent, Response};
+pub use stepwise::search::Search;
+pub use stepwise::setup::{Purpose, Setup};
+pub use stepwise::simulated::Simulated;
+pub use strategies::Plain;
+pub use strategies::custom::{CustomStrategy, Oracle, Stop, search as search_custom};
+pub use strategies::label::Label;
+pub use strategies::oracle::{Outcome, Priced, Truthful};

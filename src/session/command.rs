@@ -6,9 +6,9 @@ use std::time::Duration;
 use super::process::{self, MAX_OUTPUT};
 use super::saved::Session;
 use crate::base::error::{Error, Result};
-use crate::base::progress::{Progress, check_cancelled};
+use crate::base::progress::Progress;
 use crate::base::words::excerpt;
-use crate::search::{Answer, Question};
+use crate::search::{Answer, Question, Respondent, Response, Search};
 use crate::store::Names;
 use crate::tree::Vertex;
 
@@ -46,13 +46,14 @@ impl<'a> OracleCommand<'a> {
 
     /// A command that answers yes/no questions by its exit status, as for `git bisect run`: 0 is
     /// no, 125 is a skip, the rest of 1 to 127 is yes, and any other is an error. What it prints
-    /// goes to standard error.
+    /// goes to standard error. A shell gives 126 and 127 for what it cannot run, so these count
+    /// only if the test then passes at another vertex.
     pub fn test(command: impl Into<String>) -> Self {
         Self { is_test: true, ..Self::new(command) }
     }
 
-    /// The most time that one run may take. The command then runs in a process group of its own,
-    /// which is killed whole.
+    /// The most time that one run may take. The command and all that it started then get
+    /// `SIGTERM`, and `SIGKILL` five seconds later.
     pub fn timeout(self, limit: Duration) -> Self {
         Self { timeout: Some(limit), ..self }
     }
@@ -62,7 +63,7 @@ impl<'a> OracleCommand<'a> {
         Self { names: Some(names), ..self }
     }
 
-    /// Where a line about each query goes. Cancelling there kills the command.
+    /// Where a line about each query goes. Cancelling there ends the command as a timeout does.
     pub fn progress(self, progress: &'a dyn Progress) -> Self {
         Self { progress, ..self }
     }
@@ -70,86 +71,125 @@ impl<'a> OracleCommand<'a> {
     /// Answers queries until the search is over.
     ///
     /// # Errors
-    /// As for [`step`](Self::step). The answers before that stay in the session.
+    /// As for [`step`](Self::step), or [`Error::NoTarget`]. The answers stay in the session.
     pub fn run(&self, session: &mut Session<'_>) -> Result<()> {
-        while self.step(session)? {}
-        Ok(())
+        self.drive(session, usize::MAX)?;
+        session.search().outcome().map(drop)
     }
 
     /// Answers the next query, and returns whether there was one.
     ///
     /// # Errors
-    /// If the command fails or takes too long, or the session refuses its answer.
+    /// If the command cannot be run, fails or takes too long, or the session refuses its answer.
     pub fn step(&self, session: &mut Session<'_>) -> Result<bool> {
-        let search = session.search();
-        let (tree, question) = (search.tree(), search.setup().model.question);
-        let unnamed = Names::none(tree);
-        let names = self.names.unwrap_or(&unnamed);
-        tree.check_same(names.tree, "the names are")?;
-        if self.is_test && question != Question::Under {
-            return Err(Error::Invalid("a test can only answer yes/no questions".into()));
-        }
-        let Some(vertex) = search.pending() else { return Ok(false) };
-        self.progress.status(&format!(
-            "Query {}: {}",
-            search.history().len() + 1,
-            names.show(vertex)
-        ));
-        let failed = |what: String| {
-            let oracle = if self.is_test { "test" } else { "oracle" };
-            Error::Failed(format!("at {:?}, the {oracle} {what}", tree.id(vertex)))
-        };
-        let asked = self.ask(names, vertex).map_err(failed);
-        let (status, output) =
-            asked.map_err(|error| check_cancelled(self.progress).err().unwrap_or(error))?;
-        let text = String::from_utf8_lossy(&output);
-        let answer = if self.is_test {
-            self.verdict(status).map_err(failed)?
-        } else {
-            let line = only_line(status, &text).map_err(failed)?;
-            match question {
-                Question::Under => search.read(line.trim()),
-                Question::Direction => direction(names, vertex, line)?,
-            }
-        };
-        session.reply(answer).map(|()| true)
+        let is_pending = session.search().pending().is_some();
+        self.drive(session, 1).map(|()| is_pending)
     }
 
-    fn ask(&self, names: &Names<'_>, vertex: Vertex) -> Result<(ExitStatus, Vec<u8>), String> {
-        let tree = names.tree;
+    pub(crate) fn drive(&self, session: &mut Session<'_>, turns: usize) -> Result<()> {
+        let search = session.search();
+        let unnamed = Names::none(search.tree());
+        let names = self.names.unwrap_or(&unnamed);
+        search.tree().check_same(names.tree, "the names are")?;
+        if self.is_test && search.setup().model.question != Question::Under {
+            return Err(Error::Invalid("a test can only answer yes/no questions".into()));
+        }
+        // A mistake in the syntax has the exit status of an ordinary failure.
+        let parsed = Command::new("sh").args(["-nc", &self.command]).stdin(Stdio::null()).output();
+        if let Some(output) = parsed.ok().filter(|output| !output.status.success()) {
+            let why = String::from_utf8_lossy(&output.stderr);
+            return Err(Error::Failed(format!("the command cannot be run: {}", why.trim())));
+        }
+        let mut asking = Asking { oracle: self, names };
+        // A test that gave one answer to the very end may have been broken, and mended since.
+        if let Some((vertex, then)) = search.only_answer().filter(|_| self.is_test && turns > 1)
+            && !matches!(asking.respond(search, vertex)?, Response::Answer(now) if now == then)
+        {
+            self.progress
+                .notice("The test no longer answers as it did, so the search starts again.");
+            while session.undo()? {}
+        }
+        session.drive(&mut asking, turns, self.progress)
+    }
+}
+
+struct Asking<'a> {
+    oracle: &'a OracleCommand<'a>,
+    names: &'a Names<'a>,
+}
+
+impl Respondent for Asking<'_> {
+    fn respond(&mut self, search: &Search<'_>, vertex: Vertex) -> Result<Response> {
+        let (number, shown) = (search.history().len() + 1, self.names.show(vertex));
+        self.oracle.progress.status(&format!("Query {number}: {shown}"));
+        let (status, output) = self.run(vertex)?;
+        let text = String::from_utf8_lossy(&output);
+        let line = || only_line(status, &text).map_err(|what| self.failure(vertex, what));
+        let answer = match (search.setup().model.question, status.code()) {
+            (Question::Direction, _) => direction(self.names, vertex, line()?)?,
+            _ if !self.oracle.is_test => search.read(line()?.trim()),
+            (_, Some(0)) => Answer::No,
+            (_, Some(125)) => Answer::Skip,
+            (_, Some(code @ (126 | 127))) => self.check_that_it_runs(search, vertex, code)?,
+            (_, Some(1..=124)) => Answer::Yes,
+            _ => return Err(self.failure(vertex, format!("stopped the search ({status})"))),
+        };
+        search.resolve(vertex, answer).map(Response::Answer)
+    }
+}
+
+impl Asking<'_> {
+    fn failure(&self, vertex: Vertex, what: String) -> Error {
+        let oracle = if self.oracle.is_test { "test" } else { "oracle" };
+        Error::Failed(format!("at {:?}, the {oracle} {what}", self.names.tree.id(vertex)))
+    }
+
+    fn run(&self, vertex: Vertex) -> Result<(ExitStatus, Vec<u8>)> {
+        let (OracleCommand { command, is_test, timeout, progress, .. }, tree) =
+            (self.oracle, self.names.tree);
         let parent = tree.tables().shape.parent(vertex).map_or("", |parent| tree.id(parent));
         let neighbours = tree.sorted_neighbours(vertex);
         let listing: String = neighbours.iter().flat_map(|&other| [tree.id(other), "\n"]).collect();
         let mut shell = Command::new("sh");
         shell
-            .arg("-c")
-            .arg(&self.command)
+            .args(["-c", command])
             .env("KSPINE_VERTEX", tree.id(vertex))
             .env("KSPINE_PARENT", parent);
-        shell.stdout(if self.is_test { std::io::stderr().into() } else { Stdio::piped() });
-        match process::run(shell, &listing, self.timeout, self.progress) {
-            Err(error) => Err(format!("could not be run: {error}")),
-            Ok((_, output)) if output.len() > MAX_OUTPUT => {
-                Err("printed far more than an id".into())
-            }
-            Ok((None, _)) => Err(format!("timed out after {:?}", self.timeout.unwrap_or_default())),
-            Ok((Some(status), output)) => Ok((status, output)),
-        }
+        shell.stdout(if *is_test { std::io::stderr().into() } else { Stdio::piped() });
+        let what = match process::run(shell, &listing, *timeout, *progress) {
+            Err(error) => format!("could not be run: {error}"),
+            Ok((_, output)) if output.len() > MAX_OUTPUT => "printed far more than an id".into(),
+            Ok((None, _)) => format!("timed out after {:?}", timeout.unwrap_or_default()),
+            Ok((Some(status), output)) => return Ok((status, output)),
+        };
+        Err(self.failure(vertex, what))
     }
 
-    fn verdict(&self, status: ExitStatus) -> Result<Answer<&'static str>, String> {
-        if let Some(code @ (126 | 127)) = status.code() {
-            self.progress.notice(&format!(
-                "The test's exit status was {code}, which counts as yes. A shell also gives it for \
-                 a command that it cannot find or run."
-            ));
+    /// Runs the test where it last passed, or else at the deepest vertex, and gives a yes if it
+    /// passes there.
+    fn check_that_it_runs(
+        &self,
+        search: &Search<'_>,
+        vertex: Vertex,
+        code: i32,
+    ) -> Result<Answer<&str>> {
+        let tree = self.names.tree;
+        let passed = search.replies().rfind(|reply| reply.1 == Answer::No);
+        let deepest = Vertex(tree.tables().shape.height());
+        let control = passed.and_then(|reply| tree.find(reply.0)).unwrap_or(deepest);
+        if control != vertex {
+            let shown = self.names.show(control);
+            self.oracle.progress.status(&format!("Exit status {code}; trying the test at {shown}"));
+            if self.run(control)?.0.success() {
+                return Ok(Answer::Yes);
+            }
         }
-        match status.code() {
-            Some(0) => Ok(Answer::No),
-            Some(125) => Ok(Answer::Skip),
-            Some(1..=127) => Ok(Answer::Yes),
-            _ => Err(format!("stopped the search ({status})")),
-        }
+        let what = format!(
+            "could not be run: its exit status was {code}, which a shell gives for a command that \
+             is missing or not executable. No answer was kept. If that is how the fault shows, \
+             make the test exit with 1"
+        );
+        Err(self.failure(vertex, what))
     }
 }
 

@@ -212,3 +212,10 @@ impl Journal {
         self.append(&Line::Undo { undo: vertex.into() })
     }
 }
+
+impl Drop for Journal {
+    // Closing the file would leave it locked while a child that has been forked still has it open.
+    fn drop(&mut self) {
+        let _ = self.file.unlock();
+    }
+}

@@ -3,28 +3,15 @@
 use std::io::{self, Read, Seek, Write};
 use std::os::unix::process::CommandExt;
 use std::process::{Child, Command, ExitStatus, Stdio};
-use std::sync::Mutex;
 use std::time::{Duration, Instant};
 
-use rustix::process::{Pid, Signal, kill_process, kill_process_group};
-
-use crate::base::parallel::lock;
+use super::family::Family;
 use crate::base::progress::Progress;
 
 /// Far more than any id.
 pub const MAX_OUTPUT: usize = 1 << 20;
 
-static RUNNING: Mutex<Vec<Pid>> = Mutex::new(Vec::new());
-
-/// Asks every command that is running to end, for a process that is itself about to.
-pub fn stop_running_oracles() {
-    for &oracle in lock(&RUNNING).iter() {
-        let _ = kill_process_group(oracle, Signal::TERM)
-            .or_else(|_| kill_process(oracle, Signal::TERM));
-    }
-}
-
-/// Returns the command's exit status, unless it had to be killed, and its output if that is piped.
+/// Returns the command's exit status, unless it had to be ended, and its output if that is piped.
 pub fn run(
     mut shell: Command,
     input: &str,
@@ -37,21 +24,14 @@ pub fn run(
     file.rewind()?;
     shell.stdin(Stdio::from(file));
     if timeout.is_some() {
-        // A group can be killed whole. Without a timeout, the command keeps the terminal instead.
+        // A group can be ended whole. Without a timeout, the command keeps the terminal instead.
         shell.process_group(0);
     }
-    let mut child = {
-        let mut running = lock(&RUNNING);
-        let child = shell.spawn()?;
-        running.push(Pid::from_child(&child));
-        child
-    };
-    let (pid, outcome) = (Pid::from_child(&child), watch(&mut child, timeout, progress));
-    if !matches!(outcome, Ok((Some(_), _))) {
-        let _ = kill_process_group(pid, Signal::KILL);
-        let _ = child.kill().and_then(|()| child.wait());
+    let (mut child, family) = Family::spawn(shell)?;
+    let outcome = watch(&mut child, timeout, progress);
+    if !matches!(outcome, Ok((Some(_), _))) || progress.is_cancelled() {
+        family.end(&mut child);
     }
-    lock(&RUNNING).retain(|&other| other != pid);
     outcome
 }
 

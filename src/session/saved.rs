@@ -1,6 +1,5 @@
 //! A search whose answers are saved as they come.
 
-use std::collections::HashMap;
 use std::path::Path;
 
 use serde_json::json;
@@ -9,7 +8,7 @@ use super::journal::Journal;
 use crate::base::error::{Error, Result};
 use crate::base::progress::Progress;
 use crate::base::words::counted;
-use crate::search::{Answer, Reply, Search};
+use crate::search::{Answer, Record, Respondent, Search};
 use crate::tree::Vertex;
 
 /// A [`Search`] that can keep its answers in a journal, so that none is lost if the process ends.
@@ -32,14 +31,24 @@ use crate::tree::Vertex;
 pub struct Session<'t> {
     search: Search<'t>,
     journal: Option<Journal>,
-    /// The journal's answers, for a strategy that must ask in its own order.
-    recalled: HashMap<Vertex, Answer<Vertex>>,
+}
+
+impl Record for Option<Journal> {
+    fn add(&mut self, search: &Search<'_>) -> Result<()> {
+        let last = self.as_mut().zip(search.replies().next_back());
+        last.map_or(Ok(()), |(journal, (vertex, answer))| journal.add(vertex, answer))
+    }
+
+    fn take_back(&mut self, search: &Search<'_>) -> Result<()> {
+        let last = self.as_mut().zip(search.replies().next_back());
+        last.map_or(Ok(()), |(journal, (vertex, _))| journal.take_back(vertex))
+    }
 }
 
 impl<'t> Session<'t> {
     /// A session that saves nothing.
     pub fn new(search: Search<'t>) -> Self {
-        Self { search, journal: None, recalled: HashMap::new() }
+        Self { search, journal: None }
     }
 
     /// Starts the journal at `path`, or resumes from it. A search may add or change its error rate,
@@ -58,7 +67,7 @@ impl<'t> Session<'t> {
 
     /// As `with_journal`. A simulation's journal names its target, so that it cannot pass for real.
     pub(crate) fn simulating(
-        search: Search<'t>,
+        mut search: Search<'t>,
         target: Option<Vertex>,
         path: &Path,
         progress: &dyn Progress,
@@ -69,41 +78,27 @@ impl<'t> Session<'t> {
         let (tree, mut settings) = (search.tree(), search.describe());
         settings["target"] = json!(target.map(|target| tree.id(target)));
         let (mut journal, replies) = Journal::open(path, tree, settings, progress)?;
-        let mut session = Self::new(search);
-        session.resume(replies).map_err(|error| journal.refuse(None, advised(&error)))?;
+        let check = |&(vertex, answer): &(_, Answer<_>)| {
+            search.resolve(vertex, answer.map(|next| tree.id(next))).map(drop)
+        };
+        let taken = replies.iter().try_for_each(check).and_then(|()| search.take(&replies));
+        taken.map_err(|error| journal.refuse(None, advised(&error)))?;
         journal.note_settings(progress)?;
-        if let answers @ 1.. = session.search.history().len() {
+        if let answers @ 1.. = search.history().len() {
             let answers = counted(answers as u64, "answer", "answers");
             progress.status(&format!("Resuming after {answers} from the journal."));
         }
-        Ok(Self { journal: Some(journal), ..session })
+        Ok(Self { search, journal: Some(journal) })
     }
 
-    fn resume(&mut self, replies: Vec<Reply>) -> Result<()> {
-        if replies.iter().any(|reply| reply.1 == Answer::Skip) {
-            self.search.allow_skips()?;
-        }
-        if self.search.takes_any_order() {
-            let tree = self.search.tree();
-            for &(vertex, answer) in &replies {
-                self.search.resolve(vertex, answer.map(|next| tree.id(next)))?;
-            }
-            return self.search.take(&replies);
-        }
-        self.recalled = replies.into_iter().collect();
-        self.recall()
-    }
-
-    /// Gives the answers that the journal has. They are looked up by vertex, so they stay good even
-    /// if another release asks in another order.
-    fn recall(&mut self) -> Result<()> {
-        while let Some(answer) =
-            self.search.pending().and_then(|vertex| self.recalled.remove(&vertex))
-        {
-            let tree = self.search.tree();
-            self.search.reply(answer.map(|next| tree.id(next)))?;
-        }
-        Ok(())
+    /// Runs the search's loop, with the journal as its record.
+    pub(crate) fn drive(
+        &mut self,
+        respondent: &mut impl Respondent,
+        turns: usize,
+        progress: &dyn Progress,
+    ) -> Result<()> {
+        self.search.drive(respondent, &mut self.journal, turns, progress)
     }
 
     /// The search, which has the next query and the outcome.
@@ -125,12 +120,7 @@ impl<'t> Session<'t> {
     /// If the search refuses the answer, or it cannot be saved. Nothing has then changed.
     pub fn reply(&mut self, answer: Answer<&str>) -> Result<()> {
         self.search.reply(answer)?;
-        let last = self.search.replies().next_back();
-        let Some((journal, (vertex, answer))) = self.journal.as_mut().zip(last) else {
-            return Ok(());
-        };
-        journal.add(vertex, answer).inspect_err(|_| _ = self.search.undo())?;
-        self.recall()
+        self.search.keep(&mut self.journal)
     }
 
     /// Takes back the last answer, also one from the journal. Returns whether there was one.
@@ -138,11 +128,7 @@ impl<'t> Session<'t> {
     /// # Errors
     /// If the journal cannot be written.
     pub fn undo(&mut self) -> Result<bool> {
-        if let Some((journal, (vertex, _))) =
-            self.journal.as_mut().zip(self.search.history().next_back())
-        {
-            journal.take_back(vertex)?;
-        }
+        self.journal.take_back(&self.search)?;
         Ok(self.search.undo())
     }
 }
@@ -152,7 +138,8 @@ fn advised(error: &Error) -> String {
     match error {
         Error::Contradiction { .. } => {
             format!(
-                "{error}; remove the wrong answer's line, or allow for it with --error-rate learn"
+                "{error}; remove the wrong answer's line, or allow for it with \
+                 `error_rate = \"learn\"`"
             )
         }
         _ => error.to_string(),

@@ -13,6 +13,7 @@ use crate::base::error::{Context, Error, Result};
 use crate::base::progress::Progress;
 use crate::disk::{Archived, Home, Sealed, flush, is_sealed};
 use crate::graph::{Built, Graph, Origin};
+use crate::input::Direction;
 
 const FILES: [&str; 6] = ["meta", "graph", "ids", "tree", "spines", "centroids"];
 
@@ -25,6 +26,9 @@ struct Meta {
     /// The root was asked for.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     root_is_chosen: bool,
+    /// Left out where it follows from the roots.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    direction: Option<Direction>,
     /// Of each other file, so that files from two stores cannot be mixed.
     checksums: BTreeMap<String, u64>,
 }
@@ -50,7 +54,9 @@ pub fn write_meta(
     let files = tree.files().map(|(name, file)| (name.to_owned(), file.checksum()));
     let checksums = files.into_iter().chain([("graph".to_owned(), graph_checksum)]).collect();
     let (info, root_is_chosen) = (tree.info.clone(), tree.root_is_chosen);
-    let json = serde_json::to_vec(&Meta { info, file_roots, root_is_chosen, checksums });
+    let direction =
+        Some(tree.direction).filter(|own| matches!(own, Direction::Acyclic | Direction::Commits));
+    let json = serde_json::to_vec(&Meta { info, file_roots, root_is_chosen, direction, checksums });
     Sealed::put(
         Home::Folder(folder),
         "meta",
@@ -119,6 +125,12 @@ impl<'a> Folder<'a> {
         }
     }
 
+    fn direction(&self) -> Direction {
+        let implied =
+            if self.meta.file_roots.is_empty() { Direction::None } else { Direction::Parents };
+        self.meta.direction.unwrap_or(implied)
+    }
+
     fn file(&self, name: &str) -> Result<Sealed> {
         self.own(name, Sealed::open(&present(self.path, name)?, name)?)
     }
@@ -148,6 +160,7 @@ impl<'a> Folder<'a> {
             centroids,
             budget,
             root_is_chosen,
+            direction: self.direction(),
             edges,
             source: self.path.display().to_string(),
         };
@@ -166,11 +179,20 @@ impl<'a> Folder<'a> {
         let (info, nodes) = (self.meta.info.clone(), graph.csr().len());
         let Info { format, read_as, self_loops, repeats, .. } = info;
         let isolated = info.vertices.saturating_sub(nodes as u64);
-        let roots = self.meta.file_roots.clone();
+        let (roots, direction) = (self.meta.file_roots.clone(), self.direction());
         let built = Built {
             graph,
             ids,
-            origin: Origin { format, read_as, isolated, self_loops, repeats, roots },
+            origin: Origin {
+                format,
+                read_as,
+                isolated,
+                self_loops,
+                repeats,
+                roots,
+                direction,
+                ..Origin::default()
+            },
         };
         if built.ids.len() != nodes || built.origin.roots.iter().any(|&root| root as usize >= nodes)
         {

@@ -74,11 +74,6 @@ impl Info {
         (self.components > 1).then(|| format!("{vertices} in {components}"))
     }
 
-    /// Whether the graph is a history of commits that has merges.
-    pub(crate) fn has_merges(&self) -> bool {
-        self.format == "adjacency" && self.file_root.is_some() && self.non_tree_edges > 0
-    }
-
     /// The paper's reference scale, n^(1/k). A single vertex has 1.
     pub fn scale(&self) -> f64 {
         libm::pow(self.tree_vertices as f64, 1.0 / f64::from(self.pathwidth.max(1)))

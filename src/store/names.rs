@@ -3,7 +3,6 @@
 use std::path::Path;
 use std::sync::OnceLock;
 
-use rayon::prelude::*;
 use twox_hash::XxHash3_64;
 
 use super::Tree;
@@ -61,7 +60,7 @@ impl<'a> Names<'a> {
     /// # Errors
     /// If the file cannot be read as such a table.
     pub fn open(tree: &'a Tree, path: impl AsRef<Path>, progress: &dyn Progress) -> Result<Self> {
-        let file = TableFile::detected(path.as_ref(), "--names-columns");
+        let file = TableFile::detected(path.as_ref(), "names");
         Self::read(tree, Some(&file), progress)
     }
 
@@ -117,10 +116,8 @@ impl<'a> Names<'a> {
         })?;
         let name = file.path.display().to_string();
         if names.labels.len() == 0 {
-            let message = format!(
-                "no row starts with a vertex of the tree; expected rows of vertex,name, or give {}",
-                file.flag.trim_end_matches(" =")
-            );
+            let message = "no row starts with a vertex of the tree; expected rows of vertex,name, \
+                           or give `names_columns = …`";
             return Err(Error::input(&name, None, message));
         }
         if unused > 0 {
@@ -177,10 +174,10 @@ impl<'a> Names<'a> {
     fn labelled(&self, text: &str) -> impl Iterator<Item = Vertex> {
         let lower = |vertex: Vertex| self.label_at(vertex).map(str::to_lowercase);
         let index = self.by_label.get_or_init(|| {
-            let vertices = (0..self.label_of.len() as u32).into_par_iter().map(Vertex);
+            let vertices = (0..self.label_of.len() as u32).map(Vertex);
             let mut index: Vec<_> =
                 vertices.filter_map(|vertex| Some((hash(&lower(vertex)?), vertex))).collect();
-            index.par_sort_unstable();
+            index.sort_unstable();
             index
         });
         let text = text.to_lowercase();

@@ -7,7 +7,7 @@ use crate::base::error::{Error, Result};
 use crate::base::words::did_you_mean;
 use crate::disk::Archived;
 use crate::graph::{ArchivedIds, Graph, Ids, Node};
-use crate::input::dataset_name;
+use crate::input::{Direction, dataset_name};
 use crate::spine::{CentroidTables, Centroids, SpineTables, Spines};
 use crate::tree::{Shape, ShapeTables, Vertex};
 
@@ -23,6 +23,7 @@ pub struct Tree {
     pub(super) budget: u64,
     /// The root was asked for, and is not just where the DFS happened to start.
     pub(super) root_is_chosen: bool,
+    pub(super) direction: Direction,
     pub(super) edges: Edges,
     /// The file or the store that it was read from, or else `graph`.
     pub(crate) source: String,
@@ -97,11 +98,6 @@ impl Tree {
         }
     }
 
-    /// Whether "below" has a meaning that the user chose, or that the file gave.
-    pub(crate) fn is_rooted(&self) -> bool {
-        self.root_is_chosen || self.info.file_root.as_ref() == Some(&self.info.root)
-    }
-
     /// Fails unless `other` has the same vertices in the same places. `what` was made for it.
     pub(crate) fn check_same(&self, other: &Self, what: &str) -> Result<()> {
         let [own, theirs] =
@@ -126,7 +122,7 @@ impl Tree {
         self.find(id).ok_or_else(|| {
             let hint = match find_node(&self.ids, id, &self.info.format) {
                 Some(_) => ": it lies in another component of the graph (the tree spans the \
-                         largest component, unless --root names a vertex of another)"
+                         largest component, unless `root = …` names a vertex of another)"
                     .into(),
                 None => did_you_mean(id, self.vertices()),
             };

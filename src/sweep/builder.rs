@@ -5,8 +5,9 @@ use std::path::{Path, PathBuf};
 use super::config::document::Config;
 use super::runner::Runner;
 use crate::base::error::Result;
+use crate::base::parallel::on_threads;
 use crate::base::progress::Progress;
-use crate::base::timings::Timed;
+use crate::base::relay::Relay;
 use crate::report::{DEFAULT_OUT, Report};
 
 /// Runs a config file as `kspine sweep` does, and resumes from what either has saved.
@@ -18,6 +19,7 @@ pub struct Sweep<'a> {
     only: Vec<String>,
     shard: Option<[u64; 2]>,
     memory: Option<u64>,
+    threads: usize,
     scratch: Option<PathBuf>,
     progress: &'a dyn Progress,
 }
@@ -38,6 +40,7 @@ impl<'a> Sweep<'a> {
             only: Vec::new(),
             shard: None,
             memory: None,
+            threads: 0,
             scratch: None,
             progress: &(),
         }
@@ -68,6 +71,12 @@ impl<'a> Sweep<'a> {
         Self { scratch: Some(folder.into()), ..self }
     }
 
+    /// How many threads to use. The default is the rayon pool that the caller is in, or else one a
+    /// core. Rayon's global pool is never started.
+    pub fn threads(self, threads: usize) -> Self {
+        Self { threads, ..self }
+    }
+
     /// Where progress and notices go.
     pub fn progress(self, progress: &'a dyn Progress) -> Self {
         Self { progress, ..self }
@@ -81,13 +90,15 @@ impl<'a> Sweep<'a> {
     pub fn run(&self) -> Result<Report> {
         let shard =
             self.shard.map(|[index, count]| format!("{index}/{count}").parse()).transpose()?;
-        let (config, timed) = (Config::read(&self.config, &self.only)?, Timed::new(self.progress));
-        config.notices.iter().for_each(|notice| timed.notice(notice));
-        config.prepare(&self.out)?;
-        let (memory, scratch) = (self.memory, self.scratch.as_deref());
-        let report =
-            Runner { out: &self.out, shard, memory, scratch, progress: &timed }.run(&config)?;
-        let report = Report { timings: Some(timed.timings.file()), ..report };
+        let report = on_threads(self.threads, || {
+            let (config, relay) =
+                (Config::read(&self.config, &self.only)?, Relay::new(self.progress));
+            config.notices.iter().for_each(|notice| relay.notice(notice));
+            config.prepare(&self.out)?;
+            let (out, memory, scratch) = (&self.out, self.memory, self.scratch.as_deref());
+            let report = Runner { out, shard, memory, scratch, progress: &relay }.run(&config)?;
+            Ok(Report { timings: relay.timings(None), ..report })
+        })?;
         self.shard.map_or_else(|| report.save(&self.out, self.progress), |_| Ok(()))?;
         Ok(report)
     }

@@ -1,17 +1,18 @@
 //! Running a sweep's datasets, and gathering their results.
 
+use std::fs::File;
+
 use super::config::dataset::{Entry, Variant};
 use super::config::throughput::TimingPlan;
-use super::named::Named;
 use super::saved::stores::Stores;
 use super::saved::units::Units;
 use super::{Config, Runner, Shard};
 use crate::base::error::{Context, Error, Result};
 use crate::base::machine::Machine;
 use crate::base::progress::check_cancelled;
+use crate::base::relay::Relay;
 use crate::disk::{Staging, sweep_stale};
-use crate::eval::{Given, OwnPairs};
-use crate::input::TableFile;
+use crate::eval::{Given, NamedFile, OwnPairs};
 use crate::report::{Dataset, Failure, Report, Settings, Throughput, reported_names};
 use crate::store::Tree;
 
@@ -81,7 +82,7 @@ impl Runner<'_> {
             {
                 continue;
             }
-            let progress = Named { name: &entry.name, progress: self.progress };
+            let progress = Relay::named(&entry.name, self.progress);
             if let Err(error) =
                 (Runner { progress: &progress, ..*self }).time(entry, plan, &mut all)
             {
@@ -104,7 +105,7 @@ impl Runner<'_> {
         reported: &[String],
         units: &Units<'_>,
     ) -> Result<Vec<Dataset>> {
-        let progress = Named { name: &entry.name, progress: self.progress };
+        let progress = Relay::named(&entry.name, self.progress);
         let sweep = Runner { progress: &progress, ..*self };
         let (stores, variants) = (Stores::new(entry, sweep)?, entry.variants());
         if !stores.base.is_dir() && !variants.iter().any(|variant| reported.contains(&variant.name))
@@ -132,7 +133,7 @@ impl Runner<'_> {
             self.progress.notice(&format!("{name} failed: {error}"));
             Failure { name: name.to_owned(), error: error.to_string() }
         };
-        let progress = Named { name: &entry.name, progress: self.progress };
+        let progress = Relay::named(&entry.name, self.progress);
         let opened = Stores::new(entry, Runner { progress: &progress, ..*self })
             .and_then(|stores| Ok((stores.base()?, stores)));
         let (base, stores) = match opened {
@@ -140,7 +141,7 @@ impl Runner<'_> {
             Err(error) => return vec![Err(failure(&entry.name, error))],
         };
         let run = |(variant, run): (Variant, usize)| {
-            let progress = Named { name: &variant.name, progress: self.progress };
+            let progress = Relay::named(&variant.name, self.progress);
             let sweep = Runner { progress: &progress, ..*self };
             let own = stores.own(&base, &variant);
             let dataset = own.and_then(|own| {
@@ -160,31 +161,28 @@ impl Runner<'_> {
         units: &Units<'_>,
     ) -> Result<Dataset> {
         let (experiment, names) = entry.experiment(variant, tree, self.progress)?;
+        let (mut tables, lower_bound) = (entry.tables.clone(), entry.lower_bound());
+        let mut _staging = None;
+        if let Some(instance) = lower_bound {
+            let staging = _staging.insert(Staging::new(self.scratch.unwrap_or(self.out))?);
+            let path = staging.path().join("targets.csv");
+            let write = File::create(&path).and_then(|mut file| instance.write_pairs(&mut file));
+            write.doing("write", &path)?;
+            let written = format!("the targets B({}, {})", instance.k, instance.l);
+            tables.files.insert("pairs", NamedFile { written, path });
+            tables.columns.remove("pairs");
+        }
         let source = entry.source.to_string();
-        let mut settings =
-            Settings::new(source, &experiment, tree, &entry.options, entry.written_files());
+        let settings = Settings::new(source, &experiment, tree, &entry.options, &tables);
         let owns = |unit| self.shard.unwrap_or(Shard::WHOLE).owns(run, unit);
-        let lower_bound = entry.lower_bound();
-        let results = match (entry.pairs.located("pairs_columns =", &entry.options), lower_bound) {
-            (None, None) => OwnPairs {
+        let results = match &tables.get("pairs", &entry.options) {
+            None => OwnPairs {
                 rows: units.drawn(&experiment, tree, owns, entry.is_wanted)?,
                 ..OwnPairs::default()
             },
-            _ if !owns(0) => OwnPairs::default(),
-            (Some(file), _) => {
-                settings
-                    .use_pairs(&entry.pairs.written().unwrap_or_default(), file.columns.clone());
-                units.given(&experiment, Given { file: &file, names: &names }, entry.is_wanted)?
-            }
-            (None, Some(instance)) => {
-                settings.use_pairs(&format!("the targets B({}, {})", instance.k, instance.l), None);
-                let staging = Staging::new(self.scratch.unwrap_or(self.out))?;
-                let path = staging.path().join("targets.csv");
-                let write = std::fs::File::create(&path)
-                    .and_then(|mut file| instance.write_pairs(&mut file));
-                write.doing("write", &path)?;
-                let file = TableFile::new(path, ("", None), &entry.options);
-                units.given(&experiment, Given { file: &file, names: &names }, entry.is_wanted)?
+            Some(_) if !owns(0) => OwnPairs::default(),
+            Some(file) => {
+                units.given(&experiment, Given { file, names: &names }, entry.is_wanted)?
             }
         };
         Ok(Dataset {

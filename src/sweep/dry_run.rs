@@ -135,7 +135,7 @@ impl Plan {
 fn work(entry: &Entry, run: &Variant, tree: Option<&Tree>, sweep: Runner<'_>) -> Result<String> {
     let strategies = counted(entry.experiment.strategies.len() as u64, "strategy", "strategies");
     let distances = match (tree, &entry.experiment.distances) {
-        _ if entry.pairs.file.is_some() || entry.lower_bound().is_some() => {
+        _ if entry.has_pairs() || entry.lower_bound().is_some() => {
             return Ok(format!("the given pairs, {strategies}"));
         }
         (Some(tree), _) => {

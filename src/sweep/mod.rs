@@ -7,7 +7,6 @@ mod builder;
 mod config;
 mod counting;
 mod dry_run;
-mod named;
 mod runner;
 mod saved;
 mod timing;

@@ -4,7 +4,6 @@
 
 use std::time::Instant;
 
-use rayon::ThreadPool;
 use serde_json::json;
 
 use super::config::dataset::{Entry, Root, Variant};
@@ -14,9 +13,9 @@ use super::saved::hashes::key;
 use super::saved::stores::Stores;
 use crate::base::error::Result;
 use crate::base::memory::peak_during;
-use crate::base::parallel::thread_pool;
+use crate::base::parallel::on_threads;
 use crate::base::progress::{check_cancelled, stage};
-use crate::base::timings::Timed;
+use crate::base::relay::Relay;
 use crate::eval::Stopwatch;
 use crate::report::{BuildStage, Rate, Throughput, WHOLE_BUILD};
 use crate::store::{Info, Tree};
@@ -27,7 +26,6 @@ struct Job<'a> {
     run: &'a Variant,
     tree: &'a Tree,
     plan: &'a TimingPlan,
-    pools: &'a [ThreadPool],
 }
 
 /// A hash of what is timed, so that a baseline's timings of something else are not compared.
@@ -44,13 +42,12 @@ impl Runner<'_> {
         all: &mut Throughput,
     ) -> Result<()> {
         let stores = Stores::new(entry, *self)?;
-        let pools =
-            plan.threads.iter().map(|&threads| thread_pool(threads)).collect::<Result<Vec<_>>>()?;
+
         let (base, runs) = (stores.base()?, entry.variants());
         for run in entry.trees.iter().filter_map(|kind| runs.iter().find(|run| run.tree == *kind)) {
             self.progress.status("timing its builds and its searches");
             let own = stores.own(&base, run)?;
-            let job = Job { entry, run, tree: own.as_ref().unwrap_or(&base), plan, pools: &pools };
+            let job = Job { entry, run, tree: own.as_ref().unwrap_or(&base), plan };
             all.builds.extend(self.time_builds(&job, &stores)?);
             all.rates.extend(self.time_searches(&job)?);
         }
@@ -59,29 +56,23 @@ impl Runner<'_> {
 
     fn time_builds(&self, job: &Job<'_>, stores: &Stores<'_>) -> Result<Vec<BuildStage>> {
         let (input, info) = (stores.input()?, job.tree.info());
-        let mut turns = vec![Vec::new(); job.pools.len()];
+        let mut turns = vec![Vec::new(); job.plan.threads.len()];
         for _ in 0..job.plan.turns {
-            for (pool, turns) in job.pools.iter().zip(&mut turns) {
-                let timed = Timed::stages_of(self.progress);
-                let builder = stores
-                    .builder()
-                    .progress(&timed)
-                    .like(job.tree, job.run.root != Root::Peripheral);
-                let ((built, time), peak) = peak_during(|| {
-                    let started = Instant::now();
-                    (pool.install(|| input.read(builder)), started.elapsed())
+            for (&threads, turns) in job.plan.threads.iter().zip(&mut turns) {
+                let relay = Relay::mute(self.progress);
+                let is_named = job.run.root != Root::Peripheral;
+                let builder = stores.builder().progress(&relay).like(job.tree, is_named);
+                let (time, peak) = peak_during(|| {
+                    on_threads(threads, || {
+                        let started = Instant::now();
+                        input.read(builder).map(|_| started.elapsed())
+                    })
                 });
-                built?;
-                let stages = timed
-                    .timings
-                    .stages()
-                    .into_iter()
-                    .map(|(stage, count, time)| (stage.name, stage.unit, count, time));
-                turns.push((
-                    stages.chain([(WHOLE_BUILD, "edges", info.edges, time)]).collect::<Vec<_>>(),
-                    time,
-                    peak,
-                ));
+                let (time, stages) = (time?, relay.stages().into_iter());
+                let stages =
+                    stages.map(|(stage, count, time)| (stage.name, stage.unit, count, time));
+                let whole = (WHOLE_BUILD, "edges", info.edges, time);
+                turns.push((stages.chain([whole]).collect::<Vec<_>>(), time, peak));
             }
         }
         let mut rows = Vec::new();
@@ -115,7 +106,7 @@ impl Runner<'_> {
         Ok(rows)
     }
 
-    fn time_searches(&self, &Job { entry, run, tree, plan, pools }: &Job<'_>) -> Result<Vec<Rate>> {
+    fn time_searches(&self, &Job { entry, run, tree, plan }: &Job<'_>) -> Result<Vec<Rate>> {
         // Its notices have been given once already.
         let (experiment, _) = entry.experiment(run, tree, &())?;
         let distances = plan.distances(experiment.distances_in(tree), tree.info().diameter);
@@ -127,16 +118,10 @@ impl Runner<'_> {
         let mut contenders = Vec::new();
         for &strategy in &experiment.strategies {
             for &distance in &distances {
-                let watch = |pool| {
-                    (
-                        strategy,
-                        distance,
-                        pool,
-                        Stopwatch::new(&experiment, strategy, distance, pool),
-                        Vec::new(),
-                    )
-                };
-                contenders.extend(pools.iter().map(watch));
+                for &threads in &plan.threads {
+                    let watch = Stopwatch::new(&experiment, strategy, distance, threads);
+                    contenders.push((strategy, distance, threads, watch, Vec::new()));
+                }
             }
         }
         stage(
@@ -154,15 +139,17 @@ impl Runner<'_> {
                 Ok(())
             },
         )?;
-        let work =
-            work(tree.info(), json!([experiment.model.describe(), experiment.describe_oracle()]));
-        let rows = contenders.into_iter().map(|(strategy, distance, pool, _, mut rates)| {
+        let work = work(
+            tree.info(),
+            json!([experiment.model.describe(), experiment.model.describe_oracle()]),
+        );
+        let rows = contenders.into_iter().map(|(strategy, distance, threads, _, mut rates)| {
             rates.sort_by(f64::total_cmp);
             Rate {
                 dataset: run.name.clone(),
                 strategy: strategy.into(),
                 distance,
-                threads: pool.current_num_threads(),
+                threads,
                 searches_per_second: rates[rates.len() - 1],
                 median_turn: rates[rates.len() / 2].midpoint(rates[(rates.len() - 1) / 2]),
                 slowest_turn: rates[0],

@@ -157,29 +157,23 @@ fn read(table: &Table, options: &ReadOptions) -> (Option<bool>, String) {
     }
 }
 
-/// The options with each flag that a message suggests, in its order.
+/// The options with each setting that a message suggests, in its order.
 fn suggestions(message: &str, options: &ReadOptions) -> Vec<ReadOptions> {
-    let words: Vec<_> =
-        message.split_whitespace().map(|word| word.trim_end_matches([';', ',', ':'])).collect();
-    let follow = |(index, flag): (usize, &&str)| {
-        let (mut options, value) =
-            (options.clone(), words.get(index + 1).copied().unwrap_or_default());
-        match *flag {
-            "--columns" if options.columns.is_none() => {
+    let follow = |setting: &str| {
+        let (mut options, (key, value)) = (options.clone(), setting.split_once(" = ")?);
+        let value = value.trim_matches('"');
+        match key {
+            "columns" if options.columns.is_none() => {
                 options.columns = Some(value.split_once(',').map(|(a, b)| [a.into(), b.into()])?)
             }
-            "--none" if options.none.is_none() => {
-                options.none = Some(value.trim_matches('\'').into())
-            }
-            "--format" if options.format.is_none() => options.format = Some(value.parse().unwrap()),
-            "--header" | "--no-header" if options.header.is_none() => {
-                options.header = Some(*flag == "--header")
-            }
+            "none" if options.none.is_none() => options.none = Some(value.into()),
+            "format" if options.format.is_none() => options.format = Some(value.parse().ok()?),
+            "header" if options.header.is_none() => options.header = Some(value.parse().unwrap()),
             _ => return None,
         }
         Some(options)
     };
-    words.iter().enumerate().filter_map(follow).collect()
+    message.split('`').filter_map(follow).collect()
 }
 
 /// Follows the advice. Returns how many suggestions had to be passed over on the way to the right

@@ -66,11 +66,11 @@ fn exit_statuses_are_read_as_git_bisect_run_reads_them() {
     let dir = chain();
     let target =
         |status: u32| dir.ok_json(&format!("{SEARCH} --test 'exit {status}'"))["target"].clone();
-    assert_eq!(
-        [0, 1, 124, 125, 127].map(target),
-        [json!("0"), json!("199"), json!("199"), json!(null), json!("199")]
-    );
-    assert_holds(&dir.both(&format!("{SEARCH} --test ./absent")).1, &["127, which counts as yes"]);
+    assert_eq!([1, 124, 125].map(target), [json!("199"), json!("199"), json!(null)]);
+    for status in [126, 127] {
+        let found = dir.ok_json(&format!("{SEARCH} --test '{TEST} || exit {status}'"));
+        assert_eq!(found["target"], "120");
+    }
     dir.fails(&format!("{SEARCH} --test 'exit 128'"), &["the test stopped the search", "128"]);
     dir.fails(&format!("{SEARCH} --test 'kill -9 $$'"), &["stopped the search", "signal"]);
     dir.fails(&format!("{SEARCH} --test 'sleep 60' --timeout 0.1"), &["timed out"]);
@@ -180,15 +180,16 @@ fn a_fault_that_seldom_shows_gets_advice_that_works() {
     let dir = chain();
     dir.write("seldom.sh", format!("echo >> runs; [ $(($(wc -l < runs) % 3)) != 0 ] || {TEST}"));
     let search = format!("{SEARCH} --journal j --test 'sh seldom.sh' --error-rate");
-    assert_holds(&dir.both(&format!("{search} learn")).1, &["--error-rate one-sided"]);
-    assert_eq!(dir.ok_json(&format!("{search} one-sided"))["target"], "120");
+    assert_holds(&dir.both(&format!("{search} learn")).1, &["--error-rate flaky"]);
+    assert_eq!(dir.ok_json(&format!("{search} flaky"))["target"], "120");
 }
 
 #[test]
 fn yes_no_questions_take_the_given_root_or_the_files_own() {
     let dir = chain();
     let first = |graph: &str| {
-        dir.ok_json(&format!("kspine search {graph} --json --test 'exit 0'"))["target"].clone()
+        let test = "--test '[ -n \"$KSPINE_PARENT\" ]'";
+        dir.ok_json(&format!("kspine search {graph} --json {test}"))["target"].clone()
     };
     dir.write("plain", "1 2\n2 3\n").write("forest.csv", "child,parent\nb,a\nd,c\ne,d\nf,d\n").ok(
         "kspine build plain --out unrooted; kspine build plain --root 2 --out rooted

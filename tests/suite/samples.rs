@@ -1,6 +1,6 @@
 //! What each release stored still opens. The files in tests/formats are never regenerated.
 
-use crate::support::{Dir, assert_holds};
+use crate::support::{Dir, assert_holds, rows};
 
 fn version_1() -> Dir {
     let dir = Dir::new();
@@ -46,10 +46,13 @@ fn a_version_1_journal_keeps_its_answers_when_an_error_rate_is_added() {
 }
 
 #[test]
-fn a_journal_of_yes_no_answers_skips_and_changed_settings_answers_every_query() {
-    let dir = version_1();
+fn a_journal_of_yes_no_answers_skips_and_changed_settings_keeps_every_answer() {
     let search = "kspine search graph.csv --root pump --error-rate learn --journal bisection";
-    assert_holds(&dir.ok(&format!("{search} --test 'exit 255'")), &["-> skip", "Found tap"]);
+    // That release was too sure with `learn`, so the search goes on.
+    let test = "case $KSPINE_VERTEX in pump | a | b | tap) exit 1; esac";
+    let (found, notices) = version_1().both(&format!("{search} --test '{test}'"));
+    assert_holds(&notices, &["Resuming after 10 answers"]);
+    assert_holds(&found, &["1. d -> skip", "10. tap -> yes", "Found tap"]);
 }
 
 /// What the second release stored: a store with a chosen root, a sweep of yes/no questions, and a
@@ -67,4 +70,21 @@ fn a_store_of_the_second_release_is_whole() {
         dir.ok("kspine verify store >&2; kspine export spines store"),
         dir.read("spines.csv")
     );
+}
+
+#[test]
+fn a_sweep_of_the_second_release_does_again_only_its_work_with_an_error_rate() {
+    let dir = second_release();
+    let (_, notices) =
+        dir.both("kspine sweep sweep.toml --out sweep; kspine sweep sweep.toml --out fresh -q");
+    assert_holds(&notices, &["perfect: 0 distances to run", "flaky: 2 distances to run"]);
+    let [stored, swept, fresh] =
+        ["results.csv", "sweep/results.csv", "fresh/results.csv"].map(|name| rows(&dir.read(name)));
+    assert_eq!((&swept, &swept[..4]), (&fresh, &stored[..4]));
+}
+
+#[test]
+fn a_journal_of_the_second_release_with_a_skip_undone_answers_every_query() {
+    let search = "kspine search tree.csv --prediction 7 --journal undone-skip --oracle false";
+    assert_holds(&second_release().ok(search), &["Found 200 after 8 queries."]);
 }

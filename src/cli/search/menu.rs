@@ -2,7 +2,7 @@
 
 use crate::base::error::Error;
 use crate::base::words::{counted, grouped, percent};
-use crate::search::{Answer, Search};
+use crate::search::{Answer, Response, Search};
 use crate::store::Names;
 use crate::tree::Vertex;
 
@@ -14,11 +14,15 @@ const HELP: &str = "Type a neighbour's number or name, `here`, `undo` or `quit`.
 
 /// What the person typed.
 pub enum Typed {
-    Answer(Answer<Vertex>),
-    Undo,
-    Quit,
+    Done(Response),
     /// Something to show before asking again.
     Again(String),
+}
+
+impl Typed {
+    pub fn answer(answer: Answer<Vertex>) -> Self {
+        Self::Done(Response::Answer(answer))
+    }
 }
 
 /// One query's neighbours, those with the most beyond them first.
@@ -26,8 +30,8 @@ pub struct Menu<'a> {
     names: &'a Names<'a>,
     vertex: Vertex,
     sides: Vec<(Vertex, u64)>,
-    /// The whole weight, if the weights are a belief's and not counts of candidates.
-    total: Option<u64>,
+    /// The whole weight, and that of one candidate if they are to be counted.
+    total: (u64, Option<u64>),
     /// How many have been listed.
     listed: usize,
 }
@@ -38,10 +42,12 @@ impl<'a> Menu<'a> {
             .tree()
             .sorted_neighbours(vertex)
             .into_iter()
-            .map(|other| (other, search.beyond(vertex, other)))
+            .map(|other| (other, search.weight_for((vertex, Answer::Toward(other)))))
             .collect();
         sides.sort_by_key(|&(_, weight)| std::cmp::Reverse(weight));
-        Self { names, vertex, sides, total: search.total_weight(), listed: 0 }
+        let (weights, any) = (&search.posterior().weights, search.posterior().likeliest);
+        let each = (!search.keeps_probabilities()).then(|| weights.of_vertex(any));
+        Self { names, vertex, sides, total: (weights.total(), each), listed: 0 }
     }
 
     /// Lists a page of these entries.
@@ -55,10 +61,10 @@ impl<'a> Menu<'a> {
         let line = |(index, name): &(usize, String)| {
             let beyond = match self.sides[*index].1 {
                 0 => "ruled out".into(),
-                weight => self.total.map_or_else(
-                    || counted(weight, "candidate", "candidates"),
-                    |total| percent(weight as f64 / total as f64),
-                ),
+                weight => match self.total {
+                    (_, Some(each)) => counted(weight / each, "candidate", "candidates"),
+                    (total, None) => percent(weight as f64 / total as f64),
+                },
             };
             format!("{:>5}) {name:<width$}  {beyond}\n", index + 1)
         };
@@ -89,17 +95,17 @@ impl<'a> Menu<'a> {
             Ok(named) => named,
             Err(error) => return Typed::Again(error.to_string()),
         };
-        let toward = |next| Typed::Answer(Answer::Toward(next));
+        let toward = |next| Typed::answer(Answer::Toward(next));
         let reply = match text.to_lowercase().as_str() {
             "here" => Some(toward(self.vertex)),
-            "skip" if named.is_none() => Some(Typed::Answer(Answer::Skip)),
-            "#skip" => Some(Typed::Answer(Answer::Skip)),
-            "undo" => Some(Typed::Undo),
-            "quit" => Some(Typed::Quit),
+            "skip" if named.is_none() => Some(Typed::answer(Answer::Skip)),
+            "#skip" => Some(Typed::answer(Answer::Skip)),
+            "undo" => Some(Typed::Done(Response::Undo)),
+            "quit" => Some(Typed::Done(Response::Quit)),
             _ => entry(text.strip_prefix('#').unwrap_or(text)).map(toward),
         };
         match (reply, named) {
-            (Some(Typed::Answer(Answer::Toward(listed))), Some(named))
+            (Some(Typed::Done(Response::Answer(Answer::Toward(listed)))), Some(named))
                 if listed != named && text.bytes().all(|byte| byte.is_ascii_digit()) =>
             {
                 Typed::Again(format!(

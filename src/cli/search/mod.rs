@@ -9,19 +9,18 @@ use std::time::Duration;
 
 use super::console::Console;
 use super::duration::parse_duration;
+use super::flags::{Flags, wrong_usage};
 use super::graph_args::{GraphArgs, rooted_for};
-use super::oracle_args::OracleArgs;
 use super::output::print;
-use super::table_args::TableArgs;
-use super::usage::wrong_usage;
+use super::signals::ASKING;
 use crate::base::error::{Error, Result};
+use crate::base::parallel::lock;
 use crate::base::progress::Progress;
 use crate::base::words::counted;
 use crate::eval::TableFiles;
-use crate::search::{Model, Need, Question, Setup, Simulated, Strategy, strategy_for};
+use crate::search::{Model, Purpose, Question, Setup, Simulated, Strategy, strategy_for};
 use crate::session::{OracleCommand, Session};
 use crate::store::{Builder, Names, Spanning, Tree};
-use crate::tree::Vertex;
 
 /// Find one target, with a command or yourself as the oracle, as `git bisect` does
 #[derive(clap::Args)]
@@ -29,7 +28,7 @@ use crate::tree::Vertex;
 Examples:
   kspine search pipes.csv --prediction valve-7 --journal leak.journal      answer by hand
   kspine search pipes.csv --prediction valve-7 --oracle ./probe.sh --timeout 10m
-  kspine search commits.txt --test ./check.sh --error-rate learn           a flaky yes/no test
+  kspine search commits.txt --test ./check.sh --error-rate flaky           a flaky yes/no test
   kspine search nodes.dmp --names names.dmp --prior top-guesses.csv
   kspine search roads.mtx --prediction 40 --target 52 --strategy spine --json")]
 #[command(group = clap::ArgGroup::new("command").args(["oracle", "test"]))]
@@ -65,10 +64,10 @@ pub struct Args {
     /// Print the target and the queries as JSON
     #[arg(long)]
     json: bool,
-    #[command(flatten)]
-    oracle_kind: OracleArgs,
-    #[command(flatten)]
-    tables: TableArgs,
+    #[command(flatten, next_help_heading = "What the oracle is like")]
+    model: Flags<Model>,
+    #[command(flatten, next_help_heading = "Tables that guide the search")]
+    tables: Flags<TableFiles>,
     #[command(flatten)]
     graph: GraphArgs,
 }
@@ -76,45 +75,38 @@ pub struct Args {
 impl Args {
     /// The settings but for their tables. Wrong usage ends the process, before any long work.
     fn model(&self, files: &TableFiles) -> Model {
-        let (mut model, faults) = (self.oracle_kind.model(), self.oracle_kind.faults());
+        let mut model = self.model.value.clone();
         if self.test.is_some() {
-            if self.oracle_kind.question == Some(Question::Direction) {
+            if self.model.has("question") && model.question == Question::Direction {
                 wrong_usage("--test answers yes or no, so it cannot go with --question direction");
             }
             model.question = Question::Under;
         }
         if self.target.is_none()
-            && (faults.error_rate.or(faults.skip_rate).is_some() || self.graph.has_spare_seed())
+            && (model.faults != Default::default() || self.graph.has_spare_seed())
         {
             wrong_usage(
-                "--true-error-rate, --skip-rate and --seed are for a simulation, with --target",
+                "--true-error-rate, --false-alarm-rate, --skip-rate and --seed are for a \
+                 simulation, with --target",
             );
         }
-        let needs = [
-            model.needs(),
-            files.needs(),
-            Need::those([(faults.skip_rate.is_some(), Need::Skips)]),
-        ];
+        let needs = [model.needs(), files.needs()];
         let strategy = strategy_for(self.strategy, &needs.concat(), self.prediction.is_some());
-        strategy.and(faults.check(&model)).map_or_else(|error| wrong_usage(error), |()| model)
+        strategy.and(model.check()).map_or_else(|error| wrong_usage(error), |()| model)
     }
 
     pub fn run(self, console: &Console) -> Result<()> {
-        let files = self.tables.files(&self.graph.options());
-        let mut model = self.model(&files);
+        let files = &self.tables.value;
+        let mut model = self.model(files);
         files.check_present()?;
         let tree = self.graph.open_with(rooted_for(model.question, Builder::new()), console)?;
-        let names = files.read(&tree, &mut model, console)?;
+        let names = files.read((&tree, self.graph.options()), &mut model, console)?;
         let resolve =
             |given: &Option<String>| given.as_deref().map(|text| names.vertex(text)).transpose();
         let (prediction, target) = (resolve(&self.prediction)?, resolve(&self.target)?);
-        let skips = self.oracle_kind.faults().skip_rate.map(|_| Strategy::Bayes);
-        let setup = Setup {
-            tree: &tree,
-            model,
-            strategy: self.strategy.or(skips),
-            confirms: !self.no_confirm,
-        };
+        let purpose = target.map_or(Purpose::Real, |_| Purpose::Simulated);
+        let (strategy, confirms) = (self.strategy, !self.no_confirm);
+        let setup = Setup { tree: &tree, model, strategy, confirms, purpose };
         let search = setup.search(prediction.map(|vertex| tree.id(vertex)))?;
         self.warn(&tree, console);
         let mut session = match &self.journal {
@@ -123,13 +115,26 @@ impl Args {
         };
         let command = self.oracle.as_ref().map(OracleCommand::new);
         match (target, command.or(self.test.as_ref().map(OracleCommand::test))) {
-            (Some(target), _) => self.simulate(&mut session, target, console)?,
+            (Some(target), _) => {
+                setup.model.doubt().into_iter().for_each(|doubt| console.notice(doubt));
+                let stream = [self.graph.seed(), u64::MAX, target.0.into()];
+                session.drive(&mut Simulated::new(target, stream), usize::MAX, console)?;
+            }
             (None, Some(command)) => self.ask(command, &mut session, &names, console)?,
-            (None, None) => prompt::drive(&mut session, &names, self.graph.is_stdin())?,
+            (None, None) => {
+                let mut person = prompt::Person::new(&names, self.graph.is_stdin())?;
+                session.drive(&mut person, usize::MAX, console)?;
+            }
         }
         let search = session.search();
-        outcome::doubt(search).iter().for_each(|doubt| console.notice(doubt));
-        print(if self.json { outcome::as_json(search) } else { outcome::as_text(search, &names) })
+        if self.json {
+            search.doubts().iter().for_each(|doubt| console.notice(doubt));
+        }
+        let text =
+            if self.json { outcome::as_json(search) } else { outcome::as_text(search, &names) };
+        // A closed pipe must not hide that there is no target.
+        let printed = print(text);
+        search.outcome().and(printed)
     }
 
     fn warn(&self, tree: &Tree, console: &Console) {
@@ -150,19 +155,6 @@ impl Args {
         }
     }
 
-    fn simulate(&self, session: &mut Session<'_>, target: Vertex, console: &Console) -> Result<()> {
-        let (Setup { tree, model, .. }, faults) =
-            (session.search().setup(), self.oracle_kind.faults());
-        faults.doubt(model).into_iter().for_each(|doubt| console.notice(doubt));
-        let (tree, stream) = (*tree, [self.graph.seed(), u64::MAX, target.0.into()]);
-        let oracle = Simulated::new(tree.tables().shape, model, faults, target, stream);
-        while let Some(vertex) = session.search().pending() {
-            let answer = oracle.answer(vertex, session.search().history().len());
-            session.reply(answer.map(|next| tree.id(next)))?;
-        }
-        Ok(())
-    }
-
     fn ask(
         &self,
         command: OracleCommand<'_>,
@@ -171,7 +163,8 @@ impl Args {
         console: &Console,
     ) -> Result<()> {
         let command = self.timeout.into_iter().fold(command, OracleCommand::timeout);
-        let asked = command.names(names).progress(console).run(session);
+        let _asking = lock(&ASKING);
+        let asked = command.names(names).progress(console).drive(session, usize::MAX);
         let Err(error @ Error::Contradiction { earlier_vertex, .. }) = &asked else { return asked };
         let back = session.search().history().rev().take_while(|query| query.0 != earlier_vertex);
         let undo = format!("type `undo` {}", counted(back.count() as u64 + 1, "time", "times"));

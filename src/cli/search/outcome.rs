@@ -3,7 +3,8 @@
 use serde_json::{Value, json};
 
 use crate::base::words::{counted, grouped, percent};
-use crate::search::{Answer, ErrorRate, Question, Search};
+use crate::cli::flags::spelled;
+use crate::search::{Answer, Search};
 use crate::store::Names;
 
 /// The most candidates that the text lists.
@@ -11,34 +12,7 @@ const LISTED: usize = 20;
 
 /// The target, if the search has ended with one.
 fn found<'t>(search: &Search<'t>) -> Option<&'t str> {
-    search.target().filter(|_| search.next_query().is_none())
-}
-
-/// For each answer, whether the target that was found makes it wrong.
-fn wrong(search: &Search<'_>) -> impl Iterator<Item = bool> {
-    search.wrong_for(found(search).and_then(|id| search.tree().find(id)))
-}
-
-/// A test that seldom shows its fault looks like a very poor one, and leads to a wrong target.
-pub fn doubt(search: &Search<'_>) -> Option<String> {
-    let model = &search.setup().model;
-    let expected = match model.error_rate.filter(|_| model.question == Question::Under)? {
-        ErrorRate::Known(rate) => rate,
-        ErrorRate::Learn => 0.0,
-        ErrorRate::OneSided => return None,
-    };
-    let answers: Vec<_> = search.replies().map(|reply| reply.1).zip(wrong(search)).collect();
-    let (wrong, all) = (answers.iter().filter(|answer| answer.1).count(), answers.len());
-    let is_often = wrong >= 6 && wrong as f64 > (2.0 * expected).max(0.2) * all as f64;
-    let yeses = || answers.iter().filter(|answer| answer.0 == Answer::Yes);
-    let doubts_every_yes = yeses().count() >= 3 && yeses().all(|answer| answer.1);
-    (is_often || doubts_every_yes).then(|| {
-        format!(
-            "This result takes {wrong} of the {all} answers to be wrong. If the test only \
-             sometimes shows the fault, but never reports a false one, give `--error-rate \
-             one-sided` instead. A journal's answers are kept."
-        )
-    })
+    search.outcome().unwrap_or(None)
 }
 
 /// On one line, with a blank after each comma and colon.
@@ -77,6 +51,12 @@ pub fn as_json(search: &Search<'_>) -> String {
     if search.setup().model.costs.is_some() {
         outcome["cost"] = json!(search.cost());
     }
+    if search.unconfirmed().is_some() {
+        outcome["confirmed"] = json!(false);
+    }
+    if let doubts @ [_, ..] = &search.doubts()[..] {
+        outcome["doubts"] = doubts.iter().map(spelled).collect();
+    }
     spaced(&outcome) + "\n"
 }
 
@@ -90,8 +70,9 @@ pub fn as_text(search: &Search<'_>, names: &Names<'_>) -> String {
         let remark = if is_wrong { " (taken to be wrong)" } else { "" };
         format!("{number:>3}. {} -> {answer}{remark}\n", names.show_id(vertex))
     };
-    search.replies().zip(wrong(search)).zip(1..).map(line).collect::<String>()
-        + &verdict(search, names)
+    let doubts = search.doubts().into_iter().map(|doubt| spelled(doubt) + "\n");
+    let queries = search.replies().zip(search.wrong_answers()).zip(1..).map(line);
+    queries.chain(doubts).chain(search.outcome().map(|_| verdict(search, names))).collect()
 }
 
 fn verdict(search: &Search<'_>, names: &Names<'_>) -> String {

@@ -1,13 +1,13 @@
 //! A person as the oracle. The dialogue is on standard error, which leaves standard output to the
 //! result.
 
+use std::fs::File;
 use std::io::{self, BufRead, BufReader, Write};
 
 use super::menu::{Menu, Typed};
 use crate::base::error::{Context, Error, Result};
 use crate::base::words::{counted, percent, printable};
-use crate::search::{Answer, Question, Search};
-use crate::session::Session;
+use crate::search::{Answer, Question, Respondent, Response, Search};
 use crate::store::Names;
 use crate::tree::Vertex;
 
@@ -19,50 +19,63 @@ fn say(text: impl std::fmt::Display) {
     let _ = write!(io::stderr(), "{}", printable(&text.to_string()));
 }
 
-pub fn drive(session: &mut Session<'_>, names: &Names<'_>, stdin_is_taken: bool) -> Result<()> {
-    let mut input: Box<dyn BufRead> = if stdin_is_taken {
+pub struct Person<'a> {
+    names: &'a Names<'a>,
+    input: Box<dyn BufRead>,
+    /// The query has been shown, and its last answer was refused.
+    is_repeat: bool,
+}
+
+impl<'a> Person<'a> {
+    pub fn new(names: &'a Names<'a>, stdin_is_taken: bool) -> Result<Self> {
         let terminal = std::path::Path::new("/dev/tty");
-        Box::new(BufReader::new(
-            std::fs::File::open(terminal).doing("read answers from", terminal)?,
-        ))
-    } else {
-        Box::new(io::stdin().lock())
-    };
-    while let Some(vertex) = session.search().pending() {
-        let search = session.search();
-        say(question(search, names, vertex));
+        let input: Box<dyn BufRead> = if stdin_is_taken {
+            Box::new(BufReader::new(File::open(terminal).doing("read answers from", terminal)?))
+        } else {
+            Box::new(io::stdin().lock())
+        };
+        Ok(Self { names, input, is_repeat: false })
+    }
+}
+
+impl Respondent for Person<'_> {
+    fn respond(&mut self, search: &Search<'_>, vertex: Vertex) -> Result<Response> {
         let mut menu = (search.setup().model.question == Question::Direction)
-            .then(|| Menu::new(search, names, vertex));
-        menu.iter_mut().for_each(|menu| say(menu.next_page()));
+            .then(|| Menu::new(search, self.names, vertex));
+        let page = menu.as_mut().map(Menu::next_page).unwrap_or_default();
+        if !std::mem::take(&mut self.is_repeat) {
+            say(question(search, self.names, vertex) + &page);
+        }
         let choices = match menu {
             None => "yes, no, skip",
-            Some(_) if search.likeliest().is_some() => "number, name, here, skip",
+            Some(_) if search.keeps_probabilities() => "number, name, here, skip",
             Some(_) => "number, name, here",
         };
         loop {
             say(format!("{choices}, undo or quit> "));
-            let line = read_line(&mut input)?;
-            let again =
-                match menu.as_mut().map_or_else(|| yes_or_no(&line), |menu| menu.read(&line)) {
-                    Typed::Quit => return Ok(()),
-                    Typed::Undo if session.undo()? => break,
-                    Typed::Undo => "There is no answer to undo.".into(),
-                    Typed::Again(message) => message,
-                    Typed::Answer(answer) => {
-                        match session.reply(answer.map(|next| names.tree.id(next))) {
-                            Err(error @ Error::Contradiction { .. }) => format!(
-                                "Not taken: {error}. Answer again, or `undo`. If any answer may be \
-                             wrong, `quit` and add `--error-rate learn`."
-                            ),
-                            Err(error @ Error::Invalid(_)) => format!("Not taken: {error}."),
-                            taken => break taken?,
-                        }
-                    }
-                };
-            say(format!("{}\n", again.trim_end()));
+            let line = read_line(&mut self.input)?;
+            match menu.as_mut().map_or_else(|| yes_or_no(&line), |menu| menu.read(&line)) {
+                Typed::Done(Response::Undo) if search.history().len() == 0 => {
+                    say("There is no answer to undo.\n")
+                }
+                Typed::Done(response) => return Ok(response),
+                Typed::Again(message) => say(format!("{}\n", message.trim_end())),
+            }
         }
     }
-    Ok(())
+
+    fn refused(&mut self, error: Error) -> Result<()> {
+        let advice = match error {
+            Error::Contradiction { .. } => {
+                " Answer again, or `undo`. If any answer may be wrong, `quit` and add \
+                 `--error-rate learn`."
+            }
+            _ => "",
+        };
+        say(format!("Not taken: {error}.{advice}\n"));
+        self.is_repeat = true;
+        Ok(())
+    }
 }
 
 /// The query, and where the search stands.
@@ -96,8 +109,8 @@ fn read_line(input: &mut dyn BufRead) -> Result<String> {
 
 fn yes_or_no(text: &str) -> Typed {
     match text.to_lowercase().as_str() {
-        "undo" => Typed::Undo,
-        "quit" => Typed::Quit,
-        word => Answer::of_word(word).map_or_else(|| Typed::Again(YES_OR_NO.into()), Typed::Answer),
+        "undo" => Typed::Done(Response::Undo),
+        "quit" => Typed::Done(Response::Quit),
+        word => Answer::of_word(word).map_or_else(|| Typed::Again(YES_OR_NO.into()), Typed::answer),
     }
 }

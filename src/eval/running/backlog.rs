@@ -9,12 +9,13 @@ use std::sync::Mutex;
 use rayon::prelude::*;
 
 use super::pool::guarded;
+use super::scorer::Scorer;
 use crate::base::error::Result;
 use crate::base::parallel::lock;
 use crate::eval::experiment::Experiment;
+use crate::eval::sampling::Pair;
 use crate::eval::statistics::frequencies::Frequencies;
-use crate::eval::statistics::tally::Row;
-use crate::search::{Counts, Pair, Searcher};
+use crate::eval::statistics::row::Row;
 use crate::store::Tree;
 
 /// The most distances that wait, which bounds the memory for their statistics.
@@ -72,13 +73,13 @@ impl<'a> Backlog<'a> {
         });
         let share = self.pairs.len().div_ceil(32 * rayon::current_num_threads()).max(1);
         let found = self.pairs.par_chunks(share).map(|pairs| {
-            let mut searcher = Searcher::new(tree.tables(), &experiment.model);
+            let mut scorer = Scorer::new(experiment, tree);
             let (mut counts, mut frequencies) = (Vec::new(), experiment.frequencies());
             for pairs in pairs.chunks(1 << 10) {
                 // Pairs are reordered only if no answer is random, so their numbers do not matter.
-                experiment.count(tree, &mut searcher, (pairs, [0, 0]), &mut counts)?;
+                scorer.count(pairs, [0, 0], &mut counts)?;
                 frequencies.add(pairs, &counts);
-                counts.iter_mut().for_each(Counts::clear);
+                counts.clear();
                 experiment.progress.advance(pairs.len() as u64);
             }
             Result::Ok(frequencies)

@@ -5,14 +5,17 @@ use std::sync::Arc;
 
 use super::backlog::Backlog;
 use super::pool::{self, Submit};
+use super::scorer::Scorer;
 use crate::base::error::{Error, Result};
 use crate::base::progress::stage;
 use crate::eval::experiment::{Experiment, Log};
+use crate::eval::sampling::Pair;
 use crate::eval::sampling::distances::Samples;
 use crate::eval::sampling::draws::{BATCH, Draws};
 use crate::eval::sampling::pair_table::{Levels, PairTable};
-use crate::eval::statistics::tally::{Bin, Row, Tally, bins};
-use crate::search::{Counts, Pair, Searcher, Strategy};
+use crate::eval::statistics::row::Row;
+use crate::eval::statistics::tally::{Bin, Counts, Tally, bins};
+use crate::search::Strategy;
 use crate::store::Tree;
 
 /// The most batches that a worker takes at once. The more pairs it has, the closer together they
@@ -89,7 +92,7 @@ impl Experiment<'_> {
                 |strategy: &_| matches!(strategy, Strategy::Weighted | Strategy::Bayes);
             // A log has the pairs in the order in which they are drawn, and random answers follow
             // it.
-            let keeps_order = log.is_some() || self.is_random() || self.is_timed;
+            let keeps_order = log.is_some() || self.model.is_random() || self.is_timed;
             if self.strategies.iter().any(shares_work) && !keeps_order {
                 self.search_together(tree, &distances, Backlog::new(self, tree, total), done)
             } else {
@@ -134,9 +137,8 @@ impl Experiment<'_> {
     ) -> Result<()> {
         let (levels, logging) = (&Levels::new(tree.tables().shape), log.is_some());
         let new_worker = || {
-            let (mut searcher, mut draws) =
-                (Searcher::new(tree.tables(), &self.model), Draws::default());
-            move |job| self.search(tree, levels, &job, (&mut searcher, &mut draws), logging)
+            let (mut scorer, mut draws) = (Scorer::new(self, tree), Draws::default());
+            move |job| self.search(levels, &job, (&mut scorer, &mut draws), logging)
         };
         let labels = self.labels();
         let new_tallies =
@@ -169,13 +171,12 @@ impl Experiment<'_> {
     /// Draws and searches one job's pairs.
     fn search(
         &self,
-        tree: &Tree,
         levels: &Levels<'_>,
         job: &Job,
-        (searcher, draws): (&mut Searcher<'_>, &mut Draws),
+        (scorer, draws): (&mut Scorer<'_>, &mut Draws),
         logging: bool,
     ) -> Result<Outcome<Searched>> {
-        let numbers = self.numbers(job, draws, logging || self.is_random());
+        let numbers = self.numbers(job, draws, logging || self.model.is_random());
         let (mut pairs, mut counts) = (Vec::new(), Vec::new());
         // A few at a time, so that the searches find in the cache what making the pairs has read.
         for (numbers, first) in numbers.chunks(CHUNK).zip(job.samples.clone().step_by(CHUNK)) {
@@ -183,7 +184,7 @@ impl Experiment<'_> {
             pairs.truncate(kept);
             pairs.extend(job.pairs(levels, numbers));
             let first = [job.table.table.distance().into(), first];
-            self.count(tree, searcher, (&pairs[kept..], first), &mut counts)?;
+            scorer.count(&pairs[kept..], first, &mut counts)?;
         }
         self.progress.advance(numbers.len() as u64);
         let bins = counts.iter().map(|counts| bins(counts, self.cost_unit())).collect();

@@ -6,15 +6,18 @@ use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use super::pool;
+use super::scorer::Scorer;
 use crate::base::error::Result;
 use crate::base::progress::stage;
 use crate::eval::experiment::{Experiment, Log};
+use crate::eval::sampling::Pair;
 use crate::eval::sampling::draws::BATCH;
 use crate::eval::sampling::pair_table::Levels;
 use crate::eval::statistics::frequencies::Frequencies;
-use crate::eval::statistics::tally::{Overall, Row};
+use crate::eval::statistics::row::{Overall, Row};
+use crate::eval::statistics::tally::Counts;
 use crate::eval::tables::rows::Given;
-use crate::search::{Counts, Label, Pair, Searcher};
+use crate::search::Label;
 use crate::store::Tree;
 
 #[derive(Clone, Default, Serialize, Deserialize)]
@@ -73,12 +76,11 @@ impl Experiment<'_> {
             submit((batch, read - read % BATCH))
         };
         let new_worker = || {
-            let mut searcher = Searcher::new(tree.tables(), &self.model);
+            let mut scorer = Scorer::new(self, tree);
             move |(pairs, first): (Vec<Pair>, u64)| {
                 let mut counts = Vec::new();
                 self.progress.advance(pairs.len() as u64);
-                self.count(tree, &mut searcher, (&pairs, [u64::MAX, first]), &mut counts)
-                    .map(|()| (pairs, counts))
+                scorer.count(&pairs, [u64::MAX, first], &mut counts).map(|()| (pairs, counts))
             }
         };
         let mut frequencies = self.frequencies();

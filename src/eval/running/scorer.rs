@@ -3,60 +3,172 @@
 use crate::base::error::{Error, Result};
 use crate::base::progress::check_cancelled;
 use crate::eval::experiment::Experiment;
-use crate::search::{Counts, Pair, Searcher, Strategy};
-use crate::store::Tree;
+use crate::eval::sampling::Pair;
+use crate::eval::statistics::tally::Counts;
+use crate::search::{
+    CustomStrategy, Outcome, Plain, Priced, Purpose, Question, Search, Setup, Simulated, Strategy,
+    Truthful, search_custom,
+};
+use crate::store::{Tables, Tree};
+use crate::tree::Vertex;
 
-impl Experiment<'_> {
+/// One thread's share of an experiment.
+pub struct Scorer<'a> {
+    experiment: &'a Experiment<'a>,
+    tree: &'a Tree,
+    plain: Plain<'a>,
+    /// The last step-by-step search before its first answer, with its strategy and prediction.
+    fresh: Option<((Strategy, Vertex), Search<'a>)>,
+}
+
+impl<'a> Scorer<'a> {
+    pub fn new(experiment: &'a Experiment<'a>, tree: &'a Tree) -> Self {
+        let plain = Plain::new(tree.tables(), experiment.model.profile());
+        Self { experiment, tree, plain, fresh: None }
+    }
+
     /// Appends to `counts` what each strategy takes on each pair. `first` is the series that the
     /// pairs belong to and the first one's number in it, from which random answers are drawn.
-    pub(crate) fn count(
-        &self,
-        tree: &Tree,
-        searcher: &mut Searcher<'_>,
-        (pairs, first): (&[Pair], [u64; 2]),
+    pub fn count(
+        &mut self,
+        pairs: &[Pair],
+        first: [u64; 2],
         counts: &mut Vec<Counts>,
     ) -> Result<()> {
-        check_cancelled(self.progress)?;
-        counts.resize(self.strategies.len() + self.custom.len(), Counts::default());
-        let (built_in, custom) = counts.split_at_mut(self.strategies.len());
-        let is_plain = !self.has_real_oracle();
-        for (&strategy, Counts { queries, ends }) in self.strategies.iter().zip(built_in) {
-            let before = queries.len();
-            if !is_plain {
-                let search = |(pair, number): (&Pair, u64)| {
-                    searcher.simulate(strategy, pair, self.faults, [self.seed, first[0], number])
-                };
-                for (count, end) in pairs.iter().zip(first[1]..).map_while(search) {
-                    queries.push(count);
-                    ends.push(end);
+        let (experiment, tables) = (self.experiment, self.tree.tables());
+        check_cancelled(experiment.progress)?;
+        counts.resize(experiment.strategies.len() + experiment.custom.len(), Counts::default());
+        let (built_in, custom) = counts.split_at_mut(experiment.strategies.len());
+        let is_plain = !experiment.has_real_oracle();
+        for (&strategy, Counts { queries, ends }) in experiment.strategies.iter().zip(built_in) {
+            let (before, plain) = (queries.len(), &mut self.plain);
+            match strategy {
+                _ if !is_plain || strategy == Strategy::Bayes => {
+                    for (pair, number) in pairs.iter().zip(first[1]..) {
+                        let stream = [experiment.seed, first[0], number];
+                        let Some((count, end)) = self.simulate(strategy, pair, stream)? else {
+                            break;
+                        };
+                        queries.push(count);
+                        ends.extend((!is_plain).then_some(end));
+                    }
                 }
-            } else if strategy == Strategy::Trace && !self.is_timed {
                 // A test shows that this is what walking takes.
-                queries.extend(pairs.iter().map(|pair| pair.distance + 1));
-            } else {
-                searcher.count(strategy, pairs, queries);
+                Strategy::Trace if !experiment.is_timed => {
+                    queries.extend(pairs.iter().map(|pair| pair.distance + 1));
+                }
+                // A loop of its own for each of the quickest, with nothing else inlined into it.
+                Strategy::Centroid => count_each(tables, pairs, queries, |s, oracle| {
+                    plain.run(Strategy::Centroid, s, oracle)
+                }),
+                Strategy::Spine => count_each(tables, pairs, queries, |s, oracle| {
+                    plain.run(Strategy::Spine, s, oracle)
+                }),
+                _ => count_each(tables, pairs, queries, |s, oracle| plain.run(strategy, s, oracle)),
             }
             if let Some(pair) = pairs.get(queries.len() - before) {
-                let (prediction, target) = (tree.id(pair.prediction), tree.id(pair.target));
+                let [prediction, target] = self.ids(pair);
                 return Err(Error::Failed(format!(
                     "{strategy} did not end on the target {target:?} from the prediction \
                      {prediction:?}"
                 )));
             }
         }
-        for (&(label, strategy), counts) in self.custom.iter().zip(custom) {
-            let before = counts.queries.len();
-            searcher.count_custom((strategy, tree.view()), pairs, !is_plain, counts).map_err(
-                |reason| {
-                    let pair = pairs.get(counts.queries.len() - before);
-                    let ends = pair.map(|pair| {
-                        [pair.prediction, pair.target].map(|end| tree.id(end).to_owned())
-                    });
-                    let [prediction, target] = ends.unwrap_or_default();
-                    Error::Strategy { strategy: label.to_string(), prediction, target, reason }
-                },
-            )?;
+        let mut custom = experiment.custom.iter().zip(custom);
+        custom.try_for_each(|(own, counts)| self.count_custom(own.1, pairs, is_plain, counts))
+    }
+
+    fn ids(&self, pair: &Pair) -> [String; 2] {
+        [pair.prediction, pair.target].map(|end| self.tree.id(end).to_owned())
+    }
+
+    fn count_custom(
+        &self,
+        strategy: &dyn CustomStrategy,
+        pairs: &[Pair],
+        is_plain: bool,
+        counts: &mut Counts,
+    ) -> Result<()> {
+        let (tables, view) = (self.tree.tables(), self.tree.view());
+        let costs = self.experiment.model.costs.as_deref();
+        let failure = |pair: Option<&Pair>, reason| {
+            let [prediction, target] = pair.map(|pair| self.ids(pair)).unwrap_or_default();
+            Error::Strategy { strategy: strategy.name().into(), prediction, target, reason }
+        };
+        let mut searches = || {
+            pairs.iter().enumerate().try_for_each(|(index, pair)| {
+                prefetch(&tables, &pairs[index..]);
+                let ends = [pair.prediction, pair.target];
+                let (queries, cost) = search_custom(strategy, (&view, tables.shape), costs, ends)
+                    .map_err(|reason| failure(Some(pair), reason))?;
+                counts.queries.push(queries);
+                counts.ends.extend((!is_plain).then_some((true, cost)));
+                Ok(())
+            })
+        };
+        let mut outcome = None;
+        strategy.around_batch(&mut || _ = outcome.get_or_insert_with(&mut searches));
+        let idle = "its `around_batch` did not run the searches";
+        outcome.unwrap_or_else(|| Err(failure(pairs.first(), idle.into())))
+    }
+
+    /// One search with any oracle: its queries, whether it named the target, and its cost. There is
+    /// none if it was certain of another vertex.
+    fn simulate(
+        &mut self,
+        strategy: Strategy,
+        pair: &Pair,
+        stream: [u64; 3],
+    ) -> Result<Option<(u32, (bool, f64))>> {
+        let (Experiment { model, progress, .. }, tree) = (self.experiment, self.tree);
+        if strategy != Strategy::Bayes && model.question == Question::Direction {
+            check_cancelled(*progress)?;
+            let truthful = Truthful::new(tree.tables().shape, pair.target);
+            let mut oracle = Priced { truthful, price: |vertex| model.cost(vertex), cost: 0.0 };
+            let Err(stop) = self.plain.run(strategy, pair.prediction, &mut oracle);
+            let taken = (oracle.truthful.queries, (true, oracle.cost));
+            return Ok((stop.at == pair.target).then_some(taken));
         }
-        Ok(())
+        let key = (strategy, pair.prediction);
+        let fresh = self.fresh.take().filter(|kept| kept.0 == key).unwrap_or_else(|| {
+            let setup =
+                Setup { model: model.clone(), purpose: Purpose::Counted, ..Setup::new(tree) };
+            (key, Search::start(setup, strategy, Some(pair.prediction)))
+        });
+        let mut search = self.fresh.insert(fresh).1.clone();
+        search.drive(&mut Simulated::new(pair.target, stream), &mut (), usize::MAX, *progress)?;
+        let is_right = search.found() == Some(pair.target);
+        let may_be = is_right || search.found().is_none() || model.threshold().is_some();
+        Ok(may_be.then(|| (search.history().len() as u32, (is_right, search.cost()))))
+    }
+}
+
+/// Stops short at a search that does not end on its target.
+#[inline(never)]
+fn count_each(
+    tables: Tables<'_>,
+    pairs: &[Pair],
+    counts: &mut Vec<u32>,
+    mut search: impl FnMut(Vertex, &mut Truthful<'_>) -> Outcome,
+) {
+    for (index, pair) in pairs.iter().enumerate() {
+        prefetch(&tables, &pairs[index..]);
+        let mut oracle = Truthful::new(tables.shape, pair.target);
+        let Err(stop) = search(pair.prediction, &mut oracle);
+        if stop.at != pair.target {
+            return;
+        }
+        counts.push(oracle.queries);
+    }
+}
+
+/// Half of a short search is waiting for memory, so later searches' tables are asked for now.
+#[inline(always)]
+fn prefetch(Tables { shape, spines, .. }: &Tables<'_>, coming: &[Pair]) {
+    if let Some([_, near, _, far]) = coming.first_chunk() {
+        shape.prefetch(far.prediction);
+        shape.prefetch(far.target);
+        spines.prefetch_seat(far.prediction);
+        spines.prefetch_spine(near.prediction);
     }
 }

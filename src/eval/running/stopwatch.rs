@@ -2,9 +2,8 @@
 
 use std::time::{Duration, Instant};
 
-use rayon::ThreadPool;
-
 use crate::base::error::Result;
+use crate::base::parallel::on_threads;
 use crate::eval::experiment::Experiment;
 use crate::eval::sampling::distances::Samples;
 use crate::eval::sampling::draws::BATCH;
@@ -20,7 +19,7 @@ pub fn usual_thread_counts() -> Vec<usize> {
 /// Times one strategy at one distance, any number of times.
 pub struct Stopwatch<'a> {
     experiment: Experiment<'a>,
-    pool: &'a ThreadPool,
+    threads: usize,
     /// As many as it has last taken to fill the time.
     samples: u64,
 }
@@ -30,25 +29,26 @@ impl<'a> Stopwatch<'a> {
         experiment: &Experiment<'a>,
         strategy: Strategy,
         distance: u64,
-        pool: &'a ThreadPool,
+        threads: usize,
     ) -> Self {
         let experiment = Experiment { is_timed: true, progress: &(), ..experiment.clone() };
         Self {
             experiment: experiment.distances([distance]).strategies([strategy]),
-            pool,
+            threads,
             samples: 0,
         }
     }
 
     /// Searches a second, in a run that takes at least this long.
     pub fn rate(&mut self, tree: &Tree, least: Duration) -> Result<u64> {
-        let round = self.pool.current_num_threads() as u64 * BATCH;
+        let round = self.threads as u64 * BATCH;
         loop {
             self.samples = self.samples.max(1).next_multiple_of(round);
-            let (experiment, started) =
-                (self.experiment.clone().samples(Samples::Count(self.samples)), Instant::now());
-            self.pool.install(|| experiment.run_logged(tree, None))?;
-            let seconds = started.elapsed().as_secs_f64();
+            let experiment = self.experiment.clone().samples(Samples::Count(self.samples));
+            let seconds = on_threads(self.threads, || {
+                let started = Instant::now();
+                experiment.run_logged(tree, None).map(|_| started.elapsed().as_secs_f64())
+            })?;
             if seconds >= least.as_secs_f64() {
                 return Ok((self.samples as f64 / seconds) as u64);
             }

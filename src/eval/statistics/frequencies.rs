@@ -4,9 +4,11 @@ use std::collections::BTreeMap;
 
 use hashbrown::HashMap;
 
-use super::tally::{Bin, CostUnit, Overall, Tally};
+use super::row::Overall;
+use super::tally::{Bin, CostUnit, Counts, Tally};
 use crate::base::error::Result;
-use crate::search::{Counts, Label, Pair};
+use crate::eval::sampling::Pair;
+use crate::search::Label;
 
 pub struct Frequencies {
     labels: Vec<Label>,

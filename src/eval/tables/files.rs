@@ -1,65 +1,84 @@
 //! The files that tell a search about its tree and its oracle, as a command or a config names them.
 
-use std::sync::Arc;
+use std::collections::BTreeMap;
+use std::path::PathBuf;
 
-use super::rows::Given;
+use super::rows::{Given, Table};
+use crate::base::cells::Cells;
 use crate::base::error::{Context, Result};
 use crate::base::progress::Progress;
-use crate::input::TableFile;
+use crate::input::{ReadOptions, TableFile};
 use crate::search::{Model, Need};
 use crate::store::{Names, Tree};
 
+/// The key of each table that guides a search, and its help. `KEY_columns` chooses its columns.
+pub const TABLES: [(&str, &str); 5] = [
+    ("profile", "Past `prediction,target` pairs, of which only the distances are used"),
+    ("names", "Labels to accept in place of ids: a table of `vertex,name`, or NCBI's names.dmp"),
+    (
+        "history",
+        "Past `prediction,target` pairs, from which `bayes` learns the predictor's mistakes",
+    ),
+    ("prior", "Several guesses, or how likely each vertex is: a table of `vertex,weight`"),
+    (
+        "costs",
+        "What queries cost: a table of `vertex,cost`. Others cost 1, and `inf` cannot be asked",
+    ),
+];
+
+/// A file, with its name as the user wrote it.
+#[derive(Clone, Default)]
+pub struct NamedFile {
+    pub written: String,
+    pub path: PathBuf,
+}
+
+/// By the keys of [`TABLES`], and `pairs`.
+#[derive(Clone, Default)]
 pub struct TableFiles {
-    pub profile: Option<TableFile>,
-    pub names: Option<TableFile>,
-    pub history: Option<TableFile>,
-    pub prior: Option<TableFile>,
-    pub costs: Option<TableFile>,
+    pub files: BTreeMap<&'static str, NamedFile>,
+    pub columns: BTreeMap<&'static str, [String; 2]>,
 }
 
 impl TableFiles {
-    /// The flags and config keys that name them, in the order of the fields.
-    pub const KEYS: [&str; 5] = ["profile", "names", "history", "prior", "costs"];
-
-    /// The files that are named, each with the key that names it.
-    pub fn named(&self) -> impl Iterator<Item = (&'static str, &TableFile)> {
-        let files = [&self.profile, &self.names, &self.history, &self.prior, &self.costs];
-        Self::KEYS.into_iter().zip(files).filter_map(|(key, file)| Some((key, file.as_ref()?)))
+    /// A table is spelled as the graph's file is.
+    pub fn get(&self, key: &'static str, options: &ReadOptions) -> Option<TableFile> {
+        let (path, columns) = (self.files.get(key)?.path.clone(), self.columns.get(key).cloned());
+        let (encoding, cells) = (options.encoding.clone(), Cells::new(options.raw_ids));
+        Some(TableFile { path, columns, key, encoding, cells })
     }
 
     /// Finds a missing file before the long work of reading a graph.
     pub fn check_present(&self) -> Result<()> {
-        self.named()
-            .try_for_each(|(_, file)| file.path.metadata().map(drop).doing("open", &file.path))
+        self.files
+            .values()
+            .try_for_each(|file| file.path.metadata().map(drop).doing("open", &file.path))
+    }
+
+    fn kinds(&self) -> impl Iterator<Item = Table> {
+        let kinds = [Table::Costs, Table::History, Table::Prior, Table::Profile];
+        kinds.into_iter().filter(|kind| self.files.contains_key(kind.key()))
     }
 
     /// What they will ask of a strategy.
     pub fn needs(&self) -> Vec<Need> {
-        Need::those([
-            (self.costs.is_some(), Need::Costs),
-            (self.history.is_some(), Need::History),
-            (self.prior.is_some(), Need::Prior),
-            (self.profile.is_some(), Need::Profile),
-        ])
+        let needs = [Need::History, Need::Profile, Need::Prior, Need::Costs];
+        self.kinds().map(|kind| needs[kind as usize]).collect()
     }
 
     /// Adds the tables to `model`, and returns the labels.
     pub fn read<'a>(
         &self,
-        tree: &'a Tree,
+        (tree, options): (&'a Tree, &ReadOptions),
         model: &mut Model,
         progress: &dyn Progress,
     ) -> Result<Names<'a>> {
-        let names = Names::read(tree, self.names.as_ref(), progress)?;
-        let given = |file| Given { file, names: &names };
-        let [profile, history, prior, costs] =
-            [&self.profile, &self.history, &self.prior, &self.costs]
-                .map(|file| file.as_ref().map(given));
-        model.profile = profile.map(|table| table.read_profile(progress)).transpose()?;
-        model.history =
-            history.map(|table| table.read_history(progress).map(Arc::new)).transpose()?;
-        model.prior = prior.map(|table| table.read_prior(progress).map(Arc::new)).transpose()?;
-        model.costs = costs.map(|table| table.read_costs(progress).map(Arc::new)).transpose()?;
+        let names = Names::read(tree, self.get("names", options).as_ref(), progress)?;
+        for (kind, file) in
+            self.kinds().filter_map(|kind| Some((kind, self.get(kind.key(), options)?)))
+        {
+            Given { file: &file, names: &names }.read_into(kind, model, progress)?;
+        }
         Ok(names)
     }
 }

@@ -3,8 +3,9 @@
 use crate::base::error::{Error, Result};
 use crate::base::progress::Progress;
 use crate::base::words::parse_share;
+use crate::eval::sampling::Pair;
 use crate::input::{Role, SideTable, TableFile};
-use crate::search::{CostList, Costs, Fit, Guesses, History, Pair, PastPairs, Profile};
+use crate::search::{CostList, Fit, Guesses, Model, PastPairs};
 use crate::store::Names;
 use crate::tree::Vertex;
 
@@ -43,6 +44,26 @@ const COST: [&str; 10] = [
     "cost", "costs", "price", "time", "seconds", "minutes", "hours", "duration", "effort", "weight",
 ];
 
+/// A table that guides a search, as the flag of the same name reads it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Table {
+    /// Past `prediction,target` pairs, for [`Setup::history`](crate::Setup::history).
+    History,
+    /// The same, for [`Setup::profile`](crate::Setup::profile).
+    Profile,
+    /// Rows of `vertex,weight`, for [`Setup::prior`](crate::Setup::prior).
+    Prior,
+    /// Rows of `vertex,cost`, for [`Setup::costs`](crate::Setup::costs).
+    Costs,
+}
+
+impl Table {
+    pub(super) fn key(self) -> &'static str {
+        ["history", "profile", "prior", "costs"][self as usize]
+    }
+}
+
 /// A table whose vertices are given by their ids, or by the labels in `names`.
 #[derive(Clone, Copy)]
 pub struct Given<'a> {
@@ -77,44 +98,45 @@ impl Given<'_> {
         })
     }
 
-    /// The profile that fits the errors of the pairs.
-    pub fn read_profile(self, progress: &dyn Progress) -> Result<Profile> {
-        let mut fit = Fit::default();
-        self.read_pairs(progress, |pair| {
-            fit.add(pair.distance.into());
-            Ok(())
-        })?;
-        fit.finish()
-    }
-
-    pub fn read_history(self, progress: &dyn Progress) -> Result<History> {
-        let mut past = PastPairs::default();
-        self.read_pairs(progress, |pair| {
-            past.add(pair.prediction, pair.target);
-            Ok(())
-        })?;
-        past.fit(&self.names.tree.tables().shape)
-    }
-
-    pub fn read_prior(self, progress: &dyn Progress) -> Result<Guesses> {
-        let mut guesses = Vec::new();
-        self.read_numbers(&WEIGHT, progress, |vertex, weight, _| {
-            Guesses::one(self.names.tree, vertex, weight).map(|guess| guesses.push(guess))
-        })?;
-        Guesses::new(guesses)
-    }
-
-    pub fn read_costs(self, progress: &dyn Progress) -> Result<Costs> {
-        let mut costs = CostList::new(self.names.tree);
-        self.read_numbers(&COST, progress, |vertex, cost, text| match text.split_once(',') {
-            Some((whole, part)) if part.len() == 3 && (1.0..1000.0).contains(&cost) => {
-                Err(Error::Invalid(format!(
-                    "the cost {text:?} may be {whole}{part} or {cost}; write it as one of those"
-                )))
+    pub fn read_into(self, kind: Table, model: &mut Model, progress: &dyn Progress) -> Result<()> {
+        let tree = self.names.tree;
+        match kind {
+            Table::Profile | Table::History => {
+                let (mut fit, mut past) = (Fit::default(), PastPairs::default());
+                self.read_pairs(progress, |pair| {
+                    match kind {
+                        Table::Profile => fit.add(pair.distance.into()),
+                        _ => past.add(pair.prediction, pair.target),
+                    }
+                    Ok(())
+                })?;
+                match kind {
+                    Table::Profile => model.profile = Some(fit.finish()?),
+                    _ => model.history = Some(past.fit(&tree.tables().shape)?.into()),
+                }
             }
-            _ => costs.add(vertex, cost),
-        })?;
-        Ok(costs.finish())
+            Table::Prior => {
+                let mut guesses = Vec::new();
+                self.read_numbers(&WEIGHT, progress, |vertex, weight, _| {
+                    Guesses::one(tree, vertex, weight).map(|guess| guesses.push(guess))
+                })?;
+                model.prior = Some(Guesses::new(guesses)?.into());
+            }
+            Table::Costs => {
+                let mut costs = CostList::new(tree);
+                self.read_numbers(&COST, progress, |vertex, cost, text| match text.split_once(',') {
+                    Some((whole, part)) if part.len() == 3 && (1.0..1000.0).contains(&cost) => {
+                        Err(Error::Invalid(format!(
+                            "the cost {text:?} may be {whole}{part} or {cost}; write it as one of \
+                             those"
+                        )))
+                    }
+                    _ => costs.add(vertex, cost),
+                })?;
+                model.costs = Some(costs.finish().into());
+            }
+        }
+        Ok(())
     }
 
     /// Reads a number, with its text, for each of some vertices. `names` are those that its column

@@ -3,27 +3,13 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use super::rows::Given;
+use super::rows::{Given, Table};
 use crate::base::error::Result;
 use crate::base::progress::Progress;
 use crate::eval::experiment::Experiment;
 use crate::input::TableFile;
 use crate::search::Setup;
 use crate::store::Names;
-
-/// A table that guides a search, as the flag of the same name reads it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Table {
-    /// Past `prediction,target` pairs, for [`Setup::history`].
-    History,
-    /// The same, for [`Setup::profile`].
-    Profile,
-    /// Rows of `vertex,weight`, for [`Setup::prior`].
-    Prior,
-    /// Rows of `vertex,cost`, for [`Setup::costs`].
-    Costs,
-}
 
 impl Setup<'_> {
     /// Takes a table from a file, whose vertices are ids, or labels from `names`.
@@ -38,14 +24,8 @@ impl Setup<'_> {
         progress: &dyn Progress,
     ) -> Result<Self> {
         self.tree.check_same(names.tree, "the names are")?;
-        let flag = ["--history-columns", "--profile-columns", "--prior-columns", "--costs-columns"];
-        let given = Given { file: &TableFile::detected(path.as_ref(), flag[kind as usize]), names };
-        match kind {
-            Table::History => self.model.history = Some(given.read_history(progress)?.into()),
-            Table::Profile => self.model.profile = Some(given.read_profile(progress)?),
-            Table::Prior => self.model.prior = Some(given.read_prior(progress)?.into()),
-            Table::Costs => self.model.costs = Some(given.read_costs(progress)?.into()),
-        }
+        let file = TableFile::detected(path.as_ref(), kind.key());
+        Given { file: &file, names }.read_into(kind, &mut self.model, progress)?;
         Ok(self)
     }
 }
@@ -57,7 +37,7 @@ impl<'a> Experiment<'a> {
     /// # Errors
     /// If the file is no such table.
     pub fn read_pairs(self, path: impl AsRef<Path>, names: &Names<'a>) -> Result<Self> {
-        let (file, mut pairs) = (TableFile::detected(path.as_ref(), "--pairs-columns"), Vec::new());
+        let (file, mut pairs) = (TableFile::detected(path.as_ref(), "pairs"), Vec::new());
         Given { file: &file, names }.read_pairs(self.progress, |pair| {
             pairs.push(pair);
             Ok(())

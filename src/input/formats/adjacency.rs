@@ -192,10 +192,16 @@ pub fn read(mut text: Text<'_>, keys: &Keys, job: &Job<'_>) -> Result<Facts> {
         return Err(text.error(None, message));
     }
     lists.merges = is_history(&sample, 4).then(Merges::default);
+    if lists.merges.is_some() && sample.len() > 1 && sample.iter().all(|ids| ids.len() == 1) {
+        let message = "it lists commits without their parents, which hides any merges; list them \
+                       with `git rev-list --first-parent --parents`";
+        return Err(text.error(None, message));
+    }
     let mut read = |job: &Job<'_>| read_body(&mut text, start, &lists, keys, job);
     if let Some(merges) = &lists.merges {
         let (totals, mut hierarchy) = Hierarchy::watch(job, read)?;
         facts.details.push("a history of commits".into());
+        facts.is_history = true;
         if merges.are_strays(&hierarchy, keys) {
             facts.details.push("first parents only".into());
         } else {

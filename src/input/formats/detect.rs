@@ -7,7 +7,8 @@ use super::{
 };
 use crate::base::error::Result;
 use crate::input::bytes::{Text, refuse_impostors};
-use crate::input::options::{Format, ReadOptions};
+use crate::input::format::Format;
+use crate::input::options::ReadOptions;
 use crate::input::tables::is_dump;
 
 type Test = fn(&Text<'_>) -> bool;

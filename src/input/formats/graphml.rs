@@ -30,7 +30,7 @@ fn name<'a>(element: &'a BytesStart<'_>) -> &'a str {
 fn fault(error: quick_xml::Error) -> Fault {
     match error {
         quick_xml::Error::Io(error) => Fault::Read(copy_of(&error)),
-        quick_xml::Error::Encoding(_) => "the text is not UTF-8; give --encoding".into(),
+        quick_xml::Error::Encoding(_) => "the text is not UTF-8; give `encoding = …`".into(),
         error => format!("the XML is damaged or truncated: {error}").into(),
     }
 }

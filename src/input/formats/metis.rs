@@ -141,8 +141,8 @@ pub fn fits(text: &Text<'_>) -> Result<bool> {
     if counted && !named && !ragged && widths.contains(&2) && head.rows == vertices {
         return Err(text.error(
             None,
-            "it reads both as a METIS graph and as an edge list; give --format metis or --format \
-             edges",
+            "it reads both as a METIS graph and as an edge list; give `format = \"metis\"` or \
+             `format = \"edges\"`",
         ));
     }
     let evidence = head.checkable().count() >= if ragged { 2 } else { 16 }

@@ -107,7 +107,7 @@ fn find_size<'a>(text: &'a Text<'_>) -> Size<'a> {
     }
 }
 
-fn is_symmetric(text: &Text<'_>) -> bool {
+pub fn is_symmetric(text: &Text<'_>) -> bool {
     ["symmetric", "skew-symmetric", "hermitian"].iter().any(|word| says(text, word))
 }
 

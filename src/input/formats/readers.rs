@@ -5,11 +5,30 @@ use super::{
     taxonomy,
 };
 use crate::base::error::{Error, Result};
-use crate::input::bytes::Text;
+use crate::input::bytes::{Text, holds, words};
+use crate::input::direction::Arrows;
+use crate::input::format::Format;
 use crate::input::ids::{Keys, count};
-use crate::input::job::{Job, Reading};
-use crate::input::options::Format;
+use crate::input::job::{Facts, Job, Reading};
 use crate::input::tables::read_table;
+
+/// Whether the file says that its edges have no direction.
+fn is_undirected(text: &Text<'_>, format: Format) -> bool {
+    let says = |pair: [&[u8]; 2]| {
+        text.lines().any(|line| {
+            words(line.text).zip(words(line.text).skip(1)).any(|two| two == pair.into())
+        })
+    };
+    match format {
+        Format::Metis | Format::Epanet => true,
+        Format::MatrixMarket => mtx::is_symmetric(text),
+        Format::GraphMl => holds(&text.head, b"edgedefault=\"undirected\""),
+        Format::Gml => !says([b"directed", b"1"]),
+        Format::Dimacs => !says([b"p", b"sp"]),
+        Format::Konect => says([b"%", b"sym"]),
+        _ => false,
+    }
+}
 
 pub fn read_text(
     text: Text<'_>,
@@ -36,11 +55,14 @@ pub fn read_text(
         Format::Adjacency => adjacency::read,
         Format::Paths => paths::read,
     };
-    let mut facts = if is_packed && !text.complete && rayon::current_num_threads() > 1 {
-        text.read_ahead(|text| read(text, &keys, job))?
-    } else {
-        read(text, &keys, job)?
+    let arrows = Arrows::new(!is_undirected(&text, format));
+    let reads_ahead = is_packed && !text.complete && rayon::current_num_threads() > 1;
+    let read = |job: &Job<'_>| match reads_ahead {
+        true => text.read_ahead(|text| read(text, &keys, job)),
+        false => read(text, &keys, job),
     };
+    let facts = job.watching(|edges| arrows.add(edges), read)?;
+    let mut facts = Facts { arrows, ..facts };
     facts.details.extend(encoding.map(|encoding| encoding.name().to_owned()));
     // A table's ids need not be numbered from 1.
     if let Some(vertices @ 1..) = facts.declared.filter(|_| format != Format::Table) {
@@ -62,7 +84,7 @@ pub fn read_text(
         facts.details.push("windows-1252".into());
         facts.notices.push(format!(
             "some ids are not UTF-8 and were read as windows-1252, as in {example:?}; if that \
-             looks wrong, give --encoding"
+             looks wrong, give `encoding = …`"
         ));
     }
     Ok(Reading { name, format, facts, labels })

@@ -2,7 +2,7 @@
 
 use super::chunks::Totals;
 use super::fields::{BLANKS, Record, before_comment, opens_note};
-use super::gaps::{MISSING, none_flag};
+use super::gaps::{MISSING, none_setting};
 use super::layout::{Ids, Layout};
 use crate::base::words::{counted, excerpt};
 use crate::input::bytes::trim;
@@ -126,7 +126,7 @@ impl Layout {
         let is_row = whole_number(trim(line)).is_some()
             || (self.delimiter != BLANKS && line.contains(&self.delimiter));
         let remedy = if self.quotes && is_row {
-            "; if it is a vertex without an edge, give --none ''"
+            "; if it is a vertex without an edge, give `none = \"\"`"
         } else {
             ""
         };
@@ -146,9 +146,9 @@ fn spelled_key(field: &[u8], maker: &mut KeyMaker<'_>) -> Result<Key, String> {
         return maker.of_text(id);
     }
     let remedy = if MISSING.contains(&id) {
-        format!("if it stands for no vertex, give {}", none_flag(id))
+        format!("if it stands for no vertex, give {}", none_setting(id))
     } else {
-        "if it is an id, give --text-ids".into()
+        "if it is an id, give `text_ids = true`".into()
     };
     Err(format!("found {} where the rows above have whole numbers; {remedy}", excerpt(id)))
 }

@@ -58,12 +58,7 @@ impl Gaps {
     }
 }
 
-/// The flag that makes a mark stand for no vertex, as a shell takes it.
-pub fn none_flag(mark: &[u8]) -> String {
-    match String::from_utf8_lossy(mark) {
-        mark if mark.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"-/.".contains(&byte)) => {
-            format!("--none {mark}")
-        }
-        mark => format!("--none '{mark}'"),
-    }
+/// The setting that makes a mark stand for no vertex.
+pub fn none_setting(mark: &[u8]) -> String {
+    crate::base::setting::mention("none", String::from_utf8_lossy(mark))
 }

@@ -37,20 +37,20 @@ pub fn doubt_about_comments(
     let lines = counted(totals.doubtful, "line starts", "lines start");
     Some(if layout.trailing_comments {
         "the text from \" #\" on was taken for a comment; if it is part of an id, give \
-         --no-comments"
+         `comments = false`"
             .into()
     } else if totals.doubtful == 0 || layout.ids == Ids::Whole || has_marked_ids {
         let id = excerpt(&keys.least_holding(b" #")?);
-        format!("the id {id} was read whole; if its # starts a comment, give --comments")
+        format!("the id {id} was read whole; if its # starts a comment, give `comments = true`")
     } else if layout.comments == Comments::Cautious {
         format!(
             "{lines} with # or %, which was read as part of an id; if it starts a comment, give \
-             --comments"
+             `comments = true`"
         )
     } else {
         format!(
             "{lines} with # or %, which was taken for a comment; if it is part of an id, give \
-             --no-comments"
+             `comments = false`"
         )
     })
 }

@@ -97,7 +97,7 @@ impl Sample {
         if is_guess && fit == rival_fit && best.usual_width() == rival.usual_width() {
             let (a, b) = (best.layout.delimiter as char, rival.layout.delimiter as char);
             let message =
-                format!("both {a:?} and {b:?} could separate its columns; give --delimiter");
+                format!("both {a:?} and {b:?} could separate its columns; give `delimiter = …`");
             return Err(text.error(None, message));
         }
         Ok(best)

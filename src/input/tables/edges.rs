@@ -11,11 +11,12 @@ use super::top::First;
 use crate::base::error::Result;
 use crate::base::words::{counted, excerpt};
 use crate::input::bytes::{Text, words};
+use crate::input::format::Format;
 use crate::input::hierarchy::Hierarchy;
 use crate::input::ids::{Keys, check_vertex_count, count};
 use crate::input::job::{Facts, Job};
 use crate::input::lines::{Ids, Layout, Totals, miscount, read_body};
-use crate::input::options::{Format, ReadOptions};
+use crate::input::options::ReadOptions;
 
 /// Whether an archive's member is plainly an edge table, and not just any text.
 pub fn looks_like_edges(text: &Text<'_>, options: &ReadOptions) -> bool {
@@ -51,7 +52,8 @@ fn settle_first(
     let shown = format!("{} and {}", excerpt(ids[0]), excerpt(ids[1]));
     let as_edge = |otherwise| {
         Some(format!(
-            "the first row was read as an edge between {shown}; if it {otherwise}, give --header"
+            "the first row was read as an edge between {shown}; if it {otherwise}, give \
+             `header = true`"
         ))
     };
     let (is_edge, notice) = match &plan.top.kind {
@@ -67,15 +69,18 @@ fn settle_first(
         First::Row(FirstRow::LikelyEdge) => (true, as_edge("is a header").filter(|_| entries > 0)),
         First::Row(FirstRow::Unclear) => {
             return Err(format!(
-                "{shown} could be a header or an edge, as neither occurs again; give --header \
-                 or --no-header"
+                "{shown} could be a header or an edge, as neither occurs again; give \
+                 `header = true` or `header = false`"
             ));
         }
         First::Sizes(sizes) => match sizes.settle(entries, options.format == Some(Format::Table)) {
             Verdict::Sizes(vertices) => {
                 facts.declared = vertices.map(check_vertex_count).transpose()?;
-                let remedy =
-                    if first.filled() > 1 { "; if it is an edge, give --no-header" } else { "" };
+                let remedy = if first.filled() > 1 {
+                    "; if it is an edge, give `header = false`"
+                } else {
+                    ""
+                };
                 (false, Some(format!("the first row was taken for the size of the graph{remedy}")))
             }
             Verdict::Edge => (true, None),
@@ -83,8 +88,8 @@ fn settle_first(
             Verdict::Miscount => {
                 return Err(format!(
                     "the first row seems to give the size of the graph, but the file has {}, so it \
-                     may be truncated; to skip that row give --header, and if it is an edge give \
-                     --no-header",
+                     may be truncated; to skip that row give `header = true`, and if it is an \
+                     edge give `header = false`",
                     counted(entries, "edge", "edges")
                 ));
             }

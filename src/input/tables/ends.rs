@@ -12,6 +12,7 @@ use super::misfits::{holds_lists, not_bipartite};
 use super::sections::stray_words;
 use super::top::Top;
 use crate::base::error::Result;
+use crate::base::setting::mention;
 use crate::base::words::excerpt;
 use crate::input::bytes::Text;
 use crate::input::lines::{BLANKS, Gaps, Record};
@@ -23,7 +24,7 @@ const MORE_ROWS: usize = 20_000;
 const MORE_BYTES: usize = 1 << 20;
 
 /// Ends the message for a table that does not seem to be one of edges.
-const INSIST: &str = "to read two columns as they are, name them with --columns";
+const INSIST: &str = "to read two columns as they are, name them with `columns = …`";
 
 #[derive(Default)]
 pub struct Ends {
@@ -45,8 +46,8 @@ pub fn columns_of<'a>(rows: &'a [Row], options: &ReadOptions) -> Vec<Column<'a>>
 }
 
 /// The flag that picks two columns.
-pub fn columns_flag(flag: &str, [a, b]: [usize; 2]) -> String {
-    with_value(flag, &format!("{},{}", a + 1, b + 1))
+pub fn columns_setting(key: &str, [a, b]: [usize; 2]) -> String {
+    mention(key, format!("{},{}", a + 1, b + 1))
 }
 
 /// Each column with its name and what it holds.
@@ -60,14 +61,9 @@ pub fn list_columns(columns: &[Column<'_>], header: Option<&Record>) -> String {
     columns.iter().take(16).map(describe).collect::<Vec<_>>().join(", ") + more
 }
 
-/// A flag with its value, or a config's `key =` with its value in quotes.
-fn with_value(flag: &str, value: &str) -> String {
-    if flag.ends_with('=') { format!("{flag} {value:?}") } else { format!("{flag} {value}") }
-}
-
-/// The columns that a flag names.
+/// The columns that a setting names.
 pub fn columns_told(
-    flag: &str,
+    key: &str,
     choice: &[String; 2],
     header: Option<&Record>,
     first: &Record,
@@ -76,7 +72,7 @@ pub fn columns_told(
         let first = excerpt(&first.iter().collect::<Vec<_>>().join(&b", "[..]));
         format!(
             "{} names no two columns (positions count from 1); the first row is {first}",
-            with_value(flag, &choice.join(","))
+            mention(key, choice.join(","))
         )
     })
 }
@@ -90,7 +86,7 @@ impl Ends {
     ) -> Result<Self> {
         let (header, rows, first) = (top.header.as_ref(), top.edges(), &top.rows[0]);
         if let Some(choice) = &options.columns {
-            let columns = columns_told("--columns", choice, header, &first.fields);
+            let columns = columns_told("columns", choice, header, &first.fields);
             return Ok(Self::told(
                 columns.map_err(|message| text.error(first.start.line, message))?,
                 header,
@@ -127,7 +123,7 @@ impl Ends {
         let ends = ends.map_err(|message| text.error(None, message))?;
         stray_words(rows, ends.columns).filter(|_| !options.text_ids).map_or(Ok(ends), |line| {
             let message = "the row has words where the others have numbers, as a heading or a \
-                           total does; remove it, or if it is an edge, give --text-ids";
+                           total does; remove it, or if it is an edge, give `text_ids = true`";
             Err(text.error(line, message))
         })
     }
@@ -179,7 +175,7 @@ impl Ends {
             if ends.doubt.is_none() && !ends.is_named && is_stars(&link, evidence) {
                 ends.doubt = Some(format!(
                     "the two columns make only stars or lone vertices, so they may not be the \
-                     ends of edges; if others are, name them with --columns: {}",
+                     ends of edges; if others are, name them with `columns = …`: {}",
                     list()
                 ));
             }
@@ -192,9 +188,13 @@ fn choose(evidence: &Evidence<'_>) -> Choice {
     by_names(evidence).unwrap_or_else(|| by_values(evidence))
 }
 
-/// The flag for each pair of columns, the likeliest first.
+/// The setting for each pair of columns, the likeliest first.
 fn any_of(pairs: &[[usize; 2]]) -> String {
-    pairs.iter().map(|&pair| columns_flag("--columns", pair)).collect::<Vec<_>>().join(", or else ")
+    pairs
+        .iter()
+        .map(|&pair| columns_setting("columns", pair))
+        .collect::<Vec<_>>()
+        .join(", or else ")
 }
 
 /// Whether more rows are unlikely to change the choice.
@@ -239,11 +239,11 @@ fn check(
         let is_adjacency = link.columns() == [0, 1]
             && evidence.columns.len() == 2
             && sample.layout.delimiter == b'\t';
-        let header = if evidence.header.is_some() { " --header" } else { "" };
+        let header = if evidence.header.is_some() { " `header = true`" } else { "" };
         Err(match is_adjacency {
             true => format!(
-                "its second column seems to hold lists of ids; if it does, give --format \
-                 adjacency{header}"
+                "its second column seems to hold lists of ids; if it does, give \
+                 `format = \"adjacency\"`{header}"
             ),
             false => "some cells seem to hold several ids; give each edge a row of its own".into(),
         })

@@ -20,8 +20,8 @@ pub fn other_shape(sample: &Sample, rows: &[Row]) -> Option<String> {
     } else if 2 * sample.rows.iter().filter(|row| row.fields.filled() == 1).count()
         > sample.rows.len().max(6)
     {
-        "it is in no format that kspine knows, since most lines have one field; give --format or \
-         --delimiter, or save the edges as CSV"
+        "it is in no format that kspine knows, since most lines have one field; give `format = …` \
+         or `delimiter = …`, or save the edges as CSV"
             .into()
     } else if rows.iter().all(is_tuple) {
         "its ids seem to be tuples, whose commas or blanks also separate the columns; quote them"
@@ -37,7 +37,7 @@ pub fn other_shape(sample: &Sample, rows: &[Row]) -> Option<String> {
             .into()
     } else if is_adjacency_list(sample, rows) && !rows.iter().any(has_dictionary) {
         "its rows are lists of ids of several lengths, like adjacency lists; if each is a vertex \
-         and its neighbours, give --format adjacency"
+         and its neighbours, give `format = \"adjacency\"`"
             .into()
     } else if sample.layout.delimiter == BLANKS && has_split_ids(rows) {
         "it is no table that kspine knows, or some ids hold blanks, which also separate the \
@@ -45,7 +45,7 @@ pub fn other_shape(sample: &Sample, rows: &[Row]) -> Option<String> {
             .into()
     } else if is_prose(sample, rows) {
         "its lines have any number of fields, so it is no table; save the edges as CSV, or if each \
-         line is a path down a hierarchy, give --format paths"
+         line is a path down a hierarchy, give `format = \"paths\"`"
             .into()
     } else {
         return None;

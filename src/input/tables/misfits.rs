@@ -100,7 +100,7 @@ pub fn not_bipartite(link: &Link<'_>, evidence: &Evidence<'_>) -> Option<String>
     let ([a, b], columns) = (link.ends, evidence.columns);
     let rows = a.cells.len();
     let is_path = |text: &[u8]| text.contains(&b';') || holds(text, b" > ");
-    let header = if evidence.header.is_some() { " --header" } else { "" };
+    let header = if evidence.header.is_some() { " `header = true`" } else { "" };
 
     let fault = if a.is_unique()
         && rows > 1
@@ -108,14 +108,14 @@ pub fn not_bipartite(link: &Link<'_>, evidence: &Evidence<'_>) -> Option<String>
     {
         format!(
             "column {} seems to hold paths down a hierarchy; if it does, and the columns are \
-             separated by tabs, give --format paths{header}",
+             separated by tabs, give `format = \"paths\"`{header}",
             b.index + 1
         )
     } else if let Some(levels) = levels_among(columns) {
         let keep = if levels == columns.len() { "" } else { "keep only those, and " };
         format!(
             "its columns seem to be the levels of a hierarchy; if they are, {keep}give \
-                 --format paths{header}"
+                 `format = \"paths\"`{header}"
         )
     } else if punctuation(a) != punctuation(b) {
         "its ids seem to have punctuation around them; save the edges as CSV".into()

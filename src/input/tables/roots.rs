@@ -5,7 +5,7 @@ use super::dialect::Row;
 use super::link::Link;
 use crate::base::words::excerpt;
 use crate::input::ids::{Keys, whole_number};
-use crate::input::lines::{Gaps, Layout, MINUS_ONE, MISSING, Totals, none_flag};
+use crate::input::lines::{Gaps, Layout, MINUS_ONE, MISSING, Totals, none_setting};
 use crate::input::options::ReadOptions;
 
 /// The notice for an id that probably stands for no vertex.
@@ -13,7 +13,7 @@ fn may_be_no_vertex(mark: &[u8]) -> String {
     format!(
         "{} was read as a vertex; if it stands for no vertex, give {}",
         excerpt(mark),
-        none_flag(mark)
+        none_setting(mark)
     )
 }
 
@@ -24,7 +24,7 @@ pub fn stray_mark(keys: &Keys, gaps: &Gaps) -> Option<String> {
     if gaps.no_parent.contains(&mark) {
         Some(format!(
             "{} is a vertex, but as a parent it was taken for none; if it is a parent too, give \
-             --none ''",
+             `none = \"\"`",
             excerpt(mark)
         ))
     } else {
@@ -68,7 +68,10 @@ pub fn find_roots(
         !cell.is_empty() && layout.gaps.no_parent.contains(cell) && !layout.gaps.is_given(cell)
     });
     let mark = marks.next().filter(|_| !is_named)?;
-    Some(format!("{} was taken for no parent; if it is a vertex, give --none ''", excerpt(mark)))
+    Some(format!(
+        "{} was taken for no parent; if it is a vertex, give `none = \"\"`",
+        excerpt(mark)
+    ))
 }
 
 /// A parent that has no row, and looks like a mark for none: -9999, 9999, or a word among numbers.

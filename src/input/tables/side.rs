@@ -20,32 +20,17 @@ pub struct TableFile {
     pub path: PathBuf,
     /// Its two columns, each by its name or its position from 1, if the user chose them.
     pub columns: Option<[String; 2]>,
-    /// The flag that chooses them.
-    pub flag: &'static str,
+    /// The setting that names it.
+    pub key: &'static str,
     /// For a file that is not in UTF-8 or UTF-16.
     pub encoding: Option<String>,
     pub cells: Cells,
 }
 
 impl TableFile {
-    /// A table of which everything is detected. `flag` is the one that would choose its columns.
-    pub fn detected(path: &Path, flag: &'static str) -> Self {
-        Self::new(path.to_owned(), (flag, None), &ReadOptions::default())
-    }
-
-    /// A table that is spelled as the graph's file is.
-    pub fn new(
-        path: PathBuf,
-        (flag, columns): (&'static str, Option<[String; 2]>),
-        options: &ReadOptions,
-    ) -> Self {
-        Self {
-            path,
-            columns,
-            flag,
-            encoding: options.encoding.clone(),
-            cells: Cells::new(options.raw_ids),
-        }
+    /// A table of which everything is detected.
+    pub fn detected(path: &Path, key: &'static str) -> Self {
+        Self { path: path.to_owned(), columns: None, key, encoding: None, cells: Cells::Guarded }
     }
 }
 
@@ -65,7 +50,7 @@ impl<'a> SideTable<'a> {
     pub fn open(file: &'a TableFile, roles: [Role<'a>; 2], free_text: bool) -> Result<Self> {
         let roles = Roles {
             roles,
-            flag: file.flag,
+            key: format!("{}_columns", file.key),
             choice: file.columns.as_ref(),
             free_text,
             cells: file.cells,
@@ -186,7 +171,7 @@ impl<'a> SideTable<'a> {
         if guessed && self.roles.free_text {
             notice(
                 "it is not UTF-8 and was read as windows-1252; if the names look wrong, give \
-                 --encoding",
+                 `encoding = …`",
             );
         }
         if rows == 0 {

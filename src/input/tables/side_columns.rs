@@ -2,7 +2,7 @@
 
 use super::column::Column;
 use super::dialect::{Row, Sample};
-use super::ends::{columns_flag, columns_of, columns_told, list_columns};
+use super::ends::{columns_of, columns_setting, columns_told, list_columns};
 use super::header::{has_chosen_names, has_index, name_words, names_index, normalized};
 use crate::base::cells::Cells;
 use crate::input::bytes::{Place, decode, has_digit};
@@ -37,8 +37,8 @@ impl Role<'_> {
 /// The two roles of a table, and what the user said about its columns.
 pub struct Roles<'a> {
     pub roles: [Role<'a>; 2],
-    /// The flag that picks the columns.
-    pub flag: &'a str,
+    /// The setting that picks the columns.
+    pub key: String,
     pub choice: Option<&'a [String; 2]>,
     /// The second column may be any text or none, so it tells nothing.
     pub free_text: bool,
@@ -129,7 +129,7 @@ impl Roles<'_> {
         let (columns, doubt) = match self.choice {
             Some(choice) => {
                 let first = sample.rows.first().map(|row| row.fields.clone()).unwrap_or_default();
-                (columns_told(self.flag, choice, header, &first)?, None)
+                (columns_told(&self.key, choice, header, &first)?, None)
             }
             None => self.choose(header, rows)?,
         };
@@ -209,7 +209,7 @@ impl Roles<'_> {
             .collect();
         let all = pairs.clone();
         pairs.retain(|&[a, b]| a < b || !all.contains(&[b, a]));
-        let flag = |columns| columns_flag(self.flag, columns);
+        let setting = |columns| columns_setting(&self.key, columns);
         let (wanted, counts_rows) = (self.wanted(), |pair: &[usize; 2]| {
             pair.iter().any(|&column| columns.get(column).is_some_and(Column::counts_rows))
         });
@@ -218,7 +218,7 @@ impl Roles<'_> {
                 "columns {} and {} were read as {wanted}; if that is wrong, give {}",
                 a + 1,
                 b + 1,
-                flag(other)
+                setting(other)
             )
         };
         Ok(match pairs[..] {
@@ -243,7 +243,7 @@ impl Roles<'_> {
                     "it is not clear which two columns are {wanted}: {}; name them in that \
                      order, as in {}",
                     list_columns(&columns, header),
-                    flag(pairs.iter().copied().find(|pair| !counts_rows(pair)).unwrap_or(first))
+                    setting(pairs.iter().copied().find(|pair| !counts_rows(pair)).unwrap_or(first))
                 ));
             }
         })

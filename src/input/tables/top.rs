@@ -66,7 +66,7 @@ impl<'a> Top<'a> {
         if is_guess && delimiter != BLANKS && first.len() > 2 && is_range(first) {
             notices.push(
                 "the first row was read as an edge, but pandas names columns so; if it is a \
-                     header, give --header"
+                     header, give `header = true`"
                     .into(),
             );
         }
@@ -134,7 +134,7 @@ fn no_rows(text: &Text<'_>, sample: &Sample) -> Error {
         && lines.all(|line| sample.layout.is_doubtful(line.text))
     {
         let message = "the file has no edges, only comments; if its ids start with # or %, give \
-                 --no-comments";
+                 `comments = false`";
         return text.error(None, message);
     }
     text.no_edges()

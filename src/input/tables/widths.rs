@@ -3,7 +3,7 @@
 use hashbrown::HashSet;
 
 use super::dialect::Row;
-use super::ends::columns_flag;
+use super::ends::columns_setting;
 use super::top::Top;
 use crate::base::error::Result;
 use crate::input::bytes::Text;
@@ -16,13 +16,13 @@ pub fn fix_width(layout: &mut Layout, top: &Top<'_>, text: &Text<'_>) -> Result<
     let is_once_each =
         rows.iter().map(|row| row.fields.get(0)).collect::<HashSet<_>>().len() == rows.len();
     layout.width_remedy = if top.header.is_none() && layout.columns == [0, 1] && is_once_each {
-        "if each row is a vertex and its neighbours, give --format adjacency, or else name the two \
-         ends with --columns"
+        "if each row is a vertex and its neighbours, give `format = \"adjacency\"`, or else name \
+         the two ends with `columns = …`"
             .into()
     } else {
         format!(
             "to read the two ids whatever else a row has, give {}",
-            columns_flag("--columns", layout.columns)
+            columns_setting("columns", layout.columns)
         )
     };
     let has_note = |row: &Row| layout.delimiter == BLANKS && row.width() < row.fields.len();
@@ -50,7 +50,7 @@ pub fn fix_width(layout: &mut Layout, top: &Top<'_>, text: &Text<'_>) -> Result<
             rows.iter().find(is_longer).filter(|_| layout.width.is_none() && top.header.is_none());
         return Ok(longer.map(|row| format!(
             "line {} has more numbers than others, which were passed over; if each row is a vertex \
-             and its neighbours, give --format adjacency",
+             and its neighbours, give `format = \"adjacency\"`",
             row.start.line
         )));
     };

@@ -1,6 +1,6 @@
 //! A chart that has been drawn, with its caption.
 
-use super::chart::Chart;
+use super::layout::Chart;
 use crate::base::error::Result;
 
 pub struct Figure {

@@ -3,7 +3,7 @@
 use std::fmt::Write;
 
 use super::axis::Axis;
-use super::chart::{Chart, Series, Spread};
+use super::layout::{Chart, Series, Spread};
 use super::style::{Marker, Style};
 use crate::report::markup::escape::latex_breakable;
 

@@ -5,7 +5,7 @@ use plotters::element::DashedPathElement;
 use plotters::prelude::*;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
 
-use super::chart::{Chart, Panel, Spread};
+use super::layout::{Chart, Panel, Spread};
 use super::style::{Marker, Style};
 use crate::base::error::{Error, Result};
 use crate::report::markup::escape::plain;

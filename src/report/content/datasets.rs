@@ -6,7 +6,7 @@ use serde::Serialize;
 use serde_json::{Map, Value};
 
 use super::throughput::Throughput;
-use crate::eval::{Experiment, Overall, OwnPairs, Row, Samples};
+use crate::eval::{Experiment, Overall, OwnPairs, Row, Samples, TABLES, TableFiles};
 use crate::input::ReadOptions;
 use crate::search::Label;
 use crate::store::{Info, Tree};
@@ -47,37 +47,40 @@ pub struct Settings {
 }
 
 impl Settings {
-    /// The settings of an experiment on drawn pairs.
     pub fn new(
         source: String,
         experiment: &Experiment<'_>,
         tree: &Tree,
         options: &ReadOptions,
-        tables: impl Iterator<Item = (&'static str, String)>,
+        tables: &TableFiles,
     ) -> Self {
         let samples = match experiment.samples {
             Samples::Count(count) => count.into(),
             all => all.to_string().into(),
         };
-        let pairs = Pairs::Drawn {
+        let drawn = Pairs::Drawn {
             distances: experiment.asked_distances(tree).to_string(),
             samples,
             seed: experiment.seed,
         };
-        let mut given = experiment.describe_oracle();
-        given.extend(tables.map(|(key, file)| (key.to_owned(), file.into())));
+        let mut given = experiment.model.describe_oracle();
+        let file =
+            |(key, _): (&str, _)| Some((key.into(), tables.files.get(key)?.written.clone().into()));
+        given.extend(TABLES.into_iter().filter_map(file));
+        let answer_seed = experiment.model.is_random().then_some(experiment.seed);
+        let pairs = tables.files.get("pairs").map_or(drawn, |file| Pairs::File {
+            pairs: file.written.clone(),
+            pairs_columns: tables.columns.get("pairs").cloned(),
+            seed: answer_seed,
+        });
         Self {
             source,
             strategies: experiment.labels(),
             pairs,
             given,
-            answer_seed: experiment.is_random().then_some(experiment.seed),
+            answer_seed,
             read_options: options.overrides(),
         }
-    }
-
-    pub fn use_pairs(&mut self, file: &str, pairs_columns: Option<[String; 2]>) {
-        self.pairs = Pairs::File { pairs: file.to_owned(), pairs_columns, seed: self.answer_seed };
     }
 }
 
@@ -119,13 +122,13 @@ pub struct Report {
     pub(crate) datasets: Vec<Dataset>,
     pub(crate) failures: Vec<Failure>,
     pub(crate) throughput: Option<Throughput>,
-    /// The name and the content of `timings.json`.
-    pub(crate) timings: Option<(String, Vec<u8>)>,
+    /// The content of `timings.json`.
+    pub(crate) timings: String,
 }
 
 impl Report {
     pub(crate) fn new(datasets: Vec<Dataset>, failures: Vec<Failure>) -> Self {
-        Self { datasets, failures, throughput: None, timings: None }
+        Self { datasets, failures, throughput: None, timings: String::new() }
     }
 
     /// The runs of each graph.

@@ -143,6 +143,7 @@ impl Report {
             joined(Table::latex),
             chart::panels(&panels).into_bytes(),
             page::page(self, &figures).into_bytes(),
+            self.timings.clone().into_bytes(),
         ];
         let mut files: Vec<_> = FIXED_FILES.into_iter().map(str::to_owned).zip(contents).collect();
         let mut taken = HashSet::new();
@@ -161,7 +162,6 @@ impl Report {
         files.extend(
             self.throughput.as_ref().map(|own| own.files(cells)).transpose()?.into_iter().flatten(),
         );
-        files.extend(self.timings.clone());
         Ok(files)
     }
 }

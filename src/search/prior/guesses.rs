@@ -5,8 +5,8 @@ use std::sync::OnceLock;
 use twox_hash::XxHash3_64;
 
 use super::Density;
+use super::Profile;
 use crate::base::error::{Error, Result};
-use crate::search::weighted::Profile;
 use crate::store::Tree;
 use crate::tree::{Shape, Vertex};
 
@@ -60,8 +60,8 @@ impl Guesses {
             heaviest.truncate(BLURRED);
             heaviest.shrink_to_fit();
             let near = Density::blurred(shape, Profile::standard(), &heaviest);
-            Density::of_points(shape, &self.shares, 0.0)
-                .combine(shape, &near, |own, near| (1.0 - DOUBT) * own + DOUBT * near)
+            Density::of_points(shape.len(), &self.shares, 0.0)
+                .combine(&near, |own, near| (1.0 - DOUBT) * own + DOUBT * near)
         })
     }
 }

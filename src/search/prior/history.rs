@@ -9,8 +9,8 @@ use std::collections::BTreeMap;
 use twox_hash::XxHash3_64;
 
 use super::Density;
+use super::{Fit, Profile};
 use crate::base::error::{Error, Result};
-use crate::search::weighted::{Fit, Profile};
 use crate::tree::{Shape, Vertex};
 
 /// Each confusion's count gives up this much to targets that are new for its prediction.
@@ -124,7 +124,7 @@ fn frequency(shape: &Shape<'_>, targets: &BTreeMap<Vertex, u64>) -> Density {
         ((1.0 - new) * times as f64 / pairs as f64).max(unseen.min(1.0 / pairs as f64))
     };
     let points: Vec<_> = targets.iter().map(|(&target, &times)| (target, seen(times))).collect();
-    Density::of_points(shape, &points, unseen).with_total(1.0)
+    Density::of_points(shape.len(), &points, unseen).with_total(1.0)
 }
 
 impl History {
@@ -158,16 +158,15 @@ impl History {
         let errors = profile.unwrap_or(&self.errors).without_hits();
         // A frequent target owes part of its count to the predictions that it has already had.
         let new = Density::blurred(shape, &errors, &new)
-            .combine(shape, &self.frequency, |near, frequency| near * frequency.sqrt())
+            .combine(&self.frequency, |near, frequency| near * frequency.sqrt())
             .with_total(new.iter().map(|point| point.1).sum());
         let doubt = DOUBT / f64::from(shape.len());
-        Density::of_points(shape, &known, 0.0)
-            .combine(shape, &new, |known, new| known + new + doubt)
+        Density::of_points(shape.len(), &known, 0.0).combine(&new, |known, new| known + new + doubt)
     }
 
     /// The belief without a prediction.
     pub fn targets(&self, shape: &Shape<'_>) -> Density {
         self.frequency
-            .combine(shape, &Density::even(shape, DOUBT), |frequency, doubt| frequency + doubt)
+            .combine(&Density::even(shape.len(), DOUBT), |frequency, doubt| frequency + doubt)
     }
 }

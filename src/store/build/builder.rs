@@ -6,10 +6,11 @@ use std::path::{Path, PathBuf};
 use super::decompose::span;
 use super::verify::verify;
 use crate::base::error::{Context, Error, Result};
+use crate::base::parallel::on_threads;
 use crate::base::progress::Progress;
 use crate::disk::{Home, Staging, folder_of};
 use crate::graph::{self, Arrays, Built, Rows, Site, Vertices};
-use crate::input::{ReadOptions, Source};
+use crate::input::{Direction, ReadOptions, Source};
 use crate::store::Tree;
 use crate::store::folder::{Folder, check_replaceable, write_meta};
 use crate::store::roots::Root;
@@ -18,7 +19,7 @@ use crate::store::tree_kinds::{Method, Spanning};
 
 pub const DEFAULT_MEMORY: u64 = 256 << 20;
 
-/// Reads a graph of any size into a [`Tree`], on the current rayon thread pool.
+/// Reads a graph of any size into a [`Tree`].
 ///
 /// ```
 /// let edges = "from,to\npump,valve\nvalve,tank\n";
@@ -31,6 +32,7 @@ pub const DEFAULT_MEMORY: u64 = 256 << 20;
 pub struct Builder<'a> {
     options: ReadOptions,
     memory: u64,
+    threads: usize,
     scratch: Option<PathBuf>,
     root: Option<String>,
     needs_root: bool,
@@ -49,6 +51,7 @@ impl Default for Builder<'_> {
         Self {
             options,
             memory: DEFAULT_MEMORY,
+            threads: 0,
             scratch: None,
             root: None,
             needs_root: false,
@@ -98,7 +101,8 @@ impl<'a> Builder<'a> {
     }
 
     /// The kind of spanning tree. The default is [`Spanning::Dfs`], or for a store the kind that it
-    /// has.
+    /// has. To name one also says that [yes/no questions](crate::Question::Under) are about that
+    /// tree, even if the graph looks like a history with merges.
     pub fn tree(self, kind: Spanning) -> Self {
         Self { kind: Some(kind), ..self }
     }
@@ -123,8 +127,8 @@ impl<'a> Builder<'a> {
         self.kind.map_or(otherwise, |kind| Method::new(kind, self.seed))
     }
 
-    /// Frees the graph once it is spanned. It is otherwise kept to explain an oracle's answer along
-    /// an edge that the tree leaves out.
+    /// For a tree that no real oracle will be asked about. The graph is freed once it is spanned,
+    /// and the direction of its edges is not looked into.
     pub(crate) fn without_graph(self) -> Self {
         Self { keeps_graph: false, ..self }
     }
@@ -138,6 +142,12 @@ impl<'a> Builder<'a> {
     /// all, and replaces nothing but an earlier store.
     pub fn store(self, folder: impl Into<PathBuf>) -> Self {
         Self { store: Some(folder.into()), ..self }
+    }
+
+    /// How many threads to use. The default is the rayon pool that the caller is in, or else one a
+    /// core. Rayon's global pool is never started.
+    pub fn threads(self, threads: usize) -> Self {
+        Self { threads, ..self }
     }
 
     /// Where progress and notices go.
@@ -155,12 +165,17 @@ impl<'a> Builder<'a> {
         if !path.is_dir() {
             return self.read_source(Source::File(path), &path.display().to_string());
         }
+        on_threads(self.threads, || self.read_store(path))
+    }
+
+    fn read_store(&self, path: &Path) -> Result<Tree> {
         let folder = Folder::open(path)?;
         let (chosen, own) = (folder.root_id(self.chosen_root())?, &folder.info().root);
         let method = self.method(folder.info().method());
         let is_wanted = chosen.is_none_or(|id| id == own) && method == folder.info().method();
         if is_wanted && self.store.is_none() && !self.respans {
-            return Ok(Tree { root_is_chosen: chosen.is_some(), ..folder.tree(self.memory)? });
+            let tree = Tree { root_is_chosen: chosen.is_some(), ..folder.tree(self.memory)? };
+            return Ok(self.named(tree, &path.display().to_string()));
         }
         let tree = self.finish(chosen.map_or(Root::Kept(own), Root::Named), method, |site| {
             let built = folder.graph(site.progress)?;
@@ -169,7 +184,7 @@ impl<'a> Builder<'a> {
             }
             Ok(built)
         })?;
-        Ok(Tree { source: path.display().to_string(), ..tree })
+        Ok(self.named(tree, &path.display().to_string()))
     }
 
     /// Reads a graph from a stream. `name` stands in messages, and its extension hints at the
@@ -218,27 +233,34 @@ impl<'a> Builder<'a> {
     }
 
     fn read_arrays<I: Copy + Sync + TryInto<u64>>(&self, arrays: &Arrays<'_, I>) -> Result<Tree> {
-        let tree = self.finish(self.chosen_root(), self.method(Method::default()), |site| {
-            arrays.build(site)
-        })?;
-        Ok(self.announce("graph", tree))
+        self.span_new("graph", |site| arrays.build(site))
     }
 
-    /// Says what was read. It takes a notice if the tree leaves out a part of that.
-    fn announce(&self, name: &str, tree: Tree) -> Tree {
+    /// Also says what was read. That takes a notice if the tree leaves out a part of it.
+    fn span_new(
+        &self,
+        name: &str,
+        graph: impl FnOnce(Site<'_>) -> Result<Built> + Send,
+    ) -> Result<Tree> {
+        let (root, method) = (self.chosen_root(), self.method(Method::default()));
+        let tree = on_threads(self.threads, || self.finish(root, method, graph))?;
         let summary = format!("{name}: {}", tree.info().summary());
         match tree.info().left_out() {
             Some(_) => self.progress.notice(&summary),
             None => self.progress.status(&summary),
         }
-        Tree { source: name.to_owned(), ..tree }
+        Ok(self.named(tree, name))
+    }
+
+    /// To ask for a kind of tree is to mean that tree, whichever way the edges were listed.
+    fn named(&self, tree: Tree, source: &str) -> Tree {
+        let is_meant = self.kind.is_some() && tree.direction != Direction::Commits;
+        let direction = if is_meant { Direction::None } else { tree.direction };
+        Tree { source: source.to_owned(), direction, ..tree }
     }
 
     fn read_source(&self, source: Source<'_>, name: &str) -> Result<Tree> {
-        let build =
-            |site: Site<'_>| graph::build(source, &self.options, self.root.as_deref(), site);
-        let tree = self.finish(self.chosen_root(), self.method(Method::default()), build)?;
-        Ok(self.announce(name, tree))
+        self.span_new(name, |site| graph::build(source, &self.options, self.root.as_deref(), site))
     }
 
     /// Checks every file and every invariant of a store.
@@ -246,8 +268,8 @@ impl<'a> Builder<'a> {
     /// # Errors
     /// [`Error::Damaged`], naming the file and the check that it fails.
     pub fn verify(&self, store: impl AsRef<Path>) -> Result<()> {
-        let scratch = self.scratch_folder(None)?;
-        verify(store.as_ref(), self.site(Home::Scratch(&scratch), &scratch))
+        let (store, scratch) = (store.as_ref(), self.scratch_folder(None)?);
+        on_threads(self.threads, || verify(store, self.site(Home::Scratch(&scratch), &scratch)))
     }
 
     fn site<'s>(&'s self, home: Home<'s>, scratch: &'s Path) -> Site<'s> {
@@ -281,7 +303,10 @@ impl<'a> Builder<'a> {
             .as_ref()
             .map_or(Home::Scratch(&scratch), |staging| Home::Folder(staging.path()));
         let site = self.site(home, &scratch);
-        let built = graph(site)?;
+        let mut built = graph(site)?;
+        if !self.keeps_graph {
+            built.origin.arrows = Default::default();
+        }
         let graph_checksum = built.graph.sealed().checksum();
         let file_roots = built.origin.roots.clone();
         let mut tree = span(built, root, method, self.keeps_graph && store.is_none(), site)?;

@@ -8,6 +8,7 @@ use crate::base::progress::stage;
 use crate::base::words::did_you_mean;
 use crate::disk::Archived;
 use crate::graph::{ArchivedIds, Built, Graph, Node, Origin, Site};
+use crate::input::Direction;
 use crate::spine::{CentroidTables, SpineTables};
 use crate::store::roots::{Root, no_root};
 use crate::store::tree::{Edges, find_node};
@@ -57,6 +58,11 @@ pub fn span(
     let mut own_roots =
         origin.roots.iter().map(|&node| Node(node)).filter(|&node| shape.vertex(node).is_some());
     let file_root = own_roots.next().filter(|_| own_roots.next().is_none());
+    let is_acyclic = || edges + components > nodes as u64 && origin.arrows.are_acyclic();
+    let direction = match origin.direction {
+        Direction::None if is_acyclic() => Direction::Acyclic,
+        declared => declared,
+    };
     let info = Info {
         vertices: nodes as u64 + origin.isolated,
         edges,
@@ -86,6 +92,7 @@ pub fn span(
         centroids,
         budget,
         root_is_chosen,
+        direction,
         edges,
         source: "graph".into(),
     })

@@ -5,6 +5,7 @@ use std::fmt::Display;
 
 use super::decompose::span;
 use crate::base::error::{Error, Result};
+use crate::base::parallel::on_threads;
 use crate::disk::Home;
 use crate::graph::{self, Site};
 use crate::store::roots::Root;
@@ -111,13 +112,11 @@ impl Tree {
                     memory: DEFAULT_MEMORY as usize,
                     progress: &(),
                 };
-                span(
-                    graph::in_memory(names, edges)?,
-                    root.map_or(Root::Peripheral, Root::Named),
-                    Method::default(),
-                    false,
-                    site,
-                )
+                let root = root.map_or(Root::Peripheral, Root::Named);
+                // A small tree is made sooner than many threads are.
+                on_threads(usize::from(names.len() < 1 << 16), || {
+                    span(graph::in_memory(names, edges)?, root, Method::default(), false, site)
+                })
             }
             0 => Err(Error::Invalid("not a tree: there are no vertices".into())),
             parts => Err(Error::Invalid(format!(

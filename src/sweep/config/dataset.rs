@@ -1,42 +1,15 @@
 //! One dataset of a sweep, and its runs.
 
 use std::fmt;
-use std::path::PathBuf;
 
 use crate::base::error::Result;
 use crate::base::progress::Progress;
-use crate::eval::{Experiment, TableFiles};
+use crate::eval::{Experiment, NamedFile, TableFiles};
 use crate::generate::{Generator, LowerBound};
-use crate::input::{ReadOptions, TableFile};
+use crate::input::ReadOptions;
 use crate::report::Published;
 use crate::search::Question;
 use crate::store::{Names, Spanning, Tree};
-
-/// A file that the config names.
-#[derive(Clone)]
-pub struct NamedFile {
-    pub written: String,
-    pub path: PathBuf,
-}
-
-/// A table that goes with a graph, if the config names one, and its two columns if it names those.
-#[derive(Clone, Default)]
-pub struct Table {
-    pub file: Option<NamedFile>,
-    pub columns: Option<[String; 2]>,
-}
-
-impl Table {
-    /// The file's name as the config has it.
-    pub fn written(&self) -> Option<String> {
-        self.file.as_ref().map(|file| file.written.clone())
-    }
-
-    /// `key` is the config's key for its columns.
-    pub fn located(&self, key: &'static str, options: &ReadOptions) -> Option<TableFile> {
-        Some(TableFile::new(self.file.as_ref()?.path.clone(), (key, self.columns.clone()), options))
-    }
-}
 
 #[derive(Clone)]
 pub enum Input {
@@ -73,12 +46,7 @@ pub struct Entry {
     pub options: ReadOptions,
     pub memory: u64,
     pub experiment: Experiment<'static>,
-    pub pairs: Table,
-    pub profile: Table,
-    pub names: Table,
-    pub history: Table,
-    pub prior: Table,
-    pub costs: Table,
+    pub tables: TableFiles,
     pub published: Option<Published>,
     pub roots: Vec<Root>,
     /// `None` is the default kind, or a store's own.
@@ -136,36 +104,18 @@ impl Entry {
         tree: &'a Tree,
         progress: &'a dyn Progress,
     ) -> Result<(Experiment<'a>, Names<'a>)> {
-        self.experiment
-            .clone()
-            .seed(variant.seed)
-            .progress(progress)
-            .with_tables(&self.files(), tree)
+        let experiment = self.experiment.clone().seed(variant.seed).progress(progress);
+        experiment.with_tables(&self.tables, (tree, &self.options))
     }
 
-    pub fn files(&self) -> TableFiles {
-        TableFiles {
-            profile: self.profile.located("profile_columns =", &self.options),
-            names: self.names.located("names_columns =", &self.options),
-            history: self.history.located("history_columns =", &self.options),
-            prior: self.prior.located("prior_columns =", &self.options),
-            costs: self.costs.located("costs_columns =", &self.options),
-        }
-    }
-
-    /// The files of those tables as the config has them, each with its key.
-    pub fn written_files(&self) -> impl Iterator<Item = (&'static str, String)> {
-        let tables = [&self.profile, &self.names, &self.history, &self.prior, &self.costs];
-        TableFiles::KEYS
-            .into_iter()
-            .zip(tables)
-            .filter_map(|(key, table)| Some((key, table.written()?)))
+    pub fn has_pairs(&self) -> bool {
+        self.tables.files.contains_key("pairs")
     }
 
     /// The hard instance whose targets are this entry's pairs.
     pub fn lower_bound(&self) -> Option<LowerBound> {
         match &self.source {
-            Input::Generated(generator) if self.pairs.file.is_none() => generator.lower_bound,
+            Input::Generated(generator) if !self.has_pairs() => generator.lower_bound,
             _ => None,
         }
     }

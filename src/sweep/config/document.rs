@@ -1,19 +1,19 @@
 //! The config file, checked whole before any work.
 
 use std::collections::HashSet;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use toml::de::DeTable;
 
-use super::dataset::{Entry, Input, NamedFile, Root, Table};
+use super::dataset::{Entry, Input, Root};
 use super::doubts::{not_a_count, unused_tables};
-use super::keys::{OWN, SHARED, set};
+use super::keys::{OWN, set, shared};
 use super::throughput::TimingPlan;
 use super::values::{Problem, Value};
 use crate::base::error::{Error, Result};
 use crate::base::words::{did_you_mean, excerpt, unknown};
 use crate::disk::folder_of;
-use crate::eval::Experiment;
+use crate::eval::{Experiment, NamedFile, TableFiles};
 use crate::input::{ReadOptions, read_small_text};
 use crate::report::prepare;
 use crate::search::Strategy;
@@ -102,17 +102,12 @@ impl Reader<'_> {
         let mut defaults = Entry {
             name: String::new(),
             is_wanted: true,
-            source: Input::File(NamedFile { written: String::new(), path: PathBuf::new() }),
+            source: Input::File(NamedFile::default()),
             options: ReadOptions::default(),
             memory: DEFAULT_MEMORY,
             seeds: vec![experiment.seed],
             experiment,
-            pairs: Table::default(),
-            profile: Table::default(),
-            names: Table::default(),
-            history: Table::default(),
-            prior: Table::default(),
-            costs: Table::default(),
+            tables: TableFiles::default(),
             published: None,
             roots: vec![Root::Peripheral],
             trees: vec![None],
@@ -139,7 +134,7 @@ impl Reader<'_> {
             let mut entry = Entry { name: name.unwrap_or_default(), is_wanted, ..defaults.clone() };
             let before = self.problems.len();
             self.apply(&values, &OWN, &mut entry);
-            let needs = entry.files().needs();
+            let needs = entry.tables.needs();
             entry.experiment = entry.experiment.with_strategies_for(&needs);
             let refusal = entry.experiment.check_strategies(&needs).err();
             let mistake = match (given("path"), given("generate")) {
@@ -171,7 +166,8 @@ impl Reader<'_> {
 
     /// `own` are the keys that are allowed here besides the shared ones.
     fn apply(&mut self, values: &[Value<'_>], own: &[&str], entry: &mut Entry) {
-        let known = [own, &SHARED].concat();
+        let shared = shared();
+        let known: Vec<_> = own.iter().copied().chain(shared.iter().map(String::as_str)).collect();
         for &value in values {
             let is_twin = values.iter().any(|other| {
                 value.key.strip_suffix('s') == Some(other.key)

@@ -24,10 +24,10 @@ pub fn unused_tables(values: &[Value<'_>], entries: &[Entry]) -> Vec<Problem> {
     let doubt = |value: &Value<'_>| {
         let written = value.text().ok()?;
         let takes = |entry: &&Entry| {
-            entry.written_files().any(|(key, file)| key == value.key && file == written)
+            entry.tables.files.get(value.key).is_some_and(|file| file.written == written)
         };
         let users = |entry: &Entry| {
-            let unused = entry.experiment.unused(&entry.files().needs());
+            let unused = entry.experiment.unused(&entry.tables.needs());
             Some(unused.into_iter().find(|(key, _)| *key == value.key)?.1)
         };
         let users = entries.iter().filter(takes).map(users).collect::<Option<Vec<_>>>()?;

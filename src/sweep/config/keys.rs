@@ -2,64 +2,38 @@
 
 use std::path::{Path, PathBuf};
 
-use super::dataset::{Entry, Input, NamedFile, Root};
+use super::dataset::{Entry, Input, Root};
 use super::values::{Checked, Value};
+use crate::base::setting::Settings;
 use crate::base::words::{did_you_mean, unknown};
 use crate::disk::folder_of;
+use crate::eval::{NamedFile, TABLES};
 use crate::generate::{Generator, Recipe};
 use crate::input::ReadOptions;
 use crate::report::Published;
-use crate::search::Chance;
+use crate::search::Model;
 use crate::store::{fingerprint, parse_size};
 
-/// The keys that may stand at the top and in a dataset.
-pub const SHARED: [&str; 38] = [
-    "seed",
-    "seeds",
-    "samples",
-    "distances",
-    "strategies",
-    "root",
-    "roots",
-    "random_roots",
-    "tree",
-    "trees",
-    "pairs",
-    "pairs_columns",
-    "profile",
-    "profile_columns",
-    "names",
-    "names_columns",
-    "history",
-    "history_columns",
-    "prior",
-    "prior_columns",
-    "costs",
-    "costs_columns",
-    "question",
-    "error_rate",
-    "confidence",
-    "true_error_rate",
-    "skip_rate",
-    "memory",
-    "format",
-    "member",
-    "columns",
-    "header",
-    "delimiter",
-    "encoding",
-    "text_ids",
-    "raw_ids",
-    "none",
-    "comments",
-];
 pub const OWN: [&str; 4] = ["name", "path", "generate", "published"];
+
+fn tables() -> impl Iterator<Item = &'static str> {
+    TABLES.into_iter().map(|table| table.0).chain(["pairs"])
+}
+
+/// The keys that may stand at the top and in a dataset.
+pub fn shared() -> Vec<String> {
+    let runs = "seed seeds samples distances strategies root roots random_roots tree trees memory";
+    let (oracle, reading) = (Model::ALL.iter(), ReadOptions::ALL.iter());
+    let keys = runs.split(' ').chain(oracle.map(|own| own.key)).chain(reading.map(|own| own.key));
+    let tables = tables().flat_map(|key| [key.to_owned(), format!("{key}_columns")]);
+    keys.map(str::to_owned).chain(tables).collect()
+}
 
 /// Sets what a key says. Paths are relative to `folder`.
 pub fn set(folder: &Path, value: Value<'_>, entry: &mut Entry) -> Checked<()> {
-    let (options, experiment) = (&mut entry.options, &mut entry.experiment);
-    let columns = || value.parse_joined(ReadOptions::parse_columns).map(Some);
-    let chance = |kind: Chance| value.parse_real(|text| kind.parse(text));
+    let experiment = &mut entry.experiment;
+    let table =
+        tables().find(|key| value.key.strip_suffix("_columns").unwrap_or(value.key) == *key);
     match value.key {
         "name" => drop(value.text()?),
         "path" => entry.source = Input::File(file(folder, value)?),
@@ -76,43 +50,18 @@ pub fn set(folder: &Path, value: Value<'_>, entry: &mut Entry) -> Checked<()> {
         "random_roots" => entry.random_roots = value.count()?,
         "samples" => experiment.samples = value.parse()?,
         "distances" => experiment.distances = Some(value.parse_joined(str::parse)?),
-        "pairs" => entry.pairs.file = table(folder, value)?,
-        "pairs_columns" => entry.pairs.columns = columns()?,
-        "profile" => entry.profile.file = table(folder, value)?,
-        "profile_columns" => entry.profile.columns = columns()?,
-        "names" => entry.names.file = table(folder, value)?,
-        "names_columns" => entry.names.columns = columns()?,
-        "history" => entry.history.file = table(folder, value)?,
-        "history_columns" => entry.history.columns = columns()?,
-        "prior" => entry.prior.file = table(folder, value)?,
-        "prior_columns" => entry.prior.columns = columns()?,
-        "costs" => entry.costs.file = table(folder, value)?,
-        "costs_columns" => entry.costs.columns = columns()?,
-        "question" => experiment.model.question = value.parse()?,
-        "error_rate" => experiment.model.error_rate = value.parse_real(str::parse)?,
-        "confidence" => experiment.model.confidence = chance(Chance::Confidence)?,
-        "true_error_rate" => experiment.faults.error_rate = chance(Chance::TrueErrorRate)?,
-        "skip_rate" => experiment.faults.skip_rate = chance(Chance::SkipRate)?,
         "memory" => entry.memory = value.parse_with(parse_size)?,
-        "format" => options.format = Some(value.parse()?),
-        "member" => options.member = Some(value.text()?.to_owned()),
-        "columns" => options.columns = columns()?,
-        "raw_ids" => options.raw_ids = value.flag()?,
-        "none" => options.none = Some(value.text()?.to_owned()),
-        "comments" => options.comments = Some(value.flag()?),
-        "header" => options.header = Some(value.flag()?),
-        "delimiter" => options.delimiter = Some(value.parse_with(ReadOptions::parse_delimiter)?),
-        "encoding" => {
-            options.encoding = Some(value.parse_with(ReadOptions::parse_encoding)?.name().into())
-        }
-        _ => options.text_ids = value.flag()?,
+        key => match table {
+            Some(table) if table != key => {
+                entry.tables.columns.insert(table, value.parse_joined(ReadOptions::parse_columns)?);
+            }
+            // An empty name turns off what the top level set.
+            Some(table) if value.text()?.is_empty() => drop(entry.tables.files.remove(table)),
+            Some(table) => drop(entry.tables.files.insert(table, file(folder, value)?)),
+            None => value.set(&mut experiment.model).and(value.set(&mut entry.options))?,
+        },
     }
     Ok(())
-}
-
-/// An empty name turns off what the top level set.
-fn table(folder: &Path, value: Value<'_>) -> Checked<Option<NamedFile>> {
-    (!value.text()?.is_empty()).then(|| file(folder, value)).transpose()
 }
 
 /// A path as a config in `folder` has it.

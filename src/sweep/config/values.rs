@@ -6,6 +6,7 @@ use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
 use crate::base::error::Error;
+use crate::base::setting::{Settings, Takes};
 use crate::base::words::parse_count;
 
 /// A mistake, and the byte that it starts at.
@@ -80,14 +81,17 @@ impl<'a> Value<'a> {
         self.real_text()?.parse().map_err(|_| self.expected("a number"))
     }
 
-    /// An empty string turns off what the top level set.
-    pub fn parse_real<T>(self, parse: impl FnOnce(&str) -> Result<T, Error>) -> Checked<Option<T>> {
-        let text = Some(self.real_text()?).filter(|text| !text.is_empty());
-        text.map(parse).transpose().map_err(|error| self.problem(error))
-    }
-
-    pub fn flag(self) -> Checked<bool> {
-        self.value.get_ref().as_bool().ok_or_else(|| self.expected("true or false"))
+    /// Sets the setting of this key, if the group has one.
+    pub fn set<T: Settings>(self, group: &mut T) -> Checked<()> {
+        let Some(setting) = T::named(self.key) else { return Ok(()) };
+        let flag = || self.value.get_ref().as_bool().ok_or_else(|| self.expected("true or false"));
+        let text = match setting.takes {
+            Takes::Text(_) => self.text()?.to_owned(),
+            Takes::Number(_) => self.real_text()?.to_owned(),
+            Takes::Columns => self.list(Self::text)?.join(","),
+            Takes::Switch | Takes::Either(_) => flag()?.to_string(),
+        };
+        (setting.set)(group, &text).map_err(|error| self.problem(error))
     }
 
     pub fn table(self) -> Checked<Vec<Self>> {

@@ -18,6 +18,9 @@ use crate::store::Tree;
 
 const KIND: &str = "unit";
 
+/// Goes into the names of results with an error rate. Raise it when a correction changes those.
+const NOISE_RULES: u32 = 2;
+
 /// A unit's results, by a name for each strategy and the settings that it depends on.
 type Saved = BTreeMap<String, OwnPairs>;
 
@@ -37,9 +40,10 @@ fn slot(experiment: &Experiment<'_>, strategy: Strategy) -> String {
         return name;
     }
     let (costs, seed) = (model.costs.as_ref().map(|costs| costs.fingerprint), experiment.seed);
-    let oracle =
-        json!([experiment.describe_oracle(), costs, experiment.is_random().then_some(seed)]);
-    format!("{name} {}", key(&oracle))
+    let mut oracle = vec![json!(model.describe_oracle()), json!(costs)];
+    oracle.push(json!(model.is_random().then_some(seed)));
+    oracle.extend(model.is_noisy().then(|| json!(NOISE_RULES)));
+    format!("{name} {}", key(&oracle.into()))
 }
 
 impl Unit {

@@ -1,0 +1,101 @@
+//! Passing progress on to somebody else, and timing its stages on the way.
+
+use std::sync::Mutex;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::time::{Duration, Instant};
+
+use serde_json::json;
+
+use super::memory;
+use super::parallel::lock;
+use super::progress::{Progress, Stage};
+
+pub struct Relay<'a> {
+    inner: &'a dyn Progress,
+    /// What comes before each message. Without it, messages are dropped.
+    prefix: Option<String>,
+    started: Instant,
+    current: Mutex<Option<(Stage, Instant)>>,
+    units: AtomicU64,
+    /// Each stage with its units and time, summed if it runs more than once.
+    stages: Mutex<Vec<(Stage, u64, Duration)>>,
+}
+
+impl<'a> Relay<'a> {
+    pub fn new(inner: &'a dyn Progress) -> Self {
+        Self { prefix: Some(String::new()), ..Self::mute(inner) }
+    }
+
+    pub fn named(name: &str, inner: &'a dyn Progress) -> Self {
+        Self { prefix: Some(format!("{name}: ")), ..Self::mute(inner) }
+    }
+
+    /// For work that is being repeated, whose messages have been seen.
+    pub fn mute(inner: &'a dyn Progress) -> Self {
+        let (current, units, stages) = Default::default();
+        Self { inner, prefix: None, started: Instant::now(), current, units, stages }
+    }
+
+    pub fn stages(&self) -> Vec<(Stage, u64, Duration)> {
+        lock(&self.stages).clone()
+    }
+
+    /// The content of `timings.json`. Only the command knows the peak of the anonymous memory,
+    /// since the process is then its own.
+    pub fn timings(&self, peak_anonymous: Option<u64>) -> String {
+        let stage = |(stage, count, time): (Stage, u64, Duration)| {
+            let seconds = time.as_secs_f64();
+            json!({
+                "name": stage.name,
+                "seconds": seconds,
+                "count": count,
+                "unit": stage.unit,
+                "per_second": (count as f64 / seconds).round(),
+            })
+        };
+        let timings = json!({
+            "threads": rayon::current_num_threads(),
+            "seconds": self.started.elapsed().as_secs_f64(),
+            "peak_anonymous_bytes": peak_anonymous,
+            "peak_resident_bytes": memory::peak_resident(),
+            "stages": self.stages().into_iter().map(stage).collect::<Vec<_>>(),
+        });
+        format!("{timings:#}\n")
+    }
+}
+
+impl Progress for Relay<'_> {
+    fn start(&self, stage: Stage) {
+        *lock(&self.current) = Some((stage, Instant::now()));
+        self.inner.start(stage);
+    }
+
+    fn advance(&self, units: u64) {
+        self.units.fetch_add(units, Relaxed);
+        self.inner.advance(units);
+    }
+
+    fn finish(&self) {
+        if let Some((stage, started)) = lock(&self.current).take() {
+            let (units, time) = (self.units.swap(0, Relaxed), started.elapsed());
+            let mut stages = lock(&self.stages);
+            match stages.iter_mut().find(|known| known.0.name == stage.name) {
+                Some(known) => (known.1, known.2) = (known.1 + units, known.2 + time),
+                None => stages.push((stage, units, time)),
+            }
+        }
+        self.inner.finish();
+    }
+
+    fn notice(&self, message: &str) {
+        self.prefix.iter().for_each(|prefix| self.inner.notice(&format!("{prefix}{message}")));
+    }
+
+    fn status(&self, message: &str) {
+        self.prefix.iter().for_each(|prefix| self.inner.status(&format!("{prefix}{message}")));
+    }
+
+    fn is_cancelled(&self) -> bool {
+        self.inner.is_cancelled()
+    }
+}

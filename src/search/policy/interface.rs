@@ -1,0 +1,46 @@
+//! What a policy is, and what it may see.
+
+use std::sync::Arc;
+
+use crate::search::belief::{Belief, Posterior};
+use crate::search::query::{Answer, Reply};
+use crate::search::space::{Prices, Space};
+use crate::tree::Vertex;
+
+/// It keeps nothing between queries, so the same answers always lead to the same next one.
+pub trait Policy: Send + Sync {
+    /// The query that best narrows down `aim`, unless none would.
+    fn next_query(&self, state: &State<'_>, aim: &Posterior) -> Option<Vertex>;
+}
+
+/// All that a search has learned.
+#[derive(Clone)]
+pub struct State<'t> {
+    pub space: Arc<dyn Space + 't>,
+    pub belief: Belief,
+    pub prices: Prices,
+    pub replies: Vec<Reply>,
+}
+
+impl State<'_> {
+    /// Takes an answer at any vertex, unless nothing would be possible after it.
+    pub fn take(&mut self, reply @ (vertex, answer): Reply) -> bool {
+        let (fits, evidence) = (self.space.fits(reply), &self.belief.evidence);
+        if answer == Answer::Skip {
+            self.prices.skipped.insert(vertex);
+        } else if evidence.admits(&fits) {
+            let answers = if evidence.is_noisy() { self.space.answers(vertex).len() } else { 0 };
+            self.belief.evidence.add(&fits, answer != Answer::No, answers.max(2) - 1);
+            self.prices.tested.insert(vertex);
+        } else {
+            return false;
+        }
+        self.replies.push(reply);
+        true
+    }
+
+    /// The vertex that tells whether there is a target at all, if it can be asked.
+    pub fn top(&self) -> Option<Vertex> {
+        self.space.ends().map(|[top, _]| top).filter(|&top| self.prices.can_ask(top))
+    }
+}

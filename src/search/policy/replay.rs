@@ -1,0 +1,55 @@
+//! A strategy for the paper's oracle, a step at a time. Its next query is found by running it from
+//! the start against the answers so far, which takes microseconds.
+
+use super::interface::{Policy, State};
+use crate::search::belief::Posterior;
+use crate::search::prior::{Profile, Weights, blur};
+use crate::search::query::{Answer, Reply};
+use crate::search::settings::model::Model;
+use crate::search::settings::strategy::Strategy;
+use crate::search::strategies::oracle::{Oracle, Stop};
+use crate::search::strategies::{Plain, weighted};
+use crate::store::Tables;
+use crate::tree::Vertex;
+
+pub struct Replay<'t> {
+    tables: Tables<'t>,
+    strategy: Strategy,
+    start: Vertex,
+    profile: Profile,
+    /// For `weighted` from several guesses.
+    prior: Option<Weights>,
+}
+
+impl<'t> Replay<'t> {
+    pub fn new(tables: Tables<'t>, model: &Model, strategy: Strategy, start: Vertex) -> Self {
+        let profile = model.profile().clone();
+        let prior = model.prior.as_ref().map(|prior| blur(&tables.shape, &profile, &prior.shares));
+        Self { tables, strategy, start, profile, prior }
+    }
+}
+
+impl Policy for Replay<'_> {
+    fn next_query(&self, state: &State<'_>, _: &Posterior) -> Option<Vertex> {
+        let oracle = &mut Recorded(&state.replies);
+        let Err(stop) = match (&self.prior, self.strategy, state.replies.last()) {
+            // A walk has no memory, so a long one need not be retraced at every step.
+            (_, Strategy::Trace, Some(&(_, Answer::Toward(next)))) => return Some(next),
+            (Some(prior), ..) => weighted::halve(&self.tables.shape, prior, oracle),
+            _ => Plain::new(self.tables, &self.profile).run(self.strategy, self.start, oracle),
+        };
+        Some(stop.at)
+    }
+}
+
+/// Stops at the first vertex that has not been asked.
+struct Recorded<'a>(&'a [Reply]);
+
+impl Oracle for Recorded<'_> {
+    fn ask(&mut self, vertex: Vertex) -> Result<Vertex, Stop> {
+        match self.0.iter().find(|reply| reply.0 == vertex) {
+            Some(&(_, Answer::Toward(next))) if next != vertex => Ok(next),
+            _ => Err(Stop { at: vertex }),
+        }
+    }
+}

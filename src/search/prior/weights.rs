@@ -1,0 +1,203 @@
+//! Vertex weights that are constant on ranges of the preorder, and their centroid.
+//!
+//! A subtree is a range too, so its weight is a difference of two prefix sums.
+
+use std::ops::Range;
+
+use crate::tree::{Shape, Vertex};
+
+/// A change in the weight of every vertex from one on. It wraps, so it may be a fall.
+#[derive(Clone, Copy)]
+pub struct Step {
+    from: Vertex,
+    change: u64,
+}
+
+impl Step {
+    pub fn new(from: Vertex, change: u64) -> Self {
+        Self { from, change }
+    }
+
+    pub fn add(&mut self, change: u64) {
+        self.change = self.change.wrapping_add(change);
+    }
+
+    /// Sorts steps, and makes one of all those at the same vertex.
+    pub fn merge(steps: &mut Vec<Self>) {
+        steps.sort_unstable_by_key(|step| step.from);
+        steps.dedup_by(|later, kept| {
+            (later.from == kept.from).then(|| kept.add(later.change)).is_some()
+        });
+    }
+}
+
+/// Consecutive vertices of one weight. It ends where the next piece starts.
+#[derive(Clone, Copy)]
+struct Piece {
+    start: Vertex,
+    each: u64,
+    /// The weight of all the vertices before `start`.
+    before: u64,
+}
+
+impl Piece {
+    #[inline]
+    fn before(&self, vertex: Vertex) -> u64 {
+        self.before + self.each * u64::from(vertex.0 - self.start.0)
+    }
+
+    /// The deepest vertex whose subtree weighs more than `half`, on a stretch of a long path within
+    /// this piece. The first does. `through` gives the weight up to the end of a subtree.
+    #[inline]
+    fn deepest_heavy(
+        &self,
+        Range { start: mut found, mut end }: Range<Vertex>,
+        half: u64,
+        through: impl Fn(Vertex) -> u64,
+    ) -> Vertex {
+        // `through` only falls down the path, and by little where the branches are light. So its
+        // value at a vertex above bounds the answer from below, and the other way round.
+        while end.0 - found.0 > 16 && self.each > 0 {
+            let (first, length) = (self.before(found), end.0 - found.0);
+            let steps = |vertex: Vertex| {
+                (through(vertex).saturating_sub(first + half + 1) / self.each)
+                    .min(u64::from(length - 1))
+            };
+            let lowest = found.down(steps(found) as u32);
+            (found, end) = (found.down(steps(lowest) as u32), lowest.down(1));
+            if end.0 - found.0 > length / 4 {
+                break;
+            }
+        }
+        let mut length = end.0 - found.0;
+        while length > 1 {
+            let probe = found.down(length / 2);
+            let is_heavy = through(probe) - self.before(probe) > half;
+            found = std::hint::select_unpredictable(is_heavy, probe, found);
+            length -= length / 2;
+        }
+        found
+    }
+
+    fn rest_from(&self, start: Vertex) -> Self {
+        Self { start, each: self.each, before: self.before(start) }
+    }
+}
+
+/// The weights of the candidates. All other vertices have none.
+#[derive(Clone, Default)]
+pub struct Weights {
+    /// They cover one subtree, and a last piece without weight marks its end.
+    pieces: Vec<Piece>,
+}
+
+/// The index of the piece that holds `vertex`, which is not before the first.
+#[inline]
+fn find(pieces: &[Piece], vertex: Vertex) -> usize {
+    pieces.partition_point(|piece| piece.start <= vertex) - 1
+}
+
+impl Weights {
+    /// Takes the weights that `steps` add up to, which must start at the root.
+    pub fn set(&mut self, shape: &Shape<'_>, steps: &mut Vec<Step>) {
+        steps.push(Step::new(Vertex(shape.len()), 0));
+        Step::merge(steps);
+        let mut last = Piece { start: Vertex::ROOT, each: 0, before: 0 };
+        self.pieces.clear();
+        self.pieces.extend(steps.iter().map(|step| {
+            last = Piece { each: last.each.wrapping_add(step.change), ..last.rest_from(step.from) };
+            last
+        }));
+    }
+
+    pub fn clear(&mut self) {
+        self.pieces.clear();
+    }
+
+    /// Gives this weight to each vertex from `start` on. The first start is the root, and the last
+    /// is past all the vertices.
+    #[inline]
+    pub fn push(&mut self, start: Vertex, each: u64) {
+        let before = self.pieces.last().map_or(0, |last| last.before(start));
+        self.pieces.push(Piece { start, each, before });
+    }
+
+    /// The ranges of one weight, each with the weight of a vertex in it.
+    pub fn ranges(&self) -> impl Iterator<Item = (Range<Vertex>, u64)> {
+        self.pieces.windows(2).map(|two| (two[0].start..two[1].start, two[0].each))
+    }
+
+    pub fn total(&self) -> u64 {
+        self.pieces[self.pieces.len() - 1].before - self.pieces[0].before
+    }
+
+    pub fn of_vertex(&self, vertex: Vertex) -> u64 {
+        self.pieces[find(&self.pieces, vertex)].each
+    }
+
+    pub fn of_range(&self, Range { start, end }: Range<Vertex>) -> u64 {
+        let first = find(&self.pieces, start);
+        let rest = &self.pieces[first..];
+        let is_within = rest.get(1).is_none_or(|next| end <= next.start);
+        rest[if is_within { 0 } else { find(rest, end) }].before(end) - rest[0].before(start)
+    }
+
+    pub fn of_subtree(&self, shape: &Shape<'_>, top: Vertex) -> u64 {
+        self.of_range(top..shape.link(top).end)
+    }
+
+    /// The deepest vertex whose subtree has more than half of the weight.
+    pub fn centroid(&self, shape: &Shape<'_>) -> Vertex {
+        let pieces = &self.pieces[..];
+        let half = self.total() / 2;
+        // Such a subtree is a range with more than half of the weight, so it holds the median.
+        let middle = pieces[0].before + half;
+        let index = pieces.partition_point(|piece| piece.before <= middle) - 1;
+        let median =
+            pieces[index].start.down(((middle - pieces[index].before) / pieces[index].each) as u32);
+        let (earlier, later) = (&pieces[..=index], &pieces[index..]);
+        // The weight up to the end of a subtree.
+        let through = |vertex: Vertex| {
+            let end = shape.link(vertex).end;
+            later[find(later, end)].before(end)
+        };
+        let is_heavy = |vertex: Vertex, before: u64| through(vertex) - before > half;
+
+        // Up by long paths, then down the right one: first piece by piece, then vertex by vertex.
+        let mut low = median;
+        let (top, first) = loop {
+            let top = shape.link(low).top.max(pieces[0].start);
+            let first = find(earlier, top);
+            if is_heavy(top, earlier[first].before(top)) {
+                break (top, first);
+            }
+            low = shape.link(top).parent;
+        };
+        let on_path = &earlier[first + 1..=find(earlier, low)];
+        let heavy = on_path.partition_point(|piece| is_heavy(piece.start, piece.before));
+        let piece = &earlier[first + heavy];
+        let end = on_path.get(heavy).map_or(low.down(1), |next| next.start);
+        piece.deepest_heavy(top.max(piece.start)..end, half, through)
+    }
+
+    /// Becomes the part of `wider` that is on the side of `answer`, seen from `vertex`.
+    pub fn narrow(&mut self, shape: &Shape<'_>, wider: &Self, vertex: Vertex, answer: Vertex) {
+        let (start, pieces) = (vertex.max(answer), &wider.pieces[..]);
+        let end = shape.link(start).end;
+        let (first, last) = (find(pieces, start), find(pieces, end));
+        let (opening, closing) = (pieces[first].rest_from(start), pieces[last].rest_from(end));
+        self.pieces.clear();
+        if answer > vertex {
+            self.pieces.push(opening);
+            self.pieces.extend_from_slice(&pieces[first + 1..=last]);
+            self.pieces.push(Piece { each: 0, ..closing });
+        } else {
+            self.pieces.extend_from_slice(&pieces[..=first]);
+            self.pieces.push(Piece { each: 0, ..opening });
+            let removed = closing.before - opening.before;
+            let lowered = |piece: &Piece| Piece { before: piece.before - removed, ..*piece };
+            self.pieces.push(lowered(&closing));
+            self.pieces.extend(pieces[last + 1..].iter().map(lowered));
+        }
+    }
+}

@@ -1,0 +1,102 @@
+//! How a search has ended, and what a user should know before trusting that.
+
+use super::search::Search;
+use super::setup::Purpose;
+use super::stopping::Step;
+use crate::base::error::{Error, Result};
+use crate::base::setting::mention;
+use crate::base::words::counted;
+use crate::search::query::{Answer, Reply};
+use crate::search::settings::chance::ErrorRate;
+use crate::tree::Vertex;
+
+impl<'t> Search<'t> {
+    /// The target, if the search is over and has one.
+    ///
+    /// # Errors
+    /// [`Error::NoTarget`], if yes/no questions have shown that no vertex is the target.
+    pub fn outcome(&self) -> Result<Option<&'t str>> {
+        if self.step != Step::Absent {
+            return Ok(self.found().map(|target| self.tree().id(target)));
+        }
+        let is_lopsided = self.setup().model.error_rate.is_some_and(|rate| rate.is_lopsided());
+        let flaky = " If the fault shows only on some runs, give `error_rate = \"flaky\"`.";
+        Err(Error::NoTarget(format!(
+            "there is no target: the test passes even at the root, {:?}, where it should fail. \
+             Check the root and the test, and start any journal afresh if you change them.{}",
+            self.tree().info().root,
+            if is_lopsided { "" } else { flaky }
+        )))
+    }
+
+    /// The reasons not to take the outcome on trust, in sentences for the user: the answers do not
+    /// fit the error rate, the test never passed, or the target was not confirmed.
+    pub fn doubts(&self) -> Vec<String> {
+        [self.misfit(), self.never_passed(), self.unconfirmed()].into_iter().flatten().collect()
+    }
+
+    pub(crate) fn found(&self) -> Option<Vertex> {
+        if let Step::Found(target) = self.step { Some(target) } else { None }
+    }
+
+    /// For each answer, whether the target that was found makes it wrong.
+    pub(crate) fn wrong_answers(&self) -> impl Iterator<Item = bool> {
+        self.state.replies.iter().map(|&(vertex, answer)| {
+            let is_wrong = |target| self.state.space.truth(vertex, target) != answer;
+            answer != Answer::Skip && self.found().is_some_and(is_wrong)
+        })
+    }
+
+    /// The last answer, if the search is over, allows for no errors, and never got another.
+    pub(crate) fn only_answer(&self) -> Option<Reply> {
+        let mut answers = self.state.replies.iter().filter(|reply| reply.1 != Answer::Skip);
+        let is_over = self.pending().is_none() && !self.setup().model.is_noisy();
+        answers.next_back().copied().filter(|last| is_over && answers.all(|own| own.1 == last.1))
+    }
+
+    pub(super) fn misfit(&self) -> Option<String> {
+        let setting = |rate: ErrorRate| mention("error_rate", rate.value());
+        let advice = match self.state.belief.evidence.misfit()? {
+            ErrorRate::Known(_) if self.state.space.ends().is_none() => "like chance".into(),
+            ErrorRate::Known(_) => format!("like chance, or like {}", setting(ErrorRate::Flaky)),
+            better => format!("like {}", setting(better)),
+        };
+        Some(format!(
+            "The answers do not fit {}, so its confidence cannot be trusted. They look more \
+             {advice}. A journal's answers are kept if you change the error rate.",
+            setting(self.setup().model.error_rate?)
+        ))
+    }
+
+    fn never_passed(&self) -> Option<String> {
+        let answers = || self.state.replies.iter().map(|reply| reply.1);
+        let has_passed =
+            answers().zip(self.wrong_answers()).any(|answer| answer == (Answer::No, false));
+        let is_over = self.pending().is_none() && self.setup().purpose == Purpose::Real;
+        let luck = answers().any(|answer| answer == Answer::No).then_some(", except by chance");
+        (is_over && !has_passed && answers().any(|answer| answer == Answer::Yes)).then(|| {
+            format!(
+                "The test never passed{}. It may be broken, or the fault may lie further down than \
+                 the tree goes. If you mend the test, start any journal afresh.",
+                luck.unwrap_or_default()
+            )
+        })
+    }
+
+    pub(crate) fn unconfirmed(&self) -> Option<String> {
+        let (target, state) = (self.found()?, &self.state);
+        let candidates = state.belief.posterior.candidates;
+        let own = (target, state.space.truth(target, target));
+        let why = if candidates > 1 && !state.belief.evidence.is_noisy() {
+            let left = counted(candidates.into(), "candidate", "candidates");
+            format!("the answers leave {left}, and only the guesses single it out")
+        } else if state.prices.can_ask(target) || state.replies.contains(&own) {
+            return None;
+        } else if state.prices.skipped.contains(&target) {
+            "it was skipped".into()
+        } else {
+            "it cannot be asked".into()
+        };
+        Some(format!("The target {:?} was not confirmed: {why}.", self.tree().id(target)))
+    }
+}

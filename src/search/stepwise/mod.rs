@@ -1,0 +1,9 @@
+//! A search that waits for each answer, and the loop that drives it.
+
+pub mod doubts;
+pub mod driver;
+pub mod search;
+pub mod setup;
+pub mod simulated;
+pub mod start;
+pub mod stopping;

@@ -1,0 +1,301 @@
+//! A search that waits for each answer.
+
+use std::cmp::Reverse;
+use std::sync::Arc;
+
+use serde_json::{Map, Value, json};
+
+use super::setup::{Purpose, Setup};
+use super::stopping::{Rule, Step};
+use crate::base::error::{Error, Result};
+use crate::search::belief::{Belief, Evidence, Noise, Posterior};
+use crate::search::policy::{Greedy, Policy, Replay, State};
+use crate::search::prior::Density;
+use crate::search::query::{Answer, Question, Reply};
+use crate::search::settings::needs::Need;
+use crate::search::settings::strategy::Strategy;
+use crate::search::space::{Prices, Space, TreeSpace};
+use crate::store::Tree;
+use crate::tree::Vertex;
+
+/// One search, a step at a time: take the next query, find its answer in your own time, and give
+/// it.
+///
+/// An answer is the neighbour on the way to the target, or the queried vertex itself if it is the
+/// target. The same tree, settings and answers always give the same queries, so to resume a search
+/// later, give the answers again, or let a [`Session`](crate::Session) keep them. A [`Setup`]
+/// starts searches with other oracles: those that say only yes or no, skip, err, or vary in cost.
+///
+/// ```
+/// use kspine::{Search, Tree};
+///
+/// let tree = Tree::from_edges((0..100).map(|i| (i, i + 1)))?;
+/// let mut search = Search::new(&tree, "40")?;
+/// while let Some(vertex) = search.next_query() {
+///     search.answer(tree.toward(vertex, "43")?)?;
+/// }
+/// assert_eq!(search.target(), Some("43"));
+/// # Ok::<(), kspine::Error>(())
+/// ```
+#[derive(Clone)]
+pub struct Search<'t> {
+    setup: Setup<'t>,
+    prediction: Option<Vertex>,
+    /// The one that it started with, and the one that it has now.
+    strategies: [Strategy; 2],
+    rule: Rule,
+    policy: Arc<dyn Policy + 't>,
+    pub(super) state: State<'t>,
+    pub(super) step: Step,
+    /// There is a user to tell if the answers do not fit, who has not been told yet.
+    pub(super) is_watching: bool,
+}
+
+impl<'t> Search<'t> {
+    /// The strategy must meet the setup's needs, or at least those that are more than advice.
+    pub(crate) fn start(setup: Setup<'t>, strategy: Strategy, prediction: Option<Vertex>) -> Self {
+        let (model, tables) = (&setup.model, setup.tree.tables());
+        let (is_bayes, is_under) = (strategy == Strategy::Bayes, model.question == Question::Under);
+        let space = TreeSpace { shape: tables.shape, question: model.question };
+        let even = || Density::even(tables.shape.len(), 1.0);
+        let prior = if is_bayes { space.prior(model, prediction) } else { even() };
+        let rate = model.error_rate.filter(|_| model.is_noisy());
+        let is_watching = setup.purpose != Purpose::Counted;
+        let noise =
+            rate.map_or_else(Noise::none, |rate| Noise::new(rate, model.question, is_watching));
+        let rule = Rule {
+            threshold: model.threshold(),
+            asks_target: setup.confirms && !is_under && model.threshold().is_none(),
+            asks_top: setup.confirms && setup.purpose == Purpose::Real && rate.is_none(),
+        };
+        let costs = model.costs.clone().filter(|_| is_bayes);
+        let state = State {
+            space: Arc::new(space),
+            belief: Belief::new(prior, noise),
+            prices: Prices { costs, rewards_hits: rule.asks_target, ..Prices::default() },
+            replies: Vec::new(),
+        };
+        let policy: Arc<dyn Policy> = if is_bayes || is_under {
+            Arc::new(Greedy { slack: 1.0 - rule.threshold.unwrap_or(1.0) })
+        } else {
+            Arc::new(Replay::new(tables, model, strategy, prediction.unwrap_or_default()))
+        };
+        let (strategies, step) = ([strategy; 2], Step::Absent);
+        let mut search =
+            Self { setup, prediction, strategies, rule, policy, state, step, is_watching };
+        search.decide();
+        search
+    }
+
+    /// The vertex to ask about, or `None` once the search is over.
+    pub fn next_query(&self) -> Option<&'t str> {
+        self.pending().map(|vertex| self.tree().id(vertex))
+    }
+
+    /// Answers the next query with the neighbour toward the target, or with the vertex itself. A
+    /// yes/no question takes `"yes"`, `"no"` or `"skip"`.
+    ///
+    /// # Errors
+    /// [`Error::NotANeighbour`] or [`Error::Contradiction`], or if the search is over. The search
+    /// is then as it was, so another answer can be given.
+    pub fn answer(&mut self, toward: impl AsRef<str>) -> Result<()> {
+        self.reply(self.read(toward.as_ref()))
+    }
+
+    /// Gives any kind of answer to the next query. A vertex that is skipped is not asked again.
+    ///
+    /// # Errors
+    /// As for [`answer`](Self::answer); or if the answer is to the other kind of question, or is a
+    /// skip that the strategy cannot honour.
+    pub fn reply(&mut self, answer: Answer<&str>) -> Result<()> {
+        let vertex = self.pending().ok_or_else(|| {
+            Error::Invalid("the search is over, and takes no more answers".into())
+        })?;
+        self.take(&[(vertex, self.resolve(vertex, answer)?)])
+    }
+
+    /// Takes back the last answer. Returns whether there was one.
+    pub fn undo(&mut self) -> bool {
+        self.state.replies.pop().is_some() && self.start_again(self.strategies[0]).is_ok()
+    }
+
+    /// The queries so far, each with its answer: an id, or else `yes`, `no` or `skip`.
+    pub fn history(
+        &self,
+    ) -> impl DoubleEndedIterator<Item = (&'t str, &'t str)> + ExactSizeIterator {
+        self.replies().map(|(vertex, answer)| (vertex, answer.word()))
+    }
+
+    /// The same, with answers that cannot be mistaken for ids.
+    pub fn replies(
+        &self,
+    ) -> impl DoubleEndedIterator<Item = (&'t str, Answer<&'t str>)> + ExactSizeIterator {
+        let id = |vertex| self.tree().id(vertex);
+        self.state.replies.iter().map(move |&(vertex, answer)| (id(vertex), answer.map(id)))
+    }
+
+    /// How many vertices can still be the target. With an error rate, all can.
+    pub fn candidates(&self) -> u64 {
+        self.posterior().candidates.into()
+    }
+
+    /// The target, as soon as one candidate is left or has reached the confidence. That may be
+    /// before it has been queried, so stopping here saves the query that confirms it.
+    pub fn target(&self) -> Option<&'t str> {
+        let Posterior { candidates, likeliest, .. } = *self.posterior();
+        // The root of yes/no questions is the last candidate also if there is no target.
+        let last = (candidates == 1 && self.state.space.ends().is_none()).then_some(likeliest);
+        let found = if let Step::Found(target) = self.step { Some(target) } else { last };
+        found.map(|target| self.tree().id(target))
+    }
+
+    /// The likeliest vertex so far, and its probability. With an error rate, that is never more
+    /// than the answers give it without any guess. Only [`Strategy::Bayes`] and searches by yes/no
+    /// questions keep probabilities.
+    pub fn likeliest(&self) -> Option<(&'t str, f64)> {
+        let vertex = self.posterior().likeliest;
+        let share = |posterior: &Posterior| posterior.share(posterior.weight(&[vertex]));
+        let earned =
+            self.setup.model.is_noisy().then(|| share(&self.state.belief.unguided(&[vertex])));
+        let has_one = self.keeps_probabilities() && self.step != Step::Absent;
+        has_one
+            .then(|| (self.tree().id(vertex), share(self.posterior()).min(earned.unwrap_or(1.0))))
+    }
+
+    /// If the search is over without a target, the candidates that no vertex that can be asked
+    /// tells apart, with their probabilities, the likeliest first. Otherwise it is empty.
+    pub fn tied(&self) -> Vec<(&'t str, f64)> {
+        let (Step::Tied(tied), posterior) = (&self.step, self.posterior()) else {
+            return Vec::new();
+        };
+        let mut tied: Vec<_> =
+            tied.iter().map(|&own| (Reverse(posterior.weight(&[own])), own)).collect();
+        tied.sort_unstable();
+        tied.iter().map(|(weight, own)| (self.tree().id(*own), posterior.share(weight.0))).collect()
+    }
+
+    /// What the queries so far have cost, skipped ones included.
+    pub fn cost(&self) -> f64 {
+        self.state.replies.iter().fold(0.0, |cost, reply| cost + self.setup.model.cost(reply.0))
+    }
+
+    /// The strategy that chooses the next query.
+    pub fn strategy(&self) -> Strategy {
+        self.strategies[1]
+    }
+
+    pub(crate) fn tree(&self) -> &'t Tree {
+        self.setup.tree
+    }
+
+    pub(crate) fn setup(&self) -> &Setup<'t> {
+        &self.setup
+    }
+
+    pub(crate) fn pending(&self) -> Option<Vertex> {
+        if let Step::Ask(vertex) = self.step { Some(vertex) } else { None }
+    }
+
+    /// Without probabilities, all candidates weigh the same.
+    pub(crate) fn posterior(&self) -> &Posterior {
+        &self.state.belief.posterior
+    }
+
+    pub(crate) fn keeps_probabilities(&self) -> bool {
+        self.strategy() == Strategy::Bayes || self.state.space.ends().is_some()
+    }
+
+    /// The weight of the targets that an answer would fit.
+    pub(crate) fn weight_for(&self, reply: Reply) -> u64 {
+        let fits = self.state.space.fits(reply);
+        let inside = self.state.belief.evidence.pieces(&fits).filter(|piece| piece.2);
+        inside.map(|piece| self.posterior().weights.of_range(piece.0)).sum()
+    }
+
+    /// The settings that tell this search from another, as a journal has them.
+    pub(crate) fn describe(&self) -> Map<String, Value> {
+        let prediction = self.prediction.map(|vertex| self.tree().id(vertex));
+        let own =
+            [json!(self.strategies[0]), json!(prediction), Value::Null, Value::Null, Value::Null];
+        let keys = ["strategy", "prediction", "prior", "profile", "target"].map(str::to_owned);
+        keys.into_iter().zip(own).chain(self.setup.model.describe()).collect()
+    }
+
+    /// The answer that a line of text gives.
+    pub(crate) fn read<'a>(&self, text: &'a str) -> Answer<&'a str> {
+        let word = Answer::of_word(text).filter(|_| self.setup.model.question == Question::Under);
+        word.unwrap_or(Answer::Toward(text))
+    }
+
+    /// Checks that an answer is one that `vertex` can give.
+    pub(crate) fn resolve(&self, vertex: Vertex, answer: Answer<&str>) -> Result<Answer<Vertex>> {
+        let (tree, word) = (self.tree(), answer.word());
+        let wanted = match (self.setup.model.question, answer) {
+            (Question::Under, Answer::Toward(_)) => "yes, no or skip",
+            (Question::Direction, Answer::Yes | Answer::No) => "a neighbour, or the vertex itself",
+            _ => return answer.try_map(|id| tree.step_to(vertex, id)),
+        };
+        let asked = tree.id(vertex);
+        Err(Error::Invalid(format!("the answer at {asked:?} must be {wanted}, not {word:?}")))
+    }
+
+    /// Takes answers at any vertices, up to the first that is refused. A strategy that was only the
+    /// default hands over to `bayes` at a skip, or at an answer that it did not ask for.
+    pub(crate) fn take(&mut self, replies: &[Reply]) -> Result<()> {
+        let taken = replies.iter().enumerate().try_for_each(|(index, &reply)| {
+            if !self.keeps_probabilities() {
+                (index > 0).then(|| self.decide());
+                let is_skip = reply.1 == Answer::Skip;
+                if self.setup.strategy.is_none() && (is_skip || self.pending() != Some(reply.0)) {
+                    self.start_again(Strategy::Bayes)?;
+                } else if is_skip {
+                    return Err(Need::Skips.refusal(self.strategy()));
+                }
+            }
+            if self.state.take(reply) { Ok(()) } else { Err(self.contradiction(reply)) }
+        });
+        self.decide();
+        taken
+    }
+
+    fn decide(&mut self) {
+        self.state.belief.weigh(self.state.top().is_some());
+        self.step = self.rule.step(&self.state, &*self.policy);
+    }
+
+    /// Gives the same answers to a new search.
+    fn start_again(&mut self, strategy: Strategy) -> Result<()> {
+        let (strategies, is_watching) = ([self.strategies[0], strategy], self.is_watching);
+        let fresh = Self::start(self.setup.clone(), strategy, self.prediction);
+        let old = std::mem::replace(self, Self { strategies, is_watching, ..fresh });
+        self.take(&old.state.replies)
+    }
+
+    fn contradiction(&self, reply: Reply) -> Error {
+        let (tree, State { space, replies, .. }) = (self.tree(), &self.state);
+        // Going back from this answer, the one that leaves nothing possible is to blame.
+        let mut since = Evidence::new(tree.tables().shape.len(), Noise::none());
+        let earlier = replies.iter().chain([&reply]).rfind(|&&earlier| {
+            let fits = space.fits(earlier);
+            !since.admits(&fits) || {
+                since.add(&fits, true, 1);
+                false
+            }
+        });
+        let [(vertex, answer), (earlier_vertex, earlier_answer)] =
+            [reply, *earlier.unwrap_or(&reply)].map(|(vertex, answer)| {
+                (tree.id(vertex).to_owned(), answer.map(|next| tree.id(next)).word().to_owned())
+            });
+        Error::Contradiction { vertex, answer, earlier_vertex, earlier_answer }
+    }
+}
+
+impl std::fmt::Debug for Search<'_> {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let history: Vec<_> = self.history().collect();
+        f.debug_struct("Search")
+            .field("history", &history)
+            .field("next_query", &self.next_query())
+            .finish()
+    }
+}

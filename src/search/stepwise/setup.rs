@@ -1,0 +1,176 @@
+//! The settings of searches on one tree.
+
+use crate::base::error::Result;
+use crate::base::setting::Settings;
+use crate::search::prior::{Guesses, PastPairs, Profile};
+use crate::search::query::Question;
+use crate::search::settings::chance::{Chance, ErrorRate};
+use crate::search::settings::costs::CostList;
+use crate::search::settings::model::Model;
+use crate::search::settings::strategy::Strategy;
+use crate::store::Tree;
+
+/// What the oracle is like, and what is known about the target. Its settings combine freely. One
+/// setup can start any number of searches, or be scored by an [`Experiment`](crate::Experiment).
+///
+/// ```
+/// use kspine::{Answer, ErrorRate, Question, Setup, Tree};
+///
+/// // Commit 0 is the newest, and the fault came with commit 43.
+/// let commits = Tree::from_rooted_edges(0, (0..100).map(|i| (i, i + 1)))?;
+/// let flaky = Setup::new(&commits).question(Question::Under).error_rate(ErrorRate::Learn)?;
+/// let mut search = flaky.search(Some("40"))?;
+/// while let Some(commit) = search.next_query() {
+///     search.reply(match commit.parse().unwrap() {
+///         41 => Answer::Skip,
+///         ..=43 => Answer::Yes,
+///         _ => Answer::No,
+///     })?;
+/// }
+/// assert_eq!(search.target(), Some("43"));
+/// # Ok::<(), kspine::Error>(())
+/// ```
+#[derive(Clone)]
+#[must_use]
+pub struct Setup<'t> {
+    pub(crate) tree: &'t Tree,
+    pub(crate) model: Model,
+    pub(crate) strategy: Option<Strategy>,
+    pub(crate) confirms: bool,
+    pub(crate) purpose: Purpose,
+}
+
+/// Whom a search is for.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Purpose {
+    /// An oracle that may be broken, or may have no target.
+    Real,
+    /// A simulation that somebody reads.
+    Simulated,
+    /// One of the many of an experiment.
+    Counted,
+}
+
+impl<'t> Setup<'t> {
+    /// The paper's oracle: it tells directions, is never wrong, and costs the same everywhere.
+    pub fn new(tree: &'t Tree) -> Self {
+        Self {
+            tree,
+            model: Model::default(),
+            strategy: None,
+            confirms: true,
+            purpose: Purpose::Real,
+        }
+    }
+
+    /// The strategy of a search. By default it is [`Strategy::Bayes`] if a setting needs that, and
+    /// otherwise [`Strategy::Weighted`] from a guess, or [`Strategy::Centroid`] without one. Those
+    /// two hand over to `Bayes` at the first skip, unless they were named here.
+    pub fn strategy(self, strategy: Strategy) -> Self {
+        Self { strategy: Some(strategy), ..self }
+    }
+
+    /// Whether a search still asks its last candidate, as it does by default. For yes/no questions
+    /// that is only ever the root, if no answer has been a yes.
+    pub fn confirm(self, confirms: bool) -> Self {
+        Self { confirms, ..self }
+    }
+
+    /// What each query asks.
+    pub fn question(mut self, question: Question) -> Self {
+        self.model.question = question;
+        self
+    }
+
+    /// How often an answer is wrong. A vertex may then be asked again, and no answer is refused as
+    /// a contradiction.
+    ///
+    /// # Errors
+    /// If a known rate is not from 0 to less than 0.5.
+    pub fn error_rate(mut self, rate: ErrorRate) -> Result<Self> {
+        self.model.error_rate = Some(match rate {
+            ErrorRate::Known(rate) => ErrorRate::Known(Chance::ErrorRate.check(rate)?),
+            _ => rate,
+        });
+        Ok(self)
+    }
+
+    /// Stops once a vertex has this probability. The default is 0.99 with an error rate, and the
+    /// answers must then also give it that without any guess. Otherwise the default is certainty.
+    ///
+    /// # Errors
+    /// If it is not above 0 and at most 0.99999999.
+    pub fn confidence(mut self, confidence: f64) -> Result<Self> {
+        self.model.confidence = Some(Chance::Confidence.check(confidence)?);
+        Ok(self)
+    }
+
+    /// What it costs to ask these vertices. Any other costs 1, and one that costs infinity is never
+    /// asked.
+    ///
+    /// # Errors
+    /// If a vertex is not in the tree or has two costs, or a cost is negative or not a number.
+    pub fn costs<S: AsRef<str>>(
+        mut self,
+        costs: impl IntoIterator<Item = (S, f64)>,
+    ) -> Result<Self> {
+        let mut list = CostList::new(self.tree);
+        for (id, cost) in costs {
+            list.add(self.tree.vertex(id.as_ref())?, cost)?;
+        }
+        self.model.costs = Some(list.finish().into());
+        Ok(self)
+    }
+
+    /// Learns from past pairs of a prediction and its target: how far off the predictor is, which
+    /// vertices are targets, and what each prediction is confused with.
+    ///
+    /// # Errors
+    /// If a vertex is not in the tree, or there are no pairs.
+    pub fn history<S: AsRef<str>>(
+        mut self,
+        pairs: impl IntoIterator<Item = (S, S)>,
+    ) -> Result<Self> {
+        let mut past = PastPairs::default();
+        for (prediction, target) in pairs {
+            past.add(self.tree.vertex(prediction.as_ref())?, self.tree.vertex(target.as_ref())?);
+        }
+        self.model.history = Some(past.fit(&self.tree.tables().shape)?.into());
+        Ok(self)
+    }
+
+    /// Several guesses, each a vertex and a weight. However wrong they are, a search by directions
+    /// takes `O(log n)` queries.
+    ///
+    /// # Errors
+    /// If a guess is not a vertex of the tree, a weight is negative or not finite, or none is
+    /// positive.
+    pub fn prior<S: AsRef<str>>(
+        mut self,
+        prior: impl IntoIterator<Item = (S, f64)>,
+    ) -> Result<Self> {
+        let tree = self.tree;
+        let guess = |(id, weight): (S, f64)| Guesses::one(tree, tree.vertex(id.as_ref())?, weight);
+        let guesses = prior.into_iter().map(guess).collect::<Result<_>>()?;
+        self.model.prior = Some(Guesses::new(guesses)?.into());
+        Ok(self)
+    }
+
+    /// How far off a prediction or a guess is likely to be.
+    pub fn profile(mut self, profile: Profile) -> Self {
+        self.model.profile = Some(profile);
+        self
+    }
+
+    /// Sets a setting by its key. This is for the Python package, and no part of the interface.
+    #[doc(hidden)]
+    pub fn __set(&mut self, key: &str, text: &str) -> Result<()> {
+        self.model.set(key, text)
+    }
+}
+
+impl std::fmt::Debug for Setup<'_> {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_map().entry(&"strategy", &self.strategy).entries(self.model.describe()).finish()
+    }
+}

@@ -1,0 +1,71 @@
+//! The ways to start a search.
+
+use super::search::Search;
+use super::setup::{Purpose, Setup};
+use crate::base::error::Result;
+use crate::search::prior::Profile;
+use crate::search::query::Question;
+use crate::search::settings::needs::strategy_for;
+use crate::search::settings::strategy::Strategy;
+use crate::store::Tree;
+
+impl<'t> Setup<'t> {
+    /// Starts a search, from a prediction if there is one.
+    ///
+    /// # Errors
+    /// If the prediction is not a vertex of the tree, the strategy cannot honour a setting, or
+    /// yes/no questions have no root or are asked of a history with merges.
+    pub fn search(&self, prediction: Option<&str>) -> Result<Search<'t>> {
+        let strategy = strategy_for(self.strategy, &self.model.needs(), prediction.is_some())?;
+        self.model.check_tree(self.tree)?;
+        self.tree
+            .check_fit(self.model.question == Question::Under, self.purpose == Purpose::Real)?;
+        let prediction = prediction.map(|id| self.tree.vertex(id)).transpose()?;
+        Ok(Search::start(self.clone(), strategy, prediction))
+    }
+}
+
+impl<'t> Search<'t> {
+    /// A search from a prediction, with [`Strategy::Weighted`] and the default profile.
+    ///
+    /// # Errors
+    /// If the prediction is not a vertex of the tree.
+    pub fn new(tree: &'t Tree, prediction: &str) -> Result<Self> {
+        Setup::new(tree).search(Some(prediction))
+    }
+
+    /// A search from a prediction, with any strategy.
+    ///
+    /// # Errors
+    /// If the prediction is not a vertex of the tree.
+    pub fn with_strategy(tree: &'t Tree, prediction: &str, strategy: Strategy) -> Result<Self> {
+        Setup::new(tree).strategy(strategy).search(Some(prediction))
+    }
+
+    /// A search from a prediction whose error follows `profile`, with [`Strategy::Weighted`].
+    ///
+    /// # Errors
+    /// If the prediction is not a vertex of the tree.
+    pub fn with_profile(tree: &'t Tree, prediction: &str, profile: &Profile) -> Result<Self> {
+        Setup::new(tree).profile(profile.clone()).search(Some(prediction))
+    }
+
+    /// A search from several guesses, each a vertex and a weight, blurred by `profile`. However
+    /// wrong they are, it takes `O(log n)` queries.
+    ///
+    /// # Errors
+    /// If a guess is not a vertex of the tree, a weight is negative or not finite, or none is
+    /// positive.
+    pub fn with_prior<S: AsRef<str>>(
+        tree: &'t Tree,
+        prior: impl IntoIterator<Item = (S, f64)>,
+        profile: &Profile,
+    ) -> Result<Self> {
+        Setup::new(tree).prior(prior)?.profile(profile.clone()).search(None)
+    }
+
+    /// A search by centroids.
+    pub fn without_prediction(tree: &'t Tree) -> Self {
+        Self::start(Setup::new(tree), Strategy::Centroid, None)
+    }
+}

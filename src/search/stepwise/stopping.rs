@@ -1,0 +1,70 @@
+//! When a search has earned its answer.
+
+use std::collections::BTreeSet;
+
+use crate::search::policy::{Policy, State};
+use crate::search::query::Answer;
+use crate::tree::Vertex;
+
+/// What a search does next.
+#[derive(Clone, PartialEq)]
+pub enum Step {
+    Ask(Vertex),
+    Found(Vertex),
+    /// No vertex that can be asked tells these apart.
+    Tied(Vec<Vertex>),
+    /// No vertex is the target.
+    Absent,
+}
+
+#[derive(Clone, Copy)]
+pub struct Rule {
+    /// The probability at which to stop. Without one, a search goes on until it is certain.
+    pub threshold: Option<f64>,
+    /// A search by directions ends only once the target has said that it is the target.
+    pub asks_target: bool,
+    /// One by yes/no questions ends only once some answer has been a yes.
+    pub asks_top: bool,
+}
+
+impl Rule {
+    /// A *claim* is one vertex, several that are tied, or none at all. If answers can be wrong, it
+    /// must reach the threshold twice: with the guesses, and from the answers alone.
+    pub fn step(self, state: &State<'_>, policy: &dyn Policy) -> Step {
+        let State { space, belief, prices, .. } = state;
+        let (guided, is_noisy) = (&belief.posterior, belief.evidence.is_noisy());
+        let may_tie = self.threshold.is_some() && !prices.are_even() && guided.candidates > 1;
+        let alike = may_tie.then(|| space.alike(&guided.weights, prices));
+        let mut challenge = None;
+        for claim in [&[][..], &[guided.likeliest]].into_iter().chain(alike.as_deref()) {
+            if !guided.shows(claim, self.threshold) {
+                continue;
+            } else if !is_noisy || belief.unguided(claim).shows(claim, self.threshold) {
+                return self.conclude(claim, state, policy);
+            }
+            challenge = Some(belief.challenge(claim));
+        }
+        match policy.next_query(state, challenge.as_ref().unwrap_or(guided)) {
+            Some(vertex) => Step::Ask(vertex),
+            None => {
+                let left = [guided, &belief.unguided(&[])].map(|own| own.credible(self.threshold));
+                let left = BTreeSet::from_iter(left.concat());
+                self.conclude(&Vec::from_iter(left), state, policy)
+            }
+        }
+    }
+
+    fn conclude(self, claim: &[Vertex], state: &State<'_>, policy: &dyn Policy) -> Step {
+        let was_said = |answer| state.replies.iter().any(|reply| reply.1 == answer);
+        let is_sure = |vertex| state.replies.contains(&(vertex, Answer::Toward(vertex)));
+        match (claim, state.top()) {
+            ([], _) => Step::Absent,
+            (_, Some(top)) if self.asks_top && !was_said(Answer::Yes) => Step::Ask(top),
+            (&[last], _) if self.asks_target && state.prices.can_ask(last) && !is_sure(last) => {
+                Step::Ask(policy.next_query(state, &state.belief.posterior).unwrap_or(last))
+            }
+            (&[target], _) => Step::Found(target),
+            _ => Step::Tied(claim.to_vec()),
+        }
+    }
+}

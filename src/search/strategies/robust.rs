@@ -1,0 +1,80 @@
+//! `spine` and `centroid` in turns, sharing answers: at most twice the queries of the better one.
+//!
+//! Neither spends a query on a vertex that is ruled out, since its answer follows from the others.
+
+use super::oracle::{Oracle, Outcome, Stop};
+use super::spine;
+use crate::store::Tables;
+use crate::tree::{Shape, Vertex};
+
+/// The vertices that the answers leave possible: one subtree, less some subtrees within it.
+#[derive(Default)]
+pub struct Candidates {
+    /// The highest candidate.
+    top: Vertex,
+    /// Disjoint subtrees under `top` that are ruled out.
+    holes: Vec<Vertex>,
+}
+
+impl Candidates {
+    fn contains(&self, shape: &Shape<'_>, vertex: Vertex) -> bool {
+        shape.is_under(vertex, self.top)
+            && !self.holes.iter().any(|&hole| shape.is_under(vertex, hole))
+    }
+
+    /// Keeps those on the side of `answer`. Both vertices must be candidates.
+    fn narrow(&mut self, shape: &Shape<'_>, vertex: Vertex, answer: Vertex) {
+        self.holes.retain(|&hole| shape.is_beyond(hole, vertex, answer));
+        if answer > vertex {
+            self.top = answer;
+        } else {
+            self.holes.push(vertex);
+        }
+    }
+}
+
+pub fn search(
+    tables: &Tables<'_>,
+    candidates: &mut Candidates,
+    prediction: Vertex,
+    oracle: &mut impl Oracle,
+) -> Outcome {
+    candidates.top = Vertex::ROOT;
+    candidates.holes.clear();
+    let centroid = tables.centroids.first();
+    spine::search(&tables.spines, prediction, &mut Turns { tables, candidates, centroid, oracle })
+}
+
+/// The oracle as `spine` sees it. Each of its real queries is followed by one of `centroid`'s.
+struct Turns<'a, O> {
+    tables: &'a Tables<'a>,
+    candidates: &'a mut Candidates,
+    centroid: Vertex,
+    oracle: &'a mut O,
+}
+
+impl<O: Oracle> Turns<'_, O> {
+    /// The answer at `vertex`, and whether it took a query.
+    fn learn(&mut self, vertex: Vertex) -> Result<(Vertex, bool), Stop> {
+        let shape = &self.tables.shape;
+        if !self.candidates.contains(shape, vertex) {
+            // The candidates are connected, so they all lie the same way from it.
+            return Ok((shape.toward(vertex, self.candidates.top), false));
+        }
+        let answer = self.oracle.ask(vertex)?;
+        self.candidates.narrow(shape, vertex, answer);
+        Ok((answer, true))
+    }
+}
+
+impl<O: Oracle> Oracle for Turns<'_, O> {
+    fn ask(&mut self, vertex: Vertex) -> Result<Vertex, Stop> {
+        let (answer, mut centroids_turn) = self.learn(vertex)?;
+        while centroids_turn {
+            let (toward, paid) = self.learn(self.centroid)?;
+            self.centroid = self.tables.centroids.after(self.centroid, toward);
+            centroids_turn = !paid;
+        }
+        Ok(answer)
+    }
+}

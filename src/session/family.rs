@@ -1,0 +1,96 @@
+//! A command with all that it has started, and ending them together.
+//!
+//! A process group is not enough: a command that uses the terminal must stay in ours, and programs
+//! such as `timeout` leave theirs. So the members are found by their parents, and on Linux also by
+//! a mark in their environment, which an orphan keeps.
+
+use std::collections::HashSet;
+use std::io;
+use std::process::{Child, Command};
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::time::{Duration, Instant};
+
+use rustix::process::{Pid, Signal, kill_process, kill_process_group};
+
+/// The time that traps get to clean up.
+const GRACE: Duration = Duration::from_secs(5);
+
+pub struct Family {
+    /// A variable of the environment that no other run has.
+    mark: String,
+    members: HashSet<i32>,
+}
+
+impl Family {
+    pub fn spawn(mut command: Command) -> io::Result<(Child, Self)> {
+        static RUNS: AtomicU64 = AtomicU64::new(0);
+        let run = format!("{}.{}", std::process::id(), RUNS.fetch_add(1, Relaxed));
+        let child = command.env("KSPINE_RUN", &run).spawn()?;
+        let members = [child.id() as i32].into();
+        Ok((child, Self { mark: format!("KSPINE_RUN={run}"), members }))
+    }
+
+    /// Asks all to end, waits for them, and kills any that are left after the grace.
+    pub fn end(mut self, child: &mut Child) {
+        // One that has been stopped, as for reading the terminal, acts only once it goes on.
+        self.signal(child, &[Signal::TERM, Signal::CONT]);
+        let started = Instant::now();
+        while started.elapsed() < GRACE && (matches!(child.try_wait(), Ok(None)) | self.find()) {
+            std::thread::sleep(Duration::from_millis(10));
+        }
+        self.signal(child, &[Signal::KILL]);
+        let _ = child.kill().and_then(|()| child.wait());
+    }
+
+    fn signal(&mut self, child: &Child, signals: &[Signal]) {
+        self.find();
+        let group = Pid::from_child(child);
+        let members = self.members.iter().filter_map(|&member| Pid::from_raw(member));
+        // A second SIGTERM would cut a trap short.
+        let outside: Vec<_> =
+            members.filter(|&own| rustix::process::getpgid(Some(own)) != Ok(group)).collect();
+        for &signal in signals {
+            let _ = kill_process_group(group, signal);
+            outside.iter().for_each(|&member| _ = kill_process(member, signal));
+        }
+    }
+
+    /// Brings the members up to date, and returns whether there are any.
+    fn find(&mut self) -> bool {
+        let running = running();
+        self.members.retain(|member| running.iter().any(|process| process[0] == *member));
+        let is_marked = |id: &i32| {
+            let variables = std::fs::read(format!("/proc/{id}/environ")).unwrap_or_default();
+            variables.split(|&byte| byte == 0).any(|variable| variable == self.mark.as_bytes())
+        };
+        self.members.extend(running.iter().map(|process| process[0]).filter(is_marked));
+        while running
+            .iter()
+            .any(|[id, parent]| self.members.contains(parent) && self.members.insert(*id))
+        {}
+        !self.members.is_empty()
+    }
+}
+
+/// The id and the parent of each process that has not ended, from `/proc` or else from `ps`.
+fn running() -> Vec<[i32; 2]> {
+    let stat = |entry: std::fs::DirEntry| {
+        let stat = std::fs::read_to_string(entry.path().join("stat")).ok()?;
+        Some(format!("{} {}\n", entry.file_name().to_str()?, stat.rsplit_once(')')?.1))
+    };
+    let mut lines: String =
+        std::fs::read_dir("/proc").into_iter().flatten().flatten().filter_map(stat).collect();
+    if lines.is_empty() {
+        let listed =
+            Command::new("ps").args(["-A", "-o", "pid=", "-o", "stat=", "-o", "ppid="]).output();
+        lines =
+            String::from_utf8_lossy(&listed.map(|output| output.stdout).unwrap_or_default()).into();
+    }
+    let process = |line: &str| match line.split_whitespace().take(3).collect::<Vec<_>>()[..] {
+        [id, state, parent] if !state.starts_with('Z') => {
+            Some([id.parse().ok()?, parent.parse().ok()?])
+        }
+        _ => None,
+    };
+    lines.lines().filter_map(process).collect()
+}
