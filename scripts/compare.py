@@ -8,7 +8,7 @@ package name into WORK. Anonymous memory is measured on Linux only.
 import argparse
 from pathlib import Path
 
-from benchmarks import building, choosing, flaky, predictors, python, searching
+from benchmarks import building, choosing, flaky, predictors, python, regressions, searching
 from benchmarks.bench import ORKUT, SCRIPTS, Bench
 from benchmarks.measure import output
 
@@ -16,8 +16,11 @@ BUILDING = [building.peers, building.warm, building.files, building.zipped]
 LARGE = [building.beyond, building.scale]
 SEARCHING = [searching.experiment, searching.search, searching.store]
 ORACLES = [flaky.flaky, flaky.rates, predictors.predictions, choosing.choice]
+BISECTING = [regressions.regressions, regressions.missed, regressions.history, regressions.jobs]
 EXTENDING = [python.custom, python.python]
-PARTS = {part.__name__: part for part in BUILDING + LARGE + SEARCHING + ORACLES + EXTENDING}
+PARTS = {
+    part.__name__: part for part in BUILDING + LARGE + SEARCHING + ORACLES + BISECTING + EXTENDING
+}
 
 
 def main() -> None:
@@ -30,6 +33,8 @@ def main() -> None:
     parser.add_argument("parts", nargs="+", choices=PARTS)
     parser.add_argument("--road", type=Path, help="the road graph, for the parts that search it")
     parser.add_argument("--predictions", type=Path, help="the folder of data for `predictions`")
+    parser.add_argument("--regressions", type=Path, help="the folder of tables of real culprits")
+    parser.add_argument("--repositories", type=Path, help="the folder of their clones")
     parser.add_argument("--kspine", type=Path, help="the binary; by default it is built")
     parser.add_argument("--baseline", type=Path, help="another kspine binary to compare with")
     parser.add_argument("--turns", type=int, default=5)
@@ -46,6 +51,8 @@ def main() -> None:
         work=args.work,
         road=args.road,
         predictions=args.predictions,
+        regressions=args.regressions,
+        repositories=args.repositories,
         turns=args.turns,
         vertices=args.vertices,
         edges=args.edges,

@@ -18,6 +18,7 @@
 //! | Get a tree | [`Tree::from_edges`], [`Tree::from_parents`], [`Tree::open`], [`Builder`] |
 //! | Search it, a query at a time | [`Search`], with a [`Strategy`] or a [`Profile`] |
 //! | Allow for yes/no questions, wrong answers, skips, costs and past searches | [`Setup`] |
+//! | Search a history with merges | [`Setup::question`] |
 //! | Keep a journal, or ask a command | [`Session`], [`OracleCommand`], [`Names`] |
 //! | Count queries over many pairs | [`Experiment`], and its [`Row`]s or its [`Report`] |
 //! | Score a strategy of your own | [`CustomStrategy`], with a [`View`] and an [`Oracle`] |
@@ -59,6 +60,8 @@ mod search;
 mod session;
 
 mod eval;
+
+mod bisect;
 
 mod generate;
 

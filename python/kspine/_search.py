@@ -31,12 +31,14 @@ SKIP = Skip.SKIP
 class OracleCommand:
     """A shell command as the oracle, as for `kspine search --oracle`, or with `test` for `--test`.
 
-    `timeout` is the most seconds that one run of it may take.
+    `timeout` is the most seconds that one run of it may take, and `jobs` is how many runs are kept
+    under way at once.
     """
 
     command: str
     test: bool = False
     timeout: float | None = None
+    jobs: int = 1
 
 
 class Search:
@@ -124,7 +126,8 @@ class Search:
             NoTargetError: If yes/no questions show that no vertex is the target.
         """
         if isinstance(oracle, OracleCommand):
-            self._native.run(oracle.command, oracle.test, oracle.timeout, Listener(threads=1))
+            listener = Listener(threads=1)
+            self._native.run(oracle.command, oracle.test, oracle.timeout, oracle.jobs, listener)
         else:
             while (vertex := self.next_query()) is not None:
                 self.answer(oracle(vertex))

@@ -100,6 +100,7 @@ impl Search {
         command: String,
         is_test: bool,
         seconds: Option<f64>,
+        jobs: usize,
         listener: &Bound<'_, PyAny>,
     ) -> PyResult<()> {
         scoped(listener, |events| {
@@ -113,7 +114,7 @@ impl Search {
                 } else {
                     OracleCommand::new(command)
                 };
-                let command = limit.into_iter().fold(command, OracleCommand::timeout);
+                let command = limit.into_iter().fold(command.jobs(jobs), OracleCommand::timeout);
                 command.names(&owned.borrow_dependent().names).progress(events).run(session)
             })
         })

@@ -116,20 +116,31 @@ def test_an_answer_that_was_not_earned_is_an_error_or_a_notice(chain):
         assert Search(chain).run(lambda v: SKIP if v == 7 else chain.toward(v, 7)) == 7
 
 
-def test_a_history_with_merges_is_refused_unless_its_spanning_tree_is_meant():
+def test_a_history_with_merges_is_searched_whole_unless_its_spanning_tree_is_meant():
     edges = [(4, 2), (4, 3), (2, 1), (3, 1)]
+    bad = {1: {1, 2, 3, 4}, 2: {2, 4}, 3: {3, 4}, 4: {4}}
     for tree in [
         Tree.from_networkx(networkx.DiGraph(edges)),
         Tree.from_networkx(networkx.DiGraph(edges).reverse(), root=4),
         Tree.from_edges(numpy.array(edges), root=4, span=True),
     ]:
-        with pytest.raises(kspine.InvalidError, match='has merges.* tree="dfs"'):
-            Search(tree, question="under")
+        for culprit in [2, 3, 4]:
+            assert Search(tree, question="under").run(bad[culprit].__contains__) == culprit
+        with pytest.warns(kspine.Notice, match="never passed"):
+            assert Search(tree, question="under").run(bad[1].__contains__) == 1
     for tree in [
         Tree.from_networkx(networkx.Graph(edges), root=4),
         Tree.from_edges(edges, root=4, span=True, tree="dfs"),
     ]:
-        assert Search(tree, question="under").run(lambda vertex: vertex == 4) == 4
+        # That tree is the path 4, 2, 1, 3.
+        assert Search(tree, question="under").run(lambda vertex: vertex != 3) == 1
+
+
+def test_a_command_runs_several_times_at_once(chain):
+    test = OracleCommand("[ $KSPINE_VERTEX -gt 43 ]", test=True, jobs=3)
+    assert Search(chain, question="under").run(test) == 43
+    with pytest.raises(kspine.InvalidError, match="jobs"):
+        Search(chain, question="under").run(OracleCommand("true", test=True, jobs=0))
 
 
 def test_advice_is_spelled_as_arguments(tmp_path):

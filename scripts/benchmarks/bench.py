@@ -24,6 +24,8 @@ class Bench:
     work: Path
     road: Path | None
     predictions: Path | None
+    regressions: Path | None
+    repositories: Path | None
     turns: int
     # The size of the usual social graph. The other graphs grow and shrink with it.
     vertices: int

@@ -24,6 +24,12 @@ pub fn rounded(number: f64) -> String {
     format!("{}{suffix}", number / unit)
 }
 
+/// A number to four significant digits, or whole.
+pub fn significant(number: f64) -> String {
+    let short = format!("{number:.3e}").parse().unwrap_or(number);
+    if number.abs() < 1e4 { short } else { number.round() }.to_string()
+}
+
 /// A count with its noun: `1 query`, `2 queries`.
 pub fn counted(count: u64, one: &str, many: &str) -> String {
     format!("{} {}", grouped(count), if count == 1 { one } else { many })

@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 
+use clap::builder::RangedU64ValueParser;
 use clap::error::ErrorKind;
 use clap::{Arg, ArgAction, ArgMatches, Command};
 use serde_json::Value;
@@ -10,6 +11,7 @@ use crate::base::error::Error;
 use crate::base::setting::{Settings, Takes, respell};
 use crate::eval::{NamedFile, TABLES, TableFiles};
 use crate::input::ReadOptions;
+use crate::session::MOST_JOBS;
 
 /// What is read from flags that are made at run time.
 pub trait FromFlags: Sized {
@@ -85,7 +87,8 @@ impl<T: Settings> FromFlags for T {
                     Some("false")
                 }
                 Takes::Switch | Takes::Either(_) => matches.get_flag(setting.key).then_some("true"),
-                _ => matches.get_one::<String>(setting.key).map(String::as_str),
+                // A command may have only some of a group's flags.
+                _ => matches.try_get_one::<String>(setting.key).ok().flatten().map(String::as_str),
             };
             // Each value has been checked as it was parsed.
             text.into_iter().for_each(|text| _ = (setting.set)(&mut group, text));
@@ -120,6 +123,11 @@ impl FromFlags for TableFiles {
         }
         tables
     }
+}
+
+/// The parser of `--jobs`.
+pub fn jobs() -> RangedU64ValueParser<usize> {
+    RangedU64ValueParser::new().range(1..=MOST_JOBS as u64)
 }
 
 /// A message with each setting as its flag, ready for a shell.

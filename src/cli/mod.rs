@@ -1,6 +1,7 @@
 //! The `kspine` command: a file for each subcommand, which parses, calls the library and prints.
 
 mod bench;
+mod bisect;
 mod build;
 mod console;
 mod duration;
@@ -9,11 +10,13 @@ mod flags;
 mod generate;
 mod graph_args;
 mod info;
+mod keyboard;
 mod log;
 mod output;
 mod run;
 mod sample;
 mod search;
+mod search_json;
 mod signals;
 mod sweep;
 mod verify;
@@ -38,6 +41,7 @@ use console::Console;
 Examples:
   kspine run roads.mtx                                  the paper's experiment on your graph
   kspine search pipes.csv --prediction valve-7          find a fault, answering by hand
+  kspine bisect v1.2..main --test ./check.sh            find the commit that broke a test
   kspine help run                                       more on one command"
 )]
 struct Cli {
@@ -65,6 +69,7 @@ enum Command {
     Run(run::Args),
     Sweep(sweep::Args),
     Search(search::Args),
+    Bisect(bisect::Args),
     Build(build::Args),
     Info(info::Args),
     Verify(verify::Args),
@@ -84,12 +89,15 @@ Examples:
 }
 
 impl Cli {
-    fn run(self, console: &Console) -> Result<()> {
+    /// Returns the exit status.
+    fn run(self, console: &Console) -> Result<u8> {
         signals::install()?;
+        let mut status = 0;
         on_threads(self.threads.map_or(0, usize::from), || match self.command {
             Command::Run(args) => args.run(console),
             Command::Sweep(args) => args.run(console),
             Command::Search(args) => args.run(console),
+            Command::Bisect(args) => args.run(console).map(|own| status = own),
             Command::Build(args) => args.run(console),
             Command::Info(args) => args.run(console),
             Command::Verify(args) => args.run(console),
@@ -102,7 +110,8 @@ impl Cli {
                 clap_complete::generate(shell, &mut Self::command(), "kspine", &mut script);
                 output::print(String::from_utf8_lossy(&script))
             }
-        })
+        })?;
+        Ok(status)
     }
 }
 
@@ -117,7 +126,7 @@ pub fn main_with(arguments: impl IntoIterator<Item = std::ffi::OsString>) -> u8 
     let console =
         Console::new(cli.quiet, Cells::new(cli.raw_ids), matches!(cli.command, Command::Sweep(_)));
     match cli.run(&console) {
-        Ok(()) => 0,
+        Ok(status) => status,
         // Whoever read the output has all that they want.
         Err(Error::Io { source, action })
             if source.kind() == io::ErrorKind::BrokenPipe && action == output::WRITE_STDOUT =>

@@ -13,4 +13,4 @@ pub(crate) use archive::flat;
 pub use outputs::{OutputFile, check_outputs, publish};
 pub use scratch::{Staging, anonymous_file, remove_all_staging, sweep_stale};
 pub use sealed::{Home, Sealed, SealedWriter, is_sealed};
-pub use support::{Lock, flush, folder_of, is_listed, take_turn, try_lock};
+pub use support::{Lock, flush, folder_of, is_listed, lock_file, take_turn, try_lock};

@@ -3,11 +3,11 @@
 use super::bits::Ranks;
 use super::order::Order;
 use super::sort::{self, Spill};
-use super::{Bits, Graph, Ids, Site};
+use super::{Bits, Graph, Ids, Node, Site};
 use crate::base::error::{Error, Result};
 use crate::base::progress::stage;
 use crate::disk::{Archived, Home};
-use crate::input::{self, Arrows, Direction, Format, Job, ReadOptions, Source};
+use crate::input::{self, Direction, Format, Job, ReadOptions, Source};
 
 /// A graph with its ids.
 pub struct Built {
@@ -29,7 +29,8 @@ pub struct Origin {
     pub roots: Vec<u32>,
     /// As far as the input declares it. Otherwise `arrows` may show it.
     pub direction: Direction,
-    pub arrows: Arrows,
+    /// The edges as they are listed, a child before its parent, unless there are too many.
+    pub arrows: Vec<[Node; 2]>,
 }
 
 impl Origin {
@@ -76,10 +77,11 @@ pub fn sorted(edges: Unsorted<'_>, text_ids: bool, site: Site<'_>) -> Result<Bui
     let (entries, mut self_loops) = (spilled.counts.entries, spilled.counts.self_loops);
 
     let (mut interned, children) = (None, facts.children.take());
+    let mut arrows = facts.arrows.take();
     let roots;
     if spilled.is_unsplit() {
         let used = std::mem::replace(&mut spilled.used, Bits::new(0));
-        let order = Order::new(&used, labels, text_ids, &mut facts);
+        let order = Order::new(&used, labels, text_ids || facts.is_text, &mut facts);
         let order = order.map_err(|message| Error::input(&name, None, message))?;
         let renumbered = Spill::new(scratch, memory, false);
         stage(progress, ("renumber", "arcs"), Some(spilled.arcs()), || {
@@ -91,12 +93,12 @@ pub fn sorted(edges: Unsorted<'_>, text_ids: bool, site: Site<'_>) -> Result<Bui
         spilled.used = Bits::full(order.ids.len());
         roots =
             children.map(|keys| others(order.ids.len(), keys.iter().map(|key| order.node(key).0)));
+        arrows.as_flattened_mut().iter_mut().for_each(|key| *key = order.node(*key).0);
         interned = Some(order.ids);
     } else {
-        roots = children.map(|keys| {
-            let ranks = Ranks::new(&spilled.used);
-            others(ranks.members, keys.iter().map(|key| ranks.of(key)))
-        });
+        let ranks = Ranks::new(&spilled.used);
+        roots = children.map(|keys| others(ranks.members, keys.iter().map(|key| ranks.of(key))));
+        ranks.replace(arrows.as_flattened_mut());
     }
     facts.notices.iter().for_each(|notice| progress.notice(&format!("{name}: {notice}")));
     let ids =
@@ -120,7 +122,7 @@ pub fn sorted(edges: Unsorted<'_>, text_ids: bool, site: Site<'_>) -> Result<Bui
             None => Direction::None,
         },
         roots: roots.unwrap_or_default(),
-        arrows: facts.arrows,
+        arrows: bytemuck::cast_vec(arrows),
         ..origin
     };
     Ok(Built { graph, ids, origin })

@@ -2,7 +2,6 @@
 
 use std::sync::Mutex;
 
-use hashbrown::HashMap;
 use serde::{Deserialize, Serialize};
 
 use super::ids::Key;
@@ -27,7 +26,7 @@ pub enum Direction {
 pub struct Arrows(Mutex<Option<Vec<[Key; 2]>>>);
 
 impl Arrows {
-    pub const MOST: usize = 1 << 20;
+    pub const MOST: usize = 1 << 21;
 
     pub fn new(are_kept: bool) -> Self {
         Self(Mutex::new(are_kept.then(Vec::new)))
@@ -39,25 +38,8 @@ impl Arrows {
         arrows.iter_mut().for_each(|all| all.extend_from_slice(edges));
     }
 
-    /// By Kahn's method: a vertex that nothing leads to is taken away, until none is left.
-    pub fn are_acyclic(&self) -> bool {
-        let Some(arrows) = lock(&self.0).take() else { return false };
-        // For each vertex, how many arrows enter it, and the last that leaves it. Each arrow has
-        // the one before it from the same vertex.
-        let mut vertices = HashMap::<Key, (u32, Option<u32>)>::new();
-        let mut link = |(&[from, to], index): (&[Key; 2], u32)| {
-            (from != to).then_some(())?;
-            vertices.entry(to).or_default().0 += 1;
-            vertices.entry(from).or_default().1.replace(index)
-        };
-        let before: Vec<_> = arrows.iter().zip(0..).map(&mut link).collect();
-        let mut free: Vec<_> =
-            vertices.values().filter(|own| own.0 == 0).filter_map(|own| own.1).collect();
-        while let Some(arrow) = free.pop() {
-            let (entering, last) = vertices.entry(arrows[arrow as usize][1]).or_default();
-            *entering -= 1;
-            free.extend(last.filter(|_| *entering == 0).into_iter().chain(before[arrow as usize]));
-        }
-        vertices.values().all(|own| own.0 == 0)
+    /// The edges, or none if there were too many.
+    pub fn take(&self) -> Vec<[Key; 2]> {
+        lock(&self.0).take().unwrap_or_default()
     }
 }

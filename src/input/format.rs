@@ -42,10 +42,12 @@ pub enum Format {
     Adjacency,
     /// A path from the top of a hierarchy on each line.
     Paths,
+    /// An id on each line, from the oldest to the newest: versions, builds or dates.
+    List,
 }
 
 /// Every name of every format, the main one first.
-const NAMES: [(&str, Format); 29] = [
+const NAMES: [(&str, Format); 30] = [
     ("mtx", Format::MatrixMarket),
     ("matrix-market", Format::MatrixMarket),
     ("table", Format::Table),
@@ -75,6 +77,7 @@ const NAMES: [(&str, Format); 29] = [
     ("adjlist", Format::Adjacency),
     ("paths", Format::Paths),
     ("lineages", Format::Paths),
+    ("list", Format::List),
 ];
 
 impl Format {
@@ -96,6 +99,7 @@ impl Format {
             Self::OpenTree => "Open Tree taxonomy",
             Self::Adjacency => "adjacency lists",
             Self::Paths => "paths",
+            Self::List => "a list",
         }
     }
 }

@@ -83,6 +83,8 @@ pub struct Facts {
     /// The vertices that have a parent, if the file is a hierarchy. The others are its roots.
     pub children: Option<KeySet>,
     pub is_history: bool,
+    /// The ids keep their spelling, even if all are numbers, as the version `1.0` must.
+    pub is_text: bool,
     pub arrows: Arrows,
 }
 

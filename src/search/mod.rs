@@ -14,7 +14,7 @@ mod space;
 mod stepwise;
 mod strategies;
 
-pub use prior::{Fit, Guesses, PastPairs, Profile};
+pub use prior::{Density, Fit, Guesses, PastPairs, Profile};
 pub use query::{Answer, Question, Reply};
 pub use settings::chance::ErrorRate;
 pub use settings::costs::CostList;

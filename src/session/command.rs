@@ -1,21 +1,24 @@
 //! A shell command as the oracle. Ids reach it through the environment and standard input alone.
 
-use std::process::{Command, ExitStatus, Stdio};
+use std::process::{Command, ExitStatus};
 use std::time::Duration;
 
-use super::process::{self, MAX_OUTPUT};
+use super::asking::Prober;
+use super::jobs::Job;
 use super::saved::Session;
+use super::script::{Place, Role, Script};
 use crate::base::error::{Error, Result};
 use crate::base::progress::Progress;
 use crate::base::words::excerpt;
-use crate::search::{Answer, Question, Respondent, Response, Search};
+use crate::search::{Answer, Question, Search};
 use crate::store::Names;
-use crate::tree::Vertex;
+use crate::tree::{Dag, Vertex};
 
 /// A command that `sh` runs once for each query, as `kspine search --oracle` and `--test` do.
 ///
 /// It gets the vertex in `KSPINE_VERTEX`, its parent in `KSPINE_PARENT`, which is empty at the
-/// root, and its neighbours on standard input, one a line.
+/// root, and its neighbours on standard input, one a line. In a history with merges it gets no
+/// parent, and as neighbours the vertices directly below.
 ///
 /// ```
 /// use kspine::{OracleCommand, Question, Session, Setup, Tree};
@@ -29,10 +32,8 @@ use crate::tree::Vertex;
 #[derive(Clone)]
 #[must_use]
 pub struct OracleCommand<'a> {
-    command: String,
-    /// It answers by its exit status.
-    is_test: bool,
-    timeout: Option<Duration>,
+    script: Script,
+    jobs: usize,
     names: Option<&'a Names<'a>>,
     progress: &'a dyn Progress,
 }
@@ -41,7 +42,8 @@ impl<'a> OracleCommand<'a> {
     /// A command that prints its answer as one line: a neighbour, the vertex itself or `here`;
     /// `yes` or `no`; or `skip`. Any exit status but 0 is an error.
     pub fn new(command: impl Into<String>) -> Self {
-        Self { command: command.into(), is_test: false, timeout: None, names: None, progress: &() }
+        let script = Script { text: command.into(), ..Script::default() };
+        Self { script, jobs: 1, names: None, progress: &() }
     }
 
     /// A command that answers yes/no questions by its exit status, as for `git bisect run`: 0 is
@@ -49,13 +51,21 @@ impl<'a> OracleCommand<'a> {
     /// goes to standard error. A shell gives 126 and 127 for what it cannot run, so these count
     /// only if the test then passes at another vertex.
     pub fn test(command: impl Into<String>) -> Self {
-        Self { is_test: true, ..Self::new(command) }
+        let oracle = Self::new(command);
+        Self { script: Script { role: Role::Test, ..oracle.script }, ..oracle }
     }
 
     /// The most time that one run may take. The command and all that it started then get
     /// `SIGTERM`, and `SIGKILL` five seconds later.
     pub fn timeout(self, limit: Duration) -> Self {
-        Self { timeout: Some(limit), ..self }
+        Self { script: Script { timeout: Some(limit), ..self.script }, ..self }
+    }
+
+    /// How many runs [`run`](Self::run) keeps under way, from 1 to 256. Their queries are chosen
+    /// together, and one that an answer makes useless is ended as by a timeout. Each has a number
+    /// of its own in `KSPINE_JOB`, from 1 to this.
+    pub fn jobs(self, jobs: usize) -> Self {
+        Self { jobs, ..self }
     }
 
     /// Labels that the command may print in place of ids. They must be for the search's tree.
@@ -91,105 +101,59 @@ impl<'a> OracleCommand<'a> {
         let unnamed = Names::none(search.tree());
         let names = self.names.unwrap_or(&unnamed);
         search.tree().check_same(names.tree, "the names are")?;
-        if self.is_test && search.setup().model.question != Question::Under {
+        if self.script.role == Role::Test && search.setup().model.question != Question::Under {
             return Err(Error::Invalid("a test can only answer yes/no questions".into()));
         }
-        // A mistake in the syntax has the exit status of an ordinary failure.
-        let parsed = Command::new("sh").args(["-nc", &self.command]).stdin(Stdio::null()).output();
-        if let Some(output) = parsed.ok().filter(|output| !output.status.success()) {
-            let why = String::from_utf8_lossy(&output.stderr);
-            return Err(Error::Failed(format!("the command cannot be run: {}", why.trim())));
-        }
-        let mut asking = Asking { oracle: self, names };
-        // A test that gave one answer to the very end may have been broken, and mended since.
-        if let Some((vertex, then)) = search.only_answer().filter(|_| self.is_test && turns > 1)
-            && !matches!(asking.respond(search, vertex)?, Response::Answer(now) if now == then)
-        {
-            self.progress
-                .notice("The test no longer answers as it did, so the search starts again.");
-            while session.undo()? {}
-        }
-        session.drive(&mut asking, turns, self.progress)
+        self.script.check_syntax()?;
+        let prober = InTree { script: &self.script, names, dag: search.setup().dag };
+        session.ask(&prober, (self.jobs.min(turns), turns), self.progress)
     }
 }
 
-struct Asking<'a> {
-    oracle: &'a OracleCommand<'a>,
+struct InTree<'a> {
+    script: &'a Script,
     names: &'a Names<'a>,
+    dag: Option<&'a Dag>,
 }
 
-impl Respondent for Asking<'_> {
-    fn respond(&mut self, search: &Search<'_>, vertex: Vertex) -> Result<Response> {
-        let (number, shown) = (search.history().len() + 1, self.names.show(vertex));
-        self.oracle.progress.status(&format!("Query {number}: {shown}"));
-        let (status, output) = self.run(vertex)?;
-        let text = String::from_utf8_lossy(&output);
-        let line = || only_line(status, &text).map_err(|what| self.failure(vertex, what));
-        let answer = match (search.setup().model.question, status.code()) {
-            (Question::Direction, _) => direction(self.names, vertex, line()?)?,
-            _ if !self.oracle.is_test => search.read(line()?.trim()),
-            (_, Some(0)) => Answer::No,
-            (_, Some(125)) => Answer::Skip,
-            (_, Some(code @ (126 | 127))) => self.check_that_it_runs(search, vertex, code)?,
-            (_, Some(1..=124)) => Answer::Yes,
-            _ => return Err(self.failure(vertex, format!("stopped the search ({status})"))),
-        };
-        search.resolve(vertex, answer).map(Response::Answer)
-    }
-}
-
-impl Asking<'_> {
-    fn failure(&self, vertex: Vertex, what: String) -> Error {
-        let oracle = if self.oracle.is_test { "test" } else { "oracle" };
-        Error::Failed(format!("at {:?}, the {oracle} {what}", self.names.tree.id(vertex)))
-    }
-
-    fn run(&self, vertex: Vertex) -> Result<(ExitStatus, Vec<u8>)> {
-        let (OracleCommand { command, is_test, timeout, progress, .. }, tree) =
-            (self.oracle, self.names.tree);
-        let parent = tree.tables().shape.parent(vertex).map_or("", |parent| tree.id(parent));
-        let neighbours = tree.sorted_neighbours(vertex);
-        let listing: String = neighbours.iter().flat_map(|&other| [tree.id(other), "\n"]).collect();
-        let mut shell = Command::new("sh");
-        shell
-            .args(["-c", command])
-            .env("KSPINE_VERTEX", tree.id(vertex))
-            .env("KSPINE_PARENT", parent);
-        shell.stdout(if *is_test { std::io::stderr().into() } else { Stdio::piped() });
-        let what = match process::run(shell, &listing, *timeout, *progress) {
-            Err(error) => format!("could not be run: {error}"),
-            Ok((_, output)) if output.len() > MAX_OUTPUT => "printed far more than an id".into(),
-            Ok((None, _)) => format!("timed out after {:?}", timeout.unwrap_or_default()),
-            Ok((Some(status), output)) => return Ok((status, output)),
-        };
-        Err(self.failure(vertex, what))
-    }
-
-    /// Runs the test where it last passed, or else at the deepest vertex, and gives a yes if it
-    /// passes there.
-    fn check_that_it_runs(
-        &self,
-        search: &Search<'_>,
-        vertex: Vertex,
-        code: i32,
-    ) -> Result<Answer<&str>> {
-        let tree = self.names.tree;
-        let passed = search.replies().rfind(|reply| reply.1 == Answer::No);
-        let deepest = Vertex(tree.tables().shape.height());
-        let control = passed.and_then(|reply| tree.find(reply.0)).unwrap_or(deepest);
-        if control != vertex {
-            let shown = self.names.show(control);
-            self.oracle.progress.status(&format!("Exit status {code}; trying the test at {shown}"));
-            if self.run(control)?.0.success() {
-                return Ok(Answer::Yes);
-            }
+impl Prober for InTree<'_> {
+    fn probe(&self, search: &Search<'_>, vertex: Vertex, job: &Job<'_>) -> Result<Answer<Vertex>> {
+        job.status(&format!("Query {}: {}", job.number, self.show(vertex)));
+        if self.is_test() {
+            return self.script.test(self, [vertex, search.last_to_say(Answer::No)], job);
         }
-        let what = format!(
-            "could not be run: its exit status was {code}, which a shell gives for a command that \
-             is missing or not executable. No answer was kept. If that is how the fault shows, \
-             make the test exit with 1"
-        );
-        Err(self.failure(vertex, what))
+        let (status, output) = self.script.run(self, vertex, job)?.unwrap_or_default();
+        let line = only_line(status, &output);
+        let line = line.map_err(|what| self.script.failure(self.id(vertex), what))?;
+        let answer = match search.setup().model.question {
+            Question::Direction => direction(self.names, vertex, line)?,
+            Question::Under => search.read(line.trim()),
+        };
+        search.resolve(vertex, answer)
+    }
+
+    fn is_test(&self) -> bool {
+        self.script.role == Role::Test
+    }
+}
+
+impl Place for InTree<'_> {
+    fn id(&self, vertex: Vertex) -> &str {
+        self.names.tree.id(vertex)
+    }
+
+    fn show(&self, vertex: Vertex) -> String {
+        self.names.show(vertex)
+    }
+
+    fn enter(&self, vertex: Vertex, _: &Job<'_>, shell: &mut Command) -> Result<String> {
+        let tree = self.names.tree;
+        let (parent, neighbours) = match self.dag {
+            Some(dag) => (None, dag.next_below(vertex).collect()),
+            None => (tree.tables().shape.parent(vertex), tree.sorted_neighbours(vertex)),
+        };
+        shell.env("KSPINE_PARENT", parent.map_or("", |parent| tree.id(parent)));
+        Ok(neighbours.iter().flat_map(|&other| [tree.id(other), "\n"]).collect())
     }
 }
 

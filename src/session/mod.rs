@@ -1,12 +1,19 @@
 //! A search with a real oracle: the journal that keeps its answers, and a command that gives them.
 
+mod asking;
 mod command;
 mod family;
+mod jobs;
 mod journal;
 mod journal_header;
 mod journal_text;
 mod process;
 mod saved;
+mod script;
 
+pub use asking::Prober;
 pub use command::OracleCommand;
+pub use jobs::{Job, MOST_JOBS, with_pool};
+pub use process::input_file;
 pub use saved::Session;
+pub use script::{Place, Role, Script};

@@ -11,6 +11,13 @@ use crate::base::progress::Progress;
 /// Far more than any id.
 pub const MAX_OUTPUT: usize = 1 << 20;
 
+/// A file, not a pipe, so that it does not matter whether or when a command reads it.
+pub fn input_file(input: &str) -> io::Result<Stdio> {
+    let mut file = tempfile::tempfile()?;
+    file.write_all(input.as_bytes())?;
+    file.rewind().map(|()| file.into())
+}
+
 /// Returns the command's exit status, unless it had to be ended, and its output if that is piped.
 pub fn run(
     mut shell: Command,
@@ -18,11 +25,7 @@ pub fn run(
     timeout: Option<Duration>,
     progress: &dyn Progress,
 ) -> io::Result<(Option<ExitStatus>, Vec<u8>)> {
-    // A file, not a pipe, so that it does not matter whether the command reads it.
-    let mut file = tempfile::tempfile()?;
-    file.write_all(input.as_bytes())?;
-    file.rewind()?;
-    shell.stdin(Stdio::from(file));
+    shell.stdin(input_file(input)?);
     if timeout.is_some() {
         // A group can be ended whole. Without a timeout, the command keeps the terminal instead.
         shell.process_group(0);

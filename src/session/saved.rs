@@ -5,6 +5,7 @@ use std::path::Path;
 use serde_json::json;
 
 use super::journal::Journal;
+use super::journal_header::Settings;
 use crate::base::error::{Error, Result};
 use crate::base::progress::Progress;
 use crate::base::words::counted;
@@ -67,16 +68,27 @@ impl<'t> Session<'t> {
 
     /// As `with_journal`. A simulation's journal names its target, so that it cannot pass for real.
     pub(crate) fn simulating(
-        mut search: Search<'t>,
+        search: Search<'t>,
         target: Option<Vertex>,
+        path: &Path,
+        progress: &dyn Progress,
+    ) -> Result<Self> {
+        let mut settings = search.describe();
+        settings["target"] = json!(target.map(|target| search.tree().id(target)));
+        Self::resume(search, settings, path, progress)
+    }
+
+    /// The same, for a journal with these settings.
+    pub(crate) fn resume(
+        mut search: Search<'t>,
+        settings: Settings,
         path: &Path,
         progress: &dyn Progress,
     ) -> Result<Self> {
         if search.history().len() > 0 {
             return Err(Error::Invalid("a journal must be opened before the first answer".into()));
         }
-        let (tree, mut settings) = (search.tree(), search.describe());
-        settings["target"] = json!(target.map(|target| tree.id(target)));
+        let tree = search.tree();
         let (mut journal, replies) = Journal::open(path, tree, settings, progress)?;
         let check = |&(vertex, answer): &(_, Answer<_>)| {
             search.resolve(vertex, answer.map(|next| tree.id(next))).map(drop)
@@ -94,7 +106,7 @@ impl<'t> Session<'t> {
     /// Runs the search's loop, with the journal as its record.
     pub(crate) fn drive(
         &mut self,
-        respondent: &mut impl Respondent,
+        respondent: &mut impl Respondent<'t>,
         turns: usize,
         progress: &dyn Progress,
     ) -> Result<()> {

@@ -1,8 +1,10 @@
 //! A store on disk: five sealed files of tables, and a sixth, `meta`, that ties them together.
+//! A graph whose edges all lead one way also has `arrows`.
 
 use std::collections::BTreeMap;
 use std::fs;
 use std::path::{Path, PathBuf};
+use std::sync::OnceLock;
 
 use serde::{Deserialize, Serialize};
 
@@ -12,10 +14,11 @@ use super::{Info, Tree};
 use crate::base::error::{Context, Error, Result};
 use crate::base::progress::Progress;
 use crate::disk::{Archived, Home, Sealed, flush, is_sealed};
-use crate::graph::{Built, Graph, Origin};
+use crate::graph::{Built, Graph, Ids, Node, Origin};
 use crate::input::Direction;
+use crate::tree::are_acyclic;
 
-const FILES: [&str; 6] = ["meta", "graph", "ids", "tree", "spines", "centroids"];
+const FILES: [&str; 7] = ["meta", "graph", "ids", "tree", "spines", "centroids", "arrows"];
 
 #[derive(Serialize, Deserialize)]
 struct Meta {
@@ -52,7 +55,12 @@ pub fn write_meta(
     graph_checksum: u64,
 ) -> Result<()> {
     let files = tree.files().map(|(name, file)| (name.to_owned(), file.checksum()));
-    let checksums = files.into_iter().chain([("graph".to_owned(), graph_checksum)]).collect();
+    let mut checksums = BTreeMap::from(files);
+    checksums.insert("graph".into(), graph_checksum);
+    if !tree.arrows.is_empty() {
+        let file = Sealed::put(Home::Folder(folder), "arrows", bytemuck::cast_slice(&tree.arrows))?;
+        checksums.insert("arrows".into(), file.checksum());
+    }
     let (info, root_is_chosen) = (tree.info.clone(), tree.root_is_chosen);
     let direction =
         Some(tree.direction).filter(|own| matches!(own, Direction::Acyclic | Direction::Commits));
@@ -142,6 +150,20 @@ impl<'a> Folder<'a> {
         Ok(file)
     }
 
+    fn arrows(&self, nodes: usize) -> Result<Vec<[Node; 2]>> {
+        if !self.meta.checksums.contains_key("arrows") {
+            return Ok(Vec::new());
+        }
+        let file = self.file("arrows")?;
+        let is_sound = |arrows: &&[[Node; 2]]| {
+            arrows.as_flattened().iter().all(|node| node.index() < nodes)
+                && arrows.is_sorted()
+                && are_acyclic(nodes, arrows)
+        };
+        let arrows = bytemuck::try_cast_slice(&file).ok().filter(is_sound).map(<[_]>::to_vec);
+        arrows.ok_or_else(|| file.damaged("its arrows are not those of the graph"))
+    }
+
     /// Maps and checks all but the graph, which no search reads.
     pub fn tree(&self, budget: u64) -> Result<Tree> {
         let (shape, (ids, (spines, centroids))) = rayon::join(
@@ -149,10 +171,12 @@ impl<'a> Folder<'a> {
             || (self.file("ids"), (self.file("spines"), self.file("centroids"))),
         );
         let (ids, spines, centroids) =
-            (Archived::new(ids?)?, Archived::new(spines?)?, Archived::new(centroids?)?);
+            (Archived::<Ids>::new(ids?)?, Archived::new(spines?)?, Archived::new(centroids?)?);
         let (info, root_is_chosen) = (self.meta.info.clone(), self.meta.root_is_chosen);
         let (shape, edges) = (shape?, Edges::Stored(self.path.to_owned()));
         let tree = Tree {
+            arrows: self.arrows(ids.len())?,
+            dag: OnceLock::new(),
             info,
             ids,
             shape,
@@ -191,7 +215,7 @@ impl<'a> Folder<'a> {
                 repeats,
                 roots,
                 direction,
-                ..Origin::default()
+                arrows: self.arrows(nodes)?,
             },
         };
         if built.ids.len() != nodes || built.origin.roots.iter().any(|&root| root as usize >= nodes)

@@ -1,6 +1,7 @@
 //! A tree that is ready to be searched.
 
 use std::path::PathBuf;
+use std::sync::OnceLock;
 
 use super::Info;
 use crate::base::error::{Error, Result};
@@ -9,7 +10,7 @@ use crate::disk::Archived;
 use crate::graph::{ArchivedIds, Graph, Ids, Node};
 use crate::input::{Direction, dataset_name};
 use crate::spine::{CentroidTables, Centroids, SpineTables, Spines};
-use crate::tree::{Shape, ShapeTables, Vertex};
+use crate::tree::{Dag, Shape, ShapeTables, Vertex};
 
 /// A tree that is ready to be searched: a spanning tree of one component of a graph, with its
 /// spines and centroids. Vertices are named by their ids as text. Many threads may share one.
@@ -24,6 +25,10 @@ pub struct Tree {
     /// The root was asked for, and is not just where the DFS happened to start.
     pub(super) root_is_chosen: bool,
     pub(super) direction: Direction,
+    /// The edges as they were listed, sorted, if they never lead back and the tree may not say all.
+    pub(super) arrows: Vec<[Node; 2]>,
+    /// The same from the root down, once a search has needed it.
+    pub(super) dag: OnceLock<Dag>,
     pub(super) edges: Edges,
     /// The file or the store that it was read from, or else `graph`.
     pub(crate) source: String,

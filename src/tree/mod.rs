@@ -5,12 +5,14 @@
 //! the root crosses O(√n) long paths at worst and a handful in practice.
 
 mod bfs;
+mod dag;
 mod dfs;
 mod layout;
 
 use bytemuck::{Pod, Zeroable};
 
 pub use bfs::{BFS_BYTES_A_VERTEX, bfs};
+pub use dag::{Dag, are_acyclic, first_reached};
 pub use dfs::{Discovery, dfs, dfs_in_windows};
 
 use crate::base::cpu::prefetch;

@@ -231,39 +231,3 @@ fn answers_that_do_not_fit_get_a_notice_before_the_search_ends() {
     assert_holds(&notices, &["do not fit --error-rate learn", "--error-rate flaky"]);
     assert_eq!(notices.matches("do not fit").count(), 1);
 }
-
-#[test]
-fn a_history_is_refused_in_any_spelling_if_its_tree_would_mislead() {
-    let dir = Dir::new();
-    dir.ok("git init -q -b main .; git config user.name Test; git config user.email test@example.invalid
-        commit() { git commit -q --allow-empty -m $1; }
-        commit 1; commit 2; git checkout -q -b side; commit 3; git checkout -q main; commit 4
-        git rev-list --parents --all > forked; git rev-list --parents main > line
-        git merge -q --no-edit side; commit 5; git checkout -q -b other side; commit 6
-        git rev-list main > plain; git rev-list --parents --all > all
-        edges() { git rev-list --parents main | awk \"{ for (i = 2; i <= NF; i++) print $1 }\"; }
-        (echo source,target; edges '$1 \",\" $i') > down.csv
-        (echo source,target; edges '$i \",\" $1'; edges '$i \",\" $1') > up.csv
-        (echo commit,parent; edges '$1 \",\" $i') > parents.csv
-        kspine build down.csv --out store; kspine build all --out all.store");
-    let search = |graph: &str, root: &str| {
-        format!("kspine search {graph} --root $(git rev-parse {root}) --test false")
-    };
-    for graph in ["down.csv", "up.csv", "parents.csv", "all", "store", "all.store"] {
-        dir.fails(&search(graph, "main"), &["has merges", "--first-parent"]);
-    }
-    dir.fails(&search("forked", "side"), &["no ancestors of the root"]);
-    dir.fails(&search("line", "side~"), &["no ancestors of the root"]);
-    dir.fails("kspine search plain --test false", &["without their parents", "--parents"]);
-    dir.write("loops", "1 1\n2 2\n")
-        .fails("kspine search loops --oracle 'echo here'", &["no edges"]);
-
-    // The advice works, and a graph that says that it has no directions needs none.
-    dir.fails(&search("store", "main"), &["--tree dfs"]);
-    dir.ok(&search("store --tree dfs", "main"));
-    let entries = "4 4 4\n2 1\n3 1\n4 2\n4 3\n";
-    for (kind, code) in [("symmetric", 0), ("general", 1)] {
-        dir.write("g.mtx", format!("%%MatrixMarket matrix coordinate pattern {kind}\n{entries}"));
-        dir.exits(code, "kspine search g.mtx --root 4 --test false", &[]);
-    }
-}

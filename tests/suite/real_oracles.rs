@@ -221,7 +221,6 @@ fn a_history_is_bisected_along_its_first_parents() {
         git rev-list --parents HEAD > all; git rev-list --first-parent --parents HEAD > first");
     assert_eq!(dir.ok_json("kspine info first --json")["vertices"], 5);
     assert_eq!(dir.ok_json("kspine info all --json")["edges"], 6);
-    dir.fails("kspine search all --test true", &["has merges", "--first-parent"]);
     // The fault is older than the side branch, whose commit has it too.
     let test = "! git merge-base --is-ancestor side~ $KSPINE_VERTEX";
     let found = dir.ok_json(&format!("kspine search first --json --test '{test}'"));

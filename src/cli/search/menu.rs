@@ -42,7 +42,7 @@ impl<'a> Menu<'a> {
             .tree()
             .sorted_neighbours(vertex)
             .into_iter()
-            .map(|other| (other, search.weight_for((vertex, Answer::Toward(other)))))
+            .map(|other| (other, search.state.weight_for((vertex, Answer::Toward(other)))))
             .collect();
         sides.sort_by_key(|&(_, weight)| std::cmp::Reverse(weight));
         let (weights, any) = (&search.posterior().weights, search.posterior().likeliest);

@@ -9,7 +9,7 @@ use std::time::Duration;
 
 use super::console::Console;
 use super::duration::parse_duration;
-use super::flags::{Flags, wrong_usage};
+use super::flags::{Flags, jobs, wrong_usage};
 use super::graph_args::{GraphArgs, rooted_for};
 use super::output::print;
 use super::signals::ASKING;
@@ -21,6 +21,7 @@ use crate::eval::TableFiles;
 use crate::search::{Model, Purpose, Question, Setup, Simulated, Strategy, strategy_for};
 use crate::session::{OracleCommand, Session};
 use crate::store::{Builder, Names, Spanning, Tree};
+use crate::tree::Dag;
 
 /// Find one target, with a command or yourself as the oracle, as `git bisect` does
 #[derive(clap::Args)]
@@ -52,6 +53,9 @@ pub struct Args {
     /// The most time that one run of the command may take, such as 30, 90s, 10m or 2h
     #[arg(long, value_name = "TIME", requires = "command", value_parser = parse_duration)]
     timeout: Option<Duration>,
+    /// Keep this many runs of the command under way, each with its own number in $KSPINE_JOB
+    #[arg(long, short, value_name = "N", requires = "command", value_parser = jobs())]
+    jobs: Option<usize>,
     /// Simulate the search for this target
     #[arg(long, value_name = "V", conflicts_with = "command", allow_negative_numbers = true)]
     target: Option<String>,
@@ -106,9 +110,14 @@ impl Args {
         let (prediction, target) = (resolve(&self.prediction)?, resolve(&self.target)?);
         let purpose = target.map_or(Purpose::Real, |_| Purpose::Simulated);
         let (strategy, confirms) = (self.strategy, !self.no_confirm);
-        let setup = Setup { tree: &tree, model, strategy, confirms, purpose };
+        let setup = Setup { model, strategy, confirms, purpose, ..Setup::new(&tree) };
         let search = setup.search(prediction.map(|vertex| tree.id(vertex)))?;
-        self.warn(&tree, console);
+        let dag = search.setup().dag;
+        if let Some(target) = target.filter(|&own| dag.is_some_and(|dag| dag.place(own).is_none()))
+        {
+            return Err(Error::Invalid(format!("{:?} is not below the root", tree.id(target))));
+        }
+        self.warn(&tree, dag, console);
         let mut session = match &self.journal {
             Some(path) => Session::simulating(search, target, path, console)?,
             None => Session::new(search),
@@ -137,8 +146,18 @@ impl Args {
         search.outcome().and(printed)
     }
 
-    fn warn(&self, tree: &Tree, console: &Console) {
-        if let edges @ 1.. = tree.info().non_tree_edges {
+    fn warn(&self, tree: &Tree, dag: Option<&Dag>, console: &Console) {
+        if let Some(below) = dag.map(|dag| dag.vertices().len() as u64) {
+            let others = Some(tree.info().tree_vertices - below).filter(|&others| others > 0);
+            let others = others.map(|others| counted(others, "vertex is", "vertices are"));
+            console.notice(&format!(
+                "The graph's edges all lead one way, as in a history, so a yes means that the \
+                 target is among all that they lead to.{}",
+                others.map_or(String::new(), |own| format!(
+                    " {own} not below the root, and left out."
+                ))
+            ));
+        } else if let edges @ 1.. = tree.info().non_tree_edges {
             console.notice(&format!(
                 "The graph has cycles, so the search runs on its {} tree, which leaves out {}. \
                  Answers must follow that tree, not the graph's shortest paths; `kspine export \
@@ -163,6 +182,7 @@ impl Args {
         console: &Console,
     ) -> Result<()> {
         let command = self.timeout.into_iter().fold(command, OracleCommand::timeout);
+        let command = self.jobs.into_iter().fold(command, OracleCommand::jobs);
         let _asking = lock(&ASKING);
         let asked = command.names(names).progress(console).drive(session, usize::MAX);
         let Err(error @ Error::Contradiction { earlier_vertex, .. }) = &asked else { return asked };

@@ -1,9 +1,8 @@
 //! How a search went, for people and for programs.
 
-use serde_json::{Value, json};
-
 use crate::base::words::{counted, grouped, percent};
 use crate::cli::flags::spelled;
+use crate::cli::search_json::{self, Conclusion};
 use crate::search::{Answer, Search};
 use crate::store::Names;
 
@@ -15,49 +14,9 @@ fn found<'t>(search: &Search<'t>) -> Option<&'t str> {
     search.outcome().unwrap_or(None)
 }
 
-/// On one line, with a blank after each comma and colon.
-fn spaced(value: &Value) -> String {
-    match value {
-        Value::Array(items) => {
-            format!("[{}]", items.iter().map(spaced).collect::<Vec<_>>().join(", "))
-        }
-        Value::Object(fields) => {
-            let fields = fields.iter().map(|(key, value)| format!("\"{key}\": {}", spaced(value)));
-            format!("{{{}}}", fields.collect::<Vec<_>>().join(", "))
-        }
-        other => other.to_string(),
-    }
-}
-
 pub fn as_json(search: &Search<'_>) -> String {
-    let query = |(vertex, answer): (&str, Answer<&str>)| match answer {
-        Answer::Toward(next) => {
-            json!({"vertex": vertex, "answer": (next != vertex).then_some(next)})
-        }
-        Answer::Skip => json!({"vertex": vertex, "answer": answer.word(), "skipped": true}),
-        _ => json!({"vertex": vertex, "answer": answer.word()}),
-    };
-    let queries: Vec<_> = search.replies().map(query).collect();
-    let mut outcome =
-        json!({"target": found(search), "strategy": search.strategy(), "queries": queries});
-    if let Some((_, confidence)) = search.likeliest() {
-        outcome["confidence"] = json!(confidence);
-    }
-    if let tied @ [_, ..] = &search.tied()[..] {
-        let entry =
-            |(vertex, probability): &_| json!({"vertex": vertex, "probability": probability});
-        outcome["candidates"] = tied.iter().map(entry).collect();
-    }
-    if search.setup().model.costs.is_some() {
-        outcome["cost"] = json!(search.cost());
-    }
-    if search.unconfirmed().is_some() {
-        outcome["confirmed"] = json!(false);
-    }
-    if let doubts @ [_, ..] = &search.doubts()[..] {
-        outcome["doubts"] = doubts.iter().map(spelled).collect();
-    }
-    spaced(&outcome) + "\n"
+    let (target, tied, doubts) = (found(search), search.tied(), search.doubts());
+    search_json::as_json(search, &Conclusion { target, tied, doubts })
 }
 
 pub fn as_text(search: &Search<'_>, names: &Names<'_>) -> String {

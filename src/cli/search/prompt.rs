@@ -1,12 +1,9 @@
-//! A person as the oracle. The dialogue is on standard error, which leaves standard output to the
-//! result.
-
-use std::fs::File;
-use std::io::{self, BufRead, BufReader, Write};
+//! A person as the oracle.
 
 use super::menu::{Menu, Typed};
-use crate::base::error::{Context, Error, Result};
-use crate::base::words::{counted, percent, printable};
+use crate::base::error::{Error, Result};
+use crate::base::words::{counted, percent};
+use crate::cli::keyboard::{Keyboard, say};
 use crate::search::{Answer, Question, Respondent, Response, Search};
 use crate::store::Names;
 use crate::tree::Vertex;
@@ -15,30 +12,21 @@ const YES_OR_NO: &str = "\
 Type `yes` (or `bad`) if the target is this vertex or below it, and `no` (or `good`) if not.
 `skip` is for a vertex that cannot be tested. `undo` takes back the last answer, and `quit` stops.";
 
-fn say(text: impl std::fmt::Display) {
-    let _ = write!(io::stderr(), "{}", printable(&text.to_string()));
-}
-
 pub struct Person<'a> {
     names: &'a Names<'a>,
-    input: Box<dyn BufRead>,
+    input: Keyboard,
     /// The query has been shown, and its last answer was refused.
     is_repeat: bool,
 }
 
 impl<'a> Person<'a> {
     pub fn new(names: &'a Names<'a>, stdin_is_taken: bool) -> Result<Self> {
-        let terminal = std::path::Path::new("/dev/tty");
-        let input: Box<dyn BufRead> = if stdin_is_taken {
-            Box::new(BufReader::new(File::open(terminal).doing("read answers from", terminal)?))
-        } else {
-            Box::new(io::stdin().lock())
-        };
+        let input = if stdin_is_taken { Keyboard::terminal()? } else { Keyboard::standard() };
         Ok(Self { names, input, is_repeat: false })
     }
 }
 
-impl Respondent for Person<'_> {
+impl Respondent<'_> for Person<'_> {
     fn respond(&mut self, search: &Search<'_>, vertex: Vertex) -> Result<Response> {
         let mut menu = (search.setup().model.question == Question::Direction)
             .then(|| Menu::new(search, self.names, vertex));
@@ -52,8 +40,7 @@ impl Respondent for Person<'_> {
             Some(_) => "number, name, here",
         };
         loop {
-            say(format!("{choices}, undo or quit> "));
-            let line = read_line(&mut self.input)?;
+            let line = self.input.ask(&format!("{choices}, undo or quit"))?;
             match menu.as_mut().map_or_else(|| yes_or_no(&line), |menu| menu.read(&line)) {
                 Typed::Done(Response::Undo) if search.history().len() == 0 => {
                     say("There is no answer to undo.\n")
@@ -95,16 +82,6 @@ fn question(search: &Search<'_>, names: &Names<'_>, vertex: Vertex) -> String {
         }
     };
     format!("\nQuery {}: {asked}\n{state}\n", search.history().len() + 1)
-}
-
-fn read_line(input: &mut dyn BufRead) -> Result<String> {
-    let mut line = Vec::new();
-    if input.read_until(b'\n', &mut line).map_err(|error| Error::io("read an answer", error))? == 0
-    {
-        say("\n");
-        return Err(Error::Failed("the answers ended before the target was found".into()));
-    }
-    Ok(String::from_utf8_lossy(&line).trim().to_owned())
 }
 
 fn yes_or_no(text: &str) -> Typed {

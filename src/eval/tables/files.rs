@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::path::PathBuf;
 
-use super::rows::{Given, Table};
+use super::rows::{Aliases, Given, Table};
 use crate::base::cells::Cells;
 use crate::base::error::{Context, Result};
 use crate::base::progress::Progress;
@@ -74,11 +74,32 @@ impl TableFiles {
         progress: &dyn Progress,
     ) -> Result<Names<'a>> {
         let names = Names::read(tree, self.get("names", options).as_ref(), progress)?;
-        for (kind, file) in
-            self.kinds().filter_map(|kind| Some((kind, self.get(kind.key(), options)?)))
-        {
-            Given { file: &file, names: &names }.read_into(kind, model, progress)?;
-        }
-        Ok(names)
+        self.read_given((&names, &|_| None), options, model, progress).map(|()| names)
+    }
+
+    /// The same without labels, where a prior or costs may name a vertex by an alias.
+    pub fn read_by(
+        &self,
+        tree: &Tree,
+        aliases: &Aliases<'_>,
+        model: &mut Model,
+        progress: &dyn Progress,
+    ) -> Result<()> {
+        let (names, options) = (Names::none(tree), ReadOptions::default());
+        self.read_given((&names, aliases), &options, model, progress)
+    }
+
+    fn read_given(
+        &self,
+        (names, aliases): (&Names<'_>, &Aliases<'_>),
+        options: &ReadOptions,
+        model: &mut Model,
+        progress: &dyn Progress,
+    ) -> Result<()> {
+        let mut files =
+            self.kinds().filter_map(|kind| Some((kind, self.get(kind.key(), options)?)));
+        files.try_for_each(|(kind, file)| {
+            Given { file: &file, names }.read_into(kind, aliases, model, progress)
+        })
     }
 }

@@ -2,7 +2,7 @@
 
 use crate::base::error::{Error, Result};
 use crate::base::progress::Progress;
-use crate::base::words::parse_share;
+use crate::base::words::{counted, parse_share};
 use crate::eval::sampling::Pair;
 use crate::input::{Role, SideTable, TableFile};
 use crate::search::{CostList, Fit, Guesses, Model, PastPairs};
@@ -71,6 +71,9 @@ pub struct Given<'a> {
     pub names: &'a Names<'a>,
 }
 
+/// Gives the id for any other name of a vertex, or of something outside the tree.
+pub type Aliases<'a> = dyn Fn(&str) -> Option<String> + 'a;
+
 impl Given<'_> {
     fn with_pairs<T>(self, work: impl FnOnce(SideTable<'_>) -> Result<T>) -> Result<T> {
         let accepts = &|text: &str| self.names.known(text).is_some();
@@ -98,7 +101,13 @@ impl Given<'_> {
         })
     }
 
-    pub fn read_into(self, kind: Table, model: &mut Model, progress: &dyn Progress) -> Result<()> {
+    pub fn read_into(
+        self,
+        kind: Table,
+        alias: &Aliases<'_>,
+        model: &mut Model,
+        progress: &dyn Progress,
+    ) -> Result<()> {
         let tree = self.names.tree;
         match kind {
             Table::Profile | Table::History => {
@@ -117,14 +126,14 @@ impl Given<'_> {
             }
             Table::Prior => {
                 let mut guesses = Vec::new();
-                self.read_numbers(&WEIGHT, progress, |vertex, weight, _| {
+                self.read_numbers(&WEIGHT, alias, progress, |vertex, weight, _| {
                     Guesses::one(tree, vertex, weight).map(|guess| guesses.push(guess))
                 })?;
                 model.prior = Some(Guesses::new(guesses)?.into());
             }
             Table::Costs => {
                 let mut costs = CostList::new(tree);
-                self.read_numbers(&COST, progress, |vertex, cost, text| match text.split_once(',') {
+                self.read_numbers(&COST, alias, progress, |vertex, cost, text| match text.split_once(',') {
                     Some((whole, part)) if part.len() == 3 && (1.0..1000.0).contains(&cost) => {
                         Err(Error::Invalid(format!(
                             "the cost {text:?} may be {whole}{part} or {cost}; write it as one of \
@@ -144,18 +153,33 @@ impl Given<'_> {
     fn read_numbers(
         self,
         names: &[&str],
+        alias: &Aliases<'_>,
         progress: &dyn Progress,
         mut each: impl FnMut(Vertex, f64, &str) -> Result<()>,
     ) -> Result<()> {
+        let accepts = &|text: &str| self.names.known(text).is_some() || alias(text).is_some();
         let roles = [
-            Role { names: &VERTEX, accepts: &|text| self.names.known(text).is_some() },
+            Role { names: &VERTEX, accepts },
             Role { names, accepts: &|text| parse_share(text).is_some() },
         ];
+        let mut outside = 0;
         SideTable::open(self.file, roles, false)?.read(progress, |[vertex, number], _| {
             let value = parse_share(number).ok_or_else(|| {
                 Error::Invalid(format!("the {} {number:?} is not a number", names[0]))
             })?;
-            each(self.names.vertex(vertex)?, value, number)
-        })
+            match alias(vertex).map(|id| self.names.tree.find(&id)) {
+                Some(Some(found)) => each(found, value, number),
+                Some(None) => {
+                    outside += 1;
+                    Ok(())
+                }
+                None => each(self.names.vertex(vertex)?, value, number),
+            }
+        })?;
+        if outside > 0 {
+            let (name, rows) = (self.file.path.display(), counted(outside, "row is", "rows are"));
+            progress.notice(&format!("{name}: {rows} outside the search, and left out"));
+        }
+        Ok(())
     }
 }

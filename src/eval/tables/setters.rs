@@ -25,7 +25,7 @@ impl Setup<'_> {
     ) -> Result<Self> {
         self.tree.check_same(names.tree, "the names are")?;
         let file = TableFile::detected(path.as_ref(), kind.key());
-        Given { file: &file, names }.read_into(kind, &mut self.model, progress)?;
+        Given { file: &file, names }.read_into(kind, &|_| None, &mut self.model, progress)?;
         Ok(self)
     }
 }

@@ -194,7 +194,7 @@ pub fn read(mut text: Text<'_>, keys: &Keys, job: &Job<'_>) -> Result<Facts> {
     lists.merges = is_history(&sample, 4).then(Merges::default);
     if lists.merges.is_some() && sample.len() > 1 && sample.iter().all(|ids| ids.len() == 1) {
         let message = "it lists commits without their parents, which hides any merges; list them \
-                       with `git rev-list --first-parent --parents`";
+                       with `git rev-list --parents`";
         return Err(text.error(None, message));
     }
     let mut read = |job: &Job<'_>| read_body(&mut text, start, &lists, keys, job);

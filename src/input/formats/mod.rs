@@ -8,6 +8,7 @@ mod epanet;
 mod gml;
 mod graphml;
 mod konect;
+mod list;
 mod metis;
 mod metis_body;
 mod mtx;

@@ -1,8 +1,8 @@
 //! Reading a text with the reader of its format.
 
 use super::{
-    adjacency, dimacs, epanet, gml, graphml, konect, metis, mtx, newick, nexus, pajek, paths, swc,
-    taxonomy,
+    adjacency, dimacs, epanet, gml, graphml, konect, list, metis, mtx, newick, nexus, pajek, paths,
+    swc, taxonomy,
 };
 use crate::base::error::{Error, Result};
 use crate::input::bytes::{Text, holds, words};
@@ -54,6 +54,7 @@ pub fn read_text(
         Format::Epanet => epanet::read,
         Format::Adjacency => adjacency::read,
         Format::Paths => paths::read,
+        Format::List => list::read,
     };
     let arrows = Arrows::new(!is_undirected(&text, format));
     let reads_ahead = is_packed && !text.complete && rayon::current_num_threads() > 1;

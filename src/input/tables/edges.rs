@@ -8,7 +8,7 @@ use super::plan::{Plan, sample};
 use super::roots::stray_mark;
 use super::sizes::Verdict;
 use super::top::First;
-use crate::base::error::Result;
+use crate::base::error::{Error, Result};
 use crate::base::words::{counted, excerpt};
 use crate::input::bytes::{Text, words};
 use crate::input::format::Format;
@@ -132,7 +132,19 @@ fn read_rows(
     Ok((Facts { lone: totals.lone, ..facts }, totals))
 }
 
-pub fn read_table(mut text: Text<'_>, keys: &Keys, job: &Job<'_>) -> Result<Facts> {
+pub fn read_table(text: Text<'_>, keys: &Keys, job: &Job<'_>) -> Result<Facts> {
+    let is_list = text.content().nth(1).is_some()
+        && !text.content().flatten().any(|byte| b" \t,;|".contains(byte));
+    read_edges(text, keys, job).map_err(|error| match error {
+        Error::Input { file, line, message } if is_list => {
+            let advice = "; for a list of versions or builds, give `format = \"list\"`";
+            Error::Input { file, line, message: message + advice }
+        }
+        other => other,
+    })
+}
+
+fn read_edges(mut text: Text<'_>, keys: &Keys, job: &Job<'_>) -> Result<Facts> {
     let (sample, stated) = (sample(&text, job.options)?, stated_edges(&text));
     let plan = Plan::new(&mut text, &sample, job.options)?;
     let mut read = |job: &Job<'_>| read_rows(&mut text, &plan, keys, job);

@@ -65,6 +65,8 @@ impl Belief {
         let rivals = Density::new(vertices, rivals);
         let points: Vec<_> = claim.iter().map(|&vertex| (vertex, factor)).collect();
         let prior = Density::of_points(vertices, &points, 0.0).combine(&rivals, f64::max);
+        // What is no target before any guess, such as a commit after the bad end, is no rival.
+        let prior = prior.combine(&self.prior, |own, first| if first > 0.0 { own } else { 0.0 });
         posterior.weigh(&prior, self.absent * rivals.total(), &self.evidence);
         posterior
     }

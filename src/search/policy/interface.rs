@@ -39,6 +39,18 @@ impl State<'_> {
         true
     }
 
+    /// Brings the posterior up to date.
+    pub fn weigh(&mut self) {
+        self.belief.weigh(self.top().is_some());
+    }
+
+    /// The weight of the targets that an answer would fit.
+    pub fn weight_for(&self, reply: Reply) -> u64 {
+        let fits = self.space.fits(reply);
+        let inside = self.belief.evidence.pieces(&fits).filter(|piece| piece.2);
+        inside.map(|piece| self.belief.posterior.weights.of_range(piece.0)).sum()
+    }
+
     /// The vertex that tells whether there is a target at all, if it can be asked.
     pub fn top(&self) -> Option<Vertex> {
         self.space.ends().map(|[top, _]| top).filter(|&top| self.prices.can_ask(top))

@@ -8,7 +8,7 @@ use std::collections::BinaryHeap;
 use std::ops::Range;
 
 use super::interface::Prices;
-use super::tree_skips::suspects;
+use super::skips::suspects;
 use crate::search::prior::Weights;
 use crate::search::query::Question;
 use crate::tree::{Shape, Vertex};
@@ -53,7 +53,9 @@ pub fn best(
         prices,
         floor,
         total,
-        suspects: suspects(&shape, prices),
+        suspects: suspects(&prices.skipped, &prices.tested, |vertex| {
+            shape.link(vertex).top..vertex.down(shape.reach(vertex).height + 1)
+        }),
         most_left: if is_bounded { total / 3 * 2 } else { total },
         best: None,
         score: 0.0,

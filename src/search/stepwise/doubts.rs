@@ -47,11 +47,21 @@ impl<'t> Search<'t> {
         })
     }
 
-    /// The last answer, if the search is over, allows for no errors, and never got another.
-    pub(crate) fn only_answer(&self) -> Option<Reply> {
-        let mut answers = self.state.replies.iter().filter(|reply| reply.1 != Answer::Skip);
+    /// The last of so many `earlier` answers, if they were all the same and no later one was. The
+    /// search must be over, and allow for no errors.
+    pub(crate) fn lone_answer(&self, earlier: usize) -> Option<Reply> {
+        let (earlier, later) = self.state.replies.split_at(earlier);
+        let mut earlier = earlier.iter().filter(|reply| reply.1 != Answer::Skip);
         let is_over = self.pending().is_none() && !self.setup().model.is_noisy();
-        answers.next_back().copied().filter(|last| is_over && answers.all(|own| own.1 == last.1))
+        earlier.next_back().copied().filter(|last| {
+            is_over && earlier.all(|own| own.1 == last.1) && later.iter().all(|own| own.1 != last.1)
+        })
+    }
+
+    /// The last vertex to give a yes or a no, or else the end that should.
+    pub(crate) fn last_to_say(&self, answer: Answer<Vertex>) -> Vertex {
+        let end = self.state.space.ends().unwrap_or_default()[usize::from(answer == Answer::No)];
+        self.state.replies.iter().rfind(|reply| reply.1 == answer).map_or(end, |reply| reply.0)
     }
 
     pub(super) fn misfit(&self) -> Option<String> {

@@ -2,6 +2,7 @@
 
 pub mod doubts;
 pub mod driver;
+pub mod planning;
 pub mod search;
 pub mod setup;
 pub mod simulated;

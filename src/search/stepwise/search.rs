@@ -12,9 +12,10 @@ use crate::search::belief::{Belief, Evidence, Noise, Posterior};
 use crate::search::policy::{Greedy, Policy, Replay, State};
 use crate::search::prior::Density;
 use crate::search::query::{Answer, Question, Reply};
+use crate::search::settings::model::Model;
 use crate::search::settings::needs::Need;
 use crate::search::settings::strategy::Strategy;
-use crate::search::space::{Prices, Space, TreeSpace};
+use crate::search::space::{DagSpace, Prices, Space, TreeSpace};
 use crate::store::Tree;
 use crate::tree::Vertex;
 
@@ -45,7 +46,7 @@ pub struct Search<'t> {
     strategies: [Strategy; 2],
     rule: Rule,
     policy: Arc<dyn Policy + 't>,
-    pub(super) state: State<'t>,
+    pub(crate) state: State<'t>,
     pub(super) step: Step,
     /// There is a user to tell if the answers do not fit, who has not been told yet.
     pub(super) is_watching: bool,
@@ -56,9 +57,14 @@ impl<'t> Search<'t> {
     pub(crate) fn start(setup: Setup<'t>, strategy: Strategy, prediction: Option<Vertex>) -> Self {
         let (model, tables) = (&setup.model, setup.tree.tables());
         let (is_bayes, is_under) = (strategy == Strategy::Bayes, model.question == Question::Under);
-        let space = TreeSpace { shape: tables.shape, question: model.question };
-        let even = || Density::even(tables.shape.len(), 1.0);
+        let tree = TreeSpace { shape: tables.shape, question: model.question };
+        let space: Arc<dyn Space> = match setup.dag {
+            Some(dag) => Arc::new(DagSpace { dag, tree }),
+            None => Arc::new(tree),
+        };
+        let even = || space.prior(&Model::default(), None);
         let prior = if is_bayes { space.prior(model, prediction) } else { even() };
+        let prior = setup.factors.iter().fold(prior, |prior, own| prior.combine(own, |a, b| a * b));
         let rate = model.error_rate.filter(|_| model.is_noisy());
         let is_watching = setup.purpose != Purpose::Counted;
         let noise =
@@ -69,10 +75,11 @@ impl<'t> Search<'t> {
             asks_top: setup.confirms && setup.purpose == Purpose::Real && rate.is_none(),
         };
         let costs = model.costs.clone().filter(|_| is_bayes);
+        let skipped = setup.skipped.iter().copied().collect();
         let state = State {
-            space: Arc::new(space),
+            space,
             belief: Belief::new(prior, noise),
-            prices: Prices { costs, rewards_hits: rule.asks_target, ..Prices::default() },
+            prices: Prices { costs, skipped, rewards_hits: rule.asks_target, ..Prices::default() },
             replies: Vec::new(),
         };
         let policy: Arc<dyn Policy> = if is_bayes || is_under {
@@ -205,13 +212,6 @@ impl<'t> Search<'t> {
         self.strategy() == Strategy::Bayes || self.state.space.ends().is_some()
     }
 
-    /// The weight of the targets that an answer would fit.
-    pub(crate) fn weight_for(&self, reply: Reply) -> u64 {
-        let fits = self.state.space.fits(reply);
-        let inside = self.state.belief.evidence.pieces(&fits).filter(|piece| piece.2);
-        inside.map(|piece| self.posterior().weights.of_range(piece.0)).sum()
-    }
-
     /// The settings that tell this search from another, as a journal has them.
     pub(crate) fn describe(&self) -> Map<String, Value> {
         let prediction = self.prediction.map(|vertex| self.tree().id(vertex));
@@ -259,8 +259,18 @@ impl<'t> Search<'t> {
     }
 
     fn decide(&mut self) {
-        self.state.belief.weigh(self.state.top().is_some());
-        self.step = self.rule.step(&self.state, &*self.policy);
+        self.state.weigh();
+        self.step = self.step_in(&self.state);
+    }
+
+    pub(super) fn step_in(&self, state: &State<'_>) -> Step {
+        self.rule.step(state, &*self.policy)
+    }
+
+    /// Replaces the setup's factors on the prior.
+    pub(super) fn reweigh(&mut self, factors: Density) -> Result<()> {
+        self.setup.factors = Some(factors.into());
+        self.start_again(self.strategy())
     }
 
     /// Gives the same answers to a new search.

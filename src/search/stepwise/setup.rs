@@ -1,14 +1,17 @@
 //! The settings of searches on one tree.
 
+use std::sync::Arc;
+
 use crate::base::error::Result;
 use crate::base::setting::Settings;
-use crate::search::prior::{Guesses, PastPairs, Profile};
+use crate::search::prior::{Density, Guesses, PastPairs, Profile};
 use crate::search::query::Question;
 use crate::search::settings::chance::{Chance, ErrorRate};
 use crate::search::settings::costs::CostList;
 use crate::search::settings::model::Model;
 use crate::search::settings::strategy::Strategy;
 use crate::store::Tree;
+use crate::tree::{Dag, Vertex};
 
 /// What the oracle is like, and what is known about the target. Its settings combine freely. One
 /// setup can start any number of searches, or be scored by an [`Experiment`](crate::Experiment).
@@ -38,6 +41,12 @@ pub struct Setup<'t> {
     pub(crate) strategy: Option<Strategy>,
     pub(crate) confirms: bool,
     pub(crate) purpose: Purpose,
+    /// What yes/no questions are about, if that is not the tree. It is found as a search starts.
+    pub(crate) dag: Option<&'t Dag>,
+    /// What the prior is multiplied by.
+    pub(crate) factors: Option<Arc<Density>>,
+    /// The vertices that count as skipped from the start.
+    pub(crate) skipped: Vec<Vertex>,
 }
 
 /// Whom a search is for.
@@ -60,6 +69,9 @@ impl<'t> Setup<'t> {
             strategy: None,
             confirms: true,
             purpose: Purpose::Real,
+            dag: None,
+            factors: None,
+            skipped: Vec::new(),
         }
     }
 
@@ -70,13 +82,28 @@ impl<'t> Setup<'t> {
         Self { strategy: Some(strategy), ..self }
     }
 
-    /// Whether a search still asks its last candidate, as it does by default. For yes/no questions
-    /// that is only ever the root, if no answer has been a yes.
+    /// Whether a search still asks its last candidate, as it does by default. Yes/no questions have
+    /// as a rule asked it already, unless it is the root.
     pub fn confirm(self, confirms: bool) -> Self {
         Self { confirms, ..self }
     }
 
-    /// What each query asks.
+    /// What each query asks. If the graph is a history with merges, or another whose edges all lead
+    /// one way, yes/no questions are about all that those edges lead to.
+    ///
+    /// ```
+    /// use kspine::{Builder, Question, Setup, Vertices};
+    ///
+    /// // Commit 3 merges 1 and 2, whose parent is 0. The fault came with 2.
+    /// let (commits, parents) = ([3, 3, 1, 2], [1, 2, 0, 0]);
+    /// let history = Builder::new().root("3").read_edges(&commits, &parents, Vertices::Numbers)?;
+    /// let mut search = Setup::new(&history).question(Question::Under).search(None)?;
+    /// while let Some(commit) = search.next_query() {
+    ///     search.answer(if commit >= "2" { "yes" } else { "no" })?;
+    /// }
+    /// assert_eq!(search.target(), Some("2"));
+    /// # Ok::<(), kspine::Error>(())
+    /// ```
     pub fn question(mut self, question: Question) -> Self {
         self.model.question = question;
         self

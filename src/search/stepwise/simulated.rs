@@ -21,7 +21,7 @@ impl Simulated {
     }
 }
 
-impl Respondent for Simulated {
+impl Respondent<'_> for Simulated {
     fn respond(&mut self, search: &Search<'_>, vertex: Vertex) -> Result<Response> {
         let (model, state) = (&search.setup().model, &search.state);
         let is_skipped = |rate| Random::new([self.key, vertex.0.into(), 1]).unit() < rate;

@@ -14,14 +14,14 @@ impl<'t> Setup<'t> {
     ///
     /// # Errors
     /// If the prediction is not a vertex of the tree, the strategy cannot honour a setting, or
-    /// yes/no questions have no root or are asked of a history with merges.
+    /// yes/no questions have no root, or the graph does not say what lies below it.
     pub fn search(&self, prediction: Option<&str>) -> Result<Search<'t>> {
         let strategy = strategy_for(self.strategy, &self.model.needs(), prediction.is_some())?;
         self.model.check_tree(self.tree)?;
-        self.tree
-            .check_fit(self.model.question == Question::Under, self.purpose == Purpose::Real)?;
+        let is_under = self.model.question == Question::Under;
+        let dag = self.tree.dag_for(is_under, self.purpose == Purpose::Real)?;
         let prediction = prediction.map(|id| self.tree.vertex(id)).transpose()?;
-        Ok(Search::start(self.clone(), strategy, prediction))
+        Ok(Search::start(Self { dag, ..self.clone() }, strategy, prediction))
     }
 }
 

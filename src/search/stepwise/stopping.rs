@@ -23,7 +23,7 @@ pub struct Rule {
     pub threshold: Option<f64>,
     /// A search by directions ends only once the target has said that it is the target.
     pub asks_target: bool,
-    /// One by yes/no questions ends only once some answer has been a yes.
+    /// One by yes/no questions ends only once its last candidate has said yes.
     pub asks_top: bool,
 }
 
@@ -57,9 +57,17 @@ impl Rule {
     fn conclude(self, claim: &[Vertex], state: &State<'_>, policy: &dyn Policy) -> Step {
         let was_said = |answer| state.replies.iter().any(|reply| reply.1 == answer);
         let is_sure = |vertex| state.replies.contains(&(vertex, Answer::Toward(vertex)));
+        let is_unproven = |last| {
+            state.space.ends().is_some()
+                && state.belief.posterior.candidates == 1
+                && state.prices.can_ask(last)
+                && !state.replies.contains(&(last, Answer::Yes))
+        };
         match (claim, state.top()) {
             ([], _) => Step::Absent,
             (_, Some(top)) if self.asks_top && !was_said(Answer::Yes) => Step::Ask(top),
+            // In a DAG, yeses at two vertices can leave one below both, which has not been asked.
+            (&[last], _) if self.asks_top && is_unproven(last) => Step::Ask(last),
             (&[last], _) if self.asks_target && state.prices.can_ask(last) && !is_sure(last) => {
                 Step::Ask(policy.next_query(state, &state.belief.posterior).unwrap_or(last))
             }

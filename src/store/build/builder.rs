@@ -305,7 +305,7 @@ impl<'a> Builder<'a> {
         let site = self.site(home, &scratch);
         let mut built = graph(site)?;
         if !self.keeps_graph {
-            built.origin.arrows = Default::default();
+            built.origin.arrows = Vec::new();
         }
         let graph_checksum = built.graph.sealed().checksum();
         let file_roots = built.origin.roots.clone();

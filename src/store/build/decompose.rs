@@ -1,5 +1,8 @@
 //! From a graph to its tree: the root, the spanning tree and the decompositions.
 
+use std::sync::OnceLock;
+
+use rayon::slice::ParallelSliceMut;
 use twox_hash::XxHash3_128;
 
 use super::traverse::{Traversal, traverse};
@@ -14,7 +17,7 @@ use crate::store::roots::{Root, no_root};
 use crate::store::tree::{Edges, find_node};
 use crate::store::tree_kinds::Method;
 use crate::store::{Info, Tree};
-use crate::tree::ShapeTables;
+use crate::tree::{ShapeTables, are_acyclic};
 
 /// Spans the component of `root`. With `keeps_graph`, a graph that has cycles stays mapped.
 pub fn span(
@@ -24,7 +27,7 @@ pub fn span(
     keeps_graph: bool,
     site: Site<'_>,
 ) -> Result<Tree> {
-    let (Built { graph, ids, origin }, Site { home, progress, .. }) = (built, site);
+    let (Built { graph, ids, mut origin }, Site { home, progress, .. }) = (built, site);
     let root_is_chosen = matches!(root, Root::Named(_) | Root::FilesOwn);
     let root = match root {
         Root::Peripheral => None,
@@ -58,9 +61,15 @@ pub fn span(
     let mut own_roots =
         origin.roots.iter().map(|&node| Node(node)).filter(|&node| shape.vertex(node).is_some());
     let file_root = own_roots.next().filter(|_| own_roots.next().is_none());
-    let is_acyclic = || edges + components > nodes as u64 && origin.arrows.are_acyclic();
+    let mut arrows = std::mem::take(&mut origin.arrows);
+    let may_matter = edges + components > nodes as u64 || origin.direction == Direction::Commits;
+    arrows.retain(|[from, to]| may_matter && from != to);
+    arrows.par_sort_unstable_by_key(|[from, to]| u64::from(from.0) << 32 | u64::from(to.0));
+    arrows.dedup();
+    let arrows =
+        if !arrows.is_empty() && are_acyclic(nodes, &arrows) { arrows } else { Vec::new() };
     let direction = match origin.direction {
-        Direction::None if is_acyclic() => Direction::Acyclic,
+        Direction::None if !arrows.is_empty() => Direction::Acyclic,
         declared => declared,
     };
     let info = Info {
@@ -93,6 +102,8 @@ pub fn span(
         budget,
         root_is_chosen,
         direction,
+        arrows,
+        dag: OnceLock::new(),
         edges,
         source: "graph".into(),
     })

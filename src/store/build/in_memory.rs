@@ -11,6 +11,7 @@ use crate::graph::{self, Site};
 use crate::store::roots::Root;
 use crate::store::tree_kinds::Method;
 use crate::store::{DEFAULT_MEMORY, Tree};
+use crate::tree::{Dag, first_reached};
 
 impl Tree {
     /// The tree with these edges. A vertex's id is how it displays.
@@ -83,6 +84,17 @@ impl Tree {
             &edges,
             parents.iter().position(Option::is_none).map(|root| &*names[root]),
         )
+    }
+
+    /// A history whose newest commit comes first, with edges from commits to their parents in
+    /// their order. Yes/no questions are about those edges. A test should pass at `bottom`.
+    pub(crate) fn of_history(ids: &[String], edges: &[[u32; 2]], bottom: &str) -> Result<Self> {
+        let tree = Self::in_memory(ids, &first_reached(ids.len(), edges), Some(&ids[0]))?;
+        let vertices = ids.iter().map(|id| tree.vertex(id)).collect::<Result<Vec<_>>>()?;
+        let edges = edges.iter().map(|edge| edge.map(|end| vertices[end as usize])).collect();
+        let mut dag = Dag::new(ids.len() as u32, edges);
+        dag.bottom = tree.vertex(bottom)?;
+        Ok(Self { dag: dag.into(), ..tree })
     }
 
     fn in_memory(names: &[String], edges: &[[usize; 2]], root: Option<&str>) -> Result<Self> {

@@ -1,0 +1,215 @@
+"""Bisecting real regressions in real repositories, beside git and git-bayesect.
+
+The folder `--regressions` has a `NAME.tsv` for each clone `NAME` in `--repositories`. Its columns
+are `good`, `bad`, `culprit` and `hunch`, which is a path.
+"""
+
+from __future__ import annotations
+
+import csv
+import json
+import random
+import shlex
+import statistics
+import subprocess
+import tempfile
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import Callable
+
+from .bench import Bench
+from .flaky import BAYESECT_LIMIT, Outcome
+from .measure import Word, best_of, compare, measure, output, show
+
+MISSED = 0.3
+SLEEP = 1
+
+# It counts its runs, and fails at a bad commit unless its luck says that this run misses.
+TEST = """echo >> {0}/runs
+grep -q "$(git rev-parse {1})" {0}/bad || exit 0
+exit "$(sed -n "$(($(wc -l < {0}/runs)))p" {0}/luck)"
+"""
+
+# git-bayesect follows first parents alone. Each line has their number, and the oldest bad one.
+BAYESECT = f"""
+import random, sys, numpy, git_bayesect
+random.seed(1)
+for line in sys.stdin:
+    commits, target = map(int, line.split())
+    bisector = git_bayesect.Bisector(numpy.ones(commits))
+    while bisector.distribution.max() < 0.99 and bisector.num_total_observations < {BAYESECT_LIMIT}:
+        index = bisector.select()
+        bisector.record(index, index <= target and random.random() >= {MISSED})
+    print(bisector.num_total_observations, int(bisector.distribution[target] >= 0.99))
+"""
+
+
+@dataclass
+class Case:
+    clone: Path
+    good: str
+    bad: str
+    culprit: str
+    hunch: str
+
+    def git(self, *words: Word) -> list[str]:
+        return output("git", "-C", self.clone, *words).split()
+
+    def bad_commits(self) -> list[str]:
+        """The culprit comes first."""
+        later = self.git("rev-list", "--ancestry-path", f"{self.culprit}..{self.bad}")
+        return self.git("rev-parse", self.culprit) + later
+
+    def write_test(self, folder: Path, head: str, missed: float = 0) -> str:
+        chance = random.Random(self.culprit)
+        (folder / "bad").write_text("\n".join(self.bad_commits()) + "\n")
+        (folder / "luck").write_text(
+            "".join(f"{chance.random() >= missed:d}\n" for _ in range(9999))
+        )
+        (folder / "runs").write_text("")
+        (folder / "test.sh").write_text(TEST.format(shlex.quote(str(folder)), head))
+        return f"sh {shlex.quote(str(folder / 'test.sh'))}"
+
+
+def projects(bench: Bench) -> Iterator[tuple[str, list[Case]]]:
+    if bench.regressions is None or bench.repositories is None:
+        raise SystemExit("this part needs --regressions and --repositories")
+    for clone in sorted(bench.repositories.absolute().iterdir()):
+        table = bench.regressions / f"{clone.name}.tsv"
+        if table.exists():
+            rows = csv.DictReader(table.read_text().splitlines(), delimiter="\t")
+            yield clone.name, [Case(clone, **row) for row in rows]
+
+
+def by_kspine(bench: Bench, case: Case, test: str, *flags: Word) -> list[Word]:
+    return [bench.kspine, "bisect", "-q", f"{case.good}..{case.bad}", "--test", test, *flags]
+
+
+def by_git(case: Case, test: str, *flags: str, path: str = "") -> list[Word]:
+    start = shlex.join(["git", "bisect", "start", *flags, case.bad, case.good, "--", *path.split()])
+    return ["sh", "-c", f"{start} && git bisect run {test}; git bisect reset"]
+
+
+def attempt(command: Callable[[Case, str], list[Word]], missed: float, case: Case) -> Outcome:
+    """One bisection, in a bare repository of its own that borrows the clone's objects."""
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        test, culprit = case.write_test(folder, "BISECT_HEAD", missed), case.bad_commits()[0]
+        output("git", "clone", "--quiet", "--bare", "--shared", case.clone, folder / "clone")
+        words = [str(word) for word in command(case, test)]
+        ran = subprocess.run(words, cwd=folder / "clone", capture_output=True, text=True)
+        tests = len((folder / "runs").read_text())
+        return tests, f"{culprit} is the first bad commit" in ran.stdout
+
+
+def cell(found: list[Outcome]) -> str:
+    tests, right = statistics.mean(own[0] for own in found), sum(own[1] for own in found)
+    return f"{tests:.2f}, {right} of {len(found)}"
+
+
+def tried(command: Callable[[Case, str], list[Word]], missed: float, cases: list[Case]) -> str:
+    with ThreadPoolExecutor() as pool:
+        return cell(list(pool.map(partial(attempt, command, missed), cases)))
+
+
+def regressions(bench: Bench) -> None:
+    """Mean tests and culprits found on real regressions, against `git bisect`."""
+    tools: dict[str, Callable[[Case, str], list[Word]]] = {
+        "`git bisect`": by_git,
+        "kspine": partial(by_kspine, bench),
+        "`git bisect -- PATH`": lambda case, test: by_git(case, test, path=case.hunch),
+        "kspine `--suspect PATH`": lambda case, test: by_kspine(
+            bench, case, test, "--suspect", case.hunch
+        ),
+        "kspine, another case's path": lambda case, test: by_kspine(
+            bench, case, test, "--suspect", random.Random(case.culprit).choice(cases).hunch
+        ),
+    }
+    columns = {}
+    for name, cases in projects(bench):
+        columns[name] = [tried(command, 0, cases) for command in tools.values()]
+    show(
+        ["Tests, and culprits found", *columns],
+        [list(row) for row in zip(tools, *columns.values())],
+    )
+
+
+def by_bayesect(bench: Bench, cases: list[Case]) -> list[str]:
+    """How it fares if only the culprit counts, and if the merge that brought it counts too."""
+    lines, are_culprits = "", []
+    for case in cases:
+        chain = case.git("rev-list", "--first-parent", f"{case.good}..{case.bad}")
+        bad = case.bad_commits()
+        target = len(set(chain) & set(bad)) - 1
+        lines += f"{len(chain)} {target}\n"
+        are_culprits.append(chain[target] == bad[0])
+    peer = [str(bench.peer_python("git-bayesect")), "-c", BAYESECT]
+    printed = subprocess.run(
+        peer, input=lines, check=True, stdout=subprocess.PIPE, text=True
+    ).stdout
+    found = [(int(tests), right == "1") for tests, right in map(str.split, printed.splitlines())]
+    return [
+        cell([(own[0], own[1] and is_it) for own, is_it in zip(found, are_culprits)]),
+        cell(found),
+    ]
+
+
+def missed(bench: Bench) -> None:
+    """The same with a test that misses 30% of the failures, against git-bayesect."""
+
+    def allowing(rate: str, suspects: bool, case: Case, test: str) -> list[Word]:
+        hunch = ["--suspect", case.hunch] if suspects else []
+        return by_kspine(bench, case, test, "--error-rate", rate, *hunch)
+
+    tools = {
+        "kspine `--error-rate one-sided`": partial(allowing, "one-sided", False),
+        "The same with `--suspect PATH`": partial(allowing, "one-sided", True),
+        "kspine `--error-rate flaky`": partial(allowing, "flaky", False),
+    }
+    columns = {}
+    for name, cases in projects(bench):
+        columns[name] = [tried(own, MISSED, cases) for own in tools.values()]
+        columns[name] += by_bayesect(bench, cases)
+    names = [*tools, "git-bayesect", "git-bayesect, if the culprit's merge counts"]
+    show(
+        ["Tests, and culprits found", *columns],
+        [list(row) for row in zip(names, *columns.values())],
+    )
+
+
+def in_clone(case: Case, command: list[Word]) -> list[Word]:
+    return ["sh", "-c", 'cd "$0" && exec "$@" 2> /dev/null', case.clone, *command]
+
+
+def history(bench: Bench) -> None:
+    """The time of a bisection of a whole history, against git. It checks out in the clones."""
+    for name, cases in projects(bench):
+        case = cases[0]
+        case.good = case.git("rev-list", "--first-parent", "--max-parents=0", "HEAD")[0]
+        case.bad = case.git("rev-parse", "HEAD")[0]
+        commits = int(case.git("rev-list", "--count", f"{case.good}..{case.bad}")[0])
+        for head, flags in [("BISECT_HEAD", ["--no-checkout"]), ("HEAD", [])]:
+            test = case.write_test(bench.work.absolute(), head)
+            own = by_kspine(bench, case, test, *flags)
+            found = json.loads(output(*in_clone(case, [*own, "--json"])))["target"]
+            if found != case.bad_commits()[0]:
+                raise SystemExit(f"kspine named {found}")
+            tools = {"kspine": own, "`git bisect`": by_git(case, test, *flags)}
+            runs = {tool: partial(measure, *in_clone(case, words)) for tool, words in tools.items()}
+            compare(" ".join([f"{name}, {commits:,} commits", *flags]), best_of(bench.turns, runs))
+
+
+def jobs(bench: Bench) -> None:
+    """The time of real bisections with one job and with several, if a test sleeps for a second."""
+    for name, cases in projects(bench):
+        seconds = {1: 0.0, 2: 0.0, 3: 0.0, 7: 0.0}
+        for case in cases[::20]:
+            test = f"sleep {SLEEP}; " + case.write_test(bench.work.absolute(), "BISECT_HEAD")
+            for count in seconds:
+                own = by_kspine(bench, case, test, "--no-checkout", "--jobs", count)
+                seconds[count] += measure(*in_clone(case, own)).seconds / len(cases[::20])
+        rows = [[f"{n}", f"{own:.1f} s", f"{own / seconds[1]:.2f}"] for n, own in seconds.items()]
+        show([f"Jobs on {name}", "Mean time", "Ratio"], rows)

@@ -1,0 +1,125 @@
+//! The user's files that a command names by a relative path.
+//!
+//! The command runs at the top of a work tree, which may be a scratch one, or have a commit that is
+//! older than the script. So such a path is made to start from the top, and the file is lent to a
+//! work tree that lacks it.
+
+use std::fs::{self, File, Permissions};
+use std::io::Write;
+use std::os::unix::fs::PermissionsExt;
+use std::path::{Component, Path, PathBuf};
+use std::time::{Duration, SystemTime};
+
+use twox_hash::XxHash3_64;
+
+use crate::base::error::{Context, Result};
+use crate::bisect::git::Git;
+
+/// The words after which a file is a script, less any version number.
+const RUNNERS: [&str; 14] = [
+    "", "!", "bash", "dash", "env", "exec", "node", "perl", "php", "python", "ruby", "sh",
+    "source", "zsh",
+];
+
+/// A file as it was when the bisection began.
+pub struct Named {
+    /// From the top of the work tree.
+    pub path: PathBuf,
+    pub hash: u64,
+    bytes: Vec<u8>,
+    permissions: Permissions,
+}
+
+impl Named {
+    pub fn lend(&self, top: &Path) -> Result<()> {
+        let path = top.join(&self.path);
+        let write = |mut file: File| {
+            file.write_all(&self.bytes)?;
+            file.set_permissions(self.permissions.clone())?;
+            // A build must not take it for a product that is up to date.
+            file.set_modified(SystemTime::UNIX_EPOCH + Duration::from_secs(1 << 29))
+        };
+        let folder = path.parent().map_or(Ok(()), fs::create_dir_all);
+        folder.and_then(|()| File::create_new(&path)).and_then(write).doing("write", &path)
+    }
+}
+
+/// The command for the top of the work tree, and the files to lend: its scripts, and other files
+/// that git neither tracks nor ignores. That a commit lacks any other may be what is tested.
+pub fn locate(git: &Git, command: &str) -> Result<(String, Vec<Named>)> {
+    let inside = git.folder.strip_prefix(&git.top).unwrap_or("".as_ref());
+    let (mut moved, mut copied, mut files) = (String::new(), 0, Vec::<Named>::new());
+    let mut before = String::new();
+    for (start, word) in words(command) {
+        let program = before.rsplit('/').next().unwrap_or_default();
+        let is_run = RUNNERS
+            .contains(&program.trim_end_matches(|c: char| c.is_numeric() || c == '.'))
+            || before.contains('=');
+        let is_users = word.starts_with('.') || is_run || !git.top.join(&word).exists();
+        let mut path = PathBuf::from(&word);
+        // A bare name at the start of a command is looked for on the PATH.
+        let is_file = path.is_relative() && (!before.is_empty() || word.contains('/'));
+        if is_file && is_users && inside != "" && git.folder.join(&word).is_file() {
+            let folder = inside.to_string_lossy().replace('\'', r"'\''");
+            moved += &format!("{}'{folder}'/", &command[copied..start]);
+            (copied, path) = (start, inside.join(path));
+        }
+        let path = within(&path).filter(|path| is_file && git.top.join(path).is_file());
+        if let Some(path) = path.filter(|path| files.iter().all(|file| file.path != *path)) {
+            files.extend(read(git, path, is_run, word.starts_with("./"))?);
+        }
+        before = word;
+    }
+    Ok((moved + &command[copied..], files))
+}
+
+fn read(git: &Git, path: PathBuf, is_run: bool, may_run: bool) -> Result<Option<Named>> {
+    let whole = git.top.join(&path);
+    let permissions = whole.metadata().doing("read", &whole)?.permissions();
+    let is_run = is_run || (may_run && permissions.mode() & 0o111 != 0);
+    let others = ["ls-files", "--others", "--exclude-standard", "--"].map(std::ffi::OsStr::new);
+    let listed = git.at_top().ask(&[&others[..], &[path.as_ref()]].concat());
+    let is_untracked = listed.is_ok_and(|listed| !listed.is_empty());
+    if !is_run && !is_untracked {
+        return Ok(None);
+    }
+    let bytes = fs::read(&whole).doing("read", &whole)?;
+    // A compiled program is what is tested, and each commit must build its own.
+    let is_lent = !is_run || !bytes.contains(&0);
+    Ok(is_lent.then(|| Named { path, hash: XxHash3_64::oneshot(&bytes), bytes, permissions }))
+}
+
+/// A relative path without its dots, unless it leads out of its folder.
+fn within(path: &Path) -> Option<PathBuf> {
+    path.components().try_fold(PathBuf::new(), |mut plain, part| match part {
+        Component::Normal(name) => Some(plain.join(name)),
+        Component::ParentDir => plain.pop().then_some(plain),
+        _ => Some(plain),
+    })
+}
+
+/// The words of a shell command without their quotes, each with where it starts. An empty word
+/// stands between two commands.
+fn words(command: &str) -> Vec<(usize, String)> {
+    let (mut words, mut word, mut quote) = (Vec::new(), None::<(usize, String)>, None);
+    let mut letters = command.char_indices();
+    while let Some((at, mut letter)) = letters.next() {
+        if quote.is_none() && " \t\n;&|()<>".contains(letter) {
+            words.extend(word.take());
+            words.extend("\n;&|(".contains(letter).then(|| (at, String::new())));
+            continue;
+        }
+        let text = &mut word.get_or_insert((at, String::new())).1;
+        match (quote, letter) {
+            (None, '\'' | '"') => quote = Some(letter),
+            (Some(open), _) if open == letter => quote = None,
+            _ => {
+                if letter == '\\' && quote.is_none() {
+                    letter = letters.next().map_or(letter, |next| next.1);
+                }
+                text.push(letter);
+            }
+        }
+    }
+    words.into_iter().chain(word).collect()
+}

@@ -1,0 +1,35 @@
+//! A person as the test.
+
+use crate::base::error::Result;
+use crate::bisect::Sought;
+use crate::cli::keyboard::{Keyboard, say};
+use crate::search::{Answer, Response, Search};
+
+const HELP: &str = "\
+Type `good` if the test passes at this commit, and `bad` if it fails. `old` and `new` say whether it
+is before or after the change. `skip` is for a commit that cannot be tested. `undo` takes back the
+last answer, and `quit` stops and keeps the answers.\n";
+
+pub fn judge(sought: Sought) -> impl FnMut(&Search<'_>, &str) -> Result<Response> {
+    let keyboard = Keyboard::standard();
+    move |search, commit| {
+        say(format!("\n{commit}\n"));
+        loop {
+            let answer =
+                match keyboard.ask("good, bad, skip, undo or quit")?.to_lowercase().as_str() {
+                    "good" => sought.answer(Answer::No),
+                    "bad" => sought.answer(Answer::Yes),
+                    "old" => Answer::No,
+                    "new" => Answer::Yes,
+                    "skip" => Answer::Skip,
+                    "quit" => return Ok(Response::Quit),
+                    "undo" if search.history().len() > 0 => return Ok(Response::Undo),
+                    other => {
+                        say(if other == "undo" { "There is no answer to undo.\n" } else { HELP });
+                        continue;
+                    }
+                };
+            return Ok(Response::Answer(answer));
+        }
+    }
+}

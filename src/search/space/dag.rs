@@ -1,0 +1,76 @@
+//! A DAG as a space, for yes/no questions. A yes fits all that the vertex's edges lead to.
+
+use super::dag_choice;
+use super::interface::{Prices, Space};
+use super::tree::TreeSpace;
+use crate::search::prior::{Density, Weights};
+use crate::search::query::{Answer, Reply};
+use crate::search::settings::model::Model;
+use crate::tree::{Dag, Vertex};
+
+pub struct DagSpace<'t> {
+    pub dag: &'t Dag,
+    /// The spanning tree, which numbers the vertices and measures how near a guess they are.
+    pub tree: TreeSpace<'t>,
+}
+
+impl Space for DagSpace<'_> {
+    fn prior(&self, model: &Model, prediction: Option<Vertex>) -> Density {
+        let starts = self.dag.borders(Vertex::ROOT).into_iter().zip([1.0, 0.0].into_iter().cycle());
+        let reached = Density::new(self.tree.shape.len(), starts);
+        self.tree.prior(model, prediction).combine(&reached, |a, b| a * b)
+    }
+
+    fn answers(&self, _: Vertex) -> Vec<Answer<Vertex>> {
+        vec![Answer::Yes, Answer::No]
+    }
+
+    fn truth(&self, vertex: Vertex, target: Vertex) -> Answer<Vertex> {
+        let is_below = |place: usize| self.dag.below(self.dag.place(vertex))[place];
+        Answer::under(self.dag.place(target).is_some_and(is_below))
+    }
+
+    fn fits(&self, (vertex, answer): Reply) -> Vec<Vertex> {
+        match answer {
+            Answer::Yes => self.dag.borders(vertex),
+            Answer::No => [vec![Vertex::ROOT], self.dag.borders(vertex)].concat(),
+            _ => vec![Vertex::ROOT],
+        }
+    }
+
+    fn ends(&self) -> Option<[Vertex; 2]> {
+        Some([Vertex::ROOT, self.dag.bottom])
+    }
+
+    fn best(&self, weights: &Weights, prices: &Prices, floor: f64) -> Option<(Vertex, f64)> {
+        dag_choice::best(self.dag, weights, prices, floor)
+    }
+
+    /// Those that lie below just the same questions as the heaviest vertex does.
+    fn alike(&self, weights: &Weights, prices: &Prices) -> Vec<Vertex> {
+        let (dag, vertices) = (self.dag, self.dag.vertices());
+        let heaviest = weights.ranges().max_by_key(|range| range.1);
+        let Some(start) = heaviest.and_then(|range| dag.place(range.0.start)) else {
+            return Vec::new();
+        };
+        let can_ask = |place: usize| prices.can_ask(vertices[place]);
+        // Whether each place is above it, and whether a question lies on the way down to it.
+        let (mut is_above, mut is_screened) =
+            (vec![false; vertices.len()], vec![false; vertices.len()]);
+        let mut is_alike = vec![true; vertices.len()];
+        for place in start..vertices.len() {
+            is_above[place] = place == start || dag.lower(place).any(|lower| is_above[lower]);
+            is_screened[place] = dag.lower(place).any(|lower| is_screened[lower]);
+            if is_above[place] && can_ask(place) && !is_screened[place] {
+                is_screened[place] = true;
+                is_alike.iter_mut().zip(dag.below([place])).for_each(|(own, below)| *own &= below);
+            }
+        }
+        let is_told = dag.below((0..vertices.len()).filter(|&own| !is_above[own] && can_ask(own)));
+        let alike = (0..vertices.len()).filter(|&place| is_alike[place] && !is_told[place]);
+        let mut alike: Vec<_> = alike.map(|place| vertices[place]).collect();
+        alike.retain(|&vertex| weights.of_vertex(vertex) > 0);
+        alike.sort_unstable();
+        alike
+    }
+}
