@@ -16,7 +16,8 @@ BUILDING = [building.peers, building.warm, building.files, building.zipped]
 LARGE = [building.beyond, building.scale]
 SEARCHING = [searching.experiment, searching.search, searching.store]
 ORACLES = [flaky.flaky, flaky.rates, predictors.predictions, choosing.choice]
-BISECTING = [regressions.regressions, regressions.missed, regressions.history, regressions.jobs]
+BISECTING = [regressions.regressions, regressions.missed, regressions.measured]
+BISECTING += [regressions.history, regressions.jobs]
 EXTENDING = [python.custom, python.python]
 PARTS = {
     part.__name__: part for part in BUILDING + LARGE + SEARCHING + ORACLES + BISECTING + EXTENDING

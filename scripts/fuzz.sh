@@ -6,7 +6,7 @@ cd "$(dirname "$0")/.."
 seconds=${1:-600}
 targets=("${@:2}")
 [ ${#targets[@]} -gt 0 ] || targets=(mtx table konect metis dimacs newick ncbi graphml gml pajek nexus
-  swc epanet ott adjacency paths detect store)
+  swc epanet ott adjacency paths list detect store)
 
 seed() {
   cp -f tests/cases/* "$1"

@@ -33,6 +33,12 @@ grep -q "$(git rev-parse {1})" {0}/bad || exit 0
 exit "$(sed -n "$(($(wc -l < {0}/runs)))p" {0}/luck)"
 """
 
+# It prints a level that is a step higher at a bad commit, plus this run's noise.
+MEASURE = """echo >> {0}/runs
+awk -v run=$(wc -l < {0}/runs) -v bad=$(grep -c $KSPINE_VERTEX {0}/bad) \\
+  'NR == run {{ print 100 + bad * {1} + $1; exit }}' {0}/luck
+"""
+
 # git-bayesect follows first parents alone. Each line has their number, and the oldest bad one.
 BAYESECT = f"""
 import random, sys, numpy, git_bayesect
@@ -144,7 +150,8 @@ def by_bayesect(bench: Bench, cases: list[Case]) -> list[str]:
         chain = case.git("rev-list", "--first-parent", f"{case.good}..{case.bad}")
         bad = case.bad_commits()
         target = len(set(chain) & set(bad)) - 1
-        lines += f"{len(chain)} {target}\n"
+        # Its command counts the good end too.
+        lines += f"{len(chain) + 1} {target}\n"
         are_culprits.append(chain[target] == bad[0])
     peer = [str(bench.peer_python("git-bayesect")), "-c", BAYESECT]
     printed = subprocess.run(
@@ -180,6 +187,34 @@ def missed(bench: Bench) -> None:
     )
 
 
+def by_measure(bench: Bench, step: float, wild: float, case: Case) -> tuple[int, int]:
+    """Its runs, and 0 if it named the culprit, 1 if no commit, or 2 if a wrong one."""
+    with tempfile.TemporaryDirectory() as name:
+        folder, chance = Path(name), random.Random(case.culprit)
+        script = case.write_test(folder, "")
+        noise = (chance.gauss(0, 1) + 50 * (chance.random() < wild) for _ in range(9999))
+        (folder / "luck").write_text("".join(f"{own:.3f}\n" for own in noise))
+        (folder / "test.sh").write_text(MEASURE.format(shlex.quote(name), step))
+        output("git", "clone", "--quiet", "--bare", "--shared", case.clone, folder / "clone")
+        ends = f"{case.good}..{case.bad}"
+        words = [str(bench.kspine), "bisect", ends, "--measure", script, "--json"]
+        ran = subprocess.run(words, cwd=folder / "clone", capture_output=True, check=False)
+        target = json.loads(ran.stdout)["target"] if ran.returncode == 0 else None
+        outcome = 1 if target is None else 2 * (not step or target != case.bad_commits()[0])
+        return len((folder / "runs").read_text()), outcome
+
+
+def measured(bench: Bench) -> None:
+    """`bisect --measure` on the first project's cases, with made-up numbers of normal noise."""
+    cases, rows = next(projects(bench))[1], []
+    with ThreadPoolExecutor() as pool:
+        for step, wild in [(10, 0), (4, 0), (4, 0.1), (2, 0), (1, 0), (0, 0)]:
+            runs, outcomes = zip(*pool.map(partial(by_measure, bench, step, wild), cases))
+            counts = [str(outcomes.count(kind)) for kind in range(3)]
+            rows.append([str(step), f"{wild:.0%}", f"{statistics.mean(runs):.1f}", *counts])
+    show(["Step", "Wild runs", "Mean runs", "Right", "No commit named", "Wrong"], rows)
+
+
 def in_clone(case: Case, command: list[Word]) -> list[Word]:
     return ["sh", "-c", 'cd "$0" && exec "$@" 2> /dev/null', case.clone, *command]
 
@@ -206,10 +241,10 @@ def jobs(bench: Bench) -> None:
     """The time of real bisections with one job and with several, if a test sleeps for a second."""
     for name, cases in projects(bench):
         seconds = {1: 0.0, 2: 0.0, 3: 0.0, 7: 0.0}
-        for case in cases[::20]:
+        for case in cases[::40]:
             test = f"sleep {SLEEP}; " + case.write_test(bench.work.absolute(), "BISECT_HEAD")
             for count in seconds:
                 own = by_kspine(bench, case, test, "--no-checkout", "--jobs", count)
-                seconds[count] += measure(*in_clone(case, own)).seconds / len(cases[::20])
+                seconds[count] += measure(*in_clone(case, own)).seconds / len(cases[::40])
         rows = [[f"{n}", f"{own:.1f} s", f"{own / seconds[1]:.2f}"] for n, own in seconds.items()]
         show([f"Jobs on {name}", "Mean time", "Ratio"], rows)

@@ -98,7 +98,7 @@ fn parse_delimiter(text: &str) -> Result<u8> {
 
 settings!(ReadOptions, |text| {
     /// mtx, edges, csv, tsv, snap, konect, metis, dimacs, pace, graphml, gml, pajek, epanet,
-    /// newick, nexus, ncbi, ott, swc, adjacency or paths [default: by content]
+    /// newick, nexus, ncbi, ott, swc, adjacency, paths or list [default: by content]
     "format", Takes::Text("NAME"), format = Some(text.parse()?);
     /// The file to read inside an archive
     "member", Takes::Text("NAME"), member = Some(text.into());
