@@ -123,6 +123,7 @@ impl<I: Copy + Sync + TryInto<u64>> Arrays<'_, I> {
             let mut entries = Vec::new();
             for block in 0..self.blocks() {
                 self.fill(block, &mut entries, &())?;
+                self.make_keys(&mut entries);
                 facts.arrows.add(&entries);
             }
         }
@@ -131,6 +132,12 @@ impl<I: Copy + Sync + TryInto<u64>> Arrays<'_, I> {
         }
         let (name, origin) = ("the edges".into(), Origin::memory());
         sorted(Unsorted { spill, name, labels, facts, origin }, false, site)
+    }
+
+    fn make_keys(&self, entries: &mut [[Key; 2]]) {
+        if matches!(self.vertices, Vertices::Named(_)) {
+            entries.as_flattened_mut().iter_mut().for_each(|key| *key += INTERNED);
+        }
     }
 
     /// Passes on all the entries; or else one half, and then returns the balance of the whole.
@@ -157,9 +164,7 @@ impl<I: Copy + Sync + TryInto<u64>> Arrays<'_, I> {
                     ));
                     keep_half(&mut entries, is_upper);
                 }
-                if matches!(self.vertices, Vertices::Named(_)) {
-                    entries.as_flattened_mut().iter_mut().for_each(|key| *key += INTERNED);
-                }
+                self.make_keys(&mut entries);
                 spill.push_at(ticket, &entries)?;
             }
             Ok(sum)

@@ -2,7 +2,8 @@
 
 use crate::support::{Dir, assert_holds};
 
-const COMMANDS: [&str; 11] = [
+const COMMANDS: [&str; 12] = [
+    "bisect",
     "run",
     "sweep",
     "search",

@@ -24,7 +24,7 @@ fn code(folder: &Path) -> String {
 #[test]
 fn the_library_names_no_flag_and_only_settings_that_exist() {
     let (code, dir) = (code(&project("src")), Dir::new());
-    let help = dir.ok("kspine run --help; kspine search --help");
+    let help = dir.ok("kspine run --help; kspine search --help; kspine bisect --help");
     let word = |text: &str| -> String {
         text.chars().take_while(|&c| c.is_ascii_lowercase() || "-_".contains(c)).collect()
     };
@@ -32,8 +32,13 @@ fn the_library_names_no_flag_and_only_settings_that_exist() {
         help.contains(&format!("--{} ", name.replace('_', "-")))
             || help.contains(&format!("--{}\n", name.replace('_', "-")))
     };
-    let flags: Vec<_> =
-        code.split("--").map(word).filter(|name| !name.is_empty() && is_flag(name)).collect();
+    // A text that starts with a flag is an argument for git.
+    let flags: Vec<_> = code
+        .replace("\"--", "")
+        .split("--")
+        .map(word)
+        .filter(|name| !name.is_empty() && is_flag(name))
+        .collect();
     assert_eq!(flags, [""; 0]);
     let keys =
         code.split('`').filter_map(|quoted| quoted.split_once(" = ")).map(|setting| setting.0);
