@@ -8,13 +8,13 @@ package name into WORK. Anonymous memory is measured on Linux only.
 import argparse
 from pathlib import Path
 
-from benchmarks import building, choosing, flaky, predictors, python, regressions, searching
+from benchmarks import building, choosing, cycles, flaky, predictors, python, regressions, searching
 from benchmarks.bench import ORKUT, SCRIPTS, Bench
 from benchmarks.measure import output
 
 BUILDING = [building.peers, building.warm, building.files, building.zipped]
 LARGE = [building.beyond, building.scale]
-SEARCHING = [searching.experiment, searching.search, searching.store]
+SEARCHING = [searching.experiment, searching.search, searching.store, cycles.cycles, cycles.untreed]
 ORACLES = [flaky.flaky, flaky.rates, predictors.predictions, choosing.choice]
 BISECTING = [regressions.regressions, regressions.missed, regressions.measured]
 BISECTING += [regressions.history, regressions.jobs]

@@ -42,6 +42,10 @@ name = "peer"
 path = "$project/scripts/graph_builder_peer.rs"
 
 [[bin]]
+name = "breadth"
+path = "$project/scripts/breadth_first_peer.rs"
+
+[[bin]]
 name = "robust"
 path = "$project/scripts/robust_search_peer.rs"
 MANIFEST

@@ -19,6 +19,7 @@
 //! | Search it, a query at a time | [`Search`], with a [`Strategy`] or a [`Profile`] |
 //! | Allow for yes/no questions, wrong answers, skips, costs and past searches | [`Setup`] |
 //! | Search a history with merges | [`Setup::question`] |
+//! | Search a graph with cycles | [`Spanning::None`], [`Builder::lengths`] |
 //! | Keep a journal, or ask a command | [`Session`], [`OracleCommand`], [`Names`] |
 //! | Count queries over many pairs | [`Experiment`], and its [`Row`]s or its [`Report`] |
 //! | Score a strategy of your own | [`CustomStrategy`], with a [`View`] and an [`Oracle`] |

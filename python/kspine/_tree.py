@@ -26,11 +26,26 @@ def _building(
 ) -> dict[str, Any]:
     budget = None if memory is None else count("memory, in bytes,", memory)
     kind = {"tree": spanning[0], "seed": count("the seed", spanning[1])}
-    return {"root": root, **kind, "store": store, "memory": budget, "scratch": scratch}
+    places = {"store": store, "scratch": scratch}
+    return {"root": root, **kind, **places, "memory": budget, "lengths": None}
 
 
 def _root_id(ids: Ids, root: Any) -> str | None:
     return None if root is None else ids.id(root)
+
+
+def _lengths(graph: Any, name: bool | str) -> list[float]:
+    if not isinstance(name, str):
+        name = "length" if any("length" in own for *_, own in graph.edges(data=True)) else "weight"
+    lengths = []
+    for a, b, length in graph.edges(data=name):
+        if a != b and not (hasattr(length, "__float__") and 0 < float(length) < float("inf")):
+            raise InvalidError(
+                f"the {name!r} of the edge from {a!r} to {b!r} is {length!r}, but a length must be "
+                "a positive number"
+            )
+        lengths.append(1.0 if a == b else float(length))
+    return lengths
 
 
 def _is_no_parent(parent: Any, child: Any, children: Container[Any]) -> bool:
@@ -45,8 +60,9 @@ class Tree(View):
     """A tree that is ready to be searched, made by `open` or one of the `from_` methods.
 
     A graph with cycles is spanned by a DFS tree of its largest component, or of the `root`'s.
-    Directions, weights, repeated edges and self-loops are dropped. A tree from a file has its ids
-    as vertices, which are strings. One from Python objects takes and returns those objects.
+    With `tree="none"` it is searched as it is. Repeated edges and self-loops are dropped. A tree
+    from a file has its ids as vertices, which are strings. One from Python objects takes and
+    returns those objects.
     """
 
     # Makes the tree again at the root that its source gives, as yes/no questions need.
@@ -75,12 +91,15 @@ class Tree(View):
         comments: bool | None = None,
         text_ids: bool = False,
         raw_ids: bool = False,
+        lengths: bool | str = False,
+        lengths_column: str | int | None = None,
         progress: Progress = None,
         threads: int | None = None,
     ) -> Tree:
         """Reads a graph file of any size, or opens a store.
 
-        `tree` is "dfs", "bfs", or "dfs-random" with its `seed`. `file_root` roots the tree where
+        `tree` is "dfs", "bfs", "dfs-random" with its `seed`, or "none" to search the graph itself,
+        by the file's `lengths` if that is true or names a column. `file_root` roots the tree where
         the file does. `store` keeps it in a folder that opens at once, and `memory` is the budget
         in bytes. `format` to `raw_ids` override detection as the command's flags do. `progress` is
         true, false, or a function of the stage, the work done and the total; by default it is shown
@@ -88,12 +107,13 @@ class Tree(View):
         """
         if columns is not None and (isinstance(columns, str) or len(columns) != 2):
             raise InvalidError(f"columns must be two names or positions from 1, not {columns!r}")
+        column = lengths if isinstance(lengths, str) else lengths_column
         reading = {
             "file_root": file_root,
             "columns": columns and [str(column) for column in columns],
             "options": texts(format=format, member=member, delimiter=delimiter, encoding=encoding)
             + texts(none=none, text_ids=bool(text_ids), raw_ids=bool(raw_ids))
-            + texts(header=header, comments=comments),
+            + texts(header=header, comments=comments, lengths=bool(lengths), lengths_column=column),
         }
 
         def read(path: PathLike, reading: dict[str, Any], store: PathLike | None) -> Tree:
@@ -169,6 +189,7 @@ class Tree(View):
         graph: Any,
         *,
         root: Any = None,
+        lengths: bool | str = False,
         tree: str | None = None,
         seed: int = 1,
         progress: Progress = None,
@@ -176,15 +197,19 @@ class Tree(View):
     ) -> Tree:
         """Spans any kind of NetworkX graph. The other arguments are those of `open`.
 
-        If a directed one has a single node without predecessors, yes/no questions are rooted there.
+        `lengths` names the attribute of the edges that has them, and `True` means "length" or else
+        "weight". If a directed one has a single node without predecessors, yes/no questions are
+        rooted there.
         """
         nodes, edges = list(graph), list(graph.edges())
+        measured = _lengths(graph, lengths) if lengths else None
+        tree = tree or ("none" if lengths else None)
         # An undirected edge has its ends in any order, so "below" can only mean the spanning tree.
         tree = tree if graph.is_directed() else tree or "dfs"
 
         def span(root: Any) -> Tree:
             with Listener(progress, threads) as listener:
-                return cls._of_objects(nodes, edges, root, True, listener, (tree, seed))
+                return cls._of_objects(nodes, edges, root, True, listener, (tree, seed), measured)
 
         made = span(root)
         if root is None and graph.is_directed():
@@ -229,6 +254,7 @@ class Tree(View):
         span: bool,
         listener: Listener,
         spanning: tuple[str | None, int] = (None, 1),
+        lengths: list[float] | None = None,
     ) -> Tree:
         ids = ObjectIds(vertices)
         if None in ids.positions:
@@ -236,9 +262,8 @@ class Tree(View):
         root_id = _root_id(ids, root)
         if span:
             ends = [ids.positions[a] for a, _ in edges], [ids.positions[b] for _, b in edges]
-            return cls(
-                _native.read_edges(ends, None, ids.ids, _building(root_id, spanning), listener), ids
-            )
+            building = {**_building(root_id, spanning), "lengths": lengths}
+            return cls(_native.read_edges(ends, None, ids.ids, building, listener), ids)
         spelled = [(ids.id(a), ids.id(b)) for a, b in edges]
         return cls(_native.from_edges(spelled, root_id, listener), ids)
 

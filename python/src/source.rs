@@ -19,18 +19,20 @@ pub struct Building {
     store: Option<PathBuf>,
     memory: Option<u64>,
     scratch: Option<PathBuf>,
+    lengths: Option<Vec<f64>>,
 }
 
 impl Building {
-    fn builder(self, events: &Events) -> kspine::Result<Builder<'_>> {
-        let kind = self.tree.map(|name| name.parse()).transpose()?;
+    fn builder<'a>(&'a self, events: &'a Events) -> kspine::Result<Builder<'a>> {
+        let kind = self.tree.as_ref().map(|name| name.parse()).transpose()?;
         let builder = kind.into_iter().fold(Builder::new().seed(self.seed), Builder::tree);
-        let builder = self.root.into_iter().fold(builder, Builder::root);
-        let builder = self.store.into_iter().fold(builder, Builder::store);
+        let builder = self.root.iter().fold(builder, Builder::root);
+        let builder = self.store.iter().fold(builder, Builder::store);
         let builder = self.memory.into_iter().fold(builder, Builder::memory);
+        let builder = self.lengths.as_deref().into_iter().fold(builder, Builder::lengths);
         Ok(self
             .scratch
-            .into_iter()
+            .iter()
             .fold(builder, Builder::scratch)
             .threads(events.threads)
             .progress(events))

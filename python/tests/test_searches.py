@@ -149,3 +149,31 @@ def test_advice_is_spelled_as_arguments(tmp_path):
         Tree.open(tmp_path / "g.csv")
     with pytest.raises(kspine.InputError, match=r"columns=\(2, 2\) names no"):
         Tree.open(tmp_path / "g.csv", columns=(2, 2))
+
+
+@pytest.mark.parametrize("lengths", [False, True, "time"])
+def test_a_graph_with_cycles_is_searched_along_its_shortest_paths(lengths):
+    graph = networkx.MultiGraph(networkx.grid_2d_graph(6, 7))
+    graph.add_edges_from([((0, 0), (0, 1)), ((2, 2), (2, 2))])
+    for number, (*_, own) in enumerate(graph.edges(data=True)):
+        own.update(weight=0.1 * (1 + number % 4), time=1 + number % 7)
+    tree = Tree.from_networkx(graph, tree="none", lengths=lengths)
+    name = {False: None, True: "weight"}.get(lengths, lengths)
+    for target in graph:
+        paths = networkx.shortest_path(graph, target, weight=name)
+        for prediction in [None, (5, 5)]:
+            search = Search(tree, prediction)
+            assert search.run(lambda v, paths=paths: paths[v][-2:][0]) == target
+            assert prediction or len(search.history()) <= 6
+    assert tree.distance((0, 0), (5, 6)) == 11 and len(tree.neighbours((2, 2))) == 4
+    with pytest.raises(kspine.InvalidError, match='spines.*tree="none"'):
+        Search(tree, (0, 0), strategy="spine")
+    with pytest.raises(kspine.InvalidError, match="'size' of the edge.*None"):
+        Tree.from_networkx(graph, lengths="size")
+    assert len(kspine.run(tree, distances=[2], samples=10).rows) == 3
+
+
+def test_a_file_s_lengths_are_read_on_request(tmp_path):
+    (tmp_path / "g.csv").write_text("from,to,length,time\na,b,1,9\nb,c,1,9\na,c,5,1\n")
+    for lengths, step in [(True, "b"), ("time", "c")]:
+        assert Tree.open(tmp_path / "g.csv", lengths=lengths).toward("a", "c") == step

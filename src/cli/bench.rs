@@ -12,7 +12,7 @@ use crate::base::progress::{Progress, stage};
 use crate::base::words::{counted, grouped};
 use crate::eval::{Distances, Experiment, Stopwatch, usual_thread_counts};
 use crate::report::Table;
-use crate::search::Strategy;
+use crate::search::{Strategy, check_kind};
 
 /// Measure searches a second, sampling included, for each strategy and thread count
 #[derive(clap::Args)]
@@ -25,14 +25,8 @@ pub struct Args {
     #[arg(long, value_name = "LIST", default_value = "10,30,100")]
     distances: Distances,
     /// The strategies [default: all but bayes]
-    #[arg(
-        long,
-        value_name = "A,B",
-        value_delimiter = ',',
-        default_values_t = Strategy::ALL.iter().copied().filter(|&own| own != Strategy::Bayes),
-        hide_default_value = true
-    )]
-    strategies: Vec<Strategy>,
+    #[arg(long, value_name = "A,B", value_delimiter = ',')]
+    strategies: Option<Vec<Strategy>>,
     /// The least time that each measurement takes
     #[arg(
         long,
@@ -55,16 +49,19 @@ impl Args {
         let distances = Experiment { distances: Some(self.distances.clone()), ..Experiment::new() }
             .progress(console)
             .distances_in(&tree);
+        let is_usual =
+            |&own: &Strategy| own != Strategy::Bayes && check_kind(&tree, own, own).is_ok();
+        let usual = || Strategy::ALL.iter().copied().filter(is_usual).collect();
+        let strategies = self.strategies.clone().unwrap_or_else(usual);
         let thread_counts = usual_thread_counts();
         let mut table = Table::new("", ["Searches a second", "d"]);
         table
             .header
             .extend(thread_counts.iter().map(|&count| counted(count as u64, "thread", "threads")));
         let mut records = Vec::new();
-        let total = (self.strategies.len() * distances.len() * thread_counts.len()) as u64;
+        let total = (strategies.len() * distances.len() * thread_counts.len()) as u64;
         stage(console, ("bench", "measurements"), Some(total), || {
-            for (&strategy, &distance) in self
-                .strategies
+            for (&strategy, &distance) in strategies
                 .iter()
                 .flat_map(|strategy| distances.iter().map(move |distance| (strategy, distance)))
             {

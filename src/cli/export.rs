@@ -3,7 +3,7 @@
 use super::console::Console;
 use super::graph_args::GraphArgs;
 use super::output::Csv;
-use crate::base::error::Result;
+use crate::base::error::{Error, Result};
 use crate::spine::SpineId;
 use crate::store::Tables;
 
@@ -32,6 +32,9 @@ impl Args {
     pub fn run(self, console: &Console) -> Result<()> {
         self.graph.refuse_spare_seed();
         let tree = self.graph.open(console)?;
+        if tree.is_graph() {
+            return Err(Error::Invalid("with `tree = \"none\"` there is no tree to export; give `tree = \"dfs\"` or another".into()));
+        }
         let Tables { shape, spines, .. } = tree.tables();
         let mut csv;
         match self.what {

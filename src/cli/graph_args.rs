@@ -27,7 +27,8 @@ struct Reading {
     /// largest; for yes/no questions, the file's own]
     #[arg(long, value_name = "V", allow_negative_numbers = true)]
     root: Option<String>,
-    /// The spanning tree: dfs, bfs or dfs-random [default: dfs, or a store's own]
+    /// The spanning tree: dfs, bfs or dfs-random; or none, to search the graph itself [default: dfs,
+    /// or a store's own, or none with --lengths]
     #[arg(long, value_name = "KIND")]
     tree: Option<Spanning>,
     /// The seed of `--tree dfs-random`, and of any sampling and simulated errors [default: 1]

@@ -105,10 +105,13 @@ impl Args {
             self.graph.open_with(rooted_for(experiment.model.question, builder), progress)?;
         let info = tree.info();
         let (vertices, height) = (grouped(info.tree_vertices), grouped(info.height));
-        console.notice(&format!(
-            "{name}: a tree of {vertices} vertices, root {}, height {height}, pathwidth {}",
-            info.root, info.pathwidth
-        ));
+        console.notice(&match tree.is_graph() {
+            true => format!("{name}: a graph of {vertices} vertices, searched without a tree"),
+            false => format!(
+                "{name}: a tree of {vertices} vertices, root {}, height {height}, pathwidth {}",
+                info.root, info.pathwidth
+            ),
+        });
         let (experiment, names) = experiment.with_tables(files, (&tree, options))?;
         let mut pair_log =
             log_file.map(|file| PairLog::new(file, &experiment, console.cells)).transpose()?;

@@ -115,9 +115,12 @@ impl<'a> Experiment<'a> {
         tree: &'a Tree,
         pairs: impl IntoIterator<Item = (S, S)>,
     ) -> Result<Self> {
-        let (shape, vertex) = (tree.tables().shape, |id: S| tree.vertex(id.as_ref()));
-        let pair =
-            |(prediction, target)| Ok(Pair::new(&shape, vertex(prediction)?, vertex(target)?));
+        let mut distance = tree.ruler();
+        let pair = |(prediction, target): (S, S)| {
+            let (prediction, target) =
+                (tree.vertex(prediction.as_ref())?, tree.vertex(target.as_ref())?);
+            Ok(Pair { prediction, target, distance: distance(prediction, target) })
+        };
         let pairs: Vec<_> = pairs.into_iter().map(pair).collect::<Result<_>>()?;
         if pairs.is_empty() {
             return Err(Error::Invalid("there are no pairs to search".into()));
@@ -183,7 +186,7 @@ impl<'a> Experiment<'a> {
     /// oracle, the setup is for another tree, or a search fails. For a strategy of your own that is
     /// [`Error::Strategy`], which names the pair.
     pub fn run(&self, tree: &Tree) -> Result<Vec<Row>> {
-        Ok(on_threads(self.threads, || self.results(tree))?.rows)
+        Ok(on_threads(self.threads, || self.clone().fitted_to(tree).results(tree))?.rows)
     }
 
     pub(crate) fn run_logged(&self, tree: &Tree, log: Option<&mut Log<'_>>) -> Result<Vec<Row>> {
@@ -196,7 +199,9 @@ impl<'a> Experiment<'a> {
     }
 
     pub(crate) fn asked_distances(&self, tree: &Tree) -> Distances {
-        self.distances.clone().unwrap_or_else(|| default_distances(tree.info().diameter))
+        // The breadth-first tree's height is a distance in the graph, and its diameter only a bound.
+        let farthest = if tree.is_graph() { tree.info().height } else { tree.info().diameter };
+        self.distances.clone().unwrap_or_else(|| default_distances(farthest))
     }
 
     /// The distances that have pairs, after a notice about any that have none.
@@ -204,8 +209,9 @@ impl<'a> Experiment<'a> {
         let diameter = tree.info().diameter;
         let distances = self.asked_distances(tree);
         if let Some(past) = distances.past(diameter) {
-            self.progress
-                .notice(&format!("no pairs at distance {past}: the tree's diameter is {diameter}"));
+            let is =
+                if tree.is_graph() { "graph's diameter is at most" } else { "tree's diameter is" };
+            self.progress.notice(&format!("no pairs at distance {past}: the {is} {diameter}"));
         }
         distances.up_to(diameter).collect()
     }

@@ -6,7 +6,7 @@ use super::statistics::tally::CostUnit;
 use super::tables::files::TableFiles;
 use crate::base::error::{Error, Result};
 use crate::input::ReadOptions;
-use crate::search::{Label, Need, Strategy, no_custom};
+use crate::search::{Label, Need, Question, Strategy, check_kind, no_custom};
 use crate::store::{Names, Tree};
 
 /// A need without which the strategy could not finish its searches.
@@ -29,7 +29,7 @@ impl Experiment<'_> {
         (tree, options): (&'t Tree, &ReadOptions),
     ) -> Result<(Self, Names<'t>)> {
         let names = files.read((tree, options), &mut self.model, self.progress)?;
-        let experiment = self.with_strategies_for(&[]);
+        let experiment = self.with_strategies_for(&[]).fitted_to(tree);
         experiment.check(tree)?;
         experiment.warn();
         Ok((experiment, names))
@@ -50,6 +50,12 @@ impl Experiment<'_> {
         if !self.names_strategies {
             self.strategies = usual.chain(wants_bayes.then_some(Strategy::Bayes)).collect();
         }
+        self
+    }
+
+    /// Unless the strategies are named, leaves out those that need a tree if there is none.
+    pub(crate) fn fitted_to(mut self, tree: &Tree) -> Self {
+        self.strategies.retain(|&own| self.names_strategies || check_kind(tree, own, own).is_ok());
         self
     }
 
@@ -94,6 +100,12 @@ impl Experiment<'_> {
     pub(super) fn check(&self, tree: &Tree) -> Result<()> {
         self.model_tree.map_or(Ok(()), |own| tree.check_same(own, "the setup is"))?;
         self.model.check_tree(tree)?;
+        self.labels().into_iter().try_for_each(|label| check_kind(tree, label.strategy, label))?;
+        if tree.is_graph() && self.model.question == Question::Under {
+            let message = "an experiment asks yes/no questions about subtrees, and with \
+                           `tree = \"none\"` there are none";
+            return Err(Error::Invalid(message.into()));
+        }
         self.check_strategies(&[])
     }
 

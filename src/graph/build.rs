@@ -3,7 +3,7 @@
 use super::bits::Ranks;
 use super::order::Order;
 use super::sort::{self, Spill};
-use super::{Bits, Graph, Ids, Node, Site};
+use super::{Bits, Graph, Ids, Node, Site, lengths};
 use crate::base::error::{Error, Result};
 use crate::base::progress::stage;
 use crate::disk::{Archived, Home};
@@ -94,11 +94,13 @@ pub fn sorted(edges: Unsorted<'_>, text_ids: bool, site: Site<'_>) -> Result<Bui
         roots =
             children.map(|keys| others(order.ids.len(), keys.iter().map(|key| order.node(key).0)));
         arrows.as_flattened_mut().iter_mut().for_each(|key| *key = order.node(*key).0);
+        facts.lengths.iter().try_for_each(|log| lengths::renumber(log, |key| order.node(key).0))?;
         interned = Some(order.ids);
     } else {
         let ranks = Ranks::new(&spilled.used);
         roots = children.map(|keys| others(ranks.members, keys.iter().map(|key| ranks.of(key))));
         ranks.replace(arrows.as_flattened_mut());
+        facts.lengths.iter().try_for_each(|log| lengths::renumber(log, |key| ranks.of(key)))?;
     }
     facts.notices.iter().for_each(|notice| progress.notice(&format!("{name}: {notice}")));
     let ids =
@@ -110,6 +112,10 @@ pub fn sorted(edges: Unsorted<'_>, text_ids: bool, site: Site<'_>) -> Result<Bui
     // Freeing gigabytes of scratch file takes the system a while, and nothing need wait for it.
     let _ = std::thread::Builder::new().spawn(move || drop(spilled));
 
+    let graph = facts
+        .lengths
+        .iter()
+        .try_fold(graph, |graph, log| lengths::attach(graph, log, &name, site))?;
     let csr = graph.csr();
     let listed = if facts.mirrored { 2 * csr.edges() } else { csr.edges() };
     let origin = Origin {

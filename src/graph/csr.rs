@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::Node;
 
 /// A graph's compressed sparse rows, or some of them.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub struct Csr<'a> {
     offsets: &'a [u64],
     /// The offset of the first of `targets`.

@@ -61,6 +61,8 @@ pub struct Graph {
     file: Sealed,
     /// Where the offsets begin, in bytes.
     split: usize,
+    /// One for each entry of the lists, if the edges have lengths.
+    pub lengths: Option<Sealed>,
 }
 
 impl Graph {
@@ -73,7 +75,7 @@ impl Graph {
             _ => None,
         };
         match split {
-            Some(split) => Ok(Self { file, split }),
+            Some(split) => Ok(Self { file, split, lengths: None }),
             None => Err(file.damaged("its counts of vertices and edges do not fit its length")),
         }
     }
@@ -87,6 +89,18 @@ impl Graph {
         let mut writer = CsrWriter::new(Home::Memory, nodes)?;
         writer.append(&lists)?;
         writer.finish()
+    }
+
+    pub fn with_lengths(self, file: Sealed) -> Result<Self> {
+        let lengths = bytemuck::try_cast_slice::<u8, f64>(&file).unwrap_or_default();
+        if lengths.len() != self.csr().targets().len() || !lengths.iter().all(|&own| own > 0.0) {
+            return Err(file.damaged("its lengths are not those of the graph's edges"));
+        }
+        Ok(Self { lengths: Some(file), ..self })
+    }
+
+    pub fn lengths(&self) -> Option<&[f64]> {
+        self.lengths.as_ref().and_then(|file| bytemuck::try_cast_slice(file).ok())
     }
 
     pub fn sealed(&self) -> &Sealed {

@@ -19,11 +19,16 @@ use crate::base::error::{Error, Result};
 use crate::base::parallel::{Turn, in_order, lock};
 use crate::base::progress::{Progress, stage};
 use crate::disk::Archived;
-use crate::input::{Arrows, Facts, INTERNED, Key, Labels, Sink, check_id};
+use crate::input::{
+    Arrows, Facts, INTERNED, Key, Labels, LengthLog, Measured, Sink, check_id, check_length,
+};
 
 impl<I: Copy + Sync + TryInto<u64>> Arrays<'_, I> {
-    pub fn build(&self, site: Site<'_>) -> Result<Built> {
+    pub fn build(&self, lengths: Option<&[f64]>, site: Site<'_>) -> Result<Built> {
         self.check()?;
+        if let Some(lengths) = lengths {
+            return self.sort(false, Some(self.log(lengths, site)?), site);
+        }
         // A few blocks tell which way is worth trying. Every way is right for any entries.
         let (mut entries, mut sides, mut is_ordered) = (Vec::new(), [false; 2], true);
         for block in (0..self.blocks()).step_by(self.blocks() / 4 + 1) {
@@ -42,7 +47,31 @@ impl<I: Copy + Sync + TryInto<u64>> Arrays<'_, I> {
         {
             return self.copy(&blocks, site);
         }
-        self.sort(may_mirror, site)
+        self.sort(may_mirror, None, site)
+    }
+
+    fn log(&self, lengths: &[f64], site: Site<'_>) -> Result<LengthLog> {
+        let (count, log) = (self.columns.len(), LengthLog::new(site.scratch)?);
+        if lengths.len() != count {
+            return Err(Error::Invalid(format!(
+                "there are {count} edges, but {} lengths",
+                lengths.len()
+            )));
+        }
+        let (mut entries, mut lengths) = (Vec::new(), lengths.iter().enumerate());
+        for block in 0..self.blocks() {
+            self.fill(block, &mut entries, &())?;
+            self.make_keys(&mut entries);
+            let edges = entries.iter().zip(lengths.by_ref()).filter(|([a, b], _)| a != b);
+            let measured = edges.map(|(ends, (index, &length))| {
+                let length =
+                    check_length(length).map_err(|fault| format!("edge {index}: {fault}"))?;
+                Ok(Measured { ends: *ends, length })
+            });
+            let measured: Result<Vec<_>, String> = measured.collect();
+            measured.and_then(|edges| log.add(&edges)).map_err(Error::Invalid)?;
+        }
+        Ok(log)
     }
 
     fn stage<T>(
@@ -101,10 +130,10 @@ impl<I: Copy + Sync + TryInto<u64>> Arrays<'_, I> {
         Ok(Built { graph, ids, origin: Origin { isolated, self_loops, ..Origin::memory() } })
     }
 
-    fn sort(&self, may_mirror: bool, site: Site<'_>) -> Result<Built> {
+    fn sort(&self, may_mirror: bool, lengths: Option<LengthLog>, site: Site<'_>) -> Result<Built> {
         let spill = Spill::new(site.scratch, site.memory, false);
         let (mut labels, mut facts) =
-            (Labels::default(), Facts { declared: self.declared(), ..Facts::default() });
+            (Labels::default(), Facts { declared: self.declared(), lengths, ..Facts::default() });
         if let Vertices::Named(ids) = self.vertices {
             for id in ids {
                 check_id(id.as_bytes()).map_err(Error::Invalid)?;

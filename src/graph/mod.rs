@@ -14,6 +14,7 @@ mod csr;
 mod file;
 mod from_arrays;
 mod ids;
+mod lengths;
 mod list_file;
 mod node;
 mod order;

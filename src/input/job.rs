@@ -5,6 +5,7 @@ use std::path::Path;
 use super::direction::Arrows;
 use super::format::Format;
 use super::ids::{Key, KeySet, Labels};
+use super::lengths::LengthLog;
 use super::options::ReadOptions;
 use crate::base::error::Result;
 use crate::base::progress::Progress;
@@ -86,6 +87,7 @@ pub struct Facts {
     /// The ids keep their spelling, even if all are numbers, as the version `1.0` must.
     pub is_text: bool,
     pub arrows: Arrows,
+    pub lengths: Option<LengthLog>,
 }
 
 /// A file that has been read to its end.

@@ -13,6 +13,7 @@ mod formats;
 mod hierarchy;
 mod ids;
 mod job;
+mod lengths;
 mod lines;
 mod members;
 mod options;
@@ -26,6 +27,7 @@ pub use ids::{
     INTERNED, Key, Labels, MAX_VERTICES, Strings, check_id, first_word, real, whole_number,
 };
 pub use job::{Facts, Job, Reading, Sink, Ticket};
+pub use lengths::{LengthLog, Measured, check_length};
 pub use options::ReadOptions;
 pub use read::read;
 pub use tables::{Role, SideTable, TableFile};

@@ -32,6 +32,12 @@ pub struct ReadOptions {
     /// Keeps the apostrophe of a cell such as `'=1+1`, which kspine's own CSV files have so that
     /// a spreadsheet takes it for text.
     pub raw_ids: bool,
+    /// Reads the lengths of the edges, by which [`Spanning::None`](crate::Spanning::None) measures
+    /// paths. That is then the default.
+    pub lengths: bool,
+    /// The column or the attribute that has them, by its name or its position counted from 1. It
+    /// implies `lengths`.
+    pub lengths_column: Option<String>,
 }
 
 impl ReadOptions {
@@ -58,6 +64,10 @@ impl ReadOptions {
         })
     }
 
+    pub(crate) fn wants_lengths(&self) -> bool {
+        self.lengths || self.lengths_column.is_some()
+    }
+
     /// Whether any option is set that only makes sense for a table.
     pub(crate) fn describes_table(&self) -> bool {
         self.columns.is_some() || self.header.is_some() || self.delimiter.is_some()
@@ -77,6 +87,8 @@ impl ReadOptions {
             ("raw_ids", json!(self.raw_ids.then_some(true))),
             ("none", json!(self.none)),
             ("comments", json!(self.comments)),
+            ("lengths", json!(self.lengths.then_some(true))),
+            ("lengths_column", json!(self.lengths_column)),
         ];
         all.into_iter()
             .filter(|(_, value)| !value.is_null())
@@ -117,6 +129,10 @@ settings!(ReadOptions, |text| {
     "encoding", Takes::Text("LABEL"), encoding = Some(Self::parse_encoding(text)?.name().into());
     /// Keep ids as text even if all are numbers, so that 01 and 1 differ
     "text_ids", Takes::Switch, text_ids = switch(text)?;
+    /// Measure paths by the file's own lengths or weights, and by default search without a tree
+    "lengths", Takes::Switch, lengths = switch(text)?;
+    /// The column or the attribute that has the lengths, by name or by position from 1
+    "lengths_column", Takes::Text("NAME"), lengths_column = Some(text.into());
     /// Write and read ids in CSV as they are, with no apostrophe before what could be a formula
     "raw_ids", Takes::Switch, raw_ids = switch(text)?;
 });

@@ -13,16 +13,18 @@ impl Experiment<'_> {
     /// # Errors
     /// As for [`run`](Self::run).
     pub fn report(&self, tree: &Tree, name: &str) -> Result<Report> {
+        let experiment = self.clone().fitted_to(tree);
         let (relay, mut tables) = (Relay::new(self.progress), TableFiles::default());
         let (results, timings) = on_threads(self.threads, || {
-            Ok((self.clone().progress(&relay).results(tree)?, relay.timings(None)))
+            Ok((experiment.clone().progress(&relay).results(tree)?, relay.timings(None)))
         })?;
         let given = self.model.describe();
         let keys = TABLES.into_iter().map(|table| table.0).filter(|key| given.contains_key(*key));
         for key in keys.chain(self.pairs.is_some().then_some("pairs")) {
             tables.files.entry(key).or_default().written = "given by the caller".into();
         }
-        let settings = Settings::new(tree.source.clone(), self, tree, &Default::default(), &tables);
+        let settings =
+            Settings::new(tree.source.clone(), &experiment, tree, &Default::default(), &tables);
         let datasets = vec![Dataset::new(name, tree, settings, results)];
         Ok(Report { timings, ..Report::new(datasets, Vec::new()) })
     }

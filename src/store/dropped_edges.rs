@@ -12,12 +12,14 @@ impl Tree {
         let (from, shape) = (self.id(vertex), self.tables().shape);
         let hint = match self.find(id) {
             Some(next) if shape.toward(vertex, next) == next => return Ok(next),
+            Some(next) if self.is_graph() && self.graph_joins(vertex, next) => return Ok(next),
             Some(next) if self.info.non_tree_edges > 0 && self.graph_joins(vertex, next) => {
                 format!(
                     ": the graph has the edge from {from:?} to {id:?}, but it closes a cycle, \
-                     so the spanning tree leaves it out. Answer for the tree, which `kspine \
-                     export tree` prints and which goes from {from:?} to {id:?} by way of {:?}; \
-                     or, if you know which edges are not in use, remove those from the graph",
+                     so the spanning tree leaves it out. If the answers follow shortest paths, \
+                     search the graph itself with `tree = \"none\"`. Otherwise answer for the \
+                     tree, which `kspine export tree` prints and which goes from {from:?} to \
+                     {id:?} by way of {:?}",
                     self.id(shape.toward(vertex, next))
                 )
             }

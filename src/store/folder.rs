@@ -1,5 +1,5 @@
 //! A store on disk: five sealed files of tables, and a sixth, `meta`, that ties them together.
-//! A graph whose edges all lead one way also has `arrows`.
+//! A graph whose edges all lead one way also has `arrows`, and one may have `lengths`.
 
 use std::collections::BTreeMap;
 use std::fs;
@@ -10,7 +10,7 @@ use serde::{Deserialize, Serialize};
 
 use super::roots::{Root, no_root};
 use super::tree::Edges;
-use super::{Info, Tree};
+use super::{Info, Spanning, Tree};
 use crate::base::error::{Context, Error, Result};
 use crate::base::progress::Progress;
 use crate::disk::{Archived, Home, Sealed, flush, is_sealed};
@@ -18,7 +18,8 @@ use crate::graph::{Built, Graph, Ids, Node, Origin};
 use crate::input::Direction;
 use crate::tree::are_acyclic;
 
-const FILES: [&str; 7] = ["meta", "graph", "ids", "tree", "spines", "centroids", "arrows"];
+const FILES: [&str; 8] =
+    ["meta", "graph", "ids", "tree", "spines", "centroids", "arrows", "lengths"];
 
 #[derive(Serialize, Deserialize)]
 struct Meta {
@@ -52,11 +53,11 @@ pub fn write_meta(
     folder: &Path,
     tree: &Tree,
     file_roots: Vec<u32>,
-    graph_checksum: u64,
+    graph_checksums: Vec<(&str, u64)>,
 ) -> Result<()> {
     let files = tree.files().map(|(name, file)| (name.to_owned(), file.checksum()));
     let mut checksums = BTreeMap::from(files);
-    checksums.insert("graph".into(), graph_checksum);
+    checksums.extend(graph_checksums.into_iter().map(|(name, own)| (name.into(), own)));
     if !tree.arrows.is_empty() {
         let file = Sealed::put(Home::Folder(folder), "arrows", bytemuck::cast_slice(&tree.arrows))?;
         checksums.insert("arrows".into(), file.checksum());
@@ -164,7 +165,18 @@ impl<'a> Folder<'a> {
         arrows.ok_or_else(|| file.damaged("its arrows are not those of the graph"))
     }
 
-    /// Maps and checks all but the graph, which no search reads.
+    fn whole_graph(&self, progress: &dyn Progress) -> Result<Graph> {
+        let open =
+            |name| self.own(name, Sealed::open_large(&present(self.path, name)?, name, progress)?);
+        let graph = Graph::new(open("graph")?)?;
+        if self.has_lengths() { graph.with_lengths(open("lengths")?) } else { Ok(graph) }
+    }
+
+    pub fn has_lengths(&self) -> bool {
+        self.meta.checksums.contains_key("lengths")
+    }
+
+    /// Maps and checks all but the graph, which no search of a tree reads.
     pub fn tree(&self, budget: u64) -> Result<Tree> {
         let (shape, (ids, (spines, centroids))) = rayon::join(
             || Archived::new(self.file("tree")?),
@@ -173,7 +185,14 @@ impl<'a> Folder<'a> {
         let (ids, spines, centroids) =
             (Archived::<Ids>::new(ids?)?, Archived::new(spines?)?, Archived::new(centroids?)?);
         let (info, root_is_chosen) = (self.meta.info.clone(), self.meta.root_is_chosen);
-        let (shape, edges) = (shape?, Edges::Stored(self.path.to_owned()));
+        let (shape, mut edges) = (shape?, Edges::Stored(self.path.to_owned()));
+        if info.tree == Spanning::None {
+            let graph = self.whole_graph(&())?;
+            if graph.csr().len() != ids.len() {
+                return Err(Error::damaged(self.path, "its graph and its ids differ in length"));
+            }
+            edges = Edges::Mapped(graph);
+        }
         let tree = Tree {
             arrows: self.arrows(ids.len())?,
             dag: OnceLock::new(),
@@ -197,9 +216,7 @@ impl<'a> Folder<'a> {
 
     /// Maps and checks the graph and its ids, to span another tree.
     pub fn graph(&self, progress: &dyn Progress) -> Result<Built> {
-        let file = Sealed::open_large(&present(self.path, "graph")?, "graph", progress)?;
-        let (graph, ids) =
-            (Graph::new(self.own("graph", file)?)?, Archived::new(self.file("ids")?)?);
+        let (graph, ids) = (self.whole_graph(progress)?, Archived::new(self.file("ids")?)?);
         let (info, nodes) = (self.meta.info.clone(), graph.csr().len());
         let Info { format, read_as, self_loops, repeats, .. } = info;
         let isolated = info.vertices.saturating_sub(nodes as u64);
@@ -227,11 +244,13 @@ impl<'a> Folder<'a> {
 
     /// Gives a new store this one's graph and ids. They never change, so a hard link will do.
     pub fn share_graph(&self, folder: &Path) -> Result<()> {
-        ["graph", "ids"].iter().try_for_each(|name| {
-            let (from, to) = (self.path.join(name), folder.join(name));
-            let copy = |_| fs::copy(&from, &to).and_then(|_| flush(&fs::File::open(&to)?));
-            fs::hard_link(&from, &to).or_else(copy).doing("write", &to)
-        })
+        ["graph", "ids"].iter().chain(self.has_lengths().then_some(&"lengths")).try_for_each(
+            |name| {
+                let (from, to) = (self.path.join(name), folder.join(name));
+                let copy = |_| fs::copy(&from, &to).and_then(|_| flush(&fs::File::open(&to)?));
+                fs::hard_link(&from, &to).or_else(copy).doing("write", &to)
+            },
+        )
     }
 }
 

@@ -9,6 +9,7 @@ mod roots;
 mod tree;
 mod tree_kinds;
 mod view;
+mod whole_graph;
 
 pub use build::builder::{Builder, DEFAULT_MEMORY, parse_size};
 pub use folder::fingerprint;

@@ -1,6 +1,7 @@
 //! Where a tree is rooted, and what lies below a vertex.
 
 use super::tree::Tree;
+use super::tree_kinds::Spanning;
 use crate::base::error::{Error, Result};
 use crate::base::words::grouped;
 use crate::graph::Node;
@@ -43,6 +44,7 @@ impl Tree {
             .as_ref()
             .is_some_and(|newest| *newest == info.root || info.height + 1 == info.tree_vertices);
         let is_about_tree = match self.direction {
+            _ if self.is_graph() && has_merges => false,
             _ if self.arrows.is_empty() && self.dag.get().is_some() => false,
             Direction::None => true,
             Direction::Commits => !has_merges && (is_from_an_end || !is_real),
@@ -76,7 +78,7 @@ impl Tree {
                 self.info.root
             )),
             ([false, false], _) => Err(format!(
-                "their directions are not known: they go round in a circle, or there are more than \
+                "their directions are not known: it has none, or they go round in a circle, or there are more than \
                  {}, or the store must be built again to keep them",
                 grouped(Arrows::MOST as u64)
             )),
@@ -84,7 +86,7 @@ impl Tree {
         let upper = upper.map_err(|why| {
             let as_tree = format!(
                 ". If the answers are for its spanning tree, say so with `tree = \"{}\"`",
-                self.info.tree
+                if self.is_graph() { Spanning::Dfs } else { self.info.tree }
             );
             Error::Invalid(format!(
                 "yes/no questions follow this graph's own edges, as in a history that has merges, \

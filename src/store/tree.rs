@@ -65,7 +65,7 @@ impl Tree {
         self.tables().shape.vertices().map(|vertex| self.id(vertex))
     }
 
-    /// The neighbours of `vertex` in the tree, in the order of their ids.
+    /// The neighbours of `vertex` in the tree, or in a graph that has none, in the order of their ids.
     ///
     /// # Errors
     /// If there is no such vertex.
@@ -78,20 +78,23 @@ impl Tree {
     }
 
     /// What a truthful oracle answers at `vertex`: its neighbour on the path to `target`, or
-    /// `vertex` itself if it is the target.
+    /// `vertex` itself if it is the target. With [`Spanning::None`](crate::Spanning::None), it is the
+    /// first by id on a shortest path, and takes a search of the graph.
     ///
     /// # Errors
     /// If either is not a vertex of the tree.
     pub fn toward(&self, vertex: &str, target: &str) -> Result<&str> {
-        Ok(self.id(self.tables().shape.toward(self.vertex(vertex)?, self.vertex(target)?)))
+        let (vertex, target) = (self.vertex(vertex)?, self.vertex(target)?);
+        let first = self.paths().map(|mut paths| paths.toward(vertex, target)[0]);
+        Ok(self.id(first.unwrap_or_else(|| self.tables().shape.toward(vertex, target))))
     }
 
-    /// The number of edges between two vertices.
+    /// The fewest edges between two vertices.
     ///
     /// # Errors
     /// If either is not a vertex of the tree.
     pub fn distance(&self, a: &str, b: &str) -> Result<u64> {
-        Ok(self.tables().shape.distance(self.vertex(a)?, self.vertex(b)?).into())
+        Ok(self.ruler()(self.vertex(a)?, self.vertex(b)?).into())
     }
 
     #[inline]
@@ -133,12 +136,6 @@ impl Tree {
             };
             Error::UnknownVertex { id: id.to_owned(), hint }
         })
-    }
-
-    pub(crate) fn sorted_neighbours(&self, vertex: Vertex) -> Vec<Vertex> {
-        let mut neighbours: Vec<_> = self.tables().shape.neighbours(vertex).collect();
-        neighbours.sort_unstable_by_key(|&other| self.shape.node(other));
-        neighbours
     }
 }
 

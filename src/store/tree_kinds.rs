@@ -21,9 +21,13 @@ pub enum Spanning {
     /// A depth-first search that tries neighbours in one random order of all the vertices, which is
     /// drawn from the [seed](crate::Builder::seed).
     DfsRandom,
+    /// No tree: searches by directions are on the graph itself, and any neighbour on a shortest path
+    /// is a true answer. A breadth-first tree only numbers the vertices, and is what a
+    /// [`View`](crate::View) and the tree's figures in [`Info`](crate::Info) are about.
+    None,
 }
 
-const NAMES: [&str; 3] = ["dfs", "bfs", "dfs-random"];
+const NAMES: [&str; 4] = ["dfs", "bfs", "dfs-random", "none"];
 
 impl fmt::Display for Spanning {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -35,7 +39,7 @@ impl FromStr for Spanning {
     type Err = Error;
 
     fn from_str(name: &str) -> Result<Self> {
-        let mut kinds = [Self::Dfs, Self::Bfs, Self::DfsRandom].into_iter();
+        let mut kinds = [Self::Dfs, Self::Bfs, Self::DfsRandom, Self::None].into_iter();
         let found = kinds.find(|kind| name.trim().eq_ignore_ascii_case(NAMES[*kind as usize]));
         found.ok_or_else(|| Error::Invalid(unknown("tree", name, &NAMES)))
     }

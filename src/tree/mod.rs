@@ -8,12 +8,14 @@ mod bfs;
 mod dag;
 mod dfs;
 mod layout;
+mod paths;
 
 use bytemuck::{Pod, Zeroable};
 
 pub use bfs::{BFS_BYTES_A_VERTEX, bfs};
 pub use dag::{Dag, are_acyclic, first_reached};
 pub use dfs::{Discovery, dfs, dfs_in_windows};
+pub use paths::{Ground, Paths};
 
 use crate::base::cpu::prefetch;
 use crate::disk::flat;

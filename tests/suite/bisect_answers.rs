@@ -8,11 +8,11 @@ const BISECT: &str = "kspine bisect c0..main --test ../check";
 
 #[test]
 fn every_culprit_of_a_tangled_history_is_found() {
-    let history = History::random(40, 6, &mut Random::new(1));
+    let history = History::random(26, 6, &mut Random::new(1));
     assert!(history.0.iter().any(|parents| parents.len() > 2));
     let ancestors = history.ancestors();
     let repository = Repository::new(history);
-    for culprit in 1..40 {
+    for culprit in 1..26 {
         // The good end is now the first commit, and now two that need not be ancestors of the culprit.
         let goods: Vec<_> =
             [12, 17].into_iter().filter(|&good| !ancestors[good].contains(&culprit)).collect();

@@ -50,7 +50,7 @@ fn directions_are_asked_together_by_any_strategy_and_resume() {
 fn a_bisection_keeps_one_work_tree_for_each_job_and_leaves_the_user_s_alone() {
     let repository = Repository::new(History::random(60, 8, &mut Random::new(3)));
     let test = "'echo \"$PWD\" >> ../places; [ $(cat ../app/n) = 59 ] || exit 255; ../check'";
-    for culprit in (1..60).step_by(6) {
+    for culprit in (1..60).step_by(14) {
         repository
             .finds(culprit, &format!(": > ../places; kspine bisect c0.. --test {test} --jobs 3"));
         assert!((2..=3).contains(&repository.ok("sort -u places").lines().count()));

@@ -94,3 +94,18 @@ fn work_can_be_cancelled_at_any_point_and_leaves_nothing_behind() {
         Err(Error::Cancelled)
     ));
 }
+
+#[test]
+fn a_search_asks_no_more_of_its_holder_than_a_reference_does() {
+    fn shorten<'a>(search: kspine::Search<'static>) -> kspine::Search<'a> {
+        search
+    }
+    fn is_plain<T: Send + Sync + std::panic::UnwindSafe + std::panic::RefUnwindSafe>(_: &T) {}
+    let tree = kspine::Tree::from_edges([(1, 2)]).unwrap();
+    let (setup, search) = (kspine::Setup::new(&tree), kspine::Search::without_prediction(&tree));
+    let session = kspine::Session::new(search.clone());
+    is_plain(&(&setup, &search, &session));
+    // All three are still to be dropped.
+    let tree = Box::leak(Box::new(tree));
+    assert_eq!(shorten(kspine::Search::without_prediction(tree)).candidates(), 2);
+}

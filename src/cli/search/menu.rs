@@ -1,5 +1,7 @@
 //! The neighbours of one query as a list to choose from, and what a person may type to do so.
 
+use std::collections::HashMap;
+
 use crate::base::error::Error;
 use crate::base::words::{counted, grouped, percent};
 use crate::search::{Answer, Response, Search};
@@ -38,12 +40,10 @@ pub struct Menu<'a> {
 
 impl<'a> Menu<'a> {
     pub fn new(search: &Search<'_>, names: &'a Names<'a>, vertex: Vertex) -> Self {
-        let mut sides: Vec<_> = search
-            .tree()
-            .sorted_neighbours(vertex)
-            .into_iter()
-            .map(|other| (other, search.state.weight_for((vertex, Answer::Toward(other)))))
-            .collect();
+        let weights: HashMap<_, _> = search.state.outlook(vertex).into_iter().collect();
+        let side = |other| (other, weights.get(&Answer::Toward(other)).copied().unwrap_or(0));
+        let mut sides: Vec<_> =
+            search.tree().sorted_neighbours(vertex).into_iter().map(side).collect();
         sides.sort_by_key(|&(_, weight)| std::cmp::Reverse(weight));
         let (weights, any) = (&search.posterior().weights, search.posterior().likeliest);
         let each = (!search.keeps_probabilities()).then(|| weights.of_vertex(any));

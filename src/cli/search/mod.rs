@@ -157,11 +157,11 @@ impl Args {
                     " {own} not below the root, and left out."
                 ))
             ));
-        } else if let edges @ 1.. = tree.info().non_tree_edges {
+        } else if let (edges @ 1.., false) = (tree.info().non_tree_edges, tree.is_graph()) {
             console.notice(&format!(
                 "The graph has cycles, so the search runs on its {} tree, which leaves out {}. \
-                 Answers must follow that tree, not the graph's shortest paths; `kspine export \
-                 tree` prints it.",
+                 Answers must follow that tree, which `kspine export tree` prints. If they follow \
+                 the graph's shortest paths, give `tree = \"none\"`.",
                 if tree.info().tree == Spanning::Bfs { "BFS" } else { "DFS" },
                 counted(edges, "edge", "edges")
             ));

@@ -93,7 +93,9 @@ impl Experiment<'_> {
             // A log has the pairs in the order in which they are drawn, and random answers follow
             // it.
             let keeps_order = log.is_some() || self.model.is_random() || self.is_timed;
-            if self.strategies.iter().any(shares_work) && !keeps_order {
+            if tree.is_graph() {
+                self.search_graph(tree, &distances, log, done)
+            } else if self.strategies.iter().any(shares_work) && !keeps_order {
                 self.search_together(tree, &distances, Backlog::new(self, tree, total), done)
             } else {
                 self.search_as_drawn(tree, &distances, log, done)

@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
+use super::graph_pairs::workers;
 use super::pool;
 use super::scorer::Scorer;
 use crate::base::error::Result;
@@ -89,7 +90,7 @@ impl Experiment<'_> {
             log.as_mut().map_or(Ok(()), |log| log(&pairs, &counts))
         };
         stage(self.progress, ("evaluate", "pairs"), total, || {
-            pool::run(produce, new_worker, collect)
+            pool::run_on(workers(tree), produce, new_worker, collect)
         })?;
         summarize(tree, frequencies)
     }
@@ -99,6 +100,11 @@ fn summarize(tree: &Tree, mut frequencies: Frequencies) -> Result<OwnPairs> {
     let (overall, statistics) = (frequencies.overall()?, frequencies.take_up_to(u32::MAX)?);
     let mut distances: Vec<_> = statistics.iter().map(|((distance, _), _)| *distance).collect();
     distances.dedup();
+    if tree.is_graph() {
+        let rows =
+            statistics.into_iter().map(|((distance, label), own)| own.at(distance, label, 0));
+        return Ok(OwnPairs { rows: rows.collect(), overall });
+    }
     let levels = Levels::new(tree.tables().shape);
     // Each share has a count for every vertex, so there are few shares.
     let share = distances.len().div_ceil(rayon::current_num_threads().min(4)).max(1);

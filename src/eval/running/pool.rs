@@ -16,9 +16,18 @@ pub type Submit<'a, J> = dyn FnMut(J) -> Result<()> + 'a;
 pub fn run<J: Send, R: Send, W: FnMut(J) -> Result<R>>(
     produce: impl FnOnce(&mut Submit<'_, J>) -> Result<()> + Send,
     new_worker: impl Fn() -> W + Sync,
+    collect: impl FnMut(R) -> Result<()>,
+) -> Result<()> {
+    run_on(rayon::current_num_threads(), produce, new_worker, collect)
+}
+
+/// The same with so many workers.
+pub fn run_on<J: Send, R: Send, W: FnMut(J) -> Result<R>>(
+    threads: usize,
+    produce: impl FnOnce(&mut Submit<'_, J>) -> Result<()> + Send,
+    new_worker: impl Fn() -> W + Sync,
     mut collect: impl FnMut(R) -> Result<()>,
 ) -> Result<()> {
-    let threads = rayon::current_num_threads();
     // Each job holds a ticket until it is collected, which bounds the results that wait their turn.
     let in_flight = 4 * threads;
     let (take_ticket, tickets) = bounded::<()>(in_flight);

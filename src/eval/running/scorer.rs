@@ -1,13 +1,15 @@
 //! Searching one batch of pairs with every strategy of an experiment.
 
+use std::sync::Arc;
+
 use crate::base::error::{Error, Result};
 use crate::base::progress::check_cancelled;
 use crate::eval::experiment::Experiment;
 use crate::eval::sampling::Pair;
 use crate::eval::statistics::tally::Counts;
 use crate::search::{
-    CustomStrategy, Outcome, Plain, Priced, Purpose, Question, Search, Setup, Simulated, Strategy,
-    Truthful, search_custom,
+    CustomStrategy, GraphSpace, Outcome, Plain, Priced, Purpose, Question, Search, Setup,
+    Simulated, Strategy, Truthful, search_custom,
 };
 use crate::store::{Tables, Tree};
 use crate::tree::Vertex;
@@ -17,6 +19,8 @@ pub struct Scorer<'a> {
     experiment: &'a Experiment<'a>,
     tree: &'a Tree,
     plain: Plain<'a>,
+    /// Only without a tree.
+    graph: Option<Arc<GraphSpace<'a>>>,
     /// The last step-by-step search before its first answer, with its strategy and prediction.
     fresh: Option<((Strategy, Vertex), Search<'a>)>,
 }
@@ -24,7 +28,7 @@ pub struct Scorer<'a> {
 impl<'a> Scorer<'a> {
     pub fn new(experiment: &'a Experiment<'a>, tree: &'a Tree) -> Self {
         let plain = Plain::new(tree.tables(), experiment.model.profile());
-        Self { experiment, tree, plain, fresh: None }
+        Self { experiment, tree, plain, graph: GraphSpace::of(tree).map(Arc::new), fresh: None }
     }
 
     /// Appends to `counts` what each strategy takes on each pair. `first` is the series that the
@@ -43,7 +47,16 @@ impl<'a> Scorer<'a> {
         for (&strategy, Counts { queries, ends }) in experiment.strategies.iter().zip(built_in) {
             let (before, plain) = (queries.len(), &mut self.plain);
             match strategy {
-                _ if !is_plain || strategy == Strategy::Bayes => {
+                Strategy::Centroid if self.graph.is_some() && !experiment.is_timed => {
+                    let mut taken = vec![None; pairs.len()];
+                    let targets = pairs.iter().map(|pair| pair.target).enumerate().collect();
+                    self.share(&self.start(strategy, Vertex::ROOT), targets, &mut taken)?;
+                    for (count, cost) in taken.into_iter().map_while(|own| own) {
+                        queries.push(count);
+                        ends.extend((!is_plain).then_some((true, cost)));
+                    }
+                }
+                _ if !is_plain || strategy == Strategy::Bayes || self.graph.is_some() => {
                     for (pair, number) in pairs.iter().zip(first[1]..) {
                         let stream = [experiment.seed, first[0], number];
                         let Some((count, end)) = self.simulate(strategy, pair, stream)? else {
@@ -112,6 +125,40 @@ impl<'a> Scorer<'a> {
         outcome.unwrap_or_else(|| Err(failure(pairs.first(), idle.into())))
     }
 
+    fn start(&self, strategy: Strategy, prediction: Vertex) -> Search<'a> {
+        let (mut model, graph) = (self.experiment.model.clone(), self.graph.clone());
+        // Beside a prediction, only `bayes` takes a prior.
+        model.prior.take_if(|_| strategy == Strategy::Weighted);
+        let setup = Setup { model, purpose: Purpose::Counted, ..Setup::new(self.tree) };
+        Search::start_in(graph, setup, strategy, Some(prediction))
+    }
+
+    /// Goes on with one search for all these targets, which part as their answers do. Each that it
+    /// finds gets its queries and their cost, at its index.
+    fn share(
+        &self,
+        search: &Search<'_>,
+        targets: Vec<(usize, Vertex)>,
+        taken: &mut [Option<(u32, f64)>],
+    ) -> Result<()> {
+        check_cancelled(self.experiment.progress)?;
+        let Some(vertex) = search.pending() else {
+            for (index, _) in targets.into_iter().filter(|own| search.found() == Some(own.1)) {
+                taken[index] = Some((search.history().len() as u32, search.cost()));
+            }
+            return Ok(());
+        };
+        let mut groups = hashbrown::HashMap::<_, Vec<_>>::new();
+        for target in targets {
+            groups.entry(search.state.space.truth(vertex, target.1)).or_default().push(target);
+        }
+        groups.into_iter().try_for_each(|(answer, targets)| {
+            let mut next = search.clone();
+            next.take(&[(vertex, answer)])?;
+            self.share(&next, targets, taken)
+        })
+    }
+
     /// One search with any oracle: its queries, whether it named the target, and its cost. There is
     /// none if it was certain of another vertex.
     fn simulate(
@@ -121,8 +168,17 @@ impl<'a> Scorer<'a> {
         stream: [u64; 3],
     ) -> Result<Option<(u32, (bool, f64))>> {
         let (Experiment { model, progress, .. }, tree) = (self.experiment, self.tree);
-        if strategy != Strategy::Bayes && model.question == Question::Direction {
-            check_cancelled(*progress)?;
+        check_cancelled(*progress)?;
+        if let Some(graph) = self.graph.as_ref().filter(|_| strategy == Strategy::Trace) {
+            let way = graph.way(pair.prediction, pair.target);
+            return Ok(Some((
+                way.len() as u32,
+                (true, way.iter().map(|&own| model.cost(own)).sum()),
+            )));
+        } else if strategy != Strategy::Bayes
+            && model.question == Question::Direction
+            && self.graph.is_none()
+        {
             let truthful = Truthful::new(tree.tables().shape, pair.target);
             let mut oracle = Priced { truthful, price: |vertex| model.cost(vertex), cost: 0.0 };
             let Err(stop) = self.plain.run(strategy, pair.prediction, &mut oracle);
@@ -130,11 +186,11 @@ impl<'a> Scorer<'a> {
             return Ok((stop.at == pair.target).then_some(taken));
         }
         let key = (strategy, pair.prediction);
-        let fresh = self.fresh.take().filter(|kept| kept.0 == key).unwrap_or_else(|| {
-            let setup =
-                Setup { model: model.clone(), purpose: Purpose::Counted, ..Setup::new(tree) };
-            (key, Search::start(setup, strategy, Some(pair.prediction)))
-        });
+        let fresh = self
+            .fresh
+            .take()
+            .filter(|kept| kept.0 == key)
+            .unwrap_or_else(|| (key, self.start(strategy, pair.prediction)));
         let mut search = self.fresh.insert(fresh).1.clone();
         search.drive(&mut Simulated::new(pair.target, stream), &mut (), usize::MAX, *progress)?;
         let is_right = search.found() == Some(pair.target);

@@ -2,7 +2,7 @@
 
 use std::time::{Duration, Instant};
 
-use crate::base::error::Result;
+use crate::base::error::{Error, Result};
 use crate::base::parallel::on_threads;
 use crate::eval::experiment::Experiment;
 use crate::eval::sampling::distances::Samples;
@@ -41,13 +41,18 @@ impl<'a> Stopwatch<'a> {
 
     /// Searches a second, in a run that takes at least this long.
     pub fn rate(&mut self, tree: &Tree, least: Duration) -> Result<u64> {
-        let round = self.threads as u64 * BATCH;
+        let round = self.threads as u64 * if tree.is_graph() { 16 } else { BATCH };
         loop {
             self.samples = self.samples.max(1).next_multiple_of(round);
             let experiment = self.experiment.clone().samples(Samples::Count(self.samples));
             let seconds = on_threads(self.threads, || {
                 let started = Instant::now();
-                experiment.run_logged(tree, None).map(|_| started.elapsed().as_secs_f64())
+                match experiment.run_logged(tree, None)?.is_empty() {
+                    true => Err(Error::Invalid(
+                        "the graph has no pairs at a distance that is to be timed".into(),
+                    )),
+                    false => Ok(started.elapsed().as_secs_f64()),
+                }
             })?;
             if seconds >= least.as_secs_f64() {
                 return Ok((self.samples as f64 / seconds) as u64);

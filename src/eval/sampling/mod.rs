@@ -2,9 +2,10 @@
 
 pub mod distances;
 pub mod draws;
+pub mod graph_draws;
 pub mod pair_table;
 
-use crate::tree::{Shape, Vertex};
+use crate::tree::Vertex;
 
 /// A prediction and a target, with the distance between them.
 #[derive(Clone, Copy)]
@@ -12,10 +13,4 @@ pub struct Pair {
     pub prediction: Vertex,
     pub target: Vertex,
     pub distance: u32,
-}
-
-impl Pair {
-    pub fn new(shape: &Shape<'_>, prediction: Vertex, target: Vertex) -> Self {
-        Self { prediction, target, distance: shape.distance(prediction, target) }
-    }
 }

@@ -19,7 +19,8 @@ macro_rules! statistics {
             /// [`name`](Self::name) tells which.
             pub strategy: Strategy,
             pub(crate) label: Label,
-            /// The exact number of ordered pairs at this distance in the tree.
+            /// The exact number of ordered pairs at this distance in the tree. Without a tree they are
+            /// not counted, and this is 0, unless all are searched.
             pub pairs: u64,
             $($(#[doc = $doc])* pub $field: $kind,)*
         }

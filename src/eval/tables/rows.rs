@@ -91,12 +91,12 @@ impl Given<'_> {
         progress: &dyn Progress,
         mut each: impl FnMut(Pair) -> Result<()>,
     ) -> Result<()> {
-        let shape = self.names.tree.tables().shape;
+        let mut distance = self.names.tree.ruler();
         self.with_pairs(|table| {
             table.read(progress, |[prediction, target], _| {
                 let (prediction, target) =
                     (self.names.vertex(prediction)?, self.names.vertex(target)?);
-                each(Pair::new(&shape, prediction, target))
+                each(Pair { prediction, target, distance: distance(prediction, target) })
             })
         })
     }
@@ -121,7 +121,7 @@ impl Given<'_> {
                 })?;
                 match kind {
                     Table::Profile => model.profile = Some(fit.finish()?),
-                    _ => model.history = Some(past.fit(&tree.tables().shape)?.into()),
+                    _ => model.history = Some(past.fit(tree)?.into()),
                 }
             }
             Table::Prior => {

@@ -12,7 +12,10 @@ use crate::input::lines::{BLANKS, Record};
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Section {
     Nodes,
-    Links,
+    /// Pipes have lengths. Pumps and valves count as 1.
+    Links {
+        are_pipes: bool,
+    },
     /// One that only SWMM has, whose files look the same but list other nodes and links.
     Sewers,
     End,
@@ -24,7 +27,7 @@ fn section(line: &[u8]) -> Option<Section> {
     let name = line.strip_prefix(b"[")?.split(|&byte| byte == b']').next()?.to_ascii_uppercase();
     Some(match name.strip_suffix(b"S").unwrap_or(&name) {
         b"JUNCTION" | b"RESERVOIR" | b"TANK" => Section::Nodes,
-        b"PIPE" | b"PUMP" | b"VALVE" => Section::Links,
+        link @ (b"PIPE" | b"PUMP" | b"VALVE") => Section::Links { are_pipes: link == b"PIPE" },
         b"CONDUIT" | b"OUTFALL" | b"SUBCATCHMENT" => Section::Sewers,
         b"END" => Section::End,
         _ => Section::Other,
@@ -34,7 +37,7 @@ fn section(line: &[u8]) -> Option<Section> {
 pub fn is_marked(text: &Text<'_>) -> bool {
     let mut lines = text.lines().map(|line| line.text);
     let is_known = |line: &[u8]| {
-        matches!(section(line), Some(Section::Nodes | Section::Links | Section::Sewers))
+        matches!(section(line), Some(Section::Nodes | Section::Links { .. } | Section::Sewers))
     };
     let is_heading = |line: &[u8]| {
         line.split(|&byte| byte == b';').next().is_some_and(|line| trim(line).ends_with(b"]"))
@@ -58,11 +61,15 @@ pub fn read(mut text: Text<'_>, keys: &Keys, job: &Job<'_>) -> Result<Facts> {
                 (Some(next), _) => within = next,
                 _ if line.is_empty() => {}
                 (_, Section::Nodes) => drop(roster.list_once(record.get(0))?),
-                (_, Section::Links) if record.len() < 3 => {
+                (_, Section::Links { .. }) if record.len() < 3 => {
                     let found = excerpt(line);
                     return Err(format!("expected a link and its two nodes, found {found}").into());
                 }
-                (_, Section::Links) => roster.edge(record.get(1), record.get(2))?,
+                (_, Section::Links { are_pipes }) => {
+                    let (a, b) = (record.get(1), record.get(2));
+                    roster.measure(a, b, if are_pipes { record.get(3) } else { b"1" })?;
+                    roster.edge(a, b)?;
+                }
                 _ => {}
             }
         }

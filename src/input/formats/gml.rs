@@ -9,6 +9,8 @@ use crate::base::words::excerpt;
 use crate::input::bytes::{Fault, MAX_DEPTH, Place, Tape, Text, decode, words};
 use crate::input::ids::{Interner, Keys, Strings, check_id, whole_number};
 use crate::input::job::{Facts, Job};
+use crate::input::lengths::rank_as_length;
+use crate::input::options::ReadOptions;
 
 /// Graphviz and igraph write `name`.
 const NAME_KEYS: [&str; 2] = ["label", "name"];
@@ -86,6 +88,11 @@ impl Naming {
 struct Parser<'a> {
     roster: Roster<'a>,
     namings: [Naming; 2],
+    options: &'a ReadOptions,
+    /// The keys of the open edge that may be its length, each with its rank and its value.
+    numbers: Vec<(usize, Vec<u8>, Vec<u8>)>,
+    /// The best of those of the first edge that has any.
+    length_key: Option<Vec<u8>>,
 }
 
 impl Parser<'_> {
@@ -102,7 +109,14 @@ impl Parser<'_> {
                 }
                 Ok(())
             }
-            (false, [Some(source), Some(target), _]) => self.roster.edge(source, target),
+            (false, [Some(source), Some(target), _]) => {
+                let numbers = std::mem::take(&mut self.numbers);
+                self.length_key =
+                    self.length_key.take().or_else(|| Some(numbers.iter().min()?.1.clone()));
+                let length = numbers.iter().find(|own| Some(&own.1) == self.length_key.as_ref());
+                self.roster.measure(source, target, length.map_or(&[], |own| &own.2))?;
+                self.roster.edge(source, target)
+            }
             (false, _) => Err("an edge lacks its `source` or its `target`".into()),
         }
     }
@@ -146,6 +160,11 @@ impl Parser<'_> {
                 (_, ["graph", "node"], b"id") | (_, ["graph", "edge"], b"source") => 0,
                 (_, ["graph", "node"], b"label") | (_, ["graph", "edge"], b"target") => 1,
                 (_, ["graph", "node"], b"name") if values[2].is_none() => 2,
+                (_, ["graph", "edge"], _) if self.options.wants_lengths() => {
+                    let rank = rank_as_length(&key, self.options.lengths_column.as_deref());
+                    self.numbers.extend(rank.map(|rank| (rank, key.clone(), value.clone())));
+                    continue;
+                }
                 _ => continue,
             };
             let number = whole_number(&value).filter(|_| key != b"label" && key != b"name");
@@ -168,7 +187,14 @@ fn unescape(label: &[u8]) -> Vec<u8> {
 }
 
 pub fn read(mut text: Text<'_>, keys: &Keys, job: &Job<'_>) -> Result<Facts> {
-    let mut parser = Parser { roster: Roster::new(keys, job), namings: Default::default() };
+    let (roster, options) = (Roster::new(keys, job), job.options);
+    let mut parser = Parser {
+        roster,
+        namings: Default::default(),
+        options,
+        numbers: Vec::new(),
+        length_key: None,
+    };
     let name = text.name.clone();
     Tape::play(&mut text, Place::START, |tape| parser.parse(tape))?;
     if let Some(fault) = parser.roster.unlisted() {

@@ -158,6 +158,11 @@ pub fn read(mut text: Text<'_>, keys: &Keys, job: &Job<'_>) -> Result<Facts> {
     })?;
     check_vertex_count(header.lists.vertices)
         .map_err(|message| text.error(header.line, message))?;
+    if job.options.wants_lengths() && header.lists.stride == 1 {
+        return Err(
+            text.error(header.line, "the header announces no weights of edges to take as lengths")
+        );
+    }
     text.end_with_line_end();
     let Totals { entries, loops, .. } =
         read_body(&mut text, header.body, &header.lists, keys, job)?;

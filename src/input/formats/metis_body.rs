@@ -7,7 +7,7 @@ use memchr::{memchr_iter, memrchr2};
 
 use crate::base::words::excerpt;
 use crate::input::bytes::{whole_lines, words};
-use crate::input::ids::{Key, KeyMaker, real};
+use crate::input::ids::{Key, KeyMaker, count, real};
 use crate::input::lines::{Body, EMPTY, NOT_PLAIN, SLAB, Tokens, Totals, vertex_number};
 
 /// A line of neighbours for each vertex.
@@ -34,6 +34,8 @@ pub struct Cursor {
     done: u64,
     /// How many numbers the line has had.
     position: u64,
+    /// The last of them.
+    last: u64,
     in_comment: bool,
 }
 
@@ -58,7 +60,11 @@ impl Body for Neighbours {
         let comments = u64::from(cursor.in_comment)
             + memchr_iter(b'%', chunk).filter(starts_line).count() as u64;
         match (lines, comments) {
-            (0, 0) => Cursor { position: cursor.position + words(chunk).count() as u64, ..cursor },
+            (0, 0) => Cursor {
+                position: cursor.position + words(chunk).count() as u64,
+                last: words(chunk).last().and_then(count).unwrap_or(cursor.last),
+                ..cursor
+            },
             (0, _) => Cursor { in_comment: true, ..cursor },
             _ => Cursor { done: cursor.done + lines - comments, ..Cursor::default() },
         }
@@ -102,6 +108,9 @@ impl<'a, 'k> Reader<'a, 'k> {
     }
 
     fn take_chunk(&mut self, mut text: &[u8]) -> Result<(), String> {
+        if self.maker.wants_lengths() {
+            return self.take_bytes(text);
+        }
         let mut tokens = Tokens::new();
         while !text.is_empty() {
             tokens.scan(text);
@@ -208,6 +217,13 @@ impl<'a, 'k> Reader<'a, 'k> {
             let neighbour = vertex_number(&self.token, vertices)?;
             self.edges.push([self.maker.of_number(vertex), self.maker.of_number(neighbour)]);
             self.totals.loops += u64::from(neighbour == vertex);
+            self.cursor.last = neighbour;
+        } else if self.maker.wants_lengths()
+            && self.cursor.position > self.lists.leading
+            && self.cursor.last != vertex
+        {
+            let ends = [vertex, self.cursor.last].map(|end| self.maker.of_number(end));
+            self.maker.measure(ends, &self.token)?;
         } else if real(&self.token).is_none() {
             return Err(format!("expected a weight, found {}", excerpt(&self.token)));
         }
@@ -218,7 +234,7 @@ impl<'a, 'k> Reader<'a, 'k> {
 
     fn end_line(&mut self) -> Result<(), String> {
         self.end_token()?;
-        let Cursor { done, position, in_comment } = self.cursor;
+        let Cursor { done, position, in_comment, .. } = self.cursor;
         if position > 0 && !self.lists.is_neighbour(position) {
             return Err("the line lacks a weight that the header's format field announces".into());
         }

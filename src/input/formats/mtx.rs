@@ -18,7 +18,7 @@ fn banner(text: &Text<'_>) -> Option<Vec<Vec<u8>>> {
     Some(words(&line).map(<[u8]>::to_vec).collect())
 }
 
-fn says(text: &Text<'_>, word: &str) -> bool {
+pub fn says(text: &Text<'_>, word: &str) -> bool {
     banner(text).is_some_and(|words| words.iter().any(|found| found == word.as_bytes()))
 }
 

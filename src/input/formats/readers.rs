@@ -10,6 +10,8 @@ use crate::input::direction::Arrows;
 use crate::input::format::Format;
 use crate::input::ids::{Keys, count};
 use crate::input::job::{Facts, Job, Reading};
+use crate::input::lengths::LengthLog;
+use crate::input::options::ReadOptions;
 use crate::input::tables::read_table;
 
 /// Whether the file says that its edges have no direction.
@@ -30,13 +32,35 @@ fn is_undirected(text: &Text<'_>, format: Format) -> bool {
     }
 }
 
+fn check_has_lengths(text: &Text<'_>, format: Format, options: &ReadOptions) -> Result<()> {
+    use Format::{Dimacs, Epanet, Gml, GraphMl, Konect, MatrixMarket, Metis, Table};
+    let message = match format {
+        Table | GraphMl | Gml => return Ok(()),
+        MatrixMarket if mtx::says(text, "complex") => {
+            "its entries are complex, and so are no lengths"
+        }
+        MatrixMarket | Dimacs | Konect | Metis | Epanet if options.lengths_column.is_none() => {
+            return Ok(());
+        }
+        MatrixMarket | Dimacs | Konect | Metis | Epanet => {
+            "its format has no columns to choose from; give `lengths = true` alone"
+        }
+        _ => "kspine reads no lengths from its format; leave out `lengths = true`, or give a table",
+    };
+    Err(text.error(None, message))
+}
+
 pub fn read_text(
     text: Text<'_>,
     format: Format,
     is_packed: bool,
     job: &Job<'_>,
 ) -> Result<Reading> {
-    let keys = Keys::new(job.memory);
+    let mut keys = Keys::new(job.memory);
+    if job.options.wants_lengths() {
+        check_has_lengths(&text, format, job.options)?;
+        keys.lengths = Some(LengthLog::new(job.scratch)?);
+    }
     let (name, encoding) = (text.name.clone(), text.encoding);
     let read = match format {
         Format::MatrixMarket => mtx::read,
@@ -63,7 +87,8 @@ pub fn read_text(
         false => read(text, &keys, job),
     };
     let facts = job.watching(|edges| arrows.add(edges), read)?;
-    let mut facts = Facts { arrows, ..facts };
+    let mut facts = Facts { arrows, lengths: keys.lengths.take(), ..facts };
+    facts.details.extend(facts.lengths.is_some().then(|| "with lengths".into()));
     facts.details.extend(encoding.map(|encoding| encoding.name().to_owned()));
     // A table's ids need not be numbered from 1.
     if let Some(vertices @ 1..) = facts.declared.filter(|_| format != Format::Table) {

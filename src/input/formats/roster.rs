@@ -98,6 +98,15 @@ impl<'a> Roster<'a> {
         self.batches.edge(ends.map(|index| INTERNED + index))
     }
 
+    /// Notes the length of an edge, if lengths are wanted.
+    pub fn measure(&mut self, a: &[u8], b: &[u8], length: &[u8]) -> Result<(), Fault> {
+        if self.batches.maker.wants_lengths() && a != b {
+            let ends = [self.index(a)?, self.index(b)?].map(|index| INTERNED + index);
+            self.batches.maker.measure(ends, length.trim_ascii())?;
+        }
+        Ok(())
+    }
+
     /// The fault of an edge whose end is not listed, if there is one.
     pub fn unlisted(&self) -> Option<String> {
         let id = self.ids.get(self.listed.iter().position(|listed| !listed)? as u32);

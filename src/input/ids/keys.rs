@@ -9,10 +9,12 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use super::dictionary::{Batch, Dictionary};
 use super::interner::Strings;
+use super::number::real;
 use super::number::{is_digits, is_rounded, plain_number};
 use crate::base::error::{Error, Result};
 use crate::base::words::{excerpt, grouped};
 use crate::input::bytes::{decode, holds};
+use crate::input::lengths::{LengthLog, Measured, check_length};
 
 pub type Key = u32;
 
@@ -83,6 +85,8 @@ pub struct Keys {
     rows: AtomicU64,
     /// The ids of a reader that numbers them itself.
     adopted: OnceLock<Strings>,
+    /// Only if lengths are wanted.
+    pub lengths: Option<LengthLog>,
 }
 
 impl Keys {
@@ -93,12 +97,13 @@ impl Keys {
             dictionary: Dictionary::default(),
             rows: AtomicU64::new(0),
             adopted: OnceLock::new(),
+            lengths: None,
         }
     }
 
     /// A handle for one thread.
     pub fn maker(&self) -> KeyMaker<'_> {
-        KeyMaker { keys: self, batch: Batch::default() }
+        KeyMaker { keys: self, batch: Batch::default(), measured: Vec::new() }
     }
 
     /// The key of one id. A [`KeyMaker`] is much faster for many.
@@ -179,6 +184,7 @@ impl Keys {
 pub struct KeyMaker<'a> {
     keys: &'a Keys,
     batch: Batch,
+    measured: Vec<Measured>,
 }
 
 impl KeyMaker<'_> {
@@ -225,17 +231,35 @@ impl KeyMaker<'_> {
         INTERNED + self.keys.dictionary.add(&mut self.batch, id)
     }
 
+    pub fn wants_lengths(&self) -> bool {
+        self.keys.lengths.is_some()
+    }
+
+    /// Notes the length of an edge that is no loop, as the file spells it.
+    pub fn measure(&mut self, ends: [Key; 2], text: &[u8]) -> Result<(), String> {
+        let length = real(text).ok_or_else(|| match text {
+            [] => "the edge has no length".into(),
+            _ => format!("expected a length, found {}", excerpt(text)),
+        });
+        self.measured.push(Measured { ends, length: check_length(length?)? });
+        Ok(())
+    }
+
     /// Makes final all the keys that were given since the last call. Each must be in `keys` just
     /// as it was given.
     pub fn settle(&mut self, keys: &mut [Key]) -> Result<(), String> {
-        if self.batch.is_empty() {
-            return Ok(());
+        if !self.batch.is_empty() {
+            let numbers = self.keys.dictionary.look_up(&mut self.batch);
+            check_vertex_count(self.keys.dictionary.len())?;
+            let settle = |key: &mut Key| {
+                *key =
+                    numbers.get(key.wrapping_sub(INTERNED) as usize).map_or(*key, |n| INTERNED + n);
+            };
+            keys.iter_mut().for_each(settle);
+            self.measured.iter_mut().flat_map(|edge| &mut edge.ends).for_each(settle);
         }
-        let numbers = self.keys.dictionary.look_up(&mut self.batch);
-        check_vertex_count(self.keys.dictionary.len())?;
-        for key in keys {
-            *key = numbers.get(key.wrapping_sub(INTERNED) as usize).map_or(*key, |n| INTERNED + n);
-        }
-        Ok(())
+        let logged = self.keys.lengths.iter().try_for_each(|log| log.add(&self.measured));
+        self.measured.clear();
+        logged
     }
 }

@@ -32,7 +32,8 @@ impl Layout {
         let tagged = matches!(record.get(0), [tag] if self.tags.contains(tag));
         let ids = self.columns.map(|column| record.get(column + usize::from(tagged)));
         // A row that lacks an id has a plainer fault than its width.
-        let edge = self.edge_between(ids, line, maker, totals)?;
+        let length = record.get(self.lengths + usize::from(tagged));
+        let edge = self.measured_edge((ids, length), line, maker, totals)?;
         match self.width.filter(|&width| !self.fits(record, width)) {
             None => Ok(edge),
             Some(width) => Err(format!(
@@ -42,6 +43,26 @@ impl Layout {
                 self.width_remedy
             )),
         }
+    }
+
+    /// As `edge_between`, and notes the edge's length if that is wanted.
+    pub fn measured_edge(
+        &self,
+        (ids, length): ([&[u8]; 2], &[u8]),
+        line: &[u8],
+        maker: &mut KeyMaker<'_>,
+        totals: &mut Totals,
+    ) -> Result<Option<[Key; 2]>, String> {
+        let lone = totals.lone;
+        let edge = self.edge_between(ids, line, maker, totals)?;
+        let is_loop = ids[0] == ids[1]
+            && !matches!(self.ids, Ids::TwoSided | Ids::Numbered { shift: 1.., .. });
+        if let Some(edge) =
+            edge.filter(|_| maker.wants_lengths() && totals.lone == lone && !is_loop)
+        {
+            maker.measure(edge, before_comment(length))?;
+        }
+        Ok(edge)
     }
 
     /// Whether a record has `width` fields, or differs only in ways that cannot hide an edge.

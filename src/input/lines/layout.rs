@@ -52,6 +52,8 @@ pub struct Layout {
     /// Letters that may stand before the ids, such as DIMACS's `a`.
     pub tags: &'static [u8],
     pub columns: [usize; 2],
+    /// The column of the lengths, if they are wanted.
+    pub lengths: usize,
     pub ids: Ids,
     /// The second column holds parents, so a row with one id twice is a root and no self-loop.
     pub parents: bool,
@@ -84,6 +86,7 @@ impl Layout {
             comments: Comments::Marked(comments),
             tags: b"",
             columns: [0, 1],
+            lengths: 2,
             ids,
             parents: false,
             gaps: Gaps::default(),

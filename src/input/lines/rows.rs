@@ -72,6 +72,9 @@ impl<'a, 'k> Rows<'a, 'k> {
     }
 
     fn take_chunk(&mut self, mut text: &[u8]) -> Result<(), String> {
+        while self.maker.wants_lengths() && !text.is_empty() {
+            text = &text[self.take_record(text)?..];
+        }
         let plain = self.numbers.as_ref().filter(|_| self.layout.columns == [0, 1]);
         let plain = plain.map(|(ranges, shift)| Plain::new(self.layout, ranges, *shift));
         let (mut tokens, mut pause) = (is_vectorised().then(Tokens::new), 1);

@@ -116,8 +116,9 @@ fn read_rows(
         let (layout, mut maker) = (Layout { ids: Ids::Any, ..layout.clone() }, keys.maker());
         let ids = layout.columns.map(|column| first.fields.get(column));
         let line = first.fields.iter().collect::<Vec<_>>().join(&layout.delimiter);
-        if let Some(mut edge) =
-            layout.edge_between(ids, &line, &mut maker, &mut totals).map_err(at_first)?
+        if let Some(mut edge) = layout
+            .measured_edge((ids, first.fields.get(layout.lengths)), &line, &mut maker, &mut totals)
+            .map_err(at_first)?
         {
             maker.settle(&mut edge).map_err(at_first)?;
             job.sink.push(&[edge])?;
@@ -129,6 +130,9 @@ fn read_rows(
         None => layout.columns.map(|column| (column + 1).to_string()),
     };
     facts.details = vec![separated_by(layout.delimiter), format!("columns {a} and {b}")];
+    facts.details.extend(
+        job.options.wants_lengths().then(|| format!("lengths in column {}", layout.lengths + 1)),
+    );
     Ok((Facts { lone: totals.lone, ..facts }, totals))
 }
 

@@ -11,8 +11,10 @@ use super::top::{First, Top};
 use super::widths::fix_width;
 use crate::base::cells::Cells;
 use crate::base::error::Result;
+use crate::base::setting::mention;
 use crate::input::bytes::Text;
 use crate::input::ids::whole_number;
+use crate::input::lengths::rank_as_length;
 use crate::input::lines::{Gaps, Ids, Layout, before_comment};
 use crate::input::options::ReadOptions;
 
@@ -57,6 +59,10 @@ impl<'a> Plan<'a> {
         if options.columns.is_none() {
             notices.extend(fix_width(&mut layout, &top, text)?);
         }
+        if options.wants_lengths() {
+            let column = lengths_column(&top, ends.columns, options.lengths_column.as_deref());
+            layout.lengths = column.map_err(|message| text.error(None, message))?;
+        }
         let mut plan = Self { top, layout, zeros, notices };
         if matches!(plan.top.kind, First::Row(FirstRow::Header)) && options.header.is_none() {
             plan.layout.header = plan.names().filter(|names| whole_number(&names[0]).is_none());
@@ -71,6 +77,23 @@ impl<'a> Plan<'a> {
             .as_ref()
             .map(|header| self.layout.columns.map(|column| header.get(column).to_vec()))
     }
+}
+
+/// The column that is asked for, or else the one whose name fits best, or else the only other one.
+fn lengths_column(top: &Top<'_>, ends: [usize; 2], wanted: Option<&str>) -> Result<usize, String> {
+    let width = top.rows.iter().map(Row::width).max().unwrap_or(0);
+    let others = || (0..width).filter(|column| !ends.contains(column));
+    let ranked = |column| Some((rank_as_length(top.header.as_ref()?.get(column), wanted)?, column));
+    let named = others().filter_map(ranked).min().map(|best| best.1);
+    let by_position = || others().find(|column| wanted == Some(&(column + 1).to_string()));
+    let only = || others().next().filter(|_| wanted.is_none() && width == 3);
+    named.or_else(by_position).or_else(only).ok_or_else(|| match wanted {
+        Some(name) => {
+            format!("{} names no column besides the two ends", mention("lengths_column", name))
+        }
+        None if width < 3 => "it has no column of lengths".into(),
+        None => "it is not clear which column has the lengths; give `lengths_column = …`".into(),
+    })
 }
 
 fn has_whole_ids(row: &Row, layout: &Layout) -> bool {

@@ -6,6 +6,7 @@ use crate::base::words::grouped;
 use crate::report::markup::table::{SCALE, Table, range};
 use crate::report::{Dataset, Report};
 use crate::search::{Label, Strategy};
+use crate::store::Spanning;
 
 pub fn tables(report: &Report) -> Vec<Table> {
     let (hard, usual): (Vec<_>, Vec<_>) =
@@ -77,6 +78,9 @@ fn paper(datasets: &[&Dataset]) -> Table {
             info.pathwidth.to_string(),
             format!("{:.2}", info.scale()),
         ];
+        if info.tree == Spanning::None {
+            row[2..].fill(String::new());
+        }
         row.extend(contenders.iter().flat_map(|strategy| {
             let (wins, ran) = (dataset.wins(*strategy), &dataset.settings.strategies);
             if ran.contains(strategy) && ran.contains(&Strategy::Centroid.into()) {
@@ -134,7 +138,9 @@ fn spread(datasets: &[&Dataset]) -> Table {
             }
         };
         let mut row = vec![family[0].family.clone(), family.len().to_string()];
-        row.push(span(0, &|dataset| Some(dataset.info.pathwidth.into())));
+        row.push(span(0, &|dataset| {
+            (dataset.info.tree != Spanning::None).then_some(dataset.info.pathwidth.into())
+        }));
         row.push(span(0, &|dataset| Some(dataset.info.height as f64)));
         row.extend(
             contenders.iter().map(|&strategy| span(1, &|dataset| dataset.wins(strategy).crossing)),

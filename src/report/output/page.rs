@@ -7,6 +7,7 @@ use crate::report::content::summary_tables;
 use crate::report::markup::escape::html;
 use crate::report::markup::table::Table;
 use crate::report::{Dataset, Report};
+use crate::store::Spanning;
 
 const TERMS: &str = "n is the number of the tree's vertices, k is its pathwidth, and d is the \
                      distance from the prediction to the target. A strategy wins where its mean is \
@@ -63,7 +64,9 @@ fn grid<'a>(figures: impl IntoIterator<Item = &'a Figure>, rest: &str) -> String
 }
 
 fn verdicts(run: &Dataset) -> Vec<String> {
-    if run.rows.is_empty() {
+    if run.rows.is_empty() && run.info.tree == Spanning::None {
+        return vec!["There are no pairs at the distances asked for.".into()];
+    } else if run.rows.is_empty() {
         let diameter = run.info.diameter;
         return vec![format!(
             "There are no pairs at the distances asked for: the tree's diameter is {diameter}."
@@ -81,11 +84,14 @@ fn facts(run: &Dataset) -> Vec<(String, String)> {
         ("graph", format!("{} vertices, {} edges", grouped(info.vertices), grouped(info.edges))),
         (
             "tree",
-            format!(
-                "{}: {vertices} vertices, height {height}, pathwidth {}",
-                info.method(),
-                info.pathwidth
-            ),
+            match info.tree {
+                Spanning::None => format!("none: {vertices} vertices, searched as a graph"),
+                _ => format!(
+                    "{}: {vertices} vertices, height {height}, pathwidth {}",
+                    info.method(),
+                    info.pathwidth
+                ),
+            },
         ),
         ("root", info.root.clone()),
         ("read as", info.read_as.clone()),

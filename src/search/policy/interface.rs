@@ -1,10 +1,8 @@
 //! What a policy is, and what it may see.
 
-use std::sync::Arc;
-
 use crate::search::belief::{Belief, Posterior};
 use crate::search::query::{Answer, Reply};
-use crate::search::space::{Prices, Space};
+use crate::search::space::{AnySpace, Prices};
 use crate::tree::Vertex;
 
 /// It keeps nothing between queries, so the same answers always lead to the same next one.
@@ -16,7 +14,7 @@ pub trait Policy: Send + Sync {
 /// All that a search has learned.
 #[derive(Clone)]
 pub struct State<'t> {
-    pub space: Arc<dyn Space + 't>,
+    pub space: AnySpace<'t>,
     pub belief: Belief,
     pub prices: Prices,
     pub replies: Vec<Reply>,
@@ -25,13 +23,15 @@ pub struct State<'t> {
 impl State<'_> {
     /// Takes an answer at any vertex, unless nothing would be possible after it.
     pub fn take(&mut self, reply @ (vertex, answer): Reply) -> bool {
-        let (fits, evidence) = (self.space.fits(reply), &self.belief.evidence);
+        let (possible, evidence) = (&self.belief.posterior.weights, &self.belief.evidence);
+        let fits = self.space.fits_among(reply, possible);
         if answer == Answer::Skip {
             self.prices.skipped.insert(vertex);
         } else if evidence.admits(&fits) {
             let answers = if evidence.is_noisy() { self.space.answers(vertex).len() } else { 0 };
             self.belief.evidence.add(&fits, answer != Answer::No, answers.max(2) - 1);
             self.prices.tested.insert(vertex);
+            self.prices.last = Some(vertex);
         } else {
             return false;
         }
@@ -44,11 +44,9 @@ impl State<'_> {
         self.belief.weigh(self.top().is_some());
     }
 
-    /// The weight of the targets that an answer would fit.
-    pub fn weight_for(&self, reply: Reply) -> u64 {
-        let fits = self.space.fits(reply);
-        let inside = self.belief.evidence.pieces(&fits).filter(|piece| piece.2);
-        inside.map(|piece| self.belief.posterior.weights.of_range(piece.0)).sum()
+    /// Each answer of a vertex, with the weight of the targets that it fits.
+    pub fn outlook(&self, vertex: Vertex) -> Vec<(Answer<Vertex>, u64)> {
+        self.space.outlook(vertex, &self.belief.posterior.weights)
     }
 
     /// The vertex that tells whether there is a target at all, if it can be asked.

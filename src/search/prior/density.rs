@@ -3,8 +3,7 @@
 
 use std::ops::Range;
 
-use super::{Profile, blur};
-use crate::tree::{Shape, Vertex};
+use crate::tree::Vertex;
 
 /// Where each range starts, and the weight of each vertex in it. The first starts at the root, and
 /// a last one without vertices marks the end of the tree.
@@ -37,17 +36,6 @@ impl Density {
             [(same[0].0, same.iter().map(|point| point.1).sum()), (same[0].0.down(1), rest)]
         });
         Self::new(vertices, [(Vertex::ROOT, rest)].into_iter().chain(ranges))
-    }
-
-    /// Guesses, each spread over the distances around it by `profile`. No vertex is left without
-    /// weight, and the weights sum to 1.
-    pub fn blurred(shape: &Shape<'_>, profile: &Profile, guesses: &[(Vertex, f64)]) -> Self {
-        let total: f64 = guesses.iter().map(|guess| guess.1).sum();
-        let shares: Vec<_> =
-            guesses.iter().map(|&(guess, weight)| (guess, weight / total)).collect();
-        let weights = blur(shape, profile, &shares);
-        Self::new(shape.len(), weights.ranges().map(|(range, each)| (range.start, each as f64)))
-            .with_total(1.0)
     }
 
     /// Calls `each` on the ranges on which both are constant, with the weight in each. With

@@ -4,11 +4,10 @@ use std::sync::OnceLock;
 
 use twox_hash::XxHash3_64;
 
-use super::Density;
-use super::Profile;
+use super::{Density, Metric, Profile};
 use crate::base::error::{Error, Result};
 use crate::store::Tree;
-use crate::tree::{Shape, Vertex};
+use crate::tree::Vertex;
 
 /// The share of the belief that allows for the guesses being off.
 const DOUBT: f64 = 1.0 / 16.0;
@@ -53,14 +52,14 @@ impl Guesses {
     }
 
     /// The guesses taken at their word, but for a small doubt.
-    pub fn density(&self, shape: &Shape<'_>) -> &Density {
+    pub fn density(&self, metric: &dyn Metric) -> &Density {
         self.density.get_or_init(|| {
             let mut heaviest = self.shares.clone();
             heaviest.sort_by(|a, b| b.1.total_cmp(&a.1));
             heaviest.truncate(BLURRED);
             heaviest.shrink_to_fit();
-            let near = Density::blurred(shape, Profile::standard(), &heaviest);
-            Density::of_points(shape.len(), &self.shares, 0.0)
+            let near = metric.blurred(Profile::standard(), &heaviest);
+            Density::of_points(metric.vertex_count(), &self.shares, 0.0)
                 .combine(&near, |own, near| (1.0 - DOUBT) * own + DOUBT * near)
         })
     }

@@ -8,10 +8,10 @@ use std::collections::BTreeMap;
 
 use twox_hash::XxHash3_64;
 
-use super::Density;
-use super::{Fit, Profile};
+use super::{Density, Fit, Metric, Profile};
 use crate::base::error::{Error, Result};
-use crate::tree::{Shape, Vertex};
+use crate::store::Tree;
+use crate::tree::Vertex;
 
 /// Each confusion's count gives up this much to targets that are new for its prediction.
 const DISCOUNT: f64 = 0.625;
@@ -53,7 +53,8 @@ impl PastPairs {
         *self.0.entry((prediction, target)).or_default() += 1;
     }
 
-    pub fn fit(self, shape: &Shape<'_>) -> Result<History> {
+    pub fn fit(self, tree: &Tree) -> Result<History> {
+        let mut distance = tree.ruler();
         if self.0.is_empty() {
             return Err(Error::Invalid("a history needs at least one past pair".into()));
         }
@@ -73,7 +74,7 @@ impl PastPairs {
             confusions
                 .extend([(prediction, target, weight), (target, prediction, MIRRORED * weight)]);
             // A mistake that keeps coming back says no more about new ones than a single one does.
-            errors.add(shape.distance(prediction, target).into());
+            errors.add(distance(prediction, target).into());
         }
         confusions.sort_by_key(|&(prediction, target, _)| (prediction, target));
         Ok(History {
@@ -81,7 +82,7 @@ impl PastPairs {
             records,
             confusions,
             errors: errors.finish().unwrap_or_default(),
-            frequency: frequency(shape, &targets),
+            frequency: frequency(tree.tables().shape.len(), &targets),
             fingerprint,
         })
     }
@@ -115,16 +116,16 @@ fn head_start<'a>(records: impl Iterator<Item = &'a Record>) -> [f64; 2] {
 }
 
 /// The vertices that were never a target share what Good and Turing's estimate leaves them.
-fn frequency(shape: &Shape<'_>, targets: &BTreeMap<Vertex, u64>) -> Density {
+fn frequency(vertices: u32, targets: &BTreeMap<Vertex, u64>) -> Density {
     let (pairs, once) =
         (targets.values().sum::<u64>(), targets.values().filter(|&&times| times == 1));
     let new = (once.count() + 1) as f64 / (pairs + 1) as f64;
-    let unseen = new / (shape.len() as usize - targets.len()).max(1) as f64;
+    let unseen = new / (vertices as usize - targets.len()).max(1) as f64;
     let seen = |times: u64| {
         ((1.0 - new) * times as f64 / pairs as f64).max(unseen.min(1.0 / pairs as f64))
     };
     let points: Vec<_> = targets.iter().map(|(&target, &times)| (target, seen(times))).collect();
-    Density::of_points(shape.len(), &points, unseen).with_total(1.0)
+    Density::of_points(vertices, &points, unseen).with_total(1.0)
 }
 
 impl History {
@@ -132,7 +133,7 @@ impl History {
     /// learned about how far off the mistakes are.
     pub fn around(
         &self,
-        shape: &Shape<'_>,
+        metric: &dyn Metric,
         profile: Option<&Profile>,
         predictions: &[(Vertex, f64)],
     ) -> Density {
@@ -157,16 +158,19 @@ impl History {
         known.sort_by_key(|point| point.0);
         let errors = profile.unwrap_or(&self.errors).without_hits();
         // A frequent target owes part of its count to the predictions that it has already had.
-        let new = Density::blurred(shape, &errors, &new)
+        let new = metric
+            .blurred(&errors, &new)
             .combine(&self.frequency, |near, frequency| near * frequency.sqrt())
             .with_total(new.iter().map(|point| point.1).sum());
-        let doubt = DOUBT / f64::from(shape.len());
-        Density::of_points(shape.len(), &known, 0.0).combine(&new, |known, new| known + new + doubt)
+        let doubt = DOUBT / f64::from(metric.vertex_count());
+        Density::of_points(metric.vertex_count(), &known, 0.0)
+            .combine(&new, |known, new| known + new + doubt)
     }
 
     /// The belief without a prediction.
-    pub fn targets(&self, shape: &Shape<'_>) -> Density {
-        self.frequency
-            .combine(&Density::even(shape.len(), DOUBT), |frequency, doubt| frequency + doubt)
+    pub fn targets(&self, metric: &dyn Metric) -> Density {
+        self.frequency.combine(&Density::even(metric.vertex_count(), DOUBT), |frequency, doubt| {
+            frequency + doubt
+        })
     }
 }

@@ -4,6 +4,7 @@
 mod density;
 mod guesses;
 mod history;
+mod metric;
 mod profile;
 mod shells;
 mod weights;
@@ -11,6 +12,7 @@ mod weights;
 pub use density::Density;
 pub use guesses::Guesses;
 pub use history::{History, PastPairs};
+pub use metric::Metric;
 pub use profile::{Fit, Profile};
 pub use shells::{Shells, WHOLE, blur};
 pub use weights::{Step, Weights};

@@ -1,11 +1,16 @@
 //! How likely each prediction error is, in shells of distances.
 
+use std::ops::Range;
 use std::sync::LazyLock;
 
 use crate::base::error::{Error, Result};
 
 /// The default's share of a fitted profile, which bounds what an unseen error costs extra.
 const DEFAULT_SHARE: f64 = 1.0 / 8.0;
+
+/// A shell counts as this many vertices larger for each distance that it spans, less one. Otherwise
+/// the last few vertices of a short branch would get a whole shell's weight.
+pub const PADDING: f64 = 2.0;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Shell {
@@ -64,6 +69,21 @@ impl Profile {
         let mut profile = self.clone();
         profile.shells[0].mass = 0.0;
         profile
+    }
+
+    /// For vertices in the order of their distances, which end at `levels`: each shell's range, and
+    /// the weight of a vertex in it.
+    pub(crate) fn over_levels(&self, levels: &[usize]) -> Vec<(Range<usize>, f64)> {
+        let start =
+            |radius: u32| levels[..levels.len().min(radius as usize)].last().map_or(0, |&end| end);
+        let ends = self.shells.iter().skip(1).map(|next| Some(next.radius)).chain([None]);
+        let spread = |(shell, end): (&Shell, Option<u32>)| {
+            let range = start(shell.radius)..start(end.unwrap_or(u32::MAX));
+            let width = end.filter(|_| shell.radius > 0).map(|end| f64::from(end - shell.radius));
+            let size = range.len() as f64 + width.map_or(0.0, |width| PADDING * width - 1.0);
+            (!range.is_empty()).then_some((range, shell.mass / size))
+        };
+        self.shells.iter().zip(ends).filter_map(spread).collect()
     }
 
     fn with_default_masses(radii: impl Iterator<Item = u32>) -> Self {

@@ -5,7 +5,7 @@
 //! next border is reached from this one by arithmetic on long paths, without touching the vertices
 //! in between.
 
-use super::profile::Profile;
+use super::profile::{PADDING, Profile};
 use super::weights::{Step, Weights};
 use crate::tree::{Shape, Vertex};
 
@@ -15,10 +15,6 @@ pub const WHOLE: f64 = (1u64 << 62) as f64;
 /// A wider border is not followed: the last shell then takes all that lies beyond the one before.
 /// This bounds the time on bushy trees, where distance says little anyway.
 const MAX_BORDER: usize = 256;
-
-/// A shell counts as this many vertices larger for each distance that it spans, less one. Otherwise
-/// the last few vertices of a short branch would get a whole shell's weight.
-const PADDING: f64 = 2.0;
 
 #[derive(Default)]
 struct Border {

@@ -9,7 +9,7 @@ use super::costs::Costs;
 use super::needs::Need;
 use crate::base::error::{Error, Result};
 use crate::base::setting::{Takes, mention, number, settings};
-use crate::search::prior::{Guesses, History, Profile};
+use crate::search::prior::{Density, Guesses, History, Metric, Profile};
 use crate::search::query::Question;
 use crate::store::{Tree, no_root};
 use crate::tree::Vertex;
@@ -62,6 +62,26 @@ settings!(Model, |text| {
 impl Model {
     pub fn profile(&self) -> &Profile {
         self.profile.as_ref().unwrap_or(Profile::standard())
+    }
+
+    /// How likely each vertex is before the first query.
+    pub fn first_belief(&self, metric: &dyn Metric, prediction: Option<Vertex>) -> Density {
+        let around = |guesses: &[(Vertex, f64)]| match &self.history {
+            Some(history) => history.around(metric, self.profile.as_ref(), guesses),
+            None => metric.blurred(self.profile(), guesses),
+        };
+        match (prediction.map(|prediction| around(&[(prediction, 1.0)])), &self.prior) {
+            (Some(near), None) => near,
+            (Some(near), Some(prior)) => near.combine(prior.density(metric), |a, b| a * b),
+            (None, Some(prior)) if self.history.is_some() || self.profile.is_some() => {
+                around(&prior.shares)
+            }
+            (None, Some(prior)) => prior.density(metric).clone(),
+            (None, None) => match &self.history {
+                Some(history) => history.targets(metric),
+                None => Density::even(metric.vertex_count(), 1.0),
+            },
+        }
     }
 
     pub fn is_noisy(&self) -> bool {

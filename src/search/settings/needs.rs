@@ -2,6 +2,7 @@
 
 use super::strategy::Strategy;
 use crate::base::error::{Error, Result};
+use crate::store::Tree;
 
 /// A setting that not every strategy can honour.
 #[derive(Clone, Copy, PartialEq)]
@@ -89,6 +90,21 @@ pub fn strategy_for(
         }
         None => lacks(format!("the strategy `{strategy}`")),
     }
+}
+
+/// Fails if a strategy needs a tree, and there is a graph.
+pub fn check_kind(tree: &Tree, strategy: Strategy, name: impl std::fmt::Display) -> Result<()> {
+    use Strategy::{Bayes, Centroid, Custom, Trace, Weighted};
+    let why = match strategy {
+        _ if !tree.is_graph() => return Ok(()),
+        Trace | Centroid | Weighted | Bayes => return Ok(()),
+        Custom => "is shown a tree",
+        _ => "follows the spines of a tree",
+    };
+    Err(Error::Invalid(format!(
+        "the strategy `{name}` {why}, and with `tree = \"none\"` there is none; use `trace`, \
+         `centroid`, `weighted` or `bayes`"
+    )))
 }
 
 /// The error for [`Strategy::Custom`] where a strategy is asked for.

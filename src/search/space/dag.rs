@@ -8,6 +8,7 @@ use crate::search::query::{Answer, Reply};
 use crate::search::settings::model::Model;
 use crate::tree::{Dag, Vertex};
 
+#[derive(Clone)]
 pub struct DagSpace<'t> {
     pub dag: &'t Dag,
     /// The spanning tree, which numbers the vertices and measures how near a guess they are.

@@ -22,9 +22,29 @@ pub trait Space: Send + Sync {
     /// What it answers if it is not wrong.
     fn truth(&self, vertex: Vertex, target: Vertex) -> Answer<Vertex>;
 
+    /// Whether an answer is a true one, of which there may be several.
+    fn is_true(&self, (vertex, answer): Reply, target: Vertex) -> bool {
+        self.truth(vertex, target) == answer
+    }
+
     /// The targets that an answer fits, as the rising numbers at which they start and stop. If the
     /// last range does not stop, the answer also fits there being no target.
     fn fits(&self, reply: Reply) -> Vec<Vertex>;
+
+    /// The same, where only those with weight matter.
+    fn fits_among(&self, reply: Reply, _possible: &Weights) -> Vec<Vertex> {
+        self.fits(reply)
+    }
+
+    /// Each answer of a vertex, with the weight of the targets that it fits.
+    fn outlook(&self, vertex: Vertex, weights: &Weights) -> Vec<(Answer<Vertex>, u64)> {
+        let weight = |range: &[Vertex]| match *range {
+            [start, end] => weights.of_range(start..end),
+            _ => weights.total() - weights.of_range(Vertex::ROOT..range[0]),
+        };
+        let weighed = |answer| (answer, self.fits((vertex, answer)).chunks(2).map(weight).sum());
+        self.answers(vertex).into_iter().map(weighed).collect()
+    }
 
     /// For yes/no questions: the *top*, whose true answer is yes for every target, and a *bottom*,
     /// whose true answer is no for all but itself.
@@ -45,6 +65,8 @@ pub struct Prices {
     pub costs: Option<Arc<Costs>>,
     pub skipped: BTreeSet<Vertex>,
     pub tested: BTreeSet<Vertex>,
+    /// The last of those.
+    pub last: Option<Vertex>,
     /// The target must be asked in any case, so a query that hits it is as good as free.
     pub rewards_hits: bool,
 }

@@ -7,6 +7,7 @@ use crate::search::query::{Answer, Question, Reply};
 use crate::search::settings::model::Model;
 use crate::tree::{Shape, Vertex};
 
+#[derive(Clone)]
 pub struct TreeSpace<'t> {
     pub shape: Shape<'t>,
     pub question: Question,
@@ -14,23 +15,7 @@ pub struct TreeSpace<'t> {
 
 impl Space for TreeSpace<'_> {
     fn prior(&self, model: &Model, prediction: Option<Vertex>) -> Density {
-        let shape = &self.shape;
-        let around = |guesses: &[(Vertex, f64)]| match &model.history {
-            Some(history) => history.around(shape, model.profile.as_ref(), guesses),
-            None => Density::blurred(shape, model.profile(), guesses),
-        };
-        match (prediction.map(|prediction| around(&[(prediction, 1.0)])), &model.prior) {
-            (Some(near), None) => near,
-            (Some(near), Some(prior)) => near.combine(prior.density(shape), |a, b| a * b),
-            (None, Some(prior)) if model.history.is_some() || model.profile.is_some() => {
-                around(&prior.shares)
-            }
-            (None, Some(prior)) => prior.density(shape).clone(),
-            (None, None) => match &model.history {
-                Some(history) => history.targets(shape),
-                None => Density::even(shape.len(), 1.0),
-            },
-        }
+        model.first_belief(&self.shape, prediction)
     }
 
     fn answers(&self, vertex: Vertex) -> Vec<Answer<Vertex>> {

@@ -42,8 +42,10 @@ impl<'t> Search<'t> {
     /// For each answer, whether the target that was found makes it wrong.
     pub(crate) fn wrong_answers(&self) -> impl Iterator<Item = bool> {
         self.state.replies.iter().map(|&(vertex, answer)| {
-            let is_wrong = |target| self.state.space.truth(vertex, target) != answer;
-            answer != Answer::Skip && self.found().is_some_and(is_wrong)
+            let is_wrong = |target| !self.state.space.is_true((vertex, answer), target);
+            answer != Answer::Skip
+                && self.setup().model.is_noisy()
+                && self.found().is_some_and(is_wrong)
         })
     }
 
@@ -79,6 +81,7 @@ impl<'t> Search<'t> {
     }
 
     fn never_passed(&self) -> Option<String> {
+        self.state.space.ends()?;
         let answers = || self.state.replies.iter().map(|reply| reply.1);
         let has_passed =
             answers().zip(self.wrong_answers()).any(|answer| answer == (Answer::No, false));
@@ -96,11 +99,12 @@ impl<'t> Search<'t> {
     pub(crate) fn unconfirmed(&self) -> Option<String> {
         let (target, state) = (self.found()?, &self.state);
         let candidates = state.belief.posterior.candidates;
-        let own = (target, state.space.truth(target, target));
         let why = if candidates > 1 && !state.belief.evidence.is_noisy() {
             let left = counted(candidates.into(), "candidate", "candidates");
             format!("the answers leave {left}, and only the guesses single it out")
-        } else if state.prices.can_ask(target) || state.replies.contains(&own) {
+        } else if state.prices.can_ask(target)
+            || state.replies.contains(&(target, state.space.truth(target, target)))
+        {
             return None;
         } else if state.prices.skipped.contains(&target) {
             "it was skipped".into()

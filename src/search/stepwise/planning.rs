@@ -73,8 +73,8 @@ impl Search<'_> {
 fn outlook(state: &State<'_>, vertex: Vertex) -> impl Iterator<Item = (f64, Answer<Vertex>)> {
     let least = if state.belief.evidence.is_noisy() { SURPRISE } else { 0.0 };
     let total = state.belief.posterior.weights.total().max(1) as f64;
-    let chance = move |answer| (state.weight_for((vertex, answer)) as f64 / total).max(least);
-    state.space.answers(vertex).into_iter().map(move |answer| (chance(answer), answer))
+    let chance = move |(answer, weight)| ((weight as f64 / total).max(least), answer);
+    state.outlook(vertex).into_iter().map(chance)
 }
 
 /// The likeliest futures once `vertex` has answered too, the likeliest first.

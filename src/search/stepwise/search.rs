@@ -9,13 +9,13 @@ use super::setup::{Purpose, Setup};
 use super::stopping::{Rule, Step};
 use crate::base::error::{Error, Result};
 use crate::search::belief::{Belief, Evidence, Noise, Posterior};
-use crate::search::policy::{Greedy, Policy, Replay, State};
-use crate::search::prior::Density;
+use crate::search::policy::{AnyPolicy, Greedy, Halving, Replay, State};
+use crate::search::prior::{Density, Metric};
 use crate::search::query::{Answer, Question, Reply};
 use crate::search::settings::model::Model;
 use crate::search::settings::needs::Need;
 use crate::search::settings::strategy::Strategy;
-use crate::search::space::{DagSpace, Prices, Space, TreeSpace};
+use crate::search::space::{AnySpace, DagSpace, GraphSpace, Prices, TreeSpace};
 use crate::store::Tree;
 use crate::tree::Vertex;
 
@@ -45,7 +45,7 @@ pub struct Search<'t> {
     /// The one that it started with, and the one that it has now.
     strategies: [Strategy; 2],
     rule: Rule,
-    policy: Arc<dyn Policy + 't>,
+    policy: Arc<AnyPolicy<'t>>,
     pub(crate) state: State<'t>,
     pub(super) step: Step,
     /// There is a user to tell if the answers do not fit, who has not been told yet.
@@ -55,12 +55,23 @@ pub struct Search<'t> {
 impl<'t> Search<'t> {
     /// The strategy must meet the setup's needs, or at least those that are more than advice.
     pub(crate) fn start(setup: Setup<'t>, strategy: Strategy, prediction: Option<Vertex>) -> Self {
+        Self::start_in(GraphSpace::of(setup.tree).map(Arc::new), setup, strategy, prediction)
+    }
+
+    /// The same, where searches of a graph with cycles take turns with one space.
+    pub(crate) fn start_in(
+        graph: Option<Arc<GraphSpace<'t>>>,
+        setup: Setup<'t>,
+        strategy: Strategy,
+        prediction: Option<Vertex>,
+    ) -> Self {
         let (model, tables) = (&setup.model, setup.tree.tables());
         let (is_bayes, is_under) = (strategy == Strategy::Bayes, model.question == Question::Under);
         let tree = TreeSpace { shape: tables.shape, question: model.question };
-        let space: Arc<dyn Space> = match setup.dag {
-            Some(dag) => Arc::new(DagSpace { dag, tree }),
-            None => Arc::new(tree),
+        let space = match (setup.dag, graph.clone()) {
+            (Some(dag), _) => AnySpace::Dag(DagSpace { dag, tree }),
+            (None, Some(graph)) => AnySpace::Graph(graph),
+            (None, None) => AnySpace::Tree(tree),
         };
         let even = || space.prior(&Model::default(), None);
         let prior = if is_bayes { space.prior(model, prediction) } else { even() };
@@ -82,12 +93,22 @@ impl<'t> Search<'t> {
             prices: Prices { costs, skipped, rewards_hits: rule.asks_target, ..Prices::default() },
             replies: Vec::new(),
         };
-        let policy: Arc<dyn Policy> = if is_bayes || is_under {
-            Arc::new(Greedy { slack: 1.0 - rule.threshold.unwrap_or(1.0) })
+        let policy = if is_bayes || is_under {
+            AnyPolicy::Greedy(Greedy { slack: 1.0 - rule.threshold.unwrap_or(1.0) })
+        } else if let Some(graph) = graph.filter(|_| strategy != Strategy::Trace) {
+            let one = prediction.map(|prediction| [(prediction, 1.0)]);
+            let guesses = model.prior.as_ref().map(|prior| &prior.shares[..]);
+            let guesses = guesses.or(one.as_ref().map(|one| &one[..]));
+            let guesses = guesses.filter(|_| strategy == Strategy::Weighted);
+            AnyPolicy::Halving(Halving {
+                prior: guesses.map(|own| graph.blurred(model.profile(), own)),
+            })
         } else {
-            Arc::new(Replay::new(tables, model, strategy, prediction.unwrap_or_default()))
+            AnyPolicy::Replay(
+                Replay::new(tables, model, strategy, prediction.unwrap_or_default()).into(),
+            )
         };
-        let (strategies, step) = ([strategy; 2], Step::Absent);
+        let (strategies, step, policy) = ([strategy; 2], Step::Absent, policy.into());
         let mut search =
             Self { setup, prediction, strategies, rule, policy, state, step, is_watching };
         search.decide();
@@ -264,7 +285,7 @@ impl<'t> Search<'t> {
     }
 
     pub(super) fn step_in(&self, state: &State<'_>) -> Step {
-        self.rule.step(state, &*self.policy)
+        self.rule.step(state, self.policy.get())
     }
 
     /// Replaces the setup's factors on the prior.

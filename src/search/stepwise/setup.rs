@@ -162,7 +162,7 @@ impl<'t> Setup<'t> {
         for (prediction, target) in pairs {
             past.add(self.tree.vertex(prediction.as_ref())?, self.tree.vertex(target.as_ref())?);
         }
-        self.model.history = Some(past.fit(&self.tree.tables().shape)?.into());
+        self.model.history = Some(past.fit(self.tree)?.into());
         Ok(self)
     }
 

@@ -5,7 +5,7 @@ use super::setup::{Purpose, Setup};
 use crate::base::error::Result;
 use crate::search::prior::Profile;
 use crate::search::query::Question;
-use crate::search::settings::needs::strategy_for;
+use crate::search::settings::needs::{check_kind, strategy_for};
 use crate::search::settings::strategy::Strategy;
 use crate::store::Tree;
 
@@ -17,6 +17,7 @@ impl<'t> Setup<'t> {
     /// yes/no questions have no root, or the graph does not say what lies below it.
     pub fn search(&self, prediction: Option<&str>) -> Result<Search<'t>> {
         let strategy = strategy_for(self.strategy, &self.model.needs(), prediction.is_some())?;
+        check_kind(self.tree, strategy, strategy)?;
         self.model.check_tree(self.tree)?;
         let is_under = self.model.question == Question::Under;
         let dag = self.tree.dag_for(is_under, self.purpose == Purpose::Real)?;

@@ -31,6 +31,7 @@ pub const DEFAULT_MEMORY: u64 = 256 << 20;
 #[must_use]
 pub struct Builder<'a> {
     options: ReadOptions,
+    lengths: Option<&'a [f64]>,
     memory: u64,
     threads: usize,
     scratch: Option<PathBuf>,
@@ -50,6 +51,7 @@ impl Default for Builder<'_> {
         let options = ReadOptions::default();
         Self {
             options,
+            lengths: None,
             memory: DEFAULT_MEMORY,
             threads: 0,
             scratch: None,
@@ -107,6 +109,22 @@ impl<'a> Builder<'a> {
         Self { kind: Some(kind), ..self }
     }
 
+    /// The length of each edge that [`read_edges`](Self::read_edges) or
+    /// [`read_csr`](Self::read_csr) is given. A file's own come with [`ReadOptions::lengths`]. With
+    /// lengths, the default is [`Spanning::None`].
+    ///
+    /// ```
+    /// use kspine::{Builder, Vertices};
+    ///
+    /// let builder = Builder::new().lengths(&[1.0, 1.0, 5.0]);
+    /// let ring = builder.read_edges(&[0, 1, 2], &[1, 2, 0], Vertices::Numbers)?;
+    /// assert_eq!(ring.toward("0", "2")?, "1");
+    /// # Ok::<(), kspine::Error>(())
+    /// ```
+    pub fn lengths(self, lengths: &'a [f64]) -> Self {
+        Self { lengths: Some(lengths), ..self }
+    }
+
     /// The seed for [`Spanning::DfsRandom`], where [`tree`](Self::tree) asks for that. The default
     /// is 1.
     pub fn seed(self, seed: u64) -> Self {
@@ -121,6 +139,15 @@ impl<'a> Builder<'a> {
             .tree(tree.info.tree)
             .seed(tree.info.tree_seed.unwrap_or(1))
             .without_graph()
+    }
+
+    fn has_lengths(&self) -> bool {
+        self.lengths.is_some() || self.options.wants_lengths()
+    }
+
+    /// Only a search of the graph itself has a use for lengths.
+    fn default_method(&self) -> Option<Method> {
+        self.has_lengths().then(|| Method::new(Spanning::None, 0))
     }
 
     fn method(&self, otherwise: Method) -> Method {
@@ -171,7 +198,11 @@ impl<'a> Builder<'a> {
     fn read_store(&self, path: &Path) -> Result<Tree> {
         let folder = Folder::open(path)?;
         let (chosen, own) = (folder.root_id(self.chosen_root())?, &folder.info().root);
-        let method = self.method(folder.info().method());
+        if self.has_lengths() && !folder.has_lengths() {
+            let message = "the store has no lengths; build it again with `lengths = true`";
+            return Err(Error::input(&path.display().to_string(), None, message));
+        }
+        let method = self.method(self.default_method().unwrap_or(folder.info().method()));
         let is_wanted = chosen.is_none_or(|id| id == own) && method == folder.info().method();
         if is_wanted && self.store.is_none() && !self.respans {
             let tree = Tree { root_is_chosen: chosen.is_some(), ..folder.tree(self.memory)? };
@@ -233,7 +264,7 @@ impl<'a> Builder<'a> {
     }
 
     fn read_arrays<I: Copy + Sync + TryInto<u64>>(&self, arrays: &Arrays<'_, I>) -> Result<Tree> {
-        self.span_new("graph", |site| arrays.build(site))
+        self.span_new("graph", |site| arrays.build(self.lengths, site))
     }
 
     /// Also says what was read. That takes a notice if the tree leaves out a part of it.
@@ -242,7 +273,8 @@ impl<'a> Builder<'a> {
         name: &str,
         graph: impl FnOnce(Site<'_>) -> Result<Built> + Send,
     ) -> Result<Tree> {
-        let (root, method) = (self.chosen_root(), self.method(Method::default()));
+        let (root, method) =
+            (self.chosen_root(), self.method(self.default_method().unwrap_or_default()));
         let tree = on_threads(self.threads, || self.finish(root, method, graph))?;
         let summary = format!("{name}: {}", tree.info().summary());
         match tree.info().left_out() {
@@ -254,12 +286,18 @@ impl<'a> Builder<'a> {
 
     /// To ask for a kind of tree is to mean that tree, whichever way the edges were listed.
     fn named(&self, tree: Tree, source: &str) -> Tree {
-        let is_meant = self.kind.is_some() && tree.direction != Direction::Commits;
+        let is_meant = self.kind.is_some_and(|kind| kind != Spanning::None)
+            && tree.direction != Direction::Commits;
         let direction = if is_meant { Direction::None } else { tree.direction };
         Tree { source: source.to_owned(), direction, ..tree }
     }
 
     fn read_source(&self, source: Source<'_>, name: &str) -> Result<Tree> {
+        if self.lengths.is_some() {
+            return Err(Error::Invalid(
+                "a file has its own lengths; see `ReadOptions::lengths`".into(),
+            ));
+        }
         self.span_new(name, |site| graph::build(source, &self.options, self.root.as_deref(), site))
     }
 
@@ -307,14 +345,19 @@ impl<'a> Builder<'a> {
         if !self.keeps_graph {
             built.origin.arrows = Vec::new();
         }
-        let graph_checksum = built.graph.sealed().checksum();
+        let files = [("graph", built.graph.sealed())]
+            .into_iter()
+            .chain(built.graph.lengths.iter().map(|file| ("lengths", file)));
+        let graph_checksums = files.map(|(name, file)| (name, file.checksum())).collect();
         let file_roots = built.origin.roots.clone();
         let mut tree = span(built, root, method, self.keeps_graph && store.is_none(), site)?;
         if let (Some(staging), Some(store)) = (staging, &store) {
-            write_meta(staging.path(), &tree, file_roots, graph_checksum)?;
+            write_meta(staging.path(), &tree, file_roots, graph_checksums)?;
             check_replaceable(store)?;
             staging.replace_folder(store)?;
-            tree.edges = Edges::Stored(store.clone());
+            if !tree.is_graph() {
+                tree.edges = Edges::Stored(store.clone());
+            }
         }
         Ok(tree)
     }

@@ -9,13 +9,13 @@ use super::traverse::{Traversal, traverse};
 use crate::base::error::{Error, Result};
 use crate::base::progress::stage;
 use crate::base::words::did_you_mean;
-use crate::disk::Archived;
+use crate::disk::{Archived, Sealed};
 use crate::graph::{ArchivedIds, Built, Graph, Node, Origin, Site};
 use crate::input::Direction;
 use crate::spine::{CentroidTables, SpineTables};
 use crate::store::roots::{Root, no_root};
 use crate::store::tree::{Edges, find_node};
-use crate::store::tree_kinds::Method;
+use crate::store::tree_kinds::{Method, Spanning};
 use crate::store::{Info, Tree};
 use crate::tree::{ShapeTables, are_acyclic};
 
@@ -38,10 +38,12 @@ pub fn span(
         traverse(&graph, root, method, site)?;
     let (root, size) = (discovery.nodes[0], discovery.nodes.len());
     let (nodes, edges) = (graph.csr().len(), graph.csr().edges());
-    let checksums = [graph.sealed().checksum(), ids.sealed().checksum()];
+    let files = [graph.sealed(), ids.sealed()].into_iter().chain(&graph.lengths);
+    let checksums: Vec<_> = files.map(Sealed::checksum).collect();
     let non_tree_edges = spanned_edges + 1 - size as u64;
     let mut graph = Some(graph);
-    let kept = graph.take_if(|_| keeps_graph && non_tree_edges > 0);
+    let kept =
+        graph.take_if(|_| method.kind == Spanning::None || (keeps_graph && non_tree_edges > 0));
 
     let (shape, spines, centroids) = stage(progress, ("decompose", "vertices"), None, || {
         // Unmapping a large graph takes long enough to be worth a thread.
@@ -90,7 +92,7 @@ pub fn span(
         read_as: origin.read_as,
         self_loops: origin.self_loops,
         repeats: origin.repeats,
-        graph_hash: format!("{:032x}", XxHash3_128::oneshot(bytemuck::bytes_of(&checksums))),
+        graph_hash: format!("{:032x}", XxHash3_128::oneshot(bytemuck::cast_slice(&checksums))),
     };
     let (budget, edges) = (site.memory as u64, kept.map_or(Edges::Gone, Edges::Mapped));
     Ok(Tree {

@@ -34,7 +34,7 @@ pub fn traverse(
     if let Some(seed) = method.seed {
         return shuffled(graph, root, seed, site);
     }
-    let (csr, progress, is_bfs) = (graph.csr(), site.progress, method.kind == Spanning::Bfs);
+    let (csr, progress, is_bfs) = (graph.csr(), site.progress, method.kind != Spanning::Dfs);
     let name = if is_bfs { "bfs" } else { "dfs" };
     match windows(graph, if is_bfs { BFS_BYTES_A_VERTEX } else { 0 }, site)? {
         None => Start::find(&csr, root, progress)?.span(name, progress, |root, component| {

@@ -8,7 +8,7 @@ use crate::eval::{Experiment, NamedFile, TableFiles};
 use crate::generate::{Generator, LowerBound};
 use crate::input::ReadOptions;
 use crate::report::Published;
-use crate::search::Question;
+use crate::search::{Question, Strategy, check_kind};
 use crate::store::{Names, Spanning, Tree};
 
 #[derive(Clone)]
@@ -104,7 +104,12 @@ impl Entry {
         tree: &'a Tree,
         progress: &'a dyn Progress,
     ) -> Result<(Experiment<'a>, Names<'a>)> {
-        let experiment = self.experiment.clone().seed(variant.seed).progress(progress);
+        let mut experiment = self.experiment.clone().seed(variant.seed).progress(progress);
+        // Where trees are compared with the graph, each runs the strategies that it can.
+        let can_run = |own: &Strategy| check_kind(tree, *own, own).is_ok();
+        if self.trees.len() > 1 && experiment.strategies.iter().any(can_run) {
+            experiment.strategies.retain(can_run);
+        }
         experiment.with_tables(&self.tables, (tree, &self.options))
     }
 

@@ -1,0 +1,27 @@
+//! What a prior needs to know about distances.
+
+use super::{Density, Profile, blur};
+use crate::tree::{Shape, Vertex};
+
+pub trait Metric {
+    fn vertex_count(&self) -> u32;
+
+    /// Guesses, each spread over the distances around it by `profile`. No vertex is left without
+    /// weight, and the weights sum to 1.
+    fn blurred(&self, profile: &Profile, guesses: &[(Vertex, f64)]) -> Density;
+}
+
+impl Metric for Shape<'_> {
+    fn vertex_count(&self) -> u32 {
+        self.len()
+    }
+
+    fn blurred(&self, profile: &Profile, guesses: &[(Vertex, f64)]) -> Density {
+        let total: f64 = guesses.iter().map(|guess| guess.1).sum();
+        let shares: Vec<_> =
+            guesses.iter().map(|&(guess, weight)| (guess, weight / total)).collect();
+        let weights = blur(self, profile, &shares);
+        Density::new(self.len(), weights.ranges().map(|(range, each)| (range.start, each as f64)))
+            .with_total(1.0)
+    }
+}

@@ -1,0 +1,29 @@
+//! One of the spaces. A trait object would have to be dropped before its tree is moved, which a
+//! program that holds a `Search` need not see to.
+
+use std::ops::Deref;
+use std::sync::Arc;
+
+use super::dag::DagSpace;
+use super::graph::GraphSpace;
+use super::interface::Space;
+use super::tree::TreeSpace;
+
+#[derive(Clone)]
+pub enum AnySpace<'t> {
+    Tree(TreeSpace<'t>),
+    Dag(DagSpace<'t>),
+    Graph(Arc<GraphSpace<'t>>),
+}
+
+impl<'t> Deref for AnySpace<'t> {
+    type Target = dyn Space + 't;
+
+    fn deref(&self) -> &Self::Target {
+        match self {
+            Self::Tree(tree) => tree,
+            Self::Dag(dag) => dag,
+            Self::Graph(graph) => &**graph,
+        }
+    }
+}

@@ -1,0 +1,55 @@
+//! A tree that stands for its whole graph, as [`Spanning::None`] asks.
+
+use super::tree::{Edges, Tree};
+use super::tree_kinds::Spanning;
+use crate::graph::{Graph, Node};
+use crate::tree::{Ground, Paths, Vertex};
+
+impl Tree {
+    pub(crate) fn is_graph(&self) -> bool {
+        self.info.tree == Spanning::None
+    }
+
+    fn whole_graph(&self) -> Option<&Graph> {
+        if let (Edges::Mapped(graph), true) = (&self.edges, self.is_graph()) {
+            Some(graph)
+        } else {
+            None
+        }
+    }
+
+    pub(crate) fn ground(&self) -> Option<Ground<'_>> {
+        Some(Ground::new(self.whole_graph()?, &self.shape))
+    }
+
+    /// It takes memory for every vertex.
+    pub(crate) fn paths(&self) -> Option<Paths<'_>> {
+        self.ground().map(Paths::new)
+    }
+
+    /// Counts the edges between two vertices, any number of times.
+    pub(crate) fn ruler(&self) -> impl FnMut(Vertex, Vertex) -> u32 {
+        let (mut paths, shape) = (self.paths(), self.tables().shape);
+        move |a, b| {
+            paths.as_mut().map_or_else(|| shape.distance(a, b), |own| own.edges_between(a, b))
+        }
+    }
+
+    /// The vertex with the most neighbours in the graph, and their number.
+    pub(crate) fn busiest(&self) -> Option<(Vertex, usize)> {
+        let csr = self.whole_graph()?.csr();
+        let degree = |node| Some((self.shape.vertex(node)?, csr.span(node).len()));
+        (0..csr.len() as u32).map(Node).filter_map(degree).max_by_key(|own| own.1)
+    }
+
+    /// In the order of their ids.
+    pub(crate) fn sorted_neighbours(&self, vertex: Vertex) -> Vec<Vertex> {
+        if let Some(graph) = self.whole_graph() {
+            let nodes = graph.csr().neighbours(self.shape.node(vertex));
+            return nodes.iter().filter_map(|&node| self.shape.vertex(node)).collect();
+        }
+        let mut neighbours: Vec<_> = self.tables().shape.neighbours(vertex).collect();
+        neighbours.sort_unstable_by_key(|&other| self.shape.node(other));
+        neighbours
+    }
+}
