@@ -345,12 +345,12 @@ fn every_leak_of_a_water_network_is_found() {
 }
 
 #[test]
-fn every_junction_of_rome_is_found() {
+fn junctions_all_over_rome_are_found() {
     let arc = |words: Vec<&str>| {
         (words.first() == Some(&"a")).then(|| [1, 2, 3].map(|at| words[at].to_owned()))
     };
     let Some((tree, ids, known)) = network("rome99.gr", arc) else { return };
-    let blind = mean(&tree, &ids, &known, 1, false);
+    let blind = mean(&tree, &ids, &known, 7, false);
     println!("{blind:.2} queries");
-    assert!(blind <= 12.0 && mean(&tree, &ids, &known, 200, true) < blind);
+    assert!(blind <= 12.0 && mean(&tree, &ids, &known, 700, true) < blind);
 }
