@@ -1,5 +1,5 @@
 //! Any bytes as a graph file. `KSPINE_FUZZ_FORMAT` names the parser; without it, detection picks
-//! one.
+//! one. A quarter of the inputs are read with their lengths.
 
 #![no_main]
 
@@ -12,6 +12,7 @@ fn one_thread() {
 libfuzzer_sys::fuzz_target!(init: one_thread(), |bytes: &[u8]| {
     let mut options = ReadOptions::default();
     options.format = std::env::var("KSPINE_FUZZ_FORMAT").ok().and_then(|name| name.parse().ok());
+    options.lengths = bytes.len() % 4 == 0;
     // The least budget makes chunks so short that lines straddle them.
     let builder = Builder::new().options(options).memory(1024);
     if let Ok(tree) = builder.read_from(bytes, "fuzz") {

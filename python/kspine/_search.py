@@ -69,6 +69,9 @@ class Search:
         guess = None if prediction is None else self._ids.id(prediction)
         self._native = _native.Search(setup._native, guess, journal, Listener())
         self._told: set[str] = set()
+        if (premise := self._native.premise()) not in (None, setup.tree._premise):
+            setup.tree._premise = premise
+            Listener().notice(str(premise))
 
     def __enter__(self) -> Search:
         return self

@@ -68,6 +68,8 @@ class Tree(View):
     # Makes the tree again at the root that its source gives, as yes/no questions need.
     _reroot: Callable[[], Tree] | None = None
     _rerooted: Tree | None = None
+    # What its last search said that the answers must be about, so that the next need not.
+    _premise: str | None = None
 
     @classmethod
     def open(

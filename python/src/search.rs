@@ -148,6 +148,10 @@ impl Search {
         self.search().outcome().or_raise()
     }
 
+    fn premise(&self) -> Option<String> {
+        self.search().__premise()
+    }
+
     fn doubts(&self) -> Vec<String> {
         self.search().doubts()
     }

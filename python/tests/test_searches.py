@@ -116,6 +116,7 @@ def test_an_answer_that_was_not_earned_is_an_error_or_a_notice(chain):
         assert Search(chain).run(lambda v: SKIP if v == 7 else chain.toward(v, 7)) == 7
 
 
+@pytest.mark.filterwarnings("ignore:The graph")
 def test_a_history_with_merges_is_searched_whole_unless_its_spanning_tree_is_meant():
     edges = [(4, 2), (4, 3), (2, 1), (3, 1)]
     bad = {1: {1, 2, 3, 4}, 2: {2, 4}, 3: {3, 4}, 4: {4}}
@@ -171,6 +172,13 @@ def test_a_graph_with_cycles_is_searched_along_its_shortest_paths(lengths):
     with pytest.raises(kspine.InvalidError, match="'size' of the edge.*None"):
         Tree.from_networkx(graph, lengths="size")
     assert len(kspine.run(tree, distances=[2], samples=10).rows) == 3
+
+
+def test_the_first_search_of_a_spanning_tree_says_that_the_graph_has_cycles():
+    tree = Tree.from_networkx(networkx.cycle_graph(5))
+    with pytest.warns(kspine.Notice, match='has cycles.*tree="none"') as notices:
+        assert Search(tree).next_query() == Search(tree).next_query()
+    assert len(notices) == 1
 
 
 def test_a_file_s_lengths_are_read_on_request(tmp_path):

@@ -139,7 +139,7 @@ impl<'a> ByScript<'a> {
                     let new = (started..).map(|turn| ends[turn.div_ceil(2) % 2]);
                     running.iter().copied().chain(new).take(jobs).collect()
                 };
-                let next = pool.next(plan, move |end, job| this.measure(end, job));
+                let next = pool.next(plan, |end, _| move |job| this.measure(end, job));
                 let (end, value) = check_cancelled(progress).and(next)?;
                 let what = "gave no number, but the two ends must";
                 let value = value.map_err(|_| this.script.failure(this.bench.id(end), what))?;
@@ -189,13 +189,16 @@ impl<'a> ByScript<'a> {
 }
 
 impl Prober for ByScript<'_> {
-    fn probe(&self, search: &Search<'_>, vertex: Vertex, job: &Job<'_>) -> Result<Answer<Vertex>> {
+    fn begin(&self, search: &Search<'_>, vertex: Vertex, job: &Job<'_>) -> Vertex {
+        job.status(&self.bench.announce(search, vertex, job.number));
+        search.last_to_say(self.bench.sought.answer(Answer::No))
+    }
+
+    fn probe(&self, [vertex, control]: [Vertex; 2], job: &Job<'_>) -> Result<Answer<Vertex>> {
         let (bench, sought) = (self.bench, self.bench.sought);
-        job.status(&bench.announce(search, vertex, job.number));
         let found = match self.levels {
             Some(levels) => self.weigh(vertex, levels, job),
             None => {
-                let control = search.last_to_say(sought.answer(Answer::No));
                 let fails = self.script.test(bench, [vertex, control], job);
                 fails.map(|fails| (sought.answer(fails), String::new()))
             }

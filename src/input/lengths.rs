@@ -39,6 +39,7 @@ impl LengthLog {
 pub fn check_length(length: f64) -> Result<f64, String> {
     match (1e-100..=1e100).contains(&length) {
         true => Ok(length),
+        false if length > 0.0 => Err(format!("the length {length:?} is not from 1e-100 to 1e100")),
         false => Err(format!("a length must be a positive number, but this one is {length:?}")),
     }
 }

@@ -1,7 +1,5 @@
 //! Answering a session's queries by a program, one or several at a time.
 
-use std::sync::Arc;
-
 use super::jobs::{Job, MOST_JOBS, Pool, with_pool};
 use super::saved::Session;
 use crate::base::error::{Error, Result};
@@ -11,8 +9,11 @@ use crate::tree::Vertex;
 
 /// What finds the answer at a vertex.
 pub trait Prober: Sync {
-    /// `search` is as it was when the job started.
-    fn probe(&self, search: &Search<'_>, vertex: Vertex, job: &Job<'_>) -> Result<Answer<Vertex>>;
+    /// Announces a job as it starts. Returns its *control*, a vertex at which a test should pass.
+    fn begin(&self, search: &Search<'_>, vertex: Vertex, job: &Job<'_>) -> Vertex;
+
+    /// On the job's own thread, with the vertex and its control.
+    fn probe(&self, vertices: [Vertex; 2], job: &Job<'_>) -> Result<Answer<Vertex>>;
 
     /// Whether it answers by an exit status, which a broken command also has.
     fn is_test(&self) -> bool;
@@ -28,19 +29,22 @@ struct Asking<'s, 'e> {
     pool: Pool<'s, 'e, Answer<Vertex>>,
 }
 
-impl<'e> Asking<'_, 'e> {
+impl Asking<'_, '_> {
     fn next(
         &mut self,
-        search: &Search<'e>,
+        search: &Search<'_>,
         plan: impl FnOnce(&[Vertex], usize) -> Vec<Vertex>,
     ) -> Result<(Vertex, Answer<Vertex>)> {
-        let (prober, search) = (self.prober, Arc::new(search.clone()));
-        self.pool.next(plan, move |vertex, job| prober.probe(&search, vertex, job))
+        let prober = self.prober;
+        self.pool.next(plan, |vertex, job| {
+            let control = prober.begin(search, vertex, job);
+            move |job| prober.probe([vertex, control], job)
+        })
     }
 }
 
-impl<'e, 't: 'e> Respondent<'t> for Asking<'_, 'e> {
-    fn respond(&mut self, search: &Search<'t>, _: Vertex) -> Result<Response> {
+impl Respondent<'_> for Asking<'_, '_> {
+    fn respond(&mut self, search: &Search<'_>, _: Vertex) -> Result<Response> {
         match self.prober.reweigh(search)? {
             Some(factors) => Ok(Response::Reweigh(factors)),
             None => {

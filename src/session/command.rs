@@ -10,9 +10,9 @@ use super::script::{Place, Role, Script};
 use crate::base::error::{Error, Result};
 use crate::base::progress::Progress;
 use crate::base::words::excerpt;
-use crate::search::{Answer, Question, Search};
+use crate::search::{Answer, Question, Search, Setup};
 use crate::store::Names;
-use crate::tree::{Dag, Vertex};
+use crate::tree::Vertex;
 
 /// A command that `sh` runs once for each query, as `kspine search --oracle` and `--test` do.
 ///
@@ -105,7 +105,7 @@ impl<'a> OracleCommand<'a> {
             return Err(Error::Invalid("a test can only answer yes/no questions".into()));
         }
         self.script.check_syntax()?;
-        let prober = InTree { script: &self.script, names, dag: search.setup().dag };
+        let prober = InTree { script: &self.script, names, setup: search.setup().clone() };
         session.ask(&prober, (self.jobs.min(turns), turns), self.progress)
     }
 }
@@ -113,23 +113,27 @@ impl<'a> OracleCommand<'a> {
 struct InTree<'a> {
     script: &'a Script,
     names: &'a Names<'a>,
-    dag: Option<&'a Dag>,
+    setup: Setup<'a>,
 }
 
 impl Prober for InTree<'_> {
-    fn probe(&self, search: &Search<'_>, vertex: Vertex, job: &Job<'_>) -> Result<Answer<Vertex>> {
+    fn begin(&self, search: &Search<'_>, vertex: Vertex, job: &Job<'_>) -> Vertex {
         job.status(&format!("Query {}: {}", job.number, self.show(vertex)));
+        search.last_to_say(Answer::No)
+    }
+
+    fn probe(&self, [vertex, control]: [Vertex; 2], job: &Job<'_>) -> Result<Answer<Vertex>> {
         if self.is_test() {
-            return self.script.test(self, [vertex, search.last_to_say(Answer::No)], job);
+            return self.script.test(self, [vertex, control], job);
         }
         let (status, output) = self.script.run(self, vertex, job)?.unwrap_or_default();
         let line = only_line(status, &output);
         let line = line.map_err(|what| self.script.failure(self.id(vertex), what))?;
-        let answer = match search.setup().model.question {
+        let answer = match self.setup.model.question {
             Question::Direction => direction(self.names, vertex, line)?,
-            Question::Under => search.read(line.trim()),
+            Question::Under => self.setup.answer_of(line.trim()),
         };
-        search.resolve(vertex, answer)
+        self.setup.resolve(vertex, answer)
     }
 
     fn is_test(&self) -> bool {
@@ -148,7 +152,7 @@ impl Place for InTree<'_> {
 
     fn enter(&self, vertex: Vertex, _: &Job<'_>, shell: &mut Command) -> Result<String> {
         let tree = self.names.tree;
-        let (parent, neighbours) = match self.dag {
+        let (parent, neighbours) = match self.setup.dag {
             Some(dag) => (None, dag.next_below(vertex).collect()),
             None => (tree.tables().shape.parent(vertex), tree.sorted_neighbours(vertex)),
         };

@@ -4,7 +4,7 @@
 //! such as `timeout` leave theirs. So the members are found by their parents, and on Linux also by
 //! a mark in their environment, which an orphan keeps.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 use std::io;
 use std::process::{Child, Command};
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
@@ -35,7 +35,9 @@ impl Family {
         // One that has been stopped, as for reading the terminal, acts only once it goes on.
         self.signal(child, &[Signal::TERM, Signal::CONT]);
         let started = Instant::now();
-        while started.elapsed() < GRACE && (matches!(child.try_wait(), Ok(None)) | self.find()) {
+        while started.elapsed() < GRACE
+            && (matches!(child.try_wait(), Ok(None)) | !self.find(&running()).is_empty())
+        {
             std::thread::sleep(Duration::from_millis(10));
         }
         self.signal(child, &[Signal::KILL]);
@@ -43,9 +45,8 @@ impl Family {
     }
 
     fn signal(&mut self, child: &Child, signals: &[Signal]) {
-        self.find();
         let group = Pid::from_child(child);
-        let members = self.members.iter().filter_map(|&member| Pid::from_raw(member));
+        let members = self.find(&running()).into_iter().filter_map(Pid::from_raw);
         // A second SIGTERM would cut a trap short.
         let outside: Vec<_> =
             members.filter(|&own| rustix::process::getpgid(Some(own)) != Ok(group)).collect();
@@ -55,9 +56,9 @@ impl Family {
         }
     }
 
-    /// Brings the members up to date, and returns whether there are any.
-    fn find(&mut self) -> bool {
-        let running = running();
+    /// The members that are running, each before its children. A shell that saw its children end
+    /// before its own signal came would go on as if they had finished, and not run its trap.
+    fn find(&mut self, running: &[[i32; 2]]) -> Vec<i32> {
         self.members.retain(|member| running.iter().any(|process| process[0] == *member));
         let is_marked = |id: &i32| {
             let variables = std::fs::read(format!("/proc/{id}/environ")).unwrap_or_default();
@@ -68,7 +69,12 @@ impl Family {
             .iter()
             .any(|[id, parent]| self.members.contains(parent) && self.members.insert(*id))
         {}
-        !self.members.is_empty()
+        let parents: HashMap<_, _> = running.iter().map(|&[id, parent]| (id, parent)).collect();
+        let ancestors = |id| std::iter::successors(Some(id), |id| parents.get(id).copied());
+        let mut members: Vec<_> = self.members.iter().copied().collect();
+        // The list was not read at one instant, so it may have a cycle.
+        members.sort_by_cached_key(|&id| ancestors(id).take(running.len()).count());
+        members
     }
 }
 
@@ -93,4 +99,16 @@ fn running() -> Vec<[i32; 2]> {
         _ => None,
     };
     lines.lines().filter_map(process).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_parent_is_signalled_before_its_children() {
+        let line: Vec<_> = (-40..-20).map(|id| [id, id + 1]).collect();
+        let mut family = Family { mark: "none".into(), members: [-25].into() };
+        assert_eq!(family.find(&line), (-40..=-25).rev().collect::<Vec<_>>());
+    }
 }

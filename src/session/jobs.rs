@@ -68,11 +68,11 @@ pub fn with_pool<'e, T: Send + 'e, R>(
 
 impl<'s, T: Send + 's> Pool<'s, '_, T> {
     /// The first result to come. `plan` is given the queries that are under way, and says which
-    /// should be: at least one, and at most so many. Each new one runs a copy of `task`.
-    pub fn next(
+    /// should be: at least one, and at most so many. `task` makes the work of each new one.
+    pub fn next<W: FnOnce(&Job<'_>) -> Result<T> + Send + 's>(
         &mut self,
         plan: impl FnOnce(&[Vertex], usize) -> Vec<Vertex>,
-        task: impl FnOnce(Vertex, &Job<'_>) -> Result<T> + Clone + Send + 's,
+        task: impl Fn(Vertex, &Job<'_>) -> W,
     ) -> Result<(Vertex, T)> {
         let running = || self.slots.iter().flatten().filter(|job| !job.is_needless());
         let mut wanted = plan(&Vec::from_iter(running().map(|job| job.vertex)), self.slots.len());
@@ -90,7 +90,7 @@ impl<'s, T: Send + 's> Pool<'s, '_, T> {
                 && let Some(slot) = self.slots.iter().position(Option::is_none)
                 && let Some(vertex) = wanted.next()
             {
-                self.start(slot, vertex, task.clone())?;
+                self.start(slot, vertex, &task)?;
             }
             let (slot, result) = self.receiver.recv().map_err(|_| Error::Cancelled)?;
             if let Some(job) = self.slots[slot].take().filter(|job| !job.is_needless()) {
@@ -99,18 +99,19 @@ impl<'s, T: Send + 's> Pool<'s, '_, T> {
         }
     }
 
-    fn start(
+    fn start<W: FnOnce(&Job<'_>) -> Result<T> + Send + 's>(
         &mut self,
         slot: usize,
         vertex: Vertex,
-        task: impl FnOnce(Vertex, &Job<'_>) -> Result<T> + Send + 's,
+        task: impl Fn(Vertex, &Job<'_>) -> W,
     ) -> Result<()> {
         self.started += 1;
         let (number, sender, progress) = (self.started, self.sender.clone(), self.progress);
         let job = Job { slot, number, vertex, is_needless: Arc::default(), progress };
         self.slots[slot] = Some(job.clone());
+        let work = task(vertex, &job);
         let run = move || {
-            let result = catch_unwind(AssertUnwindSafe(|| task(vertex, &job)));
+            let result = catch_unwind(AssertUnwindSafe(|| work(&job)));
             let failed = |_| Err(Error::Failed("a job has failed unexpectedly".into()));
             let _ = sender.send((slot, result.unwrap_or_else(failed)));
         };

@@ -91,7 +91,7 @@ impl<'t> Session<'t> {
         let tree = search.tree();
         let (mut journal, replies) = Journal::open(path, tree, settings, progress)?;
         let check = |&(vertex, answer): &(_, Answer<_>)| {
-            search.resolve(vertex, answer.map(|next| tree.id(next))).map(drop)
+            search.setup().resolve(vertex, answer.map(|next| tree.id(next))).map(drop)
         };
         let taken = replies.iter().try_for_each(check).and_then(|()| search.take(&replies));
         taken.map_err(|error| journal.refuse(None, advised(&error)))?;
@@ -123,7 +123,7 @@ impl<'t> Session<'t> {
     /// # Errors
     /// If the search refuses the answer, or it cannot be saved. Nothing has then changed.
     pub fn answer(&mut self, toward: impl AsRef<str>) -> Result<()> {
-        self.reply(self.search.read(toward.as_ref()))
+        self.reply(self.search.setup().answer_of(toward.as_ref()))
     }
 
     /// As [`Search::reply`]. The answer is on disk when this returns.

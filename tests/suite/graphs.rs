@@ -275,6 +275,9 @@ fn a_real_search_is_told_of_the_graph_and_resumes_on_it() {
         &format!("kspine search ring --root 4 --prediction 4 --strategy trace {oracle} --quiet"),
         &["leaves it out", "--tree none"],
     );
+    let typed =
+        "printf '=5\\nquit\\n' | kspine search ring --root 4 --prediction 4 --strategy trace";
+    assert_holds(&dir.both(typed).1, &["Not taken", "itself with --tree none."]);
     let search = "kspine search ring --tree none --prediction 0 --journal j";
     let said = dir.both(&format!("printf '=1\\nquit\\n' | {search}")).1;
     assert_holds(&said, &["which way from 0?", "1) 1   6 candidates", "2) 11  6 candidates"]);

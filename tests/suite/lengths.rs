@@ -115,7 +115,16 @@ fn a_store_keeps_lengths_whatever_the_memory() {
         ["d", "d --root 2", "plain --tree none"].map(|own| first_answer(&dir, own)),
         ["2", "2", "3"]
     );
-    assert_holds(&dir.ok("kspine info d"), &["with lengths", "none"]);
+    assert_holds(&dir.ok("kspine info d"), &["2; with lengths in column 3\n", "none"]);
+    // Walking from 1 to 3 and back takes a query more by the lengths.
+    for (keys, most) in
+        [("path = 'd'\nlengths = true", "3"), ("path = 'plain'\ntree = 'none'", "2")]
+    {
+        let config =
+            "samples = 'all'\ndistances = 1\nstrategies = ['trace']\n[[dataset]]\nname = 'g'\n";
+        dir.write("c.toml", format!("{config}{keys}")).ok("kspine sweep c.toml --out s");
+        assert_eq!(crate::support::rows(&dir.read("s/results.csv"))[0].last().unwrap(), most);
+    }
     dir.fails("kspine info plain --lengths", &["no lengths"]);
     dir.fails("rm d/lengths; kspine info d", &["`lengths` is missing"]);
 }

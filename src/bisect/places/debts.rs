@@ -155,9 +155,11 @@ impl<'a> Debts<'a> {
         self.take_back()?;
         let mut owed = lock(&self.owed);
         if let Some(home) = &owed.home {
-            let stashed = if tidies { self.stash().map(drop) } else { Ok(()) };
+            if let Some(Err(error)) = tidies.then(|| self.stash()) {
+                self.progress.notice(&format!("What the test changed stays in place: {error}"));
+            }
             // A hook can fail after the checkout has been made.
-            let switched = self.switch(&[home]).and(stashed);
+            let switched = self.switch(&[home]);
             if let (Err(error), true) = (switched, head(self.git)? != *home) {
                 return Err(Error::Failed(format!(
                     "cannot go back to {home}: {error}\nOnce that is mended, run `git checkout {home}`."

@@ -78,9 +78,8 @@ fn read(git: &Git, path: PathBuf, is_run: bool, may_run: bool) -> Result<Option<
     let permissions = whole.metadata().doing("read", &whole)?.permissions();
     let is_run = is_run || (may_run && permissions.mode() & 0o111 != 0);
     let others = ["ls-files", "--others", "--exclude-standard", "--"].map(std::ffi::OsStr::new);
-    let listed = git.at_top().ask(&[&others[..], &[path.as_ref()]].concat());
-    let is_untracked = listed.is_ok_and(|listed| !listed.is_empty());
-    if !is_run && !is_untracked {
+    let listed = || git.at_top().ask(&[&others[..], &[path.as_ref()]].concat());
+    if !is_run && !listed().is_ok_and(|untracked| !untracked.is_empty()) {
         return Ok(None);
     }
     let bytes = fs::read(&whole).doing("read", &whole)?;

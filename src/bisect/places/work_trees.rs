@@ -19,7 +19,8 @@ pub struct WorkTrees<'a> {
     /// One for each job. A single job has none, and uses the user's work tree.
     scratch: Vec<Git>,
     files: Vec<Named>,
-    /// The scratch work trees' files that are on loan, each with its job and its hash.
+    /// The scratch work trees' files that are on loan, each with its job and its hash. They are no
+    /// debts, since those work trees are removed whole.
     lent: Mutex<Vec<(usize, PathBuf, u64)>>,
 }
 

@@ -20,8 +20,7 @@ use crate::base::words::counted;
 use crate::eval::TableFiles;
 use crate::search::{Model, Purpose, Question, Setup, Simulated, Strategy, strategy_for};
 use crate::session::{OracleCommand, Session};
-use crate::store::{Builder, Names, Spanning, Tree};
-use crate::tree::Dag;
+use crate::store::{Builder, Names};
 
 /// Find one target, with a command or yourself as the oracle, as `git bisect` does
 #[derive(clap::Args)]
@@ -117,7 +116,13 @@ impl Args {
         {
             return Err(Error::Invalid(format!("{:?} is not below the root", tree.id(target))));
         }
-        self.warn(&tree, dag, console);
+        search.__premise().inspect(|premise| console.notice(premise));
+        // For a file, the line that says what was read has this already.
+        if let Some(others) = tree.info().left_out().filter(|_| self.graph.path.is_dir()) {
+            console.notice(&format!(
+                "The search covers one component alone, and leaves out {others}."
+            ));
+        }
         let mut session = match &self.journal {
             Some(path) => Session::simulating(search, target, path, console)?,
             None => Session::new(search),
@@ -144,34 +149,6 @@ impl Args {
         // A closed pipe must not hide that there is no target.
         let printed = print(text);
         search.outcome().and(printed)
-    }
-
-    fn warn(&self, tree: &Tree, dag: Option<&Dag>, console: &Console) {
-        if let Some(below) = dag.map(|dag| dag.vertices().len() as u64) {
-            let others = Some(tree.info().tree_vertices - below).filter(|&others| others > 0);
-            let others = others.map(|others| counted(others, "vertex is", "vertices are"));
-            console.notice(&format!(
-                "The graph's edges all lead one way, as in a history, so a yes means that the \
-                 target is among all that they lead to.{}",
-                others.map_or(String::new(), |own| format!(
-                    " {own} not below the root, and left out."
-                ))
-            ));
-        } else if let (edges @ 1.., false) = (tree.info().non_tree_edges, tree.is_graph()) {
-            console.notice(&format!(
-                "The graph has cycles, so the search runs on its {} tree, which leaves out {}. \
-                 Answers must follow that tree, which `kspine export tree` prints. If they follow \
-                 the graph's shortest paths, give `tree = \"none\"`.",
-                if tree.info().tree == Spanning::Bfs { "BFS" } else { "DFS" },
-                counted(edges, "edge", "edges")
-            ));
-        }
-        // For a file, the line that says what was read has this already.
-        if let Some(others) = tree.info().left_out().filter(|_| self.graph.path.is_dir()) {
-            console.notice(&format!(
-                "The search covers one component alone, and leaves out {others}."
-            ));
-        }
     }
 
     fn ask(

@@ -3,6 +3,7 @@
 use super::menu::{Menu, Typed};
 use crate::base::error::{Error, Result};
 use crate::base::words::{counted, percent};
+use crate::cli::flags::spelled;
 use crate::cli::keyboard::{Keyboard, say};
 use crate::search::{Answer, Question, Respondent, Response, Search};
 use crate::store::Names;
@@ -59,7 +60,7 @@ impl Respondent<'_> for Person<'_> {
             }
             _ => "",
         };
-        say(format!("Not taken: {error}.{advice}\n"));
+        say(format!("Not taken: {}.{advice}\n", spelled(&error)));
         self.is_repeat = true;
         Ok(())
     }

@@ -88,7 +88,8 @@ pub fn read_text(
     };
     let facts = job.watching(|edges| arrows.add(edges), read)?;
     let mut facts = Facts { arrows, lengths: keys.lengths.take(), ..facts };
-    facts.details.extend(facts.lengths.is_some().then(|| "with lengths".into()));
+    let is_said = facts.details.iter().any(|detail| detail.starts_with("with lengths"));
+    facts.details.extend((facts.lengths.is_some() && !is_said).then(|| "with lengths".into()));
     facts.details.extend(encoding.map(|encoding| encoding.name().to_owned()));
     // A table's ids need not be numbered from 1.
     if let Some(vertices @ 1..) = facts.declared.filter(|_| format != Format::Table) {

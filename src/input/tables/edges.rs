@@ -130,9 +130,8 @@ fn read_rows(
         None => layout.columns.map(|column| (column + 1).to_string()),
     };
     facts.details = vec![separated_by(layout.delimiter), format!("columns {a} and {b}")];
-    facts.details.extend(
-        job.options.wants_lengths().then(|| format!("lengths in column {}", layout.lengths + 1)),
-    );
+    let lengths = format!("with lengths in column {}", layout.lengths + 1);
+    facts.details.extend(job.options.wants_lengths().then_some(lengths));
     Ok((Facts { lone: totals.lone, ..facts }, totals))
 }
 

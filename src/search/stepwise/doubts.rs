@@ -8,6 +8,7 @@ use crate::base::setting::mention;
 use crate::base::words::counted;
 use crate::search::query::{Answer, Reply};
 use crate::search::settings::chance::ErrorRate;
+use crate::store::Spanning;
 use crate::tree::Vertex;
 
 impl<'t> Search<'t> {
@@ -33,6 +34,35 @@ impl<'t> Search<'t> {
     /// fit the error rate, the test never passed, or the target was not confirmed.
     pub fn doubts(&self) -> Vec<String> {
         [self.misfit(), self.never_passed(), self.unconfirmed()].into_iter().flatten().collect()
+    }
+
+    /// What the answers must be about, if the user may think otherwise. This is for the command and
+    /// the Python package, and no part of the interface.
+    #[doc(hidden)]
+    pub fn __premise(&self) -> Option<String> {
+        let info = self.tree().info();
+        if let Some(dag) = self.setup().dag {
+            let others = match info.tree_vertices - dag.vertices().len() as u64 {
+                0 => String::new(),
+                others => {
+                    let others = counted(others, "vertex is", "vertices are");
+                    format!(" {others} not below the root, and left out.")
+                }
+            };
+            return Some(format!(
+                "The graph's edges all lead one way, as in a history, so a yes means that the \
+                 target is among all that they lead to.{others}"
+            ));
+        }
+        (info.non_tree_edges > 0 && !self.tree().is_graph()).then(|| {
+            format!(
+                "The graph has cycles, so the search runs on its {} tree, which leaves out {}. \
+                 Answers must follow that tree, which `kspine export tree` prints. If they follow \
+                 the graph's shortest paths, give `tree = \"none\"`.",
+                if info.tree == Spanning::Bfs { "BFS" } else { "DFS" },
+                counted(info.non_tree_edges, "edge", "edges")
+            )
+        })
     }
 
     pub(crate) fn found(&self) -> Option<Vertex> {

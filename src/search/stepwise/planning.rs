@@ -29,8 +29,9 @@ impl Search<'_> {
         };
         let mut plan: Vec<_> = running.iter().copied().filter(matters).collect();
         plan.extend(plan.is_empty().then_some(pending));
-        let (mut futures, mut known) = (vec![(1.0, self.state.clone())], 0);
+        let (mut futures, mut known) = (Vec::new(), 0);
         while plan.len() < jobs {
+            futures.extend((known == 0).then(|| (1.0, self.state.clone())));
             for &vertex in &plan[known..] {
                 futures = after(&futures, vertex, jobs + 1);
             }

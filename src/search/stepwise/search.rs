@@ -127,7 +127,7 @@ impl<'t> Search<'t> {
     /// [`Error::NotANeighbour`] or [`Error::Contradiction`], or if the search is over. The search
     /// is then as it was, so another answer can be given.
     pub fn answer(&mut self, toward: impl AsRef<str>) -> Result<()> {
-        self.reply(self.read(toward.as_ref()))
+        self.reply(self.setup.answer_of(toward.as_ref()))
     }
 
     /// Gives any kind of answer to the next query. A vertex that is skipped is not asked again.
@@ -139,7 +139,7 @@ impl<'t> Search<'t> {
         let vertex = self.pending().ok_or_else(|| {
             Error::Invalid("the search is over, and takes no more answers".into())
         })?;
-        self.take(&[(vertex, self.resolve(vertex, answer)?)])
+        self.take(&[(vertex, self.setup.resolve(vertex, answer)?)])
     }
 
     /// Takes back the last answer. Returns whether there was one.
@@ -242,24 +242,6 @@ impl<'t> Search<'t> {
         keys.into_iter().zip(own).chain(self.setup.model.describe()).collect()
     }
 
-    /// The answer that a line of text gives.
-    pub(crate) fn read<'a>(&self, text: &'a str) -> Answer<&'a str> {
-        let word = Answer::of_word(text).filter(|_| self.setup.model.question == Question::Under);
-        word.unwrap_or(Answer::Toward(text))
-    }
-
-    /// Checks that an answer is one that `vertex` can give.
-    pub(crate) fn resolve(&self, vertex: Vertex, answer: Answer<&str>) -> Result<Answer<Vertex>> {
-        let (tree, word) = (self.tree(), answer.word());
-        let wanted = match (self.setup.model.question, answer) {
-            (Question::Under, Answer::Toward(_)) => "yes, no or skip",
-            (Question::Direction, Answer::Yes | Answer::No) => "a neighbour, or the vertex itself",
-            _ => return answer.try_map(|id| tree.step_to(vertex, id)),
-        };
-        let asked = tree.id(vertex);
-        Err(Error::Invalid(format!("the answer at {asked:?} must be {wanted}, not {word:?}")))
-    }
-
     /// Takes answers at any vertices, up to the first that is refused. A strategy that was only the
     /// default hands over to `bayes` at a skip, or at an answer that it did not ask for.
     pub(crate) fn take(&mut self, replies: &[Reply]) -> Result<()> {
@@ -297,7 +279,8 @@ impl<'t> Search<'t> {
     /// Gives the same answers to a new search.
     fn start_again(&mut self, strategy: Strategy) -> Result<()> {
         let (strategies, is_watching) = ([self.strategies[0], strategy], self.is_watching);
-        let fresh = Self::start(self.setup.clone(), strategy, self.prediction);
+        let graph = if let AnySpace::Graph(own) = &self.state.space { Some(own) } else { None };
+        let fresh = Self::start_in(graph.cloned(), self.setup.clone(), strategy, self.prediction);
         let old = std::mem::replace(self, Self { strategies, is_watching, ..fresh });
         self.take(&old.state.replies)
     }

@@ -2,10 +2,10 @@
 
 use std::sync::Arc;
 
-use crate::base::error::Result;
+use crate::base::error::{Error, Result};
 use crate::base::setting::Settings;
 use crate::search::prior::{Density, Guesses, PastPairs, Profile};
-use crate::search::query::Question;
+use crate::search::query::{Answer, Question};
 use crate::search::settings::chance::{Chance, ErrorRate};
 use crate::search::settings::costs::CostList;
 use crate::search::settings::model::Model;
@@ -187,6 +187,24 @@ impl<'t> Setup<'t> {
     pub fn profile(mut self, profile: Profile) -> Self {
         self.model.profile = Some(profile);
         self
+    }
+
+    /// The answer that a line of text gives.
+    pub(crate) fn answer_of<'a>(&self, text: &'a str) -> Answer<&'a str> {
+        let word = Answer::of_word(text).filter(|_| self.model.question == Question::Under);
+        word.unwrap_or(Answer::Toward(text))
+    }
+
+    /// Checks that an answer is one that `vertex` can give.
+    pub(crate) fn resolve(&self, vertex: Vertex, answer: Answer<&str>) -> Result<Answer<Vertex>> {
+        let (tree, word) = (self.tree, answer.word());
+        let wanted = match (self.model.question, answer) {
+            (Question::Under, Answer::Toward(_)) => "yes, no or skip",
+            (Question::Direction, Answer::Yes | Answer::No) => "a neighbour, or the vertex itself",
+            _ => return answer.try_map(|id| tree.step_to(vertex, id)),
+        };
+        let asked = tree.id(vertex);
+        Err(Error::Invalid(format!("the answer at {asked:?} must be {wanted}, not {word:?}")))
     }
 
     /// Sets a setting by its key. This is for the Python package, and no part of the interface.
