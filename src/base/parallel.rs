@@ -23,6 +23,16 @@ pub fn on_threads<T: Send>(threads: usize, work: impl FnOnce() -> Result<T> + Se
     pool.map_err(|error| Error::Failed(format!("cannot start the threads: {error}")))?.install(work)
 }
 
+/// Calls `work` on shares of `items`, each with the index of its first. It uses the pool that the
+/// caller is in, if there is one.
+pub fn for_shares<T: Send>(items: &mut [T], work: &(dyn Fn(usize, &mut [T]) + Sync)) {
+    const SHARE: usize = 1 << 14;
+    if rayon::current_thread_index().is_none() {
+        return work(0, items);
+    }
+    items.par_chunks_mut(SHARE).enumerate().for_each(|(index, share)| work(index * SHARE, share));
+}
+
 /// Lets jobs through to shared state `T` in the order of their numbers.
 struct Turnstile<T> {
     /// The job whose turn it is, or `None` once a job has failed.

@@ -5,13 +5,14 @@ use std::io::{self, BufRead, BufReader, Write};
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
+use super::flags::spelled;
 use super::signals::is_ending;
 use crate::base::error::{Context, Error, Result};
 use crate::base::parallel::lock;
 use crate::base::words::printable;
 
 pub fn say(text: impl std::fmt::Display) {
-    let _ = write!(io::stderr(), "{}", printable(&text.to_string()));
+    let _ = write!(io::stderr(), "{}", printable(&spelled(text)));
 }
 
 pub struct Keyboard(Arc<Mutex<Box<dyn BufRead + Send>>>);

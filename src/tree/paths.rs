@@ -11,6 +11,8 @@ use std::ops::Range;
 
 use super::{ArchivedShapeTables, Vertex};
 use crate::base::cpu::prefetch;
+use crate::base::memory::zeroed;
+use crate::base::parallel::for_shares;
 use crate::graph::{Csr, Graph, Node};
 
 /// Paths whose lengths differ by less than this factor are equally short. It is far more than any
@@ -43,13 +45,17 @@ impl<'g> Ground<'g> {
 #[derive(Default)]
 pub struct Paths<'g> {
     ground: Ground<'g>,
+    /// By node, the values that are being carried from one level to the next.
+    front: Vec<u64>,
     /// This search goes by the lengths.
     is_weighed: bool,
     /// By node. A mark is 0 until the node is settled.
     marks: Vec<u8>,
     ranks: Vec<u32>,
     distances: Vec<f64>,
-    /// By rank.
+    /// How many vertices are settled.
+    count: usize,
+    /// By rank, with room for one more than all.
     nodes: Vec<Node>,
     pub parents: Vec<u32>,
     /// The rank at which each level ends, without lengths.
@@ -60,14 +66,39 @@ pub struct Paths<'g> {
 
 impl<'g> Paths<'g> {
     pub fn new(ground: Ground<'g>) -> Self {
-        let nodes = ground.vertices.len();
-        Self { ground, marks: vec![0; nodes], ranks: vec![0; nodes], ..Self::default() }
+        let size = ground.vertices.len();
+        let (nodes, parents) = (zeroed(size + 1), zeroed(size + 1));
+        Self { ground, marks: zeroed(size), ranks: zeroed(size), nodes, parents, ..Self::default() }
     }
 
     /// The same paths, borrowing the same graph anew, or none while they are put aside.
     pub fn on(self, ground: Ground<'_>) -> Paths<'_> {
-        let Self { is_weighed, marks, ranks, distances, nodes, parents, levels, queue, .. } = self;
-        Paths { ground, is_weighed, marks, ranks, distances, nodes, parents, levels, queue }
+        let Self {
+            front,
+            count,
+            is_weighed,
+            marks,
+            ranks,
+            distances,
+            nodes,
+            parents,
+            levels,
+            queue,
+            ..
+        } = self;
+        Paths {
+            ground,
+            front,
+            count,
+            is_weighed,
+            marks,
+            ranks,
+            distances,
+            nodes,
+            parents,
+            levels,
+            queue,
+        }
     }
 
     fn lengths(&self) -> Option<&'g [f64]> {
@@ -91,15 +122,14 @@ impl<'g> Paths<'g> {
         }
         if self.is_weighed {
             let queued = self.queue.drain().map(|entry| entry.0.1);
-            let reached = queued.chain(self.nodes.iter().copied());
+            let reached = queued.chain(self.nodes[..self.count].iter().copied());
             reached.for_each(|node| self.distances[node.index()] = f64::INFINITY);
         }
-        match self.nodes.len() < self.marks.len() / 16 {
-            true => self.nodes.iter().for_each(|node| self.marks[node.index()] = 0),
+        match self.count < self.marks.len() / 16 {
+            true => self.nodes[..self.count].iter().for_each(|node| self.marks[node.index()] = 0),
             false => self.marks.fill(0),
         }
-        self.nodes.clear();
-        self.parents.clear();
+        self.count = 0;
         (self.levels, self.is_weighed) = (vec![sources.len()], lengths.is_some());
         for node in sources.iter().map(|&source| self.ground.nodes[source.index()]) {
             match lengths {
@@ -115,13 +145,13 @@ impl<'g> Paths<'g> {
 
     #[inline]
     fn settle(&mut self, node: Node, parent: u32, mark: u8) {
-        (self.marks[node.index()], self.ranks[node.index()]) = (mark, self.nodes.len() as u32);
-        self.nodes.push(node);
-        self.parents.push(parent);
+        (self.marks[node.index()], self.ranks[node.index()]) = (mark, self.count as u32);
+        (self.nodes[self.count], self.parents[self.count]) = (node, parent);
+        self.count += 1;
     }
 
     fn settle_weighed(&mut self, lengths: &[f64], node: Node, parent: u32) {
-        let (here, rank, mut tight) = (self.distances[node.index()], self.nodes.len() as u32, 0);
+        let (here, rank, mut tight) = (self.distances[node.index()], self.count as u32, 0);
         for (&next, length) in
             self.ground.csr.neighbours(node).iter().zip(&lengths[self.ground.csr.span(node)])
         {
@@ -138,7 +168,7 @@ impl<'g> Paths<'g> {
     /// Settles one more level, or the next vertex and all that are as far. Returns whether there
     /// were any.
     pub fn grow(&mut self) -> bool {
-        let known = self.nodes.len();
+        let known = self.count;
         if let Some(lengths) = self.lengths() {
             let mut limit = f64::INFINITY;
             while let Some(&Reverse((bits, node, parent))) = self.queue.peek()
@@ -150,24 +180,26 @@ impl<'g> Paths<'g> {
                     limit = f64::from_bits(bits) * TIE;
                 }
             }
-            return self.nodes.len() > known;
+            return self.count > known;
         }
         let level = (self.levels.len() % 3) as u8 + 1;
         let last = self.levels.iter().rev().nth(1).copied().unwrap_or(0)..known;
-        if last.len() > WIDE && self.is_quicker_upward(last.clone()) {
+        if last.len() > WIDE && !self.is_thin() && self.is_quicker_upward(last.clone()) {
             self.grow_upward(level);
         } else {
             self.grow_downward(last, level);
         }
-        self.levels.extend((self.nodes.len() > known).then_some(self.nodes.len()));
-        self.nodes.len() > known
+        self.levels.extend((self.count > known).then_some(self.count));
+        self.count > known
     }
 
     /// Whether the last level has a large part of all the edges.
     fn is_quicker_upward(&self, last: Range<usize>) -> bool {
-        let (csr, all) = (self.ground.csr, self.ground.csr.targets().len());
-        let arcs: usize = self.nodes[last].iter().map(|&node| csr.span(node).len()).sum();
-        arcs > all / 16 && arcs > self.marks.len()
+        self.arcs(last) > self.marks.len().max(self.ground.csr.targets().len() / 16)
+    }
+
+    fn arcs(&self, ranks: impl Iterator<Item = usize>) -> usize {
+        ranks.map(|rank| self.ground.csr.span(self.nodes[rank]).len()).sum()
     }
 
     /// Each node that is left looks for one parent, and is flagged in case it has more.
@@ -183,31 +215,40 @@ impl<'g> Paths<'g> {
         }
     }
 
+    /// Whether a neighbour is new cannot be foreseen, so this does the same work either way.
     fn grow_downward(&mut self, last: Range<usize>, level: u8) {
-        let csr = self.ground.csr;
+        let (csr, mut count, mut after) =
+            (self.ground.csr, self.count, [level, 1, 2, 3, 4, 5, 6, 7]);
+        after[usize::from(level)] |= MERGES;
+        let (marks, nodes, parents) =
+            (&mut self.marks[..], &mut self.nodes[..], &mut self.parents[..]);
         for rank in last {
-            if let Some([.., near, _, _, _, _, _, far]) = self.nodes[rank..].first_chunk::<12>() {
-                prefetch(csr.offsets(), far.index());
-                prefetch(csr.targets(), csr.offsets()[near.index()] as usize);
-            }
-            for &next in csr.neighbours(self.nodes[rank]) {
-                match self.marks[next.index()] {
-                    0 => self.settle(next, rank as u32, level),
-                    mark if mark == level => self.marks[next.index()] |= MERGES,
-                    _ => {}
-                }
+            for &next in csr.neighbours(nodes[rank]) {
+                let mark = &mut marks[next.index()];
+                (nodes[count], parents[count]) = (next, rank as u32);
+                count += usize::from(*mark == 0);
+                *mark = after[usize::from(*mark % 8)];
             }
         }
+        for (rank, node) in (self.count..count).zip(&nodes[self.count..]) {
+            self.ranks[node.index()] = rank as u32;
+            prefetch(csr.targets(), csr.offsets()[node.index()] as usize);
+        }
+        self.count = count;
+    }
+
+    pub fn is_weighed(&self) -> bool {
+        self.is_weighed
     }
 
     /// Whether it counts edges, in a graph that has few for each vertex.
-    pub fn is_thin(&self) -> bool {
+    fn is_thin(&self) -> bool {
         !self.is_weighed && self.ground.csr.targets().len() < 6 * self.marks.len()
     }
 
     /// How many vertices are settled.
     pub fn len(&self) -> usize {
-        self.nodes.len()
+        self.count
     }
 
     #[inline]
@@ -232,28 +273,14 @@ impl<'g> Paths<'g> {
     /// Calls `each` on the ranks at the far ends of the tight edges that leave a rank, or else of
     /// those that enter it.
     #[inline]
-    pub fn tight(&self, rank: usize, leave: bool, mut each: impl FnMut(usize)) {
+    fn tight(&self, rank: usize, leave: bool, mut each: impl FnMut(usize)) {
         let node = self.nodes[rank];
         let (neighbours, mark) =
             (self.ground.csr.neighbours(node), self.marks[node.index()] & LEVEL);
         let Some(lengths) = self.lengths() else {
             let level = (mark + u8::from(!leave)) % 3 + 1;
-            if neighbours.len() < 8 {
-                let beside =
-                    neighbours.iter().filter(|next| self.marks[next.index()] & LEVEL == level);
-                return beside.for_each(|next| each(self.ranks[next.index()] as usize));
-            }
-            // A long list is sifted without a branch, so that its cache misses overlap.
-            for piece in neighbours.chunks(64) {
-                let (mut kept, mut count) = ([0; 64], 0);
-                for next in piece {
-                    kept[count % 64] = next.0;
-                    count += usize::from(self.marks[next.index()] & LEVEL == level);
-                }
-                kept[..count].iter_mut().for_each(|own| *own = self.ranks[*own as usize]);
-                kept[..count].iter().for_each(|&rank| each(rank as usize));
-            }
-            return;
+            let beside = neighbours.iter().filter(|next| self.marks[next.index()] & LEVEL == level);
+            return beside.for_each(|next| each(self.ranks[next.index()] as usize));
         };
         for (next, length) in neighbours.iter().zip(&lengths[self.ground.csr.span(node)]) {
             let ends = [self.distances[node.index()], self.distances[next.index()]];
@@ -266,21 +293,113 @@ impl<'g> Paths<'g> {
 
     /// Calls `each` on all the parents of a rank other than the source's.
     #[inline]
-    pub fn each_parent(&self, rank: usize, mut each: impl FnMut(usize)) {
+    fn each_parent(&self, rank: usize, mut each: impl FnMut(usize)) {
         match self.marks[self.nodes[rank].index()] & MERGES {
             0 => each(self.parents[rank] as usize),
             _ => self.tight(rank, false, each),
         }
     }
 
+    /// Joins each rank's value into those that its tight edges lead to, or else come from, and so on
+    /// along every path. The values may stop short of the last rank, and 0 changes nothing.
+    pub fn carry(
+        &mut self,
+        values: &mut [u64],
+        outward: bool,
+        join: impl Fn(u64, u64) -> u64 + Sync,
+    ) {
+        if self.is_weighed || self.is_thin() {
+            return self.carry_by_parents(values, 1..values.len(), outward, &join);
+        }
+        let ends = self.levels.iter().map(|&end| end.min(values.len()));
+        let ends: Vec<_> = [0].into_iter().chain(ends).collect();
+        let mut steps: Vec<_> =
+            ends.windows(3).map(|own| [own[0]..own[1], own[1]..own[2]]).collect();
+        (!outward).then(|| steps.reverse());
+        for [near, far] in steps {
+            match far.len() > self.marks.len() / WIDE {
+                true if outward => self.carry_across(values, [near, far], &join),
+                true => self.carry_across(values, [far, near], &join),
+                false => self.carry_by_parents(values, far, outward, &join),
+            }
+        }
+    }
+
+    #[inline]
+    fn carry_by_parents(
+        &self,
+        values: &mut [u64],
+        ranks: Range<usize>,
+        outward: bool,
+        join: &impl Fn(u64, u64) -> u64,
+    ) {
+        if outward {
+            for rank in ranks {
+                let mut own = values[rank];
+                self.each_parent(rank, |up| own = join(own, values.get(up).copied().unwrap_or(0)));
+                values[rank] = own;
+            }
+            return;
+        }
+        for rank in ranks.rev() {
+            if let own @ 1.. = values[rank] {
+                self.each_parent(rank, |up| {
+                    _ = values.get_mut(up).map(|sum| *sum = join(*sum, own))
+                });
+            }
+        }
+    }
+
+    /// From one level to the next, by the lists of the one that has fewer edges to read. Each edge
+    /// takes one look at memory and no branch, so the waits overlap.
+    fn carry_across(
+        &mut self,
+        values: &mut [u64],
+        [from, to]: [Range<usize>; 2],
+        join: &(impl Fn(u64, u64) -> u64 + Sync),
+    ) {
+        let from = from.filter(|&rank| values[rank] != 0);
+        // To write costs more than to read, and takes one thread.
+        let pushes = 2 * self.arcs(from.clone()) < self.arcs(to.clone());
+        match self.front.is_empty() {
+            true => self.front = zeroed(self.marks.len()),
+            false => self.front.fill(0),
+        }
+        let (csr, front) = (self.ground.csr, &mut self.front[..]);
+        for (node, value) in from.map(|rank| (self.nodes[rank], values[rank])) {
+            let ends = if pushes { csr.neighbours(node) } else { &[node][..] };
+            ends.iter().for_each(|end| front[end.index()] = join(front[end.index()], value));
+        }
+        let nodes = &self.nodes[to.clone()];
+        for_shares(&mut values[to], &|first, values| {
+            for (&node, value) in nodes[first..].iter().zip(values) {
+                let ends = if pushes { &[node][..] } else { csr.neighbours(node) };
+                *value = ends.iter().map(|end| front[end.index()]).fold(*value, join);
+            }
+        });
+    }
+
+    /// Any parent of a rank that is wanted.
+    pub fn parent_among(&self, rank: usize, is_wanted: impl Fn(usize) -> bool) -> Option<usize> {
+        let mut found = None;
+        if self.is_weighed {
+            self.tight(rank, false, |up| {
+                found = found.or(Some(up).filter(|&up| up < rank && is_wanted(up)))
+            });
+            return found;
+        }
+        let node = self.nodes[rank];
+        let above = ((self.marks[node.index()] & LEVEL) + 1) % 3 + 1;
+        let neighbours = self.ground.csr.neighbours(node).iter().map(|next| next.index());
+        let parents = neighbours.filter(|&next| self.marks[next] & LEVEL == above);
+        parents.map(|next| self.ranks[next] as usize).find(|&up| is_wanted(up))
+    }
+
     /// The ranks that tight edges lead to from this one, or else back to, short of the source.
     pub fn follow(&self, first: usize, leave: bool) -> Vec<u32> {
         let (mut found, mut is_found, mut next) = (vec![first as u32], vec![false; self.len()], 0);
         (is_found[0], is_found[first]) = (true, true);
-        // Nothing that is settled lies beyond the last level.
-        let last =
-            self.levels.iter().rev().nth(1).filter(|_| leave).map_or(u32::MAX, |&end| end as u32);
-        while let Some(&rank) = found.get(next).filter(|&&rank| rank < last) {
+        while let Some(&rank) = found.get(next) {
             self.tight(rank as usize, leave, |other| {
                 if !std::mem::replace(&mut is_found[other], true) {
                     found.push(other as u32);
@@ -319,7 +438,7 @@ impl<'g> Paths<'g> {
             return self.distances.clone();
         }
         let mut distances = vec![0.0; self.marks.len()];
-        for (node, &parent) in self.nodes.iter().zip(&self.parents).skip(1) {
+        for (node, &parent) in self.nodes[..self.count].iter().zip(&self.parents).skip(1) {
             distances[node.index()] = distances[self.nodes[parent as usize].index()] + 1.0;
         }
         distances

@@ -1,5 +1,8 @@
 //! Searching a graph with cycles as it is, against a table of all its distances.
 
+use std::cell::OnceCell;
+use std::collections::BTreeSet;
+
 use kspine::{
     Answer, Builder, ErrorRate, Experiment, ReadOptions, Samples, Search, Setup, Spanning,
     Strategy, Tree, Vertices,
@@ -11,7 +14,8 @@ use crate::support::{Dir, assert_holds, public_data, rows};
 /// Its lengths are whole tenths, so that ties are exact here and rounded in kspine.
 struct Known {
     edges: Vec<(usize, usize, u64)>,
-    distances: Vec<Vec<u64>>,
+    lists: Vec<Vec<(usize, u64)>>,
+    distances: Vec<OnceCell<Vec<u64>>>,
 }
 
 impl Known {
@@ -21,18 +25,23 @@ impl Known {
             lists[a].push((b, length));
             lists[b].push((a, length));
         }
-        let from = |source: usize| {
+        Self { edges, lists, distances: vec![OnceCell::new(); count] }
+    }
+
+    fn from(&self, source: usize) -> &[u64] {
+        self.distances[source].get_or_init(|| {
             let (mut far, mut open) =
-                (vec![u64::MAX / 2; count], std::collections::BTreeSet::from([(0, source)]));
+                (vec![u64::MAX / 2; self.lists.len()], BTreeSet::from([(0, source)]));
             while let Some((here, vertex)) = open.pop_first() {
                 if here < far[vertex] {
                     far[vertex] = here;
-                    open.extend(lists[vertex].iter().map(|&(next, length)| (here + length, next)));
+                    open.extend(
+                        self.lists[vertex].iter().map(|&(next, length)| (here + length, next)),
+                    );
                 }
             }
             far
-        };
-        Self { distances: (0..count).map(from).collect(), edges }
+        })
     }
 
     /// Sparse or dense, a grid, or with a hub of more than 64 neighbours.
@@ -72,10 +81,9 @@ impl Known {
 
     /// All the true answers.
     fn toward(&self, vertex: usize, target: usize) -> Vec<usize> {
-        let far = &self.distances[target];
-        let arcs = self.edges.iter().flat_map(|&(a, b, length)| [(a, b, length), (b, a, length)]);
-        let tight = arcs.filter(|arc| arc.0 == vertex && arc.2 + far[arc.1] == far[vertex]);
-        tight.map(|arc| arc.1).chain((vertex == target).then_some(target)).collect()
+        let far = self.from(target);
+        let tight = self.lists[vertex].iter().filter(|arc| arc.1 + far[arc.0] == far[vertex]);
+        tight.map(|arc| arc.0).chain((vertex == target).then_some(target)).collect()
     }
 
     /// The most queries that any way of breaking ties leads to. Every way must find the target.
@@ -120,7 +128,7 @@ fn every_strategy_keeps_its_bound_however_ties_are_broken() {
         let (tree, count) = (known.tree(has_lengths), known.distances.len());
         let plain = Known::new(count, known.edges.iter().map(|edge| (edge.0, edge.1, 1)).collect());
         let guess = random.below(count);
-        let (id, weights) = (guess.to_string(), weights(&plain.distances[guess]));
+        let (id, weights) = (guess.to_string(), weights(plain.from(guess)));
         let [trace, centroid, weighted, bayes] =
             [Strategy::Trace, Strategy::Centroid, Strategy::Weighted, Strategy::Bayes]
                 .map(|own| Search::with_strategy(&tree, &id, own).unwrap());
@@ -130,13 +138,10 @@ fn every_strategy_keeps_its_bound_however_ties_are_broken() {
             for search in [&weighted, &bayes] {
                 assert!(known.worst(search, target) as f64 <= bound + 1e-6, "{round}");
             }
-            assert_eq!(
-                tree.distance(&id, &target.to_string()).unwrap(),
-                plain.distances[guess][target]
-            );
+            assert_eq!(tree.distance(&id, &target.to_string()).unwrap(), plain.from(guess)[target]);
         }
-        let near = (0..count).rfind(|&own| plain.distances[guess][own] <= 3).unwrap();
-        assert!(known.worst(&trace, near) as u64 <= known.distances[guess][near] + 1);
+        let near = (0..count).rfind(|&own| plain.from(guess)[own] <= 3).unwrap();
+        assert!(known.worst(&trace, near) as u64 <= known.from(guess)[near] + 1);
     }
 }
 
@@ -277,7 +282,7 @@ fn a_real_search_is_told_of_the_graph_and_resumes_on_it() {
     );
     let typed =
         "printf '=5\\nquit\\n' | kspine search ring --root 4 --prediction 4 --strategy trace";
-    assert_holds(&dir.both(typed).1, &["Not taken", "itself with --tree none."]);
+    assert_holds(&dir.both(typed).1, &["leaves it out", "itself with --tree none."]);
     let search = "kspine search ring --tree none --prediction 0 --journal j";
     let said = dir.both(&format!("printf '=1\\nquit\\n' | {search}")).1;
     assert_holds(&said, &["which way from 0?", "1) 1   6 candidates", "2) 11  6 candidates"]);
@@ -353,7 +358,7 @@ fn junctions_all_over_rome_are_found() {
         (words.first() == Some(&"a")).then(|| [1, 2, 3].map(|at| words[at].to_owned()))
     };
     let Some((tree, ids, known)) = network("rome99.gr", arc) else { return };
-    let blind = mean(&tree, &ids, &known, 7, false);
+    let blind = mean(&tree, &ids, &known, 11, false);
     println!("{blind:.2} queries");
     assert!(blind <= 12.0 && mean(&tree, &ids, &known, 700, true) < blind);
 }

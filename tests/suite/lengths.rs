@@ -115,7 +115,7 @@ fn a_store_keeps_lengths_whatever_the_memory() {
         ["d", "d --root 2", "plain --tree none"].map(|own| first_answer(&dir, own)),
         ["2", "2", "3"]
     );
-    assert_holds(&dir.ok("kspine info d"), &["2; with lengths in column 3\n", "none"]);
+    assert_holds(&dir.ok("kspine info d"), &["2; with lengths in column 3)", "none"]);
     // Walking from 1 to 3 and back takes a query more by the lengths.
     for (keys, most) in
         [("path = 'd'\nlengths = true", "3"), ("path = 'plain'\ntree = 'none'", "2")]

@@ -3,7 +3,6 @@
 use super::menu::{Menu, Typed};
 use crate::base::error::{Error, Result};
 use crate::base::words::{counted, percent};
-use crate::cli::flags::spelled;
 use crate::cli::keyboard::{Keyboard, say};
 use crate::search::{Answer, Question, Respondent, Response, Search};
 use crate::store::Names;
@@ -60,7 +59,7 @@ impl Respondent<'_> for Person<'_> {
             }
             _ => "",
         };
-        say(format!("Not taken: {}.{advice}\n", spelled(&error)));
+        say(format!("Not taken: {error}.{advice}\n"));
         self.is_repeat = true;
         Ok(())
     }

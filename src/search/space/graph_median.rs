@@ -4,6 +4,12 @@
 //! 2016), but any will do. While some answer would keep more than half, the search moves to the
 //! centroid of a tree of shortest paths through that neighbour. Each move lowers the sum.
 
+use std::hash::Hasher;
+
+use twox_hash::XxHash3_64;
+
+use crate::base::memory::{with_room, zeroed};
+use crate::base::parallel::for_shares;
 use crate::search::prior::Weights;
 use crate::tree::{Ground, Paths, Vertex};
 
@@ -21,33 +27,45 @@ pub struct Scales<'g> {
     own: Vec<u64>,
     loaded: Vec<std::ops::Range<usize>>,
     pub total: u64,
+    /// A hash of those weights.
+    key: u64,
+    /// The last sides that were weighed whole, with the key and the vertex that they are for.
+    known: (Option<(u64, Vertex)>, Vec<(usize, u64)>),
     /// By rank.
     pub weights: Vec<u64>,
+    /// Their sum.
+    seen: u64,
     /// By rank: the weight of its subtree, or else the sides that it lies on.
     pub work: Vec<u64>,
 }
 
 impl<'g> Scales<'g> {
     pub fn new(paths: Paths<'g>, vertices: u32) -> Self {
-        let (own, loaded) = (vec![0; vertices as usize], Vec::new());
-        Self { paths, own, loaded, total: 0, weights: Vec::new(), work: Vec::new() }
+        let size = vertices as usize;
+        let (own, weights, work) = (zeroed(size), with_room(size), with_room(size));
+        Self { paths, own, weights, work, ..Self::default() }
     }
 
     /// As [`Paths::on`].
     pub fn on(self, ground: Ground<'_>) -> Scales<'_> {
-        let Self { paths, own, loaded, total, weights, work } = self;
-        Scales { paths: paths.on(ground), own, loaded, total, weights, work }
+        let Self { paths, own, loaded, total, key, known, weights, seen, work } = self;
+        Scales { paths: paths.on(ground), own, loaded, total, key, known, weights, seen, work }
     }
 
     pub fn load(&mut self, weights: &Weights) {
         self.loaded.drain(..).for_each(|range| self.own[range].fill(0));
+        let mut hasher = XxHash3_64::new();
         for (range, each) in weights.ranges().filter(|range| range.1 > 0) {
+            hasher.write(bytemuck::bytes_of(&[
+                u64::from(range.start.0) << 32 | u64::from(range.end.0),
+                each,
+            ]));
             let range = range.start.index()..range.end.index();
             self.own[range.clone()].fill(each);
             let joined = self.loaded.pop_if(|last| last.end + 64 > range.start);
             self.loaded.push(joined.map_or(range.start, |last| last.start)..range.end);
         }
-        self.total = weights.total();
+        (self.total, self.key) = (weights.total(), hasher.finish());
     }
 
     /// Finds the paths from `vertex`, as far as there is weight.
@@ -59,58 +77,69 @@ impl<'g> Scales<'g> {
     fn glance_from(&mut self, vertex: Vertex, enough: u64) {
         self.paths.start(vertex);
         self.weights.clear();
+        self.seen = 0;
         self.look_further(enough);
     }
 
     /// Returns the weight that it has seen.
     fn look_further(&mut self, enough: u64) -> u64 {
-        let mut found: u64 = self.weights.iter().sum();
-        while found < enough && (self.weights.len() < self.paths.len() || self.paths.grow()) {
-            let weight = self.own[self.paths.vertex(self.weights.len()).index()];
-            self.weights.push(weight);
-            found += weight;
+        while self.seen < enough && (self.weights.len() < self.paths.len() || self.paths.grow()) {
+            // Many are fetched at once, so that the waits for memory overlap.
+            let ranks = self.weights.len()..self.paths.len().min(self.weights.len() + 1024);
+            self.weights
+                .extend(ranks.clone().map(|rank| self.own[self.paths.vertex(rank).index()]));
+            self.seen += self.weights[ranks.start..].iter().sum::<u64>();
         }
-        found
+        while let Some(last) = self.weights.pop_if(|last| self.seen - *last >= enough) {
+            self.seen -= last;
+        }
+        self.seen
     }
 
     /// The ranks that a first step leads to, as far as there is weight.
     pub fn beyond(&mut self, step: usize) -> Vec<u32> {
-        // A pass in the order of the ranks is quicker on roads, but misses edges that are too short to count.
-        if !self.paths.is_thin() {
+        // A pass in the order of the ranks is quicker, but misses edges too short to count.
+        if self.paths.is_weighed() {
             return self.paths.follow(step, true);
         }
-        self.weigh_exactly(&[step]);
+        self.mark_sides(&[step]);
         (0..self.work.len() as u32).filter(|&rank| self.work[rank as usize] != 0).collect()
     }
 
     /// Weighs each subtree of the tree that has these parents, or else the paths' own. Returns the
     /// rank of the deepest with more than half.
     pub fn centroid(&mut self, parents: Option<&[u32]>) -> usize {
-        let (parents, mut centroid) = (parents.unwrap_or(&self.paths.parents), 0);
         self.work.clone_from(&self.weights);
-        for rank in (1..self.work.len()).rev() {
-            let below = self.work[rank];
-            self.work[parents[rank] as usize] += below;
-            centroid = if centroid == 0 && below > self.total / 2 { rank } else { centroid };
+        let (work, half) = (&mut self.work[..], self.total / 2);
+        let parents = &parents.unwrap_or(&self.paths.parents)[..work.len()];
+        for rank in (1..work.len()).rev() {
+            work[parents[rank] as usize] += work[rank];
         }
-        centroid
+        work.iter().rposition(|&below| below > half).unwrap_or(0)
     }
 
-    /// The weight that each of up to 64 first steps leads to. `work` then has their bits.
-    fn weigh_exactly(&mut self, steps: &[usize]) -> Vec<u64> {
+    /// Gives each rank in `work` a bit for each of up to 64 first steps that leads to it.
+    fn mark_sides(&mut self, steps: &[usize]) {
         self.work.clear();
         self.work.resize(self.weights.len(), 0);
         let near = steps.iter().zip(0..).filter(|step| *step.0 < self.weights.len());
         near.for_each(|(&step, bit)| self.work[step] = 1 << bit);
-        let mut sums = vec![0; steps.len()];
-        for rank in 1..self.work.len() {
-            let mut bits = self.work[rank];
-            self.paths.each_parent(rank, |parent| bits |= self.work.get(parent).unwrap_or(&0));
-            self.work[rank] = bits;
-            while bits != 0 {
-                sums[bits.trailing_zeros() as usize] += self.weights[rank];
-                bits &= bits - 1;
+        self.paths.carry(&mut self.work, true, |a, b| a | b);
+    }
+
+    /// The same, and returns the weight that each leads to. It is added up for eight at a time.
+    fn weigh_exactly(&mut self, steps: &[usize]) -> Vec<u64> {
+        self.mark_sides(steps);
+        let mut sums = Vec::new();
+        for (eight, shift) in steps.chunks(8).zip((0..).step_by(8)) {
+            let mut by_sides = [0; 256];
+            for (bits, weight) in self.work.iter().zip(&self.weights) {
+                by_sides[(bits >> shift) as u8 as usize] += weight;
             }
+            let with = |bit: usize| (0..1 << eight.len()).filter(move |own| own >> bit & 1 == 1);
+            sums.extend(
+                (0..eight.len()).map(|bit| with(bit).map(|own| by_sides[own]).sum::<u64>()),
+            );
         }
         sums
     }
@@ -123,18 +152,8 @@ impl<'g> Scales<'g> {
         let mut doubtful = sides.len();
         if sides.len() > SIDES {
             self.work.clone_from(&self.weights);
-            for rank in (1..self.work.len()).rev() {
-                let beyond = self.work[rank];
-                if beyond > 0 {
-                    let add = |own: usize| {
-                        self.work
-                            .get_mut(own)
-                            .into_iter()
-                            .for_each(|sum| *sum = self.total.min(*sum + beyond));
-                    };
-                    self.paths.each_parent(rank, add);
-                }
-            }
+            let total = self.total;
+            self.paths.carry(&mut self.work, false, |a, b| total.min(a + b));
             sides.iter_mut().for_each(|side| side.1 = self.work.get(side.0).copied().unwrap_or(0));
             sides.sort_by_key(|side| std::cmp::Reverse(side.1));
             doubtful = sides.partition_point(|side| side.1 > heavy);
@@ -153,17 +172,17 @@ impl<'g> Scales<'g> {
         let steps = self.paths.first_steps();
         match steps.iter().position(|&own| own == step).filter(|_| steps.len() <= SIDES) {
             Some(bit) => self.work.iter_mut().for_each(|bits| *bits &= 1 << bit),
-            None => drop(self.weigh_exactly(&[step])),
+            None => self.mark_sides(&[step]),
         }
         let mut parents = self.paths.parents[..self.work.len()].to_vec();
-        for (rank, parent) in parents.iter_mut().enumerate() {
-            if self.work[rank] != 0 && self.work[*parent as usize] == 0 && rank != step {
-                let adopt = |own: usize| {
-                    *parent = if own < rank && self.work[own] != 0 { own as u32 } else { *parent }
-                };
-                self.paths.each_parent(rank, adopt);
+        for_shares(&mut parents, &|first, share| {
+            for (parent, rank) in share.iter_mut().zip(first..) {
+                if self.work[rank] != 0 && self.work[*parent as usize] == 0 && rank != step {
+                    let other = self.paths.parent_among(rank, |own| self.work[own] != 0);
+                    *parent = other.map_or(*parent, |own| own as u32);
+                }
             }
-        }
+        });
         self.centroid(Some(&parents))
     }
 
@@ -188,6 +207,7 @@ impl<'g> Scales<'g> {
                 continue;
             }
             sides = self.sides(total / 2 - unseen);
+            self.known = ((unseen == 0).then_some((self.key, vertex)), sides.clone());
             match sides.first() {
                 Some(&(step, weight)) if weight > total / 2 => {
                     return Err(self.centroid_through(step));
@@ -216,7 +236,11 @@ impl<'g> Scales<'g> {
     /// With all the weight.
     pub fn sides_at(&mut self, vertex: Vertex) -> Vec<(usize, u64)> {
         self.stand_at(vertex);
-        self.sides(self.total / 2)
+        if self.known.0 == Some((self.key, vertex)) {
+            self.known.1.clone()
+        } else {
+            self.sides(self.total / 2)
+        }
     }
 
     /// The entropy of the answer here, if the oracle breaks ties toward the heaviest side.
