@@ -92,3 +92,21 @@ fn a_distance_past_the_diameter_gets_a_notice_and_no_row() {
         "prediction,target\n"
     );
 }
+
+#[test]
+fn a_few_samples_are_the_first_of_many() {
+    // The few come from thin tables, and the many from whole ones.
+    let dir = Dir::new();
+    for (kind, threads) in [("road", 1), ("random", 2), ("recursive", 5)] {
+        dir.ok(&format!("kspine generate {kind} -q -n 20000 --out g.mtx"));
+        let logged = |samples: usize| {
+            let run =
+                "kspine run g.mtx --strategies trace --distances 0-12,20,33,90,400 --log log.csv";
+            dir.ok(&format!("{run} --samples {samples} --threads {threads} --out r"));
+            let (log, results) = (rows(&dir.read("log.csv")), rows(&dir.read("r/results.csv")));
+            let firsts: Vec<_> = log.chunks(samples).flat_map(|own| own[..200].to_vec()).collect();
+            (firsts, Vec::from_iter(results.into_iter().map(|row| row[..4].to_vec())))
+        };
+        assert_eq!(logged(200), logged(2000), "{kind}");
+    }
+}

@@ -12,7 +12,8 @@ use crate::eval::experiment::{Experiment, Log};
 use crate::eval::sampling::Pair;
 use crate::eval::sampling::distances::Samples;
 use crate::eval::sampling::draws::{BATCH, Draws};
-use crate::eval::sampling::pair_table::{Levels, PairTable};
+use crate::eval::sampling::levels::Levels;
+use crate::eval::sampling::pair_table::PairTable;
 use crate::eval::statistics::row::Row;
 use crate::eval::statistics::tally::{Bin, Counts, Tally, bins};
 use crate::search::Strategy;
@@ -23,6 +24,8 @@ use crate::store::Tree;
 const MAX_JOB: u64 = 128;
 /// The pairs that are made and then searched in one go.
 const CHUNK: usize = 512;
+/// The most threads that make thin tables. Each has a count for every vertex.
+const THINNERS: u64 = 4;
 
 struct Job {
     table: Arc<Lent>,
@@ -49,7 +52,7 @@ struct Lent {
 
 impl Drop for Lent {
     fn drop(&mut self) {
-        let _ = self.home.send(std::mem::take(&mut self.table));
+        let _ = self.home.try_send(std::mem::take(&mut self.table));
     }
 }
 
@@ -216,7 +219,7 @@ impl Experiment<'_> {
         }
     }
 
-    /// Fills the next distance's table while the workers draw from the last one's.
+    /// Makes the next distances' tables while the workers draw from the last ones'.
     fn produce(
         &self,
         levels: &Levels<'_>,
@@ -225,21 +228,40 @@ impl Experiment<'_> {
         submit: &mut Submit<'_, Job>,
     ) -> Result<()> {
         let (home, tables) = crossbeam_channel::bounded(2);
+        let mut hand_out = |table: PairTable| {
+            let samples = self.samples_of(&table);
+            let table = Arc::new(Lent { table, home: home.clone() });
+            let share = samples.div_ceil(BATCH * threads).min(largest_job) * BATCH;
+            (0..samples).step_by(share as usize).try_for_each(|first| {
+                let samples = first..samples.min(first.saturating_add(share));
+                submit(Job { table: Arc::clone(&table), samples })
+            })
+        };
+        let distances: Vec<_> = distances.iter().map(|&distance| distance as u32).collect();
+        let thinners = threads.min(THINNERS);
+        // All the thin tables that wait in the pool have no more blocks than one whole table.
+        if let Samples::Count(count) = self.samples
+            && let room @ 4.. = u64::from(levels.shape.len()) / (4 * thinners) / count
+        {
+            let size = distances.len().div_ceil(thinners as usize).clamp(1, room as usize);
+            let thin = |group: &[u32]| {
+                let draw = |table: &_| Draws::default().draw(self.seed, table, 0..count).to_vec();
+                Ok(PairTable::thin(levels, group, draw))
+            };
+            return pool::run_on(
+                thinners as usize,
+                |submit| distances.chunks(size).try_for_each(submit),
+                || thin,
+                |tables| tables.into_iter().try_for_each(&mut hand_out),
+            );
+        }
         let mut counts = Vec::new();
         for (index, &distance) in distances.iter().enumerate() {
             // There are never more than two tables, and one if the first is back in time.
             let returned = if index < 2 { tables.try_recv().ok() } else { tables.recv().ok() };
             let mut table: PairTable = returned.unwrap_or_default();
-            table.fill(levels, distance as u32, &mut counts);
-            let samples = self.samples_of(&table);
-            let table = Arc::new(Lent { table, home: home.clone() });
-            let share = samples.div_ceil(BATCH * threads).min(largest_job) * BATCH;
-            for first in (0..samples).step_by(share as usize) {
-                submit(Job {
-                    table: Arc::clone(&table),
-                    samples: first..samples.min(first.saturating_add(share)),
-                })?;
-            }
+            table.fill(levels, distance, &mut counts);
+            hand_out(table)?;
         }
         Ok(())
     }

@@ -13,7 +13,7 @@ use crate::base::progress::stage;
 use crate::eval::experiment::{Experiment, Log};
 use crate::eval::sampling::Pair;
 use crate::eval::sampling::draws::BATCH;
-use crate::eval::sampling::pair_table::Levels;
+use crate::eval::sampling::levels::Levels;
 use crate::eval::statistics::frequencies::Frequencies;
 use crate::eval::statistics::row::{Overall, Row};
 use crate::eval::statistics::tally::Counts;

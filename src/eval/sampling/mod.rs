@@ -3,6 +3,7 @@
 pub mod distances;
 pub mod draws;
 pub mod graph_draws;
+pub mod levels;
 pub mod pair_table;
 
 use crate::tree::Vertex;

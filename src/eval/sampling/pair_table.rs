@@ -1,128 +1,11 @@
-//! The ordered pairs at one distance, counted and numbered, so that a uniform number is a uniform
-//! pair.
+//! The ordered pairs at one distance, numbered, so that a uniform number is a uniform pair.
 //!
-//! A pair is *straight* if one end is the other's ancestor: there is one for each vertex that is
-//! deep enough. Otherwise it bends at a top vertex, and its later end in the preorder lies under a
-//! child `c` that is not the tallest. With the vertices listed by depth, those at one depth under
-//! `c` are consecutive, and so are their partners under the earlier children. The two ranges make a
-//! *block* of pairs. Each depth under `c` matches a vertex of the long path from `c`, so there are
-//! fewer blocks than vertices: O(n) time and memory a distance.
+//! A table lists the [blocks](super::levels) of pairs, which takes O(n) time and memory a distance.
+//! If the samples are few, a *thin* table lists only the blocks that they fall in, and two passes
+//! over the tree make those of many distances.
 
-use crate::tree::{Shape, Vertex};
-
-/// What the tables of all distances share.
-pub struct Levels<'a> {
-    shape: Shape<'a>,
-    /// The vertices by depth, and within a depth in preorder.
-    by_depth: Vec<Vertex>,
-    /// Each vertex's place in `by_depth`.
-    ranks: Vec<u32>,
-    /// Each child that is not the tallest, in postorder.
-    branches: Vec<Branch>,
-}
-
-#[derive(Clone, Copy)]
-struct Branch {
-    child: u32,
-    height: u32,
-    parent: u32,
-    parent_height: u32,
-}
-
-impl<'a> Levels<'a> {
-    pub fn new(shape: Shape<'a>) -> Self {
-        let mut by_depth = Vec::with_capacity(shape.len() as usize);
-        let mut ranks = vec![0; shape.len() as usize];
-        // The root's long path has the first vertex of every depth.
-        for mut vertex in (0..=shape.height()).map(Vertex) {
-            while vertex != Vertex::NONE {
-                ranks[vertex.index()] = by_depth.len() as u32;
-                by_depth.push(vertex);
-                vertex = shape.reach(vertex).cousin;
-            }
-        }
-        let (mut branches, mut open) = (Vec::new(), Vec::<Branch>::new());
-        for child in shape.vertices().filter(|&vertex| shape.link(vertex).top == vertex).skip(1) {
-            branches.extend(std::iter::from_fn(|| {
-                open.pop_if(|top| !shape.is_under(child, Vertex(top.child)))
-            }));
-            let parent = shape.link(child).parent;
-            let (height, parent_height) = (shape.reach(child).height, shape.reach(parent).height);
-            open.push(Branch { child: child.0, height, parent: parent.0, parent_height });
-        }
-        branches.extend(open.into_iter().rev());
-        Self { shape, by_depth, ranks, branches }
-    }
-
-    /// Calls `each` on every branch, with `counts[v + j]` holding how many vertices lie `j` below
-    /// `v`: all of them for the branch's child, and for its parent those under the earlier
-    /// children. Counts deeper than `reach` are not kept up.
-    #[inline]
-    fn merge_branches(
-        &self,
-        counts: &mut Vec<u32>,
-        reach: u32,
-        mut each: impl FnMut(Branch, &[u32]),
-    ) {
-        counts.clear();
-        counts.resize(self.ranks.len(), 1);
-        for &branch in &self.branches {
-            each(branch, counts);
-            let (upper, lower) = counts.split_at_mut(branch.child as usize);
-            let added = &lower[..=branch.height.min(reach) as usize];
-            upper[branch.parent as usize + 1..]
-                .iter_mut()
-                .zip(added)
-                .for_each(|(sum, count)| *sum += count);
-        }
-    }
-
-    /// The place in `by_depth` from which vertices are the lower end of a straight pair.
-    fn first_straight(&self, distance: u32) -> usize {
-        if distance <= self.shape.height() {
-            self.ranks[distance as usize] as usize
-        } else {
-            self.ranks.len()
-        }
-    }
-
-    /// The number of ordered pairs at each of the ascending `distances`, in one pass.
-    pub fn count(&self, distances: &[u32]) -> Vec<u64> {
-        let mut bent = vec![0u64; distances.len()];
-        self.merge_branches(
-            &mut Vec::new(),
-            distances.last().copied().unwrap_or(0),
-            |branch, counts| {
-                let in_reach = distances
-                    .iter()
-                    .take_while(|&&distance| distance <= branch.height + 1 + branch.parent_height);
-                for (sum, &distance) in bent.iter_mut().zip(in_reach) {
-                    *sum += branch
-                        .blocks(distance)
-                        .map(|(own, other)| u64::from(counts[own]) * u64::from(counts[other]))
-                        .sum::<u64>();
-                }
-            },
-        );
-        let ordered = |(&distance, bent): (&u32, u64)| {
-            (bent + (self.ranks.len() - self.first_straight(distance)) as u64)
-                << u32::from(distance > 0)
-        };
-        distances.iter().zip(bent).map(ordered).collect()
-    }
-}
-
-impl Branch {
-    /// The branch's blocks, each as the long-path vertices at the depths of its two ranges.
-    #[inline]
-    fn blocks(self, distance: u32) -> impl Iterator<Item = (usize, usize)> {
-        // One end is `j` below the child, and the other `distance - 1 - j` below the parent, at
-        // least 1.
-        let across = distance.saturating_sub(1);
-        let depths = across.saturating_sub(self.parent_height)..across.min(self.height + 1);
-        depths.map(move |j| ((self.child + j) as usize, (self.parent + across - j) as usize))
-    }
-}
+use super::levels::Levels;
+use crate::tree::Vertex;
 
 #[derive(Clone, Copy)]
 struct Block {
@@ -138,6 +21,7 @@ struct Block {
 pub struct PairTable {
     distance: u32,
     straight: u64,
+    bent: u64,
     blocks: Vec<Block>,
     /// The number of bent pairs before each block, and in all.
     starts: Vec<u64>,
@@ -149,33 +33,87 @@ pub struct PairTable {
 
 impl PairTable {
     pub fn fill(&mut self, levels: &Levels<'_>, distance: u32, counts: &mut Vec<u32>) {
-        self.distance = distance;
-        self.straight = (levels.ranks.len() - levels.first_straight(distance)) as u64;
-        let Self { blocks, starts, guide, .. } = self;
+        (self.distance, self.straight) = (distance, levels.straight(distance));
         let most = levels.ranks.len() - levels.shape.height() as usize;
-        blocks.clear();
-        blocks.reserve_exact(most);
-        starts.clear();
-        starts.reserve_exact(most);
+        self.blocks.clear();
+        self.blocks.reserve_exact(most);
+        self.starts.clear();
+        self.starts.reserve_exact(most);
         let mut total = 0;
-        levels.merge_branches(counts, distance, |branch, counts| {
+        levels.merge_branches(counts, distance, |_, branch, counts| {
             for (own, other) in branch.blocks(distance) {
-                blocks.push(Block {
-                    own: levels.ranks[own],
-                    other: levels.ranks[other],
-                    width: counts[other],
-                });
-                starts.push(total);
+                self.push(levels, [own, other], counts[other], total);
                 total += u64::from(counts[own]) * u64::from(counts[other]);
             }
         });
-        starts.push(total);
+        self.bent = total;
+        self.finish();
+    }
 
-        self.shift = (total / blocks.len().max(1) as u64).max(1).ilog2();
-        guide.clear();
-        for (block, &end) in starts[1..].iter().enumerate() {
-            guide.resize(end.div_ceil(1 << self.shift) as usize, block as u32);
+    /// Tables for the ascending `distances` that have only the pairs whose numbers `draw` gives.
+    pub fn thin(
+        levels: &Levels<'_>,
+        distances: &[u32],
+        mut draw: impl FnMut(&Self) -> Vec<u64>,
+    ) -> Vec<Self> {
+        // The counts take at most four bytes a branch, and tell which branches to look into.
+        let (width, mut counts) = (distances.len(), Vec::new());
+        let stride = (2 * width).next_power_of_two().max(32);
+        let rows = levels.bent(distances, stride, &mut counts);
+        let rows: Vec<_> = rows.chunks(width).collect();
+        let begin = |(&distance, &bent): (&u32, &u64)| {
+            let table =
+                Self { distance, straight: levels.straight(distance), bent, ..Self::default() };
+            let mut wanted = draw(&table);
+            wanted
+                .retain_mut(|number| table.among_bent(*number).map(|own| *number = own).is_some());
+            wanted.push(u64::MAX);
+            wanted.sort_unstable();
+            (table, wanted.into_iter().peekable())
+        };
+        let mut tables: Vec<_> = distances.iter().zip(rows[rows.len() - 1]).map(begin).collect();
+        let mut open = Vec::new();
+        levels.merge_branches(&mut counts, distances[width - 1], |index, branch, counts| {
+            if index & (stride - 1) == 0 {
+                let [before, after] = [0, 1].map(|step| rows[index / stride + step]);
+                let has_any = |&own: &usize| tables[own].1.peek() < Some(&after[own]);
+                open = (0..width).filter(has_any).map(|own| (own, before[own])).collect();
+            }
+            for (which, start) in &mut open {
+                let (table, wanted) = &mut tables[*which];
+                for (own, other) in branch.blocks(table.distance) {
+                    let end = *start + u64::from(counts[own]) * u64::from(counts[other]);
+                    if wanted.peek() < Some(&end) {
+                        table.push(levels, [own, other], counts[other], *start);
+                        while wanted.next_if(|&number| number < end).is_some() {}
+                    }
+                    *start = end;
+                }
+            }
+        });
+        tables.iter_mut().for_each(|own| own.0.finish());
+        tables.into_iter().map(|own| own.0).collect()
+    }
+
+    #[inline]
+    fn push(&mut self, levels: &Levels<'_>, [own, other]: [usize; 2], width: u32, start: u64) {
+        self.blocks.push(Block { own: levels.ranks[own], other: levels.ranks[other], width });
+        self.starts.push(start);
+    }
+
+    fn finish(&mut self) {
+        self.starts.push(self.bent);
+        self.shift = (self.bent / self.blocks.len().max(1) as u64).max(1).ilog2();
+        self.guide.clear();
+        for (block, &end) in self.starts[1..].iter().enumerate() {
+            self.guide.resize(end.div_ceil(1 << self.shift) as usize, block as u32);
         }
+    }
+
+    /// A pair's number among the unordered bent ones, if it is one of them.
+    #[inline]
+    fn among_bent(&self, number: u64) -> Option<u64> {
+        (number >> u32::from(self.distance > 0)).checked_sub(self.straight)
     }
 
     pub fn distance(&self) -> u32 {
@@ -184,14 +122,14 @@ impl PairTable {
 
     /// The number of ordered pairs.
     pub fn len(&self) -> u64 {
-        (self.straight + self.starts.last().unwrap_or(&0)) << u32::from(self.distance > 0)
+        (self.straight + self.bent) << u32::from(self.distance > 0)
     }
 
     /// The pair with this number, as prediction and target.
     #[inline]
     pub fn get(&self, levels: &Levels<'_>, number: u64) -> [Vertex; 2] {
         let unordered = number >> u32::from(self.distance > 0);
-        let [a, b] = match unordered.checked_sub(self.straight) {
+        let [a, b] = match self.among_bent(number) {
             None => {
                 let lower = levels.by_depth[levels.by_depth.len() - 1 - unordered as usize];
                 [levels.shape.ancestor(lower, self.distance), lower]

@@ -1,0 +1,153 @@
+//! Counting the pairs of a tree by their distance.
+//!
+//! A pair is *straight* if one end is the other's ancestor: there is one for each vertex that is
+//! deep enough. Otherwise it bends at a top vertex, and its later end in the preorder lies under a
+//! child `c` that is not the tallest. With the vertices listed by depth, those at one depth under
+//! `c` are consecutive, and so are their partners under the earlier children. The two ranges make a
+//! *block* of pairs. Each depth under `c` matches a vertex of the long path from `c`, so a distance
+//! has fewer blocks than there are vertices.
+
+use crate::base::memory::{filled, zeroed};
+use crate::base::sums::counts_to_starts;
+use crate::tree::{Shape, Vertex};
+
+/// What all distances share.
+pub struct Levels<'a> {
+    pub shape: Shape<'a>,
+    /// The vertices by depth, and within a depth in preorder.
+    pub by_depth: Vec<Vertex>,
+    /// Each vertex's place in `by_depth`.
+    pub ranks: Vec<u32>,
+    /// Each child that is not the tallest, in postorder.
+    branches: Vec<Branch>,
+}
+
+#[derive(Clone, Copy)]
+pub struct Branch {
+    child: u32,
+    height: u32,
+    parent: u32,
+    parent_height: u32,
+}
+
+impl<'a> Levels<'a> {
+    pub fn new(shape: Shape<'a>) -> Self {
+        let ((by_depth, ranks), branches) = rayon::join(|| by_depth(shape), || branches(shape));
+        Self { shape, by_depth, ranks, branches }
+    }
+
+    /// Calls `each` on every branch and its index, with `counts[v + j]` holding how many vertices
+    /// lie `j` below `v`: all of them for the branch's child, and for its parent those under the
+    /// earlier children. Counts deeper than `reach` are not kept up.
+    #[inline]
+    pub fn merge_branches(
+        &self,
+        counts: &mut Vec<u32>,
+        reach: u32,
+        mut each: impl FnMut(usize, Branch, &[u32]),
+    ) {
+        match counts.is_empty() {
+            true => *counts = filled(1, self.ranks.len()),
+            false => counts.fill(1),
+        }
+        for (index, &branch) in self.branches.iter().enumerate() {
+            each(index, branch, counts);
+            let (upper, lower) = counts.split_at_mut(branch.child as usize);
+            let added = &lower[..=branch.height.min(reach) as usize];
+            upper[branch.parent as usize + 1..]
+                .iter_mut()
+                .zip(added)
+                .for_each(|(sum, count)| *sum += count);
+        }
+    }
+
+    /// The straight pairs. Their lower ends are the last in `by_depth`.
+    pub fn straight(&self, distance: u32) -> u64 {
+        let is_reached = distance <= self.shape.height();
+        if is_reached { (self.shape.len() - self.ranks[distance as usize]).into() } else { 0 }
+    }
+
+    /// The bent pairs at each of the ascending `distances`, in one pass. They come as a row for all
+    /// the branches before every so many, and a last row for all.
+    pub fn bent(&self, distances: &[u32], stride: usize, counts: &mut Vec<u32>) -> Vec<u64> {
+        let (mut rows, mut sums, mut due) = (Vec::new(), vec![0; distances.len()], 0);
+        let reach = distances.last().copied().unwrap_or(0);
+        self.merge_branches(counts, reach, |index, branch, counts| {
+            if index == due {
+                rows.extend_from_slice(&sums);
+                due += stride;
+            }
+            branch.add_pairs(counts, distances, &mut sums);
+        });
+        rows.extend(sums);
+        rows
+    }
+
+    /// The number of ordered pairs at each of the ascending `distances`.
+    pub fn count(&self, distances: &[u32]) -> Vec<u64> {
+        let rows = self.bent(distances, usize::MAX, &mut Vec::new());
+        let ordered = |(&distance, bent): (&u32, &u64)| {
+            (bent + self.straight(distance)) << u32::from(distance > 0)
+        };
+        distances.iter().zip(&rows[rows.len() - distances.len()..]).map(ordered).collect()
+    }
+}
+
+fn by_depth(shape: Shape<'_>) -> (Vec<Vertex>, Vec<u32>) {
+    let size = shape.len() as usize;
+    let (mut by_depth, mut ranks) = (zeroed(size), zeroed(size));
+    let mut cursors: Vec<u32> = zeroed(shape.height() as usize + 1);
+    shape.vertices().for_each(|vertex| cursors[shape.depth(vertex) as usize] += 1);
+    counts_to_starts(&mut cursors);
+    for vertex in shape.vertices() {
+        let cursor = &mut cursors[shape.depth(vertex) as usize];
+        (by_depth[*cursor as usize], ranks[vertex.index()]) = (vertex, *cursor);
+        *cursor += 1;
+    }
+    (by_depth, ranks)
+}
+
+fn branches(shape: Shape<'_>) -> Vec<Branch> {
+    let (mut branches, mut open) = (Vec::new(), Vec::<Branch>::new());
+    // One long path starts where the last has ended.
+    let mut child = Vertex::ROOT.down(shape.height() + 1);
+    while child.0 < shape.len() {
+        let parent = shape.link(child).parent;
+        branches.extend(std::iter::from_fn(|| open.pop_if(|last| last.child > parent.0)));
+        let (height, parent_height) = (shape.reach(child).height, shape.reach(parent).height);
+        open.push(Branch { child: child.0, height, parent: parent.0, parent_height });
+        child = child.down(height + 1);
+    }
+    branches.extend(open.into_iter().rev());
+    branches
+}
+
+impl Branch {
+    /// The branch's blocks, each as the long-path vertices at the depths of its two ranges.
+    #[inline]
+    pub fn blocks(self, distance: u32) -> impl Iterator<Item = (usize, usize)> {
+        // One end is `j` below the child, and the other `distance - 1 - j` below the parent, at
+        // least 1.
+        let across = distance.saturating_sub(1);
+        let depths = across.saturating_sub(self.parent_height)..across.min(self.height + 1);
+        depths.map(move |j| ((self.child + j) as usize, (self.parent + across - j) as usize))
+    }
+
+    /// Adds up the same blocks for many distances. Most branches are short, so the distances make
+    /// the inner loop.
+    #[inline]
+    fn add_pairs(self, counts: &[u32], distances: &[u32], sums: &mut [u64]) {
+        let mut near = 0;
+        let mut far = distances.partition_point(|&distance| distance <= self.parent_height);
+        for j in 0..=self.height {
+            while distances.get(near).is_some_and(|&distance| distance < j + 2) {
+                near += 1;
+            }
+            far += usize::from(distances.get(far) == Some(&(self.parent_height + 1 + j)));
+            let own = u64::from(counts[(self.child + j) as usize]);
+            for (sum, &distance) in sums[near..far].iter_mut().zip(&distances[near..far]) {
+                *sum += own * u64::from(counts[(self.parent + distance - 1 - j) as usize]);
+            }
+        }
+    }
+}
