@@ -4,6 +4,7 @@
 //! of numbers, and so is a *long path*, which follows tallest children down to a leaf. A walk to
 //! the root crosses O(√n) long paths at worst and a handful in practice.
 
+mod acyclic;
 mod bfs;
 mod dag;
 mod dfs;
@@ -12,6 +13,7 @@ mod paths;
 
 use bytemuck::{Pod, Zeroable};
 
+pub use acyclic::acyclic;
 pub use bfs::{BFS_BYTES_A_VERTEX, bfs};
 pub use dag::{Dag, are_acyclic, first_reached};
 pub use dfs::{Discovery, dfs, dfs_in_windows};
@@ -126,6 +128,18 @@ impl Shape<'_> {
     #[inline]
     pub fn link(&self, vertex: Vertex) -> &Link {
         &self.links[vertex.index()]
+    }
+
+    #[inline]
+    pub fn prefetch_link(&self, vertex: Vertex) {
+        prefetch(self.links, vertex.index());
+    }
+
+    /// Asks for the link and the reach.
+    #[inline]
+    pub fn prefetch_tables(&self, vertex: Vertex) {
+        prefetch(self.links, vertex.index());
+        prefetch(self.reaches, vertex.index());
     }
 
     /// Asks for the links at and around `vertex`.

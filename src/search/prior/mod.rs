@@ -5,6 +5,7 @@ mod density;
 mod guesses;
 mod history;
 mod metric;
+mod nesting;
 mod profile;
 mod shells;
 mod weights;

@@ -5,6 +5,9 @@
 //! next border is reached from this one by arithmetic on long paths, without touching the vertices
 //! in between.
 
+use std::ops::Range;
+
+use super::nesting::{AFTER, Nesting};
 use super::profile::{PADDING, Profile};
 use super::weights::{Step, Weights};
 use crate::tree::{Shape, Vertex};
@@ -16,19 +19,22 @@ pub const WHOLE: f64 = (1u64 << 62) as f64;
 /// This bounds the time on bushy trees, where distance says little anyway.
 const MAX_BORDER: usize = 256;
 
+/// Finds one border after another. All their subtrees stay in the nesting.
 #[derive(Default)]
-struct Border {
-    /// The subtrees that begin at the border, as ranges.
-    below: Vec<(Vertex, Vertex)>,
+pub struct Shells {
+    nesting: Nesting,
+    /// The index of the first subtree that begins at the border.
+    first: usize,
     /// The vertex whose parent is on the border, if the way up still goes on.
     above: Option<Vertex>,
 }
 
-impl Border {
+impl Shells {
     /// The vertices on the border and beyond it.
     fn size(&self, shape: &Shape<'_>) -> u32 {
         let above = self.above.map_or(0, |child| shape.len() - shape.size(child));
-        above + self.below.iter().map(|(top, end)| end.0 - top.0).sum::<u32>()
+        let below = self.nesting.subtrees[self.first..].iter();
+        above + below.map(|own| own.end.0 - own.top.0).sum::<u32>()
     }
 
     /// Adds the descendants `depth` below `top`. Fails if that makes the border too wide.
@@ -36,14 +42,14 @@ impl Border {
     fn add_level(
         &mut self,
         shape: &Shape<'_>,
-        (top, end): (Vertex, Vertex),
+        (top, end, holder): (Vertex, Vertex, u32),
         depth: u32,
     ) -> Option<()> {
         if shape.reach(top).height >= depth {
             let mut vertex = top.down(depth);
             while vertex < end {
-                (self.below.len() < MAX_BORDER).then_some(())?;
-                self.below.push((vertex, shape.link(vertex).end));
+                (self.nesting.subtrees.len() - self.first < MAX_BORDER).then_some(())?;
+                self.nesting.push(vertex, shape.link(vertex).end, holder);
                 vertex = shape.reach(vertex).cousin;
             }
         }
@@ -64,18 +70,22 @@ impl Border {
         let is_tall = |child: &Vertex| shape.reach(*child).height + 1 >= depth;
         for child in shape.siblings(first, shape.link(parent).end).take_while(is_tall) {
             if child != skip {
-                self.add_level(shape, (child, shape.link(child).end), depth - 1)?;
+                self.add_level(shape, (child, shape.link(child).end, AFTER), depth - 1)?;
             }
         }
         Some(())
     }
 
-    /// Becomes the border `steps` further out than `inner`.
-    fn advance(&mut self, shape: &Shape<'_>, inner: &Self, steps: u32) -> Option<()> {
-        self.below.clear();
-        self.above = None;
-        inner.below.iter().try_for_each(|&subtree| self.add_level(shape, subtree, steps))?;
-        let Some(mut child) = inner.above else { return Some(()) };
+    /// Goes on to the border `steps` further out than the one that has these subtrees.
+    fn advance(&mut self, shape: &Shape<'_>, inner: Range<usize>, steps: u32) -> Option<()> {
+        for own in &self.nesting.subtrees[inner.clone()] {
+            shape.prefetch_tables(Vertex(own.top.0.saturating_add(steps).min(own.end.0)));
+        }
+        for index in inner {
+            let own = self.nesting.subtrees[index];
+            self.add_level(shape, (own.top, own.end, index as u32), steps)?;
+        }
+        let Some(mut child) = self.above.take() else { return Some(()) };
         // From here on, the border is `left` steps from the parent of `child`.
         let mut left = steps;
         while left > 0 {
@@ -110,30 +120,8 @@ impl Border {
         Some((Vertex(highest as u32), (highest - 1 - border) as u32))
     }
 
-    /// Raises the weight of every vertex on the border or beyond it.
-    fn raise(&self, shape: &Shape<'_>, by: u64, steps: &mut Vec<Step>) {
-        for &(top, end) in &self.below {
-            steps.extend([Step::new(top, by), Step::new(end, by.wrapping_neg())]);
-        }
-        if let Some(child) = self.above {
-            steps[0].add(by);
-            steps.extend([
-                Step::new(child, by.wrapping_neg()),
-                Step::new(shape.link(child).end, by),
-            ]);
-        }
-    }
-}
-
-#[derive(Default)]
-pub struct Shells {
-    inner: Border,
-    outer: Border,
-}
-
-impl Shells {
-    /// Adds steps that spread `weight` around `centre` by the profile: over the side of `toward`
-    /// alone, or over the whole tree. The first step is always the root's.
+    /// Appends steps, in order and from the root, that spread `weight` around `centre` by the
+    /// profile: over the side of `toward` alone, or over the whole tree.
     pub fn spread(
         &mut self,
         shape: &Shape<'_>,
@@ -143,46 +131,54 @@ impl Shells {
         weight: f64,
         steps: &mut Vec<Step>,
     ) {
-        if steps.is_empty() {
-            steps.push(Step::new(Vertex::ROOT, 0));
+        self.nesting.clear();
+        if toward.is_none() {
+            let own = (weight * profile.shells[0].mass) as u64;
+            let mark = self.nesting.mark([centre, centre.down(1)]);
+            self.nesting.raise_at(mark, own);
         }
-        let Self { inner, outer } = self;
-        let subtree = |top: Vertex| (top, shape.link(top).end);
-        inner.below.clear();
-        inner.above = shape
-            .parent(centre)
-            .filter(|&parent| toward.is_none_or(|side| side == parent))
-            .map(|_| centre);
+        let is_taken = |next: &Vertex| toward.is_none_or(|side| side == *next);
+        (self.first, self.above) =
+            (self.nesting.subtrees.len(), shape.parent(centre).filter(is_taken).map(|_| centre));
+        let add = |top: Vertex| self.nesting.push(top, shape.link(top).end, AFTER);
         match toward {
-            Some(side) => inner.below.extend((side > centre).then(|| subtree(side))),
-            None => {
-                let own = (weight * profile.shells[0].mass) as u64;
-                steps.extend([
-                    Step::new(centre, own),
-                    Step::new(centre.down(1), own.wrapping_neg()),
-                ]);
-                inner.below.extend(shape.children(centre).map(subtree));
-            }
+            Some(side) => (side > centre).then_some(side).into_iter().for_each(add),
+            None => shape.children(centre).for_each(add),
         }
 
-        let (mut shells, mut beyond, mut previous) =
-            (&profile.shells[1..], inner.size(shape), 0u64);
+        let (mut shells, mut beyond) = (&profile.shells[1..], self.size(shape));
+        let (mut previous, mut everywhere) = (0u64, 0u64);
         while let [shell, further @ ..] = shells
             && beyond > 0
         {
+            // The steps of the way up must come before the next border, although their size is
+            // known only after it.
+            let (inner, above) = (self.first..self.nesting.subtrees.len(), self.above);
+            let outside = above.map(|child| self.nesting.mark([child, shape.link(child).end]));
+            self.first = self.nesting.subtrees.len();
             let width = further.first().map(|next| next.radius - shell.radius);
             let (mass, size, padding) =
-                match width.filter(|&width| outer.advance(shape, inner, width).is_some()) {
+                match width.filter(|&width| self.advance(shape, inner.clone(), width).is_some()) {
                     Some(width) => {
-                        (shell.mass, beyond - outer.size(shape), PADDING * f64::from(width) - 1.0)
+                        (shell.mass, beyond - self.size(shape), PADDING * f64::from(width) - 1.0)
                     }
-                    None => (shells.iter().map(|shell| shell.mass).sum(), beyond, 0.0),
+                    None => {
+                        self.nesting.subtrees.truncate(self.first);
+                        (shells.iter().map(|shell| shell.mass).sum(), beyond, 0.0)
+                    }
                 };
             let each = (weight * mass / (f64::from(size) + padding)) as i64 as u64;
-            inner.raise(shape, each.wrapping_sub(previous), steps);
+            let by = each.wrapping_sub(previous);
+            self.nesting.raise(inner, by);
+            if let Some(marks) = outside {
+                self.nesting.raise_at(marks, by.wrapping_neg());
+                everywhere = each;
+            }
             (shells, beyond, previous) = (further, beyond - size, each);
-            std::mem::swap(inner, outer);
         }
+        let whole = self.nesting.mark([Vertex::ROOT, Vertex(shape.len())]);
+        self.nesting.raise_at(whole, everywhere);
+        self.nesting.finish(centre, steps);
     }
 }
 
@@ -200,6 +196,7 @@ pub fn blur(shape: &Shape<'_>, profile: &Profile, guesses: &[(Vertex, f64)]) -> 
         }
     }
     let mut weights = Weights::default();
-    weights.set(shape, &mut steps);
+    Step::merge(&mut steps);
+    weights.set(&steps);
     weights
 }

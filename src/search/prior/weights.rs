@@ -18,7 +18,7 @@ impl Step {
         Self { from, change }
     }
 
-    pub fn add(&mut self, change: u64) {
+    fn add(&mut self, change: u64) {
         self.change = self.change.wrapping_add(change);
     }
 
@@ -53,7 +53,7 @@ impl Piece {
         &self,
         Range { start: mut found, mut end }: Range<Vertex>,
         half: u64,
-        through: impl Fn(Vertex) -> u64,
+        (shape, through): (&Shape<'_>, impl Fn(Vertex) -> u64),
     ) -> Vertex {
         // `through` only falls down the path, and by little where the branches are light. So its
         // value at a vertex above bounds the answer from below, and the other way round.
@@ -72,6 +72,9 @@ impl Piece {
         let mut length = end.0 - found.0;
         while length > 1 {
             let probe = found.down(length / 2);
+            for from in [found, probe] {
+                shape.prefetch_link(from.down((length - length / 2) / 2));
+            }
             let is_heavy = through(probe) - self.before(probe) > half;
             found = std::hint::select_unpredictable(is_heavy, probe, found);
             length -= length / 2;
@@ -98,13 +101,12 @@ fn find(pieces: &[Piece], vertex: Vertex) -> usize {
 }
 
 impl Weights {
-    /// Takes the weights that `steps` add up to, which must start at the root.
-    pub fn set(&mut self, shape: &Shape<'_>, steps: &mut Vec<Step>) {
-        steps.push(Step::new(Vertex(shape.len()), 0));
-        Step::merge(steps);
+    /// Takes the weights that `steps` add up to, which go in order from the root to past the last
+    /// vertex.
+    pub fn set(&mut self, steps: &[Step]) {
         let mut last = Piece { start: Vertex::ROOT, each: 0, before: 0 };
         self.pieces.clear();
-        self.pieces.extend(steps.iter().map(|step| {
+        self.pieces.extend(steps.iter().map(move |step| {
             last = Piece { each: last.each.wrapping_add(step.change), ..last.rest_from(step.from) };
             last
         }));
@@ -177,7 +179,7 @@ impl Weights {
         let heavy = on_path.partition_point(|piece| is_heavy(piece.start, piece.before));
         let piece = &earlier[first + heavy];
         let end = on_path.get(heavy).map_or(low.down(1), |next| next.start);
-        piece.deepest_heavy(top.max(piece.start)..end, half, through)
+        piece.deepest_heavy(top.max(piece.start)..end, half, (shape, through))
     }
 
     /// Becomes the part of `wider` that is on the side of `answer`, seen from `vertex`.

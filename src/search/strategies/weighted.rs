@@ -44,7 +44,7 @@ pub fn search(
         steps.clear();
         shells.spread(shape, profile, prediction, Some(answer), WHOLE, steps);
         turns.resize_with(turns.len().max(1), Turn::default);
-        turns[0].weights.set(shape, steps);
+        turns[0].weights.set(steps);
         (turns[0].centroid, *known) = (turns[0].weights.centroid(shape), 1);
     }
     let mut turn = 0;

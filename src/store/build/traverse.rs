@@ -8,7 +8,7 @@ use crate::base::memory;
 use crate::base::progress::{Progress, stage};
 use crate::graph::{self, Adjacency, Bits, Component, Graph, Node, Site, Windows};
 use crate::store::tree_kinds::{Method, Spanning};
-use crate::tree::{BFS_BYTES_A_VERTEX, Discovery, bfs, dfs, dfs_in_windows};
+use crate::tree::{BFS_BYTES_A_VERTEX, Discovery, acyclic, bfs, dfs, dfs_in_windows};
 
 /// The memory for each vertex that the traversals take besides any windows: frontiers, or the tree
 /// so far and a list of the vertices to read.
@@ -38,7 +38,9 @@ pub fn traverse(
     let name = if is_bfs { "bfs" } else { "dfs" };
     match windows(graph, if is_bfs { BFS_BYTES_A_VERTEX } else { 0 }, site)? {
         None => Start::find(&csr, root, progress)?.span(name, progress, |root, component| {
-            if is_bfs {
+            if component.edges + 1 == component.size as u64 {
+                Ok(acyclic(csr, root, component.size, progress))
+            } else if is_bfs {
                 bfs(&csr, root, component, progress)
             } else {
                 dfs(csr, root, component, site.memory, progress)
