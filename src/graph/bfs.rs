@@ -83,7 +83,7 @@ impl<'a, A: Adjacency> Bfs<'a, A> {
     /// An outward step on one thread, whose cost does not grow with the graph.
     fn step_narrow(&mut self) -> Result<()> {
         for (index, &node) in self.frontier.iter().enumerate() {
-            if let Some(&later) = self.frontier.get(index + 4) {
+            if let Some(&later) = self.frontier.get(index + 12) {
                 prefetch(self.graph.head(later), 0);
             }
             if self.graph.is_whole(node) {

@@ -1,44 +1,44 @@
-//! Cutting a tree into spines, one level of the hierarchy a round.
+//! Cutting a tree into spines, from the top of the hierarchy down.
 //!
-//! A round labels the vertices that remain, from the leaves up, and takes each component's spine.
-//! There are at most k + 1 rounds, so the time is O(kn), within O(n log n).
+//! One pass labels the vertices from the leaves up. Taking a spine changes only the labels above it
+//! in its component, and a vertex is in at most k + 1 components. So the time is O(kn), and as a
+//! rule O(n).
 
 use super::label::{Children, Label};
 use super::{Seat, Spine, SpineId, SpineTables};
-use crate::base::memory::{filled, zeroed};
+use crate::base::cpu::prefetch;
+use crate::base::memory::{with_room, zeroed};
 use crate::tree::{Shape, Vertex};
-
-/// In place of a pathwidth, for a vertex that is on a spine already.
-const TAKEN: u8 = u8::MAX;
 
 struct Decomposition<'a> {
     shape: Shape<'a>,
-    /// The pathwidth of each vertex's subtree within its component.
-    widths: Vec<u8>,
+    /// Of each vertex's subtree within its component, or `NONE` once it is on a spine.
+    labels: Vec<Label>,
     tables: SpineTables,
 }
 
 impl SpineTables {
     pub fn new(shape: Shape<'_>) -> Self {
+        // Room that is never written to costs nothing.
         let n = shape.len() as usize;
-        let tables = Self {
-            spines: Vec::new(),
-            seats: zeroed(n),
-            vertices: vec![Vertex::NONE],
-            sides: Vec::new(),
-        };
-        let mut work = Decomposition { shape, widths: vec![0; n], tables };
+        let (spines, seats, vertices) = (Vec::new(), zeroed(n), with_room(2 * n + 1));
+        let tables = Self { spines, seats, vertices, sides: Vec::new() };
+        let mut work = Decomposition { shape, labels: zeroed(n), tables };
+        shape.vertices().rev().for_each(|vertex| work.label(vertex));
+        work.tables.vertices.push(Vertex::NONE);
         // A component waits as a spine whose `first` holds its highest vertex.
         work.wait(Vertex::ROOT, SpineId::NONE, 0, Vertex::ROOT);
-        let mut remaining: Vec<Vertex> = shape.vertices().collect();
-        let mut done = 0;
-        while !remaining.is_empty() {
-            work.label(&remaining);
-            let waiting = done..work.tables.spines.len() as u32;
-            done = waiting.end;
-            waiting.for_each(|spine| work.take_spine(SpineId(spine)));
-            remaining.retain(|vertex| work.widths[vertex.index()] != TAKEN);
+        let mut next = 0;
+        while next < work.tables.spines.len() {
+            if let Some(later) = work.tables.spines.get(next + 8) {
+                prefetch(&work.labels, later.first as usize);
+                prefetch(&work.tables.seats, later.first as usize);
+                shape.prefetch_link(Vertex(later.first));
+            }
+            work.take_spine(SpineId(next as u32));
+            next += 1;
         }
+        drop(work.labels);
         SpineTables { sides: sides(shape, &work.tables.seats), ..work.tables }
     }
 }
@@ -47,7 +47,7 @@ impl SpineTables {
 fn sides(shape: Shape<'_>, seats: &[Seat]) -> Vec<[SpineId; 2]> {
     // The side above an edge is all that comes before the subtree below it, and all that comes
     // after.
-    let mut sides = filled([SpineId::NONE; 2], seats.len());
+    let mut sides: Vec<[SpineId; 2]> = zeroed(seats.len());
     let (mut after, mut before) = (SpineId::NONE, SpineId::NONE);
     for vertex in shape.vertices().rev() {
         let (own, index) = (seats[vertex.index()].spine, vertex.index());
@@ -77,27 +77,17 @@ impl Decomposition<'_> {
         });
     }
 
-    fn label(&mut self, remaining: &[Vertex]) {
-        // In reverse preorder, the labels that wait for a parent form a stack.
-        let mut waiting: Vec<(Vertex, Children)> = Vec::new();
-        for &vertex in remaining.iter().rev() {
-            let children = waiting.pop_if(|(parent, _)| *parent == vertex).unwrap_or_default().1;
-            let label: Label = children.label();
-            self.widths[vertex.index()] = label.pathwidth() as u8;
-            let parent =
-                self.shape.parent(vertex).filter(|parent| self.widths[parent.index()] != TAKEN);
-            if let Some(parent) = parent {
-                let mut siblings = waiting.pop_if(|(top, _)| *top == parent).unwrap_or_default().1;
-                siblings.add(label);
-                waiting.push((parent, siblings));
-            }
-        }
+    #[inline]
+    fn label(&mut self, vertex: Vertex) {
+        let mut children = Children::default();
+        self.shape.children(vertex).for_each(|child| children.add(self.labels[child.index()]));
+        self.labels[vertex.index()] = children.label();
     }
 
     /// The children of `vertex` in its component, with the pathwidths of their subtrees.
-    fn children(&self, vertex: Vertex) -> impl Iterator<Item = (Vertex, u8)> {
-        let children = self.shape.children(vertex).map(|child| (child, self.widths[child.index()]));
-        children.filter(|&(_, width)| width != TAKEN)
+    fn children(&self, vertex: Vertex) -> impl Iterator<Item = (Vertex, u32)> {
+        let children = self.shape.children(vertex).map(|child| (child, self.labels[child.index()]));
+        children.filter(|own| own.1 != Label::NONE).map(|(child, own)| (child, own.pathwidth()))
     }
 
     /// The child that a spine goes on to: the widest, which it must if that is as wide as the whole
@@ -109,7 +99,7 @@ impl Decomposition<'_> {
     }
 
     fn take(&mut self, vertex: Vertex) {
-        self.widths[vertex.index()] = TAKEN;
+        self.labels[vertex.index()] = Label::NONE;
         self.tables.vertices.push(vertex);
     }
 
@@ -123,7 +113,7 @@ impl Decomposition<'_> {
 
     fn take_spine(&mut self, spine: SpineId) {
         let highest = Vertex(self.tables.spines[spine.0 as usize].first);
-        let width = self.widths[highest.index()];
+        let width = self.labels[highest.index()].pathwidth();
         // The spine bends at the critical vertex. Without one, it passes through the highest.
         let mut vertex = highest;
         let bend = loop {
@@ -143,8 +133,12 @@ impl Decomposition<'_> {
         let (first, last) = (first as u32, self.tables.vertices.len() as u32 - 1);
         self.tables.vertices.push(Vertex::NONE);
         let record = &mut self.tables.spines[spine.0 as usize];
-        (record.first, record.last, record.pathwidth) = (first, last, width.into());
-        let shape = self.shape;
+        (record.first, record.last, record.pathwidth) = (first, last, width);
+        let (shape, mut above) = (self.shape, bend);
+        while above != highest {
+            above = shape.link(above).parent;
+            self.label(above);
+        }
         for slot in first..=last {
             let vertex = self.tables.vertices[slot as usize];
             self.tables.seats[vertex.index()] = Seat { spine, slot };
@@ -152,7 +146,7 @@ impl Decomposition<'_> {
                 self.wait(highest, spine, slot, shape.link(bend).parent);
             }
             for child in shape.children(vertex) {
-                if self.widths[child.index()] != TAKEN {
+                if self.labels[child.index()] != Label::NONE {
                     self.wait(child, spine, slot, child);
                 }
             }

@@ -4,16 +4,22 @@
 //! k has at most one. Its label lists k and then, if there is such a vertex, the label of what
 //! remains without that vertex's subtree. The numbers fall, so a label is a bit set.
 
-#[derive(Clone, Copy)]
-pub struct Label {
-    widths: u32,
-    /// The widths that have a critical vertex: all but perhaps the lowest.
-    critical: u32,
-}
+use bytemuck::Zeroable;
+
+/// The widths, over one bit that says whether the lowest has a critical vertex. All others have.
+#[derive(Clone, Copy, PartialEq, Zeroable)]
+pub struct Label(u32);
 
 impl Label {
+    /// It adds nothing to a parent's label.
+    pub const NONE: Self = Self(0);
+
     pub fn pathwidth(self) -> u32 {
-        self.widths.ilog2()
+        self.0.ilog2() - 1
+    }
+
+    fn widths(self) -> u32 {
+        self.0 >> 1
     }
 }
 
@@ -29,17 +35,18 @@ pub struct Children {
 impl Children {
     #[inline]
     pub fn add(&mut self, child: Label) {
-        self.thrice |= self.twice & child.widths;
-        self.twice |= self.once & child.widths;
-        self.once |= child.widths;
-        self.critical |= child.critical;
+        let widths = child.widths();
+        self.thrice |= self.twice & widths;
+        self.twice |= self.once & widths;
+        self.once |= widths;
+        self.critical |= widths & widths.wrapping_sub(!child.0 & 1);
     }
 
     /// The parent's label. It rests on one fact: for k > 0, a tree's pathwidth exceeds k exactly if
     /// some vertex has three branches of pathwidth k.
     #[inline]
     pub fn label(self) -> Label {
-        let plain = |widths: u32| Label { widths, critical: 0 };
+        let plain = |widths: u32| Label(widths << 1);
         // A lone vertex has pathwidth 0, and an edge 1.
         let mut label = plain(1 << (self.once & 1));
         let mut remaining = self.once & !1;
@@ -47,12 +54,13 @@ impl Children {
             let k = remaining & remaining.wrapping_neg();
             remaining ^= k;
             let has = |set: u32| set & k != 0;
-            label = if has(self.thrice) || (has(self.critical) && has(self.twice | label.widths)) {
+            label = if has(self.thrice) || (has(self.critical) && has(self.twice | label.widths()))
+            {
                 plain(k << 1)
             } else if has(self.twice) {
-                Label { widths: k, critical: k }
+                Label(k << 1 | 1)
             } else if has(self.critical) {
-                Label { widths: label.widths | k, critical: label.critical | k }
+                Label(label.0 | k << 1)
             } else {
                 plain(k)
             };

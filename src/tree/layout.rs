@@ -10,20 +10,27 @@ impl ShapeTables {
     /// Lays out a tree that spans part of a graph of `graph_nodes` nodes.
     pub fn new(tree: Discovery, graph_nodes: usize) -> Self {
         let numbers = number(&tree.parents);
-        let mut links: Vec<Link> = zeroed(numbers.len());
-        let mut nodes: Vec<Node> = zeroed(numbers.len());
-        let mut vertices = filled(Vertex::NONE, graph_nodes);
-        for ((&vertex, &parent), &node) in numbers.iter().zip(&tree.parents).zip(&tree.nodes) {
-            links[vertex.index()].parent = numbers[parent as usize];
-            nodes[vertex.index()] = node;
-            vertices[node.index()] = vertex;
-        }
-        links[0].parent = Vertex::NONE;
-        drop((tree, numbers));
-
-        let mut reaches: Vec<Reach> = zeroed(links.len());
-        fill_upward(&mut links, &mut reaches);
-        let depths = fill_downward(&mut links, &mut reaches);
+        let Discovery { nodes: found, parents } = tree;
+        let shape = || {
+            let mut links: Vec<Link> = zeroed(numbers.len());
+            for (&vertex, parent) in numbers.iter().zip(parents) {
+                links[vertex.index()].parent = numbers[parent as usize];
+            }
+            links[0].parent = Vertex::NONE;
+            let mut reaches: Vec<Reach> = zeroed(links.len());
+            fill_upward(&mut links, &mut reaches);
+            let depths = fill_downward(&mut links, &mut reaches);
+            (links, reaches, depths)
+        };
+        let names = || {
+            let mut nodes: Vec<Node> = zeroed(numbers.len());
+            let mut vertices = filled(Vertex::NONE, graph_nodes);
+            for (&vertex, node) in numbers.iter().zip(found) {
+                (nodes[vertex.index()], vertices[node.index()]) = (node, vertex);
+            }
+            (nodes, vertices)
+        };
+        let ((links, reaches, depths), (nodes, vertices)) = rayon::join(shape, names);
         Self { links, reaches, depths, nodes, vertices }
     }
 }
