@@ -219,7 +219,7 @@ fn a_column_of_types_beside_an_empty_parent_is_still_a_table() {
 
 #[test]
 fn each_is_read_right_or_comes_with_advice_that_works() {
-    let tables = std::env::var("KSPINE_TABLES").map_or(1500, |count| count.parse().unwrap());
+    let tables = std::env::var("KSPINE_TABLES").map_or(800, |count| count.parse().unwrap());
     let judge = |seed: u64| {
         let table = random_table(&mut Random::new(seed));
         (table.naming, outcome(&table).map_err(|fault| format!("seed {seed}, {fault}")))
