@@ -10,6 +10,7 @@ mod dag;
 mod dfs;
 mod layout;
 mod paths;
+mod tight_edges;
 
 use bytemuck::{Pod, Zeroable};
 

@@ -262,13 +262,41 @@ fn an_experiment_counts_what_single_searches_take_on_any_threads() {
         dir.fails(&format!("kspine {command}"), &["spines of a tree", "--tree none"]);
     }
     dir.fails("kspine export spines store", &["no tree"]);
-    dir.write("c.toml", "samples = 50\ndistances = '1-3'\nstrategies = ['centroid', 'spine', 'weighted']\n[[dataset]]\nname = 'g'\npath = 'g.mtx'\ntrees = ['dfs', 'none']\n");
+    dir.write("c.toml", "samples = 50\ndistances = '1-3'\nstrategies = ['centroid', 'spine', 'weighted']\n[[dataset]]\nname = 'g'\npath = 'g.mtx'\ntrees = ['none', 'dfs']\n");
     let printed = dir.ok("kspine sweep c.toml --check; kspine sweep c.toml --out s; cp s/results.csv first; kspine sweep c.toml --out s; cmp s/results.csv first");
+    let results = rows(&dir.read("first"));
+    let mean = |kind: &str| {
+        let row = results.iter().find(|row| row[..3] == [kind, "2", "centroid"]).unwrap();
+        format!("{:.2}", row[5].parse::<f64>().unwrap())
+    };
+    let compared = format!("| centroid | 2 | {} | {} |", mean("g tree=none"), mean("g tree=dfs"));
+    assert_holds(&dir.read("s/table.md"), &[&compared]);
+    assert_holds(&dir.read("s/g-runs-full.svg"), &["tree=none", "tree=dfs", "spine"]);
     assert_holds(&printed, &["g tree=none"]);
+    assert_eq!(dir.read("s/figure.tex").matches("begin{axis}").count(), 2);
     assert_eq!(
         ["g tree=dfs,", "g tree=none,"].map(|own| dir.read("first").matches(own).count()),
         [9, 6]
     );
+}
+
+#[test]
+fn a_dense_graph_is_weighed_alike_on_one_thread_and_on_several() {
+    let dir = Dir::new();
+    dir.ok("kspine generate social -q -n 60000 -m 400000 --out g.mtx; kspine build -q g.mtx --tree none --out store");
+    // An experiment's workers each weigh alone, and a search shares the work out.
+    dir.ok(
+        "kspine run store --distances 4 --samples 3 --strategies weighted --log log.csv --out r",
+    );
+    for row in rows(&dir.read("log.csv")) {
+        let search = format!(
+            "kspine search store --prediction {} --target {} --threads 3 --json",
+            row[0], row[1]
+        );
+        let found = dir.ok_json(&search);
+        assert_eq!(found["queries"].as_array().unwrap().len().to_string(), row[3]);
+        assert_eq!(found["target"], row[1]);
+    }
 }
 
 #[test]

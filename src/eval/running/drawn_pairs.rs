@@ -44,7 +44,7 @@ impl Job {
     }
 }
 
-/// A table that goes back to the producer when its last batch is done.
+/// A table that goes back to the producer when its last batch is done, if there is room for it.
 struct Lent {
     table: PairTable,
     home: crossbeam_channel::Sender<PairTable>,

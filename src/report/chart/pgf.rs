@@ -3,7 +3,7 @@
 use std::fmt::Write;
 
 use super::axis::Axis;
-use super::layout::{Chart, Series, Spread};
+use super::layout::{Chart, Panel, Series, Spread};
 use super::style::{Marker, Style};
 use crate::report::markup::escape::latex_breakable;
 
@@ -80,7 +80,7 @@ fn axis(name: char, axis: &Axis) -> String {
     )
 }
 
-fn panel(name: &str, chart: &Chart) -> String {
+fn panel(name: &str, chart: &Chart, own: &Panel) -> String {
     let [x, y] = &chart.axes;
     let shade = chart.shade.iter().map(|&([low, high], _)| {
         plot(
@@ -88,7 +88,7 @@ fn panel(name: &str, chart: &Chart) -> String {
             [(low, y.low), (high, y.low), (high, y.high), (low, y.high)],
         )
     });
-    let plots: String = shade.chain(chart.legend().into_iter().map(|own| series(own, x))).collect();
+    let plots: String = shade.chain(own.series.iter().map(|own| series(own, x))).collect();
     let note = chart
         .shade
         .as_ref()
@@ -100,14 +100,14 @@ fn panel(name: &str, chart: &Chart) -> String {
          axis on top, scaled ticks=false, axis x line*=bottom, axis y line*=left,\n  \
          xlabel near ticks, ylabel near ticks,\n  {},\n  {}]\n\
          {plots}\\end{{axis}}\n\\end{{tikzpicture}}\n\\end{{minipage}}",
-        latex_breakable(name),
+        latex_breakable(format!("{name} {}", own.title).trim_end()),
         note.unwrap_or_default(),
         axis('x', x),
         axis('y', y),
     )
 }
 
-/// A panel for each named chart, whose axes must be linear, and one legend for all.
+/// The panels of the named charts, whose axes must be linear, and one legend for all.
 pub fn panels(charts: &[(&str, &Chart)]) -> String {
     let mut entries = Vec::new();
     for series in charts.iter().flat_map(|(_, chart)| chart.legend()) {
@@ -123,10 +123,10 @@ pub fn panels(charts: &[(&str, &Chart)]) -> String {
             entries.push(entry);
         }
     }
-    let row = |two: &[(&str, &Chart)]| {
-        two.iter().map(|(name, chart)| panel(name, chart)).collect::<Vec<_>>().join("\\hfill\n")
-    };
-    let rows: Vec<_> = charts.chunks(2).map(row).collect();
+    let all = charts
+        .iter()
+        .flat_map(|(name, chart)| chart.panels.iter().map(|own| panel(name, chart, own)));
+    let rows: Vec<_> = Vec::from_iter(all).chunks(2).map(|two| two.join("\\hfill\n")).collect();
     format!(
         "% Needs \\usepackage{{pgfplots}}. Put it in a figure of your own with \\input.\n\
          \\begingroup\\centering\n{{\\footnotesize\n{}\\par}}\\medskip\n{}\\par\n\\endgroup\n",

@@ -9,7 +9,7 @@ use super::throughput::Throughput;
 use crate::eval::{Experiment, Overall, OwnPairs, Row, Samples, TABLES, TableFiles};
 use crate::input::ReadOptions;
 use crate::search::Label;
-use crate::store::{Info, Tree};
+use crate::store::{Info, Spanning, Tree};
 
 /// Everything measured on one tree with one set of settings.
 pub struct Dataset {
@@ -135,6 +135,18 @@ impl Report {
     pub(crate) fn families(&self) -> impl Iterator<Item = &[Dataset]> {
         self.datasets.chunk_by(|a, b| a.family == b.family)
     }
+}
+
+/// The runs of one graph by their kind of tree, if they compare the graph itself with any tree.
+pub fn by_kind<'a>(runs: &[&'a Dataset]) -> Option<Vec<(Spanning, Vec<&'a Dataset>)>> {
+    let mut kinds = Vec::<(Spanning, Vec<_>)>::new();
+    for &run in runs {
+        match kinds.iter_mut().find(|kind| kind.0 == run.info.tree) {
+            Some(kind) => kind.1.push(run),
+            None => kinds.push((run.info.tree, vec![run])),
+        }
+    }
+    (kinds.len() > 1 && kinds.iter().any(|kind| kind.0 == Spanning::None)).then_some(kinds)
 }
 
 impl Dataset {

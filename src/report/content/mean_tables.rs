@@ -2,11 +2,13 @@
 
 use std::collections::BTreeSet;
 
+use super::datasets::by_kind;
 use crate::base::words::grouped;
 use crate::eval::Row;
 use crate::report::Dataset;
 use crate::report::markup::table::{Table, range};
 use crate::search::{Label, Strategy};
+use crate::store::Spanning;
 
 /// The strategies that any of the datasets has.
 pub fn labels(datasets: &[&Dataset]) -> BTreeSet<Label> {
@@ -133,6 +135,32 @@ pub fn accuracy(datasets: &[Dataset]) -> Table {
         }
     }
     table
+}
+
+/// What a spanning tree costs or saves, at the first distance of each band that doubles.
+pub fn without_a_tree(runs: &[&Dataset]) -> Option<Table> {
+    let kinds = by_kind(runs)?;
+    let title = "Mean queries with and without a spanning tree";
+    let mut table = Table { keys: 3, ..Table::new(title, ["Graph", "Strategy", "d"]) };
+    table.header.extend(kinds.iter().map(|kind| format!("tree={}", kind.0)));
+    let graph = kinds.iter().find(|kind| kind.0 == Spanning::None)?.1[0];
+    for &strategy in graph.settings.strategies.iter().filter(|own| own.strategy != Strategy::Trace)
+    {
+        let mut distances: Vec<_> = graph.rows_of(strategy).map(|row| row.distance).collect();
+        distances.dedup_by_key(|distance| distance.checked_ilog2());
+        for distance in distances {
+            let mean = |(_, runs): &(_, Vec<&Dataset>)| {
+                let rows = runs.iter().flat_map(|run| run.rows_of(strategy));
+                let mean = weighted_mean(rows.filter(|row| row.distance == distance), |row| {
+                    Some(row.mean)
+                });
+                if mean.is_nan() { String::new() } else { format!("{mean:.2}") }
+            };
+            let keys = [graph.family.clone(), strategy.to_string(), distance.to_string()];
+            table.rows.push(keys.into_iter().chain(kinds.iter().map(mean)).collect());
+        }
+    }
+    Some(table)
 }
 
 /// The mean over all the searches of some rows.

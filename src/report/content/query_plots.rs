@@ -2,6 +2,8 @@
 
 use std::collections::BTreeMap;
 
+use super::datasets::by_kind;
+use super::mean_tables::labels;
 use crate::base::error::Result;
 use crate::eval::Row;
 use crate::report::chart::{Axis, Chart, Figure, Panel, Point, Series, Spread, Style};
@@ -17,7 +19,7 @@ fn style(dataset: &Dataset, label: Label) -> Style {
 }
 
 /// One run's means with their standard errors, or the mean and the range of several runs' means.
-fn means(runs: &[Dataset], label: Label) -> Series {
+fn means(runs: &[&Dataset], label: Label) -> Series {
     let mut by_distance = BTreeMap::<_, Vec<&Row>>::new();
     for row in runs.iter().flat_map(|run| run.rows_of(label)) {
         by_distance.entry(row.distance).or_default().push(row);
@@ -34,7 +36,7 @@ fn means(runs: &[Dataset], label: Label) -> Series {
     let spread = if runs.len() == 1 { Spread::Bars } else { Spread::Band };
     Series::new(
         label.name,
-        style(&runs[0], label),
+        style(runs[0], label),
         by_distance.into_iter().map(point).collect(),
         spread,
     )
@@ -75,10 +77,25 @@ fn shade(runs: &[Dataset]) -> Option<([f64; 2], String)> {
 pub fn mean_figures(runs: &[Dataset]) -> Result<Vec<Figure>> {
     let distances = || runs.iter().flat_map(|run| &run.rows).map(|row| row.distance as f64);
     let Some(first) = distances().reduce(f64::min) else { return Ok(Vec::new()) };
-    let series: Vec<_> =
-        runs[0].settings.strategies.iter().map(|&label| means(runs, label)).collect();
+    let all: Vec<_> = runs.iter().collect();
+    let panel = |title: String, runs: &[&Dataset]| Panel {
+        title,
+        series: labels(runs).into_iter().map(|label| means(runs, label)).collect(),
+    };
+    let panels = || match by_kind(&all) {
+        Some(kinds) => kinds.iter().map(|(kind, own)| panel(format!("tree={kind}"), own)).collect(),
+        None => vec![panel(String::new(), &all)],
+    };
+    let series: Vec<_> = panels().into_iter().flat_map(|panel| panel.series).collect();
     let (name, kinds, spread) = match runs {
         [run] => (&run.name, [KINDS[0], KINDS[1]], "Bars are one standard error each way.".into()),
+        _ if by_kind(&all).is_some() => (
+            &runs[0].family,
+            ["runs-zoom", "runs-full"],
+            "Each panel measures d in its own tree, or in the graph. Bars are one standard error \
+             each way, and a band is the range of several runs."
+                .into(),
+        ),
         _ => (
             &runs[0].family,
             ["runs-zoom", "runs-full"],
@@ -88,7 +105,7 @@ pub fn mean_figures(runs: &[Dataset]) -> Result<Vec<Figure>> {
     let shade = shade(runs);
     let chart = |title: &str, last: f64, may_be_logarithmic: bool| {
         let axes = axes(&series, last, "Mean queries", may_be_logarithmic);
-        Chart::new(format!("{name}: {title}"), axes, shade.clone(), vec![Panel::of(series.clone())])
+        Chart::new(format!("{name}: {title}"), axes, shade.clone(), panels())
     };
     let past_wins = shade.as_ref().map_or(0.0, |([_, high], _)| 1.5 * high);
     let near = past_wins.clamp(40.0, 100.0).max(2.0 * first);

@@ -1,6 +1,6 @@
 //! What goes in the report's tables.
 
-use super::mean_tables::{accuracy, by_distance, labels, lower_bound, overall};
+use super::mean_tables::{accuracy, by_distance, labels, lower_bound, overall, without_a_tree};
 use super::wins::Wins;
 use crate::base::words::grouped;
 use crate::report::markup::table::{SCALE, Table, range};
@@ -24,6 +24,7 @@ pub fn tables(report: &Report) -> Vec<Table> {
     if usual.first().is_some_and(|first| first.overall.is_empty()) {
         tables[..3].rotate_left(1);
     }
+    tables.extend(drawn.chunk_by(|a, b| a.family == b.family).filter_map(without_a_tree));
     tables.extend(given.into_iter().map(by_distance));
     tables.retain(|table| !table.rows.is_empty());
     tables
@@ -138,10 +139,9 @@ fn spread(datasets: &[&Dataset]) -> Table {
             }
         };
         let mut row = vec![family[0].family.clone(), family.len().to_string()];
-        row.push(span(0, &|dataset| {
-            (dataset.info.tree != Spanning::None).then_some(dataset.info.pathwidth.into())
-        }));
-        row.push(span(0, &|dataset| Some(dataset.info.height as f64)));
+        let has_tree = |dataset: &Dataset| dataset.info.tree != Spanning::None;
+        row.push(span(0, &|own| has_tree(own).then_some(own.info.pathwidth.into())));
+        row.push(span(0, &|own| has_tree(own).then_some(own.info.height as f64)));
         row.extend(
             contenders.iter().map(|&strategy| span(1, &|dataset| dataset.wins(strategy).crossing)),
         );

@@ -1,8 +1,8 @@
 //! Steps in the weights at the two ends of subtrees that lie within one another, put in order
 //! without a sort.
 //!
-//! Each subtree takes two steps besides those of the subtrees within it. So one pass from the inside
-//! gives their sizes, and one from the outside their places.
+//! Each subtree takes two steps besides those of the subtrees within it. So one pass from the
+//! inside gives their sizes, and one from the outside their places.
 
 use super::weights::Step;
 use crate::tree::Vertex;

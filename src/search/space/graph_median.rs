@@ -19,6 +19,9 @@ const SIDES: usize = u64::BITS as usize;
 /// A part of the weight is worth weighing first if it lies on one vertex in so many.
 const NEAR: usize = 8;
 
+/// The ranks of first steps, each with the weight that it leads to.
+type Sides = Vec<(usize, u64)>;
+
 /// Weights, and the shortest paths from one vertex to all that have any.
 #[derive(Default)]
 pub struct Scales<'g> {
@@ -30,7 +33,7 @@ pub struct Scales<'g> {
     /// A hash of those weights.
     key: u64,
     /// The last sides that were weighed whole, with the key and the vertex that they are for.
-    known: (Option<(u64, Vertex)>, Vec<(usize, u64)>),
+    known: (Option<(u64, Vertex)>, Sides),
     /// By rank.
     pub weights: Vec<u64>,
     /// Their sum.
@@ -146,7 +149,7 @@ impl<'g> Scales<'g> {
 
     /// Each first step's rank, and the weight that it leads to, the heaviest first. At a hub the
     /// weight is counted once for each path, and is exact only if that makes it more than `heavy`.
-    fn sides(&mut self, heavy: u64) -> Vec<(usize, u64)> {
+    fn sides(&mut self, heavy: u64) -> Sides {
         let mut sides: Vec<_> =
             self.paths.first_steps().into_iter().map(|step| (step, 0)).collect();
         let mut doubtful = sides.len();
@@ -188,7 +191,7 @@ impl<'g> Scales<'g> {
 
     /// The sides of a median, or else the rank to move to. The nearer weight often settles which, and
     /// the sides then have only that.
-    fn judge(&mut self, vertex: Vertex) -> Result<Vec<(usize, u64)>, usize> {
+    fn judge(&mut self, vertex: Vertex) -> Result<Sides, usize> {
         let (total, mut sides) = (self.total, Vec::new());
         self.glance_from(vertex, 0);
         for (unseen, must_be_near) in [(total / 4, true), (total / 8, false), (0, false)] {
@@ -220,7 +223,7 @@ impl<'g> Scales<'g> {
     }
 
     /// Moves from `vertex` to a median, and stays there. Returns it, with its sides.
-    pub fn median(&mut self, mut vertex: Vertex) -> (Vertex, Vec<(usize, u64)>) {
+    pub fn median(&mut self, mut vertex: Vertex) -> (Vertex, Sides) {
         let mut visited = Vec::new();
         // Only lengths that tie by rounding can lead round in a circle.
         while !visited.contains(&vertex) {
@@ -234,7 +237,7 @@ impl<'g> Scales<'g> {
     }
 
     /// With all the weight.
-    pub fn sides_at(&mut self, vertex: Vertex) -> Vec<(usize, u64)> {
+    pub fn sides_at(&mut self, vertex: Vertex) -> Sides {
         self.stand_at(vertex);
         if self.known.0 == Some((self.key, vertex)) {
             self.known.1.clone()
