@@ -73,7 +73,7 @@ impl Family {
         let ancestors = |id| std::iter::successors(Some(id), |id| parents.get(id).copied());
         let mut members: Vec<_> = self.members.iter().copied().collect();
         // The list was not read at one instant, so it may have a cycle.
-        members.sort_by_cached_key(|&id| ancestors(id).take(running.len()).count());
+        members.sort_by_cached_key(|&id| ancestors(id).take(running.len() + 1).count());
         members
     }
 }
