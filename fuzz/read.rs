@@ -12,7 +12,7 @@ fn one_thread() {
 libfuzzer_sys::fuzz_target!(init: one_thread(), |bytes: &[u8]| {
     let mut options = ReadOptions::default();
     options.format = std::env::var("KSPINE_FUZZ_FORMAT").ok().and_then(|name| name.parse().ok());
-    options.lengths = bytes.len() % 4 == 0;
+    options.lengths = bytes.len().is_multiple_of(4);
     // The least budget makes chunks so short that lines straddle them.
     let builder = Builder::new().options(options).memory(1024);
     if let Ok(tree) = builder.read_from(bytes, "fuzz") {
