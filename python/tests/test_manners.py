@@ -83,7 +83,8 @@ def test_other_threads_run_during_long_work_and_progress_can_end_it(chain):
 
 def test_it_needs_no_other_package_and_survives_a_fork():
     process = python("""
-import os, sys, kspine
+import os, sys, warnings, kspine
+warnings.filterwarnings("ignore", "The graph has cycles")
 def work():
     tree = kspine.Tree.from_edges([(1, 2), (2, 3), (3, 1)], span=True)
     return kspine.run(tree, samples=9).rows, kspine.Search(tree, "x", names={2: "X"}).next_query()

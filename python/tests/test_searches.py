@@ -11,6 +11,7 @@ import pytest
 from kspine import SKIP, OracleCommand, Search, Setup, Tree
 
 
+@pytest.mark.filterwarnings("ignore:The graph has cycles")
 @pytest.mark.parametrize("strategy", ["trace", "spine", "weighted", "bayes"])
 def test_a_search_asks_what_the_command_asks(road, command, strategy):
     flags = ["--prediction", 7, "--target", 40, "--strategy", strategy, "--json"]
