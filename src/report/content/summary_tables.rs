@@ -30,7 +30,7 @@ pub fn tables(report: &Report) -> Vec<Table> {
     tables
 }
 
-fn contenders(datasets: &[&Dataset]) -> Vec<Label> {
+pub fn contenders(datasets: &[&Dataset]) -> Vec<Label> {
     labels(datasets).into_iter().filter(|label| !label.strategy.is_baseline()).collect()
 }
 

@@ -1,6 +1,6 @@
 //! `report.html`: one page with no scripts and no outside files.
 
-use crate::base::words::grouped;
+use crate::base::words::{counted, grouped};
 use crate::eval::Distances;
 use crate::report::chart::Figure;
 use crate::report::content::summary_tables;
@@ -112,17 +112,16 @@ fn section(runs: &[Dataset], figures: &[Figure]) -> String {
         [run] => (&run.name, verdicts(run)),
         _ => {
             let verdict = |strategy| {
-                let won = runs
-                    .iter()
-                    .map(|run| run.wins(strategy))
-                    .filter(|own| own.wins.is_some() && !own.is_doubtful);
+                let own = || runs.iter().filter(|run| run.contenders().any(|own| own == strategy));
+                let wins = own().map(|run| run.wins(strategy));
                 format!(
-                    "{strategy} has a win range beyond the noise in {} of the {} runs.",
-                    won.count(),
-                    runs.len()
+                    "{strategy} has a win range beyond the noise in {} of its {}.",
+                    wins.filter(|own| own.wins.is_some() && !own.is_doubtful).count(),
+                    counted(own().count() as u64, "run", "runs"),
                 )
             };
-            (&runs[0].family, runs[0].contenders().map(verdict).collect())
+            let contenders = summary_tables::contenders(&runs.iter().collect::<Vec<_>>());
+            (&runs[0].family, contenders.into_iter().map(verdict).collect())
         }
     };
     let verdicts: String =
