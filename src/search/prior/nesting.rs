@@ -11,6 +11,8 @@ use crate::tree::Vertex;
 /// the few before it, which do not.
 pub const AFTER: u32 = 0;
 const BEFORE: u32 = 1;
+/// The change of a group.
+const NONE: u32 = u32::MAX;
 
 #[derive(Clone, Copy, Default)]
 pub struct Nested {
@@ -45,6 +47,12 @@ impl Nesting {
         self.subtrees.push(Nested { top, end, holder, change: 0, size: 2, next: 0 });
     }
 
+    /// Adds a subtree that takes no steps, and only keeps those within it together.
+    #[inline]
+    pub fn group(&mut self, top: Vertex, end: Vertex) {
+        self.subtrees.push(Nested { top, end, holder: AFTER, change: NONE, size: 0, next: 0 });
+    }
+
     /// Raises the weight of each vertex in some of the subtrees.
     pub fn raise(&mut self, which: std::ops::Range<usize>, by: u64) {
         self.subtrees[which].iter_mut().for_each(|own| own.change = self.changes.len() as u32);
@@ -77,7 +85,8 @@ impl Nesting {
                 self.before.push((top, end, index));
             }
         }
-        steps.resize(steps.len() + 2 * (subtrees.len() - 2), Step::new(Vertex::ROOT, 0));
+        let count = subtrees[AFTER as usize].size as usize;
+        steps.resize(steps.len() + count, Step::new(Vertex::ROOT, 0));
         self.before.sort_unstable();
         for &(.., index) in &self.before {
             (subtrees[index].holder, subtrees[index].next) = (BEFORE, next);
@@ -89,8 +98,8 @@ impl Nesting {
             let holder = &mut subtrees[own.holder as usize];
             let place = if own.holder == BEFORE { own.next } else { holder.next };
             holder.next += own.size;
-            subtrees[index].next = place + 1;
-            let [rise, fall] = self.changes[own.change as usize];
+            subtrees[index].next = place + u32::from(own.change != NONE);
+            let Some(&[rise, fall]) = self.changes.get(own.change as usize) else { continue };
             steps[place as usize] = Step::new(own.top, rise);
             steps[(place + own.size - 1) as usize] = Step::new(own.end, fall);
         }

@@ -27,6 +27,37 @@ pub struct Shells {
     first: usize,
     /// The vertex whose parent is on the border, if the way up still goes on.
     above: Option<Vertex>,
+    leads: Leads,
+}
+
+/// A vertex of the next border, with the end and the index of the subtree that holds it.
+#[derive(Clone, Copy, Default)]
+struct Lead {
+    vertex: Vertex,
+    end: Vertex,
+    holder: u32,
+}
+
+struct Leads {
+    all: Box<[Lead; MAX_BORDER + 1]>,
+    count: usize,
+}
+
+impl Default for Leads {
+    fn default() -> Self {
+        Self { all: Box::new([Lead::default(); _]), count: 0 }
+    }
+}
+
+impl Leads {
+    /// Whether a lead holds is a coin toss to the branch predictor, so it is written either way.
+    #[inline(always)]
+    fn add(&mut self, shape: &Shape<'_>, lead: Lead, holds: bool) -> Option<()> {
+        shape.prefetch_tables(std::hint::select_unpredictable(holds, lead.vertex, Vertex::ROOT));
+        self.all[self.count] = lead;
+        self.count += usize::from(holds);
+        (self.count <= MAX_BORDER).then_some(())
+    }
 }
 
 impl Shells {
@@ -37,27 +68,8 @@ impl Shells {
         above + below.map(|own| own.end.0 - own.top.0).sum::<u32>()
     }
 
-    /// Adds the descendants `depth` below `top`. Fails if that makes the border too wide.
-    #[inline]
-    fn add_level(
-        &mut self,
-        shape: &Shape<'_>,
-        (top, end, holder): (Vertex, Vertex, u32),
-        depth: u32,
-    ) -> Option<()> {
-        if shape.reach(top).height >= depth {
-            let mut vertex = top.down(depth);
-            while vertex < end {
-                (self.nesting.subtrees.len() - self.first < MAX_BORDER).then_some(())?;
-                self.nesting.push(vertex, shape.link(vertex).end, holder);
-                vertex = shape.reach(vertex).cousin;
-            }
-        }
-        Some(())
-    }
-
-    /// Adds the descendants `depth` below `parent`, through `first` and its later siblings but
-    /// `skip`.
+    /// Finds the branches of `parent` that reach `depth` below it, among `first` and its later
+    /// siblings but `skip`. Fails if the border would be too wide.
     #[inline]
     fn add_branches(
         &mut self,
@@ -70,21 +82,35 @@ impl Shells {
         let is_tall = |child: &Vertex| shape.reach(*child).height + 1 >= depth;
         for child in shape.siblings(first, shape.link(parent).end).take_while(is_tall) {
             if child != skip {
-                self.add_level(shape, (child, shape.link(child).end, AFTER), depth - 1)?;
+                let (end, holder) = (shape.link(child).end, self.nesting.subtrees.len() as u32);
+                self.nesting.group(child, end);
+                self.leads.add(shape, Lead { vertex: child.down(depth - 1), end, holder }, true)?;
             }
         }
         Some(())
     }
 
-    /// Goes on to the border `steps` further out than the one that has these subtrees.
+    /// Goes on to the border `steps` further out. Fails if that is too wide.
     fn advance(&mut self, shape: &Shape<'_>, inner: Range<usize>, steps: u32) -> Option<()> {
-        for own in &self.nesting.subtrees[inner.clone()] {
-            shape.prefetch_tables(Vertex(own.top.0.saturating_add(steps).min(own.end.0)));
+        self.leads.count = 0;
+        for (own, holder) in self.nesting.subtrees[inner.clone()].iter().zip(inner.start as u32..) {
+            let lead = Lead { vertex: Vertex(own.top.0.wrapping_add(steps)), end: own.end, holder };
+            self.leads.add(shape, lead, shape.reach(own.top).height >= steps)?;
         }
-        for index in inner {
-            let own = self.nesting.subtrees[index];
-            self.add_level(shape, (own.top, own.end, index as u32), steps)?;
+        self.go_up(shape, steps)?;
+        self.first = self.nesting.subtrees.len();
+        // Each vertex leads to the next of its depth, whose tables come while the others are read.
+        for index in 0.. {
+            let Some(&lead) = self.leads.all[..self.leads.count].get(index) else { break };
+            self.nesting.push(lead.vertex, shape.link(lead.vertex).end, lead.holder);
+            let vertex = shape.reach(lead.vertex).cousin;
+            self.leads.add(shape, Lead { vertex, ..lead }, vertex < lead.end)?;
         }
+        Some(())
+    }
+
+    /// Follows the way up for `steps`, and finds the branches off it that reach the new border.
+    fn go_up(&mut self, shape: &Shape<'_>, steps: u32) -> Option<()> {
         let Some(mut child) = self.above.take() else { return Some(()) };
         // From here on, the border is `left` steps from the parent of `child`.
         let mut left = steps;
@@ -153,9 +179,9 @@ impl Shells {
         {
             // The steps of the way up must come before the next border, although their size is
             // known only after it.
-            let (inner, above) = (self.first..self.nesting.subtrees.len(), self.above);
-            let outside = above.map(|child| self.nesting.mark([child, shape.link(child).end]));
-            self.first = self.nesting.subtrees.len();
+            let inner = self.first..self.nesting.subtrees.len();
+            let outside = self.above.map(|child| self.nesting.mark([child, shape.link(child).end]));
+            let kept = self.nesting.subtrees.len();
             let width = further.first().map(|next| next.radius - shell.radius);
             let (mass, size, padding) =
                 match width.filter(|&width| self.advance(shape, inner.clone(), width).is_some()) {
@@ -163,7 +189,7 @@ impl Shells {
                         (shell.mass, beyond - self.size(shape), PADDING * f64::from(width) - 1.0)
                     }
                     None => {
-                        self.nesting.subtrees.truncate(self.first);
+                        self.nesting.subtrees.truncate(kept);
                         (shells.iter().map(|shell| shell.mass).sum(), beyond, 0.0)
                     }
                 };

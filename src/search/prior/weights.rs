@@ -47,20 +47,20 @@ impl Piece {
     }
 
     /// The deepest vertex whose subtree weighs more than `half`, on a stretch of a long path within
-    /// this piece. The first does. `through` gives the weight up to the end of a subtree.
+    /// this piece. The first does. Their subtrees end in the pieces `later`.
     #[inline]
     fn deepest_heavy(
         &self,
         Range { start: mut found, mut end }: Range<Vertex>,
         half: u64,
-        (shape, through): (&Shape<'_>, impl Fn(Vertex) -> u64),
+        (shape, mut later): (&Shape<'_>, &[Piece]),
     ) -> Vertex {
         // `through` only falls down the path, and by little where the branches are light. So its
         // value at a vertex above bounds the answer from below, and the other way round.
         while end.0 - found.0 > 16 && self.each > 0 {
             let (first, length) = (self.before(found), end.0 - found.0);
             let steps = |vertex: Vertex| {
-                (through(vertex).saturating_sub(first + half + 1) / self.each)
+                (through(shape, later, vertex).1.saturating_sub(first + half + 1) / self.each)
                     .min(u64::from(length - 1))
             };
             let lowest = found.down(steps(found) as u32);
@@ -69,15 +69,18 @@ impl Piece {
                 break;
             }
         }
-        let mut length = end.0 - found.0;
-        while length > 1 {
-            let probe = found.down(length / 2);
-            for from in [found, probe] {
-                shape.prefetch_link(from.down((length - length / 2) / 2));
-            }
-            let is_heavy = through(probe) - self.before(probe) > half;
-            found = std::hint::select_unpredictable(is_heavy, probe, found);
-            length -= length / 2;
+        // Round numbers are probed, since earlier searches have left those in the cache.
+        let mut last = end.0 - 1;
+        while found.0 < last {
+            let step = 1 << (found.0 ^ last).ilog2();
+            let probe = Vertex(last & !(step - 1));
+            shape.prefetch_link(Vertex(probe.0 - step / 2));
+            shape.prefetch_link(Vertex(probe.0 + step / 2));
+            let (index, weight) = through(shape, later, probe);
+            let is_heavy = weight - self.before(probe) > half;
+            later = std::hint::select_unpredictable(is_heavy, &later[..=index], &later[index..]);
+            (found, last) =
+                std::hint::select_unpredictable(is_heavy, (probe, last), (found, probe.0 - 1));
         }
         found
     }
@@ -98,6 +101,14 @@ pub struct Weights {
 #[inline]
 fn find(pieces: &[Piece], vertex: Vertex) -> usize {
     pieces.partition_point(|piece| piece.start <= vertex) - 1
+}
+
+/// The piece in which the subtree of `vertex` ends, and the weight up to there.
+#[inline]
+fn through(shape: &Shape<'_>, pieces: &[Piece], vertex: Vertex) -> (usize, u64) {
+    let end = shape.link(vertex).end;
+    let index = find(pieces, end);
+    (index, pieces[index].before(end))
 }
 
 impl Weights {
@@ -158,12 +169,8 @@ impl Weights {
         let median =
             pieces[index].start.down(((middle - pieces[index].before) / pieces[index].each) as u32);
         let (earlier, later) = (&pieces[..=index], &pieces[index..]);
-        // The weight up to the end of a subtree.
-        let through = |vertex: Vertex| {
-            let end = shape.link(vertex).end;
-            later[find(later, end)].before(end)
-        };
-        let is_heavy = |vertex: Vertex, before: u64| through(vertex) - before > half;
+        let is_heavy =
+            |vertex: Vertex, before: u64| through(shape, later, vertex).1 - before > half;
 
         // Up by long paths, then down the right one: first piece by piece, then vertex by vertex.
         let mut low = median;
@@ -179,7 +186,7 @@ impl Weights {
         let heavy = on_path.partition_point(|piece| is_heavy(piece.start, piece.before));
         let piece = &earlier[first + heavy];
         let end = on_path.get(heavy).map_or(low.down(1), |next| next.start);
-        piece.deepest_heavy(top.max(piece.start)..end, half, (shape, through))
+        piece.deepest_heavy(top.max(piece.start)..end, half, (shape, later))
     }
 
     /// Becomes the part of `wider` that is on the side of `answer`, seen from `vertex`.
