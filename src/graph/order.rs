@@ -6,6 +6,7 @@ use super::Node;
 use super::bits::{Bits, Ranks};
 use super::ids::Ids;
 use crate::base::cpu::prefetch;
+use crate::base::memory::zeroed;
 use crate::base::words::{counted, excerpt, grouped};
 use crate::input::{Facts, INTERNED, Key, Labels, MAX_VERTICES, first_word, whole_number};
 
@@ -81,7 +82,7 @@ impl<'a> Order<'a> {
         }
 
         let mut ids = Ids::new(numeric);
-        let mut nodes = vec![Node(0); order.len()];
+        let mut nodes = zeroed(order.len());
         let is_same = |a: &Entry, b: &Entry| {
             if numeric {
                 is_same_number(a, b)
@@ -89,12 +90,15 @@ impl<'a> Order<'a> {
                 a.digest == b.digest && label(a) == label(b)
             }
         };
-        let (mut spellings, mut batch) = (order.chunk_by(is_same).peekable(), Vec::new());
+        let (mut spellings, mut batch) =
+            (order.chunk_by(is_same).peekable(), Vec::<&[Entry]>::new());
         while spellings.peek().is_some() {
             // Ids are found for a whole batch first, so that their cache misses overlap.
-            batch.extend(spellings.by_ref().take(64).map(|same| (same, label(&same[0]))));
-            batch.iter().for_each(|(_, id)| prefetch(id, 0));
-            for (same, id) in batch.drain(..) {
+            batch.extend(spellings.by_ref().take(64));
+            batch.iter().for_each(|same| prefetch(&labels.ends, same[0].index as usize));
+            batch.iter().for_each(|same| prefetch(label(&same[0]), 0));
+            for same in batch.drain(..) {
+                let id = label(&same[0]);
                 same.iter().for_each(|entry| nodes[entry.index as usize] = Node(ids.len() as u32));
                 // Plain digits stay as they are, with any leading zeros.
                 match (numeric && !id.iter().all(u8::is_ascii_digit)).then(|| whole_number(id)) {

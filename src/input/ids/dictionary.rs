@@ -1,33 +1,30 @@
 //! Numbering byte strings from all threads at once.
 //!
 //! The strings are spread over shards by their hash, each a hash table with a lock of its own. A
-//! thread gathers a batch, sorts it by shard, and visits each shard once. A look-up is two cache
-//! misses, for the slot and for the string, so each is asked for well before it is needed. That is
-//! why the table is written out here: those of libraries cannot be prefetched.
+//! thread gathers a batch, and visits each shard once. A short string lies in its slot, so a
+//! look-up is one cache miss, and those of a visit overlap. That is why the table is written out
+//! here: those of libraries cannot be prefetched.
 
-use std::hash::{BuildHasher, Hasher};
+use std::hash::BuildHasher;
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
+use bytemuck::{Pod, Zeroable};
 use hashbrown::DefaultHashBuilder;
 use rayon::prelude::*;
 
 use super::interner::Strings;
 use super::number::first_word;
 use crate::base::cpu::prefetch;
+use crate::base::memory::zeroed;
 use crate::base::parallel::lock;
 use crate::base::sums::counts_to_starts;
 
-const SHARDS: usize = 64;
-/// A slot has 26 bits of its string's hash, above the place of its entry. An empty slot is 0.
-const PLACE_BITS: u32 = 38;
-/// An entry is a string's number and its length, and then its bytes.
-const HEADER: usize = 8;
-/// The bytes of a string that travel with its request, and are compared at once.
-const HEAD: usize = 16;
-/// How many look-ups before its use a slot is asked for. A string is asked for half as early.
-const AHEAD: usize = 32;
+const SHARDS: usize = 32;
+/// How many look-ups before its use a slot is asked for. A long string is asked for half as early.
+const AHEAD: usize = 24;
 
+#[derive(Default)]
 pub struct Dictionary {
     hasher: DefaultHashBuilder,
     shards: [Mutex<Shard>; SHARDS],
@@ -35,79 +32,82 @@ pub struct Dictionary {
 }
 
 /// A hash table with linear probing.
+#[derive(Default)]
 struct Shard {
-    slots: Vec<u64>,
-    entries: Vec<u8>,
+    slots: Vec<Slot>,
+    long: Vec<u8>,
     count: usize,
+}
+
+#[derive(Clone, Copy, Zeroable)]
+struct Slot {
+    /// All zeros if the slot is empty.
+    name: Name,
+    number: u32,
+}
+
+/// Up to 15 bytes, padded with zeros, and their length plus one. Or else 32 bits of a long string's
+/// hash, its length, its place among the long strings, and `LONG`.
+#[derive(Clone, Copy, PartialEq, Pod, Zeroable)]
+#[repr(C, packed(4))]
+struct Name(u64, u64);
+
+const LONG: u8 = u8::MAX;
+
+impl Name {
+    #[inline(always)]
+    fn of_words(first: u64, second: u64, last_byte: u8) -> Self {
+        Self(first, second | u64::from(last_byte) << 56)
+    }
+
+    #[inline(always)]
+    fn last_byte(self) -> u8 {
+        (self.1 >> 56) as u8
+    }
+
+    fn is_empty(self) -> bool {
+        self.last_byte() == 0
+    }
+
+    fn is_long(self) -> bool {
+        self.last_byte() == LONG
+    }
+
+    /// What all names of one string share.
+    #[inline(always)]
+    fn essence(self) -> (u64, u64) {
+        (self.0, if self.is_long() { u64::MAX } else { self.1 })
+    }
+
+    fn string<'a>(&'a self, long: &'a [u8]) -> &'a [u8] {
+        let Self(first, second) = *self;
+        match self.is_long() {
+            true => &long[(second << 8 >> 8) as usize..][..(first >> 32) as usize],
+            false => &bytemuck::bytes_of(self)[..usize::from(self.last_byte() - 1)],
+        }
+    }
 }
 
 /// Strings that wait for their numbers.
 #[derive(Default)]
 pub struct Batch {
-    /// What the strings have past their heads.
-    tails: Vec<u8>,
-    requests: Vec<Request>,
-    by_shard: Vec<Request>,
+    long: Vec<u8>,
+    by_shard: [Vec<Request>; SHARDS],
     numbers: Vec<u32>,
+    length: usize,
 }
 
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy)]
 struct Request {
-    /// The shard, and above it the bits that the slot keeps.
+    name: Name,
     hash: u32,
     /// Its place in the batch.
     index: u32,
-    length: u32,
-    /// Where its tail is in the batch.
-    tail: u32,
-    /// Padded with zeros.
-    head: [[u8; 8]; 2],
-}
-
-impl Request {
-    fn shard(self) -> usize {
-        self.hash as usize % SHARDS
-    }
-
-    fn tag(self) -> u64 {
-        u64::from(self.hash) / SHARDS as u64
-    }
-
-    fn tail(self, tails: &[u8]) -> &[u8] {
-        &tails[self.tail as usize..][..(self.length as usize).saturating_sub(HEAD)]
-    }
-
-    #[inline(always)]
-    fn is_for(self, string: &[u8], tails: &[u8]) -> bool {
-        string.len() == self.length as usize
-            && head(string) == self.head
-            && (string.len() <= HEAD || string[HEAD..] == *self.tail(tails))
-    }
-}
-
-#[inline(always)]
-fn head(string: &[u8]) -> [[u8; 8]; 2] {
-    let second = match string.last_chunk() {
-        Some(&last) if string.len() < HEAD => {
-            (u64::from_le_bytes(last) >> 8 >> (8 * (HEAD - 1 - string.len()))).to_le_bytes()
-        }
-        _ => first_word(string.get(8..).unwrap_or_default()),
-    };
-    [first_word(string), second]
 }
 
 impl Batch {
     pub fn is_empty(&self) -> bool {
-        self.requests.is_empty()
-    }
-}
-
-impl Default for Dictionary {
-    fn default() -> Self {
-        // No entry is at place 0.
-        let shard = |_| Mutex::new(Shard { slots: vec![0; 16], entries: vec![0], count: 0 });
-        let shards = std::array::from_fn(shard);
-        Self { hasher: DefaultHashBuilder::default(), shards, count: AtomicU64::new(0) }
+        self.length == 0
     }
 }
 
@@ -116,64 +116,110 @@ impl Dictionary {
         self.count.load(Relaxed)
     }
 
+    #[inline(always)]
+    fn name(&self, string: &[u8], long: &mut Vec<u8>) -> Name {
+        if string.len() >= size_of::<Name>() {
+            let first = self.hasher.hash_one(string) >> 32 | (string.len() as u64) << 32;
+            long.extend_from_slice(string);
+            return Name::of_words(first, (long.len() - string.len()) as u64, LONG);
+        }
+        let rest = |&last| u64::from_le_bytes(last) >> 8 >> (8 * (15 - string.len()));
+        let (first, second) = (first_word(string), string.last_chunk().map_or(0, rest));
+        Name::of_words(u64::from_le_bytes(first), second, string.len() as u8 + 1)
+    }
+
+    /// The shard, and the hash within it.
+    #[inline(always)]
+    fn hash(&self, name: Name) -> (usize, u32) {
+        // Similar ids can have similar hashes, and linear probing needs them spread out.
+        let hash = self.hasher.hash_one(name.essence());
+        let hash = hash.wrapping_mul(0x9e37_79b9_7f4a_7c15);
+        ((hash >> 24) as usize % SHARDS, (hash >> 32) as u32)
+    }
+
     /// Adds a string to a batch, and returns its place there.
     #[inline(always)]
     pub fn add(&self, batch: &mut Batch, string: &[u8]) -> u32 {
-        let (index, tail) = (batch.requests.len() as u32, batch.tails.len() as u32);
-        let (head, mut hasher) = (head(string), self.hasher.build_hasher());
-        hasher.write_u128(bytemuck::cast(head));
-        if string.len() > HEAD {
-            hasher.write(&string[HEAD..]);
-            batch.tails.extend_from_slice(&string[HEAD..]);
-        }
-        // Similar ids can have similar hashes, and linear probing needs them spread out.
-        let hash = (hasher.finish().wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 32) as u32;
-        batch.requests.push(Request { hash, index, length: string.len() as u32, tail, head });
+        let (name, index) = (self.name(string, &mut batch.long), batch.length as u32);
+        let (shard, hash) = self.hash(name);
+        batch.length += 1;
+        let requests = &mut batch.by_shard[shard];
+        prefetch(requests, requests.len() + 4);
+        requests.push(Request { name, hash, index });
         index
     }
 
     /// Empties a batch, and returns the number of each string in it. New strings get the next ones.
-    #[inline(never)]
     pub fn look_up<'a>(&self, batch: &'a mut Batch) -> &'a [u32] {
-        let Batch { tails, requests, by_shard, numbers } = batch;
-        let mut ends = [0; SHARDS];
-        requests.iter().for_each(|request| ends[request.shard()] += 1);
-        counts_to_starts(&mut ends);
-        let starts = ends;
-        by_shard.resize(requests.len(), Request::default());
-        numbers.resize(requests.len(), 0);
-        for request in requests.drain(..) {
-            by_shard[ends[request.shard()]] = request;
-            ends[request.shard()] += 1;
-        }
+        batch.numbers.resize(std::mem::take(&mut batch.length), 0);
         // A shard that is taken is left for later, so that threads do not queue behind each other.
-        let mut waiting: Vec<_> = (0..SHARDS).filter(|&at| starts[at] < ends[at]).collect();
+        let mut waiting: Vec<_> =
+            (0..SHARDS).filter(|&at| !batch.by_shard[at].is_empty()).collect();
         while !waiting.is_empty() {
             let free = waiting.iter().enumerate().rev().find_map(|(position, &at)| {
                 self.shards[at].try_lock().ok().map(|shard| (position, shard))
             });
             let (position, mut shard) = free.unwrap_or_else(|| (0, lock(&self.shards[waiting[0]])));
-            let at = waiting.remove(position);
-            shard.look_up(&by_shard[starts[at]..ends[at]], tails, &self.count, numbers);
+            self.visit(&mut shard, batch, waiting.remove(position));
         }
-        tails.clear();
-        numbers
+        batch.long.clear();
+        &batch.numbers
+    }
+
+    #[inline(never)]
+    fn visit(&self, shard: &mut Shard, batch: &mut Batch, index: usize) {
+        let (requests, long) = (&mut batch.by_shard[index], &batch.long);
+        for step in 0..requests.len() + AHEAD {
+            if let Some(far) = requests.get(step) {
+                prefetch(&shard.slots, shard.home(far.hash));
+                prefetch(&shard.slots, shard.home(far.hash) + 2);
+            }
+            if let Some(near) = requests.get(step.wrapping_sub(AHEAD / 2))
+                && near.name.is_long()
+                && let Ok(slot) = shard.probe(near.hash, |own| own.essence() == near.name.essence())
+            {
+                let string = slot.name.string(&shard.long);
+                [0, string.len() - 1].into_iter().for_each(|end| prefetch(string, end));
+            }
+            if let Some(request) = requests.get(step.wrapping_sub(AHEAD)) {
+                let number = shard.find(request.name, request.hash, long);
+                batch.numbers[request.index as usize] =
+                    number.unwrap_or_else(|| self.insert(shard, request, long));
+            }
+        }
+        requests.clear();
+    }
+
+    #[inline(never)]
+    fn insert(&self, shard: &mut Shard, request: &Request, long: &[u8]) -> u32 {
+        shard.count += 1;
+        // At 33 to 50 bytes a string, most look-ups end at their first slot.
+        if 5 * shard.count > 3 * shard.slots.len() {
+            let larger = zeroed(shard.slots.len() * 3 / 2 + 8);
+            for slot in std::mem::replace(&mut shard.slots, larger) {
+                if !slot.name.is_empty() {
+                    shard.put(self.hash(slot.name).1, slot);
+                }
+            }
+        }
+        let name = self.name(request.name.string(long), &mut shard.long);
+        let number = self.count.fetch_add(1, Relaxed) as u32;
+        shard.put(request.hash, Slot { name, number });
+        number
     }
 
     pub fn contains(&self, string: &[u8]) -> bool {
-        let mut batch = Batch::default();
-        self.add(&mut batch, string);
-        let request = batch.requests[0];
-        lock(&self.shards[request.shard()]).find(request, &batch.tails).is_ok()
+        let long = &mut Vec::new();
+        let name = self.name(string, long);
+        let (shard, hash) = self.hash(name);
+        lock(&self.shards[shard]).find(name, hash, long).is_some()
     }
 
     pub fn least_holding(&self, part: &[u8]) -> Option<Vec<u8>> {
         let finder = memchr::memmem::Finder::new(part);
         let least = |shard: &Mutex<Shard>| {
-            let entries = &lock(shard).entries;
-            // The bytes of an entry's number can look like the part too.
-            finder.find(entries)?;
-            let strings = all_entries(entries).map(|(_, string)| string);
+            let shard = lock(shard);
+            let strings = shard.entries().map(|(_, string)| string);
             strings.filter(|string| finder.find(string).is_some()).min().map(<[u8]>::to_vec)
         };
         self.shards.par_iter().filter_map(least).min()
@@ -182,115 +228,61 @@ impl Dictionary {
     /// The strings by their number.
     pub fn into_strings(self) -> Strings {
         let mut ends = vec![0; self.len() as usize];
-        let entries = self.shards.map(|shard| std::mem::take(&mut lock(&shard).entries));
-        for (number, string) in entries.iter().flat_map(|entries| all_entries(entries)) {
-            ends[number as usize] = string.len() as u64;
+        let shards = self.shards.map(|shard| std::mem::take(&mut *lock(&shard)));
+        for (number, string) in shards.iter().flat_map(Shard::entries) {
+            ends[number] = string.len() as u64;
         }
         let mut bytes = vec![0; counts_to_starts(&mut ends) as usize];
-        for entries in entries {
-            for (number, string) in all_entries(&entries) {
-                let end = &mut ends[number as usize];
-                bytes[*end as usize..][..string.len()].copy_from_slice(string);
-                *end += string.len() as u64;
+        for shard in shards {
+            for (number, string) in shard.entries() {
+                bytes[ends[number] as usize..][..string.len()].copy_from_slice(string);
+                ends[number] += string.len() as u64;
             }
         }
         Strings { bytes, ends }
     }
 }
 
-/// The number and the string of the entry at `place`.
-#[inline(always)]
-fn entry(entries: &[u8], place: usize) -> (u32, &[u8]) {
-    let [number, length]: [u32; 2] = bytemuck::pod_read_unaligned(&entries[place..][..HEADER]);
-    (number, &entries[place + HEADER..][..length as usize])
-}
-
-fn all_entries(entries: &[u8]) -> impl Iterator<Item = (u32, &[u8])> {
-    let mut place = 1;
-    std::iter::from_fn(move || {
-        let (number, string) = (place < entries.len()).then(|| entry(entries, place))?;
-        place += HEADER + string.len();
-        Some((number, string))
-    })
-}
-
-fn place(slot: u64) -> usize {
-    (slot % (1 << PLACE_BITS)) as usize
-}
-
 impl Shard {
-    fn look_up(&mut self, requests: &[Request], tails: &[u8], count: &AtomicU64, out: &mut [u32]) {
-        // Where the strings of the next few requests seem to be.
-        let mut likely = [0; AHEAD];
-        for step in 0..requests.len() + AHEAD {
-            if let Some(far) = requests.get(step) {
-                prefetch(&self.slots, far.tag() as usize & (self.slots.len() - 1));
-            }
-            if let Some(near) = requests.get(step.wrapping_sub(AHEAD / 2)) {
-                let place = place(self.slots[self.probe(near.tag(), near.tag() as usize)]);
-                prefetch(&self.entries, place);
-                prefetch(&self.entries, place + HEADER + near.length as usize - 1);
-                likely[(step + AHEAD / 2) % AHEAD] = place;
-            }
-            if let Some(&request) = requests.get(step.wrapping_sub(AHEAD)) {
-                let guess =
-                    (likely[step % AHEAD] != 0).then(|| entry(&self.entries, likely[step % AHEAD]));
-                out[request.index as usize] = match guess {
-                    Some((number, string)) if request.is_for(string, tails) => number,
-                    _ => self.find_or_insert(request, tails, count),
-                };
-            }
-        }
-    }
-
-    /// The first slot from `at` on that has this tag or is empty.
     #[inline(always)]
-    fn probe(&self, tag: u64, mut at: usize) -> usize {
-        loop {
-            at &= self.slots.len() - 1;
-            if self.slots[at] >> PLACE_BITS == tag || self.slots[at] == 0 {
-                return at;
-            }
-            at += 1;
-        }
+    fn home(&self, hash: u32) -> usize {
+        (hash as usize * self.slots.len()) >> 32
     }
 
-    /// The string's number, or else the empty slot for it.
-    fn find(&self, request: Request, tails: &[u8]) -> Result<u32, usize> {
-        let mut at = self.probe(request.tag(), request.tag() as usize);
-        while self.slots[at] != 0 {
-            match entry(&self.entries, place(self.slots[at])) {
-                (number, string) if request.is_for(string, tails) => return Ok(number),
-                _ => at = self.probe(request.tag(), at + 1),
+    /// The first slot from the home of `hash` on whose name fits, or else the place of an empty one.
+    #[inline(always)]
+    fn probe(&self, hash: u32, fits: impl Fn(&Name) -> bool) -> Result<&Slot, usize> {
+        let mut at = self.home(hash);
+        while let Some(slot) = self.slots.get(at).filter(|slot| !slot.name.is_empty()) {
+            if fits(&slot.name) {
+                return Ok(slot);
             }
+            at = if at + 1 == self.slots.len() { 0 } else { at + 1 };
         }
         Err(at)
     }
 
-    #[inline(never)]
-    fn find_or_insert(&mut self, request: Request, tails: &[u8], count: &AtomicU64) -> u32 {
-        let free = match self.find(request, tails) {
-            Ok(number) => return number,
-            Err(free) => free,
+    #[inline(always)]
+    fn find(&self, name: Name, hash: u32, long: &[u8]) -> Option<u32> {
+        let found = match name.is_long() {
+            false => self.probe(hash, |own| *own == name),
+            true => self.probe(hash, |own| {
+                own.essence() == name.essence() && own.string(&self.long) == name.string(long)
+            }),
         };
-        let number = count.fetch_add(1, Relaxed) as u32;
-        self.slots[free] = request.tag() << PLACE_BITS | self.entries.len() as u64;
-        self.entries.extend_from_slice(bytemuck::bytes_of(&[number, request.length]));
-        let head = &request.head.as_flattened()[..HEAD.min(request.length as usize)];
-        self.entries.extend_from_slice(head);
-        self.entries.extend_from_slice(request.tail(tails));
-        self.count += 1;
-        // At 16 to 32 bytes a string, most look-ups end at their first slot.
-        if 2 * self.count > self.slots.len() {
-            let doubled = vec![0; 2 * self.slots.len()];
-            for slot in std::mem::replace(&mut self.slots, doubled) {
-                if slot != 0 {
-                    let free = self.probe(u64::MAX, (slot >> PLACE_BITS) as usize);
-                    self.slots[free] = slot;
-                }
-            }
+        found.ok().map(|slot| slot.number)
+    }
+
+    fn put(&mut self, hash: u32, slot: Slot) {
+        if let Err(free) = self.probe(hash, |_| false) {
+            self.slots[free] = slot;
         }
-        number
+    }
+
+    /// Each number with its string.
+    fn entries(&self) -> impl Iterator<Item = (usize, &[u8])> {
+        let taken = self.slots.iter().filter(|slot| !slot.name.is_empty());
+        taken.map(|slot| (slot.number as usize, slot.name.string(&self.long)))
     }
 }
 
