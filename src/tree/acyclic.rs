@@ -3,13 +3,21 @@
 //! Every search finds that tree, with each vertex's children in ascending order. A queue is the
 //! quickest, since it knows which lists it will read next.
 
+use std::iter::successors;
+
 use super::dfs::Discovery;
 use crate::base::cpu::prefetch;
-use crate::base::memory::with_room;
+use crate::base::memory::{with_room, zeroed};
 use crate::base::progress::Progress;
 use crate::graph::{Csr, Node};
 
-pub fn acyclic(csr: Csr<'_>, root: Node, size: usize, progress: &dyn Progress) -> Discovery {
+/// The component of `root`, if it is a tree of `size` vertices.
+pub fn acyclic(
+    csr: Csr<'_>,
+    root: Node,
+    size: usize,
+    progress: &dyn Progress,
+) -> Option<Discovery> {
     let (mut nodes, mut parents) = (with_room(size), with_room(size));
     nodes.push(root);
     parents.push(0);
@@ -21,12 +29,36 @@ pub fn acyclic(csr: Csr<'_>, root: Node, size: usize, progress: &dyn Progress) -
                 prefetch(csr.offsets(), coming[23].index());
                 prefetch(csr.neighbours(coming[11]), 0);
             }
+            let list = csr.neighbours(*nodes.get(index)?);
+            // Around a cycle the queue would never end.
+            (nodes.len() + list.len() <= size + usize::from(index > 0)).then_some(())?;
             let parent = nodes[parents[index] as usize];
-            for &child in csr.neighbours(nodes[index]).iter().filter(|&&next| next != parent) {
+            for &child in list.iter().filter(|&&next| next != parent) {
                 nodes.push(child);
                 parents.push(index as u32);
             }
         }
     }
-    Discovery { nodes, parents }
+    Some(Discovery { nodes, parents })
+}
+
+impl Discovery {
+    /// The vertex farthest from the one that is farthest from the root. Ties go to the lowest node.
+    pub fn peripheral(&self) -> Node {
+        let (mut distances, mut far): (Vec<u32>, _) = (zeroed(self.nodes.len()), 0);
+        for _ in 0..2 {
+            distances.fill(u32::MAX);
+            let up = |&index: &usize| (index > 0).then(|| self.parents[index] as usize);
+            successors(Some(far), up).zip(0..).for_each(|(index, steps)| distances[index] = steps);
+            let mut best = 0;
+            for (index, (&parent, node)) in self.parents.iter().zip(&self.nodes).enumerate() {
+                distances[index] = distances[index].min(distances[parent as usize] + 1);
+                let rank = u64::from(distances[index]) << 32 | u64::from(!node.0);
+                if rank >= best {
+                    (best, far) = (rank, index);
+                }
+            }
+        }
+        self.nodes[far]
+    }
 }

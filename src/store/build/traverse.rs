@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 use crate::base::error::Result;
 use crate::base::memory;
 use crate::base::progress::{Progress, stage};
-use crate::graph::{self, Adjacency, Bits, Component, Graph, Node, Site, Windows};
+use crate::graph::{self, Adjacency, Bits, Component, Csr, Graph, Node, Site, Windows};
 use crate::store::tree_kinds::{Method, Spanning};
 use crate::tree::{BFS_BYTES_A_VERTEX, Discovery, acyclic, bfs, dfs, dfs_in_windows};
 
@@ -36,10 +36,19 @@ pub fn traverse(
     }
     let (csr, progress, is_bfs) = (graph.csr(), site.progress, method.kind != Spanning::Dfs);
     let name = if is_bfs { "bfs" } else { "dfs" };
-    match windows(graph, if is_bfs { BFS_BYTES_A_VERTEX } else { 0 }, site)? {
+    let windows = windows(graph, if is_bfs { BFS_BYTES_A_VERTEX } else { 0 }, site)?;
+    if windows.is_none()
+        && let Some(discovery) = whole_tree(csr, root, name, progress)?
+    {
+        return Ok(Traversal { components: 1, edges: csr.edges(), discovery });
+    }
+    match windows {
         None => Start::find(&csr, root, progress)?.span(name, progress, |root, component| {
-            if component.edges + 1 == component.size as u64 {
-                Ok(acyclic(csr, root, component.size, progress))
+            let is_tree = component.edges + 1 == component.size as u64;
+            if let Some(tree) =
+                is_tree.then(|| acyclic(csr, root, component.size, progress)).flatten()
+            {
+                Ok(tree)
             } else if is_bfs {
                 bfs(&csr, root, component, progress)
             } else {
@@ -56,6 +65,24 @@ pub fn traverse(
             })
         }
     }
+}
+
+/// A graph that is one tree gives its root in one traversal, where others take two.
+fn whole_tree(
+    csr: Csr<'_>,
+    root: Option<Node>,
+    name: &'static str,
+    progress: &dyn Progress,
+) -> Result<Option<Discovery>> {
+    if csr.edges() + 1 != csr.len() as u64 {
+        return Ok(None);
+    }
+    let from = |root| acyclic(csr, root, csr.len(), progress);
+    let root = stage(progress, ("root", "edges"), None, || {
+        Ok(root.or_else(|| Some(from(Node(0))?.peripheral())))
+    })?;
+    let Some(root) = root else { return Ok(None) };
+    stage(progress, (name, "vertices"), Some(csr.len() as u64), || Ok(from(root)))
 }
 
 /// A DFS in a random order is the ordinary one on the graph with its nodes in that order.
