@@ -28,6 +28,11 @@ pub trait Adjacency: Sync {
         if unread.is_empty() { Ok(()) } else { self.read(&unread, each) }
     }
 
+    /// All the lists, if they are in memory.
+    fn whole(&self) -> Option<Csr<'_>> {
+        None
+    }
+
     /// Whether the head of `node` is its whole list.
     #[inline]
     fn is_whole(&self, node: Node) -> bool {
@@ -57,6 +62,10 @@ impl Adjacency for Csr<'_> {
     fn read(&self, nodes: &[Node], each: &(dyn Fn(&[Node], Csr<'_>) + Sync)) -> Result<()> {
         each(nodes, *self);
         Ok(())
+    }
+
+    fn whole(&self) -> Option<Csr<'_>> {
+        Some(*self)
     }
 
     #[inline]

@@ -13,6 +13,7 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use rayon::prelude::*;
 
 use super::bits::{Bits, ones};
+use super::chains::{Front, skip_ahead};
 use super::list_file::GAP;
 use super::{Adjacency, Node};
 use crate::base::cpu::{prefetch, tuned};
@@ -51,8 +52,14 @@ impl<'a, A: Adjacency> Bfs<'a, A> {
         let graph = self.graph;
         self.seen.insert(source.0);
         self.next.push(source);
-        let mut size = 0;
+        let (mut size, mut levels, mut has_skipped) = (0, 0, false);
         loop {
+            // Few components are so large, and few graphs so deep without having chains.
+            levels += 1;
+            if levels > 64 && size > graph.len() / 128 && !std::mem::replace(&mut has_skipped, true)
+            {
+                size += self.skip_ahead();
+            }
             std::mem::swap(&mut self.frontier, &mut self.next);
             self.next.clear();
             size += self.frontier.len();
@@ -73,6 +80,19 @@ impl<'a, A: Adjacency> Bfs<'a, A> {
                 return Ok((size, farthest.copied().unwrap_or(source)));
             }
         }
+    }
+
+    /// Returns how many vertices it has passed.
+    fn skip_ahead(&mut self) -> usize {
+        let Some(csr) = self.graph.whole() else { return 0 };
+        let (seen, level) = (std::mem::take(&mut self.seen), std::mem::take(&mut self.next));
+        let (front, unseen) = (Front { seen, level, vertices: 0, arcs: 0 }, self.unseen_arcs);
+        let front = skip_ahead(csr, front, (csr.len() / 64).max(1 << 12), &mut |arcs| {
+            self.unseen_arcs = unseen - arcs;
+            self.report();
+        });
+        (self.seen, self.next, self.unseen_arcs) = (front.seen, front.level, unseen - front.arcs);
+        front.vertices
     }
 
     fn report(&mut self) {

@@ -1,5 +1,8 @@
 //! A set of small numbers, at a bit each, and the ranks of its members.
 
+use crate::base::memory::zeroed;
+
+#[derive(Clone, Default)]
 pub struct Bits {
     pub words: Vec<u64>,
 }
@@ -7,7 +10,7 @@ pub struct Bits {
 impl Bits {
     /// The empty set, with room for `0..length`.
     pub fn new(length: usize) -> Self {
-        Self { words: vec![0; length.div_ceil(64)] }
+        Self { words: zeroed(length.div_ceil(64)) }
     }
 
     /// The set `0..length`.
@@ -25,6 +28,14 @@ impl Bits {
     #[inline]
     pub fn insert(&mut self, member: u32) {
         self.words[member as usize / 64] |= 1 << (member % 64);
+    }
+
+    /// Inserts `member`, and returns whether it is new.
+    #[inline]
+    pub fn add(&mut self, member: u32) -> bool {
+        let is_new = !self.contains(member);
+        self.insert(member);
+        is_new
     }
 
     /// The place of the first of `numbers` that is no member. Most are, so four are tested at once.

@@ -10,6 +10,7 @@ mod arrays;
 mod bfs;
 mod bits;
 mod build;
+mod chains;
 mod csr;
 mod file;
 mod from_arrays;

@@ -137,3 +137,50 @@ fn a_sweep_has_a_run_for_each_tree_and_one_plot_for_them_all() {
     assert_holds(&dir.read("out/g-runs-zoom.svg"), &["<polygon opacity=\"0.22\""]);
     assert!(!dir.both("kspine sweep s.toml --out out").1.contains("building"));
 }
+
+/// Roads with chains of every length, whose farthest vertex may lie within one.
+fn roads(junctions: usize, random: &mut Random) -> Vec<[usize; 2]> {
+    let (mut edges, mut fresh, longest) = (Vec::new(), 0, random.pick(&[2, 9, 90]));
+    let mut ids = vec![0];
+    for junction in 1..junctions {
+        fresh += 1;
+        ids.push(fresh);
+        for _ in 0..1 + random.below(2) {
+            let mut last = ids[junction];
+            for _ in 0..random.below(longest) {
+                fresh += 1;
+                edges.push([std::mem::replace(&mut last, fresh), fresh]);
+            }
+            edges.push([last, ids[junction - 1 - random.below(junction.min(4))]]);
+        }
+    }
+    edges
+}
+
+#[test]
+fn deep_graphs_and_whole_trees_get_the_root_that_the_rules_give() {
+    let mut random = Random::new(22);
+    for round in 0..42 {
+        let mut edges = roads(20 + random.below(150), &mut random);
+        let vertices = edges.as_flattened().iter().max().unwrap() + 1;
+        match round % 6 {
+            // A tree; as many edges as a tree has, with a cycle; and a dense end to the roads.
+            0 => edges = (1..vertices).map(|own| [own, random.below(own)]).collect(),
+            1 => {
+                edges = (3..vertices)
+                    .map(|own| [own, 2 + random.below(own - 2)])
+                    .chain([[0, 1], [2, vertices - 1]])
+                    .collect()
+            }
+            2 => edges.extend((0..9000).map(|_| [0, 1].map(|_| vertices - 1 + random.below(300)))),
+            _ => {}
+        }
+        let shift = random.below(vertices);
+        edges.iter_mut().for_each(|edge| {
+            *edge = edge.map(|own| if own < vertices { (own + shift) % vertices } else { own })
+        });
+        let text: String = edges.iter().map(|[a, b]| format!("{a} {b}\n")).collect();
+        let tree = Builder::new().read_from(text.as_bytes(), "g.edges").unwrap();
+        assert_eq!(Spanned::of(&tree), Spanned::by_the_rules(&edges), "round {round}");
+    }
+}
