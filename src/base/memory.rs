@@ -63,11 +63,34 @@ pub fn with_room<T>(length: usize) -> Vec<T> {
     ask_for_huge_pages(Vec::with_capacity(length))
 }
 
+const HUGE: usize = 2 << 20;
+
+/// Passes on a table a piece at a time. On Linux each piece is then given back to the system, so a
+/// copy of the table takes the place that it leaves.
+#[allow(unsafe_code)]
+pub fn drain<T: bytemuck::Pod, E>(
+    mut table: Vec<T>,
+    mut take: impl FnMut(&[u8]) -> Result<(), E>,
+) -> Result<(), E> {
+    let bytes: &mut [u8] = bytemuck::cast_slice_mut(&mut table);
+    let padding = (bytes.as_ptr().addr().wrapping_neg() % HUGE).min(bytes.len());
+    take(&bytes[..padding])?;
+    for piece in bytes[padding..].chunks_mut(HUGE) {
+        take(piece)?;
+        #[cfg(target_os = "linux")]
+        if piece.len() == HUGE {
+            let advice = rustix::mm::Advice::LinuxDontNeed;
+            // SAFETY: these are whole pages of the table, which may be written to, and become zeros.
+            let _ = unsafe { rustix::mm::madvise(piece.as_mut_ptr().cast(), HUGE, advice) };
+        }
+    }
+    Ok(())
+}
+
 #[allow(unsafe_code)]
 fn ask_for_huge_pages<T>(table: Vec<T>) -> Vec<T> {
     #[cfg(target_os = "linux")]
     {
-        const HUGE: usize = 2 << 20;
         let start = table.as_ptr().cast::<u8>().cast_mut();
         let padding = start.addr().wrapping_neg() % HUGE;
         let length = (table.capacity() * size_of::<T>()).saturating_sub(padding) / HUGE * HUGE;

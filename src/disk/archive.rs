@@ -1,17 +1,22 @@
 //! rkyv archives in sealed files, read in place.
 
+use std::cell::Cell;
 use std::marker::PhantomData;
 use std::ops::Deref;
+use std::sync::Arc;
 
+use bytemuck::Pod;
 use rkyv::api::high::{HighSerializer, HighValidator};
 use rkyv::bytecheck::CheckBytes;
-use rkyv::rancor::{self, Source};
+use rkyv::rancor::{self, Fallible, Source};
 use rkyv::ser::allocator::ArenaHandle;
-use rkyv::ser::{Positional, Writer};
-use rkyv::{Archive, Serialize};
+use rkyv::ser::{Positional, Writer, WriterExt};
+use rkyv::vec::{ArchivedVec, VecResolver};
+use rkyv::{Archive, Place, Serialize};
 
 use super::sealed::{Home, Sealed, SealedWriter};
 use crate::base::error::{Error, Result};
+use crate::base::memory::drain;
 
 #[cfg(not(all(unix, target_endian = "little", target_pointer_width = "64")))]
 compile_error!("kspine needs a 64-bit little-endian Unix, such as Linux or macOS");
@@ -58,10 +63,42 @@ macro_rules! flat {
 }
 pub(crate) use flat;
 
+/// A `Vec` that is freed while it is written, unless it is shared. It can be written once.
+pub struct Table<T>(Cell<Arc<Vec<T>>>);
+
+impl<T> Table<T> {
+    pub fn of(items: impl Into<Arc<Vec<T>>>) -> Self {
+        Self(Cell::new(items.into()))
+    }
+}
+
+impl<T: Archive> Archive for Table<T> {
+    type Archived = ArchivedVec<T::Archived>;
+    /// Where it was written, and its length.
+    type Resolver = (usize, usize);
+
+    fn resolve(&self, (start, length): Self::Resolver, out: Place<Self::Archived>) {
+        ArchivedVec::resolve_from_len(length, VecResolver::from_pos(start), out);
+    }
+}
+
+impl<T: Archive + Pod, S: Fallible + Writer + ?Sized> Serialize<S> for Table<T> {
+    fn serialize(&self, out: &mut S) -> Result<Self::Resolver, S::Error> {
+        const { assert!(T::COPY_OPTIMIZATION.is_enabled(), "it is stored as it is") };
+        let items = self.0.take();
+        let place = (out.align_for::<T::Archived>()?, items.len());
+        match Arc::try_unwrap(items) {
+            Ok(own) => drain(own, |bytes| out.write(bytes))?,
+            Err(shared) => out.write(bytemuck::cast_slice(&shared))?,
+        }
+        Ok(place)
+    }
+}
+
 /// A sealed file whose payload is a valid archive of `T`.
 pub struct Archived<T> {
     sealed: Sealed,
-    of: PhantomData<T>,
+    of: PhantomData<fn() -> T>,
 }
 
 impl<T: Archive> Archived<T>

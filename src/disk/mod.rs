@@ -8,8 +8,8 @@ mod scratch;
 mod sealed;
 mod support;
 
-pub use archive::Archived;
 pub(crate) use archive::flat;
+pub use archive::{Archived, Table};
 pub use outputs::{OutputFile, check_outputs, publish};
 pub use scratch::{Staging, anonymous_file, remove_all_staging, sweep_stale};
 pub use sealed::{Home, Sealed, SealedWriter, is_sealed};

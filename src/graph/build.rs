@@ -3,7 +3,7 @@
 use super::bits::Ranks;
 use super::order::Order;
 use super::sort::{self, Spill};
-use super::{Bits, Graph, Ids, Node, Site, lengths};
+use super::{Bits, Graph, Naming, Node, Site, lengths};
 use crate::base::error::{Error, Result};
 use crate::base::progress::stage;
 use crate::disk::{Archived, Home};
@@ -12,7 +12,7 @@ use crate::input::{self, Direction, Format, Job, ReadOptions, Source};
 /// A graph with its ids.
 pub struct Built {
     pub graph: Graph,
-    pub ids: Archived<Ids>,
+    pub ids: Naming,
     pub origin: Origin,
 }
 
@@ -103,8 +103,10 @@ pub fn sorted(edges: Unsorted<'_>, text_ids: bool, site: Site<'_>) -> Result<Bui
         facts.lengths.iter().try_for_each(|log| lengths::renumber(log, |key| ranks.of(key)))?;
     }
     facts.notices.iter().for_each(|notice| progress.notice(&format!("{name}: {notice}")));
-    let ids =
-        || Archived::put(home, "ids", interned.unwrap_or_else(|| Ids::of_numbers(&spilled.used)));
+    let ids = || match interned {
+        Some(ids) => Archived::put(home, "ids", ids).map(Naming::Done),
+        None => Ok(Naming::Numbers(spilled.used.clone())),
+    };
     let (graph, ids) = stage(progress, ("sort", "arcs"), Some(spilled.arcs()), || {
         let (graph, ids) = rayon::join(|| sort::sort(&spilled, site), ids);
         Ok((graph?, ids?))
@@ -162,7 +164,7 @@ pub fn in_memory(names: &[String], edges: &[[usize; 2]]) -> Result<Built> {
     let graph = Graph::of_arcs(names.len(), edges.iter().flat_map(both_ways).collect())?;
     Ok(Built {
         graph,
-        ids: Archived::put(Home::Memory, "ids", order.ids)?,
+        ids: Naming::Done(Archived::put(Home::Memory, "ids", order.ids)?),
         origin: Origin::memory(),
     })
 }

@@ -9,6 +9,7 @@ use twox_hash::XxHash3_64;
 use super::list_file::ListFile;
 use super::{Csr, Node};
 use crate::base::error::Result;
+use crate::base::memory::zeroed;
 use crate::base::progress::Progress;
 use crate::disk::{Home, Sealed, SealedWriter};
 
@@ -29,30 +30,35 @@ impl Lists {
 
 pub struct CsrWriter {
     file: SealedWriter,
-    /// Degrees, one place to the right, until `finish` sums them.
-    offsets: Vec<u64>,
+    degrees: Vec<u32>,
 }
 
 impl CsrWriter {
     pub fn new(home: Home<'_>, nodes: usize) -> Result<Self> {
-        Ok(Self { file: SealedWriter::create(home, "graph")?, offsets: vec![0; nodes + 1] })
+        Ok(Self { file: SealedWriter::create(home, "graph")?, degrees: zeroed(nodes) })
     }
 
     /// The lists must come in order. One may continue the list before it.
     pub fn append(&mut self, lists: &Lists) -> Result<()> {
         for &(node, length) in &lists.sources {
-            self.offsets[node.index() + 1] += u64::from(length);
+            self.degrees[node.index()] += length;
         }
         self.file.append(bytemuck::cast_slice(&lists.targets))
     }
 
     pub fn finish(mut self) -> Result<Graph> {
-        for index in 1..self.offsets.len() {
-            self.offsets[index] += self.offsets[index - 1];
-        }
         // There are two arcs an edge, so the offsets are aligned.
-        self.file.append(bytemuck::cast_slice(&self.offsets))?;
-        self.file.append(&(self.offsets.len() as u64 - 1).to_le_bytes())?;
+        let (mut offsets, mut total) = (vec![0], 0u64);
+        for degrees in self.degrees.chunks(1 << 14) {
+            offsets.extend(degrees.iter().map(|&degree| {
+                total += u64::from(degree);
+                total
+            }));
+            self.file.append(bytemuck::cast_slice(&offsets))?;
+            offsets.clear();
+        }
+        offsets.push(self.degrees.len() as u64);
+        self.file.append(bytemuck::cast_slice(&offsets))?;
         Graph::new(self.file.finish()?)
     }
 }

@@ -13,12 +13,11 @@ use super::build::{Built, Origin, Unsorted, sorted};
 use super::file::{CsrWriter, Lists};
 use super::sort::Spill;
 use super::survey::{Ordered, ascends, balance, keep_half, rows};
-use super::{Bits, Ids, Node, Site};
+use super::{Bits, Naming, Node, Site};
 use crate::base::cpu::tuned;
 use crate::base::error::{Error, Result};
 use crate::base::parallel::{Turn, in_order, lock};
 use crate::base::progress::{Progress, stage};
-use crate::disk::Archived;
 use crate::input::{
     Arrows, Facts, INTERNED, Key, Labels, LengthLog, Measured, Sink, check_id, check_length,
 };
@@ -117,17 +116,13 @@ impl<I: Copy + Sync + TryInto<u64>> Arrays<'_, I> {
             ranks.replace(bytemuck::cast_slice_mut(&mut lists.targets));
             turn.commit(|writer| writer.append(lists))
         };
-        let (graph, ids) = self.stage("copy", site.progress, || {
-            let writer = CsrWriter::new(site.home, ranks.members)?;
-            let (graph, ids) = rayon::join(
-                || in_order(blocks.len(), writer, write)?.finish(),
-                || Archived::put(site.home, "ids", Ids::of_numbers(&used)),
-            );
-            Ok((graph?, ids?))
+        let graph = self.stage("copy", site.progress, || {
+            in_order(blocks.len(), CsrWriter::new(site.home, ranks.members)?, write)?.finish()
         })?;
         let isolated = self.declared().map_or(0, |count| count - ranks.members as u64);
         let self_loops = blocks.iter().map(|block| block.self_loops).sum();
-        Ok(Built { graph, ids, origin: Origin { isolated, self_loops, ..Origin::memory() } })
+        let origin = Origin { isolated, self_loops, ..Origin::memory() };
+        Ok(Built { graph, ids: Naming::Numbers(used), origin })
     }
 
     fn sort(&self, may_mirror: bool, lengths: Option<LengthLog>, site: Site<'_>) -> Result<Built> {

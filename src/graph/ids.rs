@@ -3,6 +3,9 @@
 
 use super::Node;
 use super::bits::Bits;
+use crate::base::error::Result;
+use crate::base::memory::with_room;
+use crate::disk::{Archived, Home};
 use crate::input::whole_number;
 
 #[derive(Default, rkyv::Archive, rkyv::Serialize)]
@@ -13,6 +16,21 @@ pub struct Ids {
     numeric: bool,
 }
 
+/// Ids that may still have to be spelled out, which can wait for a thread that has nothing to do.
+pub enum Naming {
+    Done(Archived<Ids>),
+    Numbers(Bits),
+}
+
+impl Naming {
+    pub fn finish(self, home: Home<'_>) -> Result<Archived<Ids>> {
+        match self {
+            Self::Done(ids) => Ok(ids),
+            Self::Numbers(numbers) => Archived::put(home, "ids", Ids::of_numbers(&numbers)),
+        }
+    }
+}
+
 impl Ids {
     /// No ids yet. They must be pushed in their order.
     pub fn new(numeric: bool) -> Self {
@@ -20,8 +38,11 @@ impl Ids {
     }
 
     /// The ids of a file that has only small, plain numbers.
-    pub fn of_numbers(numbers: &Bits) -> Self {
-        let mut ids = Self::new(true);
+    fn of_numbers(numbers: &Bits) -> Self {
+        let count: usize = numbers.words.iter().map(|word| word.count_ones() as usize).sum();
+        let digits = (64 * numbers.words.len()).max(1).ilog10() as usize + 1;
+        let text = String::from_utf8(with_room(count * digits)).unwrap_or_default();
+        let mut ids = Self { text, ends: with_room(count), numeric: true };
         numbers.iter().for_each(|number| ids.push(itoa::Buffer::new().format(number)));
         ids
     }

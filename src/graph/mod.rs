@@ -32,7 +32,7 @@ pub use bits::Bits;
 pub use build::{Built, Origin, build, in_memory};
 pub use csr::Csr;
 pub use file::Graph;
-pub use ids::{ArchivedIds, Ids};
+pub use ids::{ArchivedIds, Ids, Naming};
 pub use node::Node;
 pub use shuffle::shuffle;
 pub use site::Site;

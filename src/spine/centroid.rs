@@ -4,23 +4,54 @@
 //! side. Only the end of the edge that is asked first can be answered along it, so one entry
 //! serves.
 
-use crate::base::memory::filled;
+use crate::base::memory::{with_room, zeroed};
+use crate::disk::Table;
 use crate::tree::{Shape, Vertex};
 
 #[derive(rkyv::Archive, rkyv::Serialize)]
 pub struct CentroidTables {
     /// By the edge's lower end. The root has no edge, and holds the first centroid.
-    next: Vec<Vertex>,
+    next: Table<Vertex>,
 }
+
+/// Most components are short paths. By its length, this has the table of each.
+static PATHS: [[u32; SHORT]; SHORT] = {
+    let (mut plans, mut length) = ([[0; SHORT]; SHORT], 1);
+    while length < SHORT {
+        let (middle, mut at) = ((length - 1) / 2, 1);
+        plans[length][0] = middle as u32;
+        while at < length {
+            plans[length][at] = match at.checked_sub(middle + 1) {
+                None => plans[middle][at % middle],
+                Some(below) => (middle + 1) as u32 + plans[length - middle - 1][below],
+            };
+            at += 1;
+        }
+        length += 1;
+    }
+    plans
+};
+const SHORT: usize = 32;
 
 impl CentroidTables {
     pub fn new(shape: Shape<'_>) -> Self {
         // Subtree sizes within each vertex's component; 0 once it has been a centroid.
-        let mut sizes: Vec<u32> = shape.vertices().map(|vertex| shape.size(vertex)).collect();
-        let mut next = filled(Vertex::NONE, sizes.len());
+        let mut sizes: Vec<u32> = with_room(shape.len() as usize);
+        sizes.extend(shape.vertices().map(|vertex| shape.size(vertex)));
+        let mut next = zeroed(sizes.len());
         // Components, each by its highest vertex and the edge that leads to it.
         let mut components = vec![(Vertex::ROOT, Vertex::ROOT)];
         while let Some((highest, edge)) = components.pop() {
+            let size = sizes[highest.index()];
+            let own = &sizes[highest.index()..][..size as usize];
+            if let Some(plan) = PATHS.get(own.len())
+                && own.iter().rev().copied().eq(1..size + 1)
+            {
+                let inner = &mut next[highest.index()..][1..own.len()];
+                inner.iter_mut().zip(&plan[1..]).for_each(|(own, &at)| *own = highest.down(at));
+                next[edge.index()] = highest.down(plan[0]);
+                continue;
+            }
             let centroid = find(shape, &sizes, highest);
             next[edge.index()] = centroid;
             let removed = std::mem::take(&mut sizes[centroid.index()]);
@@ -31,7 +62,7 @@ impl CentroidTables {
             let below = shape.children(centroid).filter(|child| sizes[child.index()] > 0);
             components.extend(below.map(|child| (child, child)));
         }
-        Self { next }
+        Self { next: Table::of(next) }
     }
 }
 

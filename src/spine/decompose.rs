@@ -8,23 +8,36 @@ use super::label::{Children, Label};
 use super::{Seat, Spine, SpineId, SpineTables};
 use crate::base::cpu::prefetch;
 use crate::base::memory::{with_room, zeroed};
-use crate::tree::{Shape, Vertex};
+use crate::disk::Table;
+use crate::tree::{Links, Vertex};
 
 struct Decomposition<'a> {
-    shape: Shape<'a>,
+    links: Links<'a>,
     /// Of each vertex's subtree within its component, or `NONE` once it is on a spine.
     labels: Vec<Label>,
-    tables: SpineTables,
+    tables: Cut,
 }
 
-impl SpineTables {
-    pub fn new(shape: Shape<'_>) -> Self {
-        // Room that is never written to costs nothing.
-        let n = shape.len() as usize;
-        let (spines, seats, vertices) = (Vec::new(), zeroed(n), with_room(2 * n + 1));
-        let tables = Self { spines, seats, vertices, sides: Vec::new() };
-        let mut work = Decomposition { shape, labels: zeroed(n), tables };
-        shape.vertices().rev().for_each(|vertex| work.label(vertex));
+/// The spines, which lack only their table of sides.
+pub struct Cut {
+    spines: Vec<Spine>,
+    seats: Vec<Seat>,
+    vertices: Vec<Vertex>,
+}
+
+impl Cut {
+    /// The most memory that it takes to make, given the tree's vertices and leaves.
+    pub fn bytes(vertices: usize, leaves: usize) -> usize {
+        16 * vertices + 28 * leaves
+    }
+
+    pub fn new(links: Links<'_>, leaves: usize) -> Self {
+        // There are no more spines than leaves.
+        let n = links.len() as usize;
+        let (spines, seats, vertices) = (with_room(leaves), zeroed(n), with_room(n + leaves + 1));
+        let tables = Self { spines, seats, vertices };
+        let mut work = Decomposition { links, labels: zeroed(n), tables };
+        links.vertices().rev().for_each(|vertex| work.label(vertex));
         work.tables.vertices.push(Vertex::NONE);
         // A component waits as a spine whose `first` holds its highest vertex.
         work.wait(Vertex::ROOT, SpineId::NONE, 0, Vertex::ROOT);
@@ -33,32 +46,40 @@ impl SpineTables {
             if let Some(later) = work.tables.spines.get(next + 8) {
                 prefetch(&work.labels, later.first as usize);
                 prefetch(&work.tables.seats, later.first as usize);
-                shape.prefetch_link(Vertex(later.first));
+                links.prefetch_link(Vertex(later.first));
             }
             work.take_spine(SpineId(next as u32));
             next += 1;
         }
-        drop(work.labels);
-        SpineTables { sides: sides(shape, &work.tables.seats), ..work.tables }
+        work.tables
+    }
+
+    pub fn tables(self, links: Links<'_>) -> SpineTables {
+        SpineTables {
+            sides: Table::of(sides(links, &self.seats)),
+            spines: Table::of(self.spines),
+            seats: Table::of(self.seats),
+            vertices: Table::of(self.vertices),
+        }
     }
 }
 
 /// A side is connected, so it has one highest spine, and parents come first, so that is its least.
-fn sides(shape: Shape<'_>, seats: &[Seat]) -> Vec<[SpineId; 2]> {
+fn sides(links: Links<'_>, seats: &[Seat]) -> Vec<[SpineId; 2]> {
     // The side above an edge is all that comes before the subtree below it, and all that comes
     // after.
     let mut sides: Vec<[SpineId; 2]> = zeroed(seats.len());
     let (mut after, mut before) = (SpineId::NONE, SpineId::NONE);
-    for vertex in shape.vertices().rev() {
+    for vertex in links.vertices().rev() {
         let (own, index) = (seats[vertex.index()].spine, vertex.index());
         after = after.min(own);
         sides[index] = [
             after,
-            shape.children(vertex).map(|child| sides[child.index()][1]).fold(own, SpineId::min),
+            links.children(vertex).map(|child| sides[child.index()][1]).fold(own, SpineId::min),
         ];
     }
-    for vertex in shape.vertices() {
-        let after = sides.get(shape.link(vertex).end.index()).map_or(SpineId::NONE, |side| side[0]);
+    for vertex in links.vertices() {
+        let after = sides.get(links.link(vertex).end.index()).map_or(SpineId::NONE, |side| side[0]);
         sides[vertex.index()][0] = before.min(after);
         before = before.min(seats[vertex.index()].spine);
     }
@@ -80,13 +101,13 @@ impl Decomposition<'_> {
     #[inline]
     fn label(&mut self, vertex: Vertex) {
         let mut children = Children::default();
-        self.shape.children(vertex).for_each(|child| children.add(self.labels[child.index()]));
+        self.links.children(vertex).for_each(|child| children.add(self.labels[child.index()]));
         self.labels[vertex.index()] = children.label();
     }
 
     /// The children of `vertex` in its component, with the pathwidths of their subtrees.
     fn children(&self, vertex: Vertex) -> impl Iterator<Item = (Vertex, u32)> {
-        let children = self.shape.children(vertex).map(|child| (child, self.labels[child.index()]));
+        let children = self.links.children(vertex).map(|child| (child, self.labels[child.index()]));
         children.filter(|own| own.1 != Label::NONE).map(|(child, own)| (child, own.pathwidth()))
     }
 
@@ -134,18 +155,18 @@ impl Decomposition<'_> {
         self.tables.vertices.push(Vertex::NONE);
         let record = &mut self.tables.spines[spine.0 as usize];
         (record.first, record.last, record.pathwidth) = (first, last, width);
-        let (shape, mut above) = (self.shape, bend);
+        let (links, mut above) = (self.links, bend);
         while above != highest {
-            above = shape.link(above).parent;
+            above = links.link(above).parent;
             self.label(above);
         }
         for slot in first..=last {
             let vertex = self.tables.vertices[slot as usize];
             self.tables.seats[vertex.index()] = Seat { spine, slot };
             if vertex == bend && bend != highest {
-                self.wait(highest, spine, slot, shape.link(bend).parent);
+                self.wait(highest, spine, slot, links.link(bend).parent);
             }
-            for child in shape.children(vertex) {
+            for child in links.children(vertex) {
                 if self.labels[child.index()] != Label::NONE {
                     self.wait(child, spine, slot, child);
                 }

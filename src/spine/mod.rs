@@ -10,9 +10,10 @@ mod label;
 use bytemuck::{Pod, Zeroable};
 
 pub use centroid::{CentroidTables, Centroids};
+pub use decompose::Cut;
 
 use crate::base::cpu::prefetch;
-use crate::disk::flat;
+use crate::disk::{Table, flat};
 use crate::tree::Vertex;
 
 /// The most spines above a vertex, its own included. Pathwidth k takes over 3^(k-1) vertices.
@@ -59,13 +60,13 @@ flat!(Spine, SpineId, Seat);
 /// The decomposition as it is stored.
 #[derive(rkyv::Archive, rkyv::Serialize)]
 pub struct SpineTables {
-    spines: Vec<Spine>,
+    spines: Table<Spine>,
     /// By vertex.
-    seats: Vec<Seat>,
+    seats: Table<Seat>,
     /// By slot.
-    vertices: Vec<Vertex>,
+    vertices: Table<Vertex>,
     /// By the lower end of each edge: the highest spine that meets the side above it, and below it.
-    sides: Vec<[SpineId; 2]>,
+    sides: Table<[SpineId; 2]>,
 }
 
 impl ArchivedSpineTables {

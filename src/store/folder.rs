@@ -14,7 +14,7 @@ use super::{Info, Spanning, Tree};
 use crate::base::error::{Context, Error, Result};
 use crate::base::progress::Progress;
 use crate::disk::{Archived, Home, Sealed, flush, is_sealed};
-use crate::graph::{Built, Graph, Ids, Node, Origin};
+use crate::graph::{Built, Graph, Ids, Naming, Node, Origin};
 use crate::input::Direction;
 use crate::tree::are_acyclic;
 
@@ -216,30 +216,18 @@ impl<'a> Folder<'a> {
 
     /// Maps and checks the graph and its ids, to span another tree.
     pub fn graph(&self, progress: &dyn Progress) -> Result<Built> {
-        let (graph, ids) = (self.whole_graph(progress)?, Archived::new(self.file("ids")?)?);
+        let (graph, ids) = (self.whole_graph(progress)?, Archived::<Ids>::new(self.file("ids")?)?);
         let (info, nodes) = (self.meta.info.clone(), graph.csr().len());
         let Info { format, read_as, self_loops, repeats, .. } = info;
         let isolated = info.vertices.saturating_sub(nodes as u64);
         let (roots, direction) = (self.meta.file_roots.clone(), self.direction());
-        let built = Built {
-            graph,
-            ids,
-            origin: Origin {
-                format,
-                read_as,
-                isolated,
-                self_loops,
-                repeats,
-                roots,
-                direction,
-                arrows: self.arrows(nodes)?,
-            },
-        };
-        if built.ids.len() != nodes || built.origin.roots.iter().any(|&root| root as usize >= nodes)
-        {
+        if ids.len() != nodes || roots.iter().any(|&root| root as usize >= nodes) {
             return Err(Error::damaged(self.path, "its graph and its ids differ in length"));
         }
-        Ok(built)
+        let arrows = self.arrows(nodes)?;
+        let origin =
+            Origin { format, read_as, isolated, self_loops, repeats, roots, direction, arrows };
+        Ok(Built { graph, ids: Naming::Done(ids), origin })
     }
 
     /// Gives a new store this one's graph and ids. They never change, so a hard link will do.

@@ -1,27 +1,36 @@
 //! Numbering a tree tallest child first, and filling its tables. Sequential passes, and one sort of
 //! the children that are not the tallest.
 
+use std::sync::Arc;
+
 use super::dfs::Discovery;
-use super::{Link, Reach, ShapeTables, Vertex};
-use crate::base::memory::{filled, zeroed};
+use super::{Link, Links, Reach, ShapeTables, Vertex};
+use crate::base::memory::{filled, with_room, zeroed};
+use crate::disk::Table;
 use crate::graph::Node;
 
-impl ShapeTables {
+/// A tree that has its numbers and its links, which is all that the decompositions need.
+pub struct Layout {
+    links: SharedLinks,
+    nodes: Vec<Node>,
+    vertices: Vec<Vertex>,
+    pub leaves: usize,
+}
+
+#[derive(Clone)]
+pub struct SharedLinks(Arc<Vec<Link>>);
+
+impl SharedLinks {
+    pub fn get(&self) -> Links<'_> {
+        Links(&self.0)
+    }
+}
+
+impl Layout {
     /// Lays out a tree that spans part of a graph of `graph_nodes` nodes.
     pub fn new(tree: Discovery, graph_nodes: usize) -> Self {
-        let numbers = number(&tree.parents);
+        let (numbers, leaves) = number(&tree.parents);
         let Discovery { nodes: found, parents } = tree;
-        let shape = || {
-            let mut links: Vec<Link> = zeroed(numbers.len());
-            for (&vertex, parent) in numbers.iter().zip(parents) {
-                links[vertex.index()].parent = numbers[parent as usize];
-            }
-            links[0].parent = Vertex::NONE;
-            let mut reaches: Vec<Reach> = zeroed(links.len());
-            fill_upward(&mut links, &mut reaches);
-            let depths = fill_downward(&mut links, &mut reaches);
-            (links, reaches, depths)
-        };
         let names = || {
             let mut nodes: Vec<Node> = zeroed(numbers.len());
             let mut vertices = filled(Vertex::NONE, graph_nodes);
@@ -30,13 +39,29 @@ impl ShapeTables {
             }
             (nodes, vertices)
         };
-        let ((links, reaches, depths), (nodes, vertices)) = rayon::join(shape, names);
-        Self { links, reaches, depths, nodes, vertices }
+        let (links, (nodes, vertices)) = rayon::join(|| links(&numbers, parents), names);
+        Self { links: SharedLinks(Arc::new(links)), nodes, vertices, leaves }
+    }
+
+    pub fn links(&self) -> SharedLinks {
+        self.links.clone()
+    }
+
+    pub fn tables(self) -> ShapeTables {
+        let (reaches, depths) = reaches(&self.links.0);
+        ShapeTables {
+            links: Table::of(self.links.0),
+            reaches: Table::of(reaches),
+            depths: Table::of(depths),
+            nodes: Table::of(self.nodes),
+            vertices: Table::of(self.vertices),
+        }
     }
 }
 
-/// Each vertex's place in the preorder that takes children by falling height, then by discovery.
-fn number(parents: &[u32]) -> Vec<Vertex> {
+/// Each vertex's place in the preorder that takes children by falling height, then by discovery;
+/// and the number of leaves.
+fn number(parents: &[u32]) -> (Vec<Vertex>, usize) {
     #[derive(Clone, Copy)]
     struct Subtree {
         size: u32,
@@ -71,47 +96,58 @@ fn number(parents: &[u32]) -> Vec<Vertex> {
     for child in 1..parents.len() {
         numbers[child].0 += numbers[parents[child] as usize].0;
     }
-    numbers
+    (numbers, others.len() + 1)
 }
 
-/// Fills what depends on a vertex's descendants.
-fn fill_upward(links: &mut [Link], reaches: &mut [Reach]) {
-    for index in (0..links.len()).rev() {
-        if reaches[index].height == 0 {
-            let end = Vertex(index as u32 + 1);
-            (links[index].end, links[index].second) = (end, end);
-        }
-        let (Link { parent, end, .. }, height) = (links[index], reaches[index].height + 1);
-        let (Some(link), Some(reach)) =
-            (links.get_mut(parent.index()), reaches.get_mut(parent.index()))
-        else {
-            continue;
-        };
-        // Children come last to first, so the tallest is the last to write.
-        (link.end, link.second) = (link.end.max(end), end);
-        (reach.side, reach.height) = (reach.height, height);
+fn links(numbers: &[Vertex], parents: Vec<u32>) -> Vec<Link> {
+    let mut links: Vec<Link> = zeroed(numbers.len());
+    for (&vertex, parent) in numbers.iter().zip(parents) {
+        links[vertex.index()].parent = numbers[parent as usize];
     }
+    links[0].parent = Vertex::NONE;
+    // Up a long path, `below` is the end of the tallest child. Other children tell their parents.
+    let (mut below, mut bottom) = (Vertex::ROOT, links.len());
+    for index in (0..links.len()).rev() {
+        let vertex = Vertex(index as u32);
+        let second = if index + 1 == bottom { vertex.down(1) } else { below };
+        let link = &mut links[index];
+        below = link.end.max(second);
+        (link.end, link.second) = (below, second);
+        let parent = link.parent;
+        if index == 0 || parent.down(1) != vertex {
+            links[index..bottom].iter_mut().for_each(|link| link.top = vertex);
+            if let Some(parent) = links.get_mut(parent.index()) {
+                parent.end = parent.end.max(below);
+            }
+            bottom = index;
+        }
+    }
+    links
 }
 
-/// Fills what depends on the vertices before each one, and returns the depths.
-fn fill_downward(links: &mut [Link], reaches: &mut [Reach]) -> Vec<u32> {
-    let mut depths: Vec<u32> = zeroed(links.len());
-    let mut last_at_depth = filled(Vertex::NONE, reaches[0].height as usize + 1);
-    for index in 0..links.len() {
-        let (vertex, parent) = (Vertex(index as u32), links[index].parent);
-        let is_top = index == 0 || parent.down(1) != vertex;
-        let top = if is_top { vertex } else { links[parent.index()].top };
-        let mut taller = if is_top { vertex } else { parent };
-        while taller != top && reaches[taller.index()].side <= reaches[index].side {
+/// Also returns the depths.
+fn reaches(links: &[Link]) -> (Vec<Reach>, Vec<u32>) {
+    let mut depths: Vec<u32> = with_room(links.len());
+    for link in links {
+        depths.push(depths.get(link.parent.index()).map_or(0, |depth| depth + 1));
+    }
+    let mut reaches: Vec<Reach> = zeroed(links.len());
+    let levels = links.iter().take_while(|link| link.top == Vertex::ROOT).count();
+    let (mut next_at_depth, mut height) = (filled(Vertex::NONE, levels), 0);
+    for (index, link) in links.iter().enumerate().rev() {
+        let vertex = Vertex(index as u32);
+        height = if link.end == vertex.down(1) { 0 } else { height + 1 };
+        let second = reaches.get(link.second.index()).map_or(0, |second| second.height + 1);
+        let side = std::hint::select_unpredictable(link.second < link.end, second, 0);
+        let cousin = std::mem::replace(&mut next_at_depth[depths[index] as usize], vertex);
+        reaches[index] = Reach { height, side, taller: vertex, cousin };
+    }
+    for (index, link) in links.iter().enumerate() {
+        let mut taller = Vertex((index as u32).saturating_sub(1)).max(link.top);
+        while taller != link.top && reaches[taller.index()].side <= reaches[index].side {
             taller = reaches[taller.index()].taller;
         }
-        depths[index] = depths.get(parent.index()).map_or(0, |depth| depth + 1);
-        links[index].top = top;
-        (reaches[index].taller, reaches[index].cousin) = (taller, Vertex::NONE);
-        let previous = std::mem::replace(&mut last_at_depth[depths[index] as usize], vertex);
-        if let Some(previous) = reaches.get_mut(previous.index()) {
-            previous.cousin = vertex;
-        }
+        reaches[index].taller = taller;
     }
-    depths
+    (reaches, depths)
 }

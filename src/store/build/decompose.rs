@@ -12,12 +12,12 @@ use crate::base::words::did_you_mean;
 use crate::disk::{Archived, Sealed};
 use crate::graph::{ArchivedIds, Built, Graph, Node, Origin, Site};
 use crate::input::Direction;
-use crate::spine::{CentroidTables, SpineTables};
+use crate::spine::{CentroidTables, Cut};
 use crate::store::roots::{Root, no_root};
 use crate::store::tree::{Edges, find_node};
 use crate::store::tree_kinds::{Method, Spanning};
 use crate::store::{Info, Tree};
-use crate::tree::{ShapeTables, are_acyclic};
+use crate::tree::{Layout, are_acyclic};
 
 /// Spans the component of `root`. With `keeps_graph`, a graph that has cycles stays mapped.
 pub fn span(
@@ -29,13 +29,16 @@ pub fn span(
 ) -> Result<Tree> {
     let (Built { graph, ids, mut origin }, Site { home, progress, .. }) = (built, site);
     let root_is_chosen = matches!(root, Root::Named(_) | Root::FilesOwn);
-    let root = match root {
-        Root::Peripheral => None,
-        Root::Named(id) | Root::Kept(id) => Some(find_root(&ids, id, &origin)?),
-        Root::FilesOwn => Some(files_own_root(&graph, &origin, site)?),
+    let from = |root| traverse(&graph, root, method, site);
+    let (traversal, ids) = match root {
+        Root::Peripheral => rayon::join(|| from(None), || ids.finish(home)),
+        Root::FilesOwn => (from(Some(files_own_root(&graph, &origin, site)?)), ids.finish(home)),
+        Root::Named(id) | Root::Kept(id) => {
+            let ids = ids.finish(home)?;
+            (from(Some(find_root(&ids, id, &origin)?)), Ok(ids))
+        }
     };
-    let Traversal { components, edges: spanned_edges, discovery } =
-        traverse(&graph, root, method, site)?;
+    let (Traversal { components, edges: spanned_edges, discovery }, ids) = (traversal?, ids?);
     let (root, size) = (discovery.nodes[0], discovery.nodes.len());
     let (nodes, edges) = (graph.csr().len(), graph.csr().edges());
     let files = [graph.sealed(), ids.sealed()].into_iter().chain(&graph.lengths);
@@ -47,13 +50,18 @@ pub fn span(
 
     let (shape, spines, centroids) = stage(progress, ("decompose", "vertices"), None, || {
         // Unmapping a large graph takes long enough to be worth a thread.
-        let (shape, ()) = rayon::join(
-            || Archived::put(home, "tree", ShapeTables::new(discovery, nodes)),
-            || drop(graph),
-        );
+        let (layout, ()) = rayon::join(|| Layout::new(discovery, nodes), || drop(graph));
+        let (links, leaves) = (layout.links(), layout.leaves);
+        let write = || Archived::put(home, "tree", layout.tables());
+        let cut = move || Cut::new(links.get(), leaves);
+        // The tree's own tables leave 20 of the 64 bytes a vertex.
+        let (shape, cut) = match Cut::bytes(size, leaves) <= site.memory.saturating_add(20 * size) {
+            true => rayon::join(write, cut),
+            false => (write(), cut()),
+        };
         let shape = shape?;
         let (spines, centroids) = rayon::join(
-            || Archived::put(home, "spines", SpineTables::new(shape.shape())),
+            || Archived::put(home, "spines", cut.tables(*shape.shape())),
             || Archived::put(home, "centroids", CentroidTables::new(shape.shape())),
         );
         progress.advance(size as u64);

@@ -16,8 +16,8 @@ pub fn verify(store: &Path, site: Site<'_>) -> Result<()> {
     let (folder, progress) = (Folder::open(store)?, site.progress);
     let (stored, built) = (folder.tree(site.memory as u64)?, folder.graph(progress)?);
     stage(progress, ("check", "edges"), Some(built.graph.csr().edges()), || {
-        if !built.ids.is_sound() {
-            return Err(built.ids.sealed().damaged("its ids are not distinct and in order"));
+        if !stored.ids.is_sound() {
+            return Err(stored.ids.sealed().damaged("its ids are not distinct and in order"));
         }
         built.graph.verify(progress)
     })?;
