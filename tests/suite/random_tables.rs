@@ -190,7 +190,8 @@ fn follow(table: &Table, options: &ReadOptions) -> Option<usize> {
 fn outcome(table: &Table) -> Result<&'static str, String> {
     let options = ReadOptions::default();
     let (is_right, message) = read(table, &options);
-    let fault = match (is_right, follow(table, &options)) {
+    let passed = if is_right == Some(true) { None } else { follow(table, &options) };
+    let fault = match (is_right, passed) {
         (Some(true), _) if message.contains(" --") => return Ok("right, with a notice"),
         (Some(true), _) => return Ok("right"),
         _ if table.is_ordinary => "an ordinary table needs a flag",

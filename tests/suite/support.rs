@@ -66,9 +66,10 @@ impl Dir {
             Path::new(KSPINE).parent().unwrap().display(),
             std::env::var("PATH").unwrap()
         );
-        let mut command = Command::new("bash");
+        // With another PATH, a bare name would need a fork of this large process.
+        let mut command = Command::new("/usr/bin/env");
         command
-            .args(["-euo", "pipefail", "-c", script])
+            .args(["bash", "-euo", "pipefail", "-c", script])
             .current_dir(self.0.path())
             .env("PATH", path);
         // The tester's own settings must not change what git does.
