@@ -8,12 +8,23 @@ package name into WORK. Anonymous memory is measured on Linux only.
 import argparse
 from pathlib import Path
 
-from benchmarks import building, choosing, cycles, flaky, predictors, python, regressions, searching
+from benchmarks import (
+    building,
+    choosing,
+    cycles,
+    flaky,
+    predictors,
+    python,
+    regressions,
+    searching,
+    sparse,
+)
 from benchmarks.bench import ORKUT, SCRIPTS, Bench
 from benchmarks.measure import output
 
 BUILDING = [building.peers, building.warm, building.files, building.zipped]
-LARGE = [building.beyond, building.scale]
+BUILDING += [sparse.roads, sparse.sparse]
+LARGE = [building.beyond, building.scale, sparse.continent]
 SEARCHING = [searching.experiment, searching.search, searching.store, cycles.cycles, cycles.untreed]
 ORACLES = [flaky.flaky, flaky.rates, predictors.predictions, choosing.choice]
 BISECTING = [regressions.regressions, regressions.missed, regressions.measured]

@@ -36,14 +36,16 @@ class Bench:
     def scaled(self, vertices: int, edges: int) -> tuple[int, int]:
         return vertices * self.vertices // ORKUT[0], edges * self.edges // ORKUT[1]
 
-    def social(self, size: tuple[int, int] | None = None, order: str = "sorted") -> Path:
-        vertices, edges = size or (self.vertices, self.edges)
-        path = self.work / f"social-{vertices}-{edges}-{order}.mtx"
+    def generated(self, kind: str, order: str, vertices: int, *edges: int) -> Path:
+        path = self.work / ("-".join(map(str, [kind, vertices, *edges, order])) + ".mtx")
         if not path.exists():
-            flags: list[Word] = ["-n", vertices, "-m", edges, "--out", path]
+            flags: list[Word] = ["-n", vertices, *(f"--edges={count}" for count in edges)]
             flags += ["--sorted"] if order == "sorted" else []
-            output(self.kspine, "generate", "social", "-q", *flags)
+            output(self.kspine, "generate", kind, "-q", *flags, "--out", path)
         return path
+
+    def social(self, size: tuple[int, int] | None = None, order: str = "sorted") -> Path:
+        return self.generated("social", order, *(size or (self.vertices, self.edges)))
 
     def road_file(self) -> Path:
         if self.road is None:

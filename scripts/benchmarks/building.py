@@ -88,8 +88,8 @@ def zipped(bench: Bench) -> None:
 
 
 def beyond(bench: Bench) -> None:
-    """A CSR of 3.2 GB with 1 GiB of memory left, against the same with all. Linux only."""
-    graph = bench.social(bench.scaled(6_000_000, 400_000_000), "random")
+    """A CSR of 10.7 GB with 1 GiB of memory left, against the same with all. Linux only."""
+    graph = bench.social(bench.scaled(6_000_000, 1_340_000_000), "random")
     seconds = bench.work / "seconds"
 
     def with_all() -> Cost:

@@ -86,12 +86,12 @@ fn the_download_script_resumes_and_verifies() {
 #[test]
 fn the_benchmarks_run_and_find_one_graph_in_all_its_spellings() {
     let tables = Dir::new().ok(
-        "python3 -B \"$PROJECT/scripts/compare.py\" work files scale store --kspine \"$(command -v kspine)\" \
+        "python3 -B \"$PROJECT/scripts/compare.py\" work files scale store continent --kspine \"$(command -v kspine)\" \
         --vertices 3000 --edges 90000 --turns 1",
     );
     assert_holds(
         &tables,
-        &["| METIS |", "| Quoted CSV, after a word |", "| 900,000 |", "| `verify` |"],
+        &["| METIS |", "| Quoted CSV, after a word |", "| 900,000 |", "| `verify` |", "| 97,642 |"],
     );
 }
 
