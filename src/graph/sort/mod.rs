@@ -37,8 +37,10 @@ pub fn sort(spilled: &Spilled, site: Site<'_>) -> Result<Graph> {
         .map(|index| spilled.sections(split, index).map(|section| section.arcs()).sum())
         .collect();
     // Some of the allowance for each vertex joins the budget, so that any hub takes few readings.
+    // Sparse numbers leave less of it, since each number below the largest takes three bits.
+    let memory = site.memory.saturating_sub(24 * spilled.used.words.len()).max(site.memory / 2);
     let (threads, capacity) =
-        share(site.memory.saturating_add(24 * ranks.members) / BYTES_AN_ARC, &sizes);
+        share(memory.saturating_add(24 * ranks.members) / BYTES_AN_ARC, &sizes);
     let is_sorted = spilled.counts.sorted >= spilled.counts.entries / 8 * 7;
     let stretch = (READ_AHEAD * sizes.len() as u64 / spilled.arcs().max(1)).clamp(1, 512) as usize;
     let read_ahead = |first: usize| {

@@ -91,7 +91,7 @@ pub struct Keys {
 
 impl Keys {
     pub fn new(memory: usize) -> Self {
-        let small = (memory / 4).clamp(1 << 26, INTERNED as usize) as u32;
+        let small = memory.clamp(1 << 26, INTERNED as usize) as u32;
         Self {
             small,
             dictionary: Dictionary::default(),
