@@ -15,7 +15,8 @@ libfuzzer_sys::fuzz_target!(init: one_thread(), |bytes: &[u8]| {
     options.lengths = bytes.len().is_multiple_of(4);
     // The least budget makes chunks so short that lines straddle them.
     let builder = Builder::new().options(options).memory(1024);
-    if let Ok(tree) = builder.read_from(bytes, "fuzz") {
+    // A graph without edges cannot be searched.
+    if let Some(tree) = builder.read_from(bytes, "fuzz").ok().filter(|tree| tree.info().edges > 0) {
         let target = tree.vertices().last().unwrap();
         let mut search = Search::new(&tree, &tree.info().root).unwrap();
         while let Some(vertex) = search.next_query() {

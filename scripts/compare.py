@@ -11,6 +11,7 @@ from pathlib import Path
 from benchmarks import (
     building,
     choosing,
+    columnar,
     cycles,
     flaky,
     predictors,
@@ -23,7 +24,7 @@ from benchmarks.bench import ORKUT, SCRIPTS, Bench
 from benchmarks.measure import output
 
 BUILDING = [building.peers, building.warm, building.files, building.zipped]
-BUILDING += [sparse.roads, sparse.sparse]
+BUILDING += [columnar.parquet, sparse.roads, sparse.sparse]
 LARGE = [building.beyond, building.scale, sparse.continent]
 SEARCHING = [searching.experiment, searching.search, searching.store, cycles.cycles, cycles.untreed]
 ORACLES = [flaky.flaky, flaky.rates, predictors.predictions, choosing.choice]

@@ -6,11 +6,13 @@ cd "$(dirname "$0")/.."
 seconds=${1:-600}
 targets=("${@:2}")
 [ ${#targets[@]} -gt 0 ] || targets=(mtx table konect metis dimacs newick ncbi graphml gml pajek nexus
-  swc epanet ott adjacency paths list detect store)
+  swc epanet ott adjacency paths list parquet npy npz xlsx json gexf dot detect store)
 
 seed() {
   cp -f tests/cases/* "$1"
   cp -f tests/misread/* "$1"
+  cp -f tests/ordinary/*.* tests/kites/* tests/typed/* "$1"
+  printf 'strict digraph "g" { edge [len=2] a:p -> {b <c>} /* d */ subgraph s { "e" + "f" } }' >"$1/dot"
   printf '<?xml version="1.0"?><graphml><graph><node id="a&amp;"><graph><node id="b"/></graph></node>%s' \
     '<edge source="a&#38;" target="b"><data><![CDATA[x]]></data></edge></graph></graphml>' >"$1/graphml"
   printf 'graph [ node [ id 1 label "&#233;" ] # c\nnode [ id 2 label "b" ] edge [ source 1 target 2 ] ]' >"$1/gml"
@@ -38,5 +40,5 @@ for target in "${targets[@]}"; do
   # A zstd frame may claim a window of 2 GiB, which kspine allows for `zstd --long=31`.
   KSPINE_FUZZ_FORMAT=$target cargo fuzz run --fuzz-dir target/fuzz \
     --sanitizer none --debug-assertions --codegen-units 16 "$binary" "$corpus" -- \
-    -max_total_time="$seconds" -max_len=2048 -timeout=20 -rss_limit_mb=4096 -print_final_stats=1
+    -max_total_time="$seconds" -max_len=8192 -timeout=20 -rss_limit_mb=4096 -print_final_stats=1
 done

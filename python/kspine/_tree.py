@@ -74,7 +74,7 @@ class Tree(View):
     @classmethod
     def open(
         cls,
-        path: PathLike,
+        path: PathLike | Sequence[PathLike],
         *,
         root: Any = None,
         file_root: bool = False,
@@ -85,6 +85,8 @@ class Tree(View):
         scratch: PathLike | None = None,
         format: str | None = None,
         member: str | None = None,
+        graph: str | int | None = None,
+        bipartite: bool = False,
         columns: Sequence[str | int] | None = None,
         header: bool | None = None,
         delimiter: str | None = None,
@@ -98,7 +100,7 @@ class Tree(View):
         progress: Progress = None,
         threads: int | None = None,
     ) -> Tree:
-        """Reads a graph file of any size, or opens a store.
+        """Reads a graph file of any size, a folder or a list of a table's parts, or a store.
 
         `tree` is "dfs", "bfs", "dfs-random" with its `seed`, or "none" to search the graph itself,
         by the file's `lengths` if that is true or names a column. `file_root` roots the tree where
@@ -115,18 +117,20 @@ class Tree(View):
             "columns": columns and [str(column) for column in columns],
             "options": texts(format=format, member=member, delimiter=delimiter, encoding=encoding)
             + texts(none=none, text_ids=bool(text_ids), raw_ids=bool(raw_ids))
+            + texts(graph=graph, bipartite=bool(bipartite))
             + texts(header=header, comments=comments, lengths=bool(lengths), lengths_column=column),
         }
 
-        def read(path: PathLike, reading: dict[str, Any], store: PathLike | None) -> Tree:
+        def read(paths: list[PathLike], reading: dict[str, Any], store: PathLike | None) -> Tree:
             building = _building(_root_id(Ids(), root), (tree, seed), store, memory, scratch)
             with Listener(progress, threads) as listener:
-                return cls(_native.open(path, reading, building, listener), Ids())
+                return cls(_native.open(paths, reading, building, listener), Ids())
 
-        made = read(path, reading, store)
+        paths = [path] if isinstance(path, (str, bytes, os.PathLike)) else list(path)
+        made = read(paths, reading, store)
         if root is None and made._info["file_root"] not in (None, made._info["root"]):
             made._reroot = partial(
-                read, os.path.abspath(path), {**reading, "file_root": True}, None
+                read, [os.path.abspath(own) for own in paths], {**reading, "file_root": True}, None
             )
         return made
 

@@ -50,7 +50,7 @@ pub struct Reading {
 
 #[pyfunction]
 pub fn open(
-    path: PathBuf,
+    paths: Vec<PathBuf>,
     reading: Reading,
     building: Building,
     listener: &Bound<'_, PyAny>,
@@ -61,7 +61,7 @@ pub fn open(
         let mut options = ReadOptions::default();
         options.columns = reading.columns;
         reading.options.iter().try_for_each(|(key, text)| options.__set(key, text))?;
-        builder.options(options).read(path).map(Tree::from)
+        builder.options(options).read_parts(paths).map(Tree::from)
     })
 }
 

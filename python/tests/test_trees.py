@@ -137,3 +137,13 @@ def test_bad_input_raises_an_error_of_kspines_own(make, error, words):
     with pytest.raises(error, match=words) as caught:
         make()
     assert isinstance(caught.value, kspine.Error)
+
+
+def test_parts_several_trees_and_separate_ids(tmp_path):
+    for name, rows in {"a.csv": "1,2\n", "b.csv": "2,2\n"}.items():
+        (tmp_path / name).write_text("src,dst\n" + rows)
+    parts = [tmp_path / "a.csv", str(tmp_path / "b.csv")]
+    assert kspine.Tree.open(tmp_path).info()["vertices"] == 2
+    assert kspine.Tree.open(parts, bipartite=True).info()["vertices"] == 3
+    (tmp_path / "trees.nwk").write_text("(a)r;\n(a,b,c)r;\n")
+    assert kspine.Tree.open(tmp_path / "trees.nwk", graph=2).info()["vertices"] == 4

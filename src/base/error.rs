@@ -1,7 +1,9 @@
 //! The library's one error type.
 
-use std::io;
+use std::cell::Cell;
 use std::path::{Path, PathBuf};
+use std::sync::Once;
+use std::{io, panic};
 
 /// The result of anything in kspine that can fail.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
@@ -146,6 +148,21 @@ impl Error {
 pub fn panic_message(panic: &dyn std::any::Any) -> &str {
     let owned = panic.downcast_ref::<String>().map(String::as_str);
     owned.or(panic.downcast_ref::<&str>().copied()).unwrap_or("no message")
+}
+
+/// Runs another crate's parser, whose panic on damaged input is an error like any other and is not
+/// printed. Other panics still reach the hook that was there before.
+pub fn contained<T>(work: impl FnOnce() -> T) -> Result<T, String> {
+    thread_local!(static IS_CONTAINED: Cell<bool> = const { Cell::new(false) });
+    static HOOK: Once = Once::new();
+    HOOK.call_once(|| {
+        let earlier = panic::take_hook();
+        panic::set_hook(Box::new(move |info| _ = (!IS_CONTAINED.get()).then(|| earlier(info))));
+    });
+    let before = IS_CONTAINED.replace(true);
+    let outcome = panic::catch_unwind(panic::AssertUnwindSafe(work));
+    IS_CONTAINED.set(before);
+    outcome.map_err(|panic| panic_message(&*panic).to_owned())
 }
 
 /// Names the action and the file on an I/O error.

@@ -7,15 +7,15 @@ use super::flags::{Flags, wrong_usage};
 use super::signals;
 use crate::base::error::Result;
 use crate::base::progress::Progress;
-use crate::input::{ReadOptions, dataset_name};
+use crate::input::{ReadOptions, common_name};
 use crate::search::Question;
-use crate::store::{Builder, Spanning, Tree, parse_size};
+use crate::store::{Builder, Spanning, Tree, is_store, parse_size};
 
 #[derive(clap::Args)]
 pub struct GraphArgs {
-    /// A graph file, `-` for standard input, or a store
-    #[arg(value_name = "GRAPH", help_heading = None)]
-    pub path: PathBuf,
+    /// A graph file, `-` for standard input, a store, or the files or folder of a table in parts
+    #[arg(value_name = "GRAPH", required = true, help_heading = None)]
+    pub paths: Vec<PathBuf>,
     #[command(flatten)]
     reading: Reading,
 }
@@ -51,7 +51,17 @@ pub fn rooted_for(question: Question, builder: Builder<'_>) -> Builder<'_> {
 
 impl GraphArgs {
     pub fn is_stdin(&self) -> bool {
-        self.path == Path::new("-")
+        self.paths == [Path::new("-")]
+    }
+
+    pub fn store(&self) -> Option<&Path> {
+        if let [path] = &self.paths[..]
+            && is_store(path)
+        {
+            Some(path)
+        } else {
+            None
+        }
     }
 
     pub fn seed(&self) -> u64 {
@@ -71,7 +81,7 @@ impl GraphArgs {
     }
 
     pub fn name(&self) -> String {
-        if self.is_stdin() { "stdin".into() } else { dataset_name(&self.path) }
+        if self.is_stdin() { "stdin".into() } else { common_name(&self.paths) }
     }
 
     pub fn options(&self) -> &ReadOptions {
@@ -94,13 +104,11 @@ impl GraphArgs {
             builder = builder.root(root);
         }
         builder = self.reading.tree.into_iter().fold(builder.seed(self.seed()), Builder::tree);
-        if self.path.is_dir() {
-            signals::watch_store(&self.path);
-        }
+        self.store().into_iter().for_each(signals::watch_store);
         if self.is_stdin() {
             builder.read_from(std::io::stdin(), "standard input")
         } else {
-            builder.read(&self.path)
+            builder.read_parts(&self.paths)
         }
     }
 }

@@ -14,6 +14,7 @@ use crate::base::relay::Relay;
 use crate::base::words::grouped;
 use crate::disk::publish;
 use crate::eval::{Counts, Distances, Experiment, Given, Log, OwnPairs, Pair, Samples, TableFiles};
+use crate::input::shown_paths;
 use crate::report::{DEFAULT_OUT, Dataset, Report, Settings, prepare};
 use crate::search::{Model, Strategy};
 use crate::store::Builder;
@@ -95,7 +96,10 @@ impl Args {
         // All that can be refused is refused before the long work.
         files.check_present()?;
         if !self.graph.is_stdin() {
-            self.graph.path.metadata().doing("open", &self.graph.path)?;
+            self.graph
+                .paths
+                .iter()
+                .try_for_each(|path| path.metadata().map(drop).doing("open", path))?;
         }
         prepare(&self.out, [name.as_str()], false)?;
         let log_file = self.log.as_deref().map(PairLog::claim).transpose()?;
@@ -115,7 +119,7 @@ impl Args {
         let (experiment, names) = experiment.with_tables(files, (&tree, options))?;
         let mut pair_log =
             log_file.map(|file| PairLog::new(file, &experiment, console.cells)).transpose()?;
-        let source = self.graph.path.display().to_string();
+        let source = shown_paths(&self.graph.paths);
         let settings = Settings::new(source, &experiment, &tree, options, files);
 
         let mut add = pair_log

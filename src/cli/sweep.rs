@@ -31,7 +31,7 @@ pub struct Args {
     /// Show the plan and the disk that it needs, and write nothing
     #[arg(long, conflicts_with = "shard")]
     dry_run: bool,
-    /// Check the config, and do nothing else
+    /// Check the config and that its graphs can be read, and write nothing
     #[arg(long, conflicts_with_all = ["shard", "dry_run"])]
     check: bool,
     /// Run only the datasets with these names. The report still has all that is finished
@@ -58,7 +58,7 @@ impl Args {
             progress: console,
         };
         if self.check {
-            return Ok(());
+            return fail_with(plan(&config, sweep).failures);
         }
         if self.dry_run {
             return show_plan(&config, sweep);

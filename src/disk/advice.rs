@@ -33,18 +33,18 @@ pub fn will_need(_file: &File, bytes: Range<u64>) {
 }
 
 /// Reads a file from its start, and has the system forget what has been read.
-pub struct ReadOnce<'a> {
-    file: &'a File,
+pub struct ReadOnce {
+    file: File,
     read: u64,
 }
 
-impl<'a> ReadOnce<'a> {
-    pub fn new(file: &'a File) -> Self {
+impl ReadOnce {
+    pub fn new(file: File) -> Self {
         Self { file, read: 0 }
     }
 }
 
-impl Read for ReadOnce<'_> {
+impl Read for ReadOnce {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         const STEP: u64 = 8 << 20;
         let (length, before) = (self.file.read(buffer)?, self.read / STEP);
@@ -52,7 +52,7 @@ impl Read for ReadOnce<'_> {
         for _step in before..self.read / STEP {
             #[cfg(target_os = "linux")]
             let _ = rustix::fs::fadvise(
-                self.file,
+                &self.file,
                 _step * STEP,
                 std::num::NonZero::new(STEP),
                 rustix::fs::Advice::DontNeed,

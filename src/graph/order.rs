@@ -1,6 +1,7 @@
 //! Sorting the ids of a file that has interned ones, which gives each key its node.
 
 use rayon::prelude::*;
+use unicode_normalization::UnicodeNormalization;
 
 use super::Node;
 use super::bits::{Bits, Ranks};
@@ -74,6 +75,8 @@ impl<'a> Order<'a> {
             ));
         }
         if !numeric {
+            let is_table = !as_text && facts.is_table;
+            facts.notices.extend(is_table.then(|| look_alikes(&labels)).flatten());
             let shared = shared_prefix(&labels);
             order
                 .par_iter_mut()
@@ -117,6 +120,24 @@ impl<'a> Order<'a> {
             None => self.nodes.len() - self.small.members + self.small.of(key) as usize,
         }]
     }
+}
+
+/// The notice for two ids that differ only in letter case or in Unicode form. Only a few ids are
+/// looked through, as many as people type.
+fn look_alikes(labels: &Labels) -> Option<String> {
+    let folded = |id| (String::from_utf8_lossy(id).nfkc().collect::<String>().to_lowercase(), id);
+    let mut ids: Vec<_> = (labels.len() <= 20_000).then(|| labels.iter().map(folded).collect())?;
+    ids.sort_unstable();
+    let [a, b] = ids.windows(2).find(|pair| pair[0].0 == pair[1].0 && pair[0].1 != pair[1].1)?
+    else {
+        return None;
+    };
+    Some(format!(
+        "{} and {} differ only in letter case or Unicode form, and were read as two vertices; if \
+         that is right, give `text_ids = true`",
+        excerpt(a.1),
+        excerpt(b.1)
+    ))
 }
 
 /// Sorts by the digests, and where they are equal by `key`.

@@ -44,10 +44,24 @@ pub enum Format {
     Paths,
     /// An id on each line, from the oldest to the newest: versions, builds or dates.
     List,
+    /// A table of edges in Parquet.
+    Parquet,
+    /// A table of edges in an Excel workbook.
+    Xlsx,
+    /// A NumPy array of edges.
+    Npy,
+    /// A sparse matrix that SciPy's `save_npz` wrote.
+    Npz,
+    /// Node-link JSON, or JSON records that are the rows of a table.
+    Json,
+    /// Gephi's GEXF.
+    Gexf,
+    /// Graphviz's DOT.
+    Dot,
 }
 
 /// Every name of every format, the main one first.
-const NAMES: [(&str, Format); 30] = [
+const NAMES: [(&str, Format); 38] = [
     ("mtx", Format::MatrixMarket),
     ("matrix-market", Format::MatrixMarket),
     ("table", Format::Table),
@@ -78,6 +92,14 @@ const NAMES: [(&str, Format); 30] = [
     ("paths", Format::Paths),
     ("lineages", Format::Paths),
     ("list", Format::List),
+    ("parquet", Format::Parquet),
+    ("xlsx", Format::Xlsx),
+    ("npy", Format::Npy),
+    ("npz", Format::Npz),
+    ("json", Format::Json),
+    ("gexf", Format::Gexf),
+    ("dot", Format::Dot),
+    ("gv", Format::Dot),
 ];
 
 impl Format {
@@ -100,6 +122,13 @@ impl Format {
             Self::Adjacency => "adjacency lists",
             Self::Paths => "paths",
             Self::List => "a list",
+            Self::Parquet => "Parquet",
+            Self::Xlsx => "an Excel sheet",
+            Self::Npy => "a NumPy array",
+            Self::Npz => "a SciPy matrix",
+            Self::Json => "JSON",
+            Self::Gexf => "GEXF",
+            Self::Dot => "DOT",
         }
     }
 }

@@ -73,7 +73,8 @@ pub struct Facts {
     /// How the file was read, in words, beyond its format's name.
     pub details: Vec<String>,
     pub notices: Vec<String>,
-    /// The number of vertices, if the format declares it. They are then numbered from 1.
+    /// The number of vertices, if the format declares it. They are then numbered from 1, or in
+    /// SciPy's matrices from 0.
     pub declared: Option<u64>,
     /// How many of the self-loops pushed only stand for a vertex, and are not in the file.
     pub lone: u64,
@@ -84,6 +85,8 @@ pub struct Facts {
     /// The vertices that have a parent, if the file is a hierarchy. The others are its roots.
     pub children: Option<KeySet>,
     pub is_history: bool,
+    /// The file is a table, in which each row spells its ids anew.
+    pub is_table: bool,
     /// The ids keep their spelling, even if all are numbers, as the version `1.0` must.
     pub is_text: bool,
     pub arrows: Arrows,

@@ -7,8 +7,10 @@ use std::sync::Mutex;
 
 use bytemuck::{Pod, Zeroable};
 
+use super::options::ReadOptions;
 use crate::base::error::Result;
 use crate::base::parallel::lock;
+use crate::base::setting::mention;
 use crate::disk::anonymous_file;
 
 /// What a length may be called, the likeliest first. A name may go on, as `length_m` does.
@@ -56,4 +58,25 @@ pub fn rank_as_length(name: &[u8], wanted: Option<&str>) -> Option<usize> {
     };
     let rank = NAMES.into_iter().position(is_called)?;
     Some(2 * rank + usize::from(name != NAMES[rank]))
+}
+
+/// Of columns with these names, the one that is asked for, or else the one whose name fits best, or
+/// else the only one besides the two `ends`.
+pub fn lengths_column(
+    names: &[&[u8]],
+    ends: [usize; 2],
+    options: &ReadOptions,
+) -> Result<usize, String> {
+    let wanted = options.lengths_column.as_deref();
+    let others = || (0..names.len()).filter(|column| !ends.contains(column));
+    let named = others().filter_map(|at| rank_as_length(names[at], wanted).zip(Some(at))).min();
+    let by_position = || others().find(|column| wanted == Some(&(column + 1).to_string()));
+    let only = || others().next().filter(|_| wanted.is_none() && names.len() == 3);
+    named.map(|best| best.1).or_else(by_position).or_else(only).ok_or_else(|| match wanted {
+        Some(name) => {
+            format!("{} names no column besides the two ends", mention("lengths_column", name))
+        }
+        None if names.len() < 3 => "it has no column of lengths".into(),
+        None => "it is not clear which column has the lengths; give `lengths_column = …`".into(),
+    })
 }

@@ -1,25 +1,21 @@
 //! Picking the graph from among an archive's members, in one pass.
 //!
 //! The first candidate is read at once, since a stream cannot go back. It is dropped if a likelier
-//! one follows, and an equally likely one makes the choice the user's.
+//! one follows, and an equally likely one makes the choice the user's. The parts of a table wait in
+//! a scratch file, and are one candidate at the end.
 
-use super::bytes::{Archive, Content, MAX_NESTING, Stream, Text, Visitor, decompress, hint};
-use super::format::Format;
-use super::formats::{detect, read_text};
+use std::collections::BTreeMap;
+
+use super::bytes::{
+    Archive, DELTA_FAULT, MAX_NESTING, Opened, Part, PartBytes, Slice, Stream, Visitor, hint,
+    is_beside_parts, is_partition, natural_order,
+};
+use super::formats::{detect, read_item};
+use super::item::Item;
 use super::job::{Job, Reading};
-use super::tables::looks_like_edges;
+use super::likelihood::{Likelihood, is_about_vertices, is_paperwork};
+use super::parts::read_parts;
 use crate::base::error::{Error, Result};
-
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Likelihood {
-    /// A table that could be about anything.
-    Possible,
-    /// What kspine does not read may well be the graph, and no such table may stand in for it.
-    Unread,
-    Likely,
-    /// Open Tree's taxonomy, which comes with other tables of two ids.
-    Certain,
-}
 
 /// The likeliest candidates so far, and the outcome of reading the first.
 struct Best {
@@ -37,6 +33,9 @@ struct Picker<'a> {
     best: Option<Best>,
     /// Why other members are no candidates.
     refusals: Vec<Error>,
+    /// The parts of each table, by its folder, and the last of them all.
+    tables: BTreeMap<String, Vec<Part>>,
+    last_held: Option<Slice>,
 }
 
 pub fn read_archive(
@@ -49,15 +48,32 @@ pub fn read_archive(
         let message = format!("archives nest more than {MAX_NESTING} deep");
         return Err(Error::input(name, None, message));
     }
-    let (kind, members, refusals) = (archive.kind(), Vec::new(), Vec::new());
-    let mut picker = Picker { archive: name, kind, depth, job, members, best: None, refusals };
-    archive.visit(name, &mut picker)?;
+    let (kind, (members, best, refusals, tables, last_held)) = (archive.kind(), Default::default());
+    let mut picker =
+        Picker { archive: name, kind, depth, job, members, best, refusals, tables, last_held };
+    archive.visit(name, job.progress, &mut picker)?;
+    for (folder, mut parts) in std::mem::take(&mut picker.tables) {
+        // The last copy of a member counts.
+        parts.reverse();
+        parts.sort_by_cached_key(|part| natural_order(&part.name));
+        parts.dedup_by(|a, b| a.name == b.name);
+        let log = format!("{folder}/_delta_log/");
+        if picker.members.iter().any(|member| format!("./{member}").contains(&log)) {
+            picker
+                .enter(&folder, Likelihood::Likely, || Err(Error::input(name, None, DELTA_FAULT)));
+        } else if let [part] = &parts[..] {
+            picker.consider(&part.name[name.len() + 1..], part.open(job.progress));
+        } else {
+            let read = || read_parts(&parts, &format!("{name}/{folder}"), job);
+            picker.enter(&folder, picker.unless_about_vertices(&folder, Likelihood::Likely), read);
+        }
+    }
     picker.finish()
 }
 
 /// The member that the user has named.
 fn wanted<'a>(job: &Job<'a>) -> Option<&'a str> {
-    job.options.member.as_deref().map(|name| name.trim_start_matches("./"))
+    job.options.member.as_deref().map(|name| name.trim_start_matches("./").trim_end_matches('/'))
 }
 
 impl Visitor for Picker<'_> {
@@ -67,72 +83,95 @@ impl Visitor for Picker<'_> {
         }
         self.members.push(member.to_owned());
         match wanted(self.job) {
-            Some(wanted) if self.depth == 0 => member
-                .strip_suffix(wanted)
-                .is_some_and(|folder| folder.is_empty() || folder.ends_with(['/', '\\'])),
+            Some(wanted) if self.depth == 0 => {
+                ends_with_name(member, wanted) || self.folder_of_part(member).is_some()
+            }
             _ => !is_paperwork(&hint(member)),
         }
     }
 
     fn offer(&mut self, member: &str, stream: Result<Stream<'_>>) {
         let member = member.trim_start_matches("./");
-        let name = format!("{}/{member}", self.archive);
-        if let Err(error) = stream.and_then(|stream| self.consider(member, &name, stream)) {
-            // A member that cannot be unpacked may be anything.
-            self.enter(member, self.unless_about_vertices(member, Likelihood::Likely), || {
-                Err(error)
-            });
+        let Some(folder) = self.folder_of_part(member) else {
+            return self.consider(member, stream.map(Opened::Stream));
+        };
+        let (name, scratch) = (format!("{}/{member}", self.archive), self.job.scratch);
+        let last = self.last_held.take().map_or_else(|| Slice::scratch(scratch), Ok);
+        match last.and_then(|last| last.followed_by(stream?, &name, scratch)) {
+            Ok(held) => {
+                let bytes = PartBytes::Held(self.last_held.insert(held).clone());
+                self.tables.entry(folder.to_owned()).or_default().push(Part { name, bytes });
+            }
+            // The table must not be read without it.
+            Err(error) => self.enter(member, Likelihood::Certain, || Err(error)),
         }
     }
 }
 
+fn ends_with_name(path: &str, name: &str) -> bool {
+    path.strip_suffix(name).is_some_and(|folder| folder.is_empty() || folder.ends_with(['/', '\\']))
+}
+
 impl Picker<'_> {
+    /// The folder of the table that a member is a part of: one that the user has named, or else
+    /// one whose files have the names that Spark, Dask, DuckDB and Hive give them.
+    fn folder_of_part<'m>(&self, member: &'m str) -> Option<&'m str> {
+        let split = |path: &'m str| path.rsplit_once('/').unwrap_or((".", path));
+        let (own_folder, file) = split(member);
+        let mut folder = own_folder;
+        while is_partition(split(folder).1) {
+            folder = split(folder).0;
+        }
+        let is_numbered = |start| {
+            let rest =
+                file.strip_prefix(start).map(|own: &str| own.trim_start_matches(['-', '_', '.']));
+            rest.is_some_and(|rest| rest.starts_with(|first: char| first.is_ascii_digit()))
+        };
+        let is_part = match wanted(self.job) {
+            Some(wanted) => self.depth == 0 && ends_with_name(folder, wanted),
+            None => {
+                folder != own_folder
+                    || ["part", "part-r", "part-m", "data_", "0000"].into_iter().any(is_numbered)
+            }
+        };
+        (is_part && !is_beside_parts(file)).then_some(folder)
+    }
+
     fn unless_about_vertices(&self, member: &str, likelihood: Likelihood) -> Likelihood {
         match self.job.options.member {
             Some(_) => Likelihood::Likely,
-            None if is_about_vertices(&hint(member)) => Likelihood::Possible,
+            None if is_about_vertices(&hint(member)) => likelihood.min(Likelihood::Possible),
             None => likelihood,
         }
     }
 
-    fn consider(&mut self, member: &str, name: &str, stream: Stream<'_>) -> Result<()> {
-        let (job, depth, mut layers) = (self.job, self.depth, Vec::new());
-        let (content, stream) = decompress(stream, name, &mut layers)?;
-        if content != Content::Other {
-            self.enter(member, Likelihood::Possible, || {
-                read_archive(
-                    Archive::new(content, stream, name, job.scratch)?,
-                    name,
-                    depth + 1,
-                    job,
-                )
-            });
-            return Ok(());
-        }
-        let text = Text::new(stream, name, job.options)?;
-        let format = detect(&text, job.options);
-        let likelihood = match format {
-            Ok(Format::Table) if looks_like_edges(&text, job.options) => Likelihood::Likely,
-            Ok(Format::Table | Format::Paths) => Likelihood::Possible,
-            Ok(Format::OpenTree) => Likelihood::Certain,
-            Ok(_) => Likelihood::Likely,
-            Err(_) => Likelihood::Unread,
+    fn consider(&mut self, member: &str, opened: Result<Opened<'_>>) {
+        let (job, depth, name) = (self.job, self.depth, &format!("{}/{member}", self.archive));
+        let (hint, is_named) = (hint(member), job.options.member.is_some());
+        let item = opened.and_then(|opened| Item::open(opened, name, job.options, job.scratch));
+        let format = match &item {
+            Ok((Item::Text(text), _)) => Some(detect(text, job.options)),
+            _ => None,
         };
+        let likelihood = Likelihood::of(&hint, (&item, &format), job);
         let likelihood = self.unless_about_vertices(member, likelihood);
-        match format {
-            Err(refusal)
-                if (likelihood == Likelihood::Possible || text.head.is_empty())
-                    && !self.is_read(member) =>
-            {
+        let is_empty = matches!(&item, Ok((Item::Text(text), _)) if text.head.is_empty());
+        let is_unlikely = likelihood <= Likelihood::Possible && !is_named;
+        match (item, format) {
+            (_, Some(Err(refusal))) if (is_unlikely || is_empty) && !self.is_read(member) => {
                 self.refusals.push(refusal)
             }
-            format => self.enter(member, likelihood, || {
-                let mut reading = read_text(text, format?, true, job)?;
-                reading.facts.details.extend(layers.into_iter().rev());
+            (Err(refusal), _) if likelihood == Likelihood::Remote => self.refusals.push(refusal),
+            (item, _) => self.enter(member, likelihood, || {
+                let (item, layers) = item?;
+                let mut reading = match item {
+                    Item::Archive(archive) => read_archive(archive, name, depth + 1, job)?,
+                    item => read_item(item, name, true, job)?,
+                };
+                reading.facts.details.extend(layers);
                 Ok(reading)
             }),
         }
-        Ok(())
     }
 
     /// Whether an earlier copy of the member is the one that has been read.
@@ -191,7 +230,8 @@ impl Picker<'_> {
                     .err()
                     .map_or(String::new(), |error| format!(" (the first cannot be read: {error})"));
                 format!(
-                    "the archive holds several graphs: {}; pick one with `member = …`{fault}",
+                    "the archive holds several graphs: {}; pick one with `member = …`, or their \
+                     folder if they are the parts of one table{fault}",
                     list(&members)
                 )
             }
@@ -207,30 +247,4 @@ impl Picker<'_> {
         };
         Err(Error::input(self.archive, None, message))
     }
-}
-
-/// Readmes, licences, pictures and the like.
-fn is_paperwork(name: &str) -> bool {
-    const STEMS: [&str; 9] =
-        ["readme", "license", "licence", "copying", "notice", "changelog", "meta", "ent", "rel"];
-    const EXTENSIONS: [&str; 18] = [
-        "html", "htm", "md", "rst", "pdf", "png", "jpg", "gif", "svg", "json", "bib", "py", "sh",
-        "md5", "sha256", "prt", "cff", "db",
-    ];
-    let (stem, extension) = (name.split('.').next(), name.rsplit('.').next());
-    name.starts_with('.')
-        || name.contains("readme")
-        || stem.is_some_and(|stem| STEMS.contains(&stem))
-        || extension.is_some_and(|extension| EXTENSIONS.contains(&extension))
-}
-
-/// Files that publishers put beside a graph, with a row for each vertex or a right-hand side.
-fn is_about_vertices(name: &str) -> bool {
-    const PARTS: [&str; 9] = [
-        "nodes", "node_", "nodename", "vertices", "labels", ".types", "_coord", "_b.mtx", "_x.mtx",
-    ];
-    if name.ends_with(".dmp") {
-        return name != "nodes.dmp";
-    }
-    !name.contains("edge") && PARTS.iter().any(|part| name.contains(part))
 }

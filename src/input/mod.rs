@@ -1,26 +1,36 @@
 //! Bytes in any container, encoding and format, to a stream of edges.
 //!
-//! `bytes` peels compression and archives off and decodes the text. `formats` picks the format from
-//! the first lines, and `tables` works out a table's columns. A line-based format only reads its
-//! header and describes its body as a `Layout`; `lines` then parses any such body in parallel.
-//! Edges leave as pairs of 32-bit keys (see `ids`), in batches that each have their place in the
-//! file.
+//! `bytes` peels compression and archives off and decodes the text, and `sheets` reads the tables
+//! that are not text. `formats` picks the format from the first lines, and `tables` works out a
+//! table's columns. A line-based format only reads its header and describes its body as a `Layout`;
+//! `lines` then parses any such body in parallel. `members` picks the graph in an archive, and
+//! `parts` joins the files of one table. Edges leave as pairs of 32-bit keys (see `ids`), in batches
+//! that each have their place in the file.
 
 mod bytes;
 mod direction;
 mod format;
 mod formats;
+mod headings;
 mod hierarchy;
 mod ids;
+mod item;
 mod job;
 mod lengths;
+mod likelihood;
 mod lines;
+mod meeting;
 mod members;
 mod options;
+mod parts;
 mod read;
+mod several;
+mod sheets;
 mod tables;
 
-pub use bytes::{Source, Stamp, dataset_name, read_small_text, starts_with};
+pub use bytes::{
+    Source, Stamp, common_name, dataset_name, list_parts, read_small_text, shown_paths, starts_with,
+};
 pub use direction::{Arrows, Direction};
 pub use format::Format;
 pub use ids::{

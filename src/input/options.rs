@@ -15,6 +15,12 @@ pub struct ReadOptions {
     pub format: Option<Format>,
     /// The file to read inside an archive.
     pub member: Option<String>,
+    /// One of several trees, graphs or sheets in a file, by its name or its position counted from
+    /// 1. The default is the first.
+    pub graph: Option<String>,
+    /// A table's two columns have separate ids, so that order 1 is not item 1. Each id then starts
+    /// with its column's name and a colon.
+    pub bipartite: bool,
     /// A table's two id columns, each by its header name or its position counted from 1.
     pub columns: Option<[String; 2]>,
     /// Whether a table's first row is a header.
@@ -70,7 +76,16 @@ impl ReadOptions {
 
     /// Whether any option is set that only makes sense for a table.
     pub(crate) fn describes_table(&self) -> bool {
-        self.columns.is_some() || self.header.is_some() || self.delimiter.is_some()
+        self.columns.is_some()
+            || self.header.is_some()
+            || self.delimiter.is_some()
+            || self.bipartite
+    }
+
+    /// The options for the CSV that spells out a file's cells. `header` is what the file tells.
+    pub(crate) fn for_cells(&self, header: Option<bool>) -> Self {
+        let (delimiter, comments, header) = (Some(b','), Some(false), header.or(self.header));
+        Self { delimiter, comments, header, raw_ids: true, encoding: None, ..self.clone() }
     }
 
     /// The options that are set, by their config keys.
@@ -79,6 +94,8 @@ impl ReadOptions {
         let all = [
             ("format", json!(format.map(|format| format.to_string()))),
             ("member", json!(member)),
+            ("graph", json!(self.graph)),
+            ("bipartite", json!(self.bipartite.then_some(true))),
             ("columns", json!(columns)),
             ("header", json!(header)),
             ("delimiter", json!(delimiter.map(char::from))),
@@ -109,11 +126,16 @@ fn parse_delimiter(text: &str) -> Result<u8> {
 }
 
 settings!(ReadOptions, |text| {
-    /// mtx, edges, csv, tsv, snap, konect, metis, dimacs, pace, graphml, gml, pajek, epanet,
-    /// newick, nexus, ncbi, ott, swc, adjacency, paths or list [default: by content]
+    /// mtx, edges, csv, tsv, snap, parquet, xlsx, npy, npz, json, konect, metis, dimacs, pace,
+    /// graphml, gexf, gml, dot, pajek, epanet, newick, nexus, ncbi, ott, swc, adjacency, paths or
+    /// list [default: by content]
     "format", Takes::Text("NAME"), format = Some(text.parse()?);
     /// The file to read inside an archive
     "member", Takes::Text("NAME"), member = Some(text.into());
+    /// One of several trees, graphs or sheets in a file, by position from 1 or by name
+    "graph", Takes::Text("N|NAME"), graph = Some(text.into());
+    /// A table's two columns have separate ids, so that order 1 is not item 1
+    "bipartite", Takes::Switch, bipartite = switch(text)?;
     /// A table's two id columns, by name or by position from 1
     "columns", Takes::Columns, columns = Some(Self::parse_columns(text)?);
     /// A table's first row is a header

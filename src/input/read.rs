@@ -1,33 +1,38 @@
 //! Reading a source: an archive by its likeliest member, and any other by its format.
 
-use super::bytes::{Archive, Content, Opened, Source, Stream, Text, decompress};
-use super::formats::{detect, read_text};
+use super::bytes::{Opened, Source, Whole};
+use super::formats::read_item;
+use super::item::Item;
 use super::job::{Job, Reading};
 use super::members::read_archive;
+use super::parts::read_parts;
 use crate::base::error::{Error, Result};
 
 /// Pushes every edge of `source` into the job's sink.
 pub fn read(source: Source<'_>, job: &Job<'_>) -> Result<Reading> {
-    source.parse(job.progress, |opened, name| match opened {
-        Opened::Zip(file) => read_archive(Archive::Zip(file), name, 0, job),
-        Opened::Stream(stream) => read_stream(stream, name, job),
+    source.parse(job.progress, |whole, name| match whole {
+        Whole::One(opened) => read_file(opened, name, job),
+        Whole::Parts(parts) => refuse_member(name, job).and_then(|()| read_parts(parts, name, job)),
     })
 }
 
-fn read_stream(stream: Stream<'_>, name: &str, job: &Job<'_>) -> Result<Reading> {
-    let mut layers = Vec::new();
-    let (content, stream) = decompress(stream, name, &mut layers)?;
-    let mut reading = if content == Content::Other {
-        if let Some(member) = &job.options.member {
-            let message = format!("it is not an archive, so it has no member {member:?}");
-            return Err(Error::input(name, None, message));
-        }
-        let text = Text::new(stream, name, job.options)?;
-        let format = detect(&text, job.options)?;
-        read_text(text, format, !layers.is_empty(), job)?
-    } else {
-        read_archive(Archive::new(content, stream, name, job.scratch)?, name, 0, job)?
+fn refuse_member(name: &str, job: &Job<'_>) -> Result<()> {
+    job.options.member.as_ref().map_or(Ok(()), |member| {
+        Err(Error::input(
+            name,
+            None,
+            format!("it is not an archive, so it has no member {member:?}"),
+        ))
+    })
+}
+
+fn read_file(opened: Opened<'_>, name: &str, job: &Job<'_>) -> Result<Reading> {
+    let (item, layers) = Item::open(opened, name, job.options, job.scratch)?;
+    let mut reading = match item {
+        Item::Archive(archive) => read_archive(archive, name, 0, job)?,
+        item => refuse_member(name, job)
+            .and_then(|()| read_item(item, name, !layers.is_empty(), job))?,
     };
-    reading.facts.details.extend(layers.into_iter().rev());
+    reading.facts.details.extend(layers);
     Ok(reading)
 }

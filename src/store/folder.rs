@@ -82,10 +82,10 @@ pub fn check_replaceable(path: &Path) -> Result<()> {
     if !path.is_dir() {
         return Err(Error::Occupied { path: path.to_owned() });
     }
-    let is_store = FILES.iter().any(|name| is_sealed(&path.join(name)));
+    let is_sealed = FILES.iter().any(|name| is_sealed(&path.join(name)));
     for entry in fs::read_dir(path).doing("read the folder", path)? {
         let path = entry.doing("read the folder", path)?.path();
-        let is_ours = is_store && path.is_file() && FILES.iter().any(|name| path.ends_with(name));
+        let is_ours = is_sealed && path.is_file() && FILES.iter().any(|name| path.ends_with(name));
         // Finder and NFS leave files of their own.
         let name = path.file_name().unwrap_or_default().to_string_lossy();
         let is_litter = name == ".DS_Store"
@@ -97,6 +97,11 @@ pub fn check_replaceable(path: &Path) -> Result<()> {
     Ok(())
 }
 
+/// Whether a path is that of a store, whole or not, and so no folder of parts.
+pub fn is_store(path: &Path) -> bool {
+    FILES.iter().any(|name| path.join(name).is_file())
+}
+
 pub struct Folder<'a> {
     path: &'a Path,
     meta: Meta,
@@ -105,7 +110,7 @@ pub struct Folder<'a> {
 impl<'a> Folder<'a> {
     pub fn open(path: &'a Path) -> Result<Self> {
         fs::metadata(path).doing("open", path)?;
-        if !FILES.iter().any(|name| path.join(name).is_file()) {
+        if !is_store(path) {
             let name = path.display().to_string();
             return Err(Error::input(
                 &name,

@@ -7,11 +7,11 @@ use super::config::dataset::{Entry, Input, Root, Variant};
 use super::saved::stores::Stores;
 use super::saved::units::Unit;
 use super::{Config, Runner};
-use crate::base::error::Result;
+use crate::base::error::{Error, Result};
 use crate::base::words::{counted, grouped};
 use crate::input::{self, INTERNED, Job, Key, Sink, Source, Ticket};
 use crate::report::Table;
-use crate::store::{Method, Tree};
+use crate::store::{Method, Tree, is_store};
 
 /// A store's bytes: the graph and ids, which other roots share, and the tables of one tree.
 const GRAPH_BYTES_AN_EDGE: u64 = 8;
@@ -59,9 +59,9 @@ impl Sink for Census {
 
 /// At most how many vertices and edges an entry's graph has.
 fn survey(entry: &Entry, sweep: Runner<'_>) -> Result<(u64, u64)> {
-    let file = match &entry.source {
+    let paths = match &entry.source {
         Input::Generated(generator) => return Ok((generator.vertices(), generator.edges())),
-        Input::File(file) => file,
+        Input::Paths(paths, _) => paths,
     };
     let (census, scratch) = (Census::default(), std::env::temp_dir());
     let job = Job {
@@ -72,8 +72,11 @@ fn survey(entry: &Entry, sweep: Runner<'_>) -> Result<(u64, u64)> {
         memory: entry.memory as usize,
         progress: sweep.progress,
     };
-    let reading = input::read(Source::File(&file.path), &job)?;
+    let reading = input::read(Source::Paths(paths), &job)?;
     let (pushed, facts) = (census.edges.into_inner(), reading.facts);
+    if pushed == 0 {
+        return Err(Error::input(&reading.name, None, "the file has no edges"));
+    }
     let ids = (census.numbers.into_inner() + reading.labels.len() as u64).min(2 * pushed);
     let entries = pushed - facts.lone;
     Ok((facts.declared.unwrap_or(ids), if facts.mirrored { entries.div_ceil(2) } else { entries }))
@@ -93,8 +96,8 @@ pub fn plan(config: &Config, sweep: Runner<'_>) -> Plan {
 impl Plan {
     fn add(&mut self, entry: &Entry, sweep: Runner<'_>) -> Result<()> {
         let stores = Stores::new(entry, sweep)?;
-        let open = |path: &std::path::Path| path.is_dir().then(|| Tree::open(path).ok()).flatten();
-        let base = open(&stores.base);
+        let open = |path: &std::path::Path| is_store(path).then(|| Tree::open(path).ok()).flatten();
+        let base = if stores.is_given { Some(stores.base()?) } else { open(&stores.base) };
         let (vertices, edges) = match &base {
             Some(tree) => (tree.info().vertices, tree.info().edges),
             None => survey(entry, sweep)?,

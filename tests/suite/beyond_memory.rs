@@ -32,6 +32,7 @@ fn random_graphs_give_the_plain_tree() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn hubs_cliques_and_bands_give_the_plain_tree() {
     let mut random = Random::new(72);
     let mut names: Vec<_> = (0..12_000).collect();

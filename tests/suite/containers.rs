@@ -181,9 +181,9 @@ fn no_member_stands_in_for_one_that_cannot_be_read() {
     );
     dir.write(
         "a",
-        zip(&[("notes.csv", b"a,b\nb,c\n"), ("g.dot", b"graph {\n1 -- 2\n}\n")], Stored),
+        zip(&[("notes.csv", b"a,b\nb,c\n"), ("g.gdf", b"nodedef>name\n1\n2\n")], Stored),
     );
-    dir.fails("kspine info a", &["DOT", "--member"]);
+    dir.fails("kspine info a", &["GDF", "--member"]);
     assert_eq!(dir.ok_json("kspine info a --json --member notes.csv")["edges"], 2);
     let taxonomy = ("taxonomy.tsv", &b"uid\t|\tparent_uid\t|\t\n2\t|\t1\t|\t\n"[..]);
     dir.write("a", tar(&[("forwards.tsv", b"id\treplacement\n7\t2\n8\t2\n"), taxonomy]));

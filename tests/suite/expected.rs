@@ -53,7 +53,8 @@ fn check_with_flags(table: &Path) {
         };
         let file = table.with_file_name(file);
         // With its name, and with none to go by.
-        for source in [format!("'{}'", file.display()), format!("- < '{}'", file.display())] {
+        let sources = [format!("'{}'", file.display()), format!("- < '{}'", file.display())];
+        for source in &sources[..if file.is_dir() { 1 } else { 2 }] {
             let run = |flags: &str| {
                 let output = dir.run(&format!("kspine info --json {flags} {source}"));
                 let info = serde_json::from_slice(&output.stdout).unwrap_or(Value::Null);
@@ -77,6 +78,11 @@ fn check_with_flags(table: &Path) {
 #[test]
 fn files_that_are_easy_to_misread() {
     check_with_flags(&project("tests/misread/expected.tsv"));
+}
+
+#[test]
+fn files_of_ordinary_kinds() {
+    check_with_flags(&project("tests/ordinary/expected.tsv"));
 }
 
 #[test]

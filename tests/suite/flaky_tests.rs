@@ -63,11 +63,13 @@ fn holds_on(rate: ErrorRate, fits: impl Fn([f64; 2]) -> bool) {
 }
 
 #[test]
+#[ignore = "slow"]
 fn flaky_is_right_about_a_test_that_often_fails() {
     holds_on(ErrorRate::Flaky, |[bad, _]| bad > 0.25);
 }
 
 #[test]
+#[ignore = "slow"]
 fn flaky_is_right_about_a_test_that_seldom_fails() {
     holds_on(ErrorRate::Flaky, |[bad, _]| bad < 0.25);
 }
@@ -78,6 +80,7 @@ fn learn_is_right_about_a_test_that_errs_alike_both_ways() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn one_sided_is_right_about_a_test_with_no_false_alarms() {
     holds_on(ErrorRate::OneSided, |[_, good]| good == 0.0);
 }

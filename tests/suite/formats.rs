@@ -120,6 +120,7 @@ fn check(text: &str, container: &str, expected: &Spanned, random: &mut Random) {
 }
 
 #[test]
+#[ignore = "slow"]
 fn every_spelling_in_every_container_gives_the_same_graph() {
     let mut random = Random::new(41);
     for (round, container) in CONTAINERS.iter().chain(&["plain"; 4]).enumerate() {

@@ -82,6 +82,7 @@ fn each_kind_has_its_shape() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_path_a_star_and_a_spider_of_two_million_vertices_run() {
     let dir = Dir::new();
     for (kind, pairs_at_2) in

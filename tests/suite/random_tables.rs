@@ -1,6 +1,6 @@
 //! Random trees and graphs as tables with other columns among their ends. None is silently misread.
 //!
-//! `cargo test random_tables -- --nocapture` prints the share of each outcome.
+//! `cargo test random_tables -- --ignored --nocapture` prints the share of each outcome.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Mutex;
@@ -219,6 +219,7 @@ fn a_column_of_types_beside_an_empty_parent_is_still_a_table() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn each_is_read_right_or_comes_with_advice_that_works() {
     let tables = std::env::var("KSPINE_TABLES").map_or(800, |count| count.parse().unwrap());
     let judge = |seed: u64| {

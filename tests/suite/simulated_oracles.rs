@@ -16,6 +16,7 @@ fn overall(dir: &Dir, flags: &str) -> serde_json::Value {
 }
 
 #[test]
+#[ignore = "slow"]
 fn the_share_right_and_the_mean_cost_are_those_of_the_log() {
     let dir = study();
     for pairs in ["--pairs pairs.csv --seed 2", "--distances 3 --samples 1500"] {

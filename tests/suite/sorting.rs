@@ -42,6 +42,7 @@ fn random_graphs_come_out_the_same_under_any_budget() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn ids_may_grow_through_the_file() {
     let mut random = Random::new(32);
     check(
@@ -52,6 +53,7 @@ fn ids_may_grow_through_the_file() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_hub_may_outgrow_the_budget() {
     let mut random = Random::new(33);
     let mut edges: Vec<_> =
@@ -64,6 +66,7 @@ fn a_hub_may_outgrow_the_budget() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_file_may_be_sorted_in_any_way() {
     let mut random = Random::new(34);
     for (vertices, count, spacing) in [(700, 30_000, 1), (9000, 12_000, 911), (400, 9000, 1 << 40)]

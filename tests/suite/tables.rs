@@ -159,7 +159,8 @@ fn ordinary_edge_lists_get_no_notice() {
         rows(&|[u, v, w]| format!("{u}\t{v}\t{w}\t{}", 880_000_000 + u * v * w)),
         rows(&|[u, v, w]| format!("u{u} m{v} {w}")),
         rows(&|[u, v, w]| format!("{u},{},{w}.5", 1000 + v)),
-        "user,film,rating,time\n".to_owned() + &rows(&|[u, v, w]| format!("{u},{v},{w},{}", u * v)),
+        "user,film,rating,time\n".to_owned()
+            + &rows(&|[u, v, w]| format!("{u},{},{w},{}", 100 + v, u * v)),
         "actor\tfilm\trole\n".to_owned()
             + &rows(&|[u, v, w]| format!("Actor {u}\tFilm {v}\tpart {w}")),
     ] {
@@ -238,4 +239,66 @@ fn tables_of_other_things_are_refused() {
         dir.write("t", text).fails("kspine info t", &[part]);
     }
     assert_eq!(dir.ok_json("kspine info t --json --format paths --header")["vertices"], 7);
+}
+
+#[test]
+fn a_label_is_not_taken_for_an_end() {
+    reads("Unique ID,Parent ID,Name\n1,,Farm\n2,1,Barn\n", "", &["1", "2"]);
+    reads("Name,Key No,Parent\nFarm,k1,\nBarn,k2,k1\nLoft,k3,k2\n", "", &["k1", "k2", "k3"]);
+    let dir = Dir::new();
+    for text in ["101,Ash,10\n102,Elm,10\n201,Ash,20\n", "1 ash 2\n2 elm 3\n2 oak 4\n"] {
+        dir.write("t", text).fails("kspine info t", &["give --columns 1,3"]);
+    }
+    reads("Unique ID,Parent ID,Name\n1,70,Farm\n2,70,Barn\n", "", &["1", "2", "70"]);
+}
+
+#[test]
+fn a_header_is_known_by_its_words() {
+    reads(
+        "name,email,manager\nann,a@x.org,\nbob,b@x.org,ann\ncy,c@x.org,ann\n",
+        "",
+        &["ann", "bob", "cy"],
+    );
+    reads("commit,parent\nbeefbee,cafecaf\ncafecaf,\n", "", &["beefbee", "cafecaf"]);
+    reads("note,left,right\n,1,2\n,2,3\n", "", &["1", "2", "3"]);
+    reads(",left,right\n,1,2\n,2,3\n", "", &["1", "2", "3"]);
+    let merge = "commit,parent\nfacefac,beefbee cafecaf\nbeefbee,cafecaf\ncafecaf,\n";
+    Dir::new().write("t", merge).fails("kspine info t", &["several ids"]);
+}
+
+#[test]
+fn a_header_that_comes_again_is_no_edge() {
+    assert_holds(&reads("from,to\n1,2\nfrom,to\n2,3\n", "", &["1", "2", "3"]), &["1 time more"]);
+    let (dir, unknown) = (Dir::new(), "left,right\nx,y\nleft,right\ny,z\n");
+    reads(unknown, "--header", &["x", "y", "z"]);
+    dir.write("t", unknown).fails("kspine info t", &["--header"]);
+    assert_eq!(
+        dir.write("t", "x,y\ny,z\nx,y\nx,y\n").ok_json("kspine info t --json")["repeats"],
+        2
+    );
+    assert_holds(
+        &dir.write("t", "src,dst\na,b\ndst,src\nb,c\n").both("kspine info t").1,
+        &["joined"],
+    );
+}
+
+#[test]
+fn two_kinds_of_thing_can_have_separate_ids() {
+    let orders = "Order,Item\n1,2\n2,2.0\n2,1\n";
+    assert_holds(&reads(orders, "", &["1", "2"]), &["--bipartite"]);
+    reads(orders, "--bipartite", &["Order:1", "Order:2", "Item:1", "Item:2"]);
+    reads("a b\nb b\n", "--bipartite", &["1:a", "1:b", "2:b"]);
+    assert_eq!(reads("Order,Item\n1,7\n2,7\n", "", &["1", "2", "7"]), "");
+    // The two meet only in the last row.
+    let late = format!("Order,Item\n{}7,9\n", path_of(30_000, "U,9000V"));
+    assert_holds(&Dir::new().write("t", late).both("kspine info t").1, &["--bipartite"]);
+}
+
+#[test]
+fn ids_that_look_alike_get_a_notice() {
+    for [a, b] in [["Pump", "pump"], ["Köln", "Ko\u{308}ln"]] {
+        let text = format!("from,to\n{a},x\n{b},x\n");
+        assert_holds(&reads(&text, "", &[a, b, "x"]), &["letter case or Unicode form"]);
+        assert_eq!(reads(&text, "--text-ids", &[a, b, "x"]), "");
+    }
 }

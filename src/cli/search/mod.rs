@@ -118,7 +118,7 @@ impl Args {
         }
         search.__premise().inspect(|premise| console.notice(premise));
         // For a file, the line that says what was read has this already.
-        if let Some(others) = tree.info().left_out().filter(|_| self.graph.path.is_dir()) {
+        if let Some(others) = tree.info().left_out().filter(|_| self.graph.store().is_some()) {
             console.notice(&format!(
                 "The search covers one component alone, and leaves out {others}."
             ));

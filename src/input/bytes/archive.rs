@@ -1,21 +1,19 @@
 //! Walking through the members of a zip or a tar archive.
 
 use std::io::{self, BufReader, Read, Seek};
-use std::path::Path;
 
 use crossbeam_channel::{Receiver, Sender, bounded};
+use zip::ZipArchive;
 
 use super::pieces::{Piece, Pieces, send_pieces};
-use super::unpack::{Content, Stream, read_error};
-use crate::base::error::{Context, Error, Result};
-use crate::disk::anonymous_file;
-
-pub trait Seekable: Read + Seek + Send {}
-
-impl<T: Read + Seek + Send> Seekable for T {}
+use super::slice::{Slice, read_error};
+use super::source::Counted;
+use super::unpack::Stream;
+use crate::base::error::{Error, Result};
+use crate::base::progress::Progress;
 
 pub enum Archive<'a> {
-    Zip(Box<dyn Seekable + 'a>),
+    Zip(Slice),
     Tar(Stream<'a>),
 }
 
@@ -26,28 +24,7 @@ pub trait Visitor {
     fn offer(&mut self, member: &str, stream: Result<Stream<'_>>);
 }
 
-impl<'a> Archive<'a> {
-    /// The archive in a stream whose `content` is one.
-    pub fn new(
-        content: Content,
-        mut stream: Stream<'a>,
-        name: &str,
-        scratch: &Path,
-    ) -> Result<Self> {
-        if content == Content::Tar {
-            return Ok(Self::Tar(stream));
-        }
-        // A zip's table of contents is at its end, so one that cannot seek is kept, still packed.
-        let mut copy = anonymous_file(scratch)?;
-        match io::copy(&mut stream, &mut copy) {
-            Err(error) if error.raw_os_error().is_none() => Err(read_error(name, error)),
-            copied => {
-                copied.doing(&format!("copy {name} to a scratch file in"), scratch)?;
-                Ok(Self::Zip(Box::new(copy)))
-            }
-        }
-    }
-
+impl Archive<'_> {
     pub fn kind(&self) -> &'static str {
         match self {
             Self::Zip(_) => "zip",
@@ -55,27 +32,30 @@ impl<'a> Archive<'a> {
         }
     }
 
-    pub fn visit(self, name: &str, visitor: &mut dyn Visitor) -> Result<()> {
+    pub fn visit(
+        self,
+        name: &str,
+        progress: &dyn Progress,
+        visitor: &mut dyn Visitor,
+    ) -> Result<()> {
         match self {
-            Self::Zip(file) => visit_zip(file, name, visitor),
+            Self::Zip(file) => visit_zip(Counted::slice(file, progress), name, visitor),
             Self::Tar(stream) => visit_tar(stream, name, visitor),
         }
     }
 }
 
-fn visit_zip(file: impl Seekable, name: &str, visitor: &mut dyn Visitor) -> Result<()> {
+pub fn open_zip<R: Read + Seek>(file: R, name: &str) -> Result<ZipArchive<R>> {
+    ZipArchive::new(file).map_err(|error| {
+        let message =
+            format!("the zip archive is truncated or damaged ({error}); download it again");
+        Error::input(name, None, message)
+    })
+}
+
+fn visit_zip(file: Counted<'_, Slice>, name: &str, visitor: &mut dyn Visitor) -> Result<()> {
     let refuse = |message: String| Error::input(name, None, message);
-    let mut archive =
-        zip::ZipArchive::new(BufReader::with_capacity(1 << 17, file)).map_err(|error| {
-            refuse(format!("the zip archive is truncated or damaged ({error}); download it again"))
-        })?;
-    if archive
-        .index_for_name("[Content_Types].xml")
-        .or(archive.index_for_name("content.xml"))
-        .is_some()
-    {
-        return Err(refuse("it is a spreadsheet or a document; save the edges as CSV".into()));
-    }
+    let mut archive = open_zip(BufReader::with_capacity(1 << 17, file), name)?;
     for index in 0..archive.len() {
         let member =
             archive.name_for_index(index).and_then(Result::ok).unwrap_or_default().into_owned();

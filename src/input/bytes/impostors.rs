@@ -4,27 +4,32 @@ use super::line::first_line;
 use super::text::Text;
 use crate::base::error::Result;
 
+pub fn is_json(text: &Text<'_>) -> bool {
+    let mut marks = text.head.iter().filter(|byte| !byte.is_ascii_whitespace());
+    let is_named = text.has_extension(&["json", "jsonl", "ndjson"]) && !text.head.contains(&0);
+    (is_named && memchr::memmem::find(&text.head, b"\":").is_some() && !text.head.starts_with(b"<"))
+        || matches!(
+            (marks.next(), marks.next()),
+            (Some(b'{'), Some(b'"')) | (Some(b'['), Some(b'{' | b'['))
+        )
+}
+
 /// Refuses binary data, JSON, and what a failed download leaves.
 pub fn refuse_impostors(text: &Text<'_>) -> Result<()> {
-    const UNREAD: &str = "which kspine does not read; export the edges as CSV";
+    const UNREAD: &str = "which kspine does not read; export the edges as CSV or Parquet";
     const UNPACK: &str = "which kspine does not read; unpack it first";
     let content = text.head.trim_ascii_start();
     let start = content[..content.len().min(1024)].to_ascii_lowercase();
     let opens = |marks: &[&str]| marks.iter().any(|mark| start.starts_with(mark.as_bytes()));
     let holds = |mark: &str| memchr::memmem::find(&start, mark.as_bytes()).is_some();
-    let after = |first: u8| start.strip_prefix(&[first]).and_then(|rest| rest.trim_ascii().first());
     let first_line = first_line(&start).0.trim_ascii();
     let message = match text.head[..] {
         _ if content.is_empty() && text.complete => "the file is empty: it has no edges".into(),
         [b'7', b'z', 0xbc, 0xaf, ..] => format!("it is a 7z archive, {UNPACK}"),
         [b'R', b'a', b'r', b'!', 0x1a, ..] => format!("it is a RAR archive, {UNPACK}"),
         [0x04, 0x22, 0x4d, 0x18, ..] => format!("it is compressed with lz4, {UNPACK}"),
-        [0xd0, 0xcf, 0x11, 0xe0, ..] => format!("it is an Excel workbook, {UNREAD}"),
-        [0x93, b'N', b'U', b'M', b'P', b'Y', ..] => format!("it is a binary NumPy array, {UNREAD}"),
-        _ if text.head.starts_with(b"PAR1") && start.contains(&0) => {
-            "it is a Parquet file, which kspine does not read; save it as CSV, as with pandas: \
-             read_parquet(FILE).to_csv(NEW, index=False)"
-                .into()
+        [0xd0, 0xcf, 0x11, 0xe0, ..] => {
+            "it is an old or an encrypted Excel workbook; save it as plain xlsx or as CSV".into()
         }
         _ if opens(&["arrow1\0"]) => format!("it is an Arrow or Feather file, {UNREAD}"),
         _ if opens(&["sqlite format 3"]) => format!("it is an SQLite database, {UNREAD}"),
@@ -45,9 +50,7 @@ pub fn refuse_impostors(text: &Text<'_>) -> Result<()> {
         {
             "it is a web server's error page, not a graph; download the data itself".into()
         }
-        _ if after(b'{') == Some(&b'"') || matches!(after(b'['), Some(b'{' | b'[')) => {
-            format!("it is JSON, {UNREAD}")
-        }
+        _ if is_json(text) => "it is JSON; save the table as CSV".into(),
         _ => return Ok(()),
     };
     Err(text.error(None, message))

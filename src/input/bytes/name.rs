@@ -1,6 +1,6 @@
 //! What a file's name says.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 /// The file's own name in lower case, less its folders and compression suffixes.
 pub fn hint(name: &str) -> String {
@@ -23,7 +23,8 @@ pub fn dataset_name(path: &Path) -> String {
         let is_packing =
             ["gz", "bz2", "xz", "zst", "zip", "tar", "tgz"].contains(&&*extension.to_lowercase());
         if !is_packing
-            && (extension.len() > 6 || !extension.bytes().all(|byte| byte.is_ascii_alphabetic()))
+            && (extension.len() > 6 && extension != "parquet"
+                || !extension.bytes().all(|byte| byte.is_ascii_alphabetic()))
         {
             return name;
         }
@@ -31,5 +32,25 @@ pub fn dataset_name(path: &Path) -> String {
         if !is_packing {
             return name;
         }
+    }
+}
+
+/// A name for the graph that some paths hold together: that of their folder, if they are several.
+pub fn common_name(paths: &[PathBuf]) -> String {
+    match paths {
+        [first, _, ..] => {
+            dataset_name(first.parent().filter(|own| own.file_name().is_some()).unwrap_or(first))
+        }
+        _ => paths.iter().map(|path| dataset_name(path)).collect(),
+    }
+}
+
+/// Some paths, for a message.
+pub fn shown_paths(paths: &[PathBuf]) -> String {
+    match paths {
+        [first, rest @ ..] if !rest.is_empty() => {
+            format!("{} and {} more", first.display(), rest.len())
+        }
+        _ => paths.iter().map(|path| path.display().to_string()).collect(),
     }
 }

@@ -21,7 +21,7 @@ pub fn send_pieces(mut stream: impl Read, to: &Sender<Piece>) -> io::Result<()> 
     }
 }
 
-/// An error that [`read_error`](super::unpack::read_error) words as it would this one.
+/// An error that [`read_error`](super::slice::read_error) words as it would this one.
 pub fn copy_of(error: &io::Error) -> io::Error {
     error.raw_os_error().map_or_else(
         || io::Error::new(error.kind(), error.to_string()),

@@ -1,34 +1,32 @@
-//! Opening a text file that is no graph, such as a config or a table of pairs.
+//! Opening a text file that is no graph, such as a config.
 
 use std::fs::File;
 use std::io::Read;
 use std::path::Path;
 
+use super::slice::read_error;
 use super::text::{MAX_RECORD, Place, Text};
-use super::unpack::{Content, decompress, read_error};
+use super::unpack::{Content, Opened, decompress};
 use crate::base::error::{Context, Error, Result};
 use crate::input::options::ReadOptions;
 
-pub fn open_text(path: &Path, encoding: Option<&str>) -> Result<Text<'static>> {
+fn open_text(path: &Path) -> Result<Text<'static>> {
     let (name, file) = (path.display().to_string(), File::open(path).doing("open", path)?);
-    match decompress(Box::new(file), &name, &mut Vec::new())? {
-        (Content::Other, stream) => Text::new(
-            stream,
-            &name,
-            &ReadOptions { encoding: encoding.map(str::to_owned), ..ReadOptions::default() },
-        ),
-        _ => Err(Error::input(&name, None, "it is an archive or a workbook; give a plain table")),
+    let opened = Opened::Stream(Box::new(file));
+    match decompress(opened, &name, &std::env::temp_dir(), &mut Vec::new())? {
+        Content::Other(stream) => Text::new(stream, &name, &ReadOptions::default()),
+        _ => Err(Error::input(&name, None, "it is an archive or a binary file, not text")),
     }
 }
 
 /// Whether the file's text, under any compression, starts with `prefix`.
 pub fn starts_with(path: &Path, prefix: &[u8]) -> bool {
-    open_text(path, None).is_ok_and(|text| text.head.starts_with(prefix))
+    open_text(path).is_ok_and(|text| text.head.starts_with(prefix))
 }
 
 /// A small file that a person wrote, in UTF-8 or UTF-16 and with any line ends.
 pub fn read_small_text(path: &Path) -> Result<String> {
-    let (mut text, mut bytes) = (open_text(path, None)?, Vec::new());
+    let (mut text, mut bytes) = (open_text(path)?, Vec::new());
     let mut body = text.body(Place::START).take(MAX_RECORD as u64 + 1);
     body.read_to_end(&mut bytes).map_err(|error| read_error(&text.name, error))?;
     if body.limit() == 0 {

@@ -1,12 +1,14 @@
-//! Opening a file or a stream, with progress, and checking that a file stays as it was.
+//! Opening files or a stream, with progress, and checking that each file stays as it was.
 
 use std::fs::{File, Metadata};
 use std::io::{self, Read, Seek, SeekFrom};
 use std::os::unix::fs::{FileExt, MetadataExt};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
-use super::archive::Seekable;
-use super::unpack::{Stream, is_zip};
+use super::folder::list_parts;
+use super::name::shown_paths;
+use super::slice::Slice;
+use super::unpack::{Binary, Opened, Stream};
 use crate::base::error::{Context, Error, Result};
 use crate::base::memory;
 use crate::base::progress::{Progress, check_cancelled, stage};
@@ -14,16 +16,54 @@ use crate::disk::advice::ReadOnce;
 
 /// Where a graph's bytes come from.
 pub enum Source<'a> {
-    File(&'a Path),
+    /// A file, or the files and folders that hold the parts of one table.
+    Paths(&'a [PathBuf]),
     /// A stream, and its name for messages and as a hint of its format.
     Stream(Stream<'a>, &'a str),
 }
 
-/// The bytes of a source.
-pub enum Opened<'a> {
-    /// A zip that is a regular file, whose table of contents can be read first.
-    Zip(Box<dyn Seekable + 'a>),
-    Stream(Stream<'a>),
+/// What a source turns out to be.
+pub enum Whole<'a> {
+    One(Opened<'a>),
+    Parts(&'a [Part]),
+}
+
+/// A file that is opened only when its turn comes.
+pub struct Part {
+    pub name: String,
+    pub bytes: PartBytes,
+}
+
+pub enum PartBytes {
+    /// With whether all the parts are too large for the system's cache.
+    Path(PathBuf, bool),
+    Held(Slice),
+}
+
+impl Part {
+    pub fn open<'a>(&self, progress: &'a dyn Progress) -> Result<Opened<'a>> {
+        match &self.bytes {
+            PartBytes::Path(path, is_large) => {
+                open(File::open(path).doing("open", path)?, *is_large, progress).doing("read", path)
+            }
+            PartBytes::Held(slice) => Ok(Opened::File(slice.clone())),
+        }
+    }
+}
+
+fn open(file: File, is_large: bool, progress: &dyn Progress) -> io::Result<Opened<'_>> {
+    let (metadata, mut start) = (file.metadata()?, [b' '; 512]);
+    Ok(
+        if metadata.is_file() && file.read_at(&mut start, 0).is_ok() && Binary::of(&start).is_some()
+        {
+            Opened::File(Slice::new(file, metadata.len()))
+        } else if is_large {
+            // The system's cache is better spent on the scratch files, which are read again.
+            Opened::Stream(Box::new(Counted::new(ReadOnce::new(file), progress)))
+        } else {
+            Opened::Stream(Box::new(Counted::new(file, progress)))
+        },
+    )
 }
 
 impl Source<'_> {
@@ -31,32 +71,40 @@ impl Source<'_> {
     pub fn parse<T>(
         self,
         progress: &dyn Progress,
-        parse: impl FnOnce(Opened<'_>, &str) -> Result<T>,
+        parse: impl FnOnce(Whole<'_>, &str) -> Result<T>,
     ) -> Result<T> {
         const STAGE: (&str, &str) = ("parse", "bytes");
-        let path = match self {
-            Self::File(path) => path,
+        let paths = match self {
+            Self::Paths(paths) => paths,
             Self::Stream(inner, name) => {
-                let opened = Opened::Stream(Box::new(Counted { inner, progress }));
-                return stage(progress, STAGE, None, || parse(opened, name));
+                let opened = Opened::Stream(Box::new(Counted::new(inner, progress)));
+                return stage(progress, STAGE, None, || parse(Whole::One(opened), name));
             }
         };
-        let file = File::open(path).doing("open", path)?;
-        let (before, mut magic) = (file.metadata().doing("read", path)?, [0; 4]);
-        let opened =
-            if before.is_file() && file.read_exact_at(&mut magic, 0).is_ok() && is_zip(&magic) {
-                Opened::Zip(Box::new(Counted { inner: &file, progress }))
-            } else if memory::available().is_some_and(|bytes| before.len() > bytes / 2) {
-                // The system's cache is better spent on the scratch files, which are read again.
-                Opened::Stream(Box::new(Counted { inner: ReadOnce::new(&file), progress }))
-            } else {
-                Opened::Stream(Box::new(Counted { inner: &file, progress }))
-            };
-        let (name, size) = (path.display().to_string(), before.is_file().then_some(before.len()));
-        let parsed = stage(progress, STAGE, size, || parse(opened, &name));
+        let files = list_parts(paths)?;
+        let before = files.iter().map(|path| path.metadata().doing("open", path));
+        let before = before.collect::<Result<Vec<_>>>()?;
+        let size: Option<u64> = before.iter().map(|own| own.is_file().then_some(own.len())).sum();
+        let is_large = memory::available().is_some_and(|bytes| size > Some(bytes / 2));
         // This comes before any parse error, which the change may have caused.
-        Stamp::of(&before).check(&file.metadata().doing("read", path)?, path)?;
-        parsed
+        let check = |index: usize, now: io::Result<Metadata>| {
+            Stamp::of(&before[index]).check(&now.doing("read", &files[index])?, &files[index])
+        };
+        if let [path] = &files[..] {
+            let file = File::open(path).doing("open", path)?;
+            let opened = file.try_clone().and_then(|own| open(own, is_large, progress));
+            let (whole, name) = (Whole::One(opened.doing("read", path)?), shown_paths(&files));
+            let parsed = stage(progress, STAGE, size, || parse(whole, &name));
+            return check(0, file.metadata()).and(parsed);
+        }
+        let part = |path: &PathBuf| Part {
+            name: path.display().to_string(),
+            bytes: PartBytes::Path(path.clone(), is_large),
+        };
+        let parts: Vec<_> = files.iter().map(part).collect();
+        let parsed =
+            stage(progress, STAGE, size, || parse(Whole::Parts(&parts), &shown_paths(paths)));
+        (0..files.len()).try_for_each(|index| check(index, files[index].metadata())).and(parsed)
     }
 }
 
@@ -82,15 +130,31 @@ impl Stamp {
 }
 
 /// Reports the bytes read as progress.
-struct Counted<'a, R> {
+#[derive(Clone)]
+pub struct Counted<'a, R> {
     inner: R,
     progress: &'a dyn Progress,
+    counts: bool,
+}
+
+impl<'a, R> Counted<'a, R> {
+    fn new(inner: R, progress: &'a dyn Progress) -> Self {
+        Self { inner, progress, counts: true }
+    }
+}
+
+impl<'a> Counted<'a, Slice> {
+    pub fn slice(inner: Slice, progress: &'a dyn Progress) -> Self {
+        Self { counts: !inner.is_copy, inner, progress }
+    }
 }
 
 impl<R: Read> Read for Counted<'_, R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         check_cancelled(self.progress).map_err(io::Error::other)?;
-        self.inner.read(buffer).inspect(|&read| self.progress.advance(read as u64))
+        let read = self.inner.read(buffer)?;
+        self.progress.advance(if self.counts { read as u64 } else { 0 });
+        Ok(read)
     }
 }
 

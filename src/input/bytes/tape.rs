@@ -4,8 +4,9 @@ use std::io::{self, BufRead, Read};
 
 use memchr::{memchr2, memchr2_iter};
 
+use super::slice::read_error;
 use super::text::{MAX_RECORD, Place, Text};
-use super::unpack::{Stream, read_error};
+use super::unpack::Stream;
 use crate::base::error::{Error, Result};
 
 /// How deep the elements of a format with brackets may nest. Newick has no limit.
@@ -20,10 +21,10 @@ pub enum Fault {
 }
 
 impl Fault {
-    pub fn at(self, name: &str, line: u64) -> Error {
+    pub fn at(self, name: &str, line: impl Into<Option<u64>>) -> Error {
         match self {
             Self::Read(error) => read_error(name, error),
-            Self::Text(message) => Error::input(name, Some(line), message),
+            Self::Text(message) => Error::input(name, line.into(), message),
             Self::Other(error) => error,
         }
     }
@@ -66,11 +67,16 @@ pub struct Tape<'a> {
     stream: Stream<'a>,
     buffer: Vec<u8>,
     at: usize,
-    /// The line and the value of the last byte before the buffer.
+    /// The bytes of the buffer whose lines have been counted, and the line and the value of the last.
+    counted: usize,
     before: (u64, u8),
 }
 
-impl Tape<'_> {
+impl<'a> Tape<'a> {
+    pub fn over(bytes: &'a [u8]) -> Self {
+        Self { stream: Box::new(bytes), buffer: Vec::new(), at: 0, counted: 0, before: (0, b'\n') }
+    }
+
     /// Runs `parse` on the text from `start` on, and gives its fault the line that it had reached.
     pub fn play<T>(
         text: &mut Text<'_>,
@@ -78,13 +84,13 @@ impl Tape<'_> {
         parse: impl FnOnce(&mut Tape<'_>) -> Result<T, Fault>,
     ) -> Result<T> {
         let (stream, before) = (text.body(start), (start.line - 1, b'\n'));
-        let mut tape = Tape { stream, buffer: Vec::new(), at: 0, before };
+        let mut tape = Tape { stream, buffer: Vec::new(), at: 0, counted: 0, before };
         parse(&mut tape).map_err(|fault| fault.at(&text.name, tape.last_taken().0.max(1)))
     }
 
     /// The line and the value of the last byte that was taken.
     fn last_taken(&self) -> (u64, u8) {
-        let taken = &self.buffer[..self.at];
+        let taken = &self.buffer[self.counted..self.at];
         let Some((&last, others)) = taken.split_last() else { return self.before };
         let starts_line =
             |previous: u8, byte: u8| previous == b'\n' || (previous == b'\r' && byte != b'\n');
@@ -96,9 +102,15 @@ impl Tape<'_> {
         )
     }
 
+    /// The line of the last byte that was taken.
+    pub fn line_number(&mut self) -> u64 {
+        (self.before, self.counted) = (self.last_taken(), self.at);
+        self.before.0
+    }
+
     #[cold]
     fn refill(&mut self) -> io::Result<()> {
-        (self.before, self.at) = (self.last_taken(), 0);
+        (self.before, self.counted, self.at) = (self.last_taken(), 0, 0);
         self.buffer.clear();
         self.stream.by_ref().take(1 << 16).read_to_end(&mut self.buffer).map(drop)
     }

@@ -9,8 +9,10 @@ use encoding_rs_io::DecodeReaderBytesBuilder;
 use super::line::{first_line, trim, whole_lines};
 use super::name::hint;
 use super::pieces::{Pieces, send_pieces};
-use super::unpack::{Stream, peek, read_error};
+use super::slice::read_error;
+use super::unpack::{Stream, peek};
 use crate::base::error::{Error, Result};
+use crate::input::format::Format;
 use crate::input::options::ReadOptions;
 
 /// The longest record, and the most that is read ahead to get past a file's opening comments.
@@ -55,6 +57,10 @@ pub struct Text<'a> {
     pub hint: String,
     /// What the text was converted from, unless it came as UTF-8 or is taken as bytes.
     pub encoding: Option<&'static Encoding>,
+    /// The format of the file whose cells it spells out as CSV, if it does.
+    pub spelled_from: Option<Format>,
+    /// What there is to say about how it was got.
+    pub notices: Vec<String>,
     pub head: Vec<u8>,
     /// The head is the whole text.
     pub complete: bool,
@@ -78,7 +84,9 @@ impl<'a> Text<'a> {
             None => stream,
         };
         let (name, hint) = (name.to_owned(), hint(name));
-        let mut text = Self { name, hint, encoding, head: Vec::new(), complete: false, rest };
+        let (spelled_from, notices, head) = Default::default();
+        let mut text =
+            Self { name, hint, encoding, spelled_from, notices, head, complete: false, rest };
         while !text.complete
             && text.head.len() < MAX_RECORD
             && text
@@ -122,6 +130,11 @@ impl<'a> Text<'a> {
     /// The first thousand lines that are neither blank nor comments.
     pub fn content(&self) -> impl Iterator<Item = &[u8]> {
         self.lines().filter(Line::is_content).take(1000).map(|line| line.text)
+    }
+
+    /// Whether it spells out a table that can have nothing but its names and its rows.
+    pub fn has_only_rows(&self) -> bool {
+        self.spelled_from.is_some_and(|format| format != Format::Xlsx)
     }
 
     pub fn has_extension(&self, extensions: &[&str]) -> bool {

@@ -1,7 +1,9 @@
 //! Peeling compression off a stream, by its magic numbers.
 
 use std::io::{self, BufRead, BufReader, Cursor, Read};
+use std::path::Path;
 
+use super::slice::{Slice, read_error};
 use crate::base::error::{Error, Result};
 
 pub type Stream<'a> = Box<dyn Read + Send + 'a>;
@@ -12,12 +14,39 @@ pub const MAX_NESTING: usize = 4;
 /// Five times the dictionary of `xz -9`. A header's claim must not decide an allocation.
 const MAX_XZ_KIB: u32 = 320 << 10;
 
-/// What is left under the compression.
+/// The bytes of a file.
+pub enum Opened<'a> {
+    File(Slice),
+    Stream(Stream<'a>),
+}
+
+/// The files that are not read from start to end.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Content {
+pub enum Binary {
     Zip,
-    Tar,
-    Other,
+    Parquet,
+    Npy,
+}
+
+impl Binary {
+    pub fn of(start: &[u8]) -> Option<Self> {
+        match start {
+            [b'P', b'K', 3, 4, ..] | [b'P', b'K', 5, 6, ..] | [b'P', b'K', 7, 8, ..] => {
+                Some(Self::Zip)
+            }
+            // `PAR1` is the name of a gene too.
+            [b'P', b'A', b'R', b'1', ..] if start.contains(&0) => Some(Self::Parquet),
+            [0x93, b'N', b'U', b'M', b'P', b'Y', ..] => Some(Self::Npy),
+            _ => None,
+        }
+    }
+}
+
+/// What is left under the compression.
+pub enum Content<'a> {
+    Binary(Binary, Slice),
+    Tar(Stream<'a>),
+    Other(Stream<'a>),
 }
 
 /// Reads up to `length` bytes, and returns them with a stream that still starts with them.
@@ -25,10 +54,6 @@ pub fn peek(mut stream: Stream<'_>, length: u64) -> io::Result<(Vec<u8>, Stream<
     let mut start = Vec::new();
     stream.by_ref().take(length).read_to_end(&mut start)?;
     Ok((start.clone(), Box::new(Cursor::new(start).chain(stream))))
-}
-
-pub fn is_zip(start: &[u8]) -> bool {
-    [b"PK\x03\x04", b"PK\x05\x06", b"PK\x07\x08"].iter().any(|magic| start.starts_with(*magic))
 }
 
 /// The old tar format has no magic number, but every tar header has a checksum.
@@ -41,14 +66,24 @@ fn is_tar(start: &[u8]) -> bool {
     }
 }
 
-/// Removes every layer of compression, and adds their names to `layers`.
+/// Removes every layer of compression, and adds their names to `layers`. A binary file that comes
+/// as a stream is copied to `scratch`.
 pub fn decompress<'a>(
-    mut stream: Stream<'a>,
+    opened: Opened<'a>,
     name: &str,
+    scratch: &Path,
     layers: &mut Vec<String>,
-) -> Result<(Content, Stream<'a>)> {
-    for _ in 0..=MAX_NESTING {
+) -> Result<Content<'a>> {
+    let (mut stream, file): (Stream<'a>, _) = match opened {
+        Opened::File(file) => (Box::new(file.clone()), Some(file)),
+        Opened::Stream(stream) => (stream, None),
+    };
+    for depth in 0..=MAX_NESTING {
         let (start, whole) = peek(stream, 512).map_err(|error| read_error(name, error))?;
+        if let Some(kind) = Binary::of(&start).filter(|_| !is_tar(&start)) {
+            let copy = || Slice::scratch(scratch)?.followed_by(whole, name, scratch);
+            return Ok(Content::Binary(kind, file.filter(|_| depth == 0).map_or_else(copy, Ok)?));
+        }
         let buffered = |stream| BufReader::with_capacity(1 << 17, stream);
         let (layer, inner): (&str, Stream<'a>) = match start[..] {
             [0x1f, 0x8b, ..] => {
@@ -67,9 +102,8 @@ pub fn decompress<'a>(
             [0x28, 0xb5, 0x2f, 0xfd, ..] | [0x50..=0x5f, 0x2a, 0x4d, 0x18, ..] => {
                 ("zstd", zstd(buffered(whole)).map_err(|error| read_error(name, error))?)
             }
-            _ if is_zip(&start) => return Ok((Content::Zip, whole)),
-            _ if is_tar(&start) => return Ok((Content::Tar, whole)),
-            _ => return Ok((Content::Other, whole)),
+            _ if is_tar(&start) => return Ok(Content::Tar(whole)),
+            _ => return Ok(Content::Other(whole)),
         };
         layers.push(layer.to_owned());
         stream = inner;
@@ -81,17 +115,6 @@ fn zstd(source: Buffered<'_>) -> io::Result<Stream<'_>> {
     let mut decoder = zstd::Decoder::with_buffer(source)?;
     decoder.window_log_max(31)?;
     Ok(Box::new(decoder))
-}
-
-/// Words an error from any depth of a stream. Those without a system code come from decoders.
-pub fn read_error(name: &str, error: io::Error) -> Error {
-    if error.raw_os_error().is_some() {
-        Error::io(format!("read {name}"), error)
-    } else if error.kind() == io::ErrorKind::UnexpectedEof {
-        Error::input(name, None, format!("the file is truncated ({error}); download it again"))
-    } else {
-        Error::input(name, None, format!("the packed data is damaged or truncated ({error})"))
-    }
 }
 
 /// Compressed members end to end, as `cat`, `bgzip` and `pbzip2` make them, then perhaps zeros, as

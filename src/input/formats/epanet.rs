@@ -67,8 +67,7 @@ pub fn read(mut text: Text<'_>, keys: &Keys, job: &Job<'_>) -> Result<Facts> {
                 }
                 (_, Section::Links { are_pipes }) => {
                     let (a, b) = (record.get(1), record.get(2));
-                    roster.measure(a, b, if are_pipes { record.get(3) } else { b"1" })?;
-                    roster.edge(a, b)?;
+                    roster.edge([a, b, if are_pipes { record.get(3) } else { b"1" }])?;
                 }
                 _ => {}
             }

@@ -11,6 +11,7 @@ use crate::input::ids::{Interner, Keys, Strings, check_id, whole_number};
 use crate::input::job::{Facts, Job};
 use crate::input::lengths::rank_as_length;
 use crate::input::options::ReadOptions;
+use crate::input::several::Several;
 
 /// Graphviz and igraph write `name`.
 const NAME_KEYS: [&str; 2] = ["label", "name"];
@@ -88,6 +89,7 @@ impl Naming {
 struct Parser<'a> {
     roster: Roster<'a>,
     namings: [Naming; 2],
+    graphs: Several<'a>,
     options: &'a ReadOptions,
     /// The keys of the open edge that may be its length, each with its rank and its value.
     numbers: Vec<(usize, Vec<u8>, Vec<u8>)>,
@@ -114,8 +116,7 @@ impl Parser<'_> {
                 self.length_key =
                     self.length_key.take().or_else(|| Some(numbers.iter().min()?.1.clone()));
                 let length = numbers.iter().find(|own| Some(&own.1) == self.length_key.as_ref());
-                self.roster.measure(source, target, length.map_or(&[], |own| &own.2))?;
-                self.roster.edge(source, target)
+                self.roster.edge([source, target, length.map_or(&[], |own| &own.2)])
             }
             (false, _) => Err("an edge lacks its `source` or its `target`".into()),
         }
@@ -124,15 +125,21 @@ impl Parser<'_> {
     fn parse(&mut self, tape: &mut Tape<'_>) -> Result<(), Fault> {
         let (mut key, mut value) = (Vec::new(), Vec::new());
         // The keys of the open lists, and the values that the open node or edge needs.
-        let (mut open, mut values, mut graphs) = (Vec::<&str>::new(), [None, None, None], 0);
+        let (mut open, mut values) = (Vec::<&str>::new(), [None, None, None]);
+        // The open graph's name, and from its first node or edge on, whether it is the one to read.
+        let (mut name, mut is_wanted) = (Vec::new(), None);
         loop {
             match (token(tape, &mut key)?, &open[..]) {
-                (Token::End, []) if graphs > 0 => return Ok(()),
-                (Token::End, []) => return Err("the file has no `graph [`".into()),
+                (Token::End, []) => return Ok(()),
                 (Token::End, _) => return Err("the file is truncated: a list is still open".into()),
                 (Token::Close, [.., last]) => {
-                    if let ["graph", "node" | "edge"] = open[..] {
-                        self.add(*last == "node", &std::mem::take(&mut values))?;
+                    if let ["graph"] | ["graph", "node" | "edge"] = open[..] {
+                        let is_read = *is_wanted.get_or_insert_with(|| self.graphs.offer(&name));
+                        match (*last, std::mem::take(&mut values)) {
+                            ("graph", _) => (name, is_wanted) = (Vec::new(), None),
+                            (kind, values) if is_read => self.add(kind == "node", &values)?,
+                            _ => self.numbers.clear(),
+                        }
                     }
                     open.pop();
                     continue;
@@ -142,9 +149,6 @@ impl Parser<'_> {
             }
             let slot = match (token(tape, &mut value)?, &open[..], &key[..]) {
                 (Token::Open, ..) if open.len() == MAX_DEPTH => return Err(Fault::too_deep()),
-                (Token::Open, [], b"graph") if graphs > 0 => {
-                    return Err("a second graph starts here; give one graph a file".into());
-                }
                 (Token::Open, [], b"node" | b"edge") => {
                     return Err("a node or an edge is outside the graph's brackets".into());
                 }
@@ -152,11 +156,14 @@ impl Parser<'_> {
                     let known =
                         ["graph", "node", "edge"].into_iter().find(|it| it.as_bytes() == key);
                     open.push(known.unwrap_or_default());
-                    graphs += u32::from(open == ["graph"]);
                     continue;
                 }
                 (Token::End, ..) => return Err("the file is truncated: a key has no value".into()),
                 (Token::Close, ..) => return Err(format!("{} has no value", excerpt(&key)).into()),
+                (_, ["graph"], b"name" | b"label") => {
+                    name.clone_from(&value);
+                    continue;
+                }
                 (_, ["graph", "node"], b"id") | (_, ["graph", "edge"], b"source") => 0,
                 (_, ["graph", "node"], b"label") | (_, ["graph", "edge"], b"target") => 1,
                 (_, ["graph", "node"], b"name") if values[2].is_none() => 2,
@@ -176,14 +183,31 @@ impl Parser<'_> {
     }
 }
 
+/// The entities of ISO 8859-1, from U+00A0 on.
+const LATIN_1: &str = "nbsp iexcl cent pound curren yen brvbar sect uml copy ordf laquo not shy reg \
+    macr deg plusmn sup2 sup3 acute micro para middot cedil sup1 ordm raquo frac14 frac12 frac34 \
+    iquest Agrave Aacute Acirc Atilde Auml Aring AElig Ccedil Egrave Eacute Ecirc Euml Igrave \
+    Iacute Icirc Iuml ETH Ntilde Ograve Oacute Ocirc Otilde Ouml times Oslash Ugrave Uacute Ucirc \
+    Uuml Yacute THORN szlig agrave aacute acirc atilde auml aring aelig ccedil egrave eacute ecirc \
+    euml igrave iacute icirc iuml eth ntilde ograve oacute ocirc otilde ouml divide oslash ugrave \
+    uacute ucirc uuml yacute thorn yuml";
+
 /// GML writes `"`, `&` and what is not ASCII as entities. An unknown one stays as it is.
 fn unescape(label: &[u8]) -> Vec<u8> {
-    let unescaped = |text: &str| Some(quick_xml::escape::unescape(text).ok()?.as_bytes().to_vec());
-    label
-        .contains(&b'&')
-        .then(|| unescaped(&decode(label)))
-        .flatten()
-        .unwrap_or_else(|| label.to_vec())
+    let entity = |name: &str| match LATIN_1.split(' ').zip('\u{a0}'..).find(|own| own.0 == name) {
+        Some((_, letter)) => Some(letter.to_string()),
+        None => Some(quick_xml::escape::unescape(&format!("&{name};")).ok()?.into_owned()),
+    };
+    let after_mark = |piece: &str| {
+        let known = piece.split_once(';').and_then(|(name, rest)| Some(entity(name)? + rest));
+        known.unwrap_or_else(|| format!("&{piece}"))
+    };
+    match decode(label).split_once('&') {
+        Some((start, rest)) => {
+            (start.to_owned() + &String::from_iter(rest.split('&').map(after_mark))).into()
+        }
+        None => label.to_vec(),
+    }
 }
 
 pub fn read(mut text: Text<'_>, keys: &Keys, job: &Job<'_>) -> Result<Facts> {
@@ -191,12 +215,14 @@ pub fn read(mut text: Text<'_>, keys: &Keys, job: &Job<'_>) -> Result<Facts> {
     let mut parser = Parser {
         roster,
         namings: Default::default(),
+        graphs: Several::new("graph", options),
         options,
         numbers: Vec::new(),
         length_key: None,
     };
     let name = text.name.clone();
     Tape::play(&mut text, Place::START, |tape| parser.parse(tape))?;
+    let notices = parser.graphs.finish().map_err(|message| text.error(None, message))?;
     if let Some(fault) = parser.roster.unlisted() {
         return Err(text.error(None, fault));
     }
@@ -204,5 +230,9 @@ pub fn read(mut text: Text<'_>, keys: &Keys, job: &Job<'_>) -> Result<Facts> {
     let mut namings = parser.namings.into_iter().zip(NAME_KEYS);
     let (names, key) = namings.find_map(|(naming, key)| Some((naming.of_all(nodes)?, key))).unzip();
     let facts = parser.roster.finish(names).map_err(|fault| fault.at(&name, 1))?;
-    Ok(Facts { details: vec![format!("vertices named by {}", key.unwrap_or("id"))], ..facts })
+    Ok(Facts {
+        details: vec![format!("vertices named by {}", key.unwrap_or("id"))],
+        notices,
+        ..facts
+    })
 }

@@ -22,7 +22,7 @@ pub fn read(mut text: Text<'_>, keys: &Keys, job: &Job<'_>) -> Result<Facts> {
                     continue;
                 }
                 roster.list(id)?.ok_or_else(|| format!("{} is listed twice", excerpt(id)))?;
-                last.replace(id.into()).map_or(Ok(()), |last| roster.edge(&last, id))?;
+                last.replace(id.into()).map_or(Ok(()), |last| roster.edge([&last, id, b""]))?;
             }
             roster.finish(None)
         })

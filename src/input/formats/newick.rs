@@ -1,10 +1,11 @@
-//! A file of one Newick tree.
+//! A file of Newick trees.
 
 use super::newick_tree::Newick;
 use crate::base::error::Result;
 use crate::input::bytes::{Place, Tape, Text};
 use crate::input::ids::Keys;
 use crate::input::job::{Facts, Job};
+use crate::input::several::Several;
 
 /// Where the bracket that starts `text` is closed.
 fn closing(text: &[u8], [open, close]: &[u8; 2]) -> Option<usize> {
@@ -37,9 +38,19 @@ pub fn is_marked(text: &Text<'_>) -> bool {
 }
 
 pub fn read(mut text: Text<'_>, keys: &Keys, job: &Job<'_>) -> Result<Facts> {
-    Tape::play(&mut text, Place::START, |tape| {
-        let mut tree = Newick::parse(tape, &|_| None)?;
-        tree.expect_end(tape)?;
-        tree.push(keys, job)
-    })
+    let mut trees = Several::new("tree", job.options);
+    let facts = Tape::play(&mut text, Place::START, |tape| {
+        let mut facts = Facts::default();
+        loop {
+            let mut tree = Newick::parse(tape, &|_| None)?;
+            let has_more = tree.skip_to_next(tape)?;
+            if trees.offer(b"") {
+                facts = tree.push(keys, job)?;
+            }
+            if !has_more {
+                return Ok(facts);
+            }
+        }
+    })?;
+    Ok(Facts { notices: trees.finish().map_err(|message| text.error(None, message))?, ..facts })
 }

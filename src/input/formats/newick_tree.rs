@@ -2,7 +2,8 @@
 //!
 //! A label that one node alone has is that node's id. Other nodes are told apart by their number in
 //! order of appearance: `node_7` without a label, `100_7` with a repeated one such as a support
-//! value. In extended Newick, the nodes with one tag such as `#H1` are one vertex.
+//! value. In extended Newick, the nodes with one tag such as `#H1` are one vertex, unless they
+//! have different names before it.
 
 use std::collections::HashMap;
 
@@ -17,13 +18,11 @@ use crate::input::job::{Facts, Job};
 
 const NONE: u32 = u32::MAX;
 
-/// The tag that ends the label of a node with several parents.
-fn hybrid_tag(label: &[u8]) -> Option<&[u8]> {
-    let tag = &label[memchr::memrchr(b'#', label)? + 1..];
-    [&b"H"[..], b"R", b"LGT"]
-        .iter()
-        .any(|kind| tag.strip_prefix(*kind).is_some_and(is_digits))
-        .then_some(tag)
+/// The name and the tag in the label of a node with several parents.
+fn hybrid_tag(label: &[u8]) -> Option<(&[u8], &[u8])> {
+    let (name, tag) = label.split_at(memchr::memrchr(b'#', label)?);
+    let is_kind = |kind: &&[u8]| tag.strip_prefix(*kind).is_some_and(is_digits);
+    [&b"#H"[..], b"#R", b"#LGT"].iter().any(is_kind).then_some((name, tag))
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -31,9 +30,10 @@ enum State {
     /// Before a node's children or label.
     Fresh,
     Label,
-    Quoted,
+    /// With the quote that opened it.
+    Quoted(u8),
     /// After a quote inside a quoted label, which ends it unless another follows.
-    AfterQuote,
+    AfterQuote(u8),
     Length,
     /// After the semicolon.
     Done,
@@ -49,8 +49,8 @@ pub struct Newick {
     labels: Interner,
     /// How many nodes have each label, up to 2.
     uses: Vec<u8>,
-    /// The first node with each hybrid tag.
-    hybrids: HashMap<Vec<u8>, u32>,
+    /// The first node with each hybrid tag, and the first name before that tag.
+    hybrids: HashMap<Vec<u8>, (u32, Vec<u8>)>,
     /// For each later one, that first node.
     copies: HashMap<u32, u32>,
     /// The node being read. Its ancestors are the open brackets.
@@ -81,7 +81,10 @@ impl Newick {
         while tree.state != State::Done {
             match tape.byte()? {
                 Some(byte) => tree.take(byte, translate)?,
-                None if tree.node != 0 || tree.state == State::Quoted || tree.comment_depth > 0 => {
+                None if tree.node != 0
+                    || matches!(tree.state, State::Quoted(_))
+                    || tree.comment_depth > 0 =>
+                {
                     return Err(
                         "the tree is truncated: a bracket or a quote is still open at its end"
                             .into(),
@@ -95,20 +98,23 @@ impl Newick {
         Ok(tree)
     }
 
-    /// Fails unless the rest of the tape is blanks and comments.
-    pub fn expect_end(&mut self, tape: &mut Tape<'_>) -> Result<(), Fault> {
-        while let Some(byte) = tape.byte()? {
+    /// Passes over blanks and comments, and returns whether another tree starts.
+    pub fn skip_to_next(&mut self, tape: &mut Tape<'_>) -> Result<bool, Fault> {
+        while let Some(byte) = tape.peek()?.filter(|&byte| byte != b'(' || self.comment_depth > 0) {
+            tape.byte()?;
             self.take(byte, &|_| None)?;
         }
-        Ok(())
+        Ok(tape.peek()?.is_some())
     }
 
     fn take(&mut self, byte: u8, translate: Translate<'_, '_>) -> Result<(), String> {
         use State::*;
         match (self.state, byte) {
-            (Quoted, b'\'') => self.state = AfterQuote,
-            (Quoted, _) | (AfterQuote, b'\'') => {
-                self.state = Quoted;
+            (Quoted(quote), _) if byte == quote => self.state = AfterQuote(quote),
+            (Quoted(quote) | AfterQuote(quote), _)
+                if byte == quote || self.state == Quoted(quote) =>
+            {
+                self.state = Quoted(quote);
                 self.add_to_label(byte)?;
             }
             (_, b'[') => self.comment_depth += 1,
@@ -117,10 +123,10 @@ impl Newick {
             (Label, b' ' | b'\t') if !self.label.is_empty() && self.label.len() < 1 << 17 => {
                 self.label.push(byte)
             }
-            (AfterQuote, _) if byte.is_ascii_whitespace() => self.state = Label,
+            (AfterQuote(_), _) if byte.is_ascii_whitespace() => self.state = Label,
             _ if byte.is_ascii_whitespace() || byte == 0x1a => {}
             (Done, _) => {
-                return Err("more follows the tree's semicolon; give one tree a file".into());
+                return Err("what follows the tree's semicolon is no tree".into());
             }
             (Fresh, b'(') => self.open(self.node)?,
             (_, b'(') => return Err("found `(` where `,`, `)` or `;` should be".into()),
@@ -139,7 +145,7 @@ impl Newick {
             (_, b':') => self.state = Length,
             (Length, _) if byte.is_ascii_alphanumeric() || b".+-".contains(&byte) => {}
             (Length, _) => return Err(format!("found {} in a branch length", excerpt(&[byte]))),
-            (Fresh | Label, b'\'') if self.label.is_empty() => self.state = Quoted,
+            (Fresh | Label, b'\'' | b'"') if self.label.is_empty() => self.state = Quoted(byte),
             _ => {
                 self.state = Label;
                 self.add_to_label(byte)?;
@@ -179,8 +185,14 @@ impl Newick {
         let is_leaf = self.node as usize + 1 == self.parents.len();
         let name = is_leaf.then(|| translate(&self.label)).flatten().unwrap_or(&self.label);
         check_id(name)?;
-        let node = hybrid_tag(name)
-            .map_or(self.node, |tag| *self.hybrids.entry(tag.to_vec()).or_insert(self.node));
+        let node = hybrid_tag(name).map_or(self.node, |(own, tag)| {
+            let (first, known) =
+                self.hybrids.entry(tag.to_vec()).or_insert((self.node, Vec::new()));
+            if known.is_empty() {
+                *known = own.to_vec();
+            }
+            if own.is_empty() || own == known { *first } else { self.node }
+        });
         self.copies.extend((node != self.node).then_some((self.node, node)));
         // Only one of a hybrid's nodes need have its name before the tag.
         let label = &mut self.label_of[node as usize];

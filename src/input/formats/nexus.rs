@@ -1,6 +1,6 @@
-//! NEXUS: blocks of commands that each end in a semicolon. The tree is the `TREE` command of a
+//! NEXUS: blocks of commands that each end in a semicolon. A tree is a `TREE` command of a
 //! `TREES` block, in Newick. A leaf there may be a key of the block's `TRANSLATE` command, or a
-//! taxon's position in `TAXLABELS`.
+//! taxon's position in `TAXLABELS` or in the `MATRIX` of a `DATA` block.
 
 use std::collections::HashMap;
 
@@ -9,10 +9,19 @@ use crate::base::error::Result;
 use crate::input::bytes::{Fault, Place, Tape, Text};
 use crate::input::ids::{Interner, Keys, count};
 use crate::input::job::{Facts, Job};
+use crate::input::several::Several;
 
 pub fn is_marked(text: &Text<'_>) -> bool {
-    let start = text.head.trim_ascii_start().get(..6);
-    start.is_some_and(|start| start.eq_ignore_ascii_case(b"#nexus"))
+    let (tape, mut word) = (&mut Tape::over(&text.head), Vec::new());
+    let mut next = || Some((token(tape, &mut word).ok()?, word.to_ascii_lowercase()));
+    match [next(), next(), next()] {
+        [Some((_, first)), ..] if first.starts_with(b"#nexus") => true,
+        // Some programs leave the first line out.
+        [Some((_, first)), Some((Token::Word, _)), Some((Token::Mark(b';'), _))] => {
+            first == b"begin"
+        }
+        _ => false,
+    }
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -78,6 +87,8 @@ fn words_until(
 struct Taxa {
     listed: Interner,
     translated: HashMap<Vec<u8>, Vec<u8>>,
+    /// What `DIMENSIONS` gives as `NTAX` and `NCHAR`.
+    sizes: [Option<u64>; 2],
 }
 
 impl Taxa {
@@ -97,6 +108,46 @@ impl Taxa {
         })
     }
 
+    fn read_sizes(&mut self, tape: &mut Tape<'_>) -> Result<(), Fault> {
+        let mut key = None;
+        words_until(tape, b';', |word| {
+            let Some(word) = word else { return Ok(()) };
+            key.into_iter().for_each(|at: usize| self.sizes[at] = count(word));
+            key = [&b"ntax"[..], b"nchar"].iter().position(|own| word.eq_ignore_ascii_case(own));
+            Ok(())
+        })
+    }
+
+    /// A taxon's name starts each line, or else follows all the characters of the one before.
+    fn read_matrix(&mut self, tape: &mut Tape<'_>) -> Result<(), Fault> {
+        let ([mut by_line, mut by_count], mut word) = (<[Interner; 2]>::default(), Vec::new());
+        let (mut left, mut is_in_set, mut line) = (0u64, false, 0);
+        loop {
+            match token(tape, &mut word)? {
+                Token::End => return Err("the file is truncated: `MATRIX` has no end".into()),
+                Token::Mark(b';') => break,
+                Token::Mark(_) => continue,
+                Token::Word => {}
+            }
+            let room = |names: &Interner| Some(names.len() as u64) <= self.sizes[0];
+            if std::mem::replace(&mut line, tape.line_number()) != line && room(&by_line) {
+                by_line.intern(&word);
+            }
+            if left == 0 && room(&by_count) {
+                by_count.intern(&word);
+                left = self.sizes[1].unwrap_or(u64::MAX);
+                continue;
+            }
+            for byte in &word {
+                is_in_set = b"({".contains(byte) || (is_in_set && !b")}".contains(byte));
+                left = left.saturating_sub((!is_in_set).into());
+            }
+        }
+        let is_whole = |names: &Interner| Some(names.len() as u64) == self.sizes[0];
+        self.listed = [by_line, by_count].into_iter().find(is_whole).unwrap_or_default();
+        Ok(())
+    }
+
     /// The taxon that a leaf's label stands for, unless it is the name itself.
     fn name(&self, label: &[u8]) -> Option<&[u8]> {
         let by_position = || {
@@ -108,7 +159,7 @@ impl Taxa {
     }
 }
 
-fn parse(tape: &mut Tape<'_>) -> Result<Newick, Fault> {
+fn parse(tape: &mut Tape<'_>, trees: &mut Several<'_>) -> Result<Option<Newick>, Fault> {
     let (mut taxa, mut tree) = (Taxa::default(), None);
     let (mut command, mut block) = (Vec::new(), Vec::new());
     loop {
@@ -122,6 +173,7 @@ fn parse(tape: &mut Tape<'_>) -> Result<Newick, Fault> {
             (b"begin", _) => {
                 token(tape, &mut block)?;
                 block.make_ascii_lowercase();
+                taxa.translated.clear();
             }
             (b"taxlabels", _) => {
                 taxa.listed = Interner::default();
@@ -131,20 +183,30 @@ fn parse(tape: &mut Tape<'_>) -> Result<Newick, Fault> {
                 })?;
             }
             (b"translate", b"trees") => taxa.read_translation(tape)?,
-            (b"tree" | b"utree" | b"tree*", b"trees") if tree.is_some() => {
-                return Err("a second tree starts here; give one tree a file".into());
+            (b"dimensions", _) => taxa.read_sizes(tape)?,
+            (b"matrix", b"data" | b"characters") if taxa.listed.len() == 0 => {
+                taxa.read_matrix(tape)?
             }
             (b"tree" | b"utree" | b"tree*", b"trees") => {
-                words_until(tape, b'=', |_| Ok(()))?;
-                tree = Some(Newick::parse(tape, &|label| taxa.name(label))?);
+                let mut name = Vec::new();
+                words_until(tape, b'=', |word| {
+                    word.into_iter().for_each(|word| name = word.to_vec());
+                    Ok(())
+                })?;
+                let own = Newick::parse(tape, &|label| taxa.name(label))?;
+                tree = trees.offer(&name).then_some(own).or(tree);
             }
             (b"end" | b"endblock", _) => block.clear(),
             _ => words_until(tape, b';', |_| Ok(()))?,
         }
     }
-    tree.ok_or("the NEXUS file has no `TREE` in a `TREES` block".into())
+    Ok(tree)
 }
 
 pub fn read(mut text: Text<'_>, keys: &Keys, job: &Job<'_>) -> Result<Facts> {
-    Tape::play(&mut text, Place::START, |tape| parse(tape)?.push(keys, job))
+    let mut trees = Several::new("tree", job.options);
+    let facts = Tape::play(&mut text, Place::START, |tape| {
+        parse(tape, &mut trees)?.map_or(Ok(Facts::default()), |tree| tree.push(keys, job))
+    })?;
+    Ok(Facts { notices: trees.finish().map_err(|message| text.error(None, message))?, ..facts })
 }

@@ -6,14 +6,18 @@ use super::roster::Batches;
 use crate::base::error::Result;
 use crate::base::words::excerpt;
 use crate::input::bytes::{Fault, Place, Tape, Text, trim, words};
-use crate::input::ids::{INTERNED, Interner, Keys, check_id, check_vertex_count, count, real};
+use crate::input::ids::{
+    INTERNED, Interner, Keys, MAX_VERTICES, check_id, check_vertex_count, count, real,
+};
 use crate::input::job::{Facts, Job};
 use crate::input::lines::{BLANKS, Record, vertex_number};
+use crate::input::several::Several;
 
 pub fn is_marked(text: &Text<'_>) -> bool {
     text.content().take(20).any(|line| match words(line).collect::<Vec<_>>()[..] {
         [first, ..] if first.eq_ignore_ascii_case(b"*network") => true,
         [first, size, ..] => first.eq_ignore_ascii_case(b"*vertices") && count(size).is_some(),
+        [first] => first.eq_ignore_ascii_case(b"*vertices"),
         _ => false,
     })
 }
@@ -32,12 +36,20 @@ enum Section {
     Matrix(u64),
     /// A partition or a vector of a project file, which has a `*Vertices` line of its own.
     Other,
+    /// A network that is not the one to read.
+    Skipped,
 }
 
 struct Parser<'a> {
     batches: Batches<'a>,
     section: Section,
+    networks: Several<'a>,
+    /// What `*Network` calls the one that comes next.
+    title: Vec<u8>,
+    /// It is `MAX_VERTICES` for as long as the file has not told.
     vertices: Option<u64>,
+    /// The largest number that has a line.
+    largest: u64,
     /// The vertices of the first kind in a two-mode network, which are the rows of its matrix.
     first_mode: Option<u64>,
     /// Those of the vertices 1, 2, 3 and so on, for as long as each has a new one.
@@ -56,9 +68,13 @@ impl Parser<'_> {
         self.first_mode.map_or((vertices, vertices, 0), |rows| (rows, vertices - rows, rows))
     }
 
-    fn end_section(&self) -> Result<(), String> {
+    fn end_section(&mut self) -> Result<(), String> {
         let (rows, columns, _) = self.matrix();
         match self.section {
+            Section::Vertices(1..) if self.vertices == Some(MAX_VERTICES) => {
+                self.vertices = Some(self.largest);
+                Ok(())
+            }
             Section::Matrix(cells) if cells != rows * columns => Err(format!(
                 "the matrix has {cells} cells, not {rows} by {columns}; it may be truncated"
             )),
@@ -67,24 +83,32 @@ impl Parser<'_> {
     }
 
     fn start_section(&mut self, line: &[u8]) -> Result<Section, String> {
-        self.end_section()?;
         let mut words = words(line);
         let keyword = words.next().unwrap_or_default().to_ascii_lowercase();
+        if keyword == b"*description" {
+            return Ok(self.section);
+        }
+        self.end_section()?;
         Ok(match (keyword.split(|&byte| byte == b':').next().unwrap_or_default(), self.vertices) {
             (b"*partition" | b"*vector" | b"*permutation" | b"*cluster", _) => Section::Other,
             (b"*vertices", _) if self.section == Section::Other => Section::Other,
-            (b"*network" | b"*vertices", Some(_)) => {
-                return Err("a second network starts here; give one network a file".into());
+            (b"*network", _) => {
+                self.title = trim(&line[keyword.len()..]).to_vec();
+                self.title.retain(|&byte| byte != b'"');
+                Section::Start
             }
-            (b"*network", None) => Section::Start,
-            (b"*vertices", None) => {
-                let vertices =
-                    words.next().and_then(count).ok_or("`*Vertices` needs their number")?;
+            (b"*vertices", _) if !self.networks.offer(&std::mem::take(&mut self.title)) => {
+                Section::Skipped
+            }
+            (b"*vertices", _) => {
+                let vertices = words.next().map_or(Some(MAX_VERTICES), count);
+                let vertices = vertices.ok_or("what follows `*Vertices` is not their number")?;
                 self.vertices = Some(check_vertex_count(vertices)?);
                 self.first_mode =
                     words.next().and_then(count).filter(|rows| (1..vertices).contains(rows));
                 Section::Vertices(0)
             }
+            _ if self.section == Section::Skipped => Section::Skipped,
             (b"*edges" | b"*arcs", Some(_)) => Section::Pairs,
             (b"*edgeslist" | b"*arcslist", Some(_)) => Section::Lists,
             (b"*matrix", Some(_)) => Section::Matrix(0),
@@ -117,6 +141,7 @@ impl Parser<'_> {
                 self.section = Section::Vertices(lines + 1);
                 self.record.read(line, BLANKS, true);
                 let (number, label) = (vertex()?, self.record.get(1));
+                self.largest = self.largest.max(number);
                 if number == self.labels.len() as u64 + 1 && check_id(label).is_ok() {
                     self.labels.intern(label);
                 }
@@ -142,7 +167,7 @@ impl Parser<'_> {
                 }
                 self.section = Section::Matrix(cells);
             }
-            Section::Start | Section::Other => {}
+            Section::Start | Section::Other | Section::Skipped => {}
         }
         Ok(())
     }
@@ -152,7 +177,10 @@ pub fn read(mut text: Text<'_>, keys: &Keys, job: &Job<'_>) -> Result<Facts> {
     let mut parser = Parser {
         batches: Batches::new(keys, job),
         section: Section::Start,
+        networks: Several::new("network", job.options),
+        title: Vec::new(),
         vertices: None,
+        largest: 0,
         first_mode: None,
         labels: Interner::default(),
         record: Record::default(),
@@ -170,14 +198,16 @@ pub fn read(mut text: Text<'_>, keys: &Keys, job: &Job<'_>) -> Result<Facts> {
         if matches!(parser.section, Section::Vertices(_)) {
             return Err("the file has no edges: it is truncated, or a partition".into());
         }
+        let notices = parser.networks.finish()?;
         if !parser.is_labelled() {
             let details = vec!["vertices named by number".into()];
-            return Ok(Facts { declared: parser.vertices, details, ..parser.batches.finish()? });
+            let declared = parser.vertices.filter(|&vertices| vertices < MAX_VERTICES);
+            return Ok(Facts { declared, details, notices, ..parser.batches.finish()? });
         }
         (0..parser.labels.len() as u32)
             .try_for_each(|index| parser.batches.vertex(INTERNED + index))?;
         keys.adopt(parser.labels.into_strings());
         let details = vec!["vertices named by label".into()];
-        Ok(Facts { distinct: true, details, ..parser.batches.finish()? })
+        Ok(Facts { distinct: true, details, notices, ..parser.batches.finish()? })
     })
 }

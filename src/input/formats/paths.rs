@@ -105,9 +105,9 @@ fn take(line: &[u8], style: &Style, roster: &mut Roster<'_>) -> Result<(), Fault
         && roster.list(&id[..end])?.is_some()
     {
         match ends.last() {
-            Some(&parent) => roster.edge(&id[..end], &id[..parent])?,
+            Some(&parent) => roster.edge([&id[..end], &id[..parent], b""])?,
             None if end > 1 && id[0] == b'/' && roster.has(b"/") => {
-                roster.edge(&id[..end], b"/")?
+                roster.edge([&id[..end], b"/", b""])?
             }
             None => {}
         }

@@ -88,23 +88,33 @@ impl<'a> Roster<'a> {
         self.batches.vertex(INTERNED + index).map(|()| Some(index))
     }
 
+    /// Lists a vertex if that is still to be done, and returns its index.
+    pub fn vertex(&mut self, id: &[u8]) -> Result<u32, Fault> {
+        self.list(id)?.map_or_else(|| Ok(self.index(id)?), Ok)
+    }
+
+    /// The ids so far, in the order of their indices.
+    pub fn ids(&self) -> impl Iterator<Item = &[u8]> {
+        (0..self.len() as u32).map(|index| self.ids.get(index))
+    }
+
+    /// Adds an edge between two indices, with its length if lengths are wanted.
+    pub fn join(&mut self, ends: [u32; 2], length: &[u8]) -> Result<(), Fault> {
+        let edge = ends.map(|index| INTERNED + index);
+        if self.batches.maker.wants_lengths() && ends[0] != ends[1] {
+            self.batches.maker.measure(edge, length.trim_ascii())?;
+        }
+        self.batches.edge(edge)
+    }
+
     /// Lists a vertex in a format that allows each id once.
     pub fn list_once(&mut self, id: &[u8]) -> Result<u32, Fault> {
         self.list(id)?.ok_or_else(|| format!("two nodes have the id {}", excerpt(id)).into())
     }
 
-    pub fn edge(&mut self, a: &[u8], b: &[u8]) -> Result<(), Fault> {
+    pub fn edge(&mut self, [a, b, length]: [&[u8]; 3]) -> Result<(), Fault> {
         let ends = [self.index(a)?, self.index(b)?];
-        self.batches.edge(ends.map(|index| INTERNED + index))
-    }
-
-    /// Notes the length of an edge, if lengths are wanted.
-    pub fn measure(&mut self, a: &[u8], b: &[u8], length: &[u8]) -> Result<(), Fault> {
-        if self.batches.maker.wants_lengths() && a != b {
-            let ends = [self.index(a)?, self.index(b)?].map(|index| INTERNED + index);
-            self.batches.maker.measure(ends, length.trim_ascii())?;
-        }
-        Ok(())
+        self.join(ends, length)
     }
 
     /// The fault of an edge whose end is not listed, if there is one.

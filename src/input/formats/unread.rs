@@ -22,14 +22,6 @@ fn recognise(text: &Text<'_>) -> Option<(&'static str, &'static str)> {
     let code: Vec<_> = lines().filter(is_code).take(5).collect();
     let first: Vec<_> = words(code.first().copied().unwrap_or_default()).collect();
     let is_xml = |root: &str| start.starts_with(b"<") && holds(root);
-    let is_dot = |line: &&[u8]| {
-        let keyword = line.split(|byte| !byte.is_ascii_alphabetic()).next().unwrap_or_default();
-        let opened = line.contains(&b'{') || code.get(1).is_some_and(|next| next.starts_with(b"{"));
-        matches!(keyword, b"graph" | b"digraph" | b"strict")
-            && opened
-            && !line.ends_with(b"{}")
-            && !holds("{'")
-    };
     let matrix_type = code.get(2).and_then(|line| words(line).next()).unwrap_or_default();
     // `# vertex`, and below it a line for each neighbour.
     let headings: Vec<_> = lines().filter_map(|line| line.strip_prefix(b"# ")).collect();
@@ -41,9 +33,6 @@ fn recognise(text: &Text<'_>) -> Option<(&'static str, &'static str)> {
         && lines().filter(is_code).count() >= headings.len();
 
     Some(match first[..] {
-        _ if code.first().is_some_and(is_dot) => {
-            ("a DOT file", "convert it with Graphviz: gv2gml FILE > graph.gml")
-        }
         _ if any_opens(&["<number of ", "<end of metadata>"]) => {
             ("a TNTP file", "keep its links: awk '$1 ~ /^[0-9]+$/ {print $1, $2}' FILE > edges.txt")
         }
@@ -96,7 +85,6 @@ fn recognise(text: &Text<'_>) -> Option<(&'static str, &'static str)> {
         [b"dl", ..] if holds("data:") => ("a UCINET DL file", BY_GEPHI),
         _ if start.starts_with(b"nodedef>") => ("a GDF file", BY_GEPHI),
         _ if start.starts_with(b"(tlp ") => ("a Tulip file", BY_GEPHI),
-        _ if is_xml("<gexf") => ("a GEXF file", BY_GEPHI),
         _ if is_xml("<phyloxml") || is_xml("<nex:nexml") || is_xml("<nexml") => (
             "a phyloXML or NeXML file",
             "convert it to Newick, as with Biopython's Bio.Phylo.convert",

@@ -13,5 +13,6 @@ pub use keys::{
     is_error_cell,
 };
 pub use number::{
-    ONES, count, counts, first_word, is_digits, leading_digits, plain_number, real, whole_number,
+    ONES, count, counts, first_word, is_digits, is_rounded, leading_digits, plain_number, real,
+    whole_number,
 };

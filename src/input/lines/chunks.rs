@@ -48,6 +48,8 @@ pub struct Totals {
     pub loops: u64,
     /// Lines that start with `#` or `%`, and could be either a comment or a row.
     pub doubtful: u64,
+    /// Rows that repeat the header, and are no entries.
+    pub headers: u64,
     /// How often each id column has 0, if the layout counts that.
     pub zeros: [u64; 2],
     /// The largest number in each column, if the ids are numbered and their range is not declared.
@@ -62,6 +64,7 @@ impl Totals {
         self.lone += other.lone;
         self.loops += other.loops;
         self.doubtful += other.doubtful;
+        self.headers += other.headers;
         self.zeros = [0, 1].map(|side| self.zeros[side] + other.zeros[side]);
         self.largest = [0, 1].map(|side| self.largest[side].max(other.largest[side]));
     }

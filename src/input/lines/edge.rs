@@ -7,8 +7,8 @@ use super::layout::{Ids, Layout};
 use crate::base::words::{counted, excerpt};
 use crate::input::bytes::trim;
 use crate::input::ids::{
-    Key, KeyMaker, MAX_VERTICES, check_vertex_count, count, counts, is_error_cell, real,
-    whole_number,
+    Key, KeyMaker, MAX_VERTICES, check_id, check_vertex_count, count, counts, is_error_cell,
+    is_rounded, real, whole_number,
 };
 
 impl Layout {
@@ -56,6 +56,7 @@ impl Layout {
         let lone = totals.lone;
         let edge = self.edge_between(ids, line, maker, totals)?;
         let is_loop = ids[0] == ids[1]
+            && self.sides.is_none()
             && !matches!(self.ids, Ids::TwoSided | Ids::Numbered { shift: 1.., .. });
         if let Some(edge) =
             edge.filter(|_| maker.wants_lengths() && totals.lone == lone && !is_loop)
@@ -97,19 +98,23 @@ impl Layout {
         if self.trailing_comments {
             [a, b] = [a, b].map(before_comment);
         }
+        if self.trailing_fields {
+            [a, b] = [a, b].map(|id| &id[..memchr::memchr(b',', id).unwrap_or(id.len())]);
+        }
         if self.counts_zeros {
             for (id, zeros) in [a, b].into_iter().zip(&mut totals.zeros) {
                 *zeros += u64::from(id.starts_with(b"0") && whole_number(id) == Some(0));
             }
         }
+        let mut sides = [0, 1];
         if !self.gaps.is_empty() {
             let is_lone = match (self.gaps.is_given(a), self.gaps.is_second(b)) {
                 (true, true) => return Ok(None),
-                (true, false) => Some(b),
-                (false, no_second) => (no_second || (self.parents && a == b)).then_some(a),
+                (true, false) => Some((b, 1)),
+                (false, no_second) => (no_second || (self.parents && a == b)).then_some((a, 0)),
             };
-            if let Some(vertex) = is_lone {
-                (a, b) = (vertex, vertex);
+            if let Some((vertex, side)) = is_lone {
+                (a, b, sides) = (vertex, vertex, [side; 2]);
                 totals.lone += 1;
             }
         }
@@ -121,7 +126,14 @@ impl Layout {
             .as_ref()
             .is_some_and(|names| names[0].first() == a.first() && *names == [a, b])
         {
-            return Err("the header comes again; were two tables joined? Remove this line".into());
+            totals.headers += 1;
+            return Ok(None);
+        }
+        if self.sides.is_some() {
+            return Ok(Some([
+                self.sided_key(sides[0], a, maker)?,
+                self.sided_key(sides[1], b, maker)?,
+            ]));
         }
         let limits = match self.ids {
             Ids::Any => {
@@ -139,6 +151,28 @@ impl Layout {
             _ => maker.of_column(v),
         };
         Ok(Some([maker.of_number(u), second]))
+    }
+
+    /// The id of the vertex that a field in the first or the second end stands for.
+    pub fn id_of(&self, side: usize, field: &[u8]) -> Vec<u8> {
+        let Some(sides) = &self.sides else { return self.cells.read(field).to_vec() };
+        let mut digits = itoa::Buffer::new();
+        let number = whole_number(field).filter(|_| self.ids == Ids::Whole && !is_rounded(field));
+        let own = number.map_or(self.cells.read(field), |number| digits.format(number).as_bytes());
+        [&sides[side], own].concat()
+    }
+
+    #[inline(never)]
+    fn sided_key(
+        &self,
+        side: usize,
+        field: &[u8],
+        maker: &mut KeyMaker<'_>,
+    ) -> Result<Key, String> {
+        if is_rounded(field) {
+            return maker.of_text(field);
+        }
+        check_id(field).and_then(|()| maker.of_text(&self.id_of(side, field)))
     }
 
     #[cold]

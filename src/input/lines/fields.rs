@@ -55,6 +55,15 @@ impl Record {
         record
     }
 
+    pub fn of_fields<'a>(fields: impl Iterator<Item = &'a [u8]>) -> Self {
+        let mut record = Self::default();
+        for field in fields {
+            record.bytes.extend_from_slice(field);
+            record.ends.push(record.bytes.len());
+        }
+        record
+    }
+
     /// Reads the record that starts `text`.
     pub fn read(&mut self, text: &[u8], delimiter: u8, quotes: bool) {
         self.bytes.clear();
@@ -119,11 +128,6 @@ impl Record {
         }
     }
 
-    /// The same fields, after an empty one.
-    pub fn after_empty_field(&self) -> Self {
-        Self { ends: [&[0], &self.ends[..]].concat(), ..self.clone() }
-    }
-
     pub fn len(&self) -> usize {
         self.ends.len()
     }
@@ -136,6 +140,10 @@ impl Record {
 
     pub fn iter(&self) -> impl Iterator<Item = &[u8]> + Clone {
         (0..self.len()).map(|index| self.get(index))
+    }
+
+    pub fn is_same(&self, other: &Self) -> bool {
+        (&self.bytes, &self.ends) == (&other.bytes, &other.ends)
     }
 
     /// How many fields are not empty.

@@ -54,7 +54,11 @@ impl Gaps {
     /// Whether the second end of a row is no vertex.
     #[inline]
     pub fn is_second(&self, field: &[u8]) -> bool {
-        self.is_given(field) || (field.len() <= 4 && self.no_parent.contains(&field))
+        let mark = match field {
+            [b'-', b'1', b'.', ..] if whole_number(field) == Some(-1) => b"-1",
+            _ => field,
+        };
+        self.is_given(field) || (mark.len() <= 4 && self.no_parent.contains(&mark))
     }
 }
 

@@ -67,7 +67,11 @@ pub struct Layout {
     pub width: Option<usize>,
     /// What to tell the user to do about a row of another width.
     pub width_remedy: String,
-    /// The id columns' names, which must not come again.
+    /// An id ends at a comma.
+    pub trailing_fields: bool,
+    /// What each column's ids start with, if the two have separate ids.
+    pub sides: Option<[Vec<u8>; 2]>,
+    /// The id columns' names. A row that has them again is only counted.
     pub header: Option<[Vec<u8>; 2]>,
 }
 
@@ -95,6 +99,8 @@ impl Layout {
             trailing_comments: false,
             width: None,
             width_remedy: String::new(),
+            trailing_fields: false,
+            sides: None,
             header: None,
         }
     }
@@ -160,6 +166,7 @@ impl Layout {
     pub fn plain_numbers(&self, small: u32) -> Option<([RangeInclusive<u32>; 2], u32)> {
         let none = self.gaps.number();
         let (lowest, limits, shift) = match self.ids {
+            _ if self.sides.is_some() => return None,
             _ if self.parents || none > Some(0) || self.delimiter.is_ascii_digit() => return None,
             Ids::Any | Ids::Whole => {
                 (u32::from(none == Some(0) || self.counts_zeros), [u64::MAX; 2], 0)

@@ -53,25 +53,29 @@ pub fn by_names(evidence: &Evidence<'_>) -> Option<Choice> {
             None => {}
         }
     }
+    // The two ends share ids, or at least a kind of value.
+    let kinship = |link: &Link<'_>| (link.shared > 0 && !link.is_copy(), link.is_of_one_kind());
     let rank = |Candidate { link, .. }: &&Candidate<'_>| {
-        (link.is_forest, link.strength, !names_index(header.get(link.ends[0].index)), link.shared)
+        let is_index = names_index(header.get(link.ends[0].index));
+        (kinship(link), link.is_forest, link.strength, !is_index, link.shared)
     };
     let (first, best) = (candidates.first()?, candidates.iter().rev().max_by_key(rank)?);
     if first.named.certainty == Certainty::Possible {
         return by_hint(best, &candidates, header, evidence);
     }
     // In `id,name,parent`, the parents may be given by name; and `id` may only count the rows.
+    let ([own, other], is_named) =
+        ([first.link, best.link], best.named.certainty < Certainty::Possible);
     let has_other_children = first.named.parents && best.named.columns[1] == first.named.columns[1];
+    let is_stranger = has_other_children && own.shared == 0 && kinship(&other) > kinship(&own);
     let is_wrong_key =
-        best.link.is_forest && first.link.ends[0].counts_rows() && !first.link.is_forest;
-    let both = || Choice::Unsettled(vec![best.named.columns, first.named.columns]);
-    Some(match is_better(&best.link, &first.link) {
-        true if has_other_children && first.link.strength == Strength::Apart => {
-            Choice::Named(best.named)
-        }
-        true if best.named.certainty < Certainty::Possible => both(),
-        _ if has_other_children && is_wrong_key => both(),
-        _ => Choice::Named(first.named),
+        has_other_children && other.is_forest && own.ends[0].counts_rows() && !own.is_forest;
+    Some(if is_stranger && other.shared > 0 {
+        Choice::Named(best.named)
+    } else if is_stranger || is_wrong_key || (is_named && is_better(&other, &own)) {
+        Choice::Unsettled(vec![best.named.columns, first.named.columns])
+    } else {
+        Choice::Named(first.named)
     })
 }
 

@@ -35,7 +35,7 @@ pub struct Column<'a> {
 }
 
 /// Whether the text starts as a date or a time of day does.
-fn is_time(text: &[u8]) -> bool {
+pub fn is_time(text: &[u8]) -> bool {
     const PATTERNS: [&[u8]; 9] = [
         b"####-##-##",
         b"####/##/##",
@@ -112,6 +112,16 @@ impl<'a> Column<'a> {
     /// Whether each row has a value of its own.
     pub fn is_unique(&self) -> bool {
         self.distinct() == self.cells.len()
+    }
+
+    /// Whether most values are another with one more step, as `a/b` is to `a`.
+    pub fn has_paths(&self) -> bool {
+        let is_below = |value: &&Value<'_>| match **value {
+            Value::Text(text) => memchr::memrchr2(b'/', b'\\', text)
+                .is_some_and(|at| self.has(Value::Text(&text[..at]))),
+            Value::Number(_) => false,
+        };
+        2 * self.times.keys().filter(is_below).count() > self.distinct()
     }
 
     pub fn is_sorted(&self) -> bool {

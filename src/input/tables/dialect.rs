@@ -178,9 +178,12 @@ impl Sample {
             fields.read(rest, layout.delimiter, true);
             let next =
                 Place { offset: start.offset + fields.length, line: start.line + fields.lines };
+            // A header comes again where files were joined.
+            let is_repeat = rows.first().is_some_and(|top| top.fields.is_same(&fields))
+                && !fields.iter().any(|field| real(field).is_some());
             match rows.last_mut() {
                 Some(last) if fields.is_blank() => last.set_apart = true,
-                _ if fields.is_blank() => {}
+                _ if fields.is_blank() || is_repeat => {}
                 _ => rows.push(Row { fields, start, next, set_apart: false }),
             }
             start = next;

@@ -3,7 +3,6 @@
 use super::comments::doubt_about_comments;
 use super::dialect::separated_by;
 use super::first_row::FirstRow;
-use super::header::{Certainty, names_ends};
 use super::plan::{Plan, sample};
 use super::roots::stray_mark;
 use super::sizes::Verdict;
@@ -16,17 +15,8 @@ use crate::input::hierarchy::Hierarchy;
 use crate::input::ids::{Keys, check_vertex_count, count};
 use crate::input::job::{Facts, Job};
 use crate::input::lines::{Ids, Layout, Totals, miscount, read_body};
+use crate::input::meeting::with_meeting;
 use crate::input::options::ReadOptions;
-
-/// Whether an archive's member is plainly an edge table, and not just any text.
-pub fn looks_like_edges(text: &Text<'_>, options: &ReadOptions) -> bool {
-    text.hint.contains("edge")
-        || sample(text, options).is_ok_and(|sample| {
-            let numbers = sample.rows.iter().filter(|row| row.has_numbers([0, 1])).count();
-            2 * numbers > sample.rows.len()
-                || sample.rows.iter().take(20).any(|row| names_ends(&row.fields, Certainty::Likely))
-        })
-}
 
 /// The edge count in SNAP's comment `# Nodes: 7115 Edges: 103689`, and its line.
 fn stated_edges(text: &Text<'_>) -> Option<(u64, u64)> {
@@ -56,15 +46,11 @@ fn settle_first(
              `header = true`"
         ))
     };
+    let recurs =
+        |end: usize| keys.has_seen(&plan.layout.id_of(end, ids[end])) || count(ids[end]).is_some();
     let (is_edge, notice) = match &plan.top.kind {
         First::Row(FirstRow::Edge | FirstRow::Header) => (false, None),
-        First::Row(_)
-            if ids
-                .iter()
-                .any(|id| keys.has_seen(plan.layout.cells.read(id)) || count(id).is_some()) =>
-        {
-            (true, None)
-        }
+        First::Row(_) if recurs(0) || recurs(1) => (true, None),
         First::Row(FirstRow::LikelyHeader) => (false, None),
         First::Row(FirstRow::LikelyEdge) => (true, as_edge("is a header").filter(|_| entries > 0)),
         First::Row(FirstRow::Unclear) => {
@@ -76,11 +62,8 @@ fn settle_first(
         First::Sizes(sizes) => match sizes.settle(entries, options.format == Some(Format::Table)) {
             Verdict::Sizes(vertices) => {
                 facts.declared = vertices.map(check_vertex_count).transpose()?;
-                let remedy = if first.filled() > 1 {
-                    "; if it is an edge, give `header = false`"
-                } else {
-                    ""
-                };
+                let remedy = "; if it is an edge, give `header = false`";
+                let remedy = if first.filled() > 1 { remedy } else { "" };
                 (false, Some(format!("the first row was taken for the size of the graph{remedy}")))
             }
             Verdict::Edge => (true, None),
@@ -99,21 +82,28 @@ fn settle_first(
     Ok(is_edge)
 }
 
+/// Reads the rows of a table of which the text is only a sample.
+pub type Body<'a> = &'a dyn Fn(&Layout, &Job<'_>) -> Result<Totals>;
+
 /// Reads the rows below the top, and then the first row if it is an edge too.
 fn read_rows(
     text: &mut Text<'_>,
-    plan: &Plan<'_>,
+    (plan, body): (&Plan<'_>, Option<Body<'_>>),
     keys: &Keys,
     job: &Job<'_>,
 ) -> Result<(Facts, Totals)> {
     let (layout, first) = (&plan.layout, &plan.top.rows[0]);
-    let mut totals = read_body(text, plan.top.body().1, layout, keys, job)?;
+    let mut totals = match body {
+        Some(body) => body(layout, job)?,
+        None => read_body(text, plan.top.body().1, layout, keys, job)?,
+    };
     let mut facts = Facts { notices: plan.notices.clone(), ..Facts::default() };
     let at_first = |message| text.error(first.start.line, message);
     let is_edge =
         settle_first(plan, totals.entries, keys, job.options, &mut facts).map_err(at_first)?;
     if is_edge {
-        let (layout, mut maker) = (Layout { ids: Ids::Any, ..layout.clone() }, keys.maker());
+        let (layout, mut maker) =
+            (Layout { ids: Ids::Any, header: None, ..layout.clone() }, keys.maker());
         let ids = layout.columns.map(|column| first.fields.get(column));
         let line = first.fields.iter().collect::<Vec<_>>().join(&layout.delimiter);
         if let Some(mut edge) = layout
@@ -121,24 +111,39 @@ fn read_rows(
             .map_err(at_first)?
         {
             maker.settle(&mut edge).map_err(at_first)?;
-            job.sink.push(&[edge])?;
-            totals.entries += 1;
+            (0..=totals.headers).try_for_each(|_| job.sink.push(&[edge]))?;
+            totals.entries += 1 + totals.headers;
         }
+    } else if totals.headers > 0 {
+        let times = counted(totals.headers, "time", "times");
+        facts
+            .notices
+            .push(format!("the header comes {times} more, as in joined files, and is no edge"));
     }
+    let mut names = layout.header.iter().flatten().filter(|name| !is_edge && keys.has_seen(name));
+    facts.notices.extend(names.next().map(|name| {
+        format!(
+            "{} is both a column's name and an id; were tables with other columns joined?",
+            excerpt(name)
+        )
+    }));
     let [a, b] = match plan.names().filter(|_| !is_edge) {
         Some(names) => names.map(|name| excerpt(&name)),
         None => layout.columns.map(|column| (column + 1).to_string()),
     };
-    facts.details = vec![separated_by(layout.delimiter), format!("columns {a} and {b}")];
+    facts.details.extend(text.spelled_from.is_none().then(|| separated_by(layout.delimiter)));
+    facts.details.push(format!("columns {a} and {b}"));
+    facts.details.extend(layout.sides.as_ref().map(|_| "with separate ids".into()));
     let lengths = format!("with lengths in column {}", layout.lengths + 1);
     facts.details.extend(job.options.wants_lengths().then_some(lengths));
-    Ok((Facts { lone: totals.lone, ..facts }, totals))
+    Ok((Facts { lone: totals.lone, is_table: true, ..facts }, totals))
 }
 
 pub fn read_table(text: Text<'_>, keys: &Keys, job: &Job<'_>) -> Result<Facts> {
-    let is_list = text.content().nth(1).is_some()
+    let is_list = text.spelled_from.is_none()
+        && text.content().nth(1).is_some()
         && !text.content().flatten().any(|byte| b" \t,;|".contains(byte));
-    read_edges(text, keys, job).map_err(|error| match error {
+    read_edges(text, keys, job, None).map_err(|error| match error {
         Error::Input { file, line, message } if is_list => {
             let advice = "; for a list of versions or builds, give `format = \"list\"`";
             Error::Input { file, line, message: message + advice }
@@ -147,13 +152,24 @@ pub fn read_table(text: Text<'_>, keys: &Keys, job: &Job<'_>) -> Result<Facts> {
     })
 }
 
-fn read_edges(mut text: Text<'_>, keys: &Keys, job: &Job<'_>) -> Result<Facts> {
+pub fn read_edges(
+    mut text: Text<'_>,
+    keys: &Keys,
+    job: &Job<'_>,
+    body: Option<Body<'_>>,
+) -> Result<Facts> {
     let (sample, stated) = (sample(&text, job.options)?, stated_edges(&text));
     let plan = Plan::new(&mut text, &sample, job.options)?;
-    let mut read = |job: &Job<'_>| read_rows(&mut text, &plan, keys, job);
+    let mut read = |job: &Job<'_>| read_rows(&mut text, (&plan, body), keys, job);
     let (mut facts, totals) = if plan.layout.parents {
         let ((facts, totals), hierarchy) = Hierarchy::watch(job, read)?;
         (Facts { children: Some(hierarchy.children), ..facts }, totals)
+    } else if plan.has_two_kinds {
+        let ((mut facts, totals), have_met) = with_meeting(job, read)?;
+        let notice = "the header seems to name two kinds of thing, but an id that is in both columns \
+                      was read as one vertex; to keep them apart, give `bipartite = true`";
+        facts.notices.extend(have_met.then(|| notice.into()));
+        (facts, totals)
     } else {
         read(job)?
     };

@@ -104,22 +104,20 @@ impl Ends {
         if let Some(message) = dense.or_else(|| other_shape(sample, rows).filter(|_| !is_table)) {
             return Err(text.error(None, format!("{message}; {INSIST}")));
         }
-        let evidence =
-            Evidence { columns: &columns_of(rows, options), header, complete: sample.complete };
-        let choice = choose(&evidence);
-        let ends = if sample.complete || is_settled(&choice, &evidence) {
-            Self::chosen(choice, &evidence, sample)
-        } else {
+        // The choice, and whether more rows are unlikely to change it.
+        let choose = |rows: &[Row], complete| {
+            let evidence = Evidence { columns: &columns_of(rows, options), header, complete };
+            let choice = by_names(&evidence).unwrap_or_else(|| by_values(&evidence));
+            (complete || is_settled(&choice, &evidence), Self::chosen(choice, &evidence, sample))
+        };
+        let (is_settled, mut ends) = choose(rows, sample.complete);
+        if !is_settled {
             text.extend_head(MORE_BYTES)?;
             let start = rows.first().map_or(first.next, |row| row.start);
-            let more = Sample::read(text, start, sample.layout.clone(), MORE_ROWS);
-            let evidence = Evidence {
-                columns: &columns_of(&more.rows, options),
-                header,
-                complete: more.complete,
-            };
-            Self::chosen(choose(&evidence), &evidence, sample)
-        };
+            let mut more = Sample::read(text, start, sample.layout.clone(), MORE_ROWS);
+            more.rows.retain(|row| header.is_none_or(|header| !header.is_same(&row.fields)));
+            ends = choose(&more.rows, more.complete).1;
+        }
         let ends = ends.map_err(|message| text.error(None, message))?;
         stray_words(rows, ends.columns).filter(|_| !options.text_ids).map_or(Ok(ends), |line| {
             let message = "the row has words where the others have numbers, as a heading or a \
@@ -184,17 +182,9 @@ impl Ends {
     }
 }
 
-fn choose(evidence: &Evidence<'_>) -> Choice {
-    by_names(evidence).unwrap_or_else(|| by_values(evidence))
-}
-
 /// The setting for each pair of columns, the likeliest first.
 fn any_of(pairs: &[[usize; 2]]) -> String {
-    pairs
-        .iter()
-        .map(|&pair| columns_setting("columns", pair))
-        .collect::<Vec<_>>()
-        .join(", or else ")
+    Vec::from_iter(pairs.iter().map(|&pair| columns_setting("columns", pair))).join(", or else ")
 }
 
 /// Whether more rows are unlikely to change the choice.

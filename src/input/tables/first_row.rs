@@ -5,8 +5,11 @@
 
 use hashbrown::HashSet;
 
+use super::column::is_time;
 use super::dialect::Row;
-use super::header::{Certainty, MAX_COLUMNS, chosen, has_chosen_names, has_index, names_ends};
+use super::header::{
+    Certainty, MAX_COLUMNS, chosen, has_chosen_names, has_header_words, has_index, names_ends,
+};
 use crate::input::bytes::has_digit;
 use crate::input::ids::{count, real, whole_number};
 use crate::input::lines::{BLANKS, MISSING, Record};
@@ -64,11 +67,12 @@ impl Above<'_> {
         !name.is_empty() && !MISSING.contains(&name) && !is_number(name)
     }
 
-    /// Whether the column has a word above nothing but numbers.
+    /// Whether the column has a word above nothing but numbers or times.
     pub fn names_numbers(&self, column: usize) -> bool {
         self.is_word(column)
             && self.cells(column).next().is_some()
-            && self.cells(column).all(is_number)
+            && !is_time(self.first.get(column))
+            && self.cells(column).all(|cell| is_number(cell) || is_time(cell))
     }
 
     /// Whether the column has a word above cells with digits in them, such as dates or `v120`.
@@ -106,9 +110,10 @@ impl Above<'_> {
         if let Some(header) = options.header {
             return if header { FirstRow::Header } else { FirstRow::Edge };
         }
-        let ends =
-            options.columns.as_ref().and_then(|choice| chosen(choice, None)).unwrap_or([0, 1]);
         let (first, columns) = (self.first, || 0..self.first.len().min(MAX_COLUMNS));
+        let mut filled = columns().filter(|&column| self.cells(column).next().is_some());
+        let ends = options.columns.as_ref().and_then(|choice| chosen(choice, None));
+        let ends = ends.or_else(|| Some([filled.next()?, filled.next()?])).unwrap_or([0, 1]);
         let is_id =
             |column| first.get(column).is_empty() || whole_number(first.get(column)).is_some();
         let has_value = |column| is_number(first.get(column)) || self.is_like_rest(column);
@@ -121,7 +126,7 @@ impl Above<'_> {
             FirstRow::LikelyHeader
         } else if columns().any(has_value) {
             FirstRow::LikelyEdge
-        } else if names_ends(first, Certainty::Likely) || patterns > 1 {
+        } else if has_header_words(first) || patterns > 1 {
             FirstRow::LikelyHeader
         } else if self.rest.is_empty() || delimiter == BLANKS {
             FirstRow::LikelyEdge

@@ -1,103 +1,45 @@
 //! What the names in a header say about its columns.
 
+use std::iter::repeat;
+
 use crate::input::lines::Record;
 
 /// Wider tables are rare, and the work grows with the square of the width.
 pub const MAX_COLUMNS: usize = 64;
 
 /// Words that are next to never the two ids of one edge, the likeliest first.
-const SURE_MARKS: [[&str; 2]; 14] = [
-    ["source", "target"],
-    ["src", "dst"],
-    ["src", "dest"],
-    ["src", "tgt"],
-    ["src", "trg"],
-    ["source", "destination"],
-    ["source", "dest"],
-    ["from", "to"],
-    ["origin", "destination"],
-    ["origin", "dest"],
-    ["sender", "receiver"],
-    ["sender", "recipient"],
-    ["subject", "object"],
-    ["citing", "cited"],
-];
+const SURE_MARKS: &str = "source/target src/dst src/dest src/tgt src/trg source/destination \
+    source/dest from/to origin/destination origin/dest sender/receiver sender/recipient \
+    subject/object citing/cited";
 
 /// Words that might be ids as well.
-const LIKELY_MARKS: [[&str; 2]; 9] = [
-    ["u", "v"],
-    ["i", "j"],
-    ["tail", "head"],
-    ["row", "col"],
-    ["row", "column"],
-    ["ego", "alter"],
-    ["caller", "callee"],
-    ["follower", "followee"],
-    ["upstream", "downstream"],
-];
+const LIKELY_MARKS: &str = "u/v i/j tail/head row/col row/column ego/alter caller/callee \
+    follower/followee upstream/downstream home/away";
 
 /// Marks that need a noun beside them, lest a pair of times or measures be taken for the ends.
-const BARE_MARKS: [[&str; 2]; 9] = [
-    ["0", "1"],
-    ["1", "2"],
-    ["a", "b"],
-    ["start", "end"],
-    ["begin", "end"],
-    ["f", "t"],
-    ["init", "term"],
-    ["pre", "post"],
-    ["up", "down"],
-];
+const BARE_MARKS: &str = "0/1 1/2 a/b start/end begin/end f/t init/term pre/post up/down";
 
-/// Nouns for a vertex or its id, as in `FromNodeId`, `bus0` or `Person1Id`. The last two come
-/// second where a table has ids as well.
-const NOUNS: [&str; 30] = [
-    "id", "uid", "node", "vertex", "index", "idx", "number", "no", "key", "code", "user", "person",
-    "account", "author", "paper", "page", "protein", "gene", "taxon", "tax", "bus", "junction",
-    "station", "stop", "airport", "city", "entity", "neuron", "name", "label",
-];
+/// Nouns for a vertex or its id, as in `FromNodeId`, `bus0` or `Person1Id`. The first ten say
+/// nothing of what it is.
+const NOUNS: &str = "id uid node vertex index idx number no key code user person account author \
+    paper page protein gene taxon tax bus junction station stop airport city entity neuron team \
+    name label";
 
 /// Words for what is measured or classed, and so is no vertex.
-const MEASURES: [&str; 38] = [
-    "weight",
-    "cost",
-    "length",
-    "distance",
-    "dist",
-    "capacity",
-    "value",
-    "score",
-    "rating",
-    "count",
-    "amount",
-    "size",
-    "sign",
-    "time",
-    "timestamp",
-    "date",
-    "year",
-    "duration",
-    "age",
-    "type",
-    "kind",
-    "relation",
-    "relationship",
-    "predicate",
-    "rank",
-    "level",
-    "depth",
-    "layer",
-    "lat",
-    "latitude",
-    "lon",
-    "lng",
-    "longitude",
-    "port",
-    "km",
-    "color",
-    "colour",
-    "status",
-];
+const MEASURES: &str = "weight cost length distance dist capacity value score rating count amount \
+    size sign time timestamp date year duration age type kind relation relationship predicate rank \
+    level depth layer lat latitude lon lng longitude port km color colour status";
+
+/// Names for a parent that do not have that word.
+const SUPERIORS: &str = "pid ppid reportsto manager managerid supervisor supervisorid boss";
+
+fn is_among(word: &str, list: &str) -> bool {
+    list.split(' ').any(|own| own == word)
+}
+
+fn marks(list: &str) -> impl Iterator<Item = (&str, &str)> {
+    list.split(' ').filter_map(|pair| pair.split_once('/'))
+}
 
 /// How much two names say that their columns are the ends.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -142,20 +84,18 @@ pub fn name_words(name: &[u8]) -> Vec<String> {
 pub fn names_measure(name: &[u8]) -> bool {
     let words = name_words(name);
     let last = words.iter().rfind(|word| word.len() > 1 && !word.starts_with(char::is_numeric));
-    last.is_some_and(|word| MEASURES.contains(&word.as_str()))
+    last.is_some_and(|word| is_among(word, MEASURES))
 }
 
 /// Whether the name is that of a row's number, such as the empty one that pandas and R give it.
 pub fn names_index(name: &[u8]) -> bool {
-    const NAMES: [&str; 9] =
-        ["", "unnamed0", "index", "idx", "row", "rowid", "rownum", "edgeid", "eid"];
-    NAMES.contains(&normalized(name).as_str())
+    is_among(&normalized(name), " unnamed0 index indexlevel0 idx row rowid rownum edgeid eid")
 }
 
 /// Whether the text is at most two of `NOUNS`.
 fn is_noun(text: &str) -> bool {
-    let is_one = |text: &str| text.is_empty() || NOUNS.contains(&text);
-    is_one(text) || NOUNS.iter().any(|noun| text.strip_prefix(noun).is_some_and(is_one))
+    let is_one = |text: &str| text.is_empty() || is_among(text, NOUNS);
+    is_one(text) || NOUNS.split(' ').any(|noun| text.strip_prefix(noun).is_some_and(is_one))
 }
 
 fn is_label(name: &str) -> bool {
@@ -173,11 +113,10 @@ fn with_mark(names: &[String], mark: &str) -> Vec<(usize, String)> {
 
 /// The columns whose names differ in a pair of marks.
 fn marked_pairs(names: &[String]) -> Vec<Named> {
-    let sure = SURE_MARKS.map(|marks| (marks, Certainty::Sure));
-    let likely = LIKELY_MARKS.map(|marks| (marks, Certainty::Likely));
-    let bare = BARE_MARKS.map(|marks| (marks, Certainty::Possible));
+    let lists = [SURE_MARKS, LIKELY_MARKS, BARE_MARKS].into_iter();
+    let lists = lists.zip([Certainty::Sure, Certainty::Likely, Certainty::Possible]);
     let mut pairs = Vec::new();
-    for ([first, second], most) in sure.into_iter().chain(likely).chain(bare) {
+    for ((first, second), most) in lists.flat_map(|(list, most)| marks(list).zip(repeat(most))) {
         let seconds = with_mark(names, second);
         for (a, rest) in with_mark(names, first) {
             for (b, other) in seconds.iter().filter(|(b, _)| *b != a) {
@@ -206,15 +145,12 @@ fn marked_pairs(names: &[String]) -> Vec<Named> {
 
 /// Each column of parents, with each other column as the children.
 fn parent_pairs(header: &Record, names: &[String]) -> Vec<Named> {
-    const OTHERS: [&str; 8] =
-        ["pid", "ppid", "reportsto", "manager", "managerid", "supervisor", "supervisorid", "boss"];
     let mut pairs = Vec::new();
     for (parent, name) in names.iter().enumerate() {
         let says_parent =
             name_words(header.get(parent)).iter().any(|word| word.starts_with("parent"));
         if !says_parent
-            && (!OTHERS.contains(&name.as_str())
-                || (name == "pid" && names.contains(&"ppid".into())))
+            && (!is_among(name, SUPERIORS) || (name == "pid" && names.contains(&"ppid".into())))
         {
             continue;
         }
@@ -228,6 +164,7 @@ fn parent_pairs(header: &Record, names: &[String]) -> Vec<Named> {
                 *other == rest && !rest.is_empty(),
                 is("vertex"),
                 is("id"),
+                other.ends_with(&rest) && !rest.is_empty(),
                 is("node"),
                 is("name"),
             ];
@@ -240,7 +177,7 @@ fn parent_pairs(header: &Record, names: &[String]) -> Vec<Named> {
         pairs.extend(children.into_iter().map(|(rank, child)| {
             let certainty = match rank {
                 0..=3 if is_sure => Certainty::Sure,
-                0..=5 => Certainty::Likely,
+                0..=6 => Certainty::Likely,
                 _ => Certainty::Possible,
             };
             Named { columns: [child, parent], certainty, parents: true }
@@ -275,6 +212,38 @@ pub fn named_pairs(header: &Record) -> Vec<Named> {
 /// Whether the row has the names of two ends, with at least this certainty.
 pub fn names_ends(row: &Record, least: Certainty) -> bool {
     named_pairs(row).first().is_some_and(|pair| pair.certainty <= least)
+}
+
+/// The columns that `choice` names, or else the two that have usual names.
+pub fn named_ends(header: &Record, choice: Option<&[String; 2]>) -> Option<[usize; 2]> {
+    let usual = || named_pairs(header).into_iter().find(|own| own.certainty < Certainty::Possible);
+    choice.map_or_else(|| Some(usual()?.columns), |choice| chosen(choice, Some(header)))
+}
+
+/// Whether a name is one of a usual pair.
+pub fn names_an_end(name: &str) -> bool {
+    let is_mark = |word: &String| marks(SURE_MARKS).any(|(a, b)| word == a || word == b);
+    name_words(name.as_bytes()).iter().any(|word| is_mark(word) || is_among(word, "parent child"))
+}
+
+/// Whether a row has words that headers have: one for a parent, or two for ids or measures.
+pub fn has_header_words(row: &Record) -> bool {
+    let is_known = |name: &&[u8]| {
+        name.len() > 1
+            && (names_measure(name)
+                || Some(normalized(name)).is_some_and(|own| !own.is_empty() && is_noun(&own)))
+    };
+    named_pairs(row).iter().any(|pair| pair.parents || pair.certainty < Certainty::Possible)
+        || row.iter().take(MAX_COLUMNS).filter(is_known).count() > 1
+}
+
+/// Whether two names each have a word for a thing, and none in common.
+pub fn names_two_things(names: &[Vec<u8>; 2]) -> bool {
+    let is_thing =
+        |word: &String| word.len() > 2 && !NOUNS.split(' ').take(10).any(|own| own == word);
+    let [a, b] =
+        names.each_ref().map(|name| Vec::from_iter(name_words(name).into_iter().filter(is_thing)));
+    !a.is_empty() && !b.is_empty() && !a.iter().any(|word| b.contains(word))
 }
 
 /// Whether the first column is the row number that pandas or R adds.

@@ -72,7 +72,7 @@ impl<'a> Link<'a> {
         let shared = a.times.keys().filter(|&&value| b.has(value)).count();
         let loops = a.cells.iter().zip(&b.cells).filter(|(a, b)| a.is_some() && a == b).count();
         let mut link = Self { ends, strength: Strength::Apart, shared, loops, is_forest: false };
-        let parents = [[a, b], [b, a]].into_iter().find(|[children, parents]| {
+        let parents = link.both_ways().into_iter().find(|[children, parents]| {
             children.is_unique() && shared > 0 && parents.distinct() - shared <= (shared / 4).max(2)
         });
         // One root may be its own parent.
@@ -141,6 +141,10 @@ impl<'a> Link<'a> {
         self.loops == 0 && (!complete || self.is_forest || join(self.ends).1 >= 0.95)
     }
 
+    pub fn both_ways(&self) -> [[&'a Column<'a>; 2]; 2] {
+        [self.ends, [self.ends[1], self.ends[0]]]
+    }
+
     pub fn columns(&self) -> [usize; 2] {
         self.ends.map(|column| column.index)
     }
@@ -154,27 +158,36 @@ impl<'a> Link<'a> {
         self.ends.iter().all(|end| end.is_unique())
     }
 
+    pub fn is_of_one_kind(&self) -> bool {
+        let [a, b] = self.ends.map(|end| (end.kind, end.has_paths()));
+        a == b
+    }
+
     pub fn is_text(&self) -> bool {
         self.ends.iter().all(|end| end.kind == Kind::Text)
     }
 
     /// Whether a column looks like something other than an end: a row's number or key, or a type.
     pub fn is_suspect(&self) -> bool {
-        let has_key =
-            self.strength == Strength::Apart && self.ends.iter().any(|end| end.is_unique());
-        has_key || self.counts_rows() || self.few().is_some() || self.is_copy()
+        self.has_loose_key() || self.counts_rows() || self.few().is_some() || self.is_copy()
+    }
+
+    /// Whether one end has each value once, and the other has none of them.
+    pub fn has_loose_key(&self) -> bool {
+        self.strength == Strength::Apart && self.ends.iter().any(|end| end.is_unique())
     }
 
     /// The end that has few values beside the other.
     pub fn few(&self) -> Option<&'a Column<'a>> {
-        let [a, b] = self.ends;
-        [[a, b], [b, a]].into_iter().find(|[one, other]| one.has_few(other)).map(|[one, _]| one)
+        self.both_ways().into_iter().find(|[one, other]| one.has_few(other)).map(|[one, _]| one)
     }
 
-    /// Whether the two pairs look like one graph under two sets of names.
-    pub fn is_twin(&self, other: &Self) -> bool {
+    /// Whether it is as strong as `other` and shares so many values, and is not the same graph
+    /// under other names.
+    pub fn rivals(&self, other: &Self, shared: usize) -> bool {
         let sizes = |link: &Self| (link.shared, link.ends.map(Column::distinct));
-        sizes(self) == sizes(other)
-            && !self.columns().iter().any(|column| other.columns().contains(column))
+        let is_twin = sizes(self) == sizes(other)
+            && !self.columns().iter().any(|column| other.columns().contains(column));
+        self.strength >= other.strength && self.shared >= shared && !is_twin
     }
 }

@@ -47,11 +47,12 @@ fn texts<'a>(column: &'a Column<'_>) -> impl Iterator<Item = &'a [u8]> {
 
 /// Whether cells of one column are lists of the other's ids, such as `4;7` or `[4, 7]`.
 pub fn holds_lists(link: &Link<'_>) -> bool {
-    let [a, b] = link.ends;
-    [[a, b], [b, a]].into_iter().any(|[ids, lists]| {
+    link.both_ways().into_iter().any(|[ids, lists]| {
         let is_id =
             |text: &[u8]| ids.has(whole_number(text).map_or(Value::Text(text), Value::Number));
-        let marks: &[u8] = if ids.kind == Kind::Whole { b",;|[] " } else { b",;|[]" };
+        // Neither a number nor a commit's hash has a blank in it.
+        let are_hex = texts(ids).all(|id| id.len() > 6 && id.iter().all(u8::is_ascii_hexdigit));
+        let marks: &[u8] = if ids.kind == Kind::Whole || are_hex { b",;|[] " } else { b",;|[]" };
         texts(lists).filter(|text| !is_id(text)).any(|text| {
             let parts = text
                 .split(|byte| marks.contains(byte))

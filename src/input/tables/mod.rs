@@ -23,10 +23,13 @@ mod titles;
 mod top;
 mod widths;
 
-pub use dialect::{is_dump, separated_by};
-pub use edges::{looks_like_edges, read_table};
-pub use header::normalized;
+pub use dialect::{Sample, is_dump, separated_by};
+pub use edges::{read_edges, read_table};
+pub use first_row::FirstRow;
+pub use header::{named_ends, names_an_end, normalized};
 pub use misfits::are_levels;
+pub use plan::sample;
 pub use roots::stray_mark;
 pub use side::{SideTable, TableFile};
 pub use side_columns::Role;
+pub use top::{First, Top};

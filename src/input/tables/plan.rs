@@ -1,20 +1,20 @@
 //! How to read an edge table, worked out from its first rows.
 
-use super::column::Column;
+use super::column::{Column, Kind};
 use super::comments::has_trailing_comments;
 use super::dialect::{Row, Sample};
 use super::ends::Ends;
 use super::first_row::{FirstRow, is_named};
-use super::link::Link;
+use super::header::names_two_things;
+use super::link::{Link, Strength};
 use super::roots::{Zeros, find_roots, unlisted_parent};
 use super::top::{First, Top};
 use super::widths::fix_width;
 use crate::base::cells::Cells;
 use crate::base::error::Result;
-use crate::base::setting::mention;
 use crate::input::bytes::Text;
 use crate::input::ids::whole_number;
-use crate::input::lengths::rank_as_length;
+use crate::input::lengths::lengths_column;
 use crate::input::lines::{Gaps, Ids, Layout, before_comment};
 use crate::input::options::ReadOptions;
 
@@ -22,6 +22,8 @@ pub struct Plan<'a> {
     pub top: Top<'a>,
     pub layout: Layout,
     pub zeros: Zeros,
+    /// The header seems to name two kinds of thing, whose ids must not meet.
+    pub has_two_kinds: bool,
     pub notices: Vec<String>,
 }
 
@@ -42,9 +44,12 @@ impl<'a> Plan<'a> {
         let (rows, gaps) = (top.edges(), Gaps::new(options.none.as_deref()));
         let columns = ends.columns.map(|index| Column::new(index, rows, &gaps));
         let link = Link::new(columns.each_ref(), sample.complete);
-        notices.extend(find_roots(&mut layout, &link, rows, options));
         let mut zeros = Zeros::default();
-        if options.none.is_none() {
+        match options.bipartite {
+            true => (layout.parents, layout.gaps) = (false, gaps),
+            false => notices.extend(find_roots(&mut layout, &link, rows, options)),
+        }
+        if options.none.is_none() && !options.bipartite {
             notices.extend(unlisted_parent(&link));
             let is_edge_list =
                 if top.header.is_some() { ends.is_named } else { ends.columns == [0, 1] };
@@ -52,6 +57,13 @@ impl<'a> Plan<'a> {
             layout.counts_zeros = zeros.are_counted();
         }
         layout.trailing_comments = options.comments.unwrap_or_else(|| has_trailing_comments(&link));
+        layout.trailing_fields =
+            !options.text_ids && text.spelled_from.is_none() && has_trailing_fields(&link, rows);
+        notices.extend(layout.trailing_fields.then(|| {
+            "the ids were cut at a comma, since the other end has whole numbers; to keep them \
+             whole, give `text_ids = true`"
+                .into()
+        }));
         let may_be_text = options.text_ids || options.comments == Some(false) || rows.is_empty();
         if !may_be_text && rows.iter().all(|row| has_whole_ids(row, &layout)) {
             layout.ids = Ids::Whole;
@@ -60,13 +72,32 @@ impl<'a> Plan<'a> {
             notices.extend(fix_width(&mut layout, &top, text)?);
         }
         if options.wants_lengths() {
-            let column = lengths_column(&top, ends.columns, options.lengths_column.as_deref());
+            let width = top.rows.iter().map(Row::width).max().unwrap_or(0);
+            let name = |column| top.header.as_ref().map_or(&b""[..], |names| names.get(column));
+            let column =
+                lengths_column(&Vec::from_iter((0..width).map(name)), ends.columns, options);
             layout.lengths = column.map_err(|message| text.error(None, message))?;
         }
-        let mut plan = Self { top, layout, zeros, notices };
-        if matches!(plan.top.kind, First::Row(FirstRow::Header)) && options.header.is_none() {
-            plan.layout.header = plan.names().filter(|names| whole_number(&names[0]).is_none());
+        let mut plan = Self { top, layout, zeros, has_two_kinds: false, notices };
+        let (columns, first) = (plan.layout.columns, &plan.top.rows[0].fields);
+        let may_be_header = match plan.top.kind {
+            First::Row(FirstRow::Header) => !text.has_only_rows(),
+            First::Row(FirstRow::Edge) | First::Sizes(_) => false,
+            First::Row(_) => !options.wants_lengths(),
+        };
+        let names =
+            plan.names().unwrap_or_else(|| columns.map(|column| first.get(column).to_vec()));
+        let are_words = names.iter().all(|name| whole_number(name).is_none());
+        if options.bipartite {
+            let by_name = plan.top.header.is_some() && names[0] != names[1];
+            let side = |end: usize| {
+                if by_name { names[end].clone() } else { (columns[end] + 1).to_string().into() }
+            };
+            plan.layout.sides = Some([0, 1].map(|end| [side(end), b":".into()].concat()));
+        } else if plan.top.header.is_some() && !ends.is_named && !plan.layout.parents {
+            plan.has_two_kinds = link.strength < Strength::Shared && names_two_things(&names);
         }
+        plan.layout.header = Some(names).filter(|_| may_be_header && are_words);
         Ok(plan)
     }
 
@@ -79,20 +110,16 @@ impl<'a> Plan<'a> {
     }
 }
 
-/// The column that is asked for, or else the one whose name fits best, or else the only other one.
-fn lengths_column(top: &Top<'_>, ends: [usize; 2], wanted: Option<&str>) -> Result<usize, String> {
-    let width = top.rows.iter().map(Row::width).max().unwrap_or(0);
-    let others = || (0..width).filter(|column| !ends.contains(column));
-    let ranked = |column| Some((rank_as_length(top.header.as_ref()?.get(column), wanted)?, column));
-    let named = others().filter_map(ranked).min().map(|best| best.1);
-    let by_position = || others().find(|column| wanted == Some(&(column + 1).to_string()));
-    let only = || others().next().filter(|_| wanted.is_none() && width == 3);
-    named.or_else(by_position).or_else(only).ok_or_else(|| match wanted {
-        Some(name) => {
-            format!("{} names no column besides the two ends", mention("lengths_column", name))
-        }
-        None if width < 3 => "it has no column of lengths".into(),
-        None => "it is not clear which column has the lengths; give `lengths_column = …`".into(),
+/// Whether one end has whole numbers, and the other such a number, a comma and a word in each row.
+fn has_trailing_fields(link: &Link<'_>, rows: &[Row]) -> bool {
+    let is_cut = |cell: &[u8]| match cell.splitn(2, |&byte| byte == b',').collect::<Vec<_>>()[..] {
+        [id, [next, ..]] => whole_number(id).is_some() && next.is_ascii_alphabetic(),
+        _ => false,
+    };
+    link.both_ways().iter().any(|[own, other]| {
+        own.kind == Kind::Whole
+            && !rows.is_empty()
+            && rows.iter().all(|row| is_cut(row.fields.get(other.index)))
     })
 }
 

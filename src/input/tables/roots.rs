@@ -40,7 +40,7 @@ pub fn find_roots(
     rows: &[Row],
     options: &ReadOptions,
 ) -> Option<String> {
-    let ([a, b], is_named) = (link.ends, layout.parents);
+    let is_named = layout.parents;
     let has_roots = |[children, parents]: &[&Column<'_>; 2]| {
         let mut roots = children
             .cells
@@ -50,7 +50,7 @@ pub fn find_roots(
         // A row that only lacks an id is a broken edge, but a root has children.
         children.is_unique() && roots.any(|root| parents.has(root) || options.columns.is_some())
     };
-    if let Some(ends) = [[a, b], [b, a]].into_iter().find(has_roots).filter(|_| !is_named) {
+    if let Some(ends) = link.both_ways().into_iter().find(has_roots).filter(|_| !is_named) {
         (layout.columns, layout.parents) = (ends.map(|end| end.index), true);
     }
     layout.gaps = Gaps::new(options.none.as_deref());
@@ -76,9 +76,8 @@ pub fn find_roots(
 
 /// A parent that has no row, and looks like a mark for none: -9999, 9999, or a word among numbers.
 pub fn unlisted_parent(link: &Link<'_>) -> Option<String> {
-    let [a, b] = link.ends;
     let [children, parents] =
-        [[a, b], [b, a]].into_iter().find(|[children, _]| children.is_unique())?;
+        link.both_ways().into_iter().find(|[children, _]| children.is_unique())?;
     let lowest =
         children.numbers().min().filter(|_| children.numbers().count() == children.distinct())?;
     let mark = |value: &Value<'_>| match *value {

@@ -10,7 +10,9 @@ use crate::base::cells::Cells;
 use crate::base::error::{Error, Result};
 use crate::base::progress::Progress;
 use crate::base::words::excerpt;
-use crate::input::bytes::{Place, Text, decode, first_line, open_text, refuse_impostors};
+use crate::input::bytes::{Place, Text, decode, first_line, refuse_impostors};
+use crate::input::format::Format;
+use crate::input::item::open_table;
 use crate::input::lines::{BLANKS, Chunks, Layout, Record, before_comment};
 use crate::input::options::ReadOptions;
 
@@ -48,16 +50,17 @@ impl<'a> SideTable<'a> {
     /// With `free_text`, the second column may be empty, and may hold blanks even where blanks
     /// separate the columns.
     pub fn open(file: &'a TableFile, roles: [Role<'a>; 2], free_text: bool) -> Result<Self> {
-        let roles = Roles {
+        let mut roles = Roles {
+            has_header: false,
             roles,
             key: format!("{}_columns", file.key),
             choice: file.columns.as_ref(),
             free_text,
             cells: file.cells,
         };
-        let mut text = open_text(&file.path, None)?;
+        let mut text = open_table(&file.path, None)?;
         if file.encoding.is_some() && std::str::from_utf8(text.whole_lines()).is_err() {
-            text = open_text(&file.path, file.encoding.as_deref())?;
+            text = open_table(&file.path, file.encoding.as_deref())?;
         }
         if text.head.trim_ascii().is_empty() {
             return Err(
@@ -66,8 +69,12 @@ impl<'a> SideTable<'a> {
         }
         refuse_impostors(&text)?;
         let is_dump = is_dump(&text);
+        roles.has_header = text.spelled_from == Some(Format::Parquet);
         let mut options =
             ReadOptions { delimiter: is_dump.then_some(b'|'), ..ReadOptions::default() };
+        if text.spelled_from.is_some() {
+            (options.delimiter, roles.cells) = (Some(b','), Cells::Raw);
+        }
         let sample =
             |options: &ReadOptions| Sample::new(&text, options, |row| roles.is_header(row));
         let layout = sample(&options)?.layout;
@@ -129,7 +136,7 @@ impl<'a> SideTable<'a> {
         let mut chunks = Chunks::new(self.text.body(self.found.start), 1 << 16);
         let (text, layout) = (&self.text, &self.layout);
         let notice = |message: &str| progress.notice(&format!("{}: {message}", text.name));
-        self.found.doubt.iter().for_each(|doubt| notice(doubt));
+        self.found.doubt.iter().chain(&text.notices).for_each(|doubt| notice(doubt));
         let (mut buffer, mut record, mut rows, mut guessed) =
             (Vec::new(), Record::default(), 0u64, false);
         while let length @ 1.. =

@@ -43,6 +43,8 @@ pub struct Roles<'a> {
     /// The second column may be any text or none, so it tells nothing.
     pub free_text: bool,
     pub cells: Cells,
+    /// The file's format says so.
+    pub has_header: bool,
 }
 
 pub struct Found {
@@ -113,19 +115,20 @@ impl Roles<'_> {
     }
 
     pub fn find(&self, sample: &Sample) -> Result<Found, String> {
-        let (header, rows, start) = match self.header(&sample.rows) {
-            Some(at) => {
-                (Some(&sample.rows[at].fields), &sample.rows[at + 1..], sample.rows[at].next)
-            }
-            None => {
-                let comment = sample.comment.as_ref().filter(|names| self.is_header(names));
-                (
-                    comment,
-                    &sample.rows[..],
-                    sample.rows.first().map_or(Place::START, |row| row.start),
-                )
-            }
-        };
+        let (header, rows, start) =
+            match self.has_header.then_some(0).or_else(|| self.header(&sample.rows)) {
+                Some(at) => {
+                    (Some(&sample.rows[at].fields), &sample.rows[at + 1..], sample.rows[at].next)
+                }
+                None => {
+                    let comment = sample.comment.as_ref().filter(|names| self.is_header(names));
+                    (
+                        comment,
+                        &sample.rows[..],
+                        sample.rows.first().map_or(Place::START, |row| row.start),
+                    )
+                }
+            };
         let (columns, doubt) = match self.choice {
             Some(choice) => {
                 let first = sample.rows.first().map(|row| row.fields.clone()).unwrap_or_default();

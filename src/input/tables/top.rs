@@ -31,7 +31,8 @@ pub struct Top<'a> {
 
 impl<'a> Top<'a> {
     pub fn new(text: &Text<'_>, sample: &'a Sample, options: &ReadOptions) -> Result<Self> {
-        let (titles, delimiter) = (count_titles(sample, options), sample.layout.delimiter);
+        let titles = if text.has_only_rows() { 0 } else { count_titles(sample, options) };
+        let delimiter = sample.layout.delimiter;
         let rows = &sample.rows[titles..];
         let (Row { fields: first, start, .. }, rest) =
             rows.split_first().ok_or_else(|| no_rows(text, sample))?;
@@ -55,7 +56,9 @@ impl<'a> Top<'a> {
             Some(sizes) => (sizes.rows, First::Sizes(sizes)),
             None if judged == FirstRow::Edge => (0, First::Row(judged)),
             None => (
-                1 + usize::from(header.is_some() && rest.first().is_some_and(is_rule)),
+                1 + usize::from(
+                    header.is_some() && !text.has_only_rows() && rest.first().is_some_and(is_rule),
+                ),
                 First::Row(judged),
             ),
         };
@@ -71,7 +74,7 @@ impl<'a> Top<'a> {
             );
         }
         let header = header.map(|header| match has_row_names(header, &rows[held..], text) {
-            true => header.after_empty_field(),
+            true => Record::of_fields([&b""[..]].into_iter().chain(header.iter())),
             false => header.clone(),
         });
         Ok(Self { kind, rows, held, header, notices })

@@ -10,9 +10,9 @@ use crate::base::parallel::on_threads;
 use crate::base::progress::Progress;
 use crate::disk::{Home, Staging, folder_of};
 use crate::graph::{self, Arrays, Built, Rows, Site, Vertices};
-use crate::input::{Direction, ReadOptions, Source};
+use crate::input::{Direction, ReadOptions, Source, shown_paths};
 use crate::store::Tree;
-use crate::store::folder::{Folder, check_replaceable, write_meta};
+use crate::store::folder::{Folder, check_replaceable, is_store, write_meta};
 use crate::store::roots::Root;
 use crate::store::tree::Edges;
 use crate::store::tree_kinds::{Method, Spanning};
@@ -182,17 +182,29 @@ impl<'a> Builder<'a> {
         Self { progress, ..self }
     }
 
-    /// Reads a graph file, or opens a store. A store is spanned anew if another root or kind of
-    /// tree is asked for.
+    /// Reads a graph file or a folder of parts, or opens a store. A store is spanned anew if another
+    /// root or kind of tree is asked for.
     ///
     /// # Errors
     /// If the input is bad or damaged, the root is unknown, or a file cannot be written.
     pub fn read(&self, path: impl AsRef<Path>) -> Result<Tree> {
-        let path = path.as_ref();
-        if !path.is_dir() {
-            return self.read_source(Source::File(path), &path.display().to_string());
+        self.read_parts([path])
+    }
+
+    /// Reads the files, or folders of files, that are the parts of one table.
+    ///
+    /// # Errors
+    /// If there are none, or their columns disagree; or as for [`Builder::read`].
+    pub fn read_parts(&self, paths: impl IntoIterator<Item = impl AsRef<Path>>) -> Result<Tree> {
+        self.read_paths(&Vec::from_iter(paths.into_iter().map(|path| path.as_ref().to_owned())))
+    }
+
+    fn read_paths(&self, paths: &[PathBuf]) -> Result<Tree> {
+        match paths {
+            [] => Err(Error::Invalid("there is no file to read".into())),
+            [path] if is_store(path) => on_threads(self.threads, || self.read_store(path)),
+            _ => self.read_source(Source::Paths(paths), &shown_paths(paths)),
         }
-        on_threads(self.threads, || self.read_store(path))
     }
 
     fn read_store(&self, path: &Path) -> Result<Tree> {

@@ -132,7 +132,8 @@ fn files_own_root(graph: &Graph, origin: &Origin, site: Site<'_>) -> Result<Node
 
 fn find_root(ids: &ArchivedIds, id: &str, origin: &Origin) -> Result<Node> {
     find_node(ids, id, &origin.format).ok_or_else(|| {
-        let declared = 1..=ids.len() as u64 + origin.isolated;
+        let first = u64::from(origin.format != "npz");
+        let declared = first..first + ids.len() as u64 + origin.isolated;
         let hint = match id.parse() {
             Ok(number) if origin.isolated > 0 && declared.contains(&number) => {
                 ": it has no edge, so it was only counted".into()

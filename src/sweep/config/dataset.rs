@@ -1,10 +1,11 @@
 //! One dataset of a sweep, and its runs.
 
 use std::fmt;
+use std::path::PathBuf;
 
 use crate::base::error::Result;
 use crate::base::progress::Progress;
-use crate::eval::{Experiment, NamedFile, TableFiles};
+use crate::eval::{Experiment, TableFiles};
 use crate::generate::{Generator, LowerBound};
 use crate::input::ReadOptions;
 use crate::report::Published;
@@ -13,14 +14,15 @@ use crate::store::{Names, Spanning, Tree};
 
 #[derive(Clone)]
 pub enum Input {
-    File(NamedFile),
+    /// A file, a store, or the parts of a table, with the way that the config has them.
+    Paths(Vec<PathBuf>, String),
     Generated(std::sync::Arc<Generator>),
 }
 
 impl fmt::Display for Input {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
-            Self::File(file) => f.write_str(&file.written),
+            Self::Paths(_, written) => f.write_str(written),
             Self::Generated(generator) => write!(f, "kspine generate {}", generator.description),
         }
     }

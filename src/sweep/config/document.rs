@@ -13,7 +13,7 @@ use super::values::{Problem, Value};
 use crate::base::error::{Error, Result};
 use crate::base::words::{did_you_mean, excerpt, unknown};
 use crate::disk::folder_of;
-use crate::eval::{Experiment, NamedFile, TableFiles};
+use crate::eval::{Experiment, TableFiles};
 use crate::input::{ReadOptions, read_small_text};
 use crate::report::prepare;
 use crate::search::Strategy;
@@ -102,7 +102,7 @@ impl Reader<'_> {
         let mut defaults = Entry {
             name: String::new(),
             is_wanted: true,
-            source: Input::File(NamedFile::default()),
+            source: Input::Paths(Vec::new(), String::new()),
             options: ReadOptions::default(),
             memory: DEFAULT_MEMORY,
             seeds: vec![experiment.seed],
@@ -126,8 +126,8 @@ impl Reader<'_> {
         {
             let given = |key: &str| values.iter().find(|value| value.key == key);
             let name = given("name").and_then(|name| name.text().ok()).map(str::to_owned);
-            let name = name
-                .or_else(|| Some(crate::input::dataset_name(given("path")?.text().ok()?.as_ref())));
+            let paths = || given("path")?.list(|path| Ok(path.text()?.into())).ok();
+            let name = name.or_else(|| Some(crate::input::common_name(&paths()?)));
             names.extend(name.clone());
             let is_wanted =
                 only.is_empty() || name.as_ref().is_some_and(|name| only.contains(name));

@@ -9,10 +9,10 @@ use crate::base::words::{did_you_mean, unknown};
 use crate::disk::folder_of;
 use crate::eval::{NamedFile, TABLES};
 use crate::generate::{Generator, Recipe};
-use crate::input::ReadOptions;
+use crate::input::{ReadOptions, list_parts, shown_paths};
 use crate::report::Published;
 use crate::search::Model;
-use crate::store::{fingerprint, parse_size};
+use crate::store::{fingerprint, is_store, parse_size};
 
 pub const OWN: [&str; 4] = ["name", "path", "generate", "published"];
 
@@ -36,7 +36,12 @@ pub fn set(folder: &Path, value: Value<'_>, entry: &mut Entry) -> Checked<()> {
         tables().find(|key| value.key.strip_suffix("_columns").unwrap_or(value.key) == *key);
     match value.key {
         "name" => drop(value.text()?),
-        "path" => entry.source = Input::File(file(folder, value)?),
+        "path" => {
+            let files = value.list(|path| file(folder, path))?.into_iter();
+            let (paths, written): (_, Vec<_>) =
+                files.map(|own| (own.path, own.written.into())).unzip();
+            entry.source = Input::Paths(paths, shown_paths(&written));
+        }
         "generate" => entry.source = Input::Generated(generator(value)?.into()),
         "published" => entry.published = Some(published(value)?),
         "seed" | "seeds" => entry.seeds = value.list(Value::count)?,
@@ -76,7 +81,11 @@ fn file(folder: &Path, value: Value<'_>) -> Checked<NamedFile> {
     match path.metadata() {
         Ok(found) if found.is_file() => Ok(NamedFile { written, path }),
         Ok(found) if found.is_dir() && value.key == "path" => {
-            fingerprint(&path).map_err(|error| value.problem(error))?;
+            match is_store(&path) {
+                true => fingerprint(&path).map(drop),
+                false => list_parts(std::slice::from_ref(&path)).map(drop),
+            }
+            .map_err(|error| value.problem(error))?;
             Ok(NamedFile { written, path })
         }
         Ok(_) => Err(value.problem(format!("{} is not a regular file", path.display()))),

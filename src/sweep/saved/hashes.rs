@@ -2,14 +2,14 @@
 
 use std::fs::File;
 use std::io::{self, Read};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use serde_json::{Value, json};
 use twox_hash::XxHash3_128;
 
-use crate::base::error::{Context, Result};
-use crate::input::Stamp;
-use crate::store::fingerprint;
+use crate::base::error::{Context, Error, Result};
+use crate::input::{Stamp, list_parts, shown_paths};
+use crate::store::{fingerprint, is_store};
 
 /// Goes into every key. Raise it when a correction changes any tree or result, so that old work is
 /// not served.
@@ -20,26 +20,55 @@ pub fn key(parts: &Value) -> String {
     format!("{:032x}", XxHash3_128::oneshot(json!([RULES, parts]).to_string().as_bytes()))
 }
 
-/// A file's content hash, and a way to tell later that it still has that content.
+/// The hash of the content of a file, a store or the parts of a table, and a way to tell later that
+/// they still have that content.
 pub struct Hashed<'a> {
     pub hash: String,
-    path: &'a Path,
-    stamp: Stamp,
+    paths: &'a [PathBuf],
+    stamps: Vec<(PathBuf, Stamp)>,
+}
+
+fn stamps(paths: &[PathBuf]) -> Result<Vec<(PathBuf, Stamp)>> {
+    let files = if let [path] = paths
+        && is_store(path)
+    {
+        paths.to_vec()
+    } else {
+        list_parts(paths)?
+    };
+    let stamp =
+        |path: PathBuf| Ok((path.clone(), Stamp::of(&path.metadata().doing("open", &path)?)));
+    files.into_iter().map(stamp).collect()
 }
 
 impl<'a> Hashed<'a> {
-    pub fn new(path: &'a Path) -> Result<Self> {
-        let stamp = Stamp::of(&path.metadata().doing("open", path)?);
-        let hash = if path.is_dir() {
-            fingerprint(path)?.into()
-        } else {
-            hash_file(path).doing("read", path)?
+    pub fn new(paths: &'a [PathBuf]) -> Result<Self> {
+        let stamps = stamps(paths)?;
+        let hash = |path: &Path| {
+            let hash = if path.is_dir() {
+                fingerprint(path)?.into()
+            } else {
+                hash_file(path).doing("read", path)?
+            };
+            Ok(format!("{hash:032x}"))
         };
-        Ok(Self { hash: format!("{hash:032x}"), path, stamp })
+        // A part's name is a hint of its format, and its folder may stand for a column.
+        let part = |(path, _): &(PathBuf, _)| {
+            let own = paths.iter().find_map(|top| path.strip_prefix(top.parent()?).ok());
+            Ok(json!([hash(path)?, own.map(Path::to_string_lossy)]))
+        };
+        let hash = match paths {
+            [path] if *path == stamps[0].0 => hash(path)?,
+            _ => key(&stamps.iter().map(part).collect::<Result<_>>()?),
+        };
+        Ok(Self { hash, paths, stamps })
     }
 
     pub fn check_unchanged(&self) -> Result<()> {
-        self.stamp.check(&self.path.metadata().doing("open", self.path)?, self.path)
+        let changed = || {
+            Error::input(&shown_paths(self.paths), None, "the file changed while it was being read")
+        };
+        (stamps(self.paths)? == self.stamps).then_some(()).ok_or_else(changed)
     }
 }
 

@@ -11,19 +11,19 @@ use crate::base::error::{Context, Error, Result};
 use crate::base::random::Random;
 use crate::disk::{Staging, is_listed, take_turn};
 use crate::input::ReadOptions;
-use crate::store::{Builder, Method, Tree};
+use crate::store::{Builder, Method, Tree, is_store};
 use crate::sweep::Runner;
 use crate::sweep::config::dataset::{Entry, Input, Root, Variant};
 use crate::tree::Vertex;
 
 /// Goes into the keys of stores alone. Raise it when a file may be read differently. Its store is
 /// then built again, and saved results are still served if the graph turns out the same.
-const READING_RULES: u32 = 2;
+const READING_RULES: u32 = 3;
 
 const GENERATED: &str = "generated.mtx";
 
 pub enum GraphFile<'a> {
-    Given(&'a Path, &'a ReadOptions),
+    Given(&'a [PathBuf], &'a ReadOptions),
     /// With the generator's description.
     Generated(Staging, &'a str),
 }
@@ -31,7 +31,7 @@ pub enum GraphFile<'a> {
 impl GraphFile<'_> {
     pub fn read(&self, builder: Builder<'_>) -> Result<Tree> {
         match *self {
-            Self::Given(path, options) => builder.options(options.clone()).read(path),
+            Self::Given(paths, options) => builder.options(options.clone()).read_parts(paths),
             Self::Generated(ref staging, name) => {
                 let path = staging.path().join(GENERATED);
                 builder.read_from(File::open(&path).doing("open", &path)?, name)
@@ -46,29 +46,32 @@ pub struct Stores<'a> {
     input: Option<Hashed<'a>>,
     /// The store with the default root. The others share its graph.
     pub base: PathBuf,
+    /// The config names that store itself.
+    pub is_given: bool,
 }
 
 impl<'a> Stores<'a> {
     pub fn new(entry: &'a Entry, sweep: Runner<'a>) -> Result<Self> {
         let (input, parts) = match &entry.source {
             Input::Generated(generator) => (None, json!(generator.description)),
-            Input::File(file) => {
-                let input = Hashed::new(&file.path)?;
+            Input::Paths(paths, _) => {
+                let input = Hashed::new(paths)?;
                 // The name is a hint of the format.
                 let parts = json!([
                     input.hash,
-                    file.path.file_name().map(|name| name.to_string_lossy()),
+                    paths[0].file_name().map(|name| name.to_string_lossy()),
                     entry.options.overrides(),
                     READING_RULES
                 ]);
                 (Some(input), parts)
             }
         };
-        let base = match &entry.source {
-            Input::File(file) if file.path.is_dir() => file.path.clone(),
-            _ => sweep.out.join("stores").join(key(&parts)),
+        let given = match &entry.source {
+            Input::Paths(paths, _) if paths.len() == 1 => paths.first().filter(|own| is_store(own)),
+            _ => None,
         };
-        Ok(Self { entry, sweep, input, base })
+        let base = given.cloned().unwrap_or_else(|| sweep.out.join("stores").join(key(&parts)));
+        Ok(Self { entry, sweep, input, base, is_given: given.is_some() })
     }
 
     fn opener(&self) -> Builder<'a> {
@@ -83,7 +86,7 @@ impl<'a> Stores<'a> {
     /// The graph's file. That of a generated graph is written now.
     pub fn input(&self) -> Result<GraphFile<'a>> {
         let generator = match &self.entry.source {
-            Input::File(file) => return Ok(GraphFile::Given(&file.path, &self.entry.options)),
+            Input::Paths(paths, _) => return Ok(GraphFile::Given(paths, &self.entry.options)),
             Input::Generated(generator) => generator,
         };
         let staging = Staging::new(self.sweep.scratch.unwrap_or(self.sweep.out))?;
@@ -94,9 +97,9 @@ impl<'a> Stores<'a> {
     }
 
     pub fn base(&self) -> Result<Tree> {
-        match &self.entry.source {
-            Input::File(file) if file.path == self.base => self.opener().read(&file.path),
-            _ => self.open_or_build(&self.base, |builder| self.input()?.read(builder)),
+        match self.is_given {
+            true => self.opener().read(&self.base),
+            false => self.open_or_build(&self.base, |builder| self.input()?.read(builder)),
         }
     }
 

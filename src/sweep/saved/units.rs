@@ -193,7 +193,7 @@ impl<'a> Units<'a> {
         given: Given<'_>,
         may_run: bool,
     ) -> Result<OwnPairs> {
-        let file = Hashed::new(&given.file.path)?;
+        let file = Hashed::new(std::slice::from_ref(&given.file.path))?;
         // Every release reads ids in the first two columns alike, so those results stay good.
         let is_plain = given.file.columns.is_none()
             && given.file.encoding.is_none()

@@ -1,0 +1,300 @@
+//! Graphviz's DOT, streamed. Vertices are named by their ids, ports are dropped, and an edge to a
+//! subgraph goes to each of its nodes.
+
+use std::collections::{BTreeSet, HashMap};
+
+use super::roster::Roster;
+use crate::base::error::Result;
+use crate::base::words::excerpt;
+use crate::input::bytes::{Fault, Place, Tape, Text};
+use crate::input::ids::Keys;
+use crate::input::job::{Facts, Job};
+use crate::input::lengths::rank_as_length;
+use crate::input::several::Several;
+
+/// Subgraphs are read by recursion.
+const MOST_NESTED: usize = 100;
+/// The most edges that subgraphs and chains may stand for, since a few bytes can name a great many.
+const MOST_IMPLIED: usize = 1 << 24;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Token {
+    /// A word or a number.
+    Bare,
+    Quoted,
+    /// `--` or `->`.
+    Arrow,
+    Mark(u8),
+    End,
+}
+
+/// The tokens, of which the next has been read.
+struct Tokens<'t, 'a> {
+    tape: &'t mut Tape<'a>,
+    next: Token,
+    text: Vec<u8>,
+}
+
+impl<'t, 'a> Tokens<'t, 'a> {
+    fn new(tape: &'t mut Tape<'a>) -> Result<Self, Fault> {
+        let mut tokens = Self { tape, next: Token::End, text: Vec::new() };
+        tokens.advance().map(|_| tokens)
+    }
+
+    /// Returns the text of the token that it leaves.
+    fn advance(&mut self) -> Result<Vec<u8>, Fault> {
+        let left = std::mem::take(&mut self.text);
+        let (tape, text) = (&mut *self.tape, &mut self.text);
+        let open = |what| format!("the file is truncated: {what} is still open");
+        self.next = loop {
+            text.clear();
+            let Some(byte) = tape.byte()? else { break Token::End };
+            match (byte, tape.peek()?) {
+                (b'#', _) | (b'/', Some(b'/')) => drop(tape.line(text)?),
+                (b'/', Some(b'*')) => {
+                    tape.byte()?;
+                    while tape.byte()?.ok_or_else(|| open("a comment"))? != b'*'
+                        || tape.peek()? != Some(b'/')
+                    {}
+                    tape.byte()?;
+                }
+                (b'-', Some(b'-' | b'>')) => break tape.byte().map(|_| Token::Arrow)?,
+                (b'"', _) => {
+                    loop {
+                        tape.copy_until(text, |byte| b"\"\\".contains(&byte))?;
+                        if tape.byte()?.ok_or_else(|| open("a quote"))? == b'"' {
+                            break;
+                        }
+                        match tape.byte()? {
+                            Some(b'"') => text.push(b'"'),
+                            Some(b'\r') if tape.peek()? == Some(b'\n') => drop(tape.byte()?),
+                            Some(b'\n') => {}
+                            other => text.extend([b'\\'].into_iter().chain(other)),
+                        }
+                    }
+                    break Token::Quoted;
+                }
+                (b'<', _) => {
+                    let mut depth = 1;
+                    while depth > 0 {
+                        tape.copy_until(text, |byte| b"<>".contains(&byte))?;
+                        let bracket = tape.byte()?.ok_or_else(|| open("an HTML label"))?;
+                        depth += if bracket == b'<' { 1 } else { -1 };
+                        text.extend((depth > 0).then_some(bracket));
+                    }
+                    break Token::Quoted;
+                }
+                _ if byte.is_ascii_whitespace() || byte == 0x1a => {}
+                _ if is_in_word(byte) || byte == b'-' => {
+                    text.push(byte);
+                    break tape.copy_until(text, |byte| !is_in_word(byte)).map(|()| Token::Bare)?;
+                }
+                _ => {
+                    text.push(byte);
+                    break Token::Mark(byte);
+                }
+            }
+        };
+        Ok(left)
+    }
+
+    fn take(&mut self, token: Token) -> Result<bool, Fault> {
+        if self.next == token { self.advance().map(|_| true) } else { Ok(false) }
+    }
+
+    fn is(&self, keyword: &str) -> bool {
+        self.next == Token::Bare && self.text.eq_ignore_ascii_case(keyword.as_bytes())
+    }
+
+    fn expected(&self, what: &str) -> Fault {
+        Fault::Text(match self.next {
+            Token::End => format!("the file is truncated: expected {what}"),
+            Token::Arrow => format!("expected {what}, found an edge"),
+            _ => format!("expected {what}, found {}", excerpt(&self.text)),
+        })
+    }
+
+    fn id(&mut self) -> Result<Option<Vec<u8>>, Fault> {
+        let kind @ (Token::Bare | Token::Quoted) = self.next else { return Ok(None) };
+        let mut id = self.advance()?;
+        while kind == Token::Quoted && self.take(Token::Mark(b'+'))? {
+            id.truncate(1 << 17);
+            id.extend(self.advance()?);
+        }
+        Ok(Some(id))
+    }
+
+    fn needed_id(&mut self) -> Result<Vec<u8>, Fault> {
+        self.id()?.ok_or_else(|| self.expected("a name"))
+    }
+
+    /// Reads a graph's name, up to its brace, and whether it is directed.
+    fn heading(&mut self) -> Result<(Vec<u8>, bool), Fault> {
+        if self.is("strict") {
+            self.advance()?;
+        }
+        let is_directed = self.is("digraph");
+        if !is_directed && !self.is("graph") {
+            return Err(self.expected("`graph` or `digraph`"));
+        }
+        self.advance()?;
+        let name = self.id()?.unwrap_or_default();
+        self.take(Token::Mark(b'{'))?
+            .then_some((name, is_directed))
+            .ok_or_else(|| self.expected("`{`"))
+    }
+}
+
+fn is_in_word(byte: u8) -> bool {
+    byte.is_ascii_alphanumeric() || b"_.".contains(&byte) || !byte.is_ascii()
+}
+
+pub fn is_marked(text: &Text<'_>) -> bool {
+    // NetworkX's edge lists have lines such as `graph a {}`.
+    let is_opened = |mut tokens: Tokens<'_, '_>| {
+        tokens.heading().is_ok() && !matches!(tokens.next, Token::Mark(b'}' | b'\''))
+    };
+    let is_named = text.has_extension(&["dot", "gv"]) && text.head.contains(&b'{');
+    is_named || Tokens::new(&mut Tape::over(&text.head)).is_ok_and(is_opened)
+}
+
+pub fn is_undirected(text: &Text<'_>) -> bool {
+    let heading = Tokens::new(&mut Tape::over(&text.head)).and_then(|mut tokens| tokens.heading());
+    heading.is_ok_and(|(_, is_directed)| !is_directed)
+}
+
+/// What best fits as a length: its rank and its value.
+type Length = Option<(usize, Vec<u8>)>;
+type Members = BTreeSet<u32>;
+
+struct Parser<'t, 'a> {
+    tokens: Tokens<'t, 'a>,
+    roster: Roster<'t>,
+    /// The graph is the one to read.
+    is_wanted: bool,
+    lengths_column: Option<&'t str>,
+    subgraphs: HashMap<Vec<u8>, Members>,
+    implied: usize,
+}
+
+impl Parser<'_, '_> {
+    /// Reads any lists of attributes, which may give a better length.
+    fn attributes(&mut self, mut length: Length) -> Result<Length, Fault> {
+        let tokens = &mut self.tokens;
+        while tokens.take(Token::Mark(b'['))? {
+            while !tokens.take(Token::Mark(b']'))? {
+                let key = tokens.needed_id()?;
+                let value =
+                    tokens.take(Token::Mark(b'='))?.then(|| tokens.needed_id()).transpose()?;
+                let own = rank_as_length(&key, self.lengths_column).zip(value);
+                length =
+                    own.filter(|own| length.as_ref().is_none_or(|it| own.0 <= it.0)).or(length);
+                _ = tokens.take(Token::Mark(b','))? || tokens.take(Token::Mark(b';'))?;
+            }
+        }
+        Ok(length)
+    }
+
+    /// Reads a subgraph, or some nodes between commas. `None` is an assignment such as `size=5`.
+    fn operand(&mut self, depth: usize, default: &Length) -> Result<Option<Vec<u32>>, Fault> {
+        if self.tokens.is("subgraph") || self.tokens.next == Token::Mark(b'{') {
+            let name =
+                self.tokens.take(Token::Bare)?.then(|| self.tokens.id()).transpose()?.flatten();
+            let mut members =
+                name.as_ref().and_then(|own| self.subgraphs.remove(own)).unwrap_or_default();
+            if self.tokens.take(Token::Mark(b'{'))? {
+                self.statements(depth + 1, default.clone(), &mut members)?;
+            }
+            let nodes: Vec<_> = members.iter().copied().collect();
+            self.subgraphs.extend(name.map(|name| (name, members)));
+            return self.imply(nodes.len()).map(|()| Some(nodes));
+        }
+        let mut nodes = Vec::new();
+        loop {
+            let id = self.tokens.needed_id()?;
+            if self.tokens.take(Token::Mark(b'='))? {
+                return self.tokens.needed_id().map(|_| None);
+            }
+            while self.tokens.take(Token::Mark(b':'))? {
+                self.tokens.needed_id()?;
+            }
+            // An id may be empty or have several lines here, but not in kspine.
+            let lines: Vec<_> = id.split(|&byte| byte == b'\n').map(trim_return).collect();
+            let id = if id.is_empty() { b"\"\"".into() } else { lines.join(&b"\\n"[..]) };
+            nodes.extend(self.is_wanted.then(|| self.roster.vertex(&id)).transpose()?);
+            if !self.tokens.take(Token::Mark(b','))? {
+                return Ok(Some(nodes));
+            }
+        }
+    }
+
+    fn imply(&mut self, count: usize) -> Result<(), Fault> {
+        self.implied = self.implied.saturating_add(count);
+        let message =
+            || format!("its subgraphs and chains stand for over {MOST_IMPLIED} edges; list them");
+        if self.implied > MOST_IMPLIED { Err(message().into()) } else { Ok(()) }
+    }
+
+    /// Reads up to the closing brace. A subgraph's nodes are added to `members`.
+    fn statements(
+        &mut self,
+        depth: usize,
+        mut default: Length,
+        members: &mut Members,
+    ) -> Result<(), Fault> {
+        if depth > MOST_NESTED {
+            return Err(format!("its subgraphs nest more than {MOST_NESTED} deep").into());
+        }
+        while !self.tokens.take(Token::Mark(b'}'))? {
+            if self.tokens.take(Token::Mark(b';'))? {
+                continue;
+            } else if ["edge", "node", "graph"].into_iter().any(|word| self.tokens.is(word)) {
+                let is_edge = self.tokens.is("edge");
+                let length =
+                    self.tokens.advance().and_then(|_| self.attributes(default.clone()))?;
+                default = if is_edge { length } else { default };
+                continue;
+            }
+            let mut chain = Vec::from_iter(self.operand(depth, &default)?);
+            while !chain.is_empty() && self.tokens.take(Token::Arrow)? {
+                self.imply(usize::from(chain.len() > 1))?;
+                chain.push(self.operand(depth, &default)?.ok_or("an edge ends in an assignment")?);
+            }
+            let length = self.attributes(default.clone())?.unwrap_or_default().1;
+            for pair in chain.windows(2) {
+                self.imply(pair[0].len().saturating_mul(pair[1].len()).saturating_sub(1))?;
+                for &from in &pair[0] {
+                    pair[1].iter().try_for_each(|&to| self.roster.join([from, to], &length))?;
+                }
+            }
+            members.extend(chain.iter().flatten().filter(|_| depth > 0));
+        }
+        Ok(())
+    }
+}
+
+fn trim_return(line: &[u8]) -> &[u8] {
+    line.strip_suffix(b"\r").unwrap_or(line)
+}
+
+pub fn read(mut text: Text<'_>, keys: &Keys, job: &Job<'_>) -> Result<Facts> {
+    let mut graphs = Several::new("graph", job.options);
+    let facts = Tape::play(&mut text, Place::START, |tape| {
+        let mut parser = Parser {
+            tokens: Tokens::new(tape)?,
+            roster: Roster::new(keys, job),
+            is_wanted: false,
+            lengths_column: job.options.lengths_column.as_deref(),
+            subgraphs: HashMap::new(),
+            implied: 0,
+        };
+        while parser.tokens.next != Token::End {
+            parser.is_wanted = graphs.offer(&parser.tokens.heading()?.0);
+            parser.statements(0, None, &mut Members::new())?;
+            parser.subgraphs.clear();
+            parser.tokens.take(Token::Mark(b';'))?;
+        }
+        parser.roster.finish(None)
+    })?;
+    Ok(Facts { notices: graphs.finish().map_err(|message| text.error(None, message))?, ..facts })
+}

@@ -1,0 +1,393 @@
+//! JSON, streamed. Each list of records in it is spelled out as a table, and so are the objects of
+//! JSON Lines. A list of links beside one of nodes is a node-link graph, as NetworkX, d3 and
+//! Cytoscape write it. Any other table is left to the rules for tables, which know lists of parents.
+
+use std::cell::Cell;
+use std::io::{self, Read};
+use std::path::Path;
+
+use serde::de::{self, DeserializeSeed, MapAccess, SeqAccess, Visitor};
+use serde_json::{Map, Value};
+
+use super::roster::Roster;
+use crate::base::error::{Error, Result};
+use crate::base::words::excerpt;
+use crate::input::bytes::{Fault, Place, Stream, Text, holds};
+use crate::input::format::Format;
+use crate::input::ids::{Interner, Keys, Strings, check_id, count};
+use crate::input::job::{Facts, Job};
+use crate::input::lengths::lengths_column;
+use crate::input::lines::Record;
+use crate::input::sheets::{Spool, spelled_real};
+use crate::input::tables::{named_ends, read_table};
+
+const LINKS: [&str; 4] = ["links", "edges", "arcs", "relationships"];
+const NODES: [&str; 2] = ["nodes", "vertices"];
+/// What a link may call a node by, the likeliest first.
+const NAME_KEYS: [&str; 4] = ["id", "key", "name", "label"];
+/// Objects whose fields count as those of the record that holds them.
+const WRAPPERS: [&str; 3] = ["data", "attributes", "properties"];
+/// The bytes of a record, and of the first records, whose keys are the table's columns.
+const MOST_BYTES: usize = 2 << 20;
+const MOST_COLUMNS: usize = 256;
+
+pub fn is_undirected(text: &Text<'_>) -> bool {
+    holds(&text.head, b"\"directed\": false") || holds(&text.head, b"\"directed\":false")
+}
+
+/// A tuple is an id in NetworkX, and d3 puts a whole node in the place of its id.
+fn spelled(value: &Value) -> String {
+    match value {
+        Value::Null => String::new(),
+        Value::String(text) => text.clone(),
+        Value::Number(real) if real.is_f64() => spelled_real(real.as_f64().unwrap_or(0.0)),
+        Value::Array(items) => {
+            format!("[{}]", Vec::from_iter(items.iter().map(spelled)).join(", "))
+        }
+        Value::Object(fields) => fields.get("id").map_or(String::new(), spelled),
+        other => other.to_string(),
+    }
+}
+
+struct List {
+    name: String,
+    /// Its records are arrays, whose columns have no names.
+    is_positional: bool,
+    has_arrays: bool,
+    columns: Vec<String>,
+    /// The first rows, until they fix the columns.
+    early: Option<(Vec<Vec<String>>, usize)>,
+    spool: Spool,
+}
+
+impl List {
+    fn add(&mut self, record: Value) -> Result<(), Fault> {
+        let mut fields: Map<_, _> = match record {
+            Value::Object(fields) => fields,
+            Value::Array(items) => {
+                self.is_positional = true;
+                (1..).map(|at: u32| at.to_string()).zip(items).collect()
+            }
+            id => [("id".to_owned(), id)].into_iter().collect(),
+        };
+        for wrapper in WRAPPERS {
+            if let Some(Value::Object(inner)) = fields.get_mut(wrapper) {
+                let inner = std::mem::take(inner);
+                inner.into_iter().for_each(|(key, value)| _ = fields.entry(key).or_insert(value));
+            }
+        }
+        self.has_arrays |= fields.values().any(Value::is_array);
+        for key in fields.keys().filter(|_| self.early.is_some()).take(MOST_COLUMNS) {
+            let is_new = self.columns.len() < MOST_COLUMNS && !self.columns.contains(key);
+            self.columns.extend(is_new.then(|| key.clone()));
+        }
+        let cell = |key| fields.get(key).map_or(String::new(), spelled);
+        let row: Vec<_> = self.columns.iter().map(cell).collect();
+        let Some((rows, bytes)) = &mut self.early else {
+            return Ok(self.spool.row(row.iter().map(String::as_str))?);
+        };
+        *bytes += 24 + row.iter().map(|cell| 24 + cell.len()).sum::<usize>();
+        rows.push(row);
+        if *bytes > MOST_BYTES { Ok(self.fix_columns()?) } else { Ok(()) }
+    }
+
+    fn fix_columns(&mut self) -> Result<()> {
+        let Some((rows, _)) = self.early.take() else { return Ok(()) };
+        let header = (!self.is_positional).then_some(&self.columns);
+        header.into_iter().chain(&rows).try_for_each(|row| {
+            self.spool.row((0..self.columns.len()).map(|at| row.get(at).map_or("", String::as_str)))
+        })
+    }
+
+    fn rows(mut self) -> Result<impl Iterator<Item = Result<csv::ByteRecord, Fault>>> {
+        self.fix_columns()?;
+        let mut reader = csv::ReaderBuilder::new();
+        let rows = reader.has_headers(!self.is_positional).from_reader(self.spool.into_stream()?);
+        Ok(rows.into_byte_records().map(|row| row.map_err(|error| io::Error::from(error).into())))
+    }
+}
+
+struct Document<'a> {
+    /// The one without a name has the records at the top.
+    lists: Vec<List>,
+    scratch: &'a Path,
+    /// The bytes since the last record.
+    bytes: &'a Cell<usize>,
+    /// How many values at the top have been read, and the fields of the open one.
+    tops: u64,
+    top_fields: Map<String, Value>,
+    failure: Option<Fault>,
+}
+
+impl Document<'_> {
+    fn add(&mut self, name: &str, record: Value) -> Result<(), Fault> {
+        self.bytes.set(0);
+        let is_part = LINKS.contains(&name) || NODES.contains(&name) || name.is_empty();
+        if name == "children" || record.get("children").is_some_and(Value::is_array) {
+            return Err("it is a nested tree; list each node with its `id` and its `parent`".into());
+        } else if !record.is_object() && !record.is_array() && !NODES.contains(&name) {
+            return Ok(());
+        } else if !self.lists.iter().any(|list| list.name == name)
+            && (is_part || self.lists.len() < 8)
+        {
+            let (name, spool, early) =
+                (name.into(), Spool::new(self.scratch), Some(<_>::default()));
+            let (is_positional, has_arrays, columns) = Default::default();
+            self.lists.push(List { name, is_positional, has_arrays, columns, early, spool });
+        }
+        self.lists.iter_mut().find(|list| list.name == name).map_or(Ok(()), |list| list.add(record))
+    }
+
+    fn take(&mut self, names: &[&str]) -> Option<List> {
+        let at = self.lists.iter().position(|list| names.contains(&&*list.name))?;
+        Some(self.lists.remove(at))
+    }
+}
+
+/// The value under a key, so many objects deep. A scalar is returned.
+struct Under<'d, 'a>(&'d mut Document<'a>, &'d str, usize);
+
+impl<'de> DeserializeSeed<'de> for Under<'_, '_> {
+    type Value = Value;
+
+    fn deserialize<D: de::Deserializer<'de>>(self, source: D) -> Result<Value, D::Error> {
+        self.0.bytes.set(0);
+        source.deserialize_any(self)
+    }
+}
+
+macro_rules! scalars {
+    ($($visit:ident: $kind:ty),*) => {
+        $(fn $visit<E>(self, scalar: $kind) -> Result<Value, E> { Ok(scalar.into()) })*
+    };
+}
+
+impl<'de> Visitor<'de> for Under<'_, '_> {
+    type Value = Value;
+
+    fn expecting(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str("any value")
+    }
+
+    scalars!(visit_bool: bool, visit_i64: i64, visit_u64: u64, visit_f64: f64, visit_str: &str);
+
+    fn visit_unit<E>(self) -> Result<Value, E> {
+        Ok(Value::Null)
+    }
+
+    fn visit_seq<A: SeqAccess<'de>>(self, mut items: A) -> Result<Value, A::Error> {
+        let Self(document, name, _) = self;
+        if LINKS.contains(&name) && document.lists.iter().any(|list| list.name == name) {
+            document.failure = Some("a second graph starts here; give one graph a file".into());
+        }
+        while document.failure.is_none()
+            && let Some(record) = items.next_element()?
+        {
+            document.failure = document.add(name, record).err();
+        }
+        document.failure.as_ref().map_or(Ok(Value::Null), |_| Err(de::Error::custom("")))
+    }
+
+    fn visit_map<A: MapAccess<'de>>(self, mut fields: A) -> Result<Value, A::Error> {
+        let Self(document, _, depth) = self;
+        while let Some(key) = fields.next_key::<String>()? {
+            let value = fields.next_value_seed(Under(document, &key, depth + 1))?;
+            if depth == 0 && document.top_fields.len() < MOST_COLUMNS {
+                document.top_fields.insert(key, value);
+            }
+        }
+        Ok(Value::Null)
+    }
+}
+
+/// What Python writes that is no JSON, and what stands in for it, byte for byte.
+const STAND_INS: [[&[u8]; 2]; 2] = [[b"NaN", b"\"\" "], [b"Infinity", b"9e300   "]];
+
+/// The text with those stand-ins. It ends early once a record is too long.
+struct Mended<'a> {
+    stream: Stream<'a>,
+    bytes: &'a Cell<usize>,
+    is_quoted: bool,
+    is_escaped: bool,
+    /// The rest of a word that has begun, and of its stand-in.
+    word: [&'static [u8]; 2],
+}
+
+impl Read for Mended<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let length = if self.bytes.get() > MOST_BYTES { 0 } else { self.stream.read(buffer)? };
+        self.bytes.set(self.bytes.get() + length);
+        for byte in &mut buffer[..length] {
+            if self.word[0].is_empty() && !self.is_quoted {
+                self.word =
+                    STAND_INS.into_iter().find(|own| own[0][0] == *byte).unwrap_or_default();
+            }
+            if let [[expected, rest @ ..], [stand_in, others @ ..]] = self.word {
+                (*byte, self.word) = (if byte == expected { *stand_in } else { 0 }, [rest, others]);
+            } else {
+                self.is_quoted ^= *byte == b'"' && !self.is_escaped;
+                self.is_escaped = *byte == b'\\' && !self.is_escaped;
+            }
+        }
+        Ok(length)
+    }
+}
+
+fn parse(text: &mut Text<'_>, document: &mut Document<'_>) -> Result<()> {
+    let (stream, (is_quoted, is_escaped, word)) = (text.body(Place::START), Default::default());
+    let stream = Mended { stream, bytes: document.bytes, is_quoted, is_escaped, word };
+    let mut source = serde_json::Deserializer::from_reader(io::BufReader::new(stream));
+    let mut parse = || loop {
+        match source.end() {
+            Err(error) if error.is_syntax() => Under(document, "", 0).deserialize(&mut source)?,
+            ended => return ended,
+        };
+        let fields = std::mem::take(&mut document.top_fields);
+        document.tops += 1;
+        if !fields.is_empty()
+            && let Err(fault) = document.add("", fields.into())
+        {
+            document.failure = Some(fault);
+            return Err(de::Error::custom(""));
+        }
+    };
+    let (line, error) = parse().map_or_else(|own| (own.line() as u64, Some(own)), |()| (0, None));
+    let fault = match (document.failure.take(), error) {
+        (Some(fault), _) => fault,
+        _ if document.bytes.get() > MOST_BYTES => {
+            format!("a record is longer than the limit of {} MiB", MOST_BYTES >> 20).into()
+        }
+        (None, None) => return Ok(()),
+        (None, Some(error)) if error.is_io() => Fault::Read(error.into()),
+        (None, Some(error)) => {
+            let cause = if error.is_eof() { "truncated" } else { "damaged" };
+            let reason = error.to_string().replace(&format!(" at line {line} "), " at ");
+            format!("the JSON is {cause}: {reason}").into()
+        }
+    };
+    Err(fault.at(&text.name, (line > 0).then_some(line)))
+}
+
+pub fn read(mut text: Text<'_>, keys: &Keys, job: &Job<'_>) -> Result<Facts> {
+    let (bytes, scratch, (lists, tops, top_fields, failure)) =
+        (&Cell::new(0), job.scratch, Default::default());
+    let mut document = Document { lists, scratch, bytes, tops, top_fields, failure };
+    let is_array = text.head.trim_ascii_start().starts_with(b"[");
+    parse(&mut text, &mut document)?;
+    let (links, top) = (document.take(&LINKS), document.take(&[""]));
+    let top = top.filter(|_| is_array || document.tops > 1 || document.lists.is_empty());
+    let mut list = match (links, top, document.take(&NODES), &document.lists[..]) {
+        (Some(links), _, Some(nodes), _) if !job.options.bipartite => {
+            return node_link(nodes, links, keys, job).map_err(|fault| fault.at(&text.name, None));
+        }
+        (None, Some(top), ..) if !is_array && document.tops == 1 && !has_ends(&top) => None,
+        (Some(list), ..) | (_, Some(list), ..) => Some(list),
+        (.., Some(nodes), []) => Some(nodes).filter(has_ends),
+        (.., None, [_]) => document.lists.pop(),
+        _ => None,
+    }
+    .ok_or_else(|| {
+        text.error(
+            None,
+            "the JSON has neither `nodes` and `links`, nor one list of edges or parents",
+        )
+    })?;
+    list.fix_columns()?;
+    let options = &job.options.for_cells(Some(!list.is_positional));
+    let is_guess = !list.is_positional && options.columns.is_none() && !has_ends(&list);
+    let table = list.spool.into_text(&text.name, Format::Json)?;
+    match read_table(table, keys, &Job { options, ..*job }) {
+        Ok(_) if list.has_arrays && keys.least_holding(b"[").is_some_and(|id| id[0] == b'[') => {
+            Err(text.error(None, "some ids are lists; give each edge a record of its own"))
+        }
+        Ok(mut facts) => {
+            let doubt = "no two keys have the usual names of an edge's ends, so it may be no graph; \
+                         if it is, name them with `columns = …`";
+            facts.notices.extend(is_guess.then(|| doubt.into()));
+            Ok(Facts { distinct: true, ..facts })
+        }
+        Err(Error::Input { line: Some(line), message, .. }) => {
+            let record = line - u64::from(!list.is_positional && line > 1);
+            Err(text.error(None, format!("record {record}: {message}")))
+        }
+        other => other,
+    }
+}
+
+fn header(list: &List) -> Record {
+    Record::of_fields(list.columns.iter().map(String::as_bytes))
+}
+
+fn has_ends(list: &List) -> bool {
+    named_ends(&header(list), None).is_some()
+}
+
+fn node_link(nodes: List, links: List, keys: &Keys, job: &Job<'_>) -> Result<Facts, Fault> {
+    let ends = named_ends(&header(&links), job.options.columns.as_ref());
+    let [a, b] = ends.or(links.is_positional.then_some([0, 1])).ok_or_else(|| {
+        let known = excerpt(links.columns.join(", ").as_bytes());
+        format!("its links have no `source` and `target`, but {known}; give `columns = …`")
+    })?;
+    let names = Vec::from_iter(links.columns.iter().map(String::as_bytes));
+    let length = match job.options.wants_lengths() {
+        true => lengths_column(&names, [a, b], job.options)?,
+        false => a,
+    };
+    let mut roster = Roster::new(keys, job);
+    for (row, number) in links.rows()?.zip(1u64..) {
+        let row = row?;
+        roster.edge([a, b, length].map(|at| row.get(at).unwrap_or_default())).map_err(|fault| {
+            let Fault::Text(message) = fault else { return fault };
+            format!("link {number}: {message}").into()
+        })?;
+    }
+
+    let column = |key| Some((key, nodes.columns.iter().position(|own| own == key)?));
+    let found =
+        NAME_KEYS.into_iter().filter_map(column).chain(nodes.is_positional.then_some(("id", 0)));
+    let mut namings: Vec<_> = found.map(|(key, at)| (key, at, Interner::default())).collect();
+    let mut listed = 0;
+    for row in nodes.rows()? {
+        let row = row?;
+        listed += 1;
+        for (key, at, names) in &mut namings {
+            let name = row.get(*at).unwrap_or_default();
+            if !name.is_empty() && names.len() == listed - 1 {
+                names.intern(name);
+            }
+            if *key == "id" && !name.is_empty() && names.len() == listed - 1 {
+                return Err(format!("two nodes have the id {}", excerpt(name)).into());
+            }
+        }
+    }
+    namings.retain(|naming| naming.2.len() == listed);
+    let position = |id: &[u8]| count(id).filter(|&at| at < listed as u64);
+    let covering = namings.iter().find(|own| roster.ids().all(|id| own.2.find(id).is_some()));
+    let (mut notices, is_by_position) =
+        (Vec::new(), covering.is_none() && roster.ids().all(|id| position(id).is_some()));
+    let naming = covering.or(namings.first());
+    for at in 0..listed as u32 {
+        match naming.filter(|_| !is_by_position) {
+            Some((.., names)) => roster.list(names.get(at))?,
+            None => roster.list(at.to_string().as_bytes())?,
+        };
+    }
+    // As in GraphML, a node need not be listed. But one that is only counted must be there.
+    match roster.unlisted() {
+        Some(fault) if naming.is_none_or(|naming| naming.0 != "id") => return Err(fault.into()),
+        fault => notices.extend(fault),
+    }
+    let labels = naming.filter(|_| is_by_position).map(|(key, _, names)| {
+        let doubt = "its links do not fit the nodes' ids, and were read as positions from 0";
+        notices.extend((*key == "id").then(|| doubt.to_owned()));
+        let mut labels = Strings::default();
+        roster.ids().filter_map(position).for_each(|at| labels.push(names.get(at as u32)));
+        let checked = labels.iter().try_for_each(check_id);
+        checked.map(|()| labels)
+    });
+    let details = vec![format!(
+        "nodes and links; vertices named by {}",
+        naming.map_or("position", |own| own.0)
+    )];
+    Ok(Facts { notices, details, ..roster.finish(labels.transpose()?)? })
+}

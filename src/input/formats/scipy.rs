@@ -1,0 +1,183 @@
+//! The sparse matrices of SciPy's `save_npz`: a zip of arrays, which are streamed side by side.
+//!
+//! Vertices count from 0, and the columns of a rectangular matrix come after its rows. A stored
+//! zero is an edge, except in the two layouts that pad with zeros.
+
+use std::io::{BufReader, Read};
+
+use zip::ZipArchive;
+
+use super::roster::Batches;
+use crate::base::words::excerpt;
+use crate::input::bytes::{Counted, Fault, Slice, open_zip};
+use crate::input::ids::{Keys, check_vertex_count, whole_number};
+use crate::input::job::{Facts, Job};
+use crate::input::sheets::{Array, Cells};
+
+type Zip<'a> = ZipArchive<Counted<'a, Slice>>;
+
+/// The elements of one member, in turn.
+struct Elements<'a> {
+    name: &'static str,
+    array: Array,
+    stream: Box<dyn Read + 'a>,
+    /// Those that have not been read into `cells`.
+    left: u64,
+    cells: Cells,
+    taken: usize,
+}
+
+impl<'a> Elements<'a> {
+    fn new(zip: &'a mut Zip<'_>, name: &'static str) -> Result<Self, Fault> {
+        let member = zip.by_name(&format!("{name}.npy"));
+        let member =
+            member.map_err(|error| format!("its array `{name}` cannot be read: {error}"))?;
+        let mut stream = Box::new(BufReader::new(member));
+        let array = Array::read(&mut stream)?;
+        if array.is_fortran {
+            return Err(format!("`{name}` is in Fortran's order; save the matrix as CSR").into());
+        }
+        let left = array.shape.iter().fold(1, |all: u64, &size| all.saturating_mul(size));
+        Ok(Self { name, array, stream, left, cells: Cells::default(), taken: 0 })
+    }
+
+    fn len(&self) -> u64 {
+        self.left + (self.cells.numbers.len() - self.taken) as u64
+    }
+
+    /// Goes on to the next, and returns its index in `cells`.
+    #[inline]
+    fn advance(&mut self) -> Result<usize, Fault> {
+        if self.taken == self.cells.numbers.len() {
+            let count = Some(self.left.min(1 << 12)).filter(|&count| count > 0);
+            let count = count.ok_or_else(|| format!("its array `{}` is too short", self.name))?;
+            self.cells.clear();
+            self.array.take(&mut self.stream, (count as usize, 1, 0), &mut self.cells)?;
+            (self.left, self.taken) = (self.left - count, 0);
+            // The member's checksum comes with its end.
+            if self.left == 0 && self.stream.read(&mut [0])? > 0 {
+                return Err(format!("its array `{}` is too long", self.name).into());
+            }
+        }
+        self.taken += 1;
+        Ok(self.taken - 1)
+    }
+
+    fn text(&mut self) -> Result<Vec<u8>, Fault> {
+        self.advance().map(|at| self.cells.spelled(at, &mut itoa::Buffer::new()).to_vec())
+    }
+
+    #[inline]
+    fn index(&mut self) -> Result<u64, Fault> {
+        let at = self.advance()?;
+        let fault = |_| format!("its array `{}` has an element that is no index", self.name).into();
+        u64::try_from(self.cells.numbers[at]).map_err(fault)
+    }
+}
+
+struct Matrix<'a> {
+    shape: [u64; 2],
+    batches: Batches<'a>,
+    /// Only if they matter.
+    values: Option<Elements<'a>>,
+    is_padded: bool,
+}
+
+impl Matrix<'_> {
+    /// Takes the next stored value as the one at this place.
+    #[inline]
+    fn entry(&mut self, [row, column]: [u64; 2]) -> Result<(), Fault> {
+        let (value, [rows, columns]) = (self.values.as_mut().map(Elements::text), self.shape);
+        let value = value.transpose()?;
+        if self.is_padded && value.as_deref() == Some(b"0") {
+            return Ok(());
+        } else if row >= rows || column >= columns {
+            return Err(
+                format!("the entry ({row}, {column}) is outside {rows} by {columns}").into()
+            );
+        }
+        let (maker, shift) = (&mut self.batches.maker, if rows == columns { 0 } else { rows });
+        let edge = [row, column + shift].map(|vertex| maker.of_number(vertex));
+        if let Some(length) = value.filter(|_| maker.wants_lengths() && row != column + shift) {
+            maker
+                .measure(edge, &length)
+                .map_err(|fault| format!("at ({row}, {column}): {fault}"))?;
+        }
+        self.batches.edge(edge)
+    }
+
+    /// CSR, or CSC if it `is_by_column`, or BSR with blocks larger than one entry.
+    fn compressed(
+        &mut self,
+        [mut starts, mut indices]: [Elements<'_>; 2],
+        is_by_column: bool,
+        [height, width]: [u64; 2],
+    ) -> Result<(), Fault> {
+        let (lines, mut done) = (self.shape[usize::from(is_by_column)] / height, 0);
+        let broken = || Fault::from("its array `indptr` does not fit the others");
+        if starts.len() != lines + 1 || starts.index()? != 0 {
+            return Err(broken());
+        }
+        for line in 0..lines {
+            let end = starts.index()?;
+            for _ in 0..end.checked_sub(std::mem::replace(&mut done, end)).ok_or_else(broken)? {
+                let first = indices.index()?.saturating_mul(width);
+                for row in line * height..(line + 1) * height {
+                    for column in (0..width).map(|step| first.saturating_add(step)) {
+                        self.entry(if is_by_column { [column, row] } else { [row, column] })?;
+                    }
+                }
+            }
+        }
+        // SciPy allows spare room after the last entry.
+        (0..indices.len()).try_for_each(|_| indices.advance().map(drop))
+    }
+
+    fn diagonals(&mut self, mut offsets: Elements<'_>, width: u64) -> Result<(), Fault> {
+        for _ in 0..offsets.len() {
+            let offset = whole_number(&offsets.text()?).ok_or("an offset is no whole number")?;
+            for column in 0..width {
+                match u64::try_from(i128::from(column) - offset) {
+                    Ok(row) if row < self.shape[0] && column < self.shape[1] => {
+                        self.entry([row, column])?
+                    }
+                    _ => self.values.iter_mut().try_for_each(|own| own.advance().map(drop))?,
+                }
+            }
+        }
+        Ok(())
+    }
+}
+
+pub fn read(file: Slice, keys: &Keys, job: &Job<'_>) -> Result<Facts, Fault> {
+    let zip = open_zip(Counted::slice(file, job.progress), "the matrix")?;
+    let [one, two, three] = &mut [(); 3].map(|()| zip.clone());
+    let layout = Elements::new(one, "format")?.text()?;
+    let shape = match Elements::new(one, "shape")? {
+        mut sizes if sizes.len() == 2 => [sizes.index()?, sizes.index()?],
+        _ => return Err("it is no matrix, since it does not have two dimensions".into()),
+    };
+    let vertices = check_vertex_count(shape[0] + if shape[0] == shape[1] { 0 } else { shape[1] })?;
+    let (values, is_padded) =
+        (Elements::new(three, "data")?, matches!(&layout[..], b"bsr" | b"dia"));
+    let sizes = values.array.shape.clone();
+    let values = (is_padded || keys.lengths.is_some()).then_some(values);
+    let mut matrix = Matrix { shape, batches: Batches::new(keys, job), values, is_padded };
+    match (&layout[..], &sizes[..]) {
+        (b"csr" | b"csc", [_]) | (b"bsr", [_, (1..), (1..)]) => {
+            let arrays = [Elements::new(one, "indptr")?, Elements::new(two, "indices")?];
+            matrix.compressed(arrays, layout == b"csc", sizes[1..].try_into().unwrap_or([1, 1]))?;
+        }
+        (b"coo", &[entries]) => {
+            let (mut rows, mut columns) = (Elements::new(one, "row")?, Elements::new(two, "col")?);
+            for _ in 0..entries.max(rows.len()).max(columns.len()) {
+                matrix.entry([rows.index()?, columns.index()?])?;
+            }
+        }
+        (b"dia", &[_, width]) => matrix.diagonals(Elements::new(one, "offsets")?, width)?,
+        _ => return Err(format!("its data does not fit the layout {}", excerpt(&layout)).into()),
+    }
+    let details =
+        vec![format!("{} of {} by {}", String::from_utf8_lossy(&layout), shape[0], shape[1])];
+    Ok(Facts { declared: Some(vertices), details, ..matrix.batches.finish()? })
+}

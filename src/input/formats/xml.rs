@@ -1,0 +1,80 @@
+//! What GraphML and GEXF share: walking through the elements, within limits.
+
+use std::io::Read;
+
+use quick_xml::events::{BytesStart, Event};
+use quick_xml::{Reader, XmlVersion};
+
+use crate::input::bytes::{Fault, MAX_DEPTH, MAX_RECORD, Tape, Text, copy_of};
+
+/// The name of the root element, or the file's extension if the head is too short or too damaged.
+pub fn root(text: &Text<'_>) -> Option<String> {
+    let mut reader = Reader::from_reader(&text.head[..]);
+    text.head.trim_ascii_start().strip_prefix(b"<")?;
+    loop {
+        match reader.read_event() {
+            Ok(Event::Start(root) | Event::Empty(root)) => return Some(name(&root).to_owned()),
+            Ok(Event::Eof) | Err(_) => return Some(text.hint.rsplit_once('.')?.1.to_owned()),
+            Ok(_) => {}
+        }
+    }
+}
+
+pub fn name<'a>(element: &'a BytesStart<'_>) -> &'a str {
+    element.local_name().into_inner()
+}
+
+fn fault(error: quick_xml::Error) -> Fault {
+    match error {
+        quick_xml::Error::Io(error) => Fault::Read(copy_of(&error)),
+        quick_xml::Error::Encoding(_) => "the text is not UTF-8; give `encoding = …`".into(),
+        error => format!("the XML is damaged or truncated: {error}").into(),
+    }
+}
+
+pub fn attribute(element: &BytesStart<'_>, key: &str) -> Result<Vec<u8>, Fault> {
+    let found = element.try_get_attribute(key).map_err(|error| fault(error.into()))?;
+    let found = found.ok_or_else(|| format!("the element `{}` has no `{key}`", name(element)))?;
+    Ok(found.normalized_value(XmlVersion::Implicit1_0).map_err(fault)?.as_bytes().to_vec())
+}
+
+/// A format's reader, which tells what each element is from what it is within.
+pub trait Elements {
+    type Kind: Copy;
+
+    fn enter(
+        &mut self,
+        within: Option<Self::Kind>,
+        element: &BytesStart<'_>,
+    ) -> Result<Self::Kind, Fault>;
+    fn leave(&mut self, left: Self::Kind) -> Result<(), Fault>;
+    fn text(&mut self, _within: Self::Kind, _text: &[u8]) {}
+}
+
+pub fn walk<E: Elements>(tape: &mut Tape<'_>, elements: &mut E) -> Result<(), Fault> {
+    let (mut reader, mut buffer) = (Reader::from_reader(tape.take(0)), Vec::new());
+    let mut open = Vec::new();
+    loop {
+        buffer.clear();
+        reader.get_mut().set_limit(MAX_RECORD as u64);
+        let event = reader.read_event_into(&mut buffer);
+        if reader.get_ref().limit() == 0 {
+            return Err(Fault::too_long("an element or its text"));
+        }
+        match (event.map_err(fault)?, open.last().copied()) {
+            (Event::Start(_), _) if open.len() == MAX_DEPTH => return Err(Fault::too_deep()),
+            (Event::Start(element), within) => open.push(elements.enter(within, &element)?),
+            (Event::Empty(element), within) => {
+                elements.enter(within, &element).and_then(|kind| elements.leave(kind))?
+            }
+            (Event::End(_), _) => open.pop().into_iter().try_for_each(|own| elements.leave(own))?,
+            (Event::Text(text), Some(within)) => elements.text(within, text.as_bytes()),
+            (Event::DocType(definitions), _) if definitions.contains("<!ENTITY") => {
+                return Err("it defines XML entities, which kspine does not expand".into());
+            }
+            (Event::Eof, None) => return Ok(()),
+            (Event::Eof, _) => return Err("the file is truncated: an element is still open".into()),
+            _ => {}
+        }
+    }
+}

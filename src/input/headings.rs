@@ -1,0 +1,83 @@
+//! Holding the top of each part of a table to that of the first.
+
+use super::bytes::{Place, Text};
+use super::lines::{Layout, Record};
+use super::options::ReadOptions;
+use super::tables::{First, FirstRow, Sample, Top, sample};
+use crate::base::error::Result;
+use crate::base::words::{counted, excerpt};
+
+/// The rows of a later part that are looked at.
+const ROWS: usize = 20;
+
+/// The top of the first part that has any rows.
+pub struct Heading {
+    pub file: String,
+    layout: Layout,
+    /// Its first row, and what that seems to be.
+    row: Record,
+    kind: FirstRow,
+    /// The fields in each row, if that is fixed.
+    width: Option<usize>,
+    /// Every part starts with that row, as far as the parts have shown.
+    is_repeated: Option<bool>,
+}
+
+fn kind_of(top: &Top<'_>) -> FirstRow {
+    if let First::Row(kind) = top.kind { kind } else { FirstRow::Edge }
+}
+
+fn width_of(top: &Top<'_>) -> Option<usize> {
+    let mut widths = top.edges().iter().map(|row| row.fields.len());
+    widths.next().filter(|&first| widths.all(|width| width == first))
+}
+
+impl Heading {
+    pub fn of(text: &Text<'_>, options: &ReadOptions) -> Result<Option<Self>> {
+        let sample = sample(text, options)?;
+        Ok(Top::new(text, &sample, options).ok().map(|top| Self {
+            file: text.name.clone(),
+            layout: sample.layout.clone(),
+            row: top.rows[0].fields.clone(),
+            kind: kind_of(&top),
+            width: width_of(&top),
+            is_repeated: (options.header == Some(true)).then_some(true),
+        }))
+    }
+
+    /// Where the edges of a later part start, or how it differs.
+    pub fn start_of_later(
+        &mut self,
+        text: &Text<'_>,
+        options: &ReadOptions,
+    ) -> Result<Place, String> {
+        let sample = Sample::read(text, Place::START, self.layout.clone(), ROWS);
+        let Ok(top) = Top::new(text, &sample, options) else { return Ok(Place::START) };
+        let (own, is_header) =
+            (&top.rows[0], |kind| matches!(kind, FirstRow::Header | FirstRow::LikelyHeader));
+        let is_repeat = self.kind != FirstRow::Edge && own.fields.is_same(&self.row);
+        let is_other_header = is_header(kind_of(&top))
+            || (is_header(self.kind) && own.fields.iter().any(|cell| self.has_name(cell)))
+            || (self.is_repeated == Some(true)
+                && (is_header(self.kind) || self.kind == FirstRow::Unclear));
+        if !is_repeat && is_other_header {
+            let [own, other] = [&own.fields, &self.row]
+                .map(|row| excerpt(&row.iter().collect::<Vec<_>>().join(&self.layout.delimiter)));
+            return Err(format!("one starts with {own}, and the other with {other}"));
+        }
+        self.is_repeated.get_or_insert(is_repeat);
+        match width_of(&top).zip(self.width) {
+            Some((own, other))
+                if own != other && options.columns.is_none() && options.format.is_none() =>
+            {
+                let own = counted(own as u64, "field", "fields");
+                Err(format!("one has {own} in a row, and the other {other}"))
+            }
+            _ => Ok(if is_repeat { top.body().1 } else { Place::START }),
+        }
+    }
+
+    fn has_name(&self, cell: &[u8]) -> bool {
+        cell.iter().any(u8::is_ascii_alphabetic) && self.row.iter().any(|name| name == cell)
+    }
+}

@@ -1,0 +1,81 @@
+//! What one file is, once its compression is off.
+
+use std::fs::File;
+use std::path::Path;
+use std::sync::Arc;
+
+use super::bytes::{Archive, Binary, Content, Opened, Slice, Text, decompress, open_zip};
+use super::options::ReadOptions;
+use super::sheets::{Npy, Parquet, Spool, Typed, read_xlsx, spell_out};
+use crate::base::error::{Context, Error, Result};
+
+pub enum Item<'a> {
+    /// Text, or a workbook's sheet spelled out.
+    Text(Text<'a>),
+    Typed(Arc<dyn Typed>),
+    /// One of SciPy's sparse matrices.
+    Matrix(Slice),
+    Archive(Archive<'a>),
+}
+
+impl<'a> Item<'a> {
+    /// Also returns the layers of compression, the innermost first.
+    pub fn open(
+        opened: Opened<'a>,
+        name: &str,
+        options: &ReadOptions,
+        scratch: &Path,
+    ) -> Result<(Self, Vec<String>)> {
+        let mut layers = Vec::new();
+        let item = match decompress(opened, name, scratch, &mut layers)? {
+            Content::Other(stream) => Self::Text(Text::new(stream, name, options)?),
+            Content::Tar(stream) => Self::Archive(Archive::Tar(stream)),
+            Content::Binary(Binary::Parquet, file) => {
+                Self::Typed(Arc::new(Parquet::open(file).map_err(|fault| fault.at(name, None))?))
+            }
+            Content::Binary(Binary::Npy, file) => {
+                Self::Typed(Arc::new(Npy::open(file).map_err(|fault| fault.at(name, None))?))
+            }
+            Content::Binary(Binary::Zip, file) => {
+                let zip = open_zip(file.clone(), name)?;
+                let has = |member| zip.index_for_name(member).is_some();
+                if has("xl/workbook.xml") || (has("workbook.xml") && has("[Content_Types].xml")) {
+                    Self::Text(read_xlsx((zip, file), name, options, scratch)?)
+                } else if has("[Content_Types].xml") || has("content.xml") {
+                    let message =
+                        "it is a spreadsheet or a document; save the table as xlsx or CSV";
+                    return Err(Error::input(name, None, message));
+                } else if has("format.npy") && has("shape.npy") && options.member.is_none() {
+                    Self::Matrix(file)
+                } else {
+                    Self::Archive(Archive::Zip(file))
+                }
+            }
+        };
+        layers.reverse();
+        Ok((item, layers))
+    }
+}
+
+/// A table that goes with a graph, as text.
+pub fn open_table(path: &Path, encoding: Option<&str>) -> Result<Text<'static>> {
+    let (name, file) = (&path.display().to_string(), File::open(path).doing("open", path)?);
+    let options = ReadOptions { encoding: encoding.map(str::to_owned), ..ReadOptions::default() };
+    let scratch = &std::env::temp_dir();
+    match Item::open(Opened::Stream(Box::new(file)), name, &options, scratch)?.0 {
+        Item::Text(mut text) => {
+            // `graph = …` is about the graph's own file.
+            let advice = "put the one that you mean first";
+            text.notices
+                .iter_mut()
+                .for_each(|own| *own = own.replace("pick another with `graph = …`", advice));
+            Ok(text)
+        }
+        Item::Typed(table) => {
+            let mut spool = Spool::new(scratch);
+            spell_out(&*table, &mut spool, usize::MAX).map_err(|fault| fault.at(name, None))?;
+            spool.into_text(name, table.format())
+        }
+        _ => Err(Error::input(name, None, "it is an archive; give a plain table")),
+    }
+}

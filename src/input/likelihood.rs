@@ -1,0 +1,84 @@
+//! How likely a member of an archive is to be the graph.
+
+use super::bytes::Text;
+use super::format::Format;
+use super::item::Item;
+use super::job::Job;
+use super::tables::{named_ends, sample};
+use crate::base::error::Result;
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Likelihood {
+    /// JSON, which is most often about the data.
+    Remote,
+    /// A table that could be about anything.
+    Possible,
+    /// What kspine does not read may well be the graph, and no such table may stand in for it.
+    Unread,
+    /// A format in which a graph is often published a second time.
+    Secondary,
+    Likely,
+    /// Open Tree's taxonomy, which comes with other tables of two ids.
+    Certain,
+}
+
+/// A member as far as it could be opened, and its format if it is text.
+type Opening<'m, 'a> = (&'m Result<(Item<'a>, Vec<String>)>, &'m Option<Result<Format>>);
+
+impl Likelihood {
+    pub fn of(hint: &str, (item, format): Opening<'_, '_>, job: &Job<'_>) -> Self {
+        match (item.as_ref().map(|item| &item.0), format) {
+            (Ok(Item::Text(text)), Some(Ok(Format::Table))) if looks_like_edges(text, job) => {
+                Self::Likely
+            }
+            _ if hint.ends_with(".json") || matches!(format, Some(Ok(Format::Json))) => {
+                Self::Remote
+            }
+            (_, Some(Ok(Format::Table | Format::Paths | Format::Xlsx))) => Self::Possible,
+            (_, Some(Ok(Format::Gexf | Format::Dot))) => Self::Secondary,
+            (_, Some(Ok(Format::OpenTree))) => Self::Certain,
+            (_, Some(Ok(_))) => Self::Likely,
+            (_, Some(Err(_))) => Self::Unread,
+            (Ok(Item::Archive(_)), _) => Self::Possible,
+            (Err(_), _) if hint.ends_with(".npy") && !hint.contains("edge") => Self::Remote,
+            _ if hint.ends_with(".npy") && !hint.contains("edge") => Self::Possible,
+            (Ok(_), _) => Self::Secondary,
+            (Err(_), _) if hint.ends_with(".npy") || hint.ends_with(".parquet") => Self::Unread,
+            (Err(_), _) if hint.ends_with(".xlsx") || hint.ends_with(".docx") => Self::Possible,
+            // A member that cannot be unpacked may be anything.
+            (Err(_), _) => Self::Likely,
+        }
+    }
+}
+
+/// Whether a member is plainly an edge table, and not just any text.
+fn looks_like_edges(text: &Text<'_>, job: &Job<'_>) -> bool {
+    text.hint.contains("edge")
+        || sample(text, job.options).is_ok_and(|sample| {
+            let numbers = sample.rows.iter().filter(|row| row.has_numbers([0, 1])).count();
+            2 * numbers > sample.rows.len()
+                || sample.rows.iter().take(20).any(|row| named_ends(&row.fields, None).is_some())
+        })
+}
+
+/// Files that publishers put beside a graph, with a row for each vertex or a right-hand side.
+pub fn is_about_vertices(name: &str) -> bool {
+    const PARTS: [&str; 9] = [
+        "nodes", "node_", "nodename", "vertices", "labels", ".types", "_coord", "_b.mtx", "_x.mtx",
+    ];
+    if name.ends_with(".dmp") {
+        return name != "nodes.dmp";
+    }
+    !name.contains("edge") && PARTS.iter().any(|part| name.contains(part))
+}
+
+/// Whether a name is that of a readme, a licence, a picture or the like.
+pub fn is_paperwork(name: &str) -> bool {
+    const STEMS: &str = "readme license licence copying notice changelog meta ent rel";
+    const EXTENSIONS: &str = "html htm md rst pdf png jpg gif svg bib py sh md5 sha256 prt cff db";
+    let is_among = |list: &str, part| list.split(' ').any(|word| Some(word) == part);
+    name.starts_with('.')
+        || name.contains("readme")
+        || is_among(STEMS, name.split('.').next())
+        || is_among(EXTENSIONS, name.rsplit('.').next())
+}

@@ -1,0 +1,307 @@
+//! Parquet, a page at a time. The `parquet` crate believes the sizes that a file claims, so each is
+//! first held against the bytes that are there.
+
+use std::io::{BufReader, Read};
+use std::sync::Arc;
+
+use ::parquet::basic::{ConvertedType, Encoding, LogicalType, Type};
+use ::parquet::column::page::{Page, PageMetadata, PageReader};
+use ::parquet::column::reader::{ColumnReader, ColumnReaderImpl, get_column_reader};
+use ::parquet::data_type::{AsBytes, DataType};
+use ::parquet::errors::{ParquetError, Result as Parsed};
+use ::parquet::file::metadata::{ParquetMetaData, ParquetMetaDataReader};
+use ::parquet::file::reader::{ChunkReader, Length, SerializedPageReader};
+use ::parquet::schema::types::ColumnDescriptor;
+
+use super::cells::Cells;
+use super::typed::{Column, Holds, MOST_COLUMNS, Typed};
+use crate::base::error::contained;
+use crate::input::bytes::{Fault, Slice};
+use crate::input::format::Format;
+
+/// The most that a byte may unpack to, in bytes of a page or in rows, beyond `FREE` of them.
+const MOST_GROWTH: u64 = 4096;
+const FREE: u64 = 16 << 20;
+
+pub struct Parquet {
+    file: Slice,
+    metadata: ParquetMetaData,
+    columns: Vec<(String, Holds)>,
+}
+
+/// Runs some of the crate's code, which may also panic on damaged data.
+fn parsed<T>(work: impl FnOnce() -> Parsed<T>) -> Result<T, Fault> {
+    let reason = match contained(work) {
+        Ok(Ok(value)) => return Ok(value),
+        Ok(Err(error)) => error.to_string().replace("Parquet error: ", ""),
+        Err(panic) => panic,
+    };
+    Err(Fault::Text(match reason.contains("brotli") || reason.contains("LZO") {
+        true => "it is packed with Brotli or LZO; write it with snappy, zstd, gzip or lz4".into(),
+        false => format!("the Parquet file is truncated or damaged ({reason})"),
+    }))
+}
+
+fn claim<T>(what: &str) -> Parsed<T> {
+    Err(ParquetError::General(format!("it claims more {what} than its bytes can hold")))
+}
+
+/// Takes one of Thrift's unsigned numbers off the start.
+fn varint(bytes: &mut &[u8]) -> Option<u64> {
+    let length = bytes.iter().take(9).position(|byte| byte & 0x80 == 0)? + 1;
+    let digits = bytes.split_off(..length)?.iter().rev();
+    Some(digits.fold(0, |number, byte| number << 7 | u64::from(byte & 0x7f)))
+}
+
+/// The file, and whether it is read for its pages.
+struct Bytes(Slice, bool);
+
+impl Length for Bytes {
+    fn len(&self) -> u64 {
+        self.0.len()
+    }
+}
+
+impl ChunkReader for Bytes {
+    type T = BufReader<Slice>;
+
+    /// A page's header starts with its kind, its size and its packed size, each doubled.
+    fn get_read(&self, start: u64) -> Parsed<Self::T> {
+        let mut reader = BufReader::with_capacity(512, self.0.at(start));
+        let mut header = std::io::BufRead::fill_buf(&mut reader)?;
+        let mut field = || varint(&mut header).filter(|&tag| tag == 0x15).and(varint(&mut header));
+        match [field(), field(), field()] {
+            _ if !self.1 => Ok(reader),
+            [Some(_), Some(size), Some(packed)]
+                if size / 2 <= FREE + (packed / 2).min(self.len()) * (MOST_GROWTH / 16) =>
+            {
+                Ok(reader)
+            }
+            _ => claim("in a page"),
+        }
+    }
+
+    fn get_bytes(&self, start: u64, length: usize) -> Parsed<bytes::Bytes> {
+        if start.saturating_add(length as u64) > self.len() {
+            return claim("data");
+        }
+        let mut bytes = vec![0; length];
+        self.0.at(start).read_exact(&mut bytes)?;
+        Ok(bytes.into())
+    }
+}
+
+/// Pages whose counts of values have been checked, with whether the column may have nulls.
+struct Pages(SerializedPageReader<Bytes>, bool);
+
+impl PageReader for Pages {
+    fn get_next_page(&mut self) -> Parsed<Option<Page>> {
+        let Some(page) = self.0.get_next_page()? else { return Ok(None) };
+        let (bytes, values) = (&page.buffer()[..], u64::from(page.num_values()));
+        let levels = match page {
+            Page::DictionaryPage { .. } if values > bytes.len() as u64 => return claim("words"),
+            Page::DataPageV2 { def_levels_byte_len, .. } => def_levels_byte_len as usize,
+            _ if self.1 => bytes.first_chunk().map_or(0, |&n| u32::from_le_bytes(n) as usize + 4),
+            _ => 0,
+        };
+        // These two encodings have a count of their own, after two other numbers.
+        if matches!(page.encoding(), Encoding::DELTA_LENGTH_BYTE_ARRAY | Encoding::DELTA_BYTE_ARRAY)
+        {
+            let mut rest = bytes.get(levels..).unwrap_or_default();
+            let [.., count] = [(); 3].map(|()| varint(&mut rest));
+            if count > Some(values.min(bytes.len() as u64 * 64)) {
+                return claim("texts");
+            }
+        }
+        Ok(Some(page))
+    }
+
+    fn peek_next_page(&mut self) -> Parsed<Option<PageMetadata>> {
+        self.0.peek_next_page()
+    }
+
+    fn skip_next_page(&mut self) -> Parsed<()> {
+        self.0.skip_next_page()
+    }
+}
+
+impl Iterator for Pages {
+    type Item = Parsed<Page>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        self.get_next_page().transpose()
+    }
+}
+
+fn holds(column: &ColumnDescriptor) -> Holds {
+    match (column.physical_type(), column.logical_type_ref(), column.converted_type()) {
+        _ if column.max_rep_level() > 0 => Holds::Other,
+        (Type::BOOLEAN, ..) | (_, Some(LogicalType::Float16), _) => Holds::Other,
+        (Type::INT96, ..)
+        | (_, Some(LogicalType::Time { .. } | LogicalType::Timestamp { .. }), _)
+        | (.., ConvertedType::DATE | ConvertedType::INTERVAL)
+        | (.., ConvertedType::TIME_MILLIS | ConvertedType::TIME_MICROS)
+        | (.., ConvertedType::TIMESTAMP_MILLIS | ConvertedType::TIMESTAMP_MICROS) => Holds::Times,
+        _ => Holds::Values,
+    }
+}
+
+impl Parquet {
+    pub fn open(file: Slice) -> Result<Self, Fault> {
+        let metadata = parsed(|| {
+            let footer = Bytes(file.clone(), false);
+            let metadata = ParquetMetaDataReader::new().parse_and_finish(&footer)?;
+            let rows = metadata.row_groups().iter().map(|group| group.num_rows() as u64);
+            match rows.fold(0, u64::saturating_add) > FREE + MOST_GROWTH * file.len() {
+                true => claim("rows"),
+                false => Ok(metadata),
+            }
+        })?;
+        let columns = metadata.file_metadata().schema_descr().columns().iter().take(MOST_COLUMNS);
+        let columns = columns.map(|column| (column.path().string(), holds(column))).collect();
+        Ok(Self { file, metadata, columns })
+    }
+}
+
+/// Reads values of one type. `present` is the level of a cell that is not null.
+fn column<T: DataType>(
+    mut reader: ColumnReaderImpl<T>,
+    present: i16,
+    extend: impl Fn(&[T::T], &mut Cells) + 'static,
+) -> Column {
+    let (mut values, mut levels) = (Vec::new(), Vec::new());
+    Box::new(move |rows, cells| {
+        values.clear();
+        levels.clear();
+        parsed(|| {
+            if reader.read_records(rows, Some(&mut levels), None, &mut values)?.0 < rows {
+                return claim("rows");
+            } else if values.len() == rows {
+                extend(&values, cells);
+                return Ok(());
+            }
+            let mut values = values.chunks(1);
+            for &level in &levels {
+                match (level == present).then(|| values.next()).flatten() {
+                    Some(value) => extend(value, cells),
+                    None => cells.push_text(b""),
+                }
+            }
+            Ok(())
+        })
+    })
+}
+
+/// A decimal has `scale` digits after its point.
+fn push_decimal(number: i128, scale: i32, cells: &mut Cells) {
+    match 10i128.checked_pow(scale as u32) {
+        _ if scale <= 0 => cells.push_whole(number),
+        Some(unit) if number % unit == 0 => cells.push_whole(number / unit),
+        _ => {
+            let (sign, digits) = (if number < 0 { "-" } else { "" }, number.unsigned_abs());
+            let digits = format!("{digits:0>width$}", width = scale.min(99) as usize + 1);
+            let (whole, fraction) = digits.split_at(digits.len() - scale.min(99) as usize);
+            cells.push_text(format!("{sign}{whole}.{fraction}").as_bytes());
+        }
+    }
+}
+
+/// What the bytes of a cell stand for.
+#[derive(Clone, Copy)]
+enum Spelling {
+    Text,
+    Decimal(i32),
+    Uuid,
+    /// A hash, such as a commit's.
+    Hex,
+}
+
+impl Spelling {
+    fn push(self, bytes: &[u8], cells: &mut Cells) {
+        match (self, bytes) {
+            (Self::Text, _) => cells.push_text(bytes),
+            (Self::Decimal(scale), [first, rest @ ..]) if rest.len() < 16 => {
+                let shift_in = |number: i128, &byte| number << 8 | i128::from(byte);
+                push_decimal(rest.iter().fold((*first as i8).into(), shift_in), scale, cells);
+            }
+            _ => {
+                let is_uuid = matches!(self, Self::Uuid);
+                let dash = |at| if is_uuid && [4, 6, 8, 10].contains(&at) { "-" } else { "" };
+                let hex = bytes
+                    .iter()
+                    .zip(0..1 << 16)
+                    .map(|(byte, at)| format!("{}{byte:02x}", dash(at)));
+                cells.push_text(hex.collect::<String>().as_bytes());
+            }
+        }
+    }
+}
+
+/// `mask` has the bits of an unsigned type, or else all.
+fn integers<T: Copy + Into<i64>>((mask, scale): (i128, i32)) -> impl Fn(&[T], &mut Cells) {
+    move |values, cells| {
+        let values = values.iter().map(|&value| value.into());
+        match values.clone().fold(0, |bits, value| bits | value) {
+            0.. if scale == 0 => cells.numbers.extend(values),
+            _ => values.for_each(|value| push_decimal(i128::from(value) & mask, scale, cells)),
+        }
+    }
+}
+
+fn reals<T: Copy + Into<f64>>(digits: u32) -> impl Fn(&[T], &mut Cells) {
+    move |values, cells| values.iter().for_each(|&value| cells.push_real(value.into(), digits))
+}
+
+fn texts<T: AsBytes>(spelling: Spelling) -> impl Fn(&[T], &mut Cells) {
+    move |values, cells| values.iter().for_each(|value| spelling.push(value.as_bytes(), cells))
+}
+
+impl Typed for Parquet {
+    fn format(&self) -> Format {
+        Format::Parquet
+    }
+
+    fn columns(&self) -> &[(String, Holds)] {
+        &self.columns
+    }
+
+    fn groups(&self) -> Vec<(u64, u64)> {
+        let groups = self.metadata.row_groups();
+        let share =
+            if self.file.is_copy { 0 } else { self.file.len() / groups.len().max(1) as u64 };
+        groups.iter().map(|group| (group.num_rows() as u64, share)).collect()
+    }
+
+    fn open(&self, group: usize, index: usize) -> Result<Column, Fault> {
+        let own = self.metadata.file_metadata().schema_descr().column(index);
+        let (group, present) = (self.metadata.row_group(group), own.max_def_level());
+        let reader = parsed(|| {
+            let (file, rows) = (Arc::new(Bytes(self.file.clone(), true)), group.num_rows());
+            let pages = SerializedPageReader::new(file, group.column(index), rows as usize, None)?;
+            Ok(get_column_reader(own.clone(), Box::new(Pages(pages, present > 0))))
+        })?;
+        let converted = own.converted_type();
+        let is_unsigned = matches!(converted, ConvertedType::UINT_32 | ConvertedType::UINT_64);
+        let scale = if converted == ConvertedType::DECIMAL { own.type_scale() } else { 0 };
+        let spelling = match (converted, own.logical_type_ref(), own.physical_type()) {
+            (ConvertedType::DECIMAL, ..) => Spelling::Decimal(scale),
+            (_, Some(LogicalType::Uuid), _) => Spelling::Uuid,
+            (.., Type::FIXED_LEN_BYTE_ARRAY) => Spelling::Hex,
+            _ => Spelling::Text,
+        };
+        let unsigned = |mask: i128| if is_unsigned { mask } else { -1 };
+        let (short, long) =
+            ((unsigned(u32::MAX.into()), scale), (unsigned(u64::MAX.into()), scale));
+        Ok(match reader {
+            ColumnReader::Int32ColumnReader(reader) => column(reader, present, integers(short)),
+            ColumnReader::Int64ColumnReader(reader) => column(reader, present, integers(long)),
+            ColumnReader::FloatColumnReader(reader) => column(reader, present, reals(24)),
+            ColumnReader::DoubleColumnReader(reader) => column(reader, present, reals(53)),
+            ColumnReader::ByteArrayColumnReader(reader) => column(reader, present, texts(spelling)),
+            ColumnReader::FixedLenByteArrayColumnReader(reader) => {
+                column(reader, present, texts(spelling))
+            }
+            _ => return Err("the column holds no ids".into()),
+        })
+    }
+}

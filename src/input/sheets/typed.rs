@@ -1,0 +1,78 @@
+//! What Parquet files and NumPy arrays share: columns of one type, in groups of rows.
+
+use super::cells::Cells;
+use super::spool::Spool;
+use crate::base::error::Result;
+use crate::input::bytes::Fault;
+use crate::input::format::Format;
+
+/// The columns after these are not looked at.
+pub const MOST_COLUMNS: usize = 256;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Holds {
+    /// Numbers or text.
+    Values,
+    Times,
+    /// Lists, truth values and all else that is no id.
+    Other,
+}
+
+/// Appends so many more cells.
+pub type Column = Box<dyn FnMut(usize, &mut Cells) -> Result<(), Fault>>;
+
+pub trait Typed: Send + Sync {
+    fn format(&self) -> Format;
+    /// What each column is called, which may be nothing, and what it holds.
+    fn columns(&self) -> &[(String, Holds)];
+    /// The rows of each group, and the bytes that it adds to the progress.
+    fn groups(&self) -> Vec<(u64, u64)>;
+    /// Only for a column of values.
+    fn open(&self, group: usize, column: usize) -> Result<Column, Fault>;
+
+    /// The notice for a guess about its shape.
+    fn doubt(&self) -> Option<String> {
+        None
+    }
+
+    fn has_names(&self) -> bool {
+        self.format() == Format::Parquet
+    }
+}
+
+/// Adds the table's rows to `spool` until that has `most` bytes, with the names if it is empty.
+pub fn spell_out(table: &dyn Typed, spool: &mut Spool, most: usize) -> Result<(), Fault> {
+    let columns = table.columns();
+    if table.has_names() && spool.bytes == 0 {
+        spool.row(columns.iter().map(|column| &*column.0))?;
+    }
+    let mut batch: Vec<_> = columns.iter().map(|_| Cells::default()).collect();
+    for (group, (mut left, _)) in table.groups().into_iter().enumerate() {
+        let mut readers = Vec::new();
+        for (index, (_, holds)) in columns.iter().enumerate().filter(|_| spool.bytes < most) {
+            readers.push((*holds == Holds::Values).then(|| table.open(group, index)).transpose()?);
+        }
+        while left > 0 && spool.bytes < most {
+            let rows = left.min(64) as usize;
+            for (reader, cells) in readers.iter_mut().zip(&mut batch) {
+                cells.clear();
+                reader.iter_mut().try_for_each(|read| read(rows, cells))?;
+            }
+            for row in 0..rows {
+                for ((_, holds), cells) in columns.iter().zip(&batch) {
+                    match holds {
+                        Holds::Values => {
+                            spool.cell(cells.spelled(row, &mut itoa::Buffer::new()))?
+                        }
+                        // All that matters of a time is that it is one.
+                        Holds::Times => spool.cell(b"0000-00-00")?,
+                        Holds::Other => spool.cell(b"")?,
+                    }
+                }
+                spool.end_row()?;
+            }
+            left -= rows as u64;
+        }
+    }
+    Ok(())
+}
