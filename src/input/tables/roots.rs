@@ -41,6 +41,7 @@ pub fn find_roots(
     options: &ReadOptions,
 ) -> Option<String> {
     let is_named = layout.parents;
+    let is_told = |parents: &Column<'_>| options.columns.is_some() && parents.distinct() > 0;
     let has_roots = |[children, parents]: &[&Column<'_>; 2]| {
         let mut roots = children
             .cells
@@ -48,7 +49,7 @@ pub fn find_roots(
             .zip(&parents.cells)
             .filter_map(|(child, parent)| child.filter(|_| parent.is_none()));
         // A row that only lacks an id is a broken edge, but a root has children.
-        children.is_unique() && roots.any(|root| parents.has(root) || options.columns.is_some())
+        children.is_unique() && roots.any(|root| parents.has(root) || is_told(parents))
     };
     if let Some(ends) = link.both_ways().into_iter().find(has_roots).filter(|_| !is_named) {
         (layout.columns, layout.parents) = (ends.map(|end| end.index), true);
@@ -68,10 +69,7 @@ pub fn find_roots(
         !cell.is_empty() && layout.gaps.no_parent.contains(cell) && !layout.gaps.is_given(cell)
     });
     let mark = marks.next().filter(|_| !is_named)?;
-    Some(format!(
-        "{} was taken for no parent; if it is a vertex, give `none = \"\"`",
-        excerpt(mark)
-    ))
+    Some(excerpt(mark) + " was taken for no parent; if it is a vertex, give `none = \"\"`")
 }
 
 /// A parent that has no row, and looks like a mark for none: -9999, 9999, or a word among numbers.
