@@ -37,6 +37,7 @@ fn json_of_each_writer_gives_one_graph() {
         r#"{"rows": [{"id": "a", "parentId": null}, {"id": "b", "parentId": "a"}, {"id": "c", "parentId": "b"}]}"#,
         "{\"from\": \"a\", \"to\": \"b\", \"tags\": [\"x\"]}\n{\"from\": \"b\", \"to\": \"c\"}\n",
         r#"[["a", "b"], ["b", "c"]]"#,
+        r#"{"edges": [["a", "b"], ["b", "c"]], "arcs": []}"#,
         r#"[{"id": "b", "parent": NaN, "x": "\"NaN"}, {"id": "a", "parent": "b", "x": -Infinity}, {"id": "c", "parent": "b"}]"#,
     ] {
         joins(text, "", PATH);
@@ -45,6 +46,8 @@ fn json_of_each_writer_gives_one_graph() {
         &joins(r#"[{"x": "NaN", "y": "Infinity"}]"#, "", &[["NaN", "Infinity"]]),
         &["no graph"],
     );
+    let more = r#"{"edges": [["a", "b"], ["b", "c"]], "more": [{"from": "c", "to": "d"}]}"#;
+    assert_holds(&joins(more, "", PATH), &["\"more\"", "not read"]);
     let tuples = r#"{"nodes": [{"id": [0, 0]}, {"id": [0, 1]}], "links": [{"source": [0, 0], "target": [0, 1]}]}"#;
     joins(tuples, "", &[["[0, 0]", "[0, 1]"]]);
     let old = r#"{"nodes": [{"id": 7}, {"id": 8}], "links": [{"source": 0, "target": 1}]}"#;
@@ -110,6 +113,15 @@ fn each_fault_is_named() {
         (r#"{"name": "a", "children": [{"name": "b"}]}"#, &["nested"]),
         (r#"{"name": "kspine", "version": "1"}"#, &["neither"]),
         ("{\"edges\": [[1, 2]]}\n{\"edges\": [[1, 3]]}", &["second graph"]),
+        (r#"{"nodes": [1, 2, 3], "edges": [[1, 2]], "arcs": [[2, 3]]}"#, &["two lists of \"links"]),
+        (r#"{"nodes": [1, 2], "vertices": [3], "edges": [[1, 2]]}"#, &["two lists of \"nodes"]),
+        (r#"{"a": {"rows": [[1, 2]]}, "b": {"rows": [[2, 3]]}}"#, &["two lists of \"rows"]),
+        (r#"{"nodes": [1, 2, 3], "edges": [3, [1, 2]]}"#, &["link 1"]),
+        (r#"[{"source": 1, "target": 2}, {"source": 1, "target": Infinity}]"#, &["record 2"]),
+        (r#"{"nodes": [1], "links": [[1, -Infinity]]}"#, &["link 1"]),
+        (r#"[{"source": 1, "target": 1e45}]"#, &["rounded"]),
+        ("*Vertices 3\n*Edges\n1 2\n*Network b\n*Edges\n2 3\n", &["line 5", "`*Vertices`"]),
+        ("*Vertices 3\n*Edges\n1 2\n*Network b\n", &["truncated"]),
         ("graph {\n a -- b;\n b --", &["line 3", "truncated"]),
         ("graph { a -- b; b -- ; }", &["expected a name", "\";\""]),
         (&format!("graph {}", "{".repeat(5000)), &["nest"]),
@@ -160,6 +172,15 @@ fn names_are_read_as_their_formats_define_them() {
         "",
         &[["m#R1", "x"], ["r#R1", "x"], ["a, \"b\"", "x"]],
     );
+    joins("('m#R1','m#R1')x;", "", &[["m#R1_2", "x"], ["m#R1_3", "x"]]);
+    for hybrid in ["(('m#R1')a,('m'#R1)b)r;", "(('m#R1')a,('m#R1')b,(c)'m#R1')r;"] {
+        let info = Dir::new().write("f", hybrid).both("kspine info f --json").0;
+        assert_holds(&info, &["with hybrid nodes"]);
+        assert!(!info.contains("named by"), "{info}");
+    }
+    let skipped =
+        "*Vertices 3\n*Edges\n1 2\n*Vector v\n*Vertices 3\n*Vertices 3\n*Vector w\n*Edges\n2 3\n";
+    assert_holds(&joins(skipped, "", &[["1", "2"]]), &["first of 2"]);
     let gml = "graph [ node [ id 1 label \"K&ouml;ln &amp; &#66;onn\" ] node [ id 2 label \"R&D &yuml;\" ] edge [ source 1 target 2 ] ]";
     joins(gml, "", &[["Köln & Bonn", "R&D ÿ"]]);
     for matrix in ["a AC{GT}T\nc ACGT", "a AC\nc AC\n\na GT\nc GT", "a\nAC\nGT\nc\nAC\nGT"] {

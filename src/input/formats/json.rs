@@ -18,7 +18,7 @@ use crate::input::ids::{Interner, Keys, Strings, check_id, count};
 use crate::input::job::{Facts, Job};
 use crate::input::lengths::lengths_column;
 use crate::input::lines::Record;
-use crate::input::sheets::{Spool, spelled_real};
+use crate::input::sheets::{MOST_COLUMNS, Spool, spelled_real};
 use crate::input::tables::{named_ends, read_table};
 
 const LINKS: [&str; 4] = ["links", "edges", "arcs", "relationships"];
@@ -29,7 +29,6 @@ const NAME_KEYS: [&str; 4] = ["id", "key", "name", "label"];
 const WRAPPERS: [&str; 3] = ["data", "attributes", "properties"];
 /// The bytes of a record, and of the first records, whose keys are the table's columns.
 const MOST_BYTES: usize = 2 << 20;
-const MOST_COLUMNS: usize = 256;
 
 pub fn is_undirected(text: &Text<'_>) -> bool {
     holds(&text.head, b"\"directed\": false") || holds(&text.head, b"\"directed\":false")
@@ -40,7 +39,9 @@ fn spelled(value: &Value) -> String {
     match value {
         Value::Null => String::new(),
         Value::String(text) => text.clone(),
-        Value::Number(real) if real.is_f64() => spelled_real(real.as_f64().unwrap_or(0.0)),
+        Value::Number(real) if real.is_f64() => {
+            real.as_f64().filter(|real| real.abs() != INFINITY).map_or(String::new(), spelled_real)
+        }
         Value::Array(items) => {
             format!("[{}]", Vec::from_iter(items.iter().map(spelled)).join(", "))
         }
@@ -51,6 +52,8 @@ fn spelled(value: &Value) -> String {
 
 struct List {
     name: String,
+    /// It has the records of several arrays.
+    is_repeated: bool,
     /// Its records are arrays, whose columns have no names.
     is_positional: bool,
     has_arrays: bool,
@@ -122,25 +125,34 @@ struct Document<'a> {
 impl Document<'_> {
     fn add(&mut self, name: &str, record: Value) -> Result<(), Fault> {
         self.bytes.set(0);
-        let is_part = LINKS.contains(&name) || NODES.contains(&name) || name.is_empty();
+        let is_part = [LINKS[0], NODES[0], ""].contains(&name);
+        let is_record = record.is_object() || record.is_array();
         if name == "children" || record.get("children").is_some_and(Value::is_array) {
             return Err("it is a nested tree; list each node with its `id` and its `parent`".into());
-        } else if !record.is_object() && !record.is_array() && !NODES.contains(&name) {
-            return Ok(());
-        } else if !self.lists.iter().any(|list| list.name == name)
-            && (is_part || self.lists.len() < 8)
+        } else if self.position(name).is_none() && (is_part || (is_record && self.lists.len() < 8))
         {
             let (name, spool, early) =
                 (name.into(), Spool::new(self.scratch), Some(<_>::default()));
-            let (is_positional, has_arrays, columns) = Default::default();
-            self.lists.push(List { name, is_positional, has_arrays, columns, early, spool });
+            let (is_repeated, is_positional, has_arrays, columns) = Default::default();
+            self.lists.push(List {
+                name,
+                is_repeated,
+                is_positional,
+                has_arrays,
+                columns,
+                early,
+                spool,
+            });
         }
-        self.lists.iter_mut().find(|list| list.name == name).map_or(Ok(()), |list| list.add(record))
+        self.position(name).map_or(Ok(()), |at| self.lists[at].add(record))
     }
 
-    fn take(&mut self, names: &[&str]) -> Option<List> {
-        let at = self.lists.iter().position(|list| names.contains(&&*list.name))?;
-        Some(self.lists.remove(at))
+    fn position(&self, name: &str) -> Option<usize> {
+        self.lists.iter().position(|list| list.name == name)
+    }
+
+    fn take(&mut self, name: &str) -> Option<List> {
+        self.position(name).map(|at| self.lists.remove(at))
     }
 }
 
@@ -177,12 +189,13 @@ impl<'de> Visitor<'de> for Under<'_, '_> {
 
     fn visit_seq<A: SeqAccess<'de>>(self, mut items: A) -> Result<Value, A::Error> {
         let Self(document, name, _) = self;
-        if LINKS.contains(&name) && document.lists.iter().any(|list| list.name == name) {
-            document.failure = Some("a second graph starts here; give one graph a file".into());
-        }
+        let name =
+            [&LINKS[..], &NODES].iter().find(|own| own.contains(&name)).map_or(name, |own| own[0]);
+        let earlier = document.position(name).filter(|_| !name.is_empty());
         while document.failure.is_none()
             && let Some(record) = items.next_element()?
         {
+            earlier.into_iter().for_each(|at| document.lists[at].is_repeated = true);
             document.failure = document.add(name, record).err();
         }
         document.failure.as_ref().map_or(Ok(Value::Null), |_| Err(de::Error::custom("")))
@@ -202,6 +215,7 @@ impl<'de> Visitor<'de> for Under<'_, '_> {
 
 /// What Python writes that is no JSON, and what stands in for it, byte for byte.
 const STAND_INS: [[&[u8]; 2]; 2] = [[b"NaN", b"\"\" "], [b"Infinity", b"9e300   "]];
+const INFINITY: f64 = 9e300;
 
 /// The text with those stand-ins. It ends early once a record is too long.
 struct Mended<'a> {
@@ -274,24 +288,44 @@ pub fn read(mut text: Text<'_>, keys: &Keys, job: &Job<'_>) -> Result<Facts> {
     let mut document = Document { lists, scratch, bytes, tops, top_fields, failure };
     let is_array = text.head.trim_ascii_start().starts_with(b"[");
     parse(&mut text, &mut document)?;
-    let (links, top) = (document.take(&LINKS), document.take(&[""]));
+    let (links, top) = (document.take(LINKS[0]), document.take(""));
     let top = top.filter(|_| is_array || document.tops > 1 || document.lists.is_empty());
-    let mut list = match (links, top, document.take(&NODES), &document.lists[..]) {
-        (Some(links), _, Some(nodes), _) if !job.options.bipartite => {
-            return node_link(nodes, links, keys, job).map_err(|fault| fault.at(&text.name, None));
+    let (list, nodes) = match (links, top, document.take(NODES[0]), &document.lists[..]) {
+        (Some(links), _, nodes, _) => (Some(links), nodes.filter(|_| !job.options.bipartite)),
+        (_, Some(top), ..) => {
+            (Some(top).filter(|top| is_array || document.tops > 1 || has_ends(top)), None)
         }
-        (None, Some(top), ..) if !is_array && document.tops == 1 && !has_ends(&top) => None,
-        (Some(list), ..) | (_, Some(list), ..) => Some(list),
-        (.., Some(nodes), []) => Some(nodes).filter(has_ends),
-        (.., None, [_]) => document.lists.pop(),
-        _ => None,
-    }
-    .ok_or_else(|| {
-        text.error(
-            None,
-            "the JSON has neither `nodes` and `links`, nor one list of edges or parents",
-        )
+        (.., Some(nodes), []) => (Some(nodes).filter(has_ends), None),
+        (.., None, [_]) => (document.lists.pop(), None),
+        _ => (None, None),
+    };
+    let refuse = |message: &str| text.error(None, message);
+    let list = list.ok_or_else(|| {
+        refuse("the JSON has neither `nodes` and `links`, nor one list of edges or parents")
     })?;
+    if let Some(List { name, .. }) = nodes.iter().chain([&list]).find(|own| own.is_repeated) {
+        let name = excerpt(name.as_bytes());
+        return Err(refuse(&format!(
+            "it has two lists of {name}; join them, or give the second graph a file of its own"
+        )));
+    }
+    let mut facts = match nodes {
+        Some(nodes) => {
+            node_link(nodes, list, keys, job).map_err(|fault| fault.at(&text.name, None))
+        }
+        None => table(list, &text, keys, job),
+    }?;
+    for List { name, .. } in document.lists.iter().filter(|own| own.is_positional || has_ends(own))
+    {
+        facts.notices.push(format!(
+            "the list {} may hold edges too, and was not read",
+            excerpt(name.as_bytes())
+        ));
+    }
+    Ok(facts)
+}
+
+fn table(mut list: List, text: &Text<'_>, keys: &Keys, job: &Job<'_>) -> Result<Facts> {
     list.fix_columns()?;
     let options = &job.options.for_cells(Some(!list.is_positional));
     let is_guess = !list.is_positional && options.columns.is_none() && !has_ends(&list);

@@ -3,7 +3,7 @@
 //! A label that one node alone has is that node's id. Other nodes are told apart by their number in
 //! order of appearance: `node_7` without a label, `100_7` with a repeated one such as a support
 //! value. In extended Newick, the nodes with one tag such as `#H1` are one vertex, unless they
-//! have different names before it.
+//! have different names before it, or all are leaves that have it in quotes.
 
 use std::collections::HashMap;
 
@@ -49,15 +49,15 @@ pub struct Newick {
     labels: Interner,
     /// How many nodes have each label, up to 2.
     uses: Vec<u8>,
-    /// The first node with each hybrid tag, and the first name before that tag.
-    hybrids: HashMap<Vec<u8>, (u32, Vec<u8>)>,
-    /// For each later one, that first node.
-    copies: HashMap<u32, u32>,
+    /// The nodes with each hybrid tag, and whether any is more than a leaf with a quoted name.
+    hybrids: HashMap<Vec<u8>, (Vec<u32>, bool)>,
     /// The node being read. Its ancestors are the open brackets.
     node: u32,
     label: Vec<u8>,
     /// Where the blanks that end the label so far begin.
     solid: usize,
+    /// Whether its last letter is in quotes.
+    is_quoted: bool,
     state: State,
     comment_depth: u64,
 }
@@ -71,10 +71,10 @@ impl Newick {
             labels: Interner::default(),
             uses: Vec::new(),
             hybrids: HashMap::new(),
-            copies: HashMap::new(),
             node: 0,
             label: Vec::new(),
             solid: 0,
+            is_quoted: false,
             state: State::Fresh,
             comment_depth: 0,
         };
@@ -156,7 +156,7 @@ impl Newick {
 
     fn add_to_label(&mut self, byte: u8) -> Result<(), String> {
         self.label.push(byte);
-        self.solid = self.label.len();
+        (self.solid, self.is_quoted) = (self.label.len(), matches!(self.state, State::Quoted(_)));
         if self.solid > 1 << 16 { check_id(&self.label) } else { Ok(()) }
     }
 
@@ -185,24 +185,27 @@ impl Newick {
         let is_leaf = self.node as usize + 1 == self.parents.len();
         let name = is_leaf.then(|| translate(&self.label)).flatten().unwrap_or(&self.label);
         check_id(name)?;
-        let node = hybrid_tag(name).map_or(self.node, |(own, tag)| {
-            let (first, known) =
-                self.hybrids.entry(tag.to_vec()).or_insert((self.node, Vec::new()));
-            if known.is_empty() {
-                *known = own.to_vec();
-            }
-            if own.is_empty() || own == known { *first } else { self.node }
-        });
-        self.copies.extend((node != self.node).then_some((self.node, node)));
-        // Only one of a hybrid's nodes need have its name before the tag.
-        let label = &mut self.label_of[node as usize];
-        if *label == NONE || self.labels.get(*label).len() < name.len() {
-            *label = self.labels.intern(name);
-            self.uses.resize(self.labels.len(), 0);
-            self.uses[*label as usize] = (self.uses[*label as usize] + 1).min(2);
+        if let Some((own, tag)) = hybrid_tag(name) {
+            let (nodes, is_hybrid) = self.hybrids.entry(tag.to_vec()).or_default();
+            nodes.push(self.node);
+            *is_hybrid |= !is_leaf || !self.is_quoted || own.is_empty();
         }
+        self.label_of[self.node as usize] = self.labels.intern(name);
         self.label.clear();
         Ok(())
+    }
+
+    /// For each node that repeats a hybrid, the first with its name. Only that one need have it.
+    fn copies(&self) -> HashMap<u32, u32> {
+        let label = |node: u32| self.labels.get(self.label_of[node as usize]);
+        let mut copies = HashMap::new();
+        for (tag, (nodes, _)) in self.hybrids.iter().filter(|(_, (_, is_hybrid))| *is_hybrid) {
+            let first = *nodes.iter().find(|&&node| label(node) != tag).unwrap_or(&nodes[0]);
+            let repeats =
+                |node: &&u32| **node != first && [label(first), tag].contains(&label(**node));
+            copies.extend(nodes.iter().filter(repeats).map(|&node| (node, first)));
+        }
+        copies
     }
 
     /// Writes the node's id to `id`, and returns whether it is made up.
@@ -221,13 +224,21 @@ impl Newick {
         true
     }
 
-    pub fn push(self, keys: &Keys, job: &Job<'_>) -> Result<Facts, Fault> {
+    pub fn push(mut self, keys: &Keys, job: &Job<'_>) -> Result<Facts, Fault> {
+        let copies = self.copies();
+        self.uses.resize(self.labels.len(), 0);
+        for (&label, _) in self.label_of.iter().zip(0..).filter(|own| !copies.contains_key(&own.1))
+        {
+            self.uses
+                .get_mut(label as usize)
+                .into_iter()
+                .for_each(|uses| *uses = (*uses + 1).min(2));
+        }
         let (mut batches, mut children) = (Batches::new(keys, job), KeySet::default());
         let (mut ids, mut id, mut made_up) = (Strings::default(), Vec::new(), 0);
         for (&parent, node) in self.parents.iter().zip(0..) {
             // A copy gets the same id, which makes it the same vertex.
-            made_up +=
-                u64::from(self.id(*self.copies.get(&node).unwrap_or(&node) as usize, &mut id));
+            made_up += u64::from(self.id(*copies.get(&node).unwrap_or(&node) as usize, &mut id));
             ids.push(&id);
             if parent == NONE {
                 batches.vertex(INTERNED)?;
@@ -243,7 +254,7 @@ impl Newick {
                 counted(made_up, "node named by its number", "nodes named by their number")
             }),
         );
-        facts.details.extend((!self.copies.is_empty()).then(|| "with hybrid nodes".into()));
+        facts.details.extend((!copies.is_empty()).then(|| "with hybrid nodes".into()));
         Ok(facts)
     }
 }

@@ -34,8 +34,9 @@ enum Section {
     Lists,
     /// `*Matrix`, with the number of its cells that have come.
     Matrix(u64),
-    /// A partition or a vector of a project file, which has a `*Vertices` line of its own.
-    Other,
+    /// A partition or a vector of a project file, which has a `*Vertices` line of its own. It tells
+    /// whether that has come.
+    Other(bool),
     /// A network that is not the one to read.
     Skipped,
 }
@@ -44,6 +45,8 @@ struct Parser<'a> {
     batches: Batches<'a>,
     section: Section,
     networks: Several<'a>,
+    /// Whether the open network is the one to read, once its `*Vertices` has come.
+    is_wanted: Option<bool>,
     /// What `*Network` calls the one that comes next.
     title: Vec<u8>,
     /// It is `MAX_VERTICES` for as long as the file has not told.
@@ -89,18 +92,21 @@ impl Parser<'_> {
             return Ok(self.section);
         }
         self.end_section()?;
-        Ok(match (keyword.split(|&byte| byte == b':').next().unwrap_or_default(), self.vertices) {
-            (b"*partition" | b"*vector" | b"*permutation" | b"*cluster", _) => Section::Other,
-            (b"*vertices", _) if self.section == Section::Other => Section::Other,
+        Ok(match (keyword.split(|&byte| byte == b':').next().unwrap_or_default(), self.is_wanted) {
+            (b"*partition" | b"*vector" | b"*permutation" | b"*cluster", _) => {
+                Section::Other(false)
+            }
+            (b"*vertices", _) if self.section == Section::Other(false) => Section::Other(true),
             (b"*network", _) => {
                 self.title = trim(&line[keyword.len()..]).to_vec();
                 self.title.retain(|&byte| byte != b'"');
+                self.is_wanted = None;
                 Section::Start
             }
-            (b"*vertices", _) if !self.networks.offer(&std::mem::take(&mut self.title)) => {
-                Section::Skipped
-            }
             (b"*vertices", _) => {
+                if !*self.is_wanted.insert(self.networks.offer(&std::mem::take(&mut self.title))) {
+                    return Ok(Section::Skipped);
+                }
                 let vertices = words.next().map_or(Some(MAX_VERTICES), count);
                 let vertices = vertices.ok_or("what follows `*Vertices` is not their number")?;
                 self.vertices = Some(check_vertex_count(vertices)?);
@@ -108,7 +114,7 @@ impl Parser<'_> {
                     words.next().and_then(count).filter(|rows| (1..vertices).contains(rows));
                 Section::Vertices(0)
             }
-            _ if self.section == Section::Skipped => Section::Skipped,
+            (_, Some(false)) => Section::Skipped,
             (b"*edges" | b"*arcs", Some(_)) => Section::Pairs,
             (b"*edgeslist" | b"*arcslist", Some(_)) => Section::Lists,
             (b"*matrix", Some(_)) => Section::Matrix(0),
@@ -167,7 +173,7 @@ impl Parser<'_> {
                 }
                 self.section = Section::Matrix(cells);
             }
-            Section::Start | Section::Other | Section::Skipped => {}
+            Section::Start | Section::Other(_) | Section::Skipped => {}
         }
         Ok(())
     }
@@ -178,6 +184,7 @@ pub fn read(mut text: Text<'_>, keys: &Keys, job: &Job<'_>) -> Result<Facts> {
         batches: Batches::new(keys, job),
         section: Section::Start,
         networks: Several::new("network", job.options),
+        is_wanted: None,
         title: Vec::new(),
         vertices: None,
         largest: 0,
@@ -197,6 +204,9 @@ pub fn read(mut text: Text<'_>, keys: &Keys, job: &Job<'_>) -> Result<Facts> {
         parser.end_section()?;
         if matches!(parser.section, Section::Vertices(_)) {
             return Err("the file has no edges: it is truncated, or a partition".into());
+        }
+        if parser.is_wanted.is_none() && parser.vertices.is_some() {
+            return Err("the last network has no `*Vertices`; the file may be truncated".into());
         }
         let notices = parser.networks.finish()?;
         if !parser.is_labelled() {

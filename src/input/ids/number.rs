@@ -112,8 +112,10 @@ pub fn is_rounded(token: &[u8]) -> bool {
     };
     // A spreadsheet shows, and saves, twelve digits or more as `1.23457E+11`.
     let shortened = token.contains(&b'E') && token.len() <= 12;
-    value
-        .is_some_and(|value| value.abs() > 1 << 53 || (shortened && value.abs() >= 100_000_000_000))
+    match value {
+        Some(value) => value.abs() > 1 << 53 || (shortened && value.abs() >= 100_000_000_000),
+        None => token.contains(&b'+') && real(token).is_some_and(|real| real.abs() > 1e30),
+    }
 }
 
 /// A real number, with a point or a comma for its decimals.

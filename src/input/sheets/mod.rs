@@ -12,5 +12,5 @@ pub use cells::Cells;
 pub use npy::{Array, Npy};
 pub use parquet::Parquet;
 pub use spool::{Spool, spelled_real};
-pub use typed::{Holds, Typed, spell_out};
+pub use typed::{Holds, MOST_COLUMNS, Typed, spell_out};
 pub use xlsx::read_xlsx;

@@ -58,9 +58,10 @@ impl Spool {
 }
 
 /// A number in the spelling by which the reader of ids sees if it has lost its last digits.
+/// One that is not finite is an empty cell.
 pub fn spelled_real(number: f64) -> String {
     match number.abs() {
-        size if size.is_nan() => String::new(),
+        size if !size.is_finite() => String::new(),
         size if size > 9e15 => format!("{number:e}").replace('e', "e+"),
         size if size < 1e-20 && size > 0.0 => format!("{number:e}"),
         _ => number.to_string(),
