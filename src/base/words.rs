@@ -42,6 +42,11 @@ pub fn excerpt(bytes: &[u8]) -> String {
     format!("{:?}{more}", String::from_utf8_lossy(shown))
 }
 
+/// Whether `word` is in a list that blanks separate.
+pub fn is_among(word: &str, list: &str) -> bool {
+    list.split(' ').any(|own| own == word)
+}
+
 /// Up to three of `known` that are a few typing slips from `word`, the nearest first.
 pub fn nearest<'a>(word: &str, known: impl IntoIterator<Item = &'a str>) -> Vec<&'a str> {
     let word = word.to_lowercase();

@@ -9,7 +9,7 @@ use crate::base::error::Result;
 use crate::base::progress::Progress;
 use crate::input::{ReadOptions, common_name};
 use crate::search::Question;
-use crate::store::{Builder, Spanning, Tree, is_store, parse_size};
+use crate::store::{Builder, Spanning, Tree, only_store, parse_size};
 
 #[derive(clap::Args)]
 pub struct GraphArgs {
@@ -55,13 +55,7 @@ impl GraphArgs {
     }
 
     pub fn store(&self) -> Option<&Path> {
-        if let [path] = &self.paths[..]
-            && is_store(path)
-        {
-            Some(path)
-        } else {
-            None
-        }
+        only_store(&self.paths)
     }
 
     pub fn seed(&self) -> u64 {

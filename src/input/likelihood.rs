@@ -6,6 +6,7 @@ use super::item::Item;
 use super::job::Job;
 use super::tables::{named_ends, sample};
 use crate::base::error::Result;
+use crate::base::words::is_among;
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Likelihood {
@@ -76,9 +77,8 @@ pub fn is_about_vertices(name: &str) -> bool {
 pub fn is_paperwork(name: &str) -> bool {
     const STEMS: &str = "readme license licence copying notice changelog meta ent rel";
     const EXTENSIONS: &str = "html htm md rst pdf png jpg gif svg bib py sh md5 sha256 prt cff db";
-    let is_among = |list: &str, part| list.split(' ').any(|word| Some(word) == part);
     name.starts_with('.')
         || name.contains("readme")
-        || is_among(STEMS, name.split('.').next())
-        || is_among(EXTENSIONS, name.rsplit('.').next())
+        || name.split('.').next().is_some_and(|stem| is_among(stem, STEMS))
+        || name.rsplit('.').next().is_some_and(|end| is_among(end, EXTENSIONS))
 }

@@ -2,7 +2,7 @@
 
 use super::options::ReadOptions;
 use crate::base::setting::mention;
-use crate::base::words::{excerpt, grouped};
+use crate::base::words::{counted, excerpt};
 
 const MOST_SHOWN: usize = 8;
 
@@ -37,7 +37,7 @@ impl<'a> Several<'a> {
     /// Once all have gone by, fails if that was not just one. Returns any notice.
     pub fn finish(&self) -> Result<Vec<String>, String> {
         let Self { noun, count, names, .. } = self;
-        let mut all = format!("{} {noun}{}", grouped(*count), if *count == 1 { "" } else { "s" });
+        let mut all = counted(*count, noun, &format!("{noun}s"));
         if !names.is_empty() {
             let more = if names.len() > MOST_SHOWN { ", ..." } else { "" };
             all += &format!(" ({}{more})", names[..names.len().min(MOST_SHOWN)].join(", "));

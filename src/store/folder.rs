@@ -102,6 +102,11 @@ pub fn is_store(path: &Path) -> bool {
     FILES.iter().any(|name| path.join(name).is_file())
 }
 
+/// The store that `paths` name, if they are not a file or the parts of a table.
+pub fn only_store(paths: &[PathBuf]) -> Option<&Path> {
+    paths.first().map(PathBuf::as_path).filter(|path| paths.len() == 1 && is_store(path))
+}
+
 pub struct Folder<'a> {
     path: &'a Path,
     meta: Meta,

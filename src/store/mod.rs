@@ -12,7 +12,7 @@ mod view;
 mod whole_graph;
 
 pub use build::builder::{Builder, DEFAULT_MEMORY, parse_size};
-pub use folder::{fingerprint, is_store};
+pub use folder::{fingerprint, is_store, only_store};
 pub use info::Info;
 pub use names::Names;
 pub use roots::no_root;

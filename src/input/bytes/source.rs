@@ -119,13 +119,14 @@ impl Stamp {
 
     pub fn check(&self, now: &Metadata, path: &Path) -> Result<()> {
         if *self == Self::of(now) {
-            return Ok(());
+            Ok(())
+        } else {
+            Err(Self::changed(&path.display().to_string()))
         }
-        Err(Error::input(
-            &path.display().to_string(),
-            None,
-            "the file changed while it was being read",
-        ))
+    }
+
+    pub fn changed(name: &str) -> Error {
+        Error::input(name, None, "the file changed while it was being read")
     }
 }
 

@@ -77,8 +77,8 @@ pub fn read_item(item: Item<'_>, name: &str, is_packed: bool, job: &Job<'_>) -> 
             let open = |_| Ok(Some((name.to_owned(), Arc::clone(&table))));
             read_typed((name, table.format()), 1, &open, job)
         }
-        Item::Matrix(file) => read_as((name, Format::Npz), [true, false], job, &mut |keys, job| {
-            scipy::read(file.clone(), keys, job).map_err(|fault| fault.at(name, None))
+        Item::Matrix(file) => read_as((name, Format::Npz), [true, false], job, |keys, job| {
+            scipy::read(file, keys, job).map_err(|fault| fault.at(name, None))
         }),
         Item::Archive(_) => Err(Error::input(name, None, "it is an archive")),
     }
@@ -90,9 +90,7 @@ pub fn read_typed(
     open: OpenPart<'_>,
     job: &Job<'_>,
 ) -> Result<Reading> {
-    read_as(file, [true, false], job, &mut |keys, job| {
-        typed_edges::read(file, parts, open, keys, job)
-    })
+    read_as(file, [true, false], job, |keys, job| typed_edges::read(file, parts, open, keys, job))
 }
 
 fn read_text(mut text: Text<'_>, is_packed: bool, job: &Job<'_>) -> Result<Reading> {
@@ -130,10 +128,9 @@ fn read_text(mut text: Text<'_>, is_packed: bool, job: &Job<'_>) -> Result<Readi
         (text.name.clone(), text.encoding, std::mem::take(&mut text.notices));
     let traits = [!is_undirected(&text, format), encoding.is_some()];
     let reads_ahead = is_packed && !text.complete && rayon::current_num_threads() > 1;
-    let mut text = Some(text);
-    let mut reading = read_as((&name, format), traits, job, &mut |keys, job| match text.take() {
-        Some(text) if reads_ahead => text.read_ahead(|text| read(text, keys, job)),
-        text => text.map_or(Ok(Facts::default()), |text| read(text, keys, job)),
+    let mut reading = read_as((&name, format), traits, job, |keys, job| match reads_ahead {
+        true => text.read_ahead(|text| read(text, keys, job)),
+        false => read(text, keys, job),
     })
     .map_err(|error| match error {
         Error::Input { file, line, message } => {
@@ -147,12 +144,12 @@ fn read_text(mut text: Text<'_>, is_packed: bool, job: &Job<'_>) -> Result<Readi
     Ok(reading)
 }
 
-/// What goes before and after every reader, which is called once.
+/// What goes before and after every reader.
 fn read_as(
     (name, format): (&str, Format),
     [is_directed, is_decoded]: [bool; 2],
     job: &Job<'_>,
-    read: &mut dyn FnMut(&Keys, &Job<'_>) -> Result<Facts>,
+    read: impl FnOnce(&Keys, &Job<'_>) -> Result<Facts>,
 ) -> Result<Reading> {
     let refuse = |message| Error::input(name, None, message);
     check_options(format, job.options).map_err(refuse)?;

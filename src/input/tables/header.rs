@@ -2,6 +2,7 @@
 
 use std::iter::repeat;
 
+use crate::base::words::is_among;
 use crate::input::lines::Record;
 
 /// Wider tables are rare, and the work grows with the square of the width.
@@ -32,10 +33,6 @@ const MEASURES: &str = "weight cost length distance dist capacity value score ra
 
 /// Names for a parent that do not have that word.
 const SUPERIORS: &str = "pid ppid reportsto manager managerid supervisor supervisorid boss";
-
-fn is_among(word: &str, list: &str) -> bool {
-    list.split(' ').any(|own| own == word)
-}
 
 fn marks(list: &str) -> impl Iterator<Item = (&str, &str)> {
     list.split(' ').filter_map(|pair| pair.split_once('/'))

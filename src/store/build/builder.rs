@@ -12,7 +12,7 @@ use crate::disk::{Home, Staging, folder_of};
 use crate::graph::{self, Arrays, Built, Rows, Site, Vertices};
 use crate::input::{Direction, ReadOptions, Source, shown_paths};
 use crate::store::Tree;
-use crate::store::folder::{Folder, check_replaceable, is_store, write_meta};
+use crate::store::folder::{Folder, check_replaceable, only_store, write_meta};
 use crate::store::roots::Root;
 use crate::store::tree::Edges;
 use crate::store::tree_kinds::{Method, Spanning};
@@ -200,10 +200,10 @@ impl<'a> Builder<'a> {
     }
 
     fn read_paths(&self, paths: &[PathBuf]) -> Result<Tree> {
-        match paths {
-            [] => Err(Error::Invalid("there is no file to read".into())),
-            [path] if is_store(path) => on_threads(self.threads, || self.read_store(path)),
-            _ => self.read_source(Source::Paths(paths), &shown_paths(paths)),
+        match only_store(paths) {
+            _ if paths.is_empty() => Err(Error::Invalid("there is no file to read".into())),
+            Some(path) => on_threads(self.threads, || self.read_store(path)),
+            None => self.read_source(Source::Paths(paths), &shown_paths(paths)),
         }
     }
 

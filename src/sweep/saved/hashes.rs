@@ -7,9 +7,9 @@ use std::path::{Path, PathBuf};
 use serde_json::{Value, json};
 use twox_hash::XxHash3_128;
 
-use crate::base::error::{Context, Error, Result};
+use crate::base::error::{Context, Result};
 use crate::input::{Stamp, list_parts, shown_paths};
-use crate::store::{fingerprint, is_store};
+use crate::store::{fingerprint, only_store};
 
 /// Goes into every key. Raise it when a correction changes any tree or result, so that old work is
 /// not served.
@@ -29,13 +29,7 @@ pub struct Hashed<'a> {
 }
 
 fn stamps(paths: &[PathBuf]) -> Result<Vec<(PathBuf, Stamp)>> {
-    let files = if let [path] = paths
-        && is_store(path)
-    {
-        paths.to_vec()
-    } else {
-        list_parts(paths)?
-    };
+    let files = only_store(paths).map_or_else(|| list_parts(paths), |_| Ok(paths.to_vec()))?;
     let stamp =
         |path: PathBuf| Ok((path.clone(), Stamp::of(&path.metadata().doing("open", &path)?)));
     files.into_iter().map(stamp).collect()
@@ -65,9 +59,7 @@ impl<'a> Hashed<'a> {
     }
 
     pub fn check_unchanged(&self) -> Result<()> {
-        let changed = || {
-            Error::input(&shown_paths(self.paths), None, "the file changed while it was being read")
-        };
+        let changed = || Stamp::changed(&shown_paths(self.paths));
         (stamps(self.paths)? == self.stamps).then_some(()).ok_or_else(changed)
     }
 }

@@ -11,7 +11,7 @@ use crate::base::error::{Context, Error, Result};
 use crate::base::random::Random;
 use crate::disk::{Staging, is_listed, take_turn};
 use crate::input::ReadOptions;
-use crate::store::{Builder, Method, Tree, is_store};
+use crate::store::{Builder, Method, Tree, only_store};
 use crate::sweep::Runner;
 use crate::sweep::config::dataset::{Entry, Input, Root, Variant};
 use crate::tree::Vertex;
@@ -67,10 +67,10 @@ impl<'a> Stores<'a> {
             }
         };
         let given = match &entry.source {
-            Input::Paths(paths, _) if paths.len() == 1 => paths.first().filter(|own| is_store(own)),
+            Input::Paths(paths, _) => only_store(paths),
             _ => None,
         };
-        let base = given.cloned().unwrap_or_else(|| sweep.out.join("stores").join(key(&parts)));
+        let base = given.map_or_else(|| sweep.out.join("stores").join(key(&parts)), PathBuf::from);
         Ok(Self { entry, sweep, input, base, is_given: given.is_some() })
     }
 
