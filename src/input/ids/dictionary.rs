@@ -20,15 +20,24 @@ use crate::base::memory::zeroed;
 use crate::base::parallel::lock;
 use crate::base::sums::counts_to_starts;
 
-const SHARDS: usize = 32;
+const MOST_SHARDS: usize = 32;
 /// How many look-ups before its use a slot is asked for. A long string is asked for half as early.
 const AHEAD: usize = 24;
 
-#[derive(Default)]
 pub struct Dictionary {
     hasher: DefaultHashBuilder,
-    shards: [Mutex<Shard>; SHARDS],
+    /// Their number is a power of two.
+    shards: Vec<Mutex<Shard>>,
     count: AtomicU64,
+}
+
+impl Default for Dictionary {
+    /// Has no more shards than keep the threads apart, since only a large one gets huge pages.
+    fn default() -> Self {
+        let shards = (2 * rayon::current_num_threads()).next_power_of_two().clamp(8, MOST_SHARDS);
+        let (hasher, count) = Default::default();
+        Self { hasher, shards: (0..shards).map(|_| Mutex::default()).collect(), count }
+    }
 }
 
 /// A hash table with linear probing.
@@ -92,7 +101,7 @@ impl Name {
 #[derive(Default)]
 pub struct Batch {
     long: Vec<u8>,
-    by_shard: [Vec<Request>; SHARDS],
+    by_shard: [Vec<Request>; MOST_SHARDS],
     numbers: Vec<u32>,
     length: usize,
 }
@@ -134,7 +143,7 @@ impl Dictionary {
         // Similar ids can have similar hashes, and linear probing needs them spread out.
         let hash = self.hasher.hash_one(name.essence());
         let hash = hash.wrapping_mul(0x9e37_79b9_7f4a_7c15);
-        ((hash >> 24) as usize % SHARDS, (hash >> 32) as u32)
+        ((hash >> 24) as usize & (self.shards.len() - 1), (hash >> 32) as u32)
     }
 
     /// Adds a string to a batch, and returns its place there.
@@ -143,7 +152,7 @@ impl Dictionary {
         let (name, index) = (self.name(string, &mut batch.long), batch.length as u32);
         let (shard, hash) = self.hash(name);
         batch.length += 1;
-        let requests = &mut batch.by_shard[shard];
+        let requests = &mut batch.by_shard[shard % MOST_SHARDS];
         prefetch(requests, requests.len() + 4);
         requests.push(Request { name, hash, index });
         index
@@ -154,7 +163,7 @@ impl Dictionary {
         batch.numbers.resize(std::mem::take(&mut batch.length), 0);
         // A shard that is taken is left for later, so that threads do not queue behind each other.
         let mut waiting: Vec<_> =
-            (0..SHARDS).filter(|&at| !batch.by_shard[at].is_empty()).collect();
+            (0..MOST_SHARDS).filter(|&at| !batch.by_shard[at].is_empty()).collect();
         while !waiting.is_empty() {
             let free = waiting.iter().enumerate().rev().find_map(|(position, &at)| {
                 self.shards[at].try_lock().ok().map(|shard| (position, shard))
@@ -228,7 +237,8 @@ impl Dictionary {
     /// The strings by their number.
     pub fn into_strings(self) -> Strings {
         let mut ends = vec![0; self.len() as usize];
-        let shards = self.shards.map(|shard| std::mem::take(&mut *lock(&shard)));
+        let shards: Vec<_> =
+            self.shards.iter().map(|own| std::mem::take(&mut *lock(own))).collect();
         for (number, string) in shards.iter().flat_map(Shard::entries) {
             ends[number] = string.len() as u64;
         }

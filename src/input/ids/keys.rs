@@ -171,7 +171,9 @@ impl Keys {
             return refuse(format!("the id {} is not valid in the file's encoding", excerpt(id)));
         }
         let is_odd = |id: &&[u8]| !id.is_ascii() && std::str::from_utf8(id).is_err();
-        let Some(odd) = strings.iter().filter(is_odd).min() else {
+        let Some(odd) =
+            (!strings.bytes.is_ascii()).then(|| strings.iter().filter(is_odd).min()).flatten()
+        else {
             return Ok((strings, None));
         };
         let mut labels = Labels::default();

@@ -65,6 +65,8 @@ pub fn plain_number(token: &[u8]) -> Option<u64> {
 pub fn whole_number(token: &[u8]) -> Option<i128> {
     if let Some(value) = plain_number(token) {
         return Some(value.into());
+    } else if token.first()?.is_ascii_alphabetic() {
+        return None;
     }
     let text = std::str::from_utf8(token).ok()?;
     let unsigned = text.strip_prefix(['-', '+']).unwrap_or(text);

@@ -121,10 +121,10 @@ impl Layout {
         if a.is_empty() || b.is_empty() {
             return Err(self.lacks_id(line));
         }
-        if self
-            .header
-            .as_ref()
-            .is_some_and(|names| names[0].first() == a.first() && *names == [a, b])
+        // Ids that start alike seldom end alike, which saves comparing them whole.
+        if let Some(names) = &self.header
+            && (names[0].last(), names[1].last()) == (a.last(), b.last())
+            && *names == [a, b]
         {
             totals.headers += 1;
             return Ok(None);
