@@ -12,12 +12,12 @@ use crate::base::words::did_you_mean;
 use crate::disk::{Archived, Sealed};
 use crate::graph::{ArchivedIds, Built, Graph, Node, Origin, Site};
 use crate::input::Direction;
-use crate::spine::{CentroidTables, Cut};
+use crate::spine::{CentroidTables, Cut, SpineTables};
 use crate::store::roots::{Root, no_root};
 use crate::store::tree::{Edges, find_node};
 use crate::store::tree_kinds::{Method, Spanning};
 use crate::store::{Info, Tree};
-use crate::tree::{Layout, are_acyclic};
+use crate::tree::{Discovery, Layout, ShapeTables, are_acyclic};
 
 /// Spans the component of `root`. With `keeps_graph`, a graph that has cycles stays mapped.
 pub fn span(
@@ -49,23 +49,11 @@ pub fn span(
         graph.take_if(|_| method.kind == Spanning::None || (keeps_graph && non_tree_edges > 0));
 
     let (shape, spines, centroids) = stage(progress, ("decompose", "vertices"), None, || {
-        // Unmapping a large graph takes long enough to be worth a thread.
-        let (layout, ()) = rayon::join(|| Layout::new(discovery, nodes), || drop(graph));
-        let (links, leaves) = (layout.links(), layout.leaves);
-        let write = || Archived::put(home, "tree", layout.tables());
-        let cut = move || Cut::new(links.get(), leaves);
-        // The tree's own tables leave 20 of the 64 bytes a vertex.
-        let (shape, cut) = match Cut::bytes(size, leaves) <= site.memory.saturating_add(20 * size) {
-            true => rayon::join(write, cut),
-            false => (write(), cut()),
-        };
-        let shape = shape?;
-        let (spines, centroids) = rayon::join(
-            || Archived::put(home, "spines", cut.tables(*shape.shape())),
-            || Archived::put(home, "centroids", CentroidTables::new(shape.shape())),
-        );
-        progress.advance(size as u64);
-        Result::<_>::Ok((shape, spines?, centroids?))
+        std::thread::scope(|scope| {
+            // Giving back a large graph's file mostly waits for the disk.
+            let _ = std::thread::Builder::new().spawn_scoped(scope, || drop(graph));
+            tables(discovery, nodes, site).inspect(|_| progress.advance(size as u64))
+        })
     })?;
 
     let mut own_roots =
@@ -117,6 +105,26 @@ pub fn span(
         edges,
         source: "graph".into(),
     })
+}
+
+type Tables = (Archived<ShapeTables>, Archived<SpineTables>, Archived<CentroidTables>);
+
+fn tables(tree: Discovery, graph_nodes: usize, site: Site<'_>) -> Result<Tables> {
+    let (home, size, layout) = (site.home, tree.nodes.len(), Layout::new(tree, graph_nodes));
+    let (links, leaves) = (layout.links(), layout.leaves);
+    let write = || Archived::put(home, "tree", layout.tables());
+    let cut = move || Cut::new(links.get(), leaves);
+    // The tree's own tables leave 20 of the 64 bytes a vertex.
+    let (shape, cut) = match Cut::bytes(size, leaves) <= site.memory.saturating_add(20 * size) {
+        true => rayon::join(write, cut),
+        false => (write(), cut()),
+    };
+    let shape = shape?;
+    let (spines, centroids) = rayon::join(
+        || Archived::put(home, "spines", cut.tables(*shape.shape())),
+        || Archived::put(home, "centroids", CentroidTables::new(shape.shape())),
+    );
+    Ok((shape, spines?, centroids?))
 }
 
 /// Of several roots, the one in the largest component counts.
