@@ -191,15 +191,16 @@ fn outcome(table: &Table) -> Result<&'static str, String> {
     let options = ReadOptions::default();
     let (is_right, message) = read(table, &options);
     let passed = if is_right == Some(true) { None } else { follow(table, &options) };
+    let is_advised = message.contains(" = ");
     let fault = match (is_right, passed) {
-        (Some(true), _) if message.contains(" --") => return Ok("right, with a notice"),
+        (Some(true), _) if is_advised => return Ok("right, with a notice"),
         (Some(true), _) => return Ok("right"),
         _ if table.is_ordinary => "an ordinary table needs a flag",
         (None, Some(0)) => return Ok("refused; the first flag is right"),
         (None, Some(_)) => return Ok("refused; a later flag is right"),
         (Some(false), Some(0)) => return Ok("warned; the first flag is right"),
         (Some(false), Some(_)) => return Ok("warned; a later flag is right"),
-        (Some(false), None) if !message.contains(" --") => "silently wrong",
+        (Some(false), None) if !is_advised => "silently wrong",
         (_, None) => "the advice does not work",
     };
     let start: Vec<_> = table.text.lines().take(7).collect();
