@@ -135,6 +135,14 @@ impl Error {
         Self::Input { file: file.to_owned(), line, message: message.into() }
     }
 
+    /// Adds to the message, if the error is about an input.
+    pub(crate) fn and(mut self, more: &str) -> Self {
+        if let Self::Input { message, .. } = &mut self {
+            *message += more;
+        }
+        self
+    }
+
     pub(crate) fn damaged(path: &Path, message: impl Into<String>) -> Self {
         Self::Damaged { path: path.to_owned(), message: message.into() }
     }

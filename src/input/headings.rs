@@ -3,7 +3,7 @@
 use super::bytes::{Place, Text};
 use super::lines::{Layout, Record};
 use super::options::ReadOptions;
-use super::tables::{First, FirstRow, Sample, Top, sample};
+use super::tables::{FirstRow, Sample, Top, sample};
 use crate::base::error::Result;
 use crate::base::words::{counted, excerpt};
 
@@ -23,10 +23,6 @@ pub struct Heading {
     is_repeated: Option<bool>,
 }
 
-fn kind_of(top: &Top<'_>) -> FirstRow {
-    if let First::Row(kind) = top.kind { kind } else { FirstRow::Edge }
-}
-
 fn width_of(top: &Top<'_>) -> Option<usize> {
     let mut widths = top.edges().iter().map(|row| row.fields.len());
     widths.next().filter(|&first| widths.all(|width| width == first))
@@ -39,7 +35,7 @@ impl Heading {
             file: text.name.clone(),
             layout: sample.layout.clone(),
             row: top.rows[0].fields.clone(),
-            kind: kind_of(&top),
+            kind: top.kind,
             width: width_of(&top),
             is_repeated: (options.header == Some(true)).then_some(true),
         }))
@@ -56,7 +52,7 @@ impl Heading {
         let (own, is_header) =
             (&top.rows[0], |kind| matches!(kind, FirstRow::Header | FirstRow::LikelyHeader));
         let is_repeat = self.kind != FirstRow::Edge && own.fields.is_same(&self.row);
-        let is_other_header = is_header(kind_of(&top))
+        let is_other_header = is_header(top.kind)
             || (is_header(self.kind) && own.fields.iter().any(|cell| self.has_name(cell)))
             || (self.is_repeated == Some(true)
                 && (is_header(self.kind) || self.kind == FirstRow::Unclear));

@@ -132,13 +132,7 @@ fn read_text(mut text: Text<'_>, is_packed: bool, job: &Job<'_>) -> Result<Readi
         true => text.read_ahead(|text| read(text, keys, job)),
         false => read(text, keys, job),
     })
-    .map_err(|error| match error {
-        Error::Input { file, line, message } => {
-            let message = notices.iter().fold(message, |all, notice| format!("{all} ({notice})"));
-            Error::Input { file, line, message }
-        }
-        other => other,
-    })?;
+    .map_err(|error| notices.iter().fold(error, |error, own| error.and(&format!(" ({own})"))))?;
     reading.facts.details.extend(encoding.map(|encoding| encoding.name().to_owned()));
     reading.facts.notices.extend(notices);
     Ok(reading)

@@ -12,6 +12,12 @@ pub enum Value<'a> {
     Text(&'a [u8]),
 }
 
+impl<'a> Value<'a> {
+    pub fn text(self) -> Option<&'a [u8]> {
+        if let Self::Text(text) = self { Some(text) } else { None }
+    }
+}
+
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Kind {
     /// Mostly whole numbers.
@@ -71,12 +77,7 @@ impl<'a> Column<'a> {
         let mut times = HashMap::new();
         cells.iter().flatten().for_each(|&value| *times.entry(value).or_default() += 1);
         let filled = cells.iter().flatten().count();
-        let texts = || {
-            cells.iter().filter_map(|cell| match cell {
-                Some(Value::Text(text)) => Some(*text),
-                _ => None,
-            })
-        };
+        let texts = || cells.iter().flatten().filter_map(|value| value.text());
         let words = texts().count();
         let is_sign = |text: &[u8]| text.iter().all(u8::is_ascii_punctuation);
         // A short hash such as 12e4567 is a real number too.
@@ -116,12 +117,9 @@ impl<'a> Column<'a> {
 
     /// Whether most values are another with one more step, as `a/b` is to `a`.
     pub fn has_paths(&self) -> bool {
-        let is_below = |value: &&Value<'_>| match **value {
-            Value::Text(text) => memchr::memrchr2(b'/', b'\\', text)
-                .is_some_and(|at| self.has(Value::Text(&text[..at]))),
-            Value::Number(_) => false,
-        };
-        2 * self.times.keys().filter(is_below).count() > self.distinct()
+        let above = |text: &'a [u8]| Some(&text[..memchr::memrchr2(b'/', b'\\', text)?]);
+        let below = self.texts().filter_map(above).filter(|text| self.has(Value::Text(text)));
+        2 * below.count() > self.distinct()
     }
 
     pub fn is_sorted(&self) -> bool {
@@ -140,6 +138,11 @@ impl<'a> Column<'a> {
     /// Whether it has few values beside `other`, as a relation or a type has.
     pub fn has_few(&self, other: &Self) -> bool {
         self.distinct().pow(2) <= self.filled && 3 * self.distinct() <= other.distinct()
+    }
+
+    /// Its values that are no numbers, each once.
+    pub fn texts(&self) -> impl Iterator<Item = &'a [u8]> {
+        self.times.keys().filter_map(|value| value.text())
     }
 
     pub fn numbers(&self) -> impl Iterator<Item = i128> {

@@ -1,6 +1,7 @@
 //! Telling a `#` that starts a comment from one that is part of an id.
 
 use super::column::Value;
+use super::dialect::Sample;
 use super::link::Link;
 use crate::base::words::{counted, excerpt};
 use crate::input::bytes::holds;
@@ -12,25 +13,17 @@ pub fn has_trailing_comments(link: &Link<'_>) -> bool {
     let times = |value: Value<'_>| {
         link.ends.iter().filter_map(|end| end.times.get(&value).copied()).sum::<usize>()
     };
-    let marked: Vec<_> = link
-        .ends
-        .iter()
-        .flat_map(|end| end.times.keys())
-        .filter_map(|value| match *value {
-            Value::Text(text) if before_comment(text) != text => Some(text),
-            _ => None,
-        })
-        .collect();
+    let texts = link.ends.iter().flat_map(|end| end.texts());
+    let marked: Vec<_> = texts.filter(|text| before_comment(text) != *text).collect();
     let is_comment = |text: &&[u8]| holds(text, b"# ") && times(Value::Text(text)) == 1;
     marked.iter().all(is_comment)
         && marked.iter().any(|text| times(Value::Text(before_comment(text))) > 0)
 }
 
-/// Once a file has been read, the notice for a `#` that could be read in another way. With
-/// `has_marked_ids`, lines that start with one are surely rows.
+/// Once a file has been read, the notice for a `#` that could be read in another way.
 pub fn doubt_about_comments(
     layout: &Layout,
-    has_marked_ids: bool,
+    sample: &Sample,
     totals: Totals,
     keys: &Keys,
 ) -> Option<String> {
@@ -39,18 +32,14 @@ pub fn doubt_about_comments(
         "the text from \" #\" on was taken for a comment; if it is part of an id, give \
          `comments = false`"
             .into()
-    } else if totals.doubtful == 0 || layout.ids == Ids::Whole || has_marked_ids {
+    } else if totals.doubtful == 0 || layout.ids == Ids::Whole || sample.has_marked_ids() {
         let id = excerpt(&keys.least_holding(b" #")?);
         format!("the id {id} was read whole; if its # starts a comment, give `comments = true`")
-    } else if layout.comments == Comments::Cautious {
-        format!(
-            "{lines} with # or %, which was read as part of an id; if it starts a comment, give \
-             `comments = true`"
-        )
     } else {
-        format!(
-            "{lines} with # or %, which was taken for a comment; if it is part of an id, give \
-             `comments = false`"
-        )
+        let [taken, otherwise] = match layout.comments == Comments::Cautious {
+            true => ["read as part of an id", "starts a comment, give `comments = true`"],
+            false => ["taken for a comment", "is part of an id, give `comments = false`"],
+        };
+        format!("{lines} with # or %, which was {taken}; if it {otherwise}")
     })
 }

@@ -68,11 +68,8 @@ impl Sample {
     ) -> Result<Self> {
         // Excel's own way to name the delimiter.
         let (line, length) = first_line(&text.head);
-        let (stated, start) = match line
-            .strip_prefix(b"\"")
-            .and_then(|line| line.strip_suffix(b"\""))
-            .unwrap_or(line)
-        {
+        let quoted = line.strip_prefix(b"\"").and_then(|line| line.strip_suffix(b"\""));
+        let (stated, start) = match quoted.unwrap_or(line) {
             [b's', b'e', b'p', b'=', stated] => (Some(*stated), Place { offset: length, line: 2 }),
             _ => (None, Place::START),
         };

@@ -6,8 +6,7 @@ use super::first_row::FirstRow;
 use super::plan::{Plan, sample};
 use super::roots::stray_mark;
 use super::sizes::Verdict;
-use super::top::First;
-use crate::base::error::{Error, Result};
+use crate::base::error::Result;
 use crate::base::words::{counted, excerpt};
 use crate::input::bytes::{Text, words};
 use crate::input::format::Format;
@@ -48,18 +47,18 @@ fn settle_first(
     };
     let recurs =
         |end: usize| keys.has_seen(&plan.layout.id_of(end, ids[end])) || count(ids[end]).is_some();
-    let (is_edge, notice) = match &plan.top.kind {
-        First::Row(FirstRow::Edge | FirstRow::Header) => (false, None),
-        First::Row(_) if recurs(0) || recurs(1) => (true, None),
-        First::Row(FirstRow::LikelyHeader) => (false, None),
-        First::Row(FirstRow::LikelyEdge) => (true, as_edge("is a header").filter(|_| entries > 0)),
-        First::Row(FirstRow::Unclear) => {
+    let (is_edge, notice) = match (&plan.top.sizes, plan.top.kind) {
+        (None, FirstRow::Edge | FirstRow::Header) => (false, None),
+        (None, _) if recurs(0) || recurs(1) => (true, None),
+        (None, FirstRow::LikelyHeader) => (false, None),
+        (None, FirstRow::LikelyEdge) => (true, as_edge("is a header").filter(|_| entries > 0)),
+        (None, FirstRow::Unclear) => {
             return Err(format!(
                 "{shown} could be a header or an edge, as neither occurs again; give \
                  `header = true` or `header = false`"
             ));
         }
-        First::Sizes(sizes) => match sizes.settle(entries, options.format == Some(Format::Table)) {
+        (Some(sizes), _) => match sizes.settle(entries, options.format == Some(Format::Table)) {
             Verdict::Sizes(vertices) => {
                 facts.declared = vertices.map(check_vertex_count).transpose()?;
                 let remedy = "; if it is an edge, give `header = false`";
@@ -143,13 +142,8 @@ pub fn read_table(text: Text<'_>, keys: &Keys, job: &Job<'_>) -> Result<Facts> {
     let is_list = text.spelled_from.is_none()
         && text.content().nth(1).is_some()
         && !text.content().flatten().any(|byte| b" \t,;|".contains(byte));
-    read_edges(text, keys, job, None).map_err(|error| match error {
-        Error::Input { file, line, message } if is_list => {
-            let advice = "; for a list of versions or builds, give `format = \"list\"`";
-            Error::Input { file, line, message: message + advice }
-        }
-        other => other,
-    })
+    let advice = "; for a list of versions or builds, give `format = \"list\"`";
+    read_edges(text, keys, job, None).map_err(|own| if is_list { own.and(advice) } else { own })
 }
 
 pub fn read_edges(
@@ -175,12 +169,7 @@ pub fn read_edges(
     };
     facts.notices.extend(plan.zeros.notice(totals).or_else(|| stray_mark(keys, &plan.layout.gaps)));
     if job.options.comments.is_none() {
-        facts.notices.extend(doubt_about_comments(
-            &plan.layout,
-            sample.has_marked_ids(),
-            totals,
-            keys,
-        ));
+        facts.notices.extend(doubt_about_comments(&plan.layout, &sample, totals, keys));
     }
     // Some of SNAP's files count an edge once and list it twice, so only a shortfall is an error.
     match stated {

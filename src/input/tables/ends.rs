@@ -87,10 +87,8 @@ impl Ends {
         let (header, rows, first) = (top.header.as_ref(), top.edges(), &top.rows[0]);
         if let Some(choice) = &options.columns {
             let columns = columns_told("columns", choice, header, &first.fields);
-            return Ok(Self::told(
-                columns.map_err(|message| text.error(first.start.line, message))?,
-                header,
-            ));
+            let columns = columns.map_err(|message| text.error(first.start.line, message))?;
+            return Ok(Self::told(columns, header));
         }
         // A header that covers each row shows the text to be a table.
         let is_table = header.is_some_and(|header| {

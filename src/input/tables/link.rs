@@ -79,8 +79,9 @@ impl<'a> Link<'a> {
         link.is_forest = parents.is_some() && loops <= 1 && join(ends).0 == loops;
         let are_numbers = a.kind == Kind::Whole && b.kind == Kind::Whole;
         let is_much = 4 * shared >= a.distinct().min(b.distinct()) || (!complete && shared > 2);
+        let shares_text = || a.texts().any(|text| b.has(Value::Text(text)));
         link.strength = match parents.filter(|_| link.is_forest) {
-            _ if !are_numbers && is_much && link.shares_text() => Strength::Shared,
+            _ if !are_numbers && is_much && shares_text() => Strength::Shared,
             // Two measures of one thing are often equal, and the ends of an edge seldom.
             _ if are_numbers && loops > 2 && 4 * loops > a.cells.len() => Strength::Faint,
             _ if are_numbers && link.is_beyond_chance() => Strength::Shared,
@@ -93,11 +94,6 @@ impl<'a> Link<'a> {
             _ => Strength::Apart,
         };
         link
-    }
-
-    fn shares_text(&self) -> bool {
-        let [a, b] = self.ends;
-        a.times.keys().any(|&value| matches!(value, Value::Text(_)) && b.has(value))
     }
 
     /// Whether far more values are equal than differ by one.

@@ -38,22 +38,15 @@ pub fn are_levels<'a>(rows: impl Iterator<Item = impl Iterator<Item = &'a [u8]>>
         && 10 * strays.len() <= places.len()
 }
 
-fn texts<'a>(column: &'a Column<'_>) -> impl Iterator<Item = &'a [u8]> {
-    column.times.keys().filter_map(|value| match value {
-        Value::Text(text) => Some(*text),
-        Value::Number(_) => None,
-    })
-}
-
 /// Whether cells of one column are lists of the other's ids, such as `4;7` or `[4, 7]`.
 pub fn holds_lists(link: &Link<'_>) -> bool {
     link.both_ways().into_iter().any(|[ids, lists]| {
         let is_id =
             |text: &[u8]| ids.has(whole_number(text).map_or(Value::Text(text), Value::Number));
         // Neither a number nor a commit's hash has a blank in it.
-        let are_hex = texts(ids).all(|id| id.len() > 6 && id.iter().all(u8::is_ascii_hexdigit));
+        let are_hex = ids.texts().all(|id| id.len() > 6 && id.iter().all(u8::is_ascii_hexdigit));
         let marks: &[u8] = if ids.kind == Kind::Whole || are_hex { b",;|[] " } else { b",;|[]" };
-        texts(lists).filter(|text| !is_id(text)).any(|text| {
+        lists.texts().filter(|text| !is_id(text)).any(|text| {
             let parts = text
                 .split(|byte| marks.contains(byte))
                 .map(<[u8]>::trim_ascii)
@@ -76,21 +69,18 @@ fn punctuation(column: &Column<'_>) -> [bool; 2] {
     let ends = |text: &[u8]| {
         matches!(text, [.., b':' | b';' | b',' | b'=']) || (!is_balanced(text) && !opens(text))
     };
-    [texts(column).all(opens), texts(column).all(ends)].map(|all| all && column.kind == Kind::Text)
+    [column.texts().all(opens), column.texts().all(ends)]
+        .map(|all| all && column.kind == Kind::Text)
 }
 
 /// How many columns are the levels of a hierarchy, if those of text are, perhaps after a key.
 fn levels_among(columns: &[Column<'_>]) -> Option<usize> {
     let names: Vec<_> = columns.iter().filter(|column| column.kind == Kind::Text).collect();
     let names = &names[usize::from(names.first()?.is_unique())..];
-    let name = |column: &&Column<'_>, row: usize| match column.cells[row] {
-        Some(Value::Text(text)) => text.to_vec(),
-        _ => Vec::new(),
-    };
-    let paths: Vec<Vec<_>> = (0..names.get(2)?.cells.len())
-        .map(|row| names[..3].iter().map(|column| name(column, row)).collect())
-        .collect();
-    are_levels(paths.iter().map(|path| path.iter().map(Vec::as_slice))).then_some(names.len())
+    let paths = (0..names.get(2)?.cells.len()).map(|row| {
+        names[..3].iter().map(move |own| own.cells[row].and_then(Value::text).unwrap_or_default())
+    });
+    are_levels(paths).then_some(names.len())
 }
 
 /// Why two columns that share no id are not the two sides of a bipartite graph, and what to do.
@@ -105,7 +95,7 @@ pub fn not_bipartite(link: &Link<'_>, evidence: &Evidence<'_>) -> Option<String>
 
     let fault = if a.is_unique()
         && rows > 1
-        && 2 * texts(b).filter(|text| is_path(text)).count() > b.distinct()
+        && 2 * b.texts().filter(|text| is_path(text)).count() > b.distinct()
     {
         format!(
             "column {} seems to hold paths down a hierarchy; if it does, and the columns are \

@@ -32,4 +32,4 @@ pub use plan::sample;
 pub use roots::stray_mark;
 pub use side::{SideTable, TableFile};
 pub use side_columns::Role;
-pub use top::{First, Top};
+pub use top::Top;

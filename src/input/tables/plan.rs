@@ -8,7 +8,7 @@ use super::first_row::{FirstRow, is_named};
 use super::header::names_two_things;
 use super::link::{Link, Strength};
 use super::roots::{Zeros, find_roots, unlisted_parent};
-use super::top::{First, Top};
+use super::top::Top;
 use super::widths::fix_width;
 use crate::base::cells::Cells;
 use crate::base::error::Result;
@@ -81,9 +81,9 @@ impl<'a> Plan<'a> {
         let mut plan = Self { top, layout, zeros, has_two_kinds: false, notices };
         let (columns, first) = (plan.layout.columns, &plan.top.rows[0].fields);
         let may_be_header = match plan.top.kind {
-            First::Row(FirstRow::Header) => !text.has_only_rows(),
-            First::Row(FirstRow::Edge) | First::Sizes(_) => false,
-            First::Row(_) => !options.wants_lengths(),
+            FirstRow::Header => !text.has_only_rows(),
+            FirstRow::Edge => false,
+            _ => !options.wants_lengths(),
         };
         let names =
             plan.names().unwrap_or_else(|| columns.map(|column| first.get(column).to_vec()));

@@ -115,20 +115,11 @@ impl Roles<'_> {
     }
 
     pub fn find(&self, sample: &Sample) -> Result<Found, String> {
-        let (header, rows, start) =
-            match self.has_header.then_some(0).or_else(|| self.header(&sample.rows)) {
-                Some(at) => {
-                    (Some(&sample.rows[at].fields), &sample.rows[at + 1..], sample.rows[at].next)
-                }
-                None => {
-                    let comment = sample.comment.as_ref().filter(|names| self.is_header(names));
-                    (
-                        comment,
-                        &sample.rows[..],
-                        sample.rows.first().map_or(Place::START, |row| row.start),
-                    )
-                }
-            };
+        let at = self.has_header.then_some(0).or_else(|| self.header(&sample.rows));
+        let (above, rows) = sample.rows.split_at(at.map_or(0, |at| at + 1).min(sample.rows.len()));
+        let comment = sample.comment.as_ref().filter(|names| self.is_header(names));
+        let header = above.last().map(|row| &row.fields).or(comment);
+        let start = above.last().map(|row| row.next).or(rows.first().map(|row| row.start));
         let (columns, doubt) = match self.choice {
             Some(choice) => {
                 let first = sample.rows.first().map(|row| row.fields.clone()).unwrap_or_default();
@@ -136,7 +127,7 @@ impl Roles<'_> {
             }
             None => self.choose(header, rows)?,
         };
-        Ok(Found { columns, start, doubt })
+        Ok(Found { columns, start: start.unwrap_or(Place::START), doubt })
     }
 
     /// The columns that a role may have, and whether the header names them.

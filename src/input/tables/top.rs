@@ -12,15 +12,11 @@ use crate::input::ids::whole_number;
 use crate::input::lines::{BLANKS, Comments, Gaps, Record};
 use crate::input::options::ReadOptions;
 
-/// The first row after any titles.
-pub enum First {
-    /// Only the rest of the file tells about some kinds.
-    Row(FirstRow),
-    Sizes(Sizes),
-}
-
 pub struct Top<'a> {
-    pub kind: First,
+    /// The first row after any titles. Only the rest of the file tells about some kinds.
+    pub kind: FirstRow,
+    /// What that row may be if it looks like an edge.
+    pub sizes: Option<Sizes>,
     /// All the sample's rows but its titles. There is at least one.
     pub rows: &'a [Row],
     /// How many of them are held back.
@@ -52,15 +48,12 @@ impl<'a> Top<'a> {
             _ => comment,
         };
         let is_guess = judged == FirstRow::Edge && options.header.is_none();
-        let (held, kind) = match Sizes::find(rows, sample.complete).filter(|_| is_guess) {
-            Some(sizes) => (sizes.rows, First::Sizes(sizes)),
-            None if judged == FirstRow::Edge => (0, First::Row(judged)),
-            None => (
-                1 + usize::from(
-                    header.is_some() && !text.has_only_rows() && rest.first().is_some_and(is_rule),
-                ),
-                First::Row(judged),
-            ),
+        let sizes = Sizes::find(rows, sample.complete).filter(|_| is_guess);
+        let has_rule =
+            header.is_some() && !text.has_only_rows() && rest.first().is_some_and(is_rule);
+        let held = match judged {
+            FirstRow::Edge => sizes.as_ref().map_or(0, |sizes| sizes.rows),
+            _ => 1 + usize::from(has_rule),
         };
         let mut notices = Vec::new();
         if titles > 0 {
@@ -77,7 +70,7 @@ impl<'a> Top<'a> {
             true => Record::of_fields([&b""[..]].into_iter().chain(header.iter())),
             false => header.clone(),
         });
-        Ok(Self { kind, rows, held, header, notices })
+        Ok(Self { kind: judged, sizes, rows, held, header, notices })
     }
 
     /// The rows that are surely edges, and where they start.
@@ -90,8 +83,8 @@ impl<'a> Top<'a> {
     /// The rows that are probably edges.
     pub fn edges(&self) -> &'a [Row] {
         match self.kind {
-            First::Row(FirstRow::LikelyEdge) => self.rows,
-            First::Row(FirstRow::LikelyHeader) if self.header.is_none() => self.rows,
+            FirstRow::LikelyEdge => self.rows,
+            FirstRow::LikelyHeader if self.header.is_none() => self.rows,
             _ => self.body().0,
         }
     }
@@ -100,11 +93,11 @@ impl<'a> Top<'a> {
     pub fn learn_ends(&mut self, ends: [usize; 2]) {
         let above = Above { first: &self.rows[0].fields, rest: &self.rows[1..] };
         let mut others = (0..above.first.len()).filter(|column| !ends.contains(column));
-        if matches!(self.kind, First::Row(FirstRow::LikelyHeader))
+        if self.kind == FirstRow::LikelyHeader
             && above.rest.len() > 1
             && others.any(|column| above.names_numbers(column))
         {
-            self.kind = First::Row(FirstRow::Header);
+            self.kind = FirstRow::Header;
         }
     }
 }
