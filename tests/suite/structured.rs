@@ -130,6 +130,7 @@ fn each_fault_is_named() {
     ] {
         dir.write("f", text).fails("kspine info f", parts);
     }
+    dir.write("cut.dot", "graph g").fails("kspine info cut.dot", &["truncated"]);
 }
 
 #[test]

@@ -94,6 +94,7 @@ fn side_tables_may_be_typed_too() {
     dir.write("pairs.csv", "0,2\n5,1\n");
     assert_eq!(results("pairs.parquet"), results("pairs.csv"));
     assert_eq!(results("pairs.xlsx"), results("pairs.csv"));
+    assert_eq!(results("nameless.parquet"), results("pairs.csv"));
 }
 
 #[test]

@@ -154,7 +154,9 @@ pub fn is_marked(text: &Text<'_>) -> bool {
     let is_opened = |mut tokens: Tokens<'_, '_>| {
         tokens.heading().is_ok() && !matches!(tokens.next, Token::Mark(b'}' | b'\''))
     };
-    let is_named = text.has_extension(&["dot", "gv"]) && text.head.contains(&b'{');
+    // A file may be cut off before its brace.
+    let is_named = text.has_extension(&["dot", "gv"])
+        && (text.head.contains(&b'{') || text.content().nth(1).is_none());
     is_named || Tokens::new(&mut Tape::over(&text.head)).is_ok_and(is_opened)
 }
 

@@ -44,7 +44,9 @@ pub trait Typed: Send + Sync {
 pub fn spell_out(table: &dyn Typed, spool: &mut Spool, most: usize) -> Result<(), Fault> {
     let columns = table.columns();
     if table.has_names() && spool.bytes == 0 {
-        spool.row(columns.iter().map(|column| &*column.0))?;
+        // A blank header would be passed over, and the first row would be taken for it.
+        let is_blank = columns.iter().all(|column| column.0.trim().is_empty());
+        spool.row(columns.iter().map(|column| if is_blank { "unnamed" } else { &column.0 }))?;
     }
     let mut batch: Vec<_> = columns.iter().map(|_| Cells::default()).collect();
     for (group, (mut left, _)) in table.groups().into_iter().enumerate() {
