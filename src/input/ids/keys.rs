@@ -197,19 +197,34 @@ impl KeyMaker<'_> {
 
     #[inline(always)]
     pub fn of_text(&mut self, id: &[u8]) -> Result<Key, String> {
-        match (id.len() <= 10).then(|| plain_number(id)).flatten() {
-            Some(number) if number < self.keys.small.into() => Ok(number as Key),
-            _ => check_id(id).map(|()| self.intern(id)),
+        match self.as_small(id) {
+            Some(key) => Ok(key),
+            None => check_id(id).map(|()| self.intern(id)),
+        }
+    }
+
+    /// The key of an id that is known to pass [`check_id`].
+    #[inline(always)]
+    pub fn of_printable(&mut self, id: &[u8]) -> Key {
+        match self.as_small(id) {
+            Some(key) => key,
+            None => self.intern(id),
         }
     }
 
     /// The key of an id that is nothing but digits.
     #[inline(always)]
     pub fn of_digits(&mut self, id: &[u8]) -> Option<Key> {
-        match (id.len() <= 10).then(|| plain_number(id)).flatten() {
-            Some(number) if number < self.keys.small.into() => Some(number as Key),
-            _ => (id.len() <= 38 && is_digits(id)).then(|| self.intern(id)),
+        match self.as_small(id) {
+            None if id.len() <= 38 && is_digits(id) => Some(self.intern(id)),
+            small => small,
         }
+    }
+
+    #[inline(always)]
+    fn as_small(&self, id: &[u8]) -> Option<Key> {
+        let number = if id.len() <= 10 { plain_number(id)? } else { return None };
+        (number < self.keys.small.into()).then_some(number as Key)
     }
 
     #[inline]

@@ -5,6 +5,7 @@ mod edge;
 mod fields;
 mod gaps;
 mod layout;
+mod pairs;
 mod plain;
 mod rows;
 mod scan;

@@ -1,14 +1,15 @@
 //! Parsing a chunk of lines with an edge on each, by the fastest path that each line allows.
 //!
 //! The paths are, in turn: `template` for lines of one shape, `plain` for those that start with two
-//! small numbers, `splitter` for ordinary ones, and `Record` for all. Only the last two report
-//! errors.
+//! small numbers, `pairs` for those of just two other ids, `splitter` for ordinary ones, and
+//! `Record` for all. Only the last two report errors.
 
 use std::ops::RangeInclusive;
 
 use super::chunks::{Body, Totals};
 use super::fields::Record;
 use super::layout::{Comments, Ids, Layout};
+use super::pairs::Pairs;
 use super::plain::Plain;
 use super::scan::{SLAB, Tokens, is_vectorised};
 use super::splitter::{Split, Splitter};
@@ -77,6 +78,7 @@ impl<'a, 'k> Rows<'a, 'k> {
         }
         let plain = self.numbers.as_ref().filter(|_| self.layout.columns == [0, 1]);
         let plain = plain.map(|(ranges, shift)| Plain::new(self.layout, ranges, *shift));
+        let pairs = Pairs::new(self.layout, &self.splitter.is_doubtful);
         let (mut tokens, mut pause) = (is_vectorised().then(Tokens::new), 1);
         while !text.is_empty() {
             let taken = tokens.as_mut().and_then(|tokens| self.take_alike(text, tokens));
@@ -84,15 +86,20 @@ impl<'a, 'k> Rows<'a, 'k> {
             // A template that fails at once has cost a whole scan, so the next waits ever longer.
             pause = if taken > Some(SLAB) { 1 } else { (4 * pause).max(SLAB) };
             let resume = text.len().saturating_sub(pause);
-            let mut plain = plain.as_ref();
-            let mut misses = 0;
+            // A parser that keeps failing gives way to the next.
+            let (mut plain, mut pairs, mut misses) = (plain.as_ref(), pairs.as_ref(), 0);
             while text.len() > resume {
+                let stretch = &text[..text.len() - resume];
                 if let Some(parser) = plain {
-                    let stretch = &text[..text.len() - resume];
                     let taken = self.take_numbers(|edges| parser.parse(stretch, edges));
-                    text = &text[taken..];
-                    misses = if taken == 0 { misses + 1 } else { 0 };
+                    (text, misses) = (&text[taken..], if taken == 0 { misses + 1 } else { 0 });
                     plain = plain.filter(|_| misses < 16);
+                } else if let Some(parser) = pairs {
+                    let before = self.edges.len();
+                    let taken = parser.parse(stretch, self.maker, self.edges);
+                    self.totals.lines += (self.edges.len() - before) as u64;
+                    (text, misses) = (&text[taken..], if taken == 0 { misses + 1 } else { 0 });
+                    pairs = pairs.filter(|_| misses < 32);
                 }
                 text = &text[self.take_line(text)?..];
             }
@@ -199,8 +206,11 @@ mod tests {
             "\n#N/A",
         ];
         let fields = ["N", "N", "N", "N", "\"N\"", " N", "N ", " \"N\" ", "vN", "N.N", "\"a, N\""];
-        let mut shape: Vec<_> = (0..3 + random.below(2)).map(|_| pick(random, &fields)).collect();
-        shape.truncate(if random.below(3) == 0 { 2 } else { 4 });
+        let names =
+            ["vN", "cN", "N", "N000000000", "N.a-N", "a/long/path/of/N/and/N/and/N/and/N/and/N"];
+        let fields = if random.below(3) == 0 { &names[..] } else { &fields };
+        let mut shape: Vec<_> = (0..3 + random.below(2)).map(|_| pick(random, fields)).collect();
+        shape.truncate(if random.below(3) == 0 || fields == names { 2 } else { 4 });
         let shape = shape.join(&char::from(delimiter).to_string());
         let (tag, end) = (pick(random, &["", "", "", "a "]), pick(random, &["\n", "\r\n", "\r"]));
         let (shape, mut text) = (format!("{tag}{shape}{end}"), String::new());
@@ -237,6 +247,7 @@ mod tests {
             let text = table(random, layout.delimiter);
             if matches!(layout.ids, Ids::Any | Ids::Whole) && layout.tags.is_empty() {
                 layout.counts_zeros = random.below(4) == 0;
+                layout.header = (random.below(2) == 0).then(|| ["v1", "v2"].map(Vec::from));
                 layout.parents = random.below(8) == 0;
                 layout.gaps = Gaps::new(pick(random, &[None, None, Some("0"), Some("7")]));
                 if layout.parents || random.below(4) == 0 {
