@@ -23,6 +23,12 @@ pub fn on_threads<T: Send>(threads: usize, work: impl FnOnce() -> Result<T> + Se
     pool.map_err(|error| Error::Failed(format!("cannot start the threads: {error}")))?.install(work)
 }
 
+/// Drops a value on a thread of its own. Freeing gigabytes of scratch file mostly waits for the
+/// disk, and nothing need wait for that.
+pub fn drop_aside(value: impl Send + 'static) {
+    let _ = std::thread::Builder::new().spawn(move || drop(value));
+}
+
 /// Calls `work` on shares of `items`, each with the index of its first. It uses the pool that the
 /// caller is in, if there is one.
 pub fn for_shares<T: Send>(items: &mut [T], work: &(dyn Fn(usize, &mut [T]) + Sync)) {

@@ -5,6 +5,7 @@ use super::order::Order;
 use super::sort::{self, Spill};
 use super::{Bits, Graph, Naming, Node, Site, lengths};
 use crate::base::error::{Error, Result};
+use crate::base::parallel::drop_aside;
 use crate::base::progress::stage;
 use crate::disk::{Archived, Home};
 use crate::input::{self, Direction, Format, Job, ReadOptions, Source};
@@ -111,8 +112,7 @@ pub fn sorted(edges: Unsorted<'_>, text_ids: bool, site: Site<'_>) -> Result<Bui
         let (graph, ids) = rayon::join(|| sort::sort(&spilled, site), ids);
         Ok((graph?, ids?))
     })?;
-    // Freeing gigabytes of scratch file takes the system a while, and nothing need wait for it.
-    let _ = std::thread::Builder::new().spawn(move || drop(spilled));
+    drop_aside(spilled);
 
     let graph = facts
         .lengths

@@ -121,11 +121,7 @@ impl Layout {
         if a.is_empty() || b.is_empty() {
             return Err(self.lacks_id(line));
         }
-        // Ids that start alike seldom end alike, which saves comparing them whole.
-        if let Some(names) = &self.header
-            && (names[0].last(), names[1].last()) == (a.last(), b.last())
-            && *names == [a, b]
-        {
+        if self.is_header([a, b]) {
             totals.headers += 1;
             return Ok(None);
         }

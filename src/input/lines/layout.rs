@@ -124,6 +124,14 @@ impl Layout {
         }
     }
 
+    #[inline(always)]
+    pub fn is_header(&self, [a, b]: [&[u8]; 2]) -> bool {
+        // Ids that start alike seldom end alike, which saves comparing them whole.
+        self.header.as_ref().is_some_and(|names| {
+            (names[0].last(), names[1].last()) == (a.last(), b.last()) && *names == [a, b]
+        })
+    }
+
     /// The length of the whole records that start `text`.
     pub fn whole_records(&self, text: &[u8]) -> usize {
         let text = &text[..whole_lines(text)];
@@ -159,6 +167,15 @@ impl Layout {
             };
             (is_closed(b"") && is_closed(b"\"")).then_some(start + length)
         })
+    }
+
+    /// Whether a line of two fields needs no more than to have both taken as ids.
+    pub fn has_plain_pairs(&self) -> bool {
+        matches!(self.ids, Ids::Any | Ids::Whole)
+            && (self.columns == [0, 1] && self.width.is_none_or(|width| width == 2))
+            && (self.tags.is_empty() && self.gaps.is_empty() && self.sides.is_none())
+            && !(self.trailing_comments || self.trailing_fields || self.counts_zeros)
+            && !self.delimiter.is_ascii_alphanumeric()
     }
 
     /// For each column, the plain numbers that need no more than to be taken as keys; and what to

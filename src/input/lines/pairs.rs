@@ -2,7 +2,8 @@
 
 use super::fields::is_delimiter;
 use super::layout::{Ids, Layout};
-use crate::input::ids::{Key, KeyMaker, ONES, first_word};
+use super::splitter::stops;
+use crate::input::ids::{Key, KeyMaker, ONES};
 
 /// It covers two ids of 63 bytes and a line end.
 const WINDOW: usize = 144;
@@ -16,24 +17,16 @@ pub struct Pairs<'a> {
 impl<'a> Pairs<'a> {
     /// `None` if the layout does more with a line than take its two fields for ids.
     pub fn new(layout: &'a Layout, is_doubtful: &[bool; 256]) -> Option<Self> {
-        let is_plain = matches!(layout.ids, Ids::Any | Ids::Whole)
-            && (layout.columns == [0, 1] && layout.width.is_none_or(|width| width == 2))
-            && (layout.tags.is_empty() && layout.gaps.is_empty() && layout.sides.is_none())
-            && !(layout.trailing_comments || layout.trailing_fields || layout.counts_zeros)
-            && !layout.delimiter.is_ascii_alphanumeric();
         let is_start = |byte: usize| (byte as u8).is_ascii_alphanumeric() && !is_doubtful[byte];
-        is_plain.then(|| Self { layout, is_start: std::array::from_fn(is_start) })
+        layout.has_plain_pairs().then(|| Self { layout, is_start: std::array::from_fn(is_start) })
     }
 
-    /// Where the id at `start` ends: at a delimiter, a blank, `!`, a quote or what is not printable.
+    /// Where the id at `start` ends: at one of the `stops`, or at a byte that is not ASCII.
     #[inline(always)]
     fn end_of_id(&self, window: &[u8; WINDOW], start: usize) -> Option<usize> {
         let first = (0..8).find_map(|index| {
             let word = u64::from_le_bytes(*window[start + 8 * index..].first_chunk()?);
-            let others = word ^ (ONES * u64::from(self.layout.delimiter));
-            // A borrow spoils only the bytes after the first that is found.
-            let low = word.wrapping_sub(ONES * u64::from(b'#'));
-            let stops = (word | low | (others.wrapping_sub(ONES) & !others)) & (ONES * 0x80);
+            let stops = stops(word, self.layout.delimiter) | (word & (ONES * 0x80));
             (stops != 0).then(|| start + 8 * index + stops.trailing_zeros() as usize / 8)
         });
         first.filter(|_| self.is_start[usize::from(window[start])])
@@ -42,8 +35,7 @@ impl<'a> Pairs<'a> {
     /// Takes such lines for as long as they last, and returns their length.
     #[inline(never)]
     pub fn parse(&self, text: &[u8], maker: &mut KeyMaker<'_>, edges: &mut Vec<[Key; 2]>) -> usize {
-        let (Layout { delimiter, header, ids, .. }, mut rest) = (self.layout, text);
-        let header = header.as_ref().map(|names| (first_word(&names[0]), names));
+        let (Layout { delimiter, ids, .. }, mut rest) = (self.layout, text);
         while let Some(window) = rest.first_chunk()
             && let Some(gap) = self.end_of_id(window, 0)
             && is_delimiter(window[gap], *delimiter)
@@ -52,7 +44,7 @@ impl<'a> Pairs<'a> {
             && window[last] == b'\n'
         {
             let (a, b) = (&window[..gap], &window[gap + 1..end]);
-            if header.is_some_and(|(word, names)| word == first_word(a) && *names == [a, b]) {
+            if self.layout.is_header([a, b]) {
                 break;
             } else if *ids == Ids::Any {
                 edges.push([maker.of_printable(a), maker.of_printable(b)]);

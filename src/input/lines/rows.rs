@@ -17,6 +17,9 @@ use super::template::Template;
 use crate::input::bytes::first_line;
 use crate::input::ids::{Key, KeyMaker};
 
+/// The lines in a row that a parser may fail on.
+const PATIENCE: usize = 16;
+
 impl Body for Layout {
     type State = ();
 
@@ -87,20 +90,18 @@ impl<'a, 'k> Rows<'a, 'k> {
             pause = if taken > Some(SLAB) { 1 } else { (4 * pause).max(SLAB) };
             let resume = text.len().saturating_sub(pause);
             // A parser that keeps failing gives way to the next.
-            let (mut plain, mut pairs, mut misses) = (plain.as_ref(), pairs.as_ref(), 0);
+            let mut misses = 0;
             while text.len() > resume {
                 let stretch = &text[..text.len() - resume];
-                if let Some(parser) = plain {
-                    let taken = self.take_numbers(|edges| parser.parse(stretch, edges));
-                    (text, misses) = (&text[taken..], if taken == 0 { misses + 1 } else { 0 });
-                    plain = plain.filter(|_| misses < 16);
-                } else if let Some(parser) = pairs {
-                    let before = self.edges.len();
-                    let taken = parser.parse(stretch, self.maker, self.edges);
-                    self.totals.lines += (self.edges.len() - before) as u64;
-                    (text, misses) = (&text[taken..], if taken == 0 { misses + 1 } else { 0 });
-                    pairs = pairs.filter(|_| misses < 32);
-                }
+                let taken = match (&plain, &pairs, misses / PATIENCE) {
+                    (Some(plain), _, 0) => self.take_lines(|_, edges| plain.parse(stretch, edges)),
+                    (_, Some(pairs), 0 | 1) => {
+                        self.take_lines(|maker, edges| pairs.parse(stretch, maker, edges))
+                    }
+                    _ => 0,
+                };
+                misses = if taken == 0 { misses + 1 } else { misses - misses % PATIENCE };
+                text = &text[taken..];
                 text = &text[self.take_line(text)?..];
             }
         }
@@ -112,14 +113,17 @@ impl<'a, 'k> Rows<'a, 'k> {
         let ((ranges, shift), Split { ids, length }) =
             (self.numbers.clone()?, self.splitter.split(text)?);
         let template = Template::of(&text[..length], ids, &ranges)?;
-        Some(self.take_numbers(|edges| template.parse(text, shift, tokens, edges)))
+        Some(self.take_lines(|_, edges| template.parse(text, shift, tokens, edges)))
     }
 
-    /// Counts in the lines that `parse` takes, which each give one edge of plain numbers.
+    /// Counts in the lines that `parse` takes, which each give one edge.
     #[inline]
-    fn take_numbers(&mut self, parse: impl FnOnce(&mut Vec<[Key; 2]>) -> usize) -> usize {
+    fn take_lines(
+        &mut self,
+        parse: impl FnOnce(&mut KeyMaker<'k>, &mut Vec<[Key; 2]>) -> usize,
+    ) -> usize {
         let before = self.edges.len();
-        let length = parse(self.edges);
+        let length = parse(self.maker, self.edges);
         self.totals.lines += (self.edges.len() - before) as u64;
         // Only a file that does not declare its size needs this.
         if self.layout.ids == Ids::up_to(None) {
@@ -223,6 +227,17 @@ mod tests {
             }
         }
         text
+    }
+
+    #[test]
+    fn pairs_of_names_are_taken_up_to_a_repeated_header() {
+        let header = Some(["from", "to"].map(Vec::from));
+        let layout = Layout { header, ..Layout::new(Ids::Any, b"#") };
+        let text = ["ann bo\r\n", "from tao\n", "from to\n", &"cy di\n".repeat(40)].concat();
+        let (keys, mut edges) = (Keys::new(0), Vec::new());
+        let pairs = Pairs::new(&layout, &[false; 256]).unwrap();
+        assert_eq!(pairs.parse(text.as_bytes(), &mut keys.maker(), &mut edges), 17);
+        assert_eq!(edges.len(), 2);
     }
 
     #[test]

@@ -101,22 +101,26 @@ impl Splitter {
         Some((start..end, at))
     }
 
-    /// The next delimiter, quote, blank, `!` or control character.
     #[inline(always)]
     fn next_stop(&self, text: &[u8], mut at: usize, bits: &mut u64) -> Option<usize> {
         loop {
             let word = u64::from_le_bytes(*text.get(at..)?.first_chunk()?);
             *bits |= word;
-            let others = word ^ (ONES * u64::from(self.delimiter));
-            // A borrow spoils only the bytes after the first that is found.
-            let below = |word: u64, bound: u64| word.wrapping_sub(ONES * bound) & !word;
-            let stops = (below(word, u64::from(b'"') + 1) | below(others, 1)) & (ONES * 0x80);
+            let stops = stops(word, self.delimiter);
             if stops != 0 {
                 return Some(at + stops.trailing_zeros() as usize / 8);
             }
             at += 8;
         }
     }
+}
+
+/// Marks the first delimiter, quote, blank, `!` or control character of eight bytes with its top
+/// bit. A borrow may spoil the bytes after it.
+#[inline(always)]
+pub fn stops(word: u64, delimiter: u8) -> u64 {
+    let below = |word: u64, bound: u8| word.wrapping_sub(ONES * u64::from(bound)) & !word;
+    (below(word, b'"' + 1) | below(word ^ (ONES * u64::from(delimiter)), 1)) & (ONES * 0x80)
 }
 
 /// Whether there is a no-break space or a byte-order mark, which `Record` mends.

@@ -7,6 +7,7 @@ use twox_hash::XxHash3_128;
 
 use super::traverse::{Traversal, traverse};
 use crate::base::error::{Error, Result};
+use crate::base::parallel::drop_aside;
 use crate::base::progress::stage;
 use crate::base::words::did_you_mean;
 use crate::disk::{Archived, Sealed};
@@ -49,11 +50,8 @@ pub fn span(
         graph.take_if(|_| method.kind == Spanning::None || (keeps_graph && non_tree_edges > 0));
 
     let (shape, spines, centroids) = stage(progress, ("decompose", "vertices"), None, || {
-        std::thread::scope(|scope| {
-            // Giving back a large graph's file mostly waits for the disk.
-            let _ = std::thread::Builder::new().spawn_scoped(scope, || drop(graph));
-            tables(discovery, nodes, site).inspect(|_| progress.advance(size as u64))
-        })
+        drop_aside(graph);
+        tables(discovery, nodes, site).inspect(|_| progress.advance(size as u64))
     })?;
 
     let mut own_roots =
