@@ -23,7 +23,7 @@ onload = () => {
   // A plot's words go on one line, and its ticks are left out.
   for (const svg of frames[0].document.querySelectorAll("svg")) {
     const words = [...svg.querySelectorAll("text")].map((text) => text.textContent.trim());
-    svg.replaceWith(`[${words.filter((word) => !/^[\d.]+[kMG]?$/.test(word)).join(" | ")}]`);
+    svg.replaceWith(`[${words.filter((word) => !/^-?[\d.]+[kMG]?$/.test(word)).join(" | ")}]`);
   }
   const text = frames[0].document.body.innerText.replace(/kspine \d+(\.\d+)+/, "kspine VERSION");
   seen.textContent = "SEEN" + encodeURIComponent([...pages, text].join("\n") + "\n") + "SEEN";

@@ -5,7 +5,7 @@ cd "$(dirname "$0")/.."
 python3 -m venv target/python
 bin=$PWD/target/python/bin
 "$bin/pip" install --quiet --disable-pip-version-check \
-  maturin mypy pytest matplotlib networkx numpy pandas scipy
+  maturin mypy pytest matplotlib networkx numpy pandas polars pyarrow scipy
 rm -rf target/wheel
 # The tests' profile, and a folder of its own, since the module needs other features of some crates.
 "$bin/maturin" build --quiet --profile dev --target-dir target/module --out target/wheel

@@ -3,7 +3,7 @@
 
 #![no_main]
 
-use kspine::{Builder, ReadOptions, Search};
+use kspine::{Builder, Names, Picture, ReadOptions, Search};
 
 fn one_thread() {
     rayon::ThreadPoolBuilder::new().num_threads(1).use_current_thread().build_global().unwrap();
@@ -23,6 +23,8 @@ libfuzzer_sys::fuzz_target!(init: one_thread(), |bytes: &[u8]| {
             search.answer(tree.toward(vertex, target).unwrap()).unwrap();
         }
         assert_eq!(search.target(), Some(target));
+        let names = Names::new::<&str>(&tree, []).unwrap();
+        assert!(Picture::new(&names, &()).svg(&search).unwrap().len() < 2 << 20);
     }
     // Scratch files are closed in the background, and here there is no other thread.
     while rayon::yield_now() == Some(rayon::Yield::Executed) {}

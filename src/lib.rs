@@ -21,6 +21,7 @@
 //! | Search a history with merges | [`Setup::question`] |
 //! | Search a graph with cycles | [`Spanning::None`], [`Builder::lengths`] |
 //! | Keep a journal, or ask a command | [`Session`], [`OracleCommand`], [`Names`] |
+//! | Draw a search | [`Picture`] |
 //! | Count queries over many pairs | [`Experiment`], and its [`Row`]s or its [`Report`] |
 //! | Score a strategy of your own | [`CustomStrategy`], with a [`View`] and an [`Oracle`] |
 //! | Run a config file | [`Sweep`] |
@@ -48,6 +49,8 @@ mod disk;
 
 mod input;
 
+mod output;
+
 mod graph;
 
 mod tree;
@@ -68,7 +71,11 @@ mod generate;
 
 mod report;
 
+mod picture;
+
 mod sweep;
+
+mod for_python;
 
 mod cli;
 
@@ -81,8 +88,14 @@ pub use cli::main as __main;
 #[doc(hidden)]
 pub use cli::main_with as __main_with;
 pub use eval::{Experiment, Row, Samples, Table};
+#[doc(hidden)]
+pub use for_python::{
+    columns_of_ends as __columns_of_ends, parse_size as __parse_size, save_files as __save_files,
+    save_picture as __save_picture,
+};
 pub use graph::Vertices;
 pub use input::{Format, ReadOptions};
+pub use picture::Picture;
 pub use report::Report;
 pub use search::{
     Answer, CustomStrategy, ErrorRate, Oracle, Profile, Question, Search, Setup, Stop, Strategy,

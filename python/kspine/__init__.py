@@ -28,6 +28,7 @@ from ._errors import (
     UnknownVertexError,
 )
 from ._experiment import run, sweep
+from ._picture import Picture
 from ._result import Result
 from ._search import SKIP, OracleCommand, Search
 from ._setup import Setup
@@ -48,6 +49,7 @@ __all__ = [
     "NotANeighbourError",
     "Notice",
     "OracleCommand",
+    "Picture",
     "Result",
     "Search",
     "Setup",

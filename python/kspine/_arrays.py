@@ -1,15 +1,17 @@
-"""NumPy arrays and SciPy matrices as the compiled code takes them. Nothing else imports NumPy."""
+"""NumPy arrays and SciPy matrices as the compiled code takes them."""
 
 from __future__ import annotations
 
 from typing import Any
 
 from . import _native
+from ._building import Building
 from ._errors import InvalidError
+from ._ids import Ids
 from ._listener import Listener
 
 
-def _alike(first: Any, second: Any) -> tuple[Any, Any]:
+def alike(first: Any, second: Any) -> tuple[Any, Any]:
     """Contiguous arrays of one integer type. Those that are so already are not copied."""
     import numpy
 
@@ -18,40 +20,62 @@ def _alike(first: Any, second: Any) -> tuple[Any, Any]:
     return numpy.require(first, kind, ["C", "A"]), numpy.require(second, kind, ["C", "A"])
 
 
-def are_numbered(edges: Any) -> bool:
-    """Whether this is an array of edges between numbers that are small enough to stay numbers."""
-    if not hasattr(edges, "dtype") or edges.dtype.kind not in "iu" or edges.shape[1:] != (2,):
-        return False
-    return bool(
-        edges.size
-        and edges.min() >= 0
-        and edges.max() < min(max(1 << 26, edges.size), (1 << 31) - 1)
-    )
+def small_numbers(columns: tuple[Any, Any]) -> tuple[Any, Any] | None:
+    """Two columns as arrays, if they have whole numbers that are small enough to stay numbers."""
+    arrays = []
+    for column in columns:
+        kind = str(getattr(column, "type", ""))
+        if kind.startswith(("int", "uint", "float", "double")) and not column.null_count:
+            column = column.to_numpy()
+        if not hasattr(column, "flags") or hasattr(column, "iloc") or not len(column):
+            return None
+        limit = min(max(1 << 26, 2 * len(column)), (1 << 31) - 1)
+        if column.dtype.kind not in "iuf" or not (column.min() >= 0 and column.max() < limit):
+            return None
+        whole = column.astype("int32") if column.dtype.kind in "uf" else column
+        if column.dtype.kind == "f" and (whole != column).any():
+            return None
+        arrays.append(whole)
+    return arrays[0], arrays[1]
 
 
-def read_edges(edges: Any, building: dict[str, Any], listener: Listener) -> _native.Tree:
+def _dense_entries(matrix: Any) -> tuple[tuple[Any, Any], Any]:
+    """Zero, infinity, NaN and a masked entry all mean that there is no edge."""
     import numpy
 
-    first, second = numpy.asarray(edges).T
-    return _native.read_edges(_alike(first, second), None, None, building, listener)
+    values = numpy.asarray(matrix)
+    try:
+        values = values if values.dtype.kind in "biufc" else values.astype(float)
+    except (TypeError, ValueError) as error:
+        raise InvalidError(f"an adjacency matrix has numbers: {error}") from None
+    is_edge = (values != 0) & numpy.isfinite(values)
+    if numpy.ma.isMaskedArray(matrix):
+        is_edge &= ~numpy.ma.getmaskarray(matrix)
+    return alike(*is_edge.nonzero()), values[is_edge]
 
 
-def read_matrix(matrix: Any, building: dict[str, Any], listener: Listener) -> _native.Tree:
+def read_matrix(matrix: Any, building: Building, listener: Listener) -> _native.Tree:
     import numpy
 
-    matrix = matrix if hasattr(matrix, "tocoo") else numpy.asarray(matrix)
-    if len(matrix.shape) != 2 or matrix.shape[0] != matrix.shape[1]:
+    shape = numpy.shape(matrix)
+    if len(shape) != 2 or shape[0] != shape[1]:
         raise InvalidError(
-            f"an adjacency matrix is square, but this has the shape {matrix.shape}; "
+            f"an adjacency matrix is square, but this has the shape {shape}; "
             "a list of edges goes to Tree.from_edges"
         )
+    if isinstance(building.lengths, str) or building.lists_lengths():
+        raise InvalidError("the lengths of a matrix are its entries; give lengths=True")
+
+    def settings(values: Any) -> dict[str, Any]:
+        return building.native(Ids(), values if building.wants_lengths() else None)
+
     # Directions are dropped, so columns will do for rows.
     if getattr(matrix, "format", None) in ("csr", "csc"):
-        rows = _alike(matrix.indptr, matrix.indices[: matrix.indptr[-1]])
-        return _native.read_csr(rows, building, listener)
+        rows = alike(matrix.indptr, matrix.indices[: matrix.indptr[-1]])
+        return _native.read_csr(rows, settings(matrix.data[: matrix.indptr[-1]]), listener)
     if hasattr(matrix, "tocoo"):
         entries = matrix.tocoo(copy=False)
-        ends = _alike(entries.row, entries.col)
+        ends, values = alike(entries.row, entries.col), entries.data
     else:
-        ends = _alike(*matrix.nonzero())
-    return _native.read_edges(ends, matrix.shape[0], None, building, listener)
+        ends, values = _dense_entries(matrix)
+    return _native.read_edges(ends, shape[0], None, settings(values), listener)

@@ -3,16 +3,27 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
-from typing import Any
+from typing import Any, Union
 
 from . import _native
+from ._building import budget
 from ._errors import InvalidError, StrategyError, SweepError
-from ._listener import Listener, Progress
+from ._ids import Ids
+from ._listener import Progress
 from ._result import Result
 from ._setup import PAIR, Setup, setup_of
 from ._strategies import Strategy, Supervisor, name_of
 from ._tables import PathLike, Table, converted, count
 from ._tree import Tree
+from ._versions import version_of
+
+Strategies = Union[
+    str,
+    Strategy,
+    Iterable[Union[str, Strategy, tuple[str, Strategy]]],
+    Mapping[str, Strategy],
+    None,
+]
 
 
 def _distances(distances: int | Iterable[int] | None, tree: Tree) -> list[int] | None:
@@ -52,12 +63,11 @@ def run(
     *,
     distances: int | Iterable[int] | None = None,
     samples: int | str | None = None,
-    strategies: Iterable[str | Strategy | tuple[str, Strategy]]
-    | Mapping[str, Strategy]
-    | None = None,
+    strategies: Strategies = None,
     seed: int = 1,
     pairs: Table | None = None,
     name: str | None = None,
+    log: PathLike | None = None,
     true_error_rate: float | None = None,
     false_alarm_rate: float | None = None,
     skip_rate: float | None = None,
@@ -76,6 +86,7 @@ def run(
             the target, and ends the search if the vertex is the target.
         pairs: A table of `(prediction, target)` to search instead of drawn pairs.
         name: The dataset's name. The default is the tree's.
+        log: A file for every pair's counts, as CSV. It is compressed if it ends in .zst or .gz.
         true_error_rate: How often a simulated answer is wrong, if that is not `error_rate`.
         false_alarm_rate: How often a simulated no becomes a yes, if that differs.
         skip_rate: The share of the vertices that the simulated oracle cannot test.
@@ -111,9 +122,11 @@ def run(
         "true_error_rate": true_error_rate,
         "false_alarm_rate": false_alarm_rate,
         "skip_rate": skip_rate,
+        "log": log,
     }
     supervisor = Supervisor(progress, 1 if own and threads is None else threads, timeout)
-    functions = [(label, supervisor.wrap(setup.tree, strategy)) for label, strategy in own]
+    supervisor.show(setup.tree)
+    functions = [(label, supervisor.wrap(strategy)) for label, strategy in own]
     try:
         with supervisor:
             return Result(_native.run(setup._native, plan, functions, supervisor))
@@ -126,31 +139,44 @@ def sweep(
     config: PathLike,
     out: PathLike | None = None,
     *,
+    strategies: Strategies = None,
     only: str | Iterable[str] = (),
     shard: tuple[int, int] | None = None,
-    memory: int | None = None,
+    memory: int | str | None = None,
     scratch: PathLike | None = None,
+    timeout: float | None = 60.0,
     progress: Progress = None,
     threads: int | None = None,
 ) -> Result:
     """Runs a config file as `kspine sweep` does, and resumes from what either has saved in `out`.
 
+    `strategies` and `timeout` are as for `run`. Functions are added to the config's strategies, and
+    any names replace those. A function's saved results are used only while it stays the same, with
+    all that it refers to.
+
     `only` names the datasets to run. `shard=(i, n)` does the ith of n shares of the work, counted
-    from 1, and writes no report. `memory` is the budget in bytes.
+    from 1, and writes no report. `memory` is the budget, in bytes or as text such as "2G".
 
     Raises:
-        SweepError: If a dataset fails, after all the others have been run and reported.
+        SweepError: If a dataset fails or is slower than `fail_below` allows, after all the others
+            have been run and reported.
     """
+    built_in, own = _strategies(strategies)
+    supervisor = Supervisor(progress, 1 if own and threads is None else threads, timeout)
     settings = {
+        "strategies": built_in or None,
+        "versions": [version_of(name, strategy, supervisor) for name, strategy in own],
+        "on_tree": lambda native: supervisor.show(Tree(native, Ids())),
         "out": out,
         "only": [only] if isinstance(only, str) else list(only),
         "shard": shard and tuple(count("a shard", number) for number in shard),
-        "memory": None if memory is None else count("memory, in bytes,", memory),
+        "memory": budget(memory),
         "scratch": scratch,
     }
-    with Listener(progress, threads) as listener:
-        listener.spell = str  # the settings are in a config
-        report = _native.sweep(config, settings, listener)
+    functions = [(name, supervisor.wrap(strategy)) for name, strategy in own]
+    with supervisor:
+        supervisor.spell = str  # the settings are in a config
+        report = _native.sweep(config, settings, functions, supervisor)
     if failures := report.failures():
         error = SweepError("\n".join(f"{name} failed: {why}" for name, why in failures))
         error.result = Result(report)

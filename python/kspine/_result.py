@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import csv
+import io
 import json
 import re
 from functools import cached_property
@@ -15,18 +17,23 @@ from ._tables import PathLike
 class Result:
     """What `run` and `sweep` return. It prints as tables, and a notebook shows it as the report.
 
+    It can be pickled.
+
     Attributes:
         rows: A dict for each row of results.csv, with its columns as the keys.
     """
 
     def __init__(self, native: _native.Report) -> None:
-        self._native = native
+        self._native, self._tables = native, native.tables().rstrip()
         self.rows: list[dict[str, Any]] = [
             {"dataset": name, **row} for name, row in json.loads(native.rows())
         ]
 
     def __repr__(self) -> str:
-        return self._native.tables().rstrip()
+        return self._tables
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {"rows": self.rows, "files": self.files, "_tables": self._tables}
 
     @cached_property
     def files(self) -> dict[str, bytes]:
@@ -38,6 +45,16 @@ class Result:
         """What summary.json has: each dataset's facts, settings, win ranges and overall means."""
         return dict(json.loads(self.files["summary.json"]))
 
+    @property
+    def differences(self) -> list[dict[str, Any]]:
+        """A dict for each row of differences.csv: a strategy against a rival, on the same pairs."""
+        kinds = {"distance": int, "mean_difference": float, "stderr": float}
+        rows = csv.DictReader(io.StringIO(self.files["differences.csv"].decode()))
+        return [
+            {key: kinds.get(key, str)(text) if text else None for key, text in row.items()}
+            for row in rows
+        ]
+
     def to_pandas(self) -> Any:
         """The rows as a data frame."""
         import pandas
@@ -46,7 +63,7 @@ class Result:
 
     def save(self, folder: PathLike) -> None:
         """Writes the files that `kspine run` writes, and replaces nothing but earlier results."""
-        self._native.save(folder, Listener())
+        _native.save_files(folder, list(self.files.items()), Listener())
 
     def _repr_html_(self) -> str:
         """The report, with styles that leave the rest of the notebook alone."""

@@ -7,8 +7,9 @@ from dataclasses import dataclass
 from typing import Any, Callable
 
 from . import _native
-from ._errors import InvalidError, spelled
+from ._errors import InvalidError, StrategyError, spelled
 from ._listener import Listener
+from ._picture import Picture, places
 from ._setup import Setup, setup_of
 from ._tables import PathLike
 from ._tree import Tree
@@ -64,7 +65,7 @@ class Search:
         journal: PathLike | None = None,
         **settings: Any,
     ) -> None:
-        setup = setup_of(tree, settings)
+        setup = self._setup = setup_of(tree, settings)
         self._ids, self._is_under = setup.tree._ids, setup.question == "under"
         guess = None if prediction is None else self._ids.id(prediction)
         self._native = _native.Search(setup._native, guess, journal, Listener())
@@ -72,6 +73,7 @@ class Search:
         if (premise := self._native.premise()) not in (None, setup.tree._premise):
             setup.tree._premise = premise
             Listener().notice(str(premise))
+        self._check()
 
     def __enter__(self) -> Search:
         return self
@@ -80,11 +82,13 @@ class Search:
         self.close()
 
     def __repr__(self) -> str:
-        state = f"next query {self.next_query()!r}, target {self.target()!r}"
+        query = self._ids.optional(self._native.next_query())
+        state = f"next query {query!r}, target {self.target()!r}"
         return f"<kspine.Search by {self.strategy()}: {len(self.history())} answers, {state}>"
 
     def next_query(self) -> Any:
         """The vertex to ask about, or `None` once the search is over."""
+        self._check()
         return self._ids.optional(self._native.next_query())
 
     def answer(self, answer: Any) -> None:
@@ -106,7 +110,21 @@ class Search:
             raise InvalidError(f"the answer must be True, False or kspine.SKIP, not {answer!r}")
         self._warn()
 
+    def _check(self) -> None:
+        """Raises what has ended a strategy of your own. The answers up to there are kept."""
+        if self._setup._function is None:
+            return
+        cause = self._setup._native.raised()
+        try:
+            self._native.outcome()
+        except StrategyError as error:
+            if isinstance(cause, KeyboardInterrupt):
+                raise cause from None
+            error.prediction, error.target = self._ids.vertex(error.prediction), None
+            raise error from cause
+
     def _warn(self) -> None:
+        self._check()
         for doubt in self.doubts():
             if doubt not in self._told:
                 self._told.add(doubt)
@@ -178,4 +196,15 @@ class Search:
 
     def strategy(self) -> str:
         """The name of the strategy that chooses the next query."""
-        return self._native.strategy()
+        return self._setup._function[0] if self._setup._function else self._native.strategy()
+
+    def picture(self, coordinates: Any = None) -> Picture:
+        """Draws the search so far, as `kspine search --picture` does.
+
+        `coordinates` is a file's path, a mapping from each vertex to its `(x, y)`, rows of
+        `(vertex, x, y)`, or an array with a row for each of the vertices 0, 1, 2 and so on.
+        """
+        return Picture(self._native.picture(places(coordinates, self._ids), Listener()))
+
+    def _repr_svg_(self) -> str:
+        return self.picture().svg

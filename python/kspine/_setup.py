@@ -9,6 +9,7 @@ from typing import Any
 from . import _native
 from ._errors import InvalidError
 from ._listener import Listener
+from ._strategies import Strategy, Supervisor, name_of
 from ._tables import PathLike, Table, converted, count, texts
 from ._tree import Tree
 
@@ -33,7 +34,8 @@ class Setup:
         profile: Past errors as distances, or a file of past pairs.
         names: Each vertex's label, which may stand for it in files and as a prediction.
         strategy: A built-in strategy's name. The default is "bayes" if a setting or a skip needs
-            it, and otherwise "weighted", or "centroid" without a guess.
+            it, and otherwise "weighted", or "centroid" without a guess. Or a function, as for
+            `run`. For each query it is called anew, and gets the earlier answers without asking.
         confirm: Whether a search still asks its last candidate, or the root if nothing was a yes.
 
     A table is a file's path, a mapping, a data frame or series, an array, or any iterable of pairs.
@@ -51,15 +53,15 @@ class Setup:
         prior: Table | None = None,
         profile: PathLike | Iterable[int] | None = None,
         names: Table | None = None,
-        strategy: str | None = None,
+        strategy: str | Strategy | None = None,
         confirm: bool = True,
     ) -> None:
         if not isinstance(tree, Tree):
             raise TypeError(
                 f"expected a kspine.Tree, such as Tree.open makes, not {type(tree).__name__}"
             )
-        if strategy is not None and not isinstance(strategy, str):
-            raise InvalidError("a search takes a built-in strategy's name; `run` scores your own")
+        if not (strategy is None or isinstance(strategy, str) or callable(strategy)):
+            raise InvalidError(f"a strategy is a name or a function, not {strategy!r}")
         self.question = question.strip().lower()
         self.tree = tree._rooted() if self.question == "under" else tree
         id = self.tree._ids.id
@@ -76,7 +78,7 @@ class Setup:
         else:
             errors = [count("each error of a profile", error) for error in profile]
         settings = {
-            "strategy": strategy,
+            "strategy": strategy if isinstance(strategy, str) else None,
             "confirm": bool(confirm),
             "oracle": texts(question=question, error_rate=error_rate, confidence=confidence),
             "names": converted(names, ("vertex", "name"), lambda v, name: (id(v), str(name))),
@@ -85,7 +87,12 @@ class Setup:
             "prior": converted(prior, ("vertex", "weight"), numbered),
             "costs": converted(costs, ("vertex", "cost"), numbered),
         }
-        self._native = _native.Setup(self.tree._native, settings, Listener())
+        self._function = None
+        if callable(strategy):
+            supervisor = Supervisor(False, None, None)
+            supervisor.show(self.tree)
+            self._function = name_of(strategy), supervisor.wrap(strategy)
+        self._native = _native.Setup(self.tree._native, settings, self._function, Listener())
 
     def label(self, vertex: Any) -> str | None:
         """The vertex's label from `names`, if it has one."""

@@ -39,8 +39,8 @@ class Supervisor(Listener):
         self._started: dict[int, float] = {}
         self._is_interrupted = False
 
-    def wrap(self, tree: Tree, strategy: Strategy) -> Callable[[str], None]:
-        """The strategy as a function of the prediction's id."""
+    def show(self, tree: Tree) -> None:
+        """The tree that the strategies search from now on."""
         id_of, vertex_of = tree._ids.id, tree._ids.vertex
 
         def ask(vertex: Any) -> Any:
@@ -49,12 +49,17 @@ class Supervisor(Listener):
                 raise _Ended
             return vertex_of(answer)
 
+        self._tree, self._ask = tree, ask
+
+    def wrap(self, strategy: Strategy) -> Callable[[str], None]:
+        """The strategy as a function of the prediction's id."""
+
         def search(prediction: str) -> None:
             thread = threading.get_ident()
             try:
                 self._started[thread] = time.monotonic()
                 if not self._is_interrupted:
-                    strategy(tree, vertex_of(prediction), ask)
+                    strategy(self._tree, self._tree._ids.vertex(prediction), self._ask)
             except _Ended:
                 pass
             except _Overdue:

@@ -3,35 +3,23 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Container, Hashable, Iterable, Mapping, Sequence
+from collections.abc import Container, Iterable, Mapping, Sequence
+from dataclasses import replace
 from functools import partial
-from itertools import chain
 from numbers import Real
-from typing import Any, Callable
+from typing import TYPE_CHECKING, Any, Callable
 
 from . import _arrays, _native
+from ._building import Building, Options
+from ._columns import Columns, columns, is_frame, listed
+from ._edges import Edges, is_missing, numbered, positions
 from ._errors import InvalidError
 from ._ids import Ids, ObjectIds
-from ._listener import Listener, Progress
-from ._tables import PathLike, count, pairs, texts
+from ._tables import PathLike, count, texts
 from ._view import View
 
-
-def _building(
-    root: str | None,
-    spanning: tuple[str | None, int] = (None, 1),
-    store: PathLike | None = None,
-    memory: int | None = None,
-    scratch: PathLike | None = None,
-) -> dict[str, Any]:
-    budget = None if memory is None else count("memory, in bytes,", memory)
-    kind = {"tree": spanning[0], "seed": count("the seed", spanning[1])}
-    places = {"store": store, "scratch": scratch}
-    return {"root": root, **kind, **places, "memory": budget, "lengths": None}
-
-
-def _root_id(ids: Ids, root: Any) -> str | None:
-    return None if root is None else ids.id(root)
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
 
 
 def _lengths(graph: Any, name: bool | str) -> list[float]:
@@ -49,10 +37,18 @@ def _lengths(graph: Any, name: bool | str) -> list[float]:
 
 
 def _is_no_parent(parent: Any, child: Any, children: Container[Any]) -> bool:
-    if parent is None or (not isinstance(parent, str) and str(parent) in ("nan", "<NA>")):
+    if is_missing(parent):
         return True
     return bool(
         parent == child or (isinstance(parent, Real) and parent < 0 and parent not in children)
+    )
+
+
+def _parent_number(parent: Any, child: int) -> int | None:
+    if _is_no_parent(parent, child, ()):
+        return None
+    return count(
+        "a parent", int(parent) if isinstance(parent, float) and parent.is_integer() else parent
     )
 
 
@@ -62,7 +58,21 @@ class Tree(View):
     A graph with cycles is spanned by a DFS tree of its largest component, or of the `root`'s.
     With `tree="none"` it is searched as it is. Repeated edges and self-loops are dropped. A tree
     from a file has its ids as vertices, which are strings. One from Python objects takes and
-    returns those objects.
+    returns those objects. It can be pickled, to go to another process.
+
+    Every way of making one takes these options.
+
+    Args:
+        root: The vertex to root it at.
+        tree: "dfs", "bfs", "dfs-random" with its `seed`, or "none" to search the graph itself.
+        lengths: True to search the graph by the lengths of its edges, or the name of the column or
+            the attribute that has them. With edges, parents or a NetworkX graph it may list them.
+        store: A folder to keep it in, which opens at once.
+        memory: The budget, in bytes or as text such as "2G".
+        scratch: The folder for scratch files.
+        progress: True, false, or a function of the stage, the work done and the total. By default
+            it is shown in a terminal or a notebook.
+        threads: The default is one a core.
     """
 
     # Makes the tree again at the root that its source gives, as yes/no questions need.
@@ -76,13 +86,7 @@ class Tree(View):
         cls,
         path: PathLike | Sequence[PathLike],
         *,
-        root: Any = None,
         file_root: bool = False,
-        tree: str | None = None,
-        seed: int = 1,
-        store: PathLike | None = None,
-        memory: int | None = None,
-        scratch: PathLike | None = None,
         format: str | None = None,
         member: str | None = None,
         graph: str | int | None = None,
@@ -95,20 +99,18 @@ class Tree(View):
         comments: bool | None = None,
         text_ids: bool = False,
         raw_ids: bool = False,
-        lengths: bool | str = False,
         lengths_column: str | int | None = None,
-        progress: Progress = None,
-        threads: int | None = None,
+        **options: Unpack[Options],
     ) -> Tree:
         """Reads a graph file of any size, a folder or a list of a table's parts, or a store.
 
-        `tree` is "dfs", "bfs", "dfs-random" with its `seed`, or "none" to search the graph itself,
-        by the file's `lengths` if that is true or names a column. `file_root` roots the tree where
-        the file does. `store` keeps it in a folder that opens at once, and `memory` is the budget
-        in bytes. `format` to `raw_ids` override detection as the command's flags do. `progress` is
-        true, false, or a function of the stage, the work done and the total; by default it is shown
-        in a terminal or a notebook.
+        `file_root` roots the tree where the file does. `format` to `lengths_column` override
+        detection as the command's flags do.
         """
+        building = Building(**options)
+        if building.lists_lengths():
+            raise InvalidError("a file has its own lengths; give True, or the name of their column")
+        lengths = building.lengths
         if columns is not None and (isinstance(columns, str) or len(columns) != 2):
             raise InvalidError(f"columns must be two names or positions from 1, not {columns!r}")
         column = lengths if isinstance(lengths, str) else lengths_column
@@ -121,157 +123,128 @@ class Tree(View):
             + texts(header=header, comments=comments, lengths=bool(lengths), lengths_column=column),
         }
 
-        def read(paths: list[PathLike], reading: dict[str, Any], store: PathLike | None) -> Tree:
-            building = _building(_root_id(Ids(), root), (tree, seed), store, memory, scratch)
-            with Listener(progress, threads) as listener:
-                return cls(_native.open(paths, reading, building, listener), Ids())
-
         paths = [path] if isinstance(path, (str, bytes, os.PathLike)) else list(path)
-        made = read(paths, reading, store)
-        if root is None and made._info["file_root"] not in (None, made._info["root"]):
-            made._reroot = partial(
-                read, [os.path.abspath(own) for own in paths], {**reading, "file_root": True}, None
-            )
+        made = cls._of_files(paths, reading, building)
+        if building.root is None and made._info["file_root"] not in (None, made._info["root"]):
+            paths, reading = [os.path.abspath(own) for own in paths], {**reading, "file_root": True}
+            made._reroot = partial(cls._of_files, paths, reading, building.again(None))
         return made
 
     @classmethod
-    def from_edges(
-        cls,
-        edges: Iterable[Any],
-        *,
-        root: Any = None,
-        span: bool = False,
-        tree: str | None = None,
-        seed: int = 1,
-        progress: Progress = None,
-        threads: int | None = None,
-    ) -> Tree:
-        """The tree with these edges: pairs of hashable objects, an array, or a data frame.
+    def from_edges(cls, edges: Any, *, span: bool = False, **options: Unpack[Options]) -> Tree:
+        """The tree with these edges: pairs of objects, an array, a data frame, or Arrow data.
 
-        They must form one tree, unless `span` allows any graph. `tree` is as for `open`.
+        They must form one tree, unless `span` allows any graph. Of more than two columns, the ends
+        are known by their names, as in a file. A row whose parent is missing names the root.
         """
-        with Listener(progress, threads) as listener:
-            if _arrays.are_numbered(edges):
-                ids, listener.warns = Ids(int), span
-                building = _building(_root_id(ids, root), (tree, seed))
-                made = cls(_arrays.read_edges(edges, building, listener), ids)
-                # If it is no tree, the slower way below names the edge that is at fault.
-                if span or len(edges) + 1 == len(made) == made._info["vertices"]:  # type: ignore[arg-type]
-                    return made
-            listed = pairs(edges, ("source", "target"))
-            vertices = chain.from_iterable(listed)
-            return cls._of_objects(vertices, listed, root, span, listener, (tree, seed))
+        building = Building(**options)
+        own = numbered(columns(edges, building, "source, target"))
+        if building.root is None and len(own.roots) == 1:
+            building = replace(building, root=own.roots[0])
+        return cls._of_edges(own, building, span)
 
     @classmethod
-    def from_parents(cls, parents: Mapping[Any, Any] | Iterable[int | None]) -> Tree:
+    def from_parents(
+        cls, parents: Mapping[Any, Any] | Iterable[Any], **options: Unpack[Options]
+    ) -> Tree:
         """The tree in which each vertex has this parent, rooted at the one that has none.
 
         A sequence or an array has the vertices 0, 1, 2 and so on. A mapping goes from any objects
-        to their parents. `None`, NaN, the vertex itself, or a negative number that is no vertex
-        stands for no parent.
+        to their parents, and so does a table of two columns. `None`, NaN, the vertex itself, or a
+        negative number that is no vertex stands for no parent.
         """
-        if not hasattr(parents, "items"):
-            numbers = [
-                None if _is_no_parent(parent, child, ()) else count("a parent", parent)
-                for child, parent in enumerate(parents)
-            ]
-            return cls(_native.from_parents(numbers, Listener()), Ids(int))
-        listed = dict(parents.items())
-        edges = {
-            child: parent
-            for child, parent in listed.items()
-            if not _is_no_parent(parent, child, listed)
-        }
-        vertices = dict.fromkeys([*listed, *edges.values()])
-        roots = [vertex for vertex in vertices if vertex not in edges]
+        building, table = Building(**options), parents
+        if not (is_frame(table) or hasattr(table, "items") or getattr(table, "ndim", 1) == 2):
+            numbers = [_parent_number(own, child) for child, own in enumerate(listed(table))]
+            made = _native.from_parents(numbers, building.listener())
+            if building.is_plain() and building.root is None:
+                return cls(made, Ids(int))
+            table = dict(enumerate(numbers))
+        ends, lengths, side = columns(table, building, "child, parent")
+        children, above = map(listed, ends[::-1] if side == 0 else ends)
+        known = set(children)
+        above = [None if _is_no_parent(a, b, known) else a for a, b in zip(above, children)]
+        own = numbered(Columns((children, above), lengths, 1))
+        below = set(own.ends[0])
+        roots = [vertex for place, vertex in enumerate(own.vertices or ()) if place not in below]
         if len(roots) > 1:
-            raise InvalidError(f"not a tree: neither {roots[0]!r} nor {roots[1]!r} has a parent")
-        root = next(iter(roots), None)
-        return cls._of_objects(vertices, list(edges.items()), root, len(vertices) == 1, Listener())
+            first, second = sorted(roots, key=lambda root: root not in own.roots)[:2]
+            raise InvalidError(f"not a tree: neither {first!r} nor {second!r} has a parent")
+        if building.root is None:
+            building = replace(building, root=next(iter(roots), None))
+        return cls._of_edges(own, building, False)
 
     @classmethod
-    def from_networkx(
-        cls,
-        graph: Any,
-        *,
-        root: Any = None,
-        lengths: bool | str = False,
-        tree: str | None = None,
-        seed: int = 1,
-        progress: Progress = None,
-        threads: int | None = None,
-    ) -> Tree:
-        """Spans any kind of NetworkX graph. The other arguments are those of `open`.
+    def from_networkx(cls, graph: Any, **options: Unpack[Options]) -> Tree:
+        """Spans any kind of NetworkX graph.
 
-        `lengths` names the attribute of the edges that has them, and `True` means "length" or else
-        "weight". If a directed one has a single node without predecessors, yes/no questions are
-        rooted there.
+        `lengths=True` means the attribute "length", or else "weight". If a directed graph has a
+        single node without predecessors, yes/no questions are rooted there.
         """
-        nodes, edges = list(graph), list(graph.edges())
-        measured = _lengths(graph, lengths) if lengths else None
-        tree = tree or ("none" if lengths else None)
+        building, nodes, lengths = Building(**options), list(graph), None
+        for node in filter(is_missing, nodes):
+            raise InvalidError(f"{node!r} cannot be a vertex")
+        if building.wants_lengths():
+            given = building.lengths
+            lengths = given if building.lists_lengths() else _lengths(graph, given)
+            building = replace(building, tree=building.tree or "none")
         # An undirected edge has its ends in any order, so "below" can only mean the spanning tree.
-        tree = tree if graph.is_directed() else tree or "dfs"
-
-        def span(root: Any) -> Tree:
-            with Listener(progress, threads) as listener:
-                return cls._of_objects(nodes, edges, root, True, listener, (tree, seed), measured)
-
-        made = span(root)
-        if root is None and graph.is_directed():
+        if not graph.is_directed():
+            building = replace(building, tree=building.tree or "dfs")
+        ends = [[edge[side] for edge in graph.edges()] for side in (0, 1)]
+        edges = Edges(positions(ends, nodes), nodes, lengths)
+        made = cls._of_edges(edges, building, True)
+        if building.root is None and graph.is_directed():
             sources = [node for node, degree in graph.in_degree() if degree == 0]
-            made._reroot = partial(span, sources[0]) if len(sources) == 1 else None
+            if len(sources) == 1:
+                made._reroot = partial(cls._of_edges, edges, building.again(sources[0]), True)
         return made
 
     @classmethod
-    def from_scipy(
-        cls,
-        matrix: Any,
-        *,
-        root: int | None = None,
-        tree: str | None = None,
-        seed: int = 1,
-        store: PathLike | None = None,
-        memory: int | None = None,
-        scratch: PathLike | None = None,
-        progress: Progress = None,
-        threads: int | None = None,
-    ) -> Tree:
+    def from_scipy(cls, matrix: Any, **options: Unpack[Options]) -> Tree:
         """Spans the graph of a square adjacency matrix, sparse or dense. Its vertices count from 0.
 
-        Every stored entry of a sparse matrix is an edge, even a zero. CSR, CSC and COO are read in
-        place, and must not be changed meanwhile. The other arguments are those of `open`.
+        Every stored entry of a sparse matrix is an edge, even a zero. In a dense one, zero,
+        infinity, NaN and a masked entry are none. CSR, CSC and COO are read in place, and must not
+        be changed meanwhile.
         """
-        building = _building(_root_id(Ids(), root), (tree, seed), store, memory, scratch)
-        with Listener(progress, threads) as listener:
+        building = Building(**options)
+        with building.listener() as listener:
             return cls(_arrays.read_matrix(matrix, building, listener), Ids(int))
 
     @classmethod
-    def from_numpy(cls, matrix: Any, *, root: int | None = None, tree: str | None = None) -> Tree:
+    def from_numpy(cls, matrix: Any, **options: Unpack[Options]) -> Tree:
         """Spans the graph of a dense adjacency matrix. An array of edges goes to `from_edges`."""
-        return cls.from_scipy(matrix, root=root, tree=tree)
+        return cls.from_scipy(matrix, **options)
 
     @classmethod
-    def _of_objects(
-        cls,
-        vertices: Iterable[Hashable],
-        edges: Sequence[tuple[Any, Any]],
-        root: Any,
-        span: bool,
-        listener: Listener,
-        spanning: tuple[str | None, int] = (None, 1),
-        lengths: list[float] | None = None,
-    ) -> Tree:
-        ids = ObjectIds(vertices)
-        if None in ids.positions:
-            raise InvalidError("None cannot be a vertex")
-        root_id = _root_id(ids, root)
-        if span:
-            ends = [ids.positions[a] for a, _ in edges], [ids.positions[b] for _, b in edges]
-            building = {**_building(root_id, spanning), "lengths": lengths}
-            return cls(_native.read_edges(ends, None, ids.ids, building, listener), ids)
-        spelled = [(ids.id(a), ids.id(b)) for a, b in edges]
-        return cls(_native.from_edges(spelled, root_id, listener), ids)
+    def _of_files(cls, paths: list[PathLike], reading: dict[str, Any], building: Building) -> Tree:
+        with building.listener() as listener:
+            return cls(_native.open(paths, reading, building.native(Ids()), listener), Ids())
+
+    @classmethod
+    def _of_edges(cls, edges: Edges, building: Building, span: bool) -> Tree:
+        ends, vertices, lengths, _ = edges
+        if not span and building.store is not None:
+            # What is no tree must not replace a store.
+            cls._of_edges(edges, replace(building, store=None), span)
+        ids = Ids(int) if vertices is None else ObjectIds(vertices)
+        names = ids.ids if isinstance(ids, ObjectIds) else None
+        settings, are_lists = building.native(ids, lengths), isinstance(ends[0], list)
+        is_one = len(vertices or ()) == 1
+        with building.listener() as listener:
+            if span or is_one or (len(ends[0]) and not (are_lists and building.is_plain())):
+                listener.warns, arrays = span, ends if are_lists else _arrays.alike(*ends)
+                made = cls(_native.read_edges(arrays, None, names, settings, listener), ids)
+                # If it is no tree, the slower way below names the edge that is at fault.
+                if span or len(ends[0]) + 1 == len(made) == made._info["vertices"]:
+                    return made
+            spell = names.__getitem__ if names else str
+            spelled = [(spell(a), spell(b)) for a, b in zip(*ends)]
+            made = cls(_native.from_edges(spelled, settings["root"], listener), ids)
+        for root in (root for root in edges.roots if root not in made):
+            raise InvalidError(f"not a tree: {root!r} has neither a parent nor a child")
+        return made
 
     def _rooted(self) -> Tree:
         """The same vertices under a root that means something, if there is one."""

@@ -35,6 +35,12 @@ class View:
         for key in ("root", "file_root"):
             self._info[key] = ids.optional(self._info[key])
 
+    def __getstate__(self) -> dict[str, Any]:
+        return {**vars(self), "_native": self._native.pack(), "_spines": {}}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state, _native=_native.unpack(*state["_native"]))
+
     def __len__(self) -> int:
         return int(self._info["tree_vertices"])
 

@@ -10,6 +10,7 @@ use crate::background::{detached, lock, scoped};
 use crate::errors::OrRaise;
 use crate::setup::{Rows, Setup};
 use crate::strategy::Function;
+use crate::tree::Tree;
 
 #[pyclass(frozen, module = "kspine._native")]
 pub struct Report(kspine::Report);
@@ -32,10 +33,19 @@ impl Report {
     fn tables(&self) -> String {
         self.0.to_string()
     }
+}
 
-    fn save(&self, folder: PathBuf, listener: &Bound<'_, PyAny>) -> PyResult<()> {
-        scoped(listener, |events| self.0.save(folder, events))
-    }
+#[pyfunction]
+pub fn save_files(
+    folder: PathBuf,
+    files: Vec<(String, Vec<u8>)>,
+    listener: &Bound<'_, PyAny>,
+) -> PyResult<()> {
+    scoped(listener, |events| kspine::__save_files(&folder, &files, events))
+}
+
+fn built_in(names: Option<Vec<String>>) -> kspine::Result<Option<Vec<Strategy>>> {
+    names.map(|names| names.iter().map(|name| name.parse()).collect()).transpose()
 }
 
 #[derive(FromPyObject)]
@@ -50,6 +60,7 @@ pub struct Plan {
     true_error_rate: Option<f64>,
     false_alarm_rate: Option<f64>,
     skip_rate: Option<f64>,
+    log: Option<PathBuf>,
 }
 
 #[pyfunction]
@@ -62,18 +73,16 @@ pub fn run(
     let functions: Arc<[_]> = functions.into_iter().map(Function::new).collect();
     let (owned, shared) = (Arc::clone(&setup.0), Arc::clone(&functions));
     let report = detached(listener, move |events| {
-        let (tree, parts) = (owned.borrow_owner(), owned.borrow_dependent());
+        let (tree, parts) = (&owned.borrow_owner().0, owned.borrow_dependent());
         let mut experiment = Experiment::new()
             .setup(&parts.setup)
             .samples(plan.samples.parse()?)
             .seed(plan.seed)
             .threads(events.threads)
             .progress(events);
-        if let Some(names) = plan.strategies {
-            experiment = experiment.strategies(
-                names.iter().map(|name| name.parse()).collect::<Result<Vec<Strategy>, _>>()?,
-            );
-        }
+        experiment =
+            built_in(plan.strategies)?.into_iter().fold(experiment, Experiment::strategies);
+        experiment = plan.log.into_iter().fold(experiment, Experiment::log);
         experiment = plan.distances.into_iter().fold(experiment, Experiment::distances);
         experiment = plan.true_error_rate.into_iter().fold(experiment, Experiment::true_error_rate);
         experiment =
@@ -106,12 +115,36 @@ pub struct Sweeping {
     shard: Option<(u64, u64)>,
     memory: Option<u64>,
     scratch: Option<PathBuf>,
+    strategies: Option<Vec<String>>,
+    /// One for each function.
+    versions: Vec<String>,
+    /// It takes each tree before the functions search it.
+    on_tree: Py<PyAny>,
 }
 
 #[pyfunction]
-pub fn sweep(config: PathBuf, settings: Sweeping, listener: &Bound<'_, PyAny>) -> PyResult<Report> {
+pub fn sweep(
+    config: PathBuf,
+    settings: Sweeping,
+    functions: Vec<(String, Py<PyAny>)>,
+    listener: &Bound<'_, PyAny>,
+) -> PyResult<Report> {
+    let functions: Vec<_> = functions.into_iter().map(Function::new).collect();
     detached(listener, move |events| {
+        let on_tree = |tree: &Arc<kspine::Tree>| {
+            Python::try_attach(|py| {
+                // A failure on one tree says nothing of the next.
+                let failure = settings.on_tree.call1(py, (Tree(Arc::clone(tree)),)).err();
+                functions.iter().for_each(|own| {
+                    *lock(&own.raised) = failure.as_ref().map(|own| own.clone_ref(py))
+                });
+            });
+        };
         let sweep = Sweep::new(config).only(settings.only).threads(events.threads).progress(events);
+        let sweep = built_in(settings.strategies)?.into_iter().fold(sweep, Sweep::strategies);
+        let own = functions.iter().zip(settings.versions);
+        let sweep =
+            own.fold(sweep, |sweep, (own, version)| sweep.custom(own, version).__on_tree(&on_tree));
         let sweep = settings.out.into_iter().fold(sweep, Sweep::out);
         let sweep = settings
             .shard

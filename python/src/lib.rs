@@ -23,19 +23,21 @@ fn main(py: Python<'_>, arguments: Vec<std::ffi::OsString>) -> u8 {
 #[pymodule]
 mod _native {
     #[pymodule_export]
-    use super::experiment::{Report, run, sweep};
+    use super::experiment::{Report, run, save_files, sweep};
     #[pymodule_export]
     use super::main;
     #[pymodule_export]
-    use super::search::Search;
+    use super::search::{Search, save_picture};
     #[pymodule_export]
     use super::setup::Setup;
     #[pymodule_export]
-    use super::source::{from_edges, from_parents, open, read_csr, read_edges};
+    use super::source::{
+        columns_of_ends, from_edges, from_parents, open, parse_size, read_csr, read_edges,
+    };
     #[pymodule_export]
     use super::strategy::ask;
     #[pymodule_export]
-    use super::tree::Tree;
+    use super::tree::{Tree, unpack};
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");

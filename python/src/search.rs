@@ -4,12 +4,12 @@ use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::Duration;
 
-use kspine::{Answer, Error, OracleCommand, Session};
+use kspine::{Answer, Error, OracleCommand, Picture, Session};
 use pyo3::prelude::*;
 
 use crate::background::{Events, scoped};
 use crate::errors::OrRaise;
-use crate::setup::{Owned, Setup};
+use crate::setup::{Owned, Rows, Setup};
 
 self_cell::self_cell! {
     struct Running {
@@ -164,6 +164,23 @@ impl Search {
         self.search().tied()
     }
 
+    fn picture(
+        &self,
+        coordinates: Option<Rows<(String, [f64; 2])>>,
+        listener: &Bound<'_, PyAny>,
+    ) -> PyResult<String> {
+        scoped(listener, |events| {
+            let picture =
+                Picture::new(&self.running.borrow_owner().borrow_dependent().names, events);
+            let picture = match coordinates {
+                Some(Rows::File(path)) => picture.read_coordinates(path)?,
+                Some(Rows::Listed(rows)) => picture.coordinates(rows)?,
+                None => picture,
+            };
+            picture.svg(self.search())
+        })
+    }
+
     fn cost(&self) -> f64 {
         self.search().cost()
     }
@@ -171,4 +188,9 @@ impl Search {
     fn strategy(&self) -> String {
         self.search().strategy().to_string()
     }
+}
+
+#[pyfunction]
+pub fn save_picture(svg: &str, path: PathBuf) -> PyResult<()> {
+    kspine::__save_picture(svg, &path).or_raise()
 }

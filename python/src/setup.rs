@@ -4,9 +4,11 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use kspine::{Names, Profile, Progress, Table};
+use pyo3::exceptions::PyBaseException;
 use pyo3::prelude::*;
 
-use crate::background::detached;
+use crate::background::{detached, lock};
+use crate::strategy::Function;
 use crate::tree::Tree;
 
 /// A table's rows, or its file.
@@ -36,7 +38,7 @@ pub struct Parts<'t> {
 
 self_cell::self_cell! {
     pub struct Owned {
-        owner: Arc<kspine::Tree>,
+        owner: (Arc<kspine::Tree>, Option<Function>),
         #[covariant]
         dependent: Parts,
     }
@@ -58,7 +60,7 @@ impl<'t> Parts<'t> {
     }
 
     fn new(
-        tree: &'t kspine::Tree,
+        (tree, function): &'t (Arc<kspine::Tree>, Option<Function>),
         settings: Settings,
         progress: &dyn Progress,
     ) -> kspine::Result<Self> {
@@ -67,6 +69,7 @@ impl<'t> Parts<'t> {
         if let Some(strategy) = settings.strategy {
             setup = setup.strategy(strategy.parse()?);
         }
+        setup = function.iter().fold(setup, |setup, own| setup.custom(own));
         let names = match settings.names.unwrap_or(Rows::Listed(Vec::new())) {
             Rows::File(path) => Names::open(tree, path, progress)?,
             Rows::Listed(labels) => Names::new(tree, labels)?,
@@ -86,12 +89,22 @@ pub struct Setup(pub Arc<Owned>);
 #[pymethods]
 impl Setup {
     #[new]
-    fn new(tree: &Tree, settings: Settings, listener: &Bound<'_, PyAny>) -> PyResult<Self> {
-        let tree = Arc::clone(&tree.0);
+    fn new(
+        tree: &Tree,
+        settings: Settings,
+        function: Option<(String, Py<PyAny>)>,
+        listener: &Bound<'_, PyAny>,
+    ) -> PyResult<Self> {
+        let owner = (Arc::clone(&tree.0), function.map(Function::new));
         detached(listener, |events| {
-            Owned::try_new(tree, |tree| Parts::new(tree, settings, events))
+            Owned::try_new(owner, |owner| Parts::new(owner, settings, events))
                 .map(|owned| Self(owned.into()))
         })
+    }
+
+    /// Takes the exception that its function has raised, which can then be called again.
+    fn raised(&self, py: Python<'_>) -> Option<Py<PyBaseException>> {
+        Some(lock(&self.0.borrow_owner().1.as_ref()?.raised).take()?.into_value(py))
     }
 
     fn label(&self, vertex: &str) -> Option<&str> {

@@ -7,6 +7,7 @@ use numpy::{Element, PyReadonlyArray1};
 use pyo3::prelude::*;
 
 use crate::background::{Events, detached, scoped};
+use crate::errors::OrRaise;
 use crate::tree::Tree;
 
 /// The settings of a build.
@@ -19,7 +20,24 @@ pub struct Building {
     store: Option<PathBuf>,
     memory: Option<u64>,
     scratch: Option<PathBuf>,
+    #[pyo3(from_py_with = doubles)]
     lengths: Option<Vec<f64>>,
+}
+
+/// The numbers in the bytes of an array, if there is one.
+fn doubles(bytes: &Bound<'_, PyAny>) -> PyResult<Option<Vec<f64>>> {
+    let read = |bytes: &[u8]| bytes.as_chunks().0.iter().copied().map(f64::from_ne_bytes).collect();
+    Ok(bytes.extract::<Option<&[u8]>>()?.map(read))
+}
+
+#[pyfunction]
+pub fn parse_size(text: &str) -> PyResult<u64> {
+    kspine::__parse_size(text).or_raise()
+}
+
+#[pyfunction]
+pub fn columns_of_ends(names: Vec<String>) -> Option<([usize; 2], bool)> {
+    kspine::__columns_of_ends(&names)
 }
 
 impl Building {
@@ -61,7 +79,7 @@ pub fn open(
         let mut options = ReadOptions::default();
         options.columns = reading.columns;
         reading.options.iter().try_for_each(|(key, text)| options.__set(key, text))?;
-        builder.options(options).read_parts(paths).map(Tree::from)
+        builder.options(options).read_parts(paths).and_then(Tree::new)
     })
 }
 
@@ -76,13 +94,13 @@ pub fn from_edges(
             Some(root) => kspine::Tree::from_rooted_edges(root, edges),
             None => kspine::Tree::from_edges(edges),
         };
-        tree.map(Tree::from)
+        tree.and_then(Tree::new)
     })
 }
 
 #[pyfunction]
 pub fn from_parents(parents: Vec<Option<usize>>, listener: &Bound<'_, PyAny>) -> PyResult<Tree> {
-    detached(listener, |_| kspine::Tree::from_parents(parents).map(Tree::from))
+    detached(listener, |_| kspine::Tree::from_parents(parents).and_then(Tree::new))
 }
 
 /// Two arrays of one type. Lists come first, so that NumPy is looked for only if it is in use.
@@ -106,7 +124,7 @@ fn read<I: Element + Copy + Sync + TryInto<u64>>(
             Some(vertices) => builder.read_edges(first, second, vertices),
             None => builder.read_csr(first, second),
         };
-        tree.map(Tree::from)
+        tree.and_then(Tree::new)
     })
 }
 

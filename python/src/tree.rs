@@ -5,6 +5,7 @@ use std::sync::Arc;
 use kspine::Names;
 use pyo3::exceptions::PyIndexError;
 use pyo3::prelude::*;
+use pyo3::types::PyBytes;
 
 use crate::errors::OrRaise;
 
@@ -14,13 +15,17 @@ pub struct Tree(pub Arc<kspine::Tree>);
 /// A spine's vertices, its parent with the position there, its entry and its pathwidth.
 type SpineFacts<'a> = (Vec<&'a str>, Option<(u32, u32)>, Option<&'a str>, u32);
 
-impl From<kspine::Tree> for Tree {
-    fn from(tree: kspine::Tree) -> Self {
-        Self(Arc::new(tree))
-    }
+#[pyfunction]
+pub fn unpack(py: Python<'_>, head: &str, parts: Vec<Bound<'_, PyBytes>>) -> PyResult<Tree> {
+    let parts: Vec<_> = parts.iter().map(|part| part.as_bytes()).collect();
+    py.detach(|| kspine::Tree::__unpack(head, &parts).and_then(Tree::new)).or_raise()
 }
 
 impl Tree {
+    pub fn new(tree: kspine::Tree) -> kspine::Result<Self> {
+        Ok(Self(Arc::new(tree.__loosen()?)))
+    }
+
     fn number(&self, id: &str) -> PyResult<u32> {
         let view = self.0.view();
         // The slower way has the error, which suggests other spellings.
@@ -38,6 +43,10 @@ impl Tree {
 impl Tree {
     fn info(&self) -> String {
         serde_json::json!(self.0.info()).to_string()
+    }
+
+    fn pack(&self) -> (String, Vec<&[u8]>) {
+        self.0.__pack()
     }
 
     fn name(&self) -> String {

@@ -114,6 +114,7 @@ def test_all_that_is_public_has_a_docstring_and_its_examples_hold():
     assert sum(own.failed for own in outcomes) == 0 < sum(own.attempted for own in outcomes)
 
 
+@pytest.mark.filterwarnings("ignore:The graph has cycles")
 @pytest.mark.parametrize("page", ["docs/python.md", "README.md"])
 def test_the_pages_run_as_written(command, capsys, monkeypatch, page):
     monkeypatch.setenv("MPLBACKEND", "agg")

@@ -118,7 +118,7 @@ def test_what_is_left_out_gets_a_warning_at_the_callers_line():
         (lambda: Tree.open("absent.mtx"), FileNotFoundError, "^cannot open absent.mtx"),
         (lambda: Tree.open(__file__), kspine.InputError, "test_trees.py"),
         (lambda: Tree.open(__file__, format="gmll"), kspine.InvalidError, "did you mean"),
-        (lambda: Tree.open(__file__, memory="2G"), kspine.InvalidError, "in bytes"),
+        (lambda: Tree.open(__file__, memory="2 tons"), kspine.InvalidError, "not a size"),
         (lambda: Tree.from_edges([(1, 2), (2, 3), (3, 1)]), ValueError, "closes a cycle"),
         (lambda: Tree.from_edges(numpy.array([[1, 2], [2, 1]])), ValueError, "closes a cycle"),
         (lambda: Tree.from_edges(numpy.array([[1, 2], [3, 4]])), ValueError, "separate parts"),

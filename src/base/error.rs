@@ -106,7 +106,8 @@ pub enum Error {
     NoTarget(String),
     /// A [`CustomStrategy`](crate::CustomStrategy) did not find a target.
     #[error(
-        "{strategy} failed from the prediction {prediction:?} to the target {target:?}: {reason}"
+        "{strategy} failed from the prediction {prediction:?}{}: {reason}",
+        if target.is_empty() { String::new() } else { format!(" to the target {target:?}") }
     )]
     #[non_exhaustive]
     Strategy {
@@ -114,7 +115,7 @@ pub enum Error {
         strategy: String,
         /// The id of the prediction.
         prediction: String,
-        /// The id of the target.
+        /// The id of the target. In a real search it is not known, and this is empty.
         target: String,
         /// What it did.
         reason: String,

@@ -67,8 +67,13 @@ impl Args {
             {
                 let mut row = vec![strategy.to_string(), distance.to_string()];
                 for &threads in &thread_counts {
-                    let rate = Stopwatch::new(&Experiment::new(), strategy, distance, threads)
-                        .rate(&tree, self.seconds)?;
+                    let rate = Stopwatch::new(
+                        &Experiment::new().strategies([strategy]),
+                        strategy.into(),
+                        distance,
+                        threads,
+                    )
+                    .rate(&tree, self.seconds)?;
                     records.push(json!({
                         "strategy": strategy,
                         "distance": distance,

@@ -2,8 +2,8 @@
 
 use super::console::Console;
 use super::graph_args::GraphArgs;
-use super::output::Csv;
 use crate::base::error::{Error, Result};
+use crate::output::Csv;
 use crate::spine::SpineId;
 use crate::store::Tables;
 

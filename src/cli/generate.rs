@@ -7,9 +7,9 @@ use clap::builder::{PossibleValue, PossibleValuesParser};
 
 use super::console::Console;
 use super::flags::wrong_usage;
-use super::output::{Packed, STDOUT};
 use crate::base::error::{Context, Result};
 use crate::generate::{Generator, KINDS, Recipe, SIGNATURE};
+use crate::output::{Packed, STDOUT};
 
 /// Write a synthetic graph, or one of the paper's hard instances, as a Matrix Market file
 #[derive(clap::Args)]

@@ -11,7 +11,6 @@ mod generate;
 mod graph_args;
 mod info;
 mod keyboard;
-mod log;
 mod output;
 mod run;
 mod sample;

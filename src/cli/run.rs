@@ -5,7 +5,6 @@ use std::path::{Path, PathBuf};
 use super::console::Console;
 use super::flags::{Flags, table_flags, wrong_usage};
 use super::graph_args::{GraphArgs, rooted_for};
-use super::log::PairLog;
 use super::output::print;
 use crate::base::error::{Context, Result};
 use crate::base::memory::peak_during;
@@ -13,7 +12,7 @@ use crate::base::progress::Progress;
 use crate::base::relay::Relay;
 use crate::base::words::grouped;
 use crate::disk::publish;
-use crate::eval::{Counts, Distances, Experiment, Given, Log, OwnPairs, Pair, Samples, TableFiles};
+use crate::eval::{Distances, Experiment, Given, PairLog, Samples, TableFiles};
 use crate::input::shown_paths;
 use crate::report::{DEFAULT_OUT, Dataset, Report, Settings, prepare};
 use crate::search::{Model, Strategy};
@@ -102,7 +101,8 @@ impl Args {
                 .try_for_each(|path| path.metadata().map(drop).doing("open", path))?;
         }
         prepare(&self.out, [name.as_str()], false)?;
-        let log_file = self.log.as_deref().map(PairLog::claim).transpose()?;
+        let log_file =
+            self.log.as_deref().map(|path| PairLog::claim(path, &experiment)).transpose()?;
 
         let builder = Builder::new().scratch(&self.out).without_graph();
         let tree =
@@ -117,20 +117,15 @@ impl Args {
             ),
         });
         let (experiment, names) = experiment.with_tables(files, (&tree, options))?;
-        let mut pair_log =
-            log_file.map(|file| PairLog::new(file, &experiment, console.cells)).transpose()?;
         let source = shown_paths(&self.graph.paths);
         let settings = Settings::new(source, &experiment, &tree, options, files);
 
-        let mut add = pair_log
-            .as_mut()
-            .map(|log| |pairs: &[Pair], counts: &[Counts]| log.add(&tree, pairs, counts));
-        let log = add.as_mut().map(|add| add as &mut Log<'_>);
-        let results = match &files.get("pairs", options) {
-            Some(file) => experiment.run_on_file(Given { file, names: &names }, log)?,
-            None => OwnPairs { rows: experiment.run_logged(&tree, log)?, ..OwnPairs::default() },
-        };
-        pair_log.map_or(Ok(()), PairLog::finish)?;
+        let results = PairLog::during(log_file, (&experiment, &tree), console.cells, |log| {
+            match &files.get("pairs", options) {
+                Some(file) => experiment.run_on_file(Given { file, names: &names }, log),
+                None => experiment.run_logged(&tree, log),
+            }
+        })?;
         let datasets = vec![Dataset::new(&name, &tree, settings, results)];
         Ok(Report::new(datasets, Vec::new()))
     }

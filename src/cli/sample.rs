@@ -2,9 +2,9 @@
 
 use super::console::Console;
 use super::graph_args::GraphArgs;
-use super::output::Csv;
 use crate::base::error::Result;
 use crate::eval::{Counts, Experiment, Pair, Samples};
+use crate::output::Csv;
 
 /// Print the very pairs that `run` uses at one distance, as CSV
 #[derive(clap::Args)]

@@ -10,7 +10,7 @@ use super::run::{deliver, measured};
 use crate::base::error::{Error, Result};
 use crate::base::progress::Progress;
 use crate::store::parse_size;
-use crate::sweep::{Config, Runner, Shard, default_folder, plan};
+use crate::sweep::{Config, OwnStrategies, Runner, Shard, default_folder, plan};
 
 /// Run the experiment on every dataset of a config file, resuming where it left off
 #[derive(clap::Args)]
@@ -47,7 +47,7 @@ pub struct Args {
 
 impl Args {
     pub fn run(self, console: &Console) -> Result<()> {
-        let config = Config::read(&self.config, &self.only)?;
+        let config = Config::read(&self.config, &self.only, None)?;
         config.notices.iter().for_each(|notice| console.notice(notice));
         let out = self.out.unwrap_or_else(|| default_folder(&self.config));
         let sweep = Runner {
@@ -55,6 +55,7 @@ impl Args {
             shard: self.shard,
             memory: self.memory,
             scratch: self.scratch.as_deref(),
+            own: &OwnStrategies::default(),
             progress: console,
         };
         if self.check {

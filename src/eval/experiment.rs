@@ -1,9 +1,12 @@
 //! The paper's experiment: every strategy on the same uniform pairs, at each distance.
 
+use std::collections::BTreeMap;
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use super::sampling::Pair;
 use super::sampling::distances::{Distances, Samples, default_distances};
+use super::statistics::results::Results;
 use super::statistics::row::Row;
 use super::statistics::tally::Counts;
 use crate::base::error::{Error, Result};
@@ -40,12 +43,15 @@ pub struct Experiment<'a> {
     pub(crate) names_strategies: bool,
     /// In the order of their labels.
     pub(crate) custom: Vec<(Label, &'a dyn CustomStrategy)>,
+    /// What a sweep saves the results of each under.
+    pub(crate) versions: BTreeMap<Label, String>,
     /// The pairs to search instead of drawn ones, and their tree.
     pub(crate) pairs: Option<(&'a Tree, Arc<Vec<Pair>>)>,
     pub(crate) seed: u64,
     pub(crate) model: Model,
     /// The tree that the model's tables belong to, if the caller might run another.
     pub(crate) model_tree: Option<&'a Tree>,
+    pub(crate) log: Option<PathBuf>,
     pub(crate) threads: usize,
     /// The searches are being timed, so each must do its own work: `trace` walks, where it is
     /// otherwise counted as d + 1, and pairs are not reordered to share work.
@@ -61,10 +67,12 @@ impl Default for Experiment<'_> {
             strategies: USUAL.into(),
             names_strategies: false,
             custom: Vec::new(),
+            versions: BTreeMap::new(),
             pairs: None,
             seed: 1,
             model: Model::default(),
             model_tree: None,
+            log: None,
             threads: 0,
             is_timed: false,
             progress: &(),
@@ -168,6 +176,12 @@ impl<'a> Experiment<'a> {
         self.with_strategies_for(&[])
     }
 
+    /// Writes every pair's counts to this file, as `kspine run --log` does. It is compressed if its
+    /// name ends in `.zst` or `.gz`, and replaces nothing but an earlier log.
+    pub fn log(self, path: impl Into<PathBuf>) -> Self {
+        Self { log: Some(path.into()), ..self }
+    }
+
     /// How many threads to use. The default is the rayon pool that the caller is in, or else one a
     /// core. Rayon's global pool is never started.
     pub fn threads(self, threads: usize) -> Self {
@@ -189,10 +203,10 @@ impl<'a> Experiment<'a> {
         Ok(on_threads(self.threads, || self.clone().fitted_to(tree).results(tree))?.rows)
     }
 
-    pub(crate) fn run_logged(&self, tree: &Tree, log: Option<&mut Log<'_>>) -> Result<Vec<Row>> {
-        let mut all = Vec::new();
-        self.stream(tree, log, &mut |rows| {
-            all.extend(rows);
+    pub(crate) fn run_logged(&self, tree: &Tree, log: Option<&mut Log<'_>>) -> Result<Results> {
+        let mut all = Results::default();
+        self.stream(tree, log, &mut |results| {
+            all.join(results);
             Ok(())
         })?;
         Ok(all)

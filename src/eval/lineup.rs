@@ -41,6 +41,14 @@ impl Experiment<'_> {
         built_in.chain(self.custom.iter().map(|custom| custom.0)).collect()
     }
 
+    /// The same with only these of its strategies.
+    pub(crate) fn only(&self, labels: &[Label]) -> Self {
+        let mut part = Self { names_strategies: true, ..self.clone() };
+        part.strategies.retain(|&own| labels.contains(&own.into()));
+        part.custom.retain(|own| labels.contains(&own.0));
+        part
+    }
+
     /// Unless the strategies are named, takes the usual ones that can cope, and `bayes` if any need
     /// is beyond `weighted`.
     pub(crate) fn with_strategies_for(mut self, unread: &[Need]) -> Self {

@@ -8,6 +8,7 @@
 //! that each have their place in the file.
 
 mod bytes;
+mod coordinates;
 mod direction;
 mod format;
 mod formats;
@@ -31,6 +32,7 @@ mod tables;
 pub use bytes::{
     Source, Stamp, common_name, dataset_name, list_parts, read_small_text, shown_paths, starts_with,
 };
+pub use coordinates::read_coordinates;
 pub use direction::{Arrows, Direction};
 pub use format::Format;
 pub use ids::{
@@ -40,4 +42,4 @@ pub use job::{Facts, Job, Reading, Sink, Ticket};
 pub use lengths::{LengthLog, Measured, check_length};
 pub use options::ReadOptions;
 pub use read::read;
-pub use tables::{Role, SideTable, TableFile};
+pub use tables::{Role, SideTable, TableFile, columns_of_ends};

@@ -8,6 +8,7 @@ mod output;
 
 pub use content::datasets::{Dataset, Failure, Published, Report, Settings};
 pub use content::throughput::{BuildStage, Rate, THROUGHPUT_FILES, Throughput, WHOLE_BUILD};
+pub use markup::escape::html;
 pub use markup::table::Table;
 pub use output::csv_json::reported_names;
 pub use output::folder::{DEFAULT_OUT, prepare};

@@ -1,7 +1,7 @@
 //! Checking that an answer follows the tree, and explaining one along an edge that it leaves out.
 
 use super::folder::Folder;
-use super::tree::{Edges, Tree};
+use super::tree::Tree;
 use crate::base::error::{Error, Result};
 use crate::graph::Graph;
 use crate::tree::Vertex;
@@ -33,14 +33,10 @@ impl Tree {
     fn graph_joins(&self, a: Vertex, b: Vertex) -> bool {
         let (a, b) = (self.shape.node(a), self.shape.node(b));
         let joins = |graph: &Graph| graph.csr().neighbours(a).binary_search(&b).is_ok();
-        match &self.edges {
-            Edges::Gone => false,
-            Edges::Mapped(graph) => joins(graph),
-            Edges::Stored(path) => Folder::open(path)
-                .ok()
-                .filter(|folder| folder.info().graph_hash == self.info.graph_hash)
-                .and_then(|folder| folder.graph(&()).ok())
-                .is_some_and(|built| joins(&built.graph)),
-        }
+        let stored = || {
+            let folder = Folder::open(self.store.as_ref()?).ok();
+            folder.filter(|own| own.info().graph_hash == self.info.graph_hash)?.graph(&()).ok()
+        };
+        self.graph.as_ref().map_or_else(|| stored().is_some_and(|built| joins(&built.graph)), joins)
     }
 }

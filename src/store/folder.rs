@@ -9,7 +9,6 @@ use std::sync::OnceLock;
 use serde::{Deserialize, Serialize};
 
 use super::roots::{Root, no_root};
-use super::tree::Edges;
 use super::{Info, Spanning, Tree};
 use crate::base::error::{Context, Error, Result};
 use crate::base::progress::Progress;
@@ -195,13 +194,10 @@ impl<'a> Folder<'a> {
         let (ids, spines, centroids) =
             (Archived::<Ids>::new(ids?)?, Archived::new(spines?)?, Archived::new(centroids?)?);
         let (info, root_is_chosen) = (self.meta.info.clone(), self.meta.root_is_chosen);
-        let (shape, mut edges) = (shape?, Edges::Stored(self.path.to_owned()));
-        if info.tree == Spanning::None {
-            let graph = self.whole_graph(&())?;
-            if graph.csr().len() != ids.len() {
-                return Err(Error::damaged(self.path, "its graph and its ids differ in length"));
-            }
-            edges = Edges::Mapped(graph);
+        let shape = shape?;
+        let graph = (info.tree == Spanning::None).then(|| self.whole_graph(&())).transpose()?;
+        if graph.as_ref().is_some_and(|graph| graph.csr().len() != ids.len()) {
+            return Err(Error::damaged(self.path, "its graph and its ids differ in length"));
         }
         let tree = Tree {
             arrows: self.arrows(ids.len())?,
@@ -214,7 +210,8 @@ impl<'a> Folder<'a> {
             budget,
             root_is_chosen,
             direction: self.direction(),
-            edges,
+            graph,
+            store: Some(self.path.to_owned()),
             source: self.path.display().to_string(),
         };
         let n = tree.info.tree_vertices as usize;

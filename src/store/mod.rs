@@ -5,6 +5,7 @@ mod dropped_edges;
 mod folder;
 mod info;
 mod names;
+mod packing;
 mod roots;
 mod tree;
 mod tree_kinds;

@@ -29,16 +29,12 @@ pub struct Tree {
     pub(super) arrows: Vec<[Node; 2]>,
     /// The same from the root down, once a search has needed it.
     pub(super) dag: OnceLock<Dag>,
-    pub(super) edges: Edges,
+    /// With the edges that the tree leaves out, if it has been kept open.
+    pub(super) graph: Option<Graph>,
+    /// The store that it came from or went to, which has the graph too.
+    pub(super) store: Option<PathBuf>,
     /// The file or the store that it was read from, or else `graph`.
     pub(crate) source: String,
-}
-
-/// Where the graph is, with the edges that the tree leaves out.
-pub(super) enum Edges {
-    Gone,
-    Mapped(Graph),
-    Stored(PathBuf),
 }
 
 /// All that a strategy may see of a tree.

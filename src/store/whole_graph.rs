@@ -1,6 +1,6 @@
 //! A tree that stands for its whole graph, as [`Spanning::None`] asks.
 
-use super::tree::{Edges, Tree};
+use super::tree::Tree;
 use super::tree_kinds::Spanning;
 use crate::graph::{Graph, Node};
 use crate::tree::{Ground, Paths, Vertex};
@@ -10,12 +10,8 @@ impl Tree {
         self.info.tree == Spanning::None
     }
 
-    fn whole_graph(&self) -> Option<&Graph> {
-        if let (Edges::Mapped(graph), true) = (&self.edges, self.is_graph()) {
-            Some(graph)
-        } else {
-            None
-        }
+    pub(super) fn whole_graph(&self) -> Option<&Graph> {
+        self.graph.as_ref().filter(|_| self.is_graph())
     }
 
     pub(crate) fn ground(&self) -> Option<Ground<'_>> {

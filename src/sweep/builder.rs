@@ -3,12 +3,14 @@
 use std::path::{Path, PathBuf};
 
 use super::config::document::Config;
-use super::runner::Runner;
+use super::runner::{OnTree, OwnStrategies, Runner};
 use crate::base::error::Result;
 use crate::base::parallel::on_threads;
 use crate::base::progress::Progress;
 use crate::base::relay::Relay;
+use crate::eval::Experiment;
 use crate::report::{DEFAULT_OUT, Report};
+use crate::search::{CustomStrategy, Strategy};
 
 /// Runs a config file as `kspine sweep` does, and resumes from what either has saved.
 #[derive(Clone)]
@@ -19,6 +21,8 @@ pub struct Sweep<'a> {
     only: Vec<String>,
     shard: Option<[u64; 2]>,
     memory: Option<u64>,
+    strategies: Option<Vec<Strategy>>,
+    own: OwnStrategies<'a>,
     threads: usize,
     scratch: Option<PathBuf>,
     progress: &'a dyn Progress,
@@ -40,6 +44,8 @@ impl<'a> Sweep<'a> {
             only: Vec::new(),
             shard: None,
             memory: None,
+            strategies: None,
+            own: OwnStrategies::default(),
             threads: 0,
             scratch: None,
             progress: &(),
@@ -59,6 +65,26 @@ impl<'a> Sweep<'a> {
     /// Does only the `index`th of `count` shares of the work, counted from 1, and writes no report.
     pub fn shard(self, index: u64, count: u64) -> Self {
         Self { shard: Some([index, count]), ..self }
+    }
+
+    /// The built-in strategies for every dataset, in place of the config's.
+    pub fn strategies(self, strategies: impl IntoIterator<Item = Strategy>) -> Self {
+        Self { strategies: Some(strategies.into_iter().collect()), ..self }
+    }
+
+    /// Adds a strategy of your own to every dataset. Its results are saved under its name and
+    /// `version`, so that must change whenever its queries may, as the text of its source does.
+    pub fn custom(mut self, strategy: &'a dyn CustomStrategy, version: impl Into<String>) -> Self {
+        self.own.all.push((strategy, version.into()));
+        self
+    }
+
+    /// Has each tree passed on before it is searched. This is for the Python package, and no part
+    /// of the interface.
+    #[doc(hidden)]
+    pub fn __on_tree(mut self, tell: &'a OnTree<'a>) -> Self {
+        self.own.on_tree = Some(tell);
+        self
     }
 
     /// The memory budget in bytes, in place of the config's.
@@ -91,12 +117,14 @@ impl<'a> Sweep<'a> {
         let shard =
             self.shard.map(|[index, count]| format!("{index}/{count}").parse()).transpose()?;
         let report = on_threads(self.threads, || {
-            let (config, relay) =
-                (Config::read(&self.config, &self.only)?, Relay::new(self.progress));
+            let config = Config::read(&self.config, &self.only, self.strategies.as_deref())?;
+            self.own.join(Experiment::new()).check_strategies(&[])?;
+            let (own, relay) = (&self.own, Relay::new(self.progress));
             config.notices.iter().for_each(|notice| relay.notice(notice));
             config.prepare(&self.out)?;
             let (out, memory, scratch) = (&self.out, self.memory, self.scratch.as_deref());
-            let report = Runner { out, shard, memory, scratch, progress: &relay }.run(&config)?;
+            let report =
+                Runner { out, shard, memory, scratch, own, progress: &relay }.run(&config)?;
             Ok(Report { timings: relay.timings(None), ..report })
         })?;
         self.shard.map_or_else(|| report.save(&self.out, self.progress), |_| Ok(()))?;

@@ -1,19 +1,18 @@
 //! Running a sweep's datasets, and gathering their results.
 
 use std::fs::File;
+use std::sync::Arc;
 
 use super::config::dataset::{Entry, Variant};
-use super::config::throughput::TimingPlan;
 use super::saved::stores::Stores;
 use super::saved::units::Units;
 use super::{Config, Runner, Shard};
 use crate::base::error::{Context, Error, Result};
-use crate::base::machine::Machine;
 use crate::base::progress::check_cancelled;
 use crate::base::relay::Relay;
 use crate::disk::{Staging, sweep_stale};
-use crate::eval::{Given, NamedFile, OwnPairs};
-use crate::report::{Dataset, Failure, Report, Settings, Throughput, reported_names};
+use crate::eval::{Given, NamedFile, Results};
+use crate::report::{Dataset, Failure, Report, Settings, reported_names};
 use crate::store::Tree;
 
 impl Runner<'_> {
@@ -62,41 +61,6 @@ impl Runner<'_> {
         Ok(report)
     }
 
-    /// Times the datasets that have been run without a failure.
-    fn throughput(
-        &self,
-        config: &Config,
-        plan: &TimingPlan,
-        report: &mut Report,
-    ) -> Result<Throughput> {
-        let mut all = Throughput {
-            machine: Machine::this(),
-            baseline: None,
-            rates: Vec::new(),
-            builds: Vec::new(),
-        };
-        for entry in config.entries.iter().filter(|entry| entry.is_wanted) {
-            let finished = report.datasets.iter().filter(|run| run.family == entry.name).count();
-            if finished < entry.variants().len()
-                || !(plan.datasets.is_empty() || plan.datasets.contains(&entry.name))
-            {
-                continue;
-            }
-            let progress = Relay::named(&entry.name, self.progress);
-            if let Err(error) =
-                (Runner { progress: &progress, ..*self }).time(entry, plan, &mut all)
-            {
-                check_cancelled(self.progress)?;
-                report.failures.push(Failure {
-                    name: format!("the timing of {}", entry.name),
-                    error: error.to_string(),
-                });
-            }
-        }
-        plan.baseline.iter().for_each(|baseline| baseline.compare(&mut all, self.progress));
-        Ok(all)
-    }
-
     /// What is finished of a dataset that is not to be run. A store that is missing is built again
     /// only for a run that the last report had.
     fn finished(
@@ -116,8 +80,7 @@ impl Runner<'_> {
         for variant in
             variants.iter().filter(|run| stores.has(&base, run) || reported.contains(&run.name))
         {
-            let own = stores.own(&base, variant)?;
-            let dataset = sweep.measure(entry, variant, own.as_ref().unwrap_or(&base), 0, units)?;
+            let dataset = sweep.measure(entry, variant, &stores.own(&base, variant)?, 0, units)?;
             datasets.extend((!dataset.rows.is_empty()).then_some(dataset));
         }
         Ok(datasets)
@@ -144,9 +107,7 @@ impl Runner<'_> {
             let progress = Relay::named(&variant.name, self.progress);
             let sweep = Runner { progress: &progress, ..*self };
             let own = stores.own(&base, &variant);
-            let dataset = own.and_then(|own| {
-                sweep.measure(entry, &variant, own.as_ref().unwrap_or(&base), run, units)
-            });
+            let dataset = own.and_then(|own| sweep.measure(entry, &variant, &own, run, units));
             dataset.map_err(|error| failure(&variant.name, error))
         };
         entry.variants().into_iter().zip(index..).map(run).collect()
@@ -156,11 +117,11 @@ impl Runner<'_> {
         &self,
         entry: &Entry,
         variant: &Variant,
-        tree: &Tree,
+        tree: &Arc<Tree>,
         run: usize,
         units: &Units<'_>,
     ) -> Result<Dataset> {
-        let (experiment, names) = entry.experiment(variant, tree, self.progress)?;
+        let (experiment, names) = self.experiment((entry, variant), tree)?;
         let (mut tables, lower_bound) = (entry.tables.clone(), entry.lower_bound());
         let mut _staging = None;
         if let Some(instance) = lower_bound {
@@ -176,20 +137,21 @@ impl Runner<'_> {
         let settings = Settings::new(source, &experiment, tree, &entry.options, &tables);
         let owns = |unit| self.shard.unwrap_or(Shard::WHOLE).owns(run, unit);
         let results = match &tables.get("pairs", &entry.options) {
-            None => OwnPairs {
-                rows: units.drawn(&experiment, tree, owns, entry.is_wanted)?,
-                ..OwnPairs::default()
-            },
-            Some(_) if !owns(0) => OwnPairs::default(),
+            None => units.drawn(&experiment, tree, owns, entry.is_wanted)?,
+            Some(_) if !owns(0) => Results::default(),
             Some(file) => {
                 units.given(&experiment, Given { file, names: &names }, entry.is_wanted)?
             }
         };
-        Ok(Dataset {
+        let dataset = Dataset {
             family: entry.name.clone(),
             published: entry.published.clone(),
             lower_bound: lower_bound.map(|instance| (instance.k, instance.l)),
             ..Dataset::new(&variant.name, tree, settings, results)
-        })
+        };
+        if let Some(lack) = dataset.lack() {
+            self.progress.notice(&lack);
+        }
+        Ok(dataset)
     }
 }

@@ -1,6 +1,7 @@
 //! What a sweep would do, and the disk that it would need, found without writing to its folder.
 
 use std::collections::HashSet;
+use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use super::config::dataset::{Entry, Input, Root, Variant};
@@ -96,7 +97,9 @@ pub fn plan(config: &Config, sweep: Runner<'_>) -> Plan {
 impl Plan {
     fn add(&mut self, entry: &Entry, sweep: Runner<'_>) -> Result<()> {
         let stores = Stores::new(entry, sweep)?;
-        let open = |path: &std::path::Path| is_store(path).then(|| Tree::open(path).ok()).flatten();
+        let open = |path: &std::path::Path| {
+            is_store(path).then(|| Tree::open(path).ok().map(Arc::new)).flatten()
+        };
         let base = if stores.is_given { Some(stores.base()?) } else { open(&stores.base) };
         let (vertices, edges) = match &base {
             Some(tree) => (tree.info().vertices, tree.info().edges),
@@ -135,14 +138,20 @@ impl Plan {
     }
 }
 
-fn work(entry: &Entry, run: &Variant, tree: Option<&Tree>, sweep: Runner<'_>) -> Result<String> {
+fn work(
+    entry: &Entry,
+    run: &Variant,
+    tree: Option<&Arc<Tree>>,
+    sweep: Runner<'_>,
+) -> Result<String> {
     let strategies = counted(entry.experiment.strategies.len() as u64, "strategy", "strategies");
     let distances = match (tree, &entry.experiment.distances) {
         _ if entry.has_pairs() || entry.lower_bound().is_some() => {
             return Ok(format!("the given pairs, {strategies}"));
         }
         (Some(tree), _) => {
-            let (experiment, _) = entry.experiment(run, tree, &())?;
+            let (experiment, _) =
+                Runner { progress: &(), ..sweep }.experiment((entry, run), tree)?;
             let (distances, mut left) = (experiment.distances_in(tree), 0);
             for &distance in &distances {
                 left += usize::from(

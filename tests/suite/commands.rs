@@ -76,9 +76,11 @@ fn a_run_with_no_options_writes_everything_and_quiet_is_quiet() {
     );
     assert!(table.lines().count() == 2 && table.contains("comb") && errors.is_empty());
     let files = [
+        "comb-differences.svg",
         "comb-full.svg",
         "comb-spread.svg",
         "comb-zoom.svg",
+        "differences.csv",
         "figure.tex",
         "report.html",
         "results.csv",

@@ -237,3 +237,28 @@ fn a_name_that_would_confuse_the_results_and_an_oracle_beyond_it_are_refused() {
     assert_holds(&refusal(Experiment::new().strategies([Strategy::Custom])), &["only labels rows"]);
     assert!(Search::with_strategy(&tree, "1", Strategy::Custom).is_err());
 }
+
+#[test]
+fn one_search_follows_a_strategy_of_ones_own_and_ends_if_that_fails() {
+    let tree = path();
+    let own = |strategy| Setup::new(&tree).custom(strategy).search(Some("3")).unwrap();
+    for (strategy, built_in) in [(&TWICE, Strategy::Trace), (&HALVING, Strategy::Centroid)] {
+        let [ours, theirs] = [own(strategy), Search::with_strategy(&tree, "3", built_in).unwrap()]
+            .map(|mut search| {
+                while let Some(vertex) = search.next_query() {
+                    search.answer(tree.toward(vertex, "9").unwrap()).unwrap();
+                }
+                (search.outcome().unwrap(), Vec::from_iter(search.history()))
+            });
+        assert_eq!(ours, theirs);
+    }
+    let stuck = Named("stuck", |_, vertex, oracle| {
+        loop {
+            oracle.ask(vertex)?;
+        }
+    });
+    let mut search = Setup::new(&tree).custom(&stuck).search(Some("3")).unwrap();
+    search.answer("4").unwrap();
+    assert_eq!((search.next_query(), search.history().len()), (None, 1));
+    assert_holds(&search.outcome().unwrap_err().to_string(), &["stuck failed", "had not ended"]);
+}

@@ -37,6 +37,7 @@ fn small_cases() {
 }
 
 #[test]
+#[ignore = "public data"]
 fn public_graphs() {
     if let Some(table) = public_data("expected.tsv") {
         check(&table);
@@ -86,6 +87,7 @@ fn files_of_ordinary_kinds() {
 }
 
 #[test]
+#[ignore = "public data"]
 fn public_files_in_other_formats() {
     if let Some(table) = public_data("formats/expected.tsv") {
         check_with_flags(&table);

@@ -381,6 +381,7 @@ fn every_leak_of_a_water_network_is_found() {
 }
 
 #[test]
+#[ignore = "public data"]
 fn junctions_all_over_rome_are_found() {
     let arc = |words: Vec<&str>| {
         (words.first() == Some(&"a")).then(|| [1, 2, 3].map(|at| words[at].to_owned()))

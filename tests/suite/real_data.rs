@@ -20,6 +20,7 @@ fn means(
 }
 
 #[test]
+#[ignore = "public data"]
 fn spine_wins_on_luxembourg_as_in_the_paper() {
     let Some(file) = public_data(LUXEMBOURG) else { return };
     let dir = Dir::new();
@@ -35,6 +36,7 @@ fn spine_wins_on_luxembourg_as_in_the_paper() {
 }
 
 #[test]
+#[ignore = "public data"]
 fn weighted_meets_its_targets_on_luxembourg() {
     let Some(file) = public_data(LUXEMBOURG) else { return };
     let found =
@@ -46,6 +48,7 @@ fn weighted_meets_its_targets_on_luxembourg() {
 }
 
 #[test]
+#[ignore = "public data"]
 fn weighted_takes_at_most_three_quarters_of_spines_queries() {
     for file in
         ["road-usroads.zip", "ca-CondMat.mtx", "he155.gr.xz"].into_iter().filter_map(public_data)
@@ -58,6 +61,7 @@ fn weighted_takes_at_most_three_quarters_of_spines_queries() {
 }
 
 #[test]
+#[ignore = "public data"]
 fn a_fitted_profile_beats_the_default_and_centroid_on_held_out_pairs() {
     let Some(file) = public_data(LUXEMBOURG) else { return };
     let dir = Dir::new();
@@ -80,6 +84,7 @@ fn a_fitted_profile_beats_the_default_and_centroid_on_held_out_pairs() {
 }
 
 #[test]
+#[ignore = "public data"]
 fn a_history_of_real_predictions_saves_queries_on_held_out_ones() {
     let (Some(folder), dir) = (public_data("predictions"), Dir::new()) else { return };
     for (name, question, most) in [

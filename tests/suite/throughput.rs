@@ -114,3 +114,49 @@ fn mistakes_in_the_table_are_found_before_any_work() {
         .fails("kspine sweep s.toml --out out", &["builds.csv"]);
     assert!(!dir.path("out/stores").exists());
 }
+
+/// Scales every speed in the folder `old`.
+fn scale_baseline(dir: &Dir, searches: f64, builds: f64) {
+    for (file, column, factor) in [("throughput.csv", 4, searches), ("builds.csv", 3, 1.0 / builds)]
+    {
+        let text = dir.read(&format!("first/{file}"));
+        let scaled = rows(&text).into_iter().map(|mut row| {
+            row[column] = (number(&row[column]) * factor).to_string();
+            row.join(",") + "\n"
+        });
+        let header = text.lines().next().unwrap();
+        dir.write(&format!("old/{file}"), format!("{header}\n{}", scaled.collect::<String>()));
+    }
+}
+
+#[test]
+fn fail_below_times_a_suspect_again_and_needs_something_to_compare() {
+    let dir = study();
+    dir.write("s.toml", config("datasets = ['made']")).ok("kspine sweep s.toml --out first");
+    let guarded = config("datasets = ['made']\nbaseline = 'old'\nfail_below = 0.8");
+    let (sweep, turns) = ("kspine sweep s.toml --out out", || {
+        Vec::from_iter(rows(&dir.read("out/throughput.csv")).iter().map(|row| number(&row[7])))
+    });
+    dir.write("s.toml", &guarded);
+    scale_baseline(&dir, 1e-6, 1e-6);
+    dir.ok(sweep);
+    assert_eq!(turns(), [2.0; 8]);
+    scale_baseline(&dir, 1e6, 1e-6);
+    dir.fails(sweep, &["the throughput of made failed", "spine at d = 9 on 2 threads has 0"]);
+    assert!(turns().iter().all(|&turns| turns >= 4.0));
+    assert_holds(&dir.read("out/report.html"), &["the throughput of made failed"]);
+    scale_baseline(&dir, 1e-6, 1e6);
+    dir.fails(sweep, &["the build on 1 thread has 0"]);
+
+    scale_baseline(&dir, 1e-6, 1e-6);
+    dir.fails(&format!("{sweep} --only store"), &["nothing was timed"]);
+    dir.fails("kspine sweep s.toml --out old/", &["is the baseline"]);
+    for (from, to, part) in [
+        ("vertices = 99", "vertices = 98", "none of its searches could be compared"),
+        ("[2, 9]", "[3]", "none of its searches could be compared"),
+        ("0.8", "80", "such as 0.8"),
+        ("baseline = 'old'", "", "needs a `baseline`"),
+    ] {
+        dir.write("s.toml", guarded.replace(from, to)).fails(sweep, &[part]);
+    }
+}

@@ -14,6 +14,7 @@ use crate::base::error::Result;
 use crate::base::parallel::lock;
 use crate::bisect::{Bisection, Sought};
 use crate::eval::TableFiles;
+use crate::picture::Picture;
 use crate::search::Model;
 use crate::session::{Role, Script};
 
@@ -69,6 +70,9 @@ pub struct Args {
     /// Drop the answers of an unfinished bisection, as after mending the test
     #[arg(long)]
     restart: bool,
+    /// Draw the bisection in this file
+    #[arg(long, value_name = "FILE.svg")]
+    picture: Option<PathBuf>,
     /// Print the culprit and the tests as JSON
     #[arg(long)]
     json: bool,
@@ -124,6 +128,7 @@ impl Args {
     /// Returns the exit status.
     pub fn run(self, console: &Console) -> Result<u8> {
         let (script, sought) = (self.script(), self.find.unwrap_or(Sought::Fault));
+        self.picture.as_deref().map(Picture::claim).transpose()?;
         let Shared(model, tables) = self.shared.value;
         let bisection = Bisection {
             ranges: self.ranges,
@@ -144,7 +149,13 @@ impl Args {
         // A signal waits for this, and so for the repository to be put right.
         let _asking = lock(&ASKING);
         bisection.run(&mut prompt::judge(sought), console, |search, verdict| {
-            outcome::present(search, verdict, (sought, self.json), console)
+            let drawn = self
+                .picture
+                .iter()
+                .zip(&verdict)
+                .try_for_each(|(path, verdict)| outcome::draw(search, verdict, sought, path));
+            let status = outcome::present(search, verdict, (sought, self.json), console);
+            drawn.and(status)
         })
     }
 }

@@ -1,5 +1,7 @@
 //! What a bisection has found, for people and for programs.
 
+use std::path::Path;
+
 use crate::base::error::Result;
 use crate::base::progress::Progress;
 use crate::base::words::{counted, percent, printable};
@@ -8,7 +10,9 @@ use crate::cli::console::Console;
 use crate::cli::flags::spelled;
 use crate::cli::output::print;
 use crate::cli::search_json::{Conclusion, as_json};
-use crate::search::Search;
+use crate::picture::{Bisected, Picture};
+use crate::search::{Answer, Search};
+use crate::store::Names;
 
 /// Prints the verdict, and returns the exit status: 2 if skips leave several commits, as in git.
 pub fn present(
@@ -35,8 +39,24 @@ pub fn present(
     verdict.and(if status == 0 { printed } else { Ok(()) }).map(|()| status)
 }
 
+fn culprit(sought: Sought) -> &'static str {
+    if sought == Sought::Fix { "first fixed commit" } else { "first bad commit" }
+}
+
+pub fn draw(search: &Search<'_>, verdict: &Verdict, sought: Sought, path: &Path) -> Result<()> {
+    let headline = match &verdict.suspects[..] {
+        [own] => format!("The {} is {:.10}: {}", culprit(sought), own.hash, own.subject),
+        _ => format!("Several commits could be the {}", culprit(sought)),
+    };
+    let names = Names::none(search.tree());
+    let mut picture = Picture::new(&names, &());
+    let words = [Answer::Yes, Answer::No].map(|answer| sought.word(answer));
+    picture.bisected = Some(Bisected { headline, words });
+    Picture::save(&picture.svg(search)?, path)
+}
+
 fn as_text(search: &Search<'_>, verdict: &Verdict, sought: Sought) -> String {
-    let first = if sought == Sought::Fix { "first fixed commit" } else { "first bad commit" };
+    let first = culprit(sought);
     let tests = counted(search.history().len() as u64, "test", "tests");
     let mut lines = match &verdict.suspects[..] {
         [] => vec![format!("Stopped after {tests}.")],

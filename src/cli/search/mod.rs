@@ -13,11 +13,12 @@ use super::flags::{Flags, jobs, wrong_usage};
 use super::graph_args::{GraphArgs, rooted_for};
 use super::output::print;
 use super::signals::ASKING;
-use crate::base::error::{Error, Result};
+use crate::base::error::{Context, Error, Result};
 use crate::base::parallel::lock;
 use crate::base::progress::Progress;
 use crate::base::words::counted;
 use crate::eval::TableFiles;
+use crate::picture::Picture;
 use crate::search::{Model, Purpose, Question, Setup, Simulated, Strategy, strategy_for};
 use crate::session::{OracleCommand, Session};
 use crate::store::{Builder, Names};
@@ -30,7 +31,7 @@ Examples:
   kspine search pipes.csv --prediction valve-7 --oracle ./probe.sh --timeout 10m
   kspine search commits.txt --test ./check.sh --error-rate flaky           a flaky yes/no test
   kspine search nodes.dmp --names names.dmp --prior top-guesses.csv
-  kspine search roads.mtx --prediction 40 --target 52 --strategy spine --json")]
+  kspine search roads.mtx --prediction 40 --target 52 --strategy spine --picture search.svg")]
 #[command(group = clap::ArgGroup::new("command").args(["oracle", "test"]))]
 pub struct Args {
     /// Where the target probably is [default: nowhere, so search by centroids]
@@ -64,6 +65,13 @@ pub struct Args {
     /// Stop once a single candidate remains, without asking it
     #[arg(long)]
     no_confirm: bool,
+    /// Draw the search in this file
+    #[arg(long, value_name = "FILE.svg")]
+    picture: Option<PathBuf>,
+    /// Where the picture puts each vertex: a table of `vertex,x,y`, or a Matrix Market array
+    /// [default: an EPANET file's own]
+    #[arg(long, value_name = "FILE", requires = "picture")]
+    coordinates: Option<PathBuf>,
     /// Print the target and the queries as JSON
     #[arg(long)]
     json: bool,
@@ -102,8 +110,16 @@ impl Args {
         let files = &self.tables.value;
         let mut model = self.model(files);
         files.check_present()?;
+        self.coordinates
+            .iter()
+            .try_for_each(|path| path.metadata().map(drop).doing("open", path))?;
+        self.picture.as_deref().map(Picture::claim).transpose()?;
         let tree = self.graph.open_with(rooted_for(model.question, Builder::new()), console)?;
         let names = files.read((&tree, self.graph.options()), &mut model, console)?;
+        let picture = self
+            .coordinates
+            .iter()
+            .try_fold(Picture::new(&names, console), Picture::read_coordinates)?;
         let resolve =
             |given: &Option<String>| given.as_deref().map(|text| names.vertex(text)).transpose();
         let (prediction, target) = (resolve(&self.prediction)?, resolve(&self.target)?);
@@ -148,7 +164,9 @@ impl Args {
             if self.json { outcome::as_json(search) } else { outcome::as_text(search, &names) };
         // A closed pipe must not hide that there is no target.
         let printed = print(text);
-        search.outcome().and(printed)
+        let drawn =
+            self.picture.iter().try_for_each(|path| Picture::save(&picture.svg(search)?, path));
+        search.outcome().and(drawn).and(printed)
     }
 
     fn ask(

@@ -15,7 +15,7 @@ use crate::base::parallel::lock;
 use crate::eval::experiment::Experiment;
 use crate::eval::sampling::Pair;
 use crate::eval::statistics::frequencies::Frequencies;
-use crate::eval::statistics::row::Row;
+use crate::eval::statistics::results::Results;
 use crate::store::Tree;
 
 /// The most distances that wait, which bounds the memory for their statistics.
@@ -43,12 +43,12 @@ impl<'a> Backlog<'a> {
         Self { experiment, tree, pairs, capacity: capacity.max(1) as usize, complete, frequencies }
     }
 
-    /// Takes the next pairs, and returns the rows of any distances that this completes.
-    pub fn add(&mut self, mut pairs: &[Pair]) -> Result<Vec<Vec<Row>>> {
-        let mut rows = Vec::new();
+    /// Takes the next pairs, and returns the results of any distances that this completes.
+    pub fn add(&mut self, mut pairs: &[Pair]) -> Result<Vec<Results>> {
+        let mut results = Vec::new();
         while !pairs.is_empty() {
             if self.pairs.len() == self.capacity || self.complete.len() >= MAX_DISTANCES {
-                rows.extend(self.search()?);
+                results.extend(self.search()?);
             }
             let (now, later) = pairs.split_at(pairs.len().min(self.capacity - self.pairs.len()));
             // Room that is never written to costs nothing, and growing would copy.
@@ -56,7 +56,7 @@ impl<'a> Backlog<'a> {
             self.pairs.extend_from_slice(now);
             pairs = later;
         }
-        Ok(rows)
+        Ok(results)
     }
 
     /// Notes that a distance has no more pairs to come. The tree has `population` of them.
@@ -64,8 +64,8 @@ impl<'a> Backlog<'a> {
         self.complete.push((distance, population));
     }
 
-    /// Searches all the waiting pairs, and returns the rows of each distance that is complete.
-    pub fn search(&mut self) -> Result<Vec<Vec<Row>>> {
+    /// Searches all the waiting pairs, and returns the results of each distance that is complete.
+    pub fn search(&mut self) -> Result<Vec<Results>> {
         let (experiment, tree) = (self.experiment, self.tree);
         // Counted from the prediction, the targets on each of its sides are consecutive.
         self.pairs.par_sort_unstable_by_key(|Pair { prediction, target, .. }| {
@@ -88,13 +88,9 @@ impl<'a> Backlog<'a> {
         guarded(|| found.try_for_each(|found| found.map(|found| lock(&all).merge(found))))?;
         self.pairs.clear();
 
-        let Some(&(last, _)) = self.complete.last() else { return Ok(Vec::new()) };
-        let mut statistics = self.frequencies.take_up_to(last)?.into_iter();
-        let rows = self.complete.drain(..).map(|(_, population)| {
-            let own = statistics.by_ref().take(experiment.labels().len());
-            own.map(|((distance, strategy), overall)| overall.at(distance, strategy, population))
-                .collect()
-        });
-        Ok(rows.collect())
+        let complete = std::mem::take(&mut self.complete);
+        let Some(&(last, _)) = complete.last() else { return Ok(Vec::new()) };
+        let population = |distance| complete[complete.partition_point(|own| own.0 < distance)].1;
+        self.frequencies.take_up_to(last, population)
     }
 }

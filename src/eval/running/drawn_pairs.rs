@@ -14,7 +14,8 @@ use crate::eval::sampling::distances::Samples;
 use crate::eval::sampling::draws::{BATCH, Draws};
 use crate::eval::sampling::levels::Levels;
 use crate::eval::sampling::pair_table::PairTable;
-use crate::eval::statistics::row::Row;
+use crate::eval::statistics::paired::Squares;
+use crate::eval::statistics::results::Results;
 use crate::eval::statistics::tally::{Bin, Counts, Tally, bins};
 use crate::search::Strategy;
 use crate::store::Tree;
@@ -66,15 +67,16 @@ struct Outcome<T> {
 
 struct Searched {
     bins: Vec<Vec<(u32, Bin)>>,
+    squares: Squares,
     /// For the log.
     details: Option<(Vec<Pair>, Vec<Counts>)>,
 }
 
-/// Takes the rows of one distance.
-type Done<'a> = dyn FnMut(Vec<Row>) -> Result<()> + 'a;
+/// Takes the results of one distance.
+type Done<'a> = dyn FnMut(Results) -> Result<()> + 'a;
 
 impl Experiment<'_> {
-    /// Runs the experiment, and passes on the rows of each distance once it is done.
+    /// Runs the experiment, and passes on the results of each distance once it is done.
     pub(crate) fn stream(
         &self,
         tree: &Tree,
@@ -148,7 +150,7 @@ impl Experiment<'_> {
         let labels = self.labels();
         let new_tallies =
             || labels.iter().map(|_| Tally::new(self.cost_unit())).collect::<Result<Vec<_>>>();
-        let mut tallies = new_tallies()?;
+        let (mut tallies, mut squares) = (new_tallies()?, Squares::new(labels.len()));
         let collect = |Outcome { distance, population, result }: Outcome<Searched>| {
             if let (Some(log), Some((pairs, counts))) = (&mut log, &result.details) {
                 log(pairs, counts)?;
@@ -156,14 +158,12 @@ impl Experiment<'_> {
             for (tally, bins) in tallies.iter_mut().zip(result.bins) {
                 bins.into_iter().try_for_each(|(queries, bin)| tally.add(queries, bin))?;
             }
+            squares.merge(&result.squares);
             if let Some(population) = population {
                 let rows = tallies.iter().zip(&labels);
-                done(
-                    rows.map(|(tally, &strategy)| {
-                        tally.overall().at(distance, strategy, population)
-                    })
-                    .collect(),
-                )?;
+                let rows = rows.map(|(tally, &own)| tally.overall().at(distance, own, population));
+                let squares = std::mem::replace(&mut squares, Squares::new(labels.len()));
+                done(squares.with_rows(rows.collect()))?;
                 tallies = new_tallies()?;
             }
             Ok(())
@@ -193,7 +193,8 @@ impl Experiment<'_> {
         }
         self.progress.advance(numbers.len() as u64);
         let bins = counts.iter().map(|counts| bins(counts, self.cost_unit())).collect();
-        Ok(self.outcome(job, Searched { bins, details: logging.then_some((pairs, counts)) }))
+        let (squares, details) = (Squares::of(&counts), logging.then_some((pairs, counts)));
+        Ok(self.outcome(job, Searched { bins, squares, details }))
     }
 
     /// The numbers of a job's pairs: as they are drawn, or else in an order that is quicker.

@@ -1,13 +1,12 @@
 //! The user's own pairs, evaluated by distance and overall.
 
-use std::collections::BTreeMap;
-
 use rayon::prelude::*;
-use serde::{Deserialize, Serialize};
 
 use super::graph_pairs::workers;
+use super::pair_log::PairLog;
 use super::pool;
 use super::scorer::Scorer;
+use crate::base::cells::Cells;
 use crate::base::error::Result;
 use crate::base::progress::stage;
 use crate::eval::experiment::{Experiment, Log};
@@ -15,34 +14,28 @@ use crate::eval::sampling::Pair;
 use crate::eval::sampling::draws::BATCH;
 use crate::eval::sampling::levels::Levels;
 use crate::eval::statistics::frequencies::Frequencies;
-use crate::eval::statistics::row::{Overall, Row};
+use crate::eval::statistics::results::Results;
 use crate::eval::statistics::tally::Counts;
 use crate::eval::tables::rows::Given;
-use crate::search::Label;
 use crate::store::Tree;
-
-#[derive(Clone, Default, Serialize, Deserialize)]
-pub struct OwnPairs {
-    pub rows: Vec<Row>,
-    pub overall: BTreeMap<Label, Overall>,
-}
 
 type Take<'a> = dyn FnMut(Pair) -> Result<()> + 'a;
 
 impl Experiment<'_> {
     /// All the results: of the pairs that were given, or else of drawn ones.
-    pub(crate) fn results(&self, tree: &Tree) -> Result<OwnPairs> {
+    pub(crate) fn results(&self, tree: &Tree) -> Result<Results> {
         self.warn();
         for (table, users) in self.unused(&[]) {
             self.progress
                 .notice(&format!("the {table} is for {users}, which the experiment leaves out"));
         }
-        let Some((own, pairs)) = &self.pairs else {
-            return Ok(OwnPairs { rows: self.run_logged(tree, None)?, ..OwnPairs::default() });
-        };
-        tree.check_same(own, "the pairs are")?;
-        let each = |take: &mut Take<'_>| pairs.iter().copied().try_for_each(take);
-        self.run_on(tree, each, Some(pairs.len() as u64), None)
+        let file = self.log.as_deref().map(|path| PairLog::claim(path, self)).transpose()?;
+        PairLog::during(file, (self, tree), Cells::Guarded, |log| {
+            let Some((own, pairs)) = &self.pairs else { return self.run_logged(tree, log) };
+            tree.check_same(own, "the pairs are")?;
+            let each = |take: &mut Take<'_>| pairs.iter().copied().try_for_each(take);
+            self.run_on(tree, each, Some(pairs.len() as u64), log)
+        })
     }
 
     /// Evaluates the pairs in a file instead of drawing any.
@@ -50,7 +43,7 @@ impl Experiment<'_> {
         &self,
         given: Given<'_>,
         log: Option<&mut Log<'_>>,
-    ) -> Result<OwnPairs> {
+    ) -> Result<Results> {
         self.run_on(given.names.tree, |take| given.read_pairs(self.progress, take), None, log)
     }
 
@@ -61,7 +54,7 @@ impl Experiment<'_> {
         each: impl FnOnce(&mut Take<'_>) -> Result<()> + Send,
         total: Option<u64>,
         mut log: Option<&mut Log<'_>>,
-    ) -> Result<OwnPairs> {
+    ) -> Result<Results> {
         self.check(tree)?;
         let produce = |submit: &mut pool::Submit<'_, (Vec<Pair>, u64)>| {
             let (mut batch, mut read) = (Vec::new(), 0);
@@ -96,22 +89,17 @@ impl Experiment<'_> {
     }
 }
 
-fn summarize(tree: &Tree, mut frequencies: Frequencies) -> Result<OwnPairs> {
-    let (overall, statistics) = (frequencies.overall()?, frequencies.take_up_to(u32::MAX)?);
-    let mut distances: Vec<_> = statistics.iter().map(|((distance, _), _)| *distance).collect();
-    distances.dedup();
-    if tree.is_graph() {
-        let rows =
-            statistics.into_iter().map(|((distance, label), own)| own.at(distance, label, 0));
-        return Ok(OwnPairs { rows: rows.collect(), overall });
-    }
+fn summarize(tree: &Tree, mut frequencies: Frequencies) -> Result<Results> {
+    let mut all = Results { overall: frequencies.overall()?, ..Results::default() };
+    let distances = frequencies.distances();
     let levels = Levels::new(tree.tables().shape);
     // Each share has a count for every vertex, so there are few shares.
     let share = distances.len().div_ceil(rayon::current_num_threads().min(4)).max(1);
-    let populations: Vec<u64> =
-        distances.par_chunks(share).flat_map_iter(|share| levels.count(share)).collect();
-    let row = |((distance, strategy), own): (_, Overall)| {
-        own.at(distance, strategy, populations[distances.partition_point(|&less| less < distance)])
+    let populations: Vec<u64> = match tree.is_graph() {
+        true => vec![0; distances.len()],
+        false => distances.par_chunks(share).flat_map_iter(|share| levels.count(share)).collect(),
     };
-    Ok(OwnPairs { rows: statistics.into_iter().map(row).collect(), overall })
+    let population = |distance| populations[distances.partition_point(|&less| less < distance)];
+    frequencies.take_up_to(u32::MAX, population)?.into_iter().for_each(|own| all.join(own));
+    Ok(all)
 }

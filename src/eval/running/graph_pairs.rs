@@ -11,7 +11,7 @@ use crate::eval::experiment::{Experiment, Log};
 use crate::eval::sampling::Pair;
 use crate::eval::sampling::distances::Samples;
 use crate::eval::sampling::graph_draws::GraphDraws;
-use crate::eval::statistics::row::Row;
+use crate::eval::statistics::results::Results;
 use crate::eval::statistics::tally::Counts;
 use crate::store::Tree;
 use crate::tree::Vertex;
@@ -43,7 +43,7 @@ impl Experiment<'_> {
         tree: &Tree,
         distances: &[u64],
         mut log: Option<&mut Log<'_>>,
-        done: &mut dyn FnMut(Vec<Row>) -> Result<()>,
+        done: &mut dyn FnMut(Results) -> Result<()>,
     ) -> Result<()> {
         let (vertices, threads) = (tree.tables().shape.len(), workers(tree));
         let count = if let Samples::Count(count) = self.samples { count } else { vertices.into() };
@@ -101,10 +101,8 @@ impl Experiment<'_> {
                 }
                 Some(found) => {
                     let population = if self.samples == Samples::All { found } else { 0 };
-                    let rows = frequencies.take_up_to(distance)?.into_iter();
-                    done(
-                        rows.map(|((_, label), own)| own.at(distance, label, population)).collect(),
-                    )?;
+                    let results = frequencies.take_up_to(distance, |_| population)?;
+                    results.into_iter().try_for_each(&mut *done)?;
                 }
             }
             Ok(())

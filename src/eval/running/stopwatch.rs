@@ -7,7 +7,7 @@ use crate::base::parallel::on_threads;
 use crate::eval::experiment::Experiment;
 use crate::eval::sampling::distances::Samples;
 use crate::eval::sampling::draws::BATCH;
-use crate::search::Strategy;
+use crate::search::Label;
 use crate::store::Tree;
 
 /// 1, 2, 4 and so on, and then as many threads as the current pool has.
@@ -27,16 +27,12 @@ pub struct Stopwatch<'a> {
 impl<'a> Stopwatch<'a> {
     pub fn new(
         experiment: &Experiment<'a>,
-        strategy: Strategy,
+        strategy: Label,
         distance: u64,
         threads: usize,
     ) -> Self {
         let experiment = Experiment { is_timed: true, progress: &(), ..experiment.clone() };
-        Self {
-            experiment: experiment.distances([distance]).strategies([strategy]),
-            threads,
-            samples: 0,
-        }
+        Self { experiment: experiment.only(&[strategy]).distances([distance]), threads, samples: 0 }
     }
 
     /// Searches a second, in a run that takes at least this long.
@@ -47,7 +43,7 @@ impl<'a> Stopwatch<'a> {
             let experiment = self.experiment.clone().samples(Samples::Count(self.samples));
             let seconds = on_threads(self.threads, || {
                 let started = Instant::now();
-                match experiment.run_logged(tree, None)?.is_empty() {
+                match experiment.run_logged(tree, None)?.rows.is_empty() {
                     true => Err(Error::Invalid(
                         "the graph has no pairs at a distance that is to be timed".into(),
                     )),

@@ -1,9 +1,11 @@
 //! The searches of many distances at once, which may be too many for a histogram each.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use hashbrown::HashMap;
 
+use super::paired::Squares;
+use super::results::Results;
 use super::row::Overall;
 use super::tally::{Bin, CostUnit, Counts, Tally};
 use crate::base::error::Result;
@@ -15,11 +17,22 @@ pub struct Frequencies {
     unit: Option<CostUnit>,
     /// By distance, the strategy's place among the labels, and the number of queries.
     bins: HashMap<(u32, u32, u32), Bin>,
+    /// Each distance's place in `squares`.
+    places: HashMap<u32, usize>,
+    squares: Vec<Squares>,
 }
 
 impl Frequencies {
     pub fn new(labels: Vec<Label>, unit: Option<CostUnit>) -> Self {
-        Self { labels, unit, bins: HashMap::new() }
+        Self { labels, unit, bins: HashMap::new(), places: HashMap::new(), squares: Vec::new() }
+    }
+
+    #[inline]
+    fn place(&mut self, distance: u32) -> usize {
+        *self.places.entry(distance).or_insert_with(|| {
+            self.squares.push(Squares::new(self.labels.len()));
+            self.squares.len() - 1
+        })
     }
 
     /// `counts` has an entry for each label.
@@ -30,20 +43,43 @@ impl Frequencies {
                 self.bins.entry((pair.distance, place, queries)).or_default().add(bin);
             }
         }
+        let places: Vec<_> = pairs.iter().map(|pair| self.place(pair.distance)).collect();
+        Squares::add_each(&mut self.squares, &places, counts);
     }
 
     pub fn merge(&mut self, more: Self) {
         more.bins.into_iter().for_each(|(key, bin)| self.bins.entry(key).or_default().add(bin));
+        for (distance, theirs) in more.places {
+            let own = self.place(distance);
+            self.squares[own].merge(&more.squares[theirs]);
+        }
     }
 
-    /// Removes the searches up to a distance, and returns their statistics in order.
-    pub fn take_up_to(&mut self, last: u32) -> Result<Vec<((u32, Label), Overall)>> {
+    /// The distances that have searches, in order.
+    pub fn distances(&self) -> Vec<u32> {
+        BTreeSet::from_iter(self.places.keys().copied()).into_iter().collect()
+    }
+
+    /// Removes the searches up to a distance, and returns the results at each. `population` gives
+    /// the number of pairs that there are at a distance.
+    pub fn take_up_to(
+        &mut self,
+        last: u32,
+        population: impl Fn(u32) -> u64,
+    ) -> Result<Vec<Results>> {
         let taken = self.bins.extract_if(|key, _| key.0 <= last).map(
             |((distance, place, queries), bin)| {
                 ((distance, self.labels[place as usize]), queries, bin)
             },
         );
-        summarize(taken, self.unit)
+        let statistics = summarize(taken, self.unit)?;
+        let results = statistics.chunk_by(|a, b| a.0.0 == b.0.0).map(|own| {
+            let (distance, pairs) = (own[0].0.0, population(own[0].0.0));
+            let rows = own.iter().map(|((_, label), own)| own.clone().at(distance, *label, pairs));
+            let place = self.places.remove(&distance).unwrap_or_default();
+            std::mem::take(&mut self.squares[place]).with_rows(rows.collect())
+        });
+        Ok(results.collect())
     }
 
     /// The statistics of each strategy over all distances.

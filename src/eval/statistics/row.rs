@@ -102,6 +102,12 @@ impl Row {
         self.label().name
     }
 
+    /// How many more queries it took in all than another strategy on the same pairs.
+    pub(crate) fn more_than(&self, rival: &Self) -> f64 {
+        let total = |row: &Self| (row.mean * row.samples as f64).round();
+        total(self) - total(rival)
+    }
+
     /// A caller may have changed `strategy`, which then counts.
     pub(crate) fn label(&self) -> Label {
         if self.strategy == Strategy::Custom { self.label } else { self.strategy.into() }

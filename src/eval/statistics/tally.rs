@@ -66,6 +66,17 @@ pub fn bins(Counts { queries, ends }: &Counts, unit: Option<CostUnit>) -> Vec<(u
     (low..=high).zip(bins).filter(|(_, bin)| bin.times > 0).collect()
 }
 
+/// That of the mean of some whole numbers, from their sum and the sum of their squares.
+pub fn standard_error(samples: u64, sum: u128, squares: u128) -> f64 {
+    let n = u128::from(samples);
+    // Deviations are taken from the mean's whole part, which keeps them exact and small.
+    let (whole, remainder) = (sum / n, sum % n);
+    let deviations = squares.saturating_sub(whole * (sum + remainder)) as f64
+        - (remainder * remainder) as f64 / n as f64;
+    let variance = if n > 1 { deviations.max(0.0) / (n - 1) as f64 } else { 0.0 };
+    (variance / n as f64).sqrt()
+}
+
 pub struct Tally {
     histogram: Histogram<u64>,
     // The histogram rounds large values, so what must be exact is kept beside it.
@@ -97,11 +108,6 @@ impl Tally {
     pub fn overall(&self) -> Overall {
         let samples = self.histogram.len();
         let n = u128::from(samples);
-        // Deviations are taken from the mean's whole part, which keeps them exact and small.
-        let (whole, remainder) = (self.sum / n, self.sum % n);
-        let deviations = (self.squares - whole * (self.sum + remainder)) as f64
-            - (remainder * remainder) as f64 / n as f64;
-        let variance = if n > 1 { deviations.max(0.0) / (n - 1) as f64 } else { 0.0 };
         let percentile = |percent: u128| {
             // Half a sample short of the rank, so that rounding cannot tip it over.
             let quantile = ((n * percent).div_ceil(100) as f64 - 0.5) / n as f64;
@@ -110,7 +116,7 @@ impl Tally {
         Overall {
             samples,
             mean: self.sum as f64 / n as f64,
-            stderr: (variance / n as f64).sqrt(),
+            stderr: standard_error(samples, self.sum, self.squares),
             min: self.min,
             p50: percentile(50),
             p90: percentile(90),

@@ -31,4 +31,5 @@ mod unread;
 mod xml;
 
 pub use detect::{announced, detect};
+pub use epanet::is_marked as is_epanet;
 pub use readers::{read_item, read_typed};

@@ -217,6 +217,13 @@ pub fn named_ends(header: &Record, choice: Option<&[String; 2]>) -> Option<[usiz
     choice.map_or_else(|| Some(usual()?.columns), |choice| chosen(choice, Some(header)))
 }
 
+/// The same for a table that a caller has in memory, and whether the second holds parents.
+pub fn columns_of_ends(names: &[String]) -> Option<([usize; 2], bool)> {
+    let pairs = named_pairs(&Record::of_fields(names.iter().map(String::as_bytes)));
+    let named = pairs.into_iter().find(|own| own.certainty < Certainty::Possible)?;
+    Some((named.columns, named.parents))
+}
+
 /// Whether a name is one of a usual pair.
 pub fn names_an_end(name: &str) -> bool {
     let is_mark = |word: &String| marks(SURE_MARKS).any(|(a, b)| word == a || word == b);

@@ -52,6 +52,13 @@ impl Axis {
         Self { label, low, high, is_logarithmic, is_whole: false }
     }
 
+    /// For values on either side of 0, which it always has.
+    pub fn signed(label: &'static str, values: impl Iterator<Item = f64>) -> Self {
+        let (least, most) = ends(values.chain([0.0]));
+        let room = if least < most { 0.08 * (most - least) } else { 1.0 };
+        Self { label, low: least - room, high: most + room, is_logarithmic: false, is_whole: false }
+    }
+
     /// Where a value lies, from 0 at the low end to 1 at the high one.
     pub fn place(&self, value: f64) -> f64 {
         let least = if self.is_whole { 0.5 } else { f64::MIN_POSITIVE };
@@ -78,7 +85,7 @@ impl Axis {
         } else {
             let width = self.high - self.low;
             let step = round().find(|step| width / step <= most as f64).unwrap_or(width);
-            ((self.low / step).ceil() as u64..=(self.high / step) as u64)
+            ((self.low / step).ceil() as i64..=(self.high / step) as i64)
                 .map(|count| count as f64 * step)
                 .collect()
         };

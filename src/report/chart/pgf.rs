@@ -1,4 +1,4 @@
-//! Drawing charts for pgfplots, two abreast in whatever width there is.
+//! Drawing charts for pgfplots, to fill whatever width there is.
 
 use std::fmt::Write;
 
@@ -80,7 +80,7 @@ fn axis(name: char, axis: &Axis) -> String {
     )
 }
 
-fn panel(name: &str, chart: &Chart, own: &Panel) -> String {
+fn panel(name: &str, chart: &Chart, own: &Panel, height: usize) -> String {
     let [x, y] = &chart.axes;
     let shade = chart.shade.iter().map(|&([low, high], _)| {
         plot(
@@ -94,9 +94,9 @@ fn panel(name: &str, chart: &Chart, own: &Panel) -> String {
         .as_ref()
         .map(|shade| format!("\\par{{\\scriptsize Shaded: {}\\par}}", latex_breakable(&shade.1)));
     format!(
-        "\\begin{{minipage}}[b]{{0.49\\linewidth}}\\centering\\footnotesize\n\
+        "\\begin{{minipage}}[b]{{\\panelwidth}}\\centering\\footnotesize\n\
          {}{}\\par\\smallskip\n\\begin{{tikzpicture}}\n\
-         \\begin{{axis}}[scale only axis, width=0.7\\linewidth, height=0.55\\linewidth,\n  \
+         \\begin{{axis}}[scale only axis, width=\\linewidth-46pt, height={{min(0.5*\\linewidth, {height}pt)}},\n  \
          axis on top, scaled ticks=false, axis x line*=bottom, axis y line*=left,\n  \
          xlabel near ticks, ylabel near ticks,\n  {},\n  {}]\n\
          {plots}\\end{{axis}}\n\\end{{tikzpicture}}\n\\end{{minipage}}",
@@ -107,7 +107,8 @@ fn panel(name: &str, chart: &Chart, own: &Panel) -> String {
     )
 }
 
-/// The panels of the named charts, whose axes must be linear, and one legend for all.
+/// The panels of the named charts, whose axes must be linear, and one legend for all. Several go two
+/// abreast unless the line is short, and four always fit on a page.
 pub fn panels(charts: &[(&str, &Chart)]) -> String {
     let mut entries = Vec::new();
     for series in charts.iter().flat_map(|(_, chart)| chart.legend()) {
@@ -123,14 +124,18 @@ pub fn panels(charts: &[(&str, &Chart)]) -> String {
             entries.push(entry);
         }
     }
-    let all = charts
-        .iter()
-        .flat_map(|(name, chart)| chart.panels.iter().map(|own| panel(name, chart, own)));
+    let count: usize = charts.iter().map(|(_, chart)| chart.panels.len()).sum();
+    let height = (340 / count.max(1)).clamp(80, 170);
+    let all = charts.iter().flat_map(|(name, chart)| {
+        chart.panels.iter().map(move |own| panel(name, chart, own, height))
+    });
     let rows: Vec<_> = Vec::from_iter(all).chunks(2).map(|two| two.join("\\hfill\n")).collect();
+    let share = if count > 1 { "\\ifdim\\linewidth>300pt 0.49\\fi" } else { "" };
     format!(
         "% Needs \\usepackage{{pgfplots}}. Put it in a figure of your own with \\input.\n\
-         \\begingroup\\centering\n{{\\footnotesize\n{}\\par}}\\medskip\n{}\\par\n\\endgroup\n",
+         \\begingroup\\centering\\lineskip=\\medskipamount\n\\edef\\panelwidth{{{share}\\linewidth}}\n\
+         {{\\footnotesize\\lineskip=1pt\n{}\\par}}\n{}\\par\n\\endgroup\n",
         entries.join("\\quad\n"),
-        rows.join("\\par\\medskip\n")
+        rows.join("\\par\n")
     )
 }

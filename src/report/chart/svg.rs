@@ -143,7 +143,10 @@ impl Chart {
             area.draw_text(&text, &font(32, HPos::Center), (at(x, y_axis.low).0, bottom + 26))?;
         }
         for (y, text) in y_axis.ticks(((bottom - top) / 70).max(3) as usize) {
-            area.draw(&PathElement::new([at(x_axis.low, y), at(x_axis.high, y)], BLACK.mix(0.12)))?;
+            area.draw(&PathElement::new(
+                [at(x_axis.low, y), at(x_axis.high, y)],
+                BLACK.mix(if y == 0.0 { 1.0 } else { 0.12 }),
+            ))?;
             area.draw_text(&text, &font(32, HPos::Right), (left - 14, at(x_axis.low, y).1))?;
         }
         area.draw(&PathElement::new([(left, top), (left, bottom), (right, bottom)], BLACK))?;

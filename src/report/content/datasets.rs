@@ -6,7 +6,7 @@ use serde::Serialize;
 use serde_json::{Map, Value};
 
 use super::throughput::Throughput;
-use crate::eval::{Experiment, Overall, OwnPairs, Row, Samples, TABLES, TableFiles};
+use crate::eval::{Experiment, Overall, Results, Row, Samples, TABLES, TableFiles};
 use crate::input::ReadOptions;
 use crate::search::Label;
 use crate::store::{Info, Spanning, Tree};
@@ -22,6 +22,8 @@ pub struct Dataset {
     pub rows: Vec<Row>,
     /// Over all the pairs, if they came from a file.
     pub overall: BTreeMap<Label, Overall>,
+    /// As in [`Results`].
+    pub errors: BTreeMap<(u64, Label, Label), f64>,
     pub published: Option<Published>,
     /// The k and l of the paper's hard instance, if the pairs are its targets.
     pub lower_bound: Option<(u32, u64)>,
@@ -150,7 +152,7 @@ pub fn by_kind<'a>(runs: &[&'a Dataset]) -> Option<Vec<(Spanning, Vec<&'a Datase
 }
 
 impl Dataset {
-    pub fn new(name: &str, tree: &Tree, settings: Settings, results: OwnPairs) -> Self {
+    pub fn new(name: &str, tree: &Tree, settings: Settings, results: Results) -> Self {
         Self {
             name: name.to_owned(),
             family: name.to_owned(),
@@ -158,6 +160,7 @@ impl Dataset {
             settings,
             rows: results.rows,
             overall: results.overall,
+            errors: results.errors,
             published: None,
             lower_bound: None,
         }
@@ -170,6 +173,12 @@ impl Dataset {
     /// The strategies that are measured against `trace` and `centroid`.
     pub(crate) fn contenders(&self) -> impl Iterator<Item = Label> {
         self.settings.strategies.iter().copied().filter(|label| !label.strategy.is_baseline())
+    }
+
+    /// Whether all pairs were searched, and nothing was left to chance.
+    pub(crate) fn is_exact(&self) -> bool {
+        matches!(&self.settings.pairs, Pairs::Drawn { samples, .. } if samples == "all")
+            && self.settings.answer_seed.is_none()
     }
 
     pub(crate) fn asks_under(&self) -> bool {

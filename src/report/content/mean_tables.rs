@@ -10,6 +10,9 @@ use crate::report::markup::table::{Table, range};
 use crate::search::{Label, Strategy};
 use crate::store::Spanning;
 
+/// With more distances than this, a table has only some.
+const LISTED: usize = 24;
+
 /// The strategies that any of the datasets has.
 pub fn labels(datasets: &[&Dataset]) -> BTreeSet<Label> {
     datasets.iter().flat_map(|dataset| dataset.settings.strategies.iter().copied()).collect()
@@ -137,7 +140,55 @@ pub fn accuracy(datasets: &[Dataset]) -> Table {
     table
 }
 
-/// What a spanning tree costs or saves, at the first distance of each band that doubles.
+/// The first distance of each band that doubles.
+fn landmarks<'a>(rows: impl Iterator<Item = &'a Row>) -> Vec<u64> {
+    let mut distances = Vec::from_iter(BTreeSet::from_iter(rows.map(|row| row.distance)));
+    distances.dedup_by_key(|distance| distance.checked_ilog2());
+    distances
+}
+
+/// The means of a graph's runs on drawn pairs, unless another table has them.
+pub fn at_distances(runs: &[Dataset]) -> Option<Table> {
+    let runs: Vec<_> = runs.iter().collect();
+    let rows = || runs.iter().flat_map(|run| &run.rows);
+    let (strategies, mut distances) =
+        (labels(&runs), BTreeSet::from_iter(rows().map(|row| row.distance)));
+    let last =
+        *distances.last().filter(|_| runs[0].overall.is_empty() && by_kind(&runs).is_none())?;
+    let (name, mut note) = match runs[..] {
+        [run] => (&run.name, String::new()),
+        _ => (&runs[0].family, format!("Each is the mean of the {} runs. ", runs.len())),
+    };
+    if distances.len() > LISTED {
+        distances = landmarks(rows()).into_iter().chain([last]).collect();
+        note += "The other distances are in results.csv.";
+    }
+    let title = format!("Mean queries by distance: {name}");
+    // LaTeX sets no title, so the note has the name.
+    let note = format!("Mean queries on {name}. {note}").trim_end().to_owned();
+    let mut table = Table { note, ..Table::new(&title, ["d"]) };
+    table.header.extend(strategies.iter().map(Label::to_string));
+    for distance in distances {
+        let mean = |&label: &Label| {
+            let own = rows().filter(|row| row.distance == distance && row.label() == label);
+            match own.collect::<Vec<_>>()[..] {
+                [] => String::new(),
+                [row] if row.stderr > 0.0 => {
+                    format!("{:.2} ± {:.2}", row.mean, row.stderr.max(0.01))
+                }
+                ref all => {
+                    format!("{:.2}", weighted_mean(all.iter().copied(), |row| Some(row.mean)))
+                }
+            }
+        };
+        table
+            .rows
+            .push([distance.to_string()].into_iter().chain(strategies.iter().map(mean)).collect());
+    }
+    Some(table)
+}
+
+/// What a spanning tree costs or saves.
 pub fn without_a_tree(runs: &[&Dataset]) -> Option<Table> {
     let kinds = by_kind(runs)?;
     let title = "Mean queries with and without a spanning tree";
@@ -146,9 +197,7 @@ pub fn without_a_tree(runs: &[&Dataset]) -> Option<Table> {
     let graph = kinds.iter().find(|kind| kind.0 == Spanning::None)?.1[0];
     for &strategy in graph.settings.strategies.iter().filter(|own| own.strategy != Strategy::Trace)
     {
-        let mut distances: Vec<_> = graph.rows_of(strategy).map(|row| row.distance).collect();
-        distances.dedup_by_key(|distance| distance.checked_ilog2());
-        for distance in distances {
+        for distance in landmarks(graph.rows_of(strategy)) {
             let mean = |(_, runs): &(_, Vec<&Dataset>)| {
                 let rows = runs.iter().flat_map(|run| run.rows_of(strategy));
                 let mean = weighted_mean(rows.filter(|row| row.distance == distance), |row| {

@@ -1,6 +1,7 @@
 //! What a report says: its datasets, and the tables and plots that are made of them.
 
 pub mod datasets;
+pub mod head_to_head;
 pub mod mean_tables;
 pub mod query_plots;
 pub mod summary_tables;

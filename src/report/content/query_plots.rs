@@ -11,24 +11,29 @@ use crate::report::{Dataset, Report};
 use crate::search::{Label, Strategy};
 
 /// A run's plots, as they end their file names.
-pub const KINDS: [&str; 3] = ["zoom", "full", "spread"];
+pub const KINDS: [&str; 4] = ["zoom", "full", "spread", "differences"];
+/// Those of all the runs of a graph.
+const SHARED: [&str; 3] = ["runs-zoom", "runs-full", "runs-differences"];
 
 fn style(dataset: &Dataset, label: Label) -> Style {
     let mut own = dataset.settings.strategies.iter().filter(|own| own.strategy == Strategy::Custom);
     Style::of(label.strategy, own.position(|&own| own == label).unwrap_or(0))
 }
 
-/// One run's means with their standard errors, or the mean and the range of several runs' means.
-fn means(runs: &[&Dataset], label: Label) -> Series {
-    let mut by_distance = BTreeMap::<_, Vec<&Row>>::new();
-    for row in runs.iter().flat_map(|run| run.rows_of(label)) {
-        by_distance.entry(row.distance).or_default().push(row);
-    }
-    let point = |(distance, rows): (u64, Vec<&Row>)| {
-        let means = || rows.iter().map(|row| row.mean);
-        let y = means().sum::<f64>() / rows.len() as f64;
+/// One run's values with their standard errors, or the mean and the range of several runs' values.
+/// Each value comes after its distance.
+fn series(
+    runs: &[&Dataset],
+    label: Label,
+    values: impl Iterator<Item = (u64, [f64; 2])>,
+) -> Series {
+    let mut by_distance = BTreeMap::<_, Vec<_>>::new();
+    values.for_each(|(distance, value)| by_distance.entry(distance).or_default().push(value));
+    let point = |(distance, values): (u64, Vec<[f64; 2]>)| {
+        let means = || values.iter().map(|value| value[0]);
+        let y = means().sum::<f64>() / values.len() as f64;
         let range = match runs {
-            [_] => [y - rows[0].stderr, y + rows[0].stderr],
+            [_] => [y - values[0][1], y + values[0][1]],
             _ => [means().fold(y, f64::min), means().fold(y, f64::max)],
         };
         Point { x: distance as f64, y, range }
@@ -40,6 +45,51 @@ fn means(runs: &[&Dataset], label: Label) -> Series {
         by_distance.into_iter().map(point).collect(),
         spread,
     )
+}
+
+fn means(runs: &[&Dataset], label: Label) -> Series {
+    let rows = runs.iter().flat_map(|run| run.rows_of(label));
+    series(runs, label, rows.map(|row| (row.distance, [row.mean, row.stderr])))
+}
+
+/// A panel for each strategy, with its mean less that of each earlier one. The baselines would dwarf
+/// the others, so they are left out where that leaves two.
+fn differences(
+    runs: &[&Dataset],
+    (name, kind): (&str, &'static str),
+    spread: &str,
+) -> Result<Option<Figure>> {
+    let mut labels = Vec::from_iter(labels(runs));
+    for baseline in [Strategy::Trace, Strategy::Centroid] {
+        let has_enough = labels.len() > 2;
+        labels.retain(|label| !has_enough || label.strategy != baseline);
+    }
+    let panel = |(place, &own): (usize, &Label)| {
+        let against = |&rival: &Label| {
+            let all = runs.iter().flat_map(|run| run.against(own, rival));
+            series(
+                runs,
+                rival,
+                all.map(|own| (own.distance, [own.mean_difference, own.stderr.unwrap_or(0.0)])),
+            )
+        };
+        Panel {
+            title: format!("{own} minus"),
+            series: labels[..place].iter().map(against).collect(),
+        }
+    };
+    let panels: Vec<_> = labels.iter().enumerate().skip(1).map(panel).collect();
+    let points = || panels.iter().flat_map(|panel| &panel.series).flat_map(|own| &own.points);
+    let axes = [
+        Axis::whole("Prediction error d", points().map(|point| point.x), true),
+        Axis::signed("Queries more than the rival", points().flat_map(|point| point.range)),
+    ];
+    let caption = format!(
+        "Each panel is a strategy, and each line a rival on the same pairs. Below 0, the panel's \
+         strategy takes fewer queries. {spread}"
+    );
+    let chart = Chart::new(format!("{name}: head to head"), axes, None, panels);
+    (!chart.panels.is_empty()).then(|| Figure::new(kind, caption, chart)).transpose()
 }
 
 /// Axes with room for every series up to distance `last`, but for `trace`, which may leave by the
@@ -73,7 +123,7 @@ fn shade(runs: &[Dataset]) -> Option<([f64; 2], String)> {
     })
 }
 
-/// The mean queries at small errors and at all, of one run or of all those of one graph.
+/// The mean queries at small errors and at all, and their differences, of one run or of all those of one graph.
 pub fn mean_figures(runs: &[Dataset]) -> Result<Vec<Figure>> {
     let distances = || runs.iter().flat_map(|run| &run.rows).map(|row| row.distance as f64);
     let Some(first) = distances().reduce(f64::min) else { return Ok(Vec::new()) };
@@ -88,17 +138,21 @@ pub fn mean_figures(runs: &[Dataset]) -> Result<Vec<Figure>> {
     };
     let series: Vec<_> = panels().into_iter().flat_map(|panel| panel.series).collect();
     let (name, kinds, spread) = match runs {
-        [run] => (&run.name, [KINDS[0], KINDS[1]], "Bars are one standard error each way.".into()),
+        [run] => (
+            &run.name,
+            [KINDS[0], KINDS[1], KINDS[3]],
+            "Bars are one standard error each way.".into(),
+        ),
         _ if by_kind(&all).is_some() => (
             &runs[0].family,
-            ["runs-zoom", "runs-full"],
+            SHARED,
             "Each panel measures d in its own tree, or in the graph. Bars are one standard error \
              each way, and a band is the range of several runs."
                 .into(),
         ),
         _ => (
             &runs[0].family,
-            ["runs-zoom", "runs-full"],
+            SHARED,
             format!("The line is the mean of {} runs, and the band is their range.", runs.len()),
         ),
     };
@@ -114,7 +168,7 @@ pub fn mean_figures(runs: &[Dataset]) -> Result<Vec<Figure>> {
         .filter(|&distance| distance > first)
         .reduce(f64::min)
         .map_or(near, |second| near.max(second));
-    Ok(vec![
+    let mut figures = vec![
         Figure::new(
             kinds[0],
             format!("Mean queries at small errors. {spread}"),
@@ -125,7 +179,11 @@ pub fn mean_figures(runs: &[Dataset]) -> Result<Vec<Figure>> {
             format!("Mean queries at every sampled error. {spread}"),
             chart("all sampled errors", f64::MAX, true),
         )?,
-    ])
+    ];
+    if by_kind(&all).is_none() {
+        figures.extend(differences(&all, (name, kinds[2]), &spread)?);
+    }
+    Ok(figures)
 }
 
 /// All the plots of one run.

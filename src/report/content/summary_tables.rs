@@ -1,6 +1,9 @@
 //! What goes in the report's tables.
 
-use super::mean_tables::{accuracy, by_distance, labels, lower_bound, overall, without_a_tree};
+use super::head_to_head;
+use super::mean_tables::{
+    accuracy, at_distances, by_distance, labels, lower_bound, overall, without_a_tree,
+};
 use super::wins::Wins;
 use crate::base::words::grouped;
 use crate::report::markup::table::{SCALE, Table, range};
@@ -17,6 +20,7 @@ pub fn tables(report: &Report) -> Vec<Table> {
         overall(&given),
         paper(&usual),
         spread(&drawn),
+        head_to_head::table(&drawn),
         accuracy(&report.datasets),
         lower_bound(&hard),
     ];
@@ -30,12 +34,17 @@ pub fn tables(report: &Report) -> Vec<Table> {
     tables
 }
 
+/// The means of each graph's drawn pairs, which are too long to print.
+pub fn means(report: &Report) -> impl Iterator<Item = Table> {
+    report.families().filter_map(at_distances)
+}
+
 pub fn contenders(datasets: &[&Dataset]) -> Vec<Label> {
     labels(datasets).into_iter().filter(|label| !label.strategy.is_baseline()).collect()
 }
 
 fn wins_cells(found: Wins) -> [String; 2] {
-    let marks = [(found.is_open, "+"), (found.is_doubtful, "?")];
+    let marks = [(found.is_open, "+"), (found.is_doubtful, "?"), (found.has_gaps, "*")];
     let marks: String =
         marks.into_iter().filter_map(|(holds, mark)| holds.then_some(mark)).collect();
     let wins = found.wins.map(|[first, last]| range(first, last) + &marks);
@@ -45,6 +54,12 @@ fn wins_cells(found: Wins) -> [String; 2] {
 /// What the marks in a table's win ranges mean.
 fn marks_explained(table: &Table) -> String {
     let meanings = [
+        (
+            '*',
+            "A * marks a range in which distances were passed over, where the lead may be lost. \
+             Its crossing is given as the sampled distances on either side, and there may be an \
+             earlier one.",
+        ),
         ('+', "A + marks a range that runs to the last sampled distance, and may go on."),
         (
             '?',
@@ -125,9 +140,9 @@ fn spread(datasets: &[&Dataset]) -> Table {
     let mut table = Table::new("Spread over the runs of a graph", ["Graph", "Runs", "k", "Height"]);
     table.header.extend(contenders.iter().map(|strategy| format!("{strategy} crossing")));
     for family in datasets.chunk_by(|a, b| a.family == b.family).filter(|family| family.len() > 1) {
-        let span = |digits: usize, value: &dyn Fn(&Dataset) -> Option<f64>| {
+        let span = |digits: usize, value: &dyn Fn(&Dataset) -> Option<[f64; 2]>| {
             let values = || family.iter().filter_map(|dataset| value(dataset));
-            let ends = values().reduce(f64::min).zip(values().reduce(f64::max));
+            let ends = values().flatten().reduce(f64::min).zip(values().flatten().reduce(f64::max));
             let cell = ends.map_or("none".into(), |(low, high)| {
                 range(format!("{low:.digits$}"), format!("{high:.digits$}"))
             });
@@ -140,10 +155,12 @@ fn spread(datasets: &[&Dataset]) -> Table {
         };
         let mut row = vec![family[0].family.clone(), family.len().to_string()];
         let has_tree = |dataset: &Dataset| dataset.info.tree != Spanning::None;
-        row.push(span(0, &|own| has_tree(own).then_some(own.info.pathwidth.into())));
-        row.push(span(0, &|own| has_tree(own).then_some(own.info.height as f64)));
+        row.push(span(0, &|own| has_tree(own).then_some([own.info.pathwidth.into(); 2])));
+        row.push(span(0, &|own| has_tree(own).then_some([own.info.height as f64; 2])));
         row.extend(
-            contenders.iter().map(|&strategy| span(1, &|dataset| dataset.wins(strategy).crossing)),
+            contenders
+                .iter()
+                .map(|&strategy| span(1, &|dataset| dataset.wins(strategy).crossing_ends())),
         );
         table.rows.push(row);
     }

@@ -38,6 +38,37 @@ pub struct Rate {
     pub work: String,
 }
 
+impl Rate {
+    /// Before its first turn.
+    pub fn new(
+        dataset: String,
+        (strategy, distance, threads): (Label, u64, usize),
+        work: String,
+    ) -> Self {
+        Self {
+            dataset,
+            strategy,
+            distance,
+            threads,
+            searches_per_second: 0.0,
+            median_turn: 0.0,
+            slowest_turn: 0.0,
+            turns: 0,
+            over_baseline: None,
+            work,
+        }
+    }
+
+    /// Takes the searches a second of each turn, of which there is at least one.
+    pub fn sum_up(&mut self, turns: &mut [f64]) {
+        turns.sort_by(f64::total_cmp);
+        let last = turns.len() - 1;
+        (self.slowest_turn, self.searches_per_second) = (turns[0], turns[last]);
+        self.median_turn = turns[last / 2].midpoint(turns[last.div_ceil(2)]);
+        self.turns = turns.len() as u64;
+    }
+}
+
 /// A row of `builds.csv`: one stage of the best turn.
 #[derive(Clone, Serialize, Deserialize)]
 pub struct BuildStage {
@@ -191,15 +222,16 @@ fn searches_figure(name: &str, rates: &[&Rate]) -> Result<Figure> {
         range: [rate.slowest_turn, rate.searches_per_second],
     };
     let panel = |count: usize| {
-        let series = rates.chunk_by(|a, b| a.strategy == b.strategy).map(|own| {
-            let points = own.iter().filter(|rate| rate.threads == count).map(point).collect();
-            Series::new(
-                own[0].strategy.name,
-                Style::of(own[0].strategy.strategy, 0),
-                points,
-                Spread::Band,
-            )
-        });
+        let series =
+            rates.chunk_by(|a, b| a.strategy == b.strategy).enumerate().map(|(number, own)| {
+                let points = own.iter().filter(|rate| rate.threads == count).map(point).collect();
+                Series::new(
+                    own[0].strategy.name,
+                    Style::of(own[0].strategy.strategy, number),
+                    points,
+                    Spread::Band,
+                )
+            });
         Panel { title: threads(count), series: series.collect() }
     };
     let counts: BTreeSet<_> = rates.iter().map(|rate| rate.threads).collect();

@@ -4,7 +4,6 @@ use std::ops::Range;
 
 use serde::Serialize;
 
-use super::datasets::Pairs;
 use crate::eval::Row;
 use crate::report::Dataset;
 use crate::search::{Label, Strategy};
@@ -12,7 +11,7 @@ use crate::search::{Label, Strategy};
 /// A lead is clear if it is this many standard errors, on at least so many pairs. With fewer, the
 /// standard error is itself too uncertain.
 const CLEAR: f64 = 2.0;
-const ENOUGH: u64 = 30;
+pub const ENOUGH: u64 = 30;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize)]
 pub struct Wins {
@@ -24,6 +23,13 @@ pub struct Wins {
     /// From the sampling alone, by the delta method.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub crossing_stderr: Option<f64>,
+    /// The sampled distances on its two sides, if any up to there were passed over. The crossing
+    /// and its standard error then say little.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub crossing_bracket: Option<[u64; 2]>,
+    /// Distances were passed over within the run, or just after it.
+    #[serde(skip)]
+    pub has_gaps: bool,
     /// The longest part of the run in which every lead is clear.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub clear_wins: Option<[u64; 2]>,
@@ -48,9 +54,7 @@ struct Race {
 
 impl Dataset {
     pub(crate) fn wins(&self, strategy: Label) -> Wins {
-        let pairs = &self.settings.pairs;
-        let has_all = matches!(pairs, Pairs::Drawn { samples, .. } if samples == "all");
-        let is_exact = has_all && self.settings.answer_seed.is_none();
+        let is_exact = self.is_exact();
         let error = |row: &Row| if is_exact { 0.0 } else { row.stderr };
         let race = |(own, centroid): (&Row, &Row)| Race {
             distance: own.distance,
@@ -90,6 +94,9 @@ impl Dataset {
             };
         };
         let then = match found.crossing_text() {
+            Some(at) if found.has_gaps => {
+                format!(", and crosses centroid between {}", at.replace('–', " and "))
+            }
             Some(at) => format!(", and crosses centroid at {at}"),
             None if found.is_open => ", which is as far as distances were sampled".into(),
             None => String::new(),
@@ -102,12 +109,22 @@ impl Dataset {
                 format!(" The lead is beyond the noise {}.", words(clear)),
             ),
         };
-        format!("{strategy} {verb} {rivals} {}{then}.{noise}", words(range))
+        let gaps = " Some distances were passed over, and it may be behind at those.";
+        let gaps = if found.has_gaps { gaps } else { "" };
+        format!("{strategy} {verb} {rivals} {}{then}.{noise}{gaps}", words(range))
     }
 }
 
 impl Wins {
+    /// The bracket, or else the crossing twice.
+    pub fn crossing_ends(&self) -> Option<[f64; 2]> {
+        Some(self.crossing_bracket.map_or([self.crossing?; 2], |ends| ends.map(|end| end as f64)))
+    }
+
     pub fn crossing_text(&self) -> Option<String> {
+        if let Some([before, after]) = self.crossing_bracket {
+            return Some(format!("{before}–{after}"));
+        }
         let error = self
             .crossing_stderr
             .filter(|&error| error > 0.0)
@@ -144,7 +161,12 @@ fn wins(races: &[Race]) -> Wins {
             / ((below + above) * (below + above));
         (last.distance as f64 + step * below / (below + above), step * error)
     });
+    let onward = &races[best.start..races.len().min(best.end + 1)];
+    let has_gaps = onward.windows(2).any(|two| two[1].distance - two[0].distance > 1);
+    let sides = run.last().zip(next).map(|(last, next)| [last.distance, next.distance]);
     Wins {
+        crossing_bracket: sides.filter(|_| has_gaps && crossing.is_some()),
+        has_gaps,
         wins: ends(run),
         crossing: crossing.map(|crossing| crossing.0),
         crossing_stderr: crossing.map(|crossing| crossing.1),

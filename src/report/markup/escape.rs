@@ -40,7 +40,7 @@ pub fn latin(text: &str) -> String {
 pub fn latex_breakable(text: &str) -> String {
     let word = |word: &str| {
         let letters: Vec<_> = word.chars().collect();
-        let pieces = letters.chunks(if letters.len() > 14 { 10 } else { 14 });
+        let pieces = letters.chunks(if letters.len() > 12 { 8 } else { 12 });
         pieces
             .map(|piece| latex(&piece.iter().collect::<String>()))
             .collect::<Vec<_>>()

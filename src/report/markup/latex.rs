@@ -1,4 +1,4 @@
-//! A table for LaTeX with `booktabs`, within the text of a plain article.
+//! A table for LaTeX with `booktabs`, within the text of a plain article of one or two columns.
 //!
 //! Headings are stacked and long names wrap. Columns that still do not fit go on in a further
 //! table, and so do rows that would not fit on a page. The type is never scaled.
@@ -6,9 +6,10 @@
 use super::escape::{latex, latex_breakable, latin};
 use super::table::{SCALE, Table};
 
-/// In points: the text of a 10 pt article, the most that names get, and the gap between columns.
-const TEXT: f64 = 345.0;
-const NAMES: f64 = 120.0;
+/// In points: the line of a 10 pt article with one column and with two, the most that a column of
+/// names may get, and the gap between columns.
+const TEXT: [f64; 2] = [345.0, 229.0];
+const NAMES: [f64; 5] = [120.0, 100.0, 80.0, 60.0, 50.0];
 const GAP: f64 = 7.0;
 /// The lines that a page holds, with room for a heading and a caption.
 const LINES: usize = 40;
@@ -47,11 +48,11 @@ struct Column {
 }
 
 impl Column {
-    fn new(table: &Table, index: usize) -> Self {
+    fn new(table: &Table, index: usize, names: f64) -> Self {
         let cells = table.rows.iter().map(|row| width(&row[index])).fold(0.0, f64::max);
-        let lines = stacked(&table.header[index], cells.clamp(30.0, NAMES));
+        let lines = stacked(&table.header[index], cells.clamp(30.0, names));
         let widest = lines.iter().map(|line| width(line)).fold(cells, f64::max);
-        let wraps = widest > NAMES;
+        let wraps = widest > names;
         let heading = match &lines[..] {
             _ if table.header[index] == SCALE => "$n^{1/k}$".into(),
             [_, _, ..] if !wraps => {
@@ -63,7 +64,7 @@ impl Column {
             }
             _ => Self::cell(wraps, &table.header[index]),
         };
-        Self { index, heading, width: widest.min(NAMES) + GAP, wraps }
+        Self { index, heading, width: widest.min(names) + GAP, wraps }
     }
 
     fn cell(wraps: bool, text: &str) -> String {
@@ -72,14 +73,18 @@ impl Column {
 
     fn format(&self) -> String {
         if self.wraps {
-            format!("p{{{NAMES}pt}}")
+            format!("p{{{}pt}}", self.width - GAP)
         } else {
             (if self.index == 0 { "l" } else { "r" }).into()
         }
     }
 }
 
-fn tabular(columns: &[&Column], rows: &[Vec<String>]) -> String {
+fn span(columns: &[Column]) -> f64 {
+    columns.iter().map(|own| own.width).sum::<f64>() - GAP
+}
+
+fn tabular(columns: &[Column], rows: &[Vec<String>]) -> String {
     // `\raggedright` takes over `\\`, so a row that ends in it needs the long name.
     let end =
         if columns.last().is_some_and(|column| column.wraps) { "\\tabularnewline" } else { "\\\\" };
@@ -102,25 +107,40 @@ fn tabular(columns: &[&Column], rows: &[Vec<String>]) -> String {
 }
 
 impl Table {
-    pub fn latex(&self) -> String {
-        let columns: Vec<_> =
-            (0..self.header.len()).map(|index| Column::new(self, index)).collect();
-        let (keys, values) = columns.split_at(self.keys);
-        let mut parts = vec![keys.iter().collect::<Vec<_>>()];
-        for column in values {
+    /// The columns of each table that it takes in a line of this width, with the keys in each.
+    fn parts(&self, text: f64, names: f64) -> Vec<Vec<Column>> {
+        let keys = || Vec::from_iter((0..self.keys).map(|own| Column::new(self, own, names)));
+        let mut parts = vec![keys()];
+        for column in (self.keys..self.header.len()).map(|own| Column::new(self, own, names)) {
             let last = &parts[parts.len() - 1];
-            if last.len() > keys.len()
-                && last.iter().map(|own| own.width).sum::<f64>() + column.width > TEXT + GAP
-            {
-                parts.push(keys.iter().collect());
+            if last.len() > self.keys && span(last) + column.width > text {
+                parts.push(keys());
             }
-            parts.last_mut().into_iter().for_each(|part| part.push(column));
+            parts.last_mut().into_iter().zip([column]).for_each(|(part, column)| part.push(column));
         }
+        parts
+    }
+
+    /// Names wrap only as far as that saves a table.
+    fn tabulars(&self, text: f64) -> String {
+        let ways = NAMES.map(|names| (names, self.parts(text, names)));
+        let best = ways.iter().min_by_key(|(names, parts)| {
+            (parts.iter().any(|part| span(part) > text), *names == NAMES[4], parts.len())
+        });
+        let (names, parts) = best.unwrap_or(&ways[0]);
         let tallest =
-            self.rows.iter().flatten().map(|cell| (width(cell) / NAMES).ceil() as usize).max();
+            self.rows.iter().flatten().map(|cell| (width(cell) / names).ceil() as usize).max();
         let pages = self.rows.chunks((LINES / tallest.unwrap_or(1).max(1)).max(1));
-        let tables: String =
-            pages.flat_map(|rows| parts.iter().map(|part| tabular(part, rows))).collect();
+        pages.flat_map(|rows| parts.iter().map(|part| tabular(part, rows))).collect()
+    }
+
+    pub fn latex(&self) -> String {
+        let tables = match TEXT.map(|text| self.tabulars(text)) {
+            [wide, narrow] if wide == narrow => wide,
+            [wide, narrow] => {
+                format!("\\ifdim\\linewidth<{}pt\n{narrow}\\else\n{wide}\\fi\n", TEXT[0])
+            }
+        };
         let note = Some(&self.note).filter(|note| !note.is_empty());
         let note =
             note.map(|note| format!("{{\\raggedright {}\\par}}\\medskip\n", latex_breakable(note)));

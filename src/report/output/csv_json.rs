@@ -1,7 +1,8 @@
-//! The files for programs: `results.csv` and `summary.json`.
+//! The files for programs: `results.csv`, `differences.csv` and `summary.json`.
 
 use std::path::Path;
 
+use serde::Serialize;
 use serde_json::{Map, Value, json};
 
 use crate::base::cells::Cells;
@@ -13,6 +14,9 @@ const COLUMNS: [&str; 12] = [
     "dataset", "distance", "strategy", "pairs", "samples", "mean", "stderr", "min", "p50", "p90",
     "p99", "max",
 ];
+
+const DIFFERENCE_COLUMNS: [&str; 6] =
+    ["dataset", "distance", "strategy", "rival", "mean_difference", "stderr"];
 
 /// They follow if any oracle is not the paper's.
 const ORACLE_COLUMNS: [&str; 2] = ["share_right", "mean_cost"];
@@ -39,15 +43,27 @@ pub fn rows(report: &Report) -> impl Iterator<Item = (&str, Row)> {
         .flat_map(move |dataset| dataset.rows.iter().map(move |row| (&*dataset.name, widened(row))))
 }
 
-pub fn results_csv(report: &Report, cells: Cells) -> Result<Vec<u8>> {
+/// Each row comes after the name of its dataset.
+fn csv<'a>(
+    header: &[&str],
+    mut rows: impl Iterator<Item = (&'a str, impl Serialize)>,
+    cells: Cells,
+) -> Result<Vec<u8>> {
     let mut csv = csv::WriterBuilder::new().has_headers(false).from_writer(Vec::new());
-    let is_wide = rows(report).next().is_some_and(|(_, row)| row.share_right.is_some());
-    csv.write_record(COLUMNS.iter().chain(ORACLE_COLUMNS.iter().filter(|_| is_wide)))
-        .map_err(failed)?;
-    rows(report)
-        .try_for_each(|(name, row)| csv.serialize((cells.write(name), row)))
-        .map_err(failed)?;
+    csv.write_record(header).map_err(failed)?;
+    rows.try_for_each(|(name, row)| csv.serialize((cells.write(name), row))).map_err(failed)?;
     csv.into_inner().map_err(failed)
+}
+
+pub fn results_csv(report: &Report, cells: Cells) -> Result<Vec<u8>> {
+    let is_wide = rows(report).next().is_some_and(|(_, row)| row.share_right.is_some());
+    csv(&[&COLUMNS[..], if is_wide { &ORACLE_COLUMNS } else { &[] }].concat(), rows(report), cells)
+}
+
+pub fn differences_csv(report: &Report, cells: Cells) -> Result<Vec<u8>> {
+    let rows =
+        report.datasets.iter().flat_map(|run| run.differences().map(|own| (&*run.name, own)));
+    csv(&DIFFERENCE_COLUMNS, rows, cells)
 }
 
 /// The datasets of the report that is in `folder`, if there is one.

@@ -11,16 +11,18 @@ use crate::base::progress::Progress;
 use crate::disk::{Staging, check_outputs, publish};
 use crate::eval::Row;
 use crate::report::chart::{self, Figure};
-use crate::report::content::query_plots;
 use crate::report::content::summary_tables;
 use crate::report::content::throughput::{THROUGHPUT_FILES, Throughput};
+use crate::report::content::{head_to_head, query_plots};
 use crate::report::{Dataset, Report, Table};
+use crate::search::Strategy;
 
 pub const DEFAULT_OUT: &str = "kspine-results";
 
 /// The files of every report.
-const FIXED_FILES: [&str; 7] = [
+const FIXED_FILES: [&str; 8] = [
     "results.csv",
+    "differences.csv",
     "summary.json",
     "table.md",
     "table.tex",
@@ -132,12 +134,13 @@ impl Report {
             lower_bound: lower_bound.as_ref(),
             timings: timings.iter().flat_map(|entry| &entry.1).collect(),
         };
-        let tables = self.tables();
+        let tables: Vec<_> = self.tables().into_iter().chain(summary_tables::means(self)).collect();
         let joined = |write: fn(&Table) -> String| {
             tables.iter().map(write).collect::<Vec<_>>().join("\n").into_bytes()
         };
         let contents = [
             csv_json::results_csv(self, cells)?,
+            csv_json::differences_csv(self, cells)?,
             csv_json::summary_json(self)?,
             joined(Table::markdown),
             joined(Table::latex),
@@ -169,7 +172,11 @@ impl Report {
 /// The tables, as the command prints them.
 impl std::fmt::Display for Report {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        self.tables().iter().enumerate().try_for_each(|(index, table)| match index {
+        // Between built-in strategies, who leads where is left to the files.
+        let has_own = self.rows().any(|(_, row)| row.strategy == Strategy::Custom);
+        let tables =
+            self.tables().into_iter().filter(|own| has_own || own.title != head_to_head::TITLE);
+        tables.enumerate().try_for_each(|(index, table)| match index {
             0 => f.write_str(&table.text()),
             _ => write!(f, "\n{}\n{}", table.title, table.text()),
         })

@@ -3,6 +3,7 @@
 use crate::base::words::{counted, grouped};
 use crate::eval::Distances;
 use crate::report::chart::Figure;
+use crate::report::content::mean_tables::at_distances;
 use crate::report::content::summary_tables;
 use crate::report::markup::escape::html;
 use crate::report::markup::table::Table;
@@ -74,7 +75,8 @@ fn verdicts(run: &Dataset) -> Vec<String> {
     }
     let cheapest =
         run.cheapest().map(|strategy| format!("Over all the given pairs, {strategy} costs least."));
-    cheapest.into_iter().chain(run.contenders().map(|strategy| run.verdict(strategy))).collect()
+    let wins = run.contenders().map(|strategy| run.verdict(strategy));
+    cheapest.into_iter().chain(wins).chain(run.matches_in_words()).collect()
 }
 
 fn facts(run: &Dataset) -> Vec<(String, String)> {
@@ -124,8 +126,8 @@ fn section(runs: &[Dataset], figures: &[Figure]) -> String {
             (&runs[0].family, contenders.into_iter().map(verdict).collect())
         }
     };
-    let verdicts: String =
-        verdicts.iter().map(|verdict| format!("<li>{}</li>", html(verdict))).collect();
+    let verdicts = verdicts.into_iter().chain(runs.iter().find_map(Dataset::lack));
+    let verdicts: String = verdicts.map(|verdict| format!("<li>{}</li>", html(&verdict))).collect();
     let all: Vec<_> = runs.iter().map(facts).collect();
     let shared = all[0].iter().filter(|fact| all.iter().all(|own| own.contains(fact)));
     let facts: String =
@@ -133,7 +135,10 @@ fn section(runs: &[Dataset], figures: &[Figure]) -> String {
     // If all the errors are small, the plot of all of them is the first plot again.
     let alike = figures.chunk_by(|a, b| a.chart.axes == b.chart.axes);
     let figures = alike.map(|alike| &alike[alike.len() - 1]);
-    let grid = grid(figures, &format!("<div><h3>Settings</h3><dl>\n{facts}</dl></div>"));
+    let means = at_distances(runs).map(|table| format!("<div>{}</div>\n", table.html()));
+    let rest =
+        format!("{}<div><h3>Settings</h3><dl>\n{facts}</dl></div>", means.unwrap_or_default());
+    let grid = grid(figures, &rest);
     format!("<section>\n<h2>{}</h2>\n<ul>{verdicts}</ul>\n{grid}</section>\n", html(name))
 }
 

@@ -80,7 +80,6 @@ pub fn strategy_for(
     });
     let lacks = |what: String| Err(Error::Invalid(format!("{what} needs a `prediction = …`")));
     match unmet(strategy) {
-        _ if strategy == Strategy::Custom => Err(no_custom()),
         _ if !has_guess && needs.contains(&Need::Profile) => {
             lacks("`profile = …`, unless there is a `prior = …`,".into())
         }

@@ -15,9 +15,17 @@ impl<'t> Search<'t> {
     /// The target, if the search is over and has one.
     ///
     /// # Errors
-    /// [`Error::NoTarget`], if yes/no questions have shown that no vertex is the target.
+    /// [`Error::NoTarget`], if yes/no questions have shown that no vertex is the target; or
+    /// [`Error::Strategy`], if a strategy of your own has failed.
     pub fn outcome(&self) -> Result<Option<&'t str>> {
-        if self.step != Step::Absent {
+        if let Step::Failed(reason) = &self.step {
+            return Err(Error::Strategy {
+                strategy: self.setup().name_of(self.strategy()).into(),
+                prediction: self.tree().id(self.prediction.unwrap_or_default()).into(),
+                target: String::new(),
+                reason: reason.clone(),
+            });
+        } else if self.step != Step::Absent {
             return Ok(self.found().map(|target| self.tree().id(target)));
         }
         let is_lopsided = self.setup().model.error_rate.is_some_and(|rate| rate.is_lopsided());

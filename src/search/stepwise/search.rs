@@ -41,7 +41,7 @@ use crate::tree::Vertex;
 #[derive(Clone)]
 pub struct Search<'t> {
     setup: Setup<'t>,
-    prediction: Option<Vertex>,
+    pub(crate) prediction: Option<Vertex>,
     /// The one that it started with, and the one that it has now.
     strategies: [Strategy; 2],
     rule: Rule,
@@ -95,6 +95,8 @@ impl<'t> Search<'t> {
         };
         let policy = if is_bayes || is_under {
             AnyPolicy::Greedy(Greedy { slack: 1.0 - rule.threshold.unwrap_or(1.0) })
+        } else if let Some(own) = setup.own.filter(|_| strategy == Strategy::Custom) {
+            AnyPolicy::Own(own, setup.tree, prediction.unwrap_or_default())
         } else if let Some(graph) = graph.filter(|_| strategy != Strategy::Trace) {
             let one = prediction.map(|prediction| [(prediction, 1.0)]);
             let guesses = model.prior.as_ref().map(|prior| &prior.shares[..]);
@@ -236,8 +238,13 @@ impl<'t> Search<'t> {
     /// The settings that tell this search from another, as a journal has them.
     pub(crate) fn describe(&self) -> Map<String, Value> {
         let prediction = self.prediction.map(|vertex| self.tree().id(vertex));
-        let own =
-            [json!(self.strategies[0]), json!(prediction), Value::Null, Value::Null, Value::Null];
+        let own = [
+            json!(self.setup.name_of(self.strategies[0])),
+            json!(prediction),
+            Value::Null,
+            Value::Null,
+            Value::Null,
+        ];
         let keys = ["strategy", "prediction", "prior", "profile", "target"].map(str::to_owned);
         keys.into_iter().zip(own).chain(self.setup.model.describe()).collect()
     }
@@ -252,7 +259,7 @@ impl<'t> Search<'t> {
                 if self.setup.strategy.is_none() && (is_skip || self.pending() != Some(reply.0)) {
                     self.start_again(Strategy::Bayes)?;
                 } else if is_skip {
-                    return Err(Need::Skips.refusal(self.strategy()));
+                    return Err(Need::Skips.refusal(self.setup.name_of(self.strategy())));
                 }
             }
             if self.state.take(reply) { Ok(()) } else { Err(self.contradiction(reply)) }
@@ -267,7 +274,7 @@ impl<'t> Search<'t> {
     }
 
     pub(super) fn step_in(&self, state: &State<'_>) -> Step {
-        self.rule.step(state, self.policy.get())
+        self.policy.with(state, |policy| self.rule.step(state, policy)).unwrap_or_else(Step::Failed)
     }
 
     /// Replaces the setup's factors on the prior.

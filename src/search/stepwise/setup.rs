@@ -10,6 +10,7 @@ use crate::search::settings::chance::{Chance, ErrorRate};
 use crate::search::settings::costs::CostList;
 use crate::search::settings::model::Model;
 use crate::search::settings::strategy::Strategy;
+use crate::search::strategies::custom::{CustomStrategy, Own};
 use crate::store::Tree;
 use crate::tree::{Dag, Vertex};
 
@@ -39,6 +40,8 @@ pub struct Setup<'t> {
     pub(crate) tree: &'t Tree,
     pub(crate) model: Model,
     pub(crate) strategy: Option<Strategy>,
+    /// What [`Strategy::Custom`] stands for.
+    pub(crate) own: Option<Own<'t>>,
     pub(crate) confirms: bool,
     pub(crate) purpose: Purpose,
     /// What yes/no questions are about, if that is not the tree. It is found as a search starts.
@@ -67,6 +70,7 @@ impl<'t> Setup<'t> {
             tree,
             model: Model::default(),
             strategy: None,
+            own: None,
             confirms: true,
             purpose: Purpose::Real,
             dag: None,
@@ -80,6 +84,19 @@ impl<'t> Setup<'t> {
     /// two hand over to `Bayes` at the first skip, unless they were named here.
     pub fn strategy(self, strategy: Strategy) -> Self {
         Self { strategy: Some(strategy), ..self }
+    }
+
+    /// Has a strategy of your own choose the queries. For each one it is run from the start, with the
+    /// answers so far, until it asks a new vertex. If it fails, the search is over, and
+    /// [`Search::outcome`](crate::Search::outcome) says why.
+    pub fn custom(self, strategy: &'t dyn CustomStrategy) -> Self {
+        Self { own: Some(Own(strategy)), ..self.strategy(Strategy::Custom) }
+    }
+
+    pub(crate) fn name_of(&self, strategy: Strategy) -> &'t str {
+        self.own
+            .filter(|_| strategy == Strategy::Custom)
+            .map_or(strategy.name(), |own| own.0.name())
     }
 
     /// Whether a search still asks its last candidate, as it does by default. Yes/no questions have

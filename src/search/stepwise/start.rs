@@ -5,7 +5,7 @@ use super::setup::{Purpose, Setup};
 use crate::base::error::Result;
 use crate::search::prior::Profile;
 use crate::search::query::Question;
-use crate::search::settings::needs::{check_kind, strategy_for};
+use crate::search::settings::needs::{check_kind, no_custom, strategy_for};
 use crate::search::settings::strategy::Strategy;
 use crate::store::Tree;
 
@@ -16,8 +16,11 @@ impl<'t> Setup<'t> {
     /// If the prediction is not a vertex of the tree, the strategy cannot honour a setting, or
     /// yes/no questions have no root, or the graph does not say what lies below it.
     pub fn search(&self, prediction: Option<&str>) -> Result<Search<'t>> {
+        if self.strategy == Some(Strategy::Custom) && self.own.is_none() {
+            return Err(no_custom());
+        }
         let strategy = strategy_for(self.strategy, &self.model.needs(), prediction.is_some())?;
-        check_kind(self.tree, strategy, strategy)?;
+        check_kind(self.tree, strategy, self.name_of(strategy))?;
         self.model.check_tree(self.tree)?;
         let is_under = self.model.question == Question::Under;
         let dag = self.tree.dag_for(is_under, self.purpose == Purpose::Real)?;

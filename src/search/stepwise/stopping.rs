@@ -15,6 +15,8 @@ pub enum Step {
     Tied(Vec<Vertex>),
     /// No vertex is the target.
     Absent,
+    /// The user's strategy has failed, for this reason.
+    Failed(String),
 }
 
 #[derive(Clone, Copy)]

@@ -1,15 +1,17 @@
 //! Strategies that users write, and the oracle that keeps them honest.
 
-use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
+use std::panic::{AssertUnwindSafe, RefUnwindSafe, UnwindSafe, catch_unwind, resume_unwind};
 
 use crate::base::error::panic_message;
 use crate::base::words::grouped;
+use crate::search::query::{Answer, Reply};
 use crate::search::settings::costs::Costs;
 use crate::store::View;
 use crate::tree::{Shape, Vertex};
 
 /// A strategy of your own, which an [`Experiment`](crate::Experiment) scores on the same pairs as
-/// the built-in ones. Several threads search with it at once.
+/// the built-in ones. Several threads search with it at once. A [`Sweep`](crate::Sweep) and a
+/// [`Setup`](crate::Setup) take one too.
 ///
 /// ```
 /// use kspine::{CustomStrategy, Experiment, Oracle, Stop, Tree, View};
@@ -53,6 +55,14 @@ pub trait CustomStrategy: Sync {
     }
 }
 
+/// A strategy that a search keeps.
+#[derive(Clone, Copy)]
+pub struct Own<'a>(pub &'a dyn CustomStrategy);
+
+// Its panics are caught, and end the search.
+impl UnwindSafe for Own<'_> {}
+impl RefUnwindSafe for Own<'_> {}
+
 /// The end of a search. Only an [`Oracle`] makes one.
 #[derive(Debug)]
 #[non_exhaustive]
@@ -70,9 +80,43 @@ pub struct Oracle<'a> {
     /// The target was asked, or why the search failed.
     end: Option<Result<(), String>>,
     ignored_stops: u32,
+    /// In a real search: the answers so far, and the queries that they may still answer. The first
+    /// vertex without one stands for the target.
+    recorded: Option<(&'a [Reply], u32)>,
 }
 
-impl Oracle<'_> {
+impl<'a> Oracle<'a> {
+    #[inline]
+    fn new(shape: Shape<'a>, target: Vertex, costs: Option<&'a Costs>) -> Self {
+        let (limit, recorded) = (shape.len().saturating_mul(10).saturating_add(100_000), None);
+        Self {
+            shape,
+            target,
+            costs,
+            queries: 0,
+            cost: 0.0,
+            limit,
+            end: None,
+            ignored_stops: 0,
+            recorded,
+        }
+    }
+
+    /// Runs a strategy until it is stopped, or says why it failed.
+    #[inline]
+    fn serve(
+        &mut self,
+        strategy: &dyn CustomStrategy,
+        view: &View<'_>,
+        start: Vertex,
+    ) -> Result<(), String> {
+        if let Err(panic) = catch_unwind(AssertUnwindSafe(|| strategy.search(view, start.0, self)))
+        {
+            self.fail(format!("it panicked: {}", panic_message(&*panic)));
+        }
+        self.end.take().unwrap_or_else(|| Err("it returned before it had asked the target".into()))
+    }
+
     /// The neighbour of `vertex` toward the target. Every call counts, a repeated one too.
     ///
     /// # Errors
@@ -81,7 +125,7 @@ impl Oracle<'_> {
     #[inline]
     pub fn ask(&mut self, vertex: u32) -> Result<u32, Stop> {
         if self.queries >= self.limit || vertex >= self.shape.len() {
-            return Err(self.refuse(vertex));
+            return self.recall(vertex).unwrap_or_else(|| Err(self.refuse(vertex)));
         }
         self.queries += 1;
         self.cost += self.costs.map_or(1.0, |costs| costs.of(Vertex(vertex)));
@@ -98,6 +142,23 @@ impl Oracle<'_> {
             (self.limit, self.end) = (0, Some(Err(reason.into())));
         }
         Stop
+    }
+
+    #[cold]
+    fn recall(&mut self, vertex: u32) -> Option<Result<u32, Stop>> {
+        let (replies, limit) = self.recorded?;
+        if self.end.is_some() || self.queries >= limit || vertex >= self.shape.len() {
+            return None;
+        }
+        let expected = replies.get(self.queries as usize);
+        self.queries += 1;
+        Some(match expected.into_iter().chain(replies).find(|reply| reply.0.0 == vertex) {
+            Some(&(_, Answer::Toward(next))) if next.0 != vertex => Ok(next.0),
+            _ => {
+                (self.target, self.end) = (Vertex(vertex), Some(Ok(())));
+                Err(Stop)
+            }
+        })
     }
 
     #[cold]
@@ -128,15 +189,18 @@ pub fn search(
     costs: Option<&Costs>,
     [prediction, target]: [Vertex; 2],
 ) -> Result<(u32, f64), String> {
-    let limit = shape.len().saturating_mul(10).saturating_add(100_000);
-    let mut oracle =
-        Oracle { shape, target, costs, queries: 0, cost: 0.0, limit, end: None, ignored_stops: 0 };
-    if let Err(panic) =
-        catch_unwind(AssertUnwindSafe(|| strategy.search(view, prediction.0, &mut oracle)))
-    {
-        oracle.fail(format!("it panicked: {}", panic_message(&*panic)));
-    }
-    let end =
-        oracle.end.unwrap_or_else(|| Err("it returned before it had asked the target".into()));
-    end.map(|()| (oracle.queries, oracle.cost))
+    let mut oracle = Oracle::new(shape, target, costs);
+    oracle.serve(strategy, view, prediction).map(|()| (oracle.queries, oracle.cost))
+}
+
+/// The first vertex that a strategy asks which has not been answered, or which is the target.
+pub fn next_query(
+    strategy: &dyn CustomStrategy,
+    (view, shape): (&View<'_>, Shape<'_>),
+    prediction: Vertex,
+    replies: &[Reply],
+) -> Result<Vertex, String> {
+    let usual = Oracle::new(shape, prediction, None);
+    let mut oracle = Oracle { recorded: Some((replies, usual.limit)), limit: 0, ..usual };
+    oracle.serve(strategy, view, prediction).map(|()| oracle.target)
 }

@@ -14,7 +14,6 @@ use crate::input::{Direction, ReadOptions, Source, shown_paths};
 use crate::store::Tree;
 use crate::store::folder::{Folder, check_replaceable, only_store, write_meta};
 use crate::store::roots::Root;
-use crate::store::tree::Edges;
 use crate::store::tree_kinds::{Method, Spanning};
 
 pub const DEFAULT_MEMORY: u64 = 256 << 20;
@@ -367,9 +366,7 @@ impl<'a> Builder<'a> {
             write_meta(staging.path(), &tree, file_roots, graph_checksums)?;
             check_replaceable(store)?;
             staging.replace_folder(store)?;
-            if !tree.is_graph() {
-                tree.edges = Edges::Stored(store.clone());
-            }
+            tree.store = Some(store.clone());
         }
         Ok(tree)
     }

@@ -15,7 +15,7 @@ use crate::graph::{ArchivedIds, Built, Graph, Node, Origin, Site};
 use crate::input::Direction;
 use crate::spine::{CentroidTables, Cut, SpineTables};
 use crate::store::roots::{Root, no_root};
-use crate::store::tree::{Edges, find_node};
+use crate::store::tree::find_node;
 use crate::store::tree_kinds::{Method, Spanning};
 use crate::store::{Info, Tree};
 use crate::tree::{Discovery, Layout, ShapeTables, are_acyclic};
@@ -88,19 +88,19 @@ pub fn span(
         repeats: origin.repeats,
         graph_hash: format!("{:032x}", XxHash3_128::oneshot(bytemuck::cast_slice(&checksums))),
     };
-    let (budget, edges) = (site.memory as u64, kept.map_or(Edges::Gone, Edges::Mapped));
     Ok(Tree {
         info,
         ids,
         shape,
         spines,
         centroids,
-        budget,
+        budget: site.memory as u64,
         root_is_chosen,
         direction,
         arrows,
         dag: OnceLock::new(),
-        edges,
+        graph: kept,
+        store: None,
         source: "graph".into(),
     })
 }

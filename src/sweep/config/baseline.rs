@@ -1,18 +1,18 @@
 //! The timings in an earlier results folder, and ratios to them.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use serde::de::DeserializeOwned;
 
 use crate::base::cells::Cells;
 use crate::base::error::{Error, Result};
 use crate::base::machine::Machine;
-use crate::base::progress::Progress;
 use crate::input::read_small_text;
-use crate::report::{BuildStage, Rate, THROUGHPUT_FILES, Throughput};
+use crate::report::{BuildStage, Rate, THROUGHPUT_FILES};
 
 pub struct Baseline {
-    description: String,
+    pub folder: PathBuf,
+    pub description: String,
     rates: Vec<Rate>,
     builds: Vec<BuildStage>,
 }
@@ -40,6 +40,7 @@ impl Baseline {
             .ok()
             .and_then(|text| serde_json::from_str::<Machine>(&text).ok());
         Ok(Self {
+            folder: folder.to_owned(),
             description: format!(
                 "{name}, from {}",
                 machine.map_or("an unknown machine".into(), |own| own.to_string())
@@ -49,38 +50,30 @@ impl Baseline {
         })
     }
 
-    /// Gives each timing its ratio, if the baseline has the same work under the same name.
-    pub fn compare(&self, now: &mut Throughput, progress: &dyn Progress) {
-        let is_same = |then: (&String, &String), now: (&String, &String)| {
-            Cells::Guarded.read(then.0.as_bytes()) == now.0.as_bytes()
-                && (then.1.is_empty() || then.1 == now.1)
-        };
-        let ratio =
-            |speed: f64| Some((speed * 1000.0).round() / 1000.0).filter(|ratio| ratio.is_finite());
-        for rate in &mut now.rates {
-            let then = self.rates.iter().find(|then| {
-                (then.strategy, then.distance, then.threads)
-                    == (rate.strategy, rate.distance, rate.threads)
-                    && is_same((&then.dataset, &then.work), (&rate.dataset, &rate.work))
-            });
-            rate.over_baseline =
-                then.and_then(|then| ratio(rate.searches_per_second / then.searches_per_second));
-        }
-        for stage in &mut now.builds {
-            let then = self.builds.iter().find(|then| {
-                (&then.stage, then.threads) == (&stage.stage, stage.threads)
-                    && is_same((&then.dataset, &then.work), (&stage.dataset, &stage.work))
-            });
-            stage.over_baseline = then.and_then(|then| ratio(then.seconds / stage.seconds));
-        }
-        if let lacking @ 1.. = now.rates.iter().filter(|rate| rate.over_baseline.is_none()).count()
-        {
-            progress.notice(&format!(
-                "the baseline lacks {lacking} of the {} rates, or has them for another graph, \
-                 tree or oracle",
-                now.rates.len()
-            ));
-        }
-        now.baseline = Some(self.description.clone());
+    /// A speed over the baseline's, if that has the same work under the same name.
+    pub fn of_rate(&self, now: &Rate) -> Option<f64> {
+        let then = self.rates.iter().find(|then| {
+            (then.strategy, then.distance, then.threads)
+                == (now.strategy, now.distance, now.threads)
+                && is_same([&then.dataset, &then.work], [&now.dataset, &now.work])
+        })?;
+        ratio(now.searches_per_second, then.searches_per_second)
     }
+
+    pub fn of_stage(&self, now: &BuildStage) -> Option<f64> {
+        let then = self.builds.iter().find(|then| {
+            (&then.stage, then.threads) == (&now.stage, now.threads)
+                && is_same([&then.dataset, &then.work], [&now.dataset, &now.work])
+        })?;
+        ratio(then.seconds, now.seconds)
+    }
+}
+
+fn is_same([then, its_work]: [&str; 2], [now, work]: [&str; 2]) -> bool {
+    Cells::Guarded.read(then.as_bytes()) == now.as_bytes()
+        && (its_work.is_empty() || its_work == work)
+}
+
+fn ratio(a: f64, b: f64) -> Option<f64> {
+    Some((a / b * 1000.0).round() / 1000.0).filter(|ratio| ratio.is_finite())
 }

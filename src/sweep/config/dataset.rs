@@ -3,14 +3,12 @@
 use std::fmt;
 use std::path::PathBuf;
 
-use crate::base::error::Result;
-use crate::base::progress::Progress;
 use crate::eval::{Experiment, TableFiles};
 use crate::generate::{Generator, LowerBound};
 use crate::input::ReadOptions;
 use crate::report::Published;
-use crate::search::{Question, Strategy, check_kind};
-use crate::store::{Names, Spanning, Tree};
+use crate::search::Question;
+use crate::store::Spanning;
 
 #[derive(Clone)]
 pub enum Input {
@@ -97,22 +95,6 @@ impl Entry {
             .flat_map(|(root, tree)| self.seeds.iter().map(move |&seed| (root, tree, seed)))
             .map(|(root, tree, seed)| variant(root, tree, seed))
             .collect()
-    }
-
-    /// The experiment of one run, and the labels that its pairs may use.
-    pub fn experiment<'a>(
-        &self,
-        variant: &Variant,
-        tree: &'a Tree,
-        progress: &'a dyn Progress,
-    ) -> Result<(Experiment<'a>, Names<'a>)> {
-        let mut experiment = self.experiment.clone().seed(variant.seed).progress(progress);
-        // Where trees are compared with the graph, each runs the strategies that it can.
-        let can_run = |own: &Strategy| check_kind(tree, *own, own).is_ok();
-        if self.trees.len() > 1 && experiment.strategies.iter().any(can_run) {
-            experiment.strategies.retain(can_run);
-        }
-        experiment.with_tables(&self.tables, (tree, &self.options))
     }
 
     pub fn has_pairs(&self) -> bool {

@@ -30,14 +30,15 @@ pub struct Config {
 
 struct Reader<'a> {
     folder: &'a Path,
+    strategies: Option<&'a [Strategy]>,
     problems: Vec<Problem>,
     doubts: Vec<Problem>,
 }
 
 impl Config {
     /// The datasets named in `only` are wanted, or all if it is empty. Any other with a mistake in
-    /// it is left out.
-    pub fn read(path: &Path, only: &[String]) -> Result<Self> {
+    /// it is left out. `strategies` replace the config's.
+    pub fn read(path: &Path, only: &[String], strategies: Option<&[Strategy]>) -> Result<Self> {
         let (text, file) = (read_small_text(path)?, path.display().to_string());
         let line =
             |at: usize| 1 + text.bytes().take(at).filter(|&byte| byte == b'\n').count() as u64;
@@ -51,8 +52,12 @@ impl Config {
                 format!("{}, in {}", error.message(), excerpt(found.as_bytes())),
             )
         })?;
-        let mut reader =
-            Reader { folder: folder_of(path), problems: Vec::new(), doubts: Vec::new() };
+        let mut reader = Reader {
+            folder: folder_of(path),
+            strategies,
+            problems: Vec::new(),
+            doubts: Vec::new(),
+        };
         let (entries, names) = reader.read(document.get_ref(), only);
         let timing =
             Value::all(document.get_ref()).into_iter().find(|value| value.key == "throughput");
@@ -90,6 +95,7 @@ impl Config {
 
     /// Makes sure that the results can be written to `out`.
     pub fn prepare(&self, out: &Path) -> Result<()> {
+        self.timing.iter().try_for_each(|plan| plan.check_apart_from(out))?;
         let runs: Vec<_> = self.entries.iter().flat_map(Entry::variants).collect();
         prepare(out, runs.iter().map(|run| &*run.name), self.timing.is_some())
     }
@@ -134,6 +140,9 @@ impl Reader<'_> {
             let mut entry = Entry { name: name.unwrap_or_default(), is_wanted, ..defaults.clone() };
             let before = self.problems.len();
             self.apply(&values, &OWN, &mut entry);
+            if let Some(strategies) = self.strategies {
+                entry.experiment = entry.experiment.strategies(strategies.iter().copied());
+            }
             let needs = entry.tables.needs();
             entry.experiment = entry.experiment.with_strategies_for(&needs);
             let refusal = entry.experiment.check_strategies(&needs).err();

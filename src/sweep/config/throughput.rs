@@ -6,14 +6,18 @@ use std::time::Duration;
 use super::baseline::Baseline;
 use super::keys::located;
 use super::values::{Checked, Value};
+use crate::base::error::{Error, Result};
 use crate::base::words::unknown;
 use crate::eval::{Distances, usual_thread_counts};
 
-const KEYS: [&str; 6] = ["threads", "baseline", "turns", "seconds", "distances", "datasets"];
+const KEYS: [&str; 7] =
+    ["threads", "baseline", "fail_below", "turns", "seconds", "distances", "datasets"];
 
 pub struct TimingPlan {
     pub threads: Vec<usize>,
     pub baseline: Option<Baseline>,
+    /// The share of the baseline's speed that each speed must reach.
+    pub fail_below: Option<f64>,
     pub turns: u64,
     /// The least time of one turn of searches.
     pub least: Duration,
@@ -29,6 +33,7 @@ impl TimingPlan {
         let mut plan = Self {
             threads,
             baseline: None,
+            fail_below: None,
             turns: 3,
             least,
             distances: None,
@@ -59,6 +64,14 @@ impl TimingPlan {
                         value.parse_with(|name| Baseline::read(name, &located(folder, name)))?,
                     )
                 }
+                "fail_below" => {
+                    let share = Some(value.number()?).filter(|&own| own > 0.0 && own <= 1.0);
+                    let message = "`fail_below` is a share of the baseline's speed, such as 0.8";
+                    plan.fail_below = Some(share.ok_or_else(|| value.problem(message))?);
+                    if table.table()?.iter().all(|other| other.key != "baseline") {
+                        return Err(value.problem("`fail_below` needs a `baseline`"));
+                    }
+                }
                 "seconds" => {
                     let seconds =
                         Some(value.number()?).filter(|seconds| (0.001..=3600.0).contains(seconds));
@@ -72,6 +85,24 @@ impl TimingPlan {
         plan.threads.sort_unstable();
         plan.threads.dedup();
         Ok(plan)
+    }
+
+    /// Slow timings must not replace the baseline that they have failed against.
+    pub fn check_apart_from(&self, out: &Path) -> Result<()> {
+        let guard = self.baseline.as_ref().filter(|_| self.fail_below.is_some());
+        if guard.is_some_and(|own| own.folder.canonicalize().ok() == out.canonicalize().ok()) {
+            return Err(Error::Invalid(format!(
+                "{} is the baseline, which a sweep with `fail_below` must not replace; choose \
+                 another folder for the results",
+                out.display()
+            )));
+        }
+        Ok(())
+    }
+
+    /// Whether a speed over the baseline's is too low.
+    pub fn is_slow(&self, ratio: Option<f64>) -> bool {
+        ratio.zip(self.fail_below).is_some_and(|(ratio, least)| ratio < least)
     }
 
     /// Those that are named; or else at most five of a run's, spread evenly over its list.

@@ -3,6 +3,7 @@
 
 use std::fs::{self, File};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use serde_json::{Value, json};
 
@@ -96,11 +97,12 @@ impl<'a> Stores<'a> {
         Ok(GraphFile::Generated(staging, &generator.description))
     }
 
-    pub fn base(&self) -> Result<Tree> {
-        match self.is_given {
+    pub fn base(&self) -> Result<Arc<Tree>> {
+        let tree = match self.is_given {
             true => self.opener().read(&self.base),
             false => self.open_or_build(&self.base, |builder| self.input()?.read(builder)),
-        }
+        };
+        tree.map(Arc::new)
     }
 
     /// Where the store of a run is and how it is built, unless it is `base` itself.
@@ -138,15 +140,15 @@ impl<'a> Stores<'a> {
         self.place(base, run).is_none_or(|(path, ..)| is_listed(&path))
     }
 
-    /// The tree of a run, unless that is `base` itself.
-    pub fn own(&self, base: &Tree, run: &Variant) -> Result<Option<Tree>> {
+    /// The tree of a run.
+    pub fn own(&self, base: &Arc<Tree>, run: &Variant) -> Result<Arc<Tree>> {
         let build = |(path, root, method): (PathBuf, Option<String>, Method)| {
             self.open_or_build(&path, |builder| {
                 let builder = builder.tree(method.kind).seed(method.seed.unwrap_or(0));
                 root.into_iter().fold(builder, Builder::root).read(&self.base)
             })
         };
-        self.place(base, run).map(build).transpose()
+        self.place(base, run).map_or_else(|| Ok(Arc::clone(base)), |own| build(own).map(Arc::new))
     }
 
     fn open_or_build(

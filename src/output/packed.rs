@@ -1,0 +1,68 @@
+//! A file that is compressed as its name says.
+
+use std::io::{self, Write};
+use std::path::Path;
+
+use crate::base::error::{Context, Error, Result};
+use crate::disk::OutputFile;
+use crate::input::starts_with;
+
+/// A file that takes its name when it is finished.
+pub enum Packed {
+    Plain(OutputFile),
+    Gzip(flate2::write::GzEncoder<OutputFile>),
+    Zstd(zstd::Encoder<'static, OutputFile>),
+}
+
+impl Packed {
+    /// A file that is already there is replaced only if its text starts with one of `signatures`.
+    pub fn create(path: &Path, signatures: &[impl AsRef<[u8]>]) -> Result<Self> {
+        let extension = path.extension().and_then(|extension| extension.to_str());
+        if let Some(extension @ ("zip" | "bz2" | "xz" | "tar")) = extension {
+            return Err(Error::Invalid(format!(
+                "kspine does not write .{extension} files; end the name in .zst or .gz"
+            )));
+        }
+        let file = OutputFile::create(path, |path| {
+            signatures.iter().any(|start| starts_with(path, start.as_ref()))
+        })?;
+        Ok(match extension {
+            Some("gz") => {
+                Self::Gzip(flate2::write::GzEncoder::new(file, flate2::Compression::fast()))
+            }
+            Some("zst") => {
+                let mut encoder = zstd::Encoder::new(file, 1).doing("write", path)?;
+                encoder.include_checksum(true).doing("write", path)?;
+                Self::Zstd(encoder)
+            }
+            _ => Self::Plain(file),
+        })
+    }
+
+    pub fn finish(self, path: &Path) -> Result<()> {
+        let file = match self {
+            Self::Plain(file) => Ok(file),
+            Self::Gzip(encoder) => encoder.finish(),
+            Self::Zstd(encoder) => encoder.finish(),
+        };
+        file.doing("write", path)?.finish()
+    }
+
+    pub fn writer(&mut self) -> &mut (dyn Write + Send) {
+        match self {
+            Self::Plain(file) => file,
+            Self::Gzip(encoder) => encoder,
+            Self::Zstd(encoder) => encoder,
+        }
+    }
+}
+
+impl Write for Packed {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.writer().write(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.writer().flush()
+    }
+}

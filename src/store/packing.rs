@@ -1,0 +1,131 @@
+//! A tree as bytes, for another process of the same version, and a tree that is free of its files.
+//! Both are for the Python package, and no part of the interface.
+
+use std::path::PathBuf;
+use std::sync::OnceLock;
+
+use serde::{Deserialize, Serialize};
+
+use super::folder::{Folder, is_store};
+use super::info::Info;
+use super::tree::Tree;
+use crate::base::error::{Error, Result};
+use crate::base::parallel::on_threads;
+use crate::disk::{Archived, Home, Sealed};
+use crate::graph::Graph;
+use crate::input::Direction;
+
+const VERSION: &str = env!("CARGO_PKG_VERSION");
+
+/// The first part. The tables follow, unless a store has them.
+#[derive(Serialize, Deserialize)]
+struct Head {
+    version: String,
+    info: Info,
+    budget: u64,
+    root_is_chosen: bool,
+    direction: Direction,
+    source: String,
+    store: Option<PathBuf>,
+}
+
+impl Tree {
+    /// Its store, if that still has it.
+    fn lasting_store(&self) -> Option<PathBuf> {
+        let path = self.store.as_ref()?;
+        Folder::open(path).ok().filter(|folder| *folder.info() == self.info)?;
+        path.canonicalize().ok().filter(|path| path.to_str().is_some())
+    }
+
+    fn head(&self, store: Option<PathBuf>) -> Head {
+        let Self { budget, root_is_chosen, direction, .. } = *self;
+        let (info, source) = (self.info.clone(), self.source.clone());
+        Head { version: VERSION.into(), info, budget, root_is_chosen, direction, source, store }
+    }
+
+    /// The four tables, the arrows, and any graph that is searched with its lengths.
+    fn parts(&self) -> Vec<&[u8]> {
+        let graph = self
+            .whole_graph()
+            .into_iter()
+            .flat_map(|own| [own.sealed()].into_iter().chain(&own.lengths));
+        let tables = self.files().map(|file| &**file.1).into_iter();
+        tables
+            .chain([bytemuck::cast_slice(&self.arrows)])
+            .chain(graph.map(|file| &**file))
+            .collect()
+    }
+
+    fn of_parts(head: Head, parts: &[&[u8]]) -> Result<Self> {
+        let Head { version, info, budget, root_is_chosen, direction, source, store } = head;
+        let put = |bytes: &[u8]| Sealed::put(Home::Memory, "tree", bytes);
+        let [ids, shape, spines, centroids, arrows, graph @ ..] = parts else {
+            let path = store.unwrap_or_default();
+            let tree = on_threads(0, || Folder::open(&path)?.tree(budget))?;
+            if tree.info != info {
+                return Err(Error::input(
+                    &path.display().to_string(),
+                    None,
+                    "it has another tree by now",
+                ));
+            }
+            return Ok(Self { root_is_chosen, direction, source, ..tree });
+        };
+        if version != VERSION {
+            return Err(Error::Invalid(format!(
+                "the tree is from kspine {version}; keep trees as stores"
+            )));
+        }
+        let graph = match graph {
+            [] => None,
+            [graph] => Some(Graph::new(put(graph)?)?),
+            [graph, lengths, ..] => Some(Graph::new(put(graph)?)?.with_lengths(put(lengths)?)?),
+        };
+        Ok(Self {
+            ids: Archived::new(put(ids)?)?,
+            shape: Archived::new(put(shape)?)?,
+            spines: Archived::new(put(spines)?)?,
+            centroids: Archived::new(put(centroids)?)?,
+            arrows: bytemuck::pod_collect_to_vec(arrows),
+            dag: OnceLock::new(),
+            info,
+            budget,
+            root_is_chosen,
+            direction,
+            graph,
+            store,
+            source,
+        })
+    }
+
+    #[doc(hidden)]
+    pub fn __pack(&self) -> (String, Vec<&[u8]>) {
+        let head = self.head(self.lasting_store());
+        let parts = if head.store.is_some() { Vec::new() } else { self.parts() };
+        (serde_json::json!(head).to_string(), parts)
+    }
+
+    #[doc(hidden)]
+    pub fn __unpack(head: &str, parts: &[&[u8]]) -> Result<Self> {
+        let head = serde_json::from_str(head);
+        Self::of_parts(
+            head.map_err(|error| Error::Invalid(format!("it is no tree: {error}")))?,
+            parts,
+        )
+    }
+
+    /// Copies the tables of a store into memory if they take at most half of the budget. Nothing
+    /// that is then done to the store can end the process.
+    #[doc(hidden)]
+    pub fn __loosen(self) -> Result<Self> {
+        let bytes: usize = self.parts().iter().map(|part| part.len()).sum();
+        // A tree that was spanned anew still has its store's ids.
+        if bytes as u64 > self.budget / 2
+            || !(self.store.is_some() || is_store(self.source.as_ref()))
+        {
+            return Ok(self);
+        }
+        let copy = Self::of_parts(self.head(self.store.clone()), &self.parts())?;
+        Ok(Self { graph: copy.graph.or(self.graph), ..copy })
+    }
+}
