@@ -46,6 +46,9 @@ def _libraries() -> tuple[str, ...]:
 
 def _installed(module: str | None) -> list[Any] | None:
     """What stands for a module, unless it is the user's own Python."""
+    # Under a profiler or a debugger, this one has the file of that tool.
+    if module == "__main__":
+        return None
     if module in sys.builtin_module_names or (module or "").startswith("_frozen"):
         return [module, sys.version]
     names = [module, module.partition(".")[0]] if module else [""]

@@ -61,13 +61,13 @@ def halving(tree, _, ask):
 def test_a_sweep_reuses_a_function_only_while_nothing_of_it_changes(command):
     files = {"s.toml": CONFIG, "study.py": STUDY, "helpers.py": HELPERS, "late.py": HELPERS}
 
-    def sweep(name="study.py", old="", new="", seed=0):
+    def sweep(name="study.py", old="", new="", seed=0, tool=()):
         assert old in files[name]
         for file, text in {**files, name: files[name].replace(old, new, 1)}.items():
             Path(file).write_text(text)
         environment = {**os.environ, "PYTHONHASHSEED": str(seed)}
         return subprocess.check_output(
-            [sys.executable, "-B", "study.py"], text=True, env=environment
+            [sys.executable, "-B", *tool, "study.py"], text=True, env=environment
         )
 
     assert sweep().endswith("4.0\n")
@@ -86,6 +86,9 @@ def test_a_sweep_reuses_a_function_only_while_nothing_of_it_changes(command):
         ("late.py", "0", "1"),
     ]:
         assert sweep(*change).endswith("5.0\n"), change
+    profiled = ("-m", "cProfile", "-o", "profile")
+    assert sweep(tool=profiled).endswith("4.0\n")
+    assert sweep(old="WORD = 0", new="WORD = 1", tool=profiled).endswith("5.0\n")
 
 
 def test_what_cannot_be_looked_into_is_never_reused(command):

@@ -91,10 +91,14 @@ fn table(mut text: Text<'_>, each: &mut Each<'_>) -> Result<bool> {
     let named = |row: &Record| {
         NAMES.map(|names| row.iter().position(|name| is_among(&normalized(name), names)))
     };
-    let sample = Sample::new(&text, &ReadOptions::default(), |row| {
-        named(row)[1..].iter().all(Option::is_some)
-    })?;
-    let Some(top) = sample.rows.first() else {
+    let is_header = |row: &Record| named(row)[1..].iter().all(Option::is_some);
+    let sample = Sample::new(&text, &ReadOptions::default(), is_header)?;
+    // A title may stand above a header.
+    let mut titles = sample
+        .rows
+        .iter()
+        .take_while(|row| number(row.fields.get(2)).is_err() || is_header(&row.fields));
+    let Some(top) = titles.find(|row| is_header(&row.fields)).or(sample.rows.first()) else {
         return Err(text.error(None, "the file has no rows of vertex,x,y"));
     };
     let has_words = || (1..3).all(|column| number(top.fields.get(column)).is_err());

@@ -136,7 +136,7 @@ fn coordinates_give_one_picture_in_every_format() {
     for content in [
         network,
         "1,0,5\n2,1.5,7\n3,4,6\n9,0,0\n",
-        "# places\ny;height;id;x\r\n5;1;1;0\r\n7;1;2;1,5\r\n6;1;3;4\r\n",
+        "Survey of 2026\n\n# places\ny;height;id;x\r\n5;1;1;0\r\n7;1;2;1,5\r\n6;1;3;4\r\n",
         "joint\teast\tnorth\n3\t4\t6\n2\t1.5\t7\n1\t0\t5",
         "c places\np aux sp co 3\nv 1 0 5\nv 2 1.5 7\nv 3 4 6\n",
         "%%MatrixMarket matrix array real general\n% x, then y\n3 2\n0\n1.5\n4\n5\n7\n6e0\n",

@@ -73,8 +73,9 @@ fn differences(
                 all.map(|own| (own.distance, [own.mean_difference, own.stderr.unwrap_or(0.0)])),
             )
         };
+        let rival = if let [only, _] = labels[..] { only.name } else { "…" };
         Panel {
-            title: format!("{own} minus"),
+            title: format!("{own} minus {rival}"),
             series: labels[..place].iter().map(against).collect(),
         }
     };

@@ -8,7 +8,7 @@ mod evidence;
 mod noise;
 mod posterior;
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use super::prior::Density;
 use crate::tree::Vertex;
@@ -24,6 +24,8 @@ const RIVALS: f64 = 32.0;
 #[derive(Clone)]
 pub struct Belief {
     prior: Arc<Density>,
+    /// 1 wherever the prior has weight, which takes far fewer ranges.
+    support: Arc<OnceLock<Density>>,
     pub evidence: Evidence,
     /// The odds of no target. They are 0 if no question could show it.
     absent: f64,
@@ -34,7 +36,13 @@ pub struct Belief {
 impl Belief {
     pub fn new(prior: Density, noise: Noise) -> Self {
         let evidence = Evidence::new(prior.vertices(), noise);
-        Self { prior: prior.into(), evidence, absent: 0.0, posterior: Posterior::default() }
+        Self {
+            prior: prior.into(),
+            support: Arc::default(),
+            evidence,
+            absent: 0.0,
+            posterior: Posterior::default(),
+        }
     }
 
     /// Brings the posterior up to date.
@@ -66,7 +74,8 @@ impl Belief {
         let points: Vec<_> = claim.iter().map(|&vertex| (vertex, factor)).collect();
         let prior = Density::of_points(vertices, &points, 0.0).combine(&rivals, f64::max);
         // What is no target before any guess, such as a commit after the bad end, is no rival.
-        let prior = prior.combine(&self.prior, |own, first| if first > 0.0 { own } else { 0.0 });
+        let support = || self.prior.combine(&self.prior, |first, _| f64::from(first > 0.0));
+        let prior = prior.combine(self.support.get_or_init(support), |own, is_in| own * is_in);
         posterior.weigh(&prior, self.absent * rivals.total(), &self.evidence);
         posterior
     }
