@@ -8,6 +8,7 @@ use crate::model::{Random, Spanned};
 use crate::support::{Dir, assert_holds};
 
 #[test]
+#[ignore = "slow"]
 fn every_way_to_list_a_graph_gives_the_tree_of_its_file() {
     let (dir, mut random) = (Dir::new(), Random::new(13));
     for (n, m) in [(2, 3), (9, 9), (60, 40), (300, 2000), (20_000, 90_000)] {

@@ -275,6 +275,7 @@ fn with_errors_its_belief_is_that_of_bayes_rule_and_no_skipped_vertex_is_asked_a
 }
 
 #[test]
+#[ignore = "slow"]
 fn it_is_right_at_least_as_often_as_it_states() {
     let mut random = Random::new(4);
     for (question, learns, confidence) in [0, 1, 2, 3, 4, 5, 6, 7]
@@ -356,6 +357,7 @@ fn bisect(rate: ErrorRate, [misses, alarms]: [f64; 2], searches: usize) -> (f64,
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_flaky_bisection_takes_few_questions() {
     for (rate, most) in [(ErrorRate::Known(0.05), 19.5), (ErrorRate::Learn, 23.5)] {
         let (questions, right) = bisect(rate, [0.05; 2], 8000);

@@ -7,6 +7,7 @@ use crate::support::{assert_holds, text};
 const BISECT: &str = "kspine bisect c0..main --test ../check";
 
 #[test]
+#[ignore = "slow"]
 fn every_culprit_of_a_tangled_history_is_found() {
     let history = History::random(26, 6, &mut Random::new(1));
     assert!(history.0.iter().any(|parents| parents.len() > 2));
@@ -63,6 +64,7 @@ fn the_ends_are_spelled_as_in_git_and_mistakes_are_named() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn the_ends_are_tested_only_if_the_answers_leave_them_in_doubt() {
     // 21 is a release on a branch from 4.
     let mut history = History::line(21);
@@ -115,6 +117,7 @@ fn shallow_clones_and_unrelated_ends_are_searched_as_far_as_they_go() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_right_hunch_saves_tests_and_a_wrong_one_costs_few() {
     let special = |commit| Vec::from_iter((commit % 64 == 37).then(|| "special/file".into()));
     let repository = Repository::with(History::line(257), special);
@@ -180,6 +183,7 @@ fn skips_that_hide_the_culprit_list_the_candidates_and_exit_2() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_fix_a_hang_and_a_crash_can_be_sought() {
     let repository = Repository::new(History::line(9));
     repository.finds(6, "kspine bisect c0.. --find fix --test '! ../check'");

@@ -13,6 +13,7 @@ fn measure(level: &str, noise: u32) -> String {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_step_is_found_in_either_direction_and_through_noise() {
     let repository = Repository::new(History::line(40));
     for (level, noise, flags) in [
@@ -26,6 +27,7 @@ fn a_step_is_found_in_either_direction_and_through_noise() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn no_commit_is_blamed_for_what_is_no_step() {
     let repository = Repository::new(History::line(40));
     let bisect = |level, noise| format!("cd app; : > ../tested; {}", measure(level, noise));

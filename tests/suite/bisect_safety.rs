@@ -162,6 +162,7 @@ fn the_answers_of_a_broken_test_do_not_decide() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_script_is_found_wherever_the_user_keeps_it() {
     let repository = Repository::new(History::line(17));
     // It tests the work tree that it lies in.

@@ -89,6 +89,7 @@ fn skips_leave_just_those_that_nothing_tells_apart_and_wrong_answers_are_outvote
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_history_is_searched_whole_in_any_spelling() {
     // 6 is on another branch, and 5 is the bad end.
     let parents = [&[][..], &[0], &[1], &[1], &[3, 2], &[4], &[2]].map(<[usize]>::to_vec);

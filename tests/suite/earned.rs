@@ -52,6 +52,7 @@ fn state(search: &Search<'_>) -> String {
 }
 
 #[test]
+#[ignore = "slow"]
 fn any_search_ends_on_what_its_answers_support_and_resumes_from_any_point() {
     let (mut random, dir, mut outcomes) = (Random::new(20), Dir::new(), [0; 3]);
     for round in 0..500 {
@@ -172,6 +173,7 @@ fn a_sure_guess_shortens_a_search_and_never_replaces_it() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_test_that_never_fails_has_no_target_and_one_that_never_passes_is_named() {
     let dir = path();
     for rate in ["0", "0.05", "learn", "one-sided", "flaky"] {

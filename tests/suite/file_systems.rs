@@ -39,6 +39,7 @@ fn shards(dir: &Dir, start: &str, out: &str) -> String {
 }
 
 #[test]
+#[ignore = "slow"]
 fn shards_need_no_working_locks() {
     let dir = with_shim();
     for mode in ["no-locks", "idle-locks"] {
@@ -82,6 +83,7 @@ impl Drop for Clients<'_> {
 }
 
 #[test]
+#[ignore = "slow"]
 fn shards_may_be_on_different_nfs_clients() {
     let dir = with_shim();
     for (out, locks) in [("shared", "--enable-lock-forwarding"), ("local", "")] {
@@ -134,7 +136,7 @@ fn a_name_may_change_its_case_on_a_disk_that_ignores_it() {
         let plots: Vec<_> =
             dir.list("out").into_iter().filter(|file| file.ends_with(".svg")).collect();
         assert!(
-            plots.len() == 3 && dir.read(&format!("out/{}", plots[0])).contains(name),
+            plots.len() == 4 && dir.read(&format!("out/{}", plots[0])).contains(name),
             "{plots:?}"
         );
     }

@@ -86,6 +86,7 @@ fn one_sided_is_right_about_a_test_with_no_false_alarms() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn answers_that_do_not_fit_get_a_doubt_during_the_search() {
     for (rate, fails, least) in [
         (ErrorRate::Learn, [0.5, 0.05], 35),

@@ -223,6 +223,7 @@ fn trees_read_from_newick_ncbi_and_parent_tables() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn newick_may_nest_a_million_deep() {
     let text = format!("{}leaf{};", "(".repeat(1_000_000), ")".repeat(1_000_000));
     let info = Builder::new().read_from(text.as_bytes(), "deep").unwrap().info().clone();

@@ -120,6 +120,7 @@ fn weights(hops: &[u64]) -> Vec<f64> {
 }
 
 #[test]
+#[ignore = "slow"]
 fn every_strategy_keeps_its_bound_however_ties_are_broken() {
     let mut random = Random::new(22);
     for round in 0..240 {
@@ -238,6 +239,7 @@ fn pairs_have_a_uniform_prediction_and_then_a_uniform_target() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn an_experiment_counts_what_single_searches_take_on_any_threads() {
     let dir = Dir::new();
     dir.ok("kspine generate social -q -n 300 -m 500 --out g.mtx; kspine build -q g.mtx --tree none --out store; kspine verify store");

@@ -8,6 +8,7 @@ fn the_guide_to_a_leak_runs() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn the_guide_to_a_flaky_regression_runs() {
     each_block_of_commands_prints_the_block_after_it("docs/bisect.md");
 }

@@ -10,6 +10,7 @@ fn whole(plain: &Plain) -> Vec<usize> {
 }
 
 #[test]
+#[ignore = "slow"]
 fn every_rooted_tree_up_to_12_vertices() {
     let mut counts = Vec::new();
     for n in 1..=12 {

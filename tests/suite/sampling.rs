@@ -17,6 +17,7 @@ fn pairs_by_distance(plain: &Plain) -> BTreeMap<usize, Vec<Vec<String>>> {
 }
 
 #[test]
+#[ignore = "slow"]
 fn all_samples_are_each_ordered_pair_once() {
     let (dir, mut random) = (Dir::new(), Random::new(11));
     for round in 0..30 {

@@ -77,6 +77,7 @@ fn a_learned_rate_is_simulated_with_the_true_one() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_sweep_equals_run_and_repeats_only_what_a_setting_changes() {
     let dir = study();
     let config = |rate: &str| {

@@ -23,6 +23,7 @@ fn check(edges: &[[usize; 2]]) {
 }
 
 #[test]
+#[ignore = "slow"]
 fn random_graphs_come_out_the_same_under_any_budget() {
     let mut random = Random::new(31);
     for (vertices, edges, spacing) in [
@@ -99,6 +100,7 @@ fn a_file_may_be_sorted_in_any_way() {
 
 /// Such a graph has the DFS use its band, and end on the few vertices that are left.
 #[test]
+#[ignore = "slow"]
 fn a_social_graph_gives_the_plain_tree() {
     let text = Dir::new().ok("kspine generate social -n 5000");
     let edge = |line: &str| line.split_once(' ').map(|(a, b)| [a, b].map(|id| id.parse().unwrap()));

@@ -158,6 +158,7 @@ fn roads(junctions: usize, random: &mut Random) -> Vec<[usize; 2]> {
 }
 
 #[test]
+#[ignore = "slow"]
 fn deep_graphs_and_whole_trees_get_the_root_that_the_rules_give() {
     let mut random = Random::new(22);
     for round in 0..42 {

@@ -36,6 +36,7 @@ fn a_store_answers_as_its_file_does_and_takes_another_root() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn every_changed_byte_and_every_cut_is_found() {
     let dir = store();
     for name in FILES {

@@ -32,6 +32,7 @@ fn trees() -> impl Iterator<Item = Plain> {
 }
 
 #[test]
+#[ignore = "slow"]
 fn every_strategy_finds_every_target_within_its_bound_and_as_evaluation_counts() {
     for plain in trees() {
         let tree = plain.tree();

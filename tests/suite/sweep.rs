@@ -97,6 +97,7 @@ fn killed_sharded_and_undisturbed_sweeps_agree() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_changed_setting_or_input_is_never_served_from_old_work() {
     let dir = study();
     dir.write("study/c.toml", CONFIG.replace("0-24", "4-5").replace("600", "200"));

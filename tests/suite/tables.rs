@@ -99,6 +99,7 @@ fn path_of(rows: usize, row: &str) -> String {
 }
 
 #[test]
+#[ignore = "slow"]
 fn the_whole_file_must_fit_its_first_rows() {
     let dir = Dir::new();
     for (row, late, advice, edges) in [

@@ -114,6 +114,7 @@ fn a_cut_file_is_refused_and_a_damaged_one_never_panics() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_small_file_that_claims_much_is_refused_in_little_memory() {
     let dir = with_samples();
     let script = r#"

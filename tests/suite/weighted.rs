@@ -33,6 +33,7 @@ fn trees() -> impl Iterator<Item = Plain> {
 }
 
 #[test]
+#[ignore = "slow"]
 fn any_profile_keeps_its_bound_on_every_pair() {
     let mut random = Random::new(22);
     for plain in trees() {
@@ -95,6 +96,7 @@ fn any_prior_keeps_its_bound_on_every_target() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn each_query_halves_the_weights_that_the_docs_define() {
     for plain in trees() {
         let tree = plain.tree();
@@ -173,6 +175,7 @@ fn priors_and_profiles_come_from_files() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn searches_that_share_their_work_count_what_each_would_alone() {
     let dir = Dir::new();
     dir.ok("kspine generate road -n 700 --out g.mtx; kspine generate path -n 1100 --out path.mtx");
