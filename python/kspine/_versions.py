@@ -36,12 +36,11 @@ _INCIDENTAL = {
     "__weakref__",
 }
 
-
-@functools.cache
-def _libraries() -> tuple[str, ...]:
-    folders = [sysconfig.get_path(name) for name in ("stdlib", "purelib", "platlib")]
-    folders += [*site.getsitepackages(), site.getusersitepackages()]
-    return tuple(os.path.join(folder, "") for folder in folders)
+_LIBRARIES = tuple(
+    os.path.join(folder, "")
+    for folder in [*map(sysconfig.get_path, ("stdlib", "purelib", "platlib"))]
+    + [*site.getsitepackages(), site.getusersitepackages()]
+)
 
 
 def _installed(module: str | None) -> list[Any] | None:
@@ -53,7 +52,7 @@ def _installed(module: str | None) -> list[Any] | None:
         return [module, sys.version]
     names = [module, module.partition(".")[0]] if module else [""]
     files = [getattr(sys.modules.get(name), "__file__", None) for name in names]
-    if files[0] and (files[0].startswith(_libraries()) or files[0].endswith(".so")):
+    if files[0] and (files[0].startswith(_LIBRARIES) or files[0].endswith(".so")):
         return [
             module,
             *((own.st_mtime_ns, own.st_size) for own in map(os.stat, filter(None, files))),

@@ -89,10 +89,7 @@ fn tabular(columns: &[Column], rows: &[Vec<String>]) -> String {
     let end =
         if columns.last().is_some_and(|column| column.wraps) { "\\tabularnewline" } else { "\\\\" };
     let line = |cell: &dyn Fn(&Column) -> String| {
-        format!(
-            "{} {end}\n",
-            columns.iter().map(|column| cell(column)).collect::<Vec<_>>().join(" & ")
-        )
+        format!("{} {end}\n", columns.iter().map(cell).collect::<Vec<_>>().join(" & "))
     };
     let formats: String = columns.iter().map(|column| column.format()).collect();
     let body: String = rows
