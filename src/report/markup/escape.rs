@@ -36,15 +36,21 @@ pub fn latin(text: &str) -> String {
     escape(text, |c| (!is_known(c)).then(|| deunicode::deunicode_char(c).unwrap_or("?").into()))
 }
 
+/// A word whole, or a very long one in pieces.
+fn pieces(word: &str) -> Vec<String> {
+    let letters: Vec<_> = word.chars().collect();
+    letters.chunks(if letters.len() > 12 { 8 } else { 12 }).map(String::from_iter).collect()
+}
+
+/// The parts of a text within which `latex_breakable` allows no break.
+pub fn unbreakable(text: &str) -> Vec<String> {
+    latin(text).split_inclusive([' ', '-']).flat_map(pieces).collect()
+}
+
 /// As `latex`, with places to break in very long words.
 pub fn latex_breakable(text: &str) -> String {
     let word = |word: &str| {
-        let letters: Vec<_> = word.chars().collect();
-        let pieces = letters.chunks(if letters.len() > 12 { 8 } else { 12 });
-        pieces
-            .map(|piece| latex(&piece.iter().collect::<String>()))
-            .collect::<Vec<_>>()
-            .join("\\allowbreak{}")
+        Vec::from_iter(pieces(word).iter().map(|piece| latex(piece))).join("\\allowbreak{}")
     };
     latin(text).split_inclusive([' ', '-']).map(word).collect()
 }

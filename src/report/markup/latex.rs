@@ -3,7 +3,7 @@
 //! Headings are stacked and long names wrap. Columns that still do not fit go on in a further
 //! table, and so do rows that would not fit on a page. The type is never scaled.
 
-use super::escape::{latex, latex_breakable, latin};
+use super::escape::{latex, latex_breakable, latin, unbreakable};
 use super::table::{SCALE, Table};
 
 /// In points: the line of a 10 pt article with one column and with two, the most that a column of
@@ -52,6 +52,9 @@ impl Column {
         let cells = table.rows.iter().map(|row| width(&row[index])).fold(0.0, f64::max);
         let lines = stacked(&table.header[index], cells.clamp(30.0, names));
         let widest = lines.iter().map(|line| width(line)).fold(cells, f64::max);
+        let texts =
+            table.rows.iter().chain([&table.header]).flat_map(|row| unbreakable(&row[index]));
+        let names = texts.map(|piece| width(piece.trim_end())).fold(names, f64::max);
         let wraps = widest > names;
         let heading = match &lines[..] {
             _ if table.header[index] == SCALE => "$n^{1/k}$".into(),
