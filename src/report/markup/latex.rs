@@ -9,7 +9,7 @@ use super::table::{SCALE, Table};
 /// In points: the line of a 10 pt article with one column and with two, the most that a column of
 /// names may get, and the gap between columns.
 const TEXT: [f64; 2] = [345.0, 229.0];
-const NAMES: [f64; 5] = [120.0, 100.0, 80.0, 60.0, 50.0];
+const NAMES: [f64; 6] = [120.0, 100.0, 80.0, 60.0, 45.0, 30.0];
 const GAP: f64 = 7.0;
 /// The lines that a page holds, with room for a heading and a caption.
 const LINES: usize = 40;
@@ -121,11 +121,12 @@ impl Table {
         parts
     }
 
-    /// Names wrap only as far as that saves a table.
+    /// Names wrap only as far as that saves a table, and under 60 points only if they must.
     fn tabulars(&self, text: f64) -> String {
         let ways = NAMES.map(|names| (names, self.parts(text, names)));
         let best = ways.iter().min_by_key(|(names, parts)| {
-            (parts.iter().any(|part| span(part) > text), *names == NAMES[4], parts.len())
+            let excess = parts.iter().map(|part| (span(part) - text).ceil() as u64).max();
+            (excess, (60.0 - names) as u64, parts.len())
         });
         let (names, parts) = best.unwrap_or(&ways[0]);
         let tallest =
