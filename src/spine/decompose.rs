@@ -15,51 +15,42 @@ struct Decomposition<'a> {
     links: Links<'a>,
     /// Of each vertex's subtree within its component, or `NONE` once it is on a spine.
     labels: Vec<Label>,
-    tables: Cut,
-}
-
-/// The spines, which lack only their table of sides.
-pub struct Cut {
     spines: Vec<Spine>,
     seats: Vec<Seat>,
     vertices: Vec<Vertex>,
 }
 
-impl Cut {
+impl SpineTables {
     /// The most memory that it takes to make, given the tree's vertices and leaves.
     pub fn bytes(vertices: usize, leaves: usize) -> usize {
-        16 * vertices + 28 * leaves
+        20 * vertices + 28 * leaves
     }
 
     pub fn new(links: Links<'_>, leaves: usize) -> Self {
         // There are no more spines than leaves.
         let n = links.len() as usize;
         let (spines, seats, vertices) = (with_room(leaves), zeroed(n), with_room(n + leaves + 1));
-        let tables = Self { spines, seats, vertices };
-        let mut work = Decomposition { links, labels: zeroed(n), tables };
+        let mut work = Decomposition { links, labels: zeroed(n), spines, seats, vertices };
         links.vertices().rev().for_each(|vertex| work.label(vertex));
-        work.tables.vertices.push(Vertex::NONE);
+        work.vertices.push(Vertex::NONE);
         // A component waits as a spine whose `first` holds its highest vertex.
         work.wait(Vertex::ROOT, SpineId::NONE, 0, Vertex::ROOT);
         let mut next = 0;
-        while next < work.tables.spines.len() {
-            if let Some(later) = work.tables.spines.get(next + 8) {
+        while next < work.spines.len() {
+            if let Some(later) = work.spines.get(next + 8) {
                 prefetch(&work.labels, later.first as usize);
-                prefetch(&work.tables.seats, later.first as usize);
+                prefetch(&work.seats, later.first as usize);
                 links.prefetch_link(Vertex(later.first));
             }
             work.take_spine(SpineId(next as u32));
             next += 1;
         }
-        work.tables
-    }
-
-    pub fn tables(self, links: Links<'_>) -> SpineTables {
-        SpineTables {
-            sides: Table::of(sides(links, &self.seats)),
-            spines: Table::of(self.spines),
-            seats: Table::of(self.seats),
-            vertices: Table::of(self.vertices),
+        drop(work.labels);
+        Self {
+            sides: Table::of(sides(links, &work.seats)),
+            spines: Table::of(work.spines),
+            seats: Table::of(work.seats),
+            vertices: Table::of(work.vertices),
         }
     }
 }
@@ -88,18 +79,17 @@ fn sides(links: Links<'_>, seats: &[Seat]) -> Vec<[SpineId; 2]> {
 
 impl Decomposition<'_> {
     fn wait(&mut self, highest: Vertex, parent: SpineId, anchor: u32, entry: Vertex) {
-        self.tables.spines.push(Spine {
-            first: highest.0,
-            last: 0,
-            parent,
-            anchor,
-            entry,
-            pathwidth: 0,
-        });
+        self.spines.push(Spine { first: highest.0, last: 0, parent, anchor, entry, pathwidth: 0 });
     }
 
-    #[inline]
+    #[inline(always)]
     fn label(&mut self, vertex: Vertex) {
+        let link = self.links.link(vertex);
+        let has_one_child = link.second == link.end && vertex.down(1) < link.end;
+        if has_one_child && self.labels[vertex.index() + 1].is_steady() {
+            self.labels[vertex.index()] = self.labels[vertex.index() + 1];
+            return;
+        }
         let mut children = Children::default();
         self.links.children(vertex).for_each(|child| children.add(self.labels[child.index()]));
         self.labels[vertex.index()] = children.label();
@@ -121,7 +111,7 @@ impl Decomposition<'_> {
 
     fn take(&mut self, vertex: Vertex) {
         self.labels[vertex.index()] = Label::NONE;
-        self.tables.vertices.push(vertex);
+        self.vertices.push(vertex);
     }
 
     /// Takes a path from below `vertex` down to a leaf of the component.
@@ -133,7 +123,7 @@ impl Decomposition<'_> {
     }
 
     fn take_spine(&mut self, spine: SpineId) {
-        let highest = Vertex(self.tables.spines[spine.0 as usize].first);
+        let highest = Vertex(self.spines[spine.0 as usize].first);
         let width = self.labels[highest.index()].pathwidth();
         // The spine bends at the critical vertex. Without one, it passes through the highest.
         let mut vertex = highest;
@@ -145,15 +135,15 @@ impl Decomposition<'_> {
                 (None, _) => break highest,
             }
         };
-        let first = self.tables.vertices.len();
+        let first = self.vertices.len();
         self.take(bend);
         self.descend(bend);
-        self.tables.vertices[first..].reverse();
+        self.vertices[first..].reverse();
         self.descend(bend);
 
-        let (first, last) = (first as u32, self.tables.vertices.len() as u32 - 1);
-        self.tables.vertices.push(Vertex::NONE);
-        let record = &mut self.tables.spines[spine.0 as usize];
+        let (first, last) = (first as u32, self.vertices.len() as u32 - 1);
+        self.vertices.push(Vertex::NONE);
+        let record = &mut self.spines[spine.0 as usize];
         (record.first, record.last, record.pathwidth) = (first, last, width);
         let (links, mut above) = (self.links, bend);
         while above != highest {
@@ -161,8 +151,8 @@ impl Decomposition<'_> {
             self.label(above);
         }
         for slot in first..=last {
-            let vertex = self.tables.vertices[slot as usize];
-            self.tables.seats[vertex.index()] = Seat { spine, slot };
+            let vertex = self.vertices[slot as usize];
+            self.seats[vertex.index()] = Seat { spine, slot };
             if vertex == bend && bend != highest {
                 self.wait(highest, spine, slot, links.link(bend).parent);
             }

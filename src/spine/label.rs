@@ -18,6 +18,12 @@ impl Label {
         self.0.ilog2() - 1
     }
 
+    /// Whether a vertex has this label if its only child has. That takes a lowest width above 0,
+    /// without a critical vertex.
+    pub fn is_steady(self) -> bool {
+        self != Self::NONE && self.0 & 0b11 == 0
+    }
+
     fn widths(self) -> u32 {
         self.0 >> 1
     }

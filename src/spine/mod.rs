@@ -10,7 +10,6 @@ mod label;
 use bytemuck::{Pod, Zeroable};
 
 pub use centroid::{CentroidTables, Centroids};
-pub use decompose::Cut;
 
 use crate::base::cpu::prefetch;
 use crate::disk::{Table, flat};

@@ -62,39 +62,39 @@ impl Layout {
 /// Each vertex's place in the preorder that takes children by falling height, then by discovery;
 /// and the number of leaves.
 fn number(parents: &[u32]) -> (Vec<Vertex>, usize) {
-    #[derive(Clone, Copy)]
+    #[derive(Clone, Copy, bytemuck::Zeroable)]
     struct Subtree {
-        size: u32,
+        descendants: u32,
         height: u32,
         tallest: u32,
     }
-    let mut subtrees = filled(Subtree { size: 1, height: 0, tallest: 0 }, parents.len());
+    let (mut subtrees, mut others) = (zeroed::<Subtree>(parents.len()), with_room(parents.len()));
     for child in (1..parents.len()).rev() {
-        let Subtree { size, height, .. } = subtrees[child];
+        let Subtree { descendants, height, .. } = subtrees[child];
         let parent = &mut subtrees[parents[child] as usize];
-        parent.size += size;
-        if height + 1 >= parent.height {
-            (parent.height, parent.tallest) = (height + 1, child as u32);
+        parent.descendants += descendants + 1;
+        let mut shorter = (height + 1, child as u32);
+        if shorter.0 >= parent.height {
+            (shorter, (parent.height, parent.tallest)) = ((parent.height, parent.tallest), shorter);
+        }
+        if shorter.0 > 0 {
+            others.push([parents[child], !shorter.0, shorter.1]);
         }
     }
-    let mut others: Vec<[u32; 3]> = (1..parents.len() as u32)
-        .map(|child| [parents[child as usize], !subtrees[child as usize].height, child])
-        .filter(|&[parent, _, child]| subtrees[parent as usize].tallest != child)
-        .collect();
     rayon::slice::ParallelSliceMut::par_sort_unstable(&mut others[..]);
 
-    // Offsets from the parent first; a tallest child comes right after it.
-    let mut numbers = filled(Vertex(1), parents.len());
+    // First the vertices between each and its parent, of which a tallest child has none.
+    let mut numbers: Vec<Vertex> = zeroed(parents.len());
+    let size = |child: u32| subtrees[child as usize].descendants + 1;
     for siblings in others.chunk_by(|a, b| a[0] == b[0]) {
-        let mut offset = 1 + subtrees[subtrees[siblings[0][0] as usize].tallest as usize].size;
+        let mut offset = size(subtrees[siblings[0][0] as usize].tallest);
         for &[_, _, child] in siblings {
             numbers[child as usize] = Vertex(offset);
-            offset += subtrees[child as usize].size;
+            offset += size(child);
         }
     }
-    numbers[0] = Vertex::ROOT;
     for child in 1..parents.len() {
-        numbers[child].0 += numbers[parents[child] as usize].0;
+        numbers[child].0 += numbers[parents[child] as usize].0 + 1;
     }
     (numbers, others.len() + 1)
 }

@@ -137,16 +137,28 @@ impl Branch {
     /// the inner loop.
     #[inline]
     fn add_pairs(self, counts: &[u32], distances: &[u32], sums: &mut [u64]) {
-        let mut near = 0;
-        let mut far = distances.partition_point(|&distance| distance <= self.parent_height);
-        for j in 0..=self.height {
+        let own = &counts[self.child as usize..][..=self.height as usize];
+        let (mut near, mut far) = (0, distances.partition_point(|&own| own <= self.parent_height));
+        // Far distances are often round numbers, whose counts push one another out of the cache. So
+        // those that find a partner at every depth are done one by one.
+        let is_whole = |last: &u32| self.height > 0 && *last > self.height + 64;
+        let mut done = far..far;
+        while distances[..done.start].last().is_some_and(is_whole) {
+            done.start -= 1;
+            let others = counts[..(self.parent + distances[done.start]) as usize].iter().rev();
+            let products = own.iter().zip(others).map(|(&a, &b)| u64::from(a) * u64::from(b));
+            sums[done.start] += products.sum::<u64>();
+        }
+        for (&own, j) in own.iter().zip(0..) {
             while distances.get(near).is_some_and(|&distance| distance < j + 2) {
                 near += 1;
             }
             far += usize::from(distances.get(far) == Some(&(self.parent_height + 1 + j)));
-            let own = u64::from(counts[(self.child + j) as usize]);
-            for (sum, &distance) in sums[near..far].iter_mut().zip(&distances[near..far]) {
-                *sum += own * u64::from(counts[(self.parent + distance - 1 - j) as usize]);
+            for part in [near..done.start.max(near), done.end.max(near)..far] {
+                for (sum, &distance) in sums[part.clone()].iter_mut().zip(&distances[part]) {
+                    let other = counts[(self.parent + distance - 1 - j) as usize];
+                    *sum += u64::from(own) * u64::from(other);
+                }
             }
         }
     }

@@ -68,9 +68,9 @@ impl<'a> Spill<'a> {
         }
     }
 
-    /// `all` has the bits of all the keys. `repeating` is a column whose keys come many in a row.
+    /// `all` has the bits of all the keys. `sorted` is a column whose keys ascend.
     #[inline(always)]
-    fn mark_used(&self, edges: &[[Key; 2]], mut all: Key, repeating: Option<usize>) {
+    fn mark_used(&self, edges: &[[Key; 2]], mut all: Key, sorted: Option<usize>) {
         if all >= INTERNED {
             let small = |&key: &Key| if key < INTERNED { key } else { 0 };
             all = edges.as_flattened().iter().map(small).fold(0, |all, key| all | key);
@@ -85,22 +85,26 @@ impl<'a> Spill<'a> {
         }
         let used = &read()[..];
         // Nearly always set already, and a load costs far less than an atomic write.
-        let mark = |key: Key| {
+        let mark = |key: Key, bits: u64| {
             if let Some(word) = used.get(key as usize / 64)
-                && word.load(Relaxed) >> (key % 64) & 1 == 0
+                && word.load(Relaxed) & bits != bits
             {
-                word.fetch_or(1 << (key % 64), Relaxed);
+                word.fetch_or(bits, Relaxed);
             }
         };
-        let Some(column) = repeating else {
-            return edges.as_flattened().iter().copied().for_each(mark);
+        let bit = |key: Key| 1 << (key % 64);
+        let Some(column) = sorted.map(|column| column % 2) else {
+            return edges.as_flattened().iter().for_each(|&key| mark(key, bit(key)));
         };
-        edges.iter().for_each(|edge| mark(edge[1 - column % 2]));
+        // In a sparse graph nearly every key is new, so these go a word at a time, and first.
         let mut rest = edges;
         while let Some(first) = rest.first() {
-            mark(first[column]);
-            rest = &rest[leading(rest, |edge| edge[column % 2] == first[column % 2])..];
+            let same;
+            (same, rest) =
+                rest.split_at(leading(rest, |edge| edge[column] / 64 == first[column] / 64));
+            mark(first[column], same.iter().fold(0, |bits, edge| bits | bit(edge[column])));
         }
+        edges.iter().for_each(|edge| mark(edge[1 - column], bit(edge[1 - column])));
     }
 
     #[inline(always)]

@@ -90,6 +90,19 @@ impl Shells {
         Some(())
     }
 
+    /// Asks for the tables of a later border, where it crosses the long paths of this one.
+    fn look_ahead(&self, shape: &Shape<'_>, steps: u32) {
+        let above = self.above.map(|child| child.0.wrapping_sub(steps));
+        for offset in [0, 4, 8, 12] {
+            above
+                .into_iter()
+                .for_each(|own| shape.prefetch_tables(Vertex(own.wrapping_add(offset))));
+        }
+        if let Some(first) = self.nesting.subtrees.get(self.first) {
+            shape.prefetch_tables(Vertex(first.top.0.wrapping_add(steps)));
+        }
+    }
+
     /// Goes on to the border `steps` further out. Fails if that is too wide.
     fn advance(&mut self, shape: &Shape<'_>, inner: Range<usize>, steps: u32) -> Option<()> {
         self.leads.count = 0;
@@ -182,6 +195,9 @@ impl Shells {
             let inner = self.first..self.nesting.subtrees.len();
             let outside = self.above.map(|child| self.nesting.mark([child, shape.link(child).end]));
             let kept = self.nesting.subtrees.len();
+            if let Some(later) = further.get(1) {
+                self.look_ahead(shape, later.radius - shell.radius);
+            }
             let width = further.first().map(|next| next.radius - shell.radius);
             let (mass, size, padding) =
                 match width.filter(|&width| self.advance(shape, inner.clone(), width).is_some()) {

@@ -13,7 +13,7 @@ use crate::base::words::did_you_mean;
 use crate::disk::{Archived, Sealed};
 use crate::graph::{ArchivedIds, Built, Graph, Node, Origin, Site};
 use crate::input::Direction;
-use crate::spine::{CentroidTables, Cut, SpineTables};
+use crate::spine::{CentroidTables, SpineTables};
 use crate::store::roots::{Root, no_root};
 use crate::store::tree::find_node;
 use crate::store::tree_kinds::{Method, Spanning};
@@ -110,19 +110,24 @@ type Tables = (Archived<ShapeTables>, Archived<SpineTables>, Archived<CentroidTa
 fn tables(tree: Discovery, graph_nodes: usize, site: Site<'_>) -> Result<Tables> {
     let (home, size, layout) = (site.home, tree.nodes.len(), Layout::new(tree, graph_nodes));
     let (links, leaves) = (layout.links(), layout.leaves);
-    let write = || Archived::put(home, "tree", layout.tables());
-    let cut = move || Cut::new(links.get(), leaves);
-    // The tree's own tables leave 20 of the 64 bytes a vertex.
-    let (shape, cut) = match Cut::bytes(size, leaves) <= site.memory.saturating_add(20 * size) {
-        true => rayon::join(write, cut),
-        false => (write(), cut()),
+    let others = || {
+        let shape = Archived::put(home, "tree", layout.tables())?;
+        let centroids = Archived::put(home, "centroids", CentroidTables::new(shape.shape()))?;
+        Result::Ok((shape, centroids))
     };
-    let shape = shape?;
-    let (spines, centroids) = rayon::join(
-        || Archived::put(home, "spines", cut.tables(*shape.shape())),
-        || Archived::put(home, "centroids", CentroidTables::new(shape.shape())),
-    );
-    Ok((shape, spines?, centroids?))
+    let spines = move || {
+        let tables = SpineTables::new(links.get(), leaves);
+        drop(links);
+        Archived::put(home, "spines", tables)
+    };
+    // The tree's own tables leave 20 of the 64 bytes a vertex.
+    let (others, spines) =
+        match SpineTables::bytes(size, leaves) <= site.memory.saturating_add(20 * size) {
+            true => rayon::join(others, spines),
+            false => (others(), spines()),
+        };
+    let (shape, centroids) = others?;
+    Ok((shape, spines?, centroids))
 }
 
 /// Of several roots, the one in the largest component counts.

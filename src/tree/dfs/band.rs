@@ -93,6 +93,12 @@ impl Band {
         });
     }
 
+    #[inline(always)]
+    pub fn prefetch(&self, node: Node) {
+        let index = node.index().wrapping_sub(self.first).min(self.length);
+        prefetch_once(&self.words, self.padding + index * (1 + HELD));
+    }
+
     /// The lowest unseen neighbour of a vertex that has just been found, with its place in the
     /// list; or else how many of its neighbours are known to be seen.
     #[inline(always)]
@@ -106,10 +112,7 @@ impl Band {
         // In a large graph `seen` is out of the cache too, so the likeliest next slots are asked
         // for before it has said which one it is.
         if self.length > 1 << 22 {
-            for &next in &held[..6] {
-                let index = (next as usize).wrapping_sub(self.first).min(self.length);
-                prefetch_once(&self.words, self.padding + index * (1 + HELD));
-            }
+            held[..6].iter().for_each(|&next| self.prefetch(Node(next)));
         }
         let position = seen.first_absent(held).ok_or(skip + HELD)?;
         self.hits += 1;

@@ -5,6 +5,7 @@
 //! graph, `band` answers most steps without reading the list at all.
 
 use std::cell::LazyCell;
+use std::ops::Range;
 
 use super::band::Band;
 use super::remainder;
@@ -43,6 +44,20 @@ impl Guide {
     }
 }
 
+/// An ancestor of the current vertex, by its index in the tree, with the arcs that it has yet to try.
+struct Fork {
+    start: usize,
+    length: u32,
+    vertex: u32,
+}
+
+impl Fork {
+    #[inline(always)]
+    fn untried(&self) -> Range<usize> {
+        self.start..self.start + self.length as usize
+    }
+}
+
 /// Searches a component from `root`. It may use `room` bytes besides 62 a vertex.
 pub fn dfs(
     csr: Csr<'_>,
@@ -64,21 +79,35 @@ pub fn dfs(
 fn search(csr: Csr<'_>, walk: &mut Walk<'_>, room: usize) {
     let (guide, mut band) = (LazyCell::new(|| Guide::new(csr)), Band::new(csr));
     let usual_lines = (csr.arcs() as usize / csr.len() * 5 / 4 / LINE + 1).min(8);
-    // The neighbours that each ancestor of the current vertex has yet to try.
-    let mut stack: Vec<&[Node]> = with_room(walk.component.size);
-    let (mut untried, mut known) = (csr.neighbours(walk.node()), None);
+    let mut stack: Vec<Fork> = with_room(walk.component.size);
+    let (mut untried, mut known) = (csr.span(walk.node()), None);
     let (mut unseen_arcs, mut backtracked) = (2 * walk.component.edges as usize - untried.len(), 0);
+    let targets = csr.targets();
     while !walk.is_done() {
         if known.is_none() {
-            known =
-                walk.seen.first_absent(bytemuck::cast_slice(untried)).map(|at| (at, untried[at]));
+            let list = &targets[untried.clone()];
+            known = walk.seen.first_absent(bytemuck::cast_slice(list)).map(|at| (at, list[at]));
         }
-        if let Some((position, node)) = known.take() {
-            stack.push(&untried[position + 1..]);
+        if let Some((position, mut node)) = known.take() {
+            band.prefetch(node);
+            let (start, mut last) = (untried.start + position + 1, walk.node());
+            if start < untried.end {
+                let (length, vertex) = ((untried.end - start) as u32, walk.current as u32);
+                stack.push(Fork { start, length, vertex });
+            }
             band.keep_up(csr, &walk.tree.nodes, &walk.seen);
             walk.descend(node);
+            // A chain leaves no choice, and nothing to come back to.
+            while !band.is_scattered
+                && let &[a, b] = csr.neighbours(node)
+                && let next = Node(a.0 ^ b.0 ^ last.0)
+                && !walk.seen.contains(next.0)
+            {
+                walk.descend(next);
+                (last, node, unseen_arcs) = (node, next, unseen_arcs - 2);
+            }
             walk.report(walk.found());
-            untried = csr.neighbours(node);
+            untried = csr.span(node);
             unseen_arcs -= untried.len();
             match band.look_up(node, &walk.seen) {
                 Ok(next) => known = Some(next),
@@ -86,17 +115,18 @@ fn search(csr: Csr<'_>, walk: &mut Walk<'_>, room: usize) {
                     if seen == 0 && band.is_scattered {
                         let start = guide.start(node);
                         (0..usual_lines)
-                            .for_each(|line| prefetch_once(csr.targets(), start + LINE * line));
+                            .for_each(|line| prefetch_once(targets, start + LINE * line));
                     }
-                    untried = untried.get(seen..).unwrap_or_default();
-                    fetch(untried, band.is_scattered);
+                    untried.start = untried.end.min(untried.start + seen);
+                    fetch(&targets[untried.clone()], band.is_scattered);
                 }
             }
         } else {
-            walk.ascend();
-            untried = stack.pop().unwrap_or_default();
+            let fork = stack.pop().expect("the component is connected");
+            (walk.current, untried) = (fork.vertex as usize, fork.untried());
             // Backing up mostly goes on, through lists that have long left the cache.
-            fetch(stack.get(stack.len().wrapping_sub(4)).unwrap_or(&untried), false);
+            let later = stack.get(stack.len().wrapping_sub(4)).unwrap_or(&fork);
+            fetch(&targets[later.untried()], false);
             backtracked += untried.len();
             if backtracked > 8 * unseen_arcs + 4 * csr.len() && remainder::fits(unseen_arcs, room) {
                 return;
