@@ -4,9 +4,13 @@
 //! side. Only the end of the edge that is asked first can be answered along it, so one entry
 //! serves.
 
-use crate::base::memory::{with_room, zeroed};
+use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
+
+use rayon::prelude::*;
+
+use crate::base::memory::with_room;
 use crate::disk::Table;
-use crate::tree::{Shape, Vertex};
+use crate::tree::{Links, Vertex};
 
 #[derive(rkyv::Archive, rkyv::Serialize)]
 pub struct CentroidTables {
@@ -33,63 +37,105 @@ static PATHS: [[u32; SHORT]; SHORT] = {
 };
 const SHORT: usize = 32;
 
+/// Its highest vertex, and the edge that leads to it.
+type Component = (Vertex, Vertex);
+
+/// Threads share it, and each changes only the entries of its own components.
+struct Hierarchy<'a> {
+    links: Links<'a>,
+    /// Subtree sizes within each vertex's component; 0 once it has been a centroid.
+    sizes: Vec<AtomicU32>,
+    next: Vec<AtomicU32>,
+}
+
 impl CentroidTables {
-    pub fn new(shape: Shape<'_>) -> Self {
-        // Subtree sizes within each vertex's component; 0 once it has been a centroid.
-        let mut sizes: Vec<u32> = with_room(shape.len() as usize);
-        sizes.extend(shape.vertices().map(|vertex| shape.size(vertex)));
-        let mut next = zeroed(sizes.len());
-        // Components, each by its highest vertex and the edge that leads to it.
-        let mut components = vec![(Vertex::ROOT, Vertex::ROOT)];
-        while let Some((highest, edge)) = components.pop() {
-            let size = sizes[highest.index()];
-            let own = &sizes[highest.index()..][..size as usize];
-            if let Some(plan) = PATHS.get(own.len())
-                && own.iter().rev().copied().eq(1..size + 1)
-            {
-                let inner = &mut next[highest.index()..][1..own.len()];
-                inner.iter_mut().zip(&plan[1..]).for_each(|(own, &at)| *own = highest.down(at));
-                next[edge.index()] = highest.down(plan[0]);
-                continue;
+    pub fn new(links: Links<'_>) -> Self {
+        let (mut sizes, mut next) =
+            (with_room(links.len() as usize), with_room(links.len() as usize));
+        sizes.extend(links.vertices().map(|vertex| AtomicU32::new(links.size(vertex))));
+        next.resize_with(sizes.len(), AtomicU32::default);
+        let work = Hierarchy { links, sizes, next };
+        let (mut first, mut shares) = (vec![(Vertex::ROOT, Vertex::ROOT)], Vec::new());
+        while let Some(own) = first.pop() {
+            match (2..=links.len() / 16).contains(&work.size(own.0)) {
+                true => shares.push(own),
+                false => work.split(own, &mut first),
             }
-            let centroid = find(shape, &sizes, highest);
-            next[edge.index()] = centroid;
-            let removed = std::mem::take(&mut sizes[centroid.index()]);
-            if centroid != highest {
-                shrink(shape, &mut sizes, shape.link(centroid).parent, highest, removed);
-                components.push((highest, centroid));
-            }
-            let below = shape.children(centroid).filter(|child| sizes[child.index()] > 0);
-            components.extend(below.map(|child| (child, child)));
         }
-        Self { next: Table::of(next) }
+        shares.into_par_iter().for_each_init(Vec::new, |waiting, share| {
+            waiting.push(share);
+            while let Some(own) = waiting.pop() {
+                work.split(own, waiting);
+            }
+        });
+        let next = work.next.into_iter().map(|own| Vertex(own.into_inner()));
+        Self { next: Table::of(Vec::from_iter(next)) }
     }
 }
 
-/// The deepest vertex whose subtree holds more than half of the component.
-fn find(shape: Shape<'_>, sizes: &[u32], highest: Vertex) -> Vertex {
-    let half = sizes[highest.index()] / 2;
-    let mut vertex = highest;
-    loop {
-        // Down a long path sizes fall, and then the component ends; other components may follow.
-        let below = &sizes[vertex.index() + 1..][..shape.reach(vertex).height.min(half) as usize];
-        vertex = vertex.down(below.iter().take_while(|&&size| size > half).count() as u32);
-        match shape.children(vertex).find(|child| sizes[child.index()] > half) {
-            Some(child) => vertex = child,
-            None => return vertex,
+impl Hierarchy<'_> {
+    #[inline]
+    fn size(&self, vertex: Vertex) -> u32 {
+        self.sizes[vertex.index()].load(Relaxed)
+    }
+
+    /// The sizes from `vertex` on. Down a long path they fall, until a leaf or a centroid.
+    #[inline]
+    fn sizes_from(&self, vertex: Vertex) -> impl Iterator<Item = u32> {
+        self.sizes[vertex.index()..].iter().map(|size| size.load(Relaxed))
+    }
+
+    /// Takes out a component's centroid, and adds the components that are left to `waiting`.
+    fn split(&self, (highest, edge): Component, waiting: &mut Vec<Component>) {
+        let set =
+            |edge: Vertex, centroid: Vertex| self.next[edge.index()].store(centroid.0, Relaxed);
+        let size = self.size(highest);
+        if let Some(plan) = PATHS.get(size as usize)
+            && self
+                .sizes_from(highest)
+                .zip((1..size + 1).rev())
+                .all(|(own, on_a_path)| own == on_a_path)
+        {
+            (1..size).for_each(|at| set(highest.down(at), highest.down(plan[at as usize])));
+            return set(edge, highest.down(plan[0]));
+        }
+        let centroid = self.find(highest);
+        set(edge, centroid);
+        let removed = self.size(centroid);
+        self.sizes[centroid.index()].store(0, Relaxed);
+        if centroid != highest {
+            self.shrink(self.links.link(centroid).parent, highest, removed);
+            waiting.push((highest, centroid));
+        }
+        let below = self.links.children(centroid).filter(|&child| self.size(child) > 0);
+        waiting.extend(below.map(|child| (child, child)));
+    }
+
+    /// The deepest vertex whose subtree holds more than half of the component.
+    fn find(&self, mut vertex: Vertex) -> Vertex {
+        let half = self.size(vertex) / 2;
+        loop {
+            let below = self.sizes_from(vertex.down(1)).take(half as usize);
+            vertex = vertex.down(below.take_while(|&size| size > half).count() as u32);
+            match self.links.children(vertex).find(|&child| self.size(child) > half) {
+                Some(child) => vertex = child,
+                None => return vertex,
+            }
         }
     }
-}
 
-/// Takes `removed` off the sizes from `vertex` up to `highest`, a long path at a time.
-fn shrink(shape: Shape<'_>, sizes: &mut [u32], mut vertex: Vertex, highest: Vertex, removed: u32) {
-    loop {
-        let top = shape.link(vertex).top.max(highest);
-        sizes[top.index()..=vertex.index()].iter_mut().for_each(|size| *size -= removed);
-        if top == highest {
-            return;
+    /// Takes `removed` off the sizes from `vertex` up to `highest`, a long path at a time.
+    fn shrink(&self, mut vertex: Vertex, highest: Vertex, removed: u32) {
+        loop {
+            let top = self.links.link(vertex).top.max(highest);
+            for size in &self.sizes[top.index()..=vertex.index()] {
+                size.store(size.load(Relaxed) - removed, Relaxed);
+            }
+            if top == highest {
+                return;
+            }
+            vertex = self.links.link(top).parent;
         }
-        vertex = shape.link(top).parent;
     }
 }
 

@@ -40,6 +40,16 @@ fn all_samples_are_each_ordered_pair_once() {
 }
 
 #[test]
+fn far_distances_are_counted_as_they_are_listed() {
+    let dir = Dir::new();
+    dir.ok("kspine generate road -n 1500 --out g.mtx; run='kspine run g.mtx --strategies centroid'
+        $run --samples all --distances 3,64-70,96,128,400 --log log.csv --out listed
+        $run --pairs log.csv --out counted --threads 1");
+    assert_eq!(rows(&dir.read("listed/results.csv")).len(), 11);
+    assert_eq!(dir.read("listed/results.csv"), dir.read("counted/results.csv"));
+}
+
+#[test]
 fn samples_pass_a_chi_square_test() {
     let (dir, mut random) = (Dir::new(), Random::new(12));
     for round in 0..6 {

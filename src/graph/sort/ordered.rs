@@ -126,10 +126,11 @@ fn tidy(list: &mut [u32]) -> usize {
     }
     // This sort finds the stretches that are in order, and merges them.
     list.sort();
-    let mut kept = 1;
+    let (mut kept, mut last) = (1, list[0]);
     for index in 1..list.len() {
-        list[kept] = list[index];
-        kept += usize::from(list[kept] != list[kept - 1]);
+        let key = list[index];
+        list[kept] = key;
+        kept += usize::from(std::mem::replace(&mut last, key) != key);
     }
     kept
 }

@@ -86,15 +86,21 @@ pub struct Piece {
 /// The column by which the edges are sorted. Of two, it is the one that makes fewer lists.
 #[inline(always)]
 pub fn sorted_column(edges: &[[Key; 2]]) -> Option<usize> {
-    let mut descends = [false; 2];
+    const LOW: u64 = u32::MAX as u64;
+    // A column's half of this is all ones once that has descended. Whole words vectorise.
+    let mut descents = 0;
     for (block, next) in edges.chunks(256).zip(edges.get(1..)?.chunks(256)) {
-        for (a, b) in block.iter().zip(next) {
-            descends = [descends[0] | (a[0] > b[0]), descends[1] | (a[1] > b[1])];
-        }
-        if descends == [true; 2] {
+        let word = |[u, v]: [Key; 2]| u64::from(u) | u64::from(v) << 32;
+        let falls = |(&a, &b): (&[Key; 2], &[Key; 2])| {
+            let (a, b) = (word(a), word(b));
+            ((b & LOW).wrapping_sub(a & LOW) >> 32) | ((b >> 32).wrapping_sub(a >> 32) & !LOW)
+        };
+        descents |= block.iter().zip(next).map(falls).fold(0, |all, own| all | own);
+        if descents == u64::MAX {
             return None;
         }
     }
+    let descends = [descents & LOW != 0, descents & !LOW != 0];
     let span = |&column: &usize| edges[edges.len() - 1][column] - edges[0][column];
     (0..2).filter(|&column| !descends[column]).min_by_key(span)
 }

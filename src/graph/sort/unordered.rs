@@ -97,7 +97,7 @@ pub fn sort_in_slices(
         arcs.sort_unstable();
         lists.clear();
         make_room(&mut lists.targets, arcs.len());
-        add_lists(bucket, &arcs, |arc| arc, &mut lists);
+        add_lists(bucket, &mut arcs, |arc| arc, &mut lists);
         each(&lists)?;
         slice = slice.end..u64::MAX;
     }
@@ -108,25 +108,20 @@ pub fn sort_in_slices(
 #[inline(always)]
 fn add_lists<T: Copy + Ord>(
     Bucket { split: Split { key_bits, .. }, ranks, .. }: Bucket<'_>,
-    mut sorted: &[T],
+    sorted: &mut Vec<T>,
     arc: impl Fn(T) -> u64,
     lists: &mut Lists,
 ) {
     let source = |&key: &T| (arc(key) >> key_bits) as u32;
     let target = |&key: &T| (arc(key) & ((1 << key_bits) - 1)) as u32;
-    while let Some(first) = sorted.first() {
-        let (list, rest) = sorted.split_at(leading(sorted, |key| source(key) == source(first)));
-        let before = lists.targets.len();
-        let repeats = list.iter().zip(&list[1..]).fold(false, |any, (a, b)| any | (a == b));
-        match ranks.consecutive_from {
-            Some(lowest) if !repeats => {
-                lists.targets.extend(list.iter().map(|key| Node(target(key) - lowest)))
-            }
-            _ => lists
-                .targets
-                .extend(list.chunk_by(T::eq).map(|same| Node(ranks.of(target(&same[0]))))),
-        }
-        lists.sources.push((Node(ranks.of(source(first))), (lists.targets.len() - before) as u32));
-        sorted = rest;
+    sorted.dedup();
+    let before = lists.targets.len();
+    lists.targets.extend(sorted.iter().map(|key| Node(target(key))));
+    ranks.replace(bytemuck::cast_slice_mut(&mut lists.targets[before..]));
+    let mut rest = &sorted[..];
+    while let Some(first) = rest.first() {
+        let length = leading(rest, |key| source(key) == source(first));
+        lists.sources.push((Node(ranks.of(source(first))), length as u32));
+        rest = &rest[length..];
     }
 }

@@ -112,7 +112,7 @@ fn tables(tree: Discovery, graph_nodes: usize, site: Site<'_>) -> Result<Tables>
     let (links, leaves) = (layout.links(), layout.leaves);
     let others = || {
         let shape = Archived::put(home, "tree", layout.tables())?;
-        let centroids = Archived::put(home, "centroids", CentroidTables::new(shape.shape()))?;
+        let centroids = Archived::put(home, "centroids", CentroidTables::new(*shape.shape()))?;
         Result::Ok((shape, centroids))
     };
     let spines = move || {
