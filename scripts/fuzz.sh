@@ -6,7 +6,7 @@ cd "$(dirname "$0")/.."
 seconds=${1:-600}
 targets=("${@:2}")
 [ ${#targets[@]} -gt 0 ] || targets=(mtx table konect metis dimacs newick ncbi graphml gml pajek nexus
-  swc epanet ott adjacency paths list parquet npy npz xlsx json gexf dot detect store)
+  swc epanet ott adjacency paths list parquet npy npz xlsx json gexf dot detect coordinates store)
 
 seed() {
   cp -f tests/cases/* "$1"
@@ -23,6 +23,8 @@ seed() {
   printf 'c note\np sp 3 2\na 1 2 5\na 2 3 7\n' >"$1/dimacs"
   printf '1\t|\t1\t|\tno rank\t|\n2\t|\t1\t|\tgenus\t|\n' >"$1/ncbi"
   printf 'Title;;\r\n\r\n;"from";"to"\r\n0;1,0;2e+00\r\n1;"a ""b""";007\r\n' >"$1/table"
+  printf 'id,lat,lon\n1,0,5\n2,1.5,7\n3,4,6e0\n' >"$1/places"
+  printf '%%%%MatrixMarket matrix array real general\n3 2\n0\n1.5\n4\n5\n7\n6\n' >"$1/array"
   [ "$2" = detect ] || return 0
   for pack in gzip bzip2 xz zstd; do "$pack" -c <tests/cases/names.csv >"$1/$pack"; done
   tar -b 1 -C tests/cases -cf "$1/tar" names.csv zero-id.mtx

@@ -25,7 +25,7 @@ const NAMES: [&str; 3] = [
 /// Takes a vertex and its place, or says what is wrong with them.
 type Each<'a> = dyn FnMut(&str, [f64; 2]) -> Result<(), String> + 'a;
 
-/// The rows of an array are the vertices `numbers`. Returns whether the places are in degrees.
+/// The rows of an array are the vertices `numbers`. Returns whether the header says latitudes.
 pub fn read_coordinates(path: &Path, numbers: Range<u64>, each: &mut Each<'_>) -> Result<bool> {
     let mut text = open_table(path, None)?;
     if text.head.trim_ascii().is_empty() {

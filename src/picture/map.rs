@@ -14,6 +14,8 @@ use crate::base::words::rounded;
 use crate::tree::Vertex;
 
 const PANELS: usize = 3;
+/// The most that a panel magnifies the one before.
+const CLOSEST: f64 = 1e9;
 /// For the edges of one panel.
 const BYTES: usize = 550_000;
 /// With no more vertices in view, each gets a dot.
@@ -57,7 +59,7 @@ impl View {
         // No closer than it takes to part them well.
         let gaps = crowded().flat_map(|a| marks.iter().map(move |&b| distance(a, b)));
         let least = gaps.filter(|&gap| gap > 0.0).fold(self.side, f64::min);
-        let side = view.side.max(least * WIDTH / (2.0 * ROOM));
+        let side = view.side.max(least * WIDTH / (2.0 * ROOM)).max(self.side / CLOSEST);
         Some(Self { side, ..view })
     }
 }

@@ -26,9 +26,11 @@ impl<'a> Places<'a> {
     pub fn read(names: &'a Names<'a>, path: &Path, progress: &dyn Progress) -> Result<Vec<Point>> {
         let (mut places, first) = (Self::new(names), u64::from(names.tree.find("0").is_none()));
         let numbers = first..first + names.tree.info().vertices;
-        if read_coordinates(path, numbers, &mut |id, point| places.add(id, point))? {
-            // A degree of longitude shrinks toward the poles.
-            let known = || places.points.iter().map(|point| point[1]).filter(|own| !own.is_nan());
+        let has_latitudes =
+            read_coordinates(path, numbers, &mut |id, point| places.add(id, point))?;
+        let known = || places.points.iter().map(|point| point[1]).filter(|own| !own.is_nan());
+        // A degree of longitude shrinks toward the poles. Other units are left as they are.
+        if has_latitudes && known().all(|own| own.abs() <= 90.0) {
             let scale = libm::cos((known().sum::<f64>() / known().count() as f64).to_radians());
             places.points.iter_mut().for_each(|point| point[0] *= scale);
         }

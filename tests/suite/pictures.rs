@@ -143,6 +143,17 @@ fn coordinates_give_one_picture_in_every_format() {
     ] {
         dir.write("c", content).ok("gzip -f c; kspine search g --target 3 --picture p.svg --coordinates c.gz; cmp p.svg own.svg");
     }
+    // A degree of longitude is half as long at 60 degrees, and larger numbers are no degrees.
+    for (degrees, plain) in [
+        ("1,59,0\n2,60,8\n3,61,2", "1,0,59\n2,4,60\n3,1,61"),
+        ("1,179,0\n2,180,4\n3,181,1", "1,0,179\n2,4,180\n3,1,181"),
+    ] {
+        dir.write("a", format!("id,lat,lon\n{degrees}")).write("b", plain);
+        dir.ok("for c in a b; do kspine search g --target 3 --picture $c.svg --coordinates $c; done; cmp a.svg b.svg");
+    }
+    dir.write("c", "1,0,0\n2,1e-320,0\n3,9e99,9e99");
+    dir.ok("kspine search g --prediction 1 --target 3 --strategy trace --picture p.svg --coordinates c");
+    assert_holds(&words(&dir.read("p.svg")).join("|"), &["times as large"]);
     dir.write("c", "1,0,5\n2,1.5,7\n");
     let (_, notices) = dir.both(
         "kspine search g --target 3 --picture p.svg --coordinates c; kspine search - --target 3 --picture p.svg < g.inp",
