@@ -90,8 +90,8 @@ pub use cli::main_with as __main_with;
 pub use eval::{Experiment, Row, Samples, Table};
 #[doc(hidden)]
 pub use for_python::{
-    columns_of_ends as __columns_of_ends, parse_size as __parse_size, save_files as __save_files,
-    save_picture as __save_picture,
+    column_of_lengths as __column_of_lengths, columns_of_ends as __columns_of_ends,
+    parse_size as __parse_size, save_files as __save_files, save_picture as __save_picture,
 };
 pub use graph::Vertices;
 pub use input::{Format, ReadOptions};

@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 import importlib.util
-from collections.abc import Iterable, Set
+from collections.abc import Set
 from typing import Any, NamedTuple
 
 from . import _native
 from ._building import Building
 from ._errors import InvalidError
-
-_LENGTHS = ("length", "len", "distance", "dist", "weight", "w", "cost")
+from ._tables import rows
 
 
 class Columns(NamedTuple):
@@ -28,14 +27,6 @@ def is_arrow(data: Any) -> bool:
 
 def is_frame(table: Any) -> bool:
     return hasattr(table, "columns") and not isinstance(table, Set)
-
-
-def listed(column: Any) -> list[Any]:
-    """A masked entry, or Arrow's null, is `None`."""
-    for method in ("to_pylist", "tolist", "to_list"):
-        if hasattr(column, method):
-            return list(getattr(column, method)())
-    return list(column)
 
 
 def _named(table: Any) -> list[tuple[str, Any]]:
@@ -69,20 +60,19 @@ def _of_names(named: list[tuple[str, Any]], building: Building) -> Columns:
         )
     lengths = building.lengths if building.lists_lengths() else None
     if lengths is None and building.wants_lengths():
-        others = [own for place, own in enumerate(named) if place not in ends]
         if isinstance(building.lengths, str):
-            others = [own for own in others if own[0] == building.lengths]
-        elif len(others) > 1:
-            others = [own for own in others if own[0].lower() in _LENGTHS]
-        if len(others) != 1:
+            place = names.index(building.lengths) if building.lengths in names else None
+        else:
+            place = _native.column_of_lengths(names, ends)
+        if place is None or place in ends:
             raise InvalidError(f"`lengths` must name one of the further columns of {names}")
-        lengths = others[0][1]
+        lengths = named[place][1]
     parents = ends.index(found[1]) if are_parents else None
     return Columns((named[ends[0]][1], named[ends[1]][1]), lengths, parents)
 
 
-def columns(table: Any, building: Building, what: str) -> Columns:
-    """`what` names the two ends in messages."""
+def columns(table: Any, building: Building, ends: tuple[str, str]) -> Columns:
+    """`ends` names the two ends in messages."""
     if is_frame(table) or hasattr(table, "__arrow_c_stream__") and not hasattr(table, "items"):
         return _of_names(_named(table), building)
     if isinstance(building.lengths, str):
@@ -93,15 +83,7 @@ def columns(table: Any, building: Building, what: str) -> Columns:
 
         own = list(numpy.asarray(table).T)
     else:
-        # The edges of a NetworkX graph are a set of pairs, and a mapping as well.
-        is_mapping = hasattr(table, "items") and not isinstance(table, Set)
-        own = [[] for _ in range(width)]
-        for row in table.items() if is_mapping else listed(table):
-            cells = tuple(row) if isinstance(row, Iterable) and not isinstance(row, str) else ()
-            if len(cells) != width:
-                wanted = f"a pair ({what})" if width == 2 else f"({what}, length)"
-                raise InvalidError(f"expected {wanted}, not {row!r}")
-            for column, cell in zip(own, cells):
-                column.append(cell)
+        cells = rows(table, (*ends, "length")[:width])
+        own = [[row[column] for row in cells] for column in range(width)]
     given = building.lengths if building.lists_lengths() else None
     return Columns((own[0], own[1]), own[2] if width == 3 else given, None)

@@ -8,8 +8,9 @@ from numbers import Integral, Real
 from typing import Any, NamedTuple
 
 from . import _arrays
-from ._columns import Columns, is_arrow, listed
+from ._columns import Columns, is_arrow
 from ._errors import InvalidError
+from ._tables import listed
 
 
 class Edges(NamedTuple):

@@ -7,10 +7,12 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from . import _native
-from ._columns import is_frame, listed
+from ._columns import is_frame
 from ._errors import InvalidError
 from ._ids import Ids
-from ._tables import PathLike
+from ._tables import PathLike, listed
+
+_AXES = (["x", "y"], ["lon", "lat"], ["longitude", "latitude"])
 
 
 @dataclass(frozen=True)
@@ -35,7 +37,7 @@ def places(table: Any, ids: Ids) -> str | list[tuple[str, list[float]]] | None:
         if is_frame(table):
             names = list(getattr(table, "column_names", table.columns))
             vertices = table.index if len(names) == 2 else table[names.pop(0)]
-            names = ["x", "y"] if {"x", "y"} <= set(names) else names
+            names = next((own for own in _AXES if set(own) <= set(names)), names)
             rows = list(zip(listed(vertices), *(listed(table[name]) for name in names)))
         elif hasattr(table, "items"):
             rows = [(vertex, *point) for vertex, point in table.items()]

@@ -25,7 +25,30 @@ def count(what: str, value: Any) -> int:
     return number
 
 
-def pairs(table: Any, columns: tuple[str, str]) -> list[tuple[Any, Any]]:
+def listed(column: Any) -> list[Any]:
+    """A masked entry, or Arrow's null, is `None`."""
+    for method in ("to_pylist", "tolist", "to_list"):
+        if hasattr(column, method):
+            return list(getattr(column, method)())
+    return list(column)
+
+
+def rows(table: Any, columns: tuple[str, ...]) -> list[tuple[Any, ...]]:
+    """The items of a mapping, or the rows of anything else, each with a cell for every column."""
+
+    def cells(row: Any) -> tuple[Any, ...]:
+        own = tuple(row) if isinstance(row, Iterable) and not isinstance(row, str) else ()
+        if len(own) != len(columns):
+            kind = "a pair" if len(columns) == 2 else "a row"
+            raise InvalidError(f"expected {kind} ({', '.join(columns)}), not {row!r}")
+        return own
+
+    # The edges of a NetworkX graph are a set of pairs, and a mapping as well.
+    is_mapping = hasattr(table, "items") and not isinstance(table, Set)
+    return list(map(cells, table.items() if is_mapping else listed(table)))
+
+
+def pairs(table: Any, columns: tuple[str, str]) -> list[tuple[Any, ...]]:
     """A data frame gives the two `columns`, or its only two unless a name is out of place."""
     if hasattr(table, "columns"):
         own = list(table.columns)
@@ -33,16 +56,7 @@ def pairs(table: Any, columns: tuple[str, str]) -> list[tuple[Any, Any]]:
         if len(chosen) != 2 or chosen[0] == columns[1] or chosen[1] == columns[0]:
             raise InvalidError(f"the table needs the columns {list(columns)}, but has {own}")
         return list(zip(table[chosen[0]].to_list(), table[chosen[1]].to_list()))
-    # The edges of a NetworkX graph are a set of pairs, and a mapping as well.
-    if hasattr(table, "items") and not isinstance(table, Set):
-        return list(table.items())
-    rows = []
-    for row in table.tolist() if hasattr(table, "tolist") else table:
-        cells = tuple(row) if isinstance(row, Iterable) and not isinstance(row, str) else ()
-        if len(cells) != 2:
-            raise InvalidError(f"expected a pair ({', '.join(columns)}), not {row!r}")
-        rows.append((cells[0], cells[1]))
-    return rows
+    return rows(table, columns)
 
 
 def converted(

@@ -11,11 +11,11 @@ from typing import TYPE_CHECKING, Any, Callable
 
 from . import _arrays, _native
 from ._building import Building, Options
-from ._columns import Columns, columns, is_frame, listed
+from ._columns import Columns, columns, is_frame
 from ._edges import Edges, is_missing, numbered, positions
 from ._errors import InvalidError
 from ._ids import Ids, ObjectIds
-from ._tables import PathLike, count, texts
+from ._tables import PathLike, count, listed, texts
 from ._view import View
 
 if TYPE_CHECKING:
@@ -138,7 +138,7 @@ class Tree(View):
         are known by their names, as in a file. A row whose parent is missing names the root.
         """
         building = Building(**options)
-        own = numbered(columns(edges, building, "source, target"))
+        own = numbered(columns(edges, building, ("source", "target")))
         if building.root is None and len(own.roots) == 1:
             building = replace(building, root=own.roots[0])
         return cls._of_edges(own, building, span)
@@ -156,11 +156,12 @@ class Tree(View):
         building, table = Building(**options), parents
         if not (is_frame(table) or hasattr(table, "items") or getattr(table, "ndim", 1) == 2):
             numbers = [_parent_number(own, child) for child, own in enumerate(listed(table))]
-            made = _native.from_parents(numbers, building.listener())
             if building.is_plain() and building.root is None:
-                return cls(made, Ids(int))
+                return cls(_native.from_parents(numbers, building.listener()), Ids(int))
+            for parent in (own for own in numbers if own is not None and own >= len(numbers)):
+                raise InvalidError(f"the parent {parent} is none of the {len(numbers)} vertices")
             table = dict(enumerate(numbers))
-        ends, lengths, side = columns(table, building, "child, parent")
+        ends, lengths, side = columns(table, building, ("child", "parent"))
         children, above = map(listed, ends[::-1] if side == 0 else ends)
         known = set(children)
         above = [None if _is_no_parent(a, b, known) else a for a, b in zip(above, children)]

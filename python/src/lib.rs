@@ -32,7 +32,8 @@ mod _native {
     use super::setup::Setup;
     #[pymodule_export]
     use super::source::{
-        columns_of_ends, from_edges, from_parents, open, parse_size, read_csr, read_edges,
+        column_of_lengths, columns_of_ends, from_edges, from_parents, open, parse_size, read_csr,
+        read_edges,
     };
     #[pymodule_export]
     use super::strategy::ask;

@@ -40,6 +40,11 @@ pub fn columns_of_ends(names: Vec<String>) -> Option<([usize; 2], bool)> {
     kspine::__columns_of_ends(&names)
 }
 
+#[pyfunction]
+pub fn column_of_lengths(names: Vec<String>, ends: [usize; 2]) -> Option<usize> {
+    kspine::__column_of_lengths(&names, ends)
+}
+
 impl Building {
     fn builder<'a>(&'a self, events: &'a Events) -> kspine::Result<Builder<'a>> {
         let kind = self.tree.as_ref().map(|name| name.parse()).transpose()?;

@@ -41,6 +41,8 @@ def test_the_ends_and_the_lengths_are_known_by_their_names(make, ids):
     table = make({"w": [1.0, 1.0, 5.0], "src": [a, b, c], "dst": [b, c, a]})
     for lengths, step in [(False, c), (True, b), ("w", b), ([1, 1, 1], c)]:
         assert Tree.from_edges(table, span=True, tree="none", lengths=lengths).toward(a, c) == step
+    wide = make({"age": [9, 9, 1], "src": [a, b, c], "dst": [b, c, a], "length_m": [1, 1, 5]})
+    assert Tree.from_edges(wide, span=True, lengths=True).toward(a, c) == b
     with pytest.raises(kspine.InvalidError, match="closes a cycle"):
         Tree.from_edges(table)
     with pytest.raises(kspine.InvalidError, match="which of the columns"):
@@ -87,6 +89,10 @@ def test_a_missing_parent_marks_the_root():
     ]
     for tree in trees:
         assert repr(tree.vertices()) == "[0, 1, 2]" and tree.children(0) == [1, 2]
+    for options in ({}, {"threads": 1}):
+        for parents in ([None, 0, 7], [1, 7], [1, 0], [None, 2, 1], [None, None], []):
+            with pytest.raises(kspine.InvalidError):
+                Tree.from_parents(parents, **options)
     with pytest.raises(kspine.InvalidError, match="from_parents"):
         Tree.from_edges(arrays[2])
     for make in (Tree.from_edges, Tree.from_parents):
@@ -201,6 +207,7 @@ def test_a_search_shows_in_a_notebook_with_any_kind_of_coordinates(command, chai
     frame = pandas.DataFrame(array, columns=["x", "y"])
     frame.to_csv("c.csv")
     kinds = [array, dict(enumerate(array)), frame, frame.reset_index(), "c.csv"]
+    kinds += [pandas.DataFrame({"lat": frame.y, "lon": frame.x})]
     (picture,) = {search.picture(coordinates) for coordinates in kinds}
     assert picture != search.picture()
     picture.save("p.svg")

@@ -35,6 +35,10 @@ pub fn counted(count: u64, one: &str, many: &str) -> String {
     format!("{} {}", grouped(count), if count == 1 { one } else { many })
 }
 
+pub fn threads(count: usize) -> String {
+    counted(count as u64, "thread", "threads")
+}
+
 /// Bytes from a user's file, quoted and cut to a length that suits a message.
 pub fn excerpt(bytes: &[u8]) -> String {
     let shown = &bytes[..bytes.len().min(60)];

@@ -9,7 +9,7 @@ use super::graph_args::GraphArgs;
 use super::output::print;
 use crate::base::error::Result;
 use crate::base::progress::{Progress, stage};
-use crate::base::words::{counted, grouped};
+use crate::base::words::{grouped, threads};
 use crate::eval::{Distances, Experiment, Stopwatch, usual_thread_counts};
 use crate::report::Table;
 use crate::search::{Strategy, check_kind};
@@ -55,9 +55,7 @@ impl Args {
         let strategies = self.strategies.clone().unwrap_or_else(usual);
         let thread_counts = usual_thread_counts();
         let mut table = Table::new("", ["Searches a second", "d"]);
-        table
-            .header
-            .extend(thread_counts.iter().map(|&count| counted(count as u64, "thread", "threads")));
+        table.header.extend(thread_counts.iter().map(|&count| threads(count)));
         let mut records = Vec::new();
         let total = (strategies.len() * distances.len() * thread_counts.len()) as u64;
         stage(console, ("bench", "measurements"), Some(total), || {

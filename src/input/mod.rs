@@ -39,7 +39,8 @@ pub use ids::{
     INTERNED, Key, Labels, MAX_VERTICES, Strings, check_id, first_word, real, whole_number,
 };
 pub use job::{Facts, Job, Reading, Sink, Ticket};
-pub use lengths::{LengthLog, Measured, check_length};
+pub use lengths::{LengthLog, Measured, check_length, lengths_column};
+pub use lines::Record;
 pub use options::ReadOptions;
 pub use read::read;
-pub use tables::{Role, SideTable, TableFile, columns_of_ends};
+pub use tables::{Role, SideTable, TableFile, usual_ends};

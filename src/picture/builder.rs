@@ -34,7 +34,7 @@ pub struct Picture<'a> {
     names: &'a Names<'a>,
     progress: &'a dyn Progress,
     places: Option<Vec<Point>>,
-    pub(crate) bisected: Option<Bisected>,
+    bisected: Option<Bisected>,
 }
 
 impl<'a> Picture<'a> {
@@ -43,6 +43,10 @@ impl<'a> Picture<'a> {
     /// the queries.
     pub fn new(names: &'a Names<'a>, progress: &'a dyn Progress) -> Self {
         Self { names, progress, places: None, bisected: None }
+    }
+
+    pub(crate) fn of_bisection(names: &'a Names<'a>, bisected: Bisected) -> Self {
+        Self { bisected: Some(bisected), ..Self::new(names, &()) }
     }
 
     /// Where the vertices lie, with x to the right and y upward.

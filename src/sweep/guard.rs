@@ -4,7 +4,7 @@ use std::time::Instant;
 
 use super::config::throughput::TimingPlan;
 use crate::base::error::Result;
-use crate::base::words::counted;
+use crate::base::words::threads;
 use crate::report::{Failure, Throughput, WHOLE_BUILD};
 
 /// What seems too slow is timed again for as long as so many turns of searches take. Noise only
@@ -44,7 +44,6 @@ impl TimingPlan {
             let error = "nothing was timed, so nothing could be compared with the baseline".into();
             return vec![Failure { name: "the throughput".into(), error }];
         }
-        let threads = |count: usize| counted(count as u64, "thread", "threads");
         let runs = all.builds.chunk_by(|a, b| a.dataset == b.dataset).filter_map(|stages| {
             let name = &stages[0].dataset;
             let rates = all.rates.iter().filter(|rate| rate.dataset == *name).map(|own| {

@@ -49,9 +49,8 @@ pub fn draw(search: &Search<'_>, verdict: &Verdict, sought: Sought, path: &Path)
         _ => format!("Several commits could be the {}", culprit(sought)),
     };
     let names = Names::none(search.tree());
-    let mut picture = Picture::new(&names, &());
     let words = [Answer::Yes, Answer::No].map(|answer| sought.word(answer));
-    picture.bisected = Some(Bisected { headline, words });
+    let picture = Picture::of_bisection(&names, Bisected { headline, words });
     Picture::save(&picture.svg(search)?, path)
 }
 

@@ -211,17 +211,15 @@ pub fn names_ends(row: &Record, least: Certainty) -> bool {
     named_pairs(row).first().is_some_and(|pair| pair.certainty <= least)
 }
 
-/// The columns that `choice` names, or else the two that have usual names.
-pub fn named_ends(header: &Record, choice: Option<&[String; 2]>) -> Option<[usize; 2]> {
-    let usual = || named_pairs(header).into_iter().find(|own| own.certainty < Certainty::Possible);
-    choice.map_or_else(|| Some(usual()?.columns), |choice| chosen(choice, Some(header)))
+/// The two columns that have usual names, and whether the second holds parents.
+pub fn usual_ends(header: &Record) -> Option<([usize; 2], bool)> {
+    let named = named_pairs(header).into_iter().find(|own| own.certainty < Certainty::Possible)?;
+    Some((named.columns, named.parents))
 }
 
-/// The same for a table that a caller has in memory, and whether the second holds parents.
-pub fn columns_of_ends(names: &[String]) -> Option<([usize; 2], bool)> {
-    let pairs = named_pairs(&Record::of_fields(names.iter().map(String::as_bytes)));
-    let named = pairs.into_iter().find(|own| own.certainty < Certainty::Possible)?;
-    Some((named.columns, named.parents))
+/// The columns that `choice` names, or else those.
+pub fn named_ends(header: &Record, choice: Option<&[String; 2]>) -> Option<[usize; 2]> {
+    choice.map_or_else(|| Some(usual_ends(header)?.0), |choice| chosen(choice, Some(header)))
 }
 
 /// Whether a name is one of a usual pair.

@@ -26,7 +26,7 @@ mod widths;
 pub use dialect::{Sample, is_dump, separated_by};
 pub use edges::{read_edges, read_table};
 pub use first_row::FirstRow;
-pub use header::{columns_of_ends, named_ends, names_an_end, normalized};
+pub use header::{named_ends, names_an_end, normalized, usual_ends};
 pub use misfits::are_levels;
 pub use plan::sample;
 pub use roots::stray_mark;

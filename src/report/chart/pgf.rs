@@ -134,7 +134,7 @@ pub fn panels(charts: &[(&str, &Chart)]) -> String {
     format!(
         "% Needs \\usepackage{{pgfplots}}. Put it in a figure of your own with \\input.\n\
          \\begingroup\\centering\\lineskip=\\medskipamount\n\\edef\\panelwidth{{{share}\\linewidth}}\n\
-         {{\\footnotesize\\lineskip=1pt\n{}\\par}}\n{}\\par\n\\endgroup\n",
+         {{\\footnotesize\\lineskip=1pt\n{}\\par}}\\nobreak\n{}\\par\n\\endgroup\n",
         entries.join("\\quad\n"),
         rows.join("\\par\n")
     )

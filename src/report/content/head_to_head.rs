@@ -127,13 +127,11 @@ impl Dataset {
     }
 }
 
-pub const TITLE: &str = "Head to head";
-
 pub fn table(datasets: &[&Dataset]) -> Table {
     let header = ["Dataset", "Strategy", "Rival", "It leads at", "The rival leads at"];
     let note = "A lead is a lower mean on the same pairs, by over three standard errors, at each \
                 sampled distance of a range.";
-    let mut table = Table { keys: 3, note: note.into(), ..Table::new(TITLE, header) };
+    let mut table = Table { keys: 3, note: note.into(), ..Table::new("Head to head", header) };
     for dataset in datasets.iter().filter(|dataset| !dataset.rows.is_empty()) {
         table.rows.extend(dataset.matches().into_iter().map(|[a, b]| {
             let [own, other] =

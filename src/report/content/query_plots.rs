@@ -124,7 +124,8 @@ fn shade(runs: &[Dataset]) -> Option<([f64; 2], String)> {
     })
 }
 
-/// The mean queries at small errors and at all, and their differences, of one run or of all those of one graph.
+/// The mean queries at small errors and at all, and their differences, of one run or of all those
+/// of one graph.
 pub fn mean_figures(runs: &[Dataset]) -> Result<Vec<Figure>> {
     let distances = || runs.iter().flat_map(|run| &run.rows).map(|row| row.distance as f64);
     let Some(first) = distances().reduce(f64::min) else { return Ok(Vec::new()) };

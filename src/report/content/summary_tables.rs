@@ -11,7 +11,7 @@ use crate::report::{Dataset, Report};
 use crate::search::{Label, Strategy};
 use crate::store::Spanning;
 
-pub fn tables(report: &Report) -> Vec<Table> {
+pub fn tables(report: &Report, has_head_to_head: bool) -> Vec<Table> {
     let (hard, usual): (Vec<_>, Vec<_>) =
         report.datasets.iter().partition(|dataset| dataset.lower_bound.is_some());
     let (given, drawn): (Vec<_>, Vec<_>) =
@@ -20,7 +20,7 @@ pub fn tables(report: &Report) -> Vec<Table> {
         overall(&given),
         paper(&usual),
         spread(&drawn),
-        head_to_head::table(&drawn),
+        head_to_head::table(if has_head_to_head { &drawn } else { &[] }),
         accuracy(&report.datasets),
         lower_bound(&hard),
     ];

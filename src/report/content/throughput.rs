@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use crate::base::cells::Cells;
 use crate::base::error::{Error, Result};
 use crate::base::machine::Machine;
-use crate::base::words::{counted, grouped, rounded};
+use crate::base::words::{grouped, rounded, threads};
 use crate::report::chart::{Axis, Chart, Figure, Panel, Point, Series, Spread, Style};
 use crate::report::markup::table::Table;
 use crate::search::Label;
@@ -99,10 +99,6 @@ fn csv_of(mut rows: impl Iterator<Item = impl Serialize>) -> Result<Vec<u8>> {
     rows.try_for_each(|row| csv.serialize(row))
         .map_err(|error| Error::Failed(error.to_string()))?;
     csv.into_inner().map_err(|error| Error::Failed(error.to_string()))
-}
-
-fn threads(count: usize) -> String {
-    counted(count as u64, "thread", "threads")
 }
 
 fn ratio(ratio: Option<f64>) -> String {

@@ -11,9 +11,9 @@ use crate::base::progress::Progress;
 use crate::disk::{Staging, check_outputs, publish};
 use crate::eval::Row;
 use crate::report::chart::{self, Figure};
+use crate::report::content::query_plots;
 use crate::report::content::summary_tables;
 use crate::report::content::throughput::{THROUGHPUT_FILES, Throughput};
-use crate::report::content::{head_to_head, query_plots};
 use crate::report::{Dataset, Report, Table};
 use crate::search::Strategy;
 
@@ -96,13 +96,13 @@ impl Report {
     }
 
     /// The tables that sum it up.
-    pub(crate) fn tables(&self) -> Vec<Table> {
+    fn tables(&self, has_head_to_head: bool) -> Vec<Table> {
         let timings = self.throughput.iter().flat_map(|throughput| {
             let mut tables = throughput.tables();
             tables.last_mut().into_iter().for_each(|last| last.note = throughput.provenance());
             tables
         });
-        summary_tables::tables(self).into_iter().chain(timings).collect()
+        summary_tables::tables(self, has_head_to_head).into_iter().chain(timings).collect()
     }
 
     /// Every file, by name.
@@ -134,7 +134,8 @@ impl Report {
             lower_bound: lower_bound.as_ref(),
             timings: timings.iter().flat_map(|entry| &entry.1).collect(),
         };
-        let tables: Vec<_> = self.tables().into_iter().chain(summary_tables::means(self)).collect();
+        let tables: Vec<_> =
+            self.tables(true).into_iter().chain(summary_tables::means(self)).collect();
         let joined = |write: fn(&Table) -> String| {
             tables.iter().map(write).collect::<Vec<_>>().join("\n").into_bytes()
         };
@@ -174,9 +175,7 @@ impl std::fmt::Display for Report {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         // Between built-in strategies, who leads where is left to the files.
         let has_own = self.rows().any(|(_, row)| row.strategy == Strategy::Custom);
-        let tables =
-            self.tables().into_iter().filter(|own| has_own || own.title != head_to_head::TITLE);
-        tables.enumerate().try_for_each(|(index, table)| match index {
+        self.tables(has_own).iter().enumerate().try_for_each(|(index, table)| match index {
             0 => f.write_str(&table.text()),
             _ => write!(f, "\n{}\n{}", table.title, table.text()),
         })

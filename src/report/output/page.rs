@@ -34,7 +34,7 @@ pub fn page(report: &Report, figures: &Figures<'_>) -> String {
     }
     let savings = report.families().filter_map(|runs| runs[0].saving_in_words());
     body.extend(savings.map(|saving| format!("<p class=\"lead\">{}</p>\n", html(&saving))));
-    body.extend(summary_tables::tables(report).iter().map(Table::html));
+    body.extend(summary_tables::tables(report, true).iter().map(Table::html));
     body += &format!("<p class=\"note\">{}</p>\n", html(TERMS));
     body.extend(figures.lower_bound.map(|figure| grid([figure], "")));
     body.extend(figures.graphs.iter().map(|(runs, figures)| section(runs, figures)));
