@@ -12,6 +12,7 @@ mod run;
 mod spill;
 mod spilled;
 mod unordered;
+mod used_keys;
 
 pub use spill::Spill;
 pub use spilled::Spilled;

@@ -6,17 +6,17 @@
 
 use std::collections::BTreeMap;
 use std::path::Path;
-use std::sync::atomic::{AtomicU32, AtomicU64, Ordering::Relaxed};
-use std::sync::{Condvar, Mutex, PoisonError, RwLock};
+use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
+use std::sync::{Condvar, Mutex, PoisonError};
 
-use super::piece::{Piece, Split, leading, sorted_column};
+use super::piece::{Piece, Split, sorted_column};
 use super::run::{GroupFiles, Run};
 use super::spilled::{Counts, Spilled};
+use super::used_keys::UsedKeys;
 use crate::base::cpu::tuned;
 use crate::base::error::Result;
 use crate::base::parallel::lock;
-use crate::graph::Bits;
-use crate::input::{INTERNED, Key, Sink, Ticket};
+use crate::input::{Key, Sink, Ticket};
 
 /// The most edges in a piece.
 const LARGEST_PIECE: usize = 1 << 16;
@@ -48,8 +48,7 @@ pub struct Spill<'a> {
     will_renumber: bool,
     /// The bits of all the keys so far.
     all_keys: AtomicU32,
-    /// The keys below `INTERNED` that occur.
-    used: RwLock<Vec<AtomicU64>>,
+    used: UsedKeys,
 }
 
 impl<'a> Spill<'a> {
@@ -64,47 +63,8 @@ impl<'a> Spill<'a> {
             run_written: Condvar::new(),
             will_renumber,
             all_keys: AtomicU32::new(0),
-            used: RwLock::default(),
+            used: UsedKeys::new(memory / 8),
         }
-    }
-
-    /// `all` has the bits of all the keys. `sorted` is a column whose keys ascend.
-    #[inline(always)]
-    fn mark_used(&self, edges: &[[Key; 2]], mut all: Key, sorted: Option<usize>) {
-        if all >= INTERNED {
-            let small = |&key: &Key| if key < INTERNED { key } else { 0 };
-            all = edges.as_flattened().iter().map(small).fold(0, |all, key| all | key);
-        }
-        // At most twice the largest key, and quicker to find.
-        let words = all as usize / 64 + 1;
-        let read = || self.used.read().unwrap_or_else(PoisonError::into_inner);
-        if read().len() < words {
-            let mut used = self.used.write().unwrap_or_else(PoisonError::into_inner);
-            let words = words.max(used.len());
-            used.resize_with(words, AtomicU64::default);
-        }
-        let used = &read()[..];
-        // Nearly always set already, and a load costs far less than an atomic write.
-        let mark = |key: Key, bits: u64| {
-            if let Some(word) = used.get(key as usize / 64)
-                && word.load(Relaxed) & bits != bits
-            {
-                word.fetch_or(bits, Relaxed);
-            }
-        };
-        let bit = |key: Key| 1 << (key % 64);
-        let Some(column) = sorted.map(|column| column % 2) else {
-            return edges.as_flattened().iter().for_each(|&key| mark(key, bit(key)));
-        };
-        // In a sparse graph nearly every key is new, so these go a word at a time, and first.
-        let mut rest = edges;
-        while let Some(first) = rest.first() {
-            let same;
-            (same, rest) =
-                rest.split_at(leading(rest, |edge| edge[column] / 64 == first[column] / 64));
-            mark(first[column], same.iter().fold(0, |bits, edge| bits | bit(edge[column])));
-        }
-        edges.iter().for_each(|edge| mark(edge[1 - column], bit(edge[1 - column])));
     }
 
     #[inline(always)]
@@ -112,7 +72,7 @@ impl<'a> Spill<'a> {
         let (all, has_loops) =
             edges.iter().fold((0, false), |(all, any), [u, v]| (all | u | v, any | (u == v)));
         let sorted_by = sorted_column(edges);
-        self.mark_used(edges, all, sorted_by);
+        self.used.mark(edges, all, sorted_by);
         let key_bits = (self.all_keys.fetch_or(all, Relaxed) | all | 1).ilog2() + 1;
         let split = if self.will_renumber { Split::UNSPLIT } else { Split::new(key_bits) };
         let without_loops: Option<Vec<_>> =
@@ -158,8 +118,7 @@ impl<'a> Spill<'a> {
         lock(&self.queue).open.clear();
         self.write_runs(|queue| queue.waiting_bytes.min(self.largest_run))?;
         let queue = self.queue.into_inner().unwrap_or_else(PoisonError::into_inner);
-        let used = self.used.into_inner().unwrap_or_else(PoisonError::into_inner);
-        let used = Bits { words: used.into_iter().map(AtomicU64::into_inner).collect() };
+        let used = self.used.take();
         let (runs, folder) = (queue.runs.into_values().collect(), self.folder.to_owned());
         Ok(Spilled { runs, files: self.files, folder, used, counts: queue.counts })
     }
@@ -220,6 +179,6 @@ impl Sink for Spill<'_> {
         *lock(&self.queue) = Queue::default();
         self.files.clear();
         self.all_keys.store(0, Relaxed);
-        self.used.write().unwrap_or_else(PoisonError::into_inner).clear();
+        self.used.take();
     }
 }

@@ -113,10 +113,10 @@ fn add_lists<T: Copy + Ord>(
     lists: &mut Lists,
 ) {
     let source = |&key: &T| (arc(key) >> key_bits) as u32;
-    let target = |&key: &T| (arc(key) & ((1 << key_bits) - 1)) as u32;
+    let mask = ((1u64 << key_bits) - 1) as u32;
     sorted.dedup();
     let before = lists.targets.len();
-    lists.targets.extend(sorted.iter().map(|key| Node(target(key))));
+    lists.targets.extend(sorted.iter().map(|&key| Node(arc(key) as u32 & mask)));
     ranks.replace(bytemuck::cast_slice_mut(&mut lists.targets[before..]));
     let mut rest = &sorted[..];
     while let Some(first) = rest.first() {
