@@ -1,9 +1,11 @@
-//! Telling the system how a file will be read. Advice changes only the speed, so a refusal is
+//! Telling the system how a file will be used. Advice changes only the speed, so a refusal is
 //! ignored.
 
 use std::fs::File;
 use std::io::{self, Read};
 use std::ops::Range;
+
+use memmap2::Mmap;
 
 /// Turns the system's own read-ahead off. It guesses wrongly at many streams in one file and at
 /// scattered reads, and when memory is short it evicts what it has read before that is used.
@@ -30,6 +32,25 @@ pub fn will_need(_file: &File, bytes: Range<u64>) {
         #[cfg(target_os = "macos")]
         let _ = rustix::fs::fcntl_rdadvise(_file, start, _length);
     }
+}
+
+/// Sets aside the disk for bytes that are about to be written. Linux would otherwise account for
+/// them a page at a time, which takes as long as copying them.
+pub fn will_write(_file: &File, _bytes: Range<u64>) {
+    #[cfg(target_os = "linux")]
+    let _ = rustix::fs::fallocate(
+        _file,
+        rustix::fs::FallocateFlags::KEEP_SIZE,
+        _bytes.start,
+        _bytes.end - _bytes.start,
+    );
+}
+
+/// Asks that whatever a mapping reads from the disk be cached as huge pages. A look-up at random in a
+/// large table then takes less time to translate its address.
+pub fn will_look_up(_map: &Mmap) {
+    #[cfg(target_os = "linux")]
+    let _ = _map.advise(memmap2::Advice::HugePage);
 }
 
 /// Reads a file from its start, and has the system forget what has been read.

@@ -91,7 +91,7 @@ pub struct Sealed {
 impl Sealed {
     /// Maps the file and checks all of it.
     pub fn open(path: &Path, kind: &str) -> Result<Self> {
-        let sealed = Self::open_unchecked(path, kind)?;
+        let sealed = Self::open_unchecked(path, kind, advice::will_look_up)?;
         let checksum = XxHash3_64::oneshot(&sealed);
         sealed.with_checksum(checksum)
     }
@@ -99,7 +99,7 @@ impl Sealed {
     /// As [`Sealed::open`], for a file that may be larger than memory. The check is a stage of its
     /// own, and leaves nothing resident.
     pub fn open_large(path: &Path, kind: &str, progress: &dyn Progress) -> Result<Self> {
-        let sealed = Self::open_unchecked(path, kind)?;
+        let sealed = Self::open_unchecked(path, kind, |_| {})?;
         let (mut hasher, mut buffer) = (XxHash3_64::new(), vec![0; sealed.len().min(1 << 19)]);
         stage(progress, ("checksum", "bytes"), Some(sealed.len() as u64), || {
             (0..sealed.len()).step_by(1 << 19).try_for_each(|offset| {
@@ -120,9 +120,10 @@ impl Sealed {
     }
 
     /// Checks all but the payload's checksum.
-    fn open_unchecked(path: &Path, kind: &str) -> Result<Self> {
+    fn open_unchecked(path: &Path, kind: &str, advise: fn(&Mmap)) -> Result<Self> {
         let file = File::open(path).doing("open", path)?;
         let map = map(&file).doing("map", path)?;
+        advise(&map);
         let damaged = |message: String| Err(Error::damaged(path, message));
         let Some((header, payload)) = map.split_at_checked(HEADER) else {
             return damaged(format!("it is truncated to {} bytes", map.len()));
@@ -253,11 +254,18 @@ impl SealedWriter {
 
     pub fn append(&mut self, mut bytes: &[u8]) -> Result<()> {
         while !bytes.is_empty() {
-            let room = BLOCK - (HEADER + self.length as usize) % BLOCK;
+            let start = HEADER as u64 + self.length;
+            let room = BLOCK - start as usize % BLOCK;
             let (piece, rest) = bytes.split_at(room.min(bytes.len()));
             self.hasher.write(piece);
             match &mut self.target {
-                Target::File { file, .. } => file.write_all(piece).doing("write", &self.path)?,
+                Target::File { file, .. } => {
+                    if piece.len() == room {
+                        let end = start + room as u64;
+                        advice::will_write(file.get_ref(), end - BLOCK as u64..end);
+                    }
+                    file.write_all(piece).doing("write", &self.path)?;
+                }
                 Target::Memory(all) => all.extend_from_slice(piece),
             }
             (bytes, self.length) = (rest, self.length + piece.len() as u64);

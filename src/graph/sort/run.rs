@@ -69,6 +69,7 @@ impl GroupFiles {
             let buckets = first..split.buckets().min(first + GROUP);
             let bytes = run.bytes_before(buckets.end) - run.bytes_before(first);
             let place = self.reserve(group, bytes, folder)?;
+            advice::will_write(&place.file, place.offset..place.offset + bytes);
             let parts = buckets.flat_map(|bucket| {
                 let has_lists = run.starts[bucket + 1].words > run.starts[bucket].words;
                 let lists = if has_lists { pieces } else { &[] };
