@@ -67,6 +67,12 @@ fn a_hub_may_outgrow_the_budget() {
 }
 
 #[test]
+fn the_search_comes_back_to_a_hub_for_each_of_its_leaves() {
+    let leaves = (1..20_000).map(|leaf| [0, leaf]);
+    check(&leaves.chain([[1, 2]]).collect::<Vec<_>>());
+}
+
+#[test]
 #[ignore = "slow"]
 fn a_file_may_be_sorted_in_any_way() {
     let mut random = Random::new(34);

@@ -5,29 +5,41 @@
 //! vertex of that band, one cache line at a known address holds the part of its list that starts at
 //! its first unseen neighbour. A step then waits for memory once, and tests few neighbours.
 
+use std::ops::Range;
+
+use bytemuck::{Pod, Zeroable};
 use rayon::prelude::*;
 
 use crate::base::cpu::{prefetch, prefetch_once, tuned};
-use crate::base::memory::zeroed;
+use crate::base::memory::{with_room, zeroed};
 use crate::graph::{Adjacency, Bits, Csr, Node};
 
-/// The neighbours in a slot. Before them is the place of the first in its list.
-const HELD: usize = 15;
-type Slot = [u32; 1 + HELD];
+/// The neighbours in a slot.
+const HELD: usize = 14;
+/// The bits for the length of a list. One that is longer gets no slot.
+const LENGTH_BITS: u32 = 24;
+const TOO_LONG: u64 = u64::MAX;
 /// How many times the band is filled in a search.
 const PHASES: usize = 8;
 
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C, align(64))]
+struct Slot {
+    /// The rest of the list from the first of `held` on, as its start and its length. With that a
+    /// step does not wait for the list's offsets.
+    rest: u64,
+    held: [u32; HELD],
+}
+
 pub struct Band {
-    /// The slots, after enough padding to align them to cache lines.
-    words: Vec<u32>,
-    padding: usize,
+    slots: Vec<Slot>,
     /// The vertices that have slots.
     first: usize,
     length: usize,
     /// For each vertex, how many of its neighbours are known to be seen.
     skips: Vec<u32>,
     /// How many vertices the tree had at the last filling, and will have at the next.
-    phase: std::ops::Range<usize>,
+    phase: Range<usize>,
     hits: usize,
     /// The search has been jumping among long lists, as it does not on a mesh or within a
     /// community.
@@ -37,10 +49,9 @@ pub struct Band {
 impl Band {
     pub fn new(csr: Csr<'_>) -> Self {
         let start = csr.len() / 256;
-        let (words, skips) = Default::default();
+        let (slots, skips) = Default::default();
         Self {
-            words,
-            padding: 0,
+            slots,
             first: 0,
             length: 0,
             skips,
@@ -72,18 +83,17 @@ impl Band {
             return;
         }
         self.length = nodes / 2;
-        if self.words.is_empty() {
+        if self.slots.is_empty() {
             self.skips = zeroed(nodes);
-            self.words = zeroed((self.length + 1) * (1 + HELD));
-            self.padding = (self.words.as_ptr() as usize).wrapping_neg() % size_of::<Slot>() / 4;
+            self.slots = with_room(self.length);
+            self.slots.par_extend(rayon::iter::repeat_n(Slot::zeroed(), self.length));
         }
         let middle = median(recent.iter().map(|node| node.0));
         self.first = middle.saturating_sub(self.length / 4).min(nodes - self.length);
 
         const SHARE: usize = 1 << 12;
-        let slots = &mut self.words[self.padding..].as_chunks_mut().0[..self.length];
         let shares =
-            slots.par_chunks_mut(SHARE).zip(self.skips[self.first..].par_chunks_mut(SHARE));
+            self.slots.par_chunks_mut(SHARE).zip(self.skips[self.first..].par_chunks_mut(SHARE));
         shares.enumerate().for_each(|(share, (slots, skips))| {
             let first = (self.first + share * SHARE) as u32;
             tuned(
@@ -93,30 +103,29 @@ impl Band {
         });
     }
 
+    /// For a vertex that has just been found: the arcs that it has yet to try, and the place among
+    /// them of its lowest unseen neighbour, if its slot holds that.
     #[inline(always)]
-    pub fn prefetch(&self, node: Node) {
-        let index = node.index().wrapping_sub(self.first).min(self.length);
-        prefetch_once(&self.words, self.padding + index * (1 + HELD));
-    }
-
-    /// The lowest unseen neighbour of a vertex that has just been found, with its place in the
-    /// list; or else how many of its neighbours are known to be seen.
-    #[inline(always)]
-    pub fn look_up(&mut self, node: Node, seen: &Bits) -> Result<(usize, Node), usize> {
-        let Some(index) = node.index().checked_sub(self.first).filter(|&index| index < self.length)
-        else {
-            return Err(0);
-        };
-        let slot = &self.words[self.padding + index * (1 + HELD)..][..1 + HELD];
-        let (skip, held) = (slot[0] as usize, &slot[1..]);
+    pub fn look_up(
+        &mut self,
+        node: Node,
+        seen: &Bits,
+    ) -> Option<(Range<usize>, Option<(usize, Node)>)> {
+        let slot = self.slots[..self.length].get(node.index().wrapping_sub(self.first));
+        let Slot { rest, held } = slot.filter(|slot| slot.rest != TOO_LONG)?;
         // In a large graph `seen` is out of the cache too, so the likeliest next slots are asked
         // for before it has said which one it is.
         if self.length > 1 << 22 {
-            held[..6].iter().for_each(|&next| self.prefetch(Node(next)));
+            let place = |next: u32| (next as usize).wrapping_sub(self.first).min(self.length);
+            held[..6].iter().for_each(|&next| prefetch_once(&self.slots, place(next)));
         }
-        let position = seen.first_absent(held).ok_or(skip + HELD)?;
+        let start = (rest >> LENGTH_BITS) as usize;
+        let end = start + (rest % (1 << LENGTH_BITS)) as usize;
+        let Some(position) = seen.first_absent(held) else {
+            return Some((end.min(start + HELD)..end, None));
+        };
         self.hits += 1;
-        Ok((skip + position, Node(held[position])))
+        Some((start..end, Some((position, Node(held[position])))))
     }
 }
 
@@ -141,13 +150,15 @@ fn fill_share(csr: Csr<'_>, first: u32, slots: &mut [Slot], skips: &mut [u32], s
         let skipped = seen.first_absent(rest).unwrap_or(rest.len());
         skips[at] += skipped as u32;
         let (slot, rest) = (&mut slots[at], &rest[skipped..]);
-        if let Some(held) = rest.first_chunk::<HELD>() {
-            slot[1..].copy_from_slice(held);
+        if let Some(held) = rest.first_chunk() {
+            slot.held = *held;
         } else {
             // The vertex itself is seen by the time that its slot is read.
-            slot.fill(first + at as u32);
-            slot[1..=rest.len()].copy_from_slice(rest);
+            slot.held.fill(first + at as u32);
+            slot.held[..rest.len()].copy_from_slice(rest);
         }
-        slot[0] = skips[at];
+        let start = csr.span(Node(first + at as u32)).start + skips[at] as usize;
+        let fits = rest.len() >> LENGTH_BITS == 0 && start.leading_zeros() > LENGTH_BITS;
+        slot.rest = if fits { (start << LENGTH_BITS | rest.len()) as u64 } else { TOO_LONG };
     }
 }

@@ -81,7 +81,7 @@ fn search(csr: Csr<'_>, walk: &mut Walk<'_>, room: usize) {
     let usual_lines = (csr.arcs() as usize / csr.len() * 5 / 4 / LINE + 1).min(8);
     let mut stack: Vec<Fork> = with_room(walk.component.size);
     let (mut untried, mut known) = (csr.span(walk.node()), None);
-    let (mut unseen_arcs, mut backtracked) = (2 * walk.component.edges as usize - untried.len(), 0);
+    let (mut backtracked, mut next_count) = (0, 4 * csr.len());
     let targets = csr.targets();
     while !walk.is_done() {
         if known.is_none() {
@@ -89,7 +89,6 @@ fn search(csr: Csr<'_>, walk: &mut Walk<'_>, room: usize) {
             known = walk.seen.first_absent(bytemuck::cast_slice(list)).map(|at| (at, list[at]));
         }
         if let Some((position, mut node)) = known.take() {
-            band.prefetch(node);
             let (start, mut last) = (untried.start + position + 1, walk.node());
             if start < untried.end {
                 let (length, vertex) = ((untried.end - start) as u32, walk.current as u32);
@@ -104,22 +103,18 @@ fn search(csr: Csr<'_>, walk: &mut Walk<'_>, room: usize) {
                 && !walk.seen.contains(next.0)
             {
                 walk.descend(next);
-                (last, node, unseen_arcs) = (node, next, unseen_arcs - 2);
+                (last, node) = (node, next);
             }
             walk.report(walk.found());
-            untried = csr.span(node);
-            unseen_arcs -= untried.len();
-            match band.look_up(node, &walk.seen) {
-                Ok(next) => known = Some(next),
-                Err(seen) => {
-                    if seen == 0 && band.is_scattered {
-                        let start = guide.start(node);
-                        (0..usual_lines)
-                            .for_each(|line| prefetch_once(targets, start + LINE * line));
-                    }
-                    untried.start = untried.end.min(untried.start + seen);
-                    fetch(&targets[untried.clone()], band.is_scattered);
+            (untried, known) = band.look_up(node, &walk.seen).unwrap_or_else(|| {
+                if band.is_scattered {
+                    let start = guide.start(node);
+                    (0..usual_lines).for_each(|line| prefetch_once(targets, start + LINE * line));
                 }
+                (csr.span(node), None)
+            });
+            if known.is_none() {
+                fetch(&targets[untried.clone()], band.is_scattered);
             }
         } else {
             let fork = stack.pop().expect("the component is connected");
@@ -128,8 +123,14 @@ fn search(csr: Csr<'_>, walk: &mut Walk<'_>, room: usize) {
             let later = stack.get(stack.len().wrapping_sub(4)).unwrap_or(&fork);
             fetch(&targets[later.untried()], false);
             backtracked += untried.len();
-            if backtracked > 8 * unseen_arcs + 4 * csr.len() && remainder::fits(unseen_arcs, room) {
-                return;
+            // The arcs of the unseen vertices take a pass to count.
+            if backtracked > next_count {
+                let unseen_arcs = walk.unseen().iter().map(|node| csr.degree(Node(node))).sum();
+                if backtracked > 8 * unseen_arcs && remainder::fits(unseen_arcs, room) {
+                    return;
+                }
+                // A hub adds its whole list at each return, so equal steps could be very many.
+                next_count = backtracked + (backtracked / 4).max(4 * csr.len());
             }
         }
     }
