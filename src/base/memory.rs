@@ -65,6 +65,13 @@ pub fn with_room<T>(length: usize) -> Vec<T> {
 
 const HUGE: usize = 2 << 20;
 
+/// Has the system find the pages of a table of zeros now, until `is_late`, and not at their first use.
+pub fn touch(zeros: &mut [u8], is_late: &dyn Fn() -> bool) {
+    for piece in zeros.chunks_mut(HUGE).take_while(|_| !is_late()) {
+        piece.iter_mut().step_by(4 << 10).for_each(|byte| *byte = std::hint::black_box(0));
+    }
+}
+
 /// Passes on a table a piece at a time. On Linux each piece is then given back to the system, so a
 /// copy of the table takes the place that it leaves.
 #[allow(unsafe_code)]

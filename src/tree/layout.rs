@@ -3,9 +3,11 @@
 
 use std::sync::Arc;
 
+use bytemuck::{Pod, Zeroable, cast_slice_mut};
+
 use super::dfs::Discovery;
 use super::{Link, Links, Reach, ShapeTables, Vertex};
-use crate::base::memory::{filled, with_room, zeroed};
+use crate::base::memory::{filled, touch, with_room, zeroed};
 use crate::disk::Table;
 use crate::graph::Node;
 
@@ -26,20 +28,63 @@ impl SharedLinks {
     }
 }
 
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+struct Subtree {
+    descendants: u32,
+    height: u32,
+    tallest: u32,
+}
+
+/// The first tables of a layout, all zeros. They take 40 bytes for each node of the graph.
+pub struct Room {
+    subtrees: Vec<Subtree>,
+    numbers: Vec<Vertex>,
+    links: Vec<Link>,
+    nodes: Vec<Node>,
+    vertices: Vec<Vertex>,
+}
+
+impl Room {
+    pub fn new(graph_nodes: usize) -> Self {
+        let n = graph_nodes;
+        Self {
+            subtrees: zeroed(n),
+            numbers: zeroed(n),
+            links: zeroed(n),
+            nodes: zeroed(n),
+            vertices: zeroed(n),
+        }
+    }
+
+    /// Getting fresh pages can take as long as filling them, and an idle thread can do it ahead.
+    pub fn touched(mut self, is_late: &dyn Fn() -> bool) -> Self {
+        let Self { subtrees, numbers, links, nodes, vertices } = &mut self;
+        touch(cast_slice_mut(subtrees), is_late);
+        touch(cast_slice_mut(numbers), is_late);
+        touch(cast_slice_mut(links), is_late);
+        touch(cast_slice_mut(nodes), is_late);
+        touch(cast_slice_mut(vertices), is_late);
+        self
+    }
+}
+
 impl Layout {
-    /// Lays out a tree that spans part of a graph of `graph_nodes` nodes.
-    pub fn new(tree: Discovery, graph_nodes: usize) -> Self {
-        let (numbers, leaves) = number(&tree.parents);
+    /// Lays out a tree that spans part of a graph.
+    pub fn new(tree: Discovery, room: Room) -> Self {
         let Discovery { nodes: found, parents } = tree;
+        let Room { subtrees, mut numbers, mut links, mut nodes, mut vertices } = room;
+        numbers.truncate(found.len());
+        links.truncate(found.len());
+        nodes.truncate(found.len());
+        let leaves = number(&parents, subtrees, &mut numbers);
         let names = || {
-            let mut nodes: Vec<Node> = zeroed(numbers.len());
-            let mut vertices = filled(Vertex::NONE, graph_nodes);
+            vertices.fill(Vertex::NONE);
             for (&vertex, node) in numbers.iter().zip(found) {
                 (nodes[vertex.index()], vertices[node.index()]) = (node, vertex);
             }
-            (nodes, vertices)
         };
-        let (links, (nodes, vertices)) = rayon::join(|| links(&numbers, parents), names);
+        rayon::join(|| link(&numbers, parents, &mut links), names);
         Self { links: SharedLinks(Arc::new(links)), nodes, vertices, leaves }
     }
 
@@ -59,16 +104,10 @@ impl Layout {
     }
 }
 
-/// Each vertex's place in the preorder that takes children by falling height, then by discovery;
-/// and the number of leaves.
-fn number(parents: &[u32]) -> (Vec<Vertex>, usize) {
-    #[derive(Clone, Copy, bytemuck::Zeroable)]
-    struct Subtree {
-        descendants: u32,
-        height: u32,
-        tallest: u32,
-    }
-    let (mut subtrees, mut others) = (zeroed::<Subtree>(parents.len()), with_room(parents.len()));
+/// Gives each vertex its place in the preorder that takes children by falling height, then by
+/// discovery. Returns the number of leaves.
+fn number(parents: &[u32], mut subtrees: Vec<Subtree>, numbers: &mut [Vertex]) -> usize {
+    let mut others = with_room(parents.len());
     for child in (1..parents.len()).rev() {
         let Subtree { descendants, height, .. } = subtrees[child];
         let parent = &mut subtrees[parents[child] as usize];
@@ -84,7 +123,6 @@ fn number(parents: &[u32]) -> (Vec<Vertex>, usize) {
     rayon::slice::ParallelSliceMut::par_sort_unstable(&mut others[..]);
 
     // First the vertices between each and its parent, of which a tallest child has none.
-    let mut numbers: Vec<Vertex> = zeroed(parents.len());
     let size = |child: u32| subtrees[child as usize].descendants + 1;
     for siblings in others.chunk_by(|a, b| a[0] == b[0]) {
         let mut offset = size(subtrees[siblings[0][0] as usize].tallest);
@@ -96,11 +134,10 @@ fn number(parents: &[u32]) -> (Vec<Vertex>, usize) {
     for child in 1..parents.len() {
         numbers[child].0 += numbers[parents[child] as usize].0 + 1;
     }
-    (numbers, others.len() + 1)
+    others.len() + 1
 }
 
-fn links(numbers: &[Vertex], parents: Vec<u32>) -> Vec<Link> {
-    let mut links: Vec<Link> = zeroed(numbers.len());
+fn link(numbers: &[Vertex], parents: Vec<u32>, links: &mut [Link]) {
     for (&vertex, parent) in numbers.iter().zip(parents) {
         links[vertex.index()].parent = numbers[parent as usize];
     }
@@ -122,7 +159,6 @@ fn links(numbers: &[Vertex], parents: Vec<u32>) -> Vec<Link> {
             bottom = index;
         }
     }
-    links
 }
 
 /// Also returns the depths.

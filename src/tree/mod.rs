@@ -19,7 +19,7 @@ pub use acyclic::acyclic;
 pub use bfs::{BFS_BYTES_A_VERTEX, bfs};
 pub use dag::{Dag, are_acyclic, first_reached};
 pub use dfs::{Discovery, dfs, dfs_in_windows};
-pub use layout::Layout;
+pub use layout::{Layout, Room};
 pub use links::{Link, Links, Vertex};
 pub use paths::{Ground, Paths};
 

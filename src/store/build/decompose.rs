@@ -1,24 +1,25 @@
 //! From a graph to its tree: the root, the spanning tree and the decompositions.
 
 use std::sync::OnceLock;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use rayon::slice::ParallelSliceMut;
 use twox_hash::XxHash3_128;
 
-use super::traverse::{Traversal, traverse};
+use super::traverse::{Traversal, is_frugal, traverse};
 use crate::base::error::{Error, Result};
 use crate::base::parallel::drop_aside;
 use crate::base::progress::stage;
 use crate::base::words::did_you_mean;
 use crate::disk::{Archived, Sealed};
-use crate::graph::{ArchivedIds, Built, Graph, Node, Origin, Site};
+use crate::graph::{ArchivedIds, Built, Graph, Naming, Node, Origin, Site};
 use crate::input::Direction;
 use crate::spine::{CentroidTables, SpineTables};
 use crate::store::roots::{Root, no_root};
 use crate::store::tree::find_node;
 use crate::store::tree_kinds::{Method, Spanning};
 use crate::store::{Info, Tree};
-use crate::tree::{Discovery, Layout, ShapeTables, are_acyclic};
+use crate::tree::{Layout, Room, ShapeTables, are_acyclic};
 
 /// Spans the component of `root`. With `keeps_graph`, a graph that has cycles stays mapped.
 pub fn span(
@@ -30,18 +31,29 @@ pub fn span(
 ) -> Result<Tree> {
     let (Built { graph, ids, mut origin }, Site { home, progress, .. }) = (built, site);
     let root_is_chosen = matches!(root, Root::Named(_) | Root::FilesOwn);
-    let from = |root| traverse(&graph, root, method, site);
-    let (traversal, ids) = match root {
-        Root::Peripheral => rayon::join(|| from(None), || ids.finish(home)),
-        Root::FilesOwn => (from(Some(files_own_root(&graph, &origin, site)?)), ids.finish(home)),
+    let (root, ids) = match root {
+        Root::Peripheral => (None, ids),
+        Root::FilesOwn => (Some(files_own_root(&graph, &origin, site)?), ids),
         Root::Named(id) | Root::Kept(id) => {
             let ids = ids.finish(home)?;
-            (from(Some(find_root(&ids, id, &origin)?)), Ok(ids))
+            (Some(find_root(&ids, id, &origin)?), Naming::Done(ids))
         }
     };
+    let (nodes, edges) = (graph.csr().len(), graph.csr().edges());
+    let (has_room, is_spanned) = (is_frugal(&graph, method, site), AtomicBool::new(false));
+    let (traversal, (ids, room)) = rayon::join(
+        || {
+            let traversal = traverse(&graph, root, method, site);
+            is_spanned.store(true, Relaxed);
+            traversal
+        },
+        || {
+            let is_late = || is_spanned.load(Relaxed);
+            (ids.finish(home), has_room.then(|| Room::new(nodes).touched(&is_late)))
+        },
+    );
     let (Traversal { components, edges: spanned_edges, discovery }, ids) = (traversal?, ids?);
     let (root, size) = (discovery.nodes[0], discovery.nodes.len());
-    let (nodes, edges) = (graph.csr().len(), graph.csr().edges());
     let files = [graph.sealed(), ids.sealed()].into_iter().chain(&graph.lengths);
     let checksums: Vec<_> = files.map(Sealed::checksum).collect();
     let non_tree_edges = spanned_edges + 1 - size as u64;
@@ -51,7 +63,8 @@ pub fn span(
 
     let (shape, spines, centroids) = stage(progress, ("decompose", "vertices"), None, || {
         drop_aside(graph);
-        tables(discovery, nodes, site).inspect(|_| progress.advance(size as u64))
+        let layout = Layout::new(discovery, room.unwrap_or_else(|| Room::new(nodes)));
+        tables(layout, site).inspect(|_| progress.advance(size as u64))
     })?;
 
     let mut own_roots =
@@ -107,9 +120,10 @@ pub fn span(
 
 type Tables = (Archived<ShapeTables>, Archived<SpineTables>, Archived<CentroidTables>);
 
-fn tables(tree: Discovery, graph_nodes: usize, site: Site<'_>) -> Result<Tables> {
-    let (home, size, layout) = (site.home, tree.nodes.len(), Layout::new(tree, graph_nodes));
-    let (links, leaves) = (layout.links(), layout.leaves);
+fn tables(layout: Layout, site: Site<'_>) -> Result<Tables> {
+    let (home, links, leaves) = (site.home, layout.links(), layout.leaves);
+    let size = links.get().len() as usize;
+    // The centroids wait until the tree is written, since memory has no room for both.
     let others = || {
         let shape = Archived::put(home, "tree", layout.tables())?;
         let centroids = Archived::put(home, "centroids", CentroidTables::new(*shape.shape()))?;

@@ -67,6 +67,14 @@ pub fn traverse(
     }
 }
 
+/// Whether the traversal keeps to one thread and to 24 bytes a vertex, as a plain DFS of a sparse
+/// graph in memory does.
+pub fn is_frugal(graph: &Graph, method: Method, site: Site<'_>) -> bool {
+    method.kind == Spanning::Dfs
+        && graph.csr().edges() <= 2 * graph.csr().len() as u64
+        && room_for_windows(graph, site.memory, 0).is_none()
+}
+
 /// A graph that is one tree gives its root in one traversal, where others take two.
 fn whole_tree(
     csr: Csr<'_>,
