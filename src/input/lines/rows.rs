@@ -15,7 +15,7 @@ use super::scan::{SLAB, Tokens, is_vectorised};
 use super::splitter::{Split, Splitter};
 use super::template::Template;
 use crate::input::bytes::first_line;
-use crate::input::ids::{Key, KeyMaker};
+use crate::input::ids::{Key, KeyMaker, plain_number};
 
 /// The lines in a row that a parser may fail on.
 const PATIENCE: usize = 16;
@@ -98,10 +98,13 @@ impl<'a, 'k> Rows<'a, 'k> {
                     (_, Some(pairs), 0 | 1) => {
                         self.take_lines(|maker, edges| pairs.parse(stretch, maker, edges))
                     }
-                    _ => 0,
+                    _ => break,
                 };
                 misses = if taken == 0 { misses + 1 } else { misses - misses % PATIENCE };
                 text = &text[taken..];
+                text = &text[self.take_line(text)?..];
+            }
+            while text.len() > resume {
                 text = &text[self.take_line(text)?..];
             }
         }
@@ -141,12 +144,26 @@ impl<'a, 'k> Rows<'a, 'k> {
             return self.take_record(text);
         };
         let (ids, line) = ([&text[a], &text[b]], &text[..length]);
-        let edge = self.layout.edge_between(ids, line, self.maker, &mut self.totals)?;
+        let edge = match self.keys_as_they_stand(ids) {
+            None => self.layout.edge_between(ids, line, self.maker, &mut self.totals)?,
+            edge => edge,
+        };
         if let Some(edge) = edge {
             self.edges.push(edge);
         }
         self.totals.lines += 1;
         Ok(length)
+    }
+
+    /// Two plain numbers need none of the other checks, unless the largest must be noted.
+    #[inline(always)]
+    fn keys_as_they_stand(&self, [a, b]: [&[u8]; 2]) -> Option<[Key; 2]> {
+        let (ranges, shift) =
+            self.numbers.as_ref().filter(|_| self.layout.ids != Ids::up_to(None))?;
+        let key = |id, range: &RangeInclusive<u32>| {
+            Key::try_from(plain_number(id)?).ok().filter(|key| range.contains(key))
+        };
+        Some([key(a, &ranges[0])?, key(b, &ranges[1])? + shift])
     }
 
     #[inline(never)]
