@@ -1,46 +1,61 @@
 //! A dialogue with a person. It is on standard error, which leaves standard output to the result.
 
 use std::fs::File;
-use std::io::{self, BufRead, BufReader, Write};
-use std::sync::{Arc, Mutex};
+use std::io::{self, BufRead, BufReader, Read, Write};
 use std::time::Duration;
+
+use crossbeam_channel::{Receiver, Sender, bounded};
 
 use super::flags::spelled;
 use super::signals::is_ending;
 use crate::base::error::{Context, Error, Result};
-use crate::base::parallel::lock;
 use crate::base::words::printable;
 
 pub fn say(text: impl std::fmt::Display) {
     let _ = write!(io::stderr(), "{}", printable(&spelled(text)));
 }
 
-pub struct Keyboard(Arc<Mutex<Box<dyn BufRead + Send>>>);
+/// Another thread reads the lines, so that this one can still act on a signal. It reads only when it
+/// is asked to, and leaves the input to others meanwhile.
+pub struct Keyboard {
+    requests: Sender<()>,
+    lines: Receiver<io::Result<Vec<u8>>>,
+}
+
+fn failed(error: io::Error) -> Error {
+    Error::io("read an answer", error)
+}
 
 impl Keyboard {
-    pub fn standard() -> Self {
-        Self(Arc::new(Mutex::new(Box::new(BufReader::new(io::stdin())))))
+    pub fn standard() -> Result<Self> {
+        Self::of(Box::new(io::stdin()))
     }
 
     /// For when standard input is taken.
     pub fn terminal() -> Result<Self> {
         let terminal = std::path::Path::new("/dev/tty");
-        let file = File::open(terminal).doing("read answers from", terminal)?;
-        Ok(Self(Arc::new(Mutex::new(Box::new(BufReader::new(file))))))
+        Self::of(Box::new(File::open(terminal).doing("read answers from", terminal)?))
     }
 
-    /// Prompts for a line. Another thread reads it, so that this one can still act on a signal.
-    pub fn ask(&self, choices: &str) -> Result<String> {
-        say(format!("{choices}> "));
-        let (input, (sender, receiver)) = (Arc::clone(&self.0), crossbeam_channel::bounded(1));
+    fn of(input: Box<dyn Read + Send>) -> Result<Self> {
+        let ((requests, asked), (sender, lines)) = (bounded(1), bounded(1));
+        let mut input = BufReader::new(input);
         let read = move || {
-            let mut line = Vec::new();
-            let _ = sender.send(lock(&input).read_until(b'\n', &mut line).map(|_| line));
+            for () in asked {
+                let mut line = Vec::new();
+                let _ = sender.send(input.read_until(b'\n', &mut line).map(|_| line));
+            }
         };
-        let failed = |error| Error::io("read an answer", error);
         std::thread::Builder::new().spawn(read).map_err(failed)?;
+        Ok(Self { requests, lines })
+    }
+
+    /// Prompts for a line.
+    pub fn ask(&self, choices: &str) -> Result<String> {
+        let _ = self.requests.send(());
+        say(format!("{choices}> "));
         let line = loop {
-            match receiver.recv_timeout(Duration::from_millis(20)) {
+            match self.lines.recv_timeout(Duration::from_millis(20)) {
                 Ok(line) => break line.map_err(failed)?,
                 Err(_) if is_ending() => return Err(Error::Cancelled),
                 Err(_) => {}

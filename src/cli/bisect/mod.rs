@@ -148,7 +148,7 @@ impl Args {
         };
         // A signal waits for this, and so for the repository to be put right.
         let _asking = lock(&ASKING);
-        bisection.run(&mut prompt::judge(sought), console, |search, verdict| {
+        bisection.run(&mut prompt::judge(sought)?, console, |search, verdict| {
             let drawn = self
                 .picture
                 .iter()

@@ -10,9 +10,9 @@ Type `good` if the test passes at this commit, and `bad` if it fails. `old` and 
 is before or after the change. `skip` is for a commit that cannot be tested. `undo` takes back the
 last answer, and `quit` stops and keeps the answers.\n";
 
-pub fn judge(sought: Sought) -> impl FnMut(&Search<'_>, &str) -> Result<Response> {
-    let keyboard = Keyboard::standard();
-    move |search, commit| {
+pub fn judge(sought: Sought) -> Result<impl FnMut(&Search<'_>, &str) -> Result<Response>> {
+    let keyboard = Keyboard::standard()?;
+    Ok(move |search: &Search<'_>, commit: &str| {
         say(format!("\n{commit}\n"));
         loop {
             let answer =
@@ -31,5 +31,5 @@ pub fn judge(sought: Sought) -> impl FnMut(&Search<'_>, &str) -> Result<Response
                 };
             return Ok(Response::Answer(answer));
         }
-    }
+    })
 }

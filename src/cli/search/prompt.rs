@@ -21,7 +21,7 @@ pub struct Person<'a> {
 
 impl<'a> Person<'a> {
     pub fn new(names: &'a Names<'a>, stdin_is_taken: bool) -> Result<Self> {
-        let input = if stdin_is_taken { Keyboard::terminal()? } else { Keyboard::standard() };
+        let input = if stdin_is_taken { Keyboard::terminal()? } else { Keyboard::standard()? };
         Ok(Self { names, input, is_repeat: false })
     }
 }
