@@ -71,6 +71,9 @@ impl<'a> Scorer<'a> {
                     queries.extend(pairs.iter().map(|pair| pair.distance + 1));
                 }
                 // A loop of its own for each of the quickest, with nothing else inlined into it.
+                Strategy::Trace => count_each(tables, pairs, queries, |s, oracle| {
+                    plain.run(Strategy::Trace, s, oracle)
+                }),
                 Strategy::Centroid => count_each(tables, pairs, queries, |s, oracle| {
                     plain.run(Strategy::Centroid, s, oracle)
                 }),

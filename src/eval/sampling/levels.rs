@@ -11,6 +11,9 @@ use crate::base::memory::{filled, zeroed};
 use crate::base::sums::counts_to_starts;
 use crate::tree::{Shape, Vertex};
 
+/// How far a distance must exceed the height of a branch to be counted by itself.
+const FAR: u32 = 64;
+
 /// What all distances share.
 pub struct Levels<'a> {
     pub shape: Shape<'a>,
@@ -141,7 +144,7 @@ impl Branch {
         let (mut near, mut far) = (0, distances.partition_point(|&own| own <= self.parent_height));
         // Far distances are often round numbers, whose counts push one another out of the cache. So
         // those that find a partner at every depth are done one by one.
-        let is_whole = |last: &u32| self.height > 0 && *last > self.height + 64;
+        let is_whole = |last: &u32| self.height > 0 && *last > self.height + FAR;
         let mut done = far..far;
         while distances[..done.start].last().is_some_and(is_whole) {
             done.start -= 1;

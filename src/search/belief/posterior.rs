@@ -26,22 +26,32 @@ impl Posterior {
     pub fn weigh(&mut self, prior: &Density, absent: f64, evidence: &Evidence) {
         let (likelihood, without) = evidence.likelihood();
         let mut total = 0.0;
-        prior.zip(&likelihood, true, |range, prior, fit| {
-            total += prior * fit * f64::from(range.end.0 - range.start.0);
-        });
+        prior.zip(
+            &likelihood,
+            true,
+            #[inline(always)]
+            |range, prior, fit| {
+                total += prior * fit * f64::from(range.end.0 - range.start.0);
+            },
+        );
         let (scale, mut likeliest, mut candidates) = (WHOLE / total, (Vertex::ROOT, 0), 0);
         let mut last = None;
         self.weights.clear();
-        prior.zip(&likelihood, true, |range, prior, fit| {
-            let each = ((prior * fit * scale) as i64 as u64).max(u64::from(prior * fit > 0.0));
-            candidates += u32::from(each > 0) * (range.end.0 - range.start.0);
-            if each > likeliest.1 {
-                likeliest = (range.start, each);
-            }
-            if last.replace(each) != Some(each) {
-                self.weights.push(range.start, each);
-            }
-        });
+        prior.zip(
+            &likelihood,
+            true,
+            #[inline(always)]
+            |range, prior, fit| {
+                let each = ((prior * fit * scale) as i64 as u64).max(u64::from(prior * fit > 0.0));
+                candidates += u32::from(each > 0) * (range.end.0 - range.start.0);
+                if each > likeliest.1 {
+                    likeliest = (range.start, each);
+                }
+                if last.replace(each) != Some(each) {
+                    self.weights.push(range.start, each);
+                }
+            },
+        );
         self.weights.push(Vertex(prior.vertices()), 0);
         (self.likeliest, self.candidates) = (likeliest.0, candidates);
         self.absent = if total > 0.0 { absent * without / (absent * without + total) } else { 1.0 };

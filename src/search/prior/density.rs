@@ -49,10 +49,15 @@ impl Density {
                 each(start..end, 0.0, 0.0);
                 (start, own) = (end, &own[own.partition_point(|range| range.0 <= end) - 1..]);
             }
-            while start < end {
-                let next = own[1].0.min(end);
-                each(start..next, own[0].1, theirs);
-                (start, own) = (next, &own[usize::from(own[1].0 == next)..]);
+            // Where this density has many ranges, nearly all lie wholly within one of the other's.
+            while let [(_, weight), (next, _), ..] = *own
+                && next <= end
+            {
+                each(start..next, weight, theirs);
+                (start, own) = (next, &own[1..]);
+            }
+            if start < end {
+                each(start..end, own[0].1, theirs);
             }
         }
     }

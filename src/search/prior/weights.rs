@@ -74,8 +74,10 @@ impl Piece {
         while found.0 < last {
             let step = 1 << (found.0 ^ last).ilog2();
             let probe = Vertex(last & !(step - 1));
-            shape.prefetch_link(Vertex(probe.0 - step / 2));
-            shape.prefetch_link(Vertex(probe.0 + step / 2));
+            for offset in [step / 2, step / 4, step / 4 * 3] {
+                shape.prefetch_link(Vertex(probe.0 - offset));
+                shape.prefetch_link(Vertex(probe.0 + offset));
+            }
             let (index, weight) = through(shape, later, probe);
             let is_heavy = weight - self.before(probe) > half;
             later = std::hint::select_unpredictable(is_heavy, &later[..=index], &later[index..]);
