@@ -59,7 +59,10 @@ def measure(*command: Word) -> Cost:
 
 def best_of(turns: int, contenders: Mapping[str, Callable[[], Cost]]) -> dict[str, Cost]:
     """Runs the contenders one after another, `turns` times over, and keeps each one's best."""
-    rounds = [{name: run() for name, run in contenders.items()} for _ in range(turns)]
+    # A run can leave the machine quicker for the next, so every other round is in reverse.
+    names = list(contenders)
+    orders = [names[:: -1 if turn % 2 else 1] for turn in range(turns)]
+    rounds = [{name: contenders[name]() for name in order} for order in orders]
     best = {}
     for name in contenders:
         costs = sorted((costs[name] for costs in rounds), key=lambda cost: cost.seconds)
