@@ -31,6 +31,9 @@ struct Slot {
     held: [u32; HELD],
 }
 
+/// The lowest unseen neighbour, after its place among the untried arcs.
+type Next = (usize, Node);
+
 pub struct Band {
     slots: Vec<Slot>,
     /// The vertices that have slots.
@@ -103,14 +106,10 @@ impl Band {
         });
     }
 
-    /// For a vertex that has just been found: the arcs that it has yet to try, and the place among
-    /// them of its lowest unseen neighbour, if its slot holds that.
+    /// For a vertex that has just been found: the arcs that it has yet to try, and the next of them
+    /// if its slot holds that.
     #[inline(always)]
-    pub fn look_up(
-        &mut self,
-        node: Node,
-        seen: &Bits,
-    ) -> Option<(Range<usize>, Option<(usize, Node)>)> {
+    pub fn look_up(&mut self, node: Node, seen: &Bits) -> Option<(Range<usize>, Option<Next>)> {
         let slot = self.slots[..self.length].get(node.index().wrapping_sub(self.first));
         let Slot { rest, held } = slot.filter(|slot| slot.rest != TOO_LONG)?;
         // In a large graph `seen` is out of the cache too, so the likeliest next slots are asked
