@@ -16,7 +16,7 @@ use rayon::prelude::*;
 use super::interner::Strings;
 use super::number::first_word;
 use crate::base::cpu::prefetch;
-use crate::base::memory::zeroed;
+use crate::base::memory::filled;
 use crate::base::parallel::lock;
 use crate::base::sums::counts_to_starts;
 
@@ -204,7 +204,8 @@ impl Dictionary {
         shard.count += 1;
         // At 33 to 50 bytes a string, most look-ups end at their first slot.
         if 5 * shard.count > 3 * shard.slots.len() {
-            let larger = zeroed(shard.slots.len() * 3 / 2 + 8);
+            // A page that is first read and then written takes two faults, and interrupts all cores.
+            let larger = filled(Slot::zeroed(), shard.slots.len() * 3 / 2 + 8);
             for slot in std::mem::replace(&mut shard.slots, larger) {
                 if !slot.name.is_empty() {
                     shard.put(self.hash(slot.name).1, slot);
