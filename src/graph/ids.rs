@@ -79,10 +79,17 @@ impl ArchivedIds {
 
     /// The node with this id. A number may be spelled in any way.
     pub fn find(&self, id: &str) -> Option<Node> {
-        let (wanted, mut range) = (Some(self.key(id)?), 0..self.len() as u32);
+        let (wanted, last) = (self.key(id)?, (self.len() as u32).checked_sub(1)?);
+        let mut range = 0..last + 1;
+        // Numbers rise by at least 1 a node. Without gaps, that leaves one place.
+        if self.numeric {
+            let number = |node| Some(self.key(self.get(Node(node)))?.0);
+            let steps = |from: i128, to: i128| to.saturating_sub(from).clamp(0, last.into()) as u32;
+            range = last - steps(wanted.0, number(last)?)..steps(number(0)?, wanted.0) + 1;
+        }
         while !range.is_empty() {
             let middle = range.start.midpoint(range.end);
-            match self.key(self.get(Node(middle))).cmp(&wanted) {
+            match self.key(self.get(Node(middle))).cmp(&Some(wanted)) {
                 std::cmp::Ordering::Less => range.start = middle + 1,
                 std::cmp::Ordering::Equal => return Some(Node(middle)),
                 std::cmp::Ordering::Greater => range.end = middle,

@@ -67,6 +67,17 @@ fn a_hub_may_outgrow_the_budget() {
 }
 
 #[test]
+fn a_number_is_found_whatever_the_gaps_around_it() {
+    for ids in [vec![5, 6, 7, 8], vec![-9, -8, 0, 3, 4, 5, 11], vec![2, 12]] {
+        let tree = kspine::Tree::from_edges(ids.windows(2).map(|two| (two[0], two[1]))).unwrap();
+        for number in -12..15 {
+            let distance = tree.distance(&ids[0].to_string(), &number.to_string()).ok();
+            assert_eq!(distance, ids.iter().position(|&id| id == number).map(|at| at as u64));
+        }
+    }
+}
+
+#[test]
 fn the_search_comes_back_to_a_hub_for_each_of_its_leaves() {
     let leaves = (1..20_000).map(|leaf| [0, leaf]);
     check(&leaves.chain([[1, 2]]).collect::<Vec<_>>());
