@@ -75,12 +75,15 @@ impl<'a> Backlog<'a> {
         let found = self.pairs.par_chunks(share).map(|pairs| {
             let mut scorer = Scorer::new(experiment, tree);
             let (mut counts, mut frequencies) = (Vec::new(), experiment.frequencies());
-            for pairs in pairs.chunks(1 << 10) {
-                // Pairs are reordered only if no answer is random, so their numbers do not matter.
-                scorer.count(pairs, [0, 0], &mut counts)?;
-                frequencies.add(pairs, &counts);
+            // The searches push the frequencies out of the cache, so many are added at once.
+            for many in pairs.chunks(1 << 15) {
+                for pairs in many.chunks(1 << 10) {
+                    // Reordered pairs have no random answers, so their numbers do not matter.
+                    scorer.count(pairs, [0, 0], &mut counts)?;
+                    experiment.progress.advance(pairs.len() as u64);
+                }
+                frequencies.add(many, &counts);
                 counts.clear();
-                experiment.progress.advance(pairs.len() as u64);
             }
             Result::Ok(frequencies)
         });

@@ -14,6 +14,9 @@ use crate::search::{
 use crate::store::{Tables, Tree};
 use crate::tree::Vertex;
 
+/// How many targets' counts are kept.
+const KEPT: usize = 1 << 13;
+
 /// One thread's share of an experiment.
 pub struct Scorer<'a> {
     experiment: &'a Experiment<'a>,
@@ -23,12 +26,16 @@ pub struct Scorer<'a> {
     graph: Option<Arc<GraphSpace<'a>>>,
     /// The last step-by-step search before its first answer, with its strategy and prediction.
     fresh: Option<((Strategy, Vertex), Search<'a>)>,
+    /// `centroid` ignores the prediction, so what it took for a recent target holds again.
+    by_target: Vec<(Vertex, u32)>,
 }
 
 impl<'a> Scorer<'a> {
     pub fn new(experiment: &'a Experiment<'a>, tree: &'a Tree) -> Self {
         let plain = Plain::new(tree.tables(), experiment.model.profile());
-        Self { experiment, tree, plain, graph: GraphSpace::of(tree).map(Arc::new), fresh: None }
+        let (graph, by_target) =
+            (GraphSpace::of(tree).map(Arc::new), vec![(Vertex::ROOT, 0); KEPT]);
+        Self { experiment, tree, plain, graph, fresh: None, by_target }
     }
 
     /// Appends to `counts` what each strategy takes on each pair. `first` is the series that the
@@ -69,6 +76,17 @@ impl<'a> Scorer<'a> {
                 // A test shows that this is what walking takes.
                 Strategy::Trace if !experiment.is_timed => {
                     queries.extend(pairs.iter().map(|pair| pair.distance + 1));
+                }
+                Strategy::Centroid if !experiment.is_timed => {
+                    queries.extend(pairs.iter().map_while(|&Pair { target, .. }| {
+                        let kept = &mut self.by_target[target.index() % KEPT];
+                        if kept.0 != target || kept.1 == 0 {
+                            let mut oracle = Truthful::new(tables.shape, target);
+                            let Err(stop) = plain.run(Strategy::Centroid, target, &mut oracle);
+                            *kept = (stop.at, oracle.queries);
+                        }
+                        (kept.0 == target).then_some(kept.1)
+                    }));
                 }
                 // A loop of its own for each of the quickest, with nothing else inlined into it.
                 Strategy::Trace => count_each(tables, pairs, queries, |s, oracle| {
