@@ -24,7 +24,7 @@ const RIVALS: f64 = 32.0;
 #[derive(Clone)]
 pub struct Belief {
     prior: Arc<Density>,
-    /// 1 wherever the prior has weight, which takes far fewer ranges.
+    /// That of the prior, which takes far fewer ranges.
     support: Arc<OnceLock<Density>>,
     pub evidence: Evidence,
     /// The odds of no target. They are 0 if no question could show it.
@@ -74,8 +74,8 @@ impl Belief {
         let points: Vec<_> = claim.iter().map(|&vertex| (vertex, factor)).collect();
         let prior = Density::of_points(vertices, &points, 0.0).combine(&rivals, f64::max);
         // What is no target before any guess, such as a commit after the bad end, is no rival.
-        let support = || self.prior.combine(&self.prior, |first, _| f64::from(first > 0.0));
-        let prior = prior.combine(self.support.get_or_init(support), |own, is_in| own * is_in);
+        let support = self.support.get_or_init(|| self.prior.support());
+        let prior = prior.combine(support, |own, is_in| own * is_in);
         posterior.weigh(&prior, self.absent * rivals.total(), &self.evidence);
         posterior
     }

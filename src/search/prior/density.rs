@@ -68,6 +68,12 @@ impl Density {
         Self::new(self.vertices(), ranges)
     }
 
+    /// 1 wherever this has weight.
+    pub fn support(&self) -> Self {
+        let runs = self.0.chunk_by(|a, b| (a.1 > 0.0) == (b.1 > 0.0));
+        Self::new(self.vertices(), runs.map(|run| (run[0].0, f64::from(run[0].1 > 0.0))))
+    }
+
     pub fn vertices(&self) -> u32 {
         self.0[self.0.len() - 1].0.0
     }
