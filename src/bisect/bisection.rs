@@ -1,21 +1,23 @@
 //! One bisection, from its settings to its verdict.
 
-use std::path::PathBuf;
+use std::cell::RefCell;
+use std::path::{Path, PathBuf};
 
 use serde_json::json;
 use twox_hash::XxHash3_64;
 
-use super::git::Git;
-use super::history::{Commits, Ends, Hunches, Revisions};
-use super::places::{Debts, WorkTrees, locate, remove_any};
-use super::tester::{Bench, ByHand, ByScript, Judge};
-use super::verdict::{Readings, Sought, Verdict};
+use super::git::{Git, Interrupt};
+use super::history::{Commits, Ends, Hunches, Kind, Revisions};
+use super::places::{Layout, WorkTrees, clean_up, locate, remove_any, take_over};
+use super::testing::{Bench, ByHand, ByScript, Judge, Jump, Sought};
+use super::verdict::{Observations, Verdict, candidates};
 use crate::base::error::{Error, Result};
-use crate::base::progress::Progress;
+use crate::base::progress::{Progress, check_cancelled};
 use crate::eval::TableFiles;
 use crate::search::{ErrorRate, Model, Question, Search, Setup, Strategy};
-use crate::session::{Role, Script, Session};
-use crate::tree::Vertex;
+use crate::session::{Restart, Role, Script, Session, describe_command};
+
+const RESTART: &str = "`restart = true`";
 
 pub struct Bisection {
     /// The ends as `git log` takes them, and more old ones.
@@ -37,21 +39,22 @@ pub struct Bisection {
     /// Without one, the journal is in the repository until the bisection is over.
     pub journal: Option<PathBuf>,
     pub restarts: bool,
+    pub interrupt: fn() -> Interrupt,
 }
 
 impl Bisection {
     /// Bisects the repository that the process is in. `present` is called once that is put right.
     pub fn run<T>(
         &self,
-        judge: &mut Judge<'_>,
+        judge: &mut dyn Judge,
         progress: &dyn Progress,
         present: impl FnOnce(&Search<'_>, Result<Verdict>) -> Result<T>,
     ) -> Result<T> {
         self.script.iter().try_for_each(Script::check_syntax)?;
         self.tables.check_present()?;
-        let git = &Git::here()?;
+        let git = &Git::here(self.interrupt, progress)?;
         // This comes first, since it may change what `HEAD` means.
-        let debts = &Debts::open(git, progress)?;
+        let log = &take_over(git)?;
         let revisions = Revisions::new(git)?;
         let ends = Ends::new(&revisions, (&self.ranges, &self.goods), self.first_parent)?;
         let commits = &Commits::read(git, &ends)?;
@@ -59,50 +62,59 @@ impl Bisection {
         hunches.suspect((git, &ends), self.suspects.each_ref().map(Vec::as_slice), progress)?;
         let search = self.search((git, commits), revisions, &hunches, progress)?;
 
-        let (mut script, mut files) = (self.script.clone(), Vec::new());
+        let (mut script, mut files) = (self.script.clone(), None);
         if let Some(script) = &mut script {
-            (script.text, files) = locate(git, &script.text)?;
+            let (text, named) = locate(git, &script.text)?;
+            (script.text, files) = (text, Some(named));
         }
-        let own_journal = debts.folder.join(self.journal_name(&ends, script.as_ref()));
-        let mut session =
-            self.resume(search, self.journal.as_ref().unwrap_or(&own_journal), progress)?;
+        let default_journal = log.folder.join(self.journal_name(&ends, script.as_ref()));
+        let journal = self.journal.as_ref().unwrap_or(&default_journal);
+        let mut session = self.resume(search, journal, script.as_ref(), progress)?;
         let checks_out = self.checks_out && !git.is_bare;
         if checks_out != self.checks_out {
             progress
                 .notice("The repository is bare, so BISECT_HEAD is set in place of a checkout.");
         }
-        let trees = WorkTrees::new((git, debts), (self.jobs, checks_out), &ends.new, files);
-        let asked = trees.and_then(|trees| {
+        let layout = Layout { jobs: self.jobs, checks_out, files };
+        let asked = WorkTrees::new(git, log, layout, &ends).and_then(|trees| {
+            trees.warning.iter().for_each(|warning| progress.notice(warning));
             let bench =
-                Bench { git, commits, hunches: &hunches, trees: &trees, sought: self.sought };
-            match &script {
-                Some(script) => self.ask(&mut session, &bench, script, progress),
-                None => {
-                    session.drive(&mut ByHand(&bench, judge), usize::MAX, progress).map(|()| None)
-                }
-            }
+                &Bench { git, commits, hunches: &hunches, trees: &trees, sought: self.sought };
+            let jump = match &script {
+                Some(script) => self.ask(&mut session, bench, script, progress)?,
+                None => session
+                    .drive(&mut ByHand { bench, judge }, usize::MAX, progress)
+                    .map(|()| None)?,
+            };
+            Ok(Observations { jump, submodules: trees.warning })
         });
-        let settled = debts.settle(script.is_some());
+        let cleaned = clean_up(git, log);
         let search = session.search().clone();
         drop(session);
-        let is_kept = (search.pending().is_some() || asked.is_err()) && search.history().len() > 0;
-        if self.journal.is_none() && !is_kept && settled.is_ok() {
-            remove_any(&own_journal)?;
-        }
+
+        let verdict = asked.map(|seen| Verdict::new((git, commits), &search, self.sought, seen));
+        // After a late interrupt nothing is printed, so the answers must stay.
+        let verdict = check_cancelled(progress).and(verdict);
+        let has_git_failed = matches!(verdict, Ok(Err(Error::Failed(_))));
+        let is_over = search.pending().is_none() && verdict.is_ok() && !has_git_failed;
+        let is_kept = !is_over && search.history().len() > 0;
         if is_kept {
             progress.status("The answers are kept, and the same command goes on from them.");
         }
-        if let (Err(_), Err(error)) = (&asked, &settled) {
+        if let (Err(_) | Ok(Err(_)), Err(error)) = (&verdict, &cleaned) {
             progress.notice(&format!("error: {error}"));
         }
-        let verdict = Verdict::new((git, commits), &search, self.sought, asked?);
-        let presented = present(&search, verdict);
-        settled.and(presented)
+        let is_judged = matches!(verdict, Ok(Ok(_)));
+        let presented = verdict.and_then(|verdict| present(&search, verdict));
+        if self.journal.is_none() && !is_kept && cleaned.is_ok() {
+            remove_any(journal)?;
+        }
+        if is_judged { cleaned.and(presented) } else { presented }
     }
 
     fn search<'t>(
         &self,
-        (git, commits): (&Git, &'t Commits),
+        (git, commits): (&Git<'_>, &'t Commits),
         revisions: Revisions<'_>,
         hunches: &Hunches<'_>,
         progress: &dyn Progress,
@@ -113,7 +125,16 @@ impl Bisection {
         if self.script.as_ref().is_some_and(|script| script.role == Role::Measure) {
             setup.model.error_rate.get_or_insert(ErrorRate::Learn);
         }
-        self.tables.read_by(tree, &|text| revisions.find(text), &mut setup.model, progress)?;
+        // A failure of git's comes before what the table's reader makes of the missing name.
+        let failure = RefCell::new(Ok(()));
+        let find = |text: &str| {
+            revisions.find(text).unwrap_or_else(|error| {
+                *failure.borrow_mut() = Err(error);
+                None
+            })
+        };
+        let read = self.tables.read_by(tree, &find, &mut setup.model, progress);
+        failure.into_inner().and(read)?;
         setup.factors = Some(hunches.factors().into());
         for skip in &self.skips {
             let [included, excluded] = revisions.range(skip)?;
@@ -122,8 +143,7 @@ impl Bisection {
             };
             let mut listed = lines(&included, "");
             if !excluded.is_empty() {
-                listed =
-                    git.ask_with(&["rev-list", "--stdin"], &(listed + &lines(&excluded, "^")))?;
+                listed = git.ask_with(&["rev-list", "--stdin"], listed + &lines(&excluded, "^"))?;
             }
             let skipped = commits.listed(&listed);
             if skipped.is_empty() {
@@ -150,48 +170,60 @@ impl Bisection {
     fn resume<'t>(
         &self,
         search: Search<'t>,
-        path: &std::path::Path,
+        path: &Path,
+        script: Option<&Script>,
         progress: &dyn Progress,
     ) -> Result<Session<'t>> {
         let mut settings = search.describe();
         settings.retain(|key, _| ["strategy", "question", "error_rate"].contains(&key.as_str()));
         settings.insert("find".into(), ["fault", "fix"][self.sought as usize].into());
+        settings.extend(script.into_iter().flat_map(describe_command));
         if self.restarts && self.journal.is_none() {
             remove_any(path)?;
         }
-        let mut session =
-            Session::resume(search, settings, path, progress).map_err(|error| match error {
-                Error::Input { .. } if self.journal.is_none() => {
-                    Error::Invalid(format!("{error} with `restart = true`"))
-                }
-                other => other,
-            })?;
-        while self.restarts && session.undo()? {}
-        Ok(session)
+        let restart = if self.restarts { Restart::Asked } else { Restart::NotAsked };
+        Session::resume(search, (settings, restart), path, progress).map_err(|error| match error {
+            // Nobody is expected to mend a journal that is in the repository.
+            Error::Input { .. }
+                if self.journal.is_none() && !error.to_string().contains(RESTART) =>
+            {
+                error.and(&format!(". To drop the answers, give {RESTART}"))
+            }
+            other => other,
+        })
     }
 
+    /// Has the command answer until the search is over. A measure then also tells how its number
+    /// changes at the culprit.
     fn ask(
         &self,
         session: &mut Session<'_>,
         bench: &Bench<'_>,
         script: &Script,
         progress: &dyn Progress,
-    ) -> Result<Option<Readings>> {
-        let (mut tester, search) = (ByScript::new(bench, script), session.search());
-        if script.role == Role::Measure && search.pending().is_some() {
-            let bottom = search.setup().dag.map_or(Vertex::ROOT, |dag| dag.bottom);
-            tester.calibrate([bottom, Vertex::ROOT], self.jobs, progress)?;
+    ) -> Result<Option<Jump>> {
+        let mut tester = ByScript::new(bench, script, self.jobs);
+        if session.search().pending().is_some() {
+            tester.calibrate(session.search())?;
         }
         session.ask(&tester, (self.jobs, usize::MAX), progress).map_err(|error| match error {
             Error::Contradiction { vertex, earlier_vertex, .. } => Error::Failed(format!(
-                "the results at {} and {} cannot both be right if one commit made the change. If \
-                 the test is sometimes wrong, add `error_rate = \"flaky\"`. If there may be several \
-                 faults, give `restart = true` and `jobs = 1`, which finds one of them.",
+                "the results at {} and {} do not fit: the later commit lacks the change that the \
+                 earlier one has. If the test is sometimes wrong, add `error_rate = \"flaky\"`. If \
+                 the change was undone and made again, give {RESTART} and `jobs = 1`, which finds \
+                 one of the commits that made it.",
                 bench.git.show(&earlier_vertex),
                 bench.git.show(&vertex)
             )),
             other => other,
         })?;
-        Ok(tester.readings())
+        let (search, commits) = (session.search(), bench.commits);
+        let left =
+            candidates(commits, search).into_iter().filter_map(|(id, _)| commits.tree.find(id));
+        let is_inside = |&vertex: &_| matches!(commits.kind(vertex), Kind::Plain | Kind::Merge);
+        match left.filter(is_inside).collect::<Vec<_>>()[..] {
+            [culprit] => tester.jump_at(culprit, search),
+            _ => Ok(None),
+        }
     }
 }

@@ -2,9 +2,8 @@
 
 use super::git::Git;
 use super::history::{Commits, Kind};
-use super::levels::{Levels, median};
+use super::testing::{Jump, Sought};
 use crate::base::error::{Error, Result};
-use crate::base::words::significant;
 use crate::search::{Answer, Search};
 use crate::tree::Vertex;
 
@@ -12,41 +11,13 @@ use crate::tree::Vertex;
 /// makes less than the second is not the only one.
 const SHARES: [f64; 2] = [0.25, 0.6];
 
-#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
-pub enum Sought {
-    /// The test passes at the old end, and fails at the new one
-    Fault,
-    /// The test fails at the old end, and passes at the new one
-    Fix,
-}
-
-impl Sought {
-    /// From whether the test fails to whether the change has been made, and back.
-    pub fn answer(self, fails: Answer<Vertex>) -> Answer<Vertex> {
-        match (self, fails) {
-            (Self::Fix, Answer::Yes | Answer::No) => Answer::under(fails == Answer::No),
-            _ => fails,
-        }
-    }
-
-    pub fn word(self, answer: Answer<Vertex>) -> &'static str {
-        match self.answer(answer) {
-            Answer::Yes => "bad",
-            Answer::No => "good",
-            _ => "skipped",
-        }
-    }
-
-    /// What the old end and the new one are called.
-    pub fn ends(self) -> [&'static str; 2] {
-        if self == Self::Fix { ["old", "new"] } else { ["good", "bad"] }
-    }
-}
-
-/// The numbers of a measure.
-pub struct Readings {
-    pub levels: Levels,
-    pub values: Vec<(Vertex, f64)>,
+/// What the tests have shown besides their answers.
+#[derive(Default)]
+pub struct Observations {
+    /// For a measure, how its number changes at the culprit.
+    pub jump: Option<Jump>,
+    /// A warning about submodules, which may be why an end is not what it should be.
+    pub submodules: Option<String>,
 }
 
 pub struct Suspect {
@@ -69,25 +40,27 @@ pub struct Verdict {
 impl Verdict {
     /// Fails if the ends have turned out not to be what they should.
     pub fn new(
-        (git, commits): (&Git, &Commits),
+        (git, commits): (&Git<'_>, &Commits),
         search: &Search<'_>,
         sought: Sought,
-        readings: Option<Readings>,
+        observations: Observations,
     ) -> Result<Self> {
         let (tree, [old, new]) = (&commits.tree, sought.ends());
-        let found = search.outcome().map_err(|_| {
+        let submodules =
+            observations.submodules.map_or(String::new(), |warning| format!("\n{warning}"));
+        search.outcome().map_err(|_| {
             let is_watchful = search.setup().model.error_rate.is_some_and(|own| own.is_lopsided());
             let flaky = " If the test fails only on some runs, give `error_rate = \"flaky\"`.";
             let fix = " If it fails at the old end instead, give `find = \"fix\"`.";
             Error::NoTarget(format!(
-                "the {new} end, {}, is {}, so there is nothing to find. Check that end and the test.{}{}",
+                "the {new} end, {}, is {}, so there is nothing to find. Check that end and the test.{}{}{submodules}",
                 git.show(tree.id(Vertex::ROOT)),
                 sought.word(Answer::No),
                 if is_watchful || sought == Sought::Fix { "" } else { flaky },
                 if sought == Sought::Fault { fix } else { "" }
             ))
         })?;
-        let left = found.map_or_else(|| search.tied(), |_| Vec::from_iter(search.likeliest()));
+        let left = candidates(commits, search);
         let kind = |id: &str| tree.find(id).map(|vertex| commits.kind(vertex));
         let (beyond, inside): (Vec<_>, Vec<_>) =
             left.into_iter().partition(|own| kind(own.0) == Some(Kind::Beyond));
@@ -97,7 +70,7 @@ impl Verdict {
                 return Err(Error::NoTarget(format!(
                     "{} is {word} too, although it is the {old} end or one of its ancestors. Either \
                      the test is broken, or the change is older than that, so check the test and \
-                     give an earlier {old} end.",
+                     give an earlier {old} end.{submodules}",
                     git.show(id)
                 )));
             }
@@ -110,9 +83,10 @@ impl Verdict {
             }
             _ => {}
         }
+        let mut subjects = git.subjects(&Vec::from_iter(inside.iter().map(|(id, _)| *id)))?;
         let suspect = |&(id, probability): &(&str, f64)| Suspect {
             hash: id.into(),
-            subject: git.subject(id),
+            subject: subjects.remove(id).unwrap_or_default(),
             probability,
         };
         let (suspects, mut doubts) = (inside.iter().map(suspect).collect(), search.doubts());
@@ -124,44 +98,44 @@ impl Verdict {
         }));
         let mut verdict = Self { suspects, doubts, ..Self::default() };
         if let [(id, _)] = inside[..] {
-            verdict.shown = git.ask(&["show", "--stat", id, "--"]).unwrap_or_else(|_| git.show(id));
-            readings.map_or(Ok(()), |own| verdict.check_step(search, tree.vertex(id)?, &own))?;
+            // A partial clone may be unable to fetch the files for the statistics.
+            let shown = git.ask(&["show", "--stat", "--no-color", id, "--"]);
+            verdict.shown = shown.unwrap_or_else(|_| git.show(id));
+            observations.jump.map_or(Ok(()), |jump| verdict.check_jump(id, jump))?;
         }
         Ok(verdict)
     }
 
     /// A number that creeps up crosses the border at some commit too, which is then no culprit.
-    fn check_step(
-        &mut self,
-        search: &Search<'_>,
-        culprit: Vertex,
-        readings: &Readings,
-    ) -> Result<()> {
-        let Readings { levels, values } = readings;
-        let level = |vertices: &[Vertex]| {
-            let own = values.iter().filter(|value| vertices.contains(&value.0));
-            Some(Vec::from_iter(own.map(|value| value.1)))
-                .filter(|own| !own.is_empty())
-                .map(|own| median(&own))
+    fn check_jump(&mut self, culprit: &str, jump: Jump) -> Result<()> {
+        let Jump::Measured { share, description } = jump else {
+            let doubt =
+                "The change at this commit could not be measured, so the number may only creep.";
+            self.doubts.push(doubt.into());
+            return Ok(());
         };
-        let parents: Vec<_> =
-            search.setup().dag.iter().flat_map(|dag| dag.next_below(culprit)).collect();
-        let Some((before, after)) = level(&parents).zip(level(&[culprit])) else { return Ok(()) };
-        let share = levels.share(after) - levels.share(before);
-        let [before, after, old, new] =
-            [before, after, levels.ends[0], levels.ends[1]].map(significant);
-        let step = format!(
-            "goes from {before} to {after} there, and from {old} to {new} between the ends"
-        );
         if share < SHARES[0] {
             return Err(Error::NoTarget(format!(
-                "no single commit makes the change. The search ended at {:.12}, but the number {step}.",
-                search.tree().id(culprit)
+                "no single commit makes the change. The search ended at {culprit:.12}, but the \
+                 number {description}."
             )));
         }
-        self.step = Some(format!("The number {step}."));
+        self.step = Some(format!("The number {description}."));
         let others = "Other commits add to the change; bisect each side of this one to find them.";
         self.doubts.extend((share < SHARES[1]).then(|| others.into()));
         Ok(())
     }
+}
+
+/// The commits that may be the culprit, each with its probability, the likeliest first.
+///
+/// Failures on two branches point to their common ancestor only if there is a single fault. So if
+/// that ancestor was skipped, one commit that has itself failed is listed too, and all count alike.
+pub fn candidates<'t>(commits: &'t Commits, search: &Search<'t>) -> Vec<(&'t str, f64)> {
+    let left = search.found().map_or_else(|| search.tied(), |_| Vec::from_iter(search.likeliest()));
+    let claim: Vec<_> = left.iter().filter_map(|(id, _)| commits.tree.find(id)).collect();
+    let Some(widened) = search.left_if_several(&claim) else { return left };
+    let inside = widened.iter().filter(|&&vertex| commits.kind(vertex) != Kind::Beyond).count();
+    let each = left.iter().map(|(_, probability)| probability).sum::<f64>() / inside.max(1) as f64;
+    widened.into_iter().map(|vertex| (commits.tree.id(vertex), each)).collect()
 }

@@ -2,7 +2,8 @@
 
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Arc, LazyLock, Mutex, OnceLock};
+use std::sync::{Arc, LazyLock, Mutex, MutexGuard, OnceLock, TryLockError};
+use std::time::{Duration, Instant};
 
 use nix::sys::signal::{SaFlags, SigAction, SigHandler, SigSet, sigaction};
 use rustix::process::{Signal, getpid, kill_process};
@@ -10,11 +11,17 @@ use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM, SIGXFSZ};
 use signal_hook::iterator::Signals;
 
 use crate::base::error::{Error, Result};
-use crate::base::parallel::lock;
+use crate::bisect::Interrupt;
 use crate::disk::remove_all_staging;
 
 /// The signal's handler sets this at once, before a test that got the same signal can exit.
 static ENDING: LazyLock<Arc<AtomicBool>> = LazyLock::new(Arc::default);
+
+/// Another signal has come, well after the first.
+static REPEATED: AtomicBool = AtomicBool::new(false);
+
+/// A signal that follows the first this soon is the same request. `timeout` sends each twice.
+const ECHO: Duration = Duration::from_secs(1);
 
 /// Held while a command answers queries. It is let go once that command has been ended.
 pub static ASKING: Mutex<()> = Mutex::new(());
@@ -69,15 +76,41 @@ pub fn install() -> Result<()> {
     unsafe { sigaction(nix::sys::signal::SIGBUS, &action) }.map_err(|code| failed(code.into()))?;
     let handler = move || {
         let Some(signal) = signals.forever().find(|&signal| signal != SIGXFSZ) else { return };
+        let _asking = wait_for_asking(&mut signals);
+        // This blocks new staging folders for good, so it must come after the wait.
         remove_all_staging();
         if FAULTED.load(Ordering::SeqCst) {
             report_bus_error();
         }
-        let _asked = lock(&ASKING);
         // Dying of the signal, rather than exiting, is what stops a calling script too.
         let _ = signal_hook::low_level::emulate_default_handler(signal);
     };
     std::thread::Builder::new().stack_size(1 << 17).spawn(handler).map(drop).map_err(failed)
+}
+
+/// Takes [`ASKING`], unless a bus error has stopped the thread that may hold it. Meanwhile it
+/// listens for a second signal.
+fn wait_for_asking(signals: &mut Signals) -> Option<MutexGuard<'static, ()>> {
+    let started = Instant::now();
+    while !FAULTED.load(Ordering::SeqCst) {
+        match ASKING.try_lock() {
+            Err(TryLockError::WouldBlock) => std::thread::sleep(Duration::from_millis(2)),
+            taken => return taken.ok(),
+        }
+        let is_repeated = signals.pending().filter(|&signal| signal != SIGXFSZ).count() > 0;
+        if is_repeated && started.elapsed() > ECHO {
+            REPEATED.store(true, Ordering::SeqCst);
+        }
+    }
+    None
+}
+
+pub fn interrupt() -> Interrupt {
+    match (is_ending(), REPEATED.load(Ordering::SeqCst)) {
+        (false, _) => Interrupt::Never,
+        (true, false) => Interrupt::Once,
+        (true, true) => Interrupt::Twice,
+    }
 }
 
 pub fn is_ending() -> bool {

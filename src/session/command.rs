@@ -6,7 +6,7 @@ use std::time::Duration;
 use super::asking::Prober;
 use super::jobs::Job;
 use super::saved::Session;
-use super::script::{Place, Role, Script};
+use super::script::{Ending, Place, Role, Script};
 use crate::base::error::{Error, Result};
 use crate::base::progress::Progress;
 use crate::base::words::excerpt;
@@ -126,7 +126,9 @@ impl Prober for InTree<'_> {
         if self.is_test() {
             return self.script.test(self, [vertex, control], job);
         }
-        let (status, output) = self.script.run(self, vertex, job)?.unwrap_or_default();
+        let Ending::Exited(status, output) = self.script.run(self, vertex, job)? else {
+            return Err(self.script.failure(self.id(vertex), "gave no answer"));
+        };
         let line = only_line(status, &output);
         let line = line.map_err(|what| self.script.failure(self.id(vertex), what))?;
         let answer = match self.setup.model.question {

@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
-use super::journal_header::{Settings, changes};
+use super::journal_header::{Restart, Settings, changes, check, inherit_command};
 use super::journal_text::Spelling;
 use crate::base::error::{Context, Error, Result};
 use crate::base::progress::Progress;
@@ -58,7 +58,7 @@ impl Journal {
     pub fn open(
         path: &Path,
         tree: &Tree,
-        settings: Settings,
+        (settings, restart): (Settings, Restart),
         progress: &dyn Progress,
     ) -> Result<(Self, Vec<Reply>)> {
         let file =
@@ -102,7 +102,13 @@ impl Journal {
                 journal.replay((line, number), &header, tree, &mut replies)?;
             }
         }
-        journal.changes()?;
+        // Without answers to keep, a bisection's journal fits any settings.
+        if restart == Restart::Unavailable || (restart == Restart::NotAsked && !replies.is_empty())
+        {
+            let [then, now] = &mut journal.settings;
+            inherit_command(then, now);
+            check(then, now, restart).map_err(|message| journal.refuse(None, message))?;
+        }
         if !text[whole.len()..].trim().is_empty() {
             journal.file.set_len(spelling.length(whole)).doing("write", path)?;
             progress
@@ -113,6 +119,9 @@ impl Journal {
         } else if whole.is_empty() {
             journal.append(&header)?;
             File::open(folder_of(path)).and_then(|folder| flush(&folder)).doing("write", path)?;
+        }
+        if restart == Restart::Asked {
+            replies.drain(..).rev().try_for_each(|reply| journal.take_back(tree.id(reply.0)))?;
         }
         Ok((journal, replies))
     }
@@ -167,17 +176,25 @@ impl Journal {
         Ok(())
     }
 
-    fn changes(&self) -> Result<Vec<String>> {
-        changes(&self.settings[0], &self.settings[1]).map_err(|message| self.refuse(None, message))
-    }
-
     /// Records the search's settings, if they are not those that the journal had.
-    pub fn note_settings(&mut self, progress: &dyn Progress) -> Result<()> {
-        let changed = self.changes()?.join(", ").replace('_', " ");
+    pub fn note_settings(&mut self, has_answers: bool, progress: &dyn Progress) -> Result<()> {
+        let changed = changes(&self.settings[0], &self.settings[1]);
         if changed.is_empty() {
             return Ok(());
         }
-        progress.notice(&format!("The journal's answers are kept, under new settings: {changed}."));
+        let (command, others): (Vec<_>, Vec<_>) =
+            changed.into_iter().partition(|key| key == "test" || key == "measure");
+        if has_answers && !command.is_empty() {
+            progress.notice(
+                "The journal does not say which command gave its answers. If it was another one, \
+                 give `restart = true`.",
+            );
+        }
+        if has_answers && !others.is_empty() {
+            let others = others.join(", ").replace('_', " ");
+            progress
+                .notice(&format!("The journal's answers are kept, under new settings: {others}."));
+        }
         self.append(&Line::Settings { search: self.settings[1].clone() })
     }
 

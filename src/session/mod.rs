@@ -13,7 +13,8 @@ mod script;
 
 pub use asking::Prober;
 pub use command::OracleCommand;
+pub use family::Family;
 pub use jobs::{Job, MOST_JOBS, with_pool};
-pub use process::input_file;
+pub use journal_header::{Restart, describe_command};
 pub use saved::Session;
-pub use script::{Place, Role, Script};
+pub use script::{Ending, Place, Role, Script};

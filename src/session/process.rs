@@ -12,7 +12,7 @@ use crate::base::progress::Progress;
 pub const MAX_OUTPUT: usize = 1 << 20;
 
 /// A file, not a pipe, so that it does not matter whether or when a command reads it.
-pub fn input_file(input: &str) -> io::Result<Stdio> {
+fn input_file(input: &str) -> io::Result<Stdio> {
     let mut file = tempfile::tempfile()?;
     file.write_all(input.as_bytes())?;
     file.rewind().map(|()| file.into())

@@ -5,7 +5,7 @@ use std::path::Path;
 use serde_json::json;
 
 use super::journal::Journal;
-use super::journal_header::Settings;
+use super::journal_header::{Restart, Settings};
 use crate::base::error::{Error, Result};
 use crate::base::progress::Progress;
 use crate::base::words::counted;
@@ -75,13 +75,13 @@ impl<'t> Session<'t> {
     ) -> Result<Self> {
         let mut settings = search.describe();
         settings["target"] = json!(target.map(|target| search.tree().id(target)));
-        Self::resume(search, settings, path, progress)
+        Self::resume(search, (settings, Restart::Unavailable), path, progress)
     }
 
     /// The same, for a journal with these settings.
     pub(crate) fn resume(
         mut search: Search<'t>,
-        settings: Settings,
+        settings: (Settings, Restart),
         path: &Path,
         progress: &dyn Progress,
     ) -> Result<Self> {
@@ -95,7 +95,7 @@ impl<'t> Session<'t> {
         };
         let taken = replies.iter().try_for_each(check).and_then(|()| search.take(&replies));
         taken.map_err(|error| journal.refuse(None, advised(&error)))?;
-        journal.note_settings(progress)?;
+        journal.note_settings(!replies.is_empty(), progress)?;
         if let answers @ 1.. = search.history().len() {
             let answers = counted(answers as u64, "answer", "answers");
             progress.status(&format!("Resuming after {answers} from the journal."));

@@ -21,8 +21,8 @@ pub trait Place {
     /// Gets ready for a run at `vertex`, and returns the command's standard input.
     fn enter(&self, vertex: Vertex, job: &Job<'_>, shell: &mut Command) -> Result<String>;
 
-    /// Tidies up after it.
-    fn leave(&self, _: &Job<'_>) -> Result<()> {
+    /// Tidies up after that run, and fails if its result cannot count.
+    fn leave(&self, _: Vertex, _: &Job<'_>) -> Result<()> {
         Ok(())
     }
 }
@@ -36,6 +36,14 @@ pub enum Role {
     Test,
     /// It prints a number.
     Measure,
+}
+
+/// How a run has ended. A hang or a crash is an error, unless it counts as a failure of the test.
+pub enum Ending {
+    /// With what it printed.
+    Exited(ExitStatus, String),
+    TimedOut,
+    Crashed,
 }
 
 #[derive(Clone, Default)]
@@ -64,13 +72,7 @@ impl Script {
         Error::Failed(format!("at {id:?}, the {oracle} {what}"))
     }
 
-    /// Its exit status and its output, unless it hung or crashed and that counts as a failure.
-    pub fn run(
-        &self,
-        place: &impl Place,
-        vertex: Vertex,
-        job: &Job<'_>,
-    ) -> Result<Option<(ExitStatus, String)>> {
+    pub fn run(&self, place: &impl Place, vertex: Vertex, job: &Job<'_>) -> Result<Ending> {
         let mut shell = Command::new("sh");
         shell.args(["-c", &self.text]).env("KSPINE_VERTEX", place.id(vertex));
         shell.env("KSPINE_JOB", (job.slot + 1).to_string());
@@ -81,17 +83,19 @@ impl Script {
         });
         let input = place.enter(vertex, job, &mut shell)?;
         let ran = check_cancelled(job).map(|()| process::run(shell, &input, self.timeout, job));
-        place.leave(job)?;
+        place.leave(vertex, job)?;
         let what = match check_cancelled(job).and(ran)? {
             Err(error) => format!("could not be run: {error}"),
             Ok((_, output)) if output.len() > MAX_OUTPUT => {
                 "printed far more than an answer".into()
             }
-            Ok((None, _)) if self.fails_by_timeout => return Ok(None),
+            Ok((None, _)) if self.fails_by_timeout => return Ok(Ending::TimedOut),
             Ok((None, _)) => format!("timed out after {:?}", self.timeout.unwrap_or_default()),
-            Ok((Some(status), _)) if self.fails_by_signal && is_crash(status) => return Ok(None),
+            Ok((Some(status), _)) if self.fails_by_signal && is_crash(status) => {
+                return Ok(Ending::Crashed);
+            }
             Ok((Some(status), output)) => {
-                return Ok(Some((status, String::from_utf8_lossy(&output).into())));
+                return Ok(Ending::Exited(status, String::from_utf8_lossy(&output).into()));
             }
         };
         Err(self.failure(place.id(vertex), what))
@@ -105,7 +109,9 @@ impl Script {
         [vertex, control]: [Vertex; 2],
         job: &Job<'_>,
     ) -> Result<Answer<Vertex>> {
-        let Some((status, _)) = self.run(place, vertex, job)? else { return Ok(Answer::Yes) };
+        let Ending::Exited(status, _) = self.run(place, vertex, job)? else {
+            return Ok(Answer::Yes);
+        };
         let what = match status.code() {
             Some(0) => return Ok(Answer::No),
             Some(125) => return Ok(Answer::Skip),
@@ -114,7 +120,8 @@ impl Script {
                 if control != vertex {
                     let shown = place.show(control);
                     job.status(&format!("Exit status {code}; trying the test at {shown}"));
-                    if self.run(place, control, job)?.is_some_and(|ran| ran.0.success()) {
+                    if matches!(self.run(place, control, job)?, Ending::Exited(status, _) if status.success())
+                    {
                         return Ok(Answer::Yes);
                     }
                 }

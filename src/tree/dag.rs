@@ -156,6 +156,15 @@ impl Dag {
         is_below
     }
 
+    /// Whether each place is above this one, or is this one, in one pass.
+    pub fn above(&self, bottom: usize) -> Vec<bool> {
+        let mut is_above = vec![false; self.vertices.len()];
+        for place in bottom..is_above.len() {
+            is_above[place] = place == bottom || self.lower(place).any(|lower| is_above[lower]);
+        }
+        is_above
+    }
+
     /// The vertices below `top`, as the rising numbers at which they start and stop.
     pub fn borders(&self, top: Vertex) -> Vec<Vertex> {
         let (is_below, mut borders) = (self.below(self.place(top)), Vec::new());

@@ -243,3 +243,35 @@ fn a_bare_repository_is_searched_without_a_checkout() {
         assert_eq!(found["target"], repository.hash(6));
     }
 }
+
+#[test]
+fn a_journal_is_for_one_command() {
+    let repository = Repository::new(History::line(17));
+    let bisect = |flags: &str| format!("kspine bisect c0.. --journal ../journal {flags}");
+    // A command that never answered does not bind the journal.
+    repository.fails(&format!("cd app; {}", bisect("--test ./typo")), &["could not be run"]);
+    repository.finds(11, &bisect("--test ../check"));
+    // A person may go on from it, and it still belongs to its test.
+    repository.finds(11, &bisect(""));
+    for other in ["--test 'sh ../check'", "--measure ../check"] {
+        repository.fails(&format!("cd app; {}", bisect(other)), &["\"../check\"", "--restart"]);
+    }
+    let other = "--test 'sh ../check' --bad-on timeout --timeout";
+    assert_eq!(repository.finds(5, &bisect(&format!("{other} 100 --restart"))).0, 4);
+    assert_eq!(repository.finds(5, &bisect(&format!("{other} 100"))).0, 0);
+    repository.fails(&format!("cd app; {}", bisect(&format!("{other} 200"))), &["--restart"]);
+}
+
+#[test]
+fn the_verdict_has_no_colours_and_many_skips_take_few_processes() {
+    let repository = Repository::new(History::line(300));
+    repository.blame(150).ok("cd app; git config color.ui always; git config color.diff always");
+    let shown = repository.ok("git -C app show --stat --no-color c150");
+    assert_holds(&repository.ok(&format!("cd app; {BISECT}")), &[&shown]);
+    let wrapped = repository.wrap_git("echo >> $TMPDIR/calls");
+    for skips in ["--skip c10..c290", "$(git rev-list c10..c290 | sed 's/^/--skip /')"] {
+        let script = format!("{wrapped} : > calls; cd app; {BISECT} {skips} || [ $? = 2 ]");
+        assert_eq!(repository.ok(&script).matches("  Change ").count(), 281);
+        assert!(repository.read("calls").len() < 140, "{}", repository.read("calls").len());
+    }
+}

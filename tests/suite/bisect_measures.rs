@@ -48,3 +48,42 @@ fn no_commit_is_blamed_for_what_is_no_step() {
     }
     repository.assert_at_rest();
 }
+
+#[test]
+fn a_number_that_creeps_is_refused_also_after_a_resume() {
+    let repository = Repository::new(History::line(24));
+    let stopping = "'echo >> ../runs; [ $(wc -l < ../runs) != $STOP ] || exit 255; cat n'";
+    let bisect = |stop: usize, flags: &str| {
+        format!("cd app; : > ../runs; STOP={stop} kspine bisect c0.. --measure {stopping} {flags}")
+    };
+    repository.fails(&bisect(0, "--journal ../journal"), &["no single commit"]);
+    let runs = repository.read("runs").len();
+    repository.fails(&bisect(0, "--journal ../journal"), &["Resuming", "no single commit"]);
+    for stop in [runs - 2, runs] {
+        repository.fails(&bisect(stop, ""), &["are kept"]);
+        repository.fails(&bisect(0, ""), &["Resuming", "no single commit"]);
+    }
+    // A real step is still named from a finished journal, with its numbers.
+    let step = "cd app; kspine bisect c0.. --measure 'echo $(($(cat n) / 13))' --journal ../step";
+    for _ in 0..2 {
+        assert_holds(&repository.ok(step), &["Change 13\n", "goes from 0 to 1 there"]);
+    }
+}
+
+#[test]
+fn a_timeout_is_the_slow_side_and_a_crash_the_bad_one() {
+    let repository = Repository::new(History::line(9));
+    for (level, mishap, slow) in [
+        ("1", "timeout", "-ge 5"),
+        ("1", "timeout", "-lt 5"),
+        // Neither end times out here, and the old one has the higher number.
+        ("$((n < 5 ? 9 : 1))", "timeout", "= 4"),
+        ("$((n < 5 ? 9 : 1))", "signal", "= 5"),
+        ("1", "signal", "-ge 5"),
+    ] {
+        let fault = if mishap == "timeout" { "exec sleep 60" } else { "kill -SEGV $$" };
+        let measure = format!("n=$(cat n); [ ! $n {slow} ] || {fault}; echo {level}");
+        let flags = format!("--timeout 1 --bad-on {mishap} --jobs 5 --error-rate 0");
+        repository.finds(5, &format!("kspine bisect c0.. --measure '{measure}' {flags}"));
+    }
+}

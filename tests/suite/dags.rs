@@ -8,7 +8,7 @@ use crate::histories::{History, Repository};
 use crate::model::Random;
 use crate::support::{Dir, assert_holds};
 
-fn tree(history: &History, root: usize) -> Tree {
+pub fn tree(history: &History, root: usize) -> Tree {
     let edges = history.0.iter().enumerate();
     let edges = edges.flat_map(|(commit, parents)| parents.iter().map(move |&own| (commit, own)));
     let (from, to): (Vec<_>, Vec<_>) = edges.unzip();

@@ -29,6 +29,23 @@ impl History {
         Self(parents)
     }
 
+    /// A line of `trunk` commits, branches of one length that all leave its last, and their merge.
+    /// Also returns the first commit of each branch.
+    pub fn forked(trunk: usize, branches: usize, length: usize) -> (Self, Vec<usize>) {
+        let mut history = Self::line(trunk + branches * length);
+        let starts: Vec<_> = (0..branches).map(|branch| trunk + branch * length).collect();
+        starts.iter().for_each(|&start| history.0[start] = vec![trunk - 1]);
+        history.0.push(starts.iter().map(|start| start + length - 1).collect());
+        (history, starts)
+    }
+
+    /// The commits that have any of these faults.
+    pub fn bad(&self, faults: &[usize]) -> BTreeSet<usize> {
+        let ancestors = self.ancestors();
+        let is_bad = |&commit: &usize| faults.iter().any(|fault| ancestors[commit].contains(fault));
+        (0..ancestors.len()).filter(is_bad).collect()
+    }
+
     /// Each commit's ancestors, with itself.
     pub fn ancestors(&self) -> Vec<BTreeSet<usize>> {
         let mut all = Vec::<BTreeSet<usize>>::new();
@@ -91,8 +108,11 @@ impl Repository {
 
     /// Makes this commit the first bad one, and forgets what was tested.
     pub fn blame(&self, culprit: usize) -> &Self {
-        let ancestors = self.history.ancestors();
-        let bad = (0..ancestors.len()).filter(|&commit| ancestors[commit].contains(&culprit));
+        self.blame_all(&[culprit])
+    }
+
+    pub fn blame_all(&self, faults: &[usize]) -> &Self {
+        let bad = self.history.bad(faults).into_iter();
         self.write("bad", bad.map(|commit| format!("{commit}\n")).collect::<String>());
         self.write("tested", "");
         self
@@ -116,11 +136,51 @@ impl Repository {
         (self.tested().len(), notices)
     }
 
+    /// The commit that the script names. It runs in `app`, and must leave all as it was.
+    #[track_caller]
+    pub fn named(&self, script: &str) -> usize {
+        let printed = self.ok(&format!("cd app; {script}"));
+        self.assert_at_rest();
+        printed.split_once("    Change ").unwrap().1.lines().next().unwrap().parse().unwrap()
+    }
+
+    /// Puts a script in place of `git`, in which `$git` is the real one. Returns what a command
+    /// must start with to use it.
+    pub fn wrap_git(&self, script: &str) -> &'static str {
+        let git = self.ok("command -v git");
+        self.write("bin/git", format!("#!/bin/sh\ngit={git}{script}\nexec $git \"$@\"\n"));
+        self.ok("chmod +x bin/git");
+        "export PATH=$TMPDIR/bin:$PATH;"
+    }
+
+    /// Has each checkout run a script before it writes the file `n`.
+    pub fn before_writing_n(&self, script: &str) {
+        self.write("filter", format!("{script}\ncat\n")).ok(
+            "cd app; echo 'n filter=test' > .git/info/attributes; git config filter.test.clean cat
+            git config filter.test.smudge \"sh $TMPDIR/filter\"; git config filter.test.required true",
+        );
+    }
+
+    /// A bisection by hand. `before` is run at the first prompt, and each answer is true of `HEAD`.
+    pub fn by_hand(&self, flags: &str, before: &str) -> String {
+        self.write("before", before);
+        format!(
+            ": > ../said; prompts=0
+            while ! grep -q '^ended' ../said; do
+                [ $(grep -c 'quit>' ../said) -gt $prompts ] || {{ sleep 0.01; continue; }}
+                [ $((prompts += 1)) != 1 ] || sh -e ../before >&2
+                ../check && echo good || echo bad
+            done | {{ status=0; kspine bisect {flags} 2>> ../said || status=$?; echo $'\\nended' >> ../said; exit $status; }}"
+        )
+    }
+
     #[track_caller]
     pub fn assert_at_rest(&self) {
-        let state = "cd app; git status -sb -uno; git worktree list | wc -l | tr -d ' '";
+        let state = "cd app; git status -sb -uno --ignore-submodules=dirty; git worktree list | wc -l | tr -d ' '";
         assert_eq!(self.ok(state), "## main\n1\n");
         assert!(self.list("").iter().all(|name| !name.contains("-kspine-")));
-        assert!(!self.path("app/.git/BISECT_HEAD").exists());
+        for left in ["BISECT_HEAD", "index.lock", "kspine/checkout"] {
+            assert!(!self.path("app/.git").join(left).exists(), "{left}");
+        }
     }
 }

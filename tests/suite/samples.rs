@@ -1,5 +1,6 @@
 //! What each release stored still opens. The files in tests/formats are never regenerated.
 
+use crate::histories::{History, Repository};
 use crate::support::{Dir, assert_holds, rows};
 
 fn version_1() -> Dir {
@@ -87,4 +88,35 @@ fn a_sweep_of_the_second_release_does_again_only_its_work_with_an_error_rate() {
 fn a_journal_of_the_second_release_with_a_skip_undone_answers_every_query() {
     let search = "kspine search tree.csv --prediction 7 --journal undone-skip --oracle false";
     assert_holds(&second_release().ok(search), &["Found 200 after 8 queries."]);
+}
+
+/// What the third release stored: a store with directions and lengths, a sweep, a bisection that
+/// was killed during its third test, and the journal of another.
+fn third_release(dir: &Dir) {
+    dir.ok("cp -R \"$PROJECT/tests/formats/v1-c1856ee/.\" .");
+}
+
+#[test]
+fn the_stores_and_the_sweep_of_the_third_release_are_whole() {
+    let dir = Dir::new();
+    third_release(&dir);
+    dir.ok("kspine verify store; kspine verify lengths-store");
+    assert_eq!(dir.ok("kspine export spines store"), dir.read("spines.csv"));
+    assert_holds(&dir.both("kspine sweep sweep.toml --out sweep").1, &["0 distances to run"]);
+    assert_eq!(dir.read("sweep/results.csv"), dir.read("results.csv"));
+}
+
+#[test]
+fn the_bisections_that_the_third_release_left_unfinished_resume() {
+    let repository = Repository::new(History::line(33));
+    third_release(&repository);
+    repository.ok("cp -R bisection app/.git/kspine; git -C app checkout -q --detach c20");
+    let bisect = "kspine bisect c0..main --test ../check";
+    let (tests, notices) = repository.finds(21, bisect);
+    assert_holds(&notices, &["Going back to main", "Resuming after 2"]);
+    assert_eq!(tests, 3);
+    let (tests, notices) =
+        repository.finds(21, &format!("{bisect} --journal ../bisection-journal"));
+    assert_holds(&notices, &["does not say which command", "Resuming after 2"]);
+    assert_eq!(tests, 3);
 }

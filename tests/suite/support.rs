@@ -29,6 +29,11 @@ pub fn public_data(name: &str) -> Option<PathBuf> {
     folder.is_dir().then(|| folder.join(name))
 }
 
+/// The rounds of a property test. `KSPINE_ROUNDS=10` runs ten times as many.
+pub fn rounds(usual: usize) -> usize {
+    usual * std::env::var("KSPINE_ROUNDS").map_or(1, |factor| factor.parse().unwrap())
+}
+
 pub struct Dir(tempfile::TempDir);
 
 impl Dir {

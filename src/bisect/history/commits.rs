@@ -7,7 +7,7 @@
 use hashbrown::{HashMap, HashSet};
 
 use super::ends::Ends;
-use crate::base::error::{Error, Result};
+use crate::base::error::{Context, Error, Result};
 use crate::bisect::git::Git;
 use crate::store::Tree;
 use crate::tree::Vertex;
@@ -52,13 +52,15 @@ impl<'a> Listing<'a> {
 }
 
 impl Commits {
-    pub fn read(git: &Git, ends: &Ends) -> Result<Self> {
+    pub fn read(git: &Git<'_>, ends: &Ends) -> Result<Self> {
         let lines = ends.list(git, &["--parents".into()], &[])?;
         if lines.is_empty() {
             return Err(no_commits(git, ends));
         }
-        let shallow = std::fs::read_to_string(git.path(&["--git-path", "shallow"])?);
-        let cuts: HashSet<_> = shallow.as_deref().unwrap_or_default().lines().collect();
+        let path = git.path(&["--git-path", "shallow"])?;
+        let shallow = path.exists().then(|| std::fs::read_to_string(&path)).transpose();
+        let shallow = shallow.doing("read", &path)?.unwrap_or_default();
+        let cuts: HashSet<_> = shallow.lines().collect();
         let (mut listing, mut firsts) = (Listing::default(), Vec::new());
         listing.number(&ends.new);
         for (id, parents) in lines.lines().map(|line| line.split_once(' ').unwrap_or((line, ""))) {
@@ -98,7 +100,7 @@ impl Commits {
 /// Adds what is known about the commits beyond the ends, and returns the newest of them. `firsts`
 /// are the commits without a parent.
 fn join_old_ends<'a>(
-    git: &Git,
+    git: &Git<'_>,
     ends: &'a Ends,
     listing: &mut Listing<'a>,
     firsts: &[u32],
@@ -129,7 +131,7 @@ fn join_old_ends<'a>(
     Ok(bottom.unwrap_or(beyond[0]))
 }
 
-fn no_commits(git: &Git, ends: &Ends) -> Error {
+fn no_commits(git: &Git<'_>, ends: &Ends) -> Error {
     let shown = git.show(&ends.new);
     Error::Invalid(if ends.old.contains(&ends.new) {
         format!("both ends are the same commit, {shown}")

@@ -49,7 +49,7 @@ impl Ends {
     }
 
     /// The output of `git rev-list` for the commits between the ends.
-    pub fn list(&self, git: &Git, options: &[String], paths: &[String]) -> Result<String> {
+    pub fn list(&self, git: &Git<'_>, options: &[String], paths: &[String]) -> Result<String> {
         let mut arguments = vec!["rev-list".into(), self.new.clone()];
         arguments.extend(self.old.iter().map(|old| format!("^{old}")));
         arguments.extend(self.first_parent.then(|| "--first-parent".into()));

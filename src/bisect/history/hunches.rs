@@ -32,7 +32,7 @@ const ODDS: f64 = 9.0;
 const FEW: (usize, f64) = (512, 0.8);
 
 pub struct Hunches<'a> {
-    git: Git,
+    git: Git<'a>,
     commits: &'a Commits,
     /// By vertex, what the user's hunches multiply it by.
     favour: Vec<f64>,
@@ -42,7 +42,7 @@ pub struct Hunches<'a> {
 
 impl<'a> Hunches<'a> {
     /// If the user has scored the commits, the history is not looked into.
-    pub fn new(git: &Git, commits: &'a Commits, are_scored: bool) -> Self {
+    pub fn new(git: &Git<'a>, commits: &'a Commits, are_scored: bool) -> Self {
         let outside = commits.kinds.iter().filter(|kind| matches!(kind, Kind::Beyond | Kind::Cut));
         let beyond = BEYOND / outside.count() as f64;
         let weight = |kind: &Kind| match kind {
@@ -58,7 +58,7 @@ impl<'a> Hunches<'a> {
     /// Favours the commits that touch any of the paths, and those whose message has any text.
     pub fn suspect(
         &mut self,
-        (git, ends): (&Git, &Ends),
+        (git, ends): (&Git<'_>, &Ends),
         [paths, texts]: [&[String]; 2],
         progress: &dyn Progress,
     ) -> Result<()> {
@@ -116,7 +116,7 @@ impl<'a> Hunches<'a> {
             format!("{}{}\n", tree.id(vertex), parent.unwrap_or_default())
         };
         let arguments = ["diff-tree", "--stdin", "-r", "--root", "--raw", "--no-renames"];
-        let changes = self.git.ask_with(&arguments, &new.iter().map(line).collect::<String>())?;
+        let changes = self.git.ask_with(&arguments, new.iter().map(line).collect::<String>())?;
         new.iter().for_each(|vertex| weights[vertex.index()] = Some(MERGE));
         // Each commit's hash is followed by a line for each of its files.
         let lines: Vec<_> = changes.lines().collect();

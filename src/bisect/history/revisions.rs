@@ -8,48 +8,63 @@ use crate::base::error::{Error, Result};
 use crate::bisect::git::Git;
 
 pub struct Revisions<'a> {
-    git: &'a Git,
+    git: &'a Git<'a>,
     reader: RefCell<Child>,
 }
 
 impl<'a> Revisions<'a> {
-    pub fn new(git: &'a Git) -> Result<Self> {
+    pub fn new(git: &'a Git<'a>) -> Result<Self> {
         let mut command = git.command(&["cat-file", "--batch-check=%(objectname) found"]);
         let child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::null());
         let reader = child.spawn().map_err(|error| Error::io("run git", error))?.into();
         Ok(Self { git, reader })
     }
 
-    fn object(&self, name: &str) -> Option<String> {
+    fn object(&self, name: &str) -> Result<Option<String>> {
+        if name.contains('\n') {
+            return Ok(None);
+        }
         let (mut reader, mut line) = (self.reader.borrow_mut(), String::new());
-        let input = reader.stdin.as_mut().filter(|_| !name.contains('\n'))?;
-        input.write_all(format!("{name}\n").as_bytes()).ok()?;
-        BufReader::new(reader.stdout.as_mut()?).read_line(&mut line).ok()?;
-        line.strip_suffix(" found\n").map(str::to_owned)
+        let Child { stdin: Some(input), stdout: Some(output), .. } = &mut *reader else {
+            return Err(stopped(name));
+        };
+        let asked = input.write_all(format!("{name}\n").as_bytes());
+        match asked.and_then(|()| BufReader::new(output).read_line(&mut line)) {
+            Ok(1..) => Ok(line.strip_suffix(" found\n").map(str::to_owned)),
+            _ => Err(stopped(name)),
+        }
     }
 
-    /// The full hash of a commit.
-    pub fn find(&self, revision: &str) -> Option<String> {
+    /// The full hash of a commit, if there is one of that name.
+    pub fn find(&self, revision: &str) -> Result<Option<String>> {
         // In two steps, since `:/text` takes all that follows it.
-        self.object(&format!("{}^{{commit}}", self.object(revision)?))
+        let object = self.object(revision)?;
+        object.map_or(Ok(None), |object| self.object(&format!("{object}^{{commit}}")))
     }
 
     pub fn commit(&self, revision: &str) -> Result<String> {
-        self.find(revision).ok_or_else(|| self.unknown(revision))
+        self.find(revision)?.ok_or_else(|| self.unknown(revision))
     }
 
     /// The commits that a revision or a range includes, and those that it excludes.
     pub fn range(&self, text: &str) -> Result<[Vec<String>; 2]> {
-        let parsed =
-            (!text.starts_with('-')).then(|| self.git.ask(&["rev-parse", text, "--"]).ok());
-        let Some(parsed) = parsed.flatten() else {
-            let mut ends = text.split("..").filter(|end| !end.is_empty());
-            return Err(self.unknown(ends.find(|end| self.find(end).is_none()).unwrap_or(text)));
-        };
+        // Thousands of commits may be skipped one by one, and these need no process of their own.
+        if !text.contains("..")
+            && let Some(commit) = self.find(text)?
+        {
+            return Ok([vec![commit], Vec::new()]);
+        } else if text.starts_with('-') {
+            return Err(self.unknown(text));
+        }
+        let parsed = self.git.ask(&["rev-parse", text, "--"]).or_else(|error| {
+            let ends = text.split("..").map(|end| end.trim_start_matches(['.', '^']));
+            ends.filter(|end| !end.is_empty()).try_for_each(|end| self.commit(end).map(drop))?;
+            Err(error)
+        })?;
         let mut sides = [Vec::new(), Vec::new()];
         for line in parsed.lines().filter(|&line| line != "--") {
             let commit =
-                self.find(line.trim_start_matches('^')).ok_or_else(|| self.unknown(text))?;
+                self.find(line.trim_start_matches('^'))?.ok_or_else(|| self.unknown(text))?;
             sides[usize::from(line.starts_with('^'))].push(commit);
         }
         Ok(sides)
@@ -65,6 +80,11 @@ impl<'a> Revisions<'a> {
         };
         Error::Invalid(format!("{revision:?} names no commit in this repository{hint}"))
     }
+}
+
+/// `git cat-file` also stops at some names that it cannot resolve, such as a missing `@{upstream}`.
+fn stopped(name: &str) -> Error {
+    Error::Failed(format!("`git cat-file` stopped at {name:?}; `git rev-parse` may tell why"))
 }
 
 impl Drop for Revisions<'_> {

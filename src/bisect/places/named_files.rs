@@ -1,7 +1,7 @@
 //! The user's files that a command names by a relative path.
 //!
 //! The command runs at the top of a work tree, which may be a scratch one, or have a commit that is
-//! older than the script. So such a path is made to start from the top, and the file is lent to a
+//! older than the script. So such a path is made to start from the top, and the file is copied to a
 //! work tree that lacks it.
 
 use std::fs::{self, File, Permissions};
@@ -12,6 +12,7 @@ use std::time::{Duration, SystemTime};
 
 use twox_hash::XxHash3_64;
 
+use super::cleanup_log::{CleanupLog, remove_any};
 use crate::base::error::{Context, Result};
 use crate::bisect::git::Git;
 
@@ -31,7 +32,7 @@ pub struct Named {
 }
 
 impl Named {
-    pub fn lend(&self, top: &Path) -> Result<()> {
+    pub fn copy_to(&self, top: &Path) -> Result<()> {
         let path = top.join(&self.path);
         let write = |mut file: File| {
             file.write_all(&self.bytes)?;
@@ -40,13 +41,39 @@ impl Named {
             file.set_modified(SystemTime::UNIX_EPOCH + Duration::from_secs(1 << 29))
         };
         let folder = path.parent().map_or(Ok(()), fs::create_dir_all);
-        folder.and_then(|()| File::create_new(&path)).and_then(write).doing("write", &path)
+        let file = folder.and_then(|()| File::create_new(&path)).doing("write", &path)?;
+        // Half a copy would not be known by its hash, and would stay.
+        write(file).inspect_err(|_| _ = fs::remove_file(&path)).doing("write", &path)
     }
 }
 
-/// The command for the top of the work tree, and the files to lend: its scripts, and other files
+/// Removes the copies in the user's work tree, but none that has been changed since.
+pub fn remove_copies(git: &Git<'_>, log: &CleanupLog) -> Result<()> {
+    for (path, hash) in log.pending().copied_files {
+        // The user may have come back to a commit that has this file.
+        if !is_listed(git, &[], &path)? {
+            remove_if_same(&path, hash)?;
+        }
+    }
+    log.forget(|pending| pending.copied_files.clear());
+    Ok(())
+}
+
+pub fn remove_if_same(path: &Path, hash: u64) -> Result<()> {
+    let is_same = fs::read(path).is_ok_and(|bytes| XxHash3_64::oneshot(&bytes) == hash);
+    if is_same { remove_any(path) } else { Ok(()) }
+}
+
+/// Whether `git ls-files` with these options lists the file. A bare repository lists none.
+fn is_listed(git: &Git<'_>, options: &[&str], path: &Path) -> Result<bool> {
+    let mut list = git.at_top().command(&["--literal-pathspecs", "ls-files"]);
+    list.args(options).arg("--").arg(path);
+    Ok(!git.is_bare && !git.output(list)?.is_empty())
+}
+
+/// The command for the top of the work tree, and the files to copy: its scripts, and other files
 /// that git neither tracks nor ignores. That a commit lacks any other may be what is tested.
-pub fn locate(git: &Git, command: &str) -> Result<(String, Vec<Named>)> {
+pub fn locate(git: &Git<'_>, command: &str) -> Result<(String, Vec<Named>)> {
     let inside = git.folder.strip_prefix(&git.top).unwrap_or("".as_ref());
     let (mut moved, mut copied, mut files) = (String::new(), 0, Vec::<Named>::new());
     let mut before = String::new();
@@ -59,7 +86,8 @@ pub fn locate(git: &Git, command: &str) -> Result<(String, Vec<Named>)> {
         let mut path = PathBuf::from(&word);
         // A bare name at the start of a command is looked for on the PATH.
         let is_file = path.is_relative() && (!before.is_empty() || word.contains('/'));
-        if is_file && is_users && inside != "" && git.folder.join(&word).is_file() {
+        if is_file && is_users && !inside.as_os_str().is_empty() && git.folder.join(&word).is_file()
+        {
             let folder = inside.to_string_lossy().replace('\'', r"'\''");
             moved += &format!("{}'{folder}'/", &command[copied..start]);
             (copied, path) = (start, inside.join(path));
@@ -73,19 +101,17 @@ pub fn locate(git: &Git, command: &str) -> Result<(String, Vec<Named>)> {
     Ok((moved + &command[copied..], files))
 }
 
-fn read(git: &Git, path: PathBuf, is_run: bool, may_run: bool) -> Result<Option<Named>> {
+fn read(git: &Git<'_>, path: PathBuf, is_run: bool, may_run: bool) -> Result<Option<Named>> {
     let whole = git.top.join(&path);
     let permissions = whole.metadata().doing("read", &whole)?.permissions();
     let is_run = is_run || (may_run && permissions.mode() & 0o111 != 0);
-    let others = ["ls-files", "--others", "--exclude-standard", "--"].map(std::ffi::OsStr::new);
-    let listed = || git.at_top().ask(&[&others[..], &[path.as_ref()]].concat());
-    if !is_run && !listed().is_ok_and(|untracked| !untracked.is_empty()) {
+    if !is_run && !is_listed(git, &["--others", "--exclude-standard"], &path)? {
         return Ok(None);
     }
     let bytes = fs::read(&whole).doing("read", &whole)?;
     // A compiled program is what is tested, and each commit must build its own.
-    let is_lent = !is_run || !bytes.contains(&0);
-    Ok(is_lent.then(|| Named { path, hash: XxHash3_64::oneshot(&bytes), bytes, permissions }))
+    let is_copied = !is_run || !bytes.contains(&0);
+    Ok(is_copied.then(|| Named { path, hash: XxHash3_64::oneshot(&bytes), bytes, permissions }))
 }
 
 /// A relative path without its dots, unless it leads out of its folder.

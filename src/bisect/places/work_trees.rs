@@ -1,70 +1,150 @@
 //! Putting a commit where a job can test it.
 
-use std::ffi::OsStr;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::sync::Mutex;
 
-use super::debts::{Debts, remove_if_same};
-use super::named_files::Named;
+use super::busy::refuse_if_busy;
+use super::cleanup_log::CleanupLog;
+use super::named_files::{Named, remove_copies, remove_if_same};
+use super::scratch::Scratch;
+use super::submodules::{Submodules, empty_commit};
+use super::user_tree::UserTree;
 use crate::base::error::{Error, Result};
 use crate::base::parallel::lock;
 use crate::bisect::git::{Git, REDIRECTIONS};
+use crate::bisect::history::Ends;
+
+/// What a bisection needs of its work trees.
+pub struct Layout {
+    /// A single job uses the user's work tree, and several get scratch ones.
+    pub jobs: usize,
+    /// Without that, only `BISECT_HEAD` is set.
+    pub checks_out: bool,
+    /// If a command runs in them, the files that it names. Otherwise a person answers.
+    pub files: Option<Vec<Named>>,
+}
 
 pub struct WorkTrees<'a> {
-    git: &'a Git,
-    debts: &'a Debts<'a>,
-    /// Without that, only `BISECT_HEAD` is set.
+    /// At the top of the user's work tree.
+    git: Git<'a>,
+    log: &'a CleanupLog,
     checks_out: bool,
-    /// One for each job. A single job has none, and uses the user's work tree.
-    scratch: Vec<Git>,
+    /// One for each job, or none.
+    scratch: Vec<Scratch<'a>>,
+    submodules: Submodules,
+    /// About the submodules that do not follow the checkouts.
+    pub warning: Option<String>,
+    /// The new end, and what each branch and tag was at the start, as `rev-list` leaves them out.
+    older_commits: String,
     files: Vec<Named>,
-    /// The scratch work trees' files that are on loan, each with its job and its hash. They are no
-    /// debts, since those work trees are removed whole.
-    lent: Mutex<Vec<(usize, PathBuf, u64)>>,
+    /// The files that have been copied to scratch work trees, each with its slot and its hash. They
+    /// are not in the log, since those work trees are removed whole.
+    copies: Mutex<Vec<(usize, PathBuf, u64)>>,
 }
 
 impl<'a> WorkTrees<'a> {
-    /// The scratch work trees start empty, at `commit`.
-    pub fn new(
-        (git, debts): (&'a Git, &'a Debts<'a>),
-        (jobs, checks_out): (usize, bool),
-        commit: &str,
-        files: Vec<Named>,
-    ) -> Result<Self> {
-        if jobs == 1 && checks_out {
-            refuse_changes(&debts.changes()?)?;
-        } else if jobs == 1 {
-            debts.note(|owed| owed.has_bisect_head = true)?;
+    pub fn new(git: &Git<'a>, log: &'a CleanupLog, layout: Layout, ends: &Ends) -> Result<Self> {
+        let (git, Layout { jobs, checks_out, files }) = (git.at_top(), layout);
+        let (mut submodules, mut warning) = (Submodules::default(), None);
+        if checks_out {
+            submodules = Submodules::find(&git)?;
+            warning = submodules.warning(&git, [&ends.old[0], &ends.new], jobs > 1)?;
         }
-        let scratch = (1..=jobs).filter(|_| jobs > 1).map(|job| add(git, debts, job, commit));
-        let scratch = scratch.collect::<Result<_>>()?;
-        Ok(Self { git, debts, checks_out, scratch, files, lent: Mutex::default() })
+        if jobs == 1 && checks_out {
+            leave_home(&git, log, &submodules, files.is_some())?;
+        } else if jobs == 1 {
+            log.record(|pending| pending.has_bisect_head = true)?;
+        }
+        let scratch = (1..=jobs).filter(|_| jobs > 1);
+        let scratch =
+            scratch.map(|job| Scratch::add(&git, log, job, &ends.new)).collect::<Result<_>>()?;
+        let older_commits =
+            git.ask(&["rev-parse", "--not", &ends.new, "--branches", "--tags", "--remotes"])?;
+        let (files, copies) = (files.unwrap_or_default(), Mutex::default());
+        Ok(Self {
+            git,
+            log,
+            checks_out,
+            scratch,
+            submodules,
+            warning,
+            older_commits,
+            files,
+            copies,
+        })
+    }
+
+    fn git_of(&self, slot: usize) -> &Git<'a> {
+        self.scratch.get(slot).map_or(&self.git, |scratch| &scratch.git)
+    }
+
+    /// The reference that says which commit is being tested.
+    pub fn head(&self) -> &'static str {
+        if self.checks_out { "HEAD" } else { "BISECT_HEAD" }
     }
 
     /// Puts `commit` in the work tree of this slot.
     pub fn visit(&self, commit: &str, slot: usize) -> Result<()> {
-        let git = self.scratch.get(slot).unwrap_or(self.git);
-        let visited = match self.scratch.get(slot) {
-            _ if !self.checks_out => {
-                git.change(&["update-ref", "--no-deref", "BISECT_HEAD", commit])
-            }
-            Some(_) => git.change(&["checkout", "--quiet", "--force", "--detach", commit, "--"]),
-            None => self.debts.visit(commit),
+        let visited = if self.checks_out {
+            self.check_out(commit, slot)
+        } else {
+            self.git_of(slot).ask(&["update-ref", "--no-deref", "BISECT_HEAD", commit]).map(drop)
         };
-        visited.map_err(|error| {
-            Error::Failed(format!(
-                "cannot check out {}, so it has no answer: {error}\nMend that, or add `skip = \
+        visited.map_err(|error| match error {
+            Error::Cancelled => error,
+            _ => Error::Failed(format!(
+                "cannot check out {}, so it has no answer: {error}\n{}Mend that, or add `skip = \
                  \"{commit:.12}\"`. The same command then goes on from here.",
-                self.git.show(commit)
-            ))
+                self.git.show(commit),
+                if self.may_fetch() { NO_PROMPTS } else { "" }
+            )),
         })
     }
 
-    /// Also gets the work tree and the shell ready for a run.
+    /// Whether a checkout may need the network, as in a partial clone or with Git LFS.
+    fn may_fetch(&self) -> bool {
+        let keys =
+            r"^(remote\..*\.promisor|extensions\.partialclone|filter\..*\.(smudge|process))$";
+        matches!(self.git.look_up(&["config", "--get-regexp", keys]), Ok(Some(_)))
+    }
+
+    fn check_out(&self, commit: &str, slot: usize) -> Result<()> {
+        let targets = self.submodules.targets(&self.git, commit)?;
+        if let Some(scratch) = self.scratch.get(slot) {
+            return scratch.visit(commit, &targets, &self.git);
+        }
+        let move_submodule = |path: &Path, target: Option<String>| {
+            let tree = UserTree::new(&self.git, path, self.log);
+            let target = target.map_or_else(|| empty_commit(&tree.git), Ok)?;
+            if tree.git.head_commit()? == target { Ok(()) } else { tree.visit(&target) }
+        };
+        // A submodule that goes away makes room first, for any files that take its place.
+        let (absent, present): (Vec<_>, Vec<_>) =
+            targets.into_iter().partition(|target| target.1.is_none());
+        absent.into_iter().rev().try_for_each(|(path, target)| move_submodule(path, target))?;
+        UserTree::new(&self.git, Path::new(""), self.log).visit(commit)?;
+        present.into_iter().try_for_each(|(path, target)| move_submodule(path, target))
+    }
+
+    /// The commit that the work tree of this slot has now, where `visited` was put. New commits on
+    /// top of `visited` are changes made for the test, as uncommitted ones are, and do not count.
+    pub fn current_commit(&self, visited: &str, slot: usize) -> Result<String> {
+        let git = self.git_of(slot);
+        let head = git.ask(&["rev-parse", "--verify", self.head()])?;
+        if head == visited {
+            return Ok(head);
+        }
+        let list = ["rev-list", "--first-parent", "--parents", "--stdin"];
+        let new = git.ask_with(&list, format!("{head}\n^{visited}\n{}\n", self.older_commits))?;
+        let base = new.lines().last().and_then(|oldest| oldest.split(' ').nth(1));
+        Ok(if base == Some(visited) { visited.into() } else { head })
+    }
+
+    /// As `visit`, and gets the work tree and the shell ready for a run.
     pub fn enter(&self, commit: &str, slot: usize, shell: &mut Command) -> Result<()> {
         self.visit(commit, slot)?;
-        let top = &self.scratch.get(slot).unwrap_or(self.git).top;
+        let top = &self.git_of(slot).top;
         shell.current_dir(top).env("PWD", top);
         if !self.scratch.is_empty() {
             REDIRECTIONS.iter().for_each(|name| _ = shell.env_remove(name));
@@ -74,45 +154,54 @@ impl<'a> WorkTrees<'a> {
             if path.symlink_metadata().is_ok() {
                 continue;
             } else if self.scratch.is_empty() {
-                self.debts.note(|owed| owed.lent.push((path, file.hash)))?;
+                self.log.record(|pending| pending.copied_files.push((path, file.hash)))?;
             } else {
-                lock(&self.lent).push((slot, path, file.hash));
+                lock(&self.copies).push((slot, path, file.hash));
             }
-            file.lend(top)?;
+            file.copy_to(top)?;
         }
         Ok(())
     }
 
     pub fn leave(&self, slot: usize) -> Result<()> {
-        let mut lent = lock(&self.lent);
-        let mut own = lent.extract_if(.., |lent| lent.0 == slot);
-        own.try_for_each(|(_, path, hash)| remove_if_same(&path, hash))?;
-        self.debts.take_back()
+        let mut copies = lock(&self.copies);
+        let mut of_slot = copies.extract_if(.., |copy| copy.0 == slot);
+        of_slot.try_for_each(|(_, path, hash)| remove_if_same(&path, hash))?;
+        remove_copies(&self.git.for_cleanup(), self.log)
     }
 }
 
-fn refuse_changes(changes: &str) -> Result<()> {
-    let Some(first) = changes.lines().next() else { return Ok(()) };
-    let more = if changes.lines().count() > 1 { " and other files" } else { "" };
-    Err(Error::Invalid(format!(
-        "there are uncommitted changes to {}{more}; commit or stash them first, or give `jobs = 2`, \
-         which leaves this work tree alone",
-        first.get(3..).unwrap_or(first)
-    )))
-}
+const NO_PROMPTS: &str = "During a bisection git cannot ask for a passphrase or a password. If it \
+    needs one to fetch files, use `ssh-add` or a credential helper first.\n";
 
-/// It goes beside the user's work tree if it can, so that `..` leads to the same place.
-fn add(git: &Git, debts: &Debts<'_>, job: usize, commit: &str) -> Result<Git> {
-    let own = git.top.file_name().unwrap_or_default().to_string_lossy();
-    let name = format!("{own}-kspine-{}-{job}", std::process::id());
-    let mut tops = [git.top.with_file_name(&name), std::env::temp_dir().join(&name)].into_iter();
-    let top = tops.find(|top| std::fs::create_dir(top).is_ok()).ok_or_else(|| {
-        Error::Failed(format!(
-            "cannot create {name} beside the work tree, or as a temporary folder"
-        ))
-    })?;
-    debts.note(|owed| owed.scratch.push(top.clone()))?;
-    let add = ["worktree", "add", "--quiet", "--detach", "--no-checkout"].map(OsStr::new);
-    git.change(&[&add[..], &[top.as_ref(), commit.as_ref()]].concat())?;
-    Ok(git.in_scratch(&top))
+/// Notes where the user's work tree and its submodules are, unless they are not fit to leave.
+fn leave_home(
+    git: &Git<'_>,
+    log: &CleanupLog,
+    submodules: &Submodules,
+    runs_command: bool,
+) -> Result<()> {
+    let main = UserTree::new(git, Path::new(""), log);
+    let mut trips = vec![(Path::new(""), main.start()?)];
+    if trips[0].1.has_user_changes
+        && let [first, more @ ..] = &main.changes()?[..]
+    {
+        return Err(Error::Invalid(format!(
+            "there are uncommitted changes to {}{}; commit or stash them first, or give `jobs = 2`, \
+             which leaves this work tree alone",
+            first.display(),
+            if more.is_empty() { "" } else { " and other files" }
+        )));
+    }
+    for path in submodules.paths() {
+        let tree = UserTree::new(git, path, log);
+        if submodules.are_followed {
+            refuse_if_busy(&tree.git)?;
+        }
+        trips.push((path, tree.start()?));
+    }
+    log.record(|pending| {
+        pending.runs_command = runs_command;
+        trips.into_iter().for_each(|(path, trip)| *pending.trip(path) = trip);
+    })
 }

@@ -9,7 +9,7 @@ use std::time::Duration;
 use super::console::Console;
 use super::duration::parse_duration;
 use super::flags::{Flags, FromFlags, jobs, wrong_usage};
-use super::signals::ASKING;
+use super::signals::{ASKING, interrupt};
 use crate::base::error::Result;
 use crate::base::parallel::lock;
 use crate::bisect::{Bisection, Sought};
@@ -67,7 +67,7 @@ pub struct Args {
     /// Keep the answers in this file, also after the end [default: in the repository, until then]
     #[arg(long, value_name = "FILE")]
     journal: Option<PathBuf>,
-    /// Drop the answers of an unfinished bisection, as after mending the test
+    /// Drop the answers of an unfinished bisection or of the --journal, as after mending the test
     #[arg(long)]
     restart: bool,
     /// Draw the bisection in this file
@@ -145,10 +145,12 @@ impl Args {
             tables,
             journal: self.journal,
             restarts: self.restart,
+            interrupt,
         };
         // A signal waits for this, and so for the repository to be put right.
-        let _asking = lock(&ASKING);
-        bisection.run(&mut prompt::judge(sought)?, console, |search, verdict| {
+        let asking = lock(&ASKING);
+        bisection.run(&mut prompt::Person::new(sought)?, console, |search, verdict| {
+            drop(asking);
             let drawn = self
                 .picture
                 .iter()

@@ -1,7 +1,7 @@
 //! A person as the test.
 
 use crate::base::error::Result;
-use crate::bisect::Sought;
+use crate::bisect::{Judge, Sought};
 use crate::cli::keyboard::{Keyboard, say};
 use crate::search::{Answer, Response, Search};
 
@@ -10,10 +10,25 @@ Type `good` if the test passes at this commit, and `bad` if it fails. `old` and 
 is before or after the change. `skip` is for a commit that cannot be tested. `undo` takes back the
 last answer, and `quit` stops and keeps the answers.\n";
 
-pub fn judge(sought: Sought) -> Result<impl FnMut(&Search<'_>, &str) -> Result<Response>> {
-    let keyboard = Keyboard::standard()?;
-    Ok(move |search: &Search<'_>, commit: &str| {
-        say(format!("\n{commit}\n"));
+pub struct Person {
+    keyboard: Keyboard,
+    sought: Sought,
+}
+
+impl Person {
+    pub fn new(sought: Sought) -> Result<Self> {
+        Ok(Self { keyboard: Keyboard::standard()?, sought })
+    }
+}
+
+impl Judge for Person {
+    fn tell(&mut self, message: &str) {
+        say(format!("{message}\n"));
+    }
+
+    fn judge(&mut self, search: &Search<'_>, question: &str) -> Result<Response> {
+        let Self { keyboard, sought } = self;
+        say(format!("\n{question}\n"));
         loop {
             let answer =
                 match keyboard.ask("good, bad, skip, undo or quit")?.to_lowercase().as_str() {
@@ -31,5 +46,5 @@ pub fn judge(sought: Sought) -> Result<impl FnMut(&Search<'_>, &str) -> Result<R
                 };
             return Ok(Response::Answer(answer));
         }
-    })
+    }
 }

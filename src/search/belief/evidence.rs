@@ -54,6 +54,10 @@ impl Evidence {
         evidence
     }
 
+    pub fn noise(&self) -> &Noise {
+        &self.noise
+    }
+
     pub fn is_noisy(&self) -> bool {
         !self.noise.is_none()
     }

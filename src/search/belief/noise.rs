@@ -100,6 +100,20 @@ impl Noise {
         self.rates.is_empty()
     }
 
+    /// The logarithm of the chance of some yes/no answers, over all the kinds. `counts` has how
+    /// many there were, first by the true answer and then by the given one, with no before yes.
+    pub fn log_chance(&self, counts: [[u32; 2]; 2]) -> f64 {
+        let of_kind = |kind: &Kind| {
+            let of_truth = |([noes, yeses], yes): ([u32; 2], f64)| {
+                f64::from(noes) * libm::log(1.0 - yes) + f64::from(yeses) * libm::log(yes)
+            };
+            libm::log(kind.weights[0]) + counts.into_iter().zip(kind.yes).map(of_truth).sum::<f64>()
+        };
+        let logs: Vec<_> = self.kinds.iter().map(of_kind).collect();
+        let greatest = logs.iter().copied().fold(f64::MIN, f64::max);
+        greatest + libm::log(logs.iter().map(|log| libm::exp(log - greatest)).sum())
+    }
+
     /// A rival that explains the answers far better. `chance` gives theirs over some of the kinds.
     pub fn misfit(&self, chance: impl Fn(Range<usize>) -> f64) -> Option<ErrorRate> {
         let mut fits =

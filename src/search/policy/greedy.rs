@@ -46,6 +46,10 @@ fn best(state: &State<'_>, aim: &Posterior, floor: f64) -> Option<(Vertex, f64)>
     let State { space, belief, prices, .. } = state;
     let split = space.best(&aim.weights, prices, floor);
     let Some(ends) = space.ends() else { return split };
+    let split = match state.branches() {
+        Some(branches) => split.map(|split| branches.stay_on_one(split, &aim.weights, floor)),
+        None => split,
+    };
     let told =
         |vertex| (vertex, aim.information(&belief.evidence, &space.fits((vertex, Answer::Yes))));
     let score = |&(vertex, worth): &(Vertex, f64)| worth / prices.of(vertex).max(floor);

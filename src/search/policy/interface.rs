@@ -1,5 +1,6 @@
 //! What a policy is, and what it may see.
 
+use super::branches::Branches;
 use crate::search::belief::{Belief, Posterior};
 use crate::search::query::{Answer, Reply};
 use crate::search::space::{AnySpace, Prices};
@@ -27,16 +28,26 @@ impl State<'_> {
         let fits = self.space.fits_among(reply, possible);
         if answer == Answer::Skip {
             self.prices.skipped.insert(vertex);
+            self.replies.push(reply);
+            return true;
         } else if evidence.admits(&fits) {
             let answers = if evidence.is_noisy() { self.space.answers(vertex).len() } else { 0 };
             self.belief.evidence.add(&fits, answer != Answer::No, answers.max(2) - 1);
-            self.prices.tested.insert(vertex);
-            self.prices.last = Some(vertex);
+        } else if let Some(evidence) = self.branches().and_then(|all| all.follow_one(reply)) {
+            self.belief.evidence = evidence;
         } else {
             return false;
         }
+        self.prices.tested.insert(vertex);
+        self.prices.last = Some(vertex);
         self.replies.push(reply);
         true
+    }
+
+    /// The answers as seen by a search that may meet several targets, which only a DAG allows for.
+    pub fn branches(&self) -> Option<Branches<'_>> {
+        let Self { space, belief, prices, replies } = self;
+        Some(Branches { space: space.as_dag()?, belief, prices, replies })
     }
 
     /// Brings the posterior up to date.

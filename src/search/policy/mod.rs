@@ -1,6 +1,7 @@
 //! Choosing the next query of a step-by-step search.
 
 mod any;
+mod branches;
 mod greedy;
 mod halving;
 mod interface;

@@ -16,6 +16,12 @@ pub enum AnySpace<'t> {
     Graph(Arc<GraphSpace<'t>>),
 }
 
+impl<'t> AnySpace<'t> {
+    pub fn as_dag(&self) -> Option<&DagSpace<'t>> {
+        if let Self::Dag(dag) = self { Some(dag) } else { None }
+    }
+}
+
 impl<'t> Deref for AnySpace<'t> {
     type Target = dyn Space + 't;
 

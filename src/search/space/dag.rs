@@ -15,6 +15,23 @@ pub struct DagSpace<'t> {
     pub tree: TreeSpace<'t>,
 }
 
+impl DagSpace<'_> {
+    /// As [`Space::best`], but only at the places that are allowed.
+    pub fn best_among(
+        &self,
+        weights: &Weights,
+        prices: &Prices,
+        floor: f64,
+        is_allowed: impl Fn(usize) -> bool,
+    ) -> Option<(Vertex, f64)> {
+        let mut prices = dag_choice::priced(self.dag, prices, floor);
+        for (_, price) in prices.iter_mut().enumerate().filter(|(place, _)| !is_allowed(*place)) {
+            *price = f64::INFINITY;
+        }
+        dag_choice::best(self.dag, weights, prices)
+    }
+}
+
 impl Space for DagSpace<'_> {
     fn prior(&self, model: &Model, prediction: Option<Vertex>) -> Density {
         let starts = self.dag.borders(Vertex::ROOT).into_iter().zip([1.0, 0.0].into_iter().cycle());
@@ -44,7 +61,7 @@ impl Space for DagSpace<'_> {
     }
 
     fn best(&self, weights: &Weights, prices: &Prices, floor: f64) -> Option<(Vertex, f64)> {
-        dag_choice::best(self.dag, weights, prices, floor)
+        self.best_among(weights, prices, floor, |_| true)
     }
 
     /// Those that lie below just the same questions as the heaviest vertex does.
@@ -56,11 +73,9 @@ impl Space for DagSpace<'_> {
         };
         let can_ask = |place: usize| prices.can_ask(vertices[place]);
         // Whether each place is above it, and whether a question lies on the way down to it.
-        let (mut is_above, mut is_screened) =
-            (vec![false; vertices.len()], vec![false; vertices.len()]);
+        let (is_above, mut is_screened) = (dag.above(start), vec![false; vertices.len()]);
         let mut is_alike = vec![true; vertices.len()];
         for place in start..vertices.len() {
-            is_above[place] = place == start || dag.lower(place).any(|lower| is_above[lower]);
             is_screened[place] = dag.lower(place).any(|lower| is_screened[lower]);
             if is_above[place] && can_ask(place) && !is_screened[place] {
                 is_screened[place] = true;

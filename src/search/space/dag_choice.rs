@@ -29,14 +29,15 @@ struct Choice<'a> {
 
 /// A vertex that is ruled out is asked only where skips leave no other. So as a rule a search goes
 /// down from one yes to the next, and ends at a real change even if there are several faults.
-pub fn best(dag: &Dag, weights: &Weights, prices: &Prices, floor: f64) -> Option<(Vertex, f64)> {
-    let mut choice = Choice::new(dag, weights, priced(dag, prices, floor));
+pub fn best(dag: &Dag, weights: &Weights, prices: Vec<f64>) -> Option<(Vertex, f64)> {
+    let mut choice = Choice::new(dag, weights, prices);
     let place = choice.among(true).or_else(|| choice.among(false))?;
     Some((dag.vertices()[place], choice.entropy(place)))
 }
 
-/// The places run along chains of commits, so runs of skips are looked for in their order.
-fn priced(dag: &Dag, prices: &Prices, floor: f64) -> Vec<f64> {
+/// The price of asking at each place. The places run along chains of commits, so runs of skips are
+/// looked for in their order.
+pub fn priced(dag: &Dag, prices: &Prices, floor: f64) -> Vec<f64> {
     let [skipped, tested] = [&prices.skipped, &prices.tested].map(|vertices| {
         vertices.iter().filter_map(|&own| Some(Vertex(dag.place(own)? as u32))).collect()
     });

@@ -14,5 +14,5 @@ mod tree_choice;
 pub use any::AnySpace;
 pub use dag::DagSpace;
 pub use graph::GraphSpace;
-pub use interface::Prices;
+pub use interface::{Prices, Space};
 pub use tree::TreeSpace;

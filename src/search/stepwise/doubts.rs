@@ -77,6 +77,16 @@ impl<'t> Search<'t> {
         if let Step::Found(target) = self.step { Some(target) } else { None }
     }
 
+    /// If the vertices of a claim cannot be asked, so that only yeses further up point to them: all
+    /// that would be left if those yeses were due to several targets.
+    pub(crate) fn left_if_several(&self, claim: &[Vertex]) -> Option<Vec<Vertex>> {
+        let (branches, &target) = (self.state.branches()?, claim.first()?);
+        let witness =
+            branches.witness(target, self.setup().model.threshold()).unwrap_or(Vertex::ROOT);
+        let is_unasked = claim.iter().all(|&vertex| !self.state.prices.can_ask(vertex));
+        (is_unasked && !claim.contains(&witness)).then(|| branches.not_cleared(witness, target))
+    }
+
     /// For each answer, whether the target that was found makes it wrong.
     pub(crate) fn wrong_answers(&self) -> impl Iterator<Item = bool> {
         self.state.replies.iter().map(|&(vertex, answer)| {

@@ -185,8 +185,11 @@ impl<'t> Search<'t> {
     pub fn likeliest(&self) -> Option<(&'t str, f64)> {
         let vertex = self.posterior().likeliest;
         let share = |posterior: &Posterior| posterior.share(posterior.weight(&[vertex]));
-        let earned =
-            self.setup.model.is_noisy().then(|| share(&self.state.belief.unguided(&[vertex])));
+        let earned = self.setup.model.is_noisy().then(|| {
+            let branches = self.state.branches().filter(|_| self.state.prices.can_ask(vertex));
+            let by_itself = branches.map_or(1.0, |all| all.chance_of_yes(vertex, vertex));
+            share(&self.state.belief.unguided(&[vertex])).min(by_itself)
+        });
         let has_one = self.keeps_probabilities() && self.step != Step::Absent;
         has_one
             .then(|| (self.tree().id(vertex), share(self.posterior()).min(earned.unwrap_or(1.0))))
@@ -303,8 +306,9 @@ impl<'t> Search<'t> {
                 false
             }
         });
+        let opposed = self.state.branches().and_then(|branches| branches.opposed_to(reply));
         let [(vertex, answer), (earlier_vertex, earlier_answer)] =
-            [reply, *earlier.unwrap_or(&reply)].map(|(vertex, answer)| {
+            [reply, opposed.or(earlier.copied()).unwrap_or(reply)].map(|(vertex, answer)| {
                 (tree.id(vertex).to_owned(), answer.map(|next| tree.id(next)).word().to_owned())
             });
         Error::Contradiction { vertex, answer, earlier_vertex, earlier_answer }

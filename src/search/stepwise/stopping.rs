@@ -31,7 +31,8 @@ pub struct Rule {
 
 impl Rule {
     /// A *claim* is one vertex, several that are tied, or none at all. If answers can be wrong, it
-    /// must reach the threshold twice: with the guesses, and from the answers alone.
+    /// must reach the threshold twice: with the guesses, and from the answers alone. In a DAG, the
+    /// answers of its witness must reach the threshold too.
     pub fn step(self, state: &State<'_>, policy: &dyn Policy) -> Step {
         let State { space, belief, prices, .. } = state;
         let (guided, is_noisy) = (&belief.posterior, belief.evidence.is_noisy());
@@ -42,7 +43,8 @@ impl Rule {
             if !guided.shows(claim, self.threshold) {
                 continue;
             } else if !is_noisy || belief.unguided(claim).shows(claim, self.threshold) {
-                return self.conclude(claim, state, policy);
+                let witness = is_noisy.then(|| self.unheard_witness(claim, state)).flatten();
+                return witness.map_or_else(|| self.conclude(claim, state, policy), Step::Ask);
             }
             challenge = Some(belief.challenge(claim));
         }
@@ -56,24 +58,27 @@ impl Rule {
         }
     }
 
+    /// The claim's witness, if its own answers do not support the claim yet. In a DAG, yeses at two
+    /// vertices can point to one below both, which has not been asked.
+    fn unheard_witness(self, claim: &[Vertex], state: &State<'_>) -> Option<Vertex> {
+        let (branches, &target) = (state.branches()?, claim.first()?);
+        let witness = branches.witness(target, self.threshold)?;
+        (!branches.has_shown(witness, target, self.threshold)).then_some(witness)
+    }
+
     fn conclude(self, claim: &[Vertex], state: &State<'_>, policy: &dyn Policy) -> Step {
         let was_said = |answer| state.replies.iter().any(|reply| reply.1 == answer);
         let is_sure = |vertex| state.replies.contains(&(vertex, Answer::Toward(vertex)));
-        let is_unproven = |last| {
-            state.space.ends().is_some()
-                && state.belief.posterior.candidates == 1
-                && state.prices.can_ask(last)
-                && !state.replies.contains(&(last, Answer::Yes))
-        };
-        match (claim, state.top()) {
-            ([], _) => Step::Absent,
-            (_, Some(top)) if self.asks_top && !was_said(Answer::Yes) => Step::Ask(top),
-            // In a DAG, yeses at two vertices can leave one below both, which has not been asked.
-            (&[last], _) if self.asks_top && is_unproven(last) => Step::Ask(last),
-            (&[last], _) if self.asks_target && state.prices.can_ask(last) && !is_sure(last) => {
+        let is_all_left = claim.len() == state.belief.posterior.candidates as usize;
+        let witness = (self.asks_top && is_all_left).then(|| self.unheard_witness(claim, state));
+        match (claim, state.top(), witness.flatten()) {
+            ([], ..) => Step::Absent,
+            (_, Some(top), _) if self.asks_top && !was_said(Answer::Yes) => Step::Ask(top),
+            (.., Some(witness)) => Step::Ask(witness),
+            (&[last], ..) if self.asks_target && state.prices.can_ask(last) && !is_sure(last) => {
                 Step::Ask(policy.next_query(state, &state.belief.posterior).unwrap_or(last))
             }
-            (&[target], _) => Step::Found(target),
+            (&[target], ..) => Step::Found(target),
             _ => Step::Tied(claim.to_vec()),
         }
     }

@@ -1,0 +1,68 @@
+//! Running one git command to its end, away from the terminal.
+
+use std::io::{self, Read};
+use std::os::fd::{AsFd, OwnedFd};
+use std::os::unix::process::CommandExt;
+use std::process::{Child, Command, Output, Stdio};
+
+use rustix::event::{PollFd, PollFlags, Timespec, poll};
+use rustix::io::Errno;
+
+use crate::session::Family;
+
+/// Gives the command a session of its own, which has no terminal. So Ctrl-C cannot stop it half
+/// way, and a program that it starts to ask for a passphrase fails at once. In a mere process group
+/// of its own, that program would be stopped for good as soon as it read the terminal.
+#[allow(unsafe_code)]
+pub fn leave_terminal(command: &mut Command) {
+    // SAFETY: the closure makes one system call, which is safe between `fork` and `exec`.
+    unsafe { command.pre_exec(|| Ok(rustix::process::setsid().map(drop)?)) };
+}
+
+/// What the command printed, or none if it was ended because `should_end` said so.
+pub fn run(mut command: Command, should_end: impl FnMut() -> bool) -> io::Result<Option<Output>> {
+    command.stdout(Stdio::piped()).stderr(Stdio::piped());
+    let (mut child, family) = Family::spawn(command)?;
+    let output = collect(&mut child, should_end);
+    if !matches!(output, Ok(Some(_))) {
+        family.end(&mut child);
+    }
+    output
+}
+
+/// Waits for the command to exit rather than for its pipes to close, which a job that a hook has
+/// left in the background may hold open for ever.
+fn collect(child: &mut Child, mut should_end: impl FnMut() -> bool) -> io::Result<Option<Output>> {
+    let pipes = [child.stdout.take().map(OwnedFd::from), child.stderr.take().map(OwnedFd::from)];
+    let (mut pipes, mut printed) =
+        (pipes.map(|pipe| pipe.map(io::PipeReader::from)), [vec![], vec![]]);
+    pipes.iter().flatten().try_for_each(|pipe| rustix::io::ioctl_fionbio(pipe, true))?;
+    loop {
+        let status = child.try_wait()?;
+        for (pipe, bytes) in pipes.iter_mut().zip(&mut printed) {
+            match pipe.as_mut().map(|pipe| pipe.read_to_end(bytes)) {
+                Some(Err(error)) if error.kind() == io::ErrorKind::WouldBlock => {}
+                Some(Err(error)) => return Err(error),
+                _ => *pipe = None,
+            }
+        }
+        if let Some(status) = status {
+            let [stdout, stderr] = printed;
+            return Ok(Some(Output { status, stdout, stderr }));
+        } else if should_end() {
+            return Ok(None);
+        }
+        let open = pipes.iter().flatten();
+        let mut open: Vec<_> =
+            open.map(|pipe| PollFd::from_borrowed_fd(pipe.as_fd(), PollFlags::IN)).collect();
+        if open.is_empty() {
+            // The command closes its pipes a moment before it can be waited for.
+            std::thread::sleep(std::time::Duration::from_micros(50));
+            continue;
+        }
+        match poll(&mut open, Some(&Timespec { tv_sec: 0, tv_nsec: 20_000_000 })) {
+            Ok(_) | Err(Errno::INTR) => {}
+            Err(error) => return Err(error.into()),
+        }
+    }
+}

@@ -1,0 +1,57 @@
+//! Putting the repository right, after this bisection or after one that was cut off.
+
+use std::path::Path;
+
+use super::busy::refuse_if_busy;
+use super::checkout::mend_last_checkout;
+use super::cleanup_log::{CleanupLog, Trip};
+use super::named_files::remove_copies;
+use super::scratch::Scratch;
+use super::user_tree::UserTree;
+use crate::base::error::Result;
+use crate::bisect::git::Git;
+
+/// Takes the work tree for one bisection, and cleans up after an earlier one.
+pub fn take_over(git: &Git<'_>) -> Result<CleanupLog> {
+    refuse_if_busy(git)?;
+    let log = CleanupLog::open(&git.path(&["--absolute-git-dir"])?)?;
+    mend_last_checkout(&git.for_cleanup(), &log.folder)?;
+    // The user may have gone elsewhere since, and is then left there.
+    let pending = log.pending();
+    let mut has_moved_on = false;
+    if let Some(home) = &pending.main.home {
+        let head = git.head_name()?;
+        if pending.main.visited.contains(&head) && head != *home {
+            git.progress
+                .notice(&format!("An earlier bisection was cut off. Going back to {home}."));
+        } else if head != *home {
+            git.progress.notice(&format!("An earlier bisection was cut off. It began on {home}."));
+            log.forget(|pending| pending.main = Trip::default());
+            has_moved_on = true;
+        }
+    }
+    for (path, trip) in &pending.submodules {
+        let submodule = git.in_submodule(path);
+        let is_there = submodule.top.join(".git").exists();
+        if has_moved_on || !is_there || !trip.visited.contains(&submodule.head_name()?) {
+            log.forget(|pending| drop(pending.submodules.remove(path)));
+        }
+    }
+    clean_up(git, &log).map(|()| log)
+}
+
+pub fn clean_up(git: &Git<'_>, log: &CleanupLog) -> Result<()> {
+    let (git, pending) = (&git.at_top().for_cleanup(), log.pending());
+    mend_last_checkout(git, &log.folder)?;
+    remove_copies(git, log)?;
+    UserTree::new(git, Path::new(""), log).go_home()?;
+    // A test may have removed a submodule.
+    for path in pending.submodules.keys().filter(|path| git.top.join(path).join(".git").exists()) {
+        UserTree::new(git, path, log).go_home()?;
+    }
+    pending.scratch.iter().for_each(|top| Scratch::remove(git, top));
+    if pending.has_bisect_head {
+        git.ask(&["update-ref", "--no-deref", "-d", "BISECT_HEAD"])?;
+    }
+    log.clear()
+}
