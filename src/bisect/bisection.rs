@@ -101,15 +101,18 @@ impl Bisection {
         if is_kept {
             progress.status("The answers are kept, and the same command goes on from them.");
         }
-        if let (Err(_) | Ok(Err(_)), Err(error)) = (&verdict, &cleaned) {
+        // After an interrupt no error is printed either, but this one must be seen.
+        if let (Err(Error::Cancelled), Err(error)) = (&verdict, &cleaned) {
             progress.notice(&format!("error: {error}"));
         }
-        let is_judged = matches!(verdict, Ok(Ok(_)));
         let presented = verdict.and_then(|verdict| present(&search, verdict));
-        if self.journal.is_none() && !is_kept && cleaned.is_ok() {
-            remove_any(journal)?;
+        match (presented, cleaned) {
+            (Err(first), Err(second)) => Err(Error::Failed(format!("{first}\nAlso, {second}"))),
+            (presented, Ok(())) if self.journal.is_none() && !is_kept => {
+                remove_any(journal).and(presented)
+            }
+            (presented, cleaned) => cleaned.and(presented),
         }
-        if is_judged { cleaned.and(presented) } else { presented }
     }
 
     fn search<'t>(

@@ -54,6 +54,7 @@ fn the_ends_are_spelled_as_in_git_and_mistakes_are_named() {
         ("main v1", "only one bad end"),
         ("v1...main", "two dots"),
         ("v2..main", "\"v2\" names no commit"),
+        ("v1..@{upstream}", "no upstream"),
         ("v1..main:n", "names no commit"),
         ("v1.. --prediction c1", "not between the ends"),
     ] {

@@ -73,6 +73,10 @@ fn what_a_test_changes_is_stashed() {
         &["git stash list"],
     );
     assert_holds(&repository.ok("git -C app stash show -p"), &["+more"]);
+    // Here the last test is at the commit that the user was on.
+    let detached =
+        format!("cd app; git checkout -q --detach; kspine bisect c0.. --test {test} >&2");
+    assert_eq!(repository.blame(8).ok(&format!("{detached}; git status -s")), "");
 }
 
 #[test]

@@ -76,23 +76,47 @@ fn a_search_ends_at_a_real_first_bad_commit_as_often_as_its_confidence_says() {
 
 #[test]
 fn a_bisection_names_a_real_first_bad_commit_with_any_error_rate_a_measure_and_jobs() {
-    let mut random = Random::new(33);
-    let measure = "--measure '../check && echo 1 || echo 2'";
+    let (mut random, mut wrong, mut doubt) = (Random::new(33), 0, 0.0);
+    let measure = "--measure 'sh ../flaky 0 0; echo $(($? * 40 + $(cksum < ../tested | cut -c2)))'";
     for round in 0..rounds(6) {
-        let (history, faults) = faulty_history(round, 20, &mut random);
+        let (history, faults) = faulty_history(round, 24, &mut random);
         let bad = history.bad(&faults);
         let first: Vec<_> =
             bad.iter().copied().filter(|&commit| is_first_bad(&history, &bad, commit)).collect();
         let repository = Repository::new(history);
-        let rates = ["0", "0.05", "learn", "one-sided", "flaky"];
-        let tests = rates.map(|rate| format!("--test ../check --error-rate {rate}"));
-        for test in tests.iter().map(String::as_str).chain(["--test ../check", measure]) {
-            let bisect = format!("kspine bisect c0.. {test} --jobs {}", random.pick(&[1, 2, 3]));
-            let named = repository.blame_all(&faults).named(&bisect);
-            assert!(first.contains(&named), "round {round}, {bisect}: {named} is not in {first:?}");
-            assert!(repository.tested().len() < 100, "round {round}, {bisect}");
+        // It is wrong on so many runs in 100 at good commits, and at bad ones.
+        repository.write(
+            "flaky",
+            "n=$(git show BISECT_HEAD:n); echo $n >> ../tested
+            luck=$(($(cksum < ../tested | cut -d' ' -f1) % 100))
+            if grep -qx $n ../bad; then [ $luck -lt $2 ]; else [ $luck -ge $1 ]; fi",
+        );
+        for test in [
+            "--test 'sh ../flaky 0 0'",
+            "--test 'sh ../flaky 5 5' --error-rate 0.05",
+            "--test 'sh ../flaky 5 5' --error-rate learn",
+            "--test 'sh ../flaky 0 20' --error-rate one-sided",
+            "--test 'sh ../flaky 3 15' --error-rate flaky",
+            measure,
+        ] {
+            let jobs = random.pick(&[1, 2, 4]);
+            let bisect =
+                format!("cd app; kspine bisect c0.. {test} --jobs {jobs} --no-checkout --json");
+            // A wrong answer may also end a search at the good end, with exit status 1.
+            let found = repository.blame_all(&faults).ok_json(&format!("{bisect} || [ $? = 1 ]"));
+            let is_right = first.iter().any(|&commit| found["target"] == repository.hash(commit));
+            let confidence = found["confidence"].as_f64().unwrap_or(0.99);
+            assert!(is_right || confidence < 1.0, "round {round}, {bisect}: {found}");
+            assert!(repository.tested().len() < 200, "round {round}, {bisect}");
+            (wrong, doubt) = (wrong + usize::from(!is_right), doubt + 1.0 - confidence);
         }
     }
+    println!("{wrong} wrong, {doubt:.1} expected");
+    // With several jobs, the order of the runs and so their luck varies.
+    assert!(
+        wrong as f64 <= doubt + 4.0 * f64::sqrt(doubt) + 1.0,
+        "{wrong} wrong, {doubt} expected"
+    );
 }
 
 #[test]
@@ -136,6 +160,8 @@ fn answers_from_two_bad_branches_resume_but_a_pass_after_a_failure_is_refused() 
     };
     write(&[(6, true), (9, true), (3, false)]);
     assert!(faults.contains(&repository.named(bisect)));
+    let drawn = repository.ok(&format!("cd app; {bisect} --picture ../p.svg"));
+    assert_holds(&drawn, &["there is another one"]);
     write(&[(5, true), (9, true), (6, false)]);
     let refusal = text(&repository.run(&format!("cd app; {bisect}")).stderr);
     assert_holds(&refusal, &["contradicts", &repository.hash(5), &repository.hash(6)]);

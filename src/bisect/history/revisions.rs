@@ -26,12 +26,12 @@ impl<'a> Revisions<'a> {
         }
         let (mut reader, mut line) = (self.reader.borrow_mut(), String::new());
         let Child { stdin: Some(input), stdout: Some(output), .. } = &mut *reader else {
-            return Err(stopped(name));
+            return Err(self.stopped_at(name));
         };
         let asked = input.write_all(format!("{name}\n").as_bytes());
         match asked.and_then(|()| BufReader::new(output).read_line(&mut line)) {
             Ok(1..) => Ok(line.strip_suffix(" found\n").map(str::to_owned)),
-            _ => Err(stopped(name)),
+            _ => Err(self.stopped_at(name)),
         }
     }
 
@@ -70,6 +70,13 @@ impl<'a> Revisions<'a> {
         Ok(sides)
     }
 
+    /// `git cat-file` also stops at some names that it cannot resolve, such as an `@{upstream}` that
+    /// is not set. Then `git rev-parse` tells why.
+    fn stopped_at(&self, name: &str) -> Error {
+        let parsed = self.git.ask(&["rev-parse", "--verify", "--end-of-options", name]);
+        parsed.err().unwrap_or_else(|| Error::Failed(format!("`git cat-file` stopped at {name:?}")))
+    }
+
     fn unknown(&self, revision: &str) -> Error {
         let is_shallow = self.git.ask(&["rev-parse", "--is-shallow-repository"]);
         let hint = match is_shallow.as_deref() {
@@ -80,11 +87,6 @@ impl<'a> Revisions<'a> {
         };
         Error::Invalid(format!("{revision:?} names no commit in this repository{hint}"))
     }
-}
-
-/// `git cat-file` also stops at some names that it cannot resolve, such as a missing `@{upstream}`.
-fn stopped(name: &str) -> Error {
-    Error::Failed(format!("`git cat-file` stopped at {name:?}; `git rev-parse` may tell why"))
 }
 
 impl Drop for Revisions<'_> {

@@ -16,18 +16,21 @@ pub fn take_over(git: &Git<'_>) -> Result<CleanupLog> {
     refuse_if_busy(git)?;
     let log = CleanupLog::open(&git.path(&["--absolute-git-dir"])?)?;
     mend_last_checkout(&git.for_cleanup(), &log.folder)?;
-    // The user may have gone elsewhere since, and is then left there.
+    // The user may have gone elsewhere since, or home, and is then left there.
     let pending = log.pending();
     let mut has_moved_on = false;
     if let Some(home) = &pending.main.home {
         let head = git.head_name()?;
-        if pending.main.visited.contains(&head) && head != *home {
+        let is_stranded = head != *home && pending.main.visited.contains(&head);
+        has_moved_on = head != *home && !is_stranded;
+        if is_stranded {
             git.progress
                 .notice(&format!("An earlier bisection was cut off. Going back to {home}."));
-        } else if head != *home {
-            git.progress.notice(&format!("An earlier bisection was cut off. It began on {home}."));
+        } else {
             log.forget(|pending| pending.main = Trip::default());
-            has_moved_on = true;
+        }
+        if has_moved_on {
+            git.progress.notice(&format!("An earlier bisection was cut off. It began on {home}."));
         }
     }
     for (path, trip) in &pending.submodules {

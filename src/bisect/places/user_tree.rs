@@ -68,9 +68,12 @@ impl<'a> UserTree<'a> {
     }
 
     pub fn go_home(&self) -> Result<()> {
-        let Trip { home: Some(home), has_user_changes, .. } = self.trip() else { return Ok(()) };
+        let Trip { home: Some(home), has_user_changes, visited } = self.trip() else {
+            return Ok(());
+        };
         let go = || {
-            if self.git.head_name()? == home {
+            // If home is a commit, the last test may have run there, and left changes.
+            if self.git.head_name()? == home && visited[1] != home {
                 return Ok(());
             }
             let mut head = self.git.head_commit()?;
@@ -103,10 +106,9 @@ impl<'a> UserTree<'a> {
     /// As [`Checkout::run`]. Changes go along as they do in git, or are stashed if they are in the
     /// way. No untracked file is overwritten, not even an ignored one.
     fn switch(&self, head: String, commit: &str, branch: Option<&str>) -> Result<Result<()>> {
-        let trip = self.trip();
         let prepare = |from: String| {
-            // The way home is known already, and must stay open on a full disk.
-            if trip.home.as_deref() != Some(branch.unwrap_or(commit)) {
+            // The way back to a branch is known already, and needs no room on a disk that may be full.
+            if branch.is_none() {
                 self.note_move(&from, commit)?;
             }
             Checkout::new(
@@ -118,7 +120,7 @@ impl<'a> UserTree<'a> {
         checkout.run(branch, &self.log.folder).or_else(|error| {
             let is_whole = !Checkout::is_unfinished(&self.log.folder);
             let may_stash =
-                is_whole && !trip.has_user_changes && !matches!(error, Error::Cancelled);
+                is_whole && !self.trip().has_user_changes && !matches!(error, Error::Cancelled);
             if !may_stash || !checkout.touches(&HashSet::from_iter(self.changes()?)) {
                 return Err(error);
             }

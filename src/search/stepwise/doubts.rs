@@ -39,9 +39,13 @@ impl<'t> Search<'t> {
     }
 
     /// The reasons not to take the outcome on trust, in sentences for the user: the answers do not
-    /// fit the error rate, the test never passed, or the target was not confirmed.
+    /// fit the error rate, the test never passed, the target was not confirmed, or it is not the
+    /// only one.
     pub fn doubts(&self) -> Vec<String> {
-        [self.misfit(), self.never_passed(), self.unconfirmed()].into_iter().flatten().collect()
+        [self.misfit(), self.never_passed(), self.unconfirmed(), self.other_target()]
+            .into_iter()
+            .flatten()
+            .collect()
     }
 
     /// What the answers must be about, if the user may think otherwise. This is for the command and
@@ -87,13 +91,13 @@ impl<'t> Search<'t> {
         (is_unasked && !claim.contains(&witness)).then(|| branches.not_cleared(witness, target))
     }
 
-    /// For each answer, whether the target that was found makes it wrong.
+    /// For each answer, whether the target that was found makes it wrong. Without an error rate, that
+    /// can only be a yes in a DAG that is due to another target.
     pub(crate) fn wrong_answers(&self) -> impl Iterator<Item = bool> {
-        self.state.replies.iter().map(|&(vertex, answer)| {
+        let may_differ = self.setup().model.is_noisy() || self.setup().dag.is_some();
+        self.state.replies.iter().map(move |&(vertex, answer)| {
             let is_wrong = |target| !self.state.space.is_true((vertex, answer), target);
-            answer != Answer::Skip
-                && self.setup().model.is_noisy()
-                && self.found().is_some_and(is_wrong)
+            answer != Answer::Skip && may_differ && self.found().is_some_and(is_wrong)
         })
     }
 
@@ -142,6 +146,16 @@ impl<'t> Search<'t> {
                 luck.unwrap_or_default()
             )
         })
+    }
+
+    fn other_target(&self) -> Option<String> {
+        self.setup().dag.filter(|_| !self.setup().model.is_noisy())?;
+        let mut answers = self.history().zip(self.wrong_answers());
+        let ((other, _), _) = answers.find(|(_, is_wrong)| *is_wrong)?;
+        Some(format!(
+            "The answer at {other:?} does not fit this target. Either there is another one, or the \
+             answers are sometimes wrong."
+        ))
     }
 
     pub(crate) fn unconfirmed(&self) -> Option<String> {
