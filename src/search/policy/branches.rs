@@ -37,7 +37,8 @@ impl Branches<'_> {
     }
 
     /// Replaces the `best` question, which comes with its entropy, if it is neither above nor below
-    /// the lowest vertex that has said yes and probably was right.
+    /// the lowest vertex that has said yes and probably was right. That takes a yes on another
+    /// branch too, without which nothing speaks for several targets.
     ///
     /// To ask that vertex again tells its branch from another as well as to ask the other branch
     /// does. But if both branches have a target, only the former brings the search nearer its end.
@@ -48,12 +49,11 @@ impl Branches<'_> {
             let weight: u64 = below.chunks(2).map(|two| weights.of_range(two[0]..two[1])).sum();
             weight > weights.total() / 2
         };
-        let Some(leader) = self.places_that_said(Answer::Yes).into_iter().find(holds_most) else {
-            return best;
-        };
+        let yeses = self.places_that_said(Answer::Yes);
+        let Some(leader) = yeses.iter().copied().find(holds_most) else { return best };
         let (is_below, is_above) = (dag.below([leader]), dag.above(leader));
         let is_on_branch = |place: usize| is_below[place] || is_above[place];
-        if dag.place(best.0).is_some_and(is_on_branch) {
+        if dag.place(best.0).is_some_and(is_on_branch) || yeses.into_iter().all(is_on_branch) {
             return best;
         }
         // The second floor makes all costs equal, in case only a dear question tells enough.
