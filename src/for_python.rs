@@ -16,7 +16,7 @@ pub fn columns_of_ends(names: &[String]) -> Option<([usize; 2], bool)> {
 /// The column that it has its lengths in.
 pub fn column_of_lengths(names: &[String], ends: [usize; 2]) -> Option<usize> {
     let names: Vec<_> = names.iter().map(String::as_bytes).collect();
-    lengths_column(&names, ends, &ReadOptions::default()).ok()
+    lengths_column(&names, ends, &[], &ReadOptions::default()).ok()
 }
 
 /// Writes the files of a report.

@@ -35,6 +35,13 @@
 //! pointers too, and those written without the feature can no longer be read. The features
 //! `pointer_width_16` and `pointer_width_32` cannot be used beside kspine.
 //!
+//! # The panic hook
+//!
+//! The crates that read Parquet and workbooks may panic on a damaged file, which kspine returns as an
+//! [`Error`]. So that such a panic is not printed as well, kspine installs a panic hook for the whole
+//! process when it first reads one of those formats. The hook passes every other panic on to the one
+//! that was installed before it. You may replace it at any time, and the errors stay the same.
+//!
 //! # Stores are mapped
 //!
 //! A [`Tree`] reads its store in place. kspine never changes a finished store, but if another

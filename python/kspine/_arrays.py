@@ -69,6 +69,14 @@ def read_matrix(matrix: Any, building: Building, listener: Listener) -> _native.
     def settings(values: Any) -> dict[str, Any]:
         return building.native(Ids(), values if building.wants_lengths() else None)
 
+    layout = getattr(matrix, "format", None)
+    if layout in ("bsr", "dia"):
+        # Their zeros only pad blocks and diagonals.
+        matrix = matrix.tocsr(copy=True)
+        matrix.eliminate_zeros()
+    if building.wants_lengths() and not getattr(matrix, "has_canonical_format", True):
+        matrix = matrix.copy()
+        matrix.sum_duplicates()
     # Directions are dropped, so columns will do for rows.
     if getattr(matrix, "format", None) in ("csr", "csc"):
         rows = alike(matrix.indptr, matrix.indices[: matrix.indptr[-1]])

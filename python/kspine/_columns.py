@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from . import _native
 from ._building import Building
 from ._errors import InvalidError
-from ._tables import rows
+from ._tables import listed, rows
 
 
 class Columns(NamedTuple):
@@ -37,6 +37,8 @@ def _named(table: Any) -> list[tuple[str, Any]]:
         return list(zip(table.column_names, table.columns))
 
     def values(column: Any) -> Any:
+        if not hasattr(column, "iloc"):
+            return listed(column)
         is_numpy = getattr(column.dtype, "kind", "O") in "iuf" and hasattr(column.dtype, "char")
         return column.to_numpy() if is_numpy else column
 

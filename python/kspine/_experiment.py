@@ -115,7 +115,7 @@ def run(
     plan = {
         "name": setup.tree.name() if name is None else name,
         "distances": _distances(distances, setup.tree),
-        "samples": str(10_000 if samples is None else samples),
+        "samples": None if samples is None else str(samples),
         "seed": count("the seed", seed),
         "pairs": converted(pairs, PAIR, lambda a, b: (ids.id(a), ids.id(b))),
         "strategies": built_in,

@@ -111,6 +111,8 @@ class Tree(View):
         if building.lists_lengths():
             raise InvalidError("a file has its own lengths; give True, or the name of their column")
         lengths = building.lengths
+        if isinstance(columns, str) and format in ("paths", "lineages"):
+            columns = [columns, columns]
         if columns is not None and (isinstance(columns, str) or len(columns) != 2):
             raise InvalidError(f"columns must be two names or positions from 1, not {columns!r}")
         column = lengths if isinstance(lengths, str) else lengths_column
@@ -205,9 +207,9 @@ class Tree(View):
     def from_scipy(cls, matrix: Any, **options: Unpack[Options]) -> Tree:
         """Spans the graph of a square adjacency matrix, sparse or dense. Its vertices count from 0.
 
-        Every stored entry of a sparse matrix is an edge, even a zero. In a dense one, zero,
-        infinity, NaN and a masked entry are none. CSR, CSC and COO are read in place, and must not
-        be changed meanwhile.
+        Every stored entry of a sparse matrix is an edge, even a zero, except for the zeros that pad
+        BSR and DIA. Repeated entries add up. In a dense matrix, zero, infinity, NaN and a masked
+        entry are no edge. CSR, CSC and COO are read in place, and must not be changed meanwhile.
         """
         building = Building(**options)
         with building.listener() as listener:

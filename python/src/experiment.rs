@@ -53,7 +53,7 @@ fn built_in(names: Option<Vec<String>>) -> kspine::Result<Option<Vec<Strategy>>>
 pub struct Plan {
     name: String,
     distances: Option<Vec<u64>>,
-    samples: String,
+    samples: Option<String>,
     seed: u64,
     pairs: Option<Rows<(String, String)>>,
     strategies: Option<Vec<String>>,
@@ -76,13 +76,14 @@ pub fn run(
         let (tree, parts) = (&owned.borrow_owner().0, owned.borrow_dependent());
         let mut experiment = Experiment::new()
             .setup(&parts.setup)
-            .samples(plan.samples.parse()?)
             .seed(plan.seed)
             .threads(events.threads)
             .progress(events);
         experiment =
             built_in(plan.strategies)?.into_iter().fold(experiment, Experiment::strategies);
         experiment = plan.log.into_iter().fold(experiment, Experiment::log);
+        let samples = plan.samples.as_deref().map(str::parse).transpose()?;
+        experiment = samples.into_iter().fold(experiment, Experiment::samples);
         experiment = plan.distances.into_iter().fold(experiment, Experiment::distances);
         experiment = plan.true_error_rate.into_iter().fold(experiment, Experiment::true_error_rate);
         experiment =

@@ -215,3 +215,27 @@ def test_a_search_shows_in_a_notebook_with_any_kind_of_coordinates(command, chai
     for wrong in (array[:9], [1, 2], array * NAN):
         with pytest.raises(kspine.InvalidError):
             search.picture(wrong)
+
+
+def test_padding_is_no_edge_and_repeated_entries_add_up():
+    path = scipy.sparse.csr_matrix(numpy.eye(6, k=1))
+    for padded in (path.tobsr(blocksize=(2, 2)), path.todia()):
+        assert Tree.from_scipy(padded).info()["edges"] == 5
+    summed = scipy.sparse.coo_matrix(([1.0, 1, 4], ([0, 1, 0], [1, 2, 2])), shape=(3, 3))
+    repeated = scipy.sparse.coo_matrix(([1.0] * 6, ([0, 1, 0, 0, 0, 0], [1, 2, 2, 2, 2, 2])), (3, 3))
+    hashes = [Tree.from_scipy(m, lengths=True).info()["graph_hash"] for m in (summed, repeated)]
+    assert hashes[0] == hashes[1]
+    assert repeated.nnz == 6
+
+
+def test_a_polars_frame_needs_no_pyarrow():
+    program = """
+import sys
+sys.modules["pyarrow"] = None
+import kspine, polars
+frame = polars.DataFrame({"source": [1, 2], "target": [2, 3], "length": [0.5, 2.0]})
+assert len(kspine.Tree.from_edges(frame, lengths=True, span=True)) == 3
+parents = polars.DataFrame({"id": ["a", "b"], "parent": [None, "a"]})
+assert len(kspine.Tree.from_parents(parents)) == 2
+"""
+    subprocess.run([sys.executable, "-c", program], check=True)

@@ -38,6 +38,8 @@ pub type Log<'a> = dyn FnMut(&[Pair], &[Counts]) -> Result<()> + 'a;
 pub struct Experiment<'a> {
     pub(crate) distances: Option<Distances>,
     pub(crate) samples: Samples,
+    /// The samples were given, and are not the default.
+    pub(crate) names_samples: bool,
     pub(crate) strategies: Vec<Strategy>,
     /// The strategies were named, and do not follow the setup.
     pub(crate) names_strategies: bool,
@@ -64,6 +66,7 @@ impl Default for Experiment<'_> {
         Self {
             distances: None,
             samples: Samples::default(),
+            names_samples: false,
             strategies: USUAL.into(),
             names_strategies: false,
             custom: Vec::new(),
@@ -95,7 +98,7 @@ impl<'a> Experiment<'a> {
 
     /// The pairs to search at each distance.
     pub fn samples(self, samples: Samples) -> Self {
-        Self { samples, ..self }
+        Self { samples, names_samples: true, ..self }
     }
 
     /// The strategies to compare. Rows come in the order of [`Strategy::ALL`].
@@ -114,7 +117,8 @@ impl<'a> Experiment<'a> {
         self
     }
 
-    /// Searches these pairs of a prediction and a target, and draws none.
+    /// Searches these pairs of a prediction and a target, and draws none. Any distances and samples
+    /// then have no effect, and get a notice.
     ///
     /// # Errors
     /// If a vertex is not in the tree, or there are no pairs.

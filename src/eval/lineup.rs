@@ -5,9 +5,17 @@ use super::statistics::frequencies::Frequencies;
 use super::statistics::tally::CostUnit;
 use super::tables::files::TableFiles;
 use crate::base::error::{Error, Result};
+use crate::base::words::counted;
 use crate::input::ReadOptions;
 use crate::search::{Label, Need, Question, Strategy, check_kind, no_custom};
 use crate::store::{Names, Tree};
+
+/// The tables that guide a search, each with its key and the strategies that can use it.
+const GUIDES: [(Need, &str, &str); 3] = [
+    (Need::Profile, "profile", "the strategies `weighted` and `bayes`"),
+    (Need::History, "history", "the strategy `bayes`"),
+    (Need::PriorAndPrediction, "prior", "the strategy `bayes`"),
+];
 
 /// A need without which the strategy could not finish its searches.
 fn vital_unmet(needs: &[Need], strategy: Strategy) -> Option<Need> {
@@ -31,7 +39,7 @@ impl Experiment<'_> {
         let names = files.read((tree, options), &mut self.model, self.progress)?;
         let experiment = self.with_strategies_for(&[]).fitted_to(tree);
         experiment.check(tree)?;
-        experiment.warn();
+        experiment.warn(tree);
         Ok((experiment, names))
     }
 
@@ -93,16 +101,25 @@ impl Experiment<'_> {
 
     /// The keys of the tables that no strategy will use, each with those who would.
     pub(crate) fn unused(&self, unread: &[Need]) -> Vec<(&'static str, &'static str)> {
-        let tables = [
-            (Need::Profile, "profile", "the strategies `weighted` and `bayes`"),
-            (Need::History, "history", "the strategy `bayes`"),
-            (Need::PriorAndPrediction, "prior", "the strategy `bayes`"),
-        ];
         let needs = &self.needs(unread);
         let is_used = |need: Need| self.strategies.iter().any(|&own| need.is_met_by(own, needs));
         let unused =
-            tables.into_iter().filter(|&(need, ..)| needs.contains(&need) && !is_used(need));
+            GUIDES.into_iter().filter(|&(need, ..)| needs.contains(&need) && !is_used(need));
         unused.map(|(_, key, users)| (key, users)).collect()
+    }
+
+    /// The key of each table that is given, with the strategies whose queries it guides.
+    pub(crate) fn guided(&self) -> Vec<(&'static str, Vec<Label>)> {
+        let needs = &self.needs(&[]);
+        let tables =
+            GUIDES.into_iter().map(|(need, key, _)| (need, key)).chain([(Need::Costs, "costs")]);
+        let users = |need: Need| {
+            self.labels().into_iter().filter(move |label| need.is_met_by(label.strategy, needs))
+        };
+        tables
+            .filter(|(need, _)| needs.contains(need))
+            .map(|(need, key)| (key, users(need).collect()))
+            .collect()
     }
 
     pub(super) fn check(&self, tree: &Tree) -> Result<()> {
@@ -118,13 +135,45 @@ impl Experiment<'_> {
     }
 
     /// Gives notice of what is simulated otherwise than the user may think.
-    pub(super) fn warn(&self) {
+    pub(super) fn warn(&self, tree: &Tree) {
         self.model.doubt().into_iter().for_each(|doubt| self.progress.notice(doubt));
-        let others = self.labels().into_iter().filter(|label| label.strategy != Strategy::Bayes);
-        let others = others.map(|label| label.name).collect::<Vec<_>>().join(", ");
-        if self.model.costs.is_some() && !others.is_empty() {
+        let names =
+            |labels: &[Label]| Vec::from_iter(labels.iter().map(|label| label.name)).join(", ");
+        for (key, users) in self.guided() {
+            let mut others = self.labels();
+            others.retain(|label| !users.contains(label));
+            let (has_users, users, others) = (!users.is_empty(), names(&users), names(&others));
+            self.progress.notice(&match key {
+                _ if others.is_empty() => continue,
+                "costs" => {
+                    format!("only bayes chooses by cost; the queries of {others} are just priced")
+                }
+                _ if has_users => format!("the {key} guides only {users}, and not {others}"),
+                // That has a message of its own, which names the strategies to add.
+                _ => continue,
+            });
+        }
+        let left_out = tree.info().non_tree_edges;
+        if self.model.question == Question::Under && left_out > 0 {
             self.progress.notice(&format!(
-                "only bayes chooses by cost; the queries of {others} are just priced"
+                "the yes/no questions are about the spanning tree, which leaves out {}; so a vertex \
+                 with several parents counts as below just one of them",
+                counted(left_out, "edge", "edges")
+            ));
+        }
+    }
+
+    /// For given pairs, gives notice of the settings that only drawn ones have. `pairs` names them.
+    pub(crate) fn warn_of_drawing(&self, pairs: &str) {
+        let given =
+            [("`distances = …`", self.distances.is_some()), ("`samples = …`", self.names_samples)];
+        let given: Vec<_> =
+            given.into_iter().filter_map(|(key, is_given)| is_given.then_some(key)).collect();
+        if !given.is_empty() {
+            let verb = if given.len() == 1 { "has" } else { "have" };
+            self.progress.notice(&format!(
+                "{} {verb} no effect, since no pairs are drawn: it searches {pairs}",
+                given.join(" and ")
             ));
         }
     }

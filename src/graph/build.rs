@@ -117,7 +117,7 @@ pub fn sorted(edges: Unsorted<'_>, text_ids: bool, site: Site<'_>) -> Result<Bui
     let graph = facts
         .lengths
         .iter()
-        .try_fold(graph, |graph, log| lengths::attach(graph, log, &name, site))?;
+        .try_fold(graph, |graph, log| lengths::attach(graph, (log, facts.repeats), &name, site))?;
     let csr = graph.csr();
     let listed = if facts.mirrored { 2 * csr.edges() } else { csr.edges() };
     let origin = Origin {

@@ -5,12 +5,13 @@ use std::ops::Range;
 use std::path::Path;
 
 use super::bytes::{Fault, Place, Tape, Text, decode, refuse_impostors, trim};
+use super::column_names::normalized;
 use super::formats::is_epanet;
 use super::ids::count;
 use super::item::open_table;
 use super::lines::{BLANKS, Record};
 use super::options::ReadOptions;
-use super::tables::{Sample, normalized};
+use super::tables::Sample;
 use crate::base::cells::Cells;
 use crate::base::error::Result;
 use crate::base::words::{excerpt, grouped, is_among, parse_share};

@@ -1,6 +1,8 @@
 //! Holding the top of each part of a table to that of the first.
 
-use super::bytes::{Place, Text};
+use std::collections::HashSet;
+
+use super::bytes::{Place, Text, has_digit};
 use super::lines::{Layout, Record};
 use super::options::ReadOptions;
 use super::tables::{FirstRow, Sample, Top, sample};
@@ -21,6 +23,10 @@ pub struct Heading {
     width: Option<usize>,
     /// Every part starts with that row, as far as the parts have shown.
     is_repeated: Option<bool>,
+    /// The cells of its first rows.
+    cells: HashSet<Vec<u8>>,
+    /// The notice for a later part whose one row may be a header.
+    pub doubt: Option<String>,
 }
 
 fn width_of(top: &Top<'_>) -> Option<usize> {
@@ -38,6 +44,12 @@ impl Heading {
             kind: top.kind,
             width: width_of(&top),
             is_repeated: (options.header == Some(true)).then_some(true),
+            cells: top
+                .rows
+                .iter()
+                .flat_map(|row| row.fields.iter().take(64).map(Vec::from))
+                .collect(),
+            doubt: None,
         }))
     }
 
@@ -60,6 +72,28 @@ impl Heading {
             let [own, other] = [&own.fields, &self.row]
                 .map(|row| excerpt(&row.iter().collect::<Vec<_>>().join(&self.layout.delimiter)));
             return Err(format!("one starts with {own}, and the other with {other}"));
+        }
+        let is_new_word = |cell: &[u8]| {
+            cell.iter().any(u8::is_ascii_alphabetic)
+                && !has_digit(cell)
+                && !self.cells.contains(cell)
+        };
+        if !is_repeat
+            && !is_header(self.kind)
+            && top.rows.len() == 1
+            && own.fields.iter().all(is_new_word)
+        {
+            let row = excerpt(&own.fields.iter().collect::<Vec<_>>().join(&self.layout.delimiter));
+            let advice = "name that file before the others";
+            if text.hint.contains("head") || text.hint.contains("col") {
+                return Err(format!(
+                    "its one row, {row}, seems to be the table's header; {advice}"
+                ));
+            }
+            self.doubt = Some(format!(
+                "the one row of {}, {row}, was read as an edge; if it is the header, {advice}",
+                text.name
+            ));
         }
         self.is_repeated.get_or_insert(is_repeat);
         match width_of(&top).zip(self.width) {

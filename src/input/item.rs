@@ -4,6 +4,8 @@ use std::fs::File;
 use std::path::Path;
 use std::sync::Arc;
 
+use zip::ZipArchive;
+
 use super::bytes::{Archive, Binary, Content, Opened, Slice, Text, decompress, open_zip};
 use super::options::ReadOptions;
 use super::sheets::{Npy, Parquet, Spool, Typed, read_xlsx, spell_out};
@@ -13,8 +15,8 @@ pub enum Item<'a> {
     /// Text, or a workbook's sheet spelled out.
     Text(Text<'a>),
     Typed(Arc<dyn Typed>),
-    /// One of SciPy's sparse matrices.
-    Matrix(Slice),
+    /// One of SciPy's sparse matrices, with what the names of its arrays start with.
+    Matrix(Slice, String),
     Archive(Archive<'a>),
 }
 
@@ -31,7 +33,7 @@ impl<'a> Item<'a> {
             Content::Other(stream) => Self::Text(Text::new(stream, name, options)?),
             Content::Tar(stream) => Self::Archive(Archive::Tar(stream)),
             Content::Binary(Binary::Parquet, file) => {
-                Self::Typed(Arc::new(Parquet::open(file).map_err(|fault| fault.at(name, None))?))
+                Self::Typed(Parquet::open(file).map_err(|fault| fault.at(name, None))?)
             }
             Content::Binary(Binary::Npy, file) => {
                 Self::Typed(Arc::new(Npy::open(file).map_err(|fault| fault.at(name, None))?))
@@ -46,7 +48,9 @@ impl<'a> Item<'a> {
                         "it is a spreadsheet or a document; save the table as xlsx or CSV";
                     return Err(Error::input(name, None, message));
                 } else if has("format.npy") && has("shape.npy") && options.member.is_none() {
-                    Self::Matrix(file)
+                    Self::Matrix(file, String::new())
+                } else if let Some(prefix) = csr_prefix(&zip, name, options)? {
+                    Self::Matrix(file, prefix)
                 } else {
                     Self::Archive(Archive::Zip(file))
                 }
@@ -55,6 +59,34 @@ impl<'a> Item<'a> {
         layers.reverse();
         Ok((item, layers))
     }
+}
+
+/// The prefix of the CSR arrays that are the graph, if an `.npz` has any: the one that the user
+/// names as the member, or else the one with `adj` in it, or else the only one.
+fn csr_prefix(
+    zip: &ZipArchive<Slice>,
+    name: &str,
+    options: &ReadOptions,
+) -> Result<Option<String>> {
+    let members: Vec<_> =
+        (0..zip.len()).filter_map(|index| zip.name_for_index(index)?.ok()).collect();
+    let mut prefixes: Vec<_> =
+        members.iter().filter_map(|member| member.strip_suffix("indptr.npy")).collect();
+    let bare = |prefix: &str| prefix.trim_end_matches(['_', '.']).to_owned();
+    if let Some(wanted) = &options.member {
+        return Ok(prefixes
+            .into_iter()
+            .find(|prefix| bare(prefix) == bare(wanted))
+            .map(str::to_owned));
+    } else if members.iter().any(|member| member.contains("adj") || member.contains("edge")) {
+        prefixes.retain(|prefix| prefix.contains("adj") || prefix.contains("edge"));
+    }
+    if let [_, _, ..] = prefixes[..] {
+        let all = Vec::from_iter(prefixes.into_iter().map(bare)).join(", ");
+        let message = format!("it holds several matrices: {all}; pick one with `member = …`");
+        return Err(Error::input(name, None, message));
+    }
+    Ok(prefixes.pop().map(str::to_owned))
 }
 
 /// A table that goes with a graph, as text.

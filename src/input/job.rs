@@ -5,7 +5,7 @@ use std::path::Path;
 use super::direction::Arrows;
 use super::format::Format;
 use super::ids::{Key, KeySet, Labels};
-use super::lengths::LengthLog;
+use super::lengths::{LengthLog, Repeats};
 use super::options::ReadOptions;
 use crate::base::error::Result;
 use crate::base::progress::Progress;
@@ -89,8 +89,11 @@ pub struct Facts {
     pub is_table: bool,
     /// The ids keep their spelling, even if all are numbers, as the version `1.0` must.
     pub is_text: bool,
+    /// The file says that some or all of its edges have no direction.
+    pub is_undirected: bool,
     pub arrows: Arrows,
     pub lengths: Option<LengthLog>,
+    pub repeats: Repeats,
 }
 
 /// A file that has been read to its end.

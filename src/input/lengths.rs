@@ -2,13 +2,15 @@
 
 use std::fs::File;
 use std::io::Write;
+use std::os::unix::fs::FileExt;
 use std::path::Path;
 use std::sync::Mutex;
 
 use bytemuck::{Pod, Zeroable};
 
+use super::column_names::{names_index, normalized};
 use super::options::ReadOptions;
-use crate::base::error::Result;
+use crate::base::error::{Error, Result};
 use crate::base::parallel::lock;
 use crate::base::setting::mention;
 use crate::disk::anonymous_file;
@@ -24,7 +26,34 @@ pub struct Measured {
     pub length: f64,
 }
 
-pub struct LengthLog(pub Mutex<File>);
+/// What it means if a file lists an edge several times. Of its two directions, the shorter counts.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub enum Repeats {
+    /// They are parallel edges, of which the shortest counts.
+    #[default]
+    Parallel,
+    /// Their values add up, as in a SciPy matrix.
+    Sum,
+    /// A later length replaces an earlier one, as in a strict DOT graph. A default is logged with a
+    /// minus sign, and replaces nothing.
+    Replace,
+}
+
+impl Repeats {
+    /// The length of an edge once one more has been logged. Before the first, it is infinite.
+    #[inline]
+    pub fn combine(self, so_far: f64, logged: f64) -> f64 {
+        match self {
+            Self::Parallel => so_far.min(logged),
+            _ if so_far == f64::INFINITY => logged.abs(),
+            Self::Sum => so_far + logged,
+            Self::Replace if logged < 0.0 => so_far,
+            Self::Replace => logged,
+        }
+    }
+}
+
+pub struct LengthLog(Mutex<File>);
 
 impl LengthLog {
     pub fn new(scratch: &Path) -> Result<Self> {
@@ -34,6 +63,25 @@ impl LengthLog {
     pub fn add(&self, edges: &[Measured]) -> Result<(), String> {
         let written = lock(&self.0).write_all(bytemuck::cast_slice(edges));
         written.map_err(|error| format!("cannot write the lengths to a scratch file: {error}"))
+    }
+
+    /// Shows `each` the log, a piece at a time. With `writes`, it keeps the changes.
+    pub fn scan(&self, writes: bool, mut each: impl FnMut(&mut [Measured])) -> Result<()> {
+        let (file, mut buffer) = (lock(&self.0), vec![Measured::zeroed(); 1 << 15]);
+        let mut scan = || {
+            let size = file.metadata()?.len();
+            for offset in (0..size).step_by(size_of_val(&buffer[..])) {
+                let count = ((size - offset) as usize / size_of::<Measured>()).min(buffer.len());
+                let piece = &mut buffer[..count];
+                file.read_exact_at(bytemuck::cast_slice_mut(piece), offset)?;
+                each(piece);
+                if writes {
+                    file.write_all_at(bytemuck::cast_slice(piece), offset)?;
+                }
+            }
+            Ok(())
+        };
+        scan().map_err(|error| Error::io("use the scratch file of the lengths", error))
     }
 }
 
@@ -61,22 +109,31 @@ pub fn rank_as_length(name: &[u8], wanted: Option<&str>) -> Option<usize> {
 }
 
 /// Of columns with these names, the one that is asked for, or else the one whose name fits best, or
-/// else the only one besides the two `ends`.
+/// else the only one besides the two `ends`. A column that only tells rows apart is never taken for
+/// that last reason: one with such a name, or one of the `indexes`.
 pub fn lengths_column(
     names: &[&[u8]],
     ends: [usize; 2],
+    indexes: &[usize],
     options: &ReadOptions,
 ) -> Result<usize, String> {
     let wanted = options.lengths_column.as_deref();
     let others = || (0..names.len()).filter(|column| !ends.contains(column));
     let named = others().filter_map(|at| rank_as_length(names[at], wanted).zip(Some(at))).min();
     let by_position = || others().find(|column| wanted == Some(&(column + 1).to_string()));
-    let only = || others().next().filter(|_| wanted.is_none() && names.len() == 3);
+    let has_header = names.iter().any(|name| !name.is_empty());
+    let is_index = |&column: &usize| {
+        let name = names[column];
+        indexes.contains(&column)
+            || (has_header && (names_index(name) || matches!(&*normalized(name), "id" | "key")))
+    };
+    let values: Vec<_> = others().filter(|column| !is_index(column)).collect();
+    let only = || values.first().copied().filter(|_| wanted.is_none() && values.len() == 1);
     named.map(|best| best.1).or_else(by_position).or_else(only).ok_or_else(|| match wanted {
         Some(name) => {
             format!("{} names no column besides the two ends", mention("lengths_column", name))
         }
-        None if names.len() < 3 => "it has no column of lengths".into(),
+        None if values.is_empty() => "it has no column of lengths".into(),
         None => "it is not clear which column has the lengths; give `lengths_column = …`".into(),
     })
 }

@@ -32,13 +32,8 @@ impl Likelihood {
             (Ok(Item::Text(text)), Some(Ok(Format::Table))) if looks_like_edges(text, job) => {
                 Self::Likely
             }
-            _ if hint.ends_with(".json") || matches!(format, Some(Ok(Format::Json))) => {
-                Self::Remote
-            }
-            (_, Some(Ok(Format::Table | Format::Paths | Format::Xlsx))) => Self::Possible,
-            (_, Some(Ok(Format::Gexf | Format::Dot))) => Self::Secondary,
-            (_, Some(Ok(Format::OpenTree))) => Self::Certain,
-            (_, Some(Ok(_))) => Self::Likely,
+            _ if hint.ends_with(".json") => Self::Remote,
+            (_, Some(Ok(format))) => format.entry().in_archive,
             (_, Some(Err(_))) => Self::Unread,
             (Ok(Item::Archive(_)), _) => Self::Possible,
             (Err(_), _) if hint.ends_with(".npy") && !hint.contains("edge") => Self::Remote,
@@ -71,6 +66,14 @@ pub fn is_about_vertices(name: &str) -> bool {
         return name != "nodes.dmp";
     }
     !name.contains("edge") && PARTS.iter().any(|part| name.contains(part))
+}
+
+/// Whether a member is a NumPy array whose name does not say that it holds edges. Labels and
+/// features may have two columns as well.
+pub fn is_unexplained_array(name: &str) -> bool {
+    let has = |parts: &str| parts.split(' ').any(|part| name.contains(part));
+    name.ends_with(".npy")
+        && (!has("edge link arc pair adj graph bond conn") || has("attr feat label weight"))
 }
 
 /// Whether a name is that of a readme, a licence, a picture or the like.

@@ -7,15 +7,17 @@
 use std::collections::BTreeMap;
 
 use super::bytes::{
-    Archive, DELTA_FAULT, MAX_NESTING, Opened, Part, PartBytes, Slice, Stream, Visitor, hint,
-    is_beside_parts, is_partition, natural_order,
+    Archive, LOG_FAULT, MAX_NESTING, Opened, Part, PartBytes, Slice, Stream, Visitor, hint,
+    is_beside_parts, is_log_of, is_partition, natural_order,
 };
 use super::formats::{detect, read_item};
 use super::item::Item;
 use super::job::{Job, Reading};
-use super::likelihood::{Likelihood, is_about_vertices, is_paperwork};
+use super::likelihood::{Likelihood, is_about_vertices, is_paperwork, is_unexplained_array};
+use super::partitions::partition_keys;
 use super::parts::read_parts;
 use crate::base::error::{Error, Result};
+use crate::base::setting::mention;
 
 /// The likeliest candidates so far, and the outcome of reading the first.
 struct Best {
@@ -57,11 +59,11 @@ pub fn read_archive(
         parts.reverse();
         parts.sort_by_cached_key(|part| natural_order(&part.name));
         parts.dedup_by(|a, b| a.name == b.name);
-        let log = format!("{folder}/_delta_log/");
-        if picker.members.iter().any(|member| format!("./{member}").contains(&log)) {
-            picker
-                .enter(&folder, Likelihood::Likely, || Err(Error::input(name, None, DELTA_FAULT)));
-        } else if let [part] = &parts[..] {
+        if picker.members.iter().any(|member| is_log_of(member, &folder)) {
+            picker.enter(&folder, Likelihood::Likely, || Err(Error::input(name, None, LOG_FAULT)));
+        } else if let [part] = &parts[..]
+            && partition_keys(&part.name).is_empty()
+        {
             picker.consider(&part.name[name.len() + 1..], part.open(job.progress));
         } else {
             let read = || read_parts(&parts, &format!("{name}/{folder}"), job);
@@ -217,6 +219,20 @@ impl Picker<'_> {
             {
                 format!(
                     "{error}; if another member is the graph, name it with `member = …`: {}",
+                    list(&self.members)
+                )
+            }
+            (Some(Best { members, reading: Ok(_), .. }), None)
+                if members.len() == 1
+                    && is_unexplained_array(&hint(&members[0]))
+                    && self.members.iter().filter(|member| member.ends_with(".npy")).count()
+                        > 1 =>
+            {
+                format!(
+                    "only {} has the shape of a list of edges, but its name does not say that it is \
+                     one; if it is, give {}. The arrays are {}",
+                    members[0],
+                    mention("member", members[0].as_str()),
                     list(&self.members)
                 )
             }

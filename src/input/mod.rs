@@ -8,6 +8,7 @@
 //! that each have their place in the file.
 
 mod bytes;
+mod column_names;
 mod coordinates;
 mod direction;
 mod format;
@@ -23,6 +24,7 @@ mod lines;
 mod meeting;
 mod members;
 mod options;
+mod partitions;
 mod parts;
 mod read;
 mod several;
@@ -39,7 +41,7 @@ pub use ids::{
     INTERNED, Key, Labels, MAX_VERTICES, Strings, check_id, first_word, real, whole_number,
 };
 pub use job::{Facts, Job, Reading, Sink, Ticket};
-pub use lengths::{LengthLog, Measured, check_length, lengths_column};
+pub use lengths::{LengthLog, Measured, Repeats, check_length, lengths_column};
 pub use lines::Record;
 pub use options::ReadOptions;
 pub use read::read;

@@ -21,7 +21,8 @@ pub struct ReadOptions {
     /// A table's two columns have separate ids, so that order 1 is not item 1. Each id then starts
     /// with its column's name and a colon.
     pub bipartite: bool,
-    /// A table's two id columns, each by its header name or its position counted from 1.
+    /// A table's two id columns, each by its header name or its position counted from 1. For a
+    /// table with [paths](Format::Paths) in one column, both name that column.
     pub columns: Option<[String; 2]>,
     /// Whether a table's first row is a header.
     pub header: Option<bool>,
@@ -59,6 +60,16 @@ impl ReadOptions {
             _ => Err(Error::Invalid(format!(
                 "{text:?} is not two different columns, such as `from,to` or `2,3`"
             ))),
+        }
+    }
+
+    /// Also takes a single column, for paths.
+    fn parse_one_or_two(text: &str) -> Result<[String; 2]> {
+        let is_one = !text.contains(',') && !text.trim().is_empty();
+        if is_one {
+            Ok([text.trim().into(), text.trim().into()])
+        } else {
+            Self::parse_columns(text)
         }
     }
 
@@ -136,8 +147,8 @@ settings!(ReadOptions, |text| {
     "graph", Takes::Text("N|NAME"), graph = Some(text.into());
     /// A table's two columns have separate ids, so that order 1 is not item 1
     "bipartite", Takes::Switch, bipartite = switch(text)?;
-    /// A table's two id columns, by name or by position from 1
-    "columns", Takes::Columns, columns = Some(Self::parse_columns(text)?);
+    /// A table's two id columns, by name or by position from 1; or its one column of paths
+    "columns", Takes::Columns, columns = Some(Self::parse_one_or_two(text)?);
     /// A table's first row is a header
     "header", Takes::Either("A table's first row is an edge"), header = Some(switch(text)?);
     /// What stands for no vertex in a table, such as 0 or NA

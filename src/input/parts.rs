@@ -4,15 +4,15 @@
 use std::io::{self, Read};
 use std::sync::{Arc, Mutex};
 
-use super::bytes::{Part, Place, Stream, Text, is_partition, read_error};
+use super::bytes::{Part, Place, Stream, Text, read_error};
 use super::format::Format;
 use super::formats::{announced, read_item, read_typed};
 use super::headings::Heading;
 use super::item::Item;
 use super::job::{Job, Reading};
 use super::options::ReadOptions;
+use super::partitions::{check_keys, header_of, with_keys};
 use super::sheets::Typed;
-use super::tables::names_an_end;
 use crate::base::error::{Error, Result};
 use crate::base::parallel::lock;
 use crate::base::words::{counted, excerpt};
@@ -24,6 +24,10 @@ fn disagreement(part: &str, first: &str, how: String) -> Error {
 /// A part's kind of table, unless it is empty.
 fn open<'a>(part: &Part, job: &Job<'a>) -> Result<Option<(Format, Item<'a>)>> {
     let (item, _) = Item::open(part.open(job.progress)?, &part.name, job.options, job.scratch)?;
+    let item = match item {
+        Item::Typed(table) => Item::Typed(with_keys(table, &part.name)),
+        other => other,
+    };
     let format = match &item {
         // Only text is ever written as an empty file.
         Item::Text(text)
@@ -35,9 +39,9 @@ fn open<'a>(part: &Part, job: &Job<'a>) -> Result<Option<(Format, Item<'a>)>> {
         }
         Item::Text(text) => announced(text, job.options)?.unwrap_or(Format::Table),
         Item::Typed(table) => table.format(),
-        Item::Matrix(_) | Item::Archive(_) => Format::Npz,
+        Item::Matrix(..) | Item::Archive(_) => Format::Npz,
     };
-    if let Format::Table | Format::Json | Format::Xlsx | Format::Parquet | Format::Npy = format {
+    if format.entry().is_table {
         return Ok(Some((format, item)));
     }
     let kind = if matches!(item, Item::Archive(_)) { "an archive" } else { format.title() };
@@ -54,22 +58,16 @@ fn open_like<'a>(part: &Part, first: (&str, Format), job: &Job<'a>) -> Result<Op
 }
 
 pub fn read_parts(parts: &[Part], name: &str, job: &Job<'_>) -> Result<Reading> {
-    // Hive keeps such a column in the names of the folders alone.
-    let folders = parts[0].name.rsplit('/').skip(1).take_while(|folder| is_partition(folder));
-    if let Some(key) = folders.filter_map(|own| own.split('=').next()).find(|key| names_an_end(key))
-        && job.options.columns.is_none()
-    {
-        let message = format!(
-            "it is partitioned by {key:?}, which seems to be an end of the edges and is not in the \
-             parts; write it again, or name two other columns with `columns = …`"
-        );
-        return Err(Error::input(name, None, message));
-    }
     let mut filled = parts.iter().enumerate().map(|(at, part)| Ok(open(part, job)?.zip(Some(at))));
     let first: Option<Result<_>> = filled.find_map(Result::transpose);
     let ((format, item), at) =
         first.unwrap_or_else(|| Err(Error::input(name, None, "all its parts are empty")))?;
     let (first, rest) = ((&*parts[at].name, format), &parts[at + 1..]);
+    let notice = match &item {
+        Item::Text(text) => check_keys(first.0, header_of(text, job.options), name, job.options)?,
+        _ if format == Format::Parquet => None,
+        _ => check_keys(first.0, None, name, job.options)?,
+    };
     let mut reading = match item {
         Item::Text(text) => read_joined(text, first, rest, name, job)?,
         Item::Typed(table) => {
@@ -81,6 +79,7 @@ pub fn read_parts(parts: &[Part], name: &str, job: &Job<'_>) -> Result<Reading> 
         }
         other => read_item(other, name, false, job)?,
     };
+    reading.facts.notices.extend(notice);
     reading.facts.details.push(counted(parts.len() as u64, "part", "parts"));
     Ok(reading)
 }
@@ -114,6 +113,7 @@ struct Trail {
     /// Each part's name, the line of the stream at which it starts, and its own line there.
     starts: Vec<(String, u64, u64)>,
     failure: Option<Error>,
+    notice: Option<String>,
 }
 
 struct Joined<'a> {
@@ -141,6 +141,9 @@ impl<'a> Joined<'a> {
             Some(heading) => {
                 let found = heading.start_of_later(&text, options);
                 start = found.map_err(|how| disagreement(&text.name, &heading.file, how))?;
+                if let Some(doubt) = heading.doubt.take() {
+                    lock(self.trail).notice.get_or_insert(doubt);
+                }
             }
         }
         lock(self.trail).starts.push((text.name.clone(), self.lines + 1, start.line));
@@ -205,7 +208,11 @@ fn read_joined<'a>(
         (whole.encoding, whole.spelled_from) = (encoding, spelled_from);
         read_item(Item::Text(whole), name, true, job)
     });
-    let Trail { starts, failure } = std::mem::take(&mut *lock(trail));
+    let Trail { starts, failure, notice } = std::mem::take(&mut *lock(trail));
+    let read = read.map(|mut reading| {
+        reading.facts.notices.extend(notice);
+        reading
+    });
     read.map_err(|error| match failure.unwrap_or(error) {
         Error::Input { file, line: Some(line), message } if file == name => {
             let at = starts.partition_point(|start| start.1 <= line).saturating_sub(1);

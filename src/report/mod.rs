@@ -10,5 +10,5 @@ pub use content::datasets::{Dataset, Failure, Published, Report, Settings};
 pub use content::throughput::{BuildStage, Rate, THROUGHPUT_FILES, Throughput, WHOLE_BUILD};
 pub use markup::escape::html;
 pub use markup::table::Table;
-pub use output::csv_json::reported_names;
+pub use output::csv_json::{reported_names, reported_strategies};
 pub use output::folder::{DEFAULT_OUT, prepare};

@@ -12,7 +12,8 @@ use crate::base::progress::check_cancelled;
 use crate::base::relay::Relay;
 use crate::disk::{Staging, sweep_stale};
 use crate::eval::{Given, NamedFile, Results};
-use crate::report::{Dataset, Failure, Report, Settings, reported_names};
+use crate::report::{Dataset, Failure, Report, Settings, reported_names, reported_strategies};
+use crate::search::Strategy;
 use crate::store::Tree;
 
 impl Runner<'_> {
@@ -55,10 +56,34 @@ impl Runner<'_> {
             self.progress
                 .notice(&format!("{name} is no longer in the report; its saved work is kept"));
         }
+        if shard.count == 1 {
+            self.warn_of_dropped_strategies(&report);
+        }
         if let (None, Some(plan)) = (self.shard, &config.timing) {
             report.throughput = Some(self.throughput(config, plan, &mut report)?);
         }
         Ok(report)
+    }
+
+    /// A strategy of the user's own is in the report only if the program that has it runs the sweep.
+    fn warn_of_dropped_strategies(&self, report: &Report) {
+        let mut dropped = reported_strategies(self.out);
+        let is_kept = |name: &str| {
+            report
+                .datasets
+                .iter()
+                .flat_map(|run| &run.settings.strategies)
+                .any(|label| label.name == name)
+        };
+        dropped.retain(|name| name.parse::<Strategy>().is_err() && !is_kept(name));
+        if !dropped.is_empty() && !report.datasets.is_empty() {
+            self.progress.notice(&format!(
+                "the rows of {} are no longer in the report, since only Python or Rust can run a \
+                 strategy of your own. Its saved work is kept, and comes back if you run the sweep \
+                 from there again",
+                Vec::from_iter(dropped).join(", ")
+            ));
+        }
     }
 
     /// What is finished of a dataset that is not to be run. A store that is missing is built again
@@ -133,6 +158,11 @@ impl Runner<'_> {
             tables.files.insert("pairs", NamedFile { written, path });
             tables.columns.remove("pairs");
         }
+        tables
+            .files
+            .get("pairs")
+            .into_iter()
+            .for_each(|pairs| experiment.warn_of_drawing(&pairs.written));
         let source = entry.source.to_string();
         let settings = Settings::new(source, &experiment, tree, &entry.options, &tables);
         let owns = |unit| self.shard.unwrap_or(Shard::WHOLE).owns(run, unit);

@@ -93,3 +93,29 @@ fn public_files_in_other_formats() {
         check_with_flags(&table);
     }
 }
+
+#[test]
+fn files_that_could_be_misread_without_a_word() {
+    check_with_flags(&project("tests/silent/expected.tsv"));
+}
+
+/// Each row has a file, the flags of a search, and its queries or `stop`.
+#[test]
+fn searches_that_depend_on_a_file_s_directions_and_lengths() {
+    let (dir, table) = (Dir::new(), project("tests/silent/searches.tsv"));
+    for line in std::fs::read_to_string(&table).unwrap().lines().skip(1) {
+        let [file, flags, queries] = line.split('\t').collect::<Vec<_>>()[..] else {
+            panic!("{line}")
+        };
+        let search =
+            format!("kspine search '{}' {flags} --json", table.with_file_name(file).display());
+        if queries == "stop" {
+            dir.fails(&search, &["no column of lengths"]);
+            continue;
+        }
+        let found = dir.ok_json(&search);
+        let asked = found["queries"].as_array().unwrap().iter();
+        let asked: Vec<_> = asked.map(|query| query["vertex"].as_str().unwrap()).collect();
+        assert_eq!(asked.join(" "), queries, "{file}");
+    }
+}

@@ -103,3 +103,16 @@ fn given_pairs_open_with_their_means_and_what_the_predictor_saves() {
         &["the predictor saves 50%"],
     );
 }
+
+#[test]
+fn the_plots_of_thousands_of_distances_stay_small() {
+    let dir = Dir::new();
+    dir.write(
+        "s.toml",
+        "[[dataset]]\nname = 'T'\ngenerate = { kind = 'lower-bound', k = 1, l = 8000 }",
+    );
+    dir.ok("kspine sweep s.toml --out out");
+    assert!(dir.read("out/results.csv").lines().count() > 8000);
+    assert!(dir.read("out/figure.tex").lines().all(|line| line.len() < 10_000));
+    assert!(dir.read("out/report.html").len() < 1 << 18, "{}", dir.read("out/report.html").len());
+}

@@ -24,7 +24,7 @@ type Take<'a> = dyn FnMut(Pair) -> Result<()> + 'a;
 impl Experiment<'_> {
     /// All the results: of the pairs that were given, or else of drawn ones.
     pub(crate) fn results(&self, tree: &Tree) -> Result<Results> {
-        self.warn();
+        self.warn(tree);
         for (table, users) in self.unused(&[]) {
             self.progress
                 .notice(&format!("the {table} is for {users}, which the experiment leaves out"));
@@ -33,6 +33,7 @@ impl Experiment<'_> {
         PairLog::during(file, (self, tree), Cells::Guarded, |log| {
             let Some((own, pairs)) = &self.pairs else { return self.run_logged(tree, log) };
             tree.check_same(own, "the pairs are")?;
+            self.warn_of_drawing("the pairs that were given");
             let each = |take: &mut Take<'_>| pairs.iter().copied().try_for_each(take);
             self.run_on(tree, each, Some(pairs.len() as u64), log)
         })

@@ -1,11 +1,38 @@
 //! The files that make up a table which is kept in parts.
 
+use std::collections::BTreeSet;
+use std::fs::DirEntry;
 use std::path::{Path, PathBuf};
 
 use crate::base::error::{Context, Error, Result};
+use crate::disk::folder_of;
 
-/// Why a folder with a `_delta_log` is not read.
-pub const DELTA_FAULT: &str = "its log may have removed some of its files; export the table first";
+/// Why the files of a Delta, Hudi or Iceberg table are not read.
+pub const LOG_FAULT: &str = "it is in a Delta, Hudi or Iceberg table, and its log may have removed \
+    some of its files; export the table first";
+
+/// The folders in which such a table has its log, each with how the name of some file in it ends.
+const LOGS: [(&str, &str); 3] =
+    [("_delta_log", ""), (".hoodie", ""), ("metadata", ".metadata.json")];
+
+/// Whether an archive's `member` is in the log of a table at or above `folder`.
+pub fn is_log_of(member: &str, folder: &str) -> bool {
+    let [member, folder] =
+        [member, folder].map(|path| format!("/{}/", path.trim_start_matches("./")));
+    LOGS.iter().any(|(log, end)| {
+        let table =
+            member.split_once(&format!("/{log}/")).filter(|_| member.ends_with(&format!("{end}/")));
+        table.is_some_and(|(table, _)| folder.starts_with(&format!("{table}/")))
+    })
+}
+
+fn has_log(folder: &Path) -> bool {
+    LOGS.iter().any(|(log, end)| {
+        let is_entry = |entry: DirEntry| entry.file_name().to_string_lossy().ends_with(end);
+        let entries = folder.join(log).read_dir();
+        entries.is_ok_and(|entries| end.is_empty() || entries.flatten().any(is_entry))
+    })
+}
 
 /// Whether a folder is one of Hive's partitions, such as `year=2020`.
 pub fn is_partition(name: &str) -> bool {
@@ -34,6 +61,16 @@ pub fn list_parts(paths: &[PathBuf]) -> Result<Vec<PathBuf>> {
             return Err(refusal(path, "it is not a store, and it holds no parts of a table"));
         }
     }
+    // One file that is named by itself is read as it is.
+    let is_part = |file: &&PathBuf| {
+        (files.len() > 1 || **file != paths[0]) && file.to_string_lossy().ends_with("parquet")
+    };
+    let folders: BTreeSet<_> = files.iter().filter(is_part).map(|file| folder_of(file)).collect();
+    for folder in folders {
+        if folder.canonicalize().doing("open", folder)?.ancestors().any(has_log) {
+            return Err(refusal(folder, LOG_FAULT));
+        }
+    }
     Ok(files)
 }
 
@@ -46,13 +83,15 @@ fn add(path: &Path, files: &mut Vec<PathBuf>) -> Result<()> {
         files.push(path.to_owned());
         return Ok(());
     }
+    if has_log(path) {
+        return Err(refusal(path, LOG_FAULT));
+    }
     let entries = path.read_dir().and_then(|entries| entries.map(|own| Ok(own?.path())).collect());
     let mut entries: Vec<_> = entries.doing("read the folder", path)?;
     entries.sort_by_cached_key(|entry| natural_order(&entry.to_string_lossy()));
     for entry in entries {
         let name = entry.file_name().unwrap_or_default().to_string_lossy();
         let fault = match &*name {
-            "_delta_log" => DELTA_FAULT,
             "_temporary" if entry.read_dir().is_ok_and(|mut left| left.next().is_some()) => {
                 "the job that writes it has not finished, since `_temporary` is still there"
             }

@@ -1,5 +1,6 @@
 //! From a file or a stream, through its compression and archives, to decoded text.
 
+mod allowance;
 mod archive;
 mod folder;
 mod impostors;
@@ -13,8 +14,9 @@ mod tape;
 mod text;
 mod unpack;
 
+pub use allowance::Allowance;
 pub use archive::{Archive, Visitor, open_zip};
-pub use folder::{DELTA_FAULT, is_beside_parts, is_partition, list_parts, natural_order};
+pub use folder::{LOG_FAULT, is_beside_parts, is_log_of, is_partition, list_parts, natural_order};
 pub use impostors::{is_json, refuse_impostors};
 pub use line::{first_line, has_digit, holds, line_end, trim, whole_lines, words};
 pub use name::{common_name, dataset_name, hint, shown_paths};

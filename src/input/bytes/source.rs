@@ -5,14 +5,15 @@ use std::io::{self, Read, Seek, SeekFrom};
 use std::os::unix::fs::{FileExt, MetadataExt};
 use std::path::{Path, PathBuf};
 
-use super::folder::list_parts;
-use super::name::shown_paths;
+use super::folder::{is_partition, list_parts};
+use super::name::{hint, shown_paths};
 use super::slice::Slice;
 use super::unpack::{Binary, Opened, Stream};
 use crate::base::error::{Context, Error, Result};
 use crate::base::memory;
 use crate::base::progress::{Progress, check_cancelled, stage};
 use crate::disk::advice::ReadOnce;
+use crate::disk::folder_of;
 
 /// Where a graph's bytes come from.
 pub enum Source<'a> {
@@ -90,7 +91,13 @@ impl Source<'_> {
         let check = |index: usize, now: io::Result<Metadata>| {
             Stamp::of(&before[index]).check(&now.doing("read", &files[index])?, &files[index])
         };
-        if let [path] = &files[..] {
+        // A folder's one file is a part if it is in a partition, whose key is a column.
+        let is_in_partition = |path: &PathBuf| {
+            *path != paths[0] && is_partition(&hint(&folder_of(path).to_string_lossy()))
+        };
+        if let [path] = &files[..]
+            && !is_in_partition(path)
+        {
             let file = File::open(path).doing("open", path)?;
             let opened = file.try_clone().and_then(|own| open(own, is_large, progress));
             let (whole, name) = (Whole::One(opened.doing("read", path)?), shown_paths(&files));

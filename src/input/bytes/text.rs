@@ -59,6 +59,8 @@ pub struct Text<'a> {
     pub encoding: Option<&'static Encoding>,
     /// The format of the file whose cells it spells out as CSV, if it does.
     pub spelled_from: Option<Format>,
+    /// Those of the columns that only tell rows apart, such as an index of pandas.
+    pub indexes: Vec<usize>,
     /// What there is to say about how it was got.
     pub notices: Vec<String>,
     pub head: Vec<u8>,
@@ -84,9 +86,18 @@ impl<'a> Text<'a> {
             None => stream,
         };
         let (name, hint) = (name.to_owned(), hint(name));
-        let (spelled_from, notices, head) = Default::default();
-        let mut text =
-            Self { name, hint, encoding, spelled_from, notices, head, complete: false, rest };
+        let (spelled_from, indexes, notices, head) = Default::default();
+        let mut text = Self {
+            name,
+            hint,
+            encoding,
+            spelled_from,
+            indexes,
+            notices,
+            head,
+            complete: false,
+            rest,
+        };
         while !text.complete
             && text.head.len() < MAX_RECORD
             && text

@@ -57,5 +57,10 @@ pub fn read(mut text: Text<'_>, keys: &Keys, job: &Job<'_>) -> Result<Facts> {
     if found != edges && !doubled {
         return Err(miscount(&text, start.line, edges, found));
     }
-    Ok(Facts { declared: Some(vertices), details: vec![format!("p {kind}")], ..Facts::default() })
+    Ok(Facts {
+        declared: Some(vertices),
+        is_undirected: kind != "sp",
+        details: vec![format!("p {kind}")],
+        ..Facts::default()
+    })
 }

@@ -6,16 +6,16 @@ use std::collections::{BTreeSet, HashMap};
 use super::roster::Roster;
 use crate::base::error::Result;
 use crate::base::words::excerpt;
-use crate::input::bytes::{Fault, Place, Tape, Text};
+use crate::input::bytes::{Allowance, Fault, Place, Tape, Text};
 use crate::input::ids::Keys;
 use crate::input::job::{Facts, Job};
-use crate::input::lengths::rank_as_length;
+use crate::input::lengths::{Repeats, rank_as_length};
 use crate::input::several::Several;
 
 /// Subgraphs are read by recursion.
 const MOST_NESTED: usize = 100;
-/// The most edges that subgraphs and chains may stand for, since a few bytes can name a great many.
-const MOST_IMPLIED: usize = 1 << 24;
+/// The most nodes that one statement may name at once, since its attributes come only at its end.
+const MOST_HELD: usize = 1 << 20;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Token {
@@ -128,9 +128,10 @@ impl<'t, 'a> Tokens<'t, 'a> {
         self.id()?.ok_or_else(|| self.expected("a name"))
     }
 
-    /// Reads a graph's name, up to its brace, and whether it is directed.
-    fn heading(&mut self) -> Result<(Vec<u8>, bool), Fault> {
-        if self.is("strict") {
+    /// Reads up to a graph's brace.
+    fn heading(&mut self) -> Result<Heading, Fault> {
+        let is_strict = self.is("strict");
+        if is_strict {
             self.advance()?;
         }
         let is_directed = self.is("digraph");
@@ -140,9 +141,16 @@ impl<'t, 'a> Tokens<'t, 'a> {
         self.advance()?;
         let name = self.id()?.unwrap_or_default();
         self.take(Token::Mark(b'{'))?
-            .then_some((name, is_directed))
+            .then_some(Heading { name, is_directed, is_strict })
             .ok_or_else(|| self.expected("`{`"))
     }
+}
+
+struct Heading {
+    name: Vec<u8>,
+    is_directed: bool,
+    /// An edge that is named again is the same edge.
+    is_strict: bool,
 }
 
 fn is_in_word(byte: u8) -> bool {
@@ -160,11 +168,6 @@ pub fn is_marked(text: &Text<'_>) -> bool {
     is_named || Tokens::new(&mut Tape::over(&text.head)).is_ok_and(is_opened)
 }
 
-pub fn is_undirected(text: &Text<'_>) -> bool {
-    let heading = Tokens::new(&mut Tape::over(&text.head)).and_then(|mut tokens| tokens.heading());
-    heading.is_ok_and(|(_, is_directed)| !is_directed)
-}
-
 /// What best fits as a length: its rank and its value.
 type Length = Option<(usize, Vec<u8>)>;
 type Members = BTreeSet<u32>;
@@ -172,11 +175,12 @@ type Members = BTreeSet<u32>;
 struct Parser<'t, 'a> {
     tokens: Tokens<'t, 'a>,
     roster: Roster<'t>,
-    /// The graph is the one to read.
-    is_wanted: bool,
+    /// That of the open graph, if it is the one to read.
+    wanted: Option<Heading>,
     lengths_column: Option<&'t str>,
     subgraphs: HashMap<Vec<u8>, Members>,
-    implied: usize,
+    /// For the edges that subgraphs and chains stand for.
+    allowance: Allowance,
 }
 
 impl Parser<'_, '_> {
@@ -198,18 +202,31 @@ impl Parser<'_, '_> {
     }
 
     /// Reads a subgraph, or some nodes between commas. `None` is an assignment such as `size=5`.
-    fn operand(&mut self, depth: usize, default: &Length) -> Result<Option<Vec<u32>>, Fault> {
+    /// `is_head` tells that an edge leads to it.
+    fn operand(
+        &mut self,
+        depth: usize,
+        default: &Length,
+        is_head: bool,
+    ) -> Result<Option<Vec<u32>>, Fault> {
         if self.tokens.is("subgraph") || self.tokens.next == Token::Mark(b'{') {
             let name =
                 self.tokens.take(Token::Bare)?.then(|| self.tokens.id()).transpose()?.flatten();
-            let mut members =
-                name.as_ref().and_then(|own| self.subgraphs.remove(own)).unwrap_or_default();
+            let mut named_here = Members::new();
             if self.tokens.take(Token::Mark(b'{'))? {
-                self.statements(depth + 1, default.clone(), &mut members)?;
+                self.statements(depth + 1, default.clone(), &mut named_here)?;
             }
-            let nodes: Vec<_> = members.iter().copied().collect();
-            self.subgraphs.extend(name.map(|name| (name, members)));
-            return self.imply(nodes.len()).map(|()| Some(nodes));
+            let mut nodes = Vec::from_iter(named_here);
+            if let Some(name) = name {
+                let members = self.subgraphs.entry(name).or_default();
+                members.extend(&nodes);
+                // Only an edge is about the nodes that a reopened subgraph had before.
+                if is_head || self.tokens.next == Token::Arrow {
+                    self.allowance.spend(members.len() as u64, "edges")?;
+                    nodes = members.iter().copied().collect();
+                }
+            }
+            return Ok(Some(nodes));
         }
         let mut nodes = Vec::new();
         loop {
@@ -223,18 +240,74 @@ impl Parser<'_, '_> {
             // An id may be empty or have several lines here, but not in kspine.
             let lines: Vec<_> = id.split(|&byte| byte == b'\n').map(trim_return).collect();
             let id = if id.is_empty() { b"\"\"".into() } else { lines.join(&b"\\n"[..]) };
-            nodes.extend(self.is_wanted.then(|| self.roster.vertex(&id)).transpose()?);
+            nodes.extend(self.wanted.is_some().then(|| self.roster.vertex(&id)).transpose()?);
+            check_held(nodes.len())?;
             if !self.tokens.take(Token::Mark(b','))? {
                 return Ok(Some(nodes));
             }
         }
     }
 
-    fn imply(&mut self, count: usize) -> Result<(), Fault> {
-        self.implied = self.implied.saturating_add(count);
-        let message =
-            || format!("its subgraphs and chains stand for over {MOST_IMPLIED} edges; list them");
-        if self.implied > MOST_IMPLIED { Err(message().into()) } else { Ok(()) }
+    /// Adds an edge from each of some nodes to each of some others. `lengths` are the statement's
+    /// own and the default, as far as there are any.
+    fn join(
+        &mut self,
+        tails: &[u32],
+        heads: &[u32],
+        lengths: [Option<&[u8]>; 2],
+    ) -> Result<(), Fault> {
+        let Some(Heading { is_strict, is_directed, .. }) = self.wanted else { return Ok(()) };
+        self.allowance
+            .spend(tails.len().saturating_mul(heads.len()).saturating_sub(1) as u64, "edges")?;
+        for (&tail, &head) in
+            tails.iter().flat_map(|tail| heads.iter().map(move |head| (tail, head)))
+        {
+            // In a strict graph without directions, `a -- b` and `b -- a` are one edge.
+            let ends = if is_strict && !is_directed {
+                [tail.min(head), tail.max(head)]
+            } else {
+                [tail, head]
+            };
+            match lengths {
+                [None, default] if is_strict => self.roster.join_again(ends, default)?,
+                [stated, default] => {
+                    self.roster.join(ends, stated.or(default).unwrap_or_default())?
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Reads a node, a subgraph or a chain of edges, with its attributes.
+    fn chain(
+        &mut self,
+        depth: usize,
+        default: &Length,
+        members: &mut Members,
+    ) -> Result<(), Fault> {
+        let mut chain = Vec::from_iter(self.operand(depth, default, false)?);
+        members.extend(chain.iter().flatten().filter(|_| depth > 0));
+        let (mut arrows, mut held) = (0, 0);
+        while !chain.is_empty() && self.tokens.take(Token::Arrow)? {
+            self.allowance.spend(u64::from(arrows > 0), "edges")?;
+            let heads =
+                self.operand(depth, default, true)?.ok_or("an edge ends in an assignment")?;
+            members.extend(heads.iter().filter(|_| depth > 0));
+            arrows += 1;
+            // Without lengths, the edges need not wait for the attributes.
+            if self.roster.wants_lengths() {
+                held += 1 + heads.len();
+                check_held(held)?;
+            } else if let Some(tails) = chain.pop() {
+                self.join(&tails, &heads, [None; 2])?;
+            }
+            chain.push(heads);
+        }
+        let stated = self.attributes(None)?;
+        let stated =
+            stated.filter(|stated| default.as_ref().is_none_or(|default| stated.0 <= default.0));
+        let lengths = [&stated, default].map(|length| length.as_ref().map(|length| &length.1[..]));
+        chain.windows(2).try_for_each(|pair| self.join(&pair[0], &pair[1], lengths))
     }
 
     /// Reads up to the closing brace. A subgraph's nodes are added to `members`.
@@ -257,22 +330,15 @@ impl Parser<'_, '_> {
                 default = if is_edge { length } else { default };
                 continue;
             }
-            let mut chain = Vec::from_iter(self.operand(depth, &default)?);
-            while !chain.is_empty() && self.tokens.take(Token::Arrow)? {
-                self.imply(usize::from(chain.len() > 1))?;
-                chain.push(self.operand(depth, &default)?.ok_or("an edge ends in an assignment")?);
-            }
-            let length = self.attributes(default.clone())?.unwrap_or_default().1;
-            for pair in chain.windows(2) {
-                self.imply(pair[0].len().saturating_mul(pair[1].len()).saturating_sub(1))?;
-                for &from in &pair[0] {
-                    pair[1].iter().try_for_each(|&to| self.roster.join([from, to], &length))?;
-                }
-            }
-            members.extend(chain.iter().flatten().filter(|_| depth > 0));
+            self.chain(depth, &default, members)?;
         }
         Ok(())
     }
+}
+
+fn check_held(nodes: usize) -> Result<(), Fault> {
+    let message = || format!("one statement names over {MOST_HELD} nodes; split it up");
+    if nodes > MOST_HELD { Err(message().into()) } else { Ok(()) }
 }
 
 fn trim_return(line: &[u8]) -> &[u8] {
@@ -285,18 +351,24 @@ pub fn read(mut text: Text<'_>, keys: &Keys, job: &Job<'_>) -> Result<Facts> {
         let mut parser = Parser {
             tokens: Tokens::new(tape)?,
             roster: Roster::new(keys, job),
-            is_wanted: false,
+            wanted: None,
             lengths_column: job.options.lengths_column.as_deref(),
             subgraphs: HashMap::new(),
-            implied: 0,
+            allowance: Allowance::new(0),
         };
+        let (mut is_undirected, mut repeats) = (false, Repeats::Parallel);
         while parser.tokens.next != Token::End {
-            parser.is_wanted = graphs.offer(&parser.tokens.heading()?.0);
+            parser.wanted =
+                Some(parser.tokens.heading()?).filter(|heading| graphs.offer(&heading.name));
+            if let Some(heading) = &parser.wanted {
+                is_undirected = !heading.is_directed;
+                repeats = if heading.is_strict { Repeats::Replace } else { repeats };
+            }
             parser.statements(0, None, &mut Members::new())?;
             parser.subgraphs.clear();
             parser.tokens.take(Token::Mark(b';'))?;
         }
-        parser.roster.finish(None)
+        Ok(Facts { is_undirected, repeats, ..parser.roster.finish(None)? })
     })?;
     Ok(Facts { notices: graphs.finish().map_err(|message| text.error(None, message))?, ..facts })
 }

@@ -76,8 +76,11 @@ pub fn read(mut text: Text<'_>, keys: &Keys, job: &Job<'_>) -> Result<Facts> {
         std::io::copy(tape, &mut std::io::sink())?;
         Ok(())
     })?;
-    match roster.unlisted() {
-        Some(fault) => Err(text.error(None, fault)),
-        None => roster.finish(None).map_err(|fault| fault.at(&text.name, 1)),
+    if let Some(fault) = roster.unlisted() {
+        return Err(text.error(None, fault));
     }
+    Ok(Facts {
+        is_undirected: true,
+        ..roster.finish(None).map_err(|fault| fault.at(&text.name, 1))?
+    })
 }

@@ -1,14 +1,17 @@
 //! GEXF: the `nodes` and `edges` of its one `graph`. Nested nodes are flattened, and times ignored.
+//!
+//! A length is an edge's own `weight`, which is 1 where it is left out, or a declared attribute.
 
 use quick_xml::events::BytesStart;
 
 use super::roster::Roster;
-use super::xml::{Elements, attribute, name, walk};
+use super::xml::{DeclaredLength, Elements, attribute, name, optional, walk};
 use crate::base::error::Result;
+use crate::base::words::excerpt;
 use crate::input::bytes::{Fault, Place, Tape, Text};
-use crate::input::ids::Keys;
+use crate::input::ids::{Keys, real};
 use crate::input::job::{Facts, Job};
-use crate::input::lengths::rank_as_length;
+use crate::input::lengths::{check_length, rank_as_length};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Within {
@@ -30,11 +33,68 @@ struct Parser<'a> {
     has_graph: bool,
     has_hierarchy: bool,
     has_nodes: bool,
-    /// The rank of what best fits as the length, and its id unless that is the edge's own `weight`.
-    length: Option<(usize, Option<Vec<u8>>)>,
-    default: Vec<u8>,
-    /// The ends of the open edge, and its length.
-    edge: [Vec<u8>; 3],
+    /// Whether edges have a direction, unless they say otherwise.
+    is_directed: bool,
+    has_undirected_edge: bool,
+    declared: DeclaredLength,
+    /// How well `weight` fits as the length, and whether some edge has had one.
+    weight_rank: Option<usize>,
+    has_weights: bool,
+    /// What is wrong with the first unfit value of an attribute that weights may still replace.
+    held_fault: Option<String>,
+    edge: Edge,
+}
+
+/// The open edge. What it does not have is empty.
+#[derive(Default)]
+struct Edge {
+    ends: [Vec<u8>; 2],
+    weight: Vec<u8>,
+    declared: Vec<u8>,
+}
+
+impl Parser<'_> {
+    fn add_edge(&mut self) -> Result<(), Fault> {
+        let Edge { ends: [a, b], weight, declared } = &self.edge;
+        let default = &self.declared.default;
+        let first_of =
+            |values: &[&[u8]]| values.iter().find(|it| !it.is_empty()).map(|it| it.to_vec());
+        let length = match (self.declared.best.as_ref().map(|best| best.0), self.weight_rank) {
+            _ if !self.roster.wants_lengths() => None,
+            (rank, None) => rank.and(first_of(&[declared, default])),
+            (None, Some(_)) => first_of(&[weight, b"1"]),
+            (Some(rank), Some(of_weight)) if rank < of_weight => first_of(&[declared, default]),
+            (Some(rank), Some(of_weight)) if rank == of_weight => {
+                first_of(&[declared, weight, default, b"1"])
+            }
+            // An attribute such as `cost` counts only if no edge has a weight. Gephi leaves out
+            // each weight of 1, so that is known only at the end.
+            _ if self.has_weights || !weight.is_empty() => {
+                if !std::mem::replace(&mut self.has_weights, true) {
+                    self.held_fault = None;
+                    self.roster.reset_lengths(1.0)?;
+                }
+                first_of(&[weight, b"1"])
+            }
+            _ => {
+                let value = first_of(&[declared, default]);
+                let is_fit = |value: &Vec<u8>| {
+                    real(value.trim_ascii()).is_some_and(|it| check_length(it).is_ok())
+                };
+                if a != b && !value.as_ref().is_some_and(is_fit) {
+                    let name =
+                        self.declared.best.as_ref().map_or(String::new(), |best| excerpt(&best.1));
+                    self.held_fault.get_or_insert(format!(
+                        "the edge from {} to {} has no weight, and its {name} is no positive number",
+                        excerpt(a),
+                        excerpt(b)
+                    ));
+                }
+                value.filter(is_fit).or(Some(b"1".into()))
+            }
+        };
+        self.roster.edge([a, b, &length.unwrap_or_default()])
+    }
 }
 
 impl Elements for Parser<'_> {
@@ -42,7 +102,6 @@ impl Elements for Parser<'_> {
 
     fn enter(&mut self, within: Option<Within>, element: &BytesStart<'_>) -> Result<Within, Fault> {
         let value = |key| attribute(element, key).ok();
-        let length_id = self.length.as_ref().and_then(|length| length.1.as_ref());
         Ok(match (within, name(element)) {
             (None, "gexf") => Within::Document,
             (None, root) => return Err(format!("the root element is `{root}`, not `gexf`").into()),
@@ -53,9 +112,11 @@ impl Elements for Parser<'_> {
                 self.has_hierarchy |= std::mem::replace(&mut self.has_nodes, true);
                 Within::Structure
             }
-            (Some(Within::Document), "graph") | (Some(Within::Structure), "edges") => {
+            (Some(Within::Document), "graph") => {
+                self.is_directed = value("defaultedgetype").is_some_and(|kind| kind == b"directed");
                 Within::Structure
             }
+            (Some(Within::Structure), "edges") => Within::Structure,
             (Some(Within::Structure), "node") => {
                 self.roster.list(&attribute(element, "id")?)?;
                 self.has_hierarchy |= value("pid").is_some();
@@ -66,27 +127,36 @@ impl Elements for Parser<'_> {
                 Within::Other
             }
             (Some(Within::Structure), "edge") => {
-                let own = value("weight").filter(|_| length_id.is_none()).unwrap_or_default();
-                self.edge = [attribute(element, "source")?, attribute(element, "target")?, own];
+                let says = optional(element, "type")?.map(|kind| kind == b"directed");
+                self.has_undirected_edge |= !says.unwrap_or(self.is_directed);
+                let ends = [attribute(element, "source")?, attribute(element, "target")?];
+                let weight = optional(element, "weight")?.unwrap_or_default();
+                self.edge = Edge { ends, weight, declared: Vec::new() };
                 Within::Edge
             }
             (Some(Within::Structure), "attributes") if value("class") == Some("edge".into()) => {
                 Within::Declarations
             }
             (Some(Within::Declarations), "attribute") => {
-                match value("title").and_then(|title| rank_as_length(&title, self.wanted)) {
-                    Some(rank) if self.length.as_ref().is_none_or(|best| rank < best.0) => {
-                        (self.length, self.default) = (Some((rank, value("id"))), Vec::new());
-                        Within::Length
-                    }
-                    _ => Within::Other,
+                let (title, id) =
+                    (value("title").unwrap_or_default(), value("id").unwrap_or_default());
+                if self.declared.offer(&title, id, self.wanted) {
+                    Within::Length
+                } else {
+                    Within::Other
                 }
             }
-            (Some(Within::Length), "default") => Within::Default,
+            (Some(Within::Length), "default") => {
+                self.declared.default.clear();
+                Within::Default
+            }
             (Some(Within::Edge), "attvalues") => Within::Values,
             (Some(Within::Values), "attvalue") => {
-                if length_id.is_some() && value("for").or(value("id")).as_ref() == length_id {
-                    self.edge[2] = attribute(element, "value")?;
+                if value("for")
+                    .or_else(|| value("id"))
+                    .is_some_and(|id| self.declared.ids.contains(&id))
+                {
+                    self.edge.declared = attribute(element, "value")?;
                 }
                 Within::Other
             }
@@ -98,13 +168,15 @@ impl Elements for Parser<'_> {
     }
 
     fn leave(&mut self, left: Within) -> Result<(), Fault> {
-        let ([a, b, own], Within::Edge) = (&self.edge, left) else { return Ok(()) };
-        let length = if own.is_empty() { &self.default } else { own };
-        self.roster.edge([a, b, if self.length.is_some() { length } else { b"" }])
+        if left == Within::Edge { self.add_edge() } else { Ok(()) }
     }
 
     fn text(&mut self, within: Within, text: &[u8]) {
-        self.default.extend(text.iter().take(if within == Within::Default { 99 } else { 0 }));
+        self.declared.default.extend(text.iter().take(if within == Within::Default {
+            99
+        } else {
+            0
+        }));
     }
 }
 
@@ -116,16 +188,24 @@ pub fn read(mut text: Text<'_>, keys: &Keys, job: &Job<'_>) -> Result<Facts> {
         has_graph: false,
         has_hierarchy: false,
         has_nodes: false,
-        length: rank_as_length(b"weight", wanted).map(|rank| (rank, None)),
-        // The specification's own.
-        default: b"1".into(),
+        is_directed: false,
+        has_undirected_edge: false,
+        declared: DeclaredLength::default(),
+        weight_rank: rank_as_length(b"weight", wanted),
+        has_weights: false,
+        held_fault: None,
         edge: Default::default(),
     };
     Tape::play(&mut text, Place::START, |tape| {
         walk(tape, &mut parser)?;
+        parser.held_fault.map_or(Ok(()), Err)?;
         let nested = "some nodes have parents, which were not taken for edges";
         let notices = parser.roster.unlisted().into_iter();
         let notices = notices.chain(parser.has_hierarchy.then(|| nested.into())).collect();
-        Ok(Facts { notices, ..parser.roster.finish(None)? })
+        Ok(Facts {
+            notices,
+            is_undirected: parser.has_undirected_edge,
+            ..parser.roster.finish(None)?
+        })
     })
 }

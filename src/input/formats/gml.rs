@@ -95,6 +95,8 @@ struct Parser<'a> {
     numbers: Vec<(usize, Vec<u8>, Vec<u8>)>,
     /// The best of those of the first edge that has any.
     length_key: Option<Vec<u8>>,
+    /// The graph that is read has `directed 1`.
+    is_directed: bool,
 }
 
 impl Parser<'_> {
@@ -128,6 +130,7 @@ impl Parser<'_> {
         let (mut open, mut values) = (Vec::<&str>::new(), [None, None, None]);
         // The open graph's name, and from its first node or edge on, whether it is the one to read.
         let (mut name, mut is_wanted) = (Vec::new(), None);
+        let mut is_directed = false;
         loop {
             match (token(tape, &mut key)?, &open[..]) {
                 (Token::End, []) => return Ok(()),
@@ -136,7 +139,10 @@ impl Parser<'_> {
                     if let ["graph"] | ["graph", "node" | "edge"] = open[..] {
                         let is_read = *is_wanted.get_or_insert_with(|| self.graphs.offer(&name));
                         match (*last, std::mem::take(&mut values)) {
-                            ("graph", _) => (name, is_wanted) = (Vec::new(), None),
+                            ("graph", _) => {
+                                self.is_directed |= std::mem::take(&mut is_directed) && is_read;
+                                (name, is_wanted) = (Vec::new(), None);
+                            }
                             (kind, values) if is_read => self.add(kind == "node", &values)?,
                             _ => self.numbers.clear(),
                         }
@@ -162,6 +168,10 @@ impl Parser<'_> {
                 (Token::Close, ..) => return Err(format!("{} has no value", excerpt(&key)).into()),
                 (_, ["graph"], b"name" | b"label") => {
                     name.clone_from(&value);
+                    continue;
+                }
+                (_, ["graph"], b"directed") => {
+                    is_directed = whole_number(&value).is_some_and(|flag| flag != 0);
                     continue;
                 }
                 (_, ["graph", "node"], b"id") | (_, ["graph", "edge"], b"source") => 0,
@@ -219,6 +229,7 @@ pub fn read(mut text: Text<'_>, keys: &Keys, job: &Job<'_>) -> Result<Facts> {
         options,
         numbers: Vec::new(),
         length_key: None,
+        is_directed: false,
     };
     let name = text.name.clone();
     Tape::play(&mut text, Place::START, |tape| parser.parse(tape))?;
@@ -233,6 +244,7 @@ pub fn read(mut text: Text<'_>, keys: &Keys, job: &Job<'_>) -> Result<Facts> {
     Ok(Facts {
         details: vec![format!("vertices named by {}", key.unwrap_or("id"))],
         notices,
+        is_undirected: !parser.is_directed,
         ..facts
     })
 }

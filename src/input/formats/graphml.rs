@@ -3,12 +3,11 @@
 use quick_xml::events::BytesStart;
 
 use super::roster::Roster;
-use super::xml::{Elements, attribute, name, walk};
+use super::xml::{DeclaredLength, Elements, attribute, name, optional, walk};
 use crate::base::error::Result;
 use crate::input::bytes::{Fault, Place, Tape, Text};
 use crate::input::ids::Keys;
 use crate::input::job::{Facts, Job};
-use crate::input::lengths::rank_as_length;
 use crate::input::options::ReadOptions;
 use crate::input::several::Several;
 
@@ -16,7 +15,8 @@ use crate::input::several::Several;
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Within {
     Document,
-    Graph,
+    /// With whether its edges have a direction, unless they say otherwise.
+    Graph(bool),
     /// A node, which may hold a graph.
     Member,
     /// An edge, which may too.
@@ -33,9 +33,8 @@ struct Parser<'a> {
     roster: Roster<'a>,
     graphs: Several<'a>,
     options: &'a ReadOptions,
-    /// The rank and the id of the key that best fits as the length, and its default.
-    key: Option<(usize, Vec<u8>)>,
-    default: Vec<u8>,
+    length: DeclaredLength,
+    has_undirected_edge: bool,
     /// The ends of the open edges, and their lengths as far as they have been read.
     edges: Vec<[Vec<u8>; 3]>,
 }
@@ -55,12 +54,17 @@ impl Elements for Parser<'_> {
             {
                 Within::Other
             }
-            (Some(Within::Document | Within::Member | Within::Edge), "graph") => Within::Graph,
-            (Some(Within::Graph), "node") => {
+            (Some(Within::Document | Within::Member | Within::Edge), "graph") => Within::Graph(
+                attribute(element, "edgedefault").ok().is_none_or(|kind| kind != b"undirected"),
+            ),
+            (Some(Within::Graph(_)), "node") => {
                 self.roster.list_once(&attribute(element, "id")?)?;
                 Within::Member
             }
-            (Some(Within::Graph), "edge") => {
+            (Some(Within::Graph(is_directed)), "edge") => {
+                let says =
+                    optional(element, "directed")?.map(|flag| flag == b"true" || flag == b"1");
+                self.has_undirected_edge |= !says.unwrap_or(is_directed);
                 let [source, target] =
                     [attribute(element, "source")?, attribute(element, "target")?];
                 self.edges.push([source, target, Vec::new()]);
@@ -69,12 +73,14 @@ impl Elements for Parser<'_> {
             (Some(Within::Document), "key") if self.options.wants_lengths() => {
                 self.take_key(element)?
             }
-            (Some(Within::Key), "default") => Within::Length,
+            (Some(Within::Key), "default") => {
+                self.length.default.clear();
+                Within::Length
+            }
             (Some(Within::Edge), "data")
-                if self
-                    .key
-                    .as_ref()
-                    .is_some_and(|key| attribute(element, "key").is_ok_and(|own| own == key.1)) =>
+                if !self.length.ids.is_empty()
+                    && optional(element, "key")?
+                        .is_some_and(|key| self.length.ids.contains(&key)) =>
             {
                 Within::Length
             }
@@ -89,12 +95,15 @@ impl Elements for Parser<'_> {
 
     fn leave(&mut self, left: Within) -> Result<(), Fault> {
         let Some([a, b, own]) = self.edges.pop_if(|_| left == Within::Edge) else { return Ok(()) };
-        self.roster.edge([&a, &b, if own.is_empty() { &self.default } else { &own }])
+        self.roster.edge([&a, &b, if own.is_empty() { &self.length.default } else { &own }])
     }
 
     fn text(&mut self, within: Within, text: &[u8]) {
         if within == Within::Length {
-            self.edges.last_mut().map_or(&mut self.default, |edge| &mut edge[2]).extend(text);
+            self.edges
+                .last_mut()
+                .map_or(&mut self.length.default, |edge| &mut edge[2])
+                .extend(text);
         }
     }
 }
@@ -105,12 +114,12 @@ impl Parser<'_> {
         let is_for_edges =
             attribute(element, "for").ok().is_none_or(|own| own == b"edge" || own == b"all");
         let name = attribute(element, "attr.name").unwrap_or_else(|_| id.clone());
-        let rank = rank_as_length(&name, self.options.lengths_column.as_deref());
-        let is_best =
-            |rank: &usize| is_for_edges && self.key.as_ref().is_none_or(|key| *rank < key.0);
-        let Some(rank) = rank.filter(is_best) else { return Ok(Within::Other) };
-        (self.key, self.default) = (Some((rank, id)), Vec::new());
-        Ok(Within::Key)
+        let wanted = self.options.lengths_column.as_deref();
+        Ok(if is_for_edges && self.length.offer(&name, id, wanted) {
+            Within::Key
+        } else {
+            Within::Other
+        })
     }
 }
 
@@ -119,13 +128,17 @@ pub fn read(mut text: Text<'_>, keys: &Keys, job: &Job<'_>) -> Result<Facts> {
         roster: Roster::new(keys, job),
         graphs: Several::new("graph", job.options),
         options: job.options,
-        key: None,
-        default: Vec::new(),
+        length: DeclaredLength::default(),
+        has_undirected_edge: false,
         edges: Vec::new(),
     };
     Tape::play(&mut text, Place::START, |tape| walk(tape, &mut parser))?;
     let mut notices = parser.graphs.finish().map_err(|message| text.error(None, message))?;
     // The specification forbids such an edge, but NetworkX and others take it.
     notices.extend(parser.roster.unlisted());
-    Ok(Facts { notices, ..parser.roster.finish(None).map_err(|fault| fault.at(&text.name, None))? })
+    Ok(Facts {
+        notices,
+        is_undirected: parser.has_undirected_edge,
+        ..parser.roster.finish(None).map_err(|fault| fault.at(&text.name, None))?
+    })
 }

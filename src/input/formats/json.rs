@@ -12,7 +12,7 @@ use serde_json::{Map, Value};
 use super::roster::Roster;
 use crate::base::error::{Error, Result};
 use crate::base::words::excerpt;
-use crate::input::bytes::{Fault, Place, Stream, Text, holds};
+use crate::input::bytes::{Fault, Place, Stream, Text};
 use crate::input::format::Format;
 use crate::input::ids::{Interner, Keys, Strings, check_id, count};
 use crate::input::job::{Facts, Job};
@@ -29,10 +29,6 @@ const NAME_KEYS: [&str; 4] = ["id", "key", "name", "label"];
 const WRAPPERS: [&str; 3] = ["data", "attributes", "properties"];
 /// The bytes of a record, and of the first records, whose keys are the table's columns.
 const MOST_BYTES: usize = 2 << 20;
-
-pub fn is_undirected(text: &Text<'_>) -> bool {
-    holds(&text.head, b"\"directed\": false") || holds(&text.head, b"\"directed\":false")
-}
 
 /// A tuple is an id in NetworkX, and d3 puts a whole node in the place of its id.
 fn spelled(value: &Value) -> String {
@@ -57,6 +53,8 @@ struct List {
     /// Its records are arrays, whose columns have no names.
     is_positional: bool,
     has_arrays: bool,
+    /// Some record has `"directed": false`.
+    is_undirected: bool,
     columns: Vec<String>,
     /// The first rows, until they fix the columns.
     early: Option<(Vec<Vec<String>>, usize)>,
@@ -79,6 +77,7 @@ impl List {
                 inner.into_iter().for_each(|(key, value)| _ = fields.entry(key).or_insert(value));
             }
         }
+        self.is_undirected |= fields.get("directed") == Some(&Value::Bool(false));
         self.has_arrays |= fields.values().any(Value::is_array);
         for key in fields.keys().filter(|_| self.early.is_some()).take(MOST_COLUMNS) {
             let is_new = self.columns.len() < MOST_COLUMNS && !self.columns.contains(key);
@@ -119,6 +118,10 @@ struct Document<'a> {
     /// How many values at the top have been read, and the fields of the open one.
     tops: u64,
     top_fields: Map<String, Value>,
+    /// The outermost key `directed` outside the records: how deep it is, and its value.
+    directed: Option<(usize, bool)>,
+    /// Some record lists `children`.
+    has_children: bool,
     failure: Option<Fault>,
 }
 
@@ -127,18 +130,22 @@ impl Document<'_> {
         self.bytes.set(0);
         let is_part = [LINKS[0], NODES[0], ""].contains(&name);
         let is_record = record.is_object() || record.is_array();
-        if name == "children" || record.get("children").is_some_and(Value::is_array) {
-            return Err("it is a nested tree; list each node with its `id` and its `parent`".into());
-        } else if self.position(name).is_none() && (is_part || (is_record && self.lists.len() < 8))
+        self.has_children |=
+            name == "children" || record.get("children").is_some_and(Value::is_array);
+        if name != "children"
+            && self.position(name).is_none()
+            && (is_part || (is_record && self.lists.len() < 8))
         {
             let (name, spool, early) =
                 (name.into(), Spool::new(self.scratch), Some(<_>::default()));
-            let (is_repeated, is_positional, has_arrays, columns) = Default::default();
+            let (is_repeated, is_positional, has_arrays, is_undirected, columns) =
+                Default::default();
             self.lists.push(List {
                 name,
                 is_repeated,
                 is_positional,
                 has_arrays,
+                is_undirected,
                 columns,
                 early,
                 spool,
@@ -205,6 +212,11 @@ impl<'de> Visitor<'de> for Under<'_, '_> {
         let Self(document, _, depth) = self;
         while let Some(key) = fields.next_key::<String>()? {
             let value = fields.next_value_seed(Under(document, &key, depth + 1))?;
+            if let ("directed", Some(is_directed)) = (&*key, value.as_bool())
+                && document.directed.is_none_or(|(outermost, _)| depth < outermost)
+            {
+                document.directed = Some((depth, is_directed));
+            }
             if depth == 0 && document.top_fields.len() < MOST_COLUMNS {
                 document.top_fields.insert(key, value);
             }
@@ -283,9 +295,10 @@ fn parse(text: &mut Text<'_>, document: &mut Document<'_>) -> Result<()> {
 }
 
 pub fn read(mut text: Text<'_>, keys: &Keys, job: &Job<'_>) -> Result<Facts> {
-    let (bytes, scratch, (lists, tops, top_fields, failure)) =
+    let (bytes, scratch, (lists, tops, top_fields, directed, has_children, failure)) =
         (&Cell::new(0), job.scratch, Default::default());
-    let mut document = Document { lists, scratch, bytes, tops, top_fields, failure };
+    let mut document =
+        Document { lists, scratch, bytes, tops, top_fields, directed, has_children, failure };
     let is_array = text.head.trim_ascii_start().starts_with(b"[");
     parse(&mut text, &mut document)?;
     let (links, top) = (document.take(LINKS[0]), document.take(""));
@@ -300,6 +313,10 @@ pub fn read(mut text: Text<'_>, keys: &Keys, job: &Job<'_>) -> Result<Facts> {
         _ => (None, None),
     };
     let refuse = |message: &str| text.error(None, message);
+    // Beside a list of links, `children` is an attribute like any other.
+    if document.has_children && nodes.is_none() {
+        return Err(refuse("it is a nested tree; list each node with its `id` and its `parent`"));
+    }
     let list = list.ok_or_else(|| {
         refuse("the JSON has neither `nodes` and `links`, nor one list of edges or parents")
     })?;
@@ -309,6 +326,8 @@ pub fn read(mut text: Text<'_>, keys: &Keys, job: &Job<'_>) -> Result<Facts> {
             "it has two lists of {name}; join them, or give the second graph a file of its own"
         )));
     }
+    let is_undirected =
+        list.is_undirected || document.directed.is_some_and(|(_, is_directed)| !is_directed);
     let mut facts = match nodes {
         Some(nodes) => {
             node_link(nodes, list, keys, job).map_err(|fault| fault.at(&text.name, None))
@@ -322,7 +341,7 @@ pub fn read(mut text: Text<'_>, keys: &Keys, job: &Job<'_>) -> Result<Facts> {
             excerpt(name.as_bytes())
         ));
     }
-    Ok(facts)
+    Ok(Facts { is_undirected, ..facts })
 }
 
 fn table(mut list: List, text: &Text<'_>, keys: &Keys, job: &Job<'_>) -> Result<Facts> {
@@ -364,7 +383,7 @@ fn node_link(nodes: List, links: List, keys: &Keys, job: &Job<'_>) -> Result<Fac
     })?;
     let names = Vec::from_iter(links.columns.iter().map(String::as_bytes));
     let length = match job.options.wants_lengths() {
-        true => lengths_column(&names, [a, b], job.options)?,
+        true => lengths_column(&names, [a, b], &[], job.options)?,
         false => a,
     };
     let mut roster = Roster::new(keys, job);

@@ -22,7 +22,7 @@ pub fn read(mut text: Text<'_>, keys: &Keys, job: &Job<'_>) -> Result<Facts> {
     let bipartite = kind(&text) == Some(b"bip");
     let size =
         comments(&text).nth(1).and_then(|line| Some((counts(&line.text[1..])?, line.start.line)));
-    let mut facts = Facts::default();
+    let mut facts = Facts { is_undirected: kind(&text) == Some(b"sym"), ..Facts::default() };
     let (entries, ids) = match size {
         Some((size, line)) if size.len() == 3 || (size.len() == 2 && !bipartite) => {
             let (rows, columns) = (size[1], size[size.len() - 1]);

@@ -183,6 +183,7 @@ pub fn read(mut text: Text<'_>, keys: &Keys, job: &Job<'_>) -> Result<Facts> {
     Ok(Facts {
         declared: Some(header.lists.vertices),
         mirrored: header.is_mirrored,
+        is_undirected: true,
         ..Facts::default()
     })
 }

@@ -1,6 +1,7 @@
 //! The formats of graph files, a file each, and telling them apart.
 
 mod adjacency;
+mod catalog;
 mod commits;
 mod detect;
 mod dimacs;

@@ -18,7 +18,7 @@ fn banner(text: &Text<'_>) -> Option<Vec<Vec<u8>>> {
     Some(words(&line).map(<[u8]>::to_vec).collect())
 }
 
-pub fn says(text: &Text<'_>, word: &str) -> bool {
+fn says(text: &Text<'_>, word: &str) -> bool {
     banner(text).is_some_and(|words| words.iter().any(|found| found == word.as_bytes()))
 }
 
@@ -107,13 +107,16 @@ fn find_size<'a>(text: &'a Text<'_>) -> Size<'a> {
     }
 }
 
-pub fn is_symmetric(text: &Text<'_>) -> bool {
+fn is_symmetric(text: &Text<'_>) -> bool {
     ["symmetric", "skew-symmetric", "hermitian"].iter().any(|word| says(text, word))
 }
 
 pub fn read(mut text: Text<'_>, keys: &Keys, job: &Job<'_>) -> Result<Facts> {
     is_marked(&text)?;
-    let mut facts = Facts::default();
+    if job.options.wants_lengths() && says(&text, "complex") {
+        return Err(text.error(None, "its entries are complex, and so are no lengths"));
+    }
+    let mut facts = Facts { is_undirected: is_symmetric(&text), ..Facts::default() };
     let body = |text: &mut Text<'_>, start, ids| {
         read_body(text, start, &Layout::new(ids, b"%#"), keys, job)
     };

@@ -58,6 +58,9 @@ struct Parser<'a> {
     /// Those of the vertices 1, 2, 3 and so on, for as long as each has a new one.
     labels: Interner,
     record: Record,
+    /// The open section is one of edges and not of arcs, and some line has been in such a one.
+    is_in_edges: bool,
+    is_undirected: bool,
 }
 
 impl Parser<'_> {
@@ -92,6 +95,7 @@ impl Parser<'_> {
             return Ok(self.section);
         }
         self.end_section()?;
+        self.is_in_edges = keyword.starts_with(b"*edges");
         Ok(match (keyword.split(|&byte| byte == b':').next().unwrap_or_default(), self.is_wanted) {
             (b"*partition" | b"*vector" | b"*permutation" | b"*cluster", _) => {
                 Section::Other(false)
@@ -118,12 +122,17 @@ impl Parser<'_> {
             (b"*edges" | b"*arcs", Some(_)) => Section::Pairs,
             (b"*edgeslist" | b"*arcslist", Some(_)) => Section::Lists,
             (b"*matrix", Some(_)) => Section::Matrix(0),
-            (_, None) => return Err(format!("expected `*Vertices`, found {}", excerpt(line))),
+            (b"*edges" | b"*arcs" | b"*edgeslist" | b"*arcslist" | b"*matrix", None) => {
+                return Err(format!("expected `*Vertices`, found {}", excerpt(line)));
+            }
+            // Such as `*Date`.
+            (_, None) => Section::Start,
             _ => return Err(format!("{} is no section of a Pajek network", excerpt(line))),
         })
     }
 
     fn edge(&mut self, ends: [u64; 2]) -> Result<(), Fault> {
+        self.is_undirected |= self.is_in_edges;
         let edge = match self.is_labelled() {
             true => ends.map(|vertex| INTERNED + vertex as u32 - 1),
             false => ends.map(|vertex| self.batches.maker.of_number(vertex)),
@@ -191,6 +200,8 @@ pub fn read(mut text: Text<'_>, keys: &Keys, job: &Job<'_>) -> Result<Facts> {
         first_mode: None,
         labels: Interner::default(),
         record: Record::default(),
+        is_in_edges: false,
+        is_undirected: false,
     };
     Tape::play(&mut text, Place::START, |tape| {
         let mut line = Vec::new();
@@ -208,16 +219,22 @@ pub fn read(mut text: Text<'_>, keys: &Keys, job: &Job<'_>) -> Result<Facts> {
         if parser.is_wanted.is_none() && parser.vertices.is_some() {
             return Err("the last network has no `*Vertices`; the file may be truncated".into());
         }
-        let notices = parser.networks.finish()?;
+        let (notices, is_undirected) = (parser.networks.finish()?, parser.is_undirected);
         if !parser.is_labelled() {
             let details = vec!["vertices named by number".into()];
             let declared = parser.vertices.filter(|&vertices| vertices < MAX_VERTICES);
-            return Ok(Facts { declared, details, notices, ..parser.batches.finish()? });
+            return Ok(Facts {
+                declared,
+                details,
+                notices,
+                is_undirected,
+                ..parser.batches.finish()?
+            });
         }
         (0..parser.labels.len() as u32)
             .try_for_each(|index| parser.batches.vertex(INTERNED + index))?;
         keys.adopt(parser.labels.into_strings());
         let details = vec!["vertices named by label".into()];
-        Ok(Facts { distinct: true, details, notices, ..parser.batches.finish()? })
+        Ok(Facts { distinct: true, details, notices, is_undirected, ..parser.batches.finish()? })
     })
 }

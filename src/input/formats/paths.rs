@@ -7,11 +7,13 @@ use super::path_style::Style;
 use super::roster::Roster;
 use crate::base::error::Result;
 use crate::base::words::excerpt;
-use crate::input::bytes::{Fault, Line, Tape, Text, holds, trim};
+use crate::input::bytes::{Fault, Line, Place, Tape, Text, holds, trim};
 use crate::input::hierarchy::Hierarchy;
 use crate::input::ids::{Keys, real};
 use crate::input::job::{Facts, Job};
-use crate::input::tables::are_levels;
+use crate::input::lines::Record;
+use crate::input::options::ReadOptions;
+use crate::input::tables::{are_levels, chosen, sample};
 
 type Path = Vec<Vec<u8>>;
 
@@ -115,25 +117,100 @@ fn take(line: &[u8], style: &Style, roster: &mut Roster<'_>) -> Result<(), Fault
     Ok(())
 }
 
+/// The column of a table that has the paths.
+struct PathColumn {
+    delimiter: u8,
+    index: usize,
+    /// Where the rows below any header start.
+    start: Place,
+    style: Style,
+}
+
+impl PathColumn {
+    fn find(text: &Text<'_>, choice: &[String; 2], options: &ReadOptions) -> Result<Self> {
+        let sample = sample(text, options)?;
+        let by_position = chosen(choice, None)
+            .map(|columns| (columns, usize::from(options.header == Some(true))));
+        let mut rows = sample.rows.iter().zip(1..);
+        let found = by_position.or_else(|| {
+            rows.find_map(|(row, next)| Some((chosen(choice, Some(&row.fields))?, next)))
+        });
+        let Some(([index, _], first)) = found.filter(|_| choice[0] == choice[1]) else {
+            return Err(
+                text.error(None, "`columns = …` must name the one column that has the paths")
+            );
+        };
+        let start = sample.rows.get(first).ok_or_else(|| text.no_edges())?.start;
+        let cells = Vec::from_iter(sample.rows[first..].iter().map(|row| row.fields.get(index)))
+            .join(&b'\n');
+        let style = Style::likeliest(&Text::new(
+            Box::new(&cells[..]),
+            &text.name,
+            &ReadOptions::default(),
+        )?);
+        Ok(Self { delimiter: sample.layout.delimiter, index, start, style })
+    }
+}
+
+/// Refuses lines that are the rows of a table, whose other columns would become part of the ids.
+fn refuse_table(text: &Text<'_>, style: &Style) -> Result<()> {
+    for mark in [b',', b';'] {
+        let rows: Vec<_> = text.content().map(|line| Record::of(line, mark)).collect();
+        let first = rows.first().map_or(0, Record::len);
+        let has_paths = |column| {
+            2 * rows.iter().filter(|row| row.get(column).contains(&b'/')).count() >= rows.len()
+        };
+        // A table may also have a column for each rank.
+        let is_one_column = style.separator != [mark] || (0..first).any(has_paths);
+        if first > 1 && rows.len() > 2 && rows.iter().all(|row| row.len() == first) && is_one_column
+        {
+            let message = format!(
+                "its lines are rows of {first} fields; name the one that has the paths with \
+                 `columns = …`, or if each line is one path, give the `delimiter = …` of its names"
+            );
+            return Err(text.error(None, message));
+        }
+    }
+    Ok(())
+}
+
 pub fn read(mut text: Text<'_>, keys: &Keys, job: &Job<'_>) -> Result<Facts> {
-    let style = job
-        .options
-        .delimiter
-        .map_or_else(|| Style::likeliest(&text), |mark| Style::new(&text, &[mark]));
-    let first = text.lines().find(Line::is_content).ok_or_else(|| text.no_edges())?;
-    let start = if job.options.header == Some(true) { first.next } else { first.start };
+    let options = job.options;
+    let (style, start, field) = if let Some(choice) = &options.columns {
+        let PathColumn { delimiter, index, start, style } =
+            PathColumn::find(&text, choice, options)?;
+        (style, start, Some((delimiter, index)))
+    } else {
+        let style = options
+            .delimiter
+            .map_or_else(|| Style::likeliest(&text), |mark| Style::new(&text, &[mark]));
+        options.delimiter.map_or_else(|| refuse_table(&text, &style), |_| Ok(()))?;
+        let first = text.lines().find(Line::is_content).ok_or_else(|| text.no_edges())?;
+        (style, if options.header == Some(true) { first.next } else { first.start }, None)
+    };
     let (mut facts, hierarchy) = Hierarchy::watch(job, |job| {
         Tape::play(&mut text, start, |tape| {
-            let (mut roster, mut line) = (Roster::new(keys, job), Vec::new());
+            let (mut roster, mut line, mut row) =
+                (Roster::new(keys, job), Vec::new(), Record::default());
             while tape.line(&mut line)? {
-                if !matches!(trim(&line), [] | [b'#'] | [b'#', b' ', ..]) {
-                    take(&line, &style, &mut roster)?;
+                if matches!(trim(&line), [] | [b'#'] | [b'#', b' ', ..]) {
+                    continue;
                 }
+                let Some((delimiter, index)) = field else {
+                    take(&line, &style, &mut roster)?;
+                    continue;
+                };
+                row.read(&line, delimiter, true);
+                if row.unclosed {
+                    return Err("a quoted cell goes on past the end of its line".into());
+                }
+                take(row.get(index), &style, &mut roster)?;
             }
             roster.finish(None)
         })
     })?;
     facts.details.push(format!("names separated by {}", excerpt(&style.separator)));
-    facts.details.extend(style.column.map(|column| format!("in column {}", column + 1)));
+    let column = field.map(|(_, index)| index).or(style.column);
+    facts.details.extend(column.map(|column| format!("in column {}", column + 1)));
     Ok(Facts { children: Some(hierarchy.children), ..facts })
 }

@@ -2,14 +2,12 @@
 
 use std::sync::Arc;
 
+use super::catalog::Lengths;
 use super::detect::detect;
+use super::scipy;
 use super::typed_edges::{self, OpenPart};
-use super::{
-    adjacency, dimacs, dot, epanet, gexf, gml, graphml, json, konect, list, metis, mtx, newick,
-    nexus, pajek, paths, scipy, swc, taxonomy,
-};
 use crate::base::error::{Error, Result};
-use crate::input::bytes::{Text, holds, words};
+use crate::input::bytes::Text;
 use crate::input::direction::Arrows;
 use crate::input::format::Format;
 use crate::input::ids::{Keys, count};
@@ -20,48 +18,26 @@ use crate::input::options::ReadOptions;
 use crate::input::several::Several;
 use crate::input::tables::read_table;
 
-/// Whether the file says that its edges have no direction.
-fn is_undirected(text: &Text<'_>, format: Format) -> bool {
-    let says = |pair: [&[u8]; 2]| {
-        text.lines().any(|line| {
-            words(line.text).zip(words(line.text).skip(1)).any(|two| two == pair.into())
-        })
-    };
-    match format {
-        Format::Metis | Format::Epanet => true,
-        Format::MatrixMarket => mtx::is_symmetric(text),
-        Format::GraphMl => holds(&text.head, b"edgedefault=\"undirected\""),
-        Format::Gexf => !holds(&text.head, b"type=\"directed\""),
-        Format::Dot => dot::is_undirected(text),
-        Format::Json => json::is_undirected(text),
-        Format::Gml => !says([b"directed", b"1"]),
-        Format::Dimacs => !says([b"p", b"sp"]),
-        Format::Konect => says([b"%", b"sym"]),
-        _ => false,
-    }
-}
-
 /// Refuses an option that the format has no use for.
 fn check_options(format: Format, options: &ReadOptions) -> Result<(), String> {
-    use Format::*;
-    let is_table = matches!(format, Table | Parquet | Xlsx | Npy | Json);
-    if !matches!(format, Newick | Nexus | GraphMl | Gml | Pajek | Dot | Xlsx) {
+    let entry = format.entry();
+    if !entry.may_hold_several {
         let mut graphs = Several::new("graph", options);
         graphs.offer(b"");
         graphs.finish()?;
     }
-    Err(match format {
-        _ if options.format.is_some_and(|told| ![format, Table].contains(&told)) => {
-            return Err(format!("it is {}; leave out `format = …`", format.title()));
+    Err(match entry.lengths {
+        _ if options.format.is_some_and(|told| ![format, Format::Table].contains(&told)) => {
+            return Err(format!("it is {}; leave out `format = …`", entry.title));
         }
-        _ if options.bipartite && !is_table => "it is no table; leave out `bipartite = true`",
-        _ if is_table || !options.wants_lengths() => return Ok(()),
-        GraphMl | Gml | Gexf | Dot => return Ok(()),
-        MatrixMarket | Npz | Dimacs | Konect | Metis | Epanet => match options.lengths_column {
-            Some(_) => "its format has no columns to choose from; give `lengths = true` alone",
-            None => return Ok(()),
-        },
-        _ => "kspine reads no lengths from its format; leave out `lengths = true`, or give a table",
+        _ if options.bipartite && !entry.is_table => "it is no table; leave out `bipartite = true`",
+        Lengths::None if options.wants_lengths() => {
+            "kspine reads no lengths from its format; leave out `lengths = true`, or give a table"
+        }
+        Lengths::Fixed if options.lengths_column.is_some() => {
+            "its format has no columns to choose from; give `lengths = true` alone"
+        }
+        _ => return Ok(()),
     }
     .into())
 }
@@ -77,8 +53,8 @@ pub fn read_item(item: Item<'_>, name: &str, is_packed: bool, job: &Job<'_>) -> 
             let open = |_| Ok(Some((name.to_owned(), Arc::clone(&table))));
             read_typed((name, table.format()), 1, &open, job)
         }
-        Item::Matrix(file) => read_as((name, Format::Npz), [true, false], job, |keys, job| {
-            scipy::read(file, keys, job).map_err(|fault| fault.at(name, None))
+        Item::Matrix(file, prefix) => read_as((name, Format::Npz), false, job, |keys, job| {
+            scipy::read(file, &prefix, keys, job).map_err(|fault| fault.at(name, None))
         }),
         Item::Archive(_) => Err(Error::input(name, None, "it is an archive")),
     }
@@ -90,47 +66,24 @@ pub fn read_typed(
     open: OpenPart<'_>,
     job: &Job<'_>,
 ) -> Result<Reading> {
-    read_as(file, [true, false], job, |keys, job| typed_edges::read(file, parts, open, keys, job))
+    read_as(file, false, job, |keys, job| typed_edges::read(file, parts, open, keys, job))
 }
 
 fn read_text(mut text: Text<'_>, is_packed: bool, job: &Job<'_>) -> Result<Reading> {
     let format = detect(&text, job.options)?;
-    if format == Format::MatrixMarket && job.options.wants_lengths() && mtx::says(&text, "complex")
-    {
-        return Err(text.error(None, "its entries are complex, and so are no lengths"));
-    }
-    let read = match format {
-        Format::MatrixMarket => mtx::read,
-        Format::Table => read_table,
-        Format::Konect => konect::read,
-        Format::Metis => metis::read,
-        Format::Dimacs => dimacs::read,
-        Format::Newick => newick::read,
-        Format::Ncbi | Format::OpenTree => taxonomy::read,
-        Format::GraphMl => graphml::read,
-        Format::Gml => gml::read,
-        Format::Pajek => pajek::read,
-        Format::Nexus => nexus::read,
-        Format::Swc => swc::read,
-        Format::Epanet => epanet::read,
-        Format::Adjacency => adjacency::read,
-        Format::Paths => paths::read,
-        Format::List => list::read,
-        Format::Json => json::read,
-        Format::Gexf => gexf::read,
-        Format::Dot => dot::read,
-        Format::Xlsx if text.spelled_from.is_some() => read_table,
-        Format::Xlsx | Format::Parquet | Format::Npy | Format::Npz => {
-            return Err(text.error(None, format!("it is not {}", format.title())));
-        }
+    let read = match format.entry().read {
+        Some(read) => read,
+        None if text.spelled_from == Some(format) => read_table,
+        None => return Err(text.error(None, format!("it is not {}", format.title()))),
     };
     let (name, encoding, notices) =
         (text.name.clone(), text.encoding, std::mem::take(&mut text.notices));
-    let traits = [!is_undirected(&text, format), encoding.is_some()];
     let reads_ahead = is_packed && !text.complete && rayon::current_num_threads() > 1;
-    let mut reading = read_as((&name, format), traits, job, |keys, job| match reads_ahead {
-        true => text.read_ahead(|text| read(text, keys, job)),
-        false => read(text, keys, job),
+    let mut reading = read_as((&name, format), encoding.is_some(), job, |keys, job| {
+        match reads_ahead {
+            true => text.read_ahead(|text| read(text, keys, job)),
+            false => read(text, keys, job),
+        }
     })
     .map_err(|error| notices.iter().fold(error, |error, own| error.and(&format!(" ({own})"))))?;
     reading.facts.details.extend(encoding.map(|encoding| encoding.name().to_owned()));
@@ -138,25 +91,25 @@ fn read_text(mut text: Text<'_>, is_packed: bool, job: &Job<'_>) -> Result<Readi
     Ok(reading)
 }
 
-/// What goes before and after every reader.
+/// What goes before and after every reader. `is_decoded` tells that the text was converted to UTF-8.
 fn read_as(
     (name, format): (&str, Format),
-    [is_directed, is_decoded]: [bool; 2],
+    is_decoded: bool,
     job: &Job<'_>,
     read: impl FnOnce(&Keys, &Job<'_>) -> Result<Facts>,
 ) -> Result<Reading> {
     let refuse = |message| Error::input(name, None, message);
     check_options(format, job.options).map_err(refuse)?;
-    let (mut keys, arrows) = (Keys::new(job.memory), Arrows::new(is_directed));
+    let (mut keys, arrows) = (Keys::new(job.memory), Arrows::new(true));
     keys.lengths = job.options.wants_lengths().then(|| LengthLog::new(job.scratch)).transpose()?;
     let facts = job.watching(|edges| arrows.add(edges), |job| read(&keys, job))?;
+    let arrows = if facts.is_undirected { Arrows::default() } else { arrows };
     let mut facts = Facts { arrows, lengths: keys.lengths.take(), ..facts };
     let is_said = facts.details.iter().any(|detail| detail.starts_with("with lengths"));
     facts.details.extend((facts.lengths.is_some() && !is_said).then(|| "with lengths".into()));
     // A table's ids need not be numbered.
-    let is_table = matches!(format, Format::Table | Format::Xlsx | Format::Json);
-    if let Some(vertices @ 1..) = facts.declared.filter(|_| !is_table) {
-        let first = u64::from(format != Format::Npz);
+    if let Some(vertices @ 1..) = facts.declared.filter(|_| !format.entry().is_table) {
+        let first = format.entry().first_vertex;
         // Vertices without edges are only counted, but a graph of nothing else needs its tree.
         let root = job
             .root

@@ -6,6 +6,7 @@ use crate::input::ids::{
     INTERNED, Interner, Key, KeyMaker, Keys, Strings, check_id, check_vertex_count,
 };
 use crate::input::job::{Facts, Job, Sink};
+use crate::input::lengths::Measured;
 
 /// Gathers edges into batches for the sink.
 pub struct Batches<'a> {
@@ -103,6 +104,27 @@ impl<'a> Roster<'a> {
         let edge = ends.map(|index| INTERNED + index);
         if self.batches.maker.wants_lengths() && ends[0] != ends[1] {
             self.batches.maker.measure(edge, length.trim_ascii())?;
+        }
+        self.batches.edge(edge)
+    }
+
+    pub fn wants_lengths(&self) -> bool {
+        self.batches.maker.wants_lengths()
+    }
+
+    /// Gives all the edges so far this length.
+    pub fn reset_lengths(&mut self, length: f64) -> Result<(), Fault> {
+        self.batches.flush()?;
+        let reset = |edges: &mut [Measured]| edges.iter_mut().for_each(|edge| edge.length = length);
+        Ok(self.keys.lengths.iter().try_for_each(|log| log.scan(true, reset))?)
+    }
+
+    /// Adds an edge whose length is given elsewhere, if at all. A `default` counts only if no other
+    /// length comes; see [`Repeats::Replace`](crate::input::Repeats::Replace).
+    pub fn join_again(&mut self, ends: [u32; 2], default: Option<&[u8]>) -> Result<(), Fault> {
+        let edge = ends.map(|index| INTERNED + index);
+        if let Some(default) = default.filter(|_| self.wants_lengths() && ends[0] != ends[1]) {
+            self.batches.maker.measure_by_default(edge, default.trim_ascii())?;
         }
         self.batches.edge(edge)
     }

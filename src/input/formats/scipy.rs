@@ -1,7 +1,10 @@
 //! The sparse matrices of SciPy's `save_npz`: a zip of arrays, which are streamed side by side.
 //!
 //! Vertices count from 0, and the columns of a rectangular matrix come after its rows. A stored
-//! zero is an edge, except in the two layouts that pad with zeros.
+//! zero is an edge, except in the two layouts that pad with zeros. Repeated entries add up.
+//!
+//! Many citation graphs are published as the arrays of a CSR matrix with one prefix, such as
+//! `adj_indices`, and without the array `format`.
 
 use std::io::{BufReader, Read};
 
@@ -12,13 +15,14 @@ use crate::base::words::excerpt;
 use crate::input::bytes::{Counted, Fault, Slice, open_zip};
 use crate::input::ids::{Keys, check_vertex_count, whole_number};
 use crate::input::job::{Facts, Job};
+use crate::input::lengths::Repeats;
 use crate::input::sheets::{Array, Cells};
 
 type Zip<'a> = ZipArchive<Counted<'a, Slice>>;
 
 /// The elements of one member, in turn.
 struct Elements<'a> {
-    name: &'static str,
+    name: String,
     array: Array,
     stream: Box<dyn Read + 'a>,
     /// Those that have not been read into `cells`.
@@ -28,7 +32,8 @@ struct Elements<'a> {
 }
 
 impl<'a> Elements<'a> {
-    fn new(zip: &'a mut Zip<'_>, name: &'static str) -> Result<Self, Fault> {
+    fn new(zip: &'a mut Zip<'_>, [prefix, name]: [&str; 2]) -> Result<Self, Fault> {
+        let name = format!("{prefix}{name}");
         let member = zip.by_name(&format!("{name}.npy"));
         let member =
             member.map_err(|error| format!("its array `{name}` cannot be read: {error}"))?;
@@ -149,35 +154,46 @@ impl Matrix<'_> {
     }
 }
 
-pub fn read(file: Slice, keys: &Keys, job: &Job<'_>) -> Result<Facts, Fault> {
+pub fn read(file: Slice, prefix: &str, keys: &Keys, job: &Job<'_>) -> Result<Facts, Fault> {
     let zip = open_zip(Counted::slice(file, job.progress), "the matrix")?;
     let [one, two, three] = &mut [(); 3].map(|()| zip.clone());
-    let layout = Elements::new(one, "format")?.text()?;
-    let shape = match Elements::new(one, "shape")? {
+    let has_layout = zip.index_for_name(&format!("{prefix}format.npy")).is_some();
+    let layout =
+        if has_layout { Elements::new(one, [prefix, "format"])?.text()? } else { b"csr".into() };
+    let shape = match Elements::new(one, [prefix, "shape"])? {
         mut sizes if sizes.len() == 2 => [sizes.index()?, sizes.index()?],
         _ => return Err("it is no matrix, since it does not have two dimensions".into()),
     };
+    if !has_layout && shape[0] != shape[1] {
+        return Err(format!("its matrix `{prefix}indices` is not square, and may hold features; save the graph with `save_npz`").into());
+    }
     let vertices = check_vertex_count(shape[0] + if shape[0] == shape[1] { 0 } else { shape[1] })?;
     let (values, is_padded) =
-        (Elements::new(three, "data")?, matches!(&layout[..], b"bsr" | b"dia"));
+        (Elements::new(three, [prefix, "data"])?, matches!(&layout[..], b"bsr" | b"dia"));
     let sizes = values.array.shape.clone();
+    // True and true make true.
+    let repeats = if values.array.is_boolean() { Repeats::Parallel } else { Repeats::Sum };
     let values = (is_padded || keys.lengths.is_some()).then_some(values);
     let mut matrix = Matrix { shape, batches: Batches::new(keys, job), values, is_padded };
     match (&layout[..], &sizes[..]) {
         (b"csr" | b"csc", [_]) | (b"bsr", [_, (1..), (1..)]) => {
-            let arrays = [Elements::new(one, "indptr")?, Elements::new(two, "indices")?];
+            let arrays =
+                [Elements::new(one, [prefix, "indptr"])?, Elements::new(two, [prefix, "indices"])?];
             matrix.compressed(arrays, layout == b"csc", sizes[1..].try_into().unwrap_or([1, 1]))?;
         }
         (b"coo", &[entries]) => {
-            let (mut rows, mut columns) = (Elements::new(one, "row")?, Elements::new(two, "col")?);
+            let (mut rows, mut columns) =
+                (Elements::new(one, [prefix, "row"])?, Elements::new(two, [prefix, "col"])?);
             for _ in 0..entries.max(rows.len()).max(columns.len()) {
                 matrix.entry([rows.index()?, columns.index()?])?;
             }
         }
-        (b"dia", &[_, width]) => matrix.diagonals(Elements::new(one, "offsets")?, width)?,
+        (b"dia", &[_, width]) => {
+            matrix.diagonals(Elements::new(one, [prefix, "offsets"])?, width)?
+        }
         _ => return Err(format!("its data does not fit the layout {}", excerpt(&layout)).into()),
     }
     let details =
         vec![format!("{} of {} by {}", String::from_utf8_lossy(&layout), shape[0], shape[1])];
-    Ok(Facts { declared: Some(vertices), details, ..matrix.batches.finish()? })
+    Ok(Facts { declared: Some(vertices), details, repeats, ..matrix.batches.finish()? })
 }

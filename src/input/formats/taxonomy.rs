@@ -4,11 +4,11 @@
 use crate::base::error::Result;
 use crate::base::words::excerpt;
 use crate::input::bytes::{Line, Place, Text, trim};
+use crate::input::column_names::normalized;
 use crate::input::hierarchy::Hierarchy;
 use crate::input::ids::{Keys, counts};
 use crate::input::job::{Facts, Job};
 use crate::input::lines::{Layout, read_body};
-use crate::input::tables::normalized;
 
 fn first_two(line: &[u8]) -> impl Iterator<Item = &[u8]> {
     line.split(|&byte| byte == b'|').take(2).map(trim)

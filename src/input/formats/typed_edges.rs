@@ -13,14 +13,14 @@ use crate::input::bytes::Fault;
 use crate::input::format::Format;
 use crate::input::ids::{Key, KeyMaker, Keys};
 use crate::input::job::{Facts, Job, Ticket};
-use crate::input::lines::{Layout, Totals};
-use crate::input::sheets::{Cells, Holds, Spool, Typed, spell_out};
-use crate::input::tables::read_edges;
+use crate::input::lines::{Layout, Record, Totals};
+use crate::input::sheets::{Cells, Holds, MOST_TEXT, Spool, Typed, spell_out, with_column};
+use crate::input::tables::{lacks_children, read_edges};
 
 /// More than the table reader ever looks at.
 const SAMPLE_BYTES: usize = 5 << 18;
-/// The rows that are decoded at once.
-const BATCH: u64 = 1 << 13;
+/// The rows that are decoded at once: at first, and at most. Long texts keep them few.
+const BATCH: [u64; 2] = [1 << 7, 1 << 13];
 
 /// The name and the table of the part with an index, unless it is empty.
 pub type OpenPart<'a> = &'a (dyn Fn(usize) -> Result<Option<(String, Arc<dyn Typed>)>> + Sync);
@@ -42,6 +42,7 @@ pub fn read(
     keys: &Keys,
     job: &Job<'_>,
 ) -> Result<Facts> {
+    let open = |index| Ok(open(index)?.map(|(name, table)| (name, with_needed_index(table))));
     // A part that is compressed as a whole is unpacked only once.
     let (mut spool, mut opened) = (Spool::new(job.scratch), Vec::new());
     while spool.bytes < SAMPLE_BYTES && opened.len() < parts {
@@ -62,7 +63,8 @@ pub fn read(
         });
         read_groups(&mut groups.enumerate(), layout, keys, job)
     };
-    let sample = spool.into_text(name, format)?;
+    let mut sample = spool.into_text(name, format)?;
+    sample.indexes = opened.iter().flatten().next().map_or(Vec::new(), |part| part.1.indexes());
     match read_edges(sample, keys, &Job { options, ..*job }, Some(&body)) {
         Ok(mut facts) => {
             facts.notices.extend(opened.iter().flatten().find_map(|part| part.1.doubt()));
@@ -70,6 +72,16 @@ pub fn read(
         }
         Err(Error::Input { file, message, .. }) => Err(Error::input(&file, None, message)),
         other => other,
+    }
+}
+
+/// Pandas gives nearly every table an index that only counts. It is one of the ends only where
+/// there is a column of parents and none for their children.
+fn with_needed_index(table: Arc<dyn Typed>) -> Arc<dyn Typed> {
+    let header = Record::of_fields(table.columns().iter().map(|column| column.0.as_bytes()));
+    match table.unnamed_index().filter(|_| lacks_children(&header)) {
+        Some(values) => with_column(table, "index", values),
+        None => table,
     }
 }
 
@@ -136,7 +148,9 @@ impl Reader<'_> {
         let (mut cells, mut totals) = (<[Cells; 3]>::default(), Totals::default());
         // A group that goes to the sink whole keeps its place in the order of the file.
         let most = (job.memory / rayon::current_num_threads() / 64).min(1 << 20);
-        for first in (0..group.rows).step_by(BATCH as usize) {
+        let (mut first, mut batch) = (0, BATCH[0]);
+        while first < group.rows {
+            let rows = batch.min(group.rows - first);
             check_cancelled(job.progress)?;
             if self.edges.len() > most {
                 job.sink.push_at(std::mem::replace(&mut ticket, job.sink.ticket()), &self.edges)?;
@@ -144,11 +158,16 @@ impl Reader<'_> {
             }
             for (read, cells) in columns.iter_mut().zip(&mut cells) {
                 cells.clear();
-                read(BATCH.min(group.rows - first) as usize, cells)?;
+                read(rows as usize, cells)?;
             }
             self.take(&cells, &mut totals).map_err(|(row, message)| {
                 format!("row {}: {message}", grouped(group.before + first + row as u64 + 1))
             })?;
+            let text: usize = cells.iter().map(Cells::text_bytes).sum();
+            (first, batch) = (
+                first + rows,
+                (rows * MOST_TEXT as u64 / (8 * text as u64 + 1)).clamp(1, BATCH[1]),
+            );
         }
         job.sink.push_at(ticket, &self.edges)?;
         self.edges.clear();

@@ -1,4 +1,4 @@
-//! What GraphML and GEXF share: walking through the elements, within limits.
+//! What GraphML and GEXF share: walking through the elements, within limits, and declared lengths.
 
 use std::io::Read;
 
@@ -6,9 +6,10 @@ use quick_xml::events::{BytesStart, Event};
 use quick_xml::{Reader, XmlVersion};
 
 use crate::input::bytes::{Fault, MAX_DEPTH, MAX_RECORD, Tape, Text, copy_of};
+use crate::input::lengths::rank_as_length;
 
 /// The name of the root element, or the file's extension if the head is too short or too damaged.
-pub fn root(text: &Text<'_>) -> Option<String> {
+fn root(text: &Text<'_>) -> Option<String> {
     let mut reader = Reader::from_reader(&text.head[..]);
     text.head.trim_ascii_start().strip_prefix(b"<")?;
     loop {
@@ -18,6 +19,10 @@ pub fn root(text: &Text<'_>) -> Option<String> {
             Ok(_) => {}
         }
     }
+}
+
+pub fn has_root(text: &Text<'_>, name: &str) -> bool {
+    root(text).as_deref() == Some(name)
 }
 
 pub fn name<'a>(element: &'a BytesStart<'_>) -> &'a str {
@@ -32,10 +37,38 @@ fn fault(error: quick_xml::Error) -> Fault {
     }
 }
 
-pub fn attribute(element: &BytesStart<'_>, key: &str) -> Result<Vec<u8>, Fault> {
+pub fn optional(element: &BytesStart<'_>, key: &str) -> Result<Option<Vec<u8>>, Fault> {
     let found = element.try_get_attribute(key).map_err(|error| fault(error.into()))?;
-    let found = found.ok_or_else(|| format!("the element `{}` has no `{key}`", name(element)))?;
-    Ok(found.normalized_value(XmlVersion::Implicit1_0).map_err(fault)?.as_bytes().to_vec())
+    let Some(found) = found else { return Ok(None) };
+    Ok(Some(found.normalized_value(XmlVersion::Implicit1_0).map_err(fault)?.as_bytes().to_vec()))
+}
+
+pub fn attribute(element: &BytesStart<'_>, key: &str) -> Result<Vec<u8>, Fault> {
+    optional(element, key)?
+        .ok_or_else(|| format!("the element `{}` has no `{key}`", name(element)).into())
+}
+
+/// The declared attribute that best fits as the length. One name may be declared several times:
+/// NetworkX does so for each type that its values have.
+#[derive(Default)]
+pub struct DeclaredLength {
+    /// How well it fits, as [`rank_as_length`] has it, and its name.
+    pub best: Option<(usize, Vec<u8>)>,
+    pub ids: Vec<Vec<u8>>,
+    pub default: Vec<u8>,
+}
+
+impl DeclaredLength {
+    /// Takes a declaration, and returns whether it is of the best attribute so far.
+    pub fn offer(&mut self, name: &[u8], id: Vec<u8>, wanted: Option<&str>) -> bool {
+        let Some(rank) = rank_as_length(name, wanted) else { return false };
+        if self.best.as_ref().is_none_or(|best| rank < best.0) {
+            *self = Self { best: Some((rank, name.to_vec())), ..Self::default() };
+        }
+        let is_best = self.best.as_ref().is_some_and(|best| best.1.eq_ignore_ascii_case(name));
+        self.ids.extend(is_best.then_some(id));
+        is_best
+    }
 }
 
 /// A format's reader, which tells what each element is from what it is within.

@@ -262,6 +262,13 @@ impl KeyMaker<'_> {
         Ok(())
     }
 
+    /// The same for a length that any other of the edge replaces.
+    pub fn measure_by_default(&mut self, ends: [Key; 2], text: &[u8]) -> Result<(), String> {
+        self.measure(ends, text)?;
+        self.measured.last_mut().into_iter().for_each(|edge| edge.length = -edge.length);
+        Ok(())
+    }
+
     /// Makes final all the keys that were given since the last call. Each must be in `keys` just
     /// as it was given.
     pub fn settle(&mut self, keys: &mut [Key]) -> Result<(), String> {

@@ -3,6 +3,9 @@
 use super::spool::spelled_real;
 use crate::input::ids::Strings;
 
+/// The most text that the cells hold. A dictionary can fill any number with one long text.
+pub const MOST_TEXT: usize = 16 << 20;
+
 #[derive(Default)]
 pub struct Cells {
     /// A cell that is a whole number, 0 or more. Any other has the complement of its text's index.
@@ -19,11 +22,17 @@ impl Cells {
         self.texts.ends.clear();
     }
 
+    /// The bytes of their texts. Past [`MOST_TEXT`], the cells are incomplete.
+    pub fn text_bytes(&self) -> usize {
+        self.texts.bytes.len()
+    }
+
     /// A null is an empty text.
     pub fn push_text(&mut self, text: &[u8]) {
         self.numbers.push(!(self.texts.len() as i64));
         // What is cut off here is too long for an id either way.
-        self.texts.push(&text[..text.len().min((1 << 16) + 1)]);
+        let room = if self.text_bytes() > MOST_TEXT { 0 } else { (1 << 16) + 1 };
+        self.texts.push(&text[..text.len().min(room)]);
     }
 
     #[inline]

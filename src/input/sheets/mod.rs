@@ -6,11 +6,13 @@ mod npy;
 mod parquet;
 mod spool;
 mod typed;
+mod unstored;
 mod xlsx;
 
-pub use cells::Cells;
+pub use cells::{Cells, MOST_TEXT};
 pub use npy::{Array, Npy};
 pub use parquet::Parquet;
 pub use spool::{Spool, spelled_real};
-pub use typed::{Holds, MOST_COLUMNS, Typed, spell_out};
+pub use typed::{Holds, MOST_COLUMNS, Typed, Unstored, spell_out};
+pub use unstored::with_column;
 pub use xlsx::read_xlsx;

@@ -60,6 +60,10 @@ impl Array {
         Ok(Self { shape, is_fortran, kind, size, is_big_endian: name.starts_with('>'), start })
     }
 
+    pub fn is_boolean(&self) -> bool {
+        self.kind == b'b'
+    }
+
     fn word(&self, bytes: &[u8]) -> u64 {
         let shift_in = |word: u64, &byte: &u8| word << 8 | u64::from(byte);
         match (self.is_big_endian, bytes.try_into()) {

@@ -12,21 +12,27 @@ use ::parquet::errors::{ParquetError, Result as Parsed};
 use ::parquet::file::metadata::{ParquetMetaData, ParquetMetaDataReader};
 use ::parquet::file::reader::{ChunkReader, Length, SerializedPageReader};
 use ::parquet::schema::types::ColumnDescriptor;
+use serde_json::Value;
 
-use super::cells::Cells;
-use super::typed::{Column, Holds, MOST_COLUMNS, Typed};
+use super::cells::{Cells, MOST_TEXT};
+use super::typed::{Column, Holds, MOST_COLUMNS, Typed, Unstored};
+use super::unstored::with_column;
 use crate::base::error::contained;
-use crate::input::bytes::{Fault, Slice};
+use crate::input::bytes::{Allowance, Fault, Slice};
 use crate::input::format::Format;
 
-/// The most that a byte may unpack to, in bytes of a page or in rows, beyond `FREE` of them.
-const MOST_GROWTH: u64 = 4096;
+/// A page is held in memory whole, so it may unpack to only so many times its size, beyond `FREE`
+/// bytes.
+const MOST_GROWTH: u64 = 256;
 const FREE: u64 = 16 << 20;
 
 pub struct Parquet {
     file: Slice,
     metadata: ParquetMetaData,
     columns: Vec<(String, Holds)>,
+    /// What pandas says of its index: the name of each stored column, or an object for a range.
+    index: Vec<Value>,
+    allowance: Arc<Allowance>,
 }
 
 /// Runs some of the crate's code, which may also panic on damaged data.
@@ -73,7 +79,7 @@ impl ChunkReader for Bytes {
         match [field(), field(), field()] {
             _ if !self.1 => Ok(reader),
             [Some(_), Some(size), Some(packed)]
-                if size / 2 <= FREE + (packed / 2).min(self.len()) * (MOST_GROWTH / 16) =>
+                if size / 2 <= FREE + (packed / 2).min(self.len()) * MOST_GROWTH =>
             {
                 Ok(reader)
             }
@@ -147,19 +153,39 @@ fn holds(column: &ColumnDescriptor) -> Holds {
 }
 
 impl Parquet {
-    pub fn open(file: Slice) -> Result<Self, Fault> {
-        let metadata = parsed(|| {
-            let footer = Bytes(file.clone(), false);
-            let metadata = ParquetMetaDataReader::new().parse_and_finish(&footer)?;
-            let rows = metadata.row_groups().iter().map(|group| group.num_rows() as u64);
-            match rows.fold(0, u64::saturating_add) > FREE + MOST_GROWTH * file.len() {
-                true => claim("rows"),
-                false => Ok(metadata),
-            }
-        })?;
+    /// An index of pandas that only counts becomes the last column, if it has a name.
+    pub fn open(file: Slice) -> Result<Arc<dyn Typed>, Fault> {
+        let footer = Bytes(file.clone(), false);
+        let metadata = parsed(|| ParquetMetaDataReader::new().parse_and_finish(&footer))?;
+        let allowance = Arc::new(Allowance::new(file.len()));
+        metadata
+            .row_groups()
+            .iter()
+            .try_for_each(|group| allowance.spend(group.num_rows() as u64, "rows"))?;
         let columns = metadata.file_metadata().schema_descr().columns().iter().take(MOST_COLUMNS);
         let columns = columns.map(|column| (column.path().string(), holds(column))).collect();
-        Ok(Self { file, metadata, columns })
+        let mut notes = metadata.file_metadata().key_value_metadata().into_iter().flatten();
+        let pandas = notes.find(|note| note.key == "pandas").and_then(|note| note.value.as_deref());
+        let pandas: Value = serde_json::from_str(pandas.unwrap_or_default()).unwrap_or_default();
+        let index = pandas["index_columns"].as_array().cloned().unwrap_or_default();
+        let table = Self { file, metadata, columns, index, allowance };
+        Ok(match table.range_index() {
+            Some((Some(name), values)) => with_column(Arc::new(table), &name, values),
+            _ => Arc::new(table),
+        })
+    }
+
+    /// Its name and its values. As in pandas, it holds only if it has a value for each row.
+    fn range_index(&self) -> Option<(Option<String>, Unstored)> {
+        let [range] = &self.index[..] else { return None };
+        let [start, stop, step] = ["start", "stop", "step"].map(|key| range[key].as_i64());
+        let (start, stop, step) = (start?, stop?, step.filter(|&step| step != 0)?);
+        let rows = (i128::from(stop) - i128::from(start) - i128::from(step.signum()))
+            / i128::from(step)
+            + 1;
+        let name = range["name"].as_str().map(str::to_owned);
+        (rows == i128::from(self.metadata.file_metadata().num_rows()))
+            .then_some((name, Unstored::Range(start, step)))
     }
 }
 
@@ -292,7 +318,7 @@ impl Typed for Parquet {
         let unsigned = |mask: i128| if is_unsigned { mask } else { -1 };
         let (short, long) =
             ((unsigned(u32::MAX.into()), scale), (unsigned(u64::MAX.into()), scale));
-        Ok(match reader {
+        let mut read = match reader {
             ColumnReader::Int32ColumnReader(reader) => column(reader, present, integers(short)),
             ColumnReader::Int64ColumnReader(reader) => column(reader, present, integers(long)),
             ColumnReader::FloatColumnReader(reader) => column(reader, present, reals(24)),
@@ -302,6 +328,24 @@ impl Typed for Parquet {
                 column(reader, present, texts(spelling))
             }
             _ => return Err("the column holds no ids".into()),
-        })
+        };
+        let allowance = Arc::clone(&self.allowance);
+        Ok(Box::new(move |rows, cells| {
+            let before = cells.text_bytes();
+            read(rows, cells)?;
+            allowance.spend((cells.text_bytes() - before) as u64, "bytes of text")?;
+            let is_whole = cells.text_bytes() <= MOST_TEXT;
+            if is_whole { Ok(()) } else { Err("its texts are far too long to be ids".into()) }
+        }))
+    }
+
+    fn indexes(&self) -> Vec<usize> {
+        let is_index =
+            |&column: &usize| self.index.iter().any(|name| *name == *self.columns[column].0);
+        (0..self.columns.len()).filter(is_index).collect()
+    }
+
+    fn unnamed_index(&self) -> Option<Unstored> {
+        self.range_index().filter(|(name, _)| name.is_none()).map(|(_, values)| values)
     }
 }

@@ -18,6 +18,15 @@ pub enum Holds {
     Other,
 }
 
+/// The values of a column that a file does not store.
+#[derive(Clone)]
+pub enum Unstored {
+    /// The first row's number, and the step to the next.
+    Range(i64, i64),
+    /// The same text in every row.
+    Constant(Vec<u8>),
+}
+
 /// Appends so many more cells.
 pub type Column = Box<dyn FnMut(usize, &mut Cells) -> Result<(), Fault>>;
 
@@ -29,6 +38,16 @@ pub trait Typed: Send + Sync {
     fn groups(&self) -> Vec<(u64, u64)>;
     /// Only for a column of values.
     fn open(&self, group: usize, column: usize) -> Result<Column, Fault>;
+
+    /// The columns that only tell rows apart.
+    fn indexes(&self) -> Vec<usize> {
+        Vec::new()
+    }
+
+    /// The index of pandas, if that only counts and has no name. It is not among the columns.
+    fn unnamed_index(&self) -> Option<Unstored> {
+        None
+    }
 
     /// The notice for a guess about its shape.
     fn doubt(&self) -> Option<String> {

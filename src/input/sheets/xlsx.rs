@@ -1,15 +1,18 @@
 //! An Excel workbook: one of its sheets that are not empty, with each cell where it stands.
+//! Cells that are merged down a column each have the value of the first.
 
+use std::collections::HashMap;
 use std::io::{self, Read};
 use std::path::Path;
 
-use calamine::{DataRef, Reader, SheetType, Xlsx, XlsxError};
+use calamine::{DataRef, Reader, SheetType, SheetVisible, Xlsx, XlsxError};
 use zip::ZipArchive;
 
 use super::spool::{Spool, spelled_real};
 use super::typed::MOST_COLUMNS;
 use crate::base::error::{Result, contained};
-use crate::input::bytes::{Fault, Slice, Text};
+use crate::base::words::excerpt;
+use crate::input::bytes::{Allowance, Fault, Slice, Text, holds};
 use crate::input::format::Format;
 use crate::input::options::ReadOptions;
 use crate::input::several::Several;
@@ -20,6 +23,9 @@ const MOST_ROWS: u32 = 1 << 20;
 /// `FREE` bytes. Real sheets unpack to about ten times theirs.
 const MOST_GROWTH: u64 = 50;
 const FREE: u64 = 8 << 20;
+
+/// Stands for a formula that has never been worked out. Like any error value, it is no id.
+const UNSAVED: &str = "#N/A (formula)";
 
 fn damaged(reason: impl std::fmt::Display) -> Fault {
     Fault::Text(format!("the workbook is truncated or damaged ({reason})"))
@@ -61,73 +67,141 @@ fn spelled(cell: &DataRef<'_>) -> String {
     }
 }
 
-/// Shows `each` the row, the column and the text of every cell that has any, while it returns true.
-fn visit(
-    book: &mut Xlsx<Slice>,
-    sheet: &str,
-    each: &mut dyn FnMut(u32, usize, String) -> Result<bool, Fault>,
-) -> Result<(), Fault> {
-    let mut cells = book.worksheet_cells_reader(sheet)?;
-    while let Some(cell) = cells.next_cell()? {
-        let ((row, column), text) = (cell.get_position(), spelled(cell.get_value()));
-        if !text.is_empty()
-            && (column as usize) < MOST_COLUMNS
-            && !each(row, column as usize, text)?
-        {
-            break;
-        }
-    }
-    Ok(())
+/// Whether the workbook asks to be worked out when it is opened, as those that libraries write do.
+fn is_uncalculated(zip: &mut ZipArchive<Slice>) -> bool {
+    let mut settings = Vec::new();
+    let read = zip.by_name("xl/workbook.xml").map(|mut member| member.read_to_end(&mut settings));
+    read.is_ok() && holds(&settings, b"fullCalcOnLoad")
 }
 
-/// Returns any notices.
-fn spell_out(file: Slice, options: &ReadOptions, spool: &mut Spool) -> Result<Vec<String>, Fault> {
-    let mut book = Xlsx::new(file)?;
-    let (mut sheets, mut chosen) = (Several::new("sheet", options), String::new());
-    for sheet in book.sheets_metadata().to_vec() {
-        let mut is_filled = false;
-        if sheet.typ == SheetType::WorkSheet {
-            visit(&mut book, &sheet.name, &mut |_, _, _| {
-                Ok(std::mem::replace(&mut is_filled, true))
-            })?;
+struct Book {
+    xlsx: Xlsx<Slice>,
+    /// A formula's value of 0 is then only a placeholder, which XlsxWriter saves for each.
+    is_uncalculated: bool,
+}
+
+impl Book {
+    /// Shows `each` the row, the column and the text of every cell that has any, while it returns true.
+    fn visit(
+        &mut self,
+        sheet: &str,
+        each: &mut dyn FnMut(u32, usize, String) -> Result<bool, Fault>,
+    ) -> Result<(), Fault> {
+        let mut cells = self.xlsx.worksheet_cells_reader(sheet)?;
+        while let Some(cell) = cells.next_cell_with_formula_metadata()? {
+            let has_no_value = cell.value == DataRef::Empty
+                || (self.is_uncalculated && cell.value == DataRef::Float(0.0));
+            let text = if cell.formula.is_some() && has_no_value {
+                UNSAVED.into()
+            } else {
+                spelled(&cell.value)
+            };
+            let (row, column) = (cell.pos.0, cell.pos.1 as usize);
+            if !text.is_empty() && column < MOST_COLUMNS && !each(row, column, text)? {
+                break;
+            }
         }
-        if is_filled && sheets.offer(sheet.name.as_bytes()) {
-            chosen = sheet.name;
-        }
+        Ok(())
     }
-    let (notices, mut cells, mut line) = (sheets.finish()?, Vec::new(), 0);
-    visit(&mut book, &chosen, &mut |_, column, _| {
-        cells.resize(cells.len().max(column + 1), String::new());
-        Ok(true)
-    })?;
-    let mut end_row = |cells: &mut [String]| {
-        let is_blank = cells.iter().all(String::is_empty);
-        spool.row(cells.iter().take(if is_blank { 1 } else { usize::MAX }).map(String::as_str))?;
-        cells.iter_mut().for_each(String::clear);
-        Result::<()>::Ok(())
-    };
-    visit(&mut book, &chosen, &mut |row, column, text| {
-        if !(line..MOST_ROWS).contains(&row) {
-            return Err(damaged(format!("a cell of row {} is out of place", u64::from(row) + 1)));
+
+    /// The name of the sheet to read, and any notices. A hidden sheet is read only if it is asked for.
+    fn choose(&mut self, options: &ReadOptions) -> Result<(String, Vec<String>), Fault> {
+        let (mut sheets, mut chosen, mut hidden) = (Several::new("sheet", options), None, None);
+        for sheet in self.xlsx.sheets_metadata().to_vec() {
+            let mut is_filled = false;
+            if sheet.typ == SheetType::WorkSheet {
+                self.visit(&sheet.name, &mut |_, _, _| {
+                    Ok(std::mem::replace(&mut is_filled, true))
+                })?;
+            }
+            if is_filled && sheet.visible != SheetVisible::Visible && options.graph.is_none() {
+                let name = excerpt(sheet.name.as_bytes());
+                hidden.get_or_insert(format!(
+                    "the hidden sheet {name} was not read; pick another with `graph = …`"
+                ));
+            } else if is_filled && sheets.offer(sheet.name.as_bytes()) {
+                chosen = Some(sheet.name);
+            }
         }
-        (std::mem::replace(&mut line, row)..row).try_for_each(|_| end_row(&mut cells))?;
-        cells[column] = text;
-        Ok(true)
-    })?;
-    end_row(&mut cells)?;
-    Ok(notices)
+        if let (None, Some(hidden)) = (&chosen, &hidden) {
+            return Err(format!("its visible sheets are empty, and {hidden}").into());
+        }
+        Ok((chosen.unwrap_or_default(), sheets.finish()?.into_iter().chain(hidden).collect()))
+    }
+
+    /// Returns any notices.
+    fn spell_out(
+        &mut self,
+        options: &ReadOptions,
+        allowance: &Allowance,
+        spool: &mut Spool,
+    ) -> Result<Vec<String>, Fault> {
+        let ((sheet, mut notices), mut width, mut unsaved) = (self.choose(options)?, 0, None);
+        // The last row of the merged cells that start at each cell.
+        let merged = self.xlsx.merge_cells_by_sheet_name(&sheet)?.into_iter();
+        let merged: HashMap<_, _> =
+            merged.map(|cells| ((cells.start.0, cells.start.1 as usize), cells.end.0)).collect();
+        let last_row =
+            |row: u32, column| merged.get(&(row, column)).map_or(row, |&last| last.max(row));
+        self.visit(&sheet, &mut |row, column, text| {
+            let copies = 1 + u64::from(last_row(row, column) - row);
+            allowance.spend(copies * text.len() as u64, "bytes of text")?;
+            width = width.max(column + 1);
+            unsaved = unsaved.or((text == UNSAVED).then_some(row));
+            Ok(true)
+        })?;
+        notices.extend(unsaved.map(|row| {
+            format!(
+                "a formula in row {} has no saved value; if it matters, open the workbook in a \
+                 spreadsheet program and save it again",
+                u64::from(row) + 1
+            )
+        }));
+        // Each column's text, with the last row that has it.
+        let (mut cells, mut line) = (vec![(String::new(), 0); width], 0);
+        let mut end_row = |cells: &mut [(String, u32)], row: u32| {
+            let is_blank = cells.iter().all(|cell| cell.0.is_empty());
+            spool.row(
+                cells.iter().take(if is_blank { 1 } else { usize::MAX }).map(|cell| &*cell.0),
+            )?;
+            cells.iter_mut().filter(|cell| cell.1 <= row).for_each(|cell| cell.0.clear());
+            Result::<()>::Ok(())
+        };
+        self.visit(&sheet, &mut |row, column, text| {
+            if !(line..MOST_ROWS).contains(&row) {
+                return Err(damaged(format!(
+                    "a cell of row {} is out of place",
+                    u64::from(row) + 1
+                )));
+            }
+            (std::mem::replace(&mut line, row)..row)
+                .try_for_each(|ended| end_row(&mut cells, ended))?;
+            cells[column] = (text, last_row(row, column));
+            Ok(true)
+        })?;
+        end_row(&mut cells, line)?;
+        Ok(notices)
+    }
 }
 
 /// `zip` is the `file` as an archive.
 pub fn read_xlsx(
-    (zip, file): (ZipArchive<Slice>, Slice),
+    (mut zip, file): (ZipArchive<Slice>, Slice),
     name: &str,
     options: &ReadOptions,
     scratch: &Path,
 ) -> Result<Text<'static>> {
     let mut spool = Spool::new(scratch);
-    let notices = check_size(zip, file.len())
-        .and_then(|()| contained(|| spell_out(file, options, &mut spool)).map_err(damaged)?)
+    let notices = check_size(zip.clone(), file.len())
+        .and_then(|()| {
+            let (allowance, is_uncalculated) =
+                (Allowance::new(file.len()), is_uncalculated(&mut zip));
+            let spell_out = || {
+                Book { xlsx: Xlsx::new(file)?, is_uncalculated }
+                    .spell_out(options, &allowance, &mut spool)
+            };
+            contained(spell_out).map_err(damaged)?
+        })
         .map_err(|fault| fault.at(name, None))?;
     let mut text = spool.into_text(name, Format::Xlsx)?;
     text.notices = notices;

@@ -2,8 +2,9 @@
 
 use super::column::Kind;
 use super::evidence::{Choice, Evidence};
-use super::header::{Certainty, Named, named_pairs, names_index};
+use super::header::{Certainty, Named, named_pairs};
 use super::link::{Link, Strength};
+use crate::input::column_names::names_index;
 use crate::input::lines::Record;
 
 #[derive(Clone, Copy)]

@@ -5,7 +5,7 @@ use super::by_values::by_values;
 use super::column::Column;
 use super::dialect::{Row, Sample};
 use super::evidence::{Choice, Evidence};
-use super::header::{Certainty, MAX_COLUMNS, Named, chosen, named_pairs, names_ends, normalized};
+use super::header::{Certainty, MAX_COLUMNS, Named, chosen, named_pairs, names_ends};
 use super::link::{Link, Strength};
 use super::lookalikes::{is_dense, other_shape};
 use super::misfits::{holds_lists, not_bipartite};
@@ -15,6 +15,7 @@ use crate::base::error::Result;
 use crate::base::setting::mention;
 use crate::base::words::excerpt;
 use crate::input::bytes::Text;
+use crate::input::column_names::normalized;
 use crate::input::lines::{BLANKS, Gaps, Record};
 use crate::input::options::ReadOptions;
 
@@ -86,6 +87,10 @@ impl Ends {
     ) -> Result<Self> {
         let (header, rows, first) = (top.header.as_ref(), top.edges(), &top.rows[0]);
         if let Some(choice) = &options.columns {
+            if choice[0] == choice[1] {
+                let message = "`columns = …` must name two different columns, unless it is for `format = \"paths\"`";
+                return Err(text.error(None, message));
+            }
             let columns = columns_told("columns", choice, header, &first.fields);
             let columns = columns.map_err(|message| text.error(first.start.line, message))?;
             return Ok(Self::told(columns, header));

@@ -1,8 +1,9 @@
 //! What is known about a table's columns, and the choice of ends that it may lead to.
 
 use super::column::Column;
-use super::header::{Named, names_index, names_measure};
+use super::header::{Named, names_measure};
 use super::link::Link;
+use crate::input::column_names::names_index;
 use crate::input::lines::Record;
 
 pub enum Choice {

@@ -3,6 +3,7 @@
 use std::iter::repeat;
 
 use crate::base::words::is_among;
+use crate::input::column_names::{name_words, normalized};
 use crate::input::lines::Record;
 
 /// Wider tables are rare, and the work grows with the square of the width.
@@ -56,37 +57,10 @@ pub struct Named {
     pub parents: bool,
 }
 
-/// A name in lower case without its punctuation.
-pub fn normalized(name: &[u8]) -> String {
-    name_words(name).concat()
-}
-
-/// The words of a name such as `parent_id` or `FromNodeID`, in lower case. A number is a word.
-pub fn name_words(name: &[u8]) -> Vec<String> {
-    let (mut words, mut previous) = (Vec::<String>::new(), ' ');
-    for letter in String::from_utf8_lossy(&name[..name.len().min(80)]).chars() {
-        let continues = previous.is_alphanumeric()
-            && previous.is_numeric() == letter.is_numeric()
-            && !(previous.is_lowercase() && letter.is_uppercase());
-        match words.last_mut() {
-            _ if !letter.is_alphanumeric() => {}
-            Some(word) if continues => word.extend(letter.to_lowercase()),
-            _ => words.push(letter.to_lowercase().collect()),
-        }
-        previous = letter;
-    }
-    words
-}
-
 pub fn names_measure(name: &[u8]) -> bool {
     let words = name_words(name);
     let last = words.iter().rfind(|word| word.len() > 1 && !word.starts_with(char::is_numeric));
     last.is_some_and(|word| is_among(word, MEASURES))
-}
-
-/// Whether the name is that of a row's number, such as the empty one that pandas and R give it.
-pub fn names_index(name: &[u8]) -> bool {
-    is_among(&normalized(name), " unnamed0 index indexlevel0 idx row rowid rownum edgeid eid")
 }
 
 /// Whether the text is at most two of `NOUNS`.
@@ -215,6 +189,12 @@ pub fn names_ends(row: &Record, least: Certainty) -> bool {
 pub fn usual_ends(header: &Record) -> Option<([usize; 2], bool)> {
     let named = named_pairs(header).into_iter().find(|own| own.certainty < Certainty::Possible)?;
     Some((named.columns, named.parents))
+}
+
+/// Whether it names a column of parents, but none that is likely to hold their children.
+pub fn lacks_children(header: &Record) -> bool {
+    let widened = Record::of_fields(header.iter().chain([&b"index"[..]]));
+    usual_ends(header).is_none() && named_pairs(&widened).iter().any(|pair| pair.parents)
 }
 
 /// The columns that `choice` names, or else those.

@@ -6,6 +6,7 @@ use super::dialect::{Row, Sample};
 use super::ends::Ends;
 use super::first_row::{FirstRow, is_named};
 use super::header::names_two_things;
+use super::id_types::{Types, types_of_ends};
 use super::link::{Link, Strength};
 use super::roots::{Zeros, find_roots, unlisted_parent};
 use super::top::Top;
@@ -74,8 +75,12 @@ impl<'a> Plan<'a> {
         if options.wants_lengths() {
             let width = top.rows.iter().map(Row::width).max().unwrap_or(0);
             let name = |column| top.header.as_ref().map_or(&b""[..], |names| names.get(column));
-            let column =
-                lengths_column(&Vec::from_iter((0..width).map(name)), ends.columns, options);
+            let column = lengths_column(
+                &Vec::from_iter((0..width).map(name)),
+                ends.columns,
+                &text.indexes,
+                options,
+            );
             layout.lengths = column.map_err(|message| text.error(None, message))?;
         }
         let mut plan = Self { top, layout, zeros, has_two_kinds: false, notices };
@@ -96,6 +101,12 @@ impl<'a> Plan<'a> {
             plan.layout.sides = Some([0, 1].map(|end| [side(end), b":".into()].concat()));
         } else if plan.top.header.is_some() && !ends.is_named && !plan.layout.parents {
             plan.has_two_kinds = link.strength < Strength::Shared && names_two_things(&names);
+        }
+        let header = plan.top.header.as_ref().filter(|_| !options.bipartite);
+        match header.map_or(Types::Harmless, |header| types_of_ends(header, columns, rows)) {
+            Types::Harmless => {}
+            Types::Apart => plan.has_two_kinds |= !sample.complete,
+            Types::Merged(notice) => plan.notices.push(notice),
         }
         plan.layout.header = Some(names).filter(|_| may_be_header && are_words);
         Ok(plan)

@@ -3,9 +3,10 @@
 use super::column::Column;
 use super::dialect::{Row, Sample};
 use super::ends::{columns_of, columns_setting, columns_told, list_columns};
-use super::header::{has_chosen_names, has_index, name_words, names_index, normalized};
+use super::header::{has_chosen_names, has_index};
 use crate::base::cells::Cells;
 use crate::input::bytes::{Place, decode, has_digit};
+use crate::input::column_names::{name_words, names_index, normalized};
 use crate::input::lines::Record;
 use crate::input::options::ReadOptions;
 

@@ -2,7 +2,8 @@
 
 use super::dialect::{Row, Sample};
 use super::first_row::{is_named, recurs};
-use super::header::{Certainty, name_words, names_ends};
+use super::header::{Certainty, names_ends};
+use crate::input::column_names::name_words;
 use crate::input::ids::{count, real};
 use crate::input::lines::Record;
 use crate::input::options::ReadOptions;

@@ -3,6 +3,9 @@
 use super::axis::Axis;
 use super::style::Style;
 
+/// A long series is cut into so many strips along the x axis, and keeps one point of each.
+const STRIPS: usize = 200;
+
 #[derive(Clone, Copy)]
 pub struct Point {
     pub x: f64,
@@ -58,6 +61,28 @@ impl Series {
         }
     }
 
+    /// Keeps the two ends, and the point of median height in each strip. In a band, that point gets
+    /// the whole range of its strip. Thousands of points are too many for TeX, and for a page.
+    fn thin(&mut self, x: &Axis) {
+        let [first, inner @ .., last] = &self.points[..] else { return };
+        if inner.len() <= 2 * STRIPS || self.spread == Spread::Dots {
+            return;
+        }
+        let strip = |point: &Point| (x.place(point.x) * STRIPS as f64) as usize;
+        let mut kept = vec![*first];
+        for points in inner.chunk_by(|a, b| strip(a) == strip(b)) {
+            let mut by_height = points.to_vec();
+            by_height.sort_by(|a, b| a.y.total_cmp(&b.y));
+            let median = by_height[points.len() / 2];
+            let ranges = points.iter().map(|point| point.range);
+            let whole = ranges.reduce(|a, b| [a[0].min(b[0]), a[1].max(b[1])]);
+            let band = whole.filter(|_| self.spread == Spread::Band);
+            kept.push(Point { range: band.unwrap_or(median.range), ..median });
+        }
+        kept.push(*last);
+        self.points = kept;
+    }
+
     /// The points that get a marker and a bar, with room between them.
     pub fn marked(&self, x: &Axis, room: f64) -> Vec<Point> {
         let mut points = self.points[..self.points.len() - usize::from(self.is_cut)].to_vec();
@@ -103,6 +128,7 @@ impl Chart {
     ) -> Self {
         for panel in &mut panels {
             panel.series.iter_mut().for_each(|series| series.clip(&axes));
+            panel.series.iter_mut().for_each(|series| series.thin(&axes[0]));
             panel.series.retain(|series| !series.points.is_empty());
         }
         let shade = shade

@@ -40,6 +40,10 @@ pub struct Settings {
     /// What the oracle is like, and the files of tables, as far as they are given.
     #[serde(flatten)]
     pub given: Map<String, Value>,
+    /// For each strategy, the keys of the tables that guide it, if any table is given. All the other
+    /// settings hold for every strategy.
+    #[serde(skip_serializing_if = "Map::is_empty")]
+    pub guided_by: Map<String, Value>,
     /// The seed, if the answers depend on it.
     #[serde(skip)]
     pub(crate) answer_seed: Option<u64>,
@@ -75,7 +79,16 @@ impl Settings {
             pairs_columns: tables.columns.get("pairs").cloned(),
             seed: answer_seed,
         });
+        let guided = experiment.guided();
+        let tables_of = |label: Label| {
+            let keys =
+                guided.iter().filter(|(_, users)| users.contains(&label)).map(|(key, _)| *key);
+            (label.to_string(), Value::from_iter(keys))
+        };
+        let guided_by =
+            experiment.labels().into_iter().filter(|_| !guided.is_empty()).map(tables_of).collect();
         Self {
+            guided_by,
             source,
             strategies: experiment.labels(),
             pairs,

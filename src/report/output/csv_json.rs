@@ -1,5 +1,6 @@
 //! The files for programs: `results.csv`, `differences.csv` and `summary.json`.
 
+use std::collections::BTreeSet;
 use std::path::Path;
 
 use serde::Serialize;
@@ -67,11 +68,23 @@ pub fn differences_csv(report: &Report, cells: Cells) -> Result<Vec<u8>> {
 }
 
 /// The datasets of the report that is in `folder`, if there is one.
-pub fn reported_names(folder: &Path) -> Vec<String> {
+fn reported(folder: &Path) -> Vec<Value> {
     let summary = std::fs::read(folder.join("summary.json")).unwrap_or_default();
     let summary: Value = serde_json::from_slice(&summary).unwrap_or_default();
-    let datasets = summary["datasets"].as_array().into_iter().flatten();
-    datasets.filter_map(|dataset| Some(dataset["name"].as_str()?.to_owned())).collect()
+    summary["datasets"].as_array().cloned().unwrap_or_default()
+}
+
+pub fn reported_names(folder: &Path) -> Vec<String> {
+    reported(folder)
+        .iter()
+        .filter_map(|dataset| Some(dataset["name"].as_str()?.to_owned()))
+        .collect()
+}
+
+pub fn reported_strategies(folder: &Path) -> BTreeSet<String> {
+    let datasets = reported(folder);
+    let names = datasets.iter().filter_map(|dataset| dataset["settings"]["strategies"].as_array());
+    names.flatten().filter_map(|name| Some(name.as_str()?.to_owned())).collect()
 }
 
 pub fn summary_json(report: &Report) -> Result<Vec<u8>> {

@@ -149,6 +149,11 @@ fn words(value: &serde_json::Value) -> String {
             text.replace(',', ", ")
         }
         serde_json::Value::String(text) => text.clone(),
+        serde_json::Value::Array(items) if items.is_empty() => "none".into(),
+        serde_json::Value::Object(fields) => {
+            Vec::from_iter(fields.iter().map(|(name, value)| format!("{name}: {}", words(value))))
+                .join("; ")
+        }
         serde_json::Value::Array(items) => items.iter().map(words).collect::<Vec<_>>().join(", "),
         other => other.to_string(),
     }

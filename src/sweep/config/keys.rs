@@ -53,7 +53,7 @@ pub fn set(folder: &Path, value: Value<'_>, entry: &mut Entry) -> Checked<()> {
             return Err(value.problem("`random_roots` must be at most 1000"));
         }
         "random_roots" => entry.random_roots = value.count()?,
-        "samples" => experiment.samples = value.parse()?,
+        "samples" => (experiment.samples, experiment.names_samples) = (value.parse()?, true),
         "distances" => experiment.distances = Some(value.parse_joined(str::parse)?),
         "memory" => entry.memory = value.parse_with(parse_size)?,
         key => match table {

@@ -19,7 +19,7 @@ use crate::tree::Vertex;
 
 /// Goes into the keys of stores alone. Raise it when a file may be read differently. Its store is
 /// then built again, and saved results are still served if the graph turns out the same.
-const READING_RULES: u32 = 3;
+const READING_RULES: u32 = 4;
 
 const GENERATED: &str = "generated.mtx";
 
