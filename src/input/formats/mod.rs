@@ -6,6 +6,7 @@ mod commits;
 mod detect;
 mod dimacs;
 mod dot;
+mod dot_tokens;
 mod epanet;
 mod gexf;
 mod gml;
