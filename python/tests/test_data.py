@@ -222,7 +222,9 @@ def test_padding_is_no_edge_and_repeated_entries_add_up():
     for padded in (path.tobsr(blocksize=(2, 2)), path.todia()):
         assert Tree.from_scipy(padded).info()["edges"] == 5
     summed = scipy.sparse.coo_matrix(([1.0, 1, 4], ([0, 1, 0], [1, 2, 2])), shape=(3, 3))
-    repeated = scipy.sparse.coo_matrix(([1.0] * 6, ([0, 1, 0, 0, 0, 0], [1, 2, 2, 2, 2, 2])), (3, 3))
+    repeated = scipy.sparse.coo_matrix(
+        ([1.0] * 6, ([0, 1, 0, 0, 0, 0], [1, 2, 2, 2, 2, 2])), (3, 3)
+    )
     hashes = [Tree.from_scipy(m, lengths=True).info()["graph_hash"] for m in (summed, repeated)]
     assert hashes[0] == hashes[1]
     assert repeated.nnz == 6

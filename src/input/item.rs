@@ -47,9 +47,7 @@ impl<'a> Item<'a> {
                     let message =
                         "it is a spreadsheet or a document; save the table as xlsx or CSV";
                     return Err(Error::input(name, None, message));
-                } else if has("format.npy") && has("shape.npy") && options.member.is_none() {
-                    Self::Matrix(file, String::new())
-                } else if let Some(prefix) = csr_prefix(&zip, name, options)? {
+                } else if let Some(prefix) = matrix_prefix(&zip, name, options)? {
                     Self::Matrix(file, prefix)
                 } else {
                     Self::Archive(Archive::Zip(file))
@@ -61,9 +59,18 @@ impl<'a> Item<'a> {
     }
 }
 
-/// The prefix of the CSR arrays that are the graph, if an `.npz` has any: the one that the user
-/// names as the member, or else the one with `adj` in it, or else the only one.
-fn csr_prefix(
+/// Whether `member` names the arrays that start with `prefix`.
+pub fn names_prefix(member: &str, prefix: &str) -> bool {
+    bare(member) == bare(prefix)
+}
+
+fn bare(prefix: &str) -> &str {
+    prefix.trim_end_matches(['_', '.'])
+}
+
+/// What the names of a matrix's arrays start with, if the zip is one. With `save_npz` that is
+/// nothing. Of several prefixes, the user names one as the member, or else it is the one with `adj`.
+fn matrix_prefix(
     zip: &ZipArchive<Slice>,
     name: &str,
     options: &ReadOptions,
@@ -72,12 +79,16 @@ fn csr_prefix(
         (0..zip.len()).filter_map(|index| zip.name_for_index(index)?.ok()).collect();
     let mut prefixes: Vec<_> =
         members.iter().filter_map(|member| member.strip_suffix("indptr.npy")).collect();
-    let bare = |prefix: &str| prefix.trim_end_matches(['_', '.']).to_owned();
-    if let Some(wanted) = &options.member {
-        return Ok(prefixes
-            .into_iter()
-            .find(|prefix| bare(prefix) == bare(wanted))
-            .map(str::to_owned));
+    let has = |name: &str| members.iter().any(|member| member == name);
+    let wanted = options.member.as_deref();
+    if let Some(prefix) =
+        prefixes.iter().find(|prefix| wanted.is_some_and(|member| names_prefix(member, prefix)))
+    {
+        return Ok(Some((*prefix).to_owned()));
+    } else if has("format.npy") && has("shape.npy") && !wanted.is_some_and(has) {
+        return Ok(Some(String::new()));
+    } else if wanted.is_some_and(has) || !members.iter().all(|member| member.ends_with(".npy")) {
+        return Ok(None);
     } else if members.iter().any(|member| member.contains("adj") || member.contains("edge")) {
         prefixes.retain(|prefix| prefix.contains("adj") || prefix.contains("edge"));
     }

@@ -2,7 +2,7 @@
 
 use super::bytes::{Opened, Source, Whole};
 use super::formats::read_item;
-use super::item::Item;
+use super::item::{Item, names_prefix};
 use super::job::{Job, Reading};
 use super::members::read_archive;
 use super::parts::read_parts;
@@ -30,6 +30,11 @@ fn read_file(opened: Opened<'_>, name: &str, job: &Job<'_>) -> Result<Reading> {
     let (item, layers) = Item::open(opened, name, job.options, job.scratch)?;
     let mut reading = match item {
         Item::Archive(archive) => read_archive(archive, name, 0, job)?,
+        Item::Matrix(_, ref prefix)
+            if job.options.member.as_ref().is_some_and(|member| names_prefix(member, prefix)) =>
+        {
+            read_item(item, name, false, job)?
+        }
         item => refuse_member(name, job)
             .and_then(|()| read_item(item, name, !layers.is_empty(), job))?,
     };

@@ -60,3 +60,17 @@ fn a_column_of_paths_is_picked_by_its_name_or_its_position() {
     dir.fails("kspine info files.csv --format paths --columns size,path", &["one column"]);
     dir.fails("kspine info files.csv --columns path", &["two different columns"]);
 }
+
+#[test]
+fn a_matrix_is_picked_by_its_prefix_also_inside_an_archive() {
+    let dir = Dir::new();
+    dir.ok("cp \"$PROJECT\"/tests/silent/{matrix-and-features,repeated-entries}.npz .; tar cf both.tar *.npz");
+    for (source, edges) in [
+        ("matrix-and-features.npz --member adj_matrix", 4),
+        ("both.tar --member repeated-entries.npz", 3),
+    ] {
+        assert_eq!(dir.ok_json(&format!("kspine info --json {source}"))["edges"], edges);
+    }
+    dir.fails("kspine info matrix-and-features.npz --member attr_matrix", &["not square"]);
+    dir.fails("kspine info matrix-and-features.npz --member typo", &["no member"]);
+}

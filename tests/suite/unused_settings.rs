@@ -82,3 +82,13 @@ fn a_sweep_that_lacks_a_strategy_of_the_last_report_says_so() {
         &["the rows of walk", "work is kept"],
     );
 }
+
+#[test]
+fn an_option_for_tables_has_no_effect_on_other_formats() {
+    let dir = Dir::new();
+    dir.write("g.dot", "graph { a -- b }").write("g.csv", "a,b\nb,c\n");
+    let flags = "--columns 1,2 --no-header --delimiter ,";
+    let notices = dir.both(&format!("kspine info g.dot {flags}")).1;
+    assert_holds(&notices, &["--columns has no effect on DOT", "--header has", "--delimiter has"]);
+    assert!(!dir.both(&format!("kspine info g.csv {flags}")).1.contains("no effect"));
+}

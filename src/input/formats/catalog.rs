@@ -44,6 +44,9 @@ pub enum Lengths {
 type Test = fn(&Text<'_>) -> Result<bool>;
 type Reader = fn(Text<'_>, &Keys, &Job<'_>) -> Result<Facts>;
 
+/// The keys of the options that say how rows are laid out.
+pub const LAYOUT_OPTIONS: [&str; 5] = ["columns", "header", "delimiter", "none", "comments"];
+
 pub struct Entry {
     pub format: Format,
     /// What `--format` takes, the main name first.
@@ -54,6 +57,8 @@ pub struct Entry {
     pub read: Option<Reader>,
     /// It has rows and columns, may come in parts, and may have ids of two kinds.
     pub is_table: bool,
+    /// Those of [`LAYOUT_OPTIONS`] that its reader follows.
+    pub options: &'static [&'static str],
     pub lengths: Lengths,
     /// It may hold several graphs, trees or sheets.
     pub may_hold_several: bool,
@@ -70,6 +75,7 @@ const USUAL: Entry = Entry {
     signs: &[],
     read: None,
     is_table: false,
+    options: &[],
     lengths: Lengths::None,
     may_hold_several: false,
     first_vertex: 1,
@@ -93,6 +99,7 @@ pub static CATALOG: [Entry; 24] = [
         format: Format::Table,
         names: &["table", "edges", "edgelist", "snap", "csv", "tsv"],
         title: "edge table",
+        options: &LAYOUT_OPTIONS,
         read: Some(read_table),
         is_table: true,
         lengths: Lengths::Named,
@@ -123,6 +130,7 @@ pub static CATALOG: [Entry; 24] = [
         format: Format::Json,
         names: &["json"],
         title: "JSON",
+        options: &["columns", "none"],
         signs: &[(Sign::Syntax, |text| Ok(is_json(text)))],
         read: Some(json::read),
         is_table: true,
@@ -200,6 +208,7 @@ pub static CATALOG: [Entry; 24] = [
         format: Format::OpenTree,
         names: &["ott", "opentree"],
         title: "Open Tree taxonomy",
+        options: &["none"],
         signs: &[(Sign::Shape, |text| Ok(taxonomy::is_open_tree(text)))],
         read: Some(taxonomy::read),
         in_archive: Likelihood::Certain,
@@ -209,6 +218,7 @@ pub static CATALOG: [Entry; 24] = [
         format: Format::Ncbi,
         names: &["ncbi", "dmp"],
         title: "NCBI nodes.dmp",
+        options: &["none"],
         signs: &[(Sign::Shape, |text| Ok(is_dump(text)))],
         read: Some(taxonomy::read),
         ..USUAL
@@ -226,6 +236,7 @@ pub static CATALOG: [Entry; 24] = [
         format: Format::Swc,
         names: &["swc"],
         title: "SWC",
+        options: &["none"],
         signs: &[(Sign::Shape, |text| Ok(swc::is_marked(text)))],
         read: Some(swc::read),
         ..USUAL
@@ -243,6 +254,7 @@ pub static CATALOG: [Entry; 24] = [
         format: Format::Paths,
         names: &["paths", "lineages"],
         title: "paths",
+        options: &["columns", "header", "delimiter"],
         signs: &[(Sign::Ids, |text| Ok(paths::is_marked(text)))],
         read: Some(paths::read),
         in_archive: Likelihood::Possible,
@@ -252,6 +264,7 @@ pub static CATALOG: [Entry; 24] = [
         format: Format::Adjacency,
         names: &["adjacency", "adjlist"],
         title: "adjacency lists",
+        options: &["header", "delimiter", "none"],
         signs: &[(Sign::Ids, |text| Ok(adjacency::is_marked(text)))],
         read: Some(adjacency::read),
         ..USUAL
@@ -260,6 +273,7 @@ pub static CATALOG: [Entry; 24] = [
         format: Format::List,
         names: &["list"],
         title: "a list",
+        options: &["header"],
         read: Some(list::read),
         ..USUAL
     },
@@ -267,6 +281,7 @@ pub static CATALOG: [Entry; 24] = [
         format: Format::Parquet,
         names: &["parquet"],
         title: "Parquet",
+        options: &["columns", "none"],
         is_table: true,
         lengths: Lengths::Named,
         ..USUAL
@@ -275,6 +290,7 @@ pub static CATALOG: [Entry; 24] = [
         format: Format::Xlsx,
         names: &["xlsx"],
         title: "an Excel sheet",
+        options: &["columns", "header", "none"],
         is_table: true,
         lengths: Lengths::Named,
         may_hold_several: true,
@@ -285,6 +301,7 @@ pub static CATALOG: [Entry; 24] = [
         format: Format::Npy,
         names: &["npy"],
         title: "a NumPy array",
+        options: &["columns", "none"],
         is_table: true,
         lengths: Lengths::Named,
         ..USUAL

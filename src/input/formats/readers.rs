@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::catalog::Lengths;
+use super::catalog::{LAYOUT_OPTIONS, Lengths};
 use super::detect::detect;
 use super::scipy;
 use super::typed_edges::{self, OpenPart};
@@ -44,7 +44,7 @@ fn check_options(format: Format, options: &ReadOptions) -> Result<(), String> {
 
 /// `is_packed` tells that getting the bytes takes long enough for a thread of its own.
 pub fn read_item(item: Item<'_>, name: &str, is_packed: bool, job: &Job<'_>) -> Result<Reading> {
-    match item {
+    let mut reading = match item {
         Item::Text(text) if text.spelled_from.is_some() => {
             read_text(text, false, &Job { options: &job.options.for_cells(None), ..*job })
         }
@@ -57,7 +57,15 @@ pub fn read_item(item: Item<'_>, name: &str, is_packed: bool, job: &Job<'_>) -> 
             scipy::read(file, &prefix, keys, job).map_err(|fault| fault.at(name, None))
         }),
         Item::Archive(_) => Err(Error::input(name, None, "it is an archive")),
+    }?;
+    let (entry, given) = (reading.format.entry(), job.options.overrides());
+    for key in LAYOUT_OPTIONS
+        .iter()
+        .filter(|&key| given.contains_key(*key) && !entry.options.contains(key))
+    {
+        reading.facts.notices.push(format!("`{key} = …` has no effect on {}", entry.title));
     }
+    Ok(reading)
 }
 
 pub fn read_typed(
