@@ -115,4 +115,5 @@ fn the_plots_of_thousands_of_distances_stay_small() {
     assert!(dir.read("out/results.csv").lines().count() > 8000);
     assert!(dir.read("out/figure.tex").lines().all(|line| line.len() < 10_000));
     assert!(dir.read("out/report.html").len() < 1 << 18, "{}", dir.read("out/report.html").len());
+    assert_holds(&dir.read("out/report.html"), &["the median point of each of 200 strips"]);
 }

@@ -1,6 +1,6 @@
 //! A chart that has been drawn, with its caption.
 
-use super::layout::Chart;
+use super::layout::{Chart, STRIPS};
 use crate::base::error::Result;
 
 pub struct Figure {
@@ -13,6 +13,13 @@ pub struct Figure {
 
 impl Figure {
     pub fn new(kind: &'static str, caption: impl Into<String>, chart: Chart) -> Result<Self> {
-        Ok(Self { kind, caption: caption.into(), svg: chart.svg()?, chart })
+        let mut caption = caption.into();
+        if chart.is_thinned {
+            caption += &format!(
+                " A line with many points is drawn through the median point of each of {STRIPS} \
+                 strips, and its band covers all of the strip's points."
+            );
+        }
+        Ok(Self { kind, caption, svg: chart.svg()?, chart })
     }
 }

@@ -4,7 +4,7 @@ use super::axis::Axis;
 use super::style::Style;
 
 /// A long series is cut into so many strips along the x axis, and keeps one point of each.
-const STRIPS: usize = 200;
+pub const STRIPS: usize = 200;
 
 #[derive(Clone, Copy)]
 pub struct Point {
@@ -63,10 +63,11 @@ impl Series {
 
     /// Keeps the two ends, and the point of median height in each strip. In a band, that point gets
     /// the whole range of its strip. Thousands of points are too many for TeX, and for a page.
-    fn thin(&mut self, x: &Axis) {
-        let [first, inner @ .., last] = &self.points[..] else { return };
+    /// Returns whether any point was left out.
+    fn thin(&mut self, x: &Axis) -> bool {
+        let [first, inner @ .., last] = &self.points[..] else { return false };
         if inner.len() <= 2 * STRIPS || self.spread == Spread::Dots {
-            return;
+            return false;
         }
         let strip = |point: &Point| (x.place(point.x) * STRIPS as f64) as usize;
         let mut kept = vec![*first];
@@ -81,6 +82,7 @@ impl Series {
         }
         kept.push(*last);
         self.points = kept;
+        true
     }
 
     /// The points that get a marker and a bar, with room between them.
@@ -117,6 +119,8 @@ pub struct Chart {
     /// A shaded range of x, and its label.
     pub shade: Option<([f64; 2], String)>,
     pub panels: Vec<Panel>,
+    /// Some series has lost points, for having too many.
+    pub is_thinned: bool,
 }
 
 impl Chart {
@@ -126,14 +130,17 @@ impl Chart {
         shade: Option<([f64; 2], String)>,
         mut panels: Vec<Panel>,
     ) -> Self {
+        let mut is_thinned = false;
         for panel in &mut panels {
-            panel.series.iter_mut().for_each(|series| series.clip(&axes));
-            panel.series.iter_mut().for_each(|series| series.thin(&axes[0]));
+            for series in &mut panel.series {
+                series.clip(&axes);
+                is_thinned |= series.thin(&axes[0]);
+            }
             panel.series.retain(|series| !series.points.is_empty());
         }
         let shade = shade
             .map(|(ends, label)| (ends.map(|end| end.clamp(axes[0].low, axes[0].high)), label));
-        Self { title, axes, shade: shade.filter(|([low, high], _)| low < high), panels }
+        Self { title, axes, shade: shade.filter(|([low, high], _)| low < high), panels, is_thinned }
     }
 
     /// One series for each label.
