@@ -142,9 +142,14 @@ impl Experiment<'_> {
         for (key, users) in self.guided() {
             let mut others = self.labels();
             others.retain(|label| !users.contains(label));
+            // The baselines that come unasked take no table, which is no news.
+            let is_news =
+                |other: &Label| self.names_strategies || other.strategy == Strategy::Weighted;
+            if !others.iter().any(is_news) {
+                continue;
+            }
             let (has_users, users, others) = (!users.is_empty(), names(&users), names(&others));
             self.progress.notice(&match key {
-                _ if others.is_empty() => continue,
                 "costs" => {
                     format!("only bayes chooses by cost; the queries of {others} are just priced")
                 }

@@ -46,6 +46,11 @@ fn the_report_says_which_tables_each_strategy_had() {
     let settings = &dir.json("out/summary.json")["datasets"][0]["settings"];
     assert_eq!(settings["guided_by"], json!({"weighted": [], "bayes": ["prior"]}));
     assert_holds(&dir.read("out/report.html"), &["weighted: none; bayes: prior"]);
+    dir.write("past.csv", "prediction,target\n1,2\n");
+    for (named, says) in [("", false), ("--strategies centroid,weighted", true)] {
+        let notices = dir.both(&format!("kspine run path --profile past.csv {named}")).1;
+        assert_eq!(notices.contains("the profile guides only weighted"), says, "{notices}");
+    }
 }
 
 #[test]

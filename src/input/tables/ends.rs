@@ -88,7 +88,10 @@ impl Ends {
         let (header, rows, first) = (top.header.as_ref(), top.edges(), &top.rows[0]);
         if let Some(choice) = &options.columns {
             if choice[0] == choice[1] {
-                let message = "`columns = …` must name two different columns, unless it is for `format = \"paths\"`";
+                let message = format!(
+                    "{} names no two different columns; for one column of paths, give `format = \"paths\"`",
+                    mention("columns", choice.join(","))
+                );
                 return Err(text.error(None, message));
             }
             let columns = columns_told("columns", choice, header, &first.fields);
