@@ -38,7 +38,8 @@ impl Branches<'_> {
 
     /// Replaces the `best` question, which comes with its entropy, if it is neither above nor below
     /// the lowest vertex that has said yes and probably was right. That takes a yes on another
-    /// branch too, without which nothing speaks for several targets.
+    /// branch which one target probably does not explain. Two branches that have merely inherited
+    /// one fault say nothing for several targets.
     ///
     /// To ask that vertex again tells its branch from another as well as to ask the other branch
     /// does. But if both branches have a target, only the former brings the search nearer its end.
@@ -53,7 +54,8 @@ impl Branches<'_> {
         let Some(leader) = yeses.iter().copied().find(holds_most) else { return best };
         let (is_below, is_above) = (dag.below([leader]), dag.above(leader));
         let is_on_branch = |place: usize| is_below[place] || is_above[place];
-        if dag.place(best.0).is_some_and(is_on_branch) || yeses.into_iter().all(is_on_branch) {
+        let is_explained = |yes: &usize| is_on_branch(*yes) || holds_most(yes);
+        if dag.place(best.0).is_some_and(is_on_branch) || yeses.iter().all(is_explained) {
             return best;
         }
         // The second floor makes all costs equal, in case only a dear question tells enough.
