@@ -69,8 +69,7 @@ def read_matrix(matrix: Any, building: Building, listener: Listener) -> _native.
     def settings(values: Any) -> dict[str, Any]:
         return building.native(Ids(), values if building.wants_lengths() else None)
 
-    layout = getattr(matrix, "format", None)
-    if layout in ("bsr", "dia"):
+    if getattr(matrix, "format", None) in ("bsr", "dia"):
         # Their zeros only pad blocks and diagonals.
         matrix = matrix.tocsr(copy=True)
         matrix.eliminate_zeros()

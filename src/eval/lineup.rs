@@ -145,18 +145,15 @@ impl Experiment<'_> {
             // The baselines that come unasked take no table, which is no news.
             let is_news =
                 |other: &Label| self.names_strategies || other.strategy == Strategy::Weighted;
-            if !others.iter().any(is_news) {
-                continue;
-            }
-            let (has_users, users, others) = (!users.is_empty(), names(&users), names(&others));
-            self.progress.notice(&match key {
-                "costs" => {
+            // A table that guides no strategy has a message of its own, but costs still price them.
+            if others.iter().any(is_news) && (key == "costs" || !users.is_empty()) {
+                let (users, others) = (names(&users), names(&others));
+                self.progress.notice(&if key == "costs" {
                     format!("only bayes chooses by cost; the queries of {others} are just priced")
-                }
-                _ if has_users => format!("the {key} guides only {users}, and not {others}"),
-                // That has a message of its own, which names the strategies to add.
-                _ => continue,
-            });
+                } else {
+                    format!("the {key} guides only {users}, and not {others}")
+                });
+            }
         }
         let left_out = tree.info().non_tree_edges;
         if self.model.question == Question::Under && left_out > 0 {

@@ -143,7 +143,7 @@ impl<I: Copy + Sync + TryInto<u64>> Arrays<'_, I> {
             (facts.lone, facts.distinct) = (ids.len() as u64, true);
         }
         if self.columns.len() <= Arrows::MOST {
-            facts.arrows = Arrows::new(true);
+            facts.arrows = Arrows::new();
             let mut entries = Vec::new();
             for block in 0..self.blocks() {
                 self.fill(block, &mut entries, &())?;

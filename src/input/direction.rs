@@ -28,8 +28,9 @@ pub struct Arrows(Mutex<Option<Vec<[Key; 2]>>>);
 impl Arrows {
     pub const MOST: usize = 1 << 21;
 
-    pub fn new(are_kept: bool) -> Self {
-        Self(Mutex::new(are_kept.then(Vec::new)))
+    /// Unlike the default, which keeps nothing, this keeps the edges that are added.
+    pub fn new() -> Self {
+        Self(Mutex::new(Some(Vec::new())))
     }
 
     pub fn add(&self, edges: &[[Key; 2]]) {

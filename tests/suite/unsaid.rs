@@ -74,3 +74,19 @@ fn a_matrix_is_picked_by_its_prefix_also_inside_an_archive() {
     dir.fails("kspine info matrix-and-features.npz --member attr_matrix", &["not square"]);
     dir.fails("kspine info matrix-and-features.npz --member typo", &["no member"]);
 }
+
+#[test]
+fn a_formula_s_zero_counts_unless_the_workbook_asks_to_be_worked_out() {
+    let dir = Dir::new();
+    let rewrite = "import sys, zipfile
+with zipfile.ZipFile(sys.argv[1]) as old, zipfile.ZipFile('book.xlsx', 'w') as new:
+    for name in old.namelist():
+        new.writestr(name, old.read(name).replace(b'fullCalcOnLoad=\"1\"', sys.argv[2].encode()))";
+    dir.write("rewrite.py", rewrite);
+    for (flag, is_uncalculated) in [("'true'", true), ("'0'", false), ("'false'", false)] {
+        let source = "\"$PROJECT/tests/silent/zero-formulas.xlsx\"";
+        dir.ok(&format!("python3 rewrite.py {source} \"fullCalcOnLoad = {flag}\""));
+        let said = dir.both("kspine info book.xlsx || true").1;
+        assert_eq!(said.contains("no saved value"), is_uncalculated, "{flag}: {said}");
+    }
+}

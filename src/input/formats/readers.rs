@@ -108,7 +108,7 @@ fn read_as(
 ) -> Result<Reading> {
     let refuse = |message| Error::input(name, None, message);
     check_options(format, job.options).map_err(refuse)?;
-    let (mut keys, arrows) = (Keys::new(job.memory), Arrows::new(true));
+    let (mut keys, arrows) = (Keys::new(job.memory), Arrows::new());
     keys.lengths = job.options.wants_lengths().then(|| LengthLog::new(job.scratch)).transpose()?;
     let facts = job.watching(|edges| arrows.add(edges), |job| read(&keys, job))?;
     let arrows = if facts.is_undirected { Arrows::default() } else { arrows };

@@ -2,17 +2,18 @@
 //! Cells that are merged down a column each have the value of the first.
 
 use std::collections::HashMap;
-use std::io::{self, Read};
+use std::io::{self, BufReader, Read};
 use std::path::Path;
 
 use calamine::{DataRef, Reader, SheetType, SheetVisible, Xlsx, XlsxError};
+use quick_xml::events::Event;
 use zip::ZipArchive;
 
 use super::spool::{Spool, spelled_real};
 use super::typed::MOST_COLUMNS;
 use crate::base::error::{Result, contained};
 use crate::base::words::excerpt;
-use crate::input::bytes::{Allowance, Fault, Slice, Text, holds};
+use crate::input::bytes::{Allowance, Fault, Slice, Text};
 use crate::input::format::Format;
 use crate::input::options::ReadOptions;
 use crate::input::several::Several;
@@ -69,9 +70,20 @@ fn spelled(cell: &DataRef<'_>) -> String {
 
 /// Whether the workbook asks to be worked out when it is opened, as those that libraries write do.
 fn is_uncalculated(zip: &mut ZipArchive<Slice>) -> bool {
-    let mut settings = Vec::new();
-    let read = zip.by_name("xl/workbook.xml").map(|mut member| member.read_to_end(&mut settings));
-    read.is_ok() && holds(&settings, b"fullCalcOnLoad")
+    let Ok(settings) = zip.by_name("xl/workbook.xml") else { return false };
+    let (mut reader, mut buffer) =
+        (quick_xml::Reader::from_reader(BufReader::new(settings)), vec![]);
+    loop {
+        match reader.read_event_into(&mut buffer) {
+            Ok(Event::Start(element) | Event::Empty(element)) => {
+                if let Ok(Some(flag)) = element.try_get_attribute("fullCalcOnLoad") {
+                    return matches!(&*flag.value, "1" | "true");
+                }
+            }
+            Ok(Event::Eof) | Err(_) => return false,
+            Ok(_) => buffer.clear(),
+        }
+    }
 }
 
 struct Book {
