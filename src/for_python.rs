@@ -4,13 +4,11 @@ use std::path::Path;
 
 use crate::base::error::Result;
 use crate::base::progress::Progress;
-use crate::input::{ReadOptions, Record, lengths_column, usual_ends};
-use crate::picture::Picture;
-pub use crate::store::parse_size;
+use crate::input::{Fields, ReadOptions, lengths_column, usual_ends};
 
 /// The columns that a file with this header has its ends in, and whether the second holds parents.
 pub fn columns_of_ends(names: &[String]) -> Option<([usize; 2], bool)> {
-    usual_ends(&Record::of_fields(names.iter().map(String::as_bytes)))
+    usual_ends(&Fields::of_fields(names.iter().map(String::as_bytes)))
 }
 
 /// The column that it has its lengths in.
@@ -26,9 +24,4 @@ pub fn save_files(
     progress: &dyn Progress,
 ) -> Result<()> {
     crate::disk::publish(folder, files, progress)
-}
-
-/// Writes a picture.
-pub fn save_picture(svg: &str, path: &Path) -> Result<()> {
-    Picture::save(svg, path)
 }

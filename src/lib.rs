@@ -88,17 +88,14 @@ mod cli;
 
 pub use base::error::{Error, Result};
 pub use base::progress::{Progress, Stage};
-/// The entry point of the `kspine` binary, and no part of the library's interface.
+/// The entry point of the `kspine` command, and no part of the library's interface.
 #[doc(hidden)]
 pub use cli::main as __main;
-/// The same for the Python package's command.
-#[doc(hidden)]
-pub use cli::main_with as __main_with;
 pub use eval::{Experiment, Row, Samples, Table};
 #[doc(hidden)]
 pub use for_python::{
     column_of_lengths as __column_of_lengths, columns_of_ends as __columns_of_ends,
-    parse_size as __parse_size, save_files as __save_files, save_picture as __save_picture,
+    save_files as __save_files,
 };
 pub use graph::Vertices;
 pub use input::{Format, ReadOptions};
@@ -108,5 +105,5 @@ pub use search::{
     Answer, CustomStrategy, ErrorRate, Oracle, Profile, Question, Search, Setup, Stop, Strategy,
 };
 pub use session::{OracleCommand, Session};
-pub use store::{Builder, Info, Names, Spanning, Spine, Tree, View};
+pub use store::{Builder, Info, Names, Spanning, Spine, Tree, View, parse_size};
 pub use sweep::Sweep;

@@ -1,5 +1,5 @@
 //! The `kspine` command.
 
 fn main() -> std::process::ExitCode {
-    kspine::__main()
+    kspine::__main(std::env::args_os()).into()
 }

@@ -145,7 +145,7 @@ pub fn sweep(
         let sweep = built_in(settings.strategies)?.into_iter().fold(sweep, Sweep::strategies);
         let own = functions.iter().zip(settings.versions);
         let sweep =
-            own.fold(sweep, |sweep, (own, version)| sweep.custom(own, version).__on_tree(&on_tree));
+            own.fold(sweep, |sweep, (own, version)| sweep.custom(own, version).on_tree(&on_tree));
         let sweep = settings.out.into_iter().fold(sweep, Sweep::out);
         let sweep = settings
             .shard

@@ -17,7 +17,7 @@ use pyo3::prelude::*;
 /// Runs the `kspine` command, and returns its exit status.
 #[pyfunction]
 fn main(py: Python<'_>, arguments: Vec<std::ffi::OsString>) -> u8 {
-    py.detach(|| kspine::__main_with(arguments))
+    py.detach(|| kspine::__main(arguments))
 }
 
 #[pymodule]

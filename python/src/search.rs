@@ -149,7 +149,7 @@ impl Search {
     }
 
     fn premise(&self) -> Option<String> {
-        self.search().__premise()
+        self.search().premise()
     }
 
     fn doubts(&self) -> Vec<String> {
@@ -192,5 +192,5 @@ impl Search {
 
 #[pyfunction]
 pub fn save_picture(svg: &str, path: PathBuf) -> PyResult<()> {
-    kspine::__save_picture(svg, &path).or_raise()
+    kspine::Picture::save(svg, path).or_raise()
 }

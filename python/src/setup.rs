@@ -65,7 +65,7 @@ impl<'t> Parts<'t> {
         progress: &dyn Progress,
     ) -> kspine::Result<Self> {
         let mut setup = kspine::Setup::new(tree).confirm(settings.confirm);
-        settings.oracle.iter().try_for_each(|(key, text)| setup.__set(key, text))?;
+        settings.oracle.iter().try_for_each(|(key, text)| setup.set(key, text))?;
         if let Some(strategy) = settings.strategy {
             setup = setup.strategy(strategy.parse()?);
         }

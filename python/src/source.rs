@@ -32,7 +32,7 @@ fn doubles(bytes: &Bound<'_, PyAny>) -> PyResult<Option<Vec<f64>>> {
 
 #[pyfunction]
 pub fn parse_size(text: &str) -> PyResult<u64> {
-    kspine::__parse_size(text).or_raise()
+    kspine::parse_size(text).or_raise()
 }
 
 #[pyfunction]
@@ -83,7 +83,7 @@ pub fn open(
         let builder = if reading.file_root { builder.file_root() } else { builder };
         let mut options = ReadOptions::default();
         options.columns = reading.columns;
-        reading.options.iter().try_for_each(|(key, text)| options.__set(key, text))?;
+        reading.options.iter().try_for_each(|(key, text)| options.set(key, text))?;
         builder.options(options).read_parts(paths).and_then(Tree::new)
     })
 }

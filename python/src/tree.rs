@@ -23,7 +23,7 @@ pub fn unpack(py: Python<'_>, head: &str, parts: Vec<Bound<'_, PyBytes>>) -> PyR
 
 impl Tree {
     pub fn new(tree: kspine::Tree) -> kspine::Result<Self> {
-        Ok(Self(Arc::new(tree.__loosen()?)))
+        Ok(Self(Arc::new(tree.copy_if_small()?)))
     }
 
     fn number(&self, id: &str) -> PyResult<u32> {

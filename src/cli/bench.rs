@@ -11,7 +11,7 @@ use crate::base::error::Result;
 use crate::base::progress::{Progress, stage};
 use crate::base::words::{grouped, threads};
 use crate::eval::{Distances, Experiment, Stopwatch, usual_thread_counts};
-use crate::report::Table;
+use crate::report::TextTable;
 use crate::search::{Strategy, check_kind};
 
 /// Measure searches a second, sampling included, for each strategy and thread count
@@ -54,7 +54,7 @@ impl Args {
         let usual = || Strategy::ALL.iter().copied().filter(is_usual).collect();
         let strategies = self.strategies.clone().unwrap_or_else(usual);
         let thread_counts = usual_thread_counts();
-        let mut table = Table::new("", ["Searches a second", "d"]);
+        let mut table = TextTable::new("", ["Searches a second", "d"]);
         table.header.extend(thread_counts.iter().map(|&count| threads(count)));
         let mut records = Vec::new();
         let total = (strategies.len() * distances.len() * thread_counts.len()) as u64;

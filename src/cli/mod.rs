@@ -21,7 +21,6 @@ mod sweep;
 mod verify;
 
 use std::io::{self, Write};
-use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
 
@@ -114,13 +113,8 @@ impl Cli {
     }
 }
 
-/// Runs the command line.
-pub fn main() -> ExitCode {
-    main_with(std::env::args_os()).into()
-}
-
 /// Runs a command line that starts with the program's name, and returns the exit status.
-pub fn main_with(arguments: impl IntoIterator<Item = std::ffi::OsString>) -> u8 {
+pub fn main(arguments: impl IntoIterator<Item = std::ffi::OsString>) -> u8 {
     let cli = Cli::parse_from(arguments);
     let console =
         Console::new(cli.quiet, Cells::new(cli.raw_ids), matches!(cli.command, Command::Sweep(_)));

@@ -14,7 +14,7 @@ use crate::base::words::grouped;
 use crate::disk::publish;
 use crate::eval::{Distances, Experiment, Given, PairLog, Samples, TableFiles};
 use crate::input::shown_paths;
-use crate::report::{DEFAULT_OUT, Dataset, Report, Settings, prepare};
+use crate::report::{DEFAULT_OUT, Dataset, Report, RunSettings, prepare};
 use crate::search::{Model, Strategy};
 use crate::store::Builder;
 
@@ -118,7 +118,7 @@ impl Args {
         });
         let (experiment, names) = experiment.with_tables(files, (&tree, options))?;
         let source = shown_paths(&self.graph.paths);
-        let settings = Settings::new(source, &experiment, &tree, options, files);
+        let settings = RunSettings::new(source, &experiment, &tree, options, files);
 
         let results = PairLog::during(log_file, (&experiment, &tree), console.cells, |log| {
             match &files.get("pairs", options) {

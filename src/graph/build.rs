@@ -8,7 +8,7 @@ use crate::base::error::{Error, Result};
 use crate::base::parallel::drop_aside;
 use crate::base::progress::stage;
 use crate::disk::{Archived, Home};
-use crate::input::{self, Direction, Format, Job, ReadOptions, Source};
+use crate::input::{self, Direction, Format, ReadContext, ReadOptions, Source};
 
 /// A graph with its ids.
 pub struct Built {
@@ -60,8 +60,10 @@ pub fn build(
 ) -> Result<Built> {
     let Site { scratch, memory, progress, .. } = site;
     let spill = Spill::new(scratch, memory, options.text_ids);
-    let reading =
-        input::read(source, &Job { options, root, sink: &spill, scratch, memory, progress })?;
+    let reading = input::read(
+        source,
+        &ReadContext { options, root, sink: &spill, scratch, memory, progress },
+    )?;
     let input::Reading { name, format, facts, labels } = reading;
     let read_as = describe(format, &facts.details);
     let origin = Origin { format: format.to_string(), read_as, ..Origin::default() };

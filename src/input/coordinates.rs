@@ -9,7 +9,7 @@ use super::column_names::normalized;
 use super::formats::is_epanet;
 use super::ids::count;
 use super::item::open_table;
-use super::lines::{BLANKS, Record};
+use super::lines::{BLANKS, Fields};
 use super::options::ReadOptions;
 use super::tables::Sample;
 use crate::base::cells::Cells;
@@ -76,7 +76,7 @@ fn rows(
     each: &mut Each<'_>,
 ) -> Result<()> {
     Tape::play(text, start, |tape| {
-        let (mut line, mut record) = (Vec::new(), Record::default());
+        let (mut line, mut record) = (Vec::new(), Fields::default());
         while tape.line(&mut line)? {
             record.read(pick(&line).unwrap_or_default(), delimiter, true);
             if !record.is_blank() {
@@ -89,10 +89,10 @@ fn rows(
 }
 
 fn table(mut text: Text<'_>, each: &mut Each<'_>) -> Result<bool> {
-    let named = |row: &Record| {
+    let named = |row: &Fields| {
         NAMES.map(|names| row.iter().position(|name| is_among(&normalized(name), names)))
     };
-    let is_header = |row: &Record| named(row)[1..].iter().all(Option::is_some);
+    let is_header = |row: &Fields| named(row)[1..].iter().all(Option::is_some);
     let sample = Sample::new(&text, &ReadOptions::default(), is_header)?;
     // A title may stand above a header.
     let mut titles = sample
@@ -126,7 +126,7 @@ fn array(tape: &mut Tape<'_>, numbers: Range<u64>, each: &mut Each<'_>) -> Resul
         if !tape.line(&mut line)? {
             return Err(Fault::from("the array is cut short"));
         } else if !matches!(trim(&line), [] | [b'%', ..]) {
-            return Ok(Record::of(&line, BLANKS));
+            return Ok(Fields::of(&line, BLANKS));
         }
     };
     let (size, wanted) = (next()?, numbers.end - numbers.start);

@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 
 use super::bytes::{Place, Text, has_digit};
-use super::lines::{Layout, Record};
+use super::lines::{Fields, Layout};
 use super::options::ReadOptions;
 use super::tables::{FirstRow, Sample, Top, sample};
 use crate::base::error::Result;
@@ -17,7 +17,7 @@ pub struct Heading {
     pub file: String,
     layout: Layout,
     /// Its first row, and what that seems to be.
-    row: Record,
+    row: Fields,
     kind: FirstRow,
     /// The fields in each row, if that is fixed.
     width: Option<usize>,

@@ -3,7 +3,7 @@
 use std::sync::Mutex;
 
 use super::ids::{Key, KeySet};
-use super::job::Job;
+use super::job::ReadContext;
 use crate::base::error::Result;
 use crate::base::parallel::lock;
 
@@ -17,7 +17,10 @@ pub struct Hierarchy {
 
 impl Hierarchy {
     /// Runs a reader that pushes each child before its parent.
-    pub fn watch<T>(job: &Job<'_>, read: impl FnOnce(&Job<'_>) -> Result<T>) -> Result<(T, Self)> {
+    pub fn watch<T>(
+        job: &ReadContext<'_>,
+        read: impl FnOnce(&ReadContext<'_>) -> Result<T>,
+    ) -> Result<(T, Self)> {
         let seen = Mutex::<Self>::default();
         let outcome = job.watching(|edges| lock(&seen).add(edges), read)?;
         Ok((outcome, std::mem::take(&mut lock(&seen))))

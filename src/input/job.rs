@@ -28,7 +28,7 @@ pub trait Sink: Sync {
 
 /// What reading needs besides the bytes.
 #[derive(Clone, Copy)]
-pub struct Job<'a> {
+pub struct ReadContext<'a> {
     pub options: &'a ReadOptions,
     /// A vertex that must have a key even if the file only declares it, and gives it no edge.
     pub root: Option<&'a str>,
@@ -39,14 +39,14 @@ pub struct Job<'a> {
     pub progress: &'a dyn Progress,
 }
 
-impl Job<'_> {
+impl ReadContext<'_> {
     /// Runs a reader, and shows `watch` each batch of edges on its way to the sink.
     pub fn watching<T>(
         &self,
         watch: impl Fn(&[[Key; 2]]) + Sync,
-        read: impl FnOnce(&Job<'_>) -> T,
+        read: impl FnOnce(&ReadContext<'_>) -> T,
     ) -> T {
-        read(&Job { sink: &Watcher(self.sink, watch), ..*self })
+        read(&ReadContext { sink: &Watcher(self.sink, watch), ..*self })
     }
 }
 

@@ -3,7 +3,7 @@
 use super::bytes::Text;
 use super::format::Format;
 use super::item::Item;
-use super::job::Job;
+use super::job::ReadContext;
 use super::tables::{named_ends, sample};
 use crate::base::error::Result;
 use crate::base::words::is_among;
@@ -27,7 +27,7 @@ pub enum Likelihood {
 type Opening<'m, 'a> = (&'m Result<(Item<'a>, Vec<String>)>, &'m Option<Result<Format>>);
 
 impl Likelihood {
-    pub fn of(hint: &str, (item, format): Opening<'_, '_>, job: &Job<'_>) -> Self {
+    pub fn of(hint: &str, (item, format): Opening<'_, '_>, job: &ReadContext<'_>) -> Self {
         match (item.as_ref().map(|item| &item.0), format) {
             (Ok(Item::Text(text)), Some(Ok(Format::Table))) if looks_like_edges(text, job) => {
                 Self::Likely
@@ -48,7 +48,7 @@ impl Likelihood {
 }
 
 /// Whether a member is plainly an edge table, and not just any text.
-fn looks_like_edges(text: &Text<'_>, job: &Job<'_>) -> bool {
+fn looks_like_edges(text: &Text<'_>, job: &ReadContext<'_>) -> bool {
     text.hint.contains("edge")
         || sample(text, job.options).is_ok_and(|sample| {
             let numbers = sample.rows.iter().filter(|row| row.has_numbers([0, 1])).count();

@@ -4,14 +4,14 @@ use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use super::ids::{Key, KeySet};
-use super::job::Job;
+use super::job::ReadContext;
 use crate::base::error::Result;
 use crate::base::parallel::lock;
 
 /// Runs a reader, and tells whether some id was in both ends.
 pub fn with_meeting<T>(
-    job: &Job<'_>,
-    read: impl FnOnce(&Job<'_>) -> Result<T>,
+    job: &ReadContext<'_>,
+    read: impl FnOnce(&ReadContext<'_>) -> Result<T>,
 ) -> Result<(T, bool)> {
     let (seen, have_met) = (Mutex::<[KeySet; 2]>::default(), AtomicBool::new(false));
     let watch = |edges: &[[Key; 2]]| {

@@ -12,7 +12,7 @@ use super::bytes::{
 };
 use super::formats::{detect, read_item};
 use super::item::Item;
-use super::job::{Job, Reading};
+use super::job::{ReadContext, Reading};
 use super::likelihood::{Likelihood, is_about_vertices, is_paperwork, is_unexplained_array};
 use super::partitions::partition_keys;
 use super::parts::read_parts;
@@ -30,7 +30,7 @@ struct Picker<'a> {
     archive: &'a str,
     kind: &'static str,
     depth: usize,
-    job: &'a Job<'a>,
+    job: &'a ReadContext<'a>,
     members: Vec<String>,
     best: Option<Best>,
     /// Why other members are no candidates.
@@ -44,7 +44,7 @@ pub fn read_archive(
     archive: Archive<'_>,
     name: &str,
     depth: usize,
-    job: &Job<'_>,
+    job: &ReadContext<'_>,
 ) -> Result<Reading> {
     if depth > MAX_NESTING {
         let message = format!("archives nest more than {MAX_NESTING} deep");
@@ -74,7 +74,7 @@ pub fn read_archive(
 }
 
 /// The member that the user has named.
-fn wanted<'a>(job: &Job<'a>) -> Option<&'a str> {
+fn wanted<'a>(job: &ReadContext<'a>) -> Option<&'a str> {
     job.options.member.as_deref().map(|name| name.trim_start_matches("./").trim_end_matches('/'))
 }
 

@@ -40,9 +40,9 @@ pub use format::Format;
 pub use ids::{
     INTERNED, Key, Labels, MAX_VERTICES, Strings, check_id, first_word, real, whole_number,
 };
-pub use job::{Facts, Job, Reading, Sink, Ticket};
+pub use job::{Facts, ReadContext, Reading, Sink, Ticket};
 pub use lengths::{LengthLog, Measured, Repeats, check_length, lengths_column};
-pub use lines::Record;
+pub use lines::Fields;
 pub use options::ReadOptions;
 pub use read::read;
 pub use tables::{Role, SideTable, TableFile, usual_ends};

@@ -48,10 +48,12 @@ pub struct ReadOptions {
 }
 
 impl ReadOptions {
-    /// Sets a field by its name. This is for the Python package, and no part of the interface.
-    #[doc(hidden)]
-    pub fn __set(&mut self, key: &str, text: &str) -> Result<()> {
-        self.set(key, text)
+    /// Sets a field from text, by its name, such as `header` to `false`.
+    ///
+    /// # Errors
+    /// If there is no such field, or the text is no value for it.
+    pub fn set(&mut self, key: &str, text: &str) -> Result<()> {
+        Settings::set(self, key, text)
     }
 
     pub(crate) fn parse_columns(text: &str) -> Result<[String; 2]> {

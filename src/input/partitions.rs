@@ -7,7 +7,7 @@ use percent_encoding::percent_decode_str;
 use serde_json::Value;
 
 use super::bytes::{Text, is_json, is_partition};
-use super::lines::Record;
+use super::lines::Fields;
 use super::options::ReadOptions;
 use super::sheets::{Typed, Unstored, with_column};
 use super::tables::{Top, named_ends, names_an_end, sample};
@@ -29,12 +29,12 @@ pub fn with_keys(table: Arc<dyn Typed>, part: &str) -> Arc<dyn Typed> {
 }
 
 /// The names of the columns in a part that is text, as far as it has any.
-pub fn header_of(text: &Text<'_>, options: &ReadOptions) -> Option<Record> {
+pub fn header_of(text: &Text<'_>, options: &ReadOptions) -> Option<Fields> {
     if is_json(text) {
         let first =
             serde_json::Deserializer::from_slice(&text.head).into_iter::<Value>().next()?.ok()?;
         let record = first.get(0).unwrap_or(&first).as_object()?;
-        return Some(Record::of_fields(record.keys().map(String::as_bytes)));
+        return Some(Fields::of_fields(record.keys().map(String::as_bytes)));
     }
     Top::new(text, &sample(text, options).ok()?, options).ok()?.header
 }
@@ -43,7 +43,7 @@ pub fn header_of(text: &Text<'_>, options: &ReadOptions) -> Option<Record> {
 /// end of the edges, and returns a notice if it might be.
 pub fn check_keys(
     part: &str,
-    header: Option<Record>,
+    header: Option<Fields>,
     name: &str,
     options: &ReadOptions,
 ) -> Result<Option<String>> {
@@ -54,7 +54,7 @@ pub fn check_keys(
         return Ok(None);
     }
     let is_end = |key: &&&str| {
-        let widened = Record::of_fields(header.iter().chain([key.as_bytes()]));
+        let widened = Fields::of_fields(header.iter().chain([key.as_bytes()]));
         names_an_end(key) || named_ends(&widened, None).is_some()
     };
     let advice = "write it again, or name two other columns with `columns = …`";

@@ -9,7 +9,7 @@ use super::format::Format;
 use super::formats::{announced, read_item, read_typed};
 use super::headings::Heading;
 use super::item::Item;
-use super::job::{Job, Reading};
+use super::job::{ReadContext, Reading};
 use super::options::ReadOptions;
 use super::partitions::{check_keys, header_of, with_keys};
 use super::sheets::Typed;
@@ -22,7 +22,7 @@ fn disagreement(part: &str, first: &str, how: String) -> Error {
 }
 
 /// A part's kind of table, unless it is empty.
-fn open<'a>(part: &Part, job: &Job<'a>) -> Result<Option<(Format, Item<'a>)>> {
+fn open<'a>(part: &Part, job: &ReadContext<'a>) -> Result<Option<(Format, Item<'a>)>> {
     let (item, _) = Item::open(part.open(job.progress)?, &part.name, job.options, job.scratch)?;
     let item = match item {
         Item::Typed(table) => Item::Typed(with_keys(table, &part.name)),
@@ -51,13 +51,17 @@ fn open<'a>(part: &Part, job: &Job<'a>) -> Result<Option<(Format, Item<'a>)>> {
 }
 
 /// Opens a later part, which must be of the first one's kind.
-fn open_like<'a>(part: &Part, first: (&str, Format), job: &Job<'a>) -> Result<Option<Item<'a>>> {
+fn open_like<'a>(
+    part: &Part,
+    first: (&str, Format),
+    job: &ReadContext<'a>,
+) -> Result<Option<Item<'a>>> {
     let Some((format, item)) = open(part, job)? else { return Ok(None) };
     let how = || format!("one is {}, and the other {}", format.title(), first.1.title());
     if format == first.1 { Ok(Some(item)) } else { Err(disagreement(&part.name, first.0, how())) }
 }
 
-pub fn read_parts(parts: &[Part], name: &str, job: &Job<'_>) -> Result<Reading> {
+pub fn read_parts(parts: &[Part], name: &str, job: &ReadContext<'_>) -> Result<Reading> {
     let mut filled = parts.iter().enumerate().map(|(at, part)| Ok(open(part, job)?.zip(Some(at))));
     let first: Option<Result<_>> = filled.find_map(Result::transpose);
     let ((format, item), at) =
@@ -88,7 +92,7 @@ fn later_typed(
     part: &Part,
     first: (&str, Format),
     model: &dyn Typed,
-    job: &Job<'_>,
+    job: &ReadContext<'_>,
 ) -> Result<Option<(String, Arc<dyn Typed>)>> {
     let Some(Item::Typed(table)) = open_like(part, first, job)? else { return Ok(None) };
     let names = |table: &dyn Typed| table.columns().iter().map(|own| own.0.clone()).collect();
@@ -119,7 +123,7 @@ struct Trail {
 struct Joined<'a> {
     first: (&'a str, Format),
     rest: &'a [Part],
-    job: &'a Job<'a>,
+    job: &'a ReadContext<'a>,
     heading: Option<Heading>,
     trail: &'a Mutex<Trail>,
     stream: Stream<'a>,
@@ -186,7 +190,7 @@ fn read_joined<'a>(
     first: (&'a str, Format),
     rest: &'a [Part],
     name: &str,
-    job: &'a Job<'a>,
+    job: &'a ReadContext<'a>,
 ) -> Result<Reading> {
     let trail = &Mutex::default();
     let (hint, notices) = (text.hint.clone(), std::mem::take(&mut text.notices));

@@ -113,7 +113,12 @@ impl<'a> Picture<'a> {
         OutputFile::create(path, |path| starts_with(path, SIGNATURE.as_bytes()))
     }
 
-    pub(crate) fn save(svg: &str, path: &Path) -> Result<()> {
+    /// Writes what [`svg`](Self::svg) has returned to a file, which appears whole or not at all.
+    ///
+    /// # Errors
+    /// If the name does not end in `.svg`, or a file of that name is not an earlier picture.
+    pub fn save(svg: &str, path: impl AsRef<Path>) -> Result<()> {
+        let path = path.as_ref();
         let mut file = Self::claim(path)?;
         file.write_all(svg.as_bytes()).doing("write", path)?;
         file.finish()

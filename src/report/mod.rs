@@ -6,9 +6,9 @@ mod markup;
 mod of_experiment;
 mod output;
 
-pub use content::datasets::{Dataset, Failure, Published, Report, Settings};
+pub use content::datasets::{Dataset, Failure, Published, Report, RunSettings};
 pub use content::throughput::{BuildStage, Rate, THROUGHPUT_FILES, Throughput, WHOLE_BUILD};
 pub use markup::escape::html;
-pub use markup::table::Table;
+pub use markup::table::TextTable;
 pub use output::csv_json::{reported_names, reported_strategies};
 pub use output::folder::{DEFAULT_OUT, prepare};

@@ -1,6 +1,6 @@
 //! Running an experiment to a report.
 
-use super::{Dataset, Report, Settings};
+use super::{Dataset, Report, RunSettings};
 use crate::base::error::Result;
 use crate::base::parallel::on_threads;
 use crate::base::relay::Relay;
@@ -24,7 +24,7 @@ impl Experiment<'_> {
             tables.files.entry(key).or_default().written = "given by the caller".into();
         }
         let settings =
-            Settings::new(tree.source.clone(), &experiment, tree, &Default::default(), &tables);
+            RunSettings::new(tree.source.clone(), &experiment, tree, &Default::default(), &tables);
         let datasets = vec![Dataset::new(name, tree, settings, results)];
         Ok(Report { timings, ..Report::new(datasets, Vec::new()) })
     }

@@ -2,19 +2,19 @@
 
 mod asking;
 mod command;
-mod family;
 mod jobs;
 mod journal;
 mod journal_header;
 mod journal_text;
 mod process;
+mod process_tree;
 mod saved;
 mod script;
 
 pub use asking::Prober;
 pub use command::OracleCommand;
-pub use family::Family;
 pub use jobs::{Job, MOST_JOBS, with_pool};
 pub use journal_header::{Restart, describe_command};
+pub use process_tree::ProcessTree;
 pub use saved::Session;
 pub use script::{Ending, Place, Role, Script};

@@ -5,7 +5,7 @@ use std::os::unix::process::CommandExt;
 use std::process::{Child, Command, ExitStatus, Stdio};
 use std::time::{Duration, Instant};
 
-use super::family::Family;
+use super::process_tree::ProcessTree;
 use crate::base::progress::Progress;
 
 /// Far more than any id.
@@ -30,7 +30,7 @@ pub fn run(
         // A group can be ended whole. Without a timeout, the command keeps the terminal instead.
         shell.process_group(0);
     }
-    let (mut child, family) = Family::spawn(shell)?;
+    let (mut child, family) = ProcessTree::spawn(shell)?;
     let outcome = watch(&mut child, timeout, progress);
     if !matches!(outcome, Ok((Some(_), _))) || progress.is_cancelled() {
         family.end(&mut child);

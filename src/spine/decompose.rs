@@ -5,7 +5,7 @@
 //! rule O(n).
 
 use super::label::{Children, Label};
-use super::{Seat, Spine, SpineId, SpineTables};
+use super::{Spine, SpineId, SpinePosition, SpineTables};
 use crate::base::cpu::prefetch;
 use crate::base::memory::{with_room, zeroed};
 use crate::disk::Table;
@@ -16,7 +16,7 @@ struct Decomposition<'a> {
     /// Of each vertex's subtree within its component, or `NONE` once it is on a spine.
     labels: Vec<Label>,
     spines: Vec<Spine>,
-    seats: Vec<Seat>,
+    seats: Vec<SpinePosition>,
     vertices: Vec<Vertex>,
 }
 
@@ -56,7 +56,7 @@ impl SpineTables {
 }
 
 /// A side is connected, so it has one highest spine, and parents come first, so that is its least.
-fn sides(links: Links<'_>, seats: &[Seat]) -> Vec<[SpineId; 2]> {
+fn sides(links: Links<'_>, seats: &[SpinePosition]) -> Vec<[SpineId; 2]> {
     // The side above an edge is all that comes before the subtree below it, and all that comes
     // after.
     let mut sides: Vec<[SpineId; 2]> = zeroed(seats.len());
@@ -152,7 +152,7 @@ impl Decomposition<'_> {
         }
         for slot in first..=last {
             let vertex = self.vertices[slot as usize];
-            self.seats[vertex.index()] = Seat { spine, slot };
+            self.seats[vertex.index()] = SpinePosition { spine, slot };
             if vertex == bend && bend != highest {
                 self.wait(highest, spine, slot, links.link(bend).parent);
             }

@@ -50,18 +50,18 @@ pub struct Spine {
 /// Where a vertex is on its spine.
 #[derive(Clone, Copy, Default, Pod, Zeroable)]
 #[repr(C)]
-pub struct Seat {
+pub struct SpinePosition {
     pub spine: SpineId,
     pub slot: Slot,
 }
-flat!(Spine, SpineId, Seat);
+flat!(Spine, SpineId, SpinePosition);
 
 /// The decomposition as it is stored.
 #[derive(rkyv::Archive, rkyv::Serialize)]
 pub struct SpineTables {
     spines: Table<Spine>,
     /// By vertex.
-    seats: Table<Seat>,
+    seats: Table<SpinePosition>,
     /// By slot.
     vertices: Table<Vertex>,
     /// By the lower end of each edge: the highest spine that meets the side above it, and below it.
@@ -90,7 +90,7 @@ impl ArchivedSpineTables {
 #[derive(Clone, Copy)]
 pub struct Spines<'a> {
     spines: &'a [Spine],
-    seats: &'a [Seat],
+    seats: &'a [SpinePosition],
     vertices: &'a [Vertex],
     sides: &'a [[SpineId; 2]],
 }
@@ -106,7 +106,7 @@ impl Spines<'_> {
     }
 
     #[inline]
-    pub fn seat(&self, vertex: Vertex) -> Seat {
+    pub fn seat(&self, vertex: Vertex) -> SpinePosition {
         self.seats[vertex.index()]
     }
 
@@ -129,7 +129,7 @@ impl Spines<'_> {
     }
 
     #[inline]
-    pub fn prefetch_seat(&self, vertex: Vertex) {
+    pub fn prefetch_position(&self, vertex: Vertex) {
         prefetch(self.seats, vertex.index());
         prefetch(self.sides, vertex.index());
     }
@@ -137,7 +137,7 @@ impl Spines<'_> {
     /// This reads the seat, which is best asked for some time before.
     #[inline]
     pub fn prefetch_spine(&self, vertex: Vertex) {
-        let Seat { spine, slot } = self.seat(vertex);
+        let SpinePosition { spine, slot } = self.seat(vertex);
         prefetch(self.spines, spine.0 as usize);
         prefetch(self.vertices, (slot as usize).wrapping_sub(8));
         prefetch(self.vertices, slot as usize + 8);

@@ -114,10 +114,13 @@ impl Tree {
         )
     }
 
-    /// Copies the tables of a store into memory if they take at most half of the budget. Nothing
-    /// that is then done to the store can end the process.
-    #[doc(hidden)]
-    pub fn __loosen(self) -> Result<Self> {
+    /// Copies the tables of a store into memory if they take at most half of the memory budget, and
+    /// otherwise returns the tree as it is. A tree that has been copied no longer maps the store,
+    /// so a program that shortens the store's files cannot cause a `SIGBUS`.
+    ///
+    /// # Errors
+    /// If there is no room for the copy.
+    pub fn copy_if_small(self) -> Result<Self> {
         let bytes: usize = self.parts().iter().map(|part| part.len()).sum();
         // A tree that was spanned anew still has its store's ids.
         if bytes as u64 > self.budget / 2

@@ -1,9 +1,10 @@
 //! A sweep for the library's users.
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use super::config::document::Config;
-use super::runner::{OnTree, OwnStrategies, Runner};
+use super::runner::{OwnStrategies, Runner};
 use crate::base::error::Result;
 use crate::base::parallel::on_threads;
 use crate::base::progress::Progress;
@@ -11,6 +12,7 @@ use crate::base::relay::Relay;
 use crate::eval::Experiment;
 use crate::report::{DEFAULT_OUT, Report};
 use crate::search::{CustomStrategy, Strategy};
+use crate::store::Tree;
 
 /// Runs a config file as `kspine sweep` does, and resumes from what either has saved.
 #[derive(Clone)]
@@ -79,10 +81,9 @@ impl<'a> Sweep<'a> {
         self
     }
 
-    /// Has each tree passed on before it is searched. This is for the Python package, and no part
-    /// of the interface.
-    #[doc(hidden)]
-    pub fn __on_tree(mut self, tell: &'a OnTree<'a>) -> Self {
+    /// Calls `tell` with each tree before that tree is searched, so that a strategy of your own can
+    /// prepare for it.
+    pub fn on_tree(mut self, tell: &'a (dyn Fn(&Arc<Tree>) + Sync)) -> Self {
         self.own.on_tree = Some(tell);
         self
     }

@@ -12,7 +12,7 @@ use crate::base::progress::check_cancelled;
 use crate::base::relay::Relay;
 use crate::disk::{Staging, sweep_stale};
 use crate::eval::{Given, NamedFile, Results};
-use crate::report::{Dataset, Failure, Report, Settings, reported_names, reported_strategies};
+use crate::report::{Dataset, Failure, Report, RunSettings, reported_names, reported_strategies};
 use crate::search::Strategy;
 use crate::store::Tree;
 
@@ -164,7 +164,7 @@ impl Runner<'_> {
             .into_iter()
             .for_each(|pairs| experiment.warn_of_drawing(&pairs.written));
         let source = entry.source.to_string();
-        let settings = Settings::new(source, &experiment, tree, &entry.options, &tables);
+        let settings = RunSettings::new(source, &experiment, tree, &entry.options, &tables);
         let owns = |unit| self.shard.unwrap_or(Shard::WHOLE).owns(run, unit);
         let results = match &tables.get("pairs", &entry.options) {
             None => units.drawn(&experiment, tree, owns, entry.is_wanted)?,

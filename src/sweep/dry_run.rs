@@ -10,8 +10,8 @@ use super::saved::units::Unit;
 use super::{Config, Runner};
 use crate::base::error::{Error, Result};
 use crate::base::words::{counted, grouped};
-use crate::input::{self, INTERNED, Job, Key, Sink, Source, Ticket};
-use crate::report::Table;
+use crate::input::{self, INTERNED, Key, ReadContext, Sink, Source, Ticket};
+use crate::report::TextTable;
 use crate::store::{Method, Tree, is_store};
 
 /// A store's bytes: the graph and ids, which other roots share, and the tables of one tree.
@@ -23,7 +23,7 @@ const SPILL_BYTES_AN_EDGE: u64 = 12;
 const TEXT_BYTES_AN_EDGE: u64 = 16;
 
 pub struct Plan {
-    pub table: Table,
+    pub table: TextTable,
     /// For the stores that are missing.
     pub store_bytes: u64,
     /// The most that is needed on top at any one time.
@@ -65,7 +65,7 @@ fn survey(entry: &Entry, sweep: Runner<'_>) -> Result<(u64, u64)> {
         Input::Paths(paths, _) => paths,
     };
     let (census, scratch) = (Census::default(), std::env::temp_dir());
-    let job = Job {
+    let job = ReadContext {
         options: &entry.options,
         root: None,
         sink: &census,
@@ -84,7 +84,7 @@ fn survey(entry: &Entry, sweep: Runner<'_>) -> Result<(u64, u64)> {
 }
 
 pub fn plan(config: &Config, sweep: Runner<'_>) -> Plan {
-    let table = Table::new("Plan", ["Run", "Vertices", "Edges", "Store", "Work"]);
+    let table = TextTable::new("Plan", ["Run", "Vertices", "Edges", "Store", "Work"]);
     let mut plan = Plan { table, store_bytes: 0, scratch_bytes: 0, failures: Vec::new() };
     for entry in config.entries.iter().filter(|entry| entry.is_wanted) {
         if let Err(error) = plan.add(entry, sweep) {

@@ -8,7 +8,7 @@ use std::process::{Child, Command, Output, Stdio};
 use rustix::event::{PollFd, PollFlags, Timespec, poll};
 use rustix::io::Errno;
 
-use crate::session::Family;
+use crate::session::ProcessTree;
 
 /// Gives the command a session of its own, which has no terminal. So Ctrl-C cannot stop it half
 /// way, and a program that it starts to ask for a passphrase fails at once. In a mere process group
@@ -22,7 +22,7 @@ pub fn leave_terminal(command: &mut Command) {
 /// What the command printed, or none if it was ended because `should_end` said so.
 pub fn run(mut command: Command, should_end: impl FnMut() -> bool) -> io::Result<Option<Output>> {
     command.stdout(Stdio::piped()).stderr(Stdio::piped());
-    let (mut child, family) = Family::spawn(command)?;
+    let (mut child, family) = ProcessTree::spawn(command)?;
     let output = collect(&mut child, should_end);
     if !matches!(output, Ok(Some(_))) {
         family.end(&mut child);

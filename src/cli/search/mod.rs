@@ -132,7 +132,7 @@ impl Args {
         {
             return Err(Error::Invalid(format!("{:?} is not below the root", tree.id(target))));
         }
-        search.__premise().inspect(|premise| console.notice(premise));
+        search.premise().inspect(|premise| console.notice(premise));
         // For a file, the line that says what was read has this already.
         if let Some(others) = tree.info().left_out().filter(|_| self.graph.store().is_some()) {
             console.notice(&format!(

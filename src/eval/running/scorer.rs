@@ -245,7 +245,7 @@ fn prefetch(Tables { shape, spines, .. }: &Tables<'_>, coming: &[Pair]) {
     if let Some([_, near, _, far]) = coming.first_chunk() {
         shape.prefetch(far.prediction);
         shape.prefetch(far.target);
-        spines.prefetch_seat(far.prediction);
+        spines.prefetch_position(far.prediction);
         spines.prefetch_spine(near.prediction);
     }
 }

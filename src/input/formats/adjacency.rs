@@ -11,9 +11,9 @@ use crate::base::words::excerpt;
 use crate::input::bytes::{Line, Text, first_line, holds, trim, whole_lines};
 use crate::input::hierarchy::Hierarchy;
 use crate::input::ids::{Key, KeyMaker, Keys, counts};
-use crate::input::job::{Facts, Job};
+use crate::input::job::{Facts, ReadContext};
 use crate::input::lines::{
-    BLANKS, Body, Gaps, Record, Totals, before_comment, is_delimiter, read_body,
+    BLANKS, Body, Fields, Gaps, Totals, before_comment, is_delimiter, read_body,
 };
 use crate::input::tables::{separated_by, stray_mark};
 
@@ -49,7 +49,7 @@ impl Lists {
     }
 
     /// Leaves the neighbours in `record`, after the vertex unless that is returned.
-    fn split<'a>(&self, line: &'a [u8], record: &mut Record) -> Option<&'a [u8]> {
+    fn split<'a>(&self, line: &'a [u8], record: &mut Fields) -> Option<&'a [u8]> {
         let line = before_comment(line);
         let parts = self.pointer.and_then(|mark| {
             memmem::find(line, mark).map(|at| (trim(&line[..at]), trim(&line[at + mark.len()..])))
@@ -64,7 +64,7 @@ impl Lists {
 
     /// The ids of each line of the head.
     fn sample(&self, text: &Text<'_>) -> Vec<Vec<Vec<u8>>> {
-        let mut record = Record::default();
+        let mut record = Fields::default();
         let ids = |line: Line<'_>| {
             let vertex = self.split(line.text, &mut record);
             vertex
@@ -141,7 +141,7 @@ impl Body for Lists {
         maker: &mut KeyMaker<'_>,
         edges: &mut Vec<[Key; 2]>,
     ) -> Result<Totals, (u64, String)> {
-        let (mut totals, mut record) = (Totals::default(), Record::default());
+        let (mut totals, mut record) = (Totals::default(), Fields::default());
         let mut take = |line: &[u8], totals: &mut Totals| {
             let vertex = self.split(line, &mut record);
             let mut ids = vertex.into_iter().chain(record.iter());
@@ -177,7 +177,7 @@ impl Body for Lists {
     }
 }
 
-pub fn read(mut text: Text<'_>, keys: &Keys, job: &Job<'_>) -> Result<Facts> {
+pub fn read(mut text: Text<'_>, keys: &Keys, job: &ReadContext<'_>) -> Result<Facts> {
     let options = job.options;
     let mut lists = Lists::new(&text, options.delimiter, options.none.as_deref());
     let first = text.lines().find(Line::is_content).ok_or_else(|| text.no_edges())?;
@@ -197,7 +197,7 @@ pub fn read(mut text: Text<'_>, keys: &Keys, job: &Job<'_>) -> Result<Facts> {
                        with `git rev-list --parents`";
         return Err(text.error(None, message));
     }
-    let mut read = |job: &Job<'_>| read_body(&mut text, start, &lists, keys, job);
+    let mut read = |job: &ReadContext<'_>| read_body(&mut text, start, &lists, keys, job);
     if let Some(merges) = &lists.merges {
         let (totals, mut hierarchy) = Hierarchy::watch(job, read)?;
         facts.details.push("a history of commits".into());

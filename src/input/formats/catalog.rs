@@ -12,7 +12,7 @@ use crate::base::words::unknown;
 use crate::input::bytes::{Text, is_json};
 use crate::input::format::Format;
 use crate::input::ids::Keys;
-use crate::input::job::{Facts, Job};
+use crate::input::job::{Facts, ReadContext};
 use crate::input::likelihood::Likelihood;
 use crate::input::tables::{is_dump, read_table};
 
@@ -42,7 +42,7 @@ pub enum Lengths {
 }
 
 type Test = fn(&Text<'_>) -> Result<bool>;
-type Reader = fn(Text<'_>, &Keys, &Job<'_>) -> Result<Facts>;
+type Reader = fn(Text<'_>, &Keys, &ReadContext<'_>) -> Result<Facts>;
 
 /// The keys of the options that say how rows are laid out.
 pub const LAYOUT_OPTIONS: [&str; 5] = ["columns", "header", "delimiter", "none", "comments"];

@@ -3,7 +3,7 @@
 use crate::base::error::Result;
 use crate::input::bytes::{Line, Text, words};
 use crate::input::ids::{Keys, check_vertex_count, count};
-use crate::input::job::{Facts, Job};
+use crate::input::job::{Facts, ReadContext};
 use crate::input::lines::{Ids, Layout, miscount, read_body};
 
 /// The problem line, with its kind and its two counts.
@@ -34,7 +34,7 @@ pub fn is_marked(text: &Text<'_>) -> bool {
             && sample().filter(|line| line.starts_with_any(b"ae")).count() > 2)
 }
 
-pub fn read(mut text: Text<'_>, keys: &Keys, job: &Job<'_>) -> Result<Facts> {
+pub fn read(mut text: Text<'_>, keys: &Keys, job: &ReadContext<'_>) -> Result<Facts> {
     let Some((Line { start, next, .. }, kind, vertices, edges)) = problem(&text) else {
         let message = "a DIMACS or PACE file needs a line `p KIND VERTICES EDGES` before its edges";
         return Err(text.error(None, message));

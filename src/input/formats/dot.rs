@@ -8,7 +8,7 @@ use super::roster::Roster;
 use crate::base::error::Result;
 use crate::input::bytes::{Allowance, Fault, Place, Tape, Text};
 use crate::input::ids::Keys;
-use crate::input::job::{Facts, Job};
+use crate::input::job::{Facts, ReadContext};
 use crate::input::lengths::{Repeats, rank_as_length};
 use crate::input::several::Several;
 
@@ -205,7 +205,7 @@ fn trim_return(line: &[u8]) -> &[u8] {
     line.strip_suffix(b"\r").unwrap_or(line)
 }
 
-pub fn read(mut text: Text<'_>, keys: &Keys, job: &Job<'_>) -> Result<Facts> {
+pub fn read(mut text: Text<'_>, keys: &Keys, job: &ReadContext<'_>) -> Result<Facts> {
     let mut graphs = Several::new("graph", job.options);
     let facts = Tape::play(&mut text, Place::START, |tape| {
         let mut parser = Parser {

@@ -6,8 +6,8 @@ use crate::base::error::Result;
 use crate::base::words::excerpt;
 use crate::input::bytes::{Place, Tape, Text, trim};
 use crate::input::ids::Keys;
-use crate::input::job::{Facts, Job};
-use crate::input::lines::{BLANKS, Record};
+use crate::input::job::{Facts, ReadContext};
+use crate::input::lines::{BLANKS, Fields};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Section {
@@ -45,10 +45,10 @@ pub fn is_marked(text: &Text<'_>) -> bool {
     lines.any(|line| is_known(line) && is_heading(line))
 }
 
-pub fn read(mut text: Text<'_>, keys: &Keys, job: &Job<'_>) -> Result<Facts> {
+pub fn read(mut text: Text<'_>, keys: &Keys, job: &ReadContext<'_>) -> Result<Facts> {
     let mut roster = Roster::new(keys, job);
     Tape::play(&mut text, Place::START, |tape| {
-        let (mut line, mut record, mut within) = (Vec::new(), Record::default(), Section::Other);
+        let (mut line, mut record, mut within) = (Vec::new(), Fields::default(), Section::Other);
         while within != Section::End && tape.line(&mut line)? {
             let line = trim(line.split(|&byte| byte == b';').next().unwrap_or_default());
             record.read(line, BLANKS, true);

@@ -10,7 +10,7 @@ use crate::base::error::Result;
 use crate::base::words::excerpt;
 use crate::input::bytes::{Fault, Place, Tape, Text};
 use crate::input::ids::{Keys, real};
-use crate::input::job::{Facts, Job};
+use crate::input::job::{Facts, ReadContext};
 use crate::input::lengths::{check_length, rank_as_length};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -180,7 +180,7 @@ impl Elements for Parser<'_> {
     }
 }
 
-pub fn read(mut text: Text<'_>, keys: &Keys, job: &Job<'_>) -> Result<Facts> {
+pub fn read(mut text: Text<'_>, keys: &Keys, job: &ReadContext<'_>) -> Result<Facts> {
     let wanted = job.options.lengths_column.as_deref();
     let mut parser = Parser {
         roster: Roster::new(keys, job),

@@ -8,7 +8,7 @@ use crate::base::error::Result;
 use crate::base::words::excerpt;
 use crate::input::bytes::{Fault, MAX_DEPTH, Place, Tape, Text, decode, words};
 use crate::input::ids::{Interner, Keys, Strings, check_id, whole_number};
-use crate::input::job::{Facts, Job};
+use crate::input::job::{Facts, ReadContext};
 use crate::input::lengths::rank_as_length;
 use crate::input::options::ReadOptions;
 use crate::input::several::Several;
@@ -220,7 +220,7 @@ fn unescape(label: &[u8]) -> Vec<u8> {
     }
 }
 
-pub fn read(mut text: Text<'_>, keys: &Keys, job: &Job<'_>) -> Result<Facts> {
+pub fn read(mut text: Text<'_>, keys: &Keys, job: &ReadContext<'_>) -> Result<Facts> {
     let (roster, options) = (Roster::new(keys, job), job.options);
     let mut parser = Parser {
         roster,

@@ -7,7 +7,7 @@ use super::xml::{DeclaredLength, Elements, attribute, name, optional, walk};
 use crate::base::error::Result;
 use crate::input::bytes::{Fault, Place, Tape, Text};
 use crate::input::ids::Keys;
-use crate::input::job::{Facts, Job};
+use crate::input::job::{Facts, ReadContext};
 use crate::input::options::ReadOptions;
 use crate::input::several::Several;
 
@@ -123,7 +123,7 @@ impl Parser<'_> {
     }
 }
 
-pub fn read(mut text: Text<'_>, keys: &Keys, job: &Job<'_>) -> Result<Facts> {
+pub fn read(mut text: Text<'_>, keys: &Keys, job: &ReadContext<'_>) -> Result<Facts> {
     let mut parser = Parser {
         roster: Roster::new(keys, job),
         graphs: Several::new("graph", job.options),

@@ -15,9 +15,9 @@ use crate::base::words::excerpt;
 use crate::input::bytes::{Fault, Place, Stream, Text};
 use crate::input::format::Format;
 use crate::input::ids::{Interner, Keys, Strings, check_id, count};
-use crate::input::job::{Facts, Job};
+use crate::input::job::{Facts, ReadContext};
 use crate::input::lengths::lengths_column;
-use crate::input::lines::Record;
+use crate::input::lines::Fields;
 use crate::input::sheets::{MOST_COLUMNS, Spool, spelled_real};
 use crate::input::tables::{named_ends, read_table};
 
@@ -294,7 +294,7 @@ fn parse(text: &mut Text<'_>, document: &mut Document<'_>) -> Result<()> {
     Err(fault.at(&text.name, (line > 0).then_some(line)))
 }
 
-pub fn read(mut text: Text<'_>, keys: &Keys, job: &Job<'_>) -> Result<Facts> {
+pub fn read(mut text: Text<'_>, keys: &Keys, job: &ReadContext<'_>) -> Result<Facts> {
     let (bytes, scratch, (lists, tops, top_fields, directed, has_children, failure)) =
         (&Cell::new(0), job.scratch, Default::default());
     let mut document =
@@ -344,12 +344,12 @@ pub fn read(mut text: Text<'_>, keys: &Keys, job: &Job<'_>) -> Result<Facts> {
     Ok(Facts { is_undirected, ..facts })
 }
 
-fn table(mut list: List, text: &Text<'_>, keys: &Keys, job: &Job<'_>) -> Result<Facts> {
+fn table(mut list: List, text: &Text<'_>, keys: &Keys, job: &ReadContext<'_>) -> Result<Facts> {
     list.fix_columns()?;
     let options = &job.options.for_cells(Some(!list.is_positional));
     let is_guess = !list.is_positional && options.columns.is_none() && !has_ends(&list);
     let table = list.spool.into_text(&text.name, Format::Json)?;
-    match read_table(table, keys, &Job { options, ..*job }) {
+    match read_table(table, keys, &ReadContext { options, ..*job }) {
         Ok(_) if list.has_arrays && keys.least_holding(b"[").is_some_and(|id| id[0] == b'[') => {
             Err(text.error(None, "some ids are lists; give each edge a record of its own"))
         }
@@ -367,15 +367,15 @@ fn table(mut list: List, text: &Text<'_>, keys: &Keys, job: &Job<'_>) -> Result<
     }
 }
 
-fn header(list: &List) -> Record {
-    Record::of_fields(list.columns.iter().map(String::as_bytes))
+fn header(list: &List) -> Fields {
+    Fields::of_fields(list.columns.iter().map(String::as_bytes))
 }
 
 fn has_ends(list: &List) -> bool {
     named_ends(&header(list), None).is_some()
 }
 
-fn node_link(nodes: List, links: List, keys: &Keys, job: &Job<'_>) -> Result<Facts, Fault> {
+fn node_link(nodes: List, links: List, keys: &Keys, job: &ReadContext<'_>) -> Result<Facts, Fault> {
     let ends = named_ends(&header(&links), job.options.columns.as_ref());
     let [a, b] = ends.or(links.is_positional.then_some([0, 1])).ok_or_else(|| {
         let known = excerpt(links.columns.join(", ").as_bytes());

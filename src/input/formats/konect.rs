@@ -3,7 +3,7 @@
 use crate::base::error::Result;
 use crate::input::bytes::{Line, Place, Text, words};
 use crate::input::ids::{Keys, check_vertex_count, counts};
-use crate::input::job::{Facts, Job};
+use crate::input::job::{Facts, ReadContext};
 use crate::input::lines::{Ids, Layout, miscount, read_body};
 
 fn comments<'a>(text: &'a Text<'_>) -> impl Iterator<Item = Line<'a>> {
@@ -18,7 +18,7 @@ pub fn is_marked(text: &Text<'_>) -> bool {
     matches!(kind(text), Some(b"sym" | b"asym" | b"bip"))
 }
 
-pub fn read(mut text: Text<'_>, keys: &Keys, job: &Job<'_>) -> Result<Facts> {
+pub fn read(mut text: Text<'_>, keys: &Keys, job: &ReadContext<'_>) -> Result<Facts> {
     let bipartite = kind(&text) == Some(b"bip");
     let size =
         comments(&text).nth(1).and_then(|line| Some((counts(&line.text[1..])?, line.start.line)));

@@ -7,9 +7,9 @@ use crate::base::words::excerpt;
 use crate::input::bytes::{Line, Tape, Text, trim};
 use crate::input::hierarchy::Hierarchy;
 use crate::input::ids::Keys;
-use crate::input::job::{Facts, Job};
+use crate::input::job::{Facts, ReadContext};
 
-pub fn read(mut text: Text<'_>, keys: &Keys, job: &Job<'_>) -> Result<Facts> {
+pub fn read(mut text: Text<'_>, keys: &Keys, job: &ReadContext<'_>) -> Result<Facts> {
     let first = text.lines().find(Line::is_content).ok_or_else(|| text.no_edges())?;
     let start = if job.options.header == Some(true) { first.next } else { first.start };
     let (facts, hierarchy) = Hierarchy::watch(job, |job| {

@@ -12,7 +12,7 @@ use super::metis_body::Neighbours;
 use crate::base::error::Result;
 use crate::input::bytes::{Line, Place, Text};
 use crate::input::ids::{Keys, check_vertex_count, counts};
-use crate::input::job::{Facts, Job};
+use crate::input::job::{Facts, ReadContext};
 use crate::input::lines::{Totals, miscount, read_body};
 
 #[derive(Clone, Copy)]
@@ -152,7 +152,7 @@ pub fn fits(text: &Text<'_>) -> Result<bool> {
         || (named && (ragged || !text.complete)))
 }
 
-pub fn read(mut text: Text<'_>, keys: &Keys, job: &Job<'_>) -> Result<Facts> {
+pub fn read(mut text: Text<'_>, keys: &Keys, job: &ReadContext<'_>) -> Result<Facts> {
     let header = Header::find(&text).ok_or_else(|| {
         text.error(None, "a METIS file starts with a line `VERTICES EDGES [FMT [NCON]]`")
     })?;

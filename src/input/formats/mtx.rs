@@ -4,7 +4,7 @@
 use crate::base::error::Result;
 use crate::input::bytes::{Line, Place, Text, words};
 use crate::input::ids::{Keys, MAX_VERTICES, check_vertex_count, count, counts};
-use crate::input::job::{Facts, Job};
+use crate::input::job::{Facts, ReadContext};
 use crate::input::lines::{Ids, Layout, Totals, miscount, read_body, vertex_number};
 
 /// The banner's words in lower case.
@@ -111,7 +111,7 @@ fn is_symmetric(text: &Text<'_>) -> bool {
     ["symmetric", "skew-symmetric", "hermitian"].iter().any(|word| says(text, word))
 }
 
-pub fn read(mut text: Text<'_>, keys: &Keys, job: &Job<'_>) -> Result<Facts> {
+pub fn read(mut text: Text<'_>, keys: &Keys, job: &ReadContext<'_>) -> Result<Facts> {
     is_marked(&text)?;
     if job.options.wants_lengths() && says(&text, "complex") {
         return Err(text.error(None, "its entries are complex, and so are no lengths"));

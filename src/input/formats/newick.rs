@@ -4,7 +4,7 @@ use super::newick_tree::Newick;
 use crate::base::error::Result;
 use crate::input::bytes::{Place, Tape, Text};
 use crate::input::ids::Keys;
-use crate::input::job::{Facts, Job};
+use crate::input::job::{Facts, ReadContext};
 use crate::input::several::Several;
 
 /// Where the bracket that starts `text` is closed.
@@ -37,7 +37,7 @@ pub fn is_marked(text: &Text<'_>) -> bool {
     }
 }
 
-pub fn read(mut text: Text<'_>, keys: &Keys, job: &Job<'_>) -> Result<Facts> {
+pub fn read(mut text: Text<'_>, keys: &Keys, job: &ReadContext<'_>) -> Result<Facts> {
     let mut trees = Several::new("tree", job.options);
     let facts = Tape::play(&mut text, Place::START, |tape| {
         let mut facts = Facts::default();

@@ -14,7 +14,7 @@ use crate::input::bytes::{Fault, Tape};
 use crate::input::ids::{
     INTERNED, Interner, KeySet, Keys, Strings, check_id, check_vertex_count, is_digits,
 };
-use crate::input::job::{Facts, Job};
+use crate::input::job::{Facts, ReadContext};
 
 const NONE: u32 = u32::MAX;
 
@@ -224,7 +224,7 @@ impl Newick {
         true
     }
 
-    pub fn push(mut self, keys: &Keys, job: &Job<'_>) -> Result<Facts, Fault> {
+    pub fn push(mut self, keys: &Keys, job: &ReadContext<'_>) -> Result<Facts, Fault> {
         let copies = self.copies();
         self.uses.resize(self.labels.len(), 0);
         for (&label, _) in self.label_of.iter().zip(0..).filter(|own| !copies.contains_key(&own.1))

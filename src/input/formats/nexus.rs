@@ -8,7 +8,7 @@ use super::newick_tree::Newick;
 use crate::base::error::Result;
 use crate::input::bytes::{Fault, Place, Tape, Text};
 use crate::input::ids::{Interner, Keys, count};
-use crate::input::job::{Facts, Job};
+use crate::input::job::{Facts, ReadContext};
 use crate::input::several::Several;
 
 pub fn is_marked(text: &Text<'_>) -> bool {
@@ -203,7 +203,7 @@ fn parse(tape: &mut Tape<'_>, trees: &mut Several<'_>) -> Result<Option<Newick>,
     Ok(tree)
 }
 
-pub fn read(mut text: Text<'_>, keys: &Keys, job: &Job<'_>) -> Result<Facts> {
+pub fn read(mut text: Text<'_>, keys: &Keys, job: &ReadContext<'_>) -> Result<Facts> {
     let mut trees = Several::new("tree", job.options);
     let facts = Tape::play(&mut text, Place::START, |tape| {
         parse(tape, &mut trees)?.map_or(Ok(Facts::default()), |tree| tree.push(keys, job))

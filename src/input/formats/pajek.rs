@@ -9,8 +9,8 @@ use crate::input::bytes::{Fault, Place, Tape, Text, trim, words};
 use crate::input::ids::{
     INTERNED, Interner, Keys, MAX_VERTICES, check_id, check_vertex_count, count, real,
 };
-use crate::input::job::{Facts, Job};
-use crate::input::lines::{BLANKS, Record, vertex_number};
+use crate::input::job::{Facts, ReadContext};
+use crate::input::lines::{BLANKS, Fields, vertex_number};
 use crate::input::several::Several;
 
 pub fn is_marked(text: &Text<'_>) -> bool {
@@ -57,7 +57,7 @@ struct Parser<'a> {
     first_mode: Option<u64>,
     /// Those of the vertices 1, 2, 3 and so on, for as long as each has a new one.
     labels: Interner,
-    record: Record,
+    record: Fields,
     /// The open section is one of edges and not of arcs, and some line has been in such a one.
     is_in_edges: bool,
     is_undirected: bool,
@@ -188,7 +188,7 @@ impl Parser<'_> {
     }
 }
 
-pub fn read(mut text: Text<'_>, keys: &Keys, job: &Job<'_>) -> Result<Facts> {
+pub fn read(mut text: Text<'_>, keys: &Keys, job: &ReadContext<'_>) -> Result<Facts> {
     let mut parser = Parser {
         batches: Batches::new(keys, job),
         section: Section::Start,
@@ -199,7 +199,7 @@ pub fn read(mut text: Text<'_>, keys: &Keys, job: &Job<'_>) -> Result<Facts> {
         largest: 0,
         first_mode: None,
         labels: Interner::default(),
-        record: Record::default(),
+        record: Fields::default(),
         is_in_edges: false,
         is_undirected: false,
     };

@@ -5,7 +5,7 @@ use memchr::memmem;
 use crate::base::words::excerpt;
 use crate::input::bytes::{Text, holds, trim};
 use crate::input::ids::is_digits;
-use crate::input::lines::Record;
+use crate::input::lines::Fields;
 
 /// The ids of a path take space that grows with the square of its depth.
 const MAX_LEVELS: usize = 2048;
@@ -83,7 +83,7 @@ impl Style {
                 }
                 names
             }
-            (&[mark], _) => match Record::of(path, mark) {
+            (&[mark], _) => match Fields::of(path, mark) {
                 record if record.unclosed => {
                     return Err(format!("a quote is never closed in {}", excerpt(line)));
                 }

@@ -10,8 +10,8 @@ use crate::base::words::excerpt;
 use crate::input::bytes::{Fault, Line, Place, Tape, Text, holds, trim};
 use crate::input::hierarchy::Hierarchy;
 use crate::input::ids::{Keys, real};
-use crate::input::job::{Facts, Job};
-use crate::input::lines::Record;
+use crate::input::job::{Facts, ReadContext};
+use crate::input::lines::Fields;
 use crate::input::options::ReadOptions;
 use crate::input::tables::{are_levels, chosen, sample};
 
@@ -155,8 +155,8 @@ impl PathColumn {
 /// Refuses lines that are the rows of a table, whose other columns would become part of the ids.
 fn refuse_table(text: &Text<'_>, style: &Style) -> Result<()> {
     for mark in [b',', b';'] {
-        let rows: Vec<_> = text.content().map(|line| Record::of(line, mark)).collect();
-        let first = rows.first().map_or(0, Record::len);
+        let rows: Vec<_> = text.content().map(|line| Fields::of(line, mark)).collect();
+        let first = rows.first().map_or(0, Fields::len);
         let has_paths = |column| {
             2 * rows.iter().filter(|row| row.get(column).contains(&b'/')).count() >= rows.len()
         };
@@ -174,7 +174,7 @@ fn refuse_table(text: &Text<'_>, style: &Style) -> Result<()> {
     Ok(())
 }
 
-pub fn read(mut text: Text<'_>, keys: &Keys, job: &Job<'_>) -> Result<Facts> {
+pub fn read(mut text: Text<'_>, keys: &Keys, job: &ReadContext<'_>) -> Result<Facts> {
     let options = job.options;
     let (style, start, field) = if let Some(choice) = &options.columns {
         let PathColumn { delimiter, index, start, style } =
@@ -191,7 +191,7 @@ pub fn read(mut text: Text<'_>, keys: &Keys, job: &Job<'_>) -> Result<Facts> {
     let (mut facts, hierarchy) = Hierarchy::watch(job, |job| {
         Tape::play(&mut text, start, |tape| {
             let (mut roster, mut line, mut row) =
-                (Roster::new(keys, job), Vec::new(), Record::default());
+                (Roster::new(keys, job), Vec::new(), Fields::default());
             while tape.line(&mut line)? {
                 if matches!(trim(&line), [] | [b'#'] | [b'#', b' ', ..]) {
                     continue;

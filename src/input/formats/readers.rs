@@ -12,7 +12,7 @@ use crate::input::direction::Arrows;
 use crate::input::format::Format;
 use crate::input::ids::{Keys, count};
 use crate::input::item::Item;
-use crate::input::job::{Facts, Job, Reading};
+use crate::input::job::{Facts, ReadContext, Reading};
 use crate::input::lengths::LengthLog;
 use crate::input::options::ReadOptions;
 use crate::input::several::Several;
@@ -43,10 +43,15 @@ fn check_options(format: Format, options: &ReadOptions) -> Result<(), String> {
 }
 
 /// `is_packed` tells that getting the bytes takes long enough for a thread of its own.
-pub fn read_item(item: Item<'_>, name: &str, is_packed: bool, job: &Job<'_>) -> Result<Reading> {
+pub fn read_item(
+    item: Item<'_>,
+    name: &str,
+    is_packed: bool,
+    job: &ReadContext<'_>,
+) -> Result<Reading> {
     let mut reading = match item {
         Item::Text(text) if text.spelled_from.is_some() => {
-            read_text(text, false, &Job { options: &job.options.for_cells(None), ..*job })
+            read_text(text, false, &ReadContext { options: &job.options.for_cells(None), ..*job })
         }
         Item::Text(text) => read_text(text, is_packed, job),
         Item::Typed(table) => {
@@ -72,12 +77,12 @@ pub fn read_typed(
     file: (&str, Format),
     parts: usize,
     open: OpenPart<'_>,
-    job: &Job<'_>,
+    job: &ReadContext<'_>,
 ) -> Result<Reading> {
     read_as(file, false, job, |keys, job| typed_edges::read(file, parts, open, keys, job))
 }
 
-fn read_text(mut text: Text<'_>, is_packed: bool, job: &Job<'_>) -> Result<Reading> {
+fn read_text(mut text: Text<'_>, is_packed: bool, job: &ReadContext<'_>) -> Result<Reading> {
     let format = detect(&text, job.options)?;
     let read = match format.entry().read {
         Some(read) => read,
@@ -103,8 +108,8 @@ fn read_text(mut text: Text<'_>, is_packed: bool, job: &Job<'_>) -> Result<Readi
 fn read_as(
     (name, format): (&str, Format),
     is_decoded: bool,
-    job: &Job<'_>,
-    read: impl FnOnce(&Keys, &Job<'_>) -> Result<Facts>,
+    job: &ReadContext<'_>,
+    read: impl FnOnce(&Keys, &ReadContext<'_>) -> Result<Facts>,
 ) -> Result<Reading> {
     let refuse = |message| Error::input(name, None, message);
     check_options(format, job.options).map_err(refuse)?;

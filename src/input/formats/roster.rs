@@ -5,7 +5,7 @@ use crate::input::bytes::Fault;
 use crate::input::ids::{
     INTERNED, Interner, Key, KeyMaker, Keys, Strings, check_id, check_vertex_count,
 };
-use crate::input::job::{Facts, Job, Sink};
+use crate::input::job::{Facts, ReadContext, Sink};
 use crate::input::lengths::Measured;
 
 /// Gathers edges into batches for the sink.
@@ -17,7 +17,7 @@ pub struct Batches<'a> {
 }
 
 impl<'a> Batches<'a> {
-    pub fn new(keys: &'a Keys, job: &Job<'a>) -> Self {
+    pub fn new(keys: &'a Keys, job: &ReadContext<'a>) -> Self {
         Self { maker: keys.maker(), sink: job.sink, edges: Vec::new(), lone: 0 }
     }
 
@@ -53,7 +53,7 @@ pub struct Roster<'a> {
 }
 
 impl<'a> Roster<'a> {
-    pub fn new(keys: &'a Keys, job: &Job<'a>) -> Self {
+    pub fn new(keys: &'a Keys, job: &ReadContext<'a>) -> Self {
         Self {
             keys,
             batches: Batches::new(keys, job),

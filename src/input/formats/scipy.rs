@@ -14,7 +14,7 @@ use super::roster::Batches;
 use crate::base::words::excerpt;
 use crate::input::bytes::{Counted, Fault, Slice, open_zip};
 use crate::input::ids::{Keys, check_vertex_count, whole_number};
-use crate::input::job::{Facts, Job};
+use crate::input::job::{Facts, ReadContext};
 use crate::input::lengths::Repeats;
 use crate::input::sheets::{Array, Cells};
 
@@ -154,7 +154,7 @@ impl Matrix<'_> {
     }
 }
 
-pub fn read(file: Slice, prefix: &str, keys: &Keys, job: &Job<'_>) -> Result<Facts, Fault> {
+pub fn read(file: Slice, prefix: &str, keys: &Keys, job: &ReadContext<'_>) -> Result<Facts, Fault> {
     let zip = open_zip(Counted::slice(file, job.progress), "the matrix")?;
     let [one, two, three] = &mut [(); 3].map(|()| zip.clone());
     let has_layout = zip.index_for_name(&format!("{prefix}format.npy")).is_some();

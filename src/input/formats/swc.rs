@@ -5,14 +5,14 @@ use crate::base::error::Result;
 use crate::input::bytes::{Place, Text};
 use crate::input::hierarchy::Hierarchy;
 use crate::input::ids::{INTERNED, Keys, count, real, whole_number};
-use crate::input::job::{Facts, Job};
-use crate::input::lines::{BLANKS, Layout, Record, read_body};
+use crate::input::job::{Facts, ReadContext};
+use crate::input::lines::{BLANKS, Fields, Layout, read_body};
 
 const WIDTH: usize = 7;
 
 /// The id and the parent of a line that is a point.
 fn point(line: &[u8], delimiter: u8) -> Option<(u64, i128)> {
-    let record = Record::of(line, delimiter);
+    let record = Fields::of(line, delimiter);
     let is_point = (1..WIDTH - 1).all(|column| real(record.get(column)).is_some());
     count(record.get(0)).zip(whole_number(record.get(WIDTH - 1))).filter(|_| is_point)
 }
@@ -29,11 +29,11 @@ pub fn is_marked(text: &Text<'_>) -> bool {
             && 2 * joined >= points.len()
     };
     text.has_extension(&["swc", "eswc"])
-        || (text.content().all(|line| Record::of(line, BLANKS).len() == WIDTH)
+        || (text.content().all(|line| Fields::of(line, BLANKS).len() == WIDTH)
             && points.is_some_and(is_skeleton))
 }
 
-pub fn read(mut text: Text<'_>, keys: &Keys, job: &Job<'_>) -> Result<Facts> {
+pub fn read(mut text: Text<'_>, keys: &Keys, job: &ReadContext<'_>) -> Result<Facts> {
     let first = text.content().next().ok_or_else(|| text.no_edges())?;
     let delimiter = [BLANKS, b','].into_iter().find(|&mark| point(first, mark).is_some());
     let delimiter = delimiter.ok_or_else(|| {

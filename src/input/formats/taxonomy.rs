@@ -7,7 +7,7 @@ use crate::input::bytes::{Line, Place, Text, trim};
 use crate::input::column_names::normalized;
 use crate::input::hierarchy::Hierarchy;
 use crate::input::ids::{Keys, counts};
-use crate::input::job::{Facts, Job};
+use crate::input::job::{Facts, ReadContext};
 use crate::input::lines::{Layout, read_body};
 
 fn first_two(line: &[u8]) -> impl Iterator<Item = &[u8]> {
@@ -21,7 +21,7 @@ pub fn is_open_tree(text: &Text<'_>) -> bool {
         .is_some_and(|line| first_two(line).map(normalized).eq(["uid", "parentuid"]))
 }
 
-pub fn read(mut text: Text<'_>, keys: &Keys, job: &Job<'_>) -> Result<Facts> {
+pub fn read(mut text: Text<'_>, keys: &Keys, job: &ReadContext<'_>) -> Result<Facts> {
     let first = text.lines().find(Line::is_content).ok_or_else(|| text.no_edges())?;
     let start = if is_open_tree(&text) { first.next } else { Place::START };
     if start == Place::START && first_two(first.text).any(|field| counts(field).is_none()) {

@@ -12,8 +12,8 @@ use crate::base::words::{excerpt, grouped};
 use crate::input::bytes::Fault;
 use crate::input::format::Format;
 use crate::input::ids::{Key, KeyMaker, Keys};
-use crate::input::job::{Facts, Job, Ticket};
-use crate::input::lines::{Layout, Record, Totals};
+use crate::input::job::{Facts, ReadContext, Ticket};
+use crate::input::lines::{Fields, Layout, Totals};
 use crate::input::sheets::{Cells, Holds, MOST_TEXT, Spool, Typed, spell_out, with_column};
 use crate::input::tables::{lacks_children, read_edges};
 
@@ -40,7 +40,7 @@ pub fn read(
     parts: usize,
     open: OpenPart<'_>,
     keys: &Keys,
-    job: &Job<'_>,
+    job: &ReadContext<'_>,
 ) -> Result<Facts> {
     let open = |index| Ok(open(index)?.map(|(name, table)| (name, with_needed_index(table))));
     // A part that is compressed as a whole is unpacked only once.
@@ -53,7 +53,7 @@ pub fn read(
         opened.push(part.filter(|_| opened.len() < 16));
     }
     let options = &job.options.for_cells(Some(format == Format::Parquet));
-    let body = |layout: &Layout, job: &Job<'_>| {
+    let body = |layout: &Layout, job: &ReadContext<'_>| {
         let part = |index| {
             opened.get(index).cloned().flatten().map_or_else(|| open(index), |own| Ok(Some(own)))
         };
@@ -65,7 +65,7 @@ pub fn read(
     };
     let mut sample = spool.into_text(name, format)?;
     sample.indexes = opened.iter().flatten().next().map_or(Vec::new(), |part| part.1.indexes());
-    match read_edges(sample, keys, &Job { options, ..*job }, Some(&body)) {
+    match read_edges(sample, keys, &ReadContext { options, ..*job }, Some(&body)) {
         Ok(mut facts) => {
             facts.notices.extend(opened.iter().flatten().find_map(|part| part.1.doubt()));
             Ok(Facts { distinct: true, ..facts })
@@ -78,7 +78,7 @@ pub fn read(
 /// Pandas gives nearly every table an index that only counts. It is one of the ends only where
 /// there is a column of parents and none for their children.
 fn with_needed_index(table: Arc<dyn Typed>) -> Arc<dyn Typed> {
-    let header = Record::of_fields(table.columns().iter().map(|column| column.0.as_bytes()));
+    let header = Fields::of_fields(table.columns().iter().map(|column| column.0.as_bytes()));
     match table.unnamed_index().filter(|_| lacks_children(&header)) {
         Some(values) => with_column(table, "index", values),
         None => table,
@@ -99,7 +99,7 @@ fn read_groups(
     groups: &mut (dyn Iterator<Item = (usize, Result<Group>)> + Send),
     layout: &Layout,
     keys: &Keys,
-    job: &Job<'_>,
+    job: &ReadContext<'_>,
 ) -> Result<Totals> {
     // The failure is that of the earliest group.
     let shared = Mutex::new((groups, Totals::default(), None::<(usize, Error)>));
@@ -127,7 +127,7 @@ fn read_groups(
 
 struct Reader<'a> {
     layout: &'a Layout,
-    job: &'a Job<'a>,
+    job: &'a ReadContext<'a>,
     maker: KeyMaker<'a>,
     edges: Vec<[Key; 2]>,
 }

@@ -12,7 +12,7 @@ use crate::base::error::{Error, Result};
 use crate::base::parallel::lock;
 use crate::input::bytes::{Fault, MAX_RECORD, Place, Stream, Text};
 use crate::input::ids::{Key, KeyMaker, Keys};
-use crate::input::job::Job;
+use crate::input::job::ReadContext;
 
 /// The body of a format that can be parsed a chunk at a time.
 pub trait Body: Sync {
@@ -149,7 +149,7 @@ pub fn read_body<B: Body>(
     start: Place,
     body: &B,
     keys: &Keys,
-    job: &Job<'_>,
+    job: &ReadContext<'_>,
 ) -> Result<Totals> {
     let threads = rayon::current_num_threads();
     // A chunk and its edges should stay in a core's own cache.

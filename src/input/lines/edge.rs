@@ -1,7 +1,7 @@
 //! What one row of a body means: an edge, a lone vertex or an error.
 
 use super::chunks::Totals;
-use super::fields::{BLANKS, Record, before_comment, opens_note};
+use super::fields::{BLANKS, Fields, before_comment, opens_note};
 use super::gaps::{MISSING, none_setting};
 use super::layout::{Ids, Layout};
 use crate::base::words::{counted, excerpt};
@@ -15,7 +15,7 @@ impl Layout {
     /// The edge of a record that is not blank. `line` is its first line.
     pub fn edge(
         &self,
-        record: &mut Record,
+        record: &mut Fields,
         line: &[u8],
         maker: &mut KeyMaker<'_>,
         totals: &mut Totals,
@@ -67,7 +67,7 @@ impl Layout {
     }
 
     /// Whether a record has `width` fields, or differs only in ways that cannot hide an edge.
-    pub fn fits(&self, record: &Record, width: usize) -> bool {
+    pub fn fits(&self, record: &Fields, width: usize) -> bool {
         let last_end = self.columns[0].max(self.columns[1]);
         if record.len() < width {
             return record.len() <= last_end;

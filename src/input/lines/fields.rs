@@ -36,7 +36,7 @@ pub fn opens_note(field: &[u8]) -> bool {
 
 /// The fields of one record, unquoted. Reused from record to record.
 #[derive(Clone, Default)]
-pub struct Record {
+pub struct Fields {
     bytes: Vec<u8>,
     ends: Vec<usize>,
     /// The bytes that the record takes in the text, with its line end.
@@ -47,7 +47,7 @@ pub struct Record {
     pub unclosed: bool,
 }
 
-impl Record {
+impl Fields {
     /// The record that starts `text`, whose fields may be quoted.
     pub fn of(text: &[u8], delimiter: u8) -> Self {
         let mut record = Self::default();

@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use super::fields::{BLANKS, Record, is_delimiter};
+use super::fields::{BLANKS, Fields, is_delimiter};
 use super::gaps::Gaps;
 use crate::base::cells::Cells;
 use crate::input::bytes::{first_line, trim, whole_lines};
@@ -138,7 +138,7 @@ impl Layout {
         let Some(last_quote) = memchr::memrchr(b'"', text).filter(|_| self.quotes) else {
             return text.len();
         };
-        let mut record = Record::default();
+        let mut record = Fields::default();
         let mut at = self.sure_start(text, last_quote, &mut record).unwrap_or(0);
         while at < text.len() {
             let (line, mut length) = first_line(&text[at..]);
@@ -156,7 +156,7 @@ impl Layout {
 
     /// Where a record starts after one of the last lines up to `place`, found without reading all
     /// that comes before: most lines leave no quote open, whether or not they start within one.
-    fn sure_start(&self, text: &[u8], place: usize, record: &mut Record) -> Option<usize> {
+    fn sure_start(&self, text: &[u8], place: usize, record: &mut Fields) -> Option<usize> {
         let line_start = |at: usize| memchr::memrchr2(b'\n', b'\r', &text[..at]).map(|end| end + 1);
         let starts = std::iter::successors(line_start(place), |&start| line_start(start - 1));
         starts.take(32).find_map(|start| {

@@ -2,12 +2,12 @@
 //!
 //! The paths are, in turn: `template` for lines of one shape, `plain` for those that start with two
 //! small numbers, `pairs` for those of just two other ids, `splitter` for ordinary ones, and
-//! `Record` for all. Only the last two report errors.
+//! `Fields` for all. Only the last two report errors.
 
 use std::ops::RangeInclusive;
 
 use super::chunks::{Body, Totals};
-use super::fields::Record;
+use super::fields::Fields;
 use super::layout::{Comments, Ids, Layout};
 use super::pairs::Pairs;
 use super::plain::Plain;
@@ -49,7 +49,7 @@ struct Rows<'a, 'k> {
     numbers: Option<([RangeInclusive<u32>; 2], u32)>,
     maker: &'a mut KeyMaker<'k>,
     edges: &'a mut Vec<[Key; 2]>,
-    record: Record,
+    record: Fields,
     totals: Totals,
 }
 
@@ -70,7 +70,7 @@ impl<'a, 'k> Rows<'a, 'k> {
             numbers: layout.plain_numbers(maker.small()),
             maker,
             edges,
-            record: Record::default(),
+            record: Fields::default(),
             totals: Totals::default(),
         }
     }
@@ -170,7 +170,7 @@ impl<'a, 'k> Rows<'a, 'k> {
     fn take_record(&mut self, text: &[u8]) -> Result<usize, String> {
         let (layout, (line, length)) = (self.layout, first_line(text));
         if layout.is_doubtful(line) {
-            let width = Record::of(line, layout.delimiter).len();
+            let width = Fields::of(line, layout.delimiter).len();
             self.totals.doubtful += u64::from(layout.width.is_none_or(|fixed| fixed == width));
         }
         if layout.is_comment(line) || line.is_empty() {
@@ -285,7 +285,7 @@ mod tests {
                 if layout.parents || random.below(4) == 0 {
                     layout.gaps = layout.gaps.with_roots(|_| false);
                 }
-                let width = Record::of(text.as_bytes(), delimiter).len();
+                let width = Fields::of(text.as_bytes(), delimiter).len();
                 layout.width = (width > 1 && random.below(3) > 0).then_some(width);
             }
             let read = |fast: bool| {

@@ -1,7 +1,7 @@
 //! The fast path for any two columns: finding the ids of an ordinary line where they stand.
 //!
 //! It reads eight bytes at a time and copies nothing. A line that is out of the ordinary, such as
-//! one with a doubled quote or a control character, is left to `Record`, which alone defines what a
+//! one with a doubled quote or a control character, is left to `Fields`, which alone defines what a
 //! line means.
 
 use std::ops::{Range, RangeInclusive};
@@ -123,7 +123,7 @@ pub fn stops(word: u64, delimiter: u8) -> u64 {
     (below(word, b'"' + 1) | below(word ^ (ONES * u64::from(delimiter)), 1)) & (ONES * 0x80)
 }
 
-/// Whether there is a no-break space or a byte-order mark, which `Record` mends.
+/// Whether there is a no-break space or a byte-order mark, which `Fields` mends.
 fn hides_space(id: &[u8]) -> bool {
     id.windows(2).any(|pair| matches!(pair, [0xc2, 0xa0] | [0xbb, 0xbf]))
 }

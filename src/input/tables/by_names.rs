@@ -5,7 +5,7 @@ use super::evidence::{Choice, Evidence};
 use super::header::{Certainty, Named, named_pairs};
 use super::link::{Link, Strength};
 use crate::input::column_names::names_index;
-use crate::input::lines::Record;
+use crate::input::lines::Fields;
 
 #[derive(Clone, Copy)]
 struct Candidate<'a> {
@@ -84,7 +84,7 @@ pub fn by_names(evidence: &Evidence<'_>) -> Option<Choice> {
 fn by_hint(
     best: &Candidate<'_>,
     candidates: &[Candidate<'_>],
-    header: &Record,
+    header: &Fields,
     evidence: &Evidence<'_>,
 ) -> Option<Choice> {
     let (links, [children, parents]) = (evidence.links(), best.named.columns);

@@ -3,7 +3,7 @@
 use crate::base::error::Result;
 use crate::input::bytes::{Line, Place, Text, first_line, holds, trim, words};
 use crate::input::ids::{real, whole_number};
-use crate::input::lines::{BLANKS, Comments, Ids, Layout, Record, opens_note};
+use crate::input::lines::{BLANKS, Comments, Fields, Ids, Layout, opens_note};
 use crate::input::options::ReadOptions;
 
 /// The rows that decide a table's layout.
@@ -12,7 +12,7 @@ const SAMPLE_ROWS: usize = 1000;
 /// A row that is neither blank nor a comment.
 #[derive(Clone)]
 pub struct Row {
-    pub fields: Record,
+    pub fields: Fields,
     pub start: Place,
     pub next: Place,
     /// A blank row comes next, as it often does after a title.
@@ -37,7 +37,7 @@ pub struct Sample {
     pub layout: Layout,
     pub rows: Vec<Row>,
     /// The last comment above the rows, where NumPy puts a header.
-    pub comment: Option<Record>,
+    pub comment: Option<Fields>,
     /// These are all the table's rows.
     pub complete: bool,
 }
@@ -64,7 +64,7 @@ impl Sample {
     pub fn new(
         text: &Text<'_>,
         ReadOptions { delimiter, comments, .. }: &ReadOptions,
-        is_header: impl Fn(&Record) -> bool,
+        is_header: impl Fn(&Fields) -> bool,
     ) -> Result<Self> {
         // Excel's own way to name the delimiter.
         let (line, length) = first_line(&text.head);
@@ -116,7 +116,7 @@ impl Sample {
         !self.rows.iter().any(is_two)
     }
 
-    fn fit(&self, is_header: impl Fn(&Record) -> bool) -> Fit {
+    fn fit(&self, is_header: impl Fn(&Fields) -> bool) -> Fit {
         let split_rows = || self.rows.iter().filter(|row| row.fields.len() > 1);
         let is_most = |count: usize| count > 0 && 2 * count >= self.rows.len();
         let numeric_rows = self.rows.iter().filter(|row| row.has_numbers([0, 1])).count();
@@ -163,7 +163,7 @@ impl Sample {
         while start.offset < head.len() && rows.len() < most {
             let rest = &head[start.offset..];
             let (line, length) = first_line(rest);
-            let mut fields = Record::default();
+            let mut fields = Fields::default();
             if layout.is_comment(line) {
                 if rows.is_empty() {
                     fields.read(&trim(line)[1..], layout.delimiter, true);

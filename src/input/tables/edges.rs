@@ -12,7 +12,7 @@ use crate::input::bytes::{Text, words};
 use crate::input::format::Format;
 use crate::input::hierarchy::Hierarchy;
 use crate::input::ids::{Keys, check_vertex_count, count};
-use crate::input::job::{Facts, Job};
+use crate::input::job::{Facts, ReadContext};
 use crate::input::lines::{Ids, Layout, Totals, miscount, read_body};
 use crate::input::meeting::with_meeting;
 use crate::input::options::ReadOptions;
@@ -82,14 +82,14 @@ fn settle_first(
 }
 
 /// Reads the rows of a table of which the text is only a sample.
-pub type Body<'a> = &'a dyn Fn(&Layout, &Job<'_>) -> Result<Totals>;
+pub type Body<'a> = &'a dyn Fn(&Layout, &ReadContext<'_>) -> Result<Totals>;
 
 /// Reads the rows below the top, and then the first row if it is an edge too.
 fn read_rows(
     text: &mut Text<'_>,
     (plan, body): (&Plan<'_>, Option<Body<'_>>),
     keys: &Keys,
-    job: &Job<'_>,
+    job: &ReadContext<'_>,
 ) -> Result<(Facts, Totals)> {
     let (layout, first) = (&plan.layout, &plan.top.rows[0]);
     let mut totals = match body {
@@ -138,7 +138,7 @@ fn read_rows(
     Ok((Facts { lone: totals.lone, is_table: true, ..facts }, totals))
 }
 
-pub fn read_table(text: Text<'_>, keys: &Keys, job: &Job<'_>) -> Result<Facts> {
+pub fn read_table(text: Text<'_>, keys: &Keys, job: &ReadContext<'_>) -> Result<Facts> {
     let is_list = text.spelled_from.is_none()
         && text.content().nth(1).is_some()
         && !text.content().flatten().any(|byte| b" \t,;|".contains(byte));
@@ -149,12 +149,12 @@ pub fn read_table(text: Text<'_>, keys: &Keys, job: &Job<'_>) -> Result<Facts> {
 pub fn read_edges(
     mut text: Text<'_>,
     keys: &Keys,
-    job: &Job<'_>,
+    job: &ReadContext<'_>,
     body: Option<Body<'_>>,
 ) -> Result<Facts> {
     let (sample, stated) = (sample(&text, job.options)?, stated_edges(&text));
     let plan = Plan::new(&mut text, &sample, job.options)?;
-    let mut read = |job: &Job<'_>| read_rows(&mut text, (&plan, body), keys, job);
+    let mut read = |job: &ReadContext<'_>| read_rows(&mut text, (&plan, body), keys, job);
     let (mut facts, totals) = if plan.layout.parents {
         let ((facts, totals), hierarchy) = Hierarchy::watch(job, read)?;
         (Facts { children: Some(hierarchy.children), ..facts }, totals)

@@ -16,7 +16,7 @@ use crate::base::setting::mention;
 use crate::base::words::excerpt;
 use crate::input::bytes::Text;
 use crate::input::column_names::normalized;
-use crate::input::lines::{BLANKS, Gaps, Record};
+use crate::input::lines::{BLANKS, Fields, Gaps};
 use crate::input::options::ReadOptions;
 
 /// The most rows and bytes that are looked at where the first thousand rows leave the ends in
@@ -52,7 +52,7 @@ pub fn columns_setting(key: &str, [a, b]: [usize; 2]) -> String {
 }
 
 /// Each column with its name and what it holds.
-pub fn list_columns(columns: &[Column<'_>], header: Option<&Record>) -> String {
+pub fn list_columns(columns: &[Column<'_>], header: Option<&Fields>) -> String {
     let describe = |column: &Column<'_>| {
         let name = header
             .map_or(String::new(), |header| format!(" {}", excerpt(header.get(column.index))));
@@ -66,8 +66,8 @@ pub fn list_columns(columns: &[Column<'_>], header: Option<&Record>) -> String {
 pub fn columns_told(
     key: &str,
     choice: &[String; 2],
-    header: Option<&Record>,
-    first: &Record,
+    header: Option<&Fields>,
+    first: &Fields,
 ) -> Result<[usize; 2], String> {
     chosen(choice, header).filter(|[a, b]| a != b).ok_or_else(|| {
         let first = excerpt(&first.iter().collect::<Vec<_>>().join(&b", "[..]));
@@ -132,7 +132,7 @@ impl Ends {
         })
     }
 
-    fn told([a, b]: [usize; 2], header: Option<&Record>) -> Self {
+    fn told([a, b]: [usize; 2], header: Option<&Fields>) -> Self {
         let named = header.map(named_pairs).unwrap_or_default();
         match named.iter().find(|pair| [[a, b], [b, a]].contains(&pair.columns)) {
             Some(pair) if pair.parents => {

@@ -4,7 +4,7 @@ use super::column::Column;
 use super::header::{Named, names_measure};
 use super::link::Link;
 use crate::input::column_names::names_index;
-use crate::input::lines::Record;
+use crate::input::lines::Fields;
 
 pub enum Choice {
     /// By the names in the header.
@@ -20,7 +20,7 @@ pub enum Choice {
 
 pub struct Evidence<'a> {
     pub columns: &'a [Column<'a>],
-    pub header: Option<&'a Record>,
+    pub header: Option<&'a Fields>,
     /// The columns have all the rows of the table.
     pub complete: bool,
 }

@@ -12,7 +12,7 @@ use super::header::{
 };
 use crate::input::bytes::has_digit;
 use crate::input::ids::{count, real, whole_number};
-use crate::input::lines::{BLANKS, MISSING, Record};
+use crate::input::lines::{BLANKS, Fields, MISSING};
 use crate::input::options::ReadOptions;
 
 /// What the row after the titles is.
@@ -27,7 +27,7 @@ pub enum FirstRow {
 }
 
 /// Whether the row has the names of two ends.
-pub fn is_named(row: &Record, options: &ReadOptions) -> bool {
+pub fn is_named(row: &Fields, options: &ReadOptions) -> bool {
     options.header != Some(false)
         && has_chosen_names(options.columns.as_ref(), row)
             .unwrap_or_else(|| names_ends(row, Certainty::Sure))
@@ -47,7 +47,7 @@ pub fn shape(id: &[u8]) -> Vec<u8> {
 
 /// A first row, and the rows below it.
 pub struct Above<'a> {
-    pub first: &'a Record,
+    pub first: &'a Fields,
     pub rest: &'a [Row],
 }
 
@@ -137,6 +137,6 @@ impl Above<'_> {
 }
 
 /// Whether the row is 0, 1, 2 and so on, which is what pandas calls columns without names.
-pub fn is_range(row: &Record) -> bool {
+pub fn is_range(row: &Fields) -> bool {
     row.iter().zip(0..).all(|(name, index)| count(name) == Some(index))
 }

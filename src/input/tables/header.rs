@@ -4,7 +4,7 @@ use std::iter::repeat;
 
 use crate::base::words::is_among;
 use crate::input::column_names::{name_words, normalized};
-use crate::input::lines::Record;
+use crate::input::lines::Fields;
 
 /// Wider tables are rare, and the work grows with the square of the width.
 pub const MAX_COLUMNS: usize = 64;
@@ -115,7 +115,7 @@ fn marked_pairs(names: &[String]) -> Vec<Named> {
 }
 
 /// Each column of parents, with each other column as the children.
-fn parent_pairs(header: &Record, names: &[String]) -> Vec<Named> {
+fn parent_pairs(header: &Fields, names: &[String]) -> Vec<Named> {
     let mut pairs = Vec::new();
     for (parent, name) in names.iter().enumerate() {
         let says_parent =
@@ -158,7 +158,7 @@ fn parent_pairs(header: &Record, names: &[String]) -> Vec<Named> {
 }
 
 /// The pairs of columns that the names suggest, the likeliest first.
-pub fn named_pairs(header: &Record) -> Vec<Named> {
+pub fn named_pairs(header: &Fields) -> Vec<Named> {
     let names: Vec<_> = header.iter().take(4 * MAX_COLUMNS).map(normalized).collect();
     if names.iter().flat_map(|name| name.chars()).all(char::is_numeric) {
         return Vec::new();
@@ -181,24 +181,24 @@ pub fn named_pairs(header: &Record) -> Vec<Named> {
 }
 
 /// Whether the row has the names of two ends, with at least this certainty.
-pub fn names_ends(row: &Record, least: Certainty) -> bool {
+pub fn names_ends(row: &Fields, least: Certainty) -> bool {
     named_pairs(row).first().is_some_and(|pair| pair.certainty <= least)
 }
 
 /// The two columns that have usual names, and whether the second holds parents.
-pub fn usual_ends(header: &Record) -> Option<([usize; 2], bool)> {
+pub fn usual_ends(header: &Fields) -> Option<([usize; 2], bool)> {
     let named = named_pairs(header).into_iter().find(|own| own.certainty < Certainty::Possible)?;
     Some((named.columns, named.parents))
 }
 
 /// Whether it names a column of parents, but none that is likely to hold their children.
-pub fn lacks_children(header: &Record) -> bool {
-    let widened = Record::of_fields(header.iter().chain([&b"index"[..]]));
+pub fn lacks_children(header: &Fields) -> bool {
+    let widened = Fields::of_fields(header.iter().chain([&b"index"[..]]));
     usual_ends(header).is_none() && named_pairs(&widened).iter().any(|pair| pair.parents)
 }
 
 /// The columns that `choice` names, or else those.
-pub fn named_ends(header: &Record, choice: Option<&[String; 2]>) -> Option<[usize; 2]> {
+pub fn named_ends(header: &Fields, choice: Option<&[String; 2]>) -> Option<[usize; 2]> {
     choice.map_or_else(|| Some(usual_ends(header)?.0), |choice| chosen(choice, Some(header)))
 }
 
@@ -209,7 +209,7 @@ pub fn names_an_end(name: &str) -> bool {
 }
 
 /// Whether a row has words that headers have: one for a parent, or two for ids or measures.
-pub fn has_header_words(row: &Record) -> bool {
+pub fn has_header_words(row: &Fields) -> bool {
     let is_known = |name: &&[u8]| {
         name.len() > 1
             && (names_measure(name)
@@ -229,7 +229,7 @@ pub fn names_two_things(names: &[Vec<u8>; 2]) -> bool {
 }
 
 /// Whether the first column is the row number that pandas or R adds.
-pub fn has_index(header: &Record) -> bool {
+pub fn has_index(header: &Fields) -> bool {
     header.len() > 2
         && matches!(normalized(header.get(0)).as_str(), "" | "unnamed0" | "index")
         && header.get(0).len() != 1
@@ -237,7 +237,7 @@ pub fn has_index(header: &Record) -> bool {
 }
 
 /// The columns that `--columns` names, by header name or else by position.
-pub fn chosen(choice: &[String; 2], header: Option<&Record>) -> Option<[usize; 2]> {
+pub fn chosen(choice: &[String; 2], header: Option<&Fields>) -> Option<[usize; 2]> {
     let find = |wanted: &String| {
         let by_name = |same: fn(&[u8], &[u8]) -> bool| {
             header?.iter().position(|name| same(name, wanted.as_bytes()))
@@ -252,7 +252,7 @@ pub fn chosen(choice: &[String; 2], header: Option<&Record>) -> Option<[usize; 2
 }
 
 /// Whether a row has the names of the chosen columns, if any of those is chosen by name.
-pub fn has_chosen_names(choice: Option<&[String; 2]>, row: &Record) -> Option<bool> {
+pub fn has_chosen_names(choice: Option<&[String; 2]>, row: &Fields) -> Option<bool> {
     let by_name = choice.filter(|choice| chosen(choice, None).is_none())?;
     Some(chosen(by_name, Some(row)).is_some())
 }

@@ -6,7 +6,7 @@ use hashbrown::HashMap;
 use super::dialect::Row;
 use crate::base::words::{excerpt, is_among};
 use crate::input::column_names::name_words;
-use crate::input::lines::Record;
+use crate::input::lines::Fields;
 
 /// What the first rows show about the types of the ids.
 pub enum Types {
@@ -19,7 +19,7 @@ pub enum Types {
 }
 
 /// The column whose name is that of `end`, less any `id`, with a word for a type at its end.
-fn column_of_types(header: &Record, end: usize) -> Option<usize> {
+fn column_of_types(header: &Fields, end: usize) -> Option<usize> {
     let mut stem = name_words(header.get(end));
     stem.retain(|word| word != "id");
     (0..header.len()).filter(|&column| column != end && !stem.is_empty()).find(|&column| {
@@ -29,7 +29,7 @@ fn column_of_types(header: &Record, end: usize) -> Option<usize> {
     })
 }
 
-pub fn types_of_ends(header: &Record, ends: [usize; 2], rows: &[Row]) -> Types {
+pub fn types_of_ends(header: &Fields, ends: [usize; 2], rows: &[Row]) -> Types {
     let [Some(first), Some(second)] = ends.map(|end| column_of_types(header, end)) else {
         return Types::Harmless;
     };

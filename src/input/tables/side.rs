@@ -13,7 +13,7 @@ use crate::base::words::excerpt;
 use crate::input::bytes::{Place, Text, decode, first_line, refuse_impostors};
 use crate::input::format::Format;
 use crate::input::item::open_table;
-use crate::input::lines::{BLANKS, Chunks, Layout, Record, before_comment};
+use crate::input::lines::{BLANKS, Chunks, Fields, Layout, before_comment};
 use crate::input::options::ReadOptions;
 
 /// A table that the user named.
@@ -81,7 +81,7 @@ impl<'a> SideTable<'a> {
         // A line that starts with `#` is a row if that is how its vertex starts.
         let is_row = |line: &[u8]| {
             layout.is_doubtful(line)
-                && (roles.roles[0].accepts)(&decode(Record::of(line, layout.delimiter).get(0)))
+                && (roles.roles[0].accepts)(&decode(Fields::of(line, layout.delimiter).get(0)))
         };
         options.comments = text.lines().take(1000).any(|line| is_row(line.text)).then_some(false);
         let mut sample = sample(&options)?;
@@ -108,7 +108,7 @@ impl<'a> SideTable<'a> {
     }
 
     /// The two values of a record that is not blank.
-    fn values<'r>(&self, record: &'r Record) -> Option<[Cow<'r, str>; 2]> {
+    fn values<'r>(&self, record: &'r Fields) -> Option<[Cow<'r, str>; 2]> {
         let (columns, free_text) = (self.found.columns, self.roles.free_text);
         let mut values = columns.map(|column| decode(self.roles.cells.read(record.get(column))));
         if self.layout.delimiter == BLANKS && free_text && columns[1] > columns[0] {
@@ -138,7 +138,7 @@ impl<'a> SideTable<'a> {
         let notice = |message: &str| progress.notice(&format!("{}: {message}", text.name));
         self.found.doubt.iter().chain(&text.notices).for_each(|doubt| notice(doubt));
         let (mut buffer, mut record, mut rows, mut guessed) =
-            (Vec::new(), Record::default(), 0u64, false);
+            (Vec::new(), Fields::default(), 0u64, false);
         while let length @ 1.. =
             chunks.next(&mut buffer, layout).map_err(|fault| fault.at(&text.name, line))?
         {
@@ -150,7 +150,7 @@ impl<'a> SideTable<'a> {
                     layout.is_doubtful(first)
                         && self
                             .roles
-                            .is_data(&Record::of(first, layout.delimiter), self.found.columns)
+                            .is_data(&Fields::of(first, layout.delimiter), self.found.columns)
                 };
                 if layout.is_comment(first) && !is_row() {
                     (rest, line) = (&rest[length..], line + 1);

@@ -7,7 +7,7 @@ use super::header::{has_chosen_names, has_index};
 use crate::base::cells::Cells;
 use crate::input::bytes::{Place, decode, has_digit};
 use crate::input::column_names::{name_words, names_index, normalized};
-use crate::input::lines::Record;
+use crate::input::lines::Fields;
 use crate::input::options::ReadOptions;
 
 /// What one column should hold.
@@ -21,7 +21,7 @@ pub struct Role<'a> {
 impl Role<'_> {
     /// The columns that the header names for it, the likeliest first. A vertex such as `true frog`
     /// is not a name for the sake of one word.
-    fn named(&self, header: &Record, is_vertex: &dyn Fn(&str) -> bool) -> Vec<usize> {
+    fn named(&self, header: &Fields, is_vertex: &dyn Fn(&str) -> bool) -> Vec<usize> {
         let rank = |(name, column): (&[u8], usize)| {
             let words = name_words(name);
             let whole = self.names.iter().position(|known| *known == words.concat());
@@ -60,7 +60,7 @@ impl Roles<'_> {
         self.roles.each_ref().map(|role| role.names[0]).join(",")
     }
 
-    fn fits(&self, role: usize, row: &Record, column: usize) -> bool {
+    fn fits(&self, role: usize, row: &Fields, column: usize) -> bool {
         !row.get(column).is_empty()
             && (self.roles[role].accepts)(&decode(self.cells.read(row.get(column))))
     }
@@ -73,7 +73,7 @@ impl Roles<'_> {
     }
 
     /// The columns that the header names for each role. None is named for both.
-    fn named(&self, header: &Record) -> [Vec<usize>; 2] {
+    fn named(&self, header: &Fields) -> [Vec<usize>; 2] {
         let [mut first, mut second] =
             self.roles.each_ref().map(|role| role.named(header, self.roles[0].accepts));
         second.retain(|column| first.first() != Some(column));
@@ -81,12 +81,12 @@ impl Roles<'_> {
         [first, second]
     }
 
-    pub fn is_header(&self, row: &Record) -> bool {
+    pub fn is_header(&self, row: &Fields) -> bool {
         has_chosen_names(self.choice, row)
             .unwrap_or_else(|| self.named(row).iter().all(|columns| !columns.is_empty()))
     }
 
-    pub fn is_data(&self, row: &Record, columns: [usize; 2]) -> bool {
+    pub fn is_data(&self, row: &Fields, columns: [usize; 2]) -> bool {
         self.fits(0, row, columns[0]) && (self.free_text || self.fits(1, row, columns[1]))
     }
 
@@ -137,7 +137,7 @@ impl Roles<'_> {
         role: usize,
         named: &[Vec<usize>; 2],
         columns: &[Column<'_>],
-        header: Option<&Record>,
+        header: Option<&Fields>,
         rows: &[Row],
     ) -> (Vec<usize>, bool) {
         let fits = |&column: &usize| self.fits_most(role, rows, column);
@@ -170,7 +170,7 @@ impl Roles<'_> {
         &self,
         pair: [usize; 2],
         named: &[Vec<usize>; 2],
-        header: Option<&Record>,
+        header: Option<&Fields>,
         rows: &[Row],
     ) -> Option<[usize; 2]> {
         (0..2).filter(|&role| role == 0 || !self.free_text).find_map(|role| {
@@ -188,7 +188,7 @@ impl Roles<'_> {
 
     fn choose(
         &self,
-        header: Option<&Record>,
+        header: Option<&Fields>,
         rows: &[Row],
     ) -> Result<([usize; 2], Option<String>), String> {
         let (columns, named) = (

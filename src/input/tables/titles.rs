@@ -5,11 +5,11 @@ use super::first_row::{is_named, recurs};
 use super::header::{Certainty, names_ends};
 use crate::input::column_names::name_words;
 use crate::input::ids::{count, real};
-use crate::input::lines::Record;
+use crate::input::lines::Fields;
 use crate::input::options::ReadOptions;
 
 /// Whether the row is like `nodes 200`.
-fn states_size(row: &Record) -> bool {
+fn states_size(row: &Fields) -> bool {
     const WORDS: [&str; 7] = ["nodes", "vertices", "edges", "arcs", "links", "n", "m"];
     let words = name_words(row.get(0));
     words.last().is_some_and(|word| WORDS.contains(&word.as_str()))

@@ -9,7 +9,7 @@ use super::titles::count_titles;
 use crate::base::error::{Error, Result};
 use crate::input::bytes::{Place, Text};
 use crate::input::ids::whole_number;
-use crate::input::lines::{BLANKS, Comments, Gaps, Record};
+use crate::input::lines::{BLANKS, Comments, Fields, Gaps};
 use crate::input::options::ReadOptions;
 
 pub struct Top<'a> {
@@ -21,7 +21,7 @@ pub struct Top<'a> {
     pub rows: &'a [Row],
     /// How many of them are held back.
     held: usize,
-    pub header: Option<Record>,
+    pub header: Option<Fields>,
     pub notices: Vec<String>,
 }
 
@@ -67,7 +67,7 @@ impl<'a> Top<'a> {
             );
         }
         let header = header.map(|header| match has_row_names(header, &rows[held..], text) {
-            true => Record::of_fields([&b""[..]].into_iter().chain(header.iter())),
+            true => Fields::of_fields([&b""[..]].into_iter().chain(header.iter())),
             false => header.clone(),
         });
         Ok(Self { kind: judged, sizes, rows, held, header, notices })
@@ -109,7 +109,7 @@ fn is_rule(row: &Row) -> bool {
 }
 
 /// Whether the first column has no name in the header, as R's row names have none.
-fn has_row_names(header: &Record, rows: &[Row], text: &Text<'_>) -> bool {
+fn has_row_names(header: &Fields, rows: &[Row], text: &Text<'_>) -> bool {
     if rows.is_empty() || rows.iter().any(|row| row.fields.len() != header.len() + 1) {
         return false;
     }

@@ -8,7 +8,7 @@ use super::top::Top;
 use crate::base::error::Result;
 use crate::input::bytes::Text;
 use crate::input::ids::whole_number;
-use crate::input::lines::{BLANKS, Ids, Layout, Record};
+use crate::input::lines::{BLANKS, Fields, Ids, Layout};
 
 /// Fixes the layout's width if nearly all the rows have it. Returns any notice.
 pub fn fix_width(layout: &mut Layout, top: &Top<'_>, text: &Text<'_>) -> Result<Option<String>> {
@@ -33,7 +33,7 @@ pub fn fix_width(layout: &mut Layout, top: &Top<'_>, text: &Text<'_>) -> Result<
     let named = top
         .header
         .as_ref()
-        .map(Record::len)
+        .map(Fields::len)
         .filter(|&width| layout.delimiter != BLANKS && 2 * with_width(width) > rows.len());
     // A few longer rows are held to the others, as later ones would be.
     let least = if named.is_some() { rows.len() } else { rows.len() - rows.len() / 20 };

@@ -17,7 +17,7 @@ pub struct Dataset {
     /// The name that it shares with other roots, trees or seeds of the same graph.
     pub family: String,
     pub info: Info,
-    pub settings: Settings,
+    pub settings: RunSettings,
     /// By distance, then strategy.
     pub rows: Vec<Row>,
     /// Over all the pairs, if they came from a file.
@@ -31,7 +31,7 @@ pub struct Dataset {
 
 /// What it takes to repeat a run.
 #[derive(Clone, Serialize)]
-pub struct Settings {
+pub struct RunSettings {
     /// The graph's file, or the command that generates it.
     pub source: String,
     pub strategies: Vec<Label>,
@@ -52,7 +52,7 @@ pub struct Settings {
     pub read_options: Map<String, Value>,
 }
 
-impl Settings {
+impl RunSettings {
     pub fn new(
         source: String,
         experiment: &Experiment<'_>,
@@ -165,7 +165,7 @@ pub fn by_kind<'a>(runs: &[&'a Dataset]) -> Option<Vec<(Spanning, Vec<&'a Datase
 }
 
 impl Dataset {
-    pub fn new(name: &str, tree: &Tree, settings: Settings, results: Results) -> Self {
+    pub fn new(name: &str, tree: &Tree, settings: RunSettings, results: Results) -> Self {
         Self {
             name: name.to_owned(),
             family: name.to_owned(),

@@ -6,7 +6,7 @@ use super::wins::ENOUGH;
 use crate::base::words::counted;
 use crate::eval::Row;
 use crate::report::Dataset;
-use crate::report::markup::table::{Table, range};
+use crate::report::markup::table::{TextTable, range};
 use crate::search::Label;
 
 /// A lead counts if it is more than this many standard errors. With two, one distance in twenty
@@ -127,11 +127,12 @@ impl Dataset {
     }
 }
 
-pub fn table(datasets: &[&Dataset]) -> Table {
+pub fn table(datasets: &[&Dataset]) -> TextTable {
     let header = ["Dataset", "Strategy", "Rival", "It leads at", "The rival leads at"];
     let note = "A lead is a lower mean on the same pairs, by over three standard errors, at each \
                 sampled distance of a range.";
-    let mut table = Table { keys: 3, note: note.into(), ..Table::new("Head to head", header) };
+    let mut table =
+        TextTable { keys: 3, note: note.into(), ..TextTable::new("Head to head", header) };
     for dataset in datasets.iter().filter(|dataset| !dataset.rows.is_empty()) {
         table.rows.extend(dataset.matches().into_iter().map(|[a, b]| {
             let [own, other] =

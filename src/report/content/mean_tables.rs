@@ -6,7 +6,7 @@ use super::datasets::by_kind;
 use crate::base::words::grouped;
 use crate::eval::Row;
 use crate::report::Dataset;
-use crate::report::markup::table::{Table, range};
+use crate::report::markup::table::{TextTable, range};
 use crate::search::{Label, Strategy};
 use crate::store::Spanning;
 
@@ -55,8 +55,8 @@ fn means<const N: usize>(
     datasets: &[&Dataset],
     header: [&str; N],
     cells: impl Fn(&Dataset) -> [String; N],
-) -> Table {
-    let (strategies, mut table) = (labels(datasets), Table::new(title, header));
+) -> TextTable {
+    let (strategies, mut table) = (labels(datasets), TextTable::new(title, header));
     table.header.extend(strategies.iter().map(Label::to_string).chain(["Cheapest".into()]));
     for dataset in datasets {
         let means = strategies.iter().map(|strategy| {
@@ -77,7 +77,7 @@ fn pair_count(dataset: &Dataset) -> String {
     grouped(dataset.overall.values().next().map_or(0, |overall| overall.samples))
 }
 
-pub fn overall(datasets: &[&Dataset]) -> Table {
+pub fn overall(datasets: &[&Dataset]) -> TextTable {
     let mut table = means(
         "Mean queries over all the given pairs",
         datasets,
@@ -96,7 +96,7 @@ pub fn overall(datasets: &[&Dataset]) -> Table {
     table
 }
 
-pub fn lower_bound(datasets: &[&Dataset]) -> Table {
+pub fn lower_bound(datasets: &[&Dataset]) -> TextTable {
     let header = ["Dataset", "k", "l", "Targets", "Mean d", "k log2 d", "Counting bound"];
     means("Mean queries on the hard instances", datasets, header, |dataset| {
         let ((k, l), (scale, bound)) =
@@ -116,9 +116,9 @@ pub fn lower_bound(datasets: &[&Dataset]) -> Table {
 }
 
 /// How the searches ended, wherever the oracle is not the paper's.
-pub fn accuracy(datasets: &[Dataset]) -> Table {
+pub fn accuracy(datasets: &[Dataset]) -> TextTable {
     let header = ["Dataset", "Strategy", "Searches", "Mean queries", "Mean cost", "Found right"];
-    let mut table = Table::new("Cost and accuracy over all the searches", header);
+    let mut table = TextTable::new("Cost and accuracy over all the searches", header);
     table.keys = 2;
     for dataset in
         datasets.iter().filter(|dataset| dataset.rows.iter().any(|row| row.share_right.is_some()))
@@ -148,7 +148,7 @@ fn landmarks<'a>(rows: impl Iterator<Item = &'a Row>) -> Vec<u64> {
 }
 
 /// The means of a graph's runs on drawn pairs, unless another table has them.
-pub fn at_distances(runs: &[Dataset]) -> Option<Table> {
+pub fn at_distances(runs: &[Dataset]) -> Option<TextTable> {
     let runs: Vec<_> = runs.iter().collect();
     let rows = || runs.iter().flat_map(|run| &run.rows);
     let (strategies, mut distances) =
@@ -166,7 +166,7 @@ pub fn at_distances(runs: &[Dataset]) -> Option<Table> {
     let title = format!("Mean queries by distance: {name}");
     // LaTeX sets no title, so the note has the name.
     let note = format!("Mean queries on {name}. {note}").trim_end().to_owned();
-    let mut table = Table { note, ..Table::new(&title, ["d"]) };
+    let mut table = TextTable { note, ..TextTable::new(&title, ["d"]) };
     table.header.extend(strategies.iter().map(Label::to_string));
     for distance in distances {
         let mean = |&label: &Label| {
@@ -189,10 +189,10 @@ pub fn at_distances(runs: &[Dataset]) -> Option<Table> {
 }
 
 /// What a spanning tree costs or saves.
-pub fn without_a_tree(runs: &[&Dataset]) -> Option<Table> {
+pub fn without_a_tree(runs: &[&Dataset]) -> Option<TextTable> {
     let kinds = by_kind(runs)?;
     let title = "Mean queries with and without a spanning tree";
-    let mut table = Table { keys: 3, ..Table::new(title, ["Graph", "Strategy", "d"]) };
+    let mut table = TextTable { keys: 3, ..TextTable::new(title, ["Graph", "Strategy", "d"]) };
     table.header.extend(kinds.iter().map(|kind| format!("tree={}", kind.0)));
     let graph = kinds.iter().find(|kind| kind.0 == Spanning::None)?.1[0];
     for &strategy in graph.settings.strategies.iter().filter(|own| own.strategy != Strategy::Trace)
@@ -220,10 +220,12 @@ fn weighted_mean<'a>(rows: impl Iterator<Item = &'a Row>, value: fn(&Row) -> Opt
 }
 
 /// A file's pairs in bands of distance that double.
-pub fn by_distance(dataset: &Dataset) -> Table {
+pub fn by_distance(dataset: &Dataset) -> TextTable {
     let strategies = &dataset.settings.strategies;
-    let mut table =
-        Table::new(&format!("Mean queries by distance: {}", dataset.name), ["Distance", "Pairs"]);
+    let mut table = TextTable::new(
+        &format!("Mean queries by distance: {}", dataset.name),
+        ["Distance", "Pairs"],
+    );
     table.header.extend(strategies.iter().map(Label::to_string).chain(["Cheapest".into()]));
     for band in
         dataset.rows.chunk_by(|a, b| a.distance.checked_ilog2() == b.distance.checked_ilog2())

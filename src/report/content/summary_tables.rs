@@ -6,12 +6,12 @@ use super::mean_tables::{
 };
 use super::wins::Wins;
 use crate::base::words::grouped;
-use crate::report::markup::table::{SCALE, Table, range};
+use crate::report::markup::table::{SCALE, TextTable, range};
 use crate::report::{Dataset, Report};
 use crate::search::{Label, Strategy};
 use crate::store::Spanning;
 
-pub fn tables(report: &Report, has_head_to_head: bool) -> Vec<Table> {
+pub fn tables(report: &Report, has_head_to_head: bool) -> Vec<TextTable> {
     let (hard, usual): (Vec<_>, Vec<_>) =
         report.datasets.iter().partition(|dataset| dataset.lower_bound.is_some());
     let (given, drawn): (Vec<_>, Vec<_>) =
@@ -35,7 +35,7 @@ pub fn tables(report: &Report, has_head_to_head: bool) -> Vec<Table> {
 }
 
 /// The means of each graph's drawn pairs, which are too long to print.
-pub fn means(report: &Report) -> impl Iterator<Item = Table> {
+pub fn means(report: &Report) -> impl Iterator<Item = TextTable> {
     report.families().filter_map(at_distances)
 }
 
@@ -52,7 +52,7 @@ fn wins_cells(found: Wins) -> [String; 2] {
 }
 
 /// What the marks in a table's win ranges mean.
-fn marks_explained(table: &Table) -> String {
+fn marks_explained(table: &TextTable) -> String {
     let meanings = [
         (
             '*',
@@ -78,9 +78,9 @@ fn marks_explained(table: &Table) -> String {
 }
 
 /// The paper's summary table, with published figures under the measured ones.
-fn paper(datasets: &[&Dataset]) -> Table {
+fn paper(datasets: &[&Dataset]) -> TextTable {
     let contenders = contenders(datasets);
-    let mut table = Table::new("Summary", ["Dataset", "Vertices", "k", SCALE]);
+    let mut table = TextTable::new("Summary", ["Dataset", "Vertices", "k", SCALE]);
     table.header.extend(
         contenders
             .iter()
@@ -131,13 +131,14 @@ fn paper(datasets: &[&Dataset]) -> Table {
         }));
         table.rows.push(row);
     }
-    Table { note: marks_explained(&table), ..table }
+    TextTable { note: marks_explained(&table), ..table }
 }
 
 /// How the figures vary over the roots, trees and seeds of one graph.
-fn spread(datasets: &[&Dataset]) -> Table {
+fn spread(datasets: &[&Dataset]) -> TextTable {
     let contenders = contenders(datasets);
-    let mut table = Table::new("Spread over the runs of a graph", ["Graph", "Runs", "k", "Height"]);
+    let mut table =
+        TextTable::new("Spread over the runs of a graph", ["Graph", "Runs", "k", "Height"]);
     table.header.extend(contenders.iter().map(|strategy| format!("{strategy} crossing")));
     for family in datasets.chunk_by(|a, b| a.family == b.family).filter(|family| family.len() > 1) {
         let span = |digits: usize, value: &dyn Fn(&Dataset) -> Option<[f64; 2]>| {

@@ -9,7 +9,7 @@ use crate::base::error::{Error, Result};
 use crate::base::machine::Machine;
 use crate::base::words::{grouped, rounded, threads};
 use crate::report::chart::{Axis, Chart, Figure, Panel, Point, Series, Spread, Style};
-use crate::report::markup::table::Table;
+use crate::report::markup::table::TextTable;
 use crate::search::Label;
 
 pub const THROUGHPUT_FILES: [&str; 3] = ["throughput.csv", "builds.csv", "machine.json"];
@@ -129,15 +129,15 @@ impl Throughput {
         format!("Measured with {}.{}", self.machine, baseline.unwrap_or_default())
     }
 
-    fn table<const N: usize>(&self, title: &str, header: [&str; N]) -> Table {
+    fn table<const N: usize>(&self, title: &str, header: [&str; N]) -> TextTable {
         let counts: BTreeSet<_> = self.builds.iter().map(|stage| stage.threads).collect();
-        let mut table = Table::new(title, header);
+        let mut table = TextTable::new(title, header);
         table.keys = N;
         table.header.extend(counts.into_iter().map(threads));
         table
     }
 
-    fn rates_table(&self, title: &str, cell: fn(&Rate) -> String) -> Table {
+    fn rates_table(&self, title: &str, cell: fn(&Rate) -> String) -> TextTable {
         let mut table = self.table(title, ["Dataset", "Strategy", "d"]);
         for rates in self.rates.chunk_by(|a, b| a.threads < b.threads) {
             let Rate { dataset, strategy, distance, .. } = &rates[0];
@@ -147,7 +147,7 @@ impl Throughput {
         table
     }
 
-    fn builds_table(&self) -> Table {
+    fn builds_table(&self) -> TextTable {
         let mut table = self.table("Builds, with each stage's time and rate", ["Dataset", "Stage"]);
         for own in self.builds.chunk_by(|a, b| a.dataset == b.dataset) {
             let builds = || own.chunk_by(|a, b| a.threads == b.threads);
@@ -175,7 +175,7 @@ impl Throughput {
         table
     }
 
-    pub(crate) fn tables(&self) -> Vec<Table> {
+    pub(crate) fn tables(&self) -> Vec<TextTable> {
         let mut rates = self.rates_table("Searches a second", |rate| {
             let spread = 100.0 * (1.0 - rate.slowest_turn / rate.searches_per_second);
             format!("{} (-{spread:.0}%)", rounded(rate.searches_per_second))

@@ -4,7 +4,7 @@
 //! table, and so do rows that would not fit on a page. The type is never scaled.
 
 use super::escape::{latex, latex_breakable, latin, unbreakable};
-use super::table::{SCALE, Table};
+use super::table::{SCALE, TextTable};
 
 /// In points: the line of a 10 pt article with one column and with two, the most that a column of
 /// names may get, and the gap between columns.
@@ -48,7 +48,7 @@ struct Column {
 }
 
 impl Column {
-    fn new(table: &Table, index: usize, names: f64) -> Self {
+    fn new(table: &TextTable, index: usize, names: f64) -> Self {
         let cells = table.rows.iter().map(|row| width(&row[index])).fold(0.0, f64::max);
         let lines = stacked(&table.header[index], cells.clamp(30.0, names));
         let widest = lines.iter().map(|line| width(line)).fold(cells, f64::max);
@@ -106,7 +106,7 @@ fn tabular(columns: &[Column], rows: &[Vec<String>]) -> String {
     )
 }
 
-impl Table {
+impl TextTable {
     /// The columns of each table that it takes in a line of this width, with the keys in each.
     fn parts(&self, text: f64, names: f64) -> Vec<Vec<Column>> {
         let keys = || Vec::from_iter((0..self.keys).map(|own| Column::new(self, own, names)));

@@ -6,7 +6,7 @@ use super::escape::{html, markdown, plain};
 pub const SCALE: &str = "n^(1/k)";
 
 /// The first column is aligned left, and the others right.
-pub struct Table {
+pub struct TextTable {
     pub title: String,
     pub header: Vec<String>,
     pub rows: Vec<Vec<String>>,
@@ -21,7 +21,7 @@ pub fn range<T: PartialEq + std::fmt::Display>(low: T, high: T) -> String {
     if low == high { low.to_string() } else { format!("{low}–{high}") }
 }
 
-impl Table {
+impl TextTable {
     pub fn new<const N: usize>(title: &str, header: [&str; N]) -> Self {
         Self {
             title: title.to_owned(),

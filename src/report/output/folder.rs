@@ -14,7 +14,7 @@ use crate::report::chart::{self, Figure};
 use crate::report::content::query_plots;
 use crate::report::content::summary_tables;
 use crate::report::content::throughput::{THROUGHPUT_FILES, Throughput};
-use crate::report::{Dataset, Report, Table};
+use crate::report::{Dataset, Report, TextTable};
 use crate::search::Strategy;
 
 pub const DEFAULT_OUT: &str = "kspine-results";
@@ -96,7 +96,7 @@ impl Report {
     }
 
     /// The tables that sum it up.
-    fn tables(&self, has_head_to_head: bool) -> Vec<Table> {
+    fn tables(&self, has_head_to_head: bool) -> Vec<TextTable> {
         let timings = self.throughput.iter().flat_map(|throughput| {
             let mut tables = throughput.tables();
             tables.last_mut().into_iter().for_each(|last| last.note = throughput.provenance());
@@ -136,15 +136,15 @@ impl Report {
         };
         let tables: Vec<_> =
             self.tables(true).into_iter().chain(summary_tables::means(self)).collect();
-        let joined = |write: fn(&Table) -> String| {
+        let joined = |write: fn(&TextTable) -> String| {
             tables.iter().map(write).collect::<Vec<_>>().join("\n").into_bytes()
         };
         let contents = [
             csv_json::results_csv(self, cells)?,
             csv_json::differences_csv(self, cells)?,
             csv_json::summary_json(self)?,
-            joined(Table::markdown),
-            joined(Table::latex),
+            joined(TextTable::markdown),
+            joined(TextTable::latex),
             chart::panels(&panels).into_bytes(),
             page::page(self, &figures).into_bytes(),
             self.timings.clone().into_bytes(),

@@ -6,7 +6,7 @@ use crate::report::chart::Figure;
 use crate::report::content::mean_tables::at_distances;
 use crate::report::content::summary_tables;
 use crate::report::markup::escape::html;
-use crate::report::markup::table::Table;
+use crate::report::markup::table::TextTable;
 use crate::report::{Dataset, Report};
 use crate::store::Spanning;
 
@@ -34,12 +34,12 @@ pub fn page(report: &Report, figures: &Figures<'_>) -> String {
     }
     let savings = report.families().filter_map(|runs| runs[0].saving_in_words());
     body.extend(savings.map(|saving| format!("<p class=\"lead\">{}</p>\n", html(&saving))));
-    body.extend(summary_tables::tables(report, true).iter().map(Table::html));
+    body.extend(summary_tables::tables(report, true).iter().map(TextTable::html));
     body += &format!("<p class=\"note\">{}</p>\n", html(TERMS));
     body.extend(figures.lower_bound.map(|figure| grid([figure], "")));
     body.extend(figures.graphs.iter().map(|(runs, figures)| section(runs, figures)));
     if let Some(throughput) = &report.throughput {
-        let tables: String = throughput.tables().iter().map(Table::html).collect();
+        let tables: String = throughput.tables().iter().map(TextTable::html).collect();
         let (provenance, plots) =
             (html(&throughput.provenance()), grid(figures.timings.iter().copied(), ""));
         body += &format!(

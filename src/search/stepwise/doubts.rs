@@ -48,10 +48,10 @@ impl<'t> Search<'t> {
             .collect()
     }
 
-    /// What the answers must be about, if the user may think otherwise. This is for the command and
-    /// the Python package, and no part of the interface.
-    #[doc(hidden)]
-    pub fn __premise(&self) -> Option<String> {
+    /// A warning about what the answers must refer to, where the user may think otherwise. For
+    /// example, a graph with cycles is searched along a spanning tree, and an answer that follows
+    /// any other edge would lead the search astray. Show it before the first query.
+    pub fn premise(&self) -> Option<String> {
         let info = self.tree().info();
         if let Some(dag) = self.setup().dag {
             let others = match info.tree_vertices - dag.vertices().len() as u64 {

@@ -224,9 +224,11 @@ impl<'t> Setup<'t> {
         Err(Error::Invalid(format!("the answer at {asked:?} must be {wanted}, not {word:?}")))
     }
 
-    /// Sets a setting by its key. This is for the Python package, and no part of the interface.
-    #[doc(hidden)]
-    pub fn __set(&mut self, key: &str, text: &str) -> Result<()> {
+    /// Sets a setting of the oracle from text, by its key in a config file, such as `error_rate`.
+    ///
+    /// # Errors
+    /// If there is no such key, or the text is no value for it.
+    pub fn set(&mut self, key: &str, text: &str) -> Result<()> {
         self.model.set(key, text)
     }
 }

@@ -383,6 +383,9 @@ impl Tree {
 }
 
 /// A size such as `64MiB`, `2G` or `1.5 GB`, in bytes. All the units are powers of 1,024.
+///
+/// # Errors
+/// If the text is no such size, or is less than 1 KiB.
 pub fn parse_size(text: &str) -> Result<u64> {
     let lower = text.trim().to_ascii_lowercase();
     let (number, unit) =

@@ -15,13 +15,13 @@ use rustix::process::{Pid, Signal, kill_process, kill_process_group};
 /// The time that traps get to clean up.
 const GRACE: Duration = Duration::from_secs(5);
 
-pub struct Family {
+pub struct ProcessTree {
     /// A variable of the environment that no other run has.
     mark: String,
     members: HashSet<i32>,
 }
 
-impl Family {
+impl ProcessTree {
     pub fn spawn(mut command: Command) -> io::Result<(Child, Self)> {
         static RUNS: AtomicU64 = AtomicU64::new(0);
         let run = format!("{}.{}", std::process::id(), RUNS.fetch_add(1, Relaxed));
@@ -108,7 +108,7 @@ mod tests {
     #[test]
     fn a_parent_is_signalled_before_its_children() {
         let line: Vec<_> = (-40..-20).map(|id| [id, id + 1]).collect();
-        let mut family = Family { mark: "none".into(), members: [-25].into() };
+        let mut family = ProcessTree { mark: "none".into(), members: [-25].into() };
         assert_eq!(family.find(&line), (-40..=-25).rev().collect::<Vec<_>>());
     }
 }
