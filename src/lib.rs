@@ -87,6 +87,7 @@ mod for_python;
 mod cli;
 
 pub use base::error::{Error, Result};
+pub use base::mention::{Mention, SettingValue};
 pub use base::progress::{Progress, Stage};
 /// The entry point of the `kspine` command, and no part of the library's interface.
 #[doc(hidden)]

@@ -2,28 +2,36 @@
 
 from __future__ import annotations
 
-import re
+import json
+from collections.abc import Mapping
 from typing import Any
+
+from . import _native
+
+
+def _as_argument(key: str, value: Any) -> str:
+    if key.endswith("columns"):
+        columns = "…" if value is ... else f"({value.replace(',', ', ')})"
+        return f"columns={columns}" if key == "columns" else f"a table of its columns {columns}"
+    if isinstance(value, str):
+        return f"{key}={json.dumps(value, ensure_ascii=False)}"
+    return f"{key}={'…' if value is ... else value}"
 
 
 def spelled(message: str) -> str:
     """A message of the library's, with each setting that it names as a keyword argument."""
-
-    def spell(match: re.Match[str]) -> str:
-        key, value = match.groups()
-        if key.endswith("columns"):
-            value = value.replace('"', "").replace(",", ", ")
-            value = value if value == "…" else f"({value})"
-            return f"columns={value}" if key == "columns" else f"a table of its columns {value}"
-        return f"{key}={value.title() if value in ('true', 'false') else value}"
-
-    return re.sub(r'`([a-z_]+) = (…|true|false|[\d.]+|"[^`]*")`', spell, message)
+    return _native.respell(message, _as_argument)
 
 
 class Error(Exception):
-    """The base of kspine's exceptions. The message names the cause and any remedy."""
+    """The base of kspine's exceptions. The message names the cause and any remedy.
+
+    Attributes:
+        settings: The settings that the message names, each with its value, or `...` for any value.
+    """
 
     __module__ = "kspine"
+    settings: Mapping[str, Any] = {}
 
     def __init_subclass__(cls) -> None:
         cls.__module__ = cls.__module__.replace(__name__, "kspine")

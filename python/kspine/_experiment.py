@@ -37,25 +37,25 @@ def _distances(distances: int | Iterable[int] | None, tree: Tree) -> list[int] |
 
 
 def _strategies(strategies: Any) -> tuple[list[str] | None, list[tuple[str, Strategy]]]:
-    """The names of the built-in ones, and the others with theirs."""
+    """The names of the built-in strategies, and the user's functions, each after its name."""
     if strategies is None:
         return None, []
     if isinstance(strategies, str) or callable(strategies):
         strategies = [strategies]
-    built_in, own = [], []
+    built_in, custom = [], []
     for entry in strategies.items() if isinstance(strategies, Mapping) else strategies:
         name, strategy = entry if isinstance(entry, tuple) else (name_of(entry), entry)
         if isinstance(entry, str):
             built_in.append(entry)
         elif callable(strategy):
-            own.append((name, strategy))
+            custom.append((name, strategy))
         else:
             raise InvalidError(
                 f"a strategy is a name, a function, or a name with a function, not {entry!r}"
             )
-    if not built_in and not own:
+    if not built_in and not custom:
         raise InvalidError("there are no strategies to run")
-    return built_in, own
+    return built_in, custom
 
 
 def run(
@@ -111,7 +111,7 @@ def run(
     if pairs is not None and not (distances is None and samples is None):
         raise InvalidError("distances and samples are for drawn pairs, and cannot go with `pairs`")
     setup = setup_of(tree, settings)
-    ids, (built_in, own) = setup.tree._ids, _strategies(strategies)
+    ids, (built_in, custom) = setup.tree._ids, _strategies(strategies)
     plan = {
         "name": setup.tree.name() if name is None else name,
         "distances": _distances(distances, setup.tree),
@@ -124,9 +124,9 @@ def run(
         "skip_rate": skip_rate,
         "log": log,
     }
-    supervisor = Supervisor(progress, 1 if own and threads is None else threads, timeout)
+    supervisor = Supervisor(progress, 1 if custom and threads is None else threads, timeout)
     supervisor.show(setup.tree)
-    functions = [(label, supervisor.wrap(strategy)) for label, strategy in own]
+    functions = [(label, supervisor.wrap(strategy)) for label, strategy in custom]
     try:
         with supervisor:
             return Result(_native.run(setup._native, plan, functions, supervisor))
@@ -161,11 +161,11 @@ def sweep(
         SweepError: If a dataset fails or is slower than `fail_below` allows, after all the others
             have been run and reported.
     """
-    built_in, own = _strategies(strategies)
-    supervisor = Supervisor(progress, 1 if own and threads is None else threads, timeout)
+    built_in, custom = _strategies(strategies)
+    supervisor = Supervisor(progress, 1 if custom and threads is None else threads, timeout)
     settings = {
         "strategies": built_in or None,
-        "versions": [version_of(name, strategy, supervisor) for name, strategy in own],
+        "versions": [version_of(name, strategy, supervisor) for name, strategy in custom],
         "on_tree": lambda native: supervisor.show(Tree(native, Ids())),
         "out": out,
         "only": [only] if isinstance(only, str) else list(only),
@@ -173,7 +173,7 @@ def sweep(
         "memory": budget(memory),
         "scratch": scratch,
     }
-    functions = [(name, supervisor.wrap(strategy)) for name, strategy in own]
+    functions = [(name, supervisor.wrap(strategy)) for name, strategy in custom]
     with supervisor:
         supervisor.spell = str  # the settings are in a config
         report = _native.sweep(config, settings, functions, supervisor)

@@ -20,6 +20,7 @@ __all__ = [
     "parse_size",
     "read_csr",
     "read_edges",
+    "respell",
     "run",
     "save_files",
     "save_picture",
@@ -105,6 +106,7 @@ def read_edges(
     listener: Listener,
 ) -> Tree: ...
 def read_csr(rows: tuple[Any, Any], building: dict[str, Any], listener: Listener) -> Tree: ...
+def respell(message: str, spell: Callable[[str, Any], str]) -> str: ...
 def run(
     setup: Setup,
     plan: dict[str, Any],

@@ -10,7 +10,7 @@ use pyo3::prelude::*;
 use crate::errors::OrRaise;
 
 const TICK: Duration = Duration::from_millis(50);
-/// How long work that has been interrupted is waited for, if it can be left to end by itself.
+/// After an interrupt, [`detached`] waits this long for the work to end, and then leaves it running.
 const GRACE: Duration = Duration::from_secs(1);
 
 pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
@@ -20,11 +20,11 @@ pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 /// What the work has reported, until the calling thread passes it on.
 #[derive(Default)]
 pub struct Events {
-    /// How many the work may use. With 0, it is one a core.
+    /// The number of threads that the work may use. 0 means one for each core.
     pub threads: usize,
     stage: Mutex<Option<Stage>>,
     units: AtomicU64,
-    /// Each with the listener's method for it.
+    /// Each message, after the name of the listener's method that takes it.
     messages: Mutex<Vec<(&'static str, String)>>,
     is_cancelled: AtomicBool,
     has_ended: Mutex<bool>,
@@ -54,7 +54,7 @@ impl Progress for Events {
     }
 }
 
-/// Says that the work has ended, also by a panic.
+/// When this is dropped, it signals that the work has ended, even if a panic ended it.
 struct Ending<'a>(&'a Events);
 
 impl Drop for Ending<'_> {
@@ -91,7 +91,8 @@ impl Events {
         Ok(())
     }
 
-    /// Returns once the work has ended; or, with an exception, once it has had `patience` to.
+    /// Passes on progress until the work has ended. If Python raises an exception meanwhile, this
+    /// cancels the work, waits for it for at most `patience`, and returns the exception.
     fn watch(&self, listener: &Bound<'_, PyAny>, patience: Duration) -> PyResult<()> {
         let py = listener.py();
         let error = loop {
@@ -119,7 +120,7 @@ fn outcome<T>(joined: std::thread::Result<kspine::Result<T>>) -> PyResult<T> {
     joined.unwrap_or_else(|panic| std::panic::resume_unwind(panic)).or_raise()
 }
 
-/// For work that borrows, which must be waited for to its end.
+/// Runs work that borrows from the caller. Even after Ctrl-C, this must wait until the work ends.
 pub fn scoped<T: Send>(
     listener: &Bound<'_, PyAny>,
     work: impl FnOnce(&Events) -> kspine::Result<T> + Send,
@@ -132,7 +133,7 @@ pub fn scoped<T: Send>(
     })
 }
 
-/// For work that owns what it needs, so that Ctrl-C returns soon whatever it is doing.
+/// Runs work that owns all that it needs. So after Ctrl-C this returns soon, whatever the work does.
 pub fn detached<T: Send + 'static>(
     listener: &Bound<'_, PyAny>,
     work: impl FnOnce(&Events) -> kspine::Result<T> + Send + 'static,

@@ -92,7 +92,7 @@ pub fn run(
         experiment =
             shared.iter().fold(experiment, |experiment, function| experiment.custom(function));
         experiment = match plan.pairs {
-            Some(Rows::File(path)) => experiment.read_pairs(path, &parts.names)?,
+            Some(Rows::File(path)) => experiment.stream_pairs(path, &parts.names),
             Some(Rows::Listed(pairs)) => experiment.pairs(tree, pairs)?,
             None => experiment,
         };
@@ -100,7 +100,8 @@ pub fn run(
     });
     let py = listener.py();
     report.inspect_err(|error| {
-        // After Ctrl-C, what a strategy raised is only the way in which it was stopped.
+        // Only a `StrategyError` gets the strategy's exception as its cause. After Ctrl-C, that
+        // exception is merely how the strategy was stopped.
         if error.value(py).hasattr("strategy").unwrap_or(false) {
             error
                 .set_cause(py, functions.iter().find_map(|function| lock(&function.raised).take()));
@@ -117,9 +118,9 @@ pub struct Sweeping {
     memory: Option<u64>,
     scratch: Option<PathBuf>,
     strategies: Option<Vec<String>>,
-    /// One for each function.
+    /// The version of each function, in their order.
     versions: Vec<String>,
-    /// It takes each tree before the functions search it.
+    /// A function that is given each tree before the strategies search that tree.
     on_tree: Py<PyAny>,
 }
 
@@ -134,18 +135,19 @@ pub fn sweep(
     detached(listener, move |events| {
         let on_tree = |tree: &Arc<kspine::Tree>| {
             Python::try_attach(|py| {
-                // A failure on one tree says nothing of the next.
+                // This also clears what a function raised on the previous tree.
                 let failure = settings.on_tree.call1(py, (Tree(Arc::clone(tree)),)).err();
-                functions.iter().for_each(|own| {
-                    *lock(&own.raised) = failure.as_ref().map(|own| own.clone_ref(py))
-                });
+                for function in &functions {
+                    *lock(&function.raised) = failure.as_ref().map(|error| error.clone_ref(py));
+                }
             });
         };
         let sweep = Sweep::new(config).only(settings.only).threads(events.threads).progress(events);
         let sweep = built_in(settings.strategies)?.into_iter().fold(sweep, Sweep::strategies);
-        let own = functions.iter().zip(settings.versions);
-        let sweep =
-            own.fold(sweep, |sweep, (own, version)| sweep.custom(own, version).on_tree(&on_tree));
+        let versioned = functions.iter().zip(settings.versions);
+        let sweep = versioned.fold(sweep, |sweep, (function, version)| {
+            sweep.custom(function, version).on_tree(&on_tree)
+        });
         let sweep = settings.out.into_iter().fold(sweep, Sweep::out);
         let sweep = settings
             .shard

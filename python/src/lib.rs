@@ -23,6 +23,8 @@ fn main(py: Python<'_>, arguments: Vec<std::ffi::OsString>) -> u8 {
 #[pymodule]
 mod _native {
     #[pymodule_export]
+    use super::errors::respell;
+    #[pymodule_export]
     use super::experiment::{Report, run, save_files, sweep};
     #[pymodule_export]
     use super::main;

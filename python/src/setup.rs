@@ -69,7 +69,7 @@ impl<'t> Parts<'t> {
         if let Some(strategy) = settings.strategy {
             setup = setup.strategy(strategy.parse()?);
         }
-        setup = function.iter().fold(setup, |setup, own| setup.custom(own));
+        setup = function.iter().fold(setup, |setup, function| setup.custom(function));
         let names = match settings.names.unwrap_or(Rows::Listed(Vec::new())) {
             Rows::File(path) => Names::open(tree, path, progress)?,
             Rows::Listed(labels) => Names::new(tree, labels)?,
@@ -102,7 +102,7 @@ impl Setup {
         })
     }
 
-    /// Takes the exception that its function has raised, which can then be called again.
+    /// Takes the exception that the user's strategy has raised. The strategy can then be called again.
     fn raised(&self, py: Python<'_>) -> Option<Py<PyBaseException>> {
         Some(lock(&self.0.borrow_owner().1.as_ref()?.raised).take()?.into_value(py))
     }

@@ -5,12 +5,14 @@ use std::path::{Path, PathBuf};
 use std::sync::Once;
 use std::{io, panic};
 
+use super::mention::Mention;
+
 /// The result of anything in kspine that can fail.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
 /// What went wrong. The message names the cause and, where there is one, the remedy. It names a
 /// setting as a config file would have it, such as `header = false`, which in Rust is the field or
-/// the method of that name.
+/// the method of that name. [`settings`](Self::settings) has those settings as data.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
@@ -132,6 +134,16 @@ pub enum Error {
 }
 
 impl Error {
+    /// The settings that the message names, in their order there.
+    pub fn settings(&self) -> Vec<Mention> {
+        let mut settings = Vec::new();
+        Mention::respell(&self.to_string(), |setting| {
+            settings.push(setting);
+            String::new()
+        });
+        settings
+    }
+
     pub(crate) fn input(file: &str, line: Option<u64>, message: impl Into<String>) -> Self {
         Self::Input { file: file.to_owned(), line, message: message.into() }
     }
@@ -166,7 +178,11 @@ pub fn contained<T>(work: impl FnOnce() -> T) -> Result<T, String> {
     static HOOK: Once = Once::new();
     HOOK.call_once(|| {
         let earlier = panic::take_hook();
-        panic::set_hook(Box::new(move |info| _ = (!IS_CONTAINED.get()).then(|| earlier(info))));
+        panic::set_hook(Box::new(move |info| {
+            if !IS_CONTAINED.get() {
+                earlier(info);
+            }
+        }));
     });
     let before = IS_CONTAINED.replace(true);
     let outcome = panic::catch_unwind(panic::AssertUnwindSafe(work));

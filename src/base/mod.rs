@@ -5,6 +5,7 @@ pub mod cpu;
 pub mod error;
 pub mod machine;
 pub mod memory;
+pub mod mention;
 pub mod parallel;
 pub mod progress;
 pub mod random;

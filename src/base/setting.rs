@@ -1,12 +1,8 @@
 //! Settings by name. Each is defined once, as a row of a table, from which the command makes a
 //! flag, a config a key and Python an argument.
-//!
-//! A message names a setting as a config would have it, between backquotes: `header = false`, or
-//! `root = …` for any value. The other front ends find that form and spell it their own way.
-
-use serde_json::Value;
 
 use super::error::{Error, Result};
+pub use super::mention::mention;
 
 /// One setting of a `T`.
 pub struct Setting<T> {
@@ -21,13 +17,13 @@ pub struct Setting<T> {
 #[derive(Clone, Copy)]
 pub enum Takes {
     Text(&'static str),
-    /// A number, or a word in its place. An empty text unsets it.
+    /// A number, or a word in its place. An empty text unsets the setting.
     Number(&'static str),
     /// The two columns of a table.
     Columns,
     /// It is off unless it is turned on.
     Switch,
-    /// It is detected unless it is turned on or off. This is the help for off.
+    /// It is detected unless it is turned on or off. The text is the help for turning it off.
     Either(&'static str),
 }
 
@@ -73,25 +69,4 @@ pub fn number<T>(text: &str, parse: impl Fn(&str) -> Result<T>) -> Result<Option
 /// The value of a [`Takes::Switch`] or a [`Takes::Either`].
 pub fn switch(text: &str) -> Result<bool> {
     text.parse().map_err(|_| Error::Invalid(format!("{text:?} is neither true nor false")))
-}
-
-/// A setting with a value, for a message.
-pub fn mention(key: &str, value: impl Into<Value>) -> String {
-    format!("`{key} = {}`", value.into())
-}
-
-/// Spells anew each setting that a message names. Any value is `null`.
-pub fn respell(message: &str, spell: impl Fn(&str, Value) -> String) -> String {
-    let setting = |quoted: &str| {
-        let (key, value) = quoted.split_once(" = ")?;
-        let value = if value == "…" { Value::Null } else { serde_json::from_str(value).ok()? };
-        key.bytes().all(|byte| byte.is_ascii_lowercase() || byte == b'_').then(|| spell(key, value))
-    };
-    let (mut spelled, mut rest) = (String::new(), message);
-    while let Some((before, after)) = rest.split_once('`') {
-        let found = after.split_once('`').and_then(|(quoted, end)| Some((setting(quoted)?, end)));
-        let (text, end) = found.unwrap_or(("`".into(), after));
-        (spelled, rest) = (spelled + before + &text, end);
-    }
-    spelled + rest
 }

@@ -10,7 +10,7 @@ use super::output::print;
 use crate::base::error::Result;
 use crate::base::progress::{Progress, stage};
 use crate::base::words::{grouped, threads};
-use crate::eval::{Distances, Experiment, Stopwatch, usual_thread_counts};
+use crate::eval::{Distances, Experiment, Run, Stopwatch, usual_thread_counts};
 use crate::report::TextTable;
 use crate::search::{Strategy, check_kind};
 
@@ -49,10 +49,12 @@ impl Args {
         let distances = Experiment { distances: Some(self.distances.clone()), ..Experiment::new() }
             .progress(console)
             .distances_in(&tree);
-        let is_usual =
-            |&own: &Strategy| own != Strategy::Bayes && check_kind(&tree, own, own).is_ok();
+        let is_usual = |&strategy: &Strategy| {
+            strategy != Strategy::Bayes && check_kind(&tree, strategy, strategy).is_ok()
+        };
         let usual = || Strategy::ALL.iter().copied().filter(is_usual).collect();
         let strategies = self.strategies.clone().unwrap_or_else(usual);
+        let run = Run::new(Experiment::new().strategies(strategies.clone()), &tree)?;
         let thread_counts = usual_thread_counts();
         let mut table = TextTable::new("", ["Searches a second", "d"]);
         table.header.extend(thread_counts.iter().map(|&count| threads(count)));
@@ -65,13 +67,8 @@ impl Args {
             {
                 let mut row = vec![strategy.to_string(), distance.to_string()];
                 for &threads in &thread_counts {
-                    let rate = Stopwatch::new(
-                        &Experiment::new().strategies([strategy]),
-                        strategy.into(),
-                        distance,
-                        threads,
-                    )
-                    .rate(&tree, self.seconds)?;
+                    let mut stopwatch = Stopwatch::new(&run, strategy.into(), distance, threads);
+                    let rate = stopwatch.rate(self.seconds)?;
                     records.push(json!({
                         "strategy": strategy,
                         "distance": distance,

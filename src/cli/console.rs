@@ -13,13 +13,13 @@ use crate::base::parallel::lock;
 use crate::base::progress::{Progress, Stage};
 use crate::base::words::printable;
 
-/// A stage that ends sooner shows no bar.
+/// A stage that ends sooner than this shows no bar.
 const PATIENCE: Duration = Duration::from_millis(200);
 
 pub struct Console {
     quiet: bool,
     shows_bars: bool,
-    /// The user's settings are in a config, whose spelling is the library's own.
+    /// The user's settings are in a config file, so a message must not respell them as flags.
     has_config: bool,
     bar: Mutex<Option<ProgressBar>>,
     /// How ids are written in CSV.
@@ -32,7 +32,7 @@ impl Console {
         Self { quiet, shows_bars, has_config, bar: Mutex::default(), cells }
     }
 
-    /// A message of the library's as it is shown.
+    /// A message of the library's, ready to be shown on a terminal.
     pub fn spell(&self, message: &str) -> String {
         printable(&if self.has_config { message.into() } else { spelled(message) }).into()
     }

@@ -5,20 +5,22 @@ use std::path::PathBuf;
 use clap::builder::RangedU64ValueParser;
 use clap::error::ErrorKind;
 use clap::{Arg, ArgAction, ArgMatches, Command};
-use serde_json::Value;
 
 use crate::base::error::Error;
-use crate::base::setting::{Settings, Takes, respell};
+use crate::base::mention::{Mention, SettingValue};
+use crate::base::setting::{Settings, Takes};
 use crate::eval::{NamedFile, TABLES, TableFiles};
 use crate::input::ReadOptions;
 use crate::session::MOST_JOBS;
 
-/// What is read from flags that are made at run time.
+/// A group of settings whose flags are made at run time from a table of the library's, and not from
+/// the fields of a struct.
 pub trait FromFlags: Sized {
     fn flags() -> Vec<Arg>;
     fn read(matches: &ArgMatches) -> Self;
 }
 
+/// Lets clap flatten such a group into a command's arguments.
 pub struct Flags<T> {
     pub value: T,
     matches: ArgMatches,
@@ -57,19 +59,19 @@ fn flag(key: &str, help: &'static str) -> Arg {
 impl<T: Settings> FromFlags for T {
     fn flags() -> Vec<Arg> {
         let mut flags = Vec::new();
-        // Every command has `--raw-ids`, since it is also for the output.
+        // `--raw-ids` is a global flag already, since it also applies to the output.
         for setting in T::ALL.iter().filter(|setting| setting.key != "raw_ids") {
-            let own = flag(setting.key, setting.help);
+            let argument = flag(setting.key, setting.help);
             let checked = |text: &str| match setting.takes {
                 Takes::Number(_) if text.is_empty() => Err(Error::Invalid("it is empty".into())),
                 _ => (setting.set)(&mut T::default(), text).map(|()| text.to_owned()),
             };
             flags.push(match setting.takes {
                 Takes::Text(name) | Takes::Number(name) => {
-                    own.value_name(name).allow_negative_numbers(true).value_parser(checked)
+                    argument.value_name(name).allow_negative_numbers(true).value_parser(checked)
                 }
-                Takes::Columns => own.value_name("A,B").value_parser(checked),
-                Takes::Switch | Takes::Either(_) => own.action(ArgAction::SetTrue),
+                Takes::Columns => argument.value_name("A,B").value_parser(checked),
+                Takes::Switch | Takes::Either(_) => argument.action(ArgAction::SetTrue),
             });
             if let Takes::Either(help) = setting.takes {
                 let off = flag(&format!("no_{}", setting.key), help).conflicts_with(setting.key);
@@ -91,7 +93,9 @@ impl<T: Settings> FromFlags for T {
                 _ => matches.try_get_one::<String>(setting.key).ok().flatten().map(String::as_str),
             };
             // Each value has been checked as it was parsed.
-            text.into_iter().for_each(|text| _ = (setting.set)(&mut group, text));
+            if let Some(text) = text {
+                _ = (setting.set)(&mut group, text);
+            }
         }
         group
     }
@@ -115,8 +119,7 @@ impl FromFlags for TableFiles {
         let mut tables = Self::default();
         for key in TABLES.into_iter().map(|table| table.0).chain(["pairs"]) {
             if let Ok(Some(path)) = matches.try_get_one::<PathBuf>(key) {
-                let written = path.display().to_string();
-                tables.files.insert(key, NamedFile { written, path: path.clone() });
+                tables.files.insert(key, NamedFile::at(path));
                 let columns = matches.get_one(&format!("{key}_columns")).cloned();
                 tables.columns.extend(columns.map(|columns| (key, columns)));
             }
@@ -132,17 +135,17 @@ pub fn jobs() -> RangedU64ValueParser<usize> {
 
 /// A message with each setting as its flag, ready for a shell.
 pub fn spelled(message: impl std::fmt::Display) -> String {
-    respell(&message.to_string(), |key, value| {
+    Mention::respell(&message.to_string(), |Mention { key, value }| {
         let name = key.replace('_', "-");
         let is_bare = |letter: char| letter.is_ascii_alphanumeric() || "-/.,".contains(letter);
         match value {
-            Value::Null | Value::Bool(true) => format!("--{name}"),
-            Value::Bool(false) => format!("--no-{name}"),
-            Value::String(text) if !text.is_empty() && text.chars().all(is_bare) => {
+            SettingValue::Any | SettingValue::Switch(true) => format!("--{name}"),
+            SettingValue::Switch(false) => format!("--no-{name}"),
+            SettingValue::Text(text) if !text.is_empty() && text.chars().all(is_bare) => {
                 format!("--{name} {text}")
             }
-            Value::String(text) => format!("--{name} '{}'", text.replace('\'', r"'\''")),
-            number => format!("--{name} {number}"),
+            SettingValue::Text(text) => format!("--{name} '{}'", text.replace('\'', r"'\''")),
+            SettingValue::Number(number) => format!("--{name} {number}"),
         }
     })
 }

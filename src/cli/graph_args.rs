@@ -44,7 +44,7 @@ struct Reading {
     options: Flags<ReadOptions>,
 }
 
-/// Yes/no questions need a root that means something.
+/// A yes/no question asks whether the target is below a vertex, so the root must be the file's own.
 pub fn rooted_for(question: Question, builder: Builder<'_>) -> Builder<'_> {
     if question == Question::Under { builder.file_root() } else { builder }
 }
@@ -62,7 +62,7 @@ impl GraphArgs {
         self.reading.seed.unwrap_or(1)
     }
 
-    /// Whether there is a seed that the tree has no use for.
+    /// Whether `--seed` is given although the tree is not random.
     pub fn has_spare_seed(&self) -> bool {
         self.reading.seed.is_some() && self.reading.tree != Some(Spanning::DfsRandom)
     }
@@ -82,7 +82,7 @@ impl GraphArgs {
         &self.reading.options.value
     }
 
-    /// For a command that asks no oracle.
+    /// Reads the graph for a command that asks no oracle, and so needs only the tree.
     pub fn open(&self, console: &Console) -> Result<Tree> {
         self.open_with(Builder::new().without_graph(), console)
     }
@@ -98,7 +98,9 @@ impl GraphArgs {
             builder = builder.root(root);
         }
         builder = self.reading.tree.into_iter().fold(builder.seed(self.seed()), Builder::tree);
-        self.store().into_iter().for_each(signals::watch_store);
+        if let Some(store) = self.store() {
+            signals::watch_store(store);
+        }
         if self.is_stdin() {
             builder.read_from(std::io::stdin(), "standard input")
         } else {

@@ -15,8 +15,8 @@ pub fn say(text: impl std::fmt::Display) {
     let _ = write!(io::stderr(), "{}", printable(&spelled(text)));
 }
 
-/// Another thread reads the lines, so that this one can still act on a signal. It reads only when it
-/// is asked to, and leaves the input to others meanwhile.
+/// Another thread reads the lines, so that the asking thread can still act on a signal. It reads only
+/// after a prompt, so that other programs can read the same input between prompts.
 pub struct Keyboard {
     requests: Sender<()>,
     lines: Receiver<io::Result<Vec<u8>>>,
@@ -31,7 +31,7 @@ impl Keyboard {
         Self::of(Box::new(io::stdin()))
     }
 
-    /// For when standard input is taken.
+    /// Reads from the terminal, for when standard input carries the graph.
     pub fn terminal() -> Result<Self> {
         let terminal = std::path::Path::new("/dev/tty");
         Self::of(Box::new(File::open(terminal).doing("read answers from", terminal)?))

@@ -95,7 +95,7 @@ impl Cli {
             Command::Run(args) => args.run(console),
             Command::Sweep(args) => args.run(console),
             Command::Search(args) => args.run(console),
-            Command::Bisect(args) => args.run(console).map(|own| status = own),
+            Command::Bisect(args) => args.run(console).map(|code| status = code),
             Command::Build(args) => args.run(console),
             Command::Info(args) => args.run(console),
             Command::Verify(args) => args.run(console),
@@ -120,7 +120,7 @@ pub fn main(arguments: impl IntoIterator<Item = std::ffi::OsString>) -> u8 {
         Console::new(cli.quiet, Cells::new(cli.raw_ids), matches!(cli.command, Command::Sweep(_)));
     match cli.run(&console) {
         Ok(status) => status,
-        // Whoever read the output has all that they want.
+        // A program such as `head` has closed the pipe, so it has all that it wants.
         Err(Error::Io { source, action })
             if source.kind() == io::ErrorKind::BrokenPipe && action == output::WRITE_STDOUT =>
         {

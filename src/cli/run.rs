@@ -12,11 +12,11 @@ use crate::base::progress::Progress;
 use crate::base::relay::Relay;
 use crate::base::words::grouped;
 use crate::disk::publish;
-use crate::eval::{Distances, Experiment, Given, PairLog, Samples, TableFiles};
+use crate::eval::{Distances, Experiment, Lineup, PairLog, Run, Samples, TableFiles};
 use crate::input::shown_paths;
-use crate::report::{DEFAULT_OUT, Dataset, Report, RunSettings, prepare};
+use crate::report::{DEFAULT_OUT, Dataset, Report, prepare};
 use crate::search::{Model, Strategy};
-use crate::store::Builder;
+use crate::store::{Builder, Info, Tree};
 
 const PAIRS: (&str, &str) =
     ("pairs", "Search these pairs, a table of `prediction,target`, instead of drawing any");
@@ -34,9 +34,9 @@ pub struct Args {
     /// The prediction errors, such as 1-100,128 [default: 0-64, 96, 128, 192, 256 and so on]
     #[arg(long, value_name = "LIST", conflicts_with = "pairs")]
     distances: Option<Distances>,
-    /// The pairs to draw at each distance, or `all` to take every one
-    #[arg(long, value_name = "N|all", default_value_t, conflicts_with = "pairs")]
-    samples: Samples,
+    /// The pairs to draw at each distance, or `all` to take every one [default: 10000]
+    #[arg(long, value_name = "N|all", conflicts_with = "pairs")]
+    samples: Option<Samples>,
     /// Any of trace, centroid, spine, spine-topdown, spine-literal, robust, weighted and bayes
     /// [default: those of trace, centroid, spine and weighted that can cope with the oracle, and
     /// bayes if a setting needs it]
@@ -60,16 +60,24 @@ pub struct Args {
 }
 
 impl Args {
-    /// The experiment but for its tables. Wrong usage ends the process.
-    fn experiment<'a>(&self, files: &TableFiles) -> Experiment<'a> {
-        let (model, distances) = (self.model.value.clone(), self.distances.clone());
-        let experiment = Experiment { model, distances, ..Experiment::new() }.samples(self.samples);
-        let experiment = experiment.seed(self.graph.seed());
-        let experiment =
-            self.strategies.clone().into_iter().fold(experiment, Experiment::strategies);
-        let experiment = experiment.with_strategies_for(&files.needs());
-        experiment.check_strategies(&files.needs()).unwrap_or_else(|error| wrong_usage(error));
-        if let Some((key, users)) = experiment.unused(&files.needs()).first() {
+    /// The experiment that the flags describe. Wrong usage ends the process.
+    fn experiment<'a>(&self) -> Experiment<'a> {
+        let mut experiment = Experiment {
+            distances: self.distances.clone(),
+            samples: self.samples,
+            seed: self.graph.seed(),
+            model: self.model.value.clone(),
+            tables: self.tables.value.clone(),
+            read_options: self.graph.options().clone(),
+            log: self.log.clone(),
+            ..Experiment::new()
+        };
+        if let Some(strategies) = &self.strategies {
+            experiment = experiment.strategies(strategies.iter().copied());
+        }
+        let lineup = Lineup::of(&experiment);
+        lineup.check(&experiment.model).unwrap_or_else(|error| wrong_usage(error));
+        if let Some((key, users)) = lineup.unused_tables().first() {
             wrong_usage(format!("--{key} is for {users}, which --strategies leaves out"));
         } else if self.tables.has("pairs")
             && self.graph.has_spare_seed()
@@ -83,51 +91,41 @@ impl Args {
     }
 
     pub fn run(self, console: &Console) -> Result<()> {
-        let report = measured(console, |progress| self.report(progress, console))?;
+        let report = measured(console, |progress| self.report(progress))?;
         deliver(&report, &self.out, console)
     }
 
-    fn report(&self, progress: &dyn Progress, console: &Console) -> Result<Report> {
-        let (name, options) =
-            (self.name.clone().unwrap_or_else(|| self.graph.name()), self.graph.options());
-        let files = &self.tables.value;
-        let experiment = self.experiment(files).progress(progress);
-        // All that can be refused is refused before the long work.
-        files.check_present()?;
-        if !self.graph.is_stdin() {
-            self.graph
-                .paths
-                .iter()
-                .try_for_each(|path| path.metadata().map(drop).doing("open", path))?;
+    fn report(&self, progress: &dyn Progress) -> Result<Report> {
+        let name = self.name.clone().unwrap_or_else(|| self.graph.name());
+        let experiment = self.experiment().progress(progress);
+        // All that can be refused is refused before the long work of reading the graph.
+        experiment.tables.check_present()?;
+        for path in self.graph.paths.iter().filter(|_| !self.graph.is_stdin()) {
+            path.metadata().doing("open", path)?;
         }
         prepare(&self.out, [name.as_str()], false)?;
-        let log_file =
-            self.log.as_deref().map(|path| PairLog::claim(path, &experiment)).transpose()?;
+        let log_file = PairLog::claim(&experiment)?;
 
         let builder = Builder::new().scratch(&self.out).without_graph();
         let tree =
             self.graph.open_with(rooted_for(experiment.model.question, builder), progress)?;
-        let info = tree.info();
-        let (vertices, height) = (grouped(info.tree_vertices), grouped(info.height));
-        console.notice(&match tree.is_graph() {
-            true => format!("{name}: a graph of {vertices} vertices, searched without a tree"),
-            false => format!(
-                "{name}: a tree of {vertices} vertices, root {}, height {height}, pathwidth {}",
-                info.root, info.pathwidth
-            ),
-        });
-        let (experiment, names) = experiment.with_tables(files, (&tree, options))?;
-        let source = shown_paths(&self.graph.paths);
-        let settings = RunSettings::new(source, &experiment, &tree, options, files);
+        progress.notice(&format!("{name}: {}", describe(&tree)));
+        let run = Run::new(experiment, &tree)?;
+        let dataset =
+            Dataset::new(&name, shown_paths(&self.graph.paths), &run, run.results(log_file)?);
+        Ok(Report::new(vec![dataset], Vec::new()))
+    }
+}
 
-        let results = PairLog::during(log_file, (&experiment, &tree), console.cells, |log| {
-            match &files.get("pairs", options) {
-                Some(file) => experiment.run_on_file(Given { file, names: &names }, log),
-                None => experiment.run_logged(&tree, log),
-            }
-        })?;
-        let datasets = vec![Dataset::new(&name, &tree, settings, results)];
-        Ok(Report::new(datasets, Vec::new()))
+fn describe(tree: &Tree) -> String {
+    let Info { tree_vertices, root, height, pathwidth, .. } = tree.info();
+    let (vertices, height) = (grouped(*tree_vertices), grouped(*height));
+    if tree.is_graph() {
+        format!("a graph of {vertices} vertices, searched without a tree")
+    } else {
+        format!(
+            "a tree of {vertices} vertices, root {root}, height {height}, pathwidth {pathwidth}"
+        )
     }
 }
 

@@ -3,7 +3,7 @@
 use super::console::Console;
 use super::graph_args::GraphArgs;
 use crate::base::error::Result;
-use crate::eval::{Counts, Experiment, Pair, Samples};
+use crate::eval::{Experiment, Run, Samples, Scored};
 use crate::output::Csv;
 
 /// Print the very pairs that `run` uses at one distance, as CSV
@@ -30,12 +30,13 @@ impl Args {
             .samples(self.samples)
             .seed(self.graph.seed());
         let mut csv = Csv::stdout(&["prediction", "target"], console.cells)?;
-        let mut print = |pairs: &[Pair], _: &[Counts]| {
-            pairs.iter().try_for_each(|pair| {
+        let mut print = |scored: &Scored| {
+            scored.pairs.iter().try_for_each(|pair| {
                 csv.row((csv.id(tree.id(pair.prediction)), csv.id(tree.id(pair.target))))
             })
         };
-        experiment.strategies([]).progress(console).run_logged(&tree, Some(&mut print))?;
+        // With no strategies, the log has just the pairs.
+        Run::new(experiment.strategies([]).progress(console), &tree)?.collect(Some(&mut print))?;
         csv.finish().map(drop)
     }
 }

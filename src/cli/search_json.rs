@@ -5,7 +5,7 @@ use serde_json::{Value, json};
 use super::flags::spelled;
 use crate::search::{Answer, Search};
 
-/// What its answers have come to.
+/// What a search's answers have shown.
 pub struct Conclusion<'a> {
     pub target: Option<&'a str>,
     pub tied: Vec<(&'a str, f64)>,

@@ -14,7 +14,8 @@ use crate::base::error::{Error, Result};
 use crate::bisect::Interrupt;
 use crate::disk::remove_all_staging;
 
-/// The signal's handler sets this at once, before a test that got the same signal can exit.
+/// Whether a signal has asked the command to end. The handler sets this at once, so that a test which
+/// dies of the same signal is not taken for an answer.
 static ENDING: LazyLock<Arc<AtomicBool>> = LazyLock::new(Arc::default);
 
 /// Another signal has come, well after the first.
@@ -23,7 +24,8 @@ static REPEATED: AtomicBool = AtomicBool::new(false);
 /// A signal that follows the first this soon is the same request. `timeout` sends each twice.
 const ECHO: Duration = Duration::from_secs(1);
 
-/// Held while a command answers queries. It is let go once that command has been ended.
+/// This lock is held while an oracle command answers queries, and released once that command has
+/// been ended. The signal handler waits for it before it ends the process.
 pub static ASKING: Mutex<()> = Mutex::new(());
 
 /// A thread has touched a part of a mapped file that is no longer there.

@@ -10,7 +10,7 @@ use super::run::{deliver, measured};
 use crate::base::error::{Error, Result};
 use crate::base::progress::Progress;
 use crate::store::parse_size;
-use crate::sweep::{Config, OwnStrategies, Runner, Shard, default_folder, plan};
+use crate::sweep::{Plan, Shard, Sweep, default_folder};
 
 /// Run the experiment on every dataset of a config file, resuming where it left off
 #[derive(clap::Args)]
@@ -47,25 +47,23 @@ pub struct Args {
 
 impl Args {
     pub fn run(self, console: &Console) -> Result<()> {
-        let config = Config::read(&self.config, &self.only, None)?;
-        config.notices.iter().for_each(|notice| console.notice(notice));
         let out = self.out.unwrap_or_else(|| default_folder(&self.config));
-        let sweep = Runner {
-            out: &out,
-            shard: self.shard,
-            memory: self.memory,
-            scratch: self.scratch.as_deref(),
-            own: &OwnStrategies::default(),
-            progress: console,
-        };
+        let mut sweep = Sweep::new(self.config).out(&out).only(self.only).progress(console);
+        if let Some(Shard { index, count }) = self.shard {
+            sweep = sweep.shard(index, count);
+        }
+        if let Some(bytes) = self.memory {
+            sweep = sweep.memory(bytes);
+        }
+        if let Some(folder) = self.scratch {
+            sweep = sweep.scratch(folder);
+        }
         if self.check {
-            return fail_with(plan(&config, sweep).failures);
+            return fail_with(sweep.plan()?.failures);
+        } else if self.dry_run {
+            return show_plan(sweep.plan()?, &out);
         }
-        if self.dry_run {
-            return show_plan(&config, sweep);
-        }
-        config.prepare(&out)?;
-        let report = measured(console, |progress| Runner { progress, ..sweep }.run(&config))?;
+        let report = measured(console, |progress| sweep.progress(progress).run_without_saving())?;
         let mut failures: Vec<_> =
             report.failures().map(|(name, error)| format!("{name} failed: {error}")).collect();
         let delivered = match self.shard {
@@ -88,15 +86,15 @@ fn fail_with(failures: Vec<String>) -> Result<()> {
     if failures.is_empty() { Ok(()) } else { Err(Error::Failed(failures.join("\n"))) }
 }
 
-fn show_plan(config: &Config, sweep: Runner<'_>) -> Result<()> {
-    let plan = plan(config, sweep);
-    let mut folders = sweep.out.ancestors().chain([Path::new(".")]);
+fn show_plan(plan: Plan, out: &Path) -> Result<()> {
+    // The folder may not exist yet, so this takes the disk of the nearest one that does.
+    let mut folders = out.ancestors().chain([Path::new(".")]);
     let free = folders.find_map(|folder| rustix::fs::statvfs(folder).ok());
     let free = free.map_or(String::new(), |disk| {
         format!("; {} is free", BinaryBytes(disk.f_bavail * disk.f_frsize))
     });
     let (stores, scratch) = (BinaryBytes(plan.store_bytes), BinaryBytes(plan.scratch_bytes));
-    let (table, out) = (plan.table.text(), sweep.out.display());
+    let (table, out) = (plan.table.text(), out.display());
     print(format!(
         "{table}\nDisk in {out}: about {stores} for new stores, and {scratch} of scratch while \
          building{free}.\n"

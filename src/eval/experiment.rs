@@ -1,25 +1,19 @@
-//! The paper's experiment: every strategy on the same uniform pairs, at each distance.
+//! The settings of an experiment, which runs every strategy on the same pairs. The paper's
+//! experiment draws those pairs uniformly at each distance.
 
 use std::collections::BTreeMap;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::sampling::Pair;
 use super::sampling::distances::{Distances, Samples, default_distances};
-use super::statistics::results::Results;
-use super::statistics::row::Row;
-use super::statistics::tally::Counts;
+use super::tables::files::{NamedFile, TableFiles};
+use super::tables::rows::VertexTable;
 use crate::base::error::{Error, Result};
-use crate::base::parallel::on_threads;
 use crate::base::progress::Progress;
+use crate::input::{ReadOptions, TableFile};
 use crate::search::{CustomStrategy, Label, Model, Profile, Setup, Strategy};
-use crate::store::Tree;
-
-pub const USUAL: [Strategy; 4] =
-    [Strategy::Trace, Strategy::Centroid, Strategy::Spine, Strategy::Weighted];
-
-/// Takes a batch of pairs, with the queries that each strategy took on each.
-pub type Log<'a> = dyn FnMut(&[Pair], &[Counts]) -> Result<()> + 'a;
+use crate::store::{Names, Tree};
 
 /// Counts queries on uniformly drawn pairs of a prediction and a target. A row depends only on the
 /// tree, the seed and the number of samples.
@@ -36,28 +30,30 @@ pub type Log<'a> = dyn FnMut(&[Pair], &[Counts]) -> Result<()> + 'a;
 #[derive(Clone)]
 #[must_use]
 pub struct Experiment<'a> {
+    // Each of these three is `None` unless the user has set it.
     pub(crate) distances: Option<Distances>,
-    pub(crate) samples: Samples,
-    /// The samples were given, and are not the default.
-    pub(crate) names_samples: bool,
-    pub(crate) strategies: Vec<Strategy>,
-    /// The strategies were named, and do not follow the setup.
-    pub(crate) names_strategies: bool,
-    /// In the order of their labels.
+    pub(crate) samples: Option<Samples>,
+    pub(crate) strategies: Option<Vec<Strategy>>,
+    /// The user's strategies, in the order of their labels.
     pub(crate) custom: Vec<(Label, &'a dyn CustomStrategy)>,
-    /// What a sweep saves the results of each under.
+    /// The version of each of the user's strategies, under which a sweep saves its results.
     pub(crate) versions: BTreeMap<Label, String>,
-    /// The pairs to search instead of drawn ones, and their tree.
-    pub(crate) pairs: Option<(&'a Tree, Arc<Vec<Pair>>)>,
     pub(crate) seed: u64,
+    /// What the oracle is like, and what the strategies know.
     pub(crate) model: Model,
-    /// The tree that the model's tables belong to, if the caller might run another.
-    pub(crate) model_tree: Option<&'a Tree>,
+    /// The files of the pairs and of the model's tables. They are read once the tree is known.
+    pub(crate) tables: TableFiles,
+    /// How the graph's file is read. The tables and the log spell ids in the same way.
+    pub(crate) read_options: ReadOptions,
+    /// Pairs that the caller has given in memory. They come before a file of pairs.
+    pub(crate) listed_pairs: Option<Arc<Vec<Pair>>>,
+    /// The caller's labels, which a file of pairs may use in place of ids.
+    pub(crate) names_of_pairs: Option<&'a Names<'a>>,
+    // The trees that the caller's setup and pairs belong to. A run on any other tree is refused.
+    pub(crate) tree_of_setup: Option<&'a Tree>,
+    pub(crate) tree_of_pairs: Option<&'a Tree>,
     pub(crate) log: Option<PathBuf>,
     pub(crate) threads: usize,
-    /// The searches are being timed, so each must do its own work: `trace` walks, where it is
-    /// otherwise counted as d + 1, and pairs are not reordered to share work.
-    pub(crate) is_timed: bool,
     pub(crate) progress: &'a dyn Progress,
 }
 
@@ -65,19 +61,20 @@ impl Default for Experiment<'_> {
     fn default() -> Self {
         Self {
             distances: None,
-            samples: Samples::default(),
-            names_samples: false,
-            strategies: USUAL.into(),
-            names_strategies: false,
+            samples: None,
+            strategies: None,
             custom: Vec::new(),
             versions: BTreeMap::new(),
-            pairs: None,
             seed: 1,
             model: Model::default(),
-            model_tree: None,
+            tables: TableFiles::default(),
+            read_options: ReadOptions::default(),
+            listed_pairs: None,
+            names_of_pairs: None,
+            tree_of_setup: None,
+            tree_of_pairs: None,
             log: None,
             threads: 0,
-            is_timed: false,
             progress: &(),
         }
     }
@@ -90,15 +87,15 @@ impl<'a> Experiment<'a> {
         Self::default()
     }
 
-    /// The distances from prediction to target. One past the tree's diameter gets a notice and no
-    /// row.
+    /// The distances from prediction to target. A distance beyond the tree's diameter gets a notice
+    /// and no row.
     pub fn distances(self, distances: impl IntoIterator<Item = u64>) -> Self {
         Self { distances: Some(distances.into_iter().collect()), ..self }
     }
 
     /// The pairs to search at each distance.
     pub fn samples(self, samples: Samples) -> Self {
-        Self { samples, names_samples: true, ..self }
+        Self { samples: Some(samples), ..self }
     }
 
     /// The strategies to compare. Rows come in the order of [`Strategy::ALL`].
@@ -106,14 +103,14 @@ impl<'a> Experiment<'a> {
         let mut strategies: Vec<_> = strategies.into_iter().collect();
         strategies.sort_unstable();
         strategies.dedup();
-        Self { strategies, names_strategies: true, ..self }
+        Self { strategies: Some(strategies), ..self }
     }
 
     /// Adds a strategy of your own. Its rows follow those of the built-in ones, and several come in
     /// the order of their names. It is asked directions, which are always true.
     pub fn custom(mut self, strategy: &'a dyn CustomStrategy) -> Self {
         self.custom.push((Label::named(strategy.name()), strategy));
-        self.custom.sort_by_key(|custom| custom.0);
+        self.custom.sort_by_key(|&(label, _)| label);
         self
     }
 
@@ -137,7 +134,30 @@ impl<'a> Experiment<'a> {
         if pairs.is_empty() {
             return Err(Error::Invalid("there are no pairs to search".into()));
         }
-        Ok(Self { pairs: Some((tree, pairs.into())), ..self })
+        Ok(Self { listed_pairs: Some(pairs.into()), tree_of_pairs: Some(tree), ..self })
+    }
+
+    /// As [`pairs`](Self::pairs), from a table of `prediction,target` whose vertices are ids, or
+    /// labels from `names`. The table is read at once, and its pairs are kept in memory, at 12 bytes
+    /// each.
+    ///
+    /// # Errors
+    /// If the file is no such table.
+    pub fn read_pairs(self, path: impl AsRef<Path>, names: &Names<'a>) -> Result<Self> {
+        let (file, mut pairs) = (TableFile::detected(path.as_ref(), "pairs"), Vec::new());
+        VertexTable { file: &file, names }.read_pairs(self.progress, |pair| {
+            pairs.push(pair);
+            Ok(())
+        })?;
+        Ok(Self { listed_pairs: Some(pairs.into()), tree_of_pairs: Some(names.tree), ..self })
+    }
+
+    /// As [`read_pairs`](Self::read_pairs), but the table is read while the experiment runs, as
+    /// `kspine run --pairs` reads it. So it may be of any size, and its errors come from the run.
+    pub fn stream_pairs(mut self, path: impl AsRef<Path>, names: &'a Names<'a>) -> Self {
+        self.tables.files.insert("pairs", NamedFile::at(path.as_ref()));
+        let (names_of_pairs, tree_of_pairs) = (Some(names), Some(names.tree));
+        Self { listed_pairs: None, names_of_pairs, tree_of_pairs, ..self }
     }
 
     /// The seed of the sampling, and of any wrong answers and skips.
@@ -157,7 +177,7 @@ impl<'a> Experiment<'a> {
     pub fn setup(self, setup: &Setup<'a>) -> Self {
         let profile = setup.model.profile.clone().or(self.model.profile.clone());
         let model = Model { profile, faults: self.model.faults, ..setup.model.clone() };
-        Self { model, model_tree: Some(setup.tree), ..self }.with_strategies_for(&[])
+        Self { model, tree_of_setup: Some(setup.tree), ..self }
     }
 
     /// How often a simulated answer is wrong. The default is the setup's error rate, or never if
@@ -177,7 +197,7 @@ impl<'a> Experiment<'a> {
     /// The share of the vertices that the simulated oracle skips, drawn anew for each search.
     pub fn skip_rate(mut self, rate: f64) -> Self {
         self.model.faults.skip_rate = Some(rate);
-        self.with_strategies_for(&[])
+        self
     }
 
     /// Writes every pair's counts to this file, as `kspine run --log` does. It is compressed if its
@@ -197,27 +217,14 @@ impl<'a> Experiment<'a> {
         Self { progress, ..self }
     }
 
-    /// A row for each distance and strategy, by distance.
-    ///
-    /// # Errors
-    /// If the number of samples is 0, a rate is out of range, a strategy cannot cope with the
-    /// oracle, the setup is for another tree, or a search fails. For a strategy of your own that is
-    /// [`Error::Strategy`], which names the pair.
-    pub fn run(&self, tree: &Tree) -> Result<Vec<Row>> {
-        Ok(on_threads(self.threads, || self.clone().fitted_to(tree).results(tree))?.rows)
+    pub(crate) fn samples_or_default(&self) -> Samples {
+        self.samples.unwrap_or_default()
     }
 
-    pub(crate) fn run_logged(&self, tree: &Tree, log: Option<&mut Log<'_>>) -> Result<Results> {
-        let mut all = Results::default();
-        self.stream(tree, log, &mut |results| {
-            all.join(results);
-            Ok(())
-        })?;
-        Ok(all)
-    }
-
+    /// The user's distances, or else the default ones for this tree.
     pub(crate) fn asked_distances(&self, tree: &Tree) -> Distances {
-        // The breadth-first tree's height is a distance in the graph, and its diameter only a bound.
+        // A graph's store has a breadth-first tree. That tree's height is a real distance in the
+        // graph, but its diameter is only an upper bound.
         let farthest = if tree.is_graph() { tree.info().height } else { tree.info().diameter };
         self.distances.clone().unwrap_or_else(|| default_distances(farthest))
     }

@@ -6,7 +6,7 @@ mod markup;
 mod of_experiment;
 mod output;
 
-pub use content::datasets::{Dataset, Failure, Published, Report, RunSettings};
+pub use content::datasets::{Dataset, Failure, Published, Report};
 pub use content::throughput::{BuildStage, Rate, THROUGHPUT_FILES, Throughput, WHOLE_BUILD};
 pub use markup::escape::html;
 pub use markup::table::TextTable;

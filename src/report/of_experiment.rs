@@ -1,10 +1,10 @@
 //! Running an experiment to a report.
 
-use super::{Dataset, Report, RunSettings};
+use super::{Dataset, Report};
 use crate::base::error::Result;
 use crate::base::parallel::on_threads;
 use crate::base::relay::Relay;
-use crate::eval::{Experiment, TABLES, TableFiles};
+use crate::eval::{Experiment, PairLog, Run};
 use crate::store::Tree;
 
 impl Experiment<'_> {
@@ -13,19 +13,11 @@ impl Experiment<'_> {
     /// # Errors
     /// As for [`run`](Self::run).
     pub fn report(&self, tree: &Tree, name: &str) -> Result<Report> {
-        let experiment = self.clone().fitted_to(tree);
-        let (relay, mut tables) = (Relay::new(self.progress), TableFiles::default());
-        let (results, timings) = on_threads(self.threads, || {
-            Ok((experiment.clone().progress(&relay).results(tree)?, relay.timings(None)))
-        })?;
-        let given = self.model.describe();
-        let keys = TABLES.into_iter().map(|table| table.0).filter(|key| given.contains_key(*key));
-        for key in keys.chain(self.pairs.is_some().then_some("pairs")) {
-            tables.files.entry(key).or_default().written = "given by the caller".into();
-        }
-        let settings =
-            RunSettings::new(tree.source.clone(), &experiment, tree, &Default::default(), &tables);
-        let datasets = vec![Dataset::new(name, tree, settings, results)];
-        Ok(Report { timings, ..Report::new(datasets, Vec::new()) })
+        on_threads(self.threads, || {
+            let (relay, log_file) = (Relay::new(self.progress), PairLog::claim(self)?);
+            let run = Run::new(self.clone().progress(&relay), tree)?;
+            let dataset = Dataset::new(name, tree.source.clone(), &run, run.results(log_file)?);
+            Ok(Report { timings: relay.timings(None), ..Report::new(vec![dataset], Vec::new()) })
+        })
     }
 }

@@ -1,15 +1,16 @@
-//! A sweep for the library's users.
+//! The settings of a sweep besides its config. The command, Rust and Python all start here.
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::config::document::Config;
-use super::runner::{OwnStrategies, Runner};
+use super::dry_run::{Plan, plan};
+use super::runner::{CustomStrategies, Runner, Shard};
 use crate::base::error::Result;
 use crate::base::parallel::on_threads;
 use crate::base::progress::Progress;
 use crate::base::relay::Relay;
-use crate::eval::Experiment;
+use crate::eval::{Experiment, Lineup};
 use crate::report::{DEFAULT_OUT, Report};
 use crate::search::{CustomStrategy, Strategy};
 use crate::store::Tree;
@@ -21,10 +22,10 @@ pub struct Sweep<'a> {
     config: PathBuf,
     out: PathBuf,
     only: Vec<String>,
-    shard: Option<[u64; 2]>,
+    shard: Option<Shard>,
     memory: Option<u64>,
     strategies: Option<Vec<Strategy>>,
-    own: OwnStrategies<'a>,
+    custom: CustomStrategies<'a>,
     threads: usize,
     scratch: Option<PathBuf>,
     progress: &'a dyn Progress,
@@ -47,7 +48,7 @@ impl<'a> Sweep<'a> {
             shard: None,
             memory: None,
             strategies: None,
-            own: OwnStrategies::default(),
+            custom: CustomStrategies::default(),
             threads: 0,
             scratch: None,
             progress: &(),
@@ -66,7 +67,7 @@ impl<'a> Sweep<'a> {
 
     /// Does only the `index`th of `count` shares of the work, counted from 1, and writes no report.
     pub fn shard(self, index: u64, count: u64) -> Self {
-        Self { shard: Some([index, count]), ..self }
+        Self { shard: Some(Shard { index, count }), ..self }
     }
 
     /// The built-in strategies for every dataset, in place of the config's.
@@ -75,16 +76,17 @@ impl<'a> Sweep<'a> {
     }
 
     /// Adds a strategy of your own to every dataset. Its results are saved under its name and
-    /// `version`, so that must change whenever its queries may, as the text of its source does.
+    /// `version`, so the version must change whenever the strategy's queries may. The text of its
+    /// source will do.
     pub fn custom(mut self, strategy: &'a dyn CustomStrategy, version: impl Into<String>) -> Self {
-        self.own.all.push((strategy, version.into()));
+        self.custom.all.push((strategy, version.into()));
         self
     }
 
     /// Calls `tell` with each tree before that tree is searched, so that a strategy of your own can
     /// prepare for it.
     pub fn on_tree(mut self, tell: &'a (dyn Fn(&Arc<Tree>) + Sync)) -> Self {
-        self.own.on_tree = Some(tell);
+        self.custom.on_tree = Some(tell);
         self
     }
 
@@ -115,20 +117,45 @@ impl<'a> Sweep<'a> {
     /// # Errors
     /// If the config has a mistake, or the folder cannot be written.
     pub fn run(&self) -> Result<Report> {
-        let shard =
-            self.shard.map(|[index, count]| format!("{index}/{count}").parse()).transpose()?;
         let report = on_threads(self.threads, || {
-            let config = Config::read(&self.config, &self.only, self.strategies.as_deref())?;
-            self.own.join(Experiment::new()).check_strategies(&[])?;
-            let (own, relay) = (&self.own, Relay::new(self.progress));
-            config.notices.iter().for_each(|notice| relay.notice(notice));
-            config.prepare(&self.out)?;
-            let (out, memory, scratch) = (&self.out, self.memory, self.scratch.as_deref());
-            let report =
-                Runner { out, shard, memory, scratch, own, progress: &relay }.run(&config)?;
+            let relay = Relay::new(self.progress);
+            let report = self.clone().progress(&relay).run_without_saving()?;
             Ok(Report { timings: relay.timings(None), ..report })
         })?;
-        self.shard.map_or_else(|| report.save(&self.out, self.progress), |_| Ok(()))?;
+        if self.shard.is_none() {
+            report.save(&self.out, self.progress)?;
+        }
         Ok(report)
+    }
+
+    /// Does the missing work and saves that, but does not write the report.
+    pub(crate) fn run_without_saving(&self) -> Result<Report> {
+        let (runner, config) = (self.runner()?, self.read_config()?);
+        config.prepare(&self.out)?;
+        runner.run(&config)
+    }
+
+    /// What [`run`](Self::run) would do. This writes nothing.
+    pub(crate) fn plan(&self) -> Result<Plan> {
+        Ok(plan(&self.read_config()?, self.runner()?))
+    }
+
+    fn read_config(&self) -> Result<Config> {
+        let config = Config::read(&self.config, &self.only, self.strategies.as_deref())?;
+        let with_custom = self.custom.add_to(Experiment::new());
+        Lineup::of(&with_custom).check(&with_custom.model)?;
+        config.notices.iter().for_each(|notice| self.progress.notice(notice));
+        Ok(config)
+    }
+
+    fn runner(&self) -> Result<Runner<'_>> {
+        Ok(Runner {
+            out: &self.out,
+            shard: self.shard.map(Shard::checked).transpose()?,
+            memory: self.memory,
+            scratch: self.scratch.as_deref(),
+            custom: &self.custom,
+            progress: self.progress,
+        })
     }
 }

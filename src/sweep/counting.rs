@@ -4,15 +4,17 @@ use std::fs::File;
 use std::sync::Arc;
 
 use super::config::dataset::{Entry, Variant};
+use super::config::document::Config;
+use super::runner::{Runner, Shard};
 use super::saved::stores::Stores;
 use super::saved::units::Units;
-use super::{Config, Runner, Shard};
 use crate::base::error::{Context, Error, Result};
 use crate::base::progress::check_cancelled;
 use crate::base::relay::Relay;
 use crate::disk::{Staging, sweep_stale};
-use crate::eval::{Given, NamedFile, Results};
-use crate::report::{Dataset, Failure, Report, RunSettings, reported_names, reported_strategies};
+use crate::eval::{GivenPairs, NamedFile, Results};
+use crate::generate::LowerBound;
+use crate::report::{Dataset, Failure, Report, reported_names, reported_strategies};
 use crate::search::Strategy;
 use crate::store::Tree;
 
@@ -20,7 +22,9 @@ impl Runner<'_> {
     /// Does this shard's missing work. The report has the rows of this shard alone.
     pub fn run(&self, config: &Config) -> Result<Report> {
         sweep_stale(&self.out.join("stores"));
-        self.scratch.into_iter().for_each(sweep_stale);
+        if let Some(folder) = self.scratch {
+            sweep_stale(folder);
+        }
         let (units, shard) = (Units::create(self.out)?, self.shard.unwrap_or(Shard::WHOLE));
         let mut outcomes: Vec<Vec<Result<Dataset, Failure>>> =
             config.entries.iter().map(|_| Vec::new()).collect();
@@ -86,8 +90,8 @@ impl Runner<'_> {
         }
     }
 
-    /// What is finished of a dataset that is not to be run. A store that is missing is built again
-    /// only for a run that the last report had.
+    /// The saved results of a dataset that `only` leaves out, which the report still shows. A missing
+    /// store is built again only for a run that the last report had.
     fn finished(
         &self,
         entry: &Entry,
@@ -105,7 +109,8 @@ impl Runner<'_> {
         for variant in
             variants.iter().filter(|run| stores.has(&base, run) || reported.contains(&run.name))
         {
-            let dataset = sweep.measure(entry, variant, &stores.own(&base, variant)?, 0, units)?;
+            let dataset =
+                sweep.measure(entry, variant, &stores.tree_of(&base, variant)?, 0, units)?;
             datasets.extend((!dataset.rows.is_empty()).then_some(dataset));
         }
         Ok(datasets)
@@ -128,60 +133,59 @@ impl Runner<'_> {
             Ok(opened) => opened,
             Err(error) => return vec![Err(failure(&entry.name, error))],
         };
-        let run = |(variant, run): (Variant, usize)| {
+        let run = |(variant, number): (Variant, usize)| {
             let progress = Relay::named(&variant.name, self.progress);
             let sweep = Runner { progress: &progress, ..*self };
-            let own = stores.own(&base, &variant);
-            let dataset = own.and_then(|own| sweep.measure(entry, &variant, &own, run, units));
+            let tree = stores.tree_of(&base, &variant);
+            let dataset =
+                tree.and_then(|tree| sweep.measure(entry, &variant, &tree, number, units));
             dataset.map_err(|error| failure(&variant.name, error))
         };
         entry.variants().into_iter().zip(index..).map(run).collect()
     }
 
+    /// The results of one variant. `number` tells the runs of a sweep apart, for dealing out their
+    /// work among shards.
     fn measure(
         &self,
         entry: &Entry,
         variant: &Variant,
         tree: &Arc<Tree>,
-        run: usize,
+        number: usize,
         units: &Units<'_>,
     ) -> Result<Dataset> {
-        let (experiment, names) = self.experiment((entry, variant), tree)?;
-        let (mut tables, lower_bound) = (entry.tables.clone(), entry.lower_bound());
-        let mut _staging = None;
-        if let Some(instance) = lower_bound {
-            let staging = _staging.insert(Staging::new(self.scratch.unwrap_or(self.out))?);
-            let path = staging.path().join("targets.csv");
-            let write = File::create(&path).and_then(|mut file| instance.write_pairs(&mut file));
-            write.doing("write", &path)?;
-            let written = format!("the targets B({}, {})", instance.k, instance.l);
-            tables.files.insert("pairs", NamedFile { written, path });
-            tables.columns.remove("pairs");
-        }
-        tables
-            .files
-            .get("pairs")
-            .into_iter()
-            .for_each(|pairs| experiment.warn_of_drawing(&pairs.written));
-        let source = entry.source.to_string();
-        let settings = RunSettings::new(source, &experiment, tree, &entry.options, &tables);
-        let owns = |unit| self.shard.unwrap_or(Shard::WHOLE).owns(run, unit);
-        let results = match &tables.get("pairs", &entry.options) {
-            None => units.drawn(&experiment, tree, owns, entry.is_wanted)?,
-            Some(_) if !owns(0) => Results::default(),
-            Some(file) => {
-                units.given(&experiment, Given { file, names: &names }, entry.is_wanted)?
+        let lower_bound = entry.lower_bound();
+        let targets = lower_bound.map(|instance| self.write_targets(instance)).transpose()?;
+        let (_staging, pairs) = targets.unzip();
+        let run = self.new_run(entry, variant, tree, pairs)?;
+        let owns = |unit| self.shard.unwrap_or(Shard::WHOLE).owns(number, unit);
+        let results = match &run.given {
+            Some(GivenPairs::InFile(file)) if owns(0) => {
+                units.given(&run, file, entry.is_wanted)?
             }
+            Some(_) => Results::default(),
+            None => units.drawn(&run, owns, entry.is_wanted)?,
         };
         let dataset = Dataset {
             family: entry.name.clone(),
             published: entry.published.clone(),
             lower_bound: lower_bound.map(|instance| (instance.k, instance.l)),
-            ..Dataset::new(&variant.name, tree, settings, results)
+            ..Dataset::new(&variant.name, entry.source.to_string(), &run, results)
         };
         if let Some(lack) = dataset.lack() {
             self.progress.notice(&lack);
         }
         Ok(dataset)
+    }
+
+    /// Writes the targets of one of the paper's hard instances as a file of pairs, which lasts as
+    /// long as its staging folder.
+    fn write_targets(&self, instance: LowerBound) -> Result<(Staging, NamedFile)> {
+        let staging = Staging::new(self.scratch.unwrap_or(self.out))?;
+        let path = staging.path().join("targets.csv");
+        let write = File::create(&path).and_then(|mut file| instance.write_pairs(&mut file));
+        write.doing("write", &path)?;
+        let written = format!("the targets B({}, {})", instance.k, instance.l);
+        Ok((staging, NamedFile { written, path }))
     }
 }

@@ -5,28 +5,30 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use super::config::dataset::{Entry, Input, Root, Variant};
+use super::config::document::Config;
+use super::runner::Runner;
 use super::saved::stores::Stores;
 use super::saved::units::Unit;
-use super::{Config, Runner};
 use crate::base::error::{Error, Result};
 use crate::base::words::{counted, grouped};
+use crate::eval::Lineup;
 use crate::input::{self, INTERNED, Key, ReadContext, Sink, Source, Ticket};
 use crate::report::TextTable;
 use crate::store::{Method, Tree, is_store};
 
-/// A store's bytes: the graph and ids, which other roots share, and the tables of one tree.
+// The size of a store: the graph and its ids, which all roots share, and the tables of each tree.
 const GRAPH_BYTES_AN_EDGE: u64 = 8;
 const GRAPH_BYTES_A_VERTEX: u64 = 24;
 const TREE_BYTES_A_VERTEX: u64 = 70;
-/// The spilled arcs, and the text of a generated graph.
+// The scratch space of a build: the edges while they are sorted, and a generated graph's text.
 const SPILL_BYTES_AN_EDGE: u64 = 12;
 const TEXT_BYTES_AN_EDGE: u64 = 16;
 
 pub struct Plan {
     pub table: TextTable,
-    /// For the stores that are missing.
+    /// The disk space for the stores that are still to be built.
     pub store_bytes: u64,
-    /// The most that is needed on top at any one time.
+    /// The most scratch space that is needed at any one time, besides the stores.
     pub scratch_bytes: u64,
     /// Why datasets would fail.
     pub failures: Vec<String>,
@@ -66,7 +68,7 @@ fn survey(entry: &Entry, sweep: Runner<'_>) -> Result<(u64, u64)> {
     };
     let (census, scratch) = (Census::default(), std::env::temp_dir());
     let job = ReadContext {
-        options: &entry.options,
+        options: &entry.experiment.read_options,
         root: None,
         sink: &census,
         scratch: &scratch,
@@ -121,8 +123,8 @@ impl Plan {
             let place = base.as_ref().map(|base| stores.place(base, &run));
             let is_default = run.root == Root::Peripheral && method == Method::default();
             let is_base = place.as_ref().map_or(is_default, Option::is_none);
-            let own = place.flatten().and_then(|(path, ..)| open(&path));
-            let tree = if is_base { base.as_ref() } else { own.as_ref() };
+            let other = place.flatten().and_then(|(path, ..)| open(&path));
+            let tree = if is_base { base.as_ref() } else { other.as_ref() };
             if !is_base && tree.is_none() && planned.insert((run.root.clone(), method.key())) {
                 self.store_bytes += TREE_BYTES_A_VERTEX * vertices;
                 // A random tree is that of a shuffled copy of the graph.
@@ -138,32 +140,30 @@ impl Plan {
     }
 }
 
+/// What is left to do of one variant, in words.
 fn work(
     entry: &Entry,
-    run: &Variant,
+    variant: &Variant,
     tree: Option<&Arc<Tree>>,
     sweep: Runner<'_>,
 ) -> Result<String> {
-    let strategies = counted(entry.experiment.strategies.len() as u64, "strategy", "strategies");
+    let strategies =
+        counted(Lineup::of(&entry.experiment).built_in.len() as u64, "strategy", "strategies");
     let distances = match (tree, &entry.experiment.distances) {
         _ if entry.has_pairs() || entry.lower_bound().is_some() => {
             return Ok(format!("the given pairs, {strategies}"));
         }
         (Some(tree), _) => {
-            let (experiment, _) =
-                Runner { progress: &(), ..sweep }.experiment((entry, run), tree)?;
-            let (distances, mut left) = (experiment.distances_in(tree), 0);
+            let run = Runner { progress: &(), ..sweep }.new_run(entry, variant, tree, None)?;
+            let (distances, mut left) = (run.distances(), 0);
             for &distance in &distances {
-                left += usize::from(
-                    !Unit::at_distance(sweep.out, &experiment, tree, distance)?
-                        .missing(&experiment)
-                        .is_empty(),
-                );
+                let unit = Unit::at_distance(sweep.out, &run, distance)?;
+                left += usize::from(!unit.missing(&run).is_empty());
             }
             format!("{left} of {} distances left", distances.len())
         }
         (None, Some(distances)) => counted(distances.count(), "distance", "distances"),
         (None, None) => "the default distances".into(),
     };
-    Ok(format!("{distances}, {} samples, {strategies}", entry.experiment.samples))
+    Ok(format!("{distances}, {} samples, {strategies}", entry.experiment.samples_or_default()))
 }

@@ -1,4 +1,4 @@
-//! Holding timings to a baseline's, as `fail_below` asks.
+//! Checking timings against a baseline, as the config key `fail_below` asks.
 
 use std::time::Instant;
 
@@ -7,13 +7,14 @@ use crate::base::error::Result;
 use crate::base::words::threads;
 use crate::report::{Failure, Throughput, WHOLE_BUILD};
 
-/// What seems too slow is timed again for as long as so many turns of searches take. Noise only
-/// ever slows a turn down, and seldom lasts.
+/// A contender that seems too slow is timed again, for this many times the least length of a turn.
+/// Other work on the machine can only slow a turn down, and seldom lasts that long.
 const PATIENCE: u32 = 25;
 
 impl TimingPlan {
-    /// Times the contenders in turn. `time` returns the best speed so far over the baseline's. One
-    /// that stays too low gets at least as many turns again.
+    /// Times the contenders in turn. `time` takes one turn, and returns the ratio of the contender's
+    /// best speed so far to the baseline's. While that ratio is below `fail_below`, the contender
+    /// gets more turns: at least as many again as were planned.
     pub(super) fn take_turns<C>(
         &self,
         contenders: &mut [C],
@@ -30,7 +31,9 @@ impl TimingPlan {
                 doubted = Instant::now();
             }
             let is_settled = turn >= 2 * self.turns && doubted.elapsed() >= self.least * PATIENCE;
-            if is_settled || (turn >= self.turns && !ratios.iter().any(|&own| self.is_slow(own))) {
+            if is_settled
+                || (turn >= self.turns && !ratios.iter().any(|&ratio| self.is_slow(ratio)))
+            {
                 break;
             }
         }
@@ -46,14 +49,14 @@ impl TimingPlan {
         }
         let runs = all.builds.chunk_by(|a, b| a.dataset == b.dataset).filter_map(|stages| {
             let name = &stages[0].dataset;
-            let rates = all.rates.iter().filter(|rate| rate.dataset == *name).map(|own| {
-                let (strategy, d, threads) = (own.strategy, own.distance, threads(own.threads));
-                (format!("{strategy} at d = {d} on {threads}"), own.over_baseline)
+            let rates = all.rates.iter().filter(|rate| rate.dataset == *name).map(|rate| {
+                let (strategy, d, threads) = (rate.strategy, rate.distance, threads(rate.threads));
+                (format!("{strategy} at d = {d} on {threads}"), rate.over_baseline)
             });
-            let builds = stages.iter().filter(|own| own.stage == WHOLE_BUILD);
+            let builds = stages.iter().filter(|row| row.stage == WHOLE_BUILD);
             let builds = builds
-                .map(|own| (format!("the build on {}", threads(own.threads)), own.over_baseline));
-            let slow = rates.clone().chain(builds).filter(|own| self.is_slow(own.1));
+                .map(|row| (format!("the build on {}", threads(row.threads)), row.over_baseline));
+            let slow = rates.clone().chain(builds).filter(|&(_, ratio)| self.is_slow(ratio));
             let slow: Vec<_> =
                 slow.filter_map(|(what, ratio)| Some(format!("{what} has {}", ratio?))).collect();
             let error = if !slow.is_empty() {
@@ -95,6 +98,6 @@ mod tests {
             Ok(Some(if turns >= first { 1.0 } else { 0.5 }))
         };
         plan.take_turns(&mut contenders, time).unwrap();
-        assert_eq!(contenders.map(|own| own.1), [3, 5, 6]);
+        assert_eq!(contenders.map(|(_, turns)| turns), [3, 5, 6]);
     }
 }

@@ -13,6 +13,5 @@ mod saved;
 mod timing;
 
 pub use builder::{Sweep, default_folder};
-pub use config::document::Config;
-pub use dry_run::plan;
-pub use runner::{OwnStrategies, Runner, Shard};
+pub use dry_run::Plan;
+pub use runner::Shard;

@@ -7,9 +7,9 @@ use std::sync::Arc;
 use super::config::dataset::{Entry, Variant};
 use crate::base::error::{Error, Result};
 use crate::base::progress::Progress;
-use crate::eval::Experiment;
+use crate::eval::{Experiment, Lineup, NamedFile, Run};
 use crate::search::{CustomStrategy, Label, check_kind};
-use crate::store::{Names, Tree};
+use crate::store::Tree;
 
 /// The `index`th of `count` shares of the work, counted from 1.
 #[derive(Clone, Copy, Debug)]
@@ -21,7 +21,17 @@ pub struct Shard {
 impl Shard {
     pub(super) const WHOLE: Self = Self { index: 1, count: 1 };
 
-    /// Units are dealt out in turn, each run of a dataset starting one shard further on.
+    pub(super) fn checked(self) -> Result<Self> {
+        let Self { index, count } = self;
+        if (1..=count).contains(&index) {
+            Ok(self)
+        } else {
+            Err(not_a_shard(&format!("{index}/{count}")))
+        }
+    }
+
+    /// Whether this shard does a unit of work. Units are dealt out to the shards in turn, and each
+    /// run starts one shard further on.
     pub(super) fn owns(self, run: usize, unit: usize) -> bool {
         (run + unit) as u64 % self.count == self.index - 1
     }
@@ -32,42 +42,42 @@ impl FromStr for Shard {
 
     fn from_str(text: &str) -> Result<Self> {
         match text.split_once('/').map(|(index, count)| (index.parse(), count.parse())) {
-            Some((Ok(index), Ok(count))) if (1..=count).contains(&index) => {
-                Ok(Self { index, count })
-            }
-            _ => {
-                Err(Error::Invalid(format!("{text:?} is not a shard; give I/N with I from 1 to N")))
-            }
+            Some((Ok(index), Ok(count))) => Self { index, count }.checked(),
+            _ => Err(not_a_shard(text)),
         }
     }
+}
+
+fn not_a_shard(text: &str) -> Error {
+    Error::Invalid(format!("{text:?} is not a shard; give I/N with I from 1 to N"))
 }
 
 /// What a sweep runs with, besides its config.
 #[derive(Clone, Copy)]
 pub struct Runner<'a> {
     pub out: &'a Path,
-    /// A shard does its share of the counting, and times nothing.
+    /// A sweep with a shard does only that share of the searches, and measures no throughput.
     pub shard: Option<Shard>,
     /// Overrides the config's budget.
     pub memory: Option<u64>,
     pub scratch: Option<&'a Path>,
-    pub own: &'a OwnStrategies<'a>,
+    pub custom: &'a CustomStrategies<'a>,
     pub progress: &'a dyn Progress,
 }
 
 /// What a program adds to the strategies of a config.
 #[derive(Clone, Default)]
-pub struct OwnStrategies<'a> {
-    /// Each with its version.
+pub struct CustomStrategies<'a> {
+    /// Each strategy with its version.
     pub all: Vec<(&'a dyn CustomStrategy, String)>,
-    /// It is given each tree before they search it.
+    /// A function that is given each tree before the strategies search that tree.
     pub on_tree: Option<&'a OnTree<'a>>,
 }
 
 pub type OnTree<'a> = dyn Fn(&Arc<Tree>) + Sync + 'a;
 
-impl<'a> OwnStrategies<'a> {
-    pub(super) fn join(&self, mut experiment: Experiment<'a>) -> Experiment<'a> {
+impl<'a> CustomStrategies<'a> {
+    pub(super) fn add_to(&self, mut experiment: Experiment<'a>) -> Experiment<'a> {
         for (strategy, version) in &self.all {
             experiment.versions.insert(Label::named(strategy.name()), version.clone());
             experiment = experiment.custom(*strategy);
@@ -77,22 +87,32 @@ impl<'a> OwnStrategies<'a> {
 }
 
 impl<'a> Runner<'a> {
-    /// The experiment of one run, and the labels that its pairs may use.
-    pub(super) fn experiment(
+    /// The run of one variant of a dataset. `pairs` replaces the dataset's own pairs.
+    pub(super) fn new_run(
         self,
-        (entry, variant): (&Entry, &Variant),
+        entry: &Entry,
+        variant: &Variant,
         tree: &'a Arc<Tree>,
-    ) -> Result<(Experiment<'a>, Names<'a>)> {
+        pairs: Option<NamedFile>,
+    ) -> Result<Run<'a>> {
         let mut experiment =
-            self.own.join(entry.experiment.clone()).seed(variant.seed).progress(self.progress);
-        self.own.on_tree.into_iter().for_each(|tell| tell(tree));
-        // Where trees are compared with the graph, each runs the strategies that it can.
-        let mut able = experiment.labels();
-        able.retain(|own| check_kind(tree, own.strategy, own).is_ok());
-        if entry.trees.len() > 1 && !able.is_empty() {
-            let names_strategies = experiment.names_strategies;
-            experiment = Experiment { names_strategies, ..experiment.only(&able) };
+            self.custom.add_to(entry.experiment.clone()).seed(variant.seed).progress(self.progress);
+        if let Some(file) = pairs {
+            experiment.tables.files.insert("pairs", file);
+            experiment.tables.columns.remove("pairs");
         }
-        experiment.with_tables(&entry.tables, (tree, &entry.options))
+        if let Some(tell) = self.custom.on_tree {
+            tell(tree);
+        }
+        // A dataset may compare spanning trees with the graph itself, which only some strategies can
+        // search. The others are then left out of that one run, and not refused.
+        let can_search = |label: Label| check_kind(tree, label.strategy, label).is_ok();
+        if entry.trees.len() > 1 && Lineup::of(&experiment).labels().into_iter().any(can_search) {
+            if let Some(named) = &mut experiment.strategies {
+                named.retain(|&strategy| can_search(strategy.into()));
+            }
+            experiment.custom.retain(|&(label, _)| can_search(label));
+        }
+        Run::new(experiment, tree)
     }
 }

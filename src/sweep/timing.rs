@@ -1,4 +1,5 @@
-//! Timing the builds and the searches of a sweep. The contenders take turns, and the best counts.
+//! Timing the builds and the searches of a sweep. Each thread count, strategy and distance is timed
+//! in turn, several times over, and its best time counts.
 //!
 //! Nothing is saved for a later sweep, since a timing holds only for one binary on one machine.
 
@@ -23,8 +24,8 @@ use crate::eval::Stopwatch;
 use crate::report::{BuildStage, Failure, Rate, Report, Throughput, WHOLE_BUILD};
 use crate::store::{Info, Tree};
 
-/// What the timings of one run have in common.
-struct Job<'a> {
+/// The run whose build and searches are being timed.
+struct Subject<'a> {
     entry: &'a Entry,
     run: &'a Variant,
     tree: &'a Arc<Tree>,
@@ -36,11 +37,21 @@ fn work(info: &Info, settings: serde_json::Value) -> String {
     key(&json!([info.graph_hash, info.root, info.method().key(), settings]))[..16].to_owned()
 }
 
-/// One build: each stage with its count and its time, of which the last is the whole; and the most
-/// memory that it took.
+/// One timed build.
 struct Build {
-    stages: Vec<(&'static str, &'static str, u64, Duration)>,
+    /// The last of these stands for the whole build.
+    stages: Vec<TimedStage>,
+    /// The most anonymous memory that it took, in bytes.
     peak: Option<u64>,
+}
+
+#[derive(Clone, Copy)]
+struct TimedStage {
+    name: &'static str,
+    /// The work that was done, such as 1,000 with the unit `edges`.
+    count: u64,
+    unit: &'static str,
+    time: Duration,
 }
 
 impl Runner<'_> {
@@ -51,7 +62,7 @@ impl Runner<'_> {
         plan: &TimingPlan,
         report: &mut Report,
     ) -> Result<Throughput> {
-        let baseline = plan.baseline.as_ref().map(|own| own.description.clone());
+        let baseline = plan.baseline.as_ref().map(|baseline| baseline.description.clone());
         let mut all = Throughput {
             machine: Machine::this(),
             baseline,
@@ -94,21 +105,21 @@ impl Runner<'_> {
         let (base, runs) = (stores.base()?, entry.variants());
         for run in entry.trees.iter().filter_map(|kind| runs.iter().find(|run| run.tree == *kind)) {
             self.progress.status("timing its builds and its searches");
-            let job = Job { entry, run, tree: &stores.own(&base, run)?, plan };
-            all.builds.extend(self.time_builds(&job, &stores)?);
-            all.rates.extend(self.time_searches(&job)?);
+            let subject = Subject { entry, run, tree: &stores.tree_of(&base, run)?, plan };
+            all.builds.extend(self.time_builds(&subject, &stores)?);
+            all.rates.extend(self.time_searches(&subject)?);
         }
         Ok(())
     }
 
-    fn time_builds(&self, job: &Job<'_>, stores: &Stores<'_>) -> Result<Vec<BuildStage>> {
+    fn time_builds(&self, subject: &Subject<'_>, stores: &Stores<'_>) -> Result<Vec<BuildStage>> {
         let input = stores.input()?;
         let mut contenders: Vec<_> =
-            job.plan.threads.iter().map(|&own| (own, Vec::new())).collect();
-        job.plan.take_turns(&mut contenders, |(threads, turns)| {
+            subject.plan.threads.iter().map(|&threads| (threads, Vec::new())).collect();
+        subject.plan.take_turns(&mut contenders, |(threads, turns)| {
             let relay = Relay::mute(self.progress);
-            let is_named = job.run.root != Root::Peripheral;
-            let builder = stores.builder().progress(&relay).like(job.tree, is_named);
+            let is_named = subject.run.root != Root::Peripheral;
+            let builder = stores.builder().progress(&relay).like(subject.tree, is_named);
             let (time, peak) = peak_during(|| {
                 on_threads(*threads, || {
                     let started = Instant::now();
@@ -116,34 +127,42 @@ impl Runner<'_> {
                 })
             });
             let stages = relay.stages().into_iter();
-            let stages =
-                stages.map(|(Stage { name, unit, .. }, count, time)| (name, unit, count, time));
-            let whole = (WHOLE_BUILD, "edges", job.tree.info().edges, time?);
+            let stages = stages.map(|(Stage { name, unit, .. }, count, time)| TimedStage {
+                name,
+                unit,
+                count,
+                time,
+            });
+            let count = subject.tree.info().edges;
+            let whole = TimedStage { name: WHOLE_BUILD, unit: "edges", count, time: time? };
             turns.push(Build { stages: stages.chain([whole]).collect(), peak });
-            turns.sort_by_key(|turn| turn.stages.last().map(|whole| whole.3));
-            Ok(job.stages(*threads, turns).last().and_then(|whole| whole.over_baseline))
+            turns.sort_by_key(|turn| turn.stages.last().map(|whole| whole.time));
+            Ok(subject.stages(*threads, turns).last().and_then(|whole| whole.over_baseline))
         })?;
-        Ok(contenders.iter().flat_map(|(threads, turns)| job.stages(*threads, turns)).collect())
+        Ok(contenders.iter().flat_map(|(threads, turns)| subject.stages(*threads, turns)).collect())
     }
 
-    fn time_searches(&self, &Job { entry, run, tree, plan }: &Job<'_>) -> Result<Vec<Rate>> {
-        // Its notices have been given once already.
-        let (experiment, _) = Runner { progress: &(), ..*self }.experiment((entry, run), tree)?;
-        let distances = plan.distances(experiment.distances_in(tree), tree.info().diameter);
+    fn time_searches(
+        &self,
+        &Subject { entry, run, tree, plan }: &Subject<'_>,
+    ) -> Result<Vec<Rate>> {
+        // The run's notices were given when its queries were counted.
+        let quiet = Runner { progress: &(), ..*self }.new_run(entry, run, tree, None)?;
+        let distances = plan.distances(quiet.distances(), tree.info().diameter);
         if let Some(past) =
             plan.distances.as_ref().and_then(|named| named.past(tree.info().diameter))
         {
             self.progress.notice(&format!("no pairs to time at distance {past}"));
         }
-        let model = &experiment.model;
+        let model = &quiet.experiment.model;
         let work = work(tree.info(), json!([model.describe(), model.describe_oracle()]));
         let mut contenders = Vec::new();
-        for strategy in experiment.labels() {
+        for strategy in quiet.lineup.labels() {
             for &distance in &distances {
                 for &threads in &plan.threads {
                     let (dataset, work) = (run.name.clone(), work.clone());
                     let rate = Rate::new(dataset, (strategy, distance, threads), work);
-                    let watch = Stopwatch::new(&experiment, strategy, distance, threads);
+                    let watch = Stopwatch::new(&quiet, strategy, distance, threads);
                     contenders.push((rate, watch, Vec::new()));
                 }
             }
@@ -151,9 +170,10 @@ impl Runner<'_> {
         let total = plan.turns * contenders.len() as u64;
         stage(self.progress, ("throughput", "turns"), Some(total), || {
             plan.take_turns(&mut contenders, |(rate, watch, turns)| {
-                turns.push(watch.rate(tree, plan.least)? as f64);
+                turns.push(watch.rate(plan.least)? as f64);
                 rate.sum_up(turns);
-                rate.over_baseline = plan.baseline.as_ref().and_then(|own| own.of_rate(rate));
+                rate.over_baseline =
+                    plan.baseline.as_ref().and_then(|baseline| baseline.of_rate(rate));
                 self.progress.advance((rate.turns <= plan.turns).into());
                 check_cancelled(self.progress).map(|()| rate.over_baseline)
             })
@@ -162,18 +182,19 @@ impl Runner<'_> {
     }
 }
 
-impl Job<'_> {
-    /// The stages of the first of these builds, which is the quickest.
+impl Subject<'_> {
+    /// A row for each stage of the quickest build, which is the first of the `turns`.
     fn stages(&self, threads: usize, turns: &[Build]) -> Vec<BuildStage> {
-        let row = |&(stage, unit, count, time): &(&str, &str, u64, Duration)| {
-            let times = turns.iter().flat_map(|turn| &turn.stages).filter(|own| own.0 == stage);
+        let row = |&TimedStage { name: stage, unit, count, time }: &TimedStage| {
+            let times =
+                turns.iter().flat_map(|turn| &turn.stages).filter(|timed| timed.name == stage);
             let peak = turns.iter().filter_map(|turn| turn.peak).max();
             let row = BuildStage {
                 dataset: self.run.name.clone(),
                 threads,
                 stage: stage.into(),
                 seconds: time.as_secs_f64(),
-                slowest_seconds: times.map(|own| own.3).max().unwrap_or(time).as_secs_f64(),
+                slowest_seconds: times.map(|timed| timed.time).max().unwrap_or(time).as_secs_f64(),
                 count,
                 unit: unit.into(),
                 per_second: (count as f64 / time.as_secs_f64()) as u64,
@@ -181,7 +202,8 @@ impl Job<'_> {
                 over_baseline: None,
                 work: work(self.tree.info(), json!(null)),
             };
-            let over_baseline = self.plan.baseline.as_ref().and_then(|own| own.of_stage(&row));
+            let over_baseline =
+                self.plan.baseline.as_ref().and_then(|baseline| baseline.of_stage(&row));
             BuildStage { over_baseline, ..row }
         };
         turns[0].stages.iter().map(row).collect()

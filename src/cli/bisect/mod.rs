@@ -147,7 +147,7 @@ impl Args {
             restarts: self.restart,
             interrupt,
         };
-        // A signal waits for this, and so for the repository to be put right.
+        // The signal handler waits for this lock, and thus until the repository has been put right.
         let asking = lock(&ASKING);
         bisection.run(&mut prompt::Person::new(sought)?, console, |search, verdict| {
             drop(asking);

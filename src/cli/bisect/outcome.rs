@@ -24,7 +24,7 @@ pub fn present(
     let none = Verdict::default();
     let Verdict { suspects, doubts, .. } = verdict.as_ref().unwrap_or(&none);
     let (left, status): (Vec<_>, _) = (
-        suspects.iter().map(|own| (&*own.hash, own.probability)).collect(),
+        suspects.iter().map(|suspect| (&*suspect.hash, suspect.probability)).collect(),
         if suspects.len() > 1 { 2 } else { 0 },
     );
     let printed = if is_json {
@@ -33,7 +33,9 @@ pub fn present(
             if let [(id, _)] = left[..] { (Some(id), Vec::new()) } else { (None, left) };
         print(as_json(search, &Conclusion { target, tied, doubts: doubts.clone() }))
     } else {
-        verdict.as_ref().map_or(Ok(()), |own| print(printable(&as_text(search, own, sought))))
+        verdict
+            .as_ref()
+            .map_or(Ok(()), |verdict| print(printable(&as_text(search, verdict, sought))))
     };
     // A closed pipe must not hide that there is no single culprit.
     verdict.and(if status == 0 { printed } else { Ok(()) }).map(|()| status)
@@ -45,7 +47,7 @@ fn culprit(sought: Sought) -> &'static str {
 
 pub fn draw(search: &Search<'_>, verdict: &Verdict, sought: Sought, path: &Path) -> Result<()> {
     let headline = match &verdict.suspects[..] {
-        [own] => format!("The {} is {:.10}: {}", culprit(sought), own.hash, own.subject),
+        [only] => format!("The {} is {:.10}: {}", culprit(sought), only.hash, only.subject),
         _ => format!("Several commits could be the {}", culprit(sought)),
     };
     let names = Names::none(search.tree());
@@ -61,12 +63,18 @@ fn as_text(search: &Search<'_>, verdict: &Verdict, sought: Sought) -> String {
         [] => vec![format!("Stopped after {tests}.")],
         [Suspect { hash, probability, .. }] => {
             let sure = search.setup().model.threshold().map(|_| percent(*probability));
-            let sure = sure.map_or(String::new(), |own| format!(", with a confidence of {own}"));
+            let sure =
+                sure.map_or(String::new(), |share| format!(", with a confidence of {share}"));
             vec![format!("{hash} is the {first}\n{}\n\nFound after {tests}{sure}.", verdict.shown)]
         }
         several => {
-            let line = |own: &Suspect| {
-                format!("{:>7}  {}  {}", percent(own.probability), own.hash, own.subject)
+            let line = |suspect: &Suspect| {
+                format!(
+                    "{:>7}  {}  {}",
+                    percent(suspect.probability),
+                    suspect.hash,
+                    suspect.subject
+                )
             };
             let head = format!(
                 "After {tests}, only skipped commits are left to test. The {first} could be any of:"

@@ -27,14 +27,17 @@ impl Typed {
     }
 }
 
-/// One query's neighbours, those with the most beyond them first.
+/// The neighbours of the queried vertex. Those behind which the target is likeliest come first.
 pub struct Menu<'a> {
     names: &'a Names<'a>,
     vertex: Vertex,
+    /// Each neighbour, with the weight of the candidates that lie in its direction.
     sides: Vec<(Vertex, u64)>,
-    /// The whole weight, and that of one candidate if they are to be counted.
-    total: (u64, Option<u64>),
-    /// How many have been listed.
+    /// The weight of all the candidates together.
+    total: u64,
+    /// The weight of one candidate, if the list counts candidates and shows no probabilities.
+    each: Option<u64>,
+    /// How many neighbours have been listed so far.
     listed: usize,
 }
 
@@ -47,7 +50,7 @@ impl<'a> Menu<'a> {
         sides.sort_by_key(|&(_, weight)| std::cmp::Reverse(weight));
         let (weights, any) = (&search.posterior().weights, search.posterior().likeliest);
         let each = (!search.keeps_probabilities()).then(|| weights.of_vertex(any));
-        Self { names, vertex, sides, total: (weights.total(), each), listed: 0 }
+        Self { names, vertex, sides, total: weights.total(), each, listed: 0 }
     }
 
     /// Lists a page of these entries.
@@ -61,9 +64,9 @@ impl<'a> Menu<'a> {
         let line = |(index, name): &(usize, String)| {
             let beyond = match self.sides[*index].1 {
                 0 => "ruled out".into(),
-                weight => match self.total {
-                    (_, Some(each)) => counted(weight / each, "candidate", "candidates"),
-                    (total, None) => percent(weight as f64 / total as f64),
+                weight => match self.each {
+                    Some(each) => counted(weight / each, "candidate", "candidates"),
+                    None => percent(weight as f64 / self.total as f64),
                 },
             };
             format!("{:>5}) {name:<width$}  {beyond}\n", index + 1)

@@ -84,7 +84,7 @@ pub struct Args {
 }
 
 impl Args {
-    /// The settings but for their tables. Wrong usage ends the process, before any long work.
+    /// The oracle's settings, without the tables. Wrong usage ends the process, before any long work.
     fn model(&self, files: &TableFiles) -> Model {
         let mut model = self.model.value.clone();
         if self.test.is_some() {
@@ -128,12 +128,15 @@ impl Args {
         let setup = Setup { model, strategy, confirms, purpose, ..Setup::new(&tree) };
         let search = setup.search(prediction.map(|vertex| tree.id(vertex)))?;
         let dag = search.setup().dag;
-        if let Some(target) = target.filter(|&own| dag.is_some_and(|dag| dag.place(own).is_none()))
+        if let Some(target) =
+            target.filter(|&target| dag.is_some_and(|dag| dag.place(target).is_none()))
         {
             return Err(Error::Invalid(format!("{:?} is not below the root", tree.id(target))));
         }
-        search.premise().inspect(|premise| console.notice(premise));
-        // For a file, the line that says what was read has this already.
+        if let Some(premise) = search.premise() {
+            console.notice(&premise);
+        }
+        // When a graph file is read, the status line says this already. A store has no such line.
         if let Some(others) = tree.info().left_out().filter(|_| self.graph.store().is_some()) {
             console.notice(&format!(
                 "The search covers one component alone, and leaves out {others}."
@@ -146,7 +149,9 @@ impl Args {
         let command = self.oracle.as_ref().map(OracleCommand::new);
         match (target, command.or(self.test.as_ref().map(OracleCommand::test))) {
             (Some(target), _) => {
-                setup.model.doubt().into_iter().for_each(|doubt| console.notice(doubt));
+                if let Some(doubt) = setup.model.doubt() {
+                    console.notice(doubt);
+                }
                 let stream = [self.graph.seed(), u64::MAX, target.0.into()];
                 session.drive(&mut Simulated::new(target, stream), usize::MAX, console)?;
             }

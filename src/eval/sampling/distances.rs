@@ -23,6 +23,13 @@ impl Default for Samples {
     }
 }
 
+impl Samples {
+    /// The number of pairs at that many distances together, if it is known without the tree.
+    pub(crate) fn total_at(self, distances: usize) -> Option<u64> {
+        if let Self::Count(count) = self { count.checked_mul(distances as u64) } else { None }
+    }
+}
+
 impl fmt::Display for Samples {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
@@ -46,8 +53,8 @@ impl FromStr for Samples {
     }
 }
 
-/// A set of distances, such as `1-100,128`. It is kept as ranges, which may be far longer than any
-/// tree.
+/// A set of distances, such as `1-100,128`. It is kept as ranges, since a range may go far beyond
+/// any tree's diameter.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Distances(Vec<RangeInclusive<u64>>);
 
@@ -64,12 +71,12 @@ impl Distances {
         Self(ranges)
     }
 
-    /// Those up to `limit`, in ascending order.
+    /// The distances up to `limit`, in ascending order.
     pub fn up_to(&self, limit: u64) -> impl Iterator<Item = u64> {
         self.0.iter().flat_map(move |range| *range.start()..=limit.min(*range.end()))
     }
 
-    /// Those past `limit`, if there are any.
+    /// The distances beyond `limit`, if there are any.
     pub fn past(&self, limit: u64) -> Option<Self> {
         let ranges = self.0.iter().filter(|range| *range.end() > limit);
         let ranges: Vec<_> =

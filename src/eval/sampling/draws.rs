@@ -1,4 +1,4 @@
-//! Drawing the numbers of pairs.
+//! Drawing uniform numbers, each of which stands for a pair in a [`PairTable`].
 
 use std::ops::Range;
 
@@ -6,10 +6,11 @@ use super::pair_table::PairTable;
 use crate::base::random::Random;
 use crate::base::sums::counts_to_starts;
 
-/// The pairs in a batch. Each batch has its own random stream, so changing this changes all
-/// results.
-pub const BATCH: u64 = 1024;
+/// A distance's samples come from one random stream after another, this many from each, so that
+/// threads can draw them independently. Changing this number changes all results.
+pub const SAMPLES_A_STREAM: u64 = 1024;
 
+/// Buffers for the numbers, which serve one batch after another.
 #[derive(Default)]
 pub struct Draws {
     numbers: Vec<u64>,
@@ -18,26 +19,37 @@ pub struct Draws {
 }
 
 impl Draws {
+    /// For a run that searches every pair, where sample `i` is pair `i`.
     pub fn take_all(&mut self, samples: Range<u64>) -> &[u64] {
         self.numbers.clear();
         self.numbers.extend(samples);
         &self.numbers
     }
 
-    /// Some of a distance's samples, from the start of a batch.
+    /// The numbers of some of a distance's samples. The range starts where a random stream does.
     pub fn draw(&mut self, seed: u64, table: &PairTable, samples: Range<u64>) -> &[u64] {
         self.numbers.clear();
-        for first in samples.clone().step_by(BATCH as usize) {
-            let (mut random, pairs) =
-                (Random::new([seed, table.distance().into(), first / BATCH]), table.len());
-            self.numbers.extend((0..BATCH.min(samples.end - first)).map(|_| random.below(pairs)));
+        for first in samples.clone().step_by(SAMPLES_A_STREAM as usize) {
+            let (mut random, pairs) = (
+                Random::new([seed, table.distance().into(), first / SAMPLES_A_STREAM]),
+                table.len(),
+            );
+            self.numbers.extend(
+                (0..SAMPLES_A_STREAM.min(samples.end - first)).map(|_| random.below(pairs)),
+            );
         }
         &self.numbers
     }
 
-    /// The same numbers, by direction and then nearly in order. Statistics do not depend on the
-    /// order, and neighbouring pairs share cache lines and branch the same way.
-    pub fn draw_in_order(&mut self, seed: u64, table: &PairTable, samples: Range<u64>) -> &[u64] {
+    /// The same numbers as [`draw`](Self::draw) gives, after one pass of a counting sort. The even ones
+    /// come first, since the lowest bit says which end of a pair is the prediction. No statistic
+    /// depends on the order, and neighbouring pairs share cache lines and branch the same way.
+    pub fn draw_nearly_sorted(
+        &mut self,
+        seed: u64,
+        table: &PairTable,
+        samples: Range<u64>,
+    ) -> &[u64] {
         let bins = self.draw(seed, table, samples).len().div_ceil(4).next_power_of_two();
         let shift = table.len().next_power_of_two().ilog2().saturating_sub(bins.ilog2());
         let bin = |number: u64| (number >> shift) as usize + (number % 2) as usize * bins;

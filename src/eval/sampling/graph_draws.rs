@@ -1,8 +1,9 @@
 //! Pairs in a graph with cycles: a uniform prediction among those that have a vertex at the
 //! distance, and then a uniform target there.
 //!
-//! A prediction is drawn again until it has one. Each that fails bounds how far any other reaches,
-//! which spares the search from most that would fail too, and changes no result.
+//! A prediction is drawn again until some vertex lies at the distance from it. The breadth-first
+//! search from a prediction that fails also bounds how far the other vertices reach. Most later
+//! predictions that would fail are thus refused without a search, which changes no result.
 
 use std::ops::Range;
 
@@ -12,19 +13,20 @@ use crate::tree::{Paths, Vertex};
 
 pub struct GraphDraws<'g> {
     paths: Paths<'g>,
-    /// By vertex, a distance that it has no vertex beyond; and the greatest of those.
-    reaches: (Vec<u32>, u32),
+    /// For each vertex, an upper bound on its distance to any other.
+    reaches: Vec<u32>,
+    /// The greatest of those bounds.
+    farthest: u32,
 }
 
 impl<'g> GraphDraws<'g> {
     pub fn new(paths: Paths<'g>, vertices: u32) -> Self {
-        Self { paths, reaches: (vec![u32::MAX; vertices as usize], u32::MAX) }
+        Self { paths, reaches: vec![u32::MAX; vertices as usize], farthest: u32::MAX }
     }
 
-    /// The ranks of the vertices at this distance.
+    /// The vertices at this distance from the prediction, as ranks in the breadth-first order.
     fn level(&mut self, prediction: Vertex, distance: u32) -> Range<usize> {
-        let (paths, (reaches, farthest), level) =
-            (&mut self.paths, &mut self.reaches, distance as usize);
+        let (Self { paths, reaches, farthest }, level) = (self, distance as usize);
         if reaches[prediction.index()] < distance {
             return 0..0;
         }
@@ -44,11 +46,11 @@ impl<'g> GraphDraws<'g> {
         0..0
     }
 
-    /// One of the samples, unless no two vertices are that far apart.
+    /// The sample with this number, unless no two vertices are that far apart.
     pub fn draw(&mut self, seed: u64, distance: u32, number: u64) -> Option<Pair> {
         let mut random = Random::new([seed, distance.into(), number]);
-        while distance <= self.reaches.1 {
-            let prediction = Vertex(random.below(self.reaches.0.len() as u64) as u32);
+        while distance <= self.farthest {
+            let prediction = Vertex(random.below(self.reaches.len() as u64) as u32);
             let level = self.level(prediction, distance);
             if !level.is_empty() {
                 let rank = level.start + random.below(level.len() as u64) as usize;

@@ -1,20 +1,24 @@
 //! Counting the pairs of a tree by their distance.
 //!
-//! A pair is *straight* if one end is the other's ancestor: there is one for each vertex that is
-//! deep enough. Otherwise it bends at a top vertex, and its later end in the preorder lies under a
-//! child `c` that is not the tallest. With the vertices listed by depth, those at one depth under
-//! `c` are consecutive, and so are their partners under the earlier children. The two ranges make a
-//! *block* of pairs. Each depth under `c` matches a vertex of the long path from `c`, so a distance
-//! has fewer blocks than there are vertices.
+//! A pair is *straight* if one end is the other's ancestor. Each vertex whose depth is at least the
+//! distance is the lower end of one straight pair.
+//!
+//! Any other pair is *bent*: its path turns at the lowest common ancestor of its ends. The preorder
+//! takes the tallest child first, so the pair's later end lies under a child `c` that is not the
+//! tallest. Such a child and its subtree are a *branch*. With all vertices listed by depth, those at
+//! one depth under `c` are consecutive, and so are their partners under the earlier children. The
+//! two ranges make a *block* of pairs. Each depth under `c` matches one vertex of the long path from
+//! `c`, which is the path down to its deepest leaf. So a distance has fewer blocks than the tree has
+//! vertices.
 
 use crate::base::memory::{filled, zeroed};
 use crate::base::sums::counts_to_starts;
 use crate::tree::{Shape, Vertex};
 
-/// How far a distance must exceed the height of a branch to be counted by itself.
+/// A distance that exceeds a branch's height by more than this is counted in a loop of its own.
 const FAR: u32 = 64;
 
-/// What all distances share.
+/// The tree's vertices by depth, and its branches. These serve every distance.
 pub struct Levels<'a> {
     pub shape: Shape<'a>,
     /// The vertices by depth, and within a depth in preorder.
@@ -64,14 +68,15 @@ impl<'a> Levels<'a> {
         }
     }
 
-    /// The straight pairs. Their lower ends are the last in `by_depth`.
+    /// The number of unordered straight pairs. Their lower ends are the last in `by_depth`.
     pub fn straight(&self, distance: u32) -> u64 {
         let is_reached = distance <= self.shape.height();
         if is_reached { (self.shape.len() - self.ranks[distance as usize]).into() } else { 0 }
     }
 
-    /// The bent pairs at each of the ascending `distances`, in one pass. They come as a row for all
-    /// the branches before every so many, and a last row for all.
+    /// The number of unordered bent pairs at each of the ascending `distances`, in one pass. The
+    /// result is rows of running sums, each with a sum for every distance: one row before every
+    /// `stride` branches, and a last row with the totals.
     pub fn bent(&self, distances: &[u32], stride: usize, counts: &mut Vec<u32>) -> Vec<u64> {
         let (mut rows, mut sums, mut due) = (Vec::new(), vec![0; distances.len()], 0);
         let reach = distances.last().copied().unwrap_or(0);
@@ -136,23 +141,24 @@ impl Branch {
         depths.map(move |j| ((self.child + j) as usize, (self.parent + across - j) as usize))
     }
 
-    /// Adds up the same blocks for many distances. Most branches are short, so the distances make
+    /// Adds the sizes of the branch's blocks at each distance to `sums`. Most branches are short, so the distances make
     /// the inner loop.
     #[inline]
     fn add_pairs(self, counts: &[u32], distances: &[u32], sums: &mut [u64]) {
-        let own = &counts[self.child as usize..][..=self.height as usize];
-        let (mut near, mut far) = (0, distances.partition_point(|&own| own <= self.parent_height));
-        // Far distances are often round numbers, whose counts push one another out of the cache. So
-        // those that find a partner at every depth are done one by one.
+        let in_branch = &counts[self.child as usize..][..=self.height as usize];
+        let (mut near, mut far) =
+            (0, distances.partition_point(|&distance| distance <= self.parent_height));
+        // Far distances are often powers of two, and their counts then push one another out of the
+        // cache. So a far distance that has a block at every depth of the branch is done by itself.
         let is_whole = |last: &u32| self.height > 0 && *last > self.height + FAR;
         let mut done = far..far;
         while distances[..done.start].last().is_some_and(is_whole) {
             done.start -= 1;
             let others = counts[..(self.parent + distances[done.start]) as usize].iter().rev();
-            let products = own.iter().zip(others).map(|(&a, &b)| u64::from(a) * u64::from(b));
+            let products = in_branch.iter().zip(others).map(|(&a, &b)| u64::from(a) * u64::from(b));
             sums[done.start] += products.sum::<u64>();
         }
-        for (&own, j) in own.iter().zip(0..) {
+        for (&count, j) in in_branch.iter().zip(0..) {
             while distances.get(near).is_some_and(|&distance| distance < j + 2) {
                 near += 1;
             }
@@ -160,7 +166,7 @@ impl Branch {
             for part in [near..done.start.max(near), done.end.max(near)..far] {
                 for (sum, &distance) in sums[part.clone()].iter_mut().zip(&distances[part]) {
                     let other = counts[(self.parent + distance - 1 - j) as usize];
-                    *sum += u64::from(own) * u64::from(other);
+                    *sum += u64::from(count) * u64::from(other);
                 }
             }
         }

@@ -9,10 +9,11 @@ use crate::tree::Vertex;
 
 #[derive(Clone, Copy)]
 struct Block {
-    /// The first of each range, as places in `by_depth`.
-    own: u32,
+    /// Where the block's vertices under the branch start, as an index into `by_depth`.
+    in_branch: u32,
+    /// Where their partners start.
     other: u32,
-    /// The length of the second range.
+    /// The number of partners.
     width: u32,
 }
 
@@ -41,9 +42,9 @@ impl PairTable {
         self.starts.reserve_exact(most);
         let mut total = 0;
         levels.merge_branches(counts, distance, |_, branch, counts| {
-            for (own, other) in branch.blocks(distance) {
-                self.push(levels, [own, other], counts[other], total);
-                total += u64::from(counts[own]) * u64::from(counts[other]);
+            for (in_branch, other) in branch.blocks(distance) {
+                self.push(levels, [in_branch, other], counts[other], total);
+                total += u64::from(counts[in_branch]) * u64::from(counts[other]);
             }
         });
         self.bent = total;
@@ -56,7 +57,8 @@ impl PairTable {
         distances: &[u32],
         mut draw: impl FnMut(&Self) -> Vec<u64>,
     ) -> Vec<Self> {
-        // The counts take at most four bytes a branch, and tell which branches to look into.
+        // The first pass gives running sums, at most four bytes of them for each branch. They tell
+        // the second pass which groups of branches hold a drawn pair.
         let (width, mut counts) = (distances.len(), Vec::new());
         let stride = (2 * width).next_power_of_two().max(32);
         let rows = levels.bent(distances, stride, &mut counts);
@@ -65,8 +67,9 @@ impl PairTable {
             let table =
                 Self { distance, straight: levels.straight(distance), bent, ..Self::default() };
             let mut wanted = draw(&table);
-            wanted
-                .retain_mut(|number| table.among_bent(*number).map(|own| *number = own).is_some());
+            wanted.retain_mut(|number| {
+                table.among_bent(*number).map(|bent| *number = bent).is_some()
+            });
             wanted.push(u64::MAX);
             wanted.sort_unstable();
             (table, wanted.into_iter().peekable())
@@ -76,28 +79,38 @@ impl PairTable {
         levels.merge_branches(&mut counts, distances[width - 1], |index, branch, counts| {
             if index & (stride - 1) == 0 {
                 let [before, after] = [0, 1].map(|step| rows[index / stride + step]);
-                let has_any = |&own: &usize| tables[own].1.peek() < Some(&after[own]);
-                open = (0..width).filter(has_any).map(|own| (own, before[own])).collect();
+                let has_any = |&which: &usize| tables[which].1.peek() < Some(&after[which]);
+                open = (0..width).filter(has_any).map(|which| (which, before[which])).collect();
             }
             for (which, start) in &mut open {
                 let (table, wanted) = &mut tables[*which];
-                for (own, other) in branch.blocks(table.distance) {
-                    let end = *start + u64::from(counts[own]) * u64::from(counts[other]);
+                for (in_branch, other) in branch.blocks(table.distance) {
+                    let end = *start + u64::from(counts[in_branch]) * u64::from(counts[other]);
                     if wanted.peek() < Some(&end) {
-                        table.push(levels, [own, other], counts[other], *start);
+                        table.push(levels, [in_branch, other], counts[other], *start);
                         while wanted.next_if(|&number| number < end).is_some() {}
                     }
                     *start = end;
                 }
             }
         });
-        tables.iter_mut().for_each(|own| own.0.finish());
-        tables.into_iter().map(|own| own.0).collect()
+        tables.iter_mut().for_each(|(table, _)| table.finish());
+        tables.into_iter().map(|(table, _)| table).collect()
     }
 
     #[inline]
-    fn push(&mut self, levels: &Levels<'_>, [own, other]: [usize; 2], width: u32, start: u64) {
-        self.blocks.push(Block { own: levels.ranks[own], other: levels.ranks[other], width });
+    fn push(
+        &mut self,
+        levels: &Levels<'_>,
+        [in_branch, other]: [usize; 2],
+        width: u32,
+        start: u64,
+    ) {
+        self.blocks.push(Block {
+            in_branch: levels.ranks[in_branch],
+            other: levels.ranks[other],
+            width,
+        });
         self.starts.push(start);
     }
 
@@ -136,7 +149,8 @@ impl PairTable {
             }
             Some(bent) => {
                 let mut index = self.guide[(bent >> self.shift) as usize] as usize;
-                // One step is as likely as none, so it is taken without a branch.
+                // The pair is as likely in the next block as in this one, so the processor could not
+                // predict a jump here.
                 index += usize::from(self.starts[index + 1] <= bent);
                 while self.starts[index + 1] <= bent {
                     index += 1;
@@ -146,7 +160,7 @@ impl PairTable {
                     (within / u64::from(block.width), within % u64::from(block.width));
                 [
                     levels.by_depth[block.other as usize + column as usize],
-                    levels.by_depth[block.own as usize + row as usize],
+                    levels.by_depth[block.in_branch as usize + row as usize],
                 ]
             }
         };

@@ -11,8 +11,8 @@ pub struct Results {
     pub rows: Vec<Row>,
     /// Over all the pairs, if they were given.
     pub overall: BTreeMap<Label, Overall>,
-    /// The standard error of the difference between two strategies on the same pairs: by the
-    /// distance, the later strategy and the earlier one.
+    /// The standard error of the difference between two strategies on the same pairs. The key is the
+    /// distance, the strategy whose row comes later, and the strategy whose row comes earlier.
     pub errors: BTreeMap<(u64, Label, Label), f64>,
 }
 

@@ -102,13 +102,13 @@ impl Row {
         self.label().name
     }
 
-    /// How many more queries it took in all than another strategy on the same pairs.
+    /// How many more queries this row's strategy took in all than the rival on the same pairs.
     pub(crate) fn more_than(&self, rival: &Self) -> f64 {
         let total = |row: &Self| (row.mean * row.samples as f64).round();
         total(self) - total(rival)
     }
 
-    /// A caller may have changed `strategy`, which then counts.
+    /// The field `strategy` is public. If a caller has changed it, it overrides the stored label.
     pub(crate) fn label(&self) -> Label {
         if self.strategy == Strategy::Custom { self.label } else { self.strategy.into() }
     }

@@ -1,160 +1,132 @@
-//! From query counts to a row of results. The sums are integers, so their order cannot matter.
+//! Adding up searches by distance, strategy and number of queries.
+//!
+//! A tally may hold thousands of distances at once, which is too many for a histogram each. So it
+//! keeps only the bins that are not empty, in one hash table. All its sums are integers, so the order
+//! in which searches are added or tallies are merged cannot change a result.
 
-use hdrhistogram::Histogram;
+use std::collections::BTreeMap;
 
+use hashbrown::HashMap;
+
+use super::paired::SquaredDifferences;
+use super::results::Results;
 use super::row::Overall;
-use crate::base::error::{Error, Result};
-use crate::search::Model;
+use super::scored::Scored;
+use super::summary::{Bin, CostUnit, bins_of, summarize};
+use crate::base::error::Result;
+use crate::base::progress::Progress;
+use crate::search::Label;
 
-/// What one strategy took on each of some pairs.
-#[derive(Clone, Default)]
-pub struct Counts {
-    pub queries: Vec<u32>,
-    /// Whether each search named its target, and what its queries cost. With the paper's oracle
-    /// there is nothing to tell, and this stays empty.
-    pub ends: Vec<(bool, f64)>,
-}
-
-/// The searches that took one number of queries.
-#[derive(Clone, Copy, Default)]
-pub struct Bin {
-    times: u64,
-    /// Those that did not name their target.
-    misses: u64,
-    /// In [`CostUnit`]s.
-    cost: u128,
-}
-
-impl Bin {
-    /// One search, and how it ended if that is kept.
-    pub fn one(end: Option<&(bool, f64)>, unit: Option<CostUnit>) -> Self {
-        let Some((&(is_right, cost), unit)) = end.zip(unit) else {
-            return Self { times: 1, ..Self::default() };
-        };
-        Self { times: 1, misses: (!is_right).into(), cost: (cost / unit.0) as u128 }
-    }
-
-    pub fn add(&mut self, other: Self) {
-        self.times += other.times;
-        self.misses += other.misses;
-        self.cost += other.cost;
-    }
-}
-
-/// A power of two so small that costs are whole multiples of it, for all that matters.
+/// A distance that gets no more searches.
 #[derive(Clone, Copy)]
-pub struct CostUnit(f64);
-
-impl CostUnit {
-    pub fn of(model: &Model) -> Self {
-        let dearest = model.costs.as_ref().map_or(1.0, |costs| costs.dearest);
-        Self(libm::scalbn(1.0, libm::ilogb(dearest) - 70))
-    }
+pub struct FinishedDistance {
+    pub distance: u32,
+    /// The number of pairs that exist at this distance. `None` stands for as many as were searched.
+    pub population: Option<u64>,
 }
 
-/// Each number of queries that occurs, with its searches.
-pub fn bins(Counts { queries, ends }: &Counts, unit: Option<CostUnit>) -> Vec<(u32, Bin)> {
-    let (low, high) =
-        queries.iter().fold((u32::MAX, 0), |(low, high), &count| (low.min(count), high.max(count)));
-    let mut bins = vec![Bin::default(); (high + 1).saturating_sub(low) as usize];
-    if ends.is_empty() {
-        queries.iter().for_each(|&count| bins[(count - low) as usize].times += 1);
-    }
-    for (count, end) in queries.iter().zip(ends) {
-        bins[(count - low) as usize].add(Bin::one(Some(end), unit));
-    }
-    (low..=high).zip(bins).filter(|(_, bin)| bin.times > 0).collect()
-}
-
-/// That of the mean of some whole numbers, from their sum and the sum of their squares.
-pub fn standard_error(samples: u64, sum: u128, squares: u128) -> f64 {
-    let n = u128::from(samples);
-    // Deviations are taken from the mean's whole part, which keeps them exact and small.
-    let (whole, remainder) = (sum / n, sum % n);
-    let deviations = squares.saturating_sub(whole * (sum + remainder)) as f64
-        - (remainder * remainder) as f64 / n as f64;
-    let variance = if n > 1 { deviations.max(0.0) / (n - 1) as f64 } else { 0.0 };
-    (variance / n as f64).sqrt()
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+struct BinKey {
+    distance: u32,
+    /// An index into the tally's labels.
+    strategy: u32,
+    queries: u32,
 }
 
 pub struct Tally {
-    histogram: Histogram<u64>,
-    // The histogram rounds large values, so what must be exact is kept beside it.
-    sum: u128,
-    squares: u128,
-    min: u64,
-    max: u64,
-    all: Bin,
-    unit: Option<CostUnit>,
+    labels: Vec<Label>,
+    /// It is `None` with the paper's oracle, whose searches have no cost but their queries.
+    cost_unit: Option<CostUnit>,
+    bins: HashMap<BinKey, Bin>,
+    /// For each distance that has searches, its index into `differences`.
+    index_of_distance: HashMap<u32, usize>,
+    differences: Vec<SquaredDifferences>,
+    /// The bins of all finished distances together, by the strategy and the number of queries.
+    finished: HashMap<(u32, u32), Bin>,
 }
 
 impl Tally {
-    /// Without a unit, it does not tell how the searches ended.
-    pub fn new(unit: Option<CostUnit>) -> Result<Self> {
-        let histogram = Histogram::new(3).map_err(|error| Error::Failed(error.to_string()))?;
-        Ok(Self { histogram, sum: 0, squares: 0, min: u64::MAX, max: 0, all: Bin::default(), unit })
+    pub fn new(labels: Vec<Label>, cost_unit: Option<CostUnit>) -> Self {
+        let (bins, index_of_distance, differences, finished) = Default::default();
+        Self { labels, cost_unit, bins, index_of_distance, differences, finished }
     }
 
-    pub fn add(&mut self, queries: u32, bin: Bin) -> Result<()> {
-        let (queries, times) = (u64::from(queries), bin.times);
-        self.all.add(bin);
-        self.sum += u128::from(queries) * u128::from(times);
-        self.squares += u128::from(queries * queries) * u128::from(times);
-        (self.min, self.max) = (self.min.min(queries), self.max.max(queries));
-        self.histogram.record_n(queries, times).map_err(|error| Error::Failed(error.to_string()))
+    #[inline]
+    fn index_of(&mut self, distance: u32) -> usize {
+        *self.index_of_distance.entry(distance).or_insert_with(|| {
+            self.differences.push(SquaredDifferences::new(self.labels.len()));
+            self.differences.len() - 1
+        })
     }
 
-    /// There must be at least one sample.
-    pub fn overall(&self) -> Overall {
-        let samples = self.histogram.len();
-        let n = u128::from(samples);
-        let percentile = |percent: u128| {
-            // Half a sample short of the rank, so that rounding cannot tip it over.
-            let quantile = ((n * percent).div_ceil(100) as f64 - 0.5) / n as f64;
-            self.histogram.value_at_quantile(quantile).clamp(self.min, self.max)
-        };
-        Overall {
-            samples,
-            mean: self.sum as f64 / n as f64,
-            stderr: standard_error(samples, self.sum, self.squares),
-            min: self.min,
-            p50: percentile(50),
-            p90: percentile(90),
-            p99: percentile(99),
-            max: self.max,
-            share_right: self.unit.map(|_| (samples - self.all.misses) as f64 / n as f64),
-            mean_cost: self.unit.map(|unit| self.all.cost as f64 * unit.0 / n as f64),
+    pub fn add(&mut self, Scored { pairs, counts }: &Scored) {
+        let Some(distance) = pairs.first().map(|pair| pair.distance) else { return };
+        // Most batches have one distance. They can be counted in arrays, and hashed bin by bin.
+        if pairs.iter().all(|pair| pair.distance == distance) {
+            for (counts, strategy) in counts.iter().zip(0..) {
+                for (queries, bin) in bins_of(counts, self.cost_unit) {
+                    self.bins.entry(BinKey { distance, strategy, queries }).or_default().add(bin);
+                }
+            }
+            let index = self.index_of(distance);
+            return self.differences[index].add(pairs.len(), counts);
+        }
+        for (counts, strategy) in counts.iter().zip(0..) {
+            for (index, (pair, &queries)) in pairs.iter().zip(&counts.queries).enumerate() {
+                let key = BinKey { distance: pair.distance, strategy, queries };
+                let bin = Bin::of_search(counts.outcomes.get(index), self.cost_unit);
+                self.bins.entry(key).or_default().add(bin);
+            }
+        }
+        let indexes: Vec<_> = pairs.iter().map(|pair| self.index_of(pair.distance)).collect();
+        SquaredDifferences::add_each(&mut self.differences, &indexes, counts);
+    }
+
+    /// Adds the searches of a tally that has finished no distance.
+    pub fn merge(&mut self, other: Self) {
+        other.bins.into_iter().for_each(|(key, bin)| self.bins.entry(key).or_default().add(bin));
+        for (distance, other_index) in other.index_of_distance {
+            let index = self.index_of(distance);
+            self.differences[index].merge(&other.differences[other_index]);
         }
     }
-}
 
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    fn row(counts: &[u32]) -> Overall {
-        let mut tally = Tally::new(None).unwrap();
-        let counts = Counts { queries: counts.to_vec(), ends: Vec::new() };
-        bins(&counts, None).into_iter().for_each(|(queries, bin)| tally.add(queries, bin).unwrap());
-        tally.overall()
+    /// Removes the searches at the `finished` distances, which must be the lowest that the tally
+    /// holds, in ascending order. It returns the results at each, or gives a notice if a distance
+    /// has turned out to have no pairs.
+    pub fn take_results(
+        &mut self,
+        finished: &[FinishedDistance],
+        progress: &dyn Progress,
+    ) -> Result<Vec<Results>> {
+        let Some(last) = finished.last() else { return Ok(Vec::new()) };
+        let taken =
+            self.bins.extract_if(|key, _| key.distance <= last.distance).map(|(key, bin)| {
+                self.finished.entry((key.strategy, key.queries)).or_default().add(bin);
+                ((key.distance, key.strategy), key.queries, bin)
+            });
+        let mut summaries = summarize(taken.collect(), self.cost_unit)?.into_iter();
+        let mut all = Vec::new();
+        for &FinishedDistance { distance, population } in finished {
+            let Some(index) = self.index_of_distance.remove(&distance) else {
+                progress.notice(&format!("no pairs at distance {distance} in the graph"));
+                continue;
+            };
+            let differences = std::mem::take(&mut self.differences[index]);
+            let population = population.unwrap_or(differences.pairs);
+            let rows = self.labels.iter().zip(summaries.by_ref());
+            let rows = rows.map(|(&label, (_, summary))| summary.at(distance, label, population));
+            all.push(differences.with_rows(rows.collect()));
+        }
+        Ok(all)
     }
 
-    #[test]
-    fn statistics_match_their_definitions() {
-        let row = row(&(1..=100).collect::<Vec<_>>());
-        assert_eq!(
-            (row.mean, row.min, row.p50, row.p90, row.p99, row.max),
-            (50.5, 1, 50, 90, 99, 100)
-        );
-        assert!((row.stderr - (100.0 * 101.0 / 12.0 / 100.0f64).sqrt()).abs() < 1e-12);
-    }
-
-    #[test]
-    fn large_counts_stay_exact() {
-        let row = row(&[1_234_567; 3]);
-        assert_eq!(
-            (row.mean, row.stderr, row.min, row.p50, row.max),
-            (1_234_567.0, 0.0, 1_234_567, 1_234_567, 1_234_567)
-        );
+    /// The statistics of each strategy over all the finished distances.
+    pub fn overall(&self) -> Result<BTreeMap<Label, Overall>> {
+        let labelled = |(&(strategy, queries), &bin): (&(u32, u32), &Bin)| {
+            (self.labels[strategy as usize], queries, bin)
+        };
+        let bins = self.finished.iter().map(labelled).collect();
+        Ok(summarize(bins, self.cost_unit)?.into_iter().collect())
     }
 }

@@ -1,9 +1,9 @@
 //! The files that tell a search about its tree and its oracle, as a command or a config names them.
 
 use std::collections::BTreeMap;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
-use super::rows::{Aliases, Given, Table};
+use super::rows::{Aliases, Table, VertexTable};
 use crate::base::cells::Cells;
 use crate::base::error::{Context, Result};
 use crate::base::progress::Progress;
@@ -33,7 +33,15 @@ pub struct NamedFile {
     pub path: PathBuf,
 }
 
-/// By the keys of [`TABLES`], and `pairs`.
+impl NamedFile {
+    /// For a path that is used just as the user wrote it.
+    pub fn at(path: &Path) -> Self {
+        Self { written: path.display().to_string(), path: path.to_owned() }
+    }
+}
+
+/// The file of each table that is given, and its columns if the user has chosen them. The keys are
+/// those of [`TABLES`], and `pairs`.
 #[derive(Clone, Default)]
 pub struct TableFiles {
     pub files: BTreeMap<&'static str, NamedFile>,
@@ -41,7 +49,8 @@ pub struct TableFiles {
 }
 
 impl TableFiles {
-    /// A table is spelled as the graph's file is.
+    /// The table with this key, if it is given. It has the encoding of the graph's file, and spells
+    /// ids in the same way.
     pub fn get(&self, key: &'static str, options: &ReadOptions) -> Option<TableFile> {
         let (path, columns) = (self.files.get(key)?.path.clone(), self.columns.get(key).cloned());
         let (encoding, cells) = (options.encoding.clone(), Cells::new(options.raw_ids));
@@ -60,13 +69,13 @@ impl TableFiles {
         kinds.into_iter().filter(|kind| self.files.contains_key(kind.key()))
     }
 
-    /// What they will ask of a strategy.
+    /// What the tables will ask of a strategy once they have been read.
     pub fn needs(&self) -> Vec<Need> {
         let needs = [Need::History, Need::Profile, Need::Prior, Need::Costs];
         self.kinds().map(|kind| needs[kind as usize]).collect()
     }
 
-    /// Adds the tables to `model`, and returns the labels.
+    /// Reads the tables into `model`, and returns the labels from the table of names.
     pub fn read<'a>(
         &self,
         (tree, options): (&'a Tree, &ReadOptions),
@@ -77,7 +86,8 @@ impl TableFiles {
         self.read_given((&names, &|_| None), options, model, progress).map(|()| names)
     }
 
-    /// The same without labels, where a prior or costs may name a vertex by an alias.
+    /// As [`read`](Self::read) for a bisection, which has no table of names. A prior or costs may name
+    /// a vertex by an alias instead, such as a git tag.
     pub fn read_by(
         &self,
         tree: &Tree,
@@ -99,7 +109,7 @@ impl TableFiles {
         let mut files =
             self.kinds().filter_map(|kind| Some((kind, self.get(kind.key(), options)?)));
         files.try_for_each(|(kind, file)| {
-            Given { file: &file, names }.read_into(kind, aliases, model, progress)
+            VertexTable { file: &file, names }.read_into(kind, aliases, model, progress)
         })
     }
 }

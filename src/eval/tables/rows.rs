@@ -9,6 +9,7 @@ use crate::search::{CostList, Fit, Guesses, Model, PastPairs};
 use crate::store::Names;
 use crate::tree::Vertex;
 
+// The header names by which each kind of column is recognised.
 const PREDICTION: [&str; 9] =
     ["prediction", "predicted", "pred", "preds", "predictions", "guess", "hat", "yhat", "estimate"];
 const TARGET: [&str; 16] = [
@@ -50,7 +51,7 @@ const COST: [&str; 10] = [
 pub enum Table {
     /// Past `prediction,target` pairs, for [`Setup::history`](crate::Setup::history).
     History,
-    /// The same, for [`Setup::profile`](crate::Setup::profile).
+    /// Past `prediction,target` pairs, for [`Setup::profile`](crate::Setup::profile).
     Profile,
     /// Rows of `vertex,weight`, for [`Setup::prior`](crate::Setup::prior).
     Prior,
@@ -66,15 +67,16 @@ impl Table {
 
 /// A table whose vertices are given by their ids, or by the labels in `names`.
 #[derive(Clone, Copy)]
-pub struct Given<'a> {
+pub struct VertexTable<'a> {
     pub file: &'a TableFile,
     pub names: &'a Names<'a>,
 }
 
-/// Gives the id for any other name of a vertex, or of something outside the tree.
+/// Gives the id that an alias stands for, such as the hash of a git tag. The id may lie outside the
+/// tree.
 pub type Aliases<'a> = dyn Fn(&str) -> Option<String> + 'a;
 
-impl Given<'_> {
+impl VertexTable<'_> {
     fn with_pairs<T>(self, work: impl FnOnce(SideTable<'_>) -> Result<T>) -> Result<T> {
         let accepts = &|text: &str| self.names.known(text).is_some();
         let roles = [Role { names: &PREDICTION, accepts }, Role { names: &TARGET, accepts }];
@@ -148,8 +150,8 @@ impl Given<'_> {
         Ok(())
     }
 
-    /// Reads a number, with its text, for each of some vertices. `names` are those that its column
-    /// may have.
+    /// Passes each row's vertex to `each`, with the row's number and that number's text. `names` are
+    /// the header names that the column of numbers may have.
     fn read_numbers(
         self,
         names: &[&str],

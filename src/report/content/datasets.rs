@@ -6,10 +6,9 @@ use serde::Serialize;
 use serde_json::{Map, Value};
 
 use super::throughput::Throughput;
-use crate::eval::{Experiment, Overall, Results, Row, Samples, TABLES, TableFiles};
-use crate::input::ReadOptions;
+use crate::eval::{Experiment, GivenPairs, Overall, Results, Row, Run, Samples, TABLES};
 use crate::search::Label;
-use crate::store::{Info, Spanning, Tree};
+use crate::store::{Info, Spanning};
 
 /// Everything measured on one tree with one set of settings.
 pub struct Dataset {
@@ -22,7 +21,7 @@ pub struct Dataset {
     pub rows: Vec<Row>,
     /// Over all the pairs, if they came from a file.
     pub overall: BTreeMap<Label, Overall>,
-    /// As in [`Results`].
+    /// The standard errors of the differences between strategies, as in [`Results::errors`].
     pub errors: BTreeMap<(u64, Label, Label), f64>,
     pub published: Option<Published>,
     /// The k and l of the paper's hard instance, if the pairs are its targets.
@@ -52,53 +51,50 @@ pub struct RunSettings {
     pub read_options: Map<String, Value>,
 }
 
+/// Stands in for the file of a table that a program has given in memory.
+const IN_MEMORY: &str = "given by the caller";
+
 impl RunSettings {
-    pub fn new(
-        source: String,
-        experiment: &Experiment<'_>,
-        tree: &Tree,
-        options: &ReadOptions,
-        tables: &TableFiles,
-    ) -> Self {
-        let samples = match experiment.samples {
-            Samples::Count(count) => count.into(),
-            all => all.to_string().into(),
-        };
-        let drawn = Pairs::Drawn {
-            distances: experiment.asked_distances(tree).to_string(),
-            samples,
-            seed: experiment.seed,
-        };
-        let mut given = experiment.model.describe_oracle();
-        let file =
-            |(key, _): (&str, _)| Some((key.into(), tables.files.get(key)?.written.clone().into()));
-        given.extend(TABLES.into_iter().filter_map(file));
-        let answer_seed = experiment.model.is_random().then_some(experiment.seed);
-        let pairs = tables.files.get("pairs").map_or(drawn, |file| Pairs::File {
-            pairs: file.written.clone(),
-            pairs_columns: tables.columns.get("pairs").cloned(),
-            seed: answer_seed,
-        });
-        let guided = experiment.guided();
-        let tables_of = |label: Label| {
-            let keys =
-                guided.iter().filter(|(_, users)| users.contains(&label)).map(|(key, _)| *key);
-            (label.to_string(), Value::from_iter(keys))
-        };
-        let guided_by =
-            experiment.labels().into_iter().filter(|_| !guided.is_empty()).map(tables_of).collect();
-        Self {
-            guided_by,
-            source,
-            strategies: experiment.labels(),
-            pairs,
-            given,
-            answer_seed,
-            read_options: options.overrides(),
+    fn new(source: String, run: &Run<'_>) -> Self {
+        let (experiment @ Experiment { model, tables, .. }, lineup) =
+            (&run.experiment, &run.lineup);
+        let file_of = |key: &str| tables.files.get(key).map(|file| file.written.clone());
+        let (mut given, in_model) = (model.describe_oracle(), model.describe());
+        for (key, _) in TABLES {
+            let file = file_of(key).or(in_model.contains_key(key).then(|| IN_MEMORY.into()));
+            given.extend(file.map(|file| (key.into(), file.into())));
         }
+        let answer_seed = model.is_random().then_some(experiment.seed);
+        let pairs = match &run.given {
+            None => Pairs::Drawn {
+                distances: experiment.asked_distances(run.tree).to_string(),
+                samples: match experiment.samples_or_default() {
+                    Samples::Count(count) => count.into(),
+                    all => all.to_string().into(),
+                },
+                seed: experiment.seed,
+            },
+            Some(GivenPairs::InMemory(_)) => {
+                Pairs::File { pairs: IN_MEMORY.into(), pairs_columns: None, seed: answer_seed }
+            }
+            Some(GivenPairs::InFile(file)) => Pairs::File {
+                pairs: file_of("pairs").unwrap_or_default(),
+                pairs_columns: file.columns.clone(),
+                seed: answer_seed,
+            },
+        };
+        let (strategies, guided) = (lineup.labels(), lineup.guided());
+        let tables_of = |label: &Label| {
+            let guiding = guided.iter().filter(|(_, users)| users.contains(label));
+            (label.to_string(), Value::from_iter(guiding.map(|(key, _)| *key)))
+        };
+        let guided_by = strategies.iter().filter(|_| !guided.is_empty()).map(tables_of).collect();
+        let read_options = experiment.read_options.overrides();
+        Self { source, strategies, pairs, given, guided_by, answer_seed, read_options }
     }
 }
 
+/// Which pairs a run has searched.
 #[derive(Clone, Serialize)]
 #[serde(untagged)]
 pub enum Pairs {
@@ -152,7 +148,8 @@ impl Report {
     }
 }
 
-/// The runs of one graph by their kind of tree, if they compare the graph itself with any tree.
+/// Groups the runs of one graph by their kind of tree. There are no groups unless some runs search
+/// the graph itself, and others search a spanning tree.
 pub fn by_kind<'a>(runs: &[&'a Dataset]) -> Option<Vec<(Spanning, Vec<&'a Dataset>)>> {
     let mut kinds = Vec::<(Spanning, Vec<_>)>::new();
     for &run in runs {
@@ -165,12 +162,13 @@ pub fn by_kind<'a>(runs: &[&'a Dataset]) -> Option<Vec<(Spanning, Vec<&'a Datase
 }
 
 impl Dataset {
-    pub fn new(name: &str, tree: &Tree, settings: RunSettings, results: Results) -> Self {
+    /// `source` is the graph's file, or the command that generates it.
+    pub fn new(name: &str, source: String, run: &Run<'_>, results: Results) -> Self {
         Self {
             name: name.to_owned(),
             family: name.to_owned(),
-            info: tree.info().clone(),
-            settings,
+            info: run.tree.info().clone(),
+            settings: RunSettings::new(source, run),
             rows: results.rows,
             overall: results.overall,
             errors: results.errors,

@@ -43,14 +43,14 @@ impl Baseline {
             folder: folder.to_owned(),
             description: format!(
                 "{name}, from {}",
-                machine.map_or("an unknown machine".into(), |own| own.to_string())
+                machine.map_or("an unknown machine".into(), |machine| machine.to_string())
             ),
             rates: rows(&rates)?,
             builds: builds.is_file().then(|| rows(&builds)).transpose()?.unwrap_or_default(),
         })
     }
 
-    /// A speed over the baseline's, if that has the same work under the same name.
+    /// The ratio of a speed to the baseline's, if the baseline timed the same work under the same name.
     pub fn of_rate(&self, now: &Rate) -> Option<f64> {
         let then = self.rates.iter().find(|then| {
             (then.strategy, then.distance, then.threads)
@@ -69,6 +69,7 @@ impl Baseline {
     }
 }
 
+/// Each array is a dataset's name and the hash of its work. A baseline may have no hash.
 fn is_same([then, its_work]: [&str; 2], [now, work]: [&str; 2]) -> bool {
     Cells::Guarded.read(then.as_bytes()) == now.as_bytes()
         && (its_work.is_empty() || its_work == work)

@@ -3,16 +3,15 @@
 use std::fmt;
 use std::path::PathBuf;
 
-use crate::eval::{Experiment, TableFiles};
+use crate::eval::Experiment;
 use crate::generate::{Generator, LowerBound};
-use crate::input::ReadOptions;
 use crate::report::Published;
 use crate::search::Question;
 use crate::store::Spanning;
 
 #[derive(Clone)]
 pub enum Input {
-    /// A file, a store, or the parts of a table, with the way that the config has them.
+    /// A file, a store, or the parts of a table. The text has the paths as the config spells them.
     Paths(Vec<PathBuf>, String),
     Generated(std::sync::Arc<Generator>),
 }
@@ -29,10 +28,10 @@ impl fmt::Display for Input {
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub enum Root {
     Peripheral,
-    /// The one that the file gives, which yes/no questions take by default.
+    /// The root that the file gives, which yes/no questions take by default.
     FilesOwn,
     Named(String),
-    /// The nth drawn uniformly from the tree.
+    /// A vertex that is drawn uniformly from the tree. The number counts such roots from 1.
     Random(u64),
 }
 
@@ -40,13 +39,11 @@ pub enum Root {
 #[derive(Clone)]
 pub struct Entry {
     pub name: String,
-    /// It is to be run. Any other is only reported, as far as it is finished.
+    /// The dataset is to be run. If not, the report only shows what is saved of it.
     pub is_wanted: bool,
     pub source: Input,
-    pub options: ReadOptions,
     pub memory: u64,
     pub experiment: Experiment<'static>,
-    pub tables: TableFiles,
     pub published: Option<Published>,
     pub roots: Vec<Root>,
     /// `None` is the default kind, or a store's own.
@@ -98,7 +95,7 @@ impl Entry {
     }
 
     pub fn has_pairs(&self) -> bool {
-        self.tables.files.contains_key("pairs")
+        self.experiment.tables.files.contains_key("pairs")
     }
 
     /// The hard instance whose targets are this entry's pairs.

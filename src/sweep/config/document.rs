@@ -7,14 +7,14 @@ use toml::de::DeTable;
 
 use super::dataset::{Entry, Input, Root};
 use super::doubts::{not_a_count, unused_tables};
-use super::keys::{OWN, set, shared};
+use super::keys::{DATASET_KEYS, set, shared};
 use super::throughput::TimingPlan;
 use super::values::{Problem, Value};
 use crate::base::error::{Error, Result};
 use crate::base::words::{did_you_mean, excerpt, unknown};
 use crate::disk::folder_of;
-use crate::eval::{Experiment, TableFiles};
-use crate::input::{ReadOptions, read_small_text};
+use crate::eval::{Experiment, Lineup};
+use crate::input::read_small_text;
 use crate::report::prepare;
 use crate::search::Strategy;
 use crate::store::DEFAULT_MEMORY;
@@ -36,8 +36,9 @@ struct Reader<'a> {
 }
 
 impl Config {
-    /// The datasets named in `only` are wanted, or all if it is empty. Any other with a mistake in
-    /// it is left out. `strategies` replace the config's.
+    /// The datasets that `only` names are to be run, or all of them if it names none. A mistake in a
+    /// dataset that is not to be run is no error, and that dataset is left out. `strategies` replace
+    /// the config's.
     pub fn read(path: &Path, only: &[String], strategies: Option<&[Strategy]>) -> Result<Self> {
         let (text, file) = (read_small_text(path)?, path.display().to_string());
         let line =
@@ -102,18 +103,16 @@ impl Config {
 }
 
 impl Reader<'_> {
-    /// The sound entries, and the names of all.
+    /// The datasets that have no mistake, and the names of all datasets.
     fn read(&mut self, document: &DeTable<'_>, only: &[String]) -> (Vec<Entry>, Vec<String>) {
         let experiment = Experiment::new();
         let mut defaults = Entry {
             name: String::new(),
             is_wanted: true,
             source: Input::Paths(Vec::new(), String::new()),
-            options: ReadOptions::default(),
             memory: DEFAULT_MEMORY,
             seeds: vec![experiment.seed],
             experiment,
-            tables: TableFiles::default(),
             published: None,
             roots: vec![Root::Peripheral],
             trees: vec![None],
@@ -139,13 +138,11 @@ impl Reader<'_> {
                 only.is_empty() || name.as_ref().is_some_and(|name| only.contains(name));
             let mut entry = Entry { name: name.unwrap_or_default(), is_wanted, ..defaults.clone() };
             let before = self.problems.len();
-            self.apply(&values, &OWN, &mut entry);
+            self.apply(&values, &DATASET_KEYS, &mut entry);
             if let Some(strategies) = self.strategies {
                 entry.experiment = entry.experiment.strategies(strategies.iter().copied());
             }
-            let needs = entry.tables.needs();
-            entry.experiment = entry.experiment.with_strategies_for(&needs);
-            let refusal = entry.experiment.check_strategies(&needs).err();
+            let refusal = Lineup::of(&entry.experiment).check(&entry.experiment.model).err();
             let mistake = match (given("path"), given("generate")) {
                 _ if self.problems.len() > before => None,
                 (None, None) | (Some(_), Some(_)) => {
@@ -173,10 +170,11 @@ impl Reader<'_> {
         (entries, names)
     }
 
-    /// `own` are the keys that are allowed here besides the shared ones.
-    fn apply(&mut self, values: &[Value<'_>], own: &[&str], entry: &mut Entry) {
+    /// Sets what the `values` say. `extra_keys` are allowed here besides the shared keys.
+    fn apply(&mut self, values: &[Value<'_>], extra_keys: &[&str], entry: &mut Entry) {
         let shared = shared();
-        let known: Vec<_> = own.iter().copied().chain(shared.iter().map(String::as_str)).collect();
+        let known: Vec<_> =
+            extra_keys.iter().copied().chain(shared.iter().map(String::as_str)).collect();
         for &value in values {
             let is_twin = values.iter().any(|other| {
                 value.key.strip_suffix('s') == Some(other.key)
@@ -184,7 +182,7 @@ impl Reader<'_> {
             });
             let result =
                 match value.key {
-                    key if OWN.contains(&key) && !known.contains(&key) => {
+                    key if DATASET_KEYS.contains(&key) && !known.contains(&key) => {
                         Err(value.problem(format!("`{key}` belongs in a [[dataset]]")))
                     }
                     key if !known.contains(&key) => Err(value.problem(format!(
@@ -208,7 +206,7 @@ impl Reader<'_> {
         }
     }
 
-    /// Each name that is no strategy's is a problem of its own.
+    /// Reports every unknown strategy in the list, and not just the first.
     fn set_strategies(&mut self, value: Value<'_>, entry: &mut Entry) {
         let mut strategies = Vec::new();
         let mut add = |item: Value<'_>| {

@@ -1,7 +1,8 @@
-//! What a config may say, but seldom means.
+//! Notices about what a config is allowed to say, but what its author probably did not mean.
 
 use super::dataset::Entry;
 use super::values::{Problem, Value};
+use crate::eval::Lineup;
 
 /// `roots = 5` and `seeds = 5` look like counts.
 pub fn not_a_count(value: Value<'_>) -> Option<Problem> {
@@ -19,15 +20,16 @@ pub fn not_a_count(value: Value<'_>) -> Option<Problem> {
     }))
 }
 
-/// The tables among `values` that none of the `entries` that take them has a use for.
+/// A doubt about each table among `values` that no strategy uses, in any of the `entries` that have
+/// that table.
 pub fn unused_tables(values: &[Value<'_>], entries: &[Entry]) -> Vec<Problem> {
     let doubt = |value: &Value<'_>| {
         let written = value.text().ok()?;
         let takes = |entry: &&Entry| {
-            entry.tables.files.get(value.key).is_some_and(|file| file.written == written)
+            entry.experiment.tables.files.get(value.key).is_some_and(|file| file.written == written)
         };
         let users = |entry: &Entry| {
-            let unused = entry.experiment.unused(&entry.tables.needs());
+            let unused = Lineup::of(&entry.experiment).unused_tables();
             Some(unused.into_iter().find(|(key, _)| *key == value.key)?.1)
         };
         let users = entries.iter().filter(takes).map(users).collect::<Option<Vec<_>>>()?;

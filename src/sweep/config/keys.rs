@@ -14,7 +14,8 @@ use crate::report::Published;
 use crate::search::Model;
 use crate::store::{fingerprint, is_store, parse_size};
 
-pub const OWN: [&str; 4] = ["name", "path", "generate", "published"];
+/// The keys that may stand only in a dataset.
+pub const DATASET_KEYS: [&str; 4] = ["name", "path", "generate", "published"];
 
 fn tables() -> impl Iterator<Item = &'static str> {
     TABLES.into_iter().map(|table| table.0).chain(["pairs"])
@@ -24,7 +25,10 @@ fn tables() -> impl Iterator<Item = &'static str> {
 pub fn shared() -> Vec<String> {
     let runs = "seed seeds samples distances strategies root roots random_roots tree trees memory";
     let (oracle, reading) = (Model::ALL.iter(), ReadOptions::ALL.iter());
-    let keys = runs.split(' ').chain(oracle.map(|own| own.key)).chain(reading.map(|own| own.key));
+    let keys = runs
+        .split(' ')
+        .chain(oracle.map(|setting| setting.key))
+        .chain(reading.map(|setting| setting.key));
     let tables = tables().flat_map(|key| [key.to_owned(), format!("{key}_columns")]);
     keys.map(str::to_owned).chain(tables).collect()
 }
@@ -39,7 +43,7 @@ pub fn set(folder: &Path, value: Value<'_>, entry: &mut Entry) -> Checked<()> {
         "path" => {
             let files = value.list(|path| file(folder, path))?.into_iter();
             let (paths, written): (_, Vec<_>) =
-                files.map(|own| (own.path, own.written.into())).unzip();
+                files.map(|file| (file.path, file.written.into())).unzip();
             entry.source = Input::Paths(paths, shown_paths(&written));
         }
         "generate" => entry.source = Input::Generated(generator(value)?.into()),
@@ -53,23 +57,28 @@ pub fn set(folder: &Path, value: Value<'_>, entry: &mut Entry) -> Checked<()> {
             return Err(value.problem("`random_roots` must be at most 1000"));
         }
         "random_roots" => entry.random_roots = value.count()?,
-        "samples" => (experiment.samples, experiment.names_samples) = (value.parse()?, true),
+        "samples" => experiment.samples = Some(value.parse()?),
         "distances" => experiment.distances = Some(value.parse_joined(str::parse)?),
         "memory" => entry.memory = value.parse_with(parse_size)?,
         key => match table {
             Some(table) if table != key => {
-                entry.tables.columns.insert(table, value.parse_joined(ReadOptions::parse_columns)?);
+                experiment
+                    .tables
+                    .columns
+                    .insert(table, value.parse_joined(ReadOptions::parse_columns)?);
             }
             // An empty name turns off what the top level set.
-            Some(table) if value.text()?.is_empty() => drop(entry.tables.files.remove(table)),
-            Some(table) => drop(entry.tables.files.insert(table, file(folder, value)?)),
-            None => value.set(&mut experiment.model).and(value.set(&mut entry.options))?,
+            Some(table) if value.text()?.is_empty() => drop(experiment.tables.files.remove(table)),
+            Some(table) => drop(experiment.tables.files.insert(table, file(folder, value)?)),
+            None => {
+                value.set(&mut experiment.model).and(value.set(&mut experiment.read_options))?
+            }
         },
     }
     Ok(())
 }
 
-/// A path as a config in `folder` has it.
+/// Where a path leads that is written in a config in `folder`.
 pub fn located(folder: &Path, written: &str) -> PathBuf {
     let home = written.strip_prefix("~/").zip(std::env::home_dir());
     home.map_or_else(|| folder.join(written), |(rest, home)| home.join(rest))

@@ -22,7 +22,7 @@ pub struct TimingPlan {
     /// The least time of one turn of searches.
     pub least: Duration,
     pub distances: Option<Distances>,
-    /// All are timed if this is empty.
+    /// The names of the datasets to time. If there are none, all datasets are timed.
     pub datasets: Vec<String>,
 }
 
@@ -65,7 +65,7 @@ impl TimingPlan {
                     )
                 }
                 "fail_below" => {
-                    let share = Some(value.number()?).filter(|&own| own > 0.0 && own <= 1.0);
+                    let share = Some(value.number()?).filter(|&share| share > 0.0 && share <= 1.0);
                     let message = "`fail_below` is a share of the baseline's speed, such as 0.8";
                     plan.fail_below = Some(share.ok_or_else(|| value.problem(message))?);
                     if table.table()?.iter().all(|other| other.key != "baseline") {
@@ -90,7 +90,9 @@ impl TimingPlan {
     /// Slow timings must not replace the baseline that they have failed against.
     pub fn check_apart_from(&self, out: &Path) -> Result<()> {
         let guard = self.baseline.as_ref().filter(|_| self.fail_below.is_some());
-        if guard.is_some_and(|own| own.folder.canonicalize().ok() == out.canonicalize().ok()) {
+        if guard
+            .is_some_and(|baseline| baseline.folder.canonicalize().ok() == out.canonicalize().ok())
+        {
             return Err(Error::Invalid(format!(
                 "{} is the baseline, which a sweep with `fail_below` must not replace; choose \
                  another folder for the results",
@@ -100,17 +102,18 @@ impl TimingPlan {
         Ok(())
     }
 
-    /// Whether a speed over the baseline's is too low.
+    /// Whether the ratio of a speed to the baseline's is below `fail_below`.
     pub fn is_slow(&self, ratio: Option<f64>) -> bool {
         ratio.zip(self.fail_below).is_some_and(|(ratio, least)| ratio < least)
     }
 
-    /// Those that are named; or else at most five of a run's, spread evenly over its list.
-    pub fn distances(&self, own: Vec<u64>, diameter: u64) -> Vec<u64> {
+    /// The distances to time: those that `[throughput]` names, or else at most five of the run's
+    /// distances, spread evenly over their list.
+    pub fn distances(&self, of_run: Vec<u64>, diameter: u64) -> Vec<u64> {
         match &self.distances {
             Some(named) => named.up_to(diameter).collect(),
-            None if own.len() <= 5 => own,
-            None => (0..5).map(|step| own[step * (own.len() - 1) / 4]).collect(),
+            None if of_run.len() <= 5 => of_run,
+            None => (0..5).map(|step| of_run[step * (of_run.len() - 1) / 4]).collect(),
         }
     }
 }

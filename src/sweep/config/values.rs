@@ -9,7 +9,7 @@ use crate::base::error::Error;
 use crate::base::setting::{Settings, Takes};
 use crate::base::words::parse_count;
 
-/// A mistake, and the byte that it starts at.
+/// A mistake in the config. `at` is the offset of its first byte.
 pub struct Problem {
     pub at: usize,
     pub message: String,
@@ -107,7 +107,7 @@ impl<'a> Value<'a> {
         }
     }
 
-    /// A list as the command line would have it: with commas.
+    /// Joins a list's items with commas, as the command line has them, and parses that text.
     pub fn parse_joined<T>(self, parse: impl FnOnce(&str) -> Result<T, Error>) -> Checked<T> {
         parse(&self.list(Self::text)?.join(",")).map_err(|error| self.problem(error))
     }

@@ -11,8 +11,8 @@ use crate::base::error::{Context, Result};
 use crate::input::{Stamp, list_parts, shown_paths};
 use crate::store::{fingerprint, only_store};
 
-/// Goes into every key. Raise it when a correction changes any tree or result, so that old work is
-/// not served.
+/// This number goes into every key. Raise it when a correction changes any tree or result, so that
+/// old work is not used.
 const RULES: u32 = 1;
 
 /// A file name for whatever depends on exactly `parts`.
@@ -48,8 +48,8 @@ impl<'a> Hashed<'a> {
         };
         // A part's name is a hint of its format, and its folder may stand for a column.
         let part = |(path, _): &(PathBuf, _)| {
-            let own = paths.iter().find_map(|top| path.strip_prefix(top.parent()?).ok());
-            Ok(json!([hash(path)?, own.map(Path::to_string_lossy)]))
+            let relative = paths.iter().find_map(|top| path.strip_prefix(top.parent()?).ok());
+            Ok(json!([hash(path)?, relative.map(Path::to_string_lossy)]))
         };
         let hash = match paths {
             [path] if *path == stamps[0].0 => hash(path)?,

@@ -1,5 +1,6 @@
 //! A sweep's stores: one for each input, root and kind of tree, each built once however many shards
-//! want it. Where locks do not work, several may build it, and the first to finish names it.
+//! need it. Where file locks do not work, several shards may build the same store, and the first to
+//! finish renames its copy into place.
 
 use std::fs::{self, File};
 use std::path::{Path, PathBuf};
@@ -13,19 +14,20 @@ use crate::base::random::Random;
 use crate::disk::{Staging, is_listed, take_turn};
 use crate::input::ReadOptions;
 use crate::store::{Builder, Method, Tree, only_store};
-use crate::sweep::Runner;
 use crate::sweep::config::dataset::{Entry, Input, Root, Variant};
+use crate::sweep::runner::Runner;
 use crate::tree::Vertex;
 
-/// Goes into the keys of stores alone. Raise it when a file may be read differently. Its store is
-/// then built again, and saved results are still served if the graph turns out the same.
+/// This number goes into the name of each store, but not into those of saved results. Raise it when
+/// a file may be read differently. The file's store is then built again, and saved results are still
+/// used if the graph turns out the same.
 const READING_RULES: u32 = 4;
 
 const GENERATED: &str = "generated.mtx";
 
 pub enum GraphFile<'a> {
     Given(&'a [PathBuf], &'a ReadOptions),
-    /// With the generator's description.
+    /// A generated graph's file in a staging folder, and the generator's description.
     Generated(Staging, &'a str),
 }
 
@@ -45,9 +47,9 @@ pub struct Stores<'a> {
     entry: &'a Entry,
     sweep: Runner<'a>,
     input: Option<Hashed<'a>>,
-    /// The store with the default root. The others share its graph.
+    /// The store with the default root and tree. The dataset's other stores share its graph.
     pub base: PathBuf,
-    /// The config names that store itself.
+    /// The config's `path` is a store, so `base` is that store and is not built here.
     pub is_given: bool,
 }
 
@@ -61,7 +63,7 @@ impl<'a> Stores<'a> {
                 let parts = json!([
                     input.hash,
                     paths[0].file_name().map(|name| name.to_string_lossy()),
-                    entry.options.overrides(),
+                    entry.experiment.read_options.overrides(),
                     READING_RULES
                 ]);
                 (Some(input), parts)
@@ -84,10 +86,12 @@ impl<'a> Stores<'a> {
         builder.scratch(self.sweep.scratch.unwrap_or(self.sweep.out))
     }
 
-    /// The graph's file. That of a generated graph is written now.
+    /// The graph's file. A generated graph is first written to a scratch file.
     pub fn input(&self) -> Result<GraphFile<'a>> {
         let generator = match &self.entry.source {
-            Input::Paths(paths, _) => return Ok(GraphFile::Given(paths, &self.entry.options)),
+            Input::Paths(paths, _) => {
+                return Ok(GraphFile::Given(paths, &self.entry.experiment.read_options));
+            }
             Input::Generated(generator) => generator,
         };
         let staging = Staging::new(self.sweep.scratch.unwrap_or(self.sweep.out))?;
@@ -105,12 +109,12 @@ impl<'a> Stores<'a> {
         tree.map(Arc::new)
     }
 
-    /// Where the store of a run is and how it is built, unless it is `base` itself.
+    /// The path, the root and the kind of tree of a run's store, or `None` if the run uses `base`.
     pub fn place(&self, base: &Tree, run: &Variant) -> Option<(PathBuf, Option<String>, Method)> {
         let info = base.info();
         let root = match &run.root {
             Root::Peripheral => None,
-            // Without one, the experiment says what is wrong.
+            // If the file gives no root, `base` is used, and the run then refuses with the reason.
             Root::FilesOwn => info.file_root.as_deref().filter(|_| !base.is_rooted()),
             Root::Named(id) => Some(&**id),
             Root::Random(number) => {
@@ -122,7 +126,8 @@ impl<'a> Stores<'a> {
         if root.is_none() && method == info.method() {
             return None;
         }
-        // A root that nobody named is kept apart from the same one named.
+        // A store records whether its root was named. So a default root and the same vertex as a
+        // named root get different stores.
         let start = root.map_or_else(|| json!([info.root, base.is_rooted()]), |id| json!(id));
         let parts = [
             json!(info.graph_hash),
@@ -141,14 +146,15 @@ impl<'a> Stores<'a> {
     }
 
     /// The tree of a run.
-    pub fn own(&self, base: &Arc<Tree>, run: &Variant) -> Result<Arc<Tree>> {
+    pub fn tree_of(&self, base: &Arc<Tree>, run: &Variant) -> Result<Arc<Tree>> {
         let build = |(path, root, method): (PathBuf, Option<String>, Method)| {
             self.open_or_build(&path, |builder| {
                 let builder = builder.tree(method.kind).seed(method.seed.unwrap_or(0));
                 root.into_iter().fold(builder, Builder::root).read(&self.base)
             })
         };
-        self.place(base, run).map_or_else(|| Ok(Arc::clone(base)), |own| build(own).map(Arc::new))
+        self.place(base, run)
+            .map_or_else(|| Ok(Arc::clone(base)), |place| build(place).map(Arc::new))
     }
 
     fn open_or_build(
@@ -157,7 +163,7 @@ impl<'a> Stores<'a> {
         build: impl FnOnce(Builder<'a>) -> Result<Tree>,
     ) -> Result<Tree> {
         let look = || is_listed(path).then(|| self.opener().read(path));
-        // Without working locks, another shard may be replacing it at this moment.
+        // Without working locks, another shard may be replacing the store now, so try twice.
         let open = || look()?.map_or_else(|_| look(), |tree| Some(Ok(tree)));
         if let Some(Ok(tree)) = open() {
             return Ok(tree);
@@ -171,7 +177,7 @@ impl<'a> Stores<'a> {
             Some(opened) => return opened,
             None => self.sweep.progress.status("building its store"),
         }
-        // It gets its name only once the input is known to be the one that was hashed.
+        // The store gets its name only once the input is known to be the one that was hashed.
         let unchecked = staging.path().join("store");
         let tree = build(self.builder().store(&unchecked))?;
         self.input.as_ref().map_or(Ok(()), Hashed::check_unchanged)?;

@@ -1,5 +1,6 @@
-//! Finished work, a sealed file a unit. A unit is one distance of one run, or one file of pairs. It
-//! holds the results of each strategy that has been run on it, and how each two of them differ.
+//! A sweep's finished work, saved in units. A unit is one distance of one run, or one file of pairs.
+//! Each unit is one checksummed file, whose name is a hash of the graph, the tree and the pairs. It
+//! has a slot for each strategy that has been run on those pairs.
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
@@ -12,13 +13,14 @@ use crate::base::cells::Cells;
 use crate::base::error::{Context, Error, Result};
 use crate::base::words::counted;
 use crate::disk::{Home, Sealed, Staging};
-use crate::eval::{Experiment, Given, Overall, Results, Row};
+use crate::eval::{Overall, Results, Row, Run};
+use crate::input::TableFile;
 use crate::search::{Label, Strategy};
-use crate::store::Tree;
 
 const KIND: &str = "unit";
 
-/// Goes into the names of results with an error rate. Raise it when a correction changes those.
+/// This number goes into the name of each slot whose oracle has an error rate. Raise it when a
+/// correction changes such results, so that sweeps do that work again.
 const NOISE_RULES: u32 = 2;
 
 /// One strategy's results.
@@ -26,35 +28,36 @@ const NOISE_RULES: u32 = 2;
 struct Slot {
     rows: Vec<Row>,
     overall: BTreeMap<Label, Overall>,
-    /// By the slot of each earlier strategy that it has been run beside: for each row, the standard
-    /// error of their difference. The first two releases kept none.
+    /// The standard error of this strategy's difference from a rival, for each row. The key is the
+    /// name of the rival's slot, and the rivals are the strategies whose rows come earlier. Units
+    /// from the first two releases do not have this field.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     errors: Option<BTreeMap<String, Vec<f64>>>,
 }
 
 pub struct Unit {
     path: PathBuf,
-    /// By a name for each strategy and the settings that it depends on.
+    /// A slot's name is made of the strategy and the settings that its results depend on.
     saved: BTreeMap<String, Slot>,
 }
 
 /// Each strategy with the name of its slot.
-fn slots(experiment: &Experiment<'_>) -> Vec<(Label, String)> {
-    experiment.labels().into_iter().map(|label| (label, slot(experiment, label))).collect()
+fn slots(run: &Run<'_>) -> Vec<(Label, String)> {
+    run.lineup.labels().into_iter().map(|label| (label, slot(run, label))).collect()
 }
 
-fn slot(experiment: &Experiment<'_>, label @ Label { strategy, name }: Label) -> String {
-    let model = &experiment.model;
+fn slot(run: &Run<'_>, label @ Label { strategy, name }: Label) -> String {
+    let model = &run.experiment.model;
     let name = match strategy {
         Strategy::Weighted => format!("{strategy} {:016x}", model.profile().fingerprint()),
         Strategy::Bayes => format!("{strategy} {}", key(&json!(model.describe()))),
-        Strategy::Custom => format!("{name} {}", key(&json!(experiment.versions.get(&label)))),
+        Strategy::Custom => format!("{name} {}", key(&json!(run.experiment.versions.get(&label)))),
         _ => strategy.to_string(),
     };
-    if !experiment.has_real_oracle() {
+    if !run.lineup.has_real_oracle() {
         return name;
     }
-    let (costs, seed) = (model.costs.as_ref().map(|costs| costs.fingerprint), experiment.seed);
+    let (costs, seed) = (model.costs.as_ref().map(|costs| costs.fingerprint), run.experiment.seed);
     let mut oracle = vec![json!(model.describe_oracle()), json!(costs)];
     oracle.push(json!(model.is_random().then_some(seed)));
     oracle.extend(model.is_noisy().then(|| json!(NOISE_RULES)));
@@ -62,14 +65,10 @@ fn slot(experiment: &Experiment<'_>, label @ Label { strategy, name }: Label) ->
 }
 
 impl Unit {
-    fn open(
-        out: &Path,
-        experiment: &Experiment<'_>,
-        tree: &Tree,
-        pairs: serde_json::Value,
-    ) -> Result<Self> {
-        let parts = [json!(tree.info().graph_hash), json!(tree.info().root), pairs];
-        let method = tree.info().method().key().map(serde_json::Value::from);
+    fn open(out: &Path, run: &Run<'_>, pairs: serde_json::Value) -> Result<Self> {
+        let info = run.tree.info();
+        let parts = [json!(info.graph_hash), json!(info.root), pairs];
+        let method = info.method().key().map(serde_json::Value::from);
         let path = out.join("units").join(key(&parts.into_iter().chain(method).collect()));
         let read = || {
             let file = Sealed::open(&path, KIND)?;
@@ -77,7 +76,7 @@ impl Unit {
         };
         let saved = match path.exists().then(read) {
             Some(Err(error @ Error::Damaged { .. })) => {
-                experiment.progress.notice(&format!("{error}; doing its work again"));
+                run.experiment.progress.notice(&format!("{error}; doing its work again"));
                 None
             }
             saved => saved.transpose()?,
@@ -85,28 +84,20 @@ impl Unit {
         Ok(Self { path, saved: saved.unwrap_or_default() })
     }
 
-    pub fn at_distance(
-        out: &Path,
-        experiment: &Experiment<'_>,
-        tree: &Tree,
-        distance: u64,
-    ) -> Result<Self> {
-        Self::open(
-            out,
-            experiment,
-            tree,
-            json!([experiment.seed, experiment.samples.to_string(), distance]),
-        )
+    pub fn at_distance(out: &Path, run: &Run<'_>, distance: u64) -> Result<Self> {
+        let (seed, samples) = (run.experiment.seed, run.experiment.samples_or_default());
+        Self::open(out, run, json!([seed, samples.to_string(), distance]))
     }
 
-    fn has_rows(&self, experiment: &Experiment<'_>) -> bool {
-        slots(experiment).iter().all(|(_, slot)| self.saved.contains_key(slot))
+    fn has_rows(&self, run: &Run<'_>) -> bool {
+        slots(run).iter().all(|(_, slot)| self.saved.contains_key(slot))
     }
 
-    /// The strategies that have no results, or have not been run beside one another. Two whose
-    /// results are from before differences were kept are left as they are.
-    pub fn missing(&self, experiment: &Experiment<'_>) -> Vec<Label> {
-        let slots = slots(experiment);
+    /// The strategies that must be run: those without results, and those that have never been run
+    /// together with one of the others, so that their difference is not known. Two strategies that
+    /// both come from a release that kept no differences count as done.
+    pub fn missing(&self, run: &Run<'_>) -> Vec<Label> {
+        let slots = slots(run);
         let are_done = |a: usize, b: usize| {
             let [later, earlier] = [a.max(b), a.min(b)].map(|place| &slots[place].1);
             match [later, earlier].map(|slot| Some(&self.saved.get(slot)?.errors)) {
@@ -115,18 +106,21 @@ impl Unit {
             }
         };
         let places = || 0..slots.len();
-        places().filter(|&a| !places().all(|b| are_done(a, b))).map(|own| slots[own].0).collect()
+        places()
+            .filter(|&a| !places().all(|b| are_done(a, b)))
+            .map(|place| slots[place].0)
+            .collect()
     }
 
-    /// Adds the experiment's part of what is saved to `all`.
-    fn give(mut self, experiment: &Experiment<'_>, all: &mut Results) {
-        let slots = slots(experiment);
+    /// Adds the saved results of the run's strategies to `all`.
+    fn give(mut self, run: &Run<'_>, all: &mut Results) {
+        let slots = slots(run);
         for (label, slot) in &slots {
             let Slot { rows, overall, errors } = self.saved.remove(slot).unwrap_or_default();
-            for (rival, theirs) in &slots {
-                let own = errors.iter().filter_map(|errors| errors.get(theirs)).flatten();
+            for (rival, rival_slot) in &slots {
+                let errors = errors.iter().filter_map(|errors| errors.get(rival_slot)).flatten();
                 let keys = rows.iter().map(|row| (row.distance, *label, *rival));
-                all.errors.extend(keys.zip(own.copied()));
+                all.errors.extend(keys.zip(errors.copied()));
             }
             all.join(Results { rows, overall, ..Results::default() });
         }
@@ -146,16 +140,19 @@ impl<'a> Units<'a> {
         Ok(Self { out, staging })
     }
 
-    fn save(&self, unit: &mut Unit, experiment: &Experiment<'_>, results: &Results) -> Result<()> {
-        let slots = slots(experiment);
+    fn save(&self, unit: &mut Unit, run: &Run<'_>, results: &Results) -> Result<()> {
+        let slots = slots(run);
         for (place, (label, slot)) in slots.iter().enumerate() {
             let Slot { rows, overall, errors } = unit.saved.entry(slot.clone()).or_default();
             *rows = results.rows.iter().filter(|row| row.label() == *label).cloned().collect();
-            overall.extend(results.overall.get(label).map(|own| (*label, own.clone())));
-            errors.get_or_insert_default().extend(slots[..place].iter().map(|(rival, theirs)| {
-                let own = rows.iter().map(|row| results.errors[&(row.distance, *label, *rival)]);
-                (theirs.clone(), own.collect())
-            }));
+            overall.extend(results.overall.get(label).map(|summary| (*label, summary.clone())));
+            errors.get_or_insert_default().extend(slots[..place].iter().map(
+                |(rival, rival_slot)| {
+                    let errors =
+                        rows.iter().map(|row| results.errors[&(row.distance, *label, *rival)]);
+                    (rival_slot.clone(), errors.collect())
+                },
+            ));
         }
         // What a failed save left behind must not fail the next.
         let _ = std::fs::remove_file(self.staging.path().join(KIND));
@@ -171,52 +168,48 @@ impl<'a> Units<'a> {
     /// `may_run`, and otherwise left out.
     pub fn drawn(
         &self,
-        experiment: &Experiment<'_>,
-        tree: &Tree,
+        run: &Run<'_>,
         owns: impl Fn(usize) -> bool,
         may_run: bool,
     ) -> Result<Results> {
         let (mut units, mut missing) = (BTreeMap::new(), BTreeMap::<_, Vec<_>>::new());
         for (_, distance) in
-            experiment.distances_in(tree).into_iter().enumerate().filter(|(index, _)| owns(*index))
+            run.distances().into_iter().enumerate().filter(|(index, _)| owns(*index))
         {
-            let unit = Unit::at_distance(self.out, experiment, tree, distance)?;
-            let is_enough = !may_run && unit.has_rows(experiment);
-            let labels = if is_enough { Vec::new() } else { unit.missing(experiment) };
+            let unit = Unit::at_distance(self.out, run, distance)?;
+            let is_enough = !may_run && unit.has_rows(run);
+            let labels = if is_enough { Vec::new() } else { unit.missing(run) };
             missing.entry(labels).or_default().push(distance);
             units.insert(distance, unit);
         }
         let saved = missing.remove(&Vec::new()).map_or(0, |distances| distances.len());
         let to_run = counted((units.len() - saved) as u64, "distance", "distances");
         if may_run {
-            experiment.progress.status(&format!("{to_run} to run, {saved} already done"));
+            run.experiment.progress.status(&format!("{to_run} to run, {saved} already done"));
         } else if !missing.is_empty() {
-            experiment.progress.notice(&format!("the report leaves out {to_run} still to run"));
+            run.experiment.progress.notice(&format!("the report leaves out {to_run} still to run"));
             std::mem::take(&mut missing)
                 .values()
                 .flatten()
                 .for_each(|distance| _ = units.remove(distance));
         }
         for (labels, distances) in missing {
-            let part = experiment.only(&labels).distances(distances);
-            part.stream(tree, None, &mut |results| {
+            let part = run.only(&labels).drawn_at(distances);
+            part.stream(None, &mut |results| {
                 let unit = results.rows.first().and_then(|row| units.get_mut(&row.distance));
                 unit.map_or(Ok(()), |unit| self.save(unit, &part, &results))
             })?;
         }
-        Ok(gathered(units.into_values(), experiment))
+        Ok(gathered(units.into_values(), run))
     }
 
     /// The results on a file of pairs. What is not saved is run if `may_run`, and otherwise there
     /// are none.
-    pub fn given(
-        &self,
-        experiment: &Experiment<'_>,
-        given: Given<'_>,
-        may_run: bool,
-    ) -> Result<Results> {
+    pub fn given(&self, run: &Run<'_>, pairs: &TableFile, may_run: bool) -> Result<Results> {
+        let given = run.table_of_pairs(pairs);
         let file = Hashed::new(std::slice::from_ref(&given.file.path))?;
-        // Every release reads ids in the first two columns alike, so those results stay good.
+        // Every release reads a plain file with ids in its first two columns in the same way. Such a
+        // file's unit is named by the file's hash alone, so that earlier results are still found.
         let is_plain = given.file.columns.is_none()
             && given.file.encoding.is_none()
             && given.file.cells == Cells::Guarded;
@@ -226,21 +219,21 @@ impl<'a> Units<'a> {
                 json!([file.hash, reading, given.file.encoding, given.file.cells == Cells::Raw])
             }
         };
-        let mut unit = Unit::open(self.out, experiment, given.names.tree, pairs)?;
-        let missing = unit.missing(experiment);
+        let mut unit = Unit::open(self.out, run, pairs)?;
+        let missing = unit.missing(run);
         if may_run && !missing.is_empty() {
-            let part = experiment.only(&missing);
-            let results = part.run_on_file(given, None)?;
+            let part = run.only(&missing);
+            let results = part.collect(None)?;
             file.check_unchanged()?;
             self.save(&mut unit, &part, &results)?;
         }
-        Ok(gathered(unit.has_rows(experiment).then_some(unit), experiment))
+        Ok(gathered(unit.has_rows(run).then_some(unit), run))
     }
 }
 
-fn gathered(units: impl IntoIterator<Item = Unit>, experiment: &Experiment<'_>) -> Results {
+fn gathered(units: impl IntoIterator<Item = Unit>, run: &Run<'_>) -> Results {
     let mut all = Results::default();
-    units.into_iter().for_each(|unit| unit.give(experiment, &mut all));
+    units.into_iter().for_each(|unit| unit.give(run, &mut all));
     all.rows.sort_by_key(|row| (row.distance, row.label()));
     all
 }

@@ -7,22 +7,13 @@ use crossbeam_channel::bounded;
 
 use crate::base::error::{Error, Result, panic_message};
 
-/// Hands a job to the pool, waiting while it is full. Fails once the run has ended.
+/// Hands a job to the pool, waiting while the pool is full. Fails once the run has ended.
 pub type Submit<'a, J> = dyn FnMut(J) -> Result<()> + 'a;
 
-/// Runs `produce` on a thread of its own, each job that it submits on one of as many workers as the
-/// rayon pool has threads, and `collect` on this thread, on the results in the order of the jobs.
-/// The first error from any of them ends the run, and so does a panic.
+/// Runs `produce` on a thread of its own, and each job that it submits on one of `threads` workers.
+/// `collect` runs on the calling thread, and gets the results in the order of the jobs. The first
+/// error from any of the three ends the run, and so does a panic.
 pub fn run<J: Send, R: Send, W: FnMut(J) -> Result<R>>(
-    produce: impl FnOnce(&mut Submit<'_, J>) -> Result<()> + Send,
-    new_worker: impl Fn() -> W + Sync,
-    collect: impl FnMut(R) -> Result<()>,
-) -> Result<()> {
-    run_on(rayon::current_num_threads(), produce, new_worker, collect)
-}
-
-/// The same with so many workers.
-pub fn run_on<J: Send, R: Send, W: FnMut(J) -> Result<R>>(
     threads: usize,
     produce: impl FnOnce(&mut Submit<'_, J>) -> Result<()> + Send,
     new_worker: impl Fn() -> W + Sync,
@@ -78,7 +69,7 @@ pub fn run_on<J: Send, R: Send, W: FnMut(J) -> Result<R>>(
 }
 
 /// Turns a panic into an error.
-pub fn guarded<T>(work: impl FnOnce() -> Result<T>) -> Result<T> {
+fn guarded<T>(work: impl FnOnce() -> Result<T>) -> Result<T> {
     catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|panic| {
         Err(Error::Failed(format!("a worker failed: {}", panic_message(&*panic))))
     })
@@ -92,7 +83,7 @@ mod tests {
         work: impl Fn(u64) -> Result<u64> + Sync,
         collect: impl FnMut(u64) -> Result<()>,
     ) -> String {
-        run(|submit| (0..).try_for_each(submit), || &work, collect).unwrap_err().to_string()
+        run(2, |submit| (0..).try_for_each(submit), || &work, collect).unwrap_err().to_string()
     }
 
     #[test]
@@ -102,7 +93,7 @@ mod tests {
             seen.push(square);
             Ok(())
         };
-        run(|submit| (0..500u64).try_for_each(submit), || |job| Ok(job * job), collect).unwrap();
+        run(2, |submit| (0..500u64).try_for_each(submit), || |job| Ok(job * job), collect).unwrap();
         assert_eq!(seen, (0..500).map(|job| job * job).collect::<Vec<u64>>());
     }
 
@@ -110,8 +101,7 @@ mod tests {
     fn a_failure_frees_a_producer_that_waits_for_its_queued_jobs() {
         let produce = |submit: &mut Submit<'_, crossbeam_channel::Sender<()>>| {
             let (held, all_dropped) = bounded(0);
-            let submitted =
-                (0..4 * rayon::current_num_threads()).try_for_each(|_| submit(held.clone()));
+            let submitted = (0..4 * 2).try_for_each(|_| submit(held.clone()));
             drop(held);
             all_dropped.recv().unwrap_err();
             submitted
@@ -120,7 +110,7 @@ mod tests {
             std::thread::sleep(std::time::Duration::from_millis(20));
             Ok(())
         };
-        let failed = run(produce, || slow, |()| Err(Error::Failed("full".into())));
+        let failed = run(2, produce, || slow, |()| Err(Error::Failed("full".into())));
         assert_eq!(failed.unwrap_err().to_string(), "full");
     }
 
@@ -132,7 +122,8 @@ mod tests {
         assert_eq!(endless(Ok, |job| fail_at_77(job).map(drop)), "job 77");
         let panicking = |job| if job == 77 { panic!("boom") } else { Ok(job) };
         assert_eq!(endless(panicking, |_| Ok(())), "a worker failed: boom");
-        let producer = run(|_: &mut Submit<'_, u64>| fail_at_77(77).map(drop), || Ok, |_| Ok(()));
+        let producer =
+            run(2, |_: &mut Submit<'_, u64>| fail_at_77(77).map(drop), || Ok, |_| Ok(()));
         assert_eq!(producer.unwrap_err().to_string(), "job 77");
     }
 }

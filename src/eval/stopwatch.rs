@@ -1,0 +1,56 @@
+//! Timing searches, together with the drawing of their pairs.
+
+use std::time::{Duration, Instant};
+
+use super::run::Run;
+use super::sampling::distances::Samples;
+use super::sampling::draws::SAMPLES_A_STREAM;
+use crate::base::error::{Error, Result};
+use crate::base::parallel::on_threads;
+use crate::search::Label;
+
+/// 1, 2, 4 and so on, and then as many threads as the current pool has.
+pub fn usual_thread_counts() -> Vec<usize> {
+    let most = rayon::current_num_threads();
+    (0..).map(|power| 1 << power).take_while(|&count| count < most).chain([most]).collect()
+}
+
+/// Times one strategy at one distance, any number of times.
+pub struct Stopwatch<'a> {
+    run: Run<'a>,
+    threads: usize,
+    /// The number of samples that filled the time in the last measurement.
+    samples: u64,
+}
+
+impl<'a> Stopwatch<'a> {
+    pub fn new(run: &Run<'a>, strategy: Label, distance: u64, threads: usize) -> Self {
+        let mut run = run.only(&[strategy]).drawn_at([distance]);
+        (run.is_timed, run.experiment.progress) = (true, &());
+        Self { run, threads, samples: 0 }
+    }
+
+    /// The searches a second. It raises the number of samples until a run takes the `least` time.
+    pub fn rate(&mut self, least: Duration) -> Result<u64> {
+        // Every thread gets the same number of samples.
+        let step =
+            self.threads as u64 * if self.run.tree.is_graph() { 16 } else { SAMPLES_A_STREAM };
+        loop {
+            self.samples = self.samples.max(1).next_multiple_of(step);
+            self.run.experiment.samples = Some(Samples::Count(self.samples));
+            let seconds = on_threads(self.threads, || {
+                let started = Instant::now();
+                if self.run.collect(None)?.rows.is_empty() {
+                    let message = "the graph has no pairs at a distance that is to be timed";
+                    return Err(Error::Invalid(message.into()));
+                }
+                Ok(started.elapsed().as_secs_f64())
+            })?;
+            if seconds >= least.as_secs_f64() {
+                return Ok((self.samples as f64 / seconds) as u64);
+            }
+            self.samples =
+                (self.samples as f64 * (1.3 * least.as_secs_f64() / seconds).min(30.0)) as u64;
+        }
+    }
+}
