@@ -1,4 +1,5 @@
-//! The words in the name of a column or an attribute.
+//! Splits the name of a column or an attribute into words, at punctuation, at the start of a
+//! capitalised word and between letters and digits, so that names can be compared.
 
 use crate::base::words::is_among;
 
@@ -24,7 +25,8 @@ pub fn name_words(name: &[u8]) -> Vec<String> {
     words
 }
 
-/// Whether the name is that of a row's number, such as the empty one that pandas and R give it.
+/// Whether the name is usual for a column of row numbers. That includes the empty name, which
+/// pandas and R give to such a column.
 pub fn names_index(name: &[u8]) -> bool {
     is_among(&normalized(name), " unnamed0 index indexlevel0 idx row rowid rownum edgeid eid")
 }

@@ -1,10 +1,10 @@
-//! Where vertices lie: a table of `vertex,x,y`, a Matrix Market array, DIMACS's `v` lines, or
-//! EPANET's `[COORDINATES]`.
+//! Reads the coordinates of vertices. The first lines tell which format the file has: a table of
+//! `vertex,x,y`, a Matrix Market array, DIMACS's `v` lines, or EPANET's `[COORDINATES]`.
 
 use std::ops::Range;
 use std::path::Path;
 
-use super::bytes::{Fault, Place, Tape, Text, decode, refuse_impostors, trim};
+use super::bytes::{ByteCursor, Fault, LineStart, Text, check_magic_bytes, decode, trim};
 use super::column_names::normalized;
 use super::formats::is_epanet;
 use super::ids::count;
@@ -23,23 +23,25 @@ const NAMES: [&str; 3] = [
     "y ycoord northing lat latitude",
 ];
 
-/// Takes a vertex and its place, or says what is wrong with them.
+/// A callback that takes a vertex's id and its coordinates, or returns what is wrong with them.
 type Each<'a> = dyn FnMut(&str, [f64; 2]) -> Result<(), String> + 'a;
 
-/// The rows of an array are the vertices `numbers`. Returns whether the header says latitudes.
+/// Calls `each` with every vertex and its coordinates. A Matrix Market array has no ids, so its
+/// rows stand for the vertices in `numbers`. Returns whether a table's header calls the second
+/// coordinate a latitude.
 pub fn read_coordinates(path: &Path, numbers: Range<u64>, each: &mut Each<'_>) -> Result<bool> {
     let mut text = open_table(path, None)?;
     if text.head.trim_ascii().is_empty() {
         return Err(text.error(None, "the file is empty; expected rows of vertex,x,y"));
     }
-    refuse_impostors(&text)?;
+    check_magic_bytes(&text)?;
     let starts = |mark: &[u8]| text.lines().any(|line| line.text.starts_with(mark));
     if starts(b"%%MatrixMarket") {
-        Tape::play(&mut text, Place::START, |tape| array(tape, numbers, each))?;
+        ByteCursor::parse_text(&mut text, LineStart::START, |cursor| array(cursor, numbers, each))?;
     } else if starts(b"p aux sp co") {
         rows(
             &mut text,
-            (Place::START, BLANKS),
+            (LineStart::START, BLANKS),
             [1, 2, 3],
             &mut |line| line.strip_prefix(b"v").map(|_| line),
             each,
@@ -53,7 +55,7 @@ pub fn read_coordinates(path: &Path, numbers: Range<u64>, each: &mut Each<'_>) -
             }
             line.split(|&byte| byte == b';').next().filter(|_| is_inside)
         };
-        rows(&mut text, (Place::START, BLANKS), [0, 1, 2], pick, each)?;
+        rows(&mut text, (LineStart::START, BLANKS), [0, 1, 2], pick, each)?;
     } else {
         return table(text, each);
     }
@@ -65,22 +67,23 @@ fn number(field: &[u8]) -> Result<f64, String> {
     number.ok_or_else(|| format!("expected a coordinate, found {}", excerpt(field)))
 }
 
-/// The part of a line that is a row, if any is.
+/// A filter that returns the part of a line that is a row of coordinates, or `None` to skip the
+/// line.
 type Pick<'a> = dyn FnMut(&[u8]) -> Option<&[u8]> + 'a;
 
 fn rows(
     text: &mut Text<'_>,
-    (start, delimiter): (Place, u8),
+    (start, delimiter): (LineStart, u8),
     columns: [usize; 3],
     pick: &mut Pick<'_>,
     each: &mut Each<'_>,
 ) -> Result<()> {
-    Tape::play(text, start, |tape| {
-        let (mut line, mut record) = (Vec::new(), Fields::default());
-        while tape.line(&mut line)? {
-            record.read(pick(&line).unwrap_or_default(), delimiter, true);
-            if !record.is_blank() {
-                let [id, x, y] = columns.map(|column| record.get(column));
+    ByteCursor::parse_text(text, start, |cursor| {
+        let (mut line, mut fields) = (Vec::new(), Fields::default());
+        while cursor.line(&mut line)? {
+            fields.read(pick(&line).unwrap_or_default(), delimiter, true);
+            if !fields.is_blank() {
+                let [id, x, y] = columns.map(|column| fields.get(column));
                 each(&decode(Cells::Guarded.read(id)), [number(x)?, number(y)?])?;
             }
         }
@@ -94,7 +97,7 @@ fn table(mut text: Text<'_>, each: &mut Each<'_>) -> Result<bool> {
     };
     let is_header = |row: &Fields| named(row)[1..].iter().all(Option::is_some);
     let sample = Sample::new(&text, &ReadOptions::default(), is_header)?;
-    // A title may stand above a header.
+    // Title lines may come before the header, so look for it among all the rows above the data.
     let mut titles = sample
         .rows
         .iter()
@@ -119,11 +122,15 @@ fn table(mut text: Text<'_>, each: &mut Each<'_>) -> Result<bool> {
     Ok(normalized(top.fields.get(columns[2])).starts_with("lat"))
 }
 
-/// It has all the first coordinates, then all the second, and perhaps a third.
-fn array(tape: &mut Tape<'_>, numbers: Range<u64>, each: &mut Each<'_>) -> Result<(), Fault> {
+/// Reads a Matrix Market array, which lists every x, then every y, and perhaps every z.
+fn array(
+    cursor: &mut ByteCursor<'_>,
+    numbers: Range<u64>,
+    each: &mut Each<'_>,
+) -> Result<(), Fault> {
     let mut line = Vec::new();
     let mut next = || loop {
-        if !tape.line(&mut line)? {
+        if !cursor.line(&mut line)? {
             return Err(Fault::from("the array is cut short"));
         } else if !matches!(trim(&line), [] | [b'%', ..]) {
             return Ok(Fields::of(&line, BLANKS));

@@ -1,4 +1,5 @@
-//! What an input says about the direction of its edges, which the graph itself does not keep.
+//! Records what a file says about the direction of its edges, since the graph that is built from it
+//! is undirected.
 
 use std::sync::Mutex;
 
@@ -10,25 +11,26 @@ use crate::base::parallel::lock;
 #[derive(Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Direction {
-    /// It has none, or the edges go round in a circle.
+    /// The edges have no direction, or they form a directed cycle.
     #[default]
     None,
-    /// As they are listed, the edges never lead back, as in a history.
+    /// The edges, directed as the file lists them, form no cycle, as in a history.
     Acyclic,
     /// Each edge joins a child to its parent.
     Parents,
-    /// The same, in a history of commits.
+    /// Each edge joins a child to its parent, and the vertices are the commits of a history.
     Commits,
 }
 
-/// Edges as they are listed. If there are too many, none is kept.
+/// The edges with the direction in which the file lists them. If there are more than
+/// [`Arrows::MOST`], none is kept.
 #[derive(Default)]
 pub struct Arrows(Mutex<Option<Vec<[Key; 2]>>>);
 
 impl Arrows {
     pub const MOST: usize = 1 << 21;
 
-    /// Unlike the default, which keeps nothing, this keeps the edges that are added.
+    /// A list that keeps the edges that are added. `Arrows::default()` discards them instead.
     pub fn new() -> Self {
         Self(Mutex::new(Some(Vec::new())))
     }
@@ -36,7 +38,9 @@ impl Arrows {
     pub fn add(&self, edges: &[[Key; 2]]) {
         let mut arrows = lock(&self.0);
         arrows.take_if(|all| all.len() + edges.len() > Self::MOST);
-        arrows.iter_mut().for_each(|all| all.extend_from_slice(edges));
+        if let Some(all) = arrows.as_mut() {
+            all.extend_from_slice(edges);
+        }
     }
 
     /// The edges, or none if there were too many.

@@ -1,4 +1,5 @@
-//! The formats. All that is known about each is in `formats/catalog.rs`.
+//! The list of graph formats. Each format's names, detection and reader are in
+//! `formats/catalog.rs`.
 
 /// A family of graph files. Parses from the names that `--format` takes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -6,7 +7,7 @@
 pub enum Format {
     /// Matrix Market coordinate files.
     MatrixMarket,
-    /// An edge a row: SNAP, Network Repository's `.edges`, CSV and TSV.
+    /// A table with one edge in each row: SNAP, Network Repository's `.edges`, CSV and TSV.
     Table,
     /// KONECT's `out.*` files.
     Konect,

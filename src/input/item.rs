@@ -1,4 +1,5 @@
-//! What one file is, once its compression is off.
+//! Opens one file: removes its compression, and tells text, typed tables, sparse matrices and
+//! archives apart by their magic bytes and by the names of a zip's members.
 
 use std::fs::File;
 use std::path::Path;
@@ -8,20 +9,20 @@ use zip::ZipArchive;
 
 use super::bytes::{Archive, Binary, Content, Opened, Slice, Text, decompress, open_zip};
 use super::options::ReadOptions;
-use super::sheets::{Npy, Parquet, Spool, Typed, read_xlsx, spell_out};
+use super::sheets::{Npy, Parquet, Spool, TypedTable, read_xlsx, spell_out};
 use crate::base::error::{Context, Error, Result};
 
 pub enum Item<'a> {
-    /// Text, or a workbook's sheet spelled out.
+    /// Text, or a workbook's sheet that has been converted to CSV.
     Text(Text<'a>),
-    Typed(Arc<dyn Typed>),
-    /// One of SciPy's sparse matrices, with what the names of its arrays start with.
+    Typed(Arc<dyn TypedTable>),
+    /// One of SciPy's sparse matrices, with the prefix that the names of its arrays share.
     Matrix(Slice, String),
     Archive(Archive<'a>),
 }
 
 impl<'a> Item<'a> {
-    /// Also returns the layers of compression, the innermost first.
+    /// Opens a file. Also returns the names of its layers of compression, the innermost first.
     pub fn open(
         opened: Opened<'a>,
         name: &str,
@@ -42,7 +43,7 @@ impl<'a> Item<'a> {
                 let zip = open_zip(file.clone(), name)?;
                 let has = |member| zip.index_for_name(member).is_some();
                 if has("xl/workbook.xml") || (has("workbook.xml") && has("[Content_Types].xml")) {
-                    Self::Text(read_xlsx((zip, file), name, options, scratch)?)
+                    Self::Text(read_xlsx(zip, file, name, options, scratch)?)
                 } else if has("[Content_Types].xml") || has("content.xml") {
                     let message =
                         "it is a spreadsheet or a document; save the table as xlsx or CSV";
@@ -59,7 +60,8 @@ impl<'a> Item<'a> {
     }
 }
 
-/// Whether `member` names the arrays that start with `prefix`.
+/// Whether the user's `--member` names the matrix whose arrays start with `prefix`. A trailing `_`
+/// or `.` is ignored.
 pub fn names_prefix(member: &str, prefix: &str) -> bool {
     bare(member) == bare(prefix)
 }
@@ -68,8 +70,9 @@ fn bare(prefix: &str) -> &str {
     prefix.trim_end_matches(['_', '.'])
 }
 
-/// What the names of a matrix's arrays start with, if the zip is one. With `save_npz` that is
-/// nothing. Of several prefixes, the user names one as the member, or else it is the one with `adj`.
+/// The prefix of the names of a sparse matrix's arrays, or `None` if the zip is no such matrix.
+/// `save_npz` writes an empty prefix. If there are several prefixes, the user names one with
+/// `--member`, or else the prefix that contains `adj` or `edge` is taken.
 fn matrix_prefix(
     zip: &ZipArchive<Slice>,
     name: &str,
@@ -100,18 +103,20 @@ fn matrix_prefix(
     Ok(prefixes.pop().map(str::to_owned))
 }
 
-/// A table that goes with a graph, as text.
+/// Opens a table that goes with a graph, such as one of priors or coordinates, as text. A typed
+/// table is converted to CSV.
 pub fn open_table(path: &Path, encoding: Option<&str>) -> Result<Text<'static>> {
     let (name, file) = (&path.display().to_string(), File::open(path).doing("open", path)?);
     let options = ReadOptions { encoding: encoding.map(str::to_owned), ..ReadOptions::default() };
     let scratch = &std::env::temp_dir();
     match Item::open(Opened::Stream(Box::new(file)), name, &options, scratch)?.0 {
         Item::Text(mut text) => {
-            // `graph = …` is about the graph's own file.
+            // The option `graph` applies only to the graph's file, so a notice must not advise it
+            // here.
             let advice = "put the one that you mean first";
-            text.notices
-                .iter_mut()
-                .for_each(|own| *own = own.replace("pick another with `graph = …`", advice));
+            text.notices.iter_mut().for_each(|notice| {
+                *notice = notice.replace("pick another with `graph = …`", advice)
+            });
             Ok(text)
         }
         Item::Typed(table) => {

@@ -1,4 +1,5 @@
-//! The lengths of edges, which wait in a scratch file until the graph is sorted.
+//! Finds and checks the lengths of edges. They are logged to a scratch file, where they stay until
+//! the graph is sorted.
 
 use std::fs::File;
 use std::io::Write;
@@ -15,10 +16,11 @@ use crate::base::parallel::lock;
 use crate::base::setting::mention;
 use crate::disk::anonymous_file;
 
-/// What a length may be called, the likeliest first. A name may go on, as `length_m` does.
+/// The words that mark a column as the lengths, the likeliest first. A name may have other words
+/// too, as `length_m` does.
 const NAMES: [&str; 6] = ["length", "dist", "len", "weight", "cost", "value"];
 
-/// An edge by its keys, or later by its nodes.
+/// An edge with its length. The ends are keys while the file is read, and graph nodes afterwards.
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
 pub struct Measured {
@@ -26,21 +28,23 @@ pub struct Measured {
     pub length: f64,
 }
 
-/// What it means if a file lists an edge several times. Of its two directions, the shorter counts.
+/// What it means if a file lists an edge several times in one direction. If the edge is listed in
+/// both directions, the shorter of the two lengths counts.
 #[derive(Clone, Copy, Default, PartialEq)]
 pub enum Repeats {
-    /// They are parallel edges, of which the shortest counts.
+    /// The listings are parallel edges, and the shortest counts.
     #[default]
     Parallel,
-    /// Their values add up, as in a SciPy matrix.
+    /// The lengths of the listings add up, as in a SciPy matrix.
     Sum,
-    /// A later length replaces an earlier one, as in a strict DOT graph. A default is logged with a
-    /// minus sign, and replaces nothing.
+    /// A later length replaces an earlier one, as in a strict DOT graph. A default length is logged
+    /// as a negative number, and never replaces an earlier length.
     Replace,
 }
 
 impl Repeats {
-    /// The length of an edge once one more has been logged. Before the first, it is infinite.
+    /// The length of an edge that had the length `so_far`, after one more listing with the length
+    /// `logged`. Before the edge's first listing, `so_far` is infinite.
     #[inline]
     pub fn combine(self, so_far: f64, logged: f64) -> f64 {
         match self {
@@ -65,7 +69,8 @@ impl LengthLog {
         written.map_err(|error| format!("cannot write the lengths to a scratch file: {error}"))
     }
 
-    /// Shows `each` the log, a piece at a time. With `writes`, it keeps the changes.
+    /// Calls `each` on the whole log, a piece at a time. If `writes` is set, the changes that
+    /// `each` makes are written back.
     pub fn scan(&self, writes: bool, mut each: impl FnMut(&mut [Measured])) -> Result<()> {
         let (file, mut buffer) = (lock(&self.0), vec![Measured::zeroed(); 1 << 15]);
         let mut scan = || {
@@ -85,7 +90,7 @@ impl LengthLog {
     }
 }
 
-/// The limits keep every sum finite.
+/// Refuses a length outside 1e-100 to 1e100. These limits keep every sum of lengths finite.
 pub fn check_length(length: f64) -> Result<f64, String> {
     match (1e-100..=1e100).contains(&length) {
         true => Ok(length),
@@ -94,23 +99,26 @@ pub fn check_length(length: f64) -> Result<f64, String> {
     }
 }
 
-/// How well a column or an attribute fits as the length, the lower the better.
+/// Ranks the name of a column or an attribute as a name for lengths: lower is better, and `None` is
+/// no fit. If the user has asked for the name `wanted`, only that name fits.
 pub fn rank_as_length(name: &[u8], wanted: Option<&str>) -> Option<usize> {
     let name = String::from_utf8_lossy(name).trim().to_lowercase();
     if let Some(wanted) = wanted {
         return (name == wanted.to_lowercase()).then_some(0);
     }
-    let is_called = |own: &str| {
+    let is_called = |known: &str| {
         name.split(|letter: char| !letter.is_alphabetic())
-            .any(|word| word == own || (own, word) == ("dist", "distance"))
+            .any(|word| word == known || (known, word) == ("dist", "distance"))
     };
     let rank = NAMES.into_iter().position(is_called)?;
     Some(2 * rank + usize::from(name != NAMES[rank]))
 }
 
-/// Of columns with these names, the one that is asked for, or else the one whose name fits best, or
-/// else the only one besides the two `ends`. A column that only tells rows apart is never taken for
-/// that last reason: one with such a name, or one of the `indexes`.
+/// Picks the column of lengths from the columns' `names`. It is the column that the user asked for,
+/// or else the column whose name fits best, or else the only column besides the two `ends`.
+///
+/// The last rule ignores columns that only identify rows: those in `indexes`, and those with a name
+/// such as `index`, `id` or `key`.
 pub fn lengths_column(
     names: &[&[u8]],
     ends: [usize; 2],

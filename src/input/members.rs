@@ -1,8 +1,8 @@
-//! Picking the graph from among an archive's members, in one pass.
+//! Picks the graph from among an archive's members, in one pass.
 //!
-//! The first candidate is read at once, since a stream cannot go back. It is dropped if a likelier
-//! one follows, and an equally likely one makes the choice the user's. The parts of a table wait in
-//! a scratch file, and are one candidate at the end.
+//! The first candidate is read at once, since a stream cannot be rewound. Its edges are discarded
+//! if a likelier candidate follows. If two candidates are equally likely, the user must choose. The
+//! parts of a table are copied to a scratch file, and count as one candidate at the end.
 
 use std::collections::BTreeMap;
 
@@ -10,16 +10,16 @@ use super::bytes::{
     Archive, LOG_FAULT, MAX_NESTING, Opened, Part, PartBytes, Slice, Stream, Visitor, hint,
     is_beside_parts, is_log_of, is_partition, natural_order,
 };
+use super::context::{ReadContext, Reading};
 use super::formats::{detect, read_item};
 use super::item::Item;
-use super::job::{ReadContext, Reading};
-use super::likelihood::{Likelihood, is_about_vertices, is_paperwork, is_unexplained_array};
+use super::likelihood::{Likelihood, is_about_vertices, is_documentation, is_unexplained_array};
 use super::partitions::partition_keys;
 use super::parts::read_parts;
 use crate::base::error::{Error, Result};
 use crate::base::setting::mention;
 
-/// The likeliest candidates so far, and the outcome of reading the first.
+/// The candidates that share the highest likelihood so far, and the result of reading the first.
 struct Best {
     likelihood: Likelihood,
     members: Vec<String>,
@@ -30,13 +30,14 @@ struct Picker<'a> {
     archive: &'a str,
     kind: &'static str,
     depth: usize,
-    job: &'a ReadContext<'a>,
+    context: &'a ReadContext<'a>,
     members: Vec<String>,
     best: Option<Best>,
-    /// Why other members are no candidates.
+    /// The errors of the members that were ruled out as candidates.
     refusals: Vec<Error>,
-    /// The parts of each table, by its folder, and the last of them all.
+    /// The parts of each table, by the table's folder.
     tables: BTreeMap<String, Vec<Part>>,
+    /// The last part that was copied to the scratch file. The next part is appended after it.
     last_held: Option<Slice>,
 }
 
@@ -44,7 +45,7 @@ pub fn read_archive(
     archive: Archive<'_>,
     name: &str,
     depth: usize,
-    job: &ReadContext<'_>,
+    context: &ReadContext<'_>,
 ) -> Result<Reading> {
     if depth > MAX_NESTING {
         let message = format!("archives nest more than {MAX_NESTING} deep");
@@ -52,10 +53,10 @@ pub fn read_archive(
     }
     let (kind, (members, best, refusals, tables, last_held)) = (archive.kind(), Default::default());
     let mut picker =
-        Picker { archive: name, kind, depth, job, members, best, refusals, tables, last_held };
-    archive.visit(name, job.progress, &mut picker)?;
+        Picker { archive: name, kind, depth, context, members, best, refusals, tables, last_held };
+    archive.visit(name, context.progress, &mut picker)?;
     for (folder, mut parts) in std::mem::take(&mut picker.tables) {
-        // The last copy of a member counts.
+        // If a member is in the archive several times, only its last copy is kept.
         parts.reverse();
         parts.sort_by_cached_key(|part| natural_order(&part.name));
         parts.dedup_by(|a, b| a.name == b.name);
@@ -64,9 +65,9 @@ pub fn read_archive(
         } else if let [part] = &parts[..]
             && partition_keys(&part.name).is_empty()
         {
-            picker.consider(&part.name[name.len() + 1..], part.open(job.progress));
+            picker.consider(&part.name[name.len() + 1..], part.open(context.progress));
         } else {
-            let read = || read_parts(&parts, &format!("{name}/{folder}"), job);
+            let read = || read_parts(&parts, &format!("{name}/{folder}"), context);
             picker.enter(&folder, picker.unless_about_vertices(&folder, Likelihood::Likely), read);
         }
     }
@@ -74,8 +75,12 @@ pub fn read_archive(
 }
 
 /// The member that the user has named.
-fn wanted<'a>(job: &ReadContext<'a>) -> Option<&'a str> {
-    job.options.member.as_deref().map(|name| name.trim_start_matches("./").trim_end_matches('/'))
+fn wanted<'a>(context: &ReadContext<'a>) -> Option<&'a str> {
+    context
+        .options
+        .member
+        .as_deref()
+        .map(|name| name.trim_start_matches("./").trim_end_matches('/'))
 }
 
 impl Visitor for Picker<'_> {
@@ -84,11 +89,11 @@ impl Visitor for Picker<'_> {
             return false;
         }
         self.members.push(member.to_owned());
-        match wanted(self.job) {
+        match wanted(self.context) {
             Some(wanted) if self.depth == 0 => {
                 ends_with_name(member, wanted) || self.folder_of_part(member).is_some()
             }
-            _ => !is_paperwork(&hint(member)),
+            _ => !is_documentation(&hint(member)),
         }
     }
 
@@ -97,14 +102,14 @@ impl Visitor for Picker<'_> {
         let Some(folder) = self.folder_of_part(member) else {
             return self.consider(member, stream.map(Opened::Stream));
         };
-        let (name, scratch) = (format!("{}/{member}", self.archive), self.job.scratch);
+        let (name, scratch) = (format!("{}/{member}", self.archive), self.context.scratch);
         let last = self.last_held.take().map_or_else(|| Slice::scratch(scratch), Ok);
         match last.and_then(|last| last.followed_by(stream?, &name, scratch)) {
             Ok(held) => {
                 let bytes = PartBytes::Held(self.last_held.insert(held).clone());
                 self.tables.entry(folder.to_owned()).or_default().push(Part { name, bytes });
             }
-            // The table must not be read without it.
+            // The table must not be read without this part, so the error outranks other candidates.
             Err(error) => self.enter(member, Likelihood::Certain, || Err(error)),
         }
     }
@@ -115,24 +120,25 @@ fn ends_with_name(path: &str, name: &str) -> bool {
 }
 
 impl Picker<'_> {
-    /// The folder of the table that a member is a part of: one that the user has named, or else
-    /// one whose files have the names that Spark, Dask, DuckDB and Hive give them.
+    /// If a member is a part of a table, returns the table's folder. That is the folder that the
+    /// user has named, or else a folder whose files are named as Spark, Dask, DuckDB and Hive name
+    /// them.
     fn folder_of_part<'m>(&self, member: &'m str) -> Option<&'m str> {
         let split = |path: &'m str| path.rsplit_once('/').unwrap_or((".", path));
-        let (own_folder, file) = split(member);
-        let mut folder = own_folder;
+        let (direct_folder, file) = split(member);
+        let mut folder = direct_folder;
         while is_partition(split(folder).1) {
             folder = split(folder).0;
         }
         let is_numbered = |start| {
             let rest =
-                file.strip_prefix(start).map(|own: &str| own.trim_start_matches(['-', '_', '.']));
+                file.strip_prefix(start).map(|rest: &str| rest.trim_start_matches(['-', '_', '.']));
             rest.is_some_and(|rest| rest.starts_with(|first: char| first.is_ascii_digit()))
         };
-        let is_part = match wanted(self.job) {
+        let is_part = match wanted(self.context) {
             Some(wanted) => self.depth == 0 && ends_with_name(folder, wanted),
             None => {
-                folder != own_folder
+                folder != direct_folder
                     || ["part", "part-r", "part-m", "data_", "0000"].into_iter().any(is_numbered)
             }
         };
@@ -140,7 +146,7 @@ impl Picker<'_> {
     }
 
     fn unless_about_vertices(&self, member: &str, likelihood: Likelihood) -> Likelihood {
-        match self.job.options.member {
+        match self.context.options.member {
             Some(_) => Likelihood::Likely,
             None if is_about_vertices(&hint(member)) => likelihood.min(Likelihood::Possible),
             None => likelihood,
@@ -148,14 +154,16 @@ impl Picker<'_> {
     }
 
     fn consider(&mut self, member: &str, opened: Result<Opened<'_>>) {
-        let (job, depth, name) = (self.job, self.depth, &format!("{}/{member}", self.archive));
-        let (hint, is_named) = (hint(member), job.options.member.is_some());
-        let item = opened.and_then(|opened| Item::open(opened, name, job.options, job.scratch));
+        let (context, depth, name) =
+            (self.context, self.depth, &format!("{}/{member}", self.archive));
+        let (hint, is_named) = (hint(member), context.options.member.is_some());
+        let item =
+            opened.and_then(|opened| Item::open(opened, name, context.options, context.scratch));
         let format = match &item {
-            Ok((Item::Text(text), _)) => Some(detect(text, job.options)),
+            Ok((Item::Text(text), _)) => Some(detect(text, context.options)),
             _ => None,
         };
-        let likelihood = Likelihood::of(&hint, (&item, &format), job);
+        let likelihood = Likelihood::of(&hint, (&item, &format), context);
         let likelihood = self.unless_about_vertices(member, likelihood);
         let is_empty = matches!(&item, Ok((Item::Text(text), _)) if text.head.is_empty());
         let is_unlikely = likelihood <= Likelihood::Possible && !is_named;
@@ -167,8 +175,8 @@ impl Picker<'_> {
             (item, _) => self.enter(member, likelihood, || {
                 let (item, layers) = item?;
                 let mut reading = match item {
-                    Item::Archive(archive) => read_archive(archive, name, depth + 1, job)?,
-                    item => read_item(item, name, true, job)?,
+                    Item::Archive(archive) => read_archive(archive, name, depth + 1, context)?,
+                    item => read_item(item, name, true, context)?,
                 };
                 reading.facts.details.extend(layers);
                 Ok(reading)
@@ -176,19 +184,21 @@ impl Picker<'_> {
         }
     }
 
-    /// Whether an earlier copy of the member is the one that has been read.
+    /// Whether the member that has been read has this name, which makes `member` a newer copy of
+    /// it.
     fn is_read(&self, member: &str) -> bool {
         self.best.as_ref().is_some_and(|best| best.members[0] == member)
     }
 
+    /// Adds a candidate. `read` is called only if the candidate becomes the best so far.
     fn enter(
         &mut self,
         member: &str,
         likelihood: Likelihood,
         read: impl FnOnce() -> Result<Reading>,
     ) {
-        let wanted = wanted(self.job);
-        let (is_newer, sink) = (self.is_read(member), self.job.sink);
+        let wanted = wanted(self.context);
+        let (is_newer, sink) = (self.is_read(member), self.context.sink);
         let read = || {
             sink.clear();
             read()
@@ -213,7 +223,7 @@ impl Picker<'_> {
             let more = if names.len() > 20 { ", ..." } else { "" };
             format!("{}{more}", names[..names.len().min(20)].join(", "))
         };
-        let message = match (self.best, &self.job.options.member) {
+        let message = match (self.best, &self.context.options.member) {
             (Some(Best { likelihood: Likelihood::Unread, reading: Err(error), .. }), _)
                 if self.members.len() > 1 =>
             {

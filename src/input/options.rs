@@ -1,4 +1,4 @@
-//! The choices that override detection.
+//! The options that override what kspine would detect about a file, and their table of settings.
 
 use encoding_rs::Encoding;
 use serde_json::{Map, Value, json};
@@ -32,18 +32,19 @@ pub struct ReadOptions {
     pub encoding: Option<String>,
     /// Keeps ids as text even if all are numbers, so that `01` and `1` are two vertices.
     pub text_ids: bool,
-    /// What stands for no vertex, such as `0` or `NA`. A row with one such end is a lone vertex.
+    /// The value that stands for no vertex, such as `0` or `NA`. A row with this value in one end
+    /// is a vertex without an edge.
     pub none: Option<String>,
-    /// Whether a `#` that could be part of an id in a table starts a comment.
+    /// Whether a `#` in a table starts a comment, where it could also be part of an id.
     pub comments: Option<bool>,
-    /// Keeps the apostrophe of a cell such as `'=1+1`, which kspine's own CSV files have so that
-    /// a spreadsheet takes it for text.
+    /// Keeps the apostrophe of a cell such as `'=1+1`. By default it is removed, since kspine's CSV
+    /// files add it so that a spreadsheet does not take the cell for a formula.
     pub raw_ids: bool,
     /// Reads the lengths of the edges, by which [`Spanning::None`](crate::Spanning::None) measures
-    /// paths. That is then the default.
+    /// paths. `Spanning::None` then becomes the default.
     pub lengths: bool,
-    /// The column or the attribute that has them, by its name or its position counted from 1. It
-    /// implies `lengths`.
+    /// The column or the attribute that has the lengths, by its name or its position counted from
+    /// 1. Setting it implies `lengths`.
     pub lengths_column: Option<String>,
 }
 
@@ -65,7 +66,7 @@ impl ReadOptions {
         }
     }
 
-    /// Also takes a single column, for paths.
+    /// Parses two columns, or the single column of a table of paths, which is then returned twice.
     fn parse_one_or_two(text: &str) -> Result<[String; 2]> {
         let is_one = !text.contains(',') && !text.trim().is_empty();
         if is_one {
@@ -95,7 +96,8 @@ impl ReadOptions {
             || self.bipartite
     }
 
-    /// The options for the CSV that spells out a file's cells. `header` is what the file tells.
+    /// The options for reading the CSV to which a workbook, a typed table or JSON was converted.
+    /// `header` tells whether that CSV has a header, if the original format settles the question.
     pub(crate) fn for_cells(&self, header: Option<bool>) -> Self {
         let (delimiter, comments, header) = (Some(b','), Some(false), header.or(self.header));
         Self { delimiter, comments, header, raw_ids: true, encoding: None, ..self.clone() }

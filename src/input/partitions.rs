@@ -1,5 +1,5 @@
-//! The keys of a table's partitions, such as `year=2020`. Each is a column of the table, but Hive and
-//! Spark keep it in the names of the folders alone.
+//! Recovers the keys of a table's partitions, such as `year=2020`, from the paths of its parts.
+//! Each key is a column of the table, but Hive and Spark store it only in the names of the folders.
 
 use std::sync::Arc;
 
@@ -9,8 +9,8 @@ use serde_json::Value;
 use super::bytes::{Text, is_json, is_partition};
 use super::lines::Fields;
 use super::options::ReadOptions;
-use super::sheets::{Typed, Unstored, with_column};
-use super::tables::{Top, named_ends, names_an_end, sample};
+use super::sheets::{TypedTable, Unstored, with_column};
+use super::tables::{TableTop, named_ends, names_an_end, sample};
 use crate::base::error::{Error, Result};
 
 /// The key and the value of each partition that a part is in, the innermost first.
@@ -19,8 +19,8 @@ pub fn partition_keys(part: &str) -> Vec<(&str, &str)> {
     folders.filter_map(|folder| folder.split_once('=')).collect()
 }
 
-/// The table of a part, with a column for each key that it does not hold itself.
-pub fn with_keys(table: Arc<dyn Typed>, part: &str) -> Arc<dyn Typed> {
+/// Adds a constant column to a part's table for each partition key that the table does not store.
+pub fn with_keys(table: Arc<dyn TypedTable>, part: &str) -> Arc<dyn TypedTable> {
     let keys = partition_keys(part).into_iter().rev().filter(|_| table.has_names());
     keys.fold(Arc::clone(&table), |table, (key, value)| {
         let value = if value == "__HIVE_DEFAULT_PARTITION__" { "" } else { value };
@@ -28,7 +28,7 @@ pub fn with_keys(table: Arc<dyn Typed>, part: &str) -> Arc<dyn Typed> {
     })
 }
 
-/// The names of the columns in a part that is text, as far as it has any.
+/// The column names of a part that is text or JSON, or `None` if it has no header.
 pub fn header_of(text: &Text<'_>, options: &ReadOptions) -> Option<Fields> {
     if is_json(text) {
         let first =
@@ -36,11 +36,12 @@ pub fn header_of(text: &Text<'_>, options: &ReadOptions) -> Option<Fields> {
         let record = first.get(0).unwrap_or(&first).as_object()?;
         return Some(Fields::of_fields(record.keys().map(String::as_bytes)));
     }
-    Top::new(text, &sample(text, options).ok()?, options).ok()?.header
+    TableTop::new(text, &sample(text, options).ok()?, options).ok()?.header
 }
 
-/// Parts that are text get no more columns. So this refuses a key that they lack if it seems to be an
-/// end of the edges, and returns a notice if it might be.
+/// Checks the partition keys of a part to which no columns can be added, such as a text file. A key
+/// that is missing from `header` is an error if it seems to be an end of the edges. If it only
+/// might be an end, a notice is returned.
 pub fn check_keys(
     part: &str,
     header: Option<Fields>,

@@ -1,23 +1,27 @@
-//! Reading a source: an archive by its likeliest member, and any other by its format.
+//! The entry point for reading a graph. An archive is read through the member that is likeliest to
+//! be the graph, several files as the parts of one table, and any other file by its format's
+//! reader.
 
-use super::bytes::{Opened, Source, Whole};
+use super::bytes::{Opened, Source, SourceBytes};
+use super::context::{ReadContext, Reading};
 use super::formats::read_item;
 use super::item::{Item, names_prefix};
-use super::job::{ReadContext, Reading};
 use super::members::read_archive;
 use super::parts::read_parts;
 use crate::base::error::{Error, Result};
 
-/// Pushes every edge of `source` into the job's sink.
-pub fn read(source: Source<'_>, job: &ReadContext<'_>) -> Result<Reading> {
-    source.parse(job.progress, |whole, name| match whole {
-        Whole::One(opened) => read_file(opened, name, job),
-        Whole::Parts(parts) => refuse_member(name, job).and_then(|()| read_parts(parts, name, job)),
+/// Pushes every edge of `source` into the context's sink.
+pub fn read(source: Source<'_>, context: &ReadContext<'_>) -> Result<Reading> {
+    source.parse(context.progress, |whole, name| match whole {
+        SourceBytes::One(opened) => read_file(opened, name, context),
+        SourceBytes::Parts(parts) => {
+            refuse_member(name, context).and_then(|()| read_parts(parts, name, context))
+        }
     })
 }
 
-fn refuse_member(name: &str, job: &ReadContext<'_>) -> Result<()> {
-    job.options.member.as_ref().map_or(Ok(()), |member| {
+fn refuse_member(name: &str, context: &ReadContext<'_>) -> Result<()> {
+    context.options.member.as_ref().map_or(Ok(()), |member| {
         Err(Error::input(
             name,
             None,
@@ -26,17 +30,21 @@ fn refuse_member(name: &str, job: &ReadContext<'_>) -> Result<()> {
     })
 }
 
-fn read_file(opened: Opened<'_>, name: &str, job: &ReadContext<'_>) -> Result<Reading> {
-    let (item, layers) = Item::open(opened, name, job.options, job.scratch)?;
+fn read_file(opened: Opened<'_>, name: &str, context: &ReadContext<'_>) -> Result<Reading> {
+    let (item, layers) = Item::open(opened, name, context.options, context.scratch)?;
     let mut reading = match item {
-        Item::Archive(archive) => read_archive(archive, name, 0, job)?,
+        Item::Archive(archive) => read_archive(archive, name, 0, context)?,
         Item::Matrix(_, ref prefix)
-            if job.options.member.as_ref().is_some_and(|member| names_prefix(member, prefix)) =>
+            if context
+                .options
+                .member
+                .as_ref()
+                .is_some_and(|member| names_prefix(member, prefix)) =>
         {
-            read_item(item, name, false, job)?
+            read_item(item, name, false, context)?
         }
-        item => refuse_member(name, job)
-            .and_then(|()| read_item(item, name, !layers.is_empty(), job))?,
+        item => refuse_member(name, context)
+            .and_then(|()| read_item(item, name, !layers.is_empty(), context))?,
     };
     reading.facts.details.extend(layers);
     Ok(reading)

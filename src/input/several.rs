@@ -1,4 +1,5 @@
-//! Picking one of the trees, graphs or sheets that a file holds, as they go by.
+//! Picks one of the trees, graphs or sheets in a file. The reader offers each in turn, and is told
+//! whether its name or position is the one that the user asked for.
 
 use super::options::ReadOptions;
 use crate::base::setting::mention;
@@ -6,23 +7,23 @@ use crate::base::words::{counted, excerpt};
 
 const MOST_SHOWN: usize = 8;
 
-pub struct Several<'a> {
-    /// What they are, such as `tree`.
+pub struct GraphPicker<'a> {
+    /// What the file holds several of, such as `tree`, for messages.
     noun: &'static str,
     wanted: Option<&'a str>,
     count: u64,
-    /// Those of the first few that have one.
+    /// The first few names that are not empty, for messages.
     names: Vec<String>,
-    /// How many are the one that is wanted.
+    /// How many of those offered match `wanted`.
     matches: u64,
 }
 
-impl<'a> Several<'a> {
+impl<'a> GraphPicker<'a> {
     pub fn new(noun: &'static str, options: &'a ReadOptions) -> Self {
         Self { noun, wanted: options.graph.as_deref(), count: 0, names: Vec::new(), matches: 0 }
     }
 
-    /// Whether the next one is to be read. Its name may be empty.
+    /// Offers the next tree, graph or sheet, whose name may be empty. Returns whether to read it.
     pub fn offer(&mut self, name: &[u8]) -> bool {
         self.count += 1;
         if !name.is_empty() && self.names.len() <= MOST_SHOWN {
@@ -34,7 +35,8 @@ impl<'a> Several<'a> {
         fits && self.matches == 1
     }
 
-    /// Once all have gone by, fails if that was not just one. Returns any notice.
+    /// To be called after the last offer. Fails unless exactly one offer matched. Returns a notice
+    /// if the first of several was read by default.
     pub fn finish(&self) -> Result<Vec<String>, String> {
         let Self { noun, count, names, .. } = self;
         let mut all = counted(*count, noun, &format!("{noun}s"));

@@ -1,15 +1,15 @@
-//! The limit on what a file may stand for.
+//! Limits how far a small file may expand while it is read.
 //!
-//! A few bytes can name a great many edges, rows or copies of a long text: by a subgraph or a chain
-//! in DOT, by a run or a dictionary in Parquet, or by a shared text in a workbook. A reader counts
-//! each such edge, row and byte here as it goes, and so stops long before it fills a disk.
+//! A few bytes can describe a great many edges, rows or copies of a long text: by a subgraph or a
+//! chain in DOT, by a run or a dictionary in Parquet, or by a shared string in a workbook. A reader
+//! counts each such edge, row and byte here as it goes, and so stops long before it fills a disk.
 
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
-use super::tape::Fault;
+use super::cursor::Fault;
 use crate::base::words::grouped;
 
-/// Any file may stand for so much, and each of its bytes for `GROWTH` more.
+/// Any file may expand to `FREE` edges, rows or bytes, plus `GROWTH` for each byte of its size.
 const FREE: u64 = 16 << 20;
 const GROWTH: u64 = 4096;
 
@@ -19,12 +19,13 @@ pub struct Allowance {
 }
 
 impl Allowance {
-    /// `size` is that of the file in bytes, or 0 for a stream.
+    /// `size` is the file's size in bytes, or 0 for a stream.
     pub fn new(size: u64) -> Self {
         Self { limit: FREE.saturating_add(GROWTH.saturating_mul(size)), spent: AtomicU64::new(0) }
     }
 
-    /// `unit` is for the message, such as `edges`.
+    /// Counts `amount` towards the limit, and fails if the limit is exceeded. `unit` names what is
+    /// counted, such as `edges`, for the message.
     pub fn spend(&self, amount: u64, unit: &str) -> Result<(), Fault> {
         let amount = amount.min(self.limit.saturating_add(1));
         if self.spent.fetch_add(amount, Relaxed).saturating_add(amount) <= self.limit {

@@ -1,4 +1,4 @@
-//! Walking through the members of a zip or a tar archive.
+//! Offers each member of a zip or a tar archive to a `Visitor`, as a stream.
 
 use std::io::{self, BufReader, Read, Seek};
 
@@ -17,7 +17,7 @@ pub enum Archive<'a> {
     Tar(Stream<'a>),
 }
 
-/// Is shown each member in turn.
+/// Receives the members of an archive, one after another.
 pub trait Visitor {
     /// Whether the member's name makes it worth opening.
     fn wants(&mut self, member: &str) -> bool;
@@ -68,8 +68,8 @@ fn visit_zip(file: Counted<'_, Slice>, name: &str, visitor: &mut dyn Visitor) ->
 }
 
 fn visit_tar(stream: Stream<'_>, name: &str, visitor: &mut dyn Visitor) -> Result<()> {
-    // The tar crate's entries cannot cross threads, so one thread walks them and hands the bytes
-    // on.
+    // The tar crate's entries cannot be sent between threads, so one thread reads the entries and
+    // sends their bytes through a channel.
     std::thread::scope(|scope| {
         let (send, members) = bounded(0);
         let walker = scope.spawn(move || walk_tar(stream, &send));
@@ -95,11 +95,11 @@ fn walk_tar(stream: Stream<'_>, members: &Sender<(String, Receiver<Piece>)>) -> 
         let _ = members.send((String::from_utf8_lossy(&entry.path_bytes()).into_owned(), pieces));
         send_pieces(Exactly { left: entry.size(), inner: entry }, &send)?;
     }
-    // The compression's checksum comes after the archive's end.
+    // The compression's checksum comes after the archive's end, so read on to have it verified.
     io::copy(&mut archive.into_inner(), &mut io::sink()).map(drop)
 }
 
-/// A reader that fails if it ends before its time.
+/// A reader that fails if its input ends while `left` more bytes are expected.
 struct Exactly<R> {
     inner: R,
     left: u64,

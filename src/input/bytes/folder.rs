@@ -1,4 +1,4 @@
-//! The files that make up a table which is kept in parts.
+//! Lists the files of a table that is kept in parts, by walking its folder and its partitions.
 
 use std::collections::BTreeSet;
 use std::fs::DirEntry;
@@ -11,7 +11,8 @@ use crate::disk::folder_of;
 pub const LOG_FAULT: &str = "it is in a Delta, Hudi or Iceberg table, and its log may have removed \
     some of its files; export the table first";
 
-/// The folders in which such a table has its log, each with how the name of some file in it ends.
+/// The folders in which Delta, Hudi and Iceberg keep their logs. Each comes with a suffix that some
+/// file in the folder must have, which is empty if the folder's name is evidence enough.
 const LOGS: [(&str, &str); 3] =
     [("_delta_log", ""), (".hoodie", ""), ("metadata", ".metadata.json")];
 
@@ -39,19 +40,20 @@ pub fn is_partition(name: &str) -> bool {
     name.split_once('=').is_some_and(|(key, _)| !key.is_empty())
 }
 
-/// Whether a file beside the parts is none: `_SUCCESS`, a hidden checksum, or a readme.
+/// Whether a file in a table's folder is not a part: `_SUCCESS`, a hidden checksum, a readme or a
+/// licence.
 pub fn is_beside_parts(name: &str) -> bool {
     let starts = ["_", ".", "readme", "license", "licence"];
     starts.into_iter().any(|start| name.to_lowercase().starts_with(start))
 }
 
-/// Sorts `part-2` before `part-10`.
+/// A sort key that puts `part-2` before `part-10`.
 pub fn natural_order(name: &str) -> Vec<(usize, Vec<u8>)> {
     let runs = name.as_bytes().chunk_by(|a, b| a.is_ascii_digit() == b.is_ascii_digit());
     runs.map(|run| (if run[0].is_ascii_digit() { run.len() } else { 0 }, run.to_vec())).collect()
 }
 
-/// The files that some paths stand for, in their order.
+/// Expands each folder in `paths` to the parts in it, and keeps the order of `paths`.
 pub fn list_parts(paths: &[PathBuf]) -> Result<Vec<PathBuf>> {
     let mut files = Vec::new();
     for path in paths {
@@ -61,7 +63,8 @@ pub fn list_parts(paths: &[PathBuf]) -> Result<Vec<PathBuf>> {
             return Err(refusal(path, "it is not a store, and it holds no parts of a table"));
         }
     }
-    // One file that is named by itself is read as it is.
+    // Parquet parts are refused if a folder above them has a log. A single file that the user names
+    // directly is exempt.
     let is_part = |file: &&PathBuf| {
         (files.len() > 1 || **file != paths[0]) && file.to_string_lossy().ends_with("parquet")
     };
@@ -86,7 +89,8 @@ fn add(path: &Path, files: &mut Vec<PathBuf>) -> Result<()> {
     if has_log(path) {
         return Err(refusal(path, LOG_FAULT));
     }
-    let entries = path.read_dir().and_then(|entries| entries.map(|own| Ok(own?.path())).collect());
+    let entries =
+        path.read_dir().and_then(|entries| entries.map(|entry| Ok(entry?.path())).collect());
     let mut entries: Vec<_> = entries.doing("read the folder", path)?;
     entries.sort_by_cached_key(|entry| natural_order(&entry.to_string_lossy()));
     for entry in entries {

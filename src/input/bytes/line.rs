@@ -1,4 +1,4 @@
-//! Lines and words. A line ends in LF, CRLF or CR.
+//! Splits bytes into lines and words. A line ends in LF, CRLF or CR.
 
 use memchr::memchr2;
 
@@ -17,7 +17,8 @@ pub fn first_line(text: &[u8]) -> (&[u8], usize) {
     (&text[..end], end + line_end(&text[end..]))
 }
 
-/// Strips blanks, and what editors leave unseen: no-break spaces, byte-order marks and Ctrl-Z.
+/// Strips blanks from both ends, and also the invisible characters that editors leave: no-break
+/// spaces, a leading byte-order mark and a trailing Ctrl-Z.
 pub fn trim(mut text: &[u8]) -> &[u8] {
     loop {
         text = match text.trim_ascii() {
@@ -41,8 +42,8 @@ pub fn words(line: &[u8]) -> impl Iterator<Item = &[u8]> {
     trim(line).split(u8::is_ascii_whitespace).filter(|word| !word.is_empty())
 }
 
-/// The length of `text` up to its last line end. A final CR may be half of one, so it does not
-/// count.
+/// The length of `text` up to and including its last line end. A final CR may be the first half of
+/// a CRLF, so it does not count as a line end.
 pub fn whole_lines(text: &[u8]) -> usize {
     let text = text.strip_suffix(b"\r").unwrap_or(text);
     memchr::memrchr2(b'\n', b'\r', text).map_or(0, |at| at + 1)

@@ -1,8 +1,8 @@
-//! What a file's name says.
+//! Derives a hint of the format, and a name for the graph, from a file's path.
 
 use std::path::{Path, PathBuf};
 
-/// The file's own name in lower case, less its folders and compression suffixes.
+/// The last component of a path in lower case, without compression suffixes such as `.gz`.
 pub fn hint(name: &str) -> String {
     let mut hint = name.rsplit(['/', '\\']).next().unwrap_or(name).to_lowercase();
     while let Some((stem, "gz" | "bz2" | "xz" | "zst" | "zstd")) = hint.rsplit_once('.') {
@@ -35,17 +35,17 @@ pub fn dataset_name(path: &Path) -> String {
     }
 }
 
-/// A name for the graph that some paths hold together: that of their folder, if they are several.
+/// A name for the graph in `paths`. Several paths are named after the folder of the first.
 pub fn common_name(paths: &[PathBuf]) -> String {
     match paths {
-        [first, _, ..] => {
-            dataset_name(first.parent().filter(|own| own.file_name().is_some()).unwrap_or(first))
-        }
+        [first, _, ..] => dataset_name(
+            first.parent().filter(|folder| folder.file_name().is_some()).unwrap_or(first),
+        ),
         _ => paths.iter().map(|path| dataset_name(path)).collect(),
     }
 }
 
-/// Some paths, for a message.
+/// Names some paths in a message: the first, and how many more there are.
 pub fn shown_paths(paths: &[PathBuf]) -> String {
     match paths {
         [first, rest @ ..] if !rest.is_empty() => {

@@ -1,4 +1,4 @@
-//! A stream that one thread reads and hands to another.
+//! Passes a stream from one thread to another, in pieces that go through a channel.
 
 use std::io::{self, Cursor, Read};
 
@@ -8,7 +8,8 @@ use super::unpack::Stream;
 
 pub type Piece = io::Result<Vec<u8>>;
 
-/// Sends `stream` on until it ends or fails, or nobody listens. Both sides get any error.
+/// Sends `stream` in pieces until it ends or fails, or the receiver is dropped. A read error is
+/// both sent to the receiver and returned.
 pub fn send_pieces(mut stream: impl Read, to: &Sender<Piece>) -> io::Result<()> {
     const LENGTH: usize = 1 << 19;
     loop {
@@ -21,7 +22,8 @@ pub fn send_pieces(mut stream: impl Read, to: &Sender<Piece>) -> io::Result<()> 
     }
 }
 
-/// An error that [`read_error`](super::slice::read_error) words as it would this one.
+/// Copies an I/O error, which cannot be cloned. [`read_error`](super::slice::read_error) gives the
+/// copy the same message as the original.
 pub fn copy_of(error: &io::Error) -> io::Error {
     error.raw_os_error().map_or_else(
         || io::Error::new(error.kind(), error.to_string()),

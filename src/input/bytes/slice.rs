@@ -1,4 +1,5 @@
-//! A stretch of a file that can be read in any order, and by several threads at once.
+//! A range of a file's bytes. It uses positioned reads, so several threads can read it at once and
+//! in any order.
 
 use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom};
@@ -9,14 +10,15 @@ use std::sync::Arc;
 use crate::base::error::{Context, Error, Result};
 use crate::disk::anonymous_file;
 
-/// Each clone has a place of its own.
+/// A range of a file's bytes. Clones share the file, but each has its own read position.
 #[derive(Clone)]
 pub struct Slice {
     file: Arc<File>,
     start: u64,
     length: u64,
     at: u64,
-    /// Its bytes have counted as progress already, on their way to a scratch file.
+    /// The slice is a copy in a scratch file. Its bytes were reported as progress while they were
+    /// copied, and must not be reported again.
     pub is_copy: bool,
 }
 
@@ -25,12 +27,13 @@ impl Slice {
         Self { file: file.into(), start: 0, length, at: 0, is_copy: false }
     }
 
-    /// The start of a new scratch file.
+    /// An empty slice at the start of a new scratch file.
     pub fn scratch(folder: &Path) -> Result<Self> {
         Ok(Self { is_copy: true, ..Self::new(anonymous_file(folder)?, 0) })
     }
 
-    /// Copies a stream to the scratch file in `folder` of which this is the last slice.
+    /// Appends `stream` to this slice's scratch file, and returns the slice of the new bytes.
+    /// `self` must be the file's last slice. `name` and `folder` are only for messages.
     pub fn followed_by(&self, mut stream: impl Read, name: &str, folder: &Path) -> Result<Self> {
         match io::copy(&mut stream, &mut &*self.file) {
             Err(error) if error.raw_os_error().is_none() => Err(read_error(name, error)),
@@ -73,7 +76,8 @@ impl Seek for Slice {
     }
 }
 
-/// Words an error from any depth of a stream. Those without a system code come from decoders.
+/// Turns an I/O error from any layer of a stream into a message for the user. An error without an
+/// operating system code comes from a decoder, so it means that the data is damaged or truncated.
 pub fn read_error(name: &str, error: io::Error) -> Error {
     if error.raw_os_error().is_some() {
         Error::io(format!("read {name}"), error)

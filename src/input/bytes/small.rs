@@ -1,11 +1,11 @@
-//! Opening a text file that is no graph, such as a config.
+//! Opens a text file that is not a graph, such as a config, with the same unpacking and decoding.
 
 use std::fs::File;
 use std::io::Read;
 use std::path::Path;
 
 use super::slice::read_error;
-use super::text::{MAX_RECORD, Place, Text};
+use super::text::{LineStart, MAX_RECORD, Text};
 use super::unpack::{Content, Opened, decompress};
 use crate::base::error::{Context, Error, Result};
 use crate::input::options::ReadOptions;
@@ -24,10 +24,10 @@ pub fn starts_with(path: &Path, prefix: &[u8]) -> bool {
     open_text(path).is_ok_and(|text| text.head.starts_with(prefix))
 }
 
-/// A small file that a person wrote, in UTF-8 or UTF-16 and with any line ends.
+/// Reads a small file that a person wrote, in UTF-8 or UTF-16. All its line ends become LF.
 pub fn read_small_text(path: &Path) -> Result<String> {
     let (mut text, mut bytes) = (open_text(path)?, Vec::new());
-    let mut body = text.body(Place::START).take(MAX_RECORD as u64 + 1);
+    let mut body = text.body(LineStart::START).take(MAX_RECORD as u64 + 1);
     body.read_to_end(&mut bytes).map_err(|error| read_error(&text.name, error))?;
     if body.limit() == 0 {
         return Err(text.error(None, "the file is too large to be a config"));

@@ -1,4 +1,5 @@
-//! Opening files or a stream, with progress, and checking that each file stays as it was.
+//! Opens files or a stream, reports the bytes read as progress, and checks by size, inode and
+//! modification time that no file changed while it was read.
 
 use std::fs::{File, Metadata};
 use std::io::{self, Read, Seek, SeekFrom};
@@ -23,28 +24,29 @@ pub enum Source<'a> {
     Stream(Stream<'a>, &'a str),
 }
 
-/// What a source turns out to be.
-pub enum Whole<'a> {
+/// An opened source: one file or stream, or the parts of one table.
+pub enum SourceBytes<'a> {
     One(Opened<'a>),
     Parts(&'a [Part]),
 }
 
-/// A file that is opened only when its turn comes.
+/// One file of a table in parts. It is opened only when it is about to be read.
 pub struct Part {
     pub name: String,
     pub bytes: PartBytes,
 }
 
 pub enum PartBytes {
-    /// With whether all the parts are too large for the system's cache.
-    Path(PathBuf, bool),
+    /// A file on disk. `is_large` tells that the parts together are too large for the page cache.
+    Path { path: PathBuf, is_large: bool },
+    /// A member of an archive that has been copied to a scratch file.
     Held(Slice),
 }
 
 impl Part {
     pub fn open<'a>(&self, progress: &'a dyn Progress) -> Result<Opened<'a>> {
         match &self.bytes {
-            PartBytes::Path(path, is_large) => {
+            PartBytes::Path { path, is_large } => {
                 open(File::open(path).doing("open", path)?, *is_large, progress).doing("read", path)
             }
             PartBytes::Held(slice) => Ok(Opened::File(slice.clone())),
@@ -59,7 +61,8 @@ fn open(file: File, is_large: bool, progress: &dyn Progress) -> io::Result<Opene
         {
             Opened::File(Slice::new(file, metadata.len()))
         } else if is_large {
-            // The system's cache is better spent on the scratch files, which are read again.
+            // Keep the file out of the page cache, which is better used for the scratch files,
+            // since those are read again.
             Opened::Stream(Box::new(Counted::new(ReadOnce::new(file), progress)))
         } else {
             Opened::Stream(Box::new(Counted::new(file, progress)))
@@ -68,30 +71,33 @@ fn open(file: File, is_large: bool, progress: &dyn Progress) -> io::Result<Opene
 }
 
 impl Source<'_> {
-    /// Calls `parse` with the bytes and their name, as the stage of that name.
+    /// Opens the source and calls `parse` with its bytes and its name, as the progress stage
+    /// "parse".
     pub fn parse<T>(
         self,
         progress: &dyn Progress,
-        parse: impl FnOnce(Whole<'_>, &str) -> Result<T>,
+        parse: impl FnOnce(SourceBytes<'_>, &str) -> Result<T>,
     ) -> Result<T> {
         const STAGE: (&str, &str) = ("parse", "bytes");
         let paths = match self {
             Self::Paths(paths) => paths,
             Self::Stream(inner, name) => {
                 let opened = Opened::Stream(Box::new(Counted::new(inner, progress)));
-                return stage(progress, STAGE, None, || parse(Whole::One(opened), name));
+                return stage(progress, STAGE, None, || parse(SourceBytes::One(opened), name));
             }
         };
         let files = list_parts(paths)?;
         let before = files.iter().map(|path| path.metadata().doing("open", path));
         let before = before.collect::<Result<Vec<_>>>()?;
-        let size: Option<u64> = before.iter().map(|own| own.is_file().then_some(own.len())).sum();
+        let size: Option<u64> =
+            before.iter().map(|metadata| metadata.is_file().then_some(metadata.len())).sum();
         let is_large = memory::available().is_some_and(|bytes| size > Some(bytes / 2));
-        // This comes before any parse error, which the change may have caused.
+        // A changed file is reported in place of any parse error, which the change may have caused.
         let check = |index: usize, now: io::Result<Metadata>| {
             Stamp::of(&before[index]).check(&now.doing("read", &files[index])?, &files[index])
         };
-        // A folder's one file is a part if it is in a partition, whose key is a column.
+        // A folder's only file is still read as a part if it lies in a partition, since the
+        // partition's key is a column of the table.
         let is_in_partition = |path: &PathBuf| {
             *path != paths[0] && is_partition(&hint(&folder_of(path).to_string_lossy()))
         };
@@ -99,23 +105,25 @@ impl Source<'_> {
             && !is_in_partition(path)
         {
             let file = File::open(path).doing("open", path)?;
-            let opened = file.try_clone().and_then(|own| open(own, is_large, progress));
-            let (whole, name) = (Whole::One(opened.doing("read", path)?), shown_paths(&files));
+            let opened = file.try_clone().and_then(|handle| open(handle, is_large, progress));
+            let (whole, name) =
+                (SourceBytes::One(opened.doing("read", path)?), shown_paths(&files));
             let parsed = stage(progress, STAGE, size, || parse(whole, &name));
             return check(0, file.metadata()).and(parsed);
         }
         let part = |path: &PathBuf| Part {
             name: path.display().to_string(),
-            bytes: PartBytes::Path(path.clone(), is_large),
+            bytes: PartBytes::Path { path: path.clone(), is_large },
         };
         let parts: Vec<_> = files.iter().map(part).collect();
         let parsed =
-            stage(progress, STAGE, size, || parse(Whole::Parts(&parts), &shown_paths(paths)));
+            stage(progress, STAGE, size, || parse(SourceBytes::Parts(&parts), &shown_paths(paths)));
         (0..files.len()).try_for_each(|index| check(index, files[index].metadata())).and(parsed)
     }
 }
 
-/// What tells that a regular file has been written to or replaced.
+/// A regular file's inode, size and modification time (seconds and nanoseconds), which show whether
+/// it has been written to or replaced. It holds `None` for a pipe or a device.
 #[derive(PartialEq, Eq)]
 pub struct Stamp(Option<(u64, u64, i64, i64)>);
 
@@ -137,7 +145,7 @@ impl Stamp {
     }
 }
 
-/// Reports the bytes read as progress.
+/// A reader that reports the bytes read as progress, and fails if the work is cancelled.
 #[derive(Clone)]
 pub struct Counted<'a, R> {
     inner: R,

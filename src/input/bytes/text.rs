@@ -1,4 +1,9 @@
-//! A decoded stream whose first lines can be looked at before it is read.
+//! Decodes a stream to UTF-8 and buffers its start, the *head*, so that formats can be detected
+//! from the first lines before the stream is read. The encoding comes from a byte-order mark, the
+//! user's option, the zero bytes of UTF-16 or an XML declaration, in that order.
+//!
+//! A compressed file gets one more thread, which unpacks it while the others parse; see
+//! [`Text::read_ahead`].
 
 use std::borrow::Cow;
 use std::io::{self, Cursor, Read};
@@ -15,27 +20,27 @@ use crate::base::error::{Error, Result};
 use crate::input::format::Format;
 use crate::input::options::ReadOptions;
 
-/// The longest record, and the most that is read ahead to get past a file's opening comments.
+/// The limit on a record's bytes, and on how far the head grows to get past opening comments.
 pub const MAX_RECORD: usize = 16 << 20;
 const HEAD: usize = 128 << 10;
 
-/// A line of the head.
+/// A line of a text's buffered start, [`Text::head`].
 #[derive(Clone, Copy)]
 pub struct Line<'a> {
-    /// Trimmed.
+    /// The line without its line end and the blanks around it.
     pub text: &'a [u8],
-    pub start: Place,
-    pub next: Place,
+    pub start: LineStart,
+    pub next: LineStart,
 }
 
-/// The start of a line.
+/// The start of a line: its byte offset in the decoded text, and its number counted from 1.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Place {
+pub struct LineStart {
     pub offset: usize,
     pub line: u64,
 }
 
-impl Place {
+impl LineStart {
     pub const START: Self = Self { offset: 0, line: 1 };
 }
 
@@ -51,20 +56,23 @@ impl Line<'_> {
 }
 
 pub struct Text<'a> {
-    /// For messages.
+    /// The file's name as messages show it.
     pub name: String,
     /// The file's name as a [`hint`] of its format.
     pub hint: String,
-    /// What the text was converted from, unless it came as UTF-8 or is taken as bytes.
+    /// The encoding that the text was decoded from. It is `None` if the bytes are passed on as they
+    /// are, as those of unmarked UTF-8 are.
     pub encoding: Option<&'static Encoding>,
-    /// The format of the file whose cells it spells out as CSV, if it does.
+    /// The original format, if this text is a CSV to which a workbook, a typed table or JSON was
+    /// converted.
     pub spelled_from: Option<Format>,
-    /// Those of the columns that only tell rows apart, such as an index of pandas.
+    /// The columns of such a converted table that only identify rows, such as an index of pandas.
     pub indexes: Vec<usize>,
-    /// What there is to say about how it was got.
+    /// Notices for the user from opening the file, such as which sheet was read.
     pub notices: Vec<String>,
+    /// The start of the text, which is buffered so that it can be inspected.
     pub head: Vec<u8>,
-    /// The head is the whole text.
+    /// Whether `head` holds the whole text.
     pub complete: bool,
     rest: Stream<'a>,
 }
@@ -121,17 +129,17 @@ impl<'a> Text<'a> {
         Ok(())
     }
 
-    /// The head, less a last line that may be cut short.
+    /// The head, without a last line that may be incomplete.
     pub fn whole_lines(&self) -> &[u8] {
         if self.complete { &self.head } else { &self.head[..whole_lines(&self.head)] }
     }
 
     /// The whole lines of the head.
     pub fn lines(&self) -> impl Iterator<Item = Line<'_>> {
-        let (head, mut start) = (self.whole_lines(), Place::START);
+        let (head, mut start) = (self.whole_lines(), LineStart::START);
         std::iter::from_fn(move || {
             let (text, length) = first_line(&head[start.offset..]);
-            let next = Place { offset: start.offset + length, line: start.line + 1 };
+            let next = LineStart { offset: start.offset + length, line: start.line + 1 };
             let line = Line { text: trim(text), start, next };
             start = next;
             (length > 0).then_some(line)
@@ -143,7 +151,8 @@ impl<'a> Text<'a> {
         self.lines().filter(Line::is_content).take(1000).map(|line| line.text)
     }
 
-    /// Whether it spells out a table that can have nothing but its names and its rows.
+    /// Whether the text was converted from a format that holds only column names and rows, so that
+    /// it cannot have titles or repeated headers. A workbook's sheet can have those.
     pub fn has_only_rows(&self) -> bool {
         self.spelled_from.is_some_and(|format| format != Format::Xlsx)
     }
@@ -156,7 +165,7 @@ impl<'a> Text<'a> {
         Error::input(&self.name, line.into(), message)
     }
 
-    /// The error for a head in which a format finds nothing to read.
+    /// The error for a text in whose buffered start the format's reader finds no edges.
     pub fn no_edges(&self) -> Error {
         if self.complete {
             return self.error(None, "the file has no edges");
@@ -164,8 +173,8 @@ impl<'a> Text<'a> {
         self.error(None, format!("there are no edges in the first {} MiB", MAX_RECORD >> 20))
     }
 
-    /// Has a thread of its own unpack the text while `parse` runs. Unpacking is the slower of the
-    /// two, so it must never wait for a turn.
+    /// Runs `parse` while a separate thread decompresses the text. Decompression is slower than
+    /// parsing, so it must not have to wait until a parser thread asks for the next chunk.
     pub fn read_ahead<T>(self, parse: impl FnOnce(Text<'_>) -> Result<T>) -> Result<T> {
         std::thread::scope(|scope| {
             let (send, pieces) = crossbeam_channel::bounded(8);
@@ -183,21 +192,22 @@ impl<'a> Text<'a> {
         self.rest = Box::new(rest.chain(&b"\n"[..]));
     }
 
-    /// Takes the text from `place` on, leaving the name for messages.
-    pub fn body(&mut self, place: Place) -> Stream<'a> {
+    /// Takes out the stream from `place` on. Afterwards `self` is empty, but still serves for
+    /// messages.
+    pub fn body(&mut self, place: LineStart) -> Stream<'a> {
         let mut head = Cursor::new(std::mem::take(&mut self.head));
         head.set_position(place.offset as u64);
         Box::new(head.chain(std::mem::replace(&mut self.rest, Box::new(io::empty()))))
     }
 }
 
-/// A field as text. What is not UTF-8 is taken for Windows-1252, in which any bytes are valid.
+/// Decodes a field as UTF-8, or if that fails as Windows-1252, in which any bytes are valid.
 pub fn decode(bytes: &[u8]) -> Cow<'_, str> {
     let fallback = |_| encoding_rs::WINDOWS_1252.decode_without_bom_handling(bytes).0;
     std::str::from_utf8(bytes).map_or_else(fallback, Cow::Borrowed)
 }
 
-/// UTF-16 without a byte-order mark shows in its zeros: every other byte, where the text is ASCII.
+/// Detects UTF-16 that has no byte-order mark: where the text is ASCII, every other byte is zero.
 fn unmarked_utf16(start: &[u8]) -> Option<&'static Encoding> {
     let zeros = |from: usize| start.iter().skip(from).step_by(2).filter(|&&byte| byte == 0).count();
     match (zeros(0), zeros(1)) {
@@ -212,6 +222,7 @@ fn declared_in_xml(start: &[u8]) -> Option<&'static Encoding> {
     let declaration = start.strip_prefix(b"<?xml")?.split(|&byte| byte == b'>').next()?;
     let value = &declaration[memchr::memmem::find(declaration, b"encoding")?..];
     let label = value.split(|byte| b"\"'".contains(byte)).nth(1)?;
-    // A declaration that could be read as ASCII is not in UTF-16, whatever it says.
+    // The declaration has just been read as ASCII, so ignore it if it claims UTF-16. A claim of
+    // UTF-8 needs no decoding.
     Encoding::for_label_no_replacement(label).filter(|encoding| encoding.output_encoding() != UTF_8)
 }

@@ -1,4 +1,5 @@
-//! Peeling compression off a stream, by its magic numbers.
+//! Removes gzip, bzip2, xz and zstd compression from a stream. Each layer is recognised by its
+//! magic bytes.
 
 use std::io::{self, BufRead, BufReader, Cursor, Read};
 use std::path::Path;
@@ -9,9 +10,11 @@ use crate::base::error::{Error, Result};
 pub type Stream<'a> = Box<dyn Read + Send + 'a>;
 type Buffered<'a> = BufReader<Stream<'a>>;
 
-/// Layers of compression, and of archives. A file can be made to unpack to itself.
+/// The limit on nested layers of compression, and on nested archives. Without it, a file that
+/// unpacks to itself would be read for ever.
 pub const MAX_NESTING: usize = 4;
-/// Five times the dictionary of `xz -9`. A header's claim must not decide an allocation.
+/// The xz decoder's memory limit, which is five times the dictionary of `xz -9`. Without it, a
+/// damaged header could demand any amount.
 const MAX_XZ_KIB: u32 = 320 << 10;
 
 /// The bytes of a file.
@@ -20,7 +23,7 @@ pub enum Opened<'a> {
     Stream(Stream<'a>),
 }
 
-/// The files that are not read from start to end.
+/// The binary formats, which need random access and so cannot be read from a stream.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Binary {
     Zip,
@@ -34,7 +37,7 @@ impl Binary {
             [b'P', b'K', 3, 4, ..] | [b'P', b'K', 5, 6, ..] | [b'P', b'K', 7, 8, ..] => {
                 Some(Self::Zip)
             }
-            // `PAR1` is the name of a gene too.
+            // A text table may start with the gene name `PAR1`, so a zero byte is required too.
             [b'P', b'A', b'R', b'1', ..] if start.contains(&0) => Some(Self::Parquet),
             [0x93, b'N', b'U', b'M', b'P', b'Y', ..] => Some(Self::Npy),
             _ => None,
@@ -42,7 +45,7 @@ impl Binary {
     }
 }
 
-/// What is left under the compression.
+/// What a file holds once its compression has been removed.
 pub enum Content<'a> {
     Binary(Binary, Slice),
     Tar(Stream<'a>),
@@ -88,11 +91,17 @@ pub fn decompress<'a>(
         let (layer, inner): (&str, Stream<'a>) = match start[..] {
             [0x1f, 0x8b, ..] => {
                 use flate2::bufread::GzDecoder;
-                ("gzip", Members::boxed(buffered(whole), GzDecoder::new, GzDecoder::into_inner))
+                (
+                    "gzip",
+                    Concatenated::boxed(buffered(whole), GzDecoder::new, GzDecoder::into_inner),
+                )
             }
             [b'B', b'Z', b'h', b'1'..=b'9', 0x31 | 0x17, 0x41 | 0x72, 0x59 | 0x45, ..] => {
                 use bzip2::bufread::BzDecoder;
-                ("bzip2", Members::boxed(buffered(whole), BzDecoder::new, BzDecoder::into_inner))
+                (
+                    "bzip2",
+                    Concatenated::boxed(buffered(whole), BzDecoder::new, BzDecoder::into_inner),
+                )
             }
             [0xfd, b'7', b'z', b'X', b'Z', 0, ..] => {
                 let reader = lzma_rust2::XzReader::new_mem_limit(buffered(whole), true, MAX_XZ_KIB);
@@ -117,15 +126,15 @@ fn zstd(source: Buffered<'_>) -> io::Result<Stream<'_>> {
     Ok(Box::new(decoder))
 }
 
-/// Compressed members end to end, as `cat`, `bgzip` and `pbzip2` make them, then perhaps zeros, as
-/// `tar` pads them. The crates' own multi-member decoders reject the zeros.
-struct Members<'a, D> {
+/// Decodes compressed streams that follow one another, as `cat`, `bgzip` and `pbzip2` write them.
+/// It skips the zeros with which `tar` pads them, which the crates' multi-member decoders reject.
+struct Concatenated<'a, D> {
     decoder: Option<D>,
     open: fn(Buffered<'a>) -> D,
     close: fn(D) -> Buffered<'a>,
 }
 
-impl<'a, D: Read + Send + 'a> Members<'a, D> {
+impl<'a, D: Read + Send + 'a> Concatenated<'a, D> {
     fn boxed(
         source: Buffered<'a>,
         open: fn(Buffered<'a>) -> D,
@@ -135,7 +144,7 @@ impl<'a, D: Read + Send + 'a> Members<'a, D> {
     }
 }
 
-impl<D: Read> Read for Members<'_, D> {
+impl<D: Read> Read for Concatenated<'_, D> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         while let Some(decoder) = &mut self.decoder {
             let read = decoder.read(buffer)?;

@@ -1,5 +1,5 @@
-//! Adjacency lists: a vertex and then its neighbours on each line, as NetworkX, Gephi and
-//! `git rev-list --parents` write them.
+//! Reads adjacency lists: a vertex and then its neighbours on each line, as NetworkX, Gephi and
+//! `git rev-list --parents` write them. The lines are parsed in parallel chunks.
 
 use std::collections::HashSet;
 
@@ -9,20 +9,21 @@ use super::commits::{Merges, is_history};
 use crate::base::error::Result;
 use crate::base::words::excerpt;
 use crate::input::bytes::{Line, Text, first_line, holds, trim, whole_lines};
+use crate::input::context::{Facts, ReadContext};
 use crate::input::hierarchy::Hierarchy;
 use crate::input::ids::{Key, KeyMaker, Keys, counts};
-use crate::input::job::{Facts, ReadContext};
 use crate::input::lines::{
-    BLANKS, Body, Fields, Gaps, Totals, before_comment, is_delimiter, read_body,
+    BLANKS, ChunkedBody, Fields, MissingMarks, Totals, before_comment, is_delimiter, read_body,
 };
-use crate::input::tables::{separated_by, stray_mark};
+use crate::input::tables::{missing_mark_notice, separated_by};
 
 struct Lists {
-    /// What sets the vertex apart from its list, if that is not the delimiter: `7: 2, 3`.
+    /// What separates the vertex from its neighbours, if that is not the delimiter: the colon in
+    /// `7: 2, 3`.
     pointer: Option<&'static [u8]>,
     delimiter: u8,
-    gaps: Gaps,
-    /// Only for a history of commits.
+    missing: MissingMarks,
+    /// The later parents of merges, if the file is a history of commits.
     merges: Option<Merges>,
 }
 
@@ -45,11 +46,12 @@ impl Lists {
         } else {
             (!b"\t ".contains(&delimiter) && some_have(b'\t')).then_some(b"\t")
         };
-        Self { pointer, delimiter, gaps: Gaps::new(none), merges: None }
+        Self { pointer, delimiter, missing: MissingMarks::new(none), merges: None }
     }
 
-    /// Leaves the neighbours in `record`, after the vertex unless that is returned.
-    fn split<'a>(&self, line: &'a [u8], record: &mut Fields) -> Option<&'a [u8]> {
+    /// Splits a line into `fields`. If the line has the `pointer`, the vertex is returned and
+    /// `fields` holds the neighbours. Otherwise the vertex is the first of the `fields`.
+    fn split<'a>(&self, line: &'a [u8], fields: &mut Fields) -> Option<&'a [u8]> {
         let line = before_comment(line);
         let parts = self.pointer.and_then(|mark| {
             memmem::find(line, mark).map(|at| (trim(&line[..at]), trim(&line[at + mark.len()..])))
@@ -58,18 +60,18 @@ impl Lists {
             Some((_, [b'[', list @ .., b']'] | list)) => list,
             None => line,
         };
-        record.read(list, self.delimiter, true);
+        fields.read(list, self.delimiter, true);
         parts.map(|(vertex, _)| vertex)
     }
 
-    /// The ids of each line of the head.
+    /// The ids on each of the first thousand lines.
     fn sample(&self, text: &Text<'_>) -> Vec<Vec<Vec<u8>>> {
-        let mut record = Fields::default();
+        let mut fields = Fields::default();
         let ids = |line: Line<'_>| {
-            let vertex = self.split(line.text, &mut record);
+            let vertex = self.split(line.text, &mut fields);
             vertex
                 .into_iter()
-                .chain(record.iter())
+                .chain(fields.iter())
                 .filter(|id| !id.is_empty())
                 .map(<[u8]>::to_vec)
                 .collect()
@@ -83,7 +85,8 @@ impl Lists {
     }
 }
 
-/// Whether each vertex has one line, if the lists are the whole file.
+/// Whether every id has exactly one line of its own. Returns `None` if `lists` is not the whole
+/// file.
 fn is_closed(text: &Text<'_>, lists: &[Vec<Vec<u8>>]) -> Option<bool> {
     let vertices: HashSet<_> = lists.iter().map(|list| &list[0]).collect();
     let is_closed =
@@ -110,7 +113,8 @@ pub fn is_marked(text: &Text<'_>) -> bool {
     } else if is_closed(text, &lists) != Some(true) {
         return false;
     }
-    // Rows of one length may be a table, whose weights happen to be ids as well.
+    // Rows that all have one length may be a table whose weights happen to be ids as well. So the
+    // rows must differ in length, or list every edge from both ends.
     let marks = |line: Line<'_>| {
         let bytes = text.head[line.start.offset..line.next.offset].iter();
         bytes.filter(|&&byte| is_delimiter(byte, style.delimiter)).count()
@@ -125,15 +129,15 @@ pub fn is_marked(text: &Text<'_>) -> bool {
         || (lists.iter().any(|list| list.len() > 2) && (is_ragged || is_mutual))
 }
 
-impl Body for Lists {
+impl ChunkedBody for Lists {
     type State = ();
 
     fn whole_records(&self, text: &[u8]) -> usize {
         whole_lines(text)
     }
 
-    /// Each neighbour comes first in its edge, as a child does: a history's root is its newest
-    /// commit.
+    /// Edges are pushed as `[neighbour, vertex]`, which a `Hierarchy` reads as `[child, parent]`. A
+    /// git parent is thus a child in the tree, and a history's root is its newest commit.
     fn parse(
         &self,
         (): (),
@@ -141,12 +145,12 @@ impl Body for Lists {
         maker: &mut KeyMaker<'_>,
         edges: &mut Vec<[Key; 2]>,
     ) -> Result<Totals, (u64, String)> {
-        let (mut totals, mut record) = (Totals::default(), Fields::default());
+        let (mut totals, mut fields) = (Totals::default(), Fields::default());
         let mut take = |line: &[u8], totals: &mut Totals| {
-            let vertex = self.split(line, &mut record);
-            let mut ids = vertex.into_iter().chain(record.iter());
+            let vertex = self.split(line, &mut fields);
+            let mut ids = vertex.into_iter().chain(fields.iter());
             let vertex = ids.next().unwrap_or_default();
-            if record.unclosed || (vertex.is_empty() && !record.is_blank()) {
+            if fields.unclosed || (vertex.is_empty() && !fields.is_blank()) {
                 return Err(format!(
                     "expected a vertex and its neighbours, found {}",
                     excerpt(line)
@@ -155,7 +159,7 @@ impl Body for Lists {
                 let key = maker.of_text(vertex)?;
                 edges.push([key, key]);
                 totals.lone += 1;
-                let neighbours = ids.filter(|id| !id.is_empty() && !self.gaps.is_given(id));
+                let neighbours = ids.filter(|id| !id.is_empty() && !self.missing.is_given(id));
                 for (index, id) in neighbours.enumerate() {
                     match &self.merges {
                         Some(merges) if index > 0 => merges.add(id, vertex)?,
@@ -177,8 +181,8 @@ impl Body for Lists {
     }
 }
 
-pub fn read(mut text: Text<'_>, keys: &Keys, job: &ReadContext<'_>) -> Result<Facts> {
-    let options = job.options;
+pub fn read(mut text: Text<'_>, keys: &Keys, context: &ReadContext<'_>) -> Result<Facts> {
+    let options = context.options;
     let mut lists = Lists::new(&text, options.delimiter, options.none.as_deref());
     let first = text.lines().find(Line::is_content).ok_or_else(|| text.no_edges())?;
     let start = if options.header == Some(true) { first.next } else { first.start };
@@ -197,21 +201,21 @@ pub fn read(mut text: Text<'_>, keys: &Keys, job: &ReadContext<'_>) -> Result<Fa
                        with `git rev-list --parents`";
         return Err(text.error(None, message));
     }
-    let mut read = |job: &ReadContext<'_>| read_body(&mut text, start, &lists, keys, job);
+    let mut read = |context: &ReadContext<'_>| read_body(&mut text, start, &lists, keys, context);
     if let Some(merges) = &lists.merges {
-        let (totals, mut hierarchy) = Hierarchy::watch(job, read)?;
+        let (totals, mut hierarchy) = Hierarchy::watch(context, read)?;
         facts.details.push("a history of commits".into());
         facts.is_history = true;
-        if merges.are_strays(&hierarchy, keys) {
+        if merges.is_first_parent_log(&hierarchy, keys) {
             facts.details.push("first parents only".into());
         } else {
-            merges.push(&mut hierarchy, keys, job.sink)?;
+            merges.push(&mut hierarchy, keys, context.sink)?;
         }
         (facts.lone, facts.children, facts.distinct) =
             (totals.lone, Some(hierarchy.children), true);
     } else {
-        facts.lone = read(job)?.lone;
-        facts.notices.extend(stray_mark(keys, &lists.gaps));
+        facts.lone = read(context)?.lone;
+        facts.notices.extend(missing_mark_notice(keys, &lists.missing));
     }
     Ok(facts)
 }

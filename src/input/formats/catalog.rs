@@ -1,4 +1,5 @@
-//! One entry for each format: its names, how it is recognised, its reader, and what it can hold.
+//! The catalog of formats. Each entry has a format's names, the tests that recognise it, its
+//! reader, and what its files can hold.
 
 use std::fmt;
 use std::str::FromStr;
@@ -10,32 +11,34 @@ use super::{
 use crate::base::error::{Error, Result};
 use crate::base::words::unknown;
 use crate::input::bytes::{Text, is_json};
+use crate::input::context::{Facts, ReadContext};
 use crate::input::format::Format;
 use crate::input::ids::Keys;
-use crate::input::job::{Facts, ReadContext};
 use crate::input::likelihood::Likelihood;
 use crate::input::tables::{is_dump, read_table};
 
-/// What shows a format, the surest first. Among formats with one kind of sign, the order of the
-/// catalog decides.
+/// The kinds of evidence by which a format is recognised, the surest first. If several formats show
+/// the same kind, the first in the catalog wins.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Sign {
-    /// The file is XML or JSON, which is refused in any other format.
+    /// The file is XML or JSON. No other format's reader accepts such a file.
     Syntax,
     /// A keyword near the start.
     Banner,
-    /// The shape of its lines. An option that only a table has overrules this and those below.
+    /// The shape of the lines. If the user gives an option that only tables have, this kind and the
+    /// kinds below it are not tested.
     Shape,
-    /// A first line of numbers that fit the rest.
+    /// A first line of counts that match the lines after it.
     Counts,
-    /// Little more than the ids themselves.
+    /// Only patterns in the ids themselves.
     Ids,
 }
 
-/// Where a format has the lengths of its edges.
+/// Whether a format has lengths for its edges, and where.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Lengths {
     None,
+    /// In one place that the format prescribes.
     Fixed,
     /// In a column or an attribute, which the user may choose.
     Named,
@@ -47,28 +50,29 @@ type Reader = fn(Text<'_>, &Keys, &ReadContext<'_>) -> Result<Facts>;
 /// The keys of the options that say how rows are laid out.
 pub const LAYOUT_OPTIONS: [&str; 5] = ["columns", "header", "delimiter", "none", "comments"];
 
-pub struct Entry {
+pub struct FormatEntry {
     pub format: Format,
     /// What `--format` takes, the main name first.
     names: &'static [&'static str],
     pub title: &'static str,
     pub signs: &'static [(Sign, Test)],
-    /// A format that is not text has none. `Item` knows it by its first bytes.
+    /// The reader for the format's text. A binary format has none, and `Item` recognises it by its
+    /// magic bytes.
     pub read: Option<Reader>,
-    /// It has rows and columns, may come in parts, and may have ids of two kinds.
+    /// The format has rows and columns, may come in parts, and accepts `--bipartite`.
     pub is_table: bool,
-    /// Those of [`LAYOUT_OPTIONS`] that its reader follows.
+    /// The options among [`LAYOUT_OPTIONS`] that the format's reader obeys.
     pub options: &'static [&'static str],
     pub lengths: Lengths,
-    /// It may hold several graphs, trees or sheets.
+    /// A file may hold several graphs, trees or sheets.
     pub may_hold_several: bool,
-    /// The number of the first vertex, if it declares how many there are.
+    /// The number of the first vertex, for a format that declares how many vertices there are.
     pub first_vertex: u64,
-    /// How likely such a member of an archive is to be the graph.
+    /// How likely an archive's member in this format is to be the graph.
     pub in_archive: Likelihood,
 }
 
-const USUAL: Entry = Entry {
+const USUAL: FormatEntry = FormatEntry {
     format: Format::Table,
     names: &[],
     title: "",
@@ -82,8 +86,8 @@ const USUAL: Entry = Entry {
     in_archive: Likelihood::Likely,
 };
 
-pub static CATALOG: [Entry; 24] = [
-    Entry {
+pub static CATALOG: [FormatEntry; 24] = [
+    FormatEntry {
         format: Format::MatrixMarket,
         names: &["mtx", "matrix-market"],
         title: "Matrix Market",
@@ -95,7 +99,7 @@ pub static CATALOG: [Entry; 24] = [
         lengths: Lengths::Fixed,
         ..USUAL
     },
-    Entry {
+    FormatEntry {
         format: Format::Table,
         names: &["table", "edges", "edgelist", "snap", "csv", "tsv"],
         title: "edge table",
@@ -106,7 +110,7 @@ pub static CATALOG: [Entry; 24] = [
         in_archive: Likelihood::Possible,
         ..USUAL
     },
-    Entry {
+    FormatEntry {
         format: Format::GraphMl,
         names: &["graphml"],
         title: "GraphML",
@@ -116,7 +120,7 @@ pub static CATALOG: [Entry; 24] = [
         may_hold_several: true,
         ..USUAL
     },
-    Entry {
+    FormatEntry {
         format: Format::Gexf,
         names: &["gexf"],
         title: "GEXF",
@@ -126,7 +130,7 @@ pub static CATALOG: [Entry; 24] = [
         in_archive: Likelihood::Secondary,
         ..USUAL
     },
-    Entry {
+    FormatEntry {
         format: Format::Json,
         names: &["json"],
         title: "JSON",
@@ -138,7 +142,7 @@ pub static CATALOG: [Entry; 24] = [
         in_archive: Likelihood::Remote,
         ..USUAL
     },
-    Entry {
+    FormatEntry {
         format: Format::Dot,
         names: &["dot", "gv"],
         title: "DOT",
@@ -149,7 +153,7 @@ pub static CATALOG: [Entry; 24] = [
         in_archive: Likelihood::Secondary,
         ..USUAL
     },
-    Entry {
+    FormatEntry {
         format: Format::Konect,
         names: &["konect"],
         title: "KONECT",
@@ -158,7 +162,7 @@ pub static CATALOG: [Entry; 24] = [
         lengths: Lengths::Fixed,
         ..USUAL
     },
-    Entry {
+    FormatEntry {
         format: Format::Nexus,
         names: &["nexus"],
         title: "NEXUS",
@@ -167,7 +171,7 @@ pub static CATALOG: [Entry; 24] = [
         may_hold_several: true,
         ..USUAL
     },
-    Entry {
+    FormatEntry {
         format: Format::Pajek,
         names: &["pajek", "net"],
         title: "Pajek",
@@ -176,7 +180,7 @@ pub static CATALOG: [Entry; 24] = [
         may_hold_several: true,
         ..USUAL
     },
-    Entry {
+    FormatEntry {
         format: Format::Gml,
         names: &["gml"],
         title: "GML",
@@ -186,7 +190,7 @@ pub static CATALOG: [Entry; 24] = [
         may_hold_several: true,
         ..USUAL
     },
-    Entry {
+    FormatEntry {
         format: Format::Epanet,
         names: &["epanet", "inp"],
         title: "EPANET",
@@ -195,7 +199,7 @@ pub static CATALOG: [Entry; 24] = [
         lengths: Lengths::Fixed,
         ..USUAL
     },
-    Entry {
+    FormatEntry {
         format: Format::Dimacs,
         names: &["dimacs", "pace"],
         title: "DIMACS or PACE",
@@ -204,7 +208,7 @@ pub static CATALOG: [Entry; 24] = [
         lengths: Lengths::Fixed,
         ..USUAL
     },
-    Entry {
+    FormatEntry {
         format: Format::OpenTree,
         names: &["ott", "opentree"],
         title: "Open Tree taxonomy",
@@ -214,7 +218,7 @@ pub static CATALOG: [Entry; 24] = [
         in_archive: Likelihood::Certain,
         ..USUAL
     },
-    Entry {
+    FormatEntry {
         format: Format::Ncbi,
         names: &["ncbi", "dmp"],
         title: "NCBI nodes.dmp",
@@ -223,7 +227,7 @@ pub static CATALOG: [Entry; 24] = [
         read: Some(taxonomy::read),
         ..USUAL
     },
-    Entry {
+    FormatEntry {
         format: Format::Newick,
         names: &["newick"],
         title: "Newick",
@@ -232,7 +236,7 @@ pub static CATALOG: [Entry; 24] = [
         may_hold_several: true,
         ..USUAL
     },
-    Entry {
+    FormatEntry {
         format: Format::Swc,
         names: &["swc"],
         title: "SWC",
@@ -241,7 +245,7 @@ pub static CATALOG: [Entry; 24] = [
         read: Some(swc::read),
         ..USUAL
     },
-    Entry {
+    FormatEntry {
         format: Format::Metis,
         names: &["metis"],
         title: "METIS",
@@ -250,7 +254,7 @@ pub static CATALOG: [Entry; 24] = [
         lengths: Lengths::Fixed,
         ..USUAL
     },
-    Entry {
+    FormatEntry {
         format: Format::Paths,
         names: &["paths", "lineages"],
         title: "paths",
@@ -260,7 +264,7 @@ pub static CATALOG: [Entry; 24] = [
         in_archive: Likelihood::Possible,
         ..USUAL
     },
-    Entry {
+    FormatEntry {
         format: Format::Adjacency,
         names: &["adjacency", "adjlist"],
         title: "adjacency lists",
@@ -269,7 +273,7 @@ pub static CATALOG: [Entry; 24] = [
         read: Some(adjacency::read),
         ..USUAL
     },
-    Entry {
+    FormatEntry {
         format: Format::List,
         names: &["list"],
         title: "a list",
@@ -277,7 +281,7 @@ pub static CATALOG: [Entry; 24] = [
         read: Some(list::read),
         ..USUAL
     },
-    Entry {
+    FormatEntry {
         format: Format::Parquet,
         names: &["parquet"],
         title: "Parquet",
@@ -286,7 +290,7 @@ pub static CATALOG: [Entry; 24] = [
         lengths: Lengths::Named,
         ..USUAL
     },
-    Entry {
+    FormatEntry {
         format: Format::Xlsx,
         names: &["xlsx"],
         title: "an Excel sheet",
@@ -297,7 +301,7 @@ pub static CATALOG: [Entry; 24] = [
         in_archive: Likelihood::Possible,
         ..USUAL
     },
-    Entry {
+    FormatEntry {
         format: Format::Npy,
         names: &["npy"],
         title: "a NumPy array",
@@ -306,7 +310,7 @@ pub static CATALOG: [Entry; 24] = [
         lengths: Lengths::Named,
         ..USUAL
     },
-    Entry {
+    FormatEntry {
         format: Format::Npz,
         names: &["npz"],
         title: "a SciPy matrix",
@@ -317,7 +321,7 @@ pub static CATALOG: [Entry; 24] = [
 ];
 
 impl Format {
-    pub(crate) fn entry(self) -> &'static Entry {
+    pub(crate) fn entry(self) -> &'static FormatEntry {
         CATALOG.iter().find(|entry| entry.format == self).unwrap_or(&USUAL)
     }
 
@@ -337,7 +341,7 @@ impl FromStr for Format {
 
     fn from_str(name: &str) -> Result<Self> {
         let is_meant =
-            |entry: &&Entry| entry.names.iter().any(|known| known.eq_ignore_ascii_case(name));
+            |entry: &&FormatEntry| entry.names.iter().any(|known| known.eq_ignore_ascii_case(name));
         CATALOG.iter().find(is_meant).map(|entry| entry.format).ok_or_else(|| {
             let names: Vec<_> = CATALOG.iter().flat_map(|entry| entry.names).copied().collect();
             Error::Invalid(unknown("format", name, &names))

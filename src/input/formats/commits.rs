@@ -1,19 +1,21 @@
-//! What is special about the output of `git rev-list --parents`, which is an adjacency list.
+//! Recognises the output of `git rev-list --parents`, which is an adjacency list, and handles its
+//! merges.
 //!
-//! With `--first-parent`, git still prints every parent of a merge, but gives only the first a line
-//! of its own. The others are no part of that history, and a bisection must not test them.
+//! With `--first-parent`, git still prints every parent of a merge, but gives only the first parent
+//! a line of its own. The other parents are not part of that history, and a bisection must not test
+//! them.
 
 use std::collections::HashSet;
 use std::sync::Mutex;
 
 use crate::base::error::{Error, Result};
 use crate::base::parallel::lock;
+use crate::input::context::Sink;
 use crate::input::hierarchy::Hierarchy;
 use crate::input::ids::{Keys, check_id};
-use crate::input::job::Sink;
 
-/// Whether the ids are the hashes of commits, each listed once, and most have their parent's line
-/// among the others.
+/// Whether the lists look like a git history: all ids are hexadecimal hashes, no commit has two
+/// lines, and at least half of the commits have no parent or a first parent with a line of its own.
 pub fn is_history(lists: &[Vec<Vec<u8>>], least_digits: usize) -> bool {
     let ids = || lists.iter().flatten();
     let is_hash = |id: &Vec<u8>| {
@@ -28,7 +30,8 @@ pub fn is_history(lists: &[Vec<Vec<u8>>], least_digits: usize) -> bool {
     commits.len() == lists.len() && 2 * continued.count() >= lists.len()
 }
 
-/// The parents after the first, each with its merge. They wait until the whole file is known.
+/// The edges `[parent, merge]` for each parent of a merge after the first. They are held back until
+/// the whole file shows whether they belong to the history.
 #[derive(Default)]
 pub struct Merges(Mutex<Vec<[Vec<u8>; 2]>>);
 
@@ -37,8 +40,9 @@ impl Merges {
         check_id(parent).map(|()| lock(&self.0).push([parent.to_vec(), merge.to_vec()]))
     }
 
-    /// Whether the first parents form one chain, beside which some parent has no line.
-    pub fn are_strays(&self, history: &Hierarchy, keys: &Keys) -> bool {
+    /// Whether the file seems to come from `--first-parent`: the first parents form one chain, and
+    /// some other parent has no line of its own.
+    pub fn is_first_parent_log(&self, history: &Hierarchy, keys: &Keys) -> bool {
         history.tops().count() == 1 && lock(&self.0).iter().any(|edge| !keys.has_seen(&edge[0]))
     }
 

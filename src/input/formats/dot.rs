@@ -1,50 +1,63 @@
-//! Graphviz's DOT, streamed. Vertices are named by their ids, ports are dropped, and an edge to a
-//! subgraph goes to each of its nodes.
+//! Reads Graphviz's DOT as a stream, by recursive descent. Vertices are named by their ids, ports
+//! are dropped, and an edge to a subgraph goes to each of the subgraph's nodes.
 
 use std::collections::{BTreeSet, HashMap};
 
-use super::dot_tokens::{Heading, Token, Tokens};
-use super::roster::Roster;
+use super::declared_vertices::DeclaredVertices;
+use super::dot_tokens::{DotTokens, GraphHeading, Token};
 use crate::base::error::Result;
-use crate::input::bytes::{Allowance, Fault, Place, Tape, Text};
+use crate::input::bytes::{Allowance, ByteCursor, Fault, LineStart, Text};
+use crate::input::context::{Facts, ReadContext};
 use crate::input::ids::Keys;
-use crate::input::job::{Facts, ReadContext};
 use crate::input::lengths::{Repeats, rank_as_length};
-use crate::input::several::Several;
+use crate::input::several::GraphPicker;
 
-/// Subgraphs are read by recursion.
+/// The limit on nested subgraphs, which keeps the recursion from overflowing the stack.
 const MOST_NESTED: usize = 100;
-/// The most nodes that one statement may name at once, since its attributes come only at its end.
+/// The most nodes that one statement may name. They are held in memory, since the statement's
+/// attributes come only at its end.
 const MOST_HELD: usize = 1 << 20;
 
 pub fn is_marked(text: &Text<'_>) -> bool {
-    // NetworkX's edge lists have lines such as `graph a {}`.
-    let is_opened = |mut tokens: Tokens<'_, '_>| {
+    // A line of a NetworkX edge list, such as `graph a {}`, must not be taken for a graph's
+    // heading.
+    let is_opened = |mut tokens: DotTokens<'_, '_>| {
         tokens.heading().is_ok() && !matches!(tokens.next, Token::Mark(b'}' | b'\''))
     };
-    // A file may be cut off before its brace.
+    // A file with a DOT extension counts even if it is truncated before its first brace.
     let is_named = text.has_extension(&["dot", "gv"])
         && (text.head.contains(&b'{') || text.content().nth(1).is_none());
-    is_named || Tokens::new(&mut Tape::over(&text.head)).is_ok_and(is_opened)
+    is_named || DotTokens::new(&mut ByteCursor::over(&text.head)).is_ok_and(is_opened)
 }
 
-/// What best fits as a length: its rank and its value.
+/// The attribute that best fits as a length so far: its rank from [`rank_as_length`], and its
+/// value.
 type Length = Option<(usize, Vec<u8>)>;
-type Members = BTreeSet<u32>;
+type NodeSet = BTreeSet<u32>;
+
+/// The lengths that apply to the edges of one statement.
+#[derive(Clone, Copy, Default)]
+struct StatementLengths<'a> {
+    /// From the statement's attributes.
+    stated: Option<&'a [u8]>,
+    /// From an earlier `edge [...]` statement.
+    default: Option<&'a [u8]>,
+}
 
 struct Parser<'t, 'a> {
-    tokens: Tokens<'t, 'a>,
-    roster: Roster<'t>,
-    /// That of the open graph, if it is the one to read.
-    wanted: Option<Heading>,
+    tokens: DotTokens<'t, 'a>,
+    vertices: DeclaredVertices<'t>,
+    /// The heading of the graph being parsed, or `None` if that graph is to be skipped.
+    wanted: Option<GraphHeading>,
     lengths_column: Option<&'t str>,
-    subgraphs: HashMap<Vec<u8>, Members>,
-    /// For the edges that subgraphs and chains stand for.
+    subgraphs: HashMap<Vec<u8>, NodeSet>,
+    /// Limits the number of edges to which subgraphs and chains expand.
     allowance: Allowance,
 }
 
 impl Parser<'_, '_> {
-    /// Reads any lists of attributes, which may give a better length.
+    /// Reads any lists of attributes. Returns `length`, or an attribute that fits at least as well
+    /// as a length.
     fn attributes(&mut self, mut length: Length) -> Result<Length, Fault> {
         let tokens = &mut self.tokens;
         while tokens.take(Token::Mark(b'['))? {
@@ -52,17 +65,18 @@ impl Parser<'_, '_> {
                 let key = tokens.needed_id()?;
                 let value =
                     tokens.take(Token::Mark(b'='))?.then(|| tokens.needed_id()).transpose()?;
-                let own = rank_as_length(&key, self.lengths_column).zip(value);
-                length =
-                    own.filter(|own| length.as_ref().is_none_or(|it| own.0 <= it.0)).or(length);
+                let candidate = rank_as_length(&key, self.lengths_column).zip(value);
+                length = candidate
+                    .filter(|candidate| length.as_ref().is_none_or(|best| candidate.0 <= best.0))
+                    .or(length);
                 _ = tokens.take(Token::Mark(b','))? || tokens.take(Token::Mark(b';'))?;
             }
         }
         Ok(length)
     }
 
-    /// Reads a subgraph, or some nodes between commas. `None` is an assignment such as `size=5`.
-    /// `is_head` tells that an edge leads to it.
+    /// Reads a subgraph or a comma-separated list of nodes, and returns the nodes. Returns `None`
+    /// for an assignment such as `size=5`. `is_head` tells that an edge operator came just before.
     fn operand(
         &mut self,
         depth: usize,
@@ -72,7 +86,7 @@ impl Parser<'_, '_> {
         if self.tokens.is("subgraph") || self.tokens.next == Token::Mark(b'{') {
             let name =
                 self.tokens.take(Token::Bare)?.then(|| self.tokens.id()).transpose()?.flatten();
-            let mut named_here = Members::new();
+            let mut named_here = NodeSet::new();
             if self.tokens.take(Token::Mark(b'{'))? {
                 self.statements(depth + 1, default.clone(), &mut named_here)?;
             }
@@ -80,7 +94,8 @@ impl Parser<'_, '_> {
             if let Some(name) = name {
                 let members = self.subgraphs.entry(name).or_default();
                 members.extend(&nodes);
-                // Only an edge is about the nodes that a reopened subgraph had before.
+                // A subgraph may be opened again under the same name. Its earlier nodes matter only
+                // if it is one end of an edge.
                 if is_head || self.tokens.next == Token::Arrow {
                     self.allowance.spend(members.len() as u64, "edges")?;
                     nodes = members.iter().copied().collect();
@@ -97,10 +112,13 @@ impl Parser<'_, '_> {
             while self.tokens.take(Token::Mark(b':'))? {
                 self.tokens.needed_id()?;
             }
-            // An id may be empty or have several lines here, but not in kspine.
+            // DOT allows an id that is empty or has several lines, but kspine does not, so such an
+            // id is rewritten.
             let lines: Vec<_> = id.split(|&byte| byte == b'\n').map(trim_return).collect();
             let id = if id.is_empty() { b"\"\"".into() } else { lines.join(&b"\\n"[..]) };
-            nodes.extend(self.wanted.is_some().then(|| self.roster.vertex(&id)).transpose()?);
+            if self.wanted.is_some() {
+                nodes.push(self.vertices.vertex(&id)?);
+            }
             check_held(nodes.len())?;
             if !self.tokens.take(Token::Mark(b','))? {
                 return Ok(Some(nodes));
@@ -108,15 +126,14 @@ impl Parser<'_, '_> {
         }
     }
 
-    /// Adds an edge from each of some nodes to each of some others. `lengths` are the statement's
-    /// own and the default, as far as there are any.
+    /// Adds an edge from each of `tails` to each of `heads`.
     fn join(
         &mut self,
         tails: &[u32],
         heads: &[u32],
-        lengths: [Option<&[u8]>; 2],
+        lengths: StatementLengths<'_>,
     ) -> Result<(), Fault> {
-        let Some(Heading { is_strict, is_directed, .. }) = self.wanted else { return Ok(()) };
+        let Some(GraphHeading { is_strict, is_directed, .. }) = self.wanted else { return Ok(()) };
         self.allowance
             .spend(tails.len().saturating_mul(heads.len()).saturating_sub(1) as u64, "edges")?;
         for (&tail, &head) in
@@ -129,9 +146,11 @@ impl Parser<'_, '_> {
                 [tail, head]
             };
             match lengths {
-                [None, default] if is_strict => self.roster.join_again(ends, default)?,
-                [stated, default] => {
-                    self.roster.join(ends, stated.or(default).unwrap_or_default())?
+                StatementLengths { stated: None, default } if is_strict => {
+                    self.vertices.join_again(ends, default)?
+                }
+                StatementLengths { stated, default } => {
+                    self.vertices.join(ends, stated.or(default).unwrap_or_default())?
                 }
             }
         }
@@ -143,7 +162,7 @@ impl Parser<'_, '_> {
         &mut self,
         depth: usize,
         default: &Length,
-        members: &mut Members,
+        members: &mut NodeSet,
     ) -> Result<(), Fault> {
         let mut chain = Vec::from_iter(self.operand(depth, default, false)?);
         members.extend(chain.iter().flatten().filter(|_| depth > 0));
@@ -154,19 +173,23 @@ impl Parser<'_, '_> {
                 self.operand(depth, default, true)?.ok_or("an edge ends in an assignment")?;
             members.extend(heads.iter().filter(|_| depth > 0));
             arrows += 1;
-            // Without lengths, the edges need not wait for the attributes.
-            if self.roster.wants_lengths() {
+            // If lengths are not wanted, the edges are added at once, without waiting for the
+            // attributes at the statement's end.
+            if self.vertices.wants_lengths() {
                 held += 1 + heads.len();
                 check_held(held)?;
             } else if let Some(tails) = chain.pop() {
-                self.join(&tails, &heads, [None; 2])?;
+                self.join(&tails, &heads, StatementLengths::default())?;
             }
             chain.push(heads);
         }
         let stated = self.attributes(None)?;
         let stated =
             stated.filter(|stated| default.as_ref().is_none_or(|default| stated.0 <= default.0));
-        let lengths = [&stated, default].map(|length| length.as_ref().map(|length| &length.1[..]));
+        let lengths = StatementLengths {
+            stated: stated.as_ref().map(|(_, value)| &value[..]),
+            default: default.as_ref().map(|(_, value)| &value[..]),
+        };
         chain.windows(2).try_for_each(|pair| self.join(&pair[0], &pair[1], lengths))
     }
 
@@ -175,7 +198,7 @@ impl Parser<'_, '_> {
         &mut self,
         depth: usize,
         mut default: Length,
-        members: &mut Members,
+        members: &mut NodeSet,
     ) -> Result<(), Fault> {
         if depth > MOST_NESTED {
             return Err(format!("its subgraphs nest more than {MOST_NESTED} deep").into());
@@ -205,14 +228,14 @@ fn trim_return(line: &[u8]) -> &[u8] {
     line.strip_suffix(b"\r").unwrap_or(line)
 }
 
-pub fn read(mut text: Text<'_>, keys: &Keys, job: &ReadContext<'_>) -> Result<Facts> {
-    let mut graphs = Several::new("graph", job.options);
-    let facts = Tape::play(&mut text, Place::START, |tape| {
+pub fn read(mut text: Text<'_>, keys: &Keys, context: &ReadContext<'_>) -> Result<Facts> {
+    let mut graphs = GraphPicker::new("graph", context.options);
+    let facts = ByteCursor::parse_text(&mut text, LineStart::START, |cursor| {
         let mut parser = Parser {
-            tokens: Tokens::new(tape)?,
-            roster: Roster::new(keys, job),
+            tokens: DotTokens::new(cursor)?,
+            vertices: DeclaredVertices::new(keys, context),
             wanted: None,
-            lengths_column: job.options.lengths_column.as_deref(),
+            lengths_column: context.options.lengths_column.as_deref(),
             subgraphs: HashMap::new(),
             allowance: Allowance::new(0),
         };
@@ -224,11 +247,11 @@ pub fn read(mut text: Text<'_>, keys: &Keys, job: &ReadContext<'_>) -> Result<Fa
                 is_undirected = !heading.is_directed;
                 repeats = if heading.is_strict { Repeats::Replace } else { repeats };
             }
-            parser.statements(0, None, &mut Members::new())?;
+            parser.statements(0, None, &mut NodeSet::new())?;
             parser.subgraphs.clear();
             parser.tokens.take(Token::Mark(b';'))?;
         }
-        Ok(Facts { is_undirected, repeats, ..parser.roster.finish(None)? })
+        Ok(Facts { is_undirected, repeats, ..parser.vertices.finish(None)? })
     })?;
     Ok(Facts { notices: graphs.finish().map_err(|message| text.error(None, message))?, ..facts })
 }

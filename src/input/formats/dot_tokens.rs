@@ -1,7 +1,7 @@
-//! The tokens of Graphviz's DOT, and the heading of a graph.
+//! Splits Graphviz's DOT into tokens, and parses the heading of a graph.
 
 use crate::base::words::excerpt;
-use crate::input::bytes::{Fault, Tape};
+use crate::input::bytes::{ByteCursor, Fault};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Token {
@@ -14,46 +14,46 @@ pub enum Token {
     End,
 }
 
-/// The tokens, of which the next has been read.
-pub struct Tokens<'t, 'a> {
-    tape: &'t mut Tape<'a>,
+/// A stream of tokens, with one token of lookahead in `next`.
+pub struct DotTokens<'t, 'a> {
+    cursor: &'t mut ByteCursor<'a>,
     pub next: Token,
     text: Vec<u8>,
 }
 
-impl<'t, 'a> Tokens<'t, 'a> {
-    pub fn new(tape: &'t mut Tape<'a>) -> Result<Self, Fault> {
-        let mut tokens = Self { tape, next: Token::End, text: Vec::new() };
+impl<'t, 'a> DotTokens<'t, 'a> {
+    pub fn new(cursor: &'t mut ByteCursor<'a>) -> Result<Self, Fault> {
+        let mut tokens = Self { cursor, next: Token::End, text: Vec::new() };
         tokens.advance().map(|_| tokens)
     }
 
-    /// Returns the text of the token that it leaves.
+    /// Moves on by one token, and returns the text of the token that was `next`.
     pub fn advance(&mut self) -> Result<Vec<u8>, Fault> {
         let left = std::mem::take(&mut self.text);
-        let (tape, text) = (&mut *self.tape, &mut self.text);
+        let (cursor, text) = (&mut *self.cursor, &mut self.text);
         let open = |what| format!("the file is truncated: {what} is still open");
         self.next = loop {
             text.clear();
-            let Some(byte) = tape.byte()? else { break Token::End };
-            match (byte, tape.peek()?) {
-                (b'#', _) | (b'/', Some(b'/')) => drop(tape.line(text)?),
+            let Some(byte) = cursor.byte()? else { break Token::End };
+            match (byte, cursor.peek()?) {
+                (b'#', _) | (b'/', Some(b'/')) => drop(cursor.line(text)?),
                 (b'/', Some(b'*')) => {
-                    tape.byte()?;
-                    while tape.byte()?.ok_or_else(|| open("a comment"))? != b'*'
-                        || tape.peek()? != Some(b'/')
+                    cursor.byte()?;
+                    while cursor.byte()?.ok_or_else(|| open("a comment"))? != b'*'
+                        || cursor.peek()? != Some(b'/')
                     {}
-                    tape.byte()?;
+                    cursor.byte()?;
                 }
-                (b'-', Some(b'-' | b'>')) => break tape.byte().map(|_| Token::Arrow)?,
+                (b'-', Some(b'-' | b'>')) => break cursor.byte().map(|_| Token::Arrow)?,
                 (b'"', _) => {
                     loop {
-                        tape.copy_until(text, |byte| b"\"\\".contains(&byte))?;
-                        if tape.byte()?.ok_or_else(|| open("a quote"))? == b'"' {
+                        cursor.copy_until(text, |byte| b"\"\\".contains(&byte))?;
+                        if cursor.byte()?.ok_or_else(|| open("a quote"))? == b'"' {
                             break;
                         }
-                        match tape.byte()? {
+                        match cursor.byte()? {
                             Some(b'"') => text.push(b'"'),
-                            Some(b'\r') if tape.peek()? == Some(b'\n') => drop(tape.byte()?),
+                            Some(b'\r') if cursor.peek()? == Some(b'\n') => drop(cursor.byte()?),
                             Some(b'\n') => {}
                             other => text.extend([b'\\'].into_iter().chain(other)),
                         }
@@ -63,17 +63,21 @@ impl<'t, 'a> Tokens<'t, 'a> {
                 (b'<', _) => {
                     let mut depth = 1;
                     while depth > 0 {
-                        tape.copy_until(text, |byte| b"<>".contains(&byte))?;
-                        let bracket = tape.byte()?.ok_or_else(|| open("an HTML label"))?;
+                        cursor.copy_until(text, |byte| b"<>".contains(&byte))?;
+                        let bracket = cursor.byte()?.ok_or_else(|| open("an HTML label"))?;
                         depth += if bracket == b'<' { 1 } else { -1 };
-                        text.extend((depth > 0).then_some(bracket));
+                        if depth > 0 {
+                            text.push(bracket);
+                        }
                     }
                     break Token::Quoted;
                 }
                 _ if byte.is_ascii_whitespace() || byte == 0x1a => {}
                 _ if is_in_word(byte) || byte == b'-' => {
                     text.push(byte);
-                    break tape.copy_until(text, |byte| !is_in_word(byte)).map(|()| Token::Bare)?;
+                    break cursor
+                        .copy_until(text, |byte| !is_in_word(byte))
+                        .map(|()| Token::Bare)?;
                 }
                 _ => {
                     text.push(byte);
@@ -114,8 +118,8 @@ impl<'t, 'a> Tokens<'t, 'a> {
         self.id()?.ok_or_else(|| self.expected("a name"))
     }
 
-    /// Reads up to a graph's brace.
-    pub fn heading(&mut self) -> Result<Heading, Fault> {
+    /// Reads a graph's heading, up to and including its opening brace.
+    pub fn heading(&mut self) -> Result<GraphHeading, Fault> {
         let is_strict = self.is("strict");
         if is_strict {
             self.advance()?;
@@ -127,16 +131,16 @@ impl<'t, 'a> Tokens<'t, 'a> {
         self.advance()?;
         let name = self.id()?.unwrap_or_default();
         self.take(Token::Mark(b'{'))?
-            .then_some(Heading { name, is_directed, is_strict })
+            .then_some(GraphHeading { name, is_directed, is_strict })
             .ok_or_else(|| self.expected("`{`"))
     }
 }
 
 /// What comes before a graph's brace.
-pub struct Heading {
+pub struct GraphHeading {
     pub name: Vec<u8>,
     pub is_directed: bool,
-    /// An edge that is named again is the same edge.
+    /// The graph is `strict`: an edge that is listed again is the same edge, not a parallel one.
     pub is_strict: bool,
 }
 

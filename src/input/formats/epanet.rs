@@ -1,22 +1,23 @@
-//! EPANET's input file. Junctions, reservoirs and tanks are the vertices; pipes, pumps and valves
-//! are the edges, whether they are open or closed.
+//! Reads EPANET's input file, section by section. Junctions, reservoirs and tanks are the vertices.
+//! Pipes, pumps and valves are the edges, whether they are open or closed.
 
-use super::roster::Roster;
+use super::declared_vertices::DeclaredVertices;
 use crate::base::error::Result;
 use crate::base::words::excerpt;
-use crate::input::bytes::{Place, Tape, Text, trim};
+use crate::input::bytes::{ByteCursor, LineStart, Text, trim};
+use crate::input::context::{Facts, ReadContext};
 use crate::input::ids::Keys;
-use crate::input::job::{Facts, ReadContext};
 use crate::input::lines::{BLANKS, Fields};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Section {
     Nodes,
-    /// Pipes have lengths. Pumps and valves count as 1.
+    /// Pipes, pumps or valves. Only pipes have lengths, so a pump or a valve gets the length 1.
     Links {
         are_pipes: bool,
     },
-    /// One that only SWMM has, whose files look the same but list other nodes and links.
+    /// A section that only SWMM files have. They look like EPANET's, but list other kinds of nodes
+    /// and links.
     Sewers,
     End,
     Other,
@@ -45,13 +46,13 @@ pub fn is_marked(text: &Text<'_>) -> bool {
     lines.any(|line| is_known(line) && is_heading(line))
 }
 
-pub fn read(mut text: Text<'_>, keys: &Keys, job: &ReadContext<'_>) -> Result<Facts> {
-    let mut roster = Roster::new(keys, job);
-    Tape::play(&mut text, Place::START, |tape| {
-        let (mut line, mut record, mut within) = (Vec::new(), Fields::default(), Section::Other);
-        while within != Section::End && tape.line(&mut line)? {
+pub fn read(mut text: Text<'_>, keys: &Keys, context: &ReadContext<'_>) -> Result<Facts> {
+    let mut vertices = DeclaredVertices::new(keys, context);
+    ByteCursor::parse_text(&mut text, LineStart::START, |cursor| {
+        let (mut line, mut fields, mut within) = (Vec::new(), Fields::default(), Section::Other);
+        while within != Section::End && cursor.line(&mut line)? {
             let line = trim(line.split(|&byte| byte == b';').next().unwrap_or_default());
-            record.read(line, BLANKS, true);
+            fields.read(line, BLANKS, true);
             match (section(line), within) {
                 (Some(Section::Sewers), _) => {
                     return Err("it is a SWMM file, not EPANET's; save the two nodes of each \
@@ -60,27 +61,28 @@ pub fn read(mut text: Text<'_>, keys: &Keys, job: &ReadContext<'_>) -> Result<Fa
                 }
                 (Some(next), _) => within = next,
                 _ if line.is_empty() => {}
-                (_, Section::Nodes) => drop(roster.list_once(record.get(0))?),
-                (_, Section::Links { .. }) if record.len() < 3 => {
+                (_, Section::Nodes) => drop(vertices.list_once(fields.get(0))?),
+                (_, Section::Links { .. }) if fields.len() < 3 => {
                     let found = excerpt(line);
                     return Err(format!("expected a link and its two nodes, found {found}").into());
                 }
                 (_, Section::Links { are_pipes }) => {
-                    let (a, b) = (record.get(1), record.get(2));
-                    roster.edge([a, b, if are_pipes { record.get(3) } else { b"1" }])?;
+                    let (a, b) = (fields.get(1), fields.get(2));
+                    vertices.edge([a, b], if are_pipes { fields.get(3) } else { b"1" })?;
                 }
                 _ => {}
             }
         }
-        // A compressed file's checksum comes at its very end.
-        std::io::copy(tape, &mut std::io::sink())?;
+        // Read on after `[END]`, so that a compressed file's checksum, at its very end, is
+        // verified.
+        std::io::copy(cursor, &mut std::io::sink())?;
         Ok(())
     })?;
-    if let Some(fault) = roster.unlisted() {
+    if let Some(fault) = vertices.unlisted() {
         return Err(text.error(None, fault));
     }
     Ok(Facts {
         is_undirected: true,
-        ..roster.finish(None).map_err(|fault| fault.at(&text.name, 1))?
+        ..vertices.finish(None).map_err(|fault| fault.at(&text.name, 1))?
     })
 }

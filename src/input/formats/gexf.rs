@@ -1,16 +1,17 @@
-//! GEXF: the `nodes` and `edges` of its one `graph`. Nested nodes are flattened, and times ignored.
+//! Reads GEXF as a stream of XML events: the `nodes` and `edges` of its one `graph`. Nested nodes
+//! are flattened, and times are ignored.
 //!
-//! A length is an edge's own `weight`, which is 1 where it is left out, or a declared attribute.
+//! An edge's length is its `weight`, which defaults to 1, or the value of a declared attribute.
 
 use quick_xml::events::BytesStart;
 
-use super::roster::Roster;
-use super::xml::{DeclaredLength, Elements, attribute, name, optional, walk};
+use super::declared_vertices::DeclaredVertices;
+use super::xml::{DeclaredLength, ElementHandler, attribute, name, optional, walk};
 use crate::base::error::Result;
 use crate::base::words::excerpt;
-use crate::input::bytes::{Fault, Place, Tape, Text};
+use crate::input::bytes::{ByteCursor, Fault, LineStart, Text};
+use crate::input::context::{Facts, ReadContext};
 use crate::input::ids::{Keys, real};
-use crate::input::job::{Facts, ReadContext};
 use crate::input::lengths::{check_length, rank_as_length};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -18,8 +19,9 @@ enum Within {
     Document,
     /// The graph, a node, or a list of nodes or edges in either.
     Structure,
-    /// The declarations of the edges' attributes, and that of the length.
+    /// The declarations of the edges' attributes.
     Declarations,
+    /// The declaration of the attribute that best fits as the length.
     Length,
     Default,
     Edge,
@@ -28,24 +30,26 @@ enum Within {
 }
 
 struct Parser<'a> {
-    roster: Roster<'a>,
+    vertices: DeclaredVertices<'a>,
     wanted: Option<&'a str>,
     has_graph: bool,
     has_hierarchy: bool,
     has_nodes: bool,
-    /// Whether edges have a direction, unless they say otherwise.
+    /// Whether edges are directed by default.
     is_directed: bool,
     has_undirected_edge: bool,
     declared: DeclaredLength,
-    /// How well `weight` fits as the length, and whether some edge has had one.
+    /// The rank of `weight` as a name for lengths, or `None` if the user asked for another name.
     weight_rank: Option<usize>,
+    /// Some edge so far has had a `weight`.
     has_weights: bool,
-    /// What is wrong with the first unfit value of an attribute that weights may still replace.
+    /// The error for the first invalid length in a declared attribute. It is reported at the end,
+    /// unless an edge with a `weight` turns up, since the weights then replace that attribute.
     held_fault: Option<String>,
     edge: Edge,
 }
 
-/// The open edge. What it does not have is empty.
+/// The edge being parsed. A value that the edge does not have is empty.
 #[derive(Default)]
 struct Edge {
     ends: [Vec<u8>; 2],
@@ -57,29 +61,31 @@ impl Parser<'_> {
     fn add_edge(&mut self) -> Result<(), Fault> {
         let Edge { ends: [a, b], weight, declared } = &self.edge;
         let default = &self.declared.default;
-        let first_of =
-            |values: &[&[u8]]| values.iter().find(|it| !it.is_empty()).map(|it| it.to_vec());
+        let first_of = |values: &[&[u8]]| {
+            values.iter().find(|value| !value.is_empty()).map(|value| value.to_vec())
+        };
         let length = match (self.declared.best.as_ref().map(|best| best.0), self.weight_rank) {
-            _ if !self.roster.wants_lengths() => None,
+            _ if !self.vertices.wants_lengths() => None,
             (rank, None) => rank.and(first_of(&[declared, default])),
             (None, Some(_)) => first_of(&[weight, b"1"]),
             (Some(rank), Some(of_weight)) if rank < of_weight => first_of(&[declared, default]),
             (Some(rank), Some(of_weight)) if rank == of_weight => {
                 first_of(&[declared, weight, default, b"1"])
             }
-            // An attribute such as `cost` counts only if no edge has a weight. Gephi leaves out
-            // each weight of 1, so that is known only at the end.
+            // An attribute such as `cost` is the length only if no edge has a weight. Gephi omits
+            // every weight of 1, so that is known only at the end. Until a weight turns up the
+            // attribute is used, and then the earlier lengths are reset to 1.
             _ if self.has_weights || !weight.is_empty() => {
                 if !std::mem::replace(&mut self.has_weights, true) {
                     self.held_fault = None;
-                    self.roster.reset_lengths(1.0)?;
+                    self.vertices.reset_lengths(1.0)?;
                 }
                 first_of(&[weight, b"1"])
             }
             _ => {
                 let value = first_of(&[declared, default]);
                 let is_fit = |value: &Vec<u8>| {
-                    real(value.trim_ascii()).is_some_and(|it| check_length(it).is_ok())
+                    real(value.trim_ascii()).is_some_and(|length| check_length(length).is_ok())
                 };
                 if a != b && !value.as_ref().is_some_and(is_fit) {
                     let name =
@@ -93,11 +99,11 @@ impl Parser<'_> {
                 value.filter(is_fit).or(Some(b"1".into()))
             }
         };
-        self.roster.edge([a, b, &length.unwrap_or_default()])
+        self.vertices.edge([a, b], &length.unwrap_or_default())
     }
 }
 
-impl Elements for Parser<'_> {
+impl ElementHandler for Parser<'_> {
     type Kind = Within;
 
     fn enter(&mut self, within: Option<Within>, element: &BytesStart<'_>) -> Result<Within, Fault> {
@@ -118,7 +124,7 @@ impl Elements for Parser<'_> {
             }
             (Some(Within::Structure), "edges") => Within::Structure,
             (Some(Within::Structure), "node") => {
-                self.roster.list(&attribute(element, "id")?)?;
+                self.vertices.list(&attribute(element, "id")?)?;
                 self.has_hierarchy |= value("pid").is_some();
                 Within::Structure
             }
@@ -172,18 +178,16 @@ impl Elements for Parser<'_> {
     }
 
     fn text(&mut self, within: Within, text: &[u8]) {
-        self.declared.default.extend(text.iter().take(if within == Within::Default {
-            99
-        } else {
-            0
-        }));
+        if within == Within::Default {
+            self.declared.default.extend(text.iter().take(99));
+        }
     }
 }
 
-pub fn read(mut text: Text<'_>, keys: &Keys, job: &ReadContext<'_>) -> Result<Facts> {
-    let wanted = job.options.lengths_column.as_deref();
+pub fn read(mut text: Text<'_>, keys: &Keys, context: &ReadContext<'_>) -> Result<Facts> {
+    let wanted = context.options.lengths_column.as_deref();
     let mut parser = Parser {
-        roster: Roster::new(keys, job),
+        vertices: DeclaredVertices::new(keys, context),
         wanted,
         has_graph: false,
         has_hierarchy: false,
@@ -196,16 +200,16 @@ pub fn read(mut text: Text<'_>, keys: &Keys, job: &ReadContext<'_>) -> Result<Fa
         held_fault: None,
         edge: Default::default(),
     };
-    Tape::play(&mut text, Place::START, |tape| {
-        walk(tape, &mut parser)?;
+    ByteCursor::parse_text(&mut text, LineStart::START, |cursor| {
+        walk(cursor, &mut parser)?;
         parser.held_fault.map_or(Ok(()), Err)?;
         let nested = "some nodes have parents, which were not taken for edges";
-        let notices = parser.roster.unlisted().into_iter();
+        let notices = parser.vertices.unlisted().into_iter();
         let notices = notices.chain(parser.has_hierarchy.then(|| nested.into())).collect();
         Ok(Facts {
             notices,
             is_undirected: parser.has_undirected_edge,
-            ..parser.roster.finish(None)?
+            ..parser.vertices.finish(None)?
         })
     })
 }

@@ -1,23 +1,25 @@
-//! GML: nested lists of keys and values, as in `node [ id 1 ] edge [ source 1 target 2 ]`.
+//! Reads GML, token by token: nested lists of keys and values, as in
+//! `node [ id 1 ] edge [ source 1 target 2 ]`.
 //!
-//! Vertices are named by the first of `NAME_KEYS` for which each has a value of its own, and
+//! Vertices are named by the first of `NAME_KEYS` for which every node has a distinct value, and
 //! otherwise by their ids.
 
-use super::roster::Roster;
+use super::declared_vertices::DeclaredVertices;
 use crate::base::error::Result;
 use crate::base::words::excerpt;
-use crate::input::bytes::{Fault, MAX_DEPTH, Place, Tape, Text, decode, words};
+use crate::input::bytes::{ByteCursor, Fault, LineStart, MAX_DEPTH, Text, decode, words};
+use crate::input::context::{Facts, ReadContext};
 use crate::input::ids::{Interner, Keys, Strings, check_id, whole_number};
-use crate::input::job::{Facts, ReadContext};
 use crate::input::lengths::rank_as_length;
 use crate::input::options::ReadOptions;
-use crate::input::several::Several;
+use crate::input::several::GraphPicker;
 
-/// Graphviz and igraph write `name`.
+/// The keys that may hold a node's name. Graphviz and igraph write `name`.
 const NAME_KEYS: [&str; 2] = ["label", "name"];
 
 pub fn is_marked(text: &Text<'_>) -> bool {
-    // A file on one line may be longer than the head.
+    // Look at the head's bytes, not at its whole lines, since a file on one line may be longer than
+    // the head.
     let comments = text.lines().take_while(|line| !line.is_content()).last();
     let start = &text.head[comments.map_or(0, |line| line.next.offset)..];
     let start = start[..start.len().min(1024)].to_ascii_lowercase();
@@ -42,22 +44,22 @@ enum Token {
 }
 
 /// Reads a token, and leaves its text in `text`.
-fn token(tape: &mut Tape<'_>, text: &mut Vec<u8>) -> Result<Token, Fault> {
+fn token(cursor: &mut ByteCursor<'_>, text: &mut Vec<u8>) -> Result<Token, Fault> {
     loop {
         text.clear();
-        match tape.byte()? {
+        match cursor.byte()? {
             None => return Ok(Token::End),
             Some(b'[') => return Ok(Token::Open),
             Some(b']') => return Ok(Token::Close),
-            Some(b'#') => drop(tape.line(text)?),
+            Some(b'#') => drop(cursor.line(text)?),
             Some(b'"') => {
-                tape.copy_until(text, |byte| byte == b'"')?;
-                return Ok(tape.byte()?.map_or(Token::End, |_| Token::Quoted));
+                cursor.copy_until(text, |byte| byte == b'"')?;
+                return Ok(cursor.byte()?.map_or(Token::End, |_| Token::Quoted));
             }
             Some(byte) if byte.is_ascii_whitespace() || byte == 0x1a => {}
             Some(byte) => {
                 text.push(byte);
-                tape.copy_until(text, |byte| {
+                cursor.copy_until(text, |byte| {
                     byte.is_ascii_whitespace() || b"[]\"".contains(&byte)
                 })?;
                 return Ok(Token::Word);
@@ -70,12 +72,12 @@ fn token(tape: &mut Tape<'_>, text: &mut Vec<u8>) -> Result<Token, Fault> {
 #[derive(Default)]
 struct Naming {
     names: Interner,
-    /// The index and the name of each node that has one.
+    /// For each node that has a name, the node's index and the name's index in `names`.
     named: Vec<(u32, u32)>,
 }
 
 impl Naming {
-    /// The names in the order of the nodes, if there are as many as nodes.
+    /// The names in the order of the nodes, if every one of the `nodes` has a distinct name.
     fn of_all(mut self, nodes: usize) -> Option<Strings> {
         (self.names.len() == nodes).then(|| {
             let mut names = Strings::default();
@@ -87,29 +89,33 @@ impl Naming {
 }
 
 struct Parser<'a> {
-    roster: Roster<'a>,
+    vertices: DeclaredVertices<'a>,
     namings: [Naming; 2],
-    graphs: Several<'a>,
+    graphs: GraphPicker<'a>,
     options: &'a ReadOptions,
-    /// The keys of the open edge that may be its length, each with its rank and its value.
+    /// The attributes of the current edge that may be its length, each as its rank, key and value.
     numbers: Vec<(usize, Vec<u8>, Vec<u8>)>,
-    /// The best of those of the first edge that has any.
+    /// The key that holds the lengths: the best-ranked key of the first edge that has any
+    /// candidate.
     length_key: Option<Vec<u8>>,
     /// The graph that is read has `directed 1`.
     is_directed: bool,
 }
 
 impl Parser<'_> {
-    /// Takes a `node` by its id, label and name, or an `edge` by its source and target.
+    /// Adds a `node`, whose `values` are its id, label and name, or an `edge`, whose `values` start
+    /// with its source and target.
     fn add(&mut self, is_node: bool, values: &[Option<Vec<u8>>; 3]) -> Result<(), Fault> {
         match (is_node, values) {
             (true, [id, names @ ..]) => {
-                // A node without edges needs no id.
-                let made_up = || format!("node_{}", self.roster.len() + 1).into_bytes();
-                let index = self.roster.list_once(&id.clone().unwrap_or_else(made_up))?;
+                // A node without edges may lack an id, so one is made up for it.
+                let made_up = || format!("node_{}", self.vertices.len() + 1).into_bytes();
+                let index = self.vertices.list_once(&id.clone().unwrap_or_else(made_up))?;
                 for (naming, name) in self.namings.iter_mut().zip(names) {
                     let name = name.as_deref().map(unescape).filter(|name| check_id(name).is_ok());
-                    naming.named.extend(name.map(|name| (index, naming.names.intern(&name))));
+                    if let Some(name) = name {
+                        naming.named.push((index, naming.names.intern(&name)));
+                    }
                 }
                 Ok(())
             }
@@ -117,22 +123,25 @@ impl Parser<'_> {
                 let numbers = std::mem::take(&mut self.numbers);
                 self.length_key =
                     self.length_key.take().or_else(|| Some(numbers.iter().min()?.1.clone()));
-                let length = numbers.iter().find(|own| Some(&own.1) == self.length_key.as_ref());
-                self.roster.edge([source, target, length.map_or(&[], |own| &own.2)])
+                let length =
+                    numbers.iter().find(|(_, key, _)| Some(key) == self.length_key.as_ref());
+                self.vertices.edge([source, target], length.map_or(&[], |(_, _, value)| value))
             }
             (false, _) => Err("an edge lacks its `source` or its `target`".into()),
         }
     }
 
-    fn parse(&mut self, tape: &mut Tape<'_>) -> Result<(), Fault> {
+    fn parse(&mut self, cursor: &mut ByteCursor<'_>) -> Result<(), Fault> {
         let (mut key, mut value) = (Vec::new(), Vec::new());
-        // The keys of the open lists, and the values that the open node or edge needs.
+        // `open` has the keys of the enclosing lists. `values` gathers the current node's or edge's
+        // arguments for `add`.
         let (mut open, mut values) = (Vec::<&str>::new(), [None, None, None]);
-        // The open graph's name, and from its first node or edge on, whether it is the one to read.
+        // The current graph's name, and whether it is the graph to read. That is decided at its
+        // first node or edge.
         let (mut name, mut is_wanted) = (Vec::new(), None);
         let mut is_directed = false;
         loop {
-            match (token(tape, &mut key)?, &open[..]) {
+            match (token(cursor, &mut key)?, &open[..]) {
                 (Token::End, []) => return Ok(()),
                 (Token::End, _) => return Err("the file is truncated: a list is still open".into()),
                 (Token::Close, [.., last]) => {
@@ -153,14 +162,14 @@ impl Parser<'_> {
                 (Token::Word, _) => key.make_ascii_lowercase(),
                 _ => return Err("found a bracket or a quoted text where a key should be".into()),
             }
-            let slot = match (token(tape, &mut value)?, &open[..], &key[..]) {
+            let slot = match (token(cursor, &mut value)?, &open[..], &key[..]) {
                 (Token::Open, ..) if open.len() == MAX_DEPTH => return Err(Fault::too_deep()),
                 (Token::Open, [], b"node" | b"edge") => {
                     return Err("a node or an edge is outside the graph's brackets".into());
                 }
                 (Token::Open, ..) => {
                     let known =
-                        ["graph", "node", "edge"].into_iter().find(|it| it.as_bytes() == key);
+                        ["graph", "node", "edge"].into_iter().find(|list| list.as_bytes() == key);
                     open.push(known.unwrap_or_default());
                     continue;
                 }
@@ -202,12 +211,14 @@ const LATIN_1: &str = "nbsp iexcl cent pound curren yen brvbar sect uml copy ord
     euml igrave iacute icirc iuml eth ntilde ograve oacute ocirc otilde ouml divide oslash ugrave \
     uacute ucirc uuml yacute thorn yuml";
 
-/// GML writes `"`, `&` and what is not ASCII as entities. An unknown one stays as it is.
+/// Decodes the entities with which GML writes `"`, `&` and characters outside ASCII. An unknown
+/// entity is kept as it is.
 fn unescape(label: &[u8]) -> Vec<u8> {
-    let entity = |name: &str| match LATIN_1.split(' ').zip('\u{a0}'..).find(|own| own.0 == name) {
-        Some((_, letter)) => Some(letter.to_string()),
-        None => Some(quick_xml::escape::unescape(&format!("&{name};")).ok()?.into_owned()),
-    };
+    let entity =
+        |name: &str| match LATIN_1.split(' ').zip('\u{a0}'..).find(|&(entity, _)| entity == name) {
+            Some((_, letter)) => Some(letter.to_string()),
+            None => Some(quick_xml::escape::unescape(&format!("&{name};")).ok()?.into_owned()),
+        };
     let after_mark = |piece: &str| {
         let known = piece.split_once(';').and_then(|(name, rest)| Some(entity(name)? + rest));
         known.unwrap_or_else(|| format!("&{piece}"))
@@ -220,27 +231,27 @@ fn unescape(label: &[u8]) -> Vec<u8> {
     }
 }
 
-pub fn read(mut text: Text<'_>, keys: &Keys, job: &ReadContext<'_>) -> Result<Facts> {
-    let (roster, options) = (Roster::new(keys, job), job.options);
+pub fn read(mut text: Text<'_>, keys: &Keys, context: &ReadContext<'_>) -> Result<Facts> {
+    let (vertices, options) = (DeclaredVertices::new(keys, context), context.options);
     let mut parser = Parser {
-        roster,
+        vertices,
         namings: Default::default(),
-        graphs: Several::new("graph", options),
+        graphs: GraphPicker::new("graph", options),
         options,
         numbers: Vec::new(),
         length_key: None,
         is_directed: false,
     };
     let name = text.name.clone();
-    Tape::play(&mut text, Place::START, |tape| parser.parse(tape))?;
+    ByteCursor::parse_text(&mut text, LineStart::START, |cursor| parser.parse(cursor))?;
     let notices = parser.graphs.finish().map_err(|message| text.error(None, message))?;
-    if let Some(fault) = parser.roster.unlisted() {
+    if let Some(fault) = parser.vertices.unlisted() {
         return Err(text.error(None, fault));
     }
-    let nodes = parser.roster.len();
+    let nodes = parser.vertices.len();
     let mut namings = parser.namings.into_iter().zip(NAME_KEYS);
     let (names, key) = namings.find_map(|(naming, key)| Some((naming.of_all(nodes)?, key))).unzip();
-    let facts = parser.roster.finish(names).map_err(|fault| fault.at(&name, 1))?;
+    let facts = parser.vertices.finish(names).map_err(|fault| fault.at(&name, 1))?;
     Ok(Facts {
         details: vec![format!("vertices named by {}", key.unwrap_or("id"))],
         notices,

@@ -1,45 +1,53 @@
-//! GraphML: the `node` and `edge` elements of one `graph`, and of any graphs nested in it.
+//! Reads GraphML as a stream of XML events: the `node` and `edge` elements of one `graph`, and of
+//! any graphs nested in it.
 
 use quick_xml::events::BytesStart;
 
-use super::roster::Roster;
-use super::xml::{DeclaredLength, Elements, attribute, name, optional, walk};
+use super::declared_vertices::DeclaredVertices;
+use super::xml::{DeclaredLength, ElementHandler, attribute, name, optional, walk};
 use crate::base::error::Result;
-use crate::input::bytes::{Fault, Place, Tape, Text};
+use crate::input::bytes::{ByteCursor, Fault, LineStart, Text};
+use crate::input::context::{Facts, ReadContext};
 use crate::input::ids::Keys;
-use crate::input::job::{Facts, ReadContext};
 use crate::input::options::ReadOptions;
-use crate::input::several::Several;
+use crate::input::several::GraphPicker;
 
-/// What an open element is.
+/// The kind of an XML element that has been opened and not yet closed.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Within {
     Document,
-    /// With whether its edges have a direction, unless they say otherwise.
+    /// A graph, with whether its edges are directed by default.
     Graph(bool),
     /// A node, which may hold a graph.
     Member,
-    /// An edge, which may too.
+    /// An edge, which may also hold a graph.
     Edge,
-    /// The key that stands for the length.
+    /// The `key` element that declares the attribute for lengths.
     Key,
-    /// Its default, or an edge's own value.
+    /// An element whose text is a length: that key's `default`, or an edge's `data`.
     Length,
-    /// Data, in which the names of elements mean nothing.
+    /// Anything to skip, including all the elements inside it.
     Other,
 }
 
 struct Parser<'a> {
-    roster: Roster<'a>,
-    graphs: Several<'a>,
+    vertices: DeclaredVertices<'a>,
+    graphs: GraphPicker<'a>,
     options: &'a ReadOptions,
     length: DeclaredLength,
     has_undirected_edge: bool,
-    /// The ends of the open edges, and their lengths as far as they have been read.
-    edges: Vec<[Vec<u8>; 3]>,
+    /// The `edge` elements that are open. There may be several, since an edge may hold a graph.
+    edges: Vec<OpenEdge>,
 }
 
-impl Elements for Parser<'_> {
+struct OpenEdge {
+    source: Vec<u8>,
+    target: Vec<u8>,
+    /// The text of the edge's length, as far as it has been read.
+    length: Vec<u8>,
+}
+
+impl ElementHandler for Parser<'_> {
     type Kind = Within;
 
     fn enter(&mut self, within: Option<Within>, element: &BytesStart<'_>) -> Result<Within, Fault> {
@@ -58,7 +66,7 @@ impl Elements for Parser<'_> {
                 attribute(element, "edgedefault").ok().is_none_or(|kind| kind != b"undirected"),
             ),
             (Some(Within::Graph(_)), "node") => {
-                self.roster.list_once(&attribute(element, "id")?)?;
+                self.vertices.list_once(&attribute(element, "id")?)?;
                 Within::Member
             }
             (Some(Within::Graph(is_directed)), "edge") => {
@@ -67,7 +75,7 @@ impl Elements for Parser<'_> {
                 self.has_undirected_edge |= !says.unwrap_or(is_directed);
                 let [source, target] =
                     [attribute(element, "source")?, attribute(element, "target")?];
-                self.edges.push([source, target, Vec::new()]);
+                self.edges.push(OpenEdge { source, target, length: Vec::new() });
                 Within::Edge
             }
             (Some(Within::Document), "key") if self.options.wants_lengths() => {
@@ -94,15 +102,19 @@ impl Elements for Parser<'_> {
     }
 
     fn leave(&mut self, left: Within) -> Result<(), Fault> {
-        let Some([a, b, own]) = self.edges.pop_if(|_| left == Within::Edge) else { return Ok(()) };
-        self.roster.edge([&a, &b, if own.is_empty() { &self.length.default } else { &own }])
+        let Some(OpenEdge { source, target, length }) = self.edges.pop_if(|_| left == Within::Edge)
+        else {
+            return Ok(());
+        };
+        let length = if length.is_empty() { &self.length.default } else { &length };
+        self.vertices.edge([&source, &target], length)
     }
 
     fn text(&mut self, within: Within, text: &[u8]) {
         if within == Within::Length {
             self.edges
                 .last_mut()
-                .map_or(&mut self.length.default, |edge| &mut edge[2])
+                .map_or(&mut self.length.default, |edge| &mut edge.length)
                 .extend(text);
         }
     }
@@ -111,8 +123,9 @@ impl Elements for Parser<'_> {
 impl Parser<'_> {
     fn take_key(&mut self, element: &BytesStart<'_>) -> Result<Within, Fault> {
         let id = attribute(element, "id")?;
-        let is_for_edges =
-            attribute(element, "for").ok().is_none_or(|own| own == b"edge" || own == b"all");
+        let is_for_edges = attribute(element, "for")
+            .ok()
+            .is_none_or(|domain| domain == b"edge" || domain == b"all");
         let name = attribute(element, "attr.name").unwrap_or_else(|_| id.clone());
         let wanted = self.options.lengths_column.as_deref();
         Ok(if is_for_edges && self.length.offer(&name, id, wanted) {
@@ -123,22 +136,23 @@ impl Parser<'_> {
     }
 }
 
-pub fn read(mut text: Text<'_>, keys: &Keys, job: &ReadContext<'_>) -> Result<Facts> {
+pub fn read(mut text: Text<'_>, keys: &Keys, context: &ReadContext<'_>) -> Result<Facts> {
     let mut parser = Parser {
-        roster: Roster::new(keys, job),
-        graphs: Several::new("graph", job.options),
-        options: job.options,
+        vertices: DeclaredVertices::new(keys, context),
+        graphs: GraphPicker::new("graph", context.options),
+        options: context.options,
         length: DeclaredLength::default(),
         has_undirected_edge: false,
         edges: Vec::new(),
     };
-    Tape::play(&mut text, Place::START, |tape| walk(tape, &mut parser))?;
+    ByteCursor::parse_text(&mut text, LineStart::START, |cursor| walk(cursor, &mut parser))?;
     let mut notices = parser.graphs.finish().map_err(|message| text.error(None, message))?;
-    // The specification forbids such an edge, but NetworkX and others take it.
-    notices.extend(parser.roster.unlisted());
+    // The specification forbids an edge to an undeclared node, but NetworkX and others accept it,
+    // so it gets only a notice.
+    notices.extend(parser.vertices.unlisted());
     Ok(Facts {
         notices,
         is_undirected: parser.has_undirected_edge,
-        ..parser.roster.finish(None).map_err(|fault| fault.at(&text.name, None))?
+        ..parser.vertices.finish(None).map_err(|fault| fault.at(&text.name, None))?
     })
 }

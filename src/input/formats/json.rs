@@ -1,6 +1,8 @@
-//! JSON, streamed. Each list of records in it is spelled out as a table, and so are the objects of
-//! JSON Lines. A list of links beside one of nodes is a node-link graph, as NetworkX, d3 and
-//! Cytoscape write it. Any other table is left to the rules for tables, which know lists of parents.
+//! Reads JSON as a stream. Each list of records in it is converted to a CSV table, and so are the
+//! objects of JSON Lines.
+//!
+//! A list of links beside a list of nodes is a node-link graph, as NetworkX, d3 and Cytoscape write
+//! it. Any other list goes to the table reader, which also recognises lists of parents.
 
 use std::cell::Cell;
 use std::io::{self, Read};
@@ -9,13 +11,13 @@ use std::path::Path;
 use serde::de::{self, DeserializeSeed, MapAccess, SeqAccess, Visitor};
 use serde_json::{Map, Value};
 
-use super::roster::Roster;
+use super::declared_vertices::DeclaredVertices;
 use crate::base::error::{Error, Result};
 use crate::base::words::excerpt;
-use crate::input::bytes::{Fault, Place, Stream, Text};
+use crate::input::bytes::{Fault, LineStart, Stream, Text};
+use crate::input::context::{Facts, ReadContext};
 use crate::input::format::Format;
 use crate::input::ids::{Interner, Keys, Strings, check_id, count};
-use crate::input::job::{Facts, ReadContext};
 use crate::input::lengths::lengths_column;
 use crate::input::lines::Fields;
 use crate::input::sheets::{MOST_COLUMNS, Spool, spelled_real};
@@ -23,14 +25,16 @@ use crate::input::tables::{named_ends, read_table};
 
 const LINKS: [&str; 4] = ["links", "edges", "arcs", "relationships"];
 const NODES: [&str; 2] = ["nodes", "vertices"];
-/// What a link may call a node by, the likeliest first.
+/// The keys of a node by which links may refer to it, the likeliest first.
 const NAME_KEYS: [&str; 4] = ["id", "key", "name", "label"];
-/// Objects whose fields count as those of the record that holds them.
+/// The keys of nested objects whose fields are treated as fields of the enclosing record.
 const WRAPPERS: [&str; 3] = ["data", "attributes", "properties"];
-/// The bytes of a record, and of the first records, whose keys are the table's columns.
+/// The limit on the bytes of one record. It is also how many bytes of a list's first records are
+/// buffered, whose keys become the table's columns.
 const MOST_BYTES: usize = 2 << 20;
 
-/// A tuple is an id in NetworkX, and d3 puts a whole node in the place of its id.
+/// A JSON value as the text of a cell. Arrays are kept, since NetworkX allows a tuple as an id. An
+/// object becomes its `id`, since d3 puts a whole node in the place of its id.
 fn spelled(value: &Value) -> String {
     match value {
         Value::Null => String::new(),
@@ -48,15 +52,16 @@ fn spelled(value: &Value) -> String {
 
 struct List {
     name: String,
-    /// It has the records of several arrays.
+    /// The file has several arrays of this name, and the list holds the records of them all.
     is_repeated: bool,
-    /// Its records are arrays, whose columns have no names.
+    /// The records are arrays, so the columns have no names.
     is_positional: bool,
     has_arrays: bool,
     /// Some record has `"directed": false`.
     is_undirected: bool,
     columns: Vec<String>,
-    /// The first rows, until they fix the columns.
+    /// The first rows and their size in bytes, while new keys may still add columns. It is `None`
+    /// once the columns are fixed.
     early: Option<(Vec<Vec<String>>, usize)>,
     spool: Spool,
 }
@@ -74,14 +79,18 @@ impl List {
         for wrapper in WRAPPERS {
             if let Some(Value::Object(inner)) = fields.get_mut(wrapper) {
                 let inner = std::mem::take(inner);
-                inner.into_iter().for_each(|(key, value)| _ = fields.entry(key).or_insert(value));
+                for (key, value) in inner {
+                    fields.entry(key).or_insert(value);
+                }
             }
         }
         self.is_undirected |= fields.get("directed") == Some(&Value::Bool(false));
         self.has_arrays |= fields.values().any(Value::is_array);
         for key in fields.keys().filter(|_| self.early.is_some()).take(MOST_COLUMNS) {
             let is_new = self.columns.len() < MOST_COLUMNS && !self.columns.contains(key);
-            self.columns.extend(is_new.then(|| key.clone()));
+            if is_new {
+                self.columns.push(key.clone());
+            }
         }
         let cell = |key| fields.get(key).map_or(String::new(), spelled);
         let row: Vec<_> = self.columns.iter().map(cell).collect();
@@ -110,15 +119,16 @@ impl List {
 }
 
 struct Document<'a> {
-    /// The one without a name has the records at the top.
+    /// The lists found so far. The list with an empty name holds the records at the top level.
     lists: Vec<List>,
     scratch: &'a Path,
-    /// The bytes since the last record.
+    /// The bytes read since the last record ended, which `PatchedJson` counts.
     bytes: &'a Cell<usize>,
-    /// How many values at the top have been read, and the fields of the open one.
+    /// How many top-level values have been read. JSON Lines has one on each line.
     tops: u64,
+    /// The fields of the top-level object being read.
     top_fields: Map<String, Value>,
-    /// The outermost key `directed` outside the records: how deep it is, and its value.
+    /// The depth and the value of the outermost key `directed` outside the records.
     directed: Option<(usize, bool)>,
     /// Some record lists `children`.
     has_children: bool,
@@ -163,14 +173,21 @@ impl Document<'_> {
     }
 }
 
-/// The value under a key, so many objects deep. A scalar is returned.
-struct Under<'d, 'a>(&'d mut Document<'a>, &'d str, usize);
+/// Deserialises one value, and adds the records of any array in it to the document. A scalar is
+/// returned, and an array or an object gives null.
+struct ValueSeed<'d, 'a> {
+    document: &'d mut Document<'a>,
+    /// The key that has this value, which is empty at the top level.
+    key: &'d str,
+    /// How many objects enclose the value.
+    depth: usize,
+}
 
-impl<'de> DeserializeSeed<'de> for Under<'_, '_> {
+impl<'de> DeserializeSeed<'de> for ValueSeed<'_, '_> {
     type Value = Value;
 
     fn deserialize<D: de::Deserializer<'de>>(self, source: D) -> Result<Value, D::Error> {
-        self.0.bytes.set(0);
+        self.document.bytes.set(0);
         source.deserialize_any(self)
     }
 }
@@ -181,7 +198,7 @@ macro_rules! scalars {
     };
 }
 
-impl<'de> Visitor<'de> for Under<'_, '_> {
+impl<'de> Visitor<'de> for ValueSeed<'_, '_> {
     type Value = Value;
 
     fn expecting(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
@@ -195,23 +212,28 @@ impl<'de> Visitor<'de> for Under<'_, '_> {
     }
 
     fn visit_seq<A: SeqAccess<'de>>(self, mut items: A) -> Result<Value, A::Error> {
-        let Self(document, name, _) = self;
-        let name =
-            [&LINKS[..], &NODES].iter().find(|own| own.contains(&name)).map_or(name, |own| own[0]);
+        let Self { document, key: name, .. } = self;
+        let name = [&LINKS[..], &NODES]
+            .iter()
+            .find(|synonyms| synonyms.contains(&name))
+            .map_or(name, |synonyms| synonyms[0]);
         let earlier = document.position(name).filter(|_| !name.is_empty());
         while document.failure.is_none()
             && let Some(record) = items.next_element()?
         {
-            earlier.into_iter().for_each(|at| document.lists[at].is_repeated = true);
+            if let Some(at) = earlier {
+                document.lists[at].is_repeated = true;
+            }
             document.failure = document.add(name, record).err();
         }
         document.failure.as_ref().map_or(Ok(Value::Null), |_| Err(de::Error::custom("")))
     }
 
     fn visit_map<A: MapAccess<'de>>(self, mut fields: A) -> Result<Value, A::Error> {
-        let Self(document, _, depth) = self;
+        let Self { document, depth, .. } = self;
         while let Some(key) = fields.next_key::<String>()? {
-            let value = fields.next_value_seed(Under(document, &key, depth + 1))?;
+            let value =
+                fields.next_value_seed(ValueSeed { document, key: &key, depth: depth + 1 })?;
             if let ("directed", Some(is_directed)) = (&*key, value.as_bool())
                 && document.directed.is_none_or(|(outermost, _)| depth < outermost)
             {
@@ -225,28 +247,30 @@ impl<'de> Visitor<'de> for Under<'_, '_> {
     }
 }
 
-/// What Python writes that is no JSON, and what stands in for it, byte for byte.
+/// The words that Python writes but JSON does not allow, each with a valid replacement of the same
+/// length.
 const STAND_INS: [[&[u8]; 2]; 2] = [[b"NaN", b"\"\" "], [b"Infinity", b"9e300   "]];
 const INFINITY: f64 = 9e300;
 
-/// The text with those stand-ins. It ends early once a record is too long.
-struct Mended<'a> {
+/// A reader that replaces the words of `STAND_INS` outside strings. It reports the end of the text
+/// early if a record grows past `MOST_BYTES`.
+struct PatchedJson<'a> {
     stream: Stream<'a>,
     bytes: &'a Cell<usize>,
     is_quoted: bool,
     is_escaped: bool,
-    /// The rest of a word that has begun, and of its stand-in.
+    /// While a word is being replaced, the remaining bytes of the word and of its replacement.
     word: [&'static [u8]; 2],
 }
 
-impl Read for Mended<'_> {
+impl Read for PatchedJson<'_> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let length = if self.bytes.get() > MOST_BYTES { 0 } else { self.stream.read(buffer)? };
         self.bytes.set(self.bytes.get() + length);
         for byte in &mut buffer[..length] {
             if self.word[0].is_empty() && !self.is_quoted {
                 self.word =
-                    STAND_INS.into_iter().find(|own| own[0][0] == *byte).unwrap_or_default();
+                    STAND_INS.into_iter().find(|[word, _]| word[0] == *byte).unwrap_or_default();
             }
             if let [[expected, rest @ ..], [stand_in, others @ ..]] = self.word {
                 (*byte, self.word) = (if byte == expected { *stand_in } else { 0 }, [rest, others]);
@@ -260,12 +284,14 @@ impl Read for Mended<'_> {
 }
 
 fn parse(text: &mut Text<'_>, document: &mut Document<'_>) -> Result<()> {
-    let (stream, (is_quoted, is_escaped, word)) = (text.body(Place::START), Default::default());
-    let stream = Mended { stream, bytes: document.bytes, is_quoted, is_escaped, word };
+    let (stream, (is_quoted, is_escaped, word)) = (text.body(LineStart::START), Default::default());
+    let stream = PatchedJson { stream, bytes: document.bytes, is_quoted, is_escaped, word };
     let mut source = serde_json::Deserializer::from_reader(io::BufReader::new(stream));
     let mut parse = || loop {
         match source.end() {
-            Err(error) if error.is_syntax() => Under(document, "", 0).deserialize(&mut source)?,
+            Err(error) if error.is_syntax() => {
+                ValueSeed { document, key: "", depth: 0 }.deserialize(&mut source)?
+            }
             ended => return ended,
         };
         let fields = std::mem::take(&mut document.top_fields);
@@ -277,7 +303,8 @@ fn parse(text: &mut Text<'_>, document: &mut Document<'_>) -> Result<()> {
             return Err(de::Error::custom(""));
         }
     };
-    let (line, error) = parse().map_or_else(|own| (own.line() as u64, Some(own)), |()| (0, None));
+    let (line, error) =
+        parse().map_or_else(|error| (error.line() as u64, Some(error)), |()| (0, None));
     let fault = match (document.failure.take(), error) {
         (Some(fault), _) => fault,
         _ if document.bytes.get() > MOST_BYTES => {
@@ -294,9 +321,9 @@ fn parse(text: &mut Text<'_>, document: &mut Document<'_>) -> Result<()> {
     Err(fault.at(&text.name, (line > 0).then_some(line)))
 }
 
-pub fn read(mut text: Text<'_>, keys: &Keys, job: &ReadContext<'_>) -> Result<Facts> {
+pub fn read(mut text: Text<'_>, keys: &Keys, context: &ReadContext<'_>) -> Result<Facts> {
     let (bytes, scratch, (lists, tops, top_fields, directed, has_children, failure)) =
-        (&Cell::new(0), job.scratch, Default::default());
+        (&Cell::new(0), context.scratch, Default::default());
     let mut document =
         Document { lists, scratch, bytes, tops, top_fields, directed, has_children, failure };
     let is_array = text.head.trim_ascii_start().starts_with(b"[");
@@ -304,7 +331,7 @@ pub fn read(mut text: Text<'_>, keys: &Keys, job: &ReadContext<'_>) -> Result<Fa
     let (links, top) = (document.take(LINKS[0]), document.take(""));
     let top = top.filter(|_| is_array || document.tops > 1 || document.lists.is_empty());
     let (list, nodes) = match (links, top, document.take(NODES[0]), &document.lists[..]) {
-        (Some(links), _, nodes, _) => (Some(links), nodes.filter(|_| !job.options.bipartite)),
+        (Some(links), _, nodes, _) => (Some(links), nodes.filter(|_| !context.options.bipartite)),
         (_, Some(top), ..) => {
             (Some(top).filter(|top| is_array || document.tops > 1 || has_ends(top)), None)
         }
@@ -313,14 +340,14 @@ pub fn read(mut text: Text<'_>, keys: &Keys, job: &ReadContext<'_>) -> Result<Fa
         _ => (None, None),
     };
     let refuse = |message: &str| text.error(None, message);
-    // Beside a list of links, `children` is an attribute like any other.
+    // In a node-link graph, `children` is an ordinary attribute. Elsewhere it shows a nested tree.
     if document.has_children && nodes.is_none() {
         return Err(refuse("it is a nested tree; list each node with its `id` and its `parent`"));
     }
     let list = list.ok_or_else(|| {
         refuse("the JSON has neither `nodes` and `links`, nor one list of edges or parents")
     })?;
-    if let Some(List { name, .. }) = nodes.iter().chain([&list]).find(|own| own.is_repeated) {
+    if let Some(List { name, .. }) = nodes.iter().chain([&list]).find(|list| list.is_repeated) {
         let name = excerpt(name.as_bytes());
         return Err(refuse(&format!(
             "it has two lists of {name}; join them, or give the second graph a file of its own"
@@ -330,11 +357,12 @@ pub fn read(mut text: Text<'_>, keys: &Keys, job: &ReadContext<'_>) -> Result<Fa
         list.is_undirected || document.directed.is_some_and(|(_, is_directed)| !is_directed);
     let mut facts = match nodes {
         Some(nodes) => {
-            node_link(nodes, list, keys, job).map_err(|fault| fault.at(&text.name, None))
+            node_link(nodes, list, keys, context).map_err(|fault| fault.at(&text.name, None))
         }
-        None => table(list, &text, keys, job),
+        None => table(list, &text, keys, context),
     }?;
-    for List { name, .. } in document.lists.iter().filter(|own| own.is_positional || has_ends(own))
+    for List { name, .. } in
+        document.lists.iter().filter(|list| list.is_positional || has_ends(list))
     {
         facts.notices.push(format!(
             "the list {} may hold edges too, and was not read",
@@ -344,19 +372,21 @@ pub fn read(mut text: Text<'_>, keys: &Keys, job: &ReadContext<'_>) -> Result<Fa
     Ok(Facts { is_undirected, ..facts })
 }
 
-fn table(mut list: List, text: &Text<'_>, keys: &Keys, job: &ReadContext<'_>) -> Result<Facts> {
+fn table(mut list: List, text: &Text<'_>, keys: &Keys, context: &ReadContext<'_>) -> Result<Facts> {
     list.fix_columns()?;
-    let options = &job.options.for_cells(Some(!list.is_positional));
+    let options = &context.options.for_cells(Some(!list.is_positional));
     let is_guess = !list.is_positional && options.columns.is_none() && !has_ends(&list);
     let table = list.spool.into_text(&text.name, Format::Json)?;
-    match read_table(table, keys, &ReadContext { options, ..*job }) {
+    match read_table(table, keys, &ReadContext { options, ..*context }) {
         Ok(_) if list.has_arrays && keys.least_holding(b"[").is_some_and(|id| id[0] == b'[') => {
             Err(text.error(None, "some ids are lists; give each edge a record of its own"))
         }
         Ok(mut facts) => {
             let doubt = "no two keys have the usual names of an edge's ends, so it may be no graph; \
                          if it is, name them with `columns = …`";
-            facts.notices.extend(is_guess.then(|| doubt.into()));
+            if is_guess {
+                facts.notices.push(doubt.into());
+            }
             Ok(Facts { distinct: true, ..facts })
         }
         Err(Error::Input { line: Some(line), message, .. }) => {
@@ -375,27 +405,33 @@ fn has_ends(list: &List) -> bool {
     named_ends(&header(list), None).is_some()
 }
 
-fn node_link(nodes: List, links: List, keys: &Keys, job: &ReadContext<'_>) -> Result<Facts, Fault> {
-    let ends = named_ends(&header(&links), job.options.columns.as_ref());
+fn node_link(
+    nodes: List,
+    links: List,
+    keys: &Keys,
+    context: &ReadContext<'_>,
+) -> Result<Facts, Fault> {
+    let ends = named_ends(&header(&links), context.options.columns.as_ref());
     let [a, b] = ends.or(links.is_positional.then_some([0, 1])).ok_or_else(|| {
         let known = excerpt(links.columns.join(", ").as_bytes());
         format!("its links have no `source` and `target`, but {known}; give `columns = …`")
     })?;
     let names = Vec::from_iter(links.columns.iter().map(String::as_bytes));
-    let length = match job.options.wants_lengths() {
-        true => lengths_column(&names, [a, b], &[], job.options)?,
+    let length = match context.options.wants_lengths() {
+        true => lengths_column(&names, [a, b], &[], context.options)?,
         false => a,
     };
-    let mut roster = Roster::new(keys, job);
+    let mut vertices = DeclaredVertices::new(keys, context);
     for (row, number) in links.rows()?.zip(1u64..) {
         let row = row?;
-        roster.edge([a, b, length].map(|at| row.get(at).unwrap_or_default())).map_err(|fault| {
+        let cell = |at| row.get(at).unwrap_or_default();
+        vertices.edge([cell(a), cell(b)], cell(length)).map_err(|fault| {
             let Fault::Text(message) = fault else { return fault };
             format!("link {number}: {message}").into()
         })?;
     }
 
-    let column = |key| Some((key, nodes.columns.iter().position(|own| own == key)?));
+    let column = |key| Some((key, nodes.columns.iter().position(|name| name == key)?));
     let found =
         NAME_KEYS.into_iter().filter_map(column).chain(nodes.is_positional.then_some(("id", 0)));
     let mut namings: Vec<_> = found.map(|(key, at)| (key, at, Interner::default())).collect();
@@ -413,34 +449,38 @@ fn node_link(nodes: List, links: List, keys: &Keys, job: &ReadContext<'_>) -> Re
             }
         }
     }
-    namings.retain(|naming| naming.2.len() == listed);
+    namings.retain(|(.., names)| names.len() == listed);
     let position = |id: &[u8]| count(id).filter(|&at| at < listed as u64);
-    let covering = namings.iter().find(|own| roster.ids().all(|id| own.2.find(id).is_some()));
+    let covering =
+        namings.iter().find(|(.., names)| vertices.ids().all(|id| names.find(id).is_some()));
     let (mut notices, is_by_position) =
-        (Vec::new(), covering.is_none() && roster.ids().all(|id| position(id).is_some()));
+        (Vec::new(), covering.is_none() && vertices.ids().all(|id| position(id).is_some()));
     let naming = covering.or(namings.first());
     for at in 0..listed as u32 {
         match naming.filter(|_| !is_by_position) {
-            Some((.., names)) => roster.list(names.get(at))?,
-            None => roster.list(at.to_string().as_bytes())?,
+            Some((.., names)) => vertices.list(names.get(at))?,
+            None => vertices.list(at.to_string().as_bytes())?,
         };
     }
-    // As in GraphML, a node need not be listed. But one that is only counted must be there.
-    match roster.unlisted() {
+    // If the nodes have an `id`, a link to an unlisted node gets only a notice, as in GraphML. If
+    // they are identified by position or by another key, it is an error.
+    match vertices.unlisted() {
         Some(fault) if naming.is_none_or(|naming| naming.0 != "id") => return Err(fault.into()),
         fault => notices.extend(fault),
     }
     let labels = naming.filter(|_| is_by_position).map(|(key, _, names)| {
         let doubt = "its links do not fit the nodes' ids, and were read as positions from 0";
-        notices.extend((*key == "id").then(|| doubt.to_owned()));
+        if *key == "id" {
+            notices.push(doubt.to_owned());
+        }
         let mut labels = Strings::default();
-        roster.ids().filter_map(position).for_each(|at| labels.push(names.get(at as u32)));
+        vertices.ids().filter_map(position).for_each(|at| labels.push(names.get(at as u32)));
         let checked = labels.iter().try_for_each(check_id);
         checked.map(|()| labels)
     });
     let details = vec![format!(
         "nodes and links; vertices named by {}",
-        naming.map_or("position", |own| own.0)
+        naming.map_or("position", |&(key, ..)| key)
     )];
-    Ok(Facts { notices, details, ..roster.finish(labels.transpose()?)? })
+    Ok(Facts { notices, details, ..vertices.finish(labels.transpose()?)? })
 }

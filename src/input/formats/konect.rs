@@ -1,9 +1,10 @@
-//! KONECT: `% sym`, `% asym` or `% bip`, perhaps `% entries rows columns`, then an edge a line.
+//! Reads KONECT's files: a comment `% sym`, `% asym` or `% bip`, perhaps `% entries rows columns`,
+//! and then one edge on each line. The edges are parsed in parallel chunks.
 
 use crate::base::error::Result;
-use crate::input::bytes::{Line, Place, Text, words};
+use crate::input::bytes::{Line, LineStart, Text, words};
+use crate::input::context::{Facts, ReadContext};
 use crate::input::ids::{Keys, check_vertex_count, counts};
-use crate::input::job::{Facts, ReadContext};
 use crate::input::lines::{Ids, Layout, miscount, read_body};
 
 fn comments<'a>(text: &'a Text<'_>) -> impl Iterator<Item = Line<'a>> {
@@ -18,7 +19,7 @@ pub fn is_marked(text: &Text<'_>) -> bool {
     matches!(kind(text), Some(b"sym" | b"asym" | b"bip"))
 }
 
-pub fn read(mut text: Text<'_>, keys: &Keys, job: &ReadContext<'_>) -> Result<Facts> {
+pub fn read(mut text: Text<'_>, keys: &Keys, context: &ReadContext<'_>) -> Result<Facts> {
     let bipartite = kind(&text) == Some(b"bip");
     let size =
         comments(&text).nth(1).and_then(|line| Some((counts(&line.text[1..])?, line.start.line)));
@@ -36,18 +37,21 @@ pub fn read(mut text: Text<'_>, keys: &Keys, job: &ReadContext<'_>) -> Result<Fa
         _ => (None, if bipartite { Ids::TwoSided } else { Ids::Any }),
     };
     let mut layout = Layout::new(ids, b"%#");
-    // Network Repository's copies keep the comments, but some have commas.
+    // Network Repository's copies of KONECT files keep the header comments, but some separate the
+    // ids with commas.
     let first = text.lines().find(Line::is_content);
     if first.and_then(|line| words(line.text).next()).is_some_and(|word| word.contains(&b',')) {
         layout.delimiter = b',';
     }
-    let totals = read_body(&mut text, Place::START, &layout, keys, job)?;
+    let totals = read_body(&mut text, LineStart::START, &layout, keys, context)?;
     if let Some((declared, line)) = entries.filter(|(declared, _)| *declared != totals.entries) {
         return Err(miscount(&text, line, declared, totals.entries));
     }
     if ids == Ids::TwoSided {
         keys.place_columns(totals.largest[0]);
     }
-    facts.details.extend(bipartite.then(|| "bipartite".into()));
+    if bipartite {
+        facts.details.push("bipartite".into());
+    }
     Ok(facts)
 }

@@ -1,34 +1,36 @@
 //! METIS: a header `n m [fmt [ncon]]`, then a line of neighbours for each vertex.
 //!
-//! Nothing marks the format, so it is told from an edge list by its symmetry: if line `u` lists
-//! `v`, line `v` lists `u`. A hub's line may be of any length, so a chunk may end within a line.
+//! The format has no banner, so it is told from an edge list by its symmetry: if line `u` lists
+//! `v`, line `v` lists `u`. The line of a vertex of high degree may be of any length, so a chunk
+//! may end within a line.
 //!
-//! Two variants count each entry as an edge: the multigraphs of the 10th DIMACS Challenge, whose
-//! `fmt` is 100, and the directed graphs of PACE 2022, whose `fmt` is 0.
+//! An *entry* is one neighbour in a list, so an edge normally makes two. Two variants count each
+//! entry as an edge in `m`: the multigraphs of the 10th DIMACS Challenge, whose `fmt` is 100, and
+//! the directed graphs of PACE 2022, whose `fmt` is 0.
 
 use std::collections::HashSet;
 
 use super::metis_body::Neighbours;
 use crate::base::error::Result;
-use crate::input::bytes::{Line, Place, Text};
+use crate::input::bytes::{Line, LineStart, Text};
+use crate::input::context::{Facts, ReadContext};
 use crate::input::ids::{Keys, check_vertex_count, counts};
-use crate::input::job::{Facts, ReadContext};
 use crate::input::lines::{Totals, miscount, read_body};
 
 #[derive(Clone, Copy)]
-struct Header {
+struct MetisHeader {
     lists: Neighbours,
     edges: u64,
-    /// The header may count entries, as the two variants do.
+    /// The header's `m` may count entries instead of edges, as in the two variants.
     counts_entries: bool,
     /// Each edge is listed from both ends.
     is_mirrored: bool,
     line: u64,
-    body: Place,
+    body: LineStart,
 }
 
-impl Header {
-    /// Whether its number of edges is right for so many entries.
+impl MetisHeader {
+    /// Whether the header's number of edges agrees with a body of `entries` entries.
     fn counts(self, entries: u64) -> bool {
         entries == self.edges.saturating_mul(2) || (self.counts_entries && entries == self.edges)
     }
@@ -57,7 +59,7 @@ impl Header {
         })?;
         let lists = Neighbours { leading: 0, ..header.lists };
         let variant = Self { lists, counts_entries: true, is_mirrored: fmt != 0, ..header };
-        let is_symmetric = |header: Self| Head::new(text, header).is_symmetric();
+        let is_symmetric = |header: Self| HeadLists::new(text, header).is_symmetric();
         let is_variant = match numbers[2..] {
             [100] => is_symmetric(variant) && !is_symmetric(header),
             [0] => !is_symmetric(header),
@@ -67,9 +69,9 @@ impl Header {
     }
 }
 
-/// The lists in the head of the text, up to any line that is not numbers.
-struct Head {
-    /// In order.
+/// The neighbour lists in the head of the text, up to the first line that is not all numbers.
+struct HeadLists {
+    /// The pairs of a vertex and a neighbour, sorted.
     arcs: Vec<(u64, u64)>,
     widths: HashSet<usize>,
     rows: u64,
@@ -77,8 +79,8 @@ struct Head {
     in_range: bool,
 }
 
-impl Head {
-    fn new(text: &Text<'_>, header: Header) -> Self {
+impl HeadLists {
+    fn new(text: &Text<'_>, header: MetisHeader) -> Self {
         let rows = text
             .lines()
             .filter(|line| line.start.line > header.line && !line.starts_with_any(b"%"));
@@ -95,7 +97,9 @@ impl Head {
                 break;
             };
             head.rows += 1;
-            head.widths.extend((!numbers.is_empty()).then_some(numbers.len()));
+            if !numbers.is_empty() {
+                head.widths.insert(numbers.len());
+            }
             let neighbours =
                 numbers.into_iter().zip(0..).filter(|&(_, at)| header.lists.is_neighbour(at));
             head.arcs.extend(neighbours.map(|(neighbour, _)| (head.rows, neighbour)));
@@ -106,7 +110,7 @@ impl Head {
         head
     }
 
-    /// The arcs whose other end has had its line.
+    /// The arcs whose reverse can be looked for, because the neighbour's line is in the head too.
     fn checkable(&self) -> impl Iterator<Item = &(u64, u64)> {
         self.arcs.iter().filter(|&&(u, v)| v <= self.rows && u != v)
     }
@@ -118,8 +122,8 @@ impl Head {
 
 /// Whether the head reads as METIS rather than as an edge list.
 pub fn fits(text: &Text<'_>) -> Result<bool> {
-    let Some(header) = Header::find(text) else { return Ok(false) };
-    let head = Head::new(text, header);
+    let Some(header) = MetisHeader::find(text) else { return Ok(false) };
+    let head = HeadLists::new(text, header);
     let (widths, vertices) = (&head.widths, header.lists.vertices);
     let named = text.has_extension(&["graph", "metis", "chaco"]);
     if !head.is_numbers {
@@ -135,7 +139,8 @@ pub fn fits(text: &Text<'_>) -> Result<bool> {
         {
             return Ok(true);
         }
-        // Too uneven for a table: the METIS reader is the one that can say what is wrong.
+        // If the file has a METIS extension and its lines do not look like a table's, the METIS
+        // reader gives the more useful error.
         return Ok(named && (ragged || !text.complete && widths.iter().any(|&width| width > 4)));
     }
     if counted && !named && !ragged && widths.contains(&2) && head.rows == vertices {
@@ -152,21 +157,22 @@ pub fn fits(text: &Text<'_>) -> Result<bool> {
         || (named && (ragged || !text.complete)))
 }
 
-pub fn read(mut text: Text<'_>, keys: &Keys, job: &ReadContext<'_>) -> Result<Facts> {
-    let header = Header::find(&text).ok_or_else(|| {
+pub fn read(mut text: Text<'_>, keys: &Keys, context: &ReadContext<'_>) -> Result<Facts> {
+    let header = MetisHeader::find(&text).ok_or_else(|| {
         text.error(None, "a METIS file starts with a line `VERTICES EDGES [FMT [NCON]]`")
     })?;
     check_vertex_count(header.lists.vertices)
         .map_err(|message| text.error(header.line, message))?;
-    if job.options.wants_lengths() && header.lists.stride == 1 {
+    if context.options.wants_lengths() && header.lists.stride == 1 {
         return Err(
             text.error(header.line, "the header announces no weights of edges to take as lengths")
         );
     }
     text.end_with_line_end();
     let Totals { entries, loops, .. } =
-        read_body(&mut text, header.body, &header.lists, keys, job)?;
-    // Editors strip the blank lines of the last vertices, so only the edge count can show a loss.
+        read_body(&mut text, header.body, &header.lists, keys, context)?;
+    // Editors strip trailing blank lines, which are those of the last vertices if they have no
+    // edges. So truncation is detected by the number of edges, not by the number of lines.
     let twice = header.edges.saturating_mul(2);
     if !header.counts(entries) && entries + loops != twice {
         if header.counts_entries || entries.is_multiple_of(2) {

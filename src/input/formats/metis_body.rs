@@ -1,20 +1,24 @@
-//! The body of a METIS file, a chunk at a time.
+//! Parses the body of a METIS file in parallel chunks.
 //!
-//! A line's vertex is its position in the file, so the lines of each chunk are counted as it is
-//! read. Runs of plain neighbours are then taken from the scanner, and all else byte by byte.
+//! A line's vertex is its position in the file. So the lines of each chunk are counted as the chunk
+//! is read, which tells every thread the vertex with which its chunk starts. Runs of plain
+//! neighbours are then taken from the vector scanner that tables use, and everything else is parsed
+//! byte by byte.
 
 use memchr::{memchr_iter, memrchr2};
 
 use crate::base::words::excerpt;
 use crate::input::bytes::{whole_lines, words};
 use crate::input::ids::{Key, KeyMaker, count, real};
-use crate::input::lines::{Body, EMPTY, NOT_PLAIN, SLAB, Tokens, Totals, vertex_number};
+use crate::input::lines::{
+    ChunkedBody, EMPTY, NOT_PLAIN, NumberTokens, SLAB, Totals, vertex_number,
+};
 
-/// A line of neighbours for each vertex.
+/// The layout of a METIS body, which has a line of neighbours for each vertex.
 #[derive(Clone, Copy)]
 pub struct Neighbours {
     pub vertices: u64,
-    /// The numbers before a line's first neighbour: the vertex's size and weights.
+    /// How many numbers come before a line's first neighbour: the vertex's size and weights.
     pub leading: u64,
     /// 2 if a weight follows each neighbour, else 1.
     pub stride: u64,
@@ -27,22 +31,22 @@ impl Neighbours {
     }
 }
 
-/// A place between two numbers.
+/// A position in the body, between two numbers.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct Cursor {
-    /// The vertices whose lines have ended.
+pub struct ListCursor {
+    /// The number of vertices whose lines have ended.
     done: u64,
-    /// How many numbers the line has had.
+    /// How many numbers of the current line have been read.
     position: u64,
-    /// The last of them.
+    /// The last number read. If a weight comes next, this is the neighbour that it belongs to.
     last: u64,
     in_comment: bool,
 }
 
-impl Body for Neighbours {
-    type State = Cursor;
+impl ChunkedBody for Neighbours {
+    type State = ListCursor;
 
-    /// Whole lines, or else whole numbers of one line.
+    /// A chunk ends after its last whole line, or, within a very long line, after its last blank.
     fn whole_records(&self, text: &[u8]) -> usize {
         match whole_lines(text) {
             0 => memrchr2(b' ', b'\t', text).map_or(0, |blank| blank + 1),
@@ -50,7 +54,7 @@ impl Body for Neighbours {
         }
     }
 
-    fn skim(&self, cursor: Cursor, chunk: &[u8]) -> Cursor {
+    fn skim(&self, cursor: ListCursor, chunk: &[u8]) -> ListCursor {
         let lone_returns = memchr_iter(b'\r', chunk).filter(|at| chunk.get(at + 1) != Some(&b'\n'));
         let lines = (memchr_iter(b'\n', chunk).count() + lone_returns.count()) as u64;
         let starts_line = |&at: &usize| match chunk[..at].iter().rfind(|b| !b" \t".contains(b)) {
@@ -60,19 +64,19 @@ impl Body for Neighbours {
         let comments = u64::from(cursor.in_comment)
             + memchr_iter(b'%', chunk).filter(starts_line).count() as u64;
         match (lines, comments) {
-            (0, 0) => Cursor {
+            (0, 0) => ListCursor {
                 position: cursor.position + words(chunk).count() as u64,
                 last: words(chunk).last().and_then(count).unwrap_or(cursor.last),
                 ..cursor
             },
-            (0, _) => Cursor { in_comment: true, ..cursor },
-            _ => Cursor { done: cursor.done + lines - comments, ..Cursor::default() },
+            (0, _) => ListCursor { in_comment: true, ..cursor },
+            _ => ListCursor { done: cursor.done + lines - comments, ..ListCursor::default() },
         }
     }
 
     fn parse(
         &self,
-        cursor: Cursor,
+        cursor: ListCursor,
         chunk: &[u8],
         maker: &mut KeyMaker<'_>,
         edges: &mut Vec<[Key; 2]>,
@@ -85,10 +89,10 @@ impl Body for Neighbours {
     }
 }
 
-/// The state between two bytes of the body.
+/// The parser of one chunk. It can stop and resume between any two bytes.
 struct Reader<'a, 'k> {
     lists: Neighbours,
-    cursor: Cursor,
+    cursor: ListCursor,
     maker: &'a mut KeyMaker<'k>,
     edges: &'a mut Vec<[Key; 2]>,
     token: Vec<u8>,
@@ -99,7 +103,7 @@ struct Reader<'a, 'k> {
 impl<'a, 'k> Reader<'a, 'k> {
     fn new(
         lists: Neighbours,
-        cursor: Cursor,
+        cursor: ListCursor,
         maker: &'a mut KeyMaker<'k>,
         edges: &'a mut Vec<[Key; 2]>,
     ) -> Self {
@@ -111,7 +115,7 @@ impl<'a, 'k> Reader<'a, 'k> {
         if self.maker.wants_lengths() {
             return self.take_bytes(text);
         }
-        let mut tokens = Tokens::new();
+        let mut tokens = NumberTokens::new();
         while !text.is_empty() {
             tokens.scan(text);
             let (values, marks, mut next) = (tokens.values(), tokens.marks(), 0);
@@ -130,7 +134,8 @@ impl<'a, 'k> Reader<'a, 'k> {
         Ok(())
     }
 
-    /// Takes the tokens that are plain numbers and line ends, up to any other. Returns how many.
+    /// Consumes tokens while they are plain numbers followed by blanks or line ends. Returns how
+    /// many it consumed.
     #[inline(never)]
     fn take_plain(&mut self, values: &[u32], marks: &[u8]) -> Result<usize, String> {
         let most = self.lists.vertices.min(u64::from(self.maker.small()) - 1) as u32;
@@ -143,7 +148,8 @@ impl<'a, 'k> Reader<'a, 'k> {
             let vertex = self.cursor.done as Key + 1;
             let is_usual = |value: u32| (value.wrapping_sub(1) < most) & (value != vertex);
             if self.lists.stride == 1 && self.cursor.position >= self.lists.leading {
-                // Most of a long line goes at once.
+                // If the rest of the line has only valid neighbours and single spaces, add them all
+                // at once.
                 let line = memchr::memchr(b'\n', &marks[at..]).unwrap_or(marks.len() - at);
                 let (run, ends) = (&values[at..at + line], &marks[at..at + line]);
                 if line > 4
@@ -234,11 +240,11 @@ impl<'a, 'k> Reader<'a, 'k> {
 
     fn end_line(&mut self) -> Result<(), String> {
         self.end_token()?;
-        let Cursor { done, position, in_comment, .. } = self.cursor;
+        let ListCursor { done, position, in_comment, .. } = self.cursor;
         if position > 0 && !self.lists.is_neighbour(position) {
             return Err("the line lacks a weight that the header's format field announces".into());
         }
-        self.cursor = Cursor { done: done + u64::from(!in_comment), ..Cursor::default() };
+        self.cursor = ListCursor { done: done + u64::from(!in_comment), ..ListCursor::default() };
         self.totals.lines += 1;
         Ok(())
     }
@@ -268,11 +274,12 @@ mod tests {
                 text += "\n";
             }
             let (mut expected, mut maker) = (Vec::new(), keys.maker());
-            let mut plain = Reader::new(lists, Cursor::default(), &mut maker, &mut expected);
+            let mut plain = Reader::new(lists, ListCursor::default(), &mut maker, &mut expected);
             let outcome = plain.take_bytes(text.as_bytes());
             let outcome = outcome.map(|()| plain.totals.loops).map_err(|e| (plain.totals.lines, e));
 
-            let (mut rest, mut cursor, mut all) = (text.as_bytes(), Cursor::default(), Vec::new());
+            let (mut rest, mut cursor, mut all) =
+                (text.as_bytes(), ListCursor::default(), Vec::new());
             let (mut totals, size) = (Totals::default(), 12 + (1 << random.below(13)));
             let found = std::iter::from_fn(|| {
                 let length = rest.get(..size).map_or(rest.len(), |text| lists.whole_records(text));

@@ -1,8 +1,10 @@
-//! The formats of graph files, a file each, and telling them apart.
+//! One reader for each format of graph file, with the catalog and the detection that choose among
+//! them.
 
 mod adjacency;
 mod catalog;
 mod commits;
+mod declared_vertices;
 mod detect;
 mod dimacs;
 mod dot;
@@ -24,7 +26,6 @@ mod pajek;
 mod path_style;
 mod paths;
 mod readers;
-mod roster;
 mod scipy;
 mod swc;
 mod taxonomy;

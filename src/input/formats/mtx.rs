@@ -1,10 +1,10 @@
-//! Matrix Market, as its publishers spell it: the banner may have one `%` or be absent, and the
-//! size line may be commented out, missing, or only `n m`.
+//! Reads Matrix Market, with the deviations that published files have: the banner may have one `%`
+//! or be absent, and the size line may be commented out, missing, or only `n m`.
 
 use crate::base::error::Result;
-use crate::input::bytes::{Line, Place, Text, words};
+use crate::input::bytes::{Line, LineStart, Text, words};
+use crate::input::context::{Facts, ReadContext};
 use crate::input::ids::{Keys, MAX_VERTICES, check_vertex_count, count, counts};
-use crate::input::job::{Facts, ReadContext};
 use crate::input::lines::{Ids, Layout, Totals, miscount, read_body, vertex_number};
 
 /// The banner's words in lower case.
@@ -22,7 +22,8 @@ fn says(text: &Text<'_>, word: &str) -> bool {
     banner(text).is_some_and(|words| words.iter().any(|found| found == word.as_bytes()))
 }
 
-/// Whether there is a banner. One that announces no graph is an error.
+/// Whether the text has a Matrix Market banner. The banner of a dense array or a vector is an
+/// error.
 pub fn is_marked(text: &Text<'_>) -> Result<bool> {
     if says(text, "array") || says(text, "vector") {
         return Err(text.error(
@@ -58,8 +59,13 @@ fn fits(line: &Line<'_>, limits: [u64; 2]) -> bool {
 }
 
 enum Size<'a> {
-    /// Rows, columns and entries, from this line.
-    Full([u64; 3], Line<'a>),
+    /// The size that `line` declares.
+    Full {
+        rows: u64,
+        columns: u64,
+        entries: u64,
+        line: Line<'a>,
+    },
     /// A first line of two numbers: `n m`, or the first entry. Only the whole body tells which.
     Doubtful([u64; 2], Line<'a>),
     Missing,
@@ -74,8 +80,9 @@ fn find_size<'a>(text: &'a Text<'_>) -> Size<'a> {
         .last();
     let commented = commented.and_then(|line| {
         let marks = line.text.iter().take_while(|byte| b"%#".contains(byte)).count();
-        let size = match counts(&line.text[marks..])?[..] {
-            // KONECT's order, which Network Repository keeps in files that came from there.
+        let [rows, columns, entries] = match counts(&line.text[marks..])?[..] {
+            // KONECT puts the number of entries first, and Network Repository keeps that order in
+            // the files that it copied from KONECT.
             [entries, rows, columns] if rows == columns && entries != rows => {
                 [rows, columns, entries]
             }
@@ -83,7 +90,12 @@ fn find_size<'a>(text: &'a Text<'_>) -> Size<'a> {
             [vertices, entries] => [vertices, vertices, entries],
             _ => return None,
         };
-        sample.iter().all(|entry| fits(entry, [size[0], size[1]])).then_some(Size::Full(size, line))
+        sample.iter().all(|entry| fits(entry, [rows, columns])).then_some(Size::Full {
+            rows,
+            columns,
+            entries,
+            line,
+        })
     });
     let Some((first, rest)) = sample.split_first() else {
         return commented.unwrap_or(Size::Missing);
@@ -91,13 +103,14 @@ fn find_size<'a>(text: &'a Text<'_>) -> Size<'a> {
     let uncommented = first.text.split(|&byte| byte == b'%').next().unwrap_or_default();
     match counts(uncommented).as_deref() {
         Some(&[rows, columns, entries]) => {
-            // Where entries have three numbers too, a size line shows by bounding most of them.
+            // If the entries have three numbers too, the first line is the size only if it gives
+            // their count, or if most of them lie within its rows and columns.
             let alike = rest.first().is_some_and(|line| words(line.text).count() == 3);
             let bounded = rest.iter().filter(|line| fits(line, [rows, columns])).count();
             let counted = text.complete && rest.len() as u64 == entries;
             let square = rows == columns || !is_symmetric(text);
             if !alike || (square && (counted || 2 * bounded > rest.len())) {
-                Size::Full([rows, columns, entries], *first)
+                Size::Full { rows, columns, entries, line: *first }
             } else {
                 commented.unwrap_or(Size::Missing)
             }
@@ -111,17 +124,17 @@ fn is_symmetric(text: &Text<'_>) -> bool {
     ["symmetric", "skew-symmetric", "hermitian"].iter().any(|word| says(text, word))
 }
 
-pub fn read(mut text: Text<'_>, keys: &Keys, job: &ReadContext<'_>) -> Result<Facts> {
+pub fn read(mut text: Text<'_>, keys: &Keys, context: &ReadContext<'_>) -> Result<Facts> {
     is_marked(&text)?;
-    if job.options.wants_lengths() && says(&text, "complex") {
+    if context.options.wants_lengths() && says(&text, "complex") {
         return Err(text.error(None, "its entries are complex, and so are no lengths"));
     }
     let mut facts = Facts { is_undirected: is_symmetric(&text), ..Facts::default() };
     let body = |text: &mut Text<'_>, start, ids| {
-        read_body(text, start, &Layout::new(ids, b"%#"), keys, job)
+        read_body(text, start, &Layout::new(ids, b"%#"), keys, context)
     };
     match find_size(&text) {
-        Size::Full([rows, columns, entries], Line { start, next, .. }) => {
+        Size::Full { rows, columns, entries, line: Line { start, next, .. } } => {
             let square = rows == columns;
             let vertices = if square { rows } else { rows.saturating_add(columns) };
             check_vertex_count(vertices).map_err(|message| text.error(start.line, message))?;
@@ -131,7 +144,9 @@ pub fn read(mut text: Text<'_>, keys: &Keys, job: &ReadContext<'_>) -> Result<Fa
                 return Err(miscount(&text, start.line, entries, found));
             }
             facts.declared = Some(vertices);
-            facts.details.extend((!square).then(|| format!("{rows} rows, then {columns} columns")));
+            if !square {
+                facts.details.push(format!("{rows} rows, then {columns} columns"));
+            }
         }
         Size::Doubtful(numbers, Line { start, next, .. }) => {
             let totals = body(&mut text, next, Ids::up_to(None))?;
@@ -142,18 +157,21 @@ pub fn read(mut text: Text<'_>, keys: &Keys, job: &ReadContext<'_>) -> Result<Fa
                         .and_then(|number| keys.of_text(number.to_string().as_bytes()))
                         .map_err(|message| text.error(start.line, message))
                 };
-                job.sink.push(&[[key(numbers[0])?, key(numbers[1])?]])?;
+                context.sink.push(&[[key(numbers[0])?, key(numbers[1])?]])?;
             }
         }
         Size::Missing => {
-            body(&mut text, Place::START, Ids::up_to(None))?;
+            body(&mut text, LineStart::START, Ids::up_to(None))?;
         }
     }
-    facts.details.extend(facts.declared.is_none().then(|| "no size line".into()));
+    if facts.declared.is_none() {
+        facts.details.push("no size line".into());
+    }
     Ok(facts)
 }
 
-/// The vertex count if a first line `n m` was a size, or `None` if it was an entry.
+/// Decides on a first line `n m` once the body has been read. Returns the number of vertices if the
+/// line gave the size, or `None` if it was an entry.
 fn settle(text: &Text<'_>, line: u64, [n, m]: [u64; 2], body: Totals) -> Result<Option<u64>> {
     let largest = body.largest[0].max(body.largest[1]);
     if largest > n || (body.entries == 0 && m > 0 && m < n) {
@@ -161,7 +179,8 @@ fn settle(text: &Text<'_>, line: u64, [n, m]: [u64; 2], body: Totals) -> Result<
     } else if body.entries == m || n == m {
         check_vertex_count(n).map(Some).map_err(|message| text.error(line, message))
     } else if m > largest + 1 && (m > n || n > largest + 2) {
-        // As an entry, it would name a vertex far from all the others.
+        // As an entry, the line would name a vertex far above all the others. So it is a size line
+        // with a wrong count.
         Err(miscount(text, line, m, body.entries))
     } else {
         Ok(None)

@@ -1,11 +1,11 @@
-//! A file of Newick trees.
+//! Recognises a file of Newick trees, and picks one of them. `newick_tree` parses each tree.
 
 use super::newick_tree::Newick;
 use crate::base::error::Result;
-use crate::input::bytes::{Place, Tape, Text};
+use crate::input::bytes::{ByteCursor, LineStart, Text};
+use crate::input::context::{Facts, ReadContext};
 use crate::input::ids::Keys;
-use crate::input::job::{Facts, ReadContext};
-use crate::input::several::Several;
+use crate::input::several::GraphPicker;
 
 /// Where the bracket that starts `text` is closed.
 fn closing(text: &[u8], [open, close]: &[u8; 2]) -> Option<usize> {
@@ -37,15 +37,15 @@ pub fn is_marked(text: &Text<'_>) -> bool {
     }
 }
 
-pub fn read(mut text: Text<'_>, keys: &Keys, job: &ReadContext<'_>) -> Result<Facts> {
-    let mut trees = Several::new("tree", job.options);
-    let facts = Tape::play(&mut text, Place::START, |tape| {
+pub fn read(mut text: Text<'_>, keys: &Keys, context: &ReadContext<'_>) -> Result<Facts> {
+    let mut trees = GraphPicker::new("tree", context.options);
+    let facts = ByteCursor::parse_text(&mut text, LineStart::START, |cursor| {
         let mut facts = Facts::default();
         loop {
-            let mut tree = Newick::parse(tape, &|_| None)?;
-            let has_more = tree.skip_to_next(tape)?;
+            let mut tree = Newick::parse(cursor, &|_| None)?;
+            let has_more = tree.skip_to_next(cursor)?;
             if trees.offer(b"") {
-                facts = tree.push(keys, job)?;
+                facts = tree.push(keys, context)?;
             }
             if !has_more {
                 return Ok(facts);

@@ -1,24 +1,28 @@
-//! Newick trees, read with an explicit stack so that they may nest to any depth.
+//! Parses a Newick tree with a state machine and no recursion, so that it may nest to any depth.
 //!
-//! A label that one node alone has is that node's id. Other nodes are told apart by their number in
-//! order of appearance: `node_7` without a label, `100_7` with a repeated one such as a support
-//! value. In extended Newick, the nodes with one tag such as `#H1` are one vertex, unless they
-//! have different names before it, or all are leaves that have it in quotes.
+//! A label that only one node has is that node's id. Other nodes get an id from their number in
+//! order of appearance: `node_7` without a label, and `100_7` with a repeated label such as a
+//! support value.
+//!
+//! In extended Newick, the nodes that share a hybrid tag such as `#H1` are one vertex. They stay
+//! separate if they have different names before the tag, or if all are leaves with the tag in
+//! quotes.
 
 use std::collections::HashMap;
 
-use super::roster::Batches;
+use super::declared_vertices::Batches;
 use crate::base::error::Result;
 use crate::base::words::{counted, excerpt};
-use crate::input::bytes::{Fault, Tape};
+use crate::input::bytes::{ByteCursor, Fault};
+use crate::input::context::{Facts, ReadContext};
 use crate::input::ids::{
     INTERNED, Interner, KeySet, Keys, Strings, check_id, check_vertex_count, is_digits,
 };
-use crate::input::job::{Facts, ReadContext};
 
 const NONE: u32 = u32::MAX;
 
-/// The name and the tag in the label of a node with several parents.
+/// Splits the label of a hybrid node, which has several parents, into its name and its tag, such as
+/// `#H1`.
 fn hybrid_tag(label: &[u8]) -> Option<(&[u8], &[u8])> {
     let (name, tag) = label.split_at(memchr::memrchr(b'#', label)?);
     let is_kind = |kind: &&[u8]| tag.strip_prefix(*kind).is_some_and(is_digits);
@@ -30,16 +34,16 @@ enum State {
     /// Before a node's children or label.
     Fresh,
     Label,
-    /// With the quote that opened it.
+    /// Inside a quoted label, with the quote character that opened it.
     Quoted(u8),
-    /// After a quote inside a quoted label, which ends it unless another follows.
+    /// Just after a quote character inside a quoted label. It ends the label unless it is doubled.
     AfterQuote(u8),
     Length,
     /// After the semicolon.
     Done,
 }
 
-/// The name that a leaf's label stands for, if it is not the label itself.
+/// Maps a leaf's label to the name that it stands for, or to `None` to keep the label.
 type Translate<'a, 'n> = &'a dyn Fn(&[u8]) -> Option<&'n [u8]>;
 
 pub struct Newick {
@@ -47,16 +51,17 @@ pub struct Newick {
     /// Each node's label, as an index into `labels`.
     label_of: Vec<u32>,
     labels: Interner,
-    /// How many nodes have each label, up to 2.
+    /// How many nodes have each label. The count stops at 2.
     uses: Vec<u8>,
-    /// The nodes with each hybrid tag, and whether any is more than a leaf with a quoted name.
+    /// For each hybrid tag, its nodes, and whether it really marks a hybrid. It does not if all its
+    /// nodes are leaves with a quoted name, of which the tag may just be a part.
     hybrids: HashMap<Vec<u8>, (Vec<u32>, bool)>,
-    /// The node being read. Its ancestors are the open brackets.
+    /// The node being read. Each of its ancestors has a bracket that is still open.
     node: u32,
     label: Vec<u8>,
-    /// Where the blanks that end the label so far begin.
-    solid: usize,
-    /// Whether its last letter is in quotes.
+    /// The length of `label` without its trailing blanks.
+    trimmed_length: usize,
+    /// Whether the last character of `label` was inside quotes.
     is_quoted: bool,
     state: State,
     comment_depth: u64,
@@ -64,7 +69,7 @@ pub struct Newick {
 
 impl Newick {
     /// Reads a tree up to its semicolon.
-    pub fn parse(tape: &mut Tape<'_>, translate: Translate<'_, '_>) -> Result<Self, Fault> {
+    pub fn parse(cursor: &mut ByteCursor<'_>, translate: Translate<'_, '_>) -> Result<Self, Fault> {
         let mut tree = Self {
             parents: vec![NONE],
             label_of: vec![NONE],
@@ -73,13 +78,13 @@ impl Newick {
             hybrids: HashMap::new(),
             node: 0,
             label: Vec::new(),
-            solid: 0,
+            trimmed_length: 0,
             is_quoted: false,
             state: State::Fresh,
             comment_depth: 0,
         };
         while tree.state != State::Done {
-            match tape.byte()? {
+            match cursor.byte()? {
                 Some(byte) => tree.take(byte, translate)?,
                 None if tree.node != 0
                     || matches!(tree.state, State::Quoted(_))
@@ -99,12 +104,13 @@ impl Newick {
     }
 
     /// Passes over blanks and comments, and returns whether another tree starts.
-    pub fn skip_to_next(&mut self, tape: &mut Tape<'_>) -> Result<bool, Fault> {
-        while let Some(byte) = tape.peek()?.filter(|&byte| byte != b'(' || self.comment_depth > 0) {
-            tape.byte()?;
+    pub fn skip_to_next(&mut self, cursor: &mut ByteCursor<'_>) -> Result<bool, Fault> {
+        while let Some(byte) = cursor.peek()?.filter(|&byte| byte != b'(' || self.comment_depth > 0)
+        {
+            cursor.byte()?;
             self.take(byte, &|_| None)?;
         }
-        Ok(tape.peek()?.is_some())
+        Ok(cursor.peek()?.is_some())
     }
 
     fn take(&mut self, byte: u8, translate: Translate<'_, '_>) -> Result<(), String> {
@@ -156,8 +162,9 @@ impl Newick {
 
     fn add_to_label(&mut self, byte: u8) -> Result<(), String> {
         self.label.push(byte);
-        (self.solid, self.is_quoted) = (self.label.len(), matches!(self.state, State::Quoted(_)));
-        if self.solid > 1 << 16 { check_id(&self.label) } else { Ok(()) }
+        (self.trimmed_length, self.is_quoted) =
+            (self.label.len(), matches!(self.state, State::Quoted(_)));
+        if self.trimmed_length > 1 << 16 { check_id(&self.label) } else { Ok(()) }
     }
 
     fn open(&mut self, parent: u32) -> Result<(), String> {
@@ -178,24 +185,25 @@ impl Newick {
     }
 
     fn name_node(&mut self, translate: Translate<'_, '_>) -> Result<(), String> {
-        self.label.truncate(std::mem::take(&mut self.solid));
+        self.label.truncate(std::mem::take(&mut self.trimmed_length));
         if self.label.is_empty() {
             return Ok(());
         }
         let is_leaf = self.node as usize + 1 == self.parents.len();
         let name = is_leaf.then(|| translate(&self.label)).flatten().unwrap_or(&self.label);
         check_id(name)?;
-        if let Some((own, tag)) = hybrid_tag(name) {
+        if let Some((hybrid_name, tag)) = hybrid_tag(name) {
             let (nodes, is_hybrid) = self.hybrids.entry(tag.to_vec()).or_default();
             nodes.push(self.node);
-            *is_hybrid |= !is_leaf || !self.is_quoted || own.is_empty();
+            *is_hybrid |= !is_leaf || !self.is_quoted || hybrid_name.is_empty();
         }
         self.label_of[self.node as usize] = self.labels.intern(name);
         self.label.clear();
         Ok(())
     }
 
-    /// For each node that repeats a hybrid, the first with its name. Only that one need have it.
+    /// Maps each further occurrence of a hybrid to the node that represents it: the first that has
+    /// a name before the tag. The other occurrences may have the tag alone.
     fn copies(&self) -> HashMap<u32, u32> {
         let label = |node: u32| self.labels.get(self.label_of[node as usize]);
         let mut copies = HashMap::new();
@@ -216,7 +224,8 @@ impl Newick {
         if label != NONE && self.uses[label as usize] == 1 {
             return false;
         }
-        // The node's number sets it apart from other made-up ids; underscores, from real labels.
+        // The node's number makes the id differ from other made-up ids. Underscores are then
+        // appended until it differs from every real label.
         id.extend_from_slice(format!("_{}", node + 1).as_bytes());
         while self.labels.find(id).is_some() {
             id.push(b'_');
@@ -224,20 +233,21 @@ impl Newick {
         true
     }
 
-    pub fn push(mut self, keys: &Keys, job: &ReadContext<'_>) -> Result<Facts, Fault> {
+    pub fn push(mut self, keys: &Keys, context: &ReadContext<'_>) -> Result<Facts, Fault> {
         let copies = self.copies();
         self.uses.resize(self.labels.len(), 0);
-        for (&label, _) in self.label_of.iter().zip(0..).filter(|own| !copies.contains_key(&own.1))
+        for (&label, _) in
+            self.label_of.iter().zip(0..).filter(|(_, node)| !copies.contains_key(node))
         {
-            self.uses
-                .get_mut(label as usize)
-                .into_iter()
-                .for_each(|uses| *uses = (*uses + 1).min(2));
+            if let Some(uses) = self.uses.get_mut(label as usize) {
+                *uses = (*uses + 1).min(2);
+            }
         }
-        let (mut batches, mut children) = (Batches::new(keys, job), KeySet::default());
+        let (mut batches, mut children) = (Batches::new(keys, context), KeySet::default());
         let (mut ids, mut id, mut made_up) = (Strings::default(), Vec::new(), 0);
         for (&parent, node) in self.parents.iter().zip(0..) {
-            // A copy gets the same id, which makes it the same vertex.
+            // A further occurrence of a hybrid gets the id of the first, which makes them one
+            // vertex.
             made_up += u64::from(self.id(*copies.get(&node).unwrap_or(&node) as usize, &mut id));
             ids.push(&id);
             if parent == NONE {
@@ -249,12 +259,16 @@ impl Newick {
         }
         keys.adopt(ids);
         let mut facts = Facts { distinct: true, children: Some(children), ..batches.finish()? };
-        facts.details.extend(
-            (made_up > 0).then(|| {
-                counted(made_up, "node named by its number", "nodes named by their number")
-            }),
-        );
-        facts.details.extend((!copies.is_empty()).then(|| "with hybrid nodes".into()));
+        if made_up > 0 {
+            facts.details.push(counted(
+                made_up,
+                "node named by its number",
+                "nodes named by their number",
+            ));
+        }
+        if !copies.is_empty() {
+            facts.details.push("with hybrid nodes".into());
+        }
         Ok(facts)
     }
 }

@@ -1,22 +1,23 @@
-//! NEXUS: blocks of commands that each end in a semicolon. A tree is a `TREE` command of a
-//! `TREES` block, in Newick. A leaf there may be a key of the block's `TRANSLATE` command, or a
-//! taxon's position in `TAXLABELS` or in the `MATRIX` of a `DATA` block.
+//! Reads a tree from a NEXUS file, which consists of blocks of commands that each end in a
+//! semicolon. A tree is a `TREE` command of a `TREES` block, in Newick. A leaf's label may be a key
+//! of the block's `TRANSLATE` command, or a taxon's position in `TAXLABELS` or in the `MATRIX` of a
+//! `DATA` block.
 
 use std::collections::HashMap;
 
 use super::newick_tree::Newick;
 use crate::base::error::Result;
-use crate::input::bytes::{Fault, Place, Tape, Text};
+use crate::input::bytes::{ByteCursor, Fault, LineStart, Text};
+use crate::input::context::{Facts, ReadContext};
 use crate::input::ids::{Interner, Keys, count};
-use crate::input::job::{Facts, ReadContext};
-use crate::input::several::Several;
+use crate::input::several::GraphPicker;
 
 pub fn is_marked(text: &Text<'_>) -> bool {
-    let (tape, mut word) = (&mut Tape::over(&text.head), Vec::new());
-    let mut next = || Some((token(tape, &mut word).ok()?, word.to_ascii_lowercase()));
+    let (cursor, mut word) = (&mut ByteCursor::over(&text.head), Vec::new());
+    let mut next = || Some((token(cursor, &mut word).ok()?, word.to_ascii_lowercase()));
     match [next(), next(), next()] {
         [Some((_, first)), ..] if first.starts_with(b"#nexus") => true,
-        // Some programs leave the first line out.
+        // Some programs omit the `#NEXUS` line, and start with `BEGIN name;`.
         [Some((_, first)), Some((Token::Word, _)), Some((Token::Mark(b';'), _))] => {
             first == b"begin"
         }
@@ -33,11 +34,11 @@ enum Token {
 }
 
 /// Reads a token, and leaves a word's text in `word`.
-fn token(tape: &mut Tape<'_>, word: &mut Vec<u8>) -> Result<Token, Fault> {
+fn token(cursor: &mut ByteCursor<'_>, word: &mut Vec<u8>) -> Result<Token, Fault> {
     let mut comment_depth = 0u64;
     word.clear();
     loop {
-        match tape.byte()? {
+        match cursor.byte()? {
             None if comment_depth > 0 => {
                 return Err("the file is truncated: a comment is open".into());
             }
@@ -47,16 +48,16 @@ fn token(tape: &mut Tape<'_>, word: &mut Vec<u8>) -> Result<Token, Fault> {
             Some(byte) if comment_depth > 0 || byte.is_ascii_whitespace() || byte == 0x1a => {}
             Some(mark @ (b';' | b',' | b'=')) => return Ok(Token::Mark(mark)),
             Some(quote @ (b'\'' | b'"')) => loop {
-                tape.copy_until(word, |byte| byte == quote)?;
-                tape.byte()?.ok_or("the file is truncated: a quote is open")?;
-                if tape.peek()? != Some(quote) {
+                cursor.copy_until(word, |byte| byte == quote)?;
+                cursor.byte()?.ok_or("the file is truncated: a quote is open")?;
+                if cursor.peek()? != Some(quote) {
                     return Ok(Token::Word);
                 }
-                word.extend(tape.byte()?);
+                word.extend(cursor.byte()?);
             },
             Some(byte) => {
                 word.push(byte);
-                tape.copy_until(word, |byte| {
+                cursor.copy_until(word, |byte| {
                     byte.is_ascii_whitespace() || b"[;,=".contains(&byte)
                 })?;
                 return Ok(Token::Word);
@@ -65,15 +66,16 @@ fn token(tape: &mut Tape<'_>, word: &mut Vec<u8>) -> Result<Token, Fault> {
     }
 }
 
-/// Calls `each` on the words before the mark `last`, and on `None` for each comma.
+/// Calls `each` with every word up to the punctuation `last`, and with `None` for each other comma
+/// or equals sign.
 fn words_until(
-    tape: &mut Tape<'_>,
+    cursor: &mut ByteCursor<'_>,
     last: u8,
     mut each: impl FnMut(Option<&[u8]>) -> Result<(), Fault>,
 ) -> Result<(), Fault> {
     let mut word = Vec::new();
     loop {
-        match token(tape, &mut word)? {
+        match token(cursor, &mut word)? {
             Token::Word => each(Some(&word))?,
             Token::Mark(mark) if mark == last => return Ok(()),
             Token::Mark(b';') => return Err("a `TREE` command has no `=`".into()),
@@ -87,14 +89,15 @@ fn words_until(
 struct Taxa {
     listed: Interner,
     translated: HashMap<Vec<u8>, Vec<u8>>,
-    /// What `DIMENSIONS` gives as `NTAX` and `NCHAR`.
-    sizes: [Option<u64>; 2],
+    /// The numbers of taxa and of characters, which `DIMENSIONS` gives as `NTAX` and `NCHAR`.
+    taxon_count: Option<u64>,
+    character_count: Option<u64>,
 }
 
 impl Taxa {
-    fn read_translation(&mut self, tape: &mut Tape<'_>) -> Result<(), Fault> {
+    fn read_translation(&mut self, cursor: &mut ByteCursor<'_>) -> Result<(), Fault> {
         let mut pair = Vec::new();
-        words_until(tape, b';', |word| {
+        words_until(cursor, b';', |word| {
             match (word, &pair[..]) {
                 (None, [] | [_, _]) => pair.clear(),
                 (Some(key), []) => pair.push(key.to_vec()),
@@ -108,34 +111,41 @@ impl Taxa {
         })
     }
 
-    fn read_sizes(&mut self, tape: &mut Tape<'_>) -> Result<(), Fault> {
-        let mut key = None;
-        words_until(tape, b';', |word| {
+    fn read_sizes(&mut self, cursor: &mut ByteCursor<'_>) -> Result<(), Fault> {
+        // The word before the current one, in lower case.
+        let mut key = Vec::new();
+        words_until(cursor, b';', |word| {
             let Some(word) = word else { return Ok(()) };
-            key.into_iter().for_each(|at: usize| self.sizes[at] = count(word));
-            key = [&b"ntax"[..], b"nchar"].iter().position(|own| word.eq_ignore_ascii_case(own));
+            match &key[..] {
+                b"ntax" => self.taxon_count = count(word),
+                b"nchar" => self.character_count = count(word),
+                _ => {}
+            }
+            key = word.to_ascii_lowercase();
             Ok(())
         })
     }
 
-    /// A taxon's name starts each line, or else follows all the characters of the one before.
-    fn read_matrix(&mut self, tape: &mut Tape<'_>) -> Result<(), Fault> {
+    /// Collects the names of the taxa from a `MATRIX`. A name either starts each line, or follows
+    /// the `NCHAR` characters of the taxon before. Both readings are tried, and the first that
+    /// gives `NTAX` names is kept.
+    fn read_matrix(&mut self, cursor: &mut ByteCursor<'_>) -> Result<(), Fault> {
         let ([mut by_line, mut by_count], mut word) = (<[Interner; 2]>::default(), Vec::new());
         let (mut left, mut is_in_set, mut line) = (0u64, false, 0);
         loop {
-            match token(tape, &mut word)? {
+            match token(cursor, &mut word)? {
                 Token::End => return Err("the file is truncated: `MATRIX` has no end".into()),
                 Token::Mark(b';') => break,
                 Token::Mark(_) => continue,
                 Token::Word => {}
             }
-            let room = |names: &Interner| Some(names.len() as u64) <= self.sizes[0];
-            if std::mem::replace(&mut line, tape.line_number()) != line && room(&by_line) {
+            let room = |names: &Interner| Some(names.len() as u64) <= self.taxon_count;
+            if std::mem::replace(&mut line, cursor.line_number()) != line && room(&by_line) {
                 by_line.intern(&word);
             }
             if left == 0 && room(&by_count) {
                 by_count.intern(&word);
-                left = self.sizes[1].unwrap_or(u64::MAX);
+                left = self.character_count.unwrap_or(u64::MAX);
                 continue;
             }
             for byte in &word {
@@ -143,12 +153,13 @@ impl Taxa {
                 left = left.saturating_sub((!is_in_set).into());
             }
         }
-        let is_whole = |names: &Interner| Some(names.len() as u64) == self.sizes[0];
+        let is_whole = |names: &Interner| Some(names.len() as u64) == self.taxon_count;
         self.listed = [by_line, by_count].into_iter().find(is_whole).unwrap_or_default();
         Ok(())
     }
 
-    /// The taxon that a leaf's label stands for, unless it is the name itself.
+    /// The name of the taxon that a leaf's label refers to, or `None` if the label is to be kept as
+    /// it is.
     fn name(&self, label: &[u8]) -> Option<&[u8]> {
         let by_position = || {
             let index =
@@ -159,11 +170,14 @@ impl Taxa {
     }
 }
 
-fn parse(tape: &mut Tape<'_>, trees: &mut Several<'_>) -> Result<Option<Newick>, Fault> {
+fn parse(
+    cursor: &mut ByteCursor<'_>,
+    trees: &mut GraphPicker<'_>,
+) -> Result<Option<Newick>, Fault> {
     let (mut taxa, mut tree) = (Taxa::default(), None);
     let (mut command, mut block) = (Vec::new(), Vec::new());
     loop {
-        match token(tape, &mut command)? {
+        match token(cursor, &mut command)? {
             Token::End => break,
             Token::Mark(_) => continue,
             Token::Word => command.make_ascii_lowercase(),
@@ -171,42 +185,46 @@ fn parse(tape: &mut Tape<'_>, trees: &mut Several<'_>) -> Result<Option<Newick>,
         match (&command[..], &block[..]) {
             (b"#nexus", _) => {}
             (b"begin", _) => {
-                token(tape, &mut block)?;
+                token(cursor, &mut block)?;
                 block.make_ascii_lowercase();
                 taxa.translated.clear();
             }
             (b"taxlabels", _) => {
                 taxa.listed = Interner::default();
-                words_until(tape, b';', |name| {
-                    name.into_iter().for_each(|name| _ = taxa.listed.intern(name));
+                words_until(cursor, b';', |name| {
+                    if let Some(name) = name {
+                        taxa.listed.intern(name);
+                    }
                     Ok(())
                 })?;
             }
-            (b"translate", b"trees") => taxa.read_translation(tape)?,
-            (b"dimensions", _) => taxa.read_sizes(tape)?,
+            (b"translate", b"trees") => taxa.read_translation(cursor)?,
+            (b"dimensions", _) => taxa.read_sizes(cursor)?,
             (b"matrix", b"data" | b"characters") if taxa.listed.len() == 0 => {
-                taxa.read_matrix(tape)?
+                taxa.read_matrix(cursor)?
             }
             (b"tree" | b"utree" | b"tree*", b"trees") => {
                 let mut name = Vec::new();
-                words_until(tape, b'=', |word| {
-                    word.into_iter().for_each(|word| name = word.to_vec());
+                words_until(cursor, b'=', |word| {
+                    if let Some(word) = word {
+                        name = word.to_vec();
+                    }
                     Ok(())
                 })?;
-                let own = Newick::parse(tape, &|label| taxa.name(label))?;
-                tree = trees.offer(&name).then_some(own).or(tree);
+                let parsed = Newick::parse(cursor, &|label| taxa.name(label))?;
+                tree = trees.offer(&name).then_some(parsed).or(tree);
             }
             (b"end" | b"endblock", _) => block.clear(),
-            _ => words_until(tape, b';', |_| Ok(()))?,
+            _ => words_until(cursor, b';', |_| Ok(()))?,
         }
     }
     Ok(tree)
 }
 
-pub fn read(mut text: Text<'_>, keys: &Keys, job: &ReadContext<'_>) -> Result<Facts> {
-    let mut trees = Several::new("tree", job.options);
-    let facts = Tape::play(&mut text, Place::START, |tape| {
-        parse(tape, &mut trees)?.map_or(Ok(Facts::default()), |tree| tree.push(keys, job))
+pub fn read(mut text: Text<'_>, keys: &Keys, context: &ReadContext<'_>) -> Result<Facts> {
+    let mut trees = GraphPicker::new("tree", context.options);
+    let facts = ByteCursor::parse_text(&mut text, LineStart::START, |cursor| {
+        parse(cursor, &mut trees)?.map_or(Ok(Facts::default()), |tree| tree.push(keys, context))
     })?;
     Ok(Facts { notices: trees.finish().map_err(|message| text.error(None, message))?, ..facts })
 }

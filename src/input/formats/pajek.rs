@@ -1,17 +1,19 @@
-//! Pajek: `*Vertices n`, perhaps a line for each, and then any number of sections of edges.
+//! Reads Pajek line by line: `*Vertices n`, perhaps a line for each vertex, and then any number of
+//! sections of edges.
 //!
-//! Vertices are named by their labels if each has one of its own, and otherwise by their numbers.
+//! Vertices are named by their labels if every vertex has a distinct label, and otherwise by their
+//! numbers.
 
-use super::roster::Batches;
+use super::declared_vertices::Batches;
 use crate::base::error::Result;
 use crate::base::words::excerpt;
-use crate::input::bytes::{Fault, Place, Tape, Text, trim, words};
+use crate::input::bytes::{ByteCursor, Fault, LineStart, Text, trim, words};
+use crate::input::context::{Facts, ReadContext};
 use crate::input::ids::{
     INTERNED, Interner, Keys, MAX_VERTICES, check_id, check_vertex_count, count, real,
 };
-use crate::input::job::{Facts, ReadContext};
 use crate::input::lines::{BLANKS, Fields, vertex_number};
-use crate::input::several::Several;
+use crate::input::several::GraphPicker;
 
 pub fn is_marked(text: &Text<'_>) -> bool {
     text.content().take(20).any(|line| match words(line).collect::<Vec<_>>()[..] {
@@ -26,16 +28,16 @@ pub fn is_marked(text: &Text<'_>) -> bool {
 enum Section {
     /// Before the network, where any text is a title.
     Start,
-    /// With the number of its lines that have come.
+    /// `*Vertices`, with the number of its lines read so far.
     Vertices(u64),
     /// `*Edges` or `*Arcs`.
     Pairs,
     /// `*Edgeslist` or `*Arcslist`.
     Lists,
-    /// `*Matrix`, with the number of its cells that have come.
+    /// `*Matrix`, with the number of its cells read so far.
     Matrix(u64),
-    /// A partition or a vector of a project file, which has a `*Vertices` line of its own. It tells
-    /// whether that has come.
+    /// A partition or a vector in a project file. Such a section has a `*Vertices` line of its own,
+    /// and the flag tells whether that line has been read.
     Other(bool),
     /// A network that is not the one to read.
     Skipped,
@@ -44,22 +46,26 @@ enum Section {
 struct Parser<'a> {
     batches: Batches<'a>,
     section: Section,
-    networks: Several<'a>,
-    /// Whether the open network is the one to read, once its `*Vertices` has come.
+    networks: GraphPicker<'a>,
+    /// Whether the current network is the one to read. It is `None` until its `*Vertices` line.
     is_wanted: Option<bool>,
-    /// What `*Network` calls the one that comes next.
+    /// The name that `*Network` gave to the next network.
     title: Vec<u8>,
-    /// It is `MAX_VERTICES` for as long as the file has not told.
+    /// The number of vertices. After a `*Vertices` line without a number, it is `MAX_VERTICES`
+    /// until the vertices' lines give it.
     vertices: Option<u64>,
-    /// The largest number that has a line.
+    /// The largest vertex number that has a line under `*Vertices`.
     largest: u64,
-    /// The vertices of the first kind in a two-mode network, which are the rows of its matrix.
+    /// In a two-mode (bipartite) network, the number of vertices of the first kind. They are the
+    /// rows of its matrix.
     first_mode: Option<u64>,
-    /// Those of the vertices 1, 2, 3 and so on, for as long as each has a new one.
+    /// The labels of the vertices 1, 2, 3 and so on, up to the first vertex whose label is missing
+    /// or repeated.
     labels: Interner,
-    record: Fields,
-    /// The open section is one of edges and not of arcs, and some line has been in such a one.
+    fields: Fields,
+    /// The current section lists undirected edges (`*Edges`), not arcs.
     is_in_edges: bool,
+    /// Some edge has been read from such a section.
     is_undirected: bool,
 }
 
@@ -125,7 +131,7 @@ impl Parser<'_> {
             (b"*edges" | b"*arcs" | b"*edgeslist" | b"*arcslist" | b"*matrix", None) => {
                 return Err(format!("expected `*Vertices`, found {}", excerpt(line)));
             }
-            // Such as `*Date`.
+            // An unknown keyword before the network, such as `*Date`, is ignored.
             (_, None) => Section::Start,
             _ => return Err(format!("{} is no section of a Pajek network", excerpt(line))),
         })
@@ -154,8 +160,8 @@ impl Parser<'_> {
             }
             Section::Vertices(lines) => {
                 self.section = Section::Vertices(lines + 1);
-                self.record.read(line, BLANKS, true);
-                let (number, label) = (vertex()?, self.record.get(1));
+                self.fields.read(line, BLANKS, true);
+                let (number, label) = (vertex()?, self.fields.get(1));
                 self.largest = self.largest.max(number);
                 if number == self.labels.len() as u64 + 1 && check_id(label).is_ok() {
                     self.labels.intern(label);
@@ -164,7 +170,8 @@ impl Parser<'_> {
             Section::Pairs => self.edge([vertex()?, vertex()?])?,
             Section::Lists => {
                 let first = vertex()?;
-                // A minus sign makes the edge a negative one.
+                // A minus sign gives the edge a negative value, and is not part of the vertex's
+                // number.
                 for word in words.map(|word| word.strip_prefix(b"-").unwrap_or(word)) {
                     self.edge([first, vertex_number(word, limit)?])?;
                 }
@@ -188,24 +195,24 @@ impl Parser<'_> {
     }
 }
 
-pub fn read(mut text: Text<'_>, keys: &Keys, job: &ReadContext<'_>) -> Result<Facts> {
+pub fn read(mut text: Text<'_>, keys: &Keys, context: &ReadContext<'_>) -> Result<Facts> {
     let mut parser = Parser {
-        batches: Batches::new(keys, job),
+        batches: Batches::new(keys, context),
         section: Section::Start,
-        networks: Several::new("network", job.options),
+        networks: GraphPicker::new("network", context.options),
         is_wanted: None,
         title: Vec::new(),
         vertices: None,
         largest: 0,
         first_mode: None,
         labels: Interner::default(),
-        record: Fields::default(),
+        fields: Fields::default(),
         is_in_edges: false,
         is_undirected: false,
     };
-    Tape::play(&mut text, Place::START, |tape| {
+    ByteCursor::parse_text(&mut text, LineStart::START, |cursor| {
         let mut line = Vec::new();
-        while tape.line(&mut line)? {
+        while cursor.line(&mut line)? {
             match trim(&line) {
                 [] | [b'%' | b'#', ..] | [b'/', b'*', ..] => {}
                 line @ [b'*', ..] => parser.section = parser.start_section(line)?,

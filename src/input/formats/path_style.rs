@@ -1,4 +1,5 @@
-//! How a list of paths spells them.
+//! Detects how a list of paths separates the names in each path, and splits its lines into those
+//! names.
 
 use memchr::memmem;
 
@@ -7,17 +8,19 @@ use crate::input::bytes::{Text, holds, trim};
 use crate::input::ids::is_digits;
 use crate::input::lines::Fields;
 
-/// The ids of a path take space that grows with the square of its depth.
+/// The limit on a path's depth. Each prefix of a path is an id, so the ids take space that grows
+/// with the square of the depth.
 const MAX_LEVELS: usize = 2048;
 
-/// What may separate the names, the least likely to be part of a name first.
+/// The separators that are tried. Those that are least likely to occur inside a name come first.
 const SEPARATORS: [&[u8]; 8] = [b" > ", b";", b"|", b"/", b"\\", b">", b",", b"\t"];
 
-pub struct Style {
+pub struct PathStyle {
     pub separator: Vec<u8>,
     /// The separator with the blanks that the file has around it.
     pub joiner: Vec<u8>,
-    /// Which tab-separated field is the path, if lines have others too, as those of `du` do.
+    /// The index of the tab-separated field that holds the path, if the lines have other fields
+    /// too, as the output of `du` does.
     pub column: Option<usize>,
     /// Each line starts with a number and a dash, as in Google's product taxonomy.
     numbered: bool,
@@ -27,7 +30,7 @@ fn after_number(line: &[u8]) -> Option<&[u8]> {
     memmem::find(line, b" - ").filter(|&at| is_digits(&line[..at])).map(|at| &line[at + 3..])
 }
 
-impl Style {
+impl PathStyle {
     pub fn new(text: &Text<'_>, separator: &[u8]) -> Self {
         let example = text.content().find(|line| holds(line, separator)).unwrap_or_default();
         let has_fields = separator != b"\t" && example.contains(&b'\t');
@@ -48,7 +51,8 @@ impl Style {
         style
     }
 
-    /// The style of the first separator that many lines have.
+    /// The style of the first of `SEPARATORS` that occurs in more than half as many lines as the
+    /// commonest one.
     pub fn likeliest(text: &Text<'_>) -> Self {
         let lines_with = |mark: &[u8]| text.content().filter(|line| holds(line, mark)).count();
         let most = SEPARATORS.map(lines_with).into_iter().max().unwrap_or(0);
@@ -56,19 +60,20 @@ impl Style {
         Self::new(text, separator.unwrap_or(b"/"))
     }
 
-    /// In the names of files, blanks and quotes count.
+    /// Whether the paths are file paths. Blanks and quotes within a file path are part of its
+    /// names.
     pub fn is_of_files(&self) -> bool {
         matches!(self.separator[..], [b'/' | b'\\'])
     }
 
     /// The names on a line. An absolute path's first name keeps its slash.
     pub fn names(&self, line: &[u8]) -> Result<Vec<Vec<u8>>, String> {
-        // No-break spaces come with pasted text.
+        // Replace no-break spaces, which come from pasted text, with ordinary spaces.
         let pasted = std::str::from_utf8(line)
             .ok()
             .filter(|_| !self.is_of_files() && holds(line, "\u{a0}".as_bytes()));
-        let mended = pasted.map(|line| line.replace('\u{a0}', " "));
-        let line = mended.as_ref().map_or(line, String::as_bytes);
+        let replaced = pasted.map(|line| line.replace('\u{a0}', " "));
+        let line = replaced.as_ref().map_or(line, String::as_bytes);
         let field = |column| line.split(|&byte| byte == b'\t').nth(column).unwrap_or_default();
         let path = self.column.map_or(line, field);
         let path = after_number(path).filter(|_| self.numbered).unwrap_or(path);
@@ -84,10 +89,10 @@ impl Style {
                 names
             }
             (&[mark], _) => match Fields::of(path, mark) {
-                record if record.unclosed => {
+                fields if fields.unclosed => {
                     return Err(format!("a quote is never closed in {}", excerpt(line)));
                 }
-                record => record.iter().map(<[u8]>::to_vec).collect(),
+                fields => fields.iter().map(<[u8]>::to_vec).collect(),
             },
             (mark, [b'"', path @ .., b'"'] | path) => {
                 let ends = memmem::find_iter(path, mark).chain([path.len()]);

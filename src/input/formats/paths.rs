@@ -1,23 +1,23 @@
-//! Lists of paths from the top of a hierarchy: what `find` prints, `A > B > C`, and lineages. Each
-//! path and each of its beginnings is a vertex, whose id is that whole path.
+//! Reads lists of paths from the top of a hierarchy: the output of `find`, `A > B > C`, and
+//! lineages. Each path and each of its prefixes is a vertex, whose id is that whole path or prefix.
 
 use std::collections::HashSet;
 
-use super::path_style::Style;
-use super::roster::Roster;
+use super::declared_vertices::DeclaredVertices;
+use super::path_style::PathStyle;
 use crate::base::error::Result;
 use crate::base::words::excerpt;
-use crate::input::bytes::{Fault, Line, Place, Tape, Text, holds, trim};
+use crate::input::bytes::{ByteCursor, Fault, Line, LineStart, Text, holds, trim};
+use crate::input::context::{Facts, ReadContext};
 use crate::input::hierarchy::Hierarchy;
 use crate::input::ids::{Keys, real};
-use crate::input::job::{Facts, ReadContext};
 use crate::input::lines::Fields;
 use crate::input::options::ReadOptions;
 use crate::input::tables::{are_levels, chosen, sample};
 
 type Path = Vec<Vec<u8>>;
 
-/// The share of the first lines that pass a test.
+/// The fraction of the first thousand content lines that pass `test`.
 fn share(text: &Text<'_>, test: impl Fn(&[u8]) -> bool) -> f64 {
     text.content().filter(|line| test(line)).count() as f64 / text.content().count() as f64
 }
@@ -26,7 +26,7 @@ pub fn is_marked(text: &Text<'_>) -> bool {
     if !text.content().any(|line| line.iter().any(|byte| b">;|/\\".contains(byte))) {
         return false;
     }
-    let style = Style::likeliest(text);
+    let style = PathStyle::likeliest(text);
     let paths_in = |line: &[u8]| {
         line.split(|&byte| byte == b'\t').filter(|field| holds(field, &style.separator)).count()
     };
@@ -35,7 +35,7 @@ pub fn is_marked(text: &Text<'_>) -> bool {
             || holds(line, b"  ")
             || line.iter().any(|byte| b"{}*$".contains(byte))
     };
-    // Commas and tabs make tables far more often than paths.
+    // Lines with commas or tabs are far more often the rows of a table than paths.
     if matches!(style.separator[..], [b',' | b'\t' | b'>'])
         || style.column > Some(1)
         || text.content().any(|line| paths_in(line) > 1)
@@ -55,7 +55,8 @@ pub fn is_marked(text: &Text<'_>) -> bool {
     if !style.is_of_files() {
         return keeps_tops_apart(&paths) && (has_parents || are_lineages(text, &style, &paths));
     }
-    // A folder's name may well come again below it, but not in rows of two ids.
+    // A top folder's name may occur again further down a path. But if every path has only two
+    // names, such a repeat suggests rows of two ids.
     let is_nested =
         below.iter().any(|path| path.len() > 2) || (!below.is_empty() && keeps_tops_apart(&paths));
     has_parents || (style.column.is_none() && is_nested && share(text, is_one_file) >= 0.75)
@@ -69,7 +70,8 @@ fn is_one_file(line: &[u8]) -> bool {
         || (is_rooted(line) && !line.contains(&b',') && !further.any(is_rooted))
 }
 
-/// In a table of edges or an adjacency list, the names at the top come again further on.
+/// Whether the first names of the paths seldom occur later in other paths. In an edge table or an
+/// adjacency list they often do.
 fn keeps_tops_apart(paths: &[Path]) -> bool {
     let tops: HashSet<_> = paths.iter().filter_map(|path| path.first()).collect();
     let is_crossed =
@@ -77,8 +79,9 @@ fn keeps_tops_apart(paths: &[Path]) -> bool {
     10 * paths.iter().filter(is_crossed).count() <= paths.len()
 }
 
-/// Whether paths whose parents have no lines of their own still show a hierarchy.
-fn are_lineages(text: &Text<'_>, style: &Style, paths: &[Path]) -> bool {
+/// Whether the paths form a hierarchy even though their prefixes have no lines of their own, as
+/// with taxonomic lineages.
+fn are_lineages(text: &Text<'_>, style: &PathStyle, paths: &[Path]) -> bool {
     let tops: HashSet<_> = paths.iter().map(|path| path.first()).collect();
     if style.column.is_some()
         || tops.len() == paths.len()
@@ -96,20 +99,20 @@ fn are_lineages(text: &Text<'_>, style: &Style, paths: &[Path]) -> bool {
         && are_levels(paths.iter().map(|path| path.iter().map(Vec::as_slice)))
 }
 
-fn take(line: &[u8], style: &Style, roster: &mut Roster<'_>) -> Result<(), Fault> {
+fn take(line: &[u8], style: &PathStyle, vertices: &mut DeclaredVertices<'_>) -> Result<(), Fault> {
     let (mut id, mut ends) = (Vec::new(), Vec::new());
     for name in style.names(line)? {
         id.extend(style.joiner.iter().filter(|_| !ends.is_empty()).chain(&name));
         ends.push(id.len());
     }
-    // From the end of the path up to the first vertex that is known.
+    // Add the path and then its prefixes, from the longest, until one is already a vertex.
     while let Some(end) = ends.pop()
-        && roster.list(&id[..end])?.is_some()
+        && vertices.list(&id[..end])?.is_some()
     {
         match ends.last() {
-            Some(&parent) => roster.edge([&id[..end], &id[..parent], b""])?,
-            None if end > 1 && id[0] == b'/' && roster.has(b"/") => {
-                roster.edge([&id[..end], b"/", b""])?
+            Some(&parent) => vertices.edge([&id[..end], &id[..parent]], b"")?,
+            None if end > 1 && id[0] == b'/' && vertices.has(b"/") => {
+                vertices.edge([&id[..end], b"/"], b"")?
             }
             None => {}
         }
@@ -122,8 +125,8 @@ struct PathColumn {
     delimiter: u8,
     index: usize,
     /// Where the rows below any header start.
-    start: Place,
-    style: Style,
+    start: LineStart,
+    style: PathStyle,
 }
 
 impl PathColumn {
@@ -143,7 +146,7 @@ impl PathColumn {
         let start = sample.rows.get(first).ok_or_else(|| text.no_edges())?.start;
         let cells = Vec::from_iter(sample.rows[first..].iter().map(|row| row.fields.get(index)))
             .join(&b'\n');
-        let style = Style::likeliest(&Text::new(
+        let style = PathStyle::likeliest(&Text::new(
             Box::new(&cells[..]),
             &text.name,
             &ReadOptions::default(),
@@ -153,14 +156,15 @@ impl PathColumn {
 }
 
 /// Refuses lines that are the rows of a table, whose other columns would become part of the ids.
-fn refuse_table(text: &Text<'_>, style: &Style) -> Result<()> {
+fn refuse_table(text: &Text<'_>, style: &PathStyle) -> Result<()> {
     for mark in [b',', b';'] {
         let rows: Vec<_> = text.content().map(|line| Fields::of(line, mark)).collect();
         let first = rows.first().map_or(0, Fields::len);
         let has_paths = |column| {
             2 * rows.iter().filter(|row| row.get(column).contains(&b'/')).count() >= rows.len()
         };
-        // A table may also have a column for each rank.
+        // A table with one column for each rank is a valid list of paths, with `mark` as its
+        // separator.
         let is_one_column = style.separator != [mark] || (0..first).any(has_paths);
         if first > 1 && rows.len() > 2 && rows.iter().all(|row| row.len() == first) && is_one_column
         {
@@ -174,8 +178,8 @@ fn refuse_table(text: &Text<'_>, style: &Style) -> Result<()> {
     Ok(())
 }
 
-pub fn read(mut text: Text<'_>, keys: &Keys, job: &ReadContext<'_>) -> Result<Facts> {
-    let options = job.options;
+pub fn read(mut text: Text<'_>, keys: &Keys, context: &ReadContext<'_>) -> Result<Facts> {
+    let options = context.options;
     let (style, start, field) = if let Some(choice) = &options.columns {
         let PathColumn { delimiter, index, start, style } =
             PathColumn::find(&text, choice, options)?;
@@ -183,30 +187,32 @@ pub fn read(mut text: Text<'_>, keys: &Keys, job: &ReadContext<'_>) -> Result<Fa
     } else {
         let style = options
             .delimiter
-            .map_or_else(|| Style::likeliest(&text), |mark| Style::new(&text, &[mark]));
-        options.delimiter.map_or_else(|| refuse_table(&text, &style), |_| Ok(()))?;
+            .map_or_else(|| PathStyle::likeliest(&text), |mark| PathStyle::new(&text, &[mark]));
+        if options.delimiter.is_none() {
+            refuse_table(&text, &style)?;
+        }
         let first = text.lines().find(Line::is_content).ok_or_else(|| text.no_edges())?;
         (style, if options.header == Some(true) { first.next } else { first.start }, None)
     };
-    let (mut facts, hierarchy) = Hierarchy::watch(job, |job| {
-        Tape::play(&mut text, start, |tape| {
-            let (mut roster, mut line, mut row) =
-                (Roster::new(keys, job), Vec::new(), Fields::default());
-            while tape.line(&mut line)? {
+    let (mut facts, hierarchy) = Hierarchy::watch(context, |context| {
+        ByteCursor::parse_text(&mut text, start, |cursor| {
+            let (mut vertices, mut line, mut row) =
+                (DeclaredVertices::new(keys, context), Vec::new(), Fields::default());
+            while cursor.line(&mut line)? {
                 if matches!(trim(&line), [] | [b'#'] | [b'#', b' ', ..]) {
                     continue;
                 }
                 let Some((delimiter, index)) = field else {
-                    take(&line, &style, &mut roster)?;
+                    take(&line, &style, &mut vertices)?;
                     continue;
                 };
                 row.read(&line, delimiter, true);
                 if row.unclosed {
                     return Err("a quoted cell goes on past the end of its line".into());
                 }
-                take(row.get(index), &style, &mut roster)?;
+                take(row.get(index), &style, &mut vertices)?;
             }
-            roster.finish(None)
+            vertices.finish(None)
         })
     })?;
     facts.details.push(format!("names separated by {}", excerpt(&style.separator)));

@@ -1,4 +1,5 @@
-//! Reading a file with the reader of its format.
+//! Runs the reader of a file's format, with the steps that all formats share: checking the options,
+//! setting up the keys and the log of lengths, and decoding the ids.
 
 use std::sync::Arc;
 
@@ -8,21 +9,21 @@ use super::scipy;
 use super::typed_edges::{self, OpenPart};
 use crate::base::error::{Error, Result};
 use crate::input::bytes::Text;
+use crate::input::context::{Facts, ReadContext, Reading};
 use crate::input::direction::Arrows;
 use crate::input::format::Format;
 use crate::input::ids::{Keys, count};
 use crate::input::item::Item;
-use crate::input::job::{Facts, ReadContext, Reading};
 use crate::input::lengths::LengthLog;
 use crate::input::options::ReadOptions;
-use crate::input::several::Several;
+use crate::input::several::GraphPicker;
 use crate::input::tables::read_table;
 
 /// Refuses an option that the format has no use for.
 fn check_options(format: Format, options: &ReadOptions) -> Result<(), String> {
     let entry = format.entry();
     if !entry.may_hold_several {
-        let mut graphs = Several::new("graph", options);
+        let mut graphs = GraphPicker::new("graph", options);
         graphs.offer(b"");
         graphs.finish()?;
     }
@@ -42,28 +43,33 @@ fn check_options(format: Format, options: &ReadOptions) -> Result<(), String> {
     .into())
 }
 
-/// `is_packed` tells that getting the bytes takes long enough for a thread of its own.
+/// Reads an opened file that is not an archive. `is_packed` tells that its bytes are slow to get,
+/// as they are if it is compressed, so that a separate thread should read ahead.
 pub fn read_item(
     item: Item<'_>,
     name: &str,
     is_packed: bool,
-    job: &ReadContext<'_>,
+    context: &ReadContext<'_>,
 ) -> Result<Reading> {
     let mut reading = match item {
-        Item::Text(text) if text.spelled_from.is_some() => {
-            read_text(text, false, &ReadContext { options: &job.options.for_cells(None), ..*job })
-        }
-        Item::Text(text) => read_text(text, is_packed, job),
+        Item::Text(text) if text.spelled_from.is_some() => read_text(
+            text,
+            false,
+            &ReadContext { options: &context.options.for_cells(None), ..*context },
+        ),
+        Item::Text(text) => read_text(text, is_packed, context),
         Item::Typed(table) => {
             let open = |_| Ok(Some((name.to_owned(), Arc::clone(&table))));
-            read_typed((name, table.format()), 1, &open, job)
+            read_typed((name, table.format()), 1, &open, context)
         }
-        Item::Matrix(file, prefix) => read_as((name, Format::Npz), false, job, |keys, job| {
-            scipy::read(file, &prefix, keys, job).map_err(|fault| fault.at(name, None))
-        }),
+        Item::Matrix(file, prefix) => {
+            read_as((name, Format::Npz), false, context, |keys, context| {
+                scipy::read(file, &prefix, keys, context).map_err(|fault| fault.at(name, None))
+            })
+        }
         Item::Archive(_) => Err(Error::input(name, None, "it is an archive")),
     }?;
-    let (entry, given) = (reading.format.entry(), job.options.overrides());
+    let (entry, given) = (reading.format.entry(), context.options.overrides());
     for key in LAYOUT_OPTIONS
         .iter()
         .filter(|&key| given.contains_key(*key) && !entry.options.contains(key))
@@ -77,13 +83,15 @@ pub fn read_typed(
     file: (&str, Format),
     parts: usize,
     open: OpenPart<'_>,
-    job: &ReadContext<'_>,
+    context: &ReadContext<'_>,
 ) -> Result<Reading> {
-    read_as(file, false, job, |keys, job| typed_edges::read(file, parts, open, keys, job))
+    read_as(file, false, context, |keys, context| {
+        typed_edges::read(file, parts, open, keys, context)
+    })
 }
 
-fn read_text(mut text: Text<'_>, is_packed: bool, job: &ReadContext<'_>) -> Result<Reading> {
-    let format = detect(&text, job.options)?;
+fn read_text(mut text: Text<'_>, is_packed: bool, context: &ReadContext<'_>) -> Result<Reading> {
+    let format = detect(&text, context.options)?;
     let read = match format.entry().read {
         Some(read) => read,
         None if text.spelled_from == Some(format) => read_table,
@@ -92,45 +100,53 @@ fn read_text(mut text: Text<'_>, is_packed: bool, job: &ReadContext<'_>) -> Resu
     let (name, encoding, notices) =
         (text.name.clone(), text.encoding, std::mem::take(&mut text.notices));
     let reads_ahead = is_packed && !text.complete && rayon::current_num_threads() > 1;
-    let mut reading = read_as((&name, format), encoding.is_some(), job, |keys, job| {
-        match reads_ahead {
-            true => text.read_ahead(|text| read(text, keys, job)),
-            false => read(text, keys, job),
-        }
-    })
-    .map_err(|error| notices.iter().fold(error, |error, own| error.and(&format!(" ({own})"))))?;
+    let mut reading =
+        read_as((&name, format), encoding.is_some(), context, |keys, context| match reads_ahead {
+            true => text.read_ahead(|text| read(text, keys, context)),
+            false => read(text, keys, context),
+        })
+        .map_err(|error| {
+            notices.iter().fold(error, |error, notice| error.and(&format!(" ({notice})")))
+        })?;
     reading.facts.details.extend(encoding.map(|encoding| encoding.name().to_owned()));
     reading.facts.notices.extend(notices);
     Ok(reading)
 }
 
-/// What goes before and after every reader. `is_decoded` tells that the text was converted to UTF-8.
+/// Runs `read` with the steps that come before and after every reader. `is_decoded` tells that the
+/// text was converted to UTF-8.
 fn read_as(
     (name, format): (&str, Format),
     is_decoded: bool,
-    job: &ReadContext<'_>,
+    context: &ReadContext<'_>,
     read: impl FnOnce(&Keys, &ReadContext<'_>) -> Result<Facts>,
 ) -> Result<Reading> {
     let refuse = |message| Error::input(name, None, message);
-    check_options(format, job.options).map_err(refuse)?;
-    let (mut keys, arrows) = (Keys::new(job.memory), Arrows::new());
-    keys.lengths = job.options.wants_lengths().then(|| LengthLog::new(job.scratch)).transpose()?;
-    let facts = job.watching(|edges| arrows.add(edges), |job| read(&keys, job))?;
+    check_options(format, context.options).map_err(refuse)?;
+    let (mut keys, arrows) = (Keys::new(context.memory), Arrows::new());
+    keys.lengths =
+        context.options.wants_lengths().then(|| LengthLog::new(context.scratch)).transpose()?;
+    let facts = context.watching(|edges| arrows.add(edges), |context| read(&keys, context))?;
     let arrows = if facts.is_undirected { Arrows::default() } else { arrows };
     let mut facts = Facts { arrows, lengths: keys.lengths.take(), ..facts };
     let is_said = facts.details.iter().any(|detail| detail.starts_with("with lengths"));
-    facts.details.extend((facts.lengths.is_some() && !is_said).then(|| "with lengths".into()));
-    // A table's ids need not be numbered.
+    if facts.lengths.is_some() && !is_said {
+        facts.details.push("with lengths".into());
+    }
+    // A table is skipped here: even if it declares a number of vertices, its ids need not be
+    // numbered from 1.
     if let Some(vertices @ 1..) = facts.declared.filter(|_| !format.entry().is_table) {
         let first = format.entry().first_vertex;
-        // Vertices without edges are only counted, but a graph of nothing else needs its tree.
-        let root = job
+        // Declared vertices without edges are only counted, and get no key. The first vertex and
+        // the requested root are pushed all the same, so that even a graph without edges has a
+        // tree.
+        let root = context
             .root
             .and_then(|root| count(root.as_bytes()))
             .filter(|root| (first..first + vertices).contains(root));
         for vertex in [first].into_iter().chain(root) {
             let key = keys.of_text(vertex.to_string().as_bytes()).map_err(refuse)?;
-            job.sink.push(&[[key, key]])?;
+            context.sink.push(&[[key, key]])?;
             facts.lone += 1;
         }
     }

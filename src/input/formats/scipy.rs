@@ -1,7 +1,9 @@
-//! The sparse matrices of SciPy's `save_npz`: a zip of arrays, which are streamed side by side.
+//! Reads the sparse matrices of SciPy's `save_npz`: a zip of arrays, which are streamed side by
+//! side.
 //!
 //! Vertices count from 0, and the columns of a rectangular matrix come after its rows. A stored
-//! zero is an edge, except in the two layouts that pad with zeros. Repeated entries add up.
+//! zero is an edge, except in the layouts BSR and DIA, which pad with zeros. Repeated entries add
+//! up.
 //!
 //! Many citation graphs are published as the arrays of a CSR matrix with one prefix, such as
 //! `adj_indices`, and without the array `format`.
@@ -10,29 +12,29 @@ use std::io::{BufReader, Read};
 
 use zip::ZipArchive;
 
-use super::roster::Batches;
+use super::declared_vertices::Batches;
 use crate::base::words::excerpt;
 use crate::input::bytes::{Counted, Fault, Slice, open_zip};
+use crate::input::context::{Facts, ReadContext};
 use crate::input::ids::{Keys, check_vertex_count, whole_number};
-use crate::input::job::{Facts, ReadContext};
 use crate::input::lengths::Repeats;
-use crate::input::sheets::{Array, Cells};
+use crate::input::sheets::{Array, TypedCells};
 
 type Zip<'a> = ZipArchive<Counted<'a, Slice>>;
 
-/// The elements of one member, in turn.
-struct Elements<'a> {
+/// Reads the elements of one array in the zip, one after another.
+struct ArrayElements<'a> {
     name: String,
     array: Array,
     stream: Box<dyn Read + 'a>,
-    /// Those that have not been read into `cells`.
+    /// How many elements have not yet been read into `cells`.
     left: u64,
-    cells: Cells,
+    cells: TypedCells,
     taken: usize,
 }
 
-impl<'a> Elements<'a> {
-    fn new(zip: &'a mut Zip<'_>, [prefix, name]: [&str; 2]) -> Result<Self, Fault> {
+impl<'a> ArrayElements<'a> {
+    fn new(zip: &'a mut Zip<'_>, prefix: &str, name: &str) -> Result<Self, Fault> {
         let name = format!("{prefix}{name}");
         let member = zip.by_name(&format!("{name}.npy"));
         let member =
@@ -43,23 +45,23 @@ impl<'a> Elements<'a> {
             return Err(format!("`{name}` is in Fortran's order; save the matrix as CSR").into());
         }
         let left = array.shape.iter().fold(1, |all: u64, &size| all.saturating_mul(size));
-        Ok(Self { name, array, stream, left, cells: Cells::default(), taken: 0 })
+        Ok(Self { name, array, stream, left, cells: TypedCells::default(), taken: 0 })
     }
 
     fn len(&self) -> u64 {
         self.left + (self.cells.numbers.len() - self.taken) as u64
     }
 
-    /// Goes on to the next, and returns its index in `cells`.
+    /// Moves to the next element, and returns its index in `cells`.
     #[inline]
     fn advance(&mut self) -> Result<usize, Fault> {
         if self.taken == self.cells.numbers.len() {
             let count = Some(self.left.min(1 << 12)).filter(|&count| count > 0);
             let count = count.ok_or_else(|| format!("its array `{}` is too short", self.name))?;
             self.cells.clear();
-            self.array.take(&mut self.stream, (count as usize, 1, 0), &mut self.cells)?;
+            self.array.take(&mut self.stream, count as usize, 1, 0, &mut self.cells)?;
             (self.left, self.taken) = (self.left - count, 0);
-            // The member's checksum comes with its end.
+            // Read past the last element, so that the zip member's checksum is verified.
             if self.left == 0 && self.stream.read(&mut [0])? > 0 {
                 return Err(format!("its array `{}` is too long", self.name).into());
             }
@@ -83,16 +85,16 @@ impl<'a> Elements<'a> {
 struct Matrix<'a> {
     shape: [u64; 2],
     batches: Batches<'a>,
-    /// Only if they matter.
-    values: Option<Elements<'a>>,
+    /// The stored values. They are read only if they are the lengths, or tell padding from entries.
+    values: Option<ArrayElements<'a>>,
     is_padded: bool,
 }
 
 impl Matrix<'_> {
-    /// Takes the next stored value as the one at this place.
+    /// Adds the edge for the entry at `row` and `column`, whose value is the next stored value.
     #[inline]
     fn entry(&mut self, [row, column]: [u64; 2]) -> Result<(), Fault> {
-        let (value, [rows, columns]) = (self.values.as_mut().map(Elements::text), self.shape);
+        let (value, [rows, columns]) = (self.values.as_mut().map(ArrayElements::text), self.shape);
         let value = value.transpose()?;
         if self.is_padded && value.as_deref() == Some(b"0") {
             return Ok(());
@@ -111,10 +113,12 @@ impl Matrix<'_> {
         self.batches.edge(edge)
     }
 
-    /// CSR, or CSC if it `is_by_column`, or BSR with blocks larger than one entry.
+    /// Reads the layout CSR, or CSC if `is_by_column`, or BSR if the blocks of `height` by `width`
+    /// are larger than one entry.
     fn compressed(
         &mut self,
-        [mut starts, mut indices]: [Elements<'_>; 2],
+        mut starts: ArrayElements<'_>,
+        mut indices: ArrayElements<'_>,
         is_by_column: bool,
         [height, width]: [u64; 2],
     ) -> Result<(), Fault> {
@@ -134,11 +138,11 @@ impl Matrix<'_> {
                 }
             }
         }
-        // SciPy allows spare room after the last entry.
+        // SciPy allows unused elements after the last entry. Read them too, to reach the checksum.
         (0..indices.len()).try_for_each(|_| indices.advance().map(drop))
     }
 
-    fn diagonals(&mut self, mut offsets: Elements<'_>, width: u64) -> Result<(), Fault> {
+    fn diagonals(&mut self, mut offsets: ArrayElements<'_>, width: u64) -> Result<(), Fault> {
         for _ in 0..offsets.len() {
             let offset = whole_number(&offsets.text()?).ok_or("an offset is no whole number")?;
             for column in 0..width {
@@ -146,7 +150,11 @@ impl Matrix<'_> {
                     Ok(row) if row < self.shape[0] && column < self.shape[1] => {
                         self.entry([row, column])?
                     }
-                    _ => self.values.iter_mut().try_for_each(|own| own.advance().map(drop))?,
+                    _ => {
+                        if let Some(values) = &mut self.values {
+                            values.advance()?;
+                        }
+                    }
                 }
             }
         }
@@ -154,13 +162,18 @@ impl Matrix<'_> {
     }
 }
 
-pub fn read(file: Slice, prefix: &str, keys: &Keys, job: &ReadContext<'_>) -> Result<Facts, Fault> {
-    let zip = open_zip(Counted::slice(file, job.progress), "the matrix")?;
+pub fn read(
+    file: Slice,
+    prefix: &str,
+    keys: &Keys,
+    context: &ReadContext<'_>,
+) -> Result<Facts, Fault> {
+    let zip = open_zip(Counted::slice(file, context.progress), "the matrix")?;
     let [one, two, three] = &mut [(); 3].map(|()| zip.clone());
     let has_layout = zip.index_for_name(&format!("{prefix}format.npy")).is_some();
     let layout =
-        if has_layout { Elements::new(one, [prefix, "format"])?.text()? } else { b"csr".into() };
-    let shape = match Elements::new(one, [prefix, "shape"])? {
+        if has_layout { ArrayElements::new(one, prefix, "format")?.text()? } else { b"csr".into() };
+    let shape = match ArrayElements::new(one, prefix, "shape")? {
         mut sizes if sizes.len() == 2 => [sizes.index()?, sizes.index()?],
         _ => return Err("it is no matrix, since it does not have two dimensions".into()),
     };
@@ -169,27 +182,32 @@ pub fn read(file: Slice, prefix: &str, keys: &Keys, job: &ReadContext<'_>) -> Re
     }
     let vertices = check_vertex_count(shape[0] + if shape[0] == shape[1] { 0 } else { shape[1] })?;
     let (values, is_padded) =
-        (Elements::new(three, [prefix, "data"])?, matches!(&layout[..], b"bsr" | b"dia"));
+        (ArrayElements::new(three, prefix, "data")?, matches!(&layout[..], b"bsr" | b"dia"));
     let sizes = values.array.shape.clone();
-    // True and true make true.
+    // In a boolean matrix, repeated entries do not add up: the sum of two trues is true.
     let repeats = if values.array.is_boolean() { Repeats::Parallel } else { Repeats::Sum };
     let values = (is_padded || keys.lengths.is_some()).then_some(values);
-    let mut matrix = Matrix { shape, batches: Batches::new(keys, job), values, is_padded };
+    let mut matrix = Matrix { shape, batches: Batches::new(keys, context), values, is_padded };
     match (&layout[..], &sizes[..]) {
         (b"csr" | b"csc", [_]) | (b"bsr", [_, (1..), (1..)]) => {
-            let arrays =
-                [Elements::new(one, [prefix, "indptr"])?, Elements::new(two, [prefix, "indices"])?];
-            matrix.compressed(arrays, layout == b"csc", sizes[1..].try_into().unwrap_or([1, 1]))?;
+            let starts = ArrayElements::new(one, prefix, "indptr")?;
+            let indices = ArrayElements::new(two, prefix, "indices")?;
+            matrix.compressed(
+                starts,
+                indices,
+                layout == b"csc",
+                sizes[1..].try_into().unwrap_or([1, 1]),
+            )?;
         }
         (b"coo", &[entries]) => {
             let (mut rows, mut columns) =
-                (Elements::new(one, [prefix, "row"])?, Elements::new(two, [prefix, "col"])?);
+                (ArrayElements::new(one, prefix, "row")?, ArrayElements::new(two, prefix, "col")?);
             for _ in 0..entries.max(rows.len()).max(columns.len()) {
                 matrix.entry([rows.index()?, columns.index()?])?;
             }
         }
         (b"dia", &[_, width]) => {
-            matrix.diagonals(Elements::new(one, [prefix, "offsets"])?, width)?
+            matrix.diagonals(ArrayElements::new(one, prefix, "offsets")?, width)?
         }
         _ => return Err(format!("its data does not fit the layout {}", excerpt(&layout)).into()),
     }

@@ -1,5 +1,6 @@
-//! The edges of Parquet files and NumPy arrays. A sample is spelled out to choose the columns. Then
-//! only those are read, a group of rows on each thread, and a number is a key as it stands.
+//! Reads the edges of Parquet files and NumPy arrays. A sample of rows is converted to CSV, from
+//! which the table reader chooses the columns. Then only those columns are read, with one group of
+//! rows on each thread. Small numbers become keys directly, without being turned into text.
 
 use std::sync::{Arc, Mutex};
 
@@ -10,28 +11,33 @@ use crate::base::parallel::lock;
 use crate::base::progress::check_cancelled;
 use crate::base::words::{excerpt, grouped};
 use crate::input::bytes::Fault;
+use crate::input::context::{Facts, ReadContext, Ticket};
 use crate::input::format::Format;
 use crate::input::ids::{Key, KeyMaker, Keys};
-use crate::input::job::{Facts, ReadContext, Ticket};
 use crate::input::lines::{Fields, Layout, Totals};
-use crate::input::sheets::{Cells, Holds, MOST_TEXT, Spool, Typed, spell_out, with_column};
+use crate::input::sheets::{
+    ColumnType, MOST_TEXT, Spool, TypedCells, TypedTable, spell_out, with_column,
+};
 use crate::input::tables::{lacks_children, read_edges};
 
-/// More than the table reader ever looks at.
+/// The size of the sample, which is more than the table reader ever looks at.
 const SAMPLE_BYTES: usize = 5 << 18;
-/// The rows that are decoded at once: at first, and at most. Long texts keep them few.
-const BATCH: [u64; 2] = [1 << 7, 1 << 13];
+/// How many rows are decoded at once: `FIRST_BATCH` at first, and then up to `MAX_BATCH`. Batches
+/// are smaller if the cells hold long texts.
+const FIRST_BATCH: u64 = 1 << 7;
+const MAX_BATCH: u64 = 1 << 13;
 
-/// The name and the table of the part with an index, unless it is empty.
-pub type OpenPart<'a> = &'a (dyn Fn(usize) -> Result<Option<(String, Arc<dyn Typed>)>> + Sync);
+/// Opens the part with a given index. Returns its name and its table, or `None` if it is empty.
+pub type OpenPart<'a> = &'a (dyn Fn(usize) -> Result<Option<(String, Arc<dyn TypedTable>)>> + Sync);
 
 struct Group {
     name: String,
-    table: Arc<dyn Typed>,
+    table: Arc<dyn TypedTable>,
     index: usize,
-    /// The rows of its file before it, its own, and its share of the progress.
+    /// The number of rows before this group in its file.
     before: u64,
     rows: u64,
+    /// The bytes to report as progress once the group has been read.
     bytes: u64,
 }
 
@@ -40,11 +46,12 @@ pub fn read(
     parts: usize,
     open: OpenPart<'_>,
     keys: &Keys,
-    job: &ReadContext<'_>,
+    context: &ReadContext<'_>,
 ) -> Result<Facts> {
     let open = |index| Ok(open(index)?.map(|(name, table)| (name, with_needed_index(table))));
-    // A part that is compressed as a whole is unpacked only once.
-    let (mut spool, mut opened) = (Spool::new(job.scratch), Vec::new());
+    // The first parts that are opened for the sample are kept open, so that a part which is
+    // compressed as a whole is unpacked only once.
+    let (mut spool, mut opened) = (Spool::new(context.scratch), Vec::new());
     while spool.bytes < SAMPLE_BYTES && opened.len() < parts {
         let part = open(opened.len())?;
         if let Some((name, table)) = &part {
@@ -52,20 +59,20 @@ pub fn read(
         }
         opened.push(part.filter(|_| opened.len() < 16));
     }
-    let options = &job.options.for_cells(Some(format == Format::Parquet));
-    let body = |layout: &Layout, job: &ReadContext<'_>| {
+    let options = &context.options.for_cells(Some(format == Format::Parquet));
+    let body = |layout: &Layout, context: &ReadContext<'_>| {
         let part = |index| {
-            opened.get(index).cloned().flatten().map_or_else(|| open(index), |own| Ok(Some(own)))
+            opened.get(index).cloned().flatten().map_or_else(|| open(index), |part| Ok(Some(part)))
         };
         let groups = (0..parts).flat_map(|index| match part(index) {
             Ok(part) => part.map_or(Vec::new(), groups_of),
             Err(error) => vec![Err(error)],
         });
-        read_groups(&mut groups.enumerate(), layout, keys, job)
+        read_groups(&mut groups.enumerate(), layout, keys, context)
     };
     let mut sample = spool.into_text(name, format)?;
     sample.indexes = opened.iter().flatten().next().map_or(Vec::new(), |part| part.1.indexes());
-    match read_edges(sample, keys, &ReadContext { options, ..*job }, Some(&body)) {
+    match read_edges(sample, keys, &ReadContext { options, ..*context }, Some(&body)) {
         Ok(mut facts) => {
             facts.notices.extend(opened.iter().flatten().find_map(|part| part.1.doubt()));
             Ok(Facts { distinct: true, ..facts })
@@ -75,9 +82,10 @@ pub fn read(
     }
 }
 
-/// Pandas gives nearly every table an index that only counts. It is one of the ends only where
-/// there is a column of parents and none for their children.
-fn with_needed_index(table: Arc<dyn Typed>) -> Arc<dyn Typed> {
+/// Adds an unnamed pandas `RangeIndex` as a column, but only if the table has a column of parents
+/// and none for their children. Nearly every table from pandas has such an index, and otherwise it
+/// is not an id column.
+fn with_needed_index(table: Arc<dyn TypedTable>) -> Arc<dyn TypedTable> {
     let header = Fields::of_fields(table.columns().iter().map(|column| column.0.as_bytes()));
     match table.unnamed_index().filter(|_| lacks_children(&header)) {
         Some(values) => with_column(table, "index", values),
@@ -85,7 +93,7 @@ fn with_needed_index(table: Arc<dyn Typed>) -> Arc<dyn Typed> {
     }
 }
 
-fn groups_of((name, table): (String, Arc<dyn Typed>)) -> Vec<Result<Group>> {
+fn groups_of((name, table): (String, Arc<dyn TypedTable>)) -> Vec<Result<Group>> {
     let mut end = 0;
     let group = |(index, (rows, bytes))| {
         end += rows;
@@ -99,15 +107,19 @@ fn read_groups(
     groups: &mut (dyn Iterator<Item = (usize, Result<Group>)> + Send),
     layout: &Layout,
     keys: &Keys,
-    job: &ReadContext<'_>,
+    context: &ReadContext<'_>,
 ) -> Result<Totals> {
-    // The failure is that of the earliest group.
+    // If several groups fail, the error of the earliest group is kept.
     let shared = Mutex::new((groups, Totals::default(), None::<(usize, Error)>));
     (0..rayon::current_num_threads()).into_par_iter().for_each(|_| {
-        let mut reader = Reader { layout, job, maker: keys.maker(), edges: Vec::new() };
+        let mut reader = Reader { layout, context, maker: keys.maker(), edges: Vec::new() };
         let next = || {
             let (groups, _, failure) = &mut *lock(&shared);
-            failure.is_none().then(|| groups.next()).flatten().map(|own| (own, job.sink.ticket()))
+            failure
+                .is_none()
+                .then(|| groups.next())
+                .flatten()
+                .map(|group| (group, context.sink.ticket()))
         };
         while let Some(((number, group), ticket)) = next() {
             let outcome = group.and_then(|group| {
@@ -115,7 +127,7 @@ fn read_groups(
             });
             let (_, totals, failure) = &mut *lock(&shared);
             match outcome {
-                Ok(own) => totals.add(own),
+                Ok(group_totals) => totals.add(group_totals),
                 Err(_) if failure.as_ref().is_some_and(|earlier| earlier.0 < number) => {}
                 Err(error) => *failure = Some((number, error)),
             }
@@ -127,16 +139,17 @@ fn read_groups(
 
 struct Reader<'a> {
     layout: &'a Layout,
-    job: &'a ReadContext<'a>,
+    context: &'a ReadContext<'a>,
     maker: KeyMaker<'a>,
     edges: Vec<[Key; 2]>,
 }
 
 impl Reader<'_> {
     fn read(&mut self, group: &Group, mut ticket: Ticket) -> Result<Totals, Fault> {
-        let (job, lengths) = (self.job, self.maker.wants_lengths().then_some(self.layout.lengths));
+        let (context, lengths) =
+            (self.context, self.maker.wants_lengths().then_some(self.layout.lengths));
         let open = |index: usize| match group.table.columns().get(index) {
-            Some((_, Holds::Values)) => group.table.open(group.index, index),
+            Some((_, ColumnType::Values)) => group.table.open(group.index, index),
             Some((name, _)) => {
                 let name = excerpt(name.as_bytes());
                 Err(format!("the column {name} holds neither numbers nor text").into())
@@ -145,15 +158,19 @@ impl Reader<'_> {
         };
         let columns = self.layout.columns.into_iter().chain(lengths).map(open);
         let mut columns = columns.collect::<Result<Vec<_>, _>>()?;
-        let (mut cells, mut totals) = (<[Cells; 3]>::default(), Totals::default());
-        // A group that goes to the sink whole keeps its place in the order of the file.
-        let most = (job.memory / rayon::current_num_threads() / 64).min(1 << 20);
-        let (mut first, mut batch) = (0, BATCH[0]);
+        let (mut cells, mut totals) = (<[TypedCells; 3]>::default(), Totals::default());
+        // A group's edges are pushed at once if there are at most `most`, which keeps their
+        // position in the order of the file. A larger group is pushed in pieces, under later
+        // tickets.
+        let most = (context.memory / rayon::current_num_threads() / 64).min(1 << 20);
+        let (mut first, mut batch) = (0, FIRST_BATCH);
         while first < group.rows {
             let rows = batch.min(group.rows - first);
-            check_cancelled(job.progress)?;
+            check_cancelled(context.progress)?;
             if self.edges.len() > most {
-                job.sink.push_at(std::mem::replace(&mut ticket, job.sink.ticket()), &self.edges)?;
+                context
+                    .sink
+                    .push_at(std::mem::replace(&mut ticket, context.sink.ticket()), &self.edges)?;
                 self.edges.clear();
             }
             for (read, cells) in columns.iter_mut().zip(&mut cells) {
@@ -163,20 +180,25 @@ impl Reader<'_> {
             self.take(&cells, &mut totals).map_err(|(row, message)| {
                 format!("row {}: {message}", grouped(group.before + first + row as u64 + 1))
             })?;
-            let text: usize = cells.iter().map(Cells::text_bytes).sum();
+            let text: usize = cells.iter().map(TypedCells::text_bytes).sum();
             (first, batch) = (
                 first + rows,
-                (rows * MOST_TEXT as u64 / (8 * text as u64 + 1)).clamp(1, BATCH[1]),
+                (rows * MOST_TEXT as u64 / (8 * text as u64 + 1)).clamp(1, MAX_BATCH),
             );
         }
-        job.sink.push_at(ticket, &self.edges)?;
+        context.sink.push_at(ticket, &self.edges)?;
         self.edges.clear();
-        job.progress.advance(group.bytes);
+        context.progress.advance(group.bytes);
         Ok(totals)
     }
 
-    /// A fault comes with the index of its row.
-    fn take(&mut self, cells: &[Cells; 3], totals: &mut Totals) -> Result<(), (usize, String)> {
+    /// Turns a batch of cells (two ids and the lengths) into edges. An error comes with the index
+    /// of its row in the batch.
+    fn take(
+        &mut self,
+        cells: &[TypedCells; 3],
+        totals: &mut Totals,
+    ) -> Result<(), (usize, String)> {
         let (Self { layout, maker, edges, .. }, [a, b, lengths]) = (self, cells);
         if a.is_rounded || b.is_rounded {
             let message = "from here on, some ids are floating-point numbers that are too large \
@@ -184,8 +206,9 @@ impl Reader<'_> {
             return Err((0, message.into()));
         }
         let (rows, start) = (|| a.numbers.iter().zip(&b.numbers), edges.len());
-        // The least number that needs none of the layout's rules, unless it is in both ends.
-        let is_plain = layout.gaps.number().is_none() && layout.sides.is_none();
+        // Two different numbers of at least `lowest` are an edge as they are, and need none of the
+        // layout's rules. `lowest` is `None` if every row needs those rules.
+        let is_plain = layout.missing.number().is_none() && layout.sides.is_none();
         let lowest = i64::from(layout.counts_zeros);
         let lowest = (is_plain && !maker.wants_lengths()).then_some(lowest);
         let bits = rows().fold(0, |bits, (&u, &v)| bits | (u | v) as u64);
@@ -204,7 +227,7 @@ impl Reader<'_> {
                 if ids.iter().any(|id| id.is_empty()) {
                     line = ids.join(&b',');
                 }
-                let edge = layout.measured_edge((ids, length), &line, maker, totals);
+                let edge = layout.measured_edge(ids, length, &line, maker, totals);
                 edges.extend(edge.map_err(|message| (row, message))?);
             }
             maker.settle(edges[start..].as_flattened_mut()).map_err(|message| (0, message))?;

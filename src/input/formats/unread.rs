@@ -1,5 +1,5 @@
-//! Text formats that kspine knows but does not read. Each is refused by name, with a way to convert
-//! it, since its lines could pass for the rows of a table.
+//! Recognises text formats that kspine does not read, by their keywords and extensions. Their lines
+//! could pass for the rows of a table, so each is refused by name, with a way to convert it.
 
 use memchr::memmem;
 
@@ -10,7 +10,7 @@ use crate::input::ids::counts;
 const BY_GEPHI: &str = "open it in Gephi, and export it as GraphML";
 const BY_IGRAPH: &str = "read it with igraph, and write it as GraphML";
 
-/// The format's name, and how to convert it.
+/// If the text is in an unsupported format, the format's name and advice on how to convert it.
 fn recognise(text: &Text<'_>) -> Option<(&'static str, &'static str)> {
     let start = text.head[..text.head.len().min(16 << 10)].trim_ascii_start().to_ascii_lowercase();
     let lines = || start.split(|byte| b"\r\n".contains(byte)).map(<[u8]>::trim_ascii);
@@ -23,7 +23,7 @@ fn recognise(text: &Text<'_>) -> Option<(&'static str, &'static str)> {
     let first: Vec<_> = words(code.first().copied().unwrap_or_default()).collect();
     let is_xml = |root: &str| start.starts_with(b"<") && holds(root);
     let matrix_type = code.get(2).and_then(|line| words(line).next()).unwrap_or_default();
-    // `# vertex`, and below it a line for each neighbour.
+    // LGL has a line `# vertex`, and below it a line for each neighbour of that vertex.
     let headings: Vec<_> = lines().filter_map(|line| line.strip_prefix(b"# ")).collect();
     let is_neighbour = |name: &&[u8]| lines().any(|line| words(line).next() == Some(name));
     let is_lgl = start.starts_with(b"# ")

@@ -1,11 +1,12 @@
-//! What GraphML and GEXF share: walking through the elements, within limits, and declared lengths.
+//! What GraphML and GEXF share: a streaming walk through the XML elements, with limits on their
+//! depth and size, and the choice of the declared attribute that holds the lengths.
 
 use std::io::Read;
 
 use quick_xml::events::{BytesStart, Event};
 use quick_xml::{Reader, XmlVersion};
 
-use crate::input::bytes::{Fault, MAX_DEPTH, MAX_RECORD, Tape, Text, copy_of};
+use crate::input::bytes::{ByteCursor, Fault, MAX_DEPTH, MAX_RECORD, Text, copy_of};
 use crate::input::lengths::rank_as_length;
 
 /// The name of the root element, or the file's extension if the head is too short or too damaged.
@@ -52,27 +53,31 @@ pub fn attribute(element: &BytesStart<'_>, key: &str) -> Result<Vec<u8>, Fault> 
 /// NetworkX does so for each type that its values have.
 #[derive(Default)]
 pub struct DeclaredLength {
-    /// How well it fits, as [`rank_as_length`] has it, and its name.
+    /// The attribute's rank from [`rank_as_length`], and its name.
     pub best: Option<(usize, Vec<u8>)>,
     pub ids: Vec<Vec<u8>>,
     pub default: Vec<u8>,
 }
 
 impl DeclaredLength {
-    /// Takes a declaration, and returns whether it is of the best attribute so far.
+    /// Considers the declaration of an attribute. Returns whether it declares the best attribute
+    /// for lengths so far.
     pub fn offer(&mut self, name: &[u8], id: Vec<u8>, wanted: Option<&str>) -> bool {
         let Some(rank) = rank_as_length(name, wanted) else { return false };
         if self.best.as_ref().is_none_or(|best| rank < best.0) {
             *self = Self { best: Some((rank, name.to_vec())), ..Self::default() };
         }
         let is_best = self.best.as_ref().is_some_and(|best| best.1.eq_ignore_ascii_case(name));
-        self.ids.extend(is_best.then_some(id));
+        if is_best {
+            self.ids.push(id);
+        }
         is_best
     }
 }
 
-/// A format's reader, which tells what each element is from what it is within.
-pub trait Elements {
+/// A format's handler of XML events. `enter` classifies each element, given the kind of the element
+/// that encloses it.
+pub trait ElementHandler {
     type Kind: Copy;
 
     fn enter(
@@ -84,8 +89,8 @@ pub trait Elements {
     fn text(&mut self, _within: Self::Kind, _text: &[u8]) {}
 }
 
-pub fn walk<E: Elements>(tape: &mut Tape<'_>, elements: &mut E) -> Result<(), Fault> {
-    let (mut reader, mut buffer) = (Reader::from_reader(tape.take(0)), Vec::new());
+pub fn walk<E: ElementHandler>(cursor: &mut ByteCursor<'_>, elements: &mut E) -> Result<(), Fault> {
+    let (mut reader, mut buffer) = (Reader::from_reader(cursor.take(0)), Vec::new());
     let mut open = Vec::new();
     loop {
         buffer.clear();
@@ -100,7 +105,11 @@ pub fn walk<E: Elements>(tape: &mut Tape<'_>, elements: &mut E) -> Result<(), Fa
             (Event::Empty(element), within) => {
                 elements.enter(within, &element).and_then(|kind| elements.leave(kind))?
             }
-            (Event::End(_), _) => open.pop().into_iter().try_for_each(|own| elements.leave(own))?,
+            (Event::End(_), _) => {
+                if let Some(kind) = open.pop() {
+                    elements.leave(kind)?;
+                }
+            }
             (Event::Text(text), Some(within)) => elements.text(within, text.as_bytes()),
             (Event::DocType(definitions), _) if definitions.contains("<!ENTITY") => {
                 return Err("it defines XML entities, which kspine does not expand".into());

@@ -1,9 +1,9 @@
-//! Numbering byte strings from all threads at once.
+//! Interns byte strings, giving each distinct string a number, from all threads at once.
 //!
-//! The strings are spread over shards by their hash, each a hash table with a lock of its own. A
-//! thread gathers a batch, and visits each shard once. A short string lies in its slot, so a
-//! look-up is one cache miss, and those of a visit overlap. That is why the table is written out
-//! here: those of libraries cannot be prefetched.
+//! The strings are spread by their hash over 8 to 32 shards, each a hash table with its own lock. A
+//! thread gathers a batch of strings, and then locks each shard once for the whole batch. A short
+//! string is stored in its slot, so a look-up costs one cache miss, and prefetching lets the misses
+//! of a batch overlap. The hash table is implemented here because library tables cannot prefetch.
 
 use std::hash::BuildHasher;
 use std::sync::Mutex;
@@ -21,18 +21,20 @@ use crate::base::parallel::lock;
 use crate::base::sums::counts_to_starts;
 
 const MOST_SHARDS: usize = 32;
-/// How many look-ups before its use a slot is asked for. A long string is asked for half as early.
+/// How many look-ups ahead a slot is prefetched. A long string's bytes are prefetched half as far
+/// ahead.
 const AHEAD: usize = 24;
 
 pub struct Dictionary {
     hasher: DefaultHashBuilder,
-    /// Their number is a power of two.
+    /// The number of shards is a power of two.
     shards: Vec<Mutex<Shard>>,
     count: AtomicU64,
 }
 
 impl Default for Dictionary {
-    /// Has no more shards than keep the threads apart, since only a large one gets huge pages.
+    /// Uses only as many shards as keep the threads from contending for locks, since only a large
+    /// shard gets huge pages.
     fn default() -> Self {
         let shards = (2 * rayon::current_num_threads()).next_power_of_two().clamp(8, MOST_SHARDS);
         let (hasher, count) = Default::default();
@@ -44,6 +46,7 @@ impl Default for Dictionary {
 #[derive(Default)]
 struct Shard {
     slots: Vec<Slot>,
+    /// The bytes of the strings that are too long for a slot.
     long: Vec<u8>,
     count: usize,
 }
@@ -55,8 +58,11 @@ struct Slot {
     number: u32,
 }
 
-/// Up to 15 bytes, padded with zeros, and their length plus one. Or else 32 bits of a long string's
-/// hash, its length, its place among the long strings, and `LONG`.
+/// A string in 16 bytes, in one of two forms.
+///
+/// - A short string is its bytes (up to 15), padded with zeros, and then its length plus one.
+/// - A long string is 32 bits of its hash, its length, its offset in a buffer of long strings, and
+///   then the byte `LONG`.
 #[derive(Clone, Copy, PartialEq, Pod, Zeroable)]
 #[repr(C, packed(4))]
 struct Name(u64, u64);
@@ -82,9 +88,9 @@ impl Name {
         self.last_byte() == LONG
     }
 
-    /// What all names of one string share.
+    /// The name without a long string's offset, so that equal strings have equal fingerprints.
     #[inline(always)]
-    fn essence(self) -> (u64, u64) {
+    fn fingerprint(self) -> (u64, u64) {
         (self.0, if self.is_long() { u64::MAX } else { self.1 })
     }
 
@@ -97,7 +103,7 @@ impl Name {
     }
 }
 
-/// Strings that wait for their numbers.
+/// Strings that one thread has gathered, to be looked up together.
 #[derive(Default)]
 pub struct Batch {
     long: Vec<u8>,
@@ -110,7 +116,7 @@ pub struct Batch {
 struct Request {
     name: Name,
     hash: u32,
-    /// Its place in the batch.
+    /// The string's index in the batch.
     index: u32,
 }
 
@@ -137,16 +143,16 @@ impl Dictionary {
         Name::of_words(u64::from_le_bytes(first), second, string.len() as u8 + 1)
     }
 
-    /// The shard, and the hash within it.
+    /// The index of the name's shard, and the hash to use within that shard.
     #[inline(always)]
     fn hash(&self, name: Name) -> (usize, u32) {
         // Similar ids can have similar hashes, and linear probing needs them spread out.
-        let hash = self.hasher.hash_one(name.essence());
+        let hash = self.hasher.hash_one(name.fingerprint());
         let hash = hash.wrapping_mul(0x9e37_79b9_7f4a_7c15);
         ((hash >> 24) as usize & (self.shards.len() - 1), (hash >> 32) as u32)
     }
 
-    /// Adds a string to a batch, and returns its place there.
+    /// Adds a string to a batch, and returns its index in the batch.
     #[inline(always)]
     pub fn add(&self, batch: &mut Batch, string: &[u8]) -> u32 {
         let (name, index) = (self.name(string, &mut batch.long), batch.length as u32);
@@ -158,10 +164,11 @@ impl Dictionary {
         index
     }
 
-    /// Empties a batch, and returns the number of each string in it. New strings get the next ones.
+    /// Empties a batch, and returns the number of each string in it. A new string gets the next
+    /// unused number.
     pub fn look_up<'a>(&self, batch: &'a mut Batch) -> &'a [u32] {
         batch.numbers.resize(std::mem::take(&mut batch.length), 0);
-        // A shard that is taken is left for later, so that threads do not queue behind each other.
+        // A shard that another thread has locked is left for later, so that threads do not queue.
         let mut waiting: Vec<_> =
             (0..MOST_SHARDS).filter(|&at| !batch.by_shard[at].is_empty()).collect();
         while !waiting.is_empty() {
@@ -185,7 +192,8 @@ impl Dictionary {
             }
             if let Some(near) = requests.get(step.wrapping_sub(AHEAD / 2))
                 && near.name.is_long()
-                && let Ok(slot) = shard.probe(near.hash, |own| own.essence() == near.name.essence())
+                && let Ok(slot) =
+                    shard.probe(near.hash, |name| name.fingerprint() == near.name.fingerprint())
             {
                 let string = slot.name.string(&shard.long);
                 [0, string.len() - 1].into_iter().for_each(|end| prefetch(string, end));
@@ -202,9 +210,11 @@ impl Dictionary {
     #[inline(never)]
     fn insert(&self, shard: &mut Shard, request: &Request, long: &[u8]) -> u32 {
         shard.count += 1;
-        // At 33 to 50 bytes a string, most look-ups end at their first slot.
+        // Grow by half at a load of 60%. The slots then take 33 to 50 bytes a string, and most
+        // look-ups end at their first slot.
         if 5 * shard.count > 3 * shard.slots.len() {
-            // A page that is first read and then written takes two faults, and interrupts all cores.
+            // Write the new table before probing it. A fresh page that is first read and then
+            // written takes two page faults, and the second interrupts all cores.
             let larger = filled(Slot::zeroed(), shard.slots.len() * 3 / 2 + 8);
             for slot in std::mem::replace(&mut shard.slots, larger) {
                 if !slot.name.is_empty() {
@@ -225,6 +235,7 @@ impl Dictionary {
         lock(&self.shards[shard]).find(name, hash, long).is_some()
     }
 
+    /// The lexicographically least string that contains `part`.
     pub fn least_holding(&self, part: &[u8]) -> Option<Vec<u8>> {
         let finder = memchr::memmem::Finder::new(part);
         let least = |shard: &Mutex<Shard>| {
@@ -235,11 +246,11 @@ impl Dictionary {
         self.shards.par_iter().filter_map(least).min()
     }
 
-    /// The strings by their number.
+    /// All the strings, in the order of their numbers.
     pub fn into_strings(self) -> Strings {
         let mut ends = vec![0; self.len() as usize];
         let shards: Vec<_> =
-            self.shards.iter().map(|own| std::mem::take(&mut *lock(own))).collect();
+            self.shards.iter().map(|shard| std::mem::take(&mut *lock(shard))).collect();
         for (number, string) in shards.iter().flat_map(Shard::entries) {
             ends[number] = string.len() as u64;
         }
@@ -260,7 +271,8 @@ impl Shard {
         (hash as usize * self.slots.len()) >> 32
     }
 
-    /// The first slot from the home of `hash` on whose name fits, or else the place of an empty one.
+    /// Probes from the home slot of `hash`. Returns the first slot whose name `fits`, or else the
+    /// index of the empty slot that ended the search.
     #[inline(always)]
     fn probe(&self, hash: u32, fits: impl Fn(&Name) -> bool) -> Result<&Slot, usize> {
         let mut at = self.home(hash);
@@ -276,9 +288,10 @@ impl Shard {
     #[inline(always)]
     fn find(&self, name: Name, hash: u32, long: &[u8]) -> Option<u32> {
         let found = match name.is_long() {
-            false => self.probe(hash, |own| *own == name),
-            true => self.probe(hash, |own| {
-                own.essence() == name.essence() && own.string(&self.long) == name.string(long)
+            false => self.probe(hash, |stored| *stored == name),
+            true => self.probe(hash, |stored| {
+                stored.fingerprint() == name.fingerprint()
+                    && stored.string(&self.long) == name.string(long)
             }),
         };
         found.ok().map(|slot| slot.number)
@@ -290,7 +303,7 @@ impl Shard {
         }
     }
 
-    /// Each number with its string.
+    /// Each string of the shard, with its number.
     fn entries(&self) -> impl Iterator<Item = (usize, &[u8])> {
         let taken = self.slots.iter().filter(|slot| !slot.name.is_empty());
         taken.map(|slot| (slot.number as usize, slot.name.string(&self.long)))

@@ -1,4 +1,5 @@
-//! Numbering byte strings in the order in which they first come, on one thread.
+//! Interns byte strings on one thread, with a hash table that numbers them in order of first
+//! appearance.
 
 use std::hash::BuildHasher;
 

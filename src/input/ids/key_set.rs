@@ -1,12 +1,13 @@
-//! A set of keys, a bit each.
+//! A set of keys, stored as bitmaps with one bit for each key.
 
 use super::keys::{INTERNED, Key};
 
-/// It grows to its largest small key and its largest interned one.
+/// Two bitmaps: one for the keys that are small numbers, and one for interned keys. Each grows as
+/// far as its largest key.
 #[derive(Default)]
 pub struct KeySet([Vec<u64>; 2]);
 
-/// Which half, which word and which bit.
+/// The index of a key's bitmap, the index of its word there, and the mask of its bit.
 fn place(key: Key) -> (usize, usize, u64) {
     ((key / INTERNED) as usize, (key % INTERNED / 64) as usize, 1 << (key % 64))
 }

@@ -1,8 +1,9 @@
-//! Ids as 32-bit keys, while a file is being read.
+//! Maps ids to 32-bit keys while a file is being read.
 //!
-//! A small number in its plain spelling is its own key, which costs nothing. Any other id is
-//! interned, so memory follows the number of vertices. Whether the ids are numbers or text, and so
-//! their order, is known only at the end of the file, and is left to `graph`.
+//! A small number without a sign or leading zeros is its own key, which needs no look-up. Any other
+//! id is interned, so memory grows with the number of vertices. Whether the ids are numbers or
+//! text, and so how they sort, is known only at the end of the file. `graph` therefore orders them
+//! afterwards.
 
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
@@ -23,16 +24,18 @@ pub const INTERNED: Key = 1 << 31;
 pub const MAX_VERTICES: u64 = (1 << 31) - 1;
 const MAX_ID_BYTES: usize = 1 << 16;
 
-/// Marks the column side of a bipartite graph until the number of rows is known.
+/// A prefix for the interned ids of a bipartite graph's columns. They are renumbered to follow the
+/// rows once the number of rows is known.
 const COLUMN: u8 = 0;
 
 /// The interned ids in UTF-8: the one at index `i` has the key `INTERNED + i`.
 pub type Labels = Strings;
 
-/// Refuses what cannot be an id. The oracle protocol has an id a line, so none holds a line break.
+/// Refuses text that cannot be an id. The oracle protocol sends one id on each line, so an id must
+/// not contain a line break.
 #[inline]
 pub fn check_id(id: &[u8]) -> Result<(), String> {
-    // Nearly every id is short and printable, which two or three words show.
+    // Nearly every id is short and printable, which a test of two or three 64-bit words confirms.
     let has_control = |word: &[u8; 8]| {
         let word = u64::from_le_bytes(*word);
         word.wrapping_sub(0x2020_2020_2020_2020) & !word & 0x8080_8080_8080_8080 != 0
@@ -61,7 +64,8 @@ fn check_odd_id(id: &[u8]) -> Result<(), String> {
     }
 }
 
-/// Whether `text` starts with what a spreadsheet saves for a failed formula, which is no comment.
+/// Whether `text` starts with a spreadsheet's error value, such as `#N/A`. Such text is not a
+/// comment, despite its `#`.
 pub fn is_error_cell(text: &[u8]) -> bool {
     const ERRORS: [&[u8]; 7] =
         [b"#N/A", b"#DIV/0!", b"#REF!", b"#VALUE!", b"#NAME?", b"#NUM!", b"#NULL!"];
@@ -78,14 +82,15 @@ pub fn check_vertex_count(vertices: u64) -> Result<u64, String> {
 
 /// One file's keys, shared by the threads that parse it.
 pub struct Keys {
-    /// Numbers below this are their own keys. `graph` spends 3 bits on each.
+    /// Numbers below this limit are their own keys. `graph` needs 3 bits of memory for each of
+    /// them.
     small: u32,
     dictionary: Dictionary,
-    /// The rows of a bipartite graph, once they are known.
+    /// The number of rows of a bipartite graph, or 0 until `place_columns` sets it.
     rows: AtomicU64,
-    /// The ids of a reader that numbers them itself.
+    /// The ids of a reader that interns them itself; see [`Keys::adopt`].
     adopted: OnceLock<Strings>,
-    /// Only if lengths are wanted.
+    /// The log of the edges' lengths, if the user asked for lengths.
     pub lengths: Option<LengthLog>,
 }
 
@@ -113,12 +118,13 @@ impl Keys {
         maker.settle(&mut key).map(|()| key[0])
     }
 
-    /// Whether this text has been seen as an id. Small numbers are not tracked.
+    /// Whether this text has been interned as an id. It is always `false` for a small number, since
+    /// those are not interned.
     pub fn has_seen(&self, id: &[u8]) -> bool {
         self.dictionary.contains(id)
     }
 
-    /// The least interned id that has `part` in it.
+    /// The lexicographically least interned id that contains `part`.
     pub fn least_holding(&self, part: &[u8]) -> Option<Vec<u8>> {
         self.dictionary.least_holding(part)
     }
@@ -128,8 +134,8 @@ impl Keys {
         self.rows.store(rows, Relaxed);
     }
 
-    /// Takes the ids of a reader that has given the one at index `i` the key `INTERNED + i`, and
-    /// has interned no others.
+    /// Takes over the ids of a reader that has interned them itself. The reader must have given the
+    /// id at index `i` the key `INTERNED + i`, and must not have interned any id through `Keys`.
     pub fn adopt(&self, ids: Strings) {
         self.adopted.get_or_init(|| ids);
     }
@@ -152,10 +158,12 @@ impl Keys {
         placed
     }
 
-    /// The interned ids as UTF-8. `decoded` tells that the file was converted from a known
-    /// encoding. If any had to be taken for Windows-1252, an example comes with them.
+    /// Returns the interned ids as UTF-8. If some id was not UTF-8 and was decoded as Windows-1252,
+    /// it also returns one such id as an example. `decoded` tells that the file was converted from
+    /// a known encoding.
     pub fn finish(self, name: &str, decoded: bool) -> Result<(Labels, Option<String>)> {
-        // The threads number the ids in any order, so an example is always the least.
+        // The threads number the ids in no fixed order. So that messages are reproducible, each
+        // quotes the least id that qualifies.
         let strings = self.into_strings();
         let refuse = |message: String| Err(Error::input(name, None, message));
         if strings.bytes.contains(&b'+')
@@ -182,7 +190,8 @@ impl Keys {
     }
 }
 
-/// Makes keys in batches. The key of an interned id stands in for it until the batch is settled.
+/// Makes keys in batches, on one thread. The key that it returns for an interned id is provisional,
+/// and [`KeyMaker::settle`] replaces it with the final key.
 pub struct KeyMaker<'a> {
     keys: &'a Keys,
     batch: Batch,
@@ -190,7 +199,7 @@ pub struct KeyMaker<'a> {
 }
 
 impl KeyMaker<'_> {
-    /// Numbers below this are their own keys.
+    /// The limit below which a plain number is its own key.
     pub fn small(&self) -> u32 {
         self.keys.small
     }
@@ -212,7 +221,7 @@ impl KeyMaker<'_> {
         }
     }
 
-    /// The key of an id that is nothing but digits.
+    /// The key of an id of up to 38 digits, or `None` for any other id.
     #[inline(always)]
     pub fn of_digits(&mut self, id: &[u8]) -> Option<Key> {
         match self.as_small(id) {
@@ -252,7 +261,7 @@ impl KeyMaker<'_> {
         self.keys.lengths.is_some()
     }
 
-    /// Notes the length of an edge that is no loop, as the file spells it.
+    /// Parses `text` as the length of an edge that is not a self-loop, and records it.
     pub fn measure(&mut self, ends: [Key; 2], text: &[u8]) -> Result<(), String> {
         let length = real(text).ok_or_else(|| match text {
             [] => "the edge has no length".into(),
@@ -262,15 +271,17 @@ impl KeyMaker<'_> {
         Ok(())
     }
 
-    /// The same for a length that any other of the edge replaces.
+    /// Like `measure`, for a default length, which any explicit length of the same edge replaces.
     pub fn measure_by_default(&mut self, ends: [Key; 2], text: &[u8]) -> Result<(), String> {
         self.measure(ends, text)?;
-        self.measured.last_mut().into_iter().for_each(|edge| edge.length = -edge.length);
+        if let Some(edge) = self.measured.last_mut() {
+            edge.length = -edge.length;
+        }
         Ok(())
     }
 
-    /// Makes final all the keys that were given since the last call. Each must be in `keys` just
-    /// as it was given.
+    /// Replaces the provisional keys in `keys` with final ones, and logs the recorded lengths.
+    /// `keys` must hold, unchanged, every key that was made since the last call.
     pub fn settle(&mut self, keys: &mut [Key]) -> Result<(), String> {
         if !self.batch.is_empty() {
             let numbers = self.keys.dictionary.look_up(&mut self.batch);
@@ -282,7 +293,7 @@ impl KeyMaker<'_> {
             keys.iter_mut().for_each(settle);
             self.measured.iter_mut().flat_map(|edge| &mut edge.ends).for_each(settle);
         }
-        let logged = self.keys.lengths.iter().try_for_each(|log| log.add(&self.measured));
+        let logged = self.keys.lengths.as_ref().map_or(Ok(()), |log| log.add(&self.measured));
         self.measured.clear();
         logged
     }

@@ -1,4 +1,5 @@
-//! Ids as files spell them, and the 32-bit keys that stand for them while a file is read.
+//! Parses and checks ids, and maps them to the 32-bit keys that stand for them while a file is
+//! read.
 
 mod dictionary;
 mod interner;

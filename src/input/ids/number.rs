@@ -1,18 +1,21 @@
-//! Integers as files spell them.
+//! Parses numbers in the spellings that files use. Plain integers of up to eight digits are
+//! converted in one 64-bit word.
 
 use crate::input::bytes::words;
 
-/// A one in each byte of a word.
+/// A 64-bit word with the value 1 in each byte. Multiplying it by a byte repeats that byte.
 pub const ONES: u64 = 0x0101_0101_0101_0101;
 
-/// The digits that start `word`, eight at a time: their value and how many there are.
+/// The value and the count of the digits at the start of `word`. All eight bytes are converted at
+/// once.
 ///
-/// Plain 64-bit arithmetic, so it is as fast on ARM as on x86. The value is meaningless if there
-/// are no digits.
+/// It uses ordinary 64-bit arithmetic, so it is as fast on ARM as on x86. The value is meaningless
+/// if there are no digits.
 #[inline(always)]
 pub fn leading_digits(word: [u8; 8]) -> (u32, usize) {
     let digits = u64::from_le_bytes(word) ^ (ONES * 0x30);
-    // A byte above 9 gets its top bit set. A carry out of it only spoils the bytes after it.
+    // Set the top bit of each byte that is not a digit. A carry out of such a byte corrupts only
+    // later bytes, which are not used.
     let others = (digits.wrapping_add(ONES * 0x76) | digits) & (ONES * 0x80);
     let count = others.trailing_zeros() / 8;
     let aligned = digits.wrapping_shl(64 - 8 * count);
@@ -45,7 +48,8 @@ pub fn is_digits(token: &[u8]) -> bool {
     }
 }
 
-/// The value of digits without a sign or a leading zero: the one plain spelling of a number.
+/// Parses a *plain* number: digits without a sign or a leading zero. Each number has exactly one
+/// plain spelling.
 #[inline(always)]
 pub fn plain_number(token: &[u8]) -> Option<u64> {
     if !matches!(token, [b'1'..=b'9', ..] | [b'0']) {
@@ -71,7 +75,8 @@ pub fn whole_number(token: &[u8]) -> Option<i128> {
     let text = std::str::from_utf8(token).ok()?;
     let unsigned = text.strip_prefix(['-', '+']).unwrap_or(text);
     let (mantissa, exponent) = match unsigned.split_once(['e', 'E']) {
-        // Programs write the exponent's sign or a point. `12e3` is more likely a name or a hash.
+        // Programs write an exponent with a sign, or a mantissa with a point. Without either, as in
+        // `12e3`, the token is more likely a name or a hash.
         Some((mantissa, exponent))
             if exponent.starts_with(['+', '-']) || mantissa.contains('.') =>
         {
@@ -96,7 +101,7 @@ pub fn whole_number(token: &[u8]) -> Option<i128> {
     Some(if text.starts_with('-') { -value } else { value })
 }
 
-/// A count or an index.
+/// Parses a whole number that is not negative, such as a count or an index.
 pub fn count(token: &[u8]) -> Option<u64> {
     whole_number(token)?.try_into().ok()
 }
@@ -112,7 +117,7 @@ pub fn is_rounded(token: &[u8]) -> bool {
     else {
         return false;
     };
-    // A spreadsheet shows, and saves, twelve digits or more as `1.23457E+11`.
+    // A spreadsheet shows and saves a number of twelve digits or more in the form `1.23457E+11`.
     let shortened = token.contains(&b'E') && token.len() <= 12;
     match value {
         Some(value) => value.abs() > 1 << 53 || (shortened && value.abs() >= 100_000_000_000),

@@ -1,7 +1,7 @@
-//! Parsing a line-based body in parallel.
+//! Parses the body of a line-based format (the lines after its header) in parallel.
 //!
-//! Threads take turns to read a chunk of whole records and then parse it. Line numbers are worked
-//! out only when there is an error.
+//! Threads take turns to read a chunk of whole records, and each then parses its chunk while the
+//! others read. A line's number in the file is worked out only when there is an error.
 
 use std::io::Read;
 use std::sync::Mutex;
@@ -10,24 +10,25 @@ use rayon::prelude::*;
 
 use crate::base::error::{Error, Result};
 use crate::base::parallel::lock;
-use crate::input::bytes::{Fault, MAX_RECORD, Place, Stream, Text};
+use crate::input::bytes::{Fault, LineStart, MAX_RECORD, Stream, Text};
+use crate::input::context::ReadContext;
 use crate::input::ids::{Key, KeyMaker, Keys};
-use crate::input::job::ReadContext;
 
-/// The body of a format that can be parsed a chunk at a time.
-pub trait Body: Sync {
-    /// What parsing a chunk needs to know of those before it.
+/// The lines after a format's header, if they can be parsed in independent chunks.
+pub trait ChunkedBody: Sync {
+    /// What the parser of a chunk needs to know about the earlier chunks.
     type State: Copy + Default + Send;
 
-    /// How much of `text` makes a chunk.
+    /// The length of the longest prefix of `text` at which a chunk may end.
     fn whole_records(&self, text: &[u8]) -> usize;
 
-    /// The state after a chunk. Only one thread does this at a time, so it must be quick.
+    /// The state after a chunk. It is computed while the stream is locked, so it must be quick.
     fn skim(&self, state: Self::State, _chunk: &[u8]) -> Self::State {
         state
     }
 
-    /// Appends the edges of a chunk. An error comes with the number of lines before it.
+    /// Appends the edges of a chunk. An error comes with the number of the chunk's lines before the
+    /// faulty line.
     fn parse(
         &self,
         state: Self::State,
@@ -37,20 +38,21 @@ pub trait Body: Sync {
     ) -> Result<Totals, (u64, String)>;
 }
 
-/// What some part of a body holds.
+/// Counts of what was found in a chunk, or in a whole body.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Totals {
     pub lines: u64,
     pub entries: u64,
-    /// Entries that are a vertex alone, passed on as self-loops.
+    /// Entries that name a vertex without an edge. They are passed on as self-loops.
     pub lone: u64,
-    /// Entries that are self-loops, if the format's count of entries depends on them.
+    /// How many entries are self-loops. Only METIS counts them, to check its header's number of
+    /// edges.
     pub loops: u64,
     /// Lines that start with `#` or `%`, and could be either a comment or a row.
     pub doubtful: u64,
-    /// Rows that repeat the header, and are no entries.
+    /// How many rows repeat the header. They are not counted as entries.
     pub headers: u64,
-    /// How often each id column has 0, if the layout counts that.
+    /// How often the id 0 occurs in each id column, if the layout has `counts_zeros`.
     pub zeros: [u64; 2],
     /// The largest number in each column, if the ids are numbered and their range is not declared.
     pub largest: [u64; 2],
@@ -85,8 +87,8 @@ impl<'a> Chunks<'a> {
     }
 
     /// Fills the start of `buffer` with the next chunk and returns its length, which is 0 at the
-    /// end. A fault is about the first line of the chunk.
-    pub fn next(&mut self, buffer: &mut Vec<u8>, body: &impl Body) -> Result<usize, Fault> {
+    /// end. An error is to be reported at the first line of the chunk.
+    pub fn next(&mut self, buffer: &mut Vec<u8>, body: &impl ChunkedBody) -> Result<usize, Fault> {
         let mut filled = self.carried.len();
         let mut wanted = filled + self.size;
         // The buffer never shrinks, so that it is zeroed only once.
@@ -121,7 +123,7 @@ impl<'a> Chunks<'a> {
         Ok(filled)
     }
 
-    /// Makes the last chunk given the last of all.
+    /// Makes all later calls of `next` report the end of the stream.
     fn stop(&mut self) {
         self.ended = true;
         self.carried.clear();
@@ -133,31 +135,32 @@ impl<'a> Chunks<'a> {
     }
 }
 
-/// What the chunks so far have come to.
+/// The combined results of the chunks that have been parsed so far.
 #[derive(Default)]
-struct Outcome {
+struct ChunkResults {
     totals: Totals,
     /// The number of lines in each chunk.
     lines: Vec<u64>,
-    /// The earliest failure: its chunk, the lines before it there, and the cause.
+    /// The earliest failure: the index of its chunk, the number of lines before it in that chunk,
+    /// and the cause.
     failure: Option<(usize, u64, Fault)>,
 }
 
-/// Pushes the edges of `text` from `start` on.
-pub fn read_body<B: Body>(
+/// Parses `text` from `start` on with all threads, and pushes its edges to the sink.
+pub fn read_body<B: ChunkedBody>(
     text: &mut Text<'_>,
-    start: Place,
+    start: LineStart,
     body: &B,
     keys: &Keys,
-    job: &ReadContext<'_>,
+    context: &ReadContext<'_>,
 ) -> Result<Totals> {
     let threads = rayon::current_num_threads();
     // A chunk and its edges should stay in a core's own cache.
-    let least = (job.memory / 4).clamp(1 << 8, 1 << 16);
-    let size = (job.memory / threads / 64).clamp(least, 1 << 19);
+    let least = (context.memory / 4).clamp(1 << 8, 1 << 16);
+    let size = (context.memory / threads / 64).clamp(least, 1 << 19);
     let size = if text.complete { size.min(text.head.len() + 1) } else { size };
     let shared = Mutex::new((Chunks::new(text.body(start), size), 0, B::State::default()));
-    let outcome = Mutex::new(Outcome::default());
+    let outcome = Mutex::new(ChunkResults::default());
     (0..threads).into_par_iter().try_for_each(|_| {
         let (mut buffer, mut edges, mut maker) = (Vec::new(), Vec::new(), keys.maker());
         loop {
@@ -166,11 +169,11 @@ pub fn read_body<B: Body>(
                 let (length, before) = (chunks.next(&mut buffer, body), *state);
                 *state = body.skim(before, &buffer[..*length.as_ref().unwrap_or(&0)]);
                 *taken += 1;
-                (*taken - 1, job.sink.ticket(), before, length)
+                (*taken - 1, context.sink.ticket(), before, length)
             };
             edges.clear();
             let parsed = match length {
-                Ok(0) => return job.sink.push_at(ticket, &[]),
+                Ok(0) => return context.sink.push_at(ticket, &[]),
                 Ok(length) => body
                     .parse(before, &buffer[..length], &mut maker, &mut edges)
                     .and_then(|totals| {
@@ -185,7 +188,7 @@ pub fn read_body<B: Body>(
                 stop();
                 return Ok(());
             }
-            job.sink.push_at(ticket, &edges).inspect_err(|_| stop())?;
+            context.sink.push_at(ticket, &edges).inspect_err(|_| stop())?;
         }
     })?;
     let outcome = &mut *lock(&outcome);
@@ -198,8 +201,8 @@ pub fn read_body<B: Body>(
     }
 }
 
-impl Outcome {
-    /// Returns whether the chunk was good.
+impl ChunkResults {
+    /// Adds the result of a chunk, and returns whether the chunk was parsed without an error.
     fn record(&mut self, chunk: usize, parsed: Result<Totals, (u64, Fault)>) -> bool {
         match parsed {
             Ok(totals) => {
@@ -215,7 +218,7 @@ impl Outcome {
     }
 }
 
-/// The error for a header, on `line`, whose count of entries is not the body's.
+/// The error for a header on `line` that declares another number of entries than the body has.
 pub fn miscount(text: &Text<'_>, line: u64, declared: u64, found: u64) -> Error {
     let cause = if found < declared { "it may be truncated" } else { "correct the header" };
     text.error(

@@ -1,9 +1,10 @@
-//! What one row of a body means: an edge, a lone vertex or an error.
+//! Turns the fields of one row into an edge, a vertex without an edge, or an error, by the rules of
+//! a `Layout`.
 
 use super::chunks::Totals;
 use super::fields::{BLANKS, Fields, before_comment, opens_note};
-use super::gaps::{MISSING, none_setting};
 use super::layout::{Ids, Layout};
+use super::missing::{MISSING, none_setting};
 use crate::base::words::{counted, excerpt};
 use crate::input::bytes::trim;
 use crate::input::ids::{
@@ -12,43 +13,45 @@ use crate::input::ids::{
 };
 
 impl Layout {
-    /// The edge of a record that is not blank. `line` is its first line.
+    /// The edge of a record that is not blank, or `None` for a row to skip. `line` is the record's
+    /// first line.
     pub fn edge(
         &self,
-        record: &mut Fields,
+        fields: &mut Fields,
         line: &[u8],
         maker: &mut KeyMaker<'_>,
         totals: &mut Totals,
     ) -> Result<Option<[Key; 2]>, String> {
-        if record.unclosed {
+        if fields.unclosed {
             return Err(format!("a quote is never closed in {}", excerpt(line)));
         }
-        if record.len() == 1 && self.delimiter == b'\t' && counts(line).is_some() {
-            // Lists of numbers mix tabs and spaces.
-            let length = record.length;
-            record.read(line, BLANKS, false);
-            record.length = length;
+        if fields.len() == 1 && self.delimiter == b'\t' && counts(line).is_some() {
+            // Tables of numbers often mix tabs and spaces, so split this line again at any blanks.
+            let length = fields.length;
+            fields.read(line, BLANKS, false);
+            fields.length = length;
         }
-        let tagged = matches!(record.get(0), [tag] if self.tags.contains(tag));
-        let ids = self.columns.map(|column| record.get(column + usize::from(tagged)));
-        // A row that lacks an id has a plainer fault than its width.
-        let length = record.get(self.lengths + usize::from(tagged));
-        let edge = self.measured_edge((ids, length), line, maker, totals)?;
-        match self.width.filter(|&width| !self.fits(record, width)) {
+        let tagged = matches!(fields.get(0), [tag] if self.tags.contains(tag));
+        let ids = self.columns.map(|column| fields.get(column + usize::from(tagged)));
+        // The ids are checked before the width, since a missing id gives the clearer message.
+        let length = fields.get(self.lengths + usize::from(tagged));
+        let edge = self.measured_edge(ids, length, line, maker, totals)?;
+        match self.width.filter(|&width| !self.fits(fields, width)) {
             None => Ok(edge),
             Some(width) => Err(format!(
                 "{} has {} where each row should have {width}; {}",
                 excerpt(trim(line)),
-                counted(record.len() as u64, "field", "fields"),
+                counted(fields.len() as u64, "field", "fields"),
                 self.width_remedy
             )),
         }
     }
 
-    /// As `edge_between`, and notes the edge's length if that is wanted.
+    /// Like `edge_between`, but also records the edge's length if lengths are wanted.
     pub fn measured_edge(
         &self,
-        (ids, length): ([&[u8]; 2], &[u8]),
+        ids: [&[u8]; 2],
+        length: &[u8],
         line: &[u8],
         maker: &mut KeyMaker<'_>,
         totals: &mut Totals,
@@ -66,27 +69,32 @@ impl Layout {
         Ok(edge)
     }
 
-    /// Whether a record has `width` fields, or differs only in ways that cannot hide an edge.
-    pub fn fits(&self, record: &Fields, width: usize) -> bool {
+    /// Whether a record has `width` fields, or has another number for a harmless reason, such as a
+    /// trailing comment. A record too short to hold both ids passes, since it gets another error.
+    pub fn fits(&self, fields: &Fields, width: usize) -> bool {
         let last_end = self.columns[0].max(self.columns[1]);
-        if record.len() < width {
-            return record.len() <= last_end;
+        if fields.len() < width {
+            return fields.len() <= last_end;
         }
         let could_be_id = |field: &[u8]| match self.ids {
             Ids::Whole => whole_number(field).is_some(),
-            // One commit in thirty has a short hash of digits alone.
+            // A long run of digits may be an id: one commit in thirty has a short hash without
+            // letters.
             _ => real(field).is_none() || (field.len() > 6 && !field.contains(&b'.')),
         };
-        let has_comment = |index: usize| before_comment(record.get(index)) != record.get(index);
-        let further = (last_end + 1..record.len())
-            .take_while(|&index| !has_comment(index - 1) && !opens_note(record.get(index)));
-        // A field too many may have pushed the ids out of their columns.
+        let has_comment = |index: usize| before_comment(fields.get(index)) != fields.get(index);
+        let further = (last_end + 1..fields.len())
+            .take_while(|&index| !has_comment(index - 1) && !opens_note(fields.get(index)));
+        // If the ids are not in the first two columns, any extra field may have shifted them.
+        // Otherwise an extra field matters only if it could be an id.
         further
-            .filter(|&index| index >= width && !record.get(index).is_empty())
-            .all(|index| last_end < 2 && !could_be_id(record.get(index)))
+            .filter(|&index| index >= width && !fields.get(index).is_empty())
+            .all(|index| last_end < 2 && !could_be_id(fields.get(index)))
     }
 
-    /// The edge of a line with these fields in its id columns. A lone vertex is a self-loop.
+    /// The edge of a line whose id columns hold `a` and `b`. A vertex without an edge becomes a
+    /// self-loop. Returns `None` for a repeated header, and for a row in which both ids are
+    /// missing.
     #[inline(always)]
     pub fn edge_between(
         &self,
@@ -107,8 +115,8 @@ impl Layout {
             }
         }
         let mut sides = [0, 1];
-        if !self.gaps.is_empty() {
-            let is_lone = match (self.gaps.is_given(a), self.gaps.is_second(b)) {
+        if !self.missing.is_empty() {
+            let is_lone = match (self.missing.is_given(a), self.missing.is_second(b)) {
                 (true, true) => return Ok(None),
                 (true, false) => Some((b, 1)),
                 (false, no_second) => (no_second || (self.parents && a == b)).then_some((a, 0)),
@@ -149,13 +157,14 @@ impl Layout {
         Ok(Some([maker.of_number(u), second]))
     }
 
-    /// The id of the vertex that a field in the first or the second end stands for.
+    /// The id of the vertex that `field` names in the first (`side` 0) or the second id column. If
+    /// the columns have separate ids, it starts with the column's prefix.
     pub fn id_of(&self, side: usize, field: &[u8]) -> Vec<u8> {
         let Some(sides) = &self.sides else { return self.cells.read(field).to_vec() };
         let mut digits = itoa::Buffer::new();
         let number = whole_number(field).filter(|_| self.ids == Ids::Whole && !is_rounded(field));
-        let own = number.map_or(self.cells.read(field), |number| digits.format(number).as_bytes());
-        [&sides[side], own].concat()
+        let id = number.map_or(self.cells.read(field), |number| digits.format(number).as_bytes());
+        [&sides[side], id].concat()
     }
 
     #[inline(never)]
@@ -173,7 +182,7 @@ impl Layout {
 
     #[cold]
     fn lacks_id(&self, line: &[u8]) -> String {
-        // Only tables have quotes, and take `--none`.
+        // Only tables accept `--none`, and only their layouts have `quotes` set.
         let is_row = whole_number(trim(line)).is_some()
             || (self.delimiter != BLANKS && line.contains(&self.delimiter));
         let remedy = if self.quotes && is_row {
@@ -204,7 +213,7 @@ fn spelled_key(field: &[u8], maker: &mut KeyMaker<'_>) -> Result<Key, String> {
     Err(format!("found {} where the rows above have whole numbers; {remedy}", excerpt(id)))
 }
 
-/// A vertex of a format that numbers them from 1 to `limit`.
+/// Parses a vertex in a format that numbers its vertices from 1 to `limit`.
 pub fn vertex_number(token: &[u8], limit: u64) -> Result<u64, String> {
     match count(token) {
         Some(0) => Err("found vertex 0, but this format numbers vertices from 1".into()),

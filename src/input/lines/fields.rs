@@ -1,14 +1,17 @@
-//! Splitting text into records and fields.
+//! Splits text into records and fields, byte by byte.
 //!
-//! A record is a line, unless a quoted field runs on. Records are
-//! cut from a slice at any record's start, which is what lets threads share a file; a streaming CSV
-//! reader cannot do that, nor split on runs of blanks.
+//! This is the general path, which takes the lines that the fast paths leave. It defines what a
+//! line means, and a test in `rows.rs` compares the four fast paths with it.
+//!
+//! A record is one line, unless a quoted field spans several. Parsing can begin at the start of any
+//! record in a slice, which lets threads share a file. A streaming CSV reader cannot do that, nor
+//! can it split at runs of blanks.
 
 use memchr::{memchr, memchr_iter};
 
 use crate::input::bytes::{line_end, trim};
 
-/// Any run of spaces and tabs separates fields.
+/// The delimiter that stands for any run of spaces and tabs.
 pub const BLANKS: u8 = b' ';
 
 #[inline(always)]
@@ -16,20 +19,20 @@ pub fn is_delimiter(byte: u8, delimiter: u8) -> bool {
     byte == delimiter || (byte, delimiter) == (b'\t', BLANKS)
 }
 
-/// Whether the byte is dropped before a field.
+/// Whether the byte is a blank that is skipped at the start of a field.
 #[inline(always)]
 pub fn is_padding(byte: u8, delimiter: u8) -> bool {
     byte == b' ' || (byte == b'\t' && delimiter != b'\t')
 }
 
-/// The field up to any blank that a `#` follows.
+/// The field without any trailing comment, which starts at a `#` that follows a blank.
 pub fn before_comment(field: &[u8]) -> &[u8] {
     let is_comment = |&at: &usize| at > 0 && field[at - 1].is_ascii_whitespace();
     memchr_iter(b'#', field).find(is_comment).map_or(field, |at| trim(&field[..at]))
 }
 
-/// Whether a field after the ids opens a comment or NetworkX's dictionary, which run to the end of
-/// the line.
+/// Whether a field after the ids starts a comment or NetworkX's dictionary of attributes. Either
+/// runs to the end of the line.
 pub fn opens_note(field: &[u8]) -> bool {
     matches!(field, [b'#' | b'%' | b'{', ..] | [b'/', b'/', ..])
 }
@@ -39,9 +42,9 @@ pub fn opens_note(field: &[u8]) -> bool {
 pub struct Fields {
     bytes: Vec<u8>,
     ends: Vec<usize>,
-    /// The bytes that the record takes in the text, with its line end.
+    /// How many bytes the record takes in the text, with its line end.
     pub length: usize,
-    /// The lines that it spans.
+    /// How many lines the record spans.
     pub lines: u64,
     /// A quote is still open where the text ends.
     pub unclosed: bool,
@@ -50,18 +53,18 @@ pub struct Fields {
 impl Fields {
     /// The record that starts `text`, whose fields may be quoted.
     pub fn of(text: &[u8], delimiter: u8) -> Self {
-        let mut record = Self::default();
-        record.read(text, delimiter, true);
-        record
+        let mut fields = Self::default();
+        fields.read(text, delimiter, true);
+        fields
     }
 
-    pub fn of_fields<'a>(fields: impl Iterator<Item = &'a [u8]>) -> Self {
-        let mut record = Self::default();
-        for field in fields {
-            record.bytes.extend_from_slice(field);
-            record.ends.push(record.bytes.len());
+    pub fn of_fields<'a>(values: impl Iterator<Item = &'a [u8]>) -> Self {
+        let mut fields = Self::default();
+        for field in values {
+            fields.bytes.extend_from_slice(field);
+            fields.ends.push(fields.bytes.len());
         }
-        record
+        fields
     }
 
     /// Reads the record that starts `text`.
@@ -80,7 +83,7 @@ impl Fields {
             let bare = text[at..].iter().take_while(is_inside).count();
             self.bytes.extend_from_slice(trim(&text[at..at + bare]));
             at += bare;
-            self.mend_spaces();
+            self.replace_no_break_spaces();
             let last = !text.get(at).is_some_and(|&byte| is_delimiter(byte, delimiter));
             let trailing = last && self.bytes.len() == self.ends.last().copied().unwrap_or(0);
             if !(trailing && delimiter == BLANKS) {
@@ -94,20 +97,20 @@ impl Fields {
         }
     }
 
-    /// Makes the no-break spaces of the current field plain. They come with pasted text, and would
-    /// split one vertex into two that look the same.
-    fn mend_spaces(&mut self) {
+    /// Replaces the no-break spaces in the current field with ordinary spaces. They come from
+    /// pasted text, and would split one vertex into two whose ids look the same.
+    fn replace_no_break_spaces(&mut self) {
         let start = self.ends.last().copied().unwrap_or(0);
         if memchr(0xa0, &self.bytes[start..]).is_some()
             && let Ok(field) = std::str::from_utf8(&self.bytes[start..])
         {
-            let mended = field.replace('\u{a0}', " ");
-            self.bytes.splice(start.., mended.into_bytes());
+            let replaced = field.replace('\u{a0}', " ");
+            self.bytes.splice(start.., replaced.into_bytes());
         }
     }
 
-    /// Copies a quoted field's content, and returns the bytes that it takes after the opening
-    /// quote.
+    /// Copies a quoted field's content. `text` starts after the opening quote. Returns how many
+    /// bytes were consumed, including the closing quote.
     fn read_quoted(&mut self, text: &[u8]) -> usize {
         let mut at = 0;
         loop {

@@ -1,9 +1,10 @@
-//! The body of a format that has an edge on each line.
+//! Describes the lines of a format that has one edge on each line: the delimiter, the comments, the
+//! id columns and the ids that are valid. It also finds where a chunk of such lines may end.
 
 use std::ops::RangeInclusive;
 
 use super::fields::{BLANKS, Fields, is_delimiter};
-use super::gaps::Gaps;
+use super::missing::MissingMarks;
 use crate::base::cells::Cells;
 use crate::input::bytes::{first_line, trim, whole_lines};
 use crate::input::ids::{MAX_VERTICES, is_error_cell};
@@ -14,12 +15,12 @@ pub enum Ids {
     Any,
     /// Integers of any size and spelling.
     Whole,
-    /// Numbers from 1 up to these limits. `shift` is added to the second.
+    /// Numbers from 1 up to each column's limit. `shift` is added to the second id.
     Numbered {
         limits: [u64; 2],
         shift: u64,
     },
-    /// The rows and columns, from 1, of a bipartite graph of unknown size.
+    /// Row and column numbers, each from 1, of a bipartite graph whose size is not declared.
     TwoSided,
 }
 
@@ -29,7 +30,7 @@ impl Ids {
         Self::Numbered { limits: [vertices.unwrap_or(MAX_VERTICES); 2], shift: 0 }
     }
 
-    /// A bipartite graph's columns come after its rows.
+    /// The ids of a bipartite graph of known size. Its columns are numbered after its rows.
     pub fn bipartite(rows: u64, columns: u64) -> Self {
         Self::Numbered { limits: [rows, columns], shift: rows }
     }
@@ -39,8 +40,8 @@ impl Ids {
 pub enum Comments {
     /// Lines that start with one of these bytes.
     Marked(&'static [u8]),
-    /// Ids are text and may start with `#` or `%`, so a comment has a blank or a second mark next,
-    /// or no delimiter.
+    /// Ids are text and may start with `#` or `%`. A line that starts so is a comment only if a
+    /// blank or a second `#` or `%` comes next, or if the line has no delimiter.
     Cautious,
 }
 
@@ -55,31 +56,33 @@ pub struct Layout {
     /// The column of the lengths, if they are wanted.
     pub lengths: usize,
     pub ids: Ids,
-    /// The second column holds parents, so a row with one id twice is a root and no self-loop.
+    /// The second id column holds parents, so a row with the same id twice is a root, not a
+    /// self-loop.
     pub parents: bool,
-    pub gaps: Gaps,
+    pub missing: MissingMarks,
     pub cells: Cells,
-    /// The id 0 may stand for no vertex, so the totals count it.
+    /// Count the id 0 in [`Totals::zeros`](super::Totals::zeros), since it may stand for no vertex.
     pub counts_zeros: bool,
-    /// An id ends at a blank that a `#` follows.
+    /// A `#` after a blank starts a comment, which is cut off the id.
     pub trailing_comments: bool,
-    /// The fields in each row, if that is fixed.
+    /// The number of fields that each row must have, if it is fixed.
     pub width: Option<usize>,
     /// What to tell the user to do about a row of another width.
     pub width_remedy: String,
-    /// An id ends at a comma.
+    /// A comma in an id starts further fields, which are cut off the id.
     pub trailing_fields: bool,
-    /// What each column's ids start with, if the two have separate ids.
+    /// The prefix that is added to each column's ids, if the two columns have separate ids.
     pub sides: Option<[Vec<u8>; 2]>,
-    /// The id columns' names. A row that has them again is only counted.
+    /// The names of the id columns. A row that repeats them is counted as a header, and gives no
+    /// edge.
     pub header: Option<[Vec<u8>; 2]>,
 }
 
 impl Layout {
     /// A child's id in one column and its parent's in another.
     pub fn of_parents(delimiter: u8, columns: [usize; 2], none: Option<&str>) -> Self {
-        let gaps = Gaps::new(none).with_roots(|_| false);
-        Self { delimiter, columns, parents: true, gaps, ..Self::new(Ids::Any, b"#") }
+        let missing = MissingMarks::new(none).with_roots(|_| false);
+        Self { delimiter, columns, parents: true, missing, ..Self::new(Ids::Any, b"#") }
     }
 
     /// Blank-separated ids in the first two columns.
@@ -93,7 +96,7 @@ impl Layout {
             lengths: 2,
             ids,
             parents: false,
-            gaps: Gaps::default(),
+            missing: MissingMarks::default(),
             cells: Cells::Raw,
             counts_zeros: false,
             trailing_comments: false,
@@ -114,7 +117,8 @@ impl Layout {
         }
     }
 
-    /// Whether a line starts like a comment, but could be a row whose first id has the mark in it.
+    /// Whether a line starts like a comment, but could be a row whose first id starts with `#` or
+    /// `%`.
     pub fn is_doubtful(&self, line: &[u8]) -> bool {
         match trim(line) {
             [b'#' | b'%', b' ' | b'#' | b'%', ..] => false,
@@ -126,7 +130,8 @@ impl Layout {
 
     #[inline(always)]
     pub fn is_header(&self, [a, b]: [&[u8]; 2]) -> bool {
-        // Ids that start alike seldom end alike, which saves comparing them whole.
+        // Compare the last bytes first. Ids often share a prefix but seldom their end, so this
+        // usually avoids the full comparison.
         self.header.as_ref().is_some_and(|names| {
             (names[0].last(), names[1].last()) == (a.last(), b.last()) && *names == [a, b]
         })
@@ -138,50 +143,53 @@ impl Layout {
         let Some(last_quote) = memchr::memrchr(b'"', text).filter(|_| self.quotes) else {
             return text.len();
         };
-        let mut record = Fields::default();
-        let mut at = self.sure_start(text, last_quote, &mut record).unwrap_or(0);
+        let mut fields = Fields::default();
+        let mut at = self.sure_start(text, last_quote, &mut fields).unwrap_or(0);
         while at < text.len() {
             let (line, mut length) = first_line(&text[at..]);
             if line.contains(&b'"') && !self.is_comment(line) {
-                record.read(&text[at..], self.delimiter, true);
-                if record.unclosed {
+                fields.read(&text[at..], self.delimiter, true);
+                if fields.unclosed {
                     break;
                 }
-                length = record.length;
+                length = fields.length;
             }
             at += length;
         }
         at
     }
 
-    /// Where a record starts after one of the last lines up to `place`, found without reading all
-    /// that comes before: most lines leave no quote open, whether or not they start within one.
-    fn sure_start(&self, text: &[u8], place: usize, record: &mut Fields) -> Option<usize> {
+    /// Finds a sure start of a record near the offset `place`, without parsing all the text before
+    /// it. It searches backwards for a line that leaves no quote open, whether or not the line
+    /// starts inside a quote, and returns that line's end. Most lines qualify.
+    fn sure_start(&self, text: &[u8], place: usize, fields: &mut Fields) -> Option<usize> {
         let line_start = |at: usize| memchr::memrchr2(b'\n', b'\r', &text[..at]).map(|end| end + 1);
         let starts = std::iter::successors(line_start(place), |&start| line_start(start - 1));
         starts.take(32).find_map(|start| {
             let (line, length) = first_line(&text[start..]);
             let mut is_closed = |before: &[u8]| {
-                record.read(&[before, line].concat(), self.delimiter, true);
-                !record.unclosed
+                fields.read(&[before, line].concat(), self.delimiter, true);
+                !fields.unclosed
             };
             (is_closed(b"") && is_closed(b"\"")).then_some(start + length)
         })
     }
 
-    /// Whether a line of two fields needs no more than to have both taken as ids.
+    /// Whether the `pairs` path applies: the two fields of a line are its ids, with no further
+    /// rules.
     pub fn has_plain_pairs(&self) -> bool {
         matches!(self.ids, Ids::Any | Ids::Whole)
             && (self.columns == [0, 1] && self.width.is_none_or(|width| width == 2))
-            && (self.tags.is_empty() && self.gaps.is_empty() && self.sides.is_none())
+            && (self.tags.is_empty() && self.missing.is_empty() && self.sides.is_none())
             && !(self.trailing_comments || self.trailing_fields || self.counts_zeros)
             && !self.delimiter.is_ascii_alphanumeric()
     }
 
-    /// For each column, the plain numbers that need no more than to be taken as keys; and what to
-    /// add to the second. Keys end at `small`.
+    /// For each id column, the range of plain numbers that are valid keys without further checks,
+    /// and the shift to add to the second id. All such keys are below `small`. Returns `None` if
+    /// every row needs the layout's other rules.
     pub fn plain_numbers(&self, small: u32) -> Option<([RangeInclusive<u32>; 2], u32)> {
-        let none = self.gaps.number();
+        let none = self.missing.number();
         let (lowest, limits, shift) = match self.ids {
             _ if self.sides.is_some() => return None,
             _ if self.parents || none > Some(0) || self.delimiter.is_ascii_digit() => return None,

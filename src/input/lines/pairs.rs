@@ -1,27 +1,30 @@
-//! The fast path for lines of just two ids in ASCII, such as names, hashes or long numbers.
+//! The fast path for lines of exactly two ids in ASCII, such as names, hashes or long numbers. It
+//! finds the end of each id eight bytes at a time.
 
 use super::fields::is_delimiter;
 use super::layout::{Ids, Layout};
 use super::splitter::stops;
 use crate::input::ids::{Key, KeyMaker, ONES};
 
-/// It covers two ids of 63 bytes and a line end.
+/// The bytes that are looked at for one line: enough for two ids of 63 bytes and a line end.
 const WINDOW: usize = 144;
 
 pub struct Pairs<'a> {
     layout: &'a Layout,
-    /// The bytes that may start an id. None of them starts a comment or guards a cell.
+    /// The bytes that may start an id. They exclude comment marks, and the apostrophe that guards a
+    /// cell against being taken for a formula.
     is_start: [bool; 256],
 }
 
 impl<'a> Pairs<'a> {
-    /// `None` if the layout does more with a line than take its two fields for ids.
+    /// Returns `None` if the layout has more rules than to take a line's two fields as its ids.
     pub fn new(layout: &'a Layout, is_doubtful: &[bool; 256]) -> Option<Self> {
         let is_start = |byte: usize| (byte as u8).is_ascii_alphanumeric() && !is_doubtful[byte];
         layout.has_plain_pairs().then(|| Self { layout, is_start: std::array::from_fn(is_start) })
     }
 
-    /// Where the id at `start` ends: at one of the `stops`, or at a byte that is not ASCII.
+    /// Where the id at `start` ends: at the first byte that [`stops`] finds, or that is not ASCII.
+    /// Returns `None` if the id is too long, or if its first byte is not in `is_start`.
     #[inline(always)]
     fn end_of_id(&self, window: &[u8; WINDOW], start: usize) -> Option<usize> {
         let first = (0..8).find_map(|index| {
@@ -32,7 +35,7 @@ impl<'a> Pairs<'a> {
         first.filter(|_| self.is_start[usize::from(window[start])])
     }
 
-    /// Takes such lines for as long as they last, and returns their length.
+    /// Parses lines of two ids until another kind of line comes. Returns the bytes consumed.
     #[inline(never)]
     pub fn parse(&self, text: &[u8], maker: &mut KeyMaker<'_>, edges: &mut Vec<[Key; 2]>) -> usize {
         let (Layout { delimiter, ids, .. }, mut rest) = (self.layout, text);

@@ -1,5 +1,6 @@
-//! The fast path for lines that start with two small numbers, in ordinary 64-bit arithmetic. It
-//! serves where there are no vector instructions, and where the further columns vary in shape.
+//! The fast path for lines that start with two numbers of up to eight digits. It converts eight
+//! digits at a time in ordinary 64-bit arithmetic. It is used where `template` cannot be: on
+//! processors without vector instructions, and where the further columns vary from line to line.
 
 use std::ops::RangeInclusive;
 
@@ -13,17 +14,18 @@ pub struct Plain {
     delimiter: u8,
     is_delimiter: [bool; 256],
     tags: &'static [u8],
-    /// The fields in each line, if that is fixed.
+    /// The number of fields that each line must have, if it is fixed.
     width: Option<usize>,
-    /// For each column, the least value that has so many digits and no leading zero. None has no
-    /// digits.
+    /// For each column and each count of digits, the least valid value. A lower value has a leading
+    /// zero or is out of range. The entry for no digits is `u32::MAX`, so that an empty id fails.
     least: [[u32; 9]; 2],
     most: [u32; 2],
     shift: u32,
 }
 
 impl Plain {
-    /// The ids must lie in `ranges`, which start below 10. `shift` is added to the second.
+    /// The ids must lie in `ranges`, whose lower bounds must be below 10. `shift` is added to the
+    /// second id.
     pub fn new(layout: &Layout, ranges: &[RangeInclusive<u32>; 2], shift: u32) -> Self {
         let Layout { delimiter, tags, width, .. } = *layout;
         let least =
@@ -39,7 +41,8 @@ impl Plain {
         }
     }
 
-    /// Takes lines of two plain numbers for as long as they last, and returns their length.
+    /// Parses lines that start with two plain numbers until another kind of line comes. Returns the
+    /// bytes consumed.
     #[inline]
     pub fn parse(&self, text: &[u8], edges: &mut Vec<[Key; 2]>) -> usize {
         if self.tags.is_empty() {
@@ -77,7 +80,8 @@ impl Plain {
         text.len() - rest.len()
     }
 
-    /// The length of the further columns and the line end, unless they need the general path.
+    /// The length of the rest of a line after its second id, with the line end. Returns `None` if
+    /// the line must be left to a slower path.
     fn rest_of_line(&self, text: &[u8]) -> Option<usize> {
         let further = self.is_delimiter[usize::from(*text.first()?)];
         let end = match self.width {
@@ -87,17 +91,17 @@ impl Plain {
         };
         match text[end..] {
             [b'\r', b'\n', ..] => Some(end + 2),
-            // A CR at the very end may be half of a line end.
+            // A CR at the very end of `text` may be the first half of a CRLF, so it is not taken.
             [b'\n', ..] | [b'\r', _, ..] => Some(end + 1),
             _ => None,
         }
     }
 
-    /// Where the first line end or quote is, if just so many fields start before it.
+    /// The offset of the first line end or quote, if exactly `fields` fields start before it.
     fn skip_fields(&self, text: &[u8], mut fields: usize) -> Option<usize> {
         let mut last_gap = 0;
         for (index, word) in text.as_chunks().0.iter().enumerate() {
-            // The top bit of each byte that is `byte`.
+            // Sets the top bit of each byte of the word that equals `byte`.
             let all = |byte: u8| {
                 let others = u64::from_le_bytes(*word) ^ (ONES * u64::from(byte));
                 !(((others & (ONES * 0x7f)) + ONES * 0x7f) | others) & (ONES * 0x80)

@@ -1,26 +1,33 @@
-//! Parsing a chunk of lines with an edge on each, by the fastest path that each line allows.
+//! Parses a chunk that has one edge on each line, by the fastest path that each line allows.
 //!
-//! The paths are, in turn: `template` for lines of one shape, `plain` for those that start with two
-//! small numbers, `pairs` for those of just two other ids, `splitter` for ordinary ones, and
-//! `Fields` for all. Only the last two report errors.
+//! The paths are tried in this order:
+//!
+//! - `template`, for lines that differ from the line before only in their digits;
+//! - `plain`, for lines that start with two numbers of up to eight digits;
+//! - `pairs`, for lines of exactly two other ids in ASCII;
+//! - `splitter`, for ordinary lines with any ids, quotes and padding;
+//! - `Fields`, for all the rest.
+//!
+//! Only the last two report errors. `Fields` defines what a line means, and a test below checks
+//! that the other four agree with it.
 
 use std::ops::RangeInclusive;
 
-use super::chunks::{Body, Totals};
+use super::chunks::{ChunkedBody, Totals};
 use super::fields::Fields;
 use super::layout::{Comments, Ids, Layout};
 use super::pairs::Pairs;
 use super::plain::Plain;
-use super::scan::{SLAB, Tokens, is_vectorised};
+use super::scan::{NumberTokens, SLAB, is_vectorised};
 use super::splitter::{Split, Splitter};
 use super::template::Template;
 use crate::input::bytes::first_line;
 use crate::input::ids::{Key, KeyMaker, plain_number};
 
-/// The lines in a row that a parser may fail on.
-const PATIENCE: usize = 16;
+/// After this many consecutive lines that a fast path cannot parse, the next path is tried instead.
+const MAX_MISSES: usize = 16;
 
-impl Body for Layout {
+impl ChunkedBody for Layout {
     type State = ();
 
     fn whole_records(&self, text: &[u8]) -> usize {
@@ -34,7 +41,7 @@ impl Body for Layout {
         maker: &mut KeyMaker<'_>,
         edges: &mut Vec<[Key; 2]>,
     ) -> Result<Totals, (u64, String)> {
-        let mut rows = Rows::new(self, maker, edges);
+        let mut rows = RowParser::new(self, maker, edges);
         match rows.take_chunk(chunk) {
             Ok(()) => Ok(Totals { entries: rows.edges.len() as u64, ..rows.totals }),
             Err(message) => Err((rows.totals.lines, message)),
@@ -42,18 +49,19 @@ impl Body for Layout {
     }
 }
 
-struct Rows<'a, 'k> {
+struct RowParser<'a, 'k> {
     layout: &'a Layout,
     splitter: Splitter,
-    /// The plain numbers that are keys as they stand, and what to add to the second.
+    /// The result of [`Layout::plain_numbers`]: the numbers that are valid keys, and the shift of
+    /// the second id.
     numbers: Option<([RangeInclusive<u32>; 2], u32)>,
     maker: &'a mut KeyMaker<'k>,
     edges: &'a mut Vec<[Key; 2]>,
-    record: Fields,
+    fields: Fields,
     totals: Totals,
 }
 
-impl<'a, 'k> Rows<'a, 'k> {
+impl<'a, 'k> RowParser<'a, 'k> {
     fn new(layout: &'a Layout, maker: &'a mut KeyMaker<'k>, edges: &'a mut Vec<[Key; 2]>) -> Self {
         let Layout { delimiter, quotes, columns, tags, width, .. } = *layout;
         let widths = width.map_or(0..=usize::MAX, |width| width..=width);
@@ -61,7 +69,8 @@ impl<'a, 'k> Rows<'a, 'k> {
             Comments::Marked(marks) => marks,
             Comments::Cautious => b"#%",
         };
-        // A comment's mark may also follow a tab, a no-break space or a byte-order mark.
+        // A line may also be a comment if it starts with a control character such as a tab, a
+        // no-break space (0xc2) or a byte-order mark (0xef), since `#` may come next.
         let is_doubtful = |byte: u8| marks.contains(&byte) || matches!(byte, ..b' ' | 0xc2 | 0xef);
         let is_doubtful = std::array::from_fn(|byte| is_doubtful(byte as u8));
         Self {
@@ -70,7 +79,7 @@ impl<'a, 'k> Rows<'a, 'k> {
             numbers: layout.plain_numbers(maker.small()),
             maker,
             edges,
-            record: Fields::default(),
+            fields: Fields::default(),
             totals: Totals::default(),
         }
     }
@@ -82,25 +91,27 @@ impl<'a, 'k> Rows<'a, 'k> {
         let plain = self.numbers.as_ref().filter(|_| self.layout.columns == [0, 1]);
         let plain = plain.map(|(ranges, shift)| Plain::new(self.layout, ranges, *shift));
         let pairs = Pairs::new(self.layout, &self.splitter.is_doubtful);
-        let (mut tokens, mut pause) = (is_vectorised().then(Tokens::new), 1);
+        let (mut tokens, mut pause) = (is_vectorised().then(NumberTokens::new), 1);
         while !text.is_empty() {
             let taken = tokens.as_mut().and_then(|tokens| self.take_alike(text, tokens));
             text = &text[taken.unwrap_or(0)..];
-            // A template that fails at once has cost a whole scan, so the next waits ever longer.
+            // A template that fails at once has wasted a whole scan. So after each such failure,
+            // the other paths take four times as many bytes before a template is tried again.
             pause = if taken > Some(SLAB) { 1 } else { (4 * pause).max(SLAB) };
             let resume = text.len().saturating_sub(pause);
-            // A parser that keeps failing gives way to the next.
+            // `plain` is used until it misses `MAX_MISSES` lines running, then `pairs` likewise,
+            // and then only `take_line`.
             let mut misses = 0;
             while text.len() > resume {
                 let stretch = &text[..text.len() - resume];
-                let taken = match (&plain, &pairs, misses / PATIENCE) {
+                let taken = match (&plain, &pairs, misses / MAX_MISSES) {
                     (Some(plain), _, 0) => self.take_lines(|_, edges| plain.parse(stretch, edges)),
                     (_, Some(pairs), 0 | 1) => {
                         self.take_lines(|maker, edges| pairs.parse(stretch, maker, edges))
                     }
                     _ => break,
                 };
-                misses = if taken == 0 { misses + 1 } else { misses - misses % PATIENCE };
+                misses = if taken == 0 { misses + 1 } else { misses - misses % MAX_MISSES };
                 text = &text[taken..];
                 text = &text[self.take_line(text)?..];
             }
@@ -111,15 +122,16 @@ impl<'a, 'k> Rows<'a, 'k> {
         Ok(())
     }
 
-    /// Takes the lines that have the shape of the first, and returns their length.
-    fn take_alike(&mut self, text: &[u8], tokens: &mut Tokens) -> Option<usize> {
+    /// Parses, by a template, the run of lines that have the shape of the first. Returns the bytes
+    /// consumed.
+    fn take_alike(&mut self, text: &[u8], tokens: &mut NumberTokens) -> Option<usize> {
         let ((ranges, shift), Split { ids, length }) =
             (self.numbers.clone()?, self.splitter.split(text)?);
         let template = Template::of(&text[..length], ids, &ranges)?;
         Some(self.take_lines(|_, edges| template.parse(text, shift, tokens, edges)))
     }
 
-    /// Counts in the lines that `parse` takes, which each give one edge.
+    /// Runs a fast path, and adds the lines that it parsed to the totals. Each line gives one edge.
     #[inline]
     fn take_lines(
         &mut self,
@@ -128,7 +140,7 @@ impl<'a, 'k> Rows<'a, 'k> {
         let before = self.edges.len();
         let length = parse(self.maker, self.edges);
         self.totals.lines += (self.edges.len() - before) as u64;
-        // Only a file that does not declare its size needs this.
+        // Only a file that does not declare its number of vertices needs the largest ids.
         if self.layout.ids == Ids::up_to(None) {
             let larger = |[a, b]: [Key; 2], &[u, v]: &[Key; 2]| [a.max(u), b.max(v)];
             let largest = self.edges[before..].iter().fold([0, 0], larger).map(u64::from);
@@ -137,7 +149,7 @@ impl<'a, 'k> Rows<'a, 'k> {
         length
     }
 
-    /// Takes one record, and returns its length.
+    /// Parses one record with the splitter, or else with `Fields`. Returns the bytes consumed.
     #[inline(always)]
     fn take_line(&mut self, text: &[u8]) -> Result<usize, String> {
         let Some(Split { ids: [a, b], length }) = self.splitter.split(text) else {
@@ -155,7 +167,8 @@ impl<'a, 'k> Rows<'a, 'k> {
         Ok(length)
     }
 
-    /// Two plain numbers need none of the other checks, unless the largest must be noted.
+    /// The keys of two plain numbers in range, which need none of the checks of `edge_between`.
+    /// Returns `None` for other ids, and if the largest ids must be recorded.
     #[inline(always)]
     fn keys_as_they_stand(&self, [a, b]: [&[u8]; 2]) -> Option<[Key; 2]> {
         let (ranges, shift) =
@@ -177,12 +190,12 @@ impl<'a, 'k> Rows<'a, 'k> {
             self.totals.lines += u64::from(length > 0);
             return Ok(length);
         }
-        self.record.read(text, layout.delimiter, layout.quotes);
-        if !self.record.is_blank() {
-            self.edges.extend(layout.edge(&mut self.record, line, self.maker, &mut self.totals)?);
+        self.fields.read(text, layout.delimiter, layout.quotes);
+        if !self.fields.is_blank() {
+            self.edges.extend(layout.edge(&mut self.fields, line, self.maker, &mut self.totals)?);
         }
-        self.totals.lines += self.record.lines;
-        Ok(self.record.length)
+        self.totals.lines += self.fields.lines;
+        Ok(self.fields.length)
     }
 }
 
@@ -191,13 +204,13 @@ mod tests {
     use super::*;
     use crate::base::random::Random;
     use crate::input::ids::{INTERNED, Keys};
-    use crate::input::lines::gaps::Gaps;
+    use crate::input::lines::missing::MissingMarks;
 
     fn pick<T: Copy>(random: &mut Random, items: &[T]) -> T {
         items[random.below(items.len() as u64) as usize]
     }
 
-    /// Lines of one shape, with a slip in some of them.
+    /// A random table whose lines have one shape, with stray characters in some of them.
     fn table(random: &mut Random, delimiter: u8) -> String {
         let slips = [
             " ",
@@ -281,9 +294,10 @@ mod tests {
                 layout.counts_zeros = random.below(4) == 0;
                 layout.header = (random.below(2) == 0).then(|| ["v1", "v2"].map(Vec::from));
                 layout.parents = random.below(8) == 0;
-                layout.gaps = Gaps::new(pick(random, &[None, None, Some("0"), Some("7")]));
+                layout.missing =
+                    MissingMarks::new(pick(random, &[None, None, Some("0"), Some("7")]));
                 if layout.parents || random.below(4) == 0 {
-                    layout.gaps = layout.gaps.with_roots(|_| false);
+                    layout.missing = layout.missing.with_roots(|_| false);
                 }
                 let width = Fields::of(text.as_bytes(), delimiter).len();
                 layout.width = (width > 1 && random.below(3) > 0).then_some(width);
@@ -291,7 +305,7 @@ mod tests {
             let read = |fast: bool| {
                 let (keys, mut edges, mut rest) = (Keys::new(0), Vec::new(), text.as_bytes());
                 let mut maker = keys.maker();
-                let mut rows = Rows::new(&layout, &mut maker, &mut edges);
+                let mut rows = RowParser::new(&layout, &mut maker, &mut edges);
                 let mut outcome = if fast { rows.take_chunk(rest) } else { Ok(()) };
                 while !fast && outcome.is_ok() && !rest.is_empty() {
                     outcome = rows.take_record(rest).map(|length| rest = &rest[length..]);

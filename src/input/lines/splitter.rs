@@ -1,8 +1,8 @@
-//! The fast path for any two columns: finding the ids of an ordinary line where they stand.
+//! The fast path for ordinary lines with any ids, quotes and padding. It finds the two id fields,
+//! which may be in any columns.
 //!
-//! It reads eight bytes at a time and copies nothing. A line that is out of the ordinary, such as
-//! one with a doubled quote or a control character, is left to `Fields`, which alone defines what a
-//! line means.
+//! It reads eight bytes at a time and copies nothing. An unusual line, such as one with a doubled
+//! quote or a control character, is left to `Fields`, which alone defines what a line means.
 
 use std::ops::{Range, RangeInclusive};
 
@@ -15,21 +15,22 @@ pub struct Splitter {
     pub columns: [usize; 2],
     /// How many fields a line may have.
     pub widths: RangeInclusive<usize>,
-    /// Letters that may stand as a field of their own before the others.
+    /// Letters that may form an extra first field, such as DIMACS's `a`.
     pub tags: &'static [u8],
     /// A line that starts with one of these bytes may be a comment.
     pub is_doubtful: [bool; 256],
 }
 
-/// An ordinary line.
+/// Where the two ids of a line are.
 pub struct Split {
     pub ids: [Range<usize>; 2],
-    /// With its line end.
+    /// The length of the line with its line end.
     pub length: usize,
 }
 
 impl Splitter {
-    /// Splits the line that starts `text`. The last few bytes of `text` are never taken.
+    /// Splits the line that starts `text`. Returns `None` for an unusual line, and for a line that
+    /// ends in the last few bytes of `text`, where a whole word cannot be read.
     #[inline(always)]
     pub fn split(&self, text: &[u8]) -> Option<Split> {
         let mut at = self.skip_padding(text, 0)?;
@@ -37,7 +38,7 @@ impl Splitter {
             return None;
         }
         let (mut ids, mut column, mut columns) = ([0..0, 0..0], 0, self.columns);
-        // The bits of all the words that have been read.
+        // The bitwise OR of all the words read, which shows whether any byte is not ASCII.
         let bits = &mut 0;
         loop {
             let field;
@@ -62,7 +63,7 @@ impl Splitter {
             let is_usual = |id: &Range<usize>| {
                 !id.is_empty() && (*bits & (ONES * 0x80) == 0 || !hides_space(&text[id.clone()]))
             };
-            // Blanks at the end of a line separate nothing.
+            // If blanks are the delimiter, blanks at the end of a line do not start another field.
             let width = column + usize::from(self.delimiter != BLANKS || !field.is_empty());
             let fits = *self.widths.start() <= width && width <= *self.widths.end();
             return (fits && is_usual(&ids[0]) && is_usual(&ids[1]))
@@ -115,15 +116,15 @@ impl Splitter {
     }
 }
 
-/// Marks the first delimiter, quote, blank, `!` or control character of eight bytes with its top
-/// bit. A borrow may spoil the bytes after it.
+/// Sets the top bit of the first byte of `word` that is a delimiter, a quote, a blank, `!` or a
+/// control character. Only the lowest set bit is reliable, since a borrow may corrupt later bytes.
 #[inline(always)]
 pub fn stops(word: u64, delimiter: u8) -> u64 {
     let below = |word: u64, bound: u8| word.wrapping_sub(ONES * u64::from(bound)) & !word;
     (below(word, b'"' + 1) | below(word ^ (ONES * u64::from(delimiter)), 1)) & (ONES * 0x80)
 }
 
-/// Whether there is a no-break space or a byte-order mark, which `Fields` mends.
+/// Whether the id may hold a no-break space or a byte-order mark, which only `Fields` cleans up.
 fn hides_space(id: &[u8]) -> bool {
     id.windows(2).any(|pair| matches!(pair, [0xc2, 0xa0] | [0xbb, 0xbf]))
 }

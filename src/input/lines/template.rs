@@ -1,25 +1,28 @@
-//! The fastest path through a table: lines that differ from the one before only in their digits.
+//! The fastest path through a table, for lines that differ from the line before only in their
+//! digits. The ids may have up to eight digits, and be in any columns.
 //!
-//! Two lines with the same marks, and digits in the same places between them, split into the same
-//! fields. So once one line's ids have been found, those of the lines after it are the values of
-//! the same tokens, whatever the columns, the quotes and the line ends.
+//! The vector scanner in `scan` cuts the text into tokens (runs of digits) and marks (all other
+//! bytes). Two lines with the same marks, and with digits in the same places between them, split
+//! into the same fields. So once the ids of one line have been found, the ids of the following
+//! lines are the tokens at the same positions, whatever the columns, the quotes and the line ends.
 
 use std::ops::{Range, RangeInclusive};
 
-use super::scan::{EMPTY, NOT_PLAIN, Tokens};
+use super::scan::{EMPTY, NOT_PLAIN, NumberTokens};
 use crate::input::ids::Key;
 
-/// The most tokens in a line, and the most that are compared at once.
+/// The limit on the tokens in a line, which is also how many tokens are compared at once.
 const WIDTH: usize = 64;
 
-/// What each token of a few lines must be like.
+/// The mark and the range of values that each token of a line must have, repeated to fill `WIDTH`
+/// tokens.
 pub struct Template {
-    /// The tokens in a line.
+    /// The number of tokens in a line.
     period: usize,
-    /// Which of them are the ids.
+    /// The positions of the two ids among a line's tokens.
     ids: [usize; 2],
     marks: [u8; WIDTH],
-    /// A value must be at most `slack` above `least`.
+    /// A token's value must be from `least` to `least + slack`.
     least: [u32; WIDTH],
     slack: [u32; WIDTH],
 }
@@ -34,7 +37,8 @@ impl Template {
         let marks_in = |text: &[u8]| text.iter().filter(|byte| !byte.is_ascii_digit()).count();
         let (period, ids) =
             (marks_in(line), spans.clone().map(|span| marks_in(&line[..span.start])));
-        // A line that ends in CR alone would also match the first half of a CRLF.
+        // The line must end in LF: the template of a line that ends in CR alone would also match
+        // the first half of a CRLF.
         if period > WIDTH
             || !line.ends_with(b"\n")
             || ids[0] == ids[1]
@@ -58,14 +62,14 @@ impl Template {
         Some(template)
     }
 
-    /// Takes lines for as long as they fit, and returns their length. `shift` is added to each
-    /// second id.
+    /// Parses lines for as long as they fit the template, and returns the bytes consumed. `shift`
+    /// is added to each second id.
     #[inline(never)]
     pub fn parse(
         &self,
         text: &[u8],
         shift: Key,
-        tokens: &mut Tokens,
+        tokens: &mut NumberTokens,
         edges: &mut Vec<[Key; 2]>,
     ) -> usize {
         let mut at = 0;
@@ -88,13 +92,13 @@ impl Template {
         }
     }
 
-    /// How many tokens fit, from the first.
+    /// How many tokens at the start fit the template.
     fn fitting(&self, values: &[u32], marks: &[u8]) -> usize {
         let step = WIDTH - WIDTH % self.period;
         let is_off =
             |index: usize, value: u32| value.wrapping_sub(self.least[index]) > self.slack[index];
         let mut at = 0;
-        // Without a branch for each token, so that it vectorises.
+        // The comparison has no branch for each token, so that the compiler vectorises it.
         while at < values.len() {
             let end = values.len().min(at + step);
             let off =

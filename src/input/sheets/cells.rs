@@ -1,36 +1,42 @@
-//! Some cells of one typed column.
+//! A batch of cells from one column of a typed table. Whole numbers stay numbers, and all other
+//! values become text.
 
 use super::spool::spelled_real;
 use crate::input::ids::Strings;
 
-/// The most text that the cells hold. A dictionary can fill any number with one long text.
+/// The limit on the bytes of text in one batch. Without it, a Parquet dictionary could repeat one
+/// long text in any number of cells.
 pub const MOST_TEXT: usize = 16 << 20;
 
 #[derive(Default)]
-pub struct Cells {
-    /// A cell that is a whole number, 0 or more. Any other has the complement of its text's index.
+pub struct TypedCells {
+    /// One entry for each cell. A whole number of 0 or more is stored as it is. Any other cell is
+    /// stored as `!index`, which is negative, where `index` points into `texts`.
     pub numbers: Vec<i64>,
     texts: Strings,
-    /// One is a whole number past those that its floating-point type can tell apart.
+    /// Some cell is a floating-point number too large for its type to hold every whole number, so
+    /// it may have been rounded.
     pub is_rounded: bool,
 }
 
-impl Cells {
+impl TypedCells {
     pub fn clear(&mut self) {
         self.numbers.clear();
         self.texts.bytes.clear();
         self.texts.ends.clear();
     }
 
-    /// The bytes of their texts. Past [`MOST_TEXT`], the cells are incomplete.
+    /// The total bytes of the cells' texts. If it exceeds [`MOST_TEXT`], some texts may have been
+    /// dropped.
     pub fn text_bytes(&self) -> usize {
         self.texts.bytes.len()
     }
 
-    /// A null is an empty text.
+    /// Appends a cell of text. A null is pushed as an empty text.
     pub fn push_text(&mut self, text: &[u8]) {
         self.numbers.push(!(self.texts.len() as i64));
-        // What is cut off here is too long for an id either way.
+        // A text is cut one byte past the limit on ids, so it is still refused if it is used as an
+        // id.
         let room = if self.text_bytes() > MOST_TEXT { 0 } else { (1 << 16) + 1 };
         self.texts.push(&text[..text.len().min(room)]);
     }
@@ -43,7 +49,7 @@ impl Cells {
         }
     }
 
-    /// `digits` are the bits of the type's mantissa.
+    /// Appends a floating-point cell. `digits` is the number of bits in its type's mantissa.
     pub fn push_real(&mut self, number: f64, digits: u32) {
         let is_exact = number.abs() < (1u64 << digits) as f64;
         self.is_rounded |= !is_exact && number.is_finite();

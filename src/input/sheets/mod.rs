@@ -1,5 +1,7 @@
-//! Tables that are not text. They are spelled out as CSV, so that one set of rules finds the header
-//! and the columns of every table. Of a typed one, which may be huge, that takes only a sample.
+//! Reads tables that are not text: workbooks, and the *typed* tables of Parquet and NumPy.
+//!
+//! They are converted to CSV ("spelled out"), so that one set of rules finds the header and the
+//! columns of every table. A typed table may be huge, so only a sample of it is converted.
 
 mod cells;
 mod npy;
@@ -9,10 +11,10 @@ mod typed;
 mod unstored;
 mod xlsx;
 
-pub use cells::{Cells, MOST_TEXT};
+pub use cells::{MOST_TEXT, TypedCells};
 pub use npy::{Array, Npy};
 pub use parquet::Parquet;
 pub use spool::{Spool, spelled_real};
-pub use typed::{Holds, MOST_COLUMNS, Typed, Unstored, spell_out};
+pub use typed::{ColumnType, MOST_COLUMNS, TypedTable, Unstored, spell_out};
 pub use unstored::with_column;
 pub use xlsx::read_xlsx;

@@ -1,29 +1,30 @@
-//! NumPy's `.npy`: a Python dictionary that gives the type and the shape, and then the elements.
+//! Reads NumPy's `.npy` format: a Python dictionary that gives the type and the shape, and then the
+//! elements.
 
 use std::io::{BufReader, Read};
 
-use super::cells::Cells;
-use super::typed::{Column, Holds, Typed};
+use super::cells::TypedCells;
+use super::typed::{CellReader, ColumnType, TypedTable};
 use crate::base::words::excerpt;
 use crate::input::bytes::{Fault, Slice};
 use crate::input::format::Format;
 
-/// The rows that one thread takes.
+/// The number of rows in a group, which is one thread's unit of work.
 const GROUP: u64 = 1 << 18;
-/// The most values that an edge may have. A larger array is more likely a dense matrix.
+/// The most columns that an array of edges may have. A wider array is more likely a dense matrix.
 const WIDEST: u64 = 8;
 
-/// What the header says.
+/// The type and the shape of an array, from its header.
 #[derive(Clone)]
 pub struct Array {
     pub shape: Vec<u64>,
     pub is_fortran: bool,
     /// NumPy's letter for the type.
     kind: u8,
-    /// The bytes of an element.
+    /// The size of an element in bytes.
     size: usize,
     is_big_endian: bool,
-    /// Where the elements start.
+    /// The offset of the first element in the file.
     start: u64,
 }
 
@@ -38,7 +39,8 @@ impl Array {
         stream.read_exact(&mut header)?;
         let start = (magic.len() + width + header.len()) as u64;
         let header = String::from_utf8_lossy(&header).replace('"', "'").replace(' ', "");
-        let value = |key: &str| header.split_once(&format!("'{key}':")).map_or("", |own| own.1);
+        let value =
+            |key: &str| header.split_once(&format!("'{key}':")).map_or("", |(_, rest)| rest);
         let between = |key, open, close| Some(value(key).strip_prefix(open)?.split_once(close)?.0);
         let sizes = between("shape", '(', ')').filter(|_| magic.starts_with(b"\x93NUMPY"));
         let size = |size: &str| size.trim_end_matches('L').parse().ok();
@@ -74,7 +76,7 @@ impl Array {
     }
 
     #[inline]
-    fn push(&self, bytes: &[u8], cells: &mut Cells) {
+    fn push(&self, bytes: &[u8], cells: &mut TypedCells) {
         let spare = 64usize.saturating_sub(8 * self.size);
         match (self.kind, self.size) {
             (b'i', _) => cells.push_whole(((self.word(bytes) as i64) << spare >> spare).into()),
@@ -88,19 +90,22 @@ impl Array {
                 cells.push_text(&bytes[..end]);
             }
             _ => {
-                let letter = |own| char::from_u32(self.word(own) as u32).unwrap_or('\u{fffd}');
+                let letter = |code| char::from_u32(self.word(code) as u32).unwrap_or('\u{fffd}');
                 let text: String = bytes.chunks(4).map(letter).collect();
                 cells.push_text(text.trim_end_matches('\0').as_bytes());
             }
         }
     }
 
-    /// Reads so many runs of `stride` elements, and appends the one at `place` in each.
+    /// Reads `runs` runs of `stride` elements each, and appends the element at index `place` of
+    /// each run to `cells`.
     pub fn take(
         &self,
         stream: &mut dyn Read,
-        (runs, stride, place): (usize, usize, usize),
-        cells: &mut Cells,
+        runs: usize,
+        stride: usize,
+        place: usize,
+        cells: &mut TypedCells,
     ) -> Result<(), Fault> {
         let (mut buffer, run) = ([0; 1 << 15], stride * self.size);
         let at_once = buffer.len() / run;
@@ -120,8 +125,9 @@ pub struct Npy {
     file: Slice,
     array: Array,
     edges: u64,
-    columns: Vec<(String, Holds)>,
-    /// The values of an edge lie together.
+    columns: Vec<(String, ColumnType)>,
+    /// The values of one edge are adjacent in the file. Otherwise the file has all the first ends,
+    /// then all the second ends.
     is_interleaved: bool,
 }
 
@@ -152,17 +158,17 @@ impl Npy {
             let length = file.len();
             return Err(format!("the file {cause}: it has {length} bytes, not {bytes}").into());
         }
-        let columns = vec![(String::new(), Holds::Values); width as usize];
+        let columns = vec![(String::new(), ColumnType::Values); width as usize];
         Ok(Self { file, edges, columns, is_interleaved: is_by_row != array.is_fortran, array })
     }
 }
 
-impl Typed for Npy {
+impl TypedTable for Npy {
     fn format(&self) -> Format {
         Format::Npy
     }
 
-    fn columns(&self) -> &[(String, Holds)] {
+    fn columns(&self) -> &[(String, ColumnType)] {
         &self.columns
     }
 
@@ -180,13 +186,13 @@ impl Typed for Npy {
         rows.map(|rows| (rows, rows * each as u64)).collect()
     }
 
-    fn open(&self, group: usize, column: usize) -> Result<Column, Fault> {
+    fn open(&self, group: usize, column: usize) -> Result<CellReader, Fault> {
         let (array, first) = (self.array.clone(), group as u64 * GROUP);
         let (before, stride, place) = match self.is_interleaved {
             true => (first * self.columns.len() as u64, self.columns.len(), column),
             false => (column as u64 * self.edges + first, 1, 0),
         };
         let mut stream = BufReader::new(self.file.at(array.start + before * array.size as u64));
-        Ok(Box::new(move |rows, cells| array.take(&mut stream, (rows, stride, place), cells)))
+        Ok(Box::new(move |rows, cells| array.take(&mut stream, rows, stride, place, cells)))
     }
 }

@@ -1,5 +1,5 @@
-//! Parquet, a page at a time. The `parquet` crate believes the sizes that a file claims, so each is
-//! first held against the bytes that are there.
+//! Reads Parquet a page at a time. The `parquet` crate trusts the sizes that a file claims, so each
+//! size is first checked against the bytes that the file really has.
 
 use std::io::{BufReader, Read};
 use std::sync::Arc;
@@ -14,28 +14,30 @@ use ::parquet::file::reader::{ChunkReader, Length, SerializedPageReader};
 use ::parquet::schema::types::ColumnDescriptor;
 use serde_json::Value;
 
-use super::cells::{Cells, MOST_TEXT};
-use super::typed::{Column, Holds, MOST_COLUMNS, Typed, Unstored};
+use super::cells::{MOST_TEXT, TypedCells};
+use super::typed::{CellReader, ColumnType, MOST_COLUMNS, TypedTable, Unstored};
 use super::unstored::with_column;
 use crate::base::error::contained;
 use crate::input::bytes::{Allowance, Fault, Slice};
 use crate::input::format::Format;
 
-/// A page is held in memory whole, so it may unpack to only so many times its size, beyond `FREE`
-/// bytes.
+/// A page is held in memory whole, so its unpacked size is limited to `FREE` bytes plus
+/// `MOST_GROWTH` times its packed size.
 const MOST_GROWTH: u64 = 256;
 const FREE: u64 = 16 << 20;
 
 pub struct Parquet {
     file: Slice,
     metadata: ParquetMetaData,
-    columns: Vec<(String, Holds)>,
-    /// What pandas says of its index: the name of each stored column, or an object for a range.
+    columns: Vec<(String, ColumnType)>,
+    /// The `index_columns` of pandas' metadata: the name of each stored index column, or an object
+    /// that describes a `RangeIndex`.
     index: Vec<Value>,
     allowance: Arc<Allowance>,
 }
 
-/// Runs some of the crate's code, which may also panic on damaged data.
+/// Runs code of the `parquet` crate, and turns its errors into faults. The crate may also panic on
+/// damaged data, so panics are caught too.
 fn parsed<T>(work: impl FnOnce() -> Parsed<T>) -> Result<T, Fault> {
     let reason = match contained(work) {
         Ok(Ok(value)) => return Ok(value),
@@ -52,32 +54,38 @@ fn claim<T>(what: &str) -> Parsed<T> {
     Err(ParquetError::General(format!("it claims more {what} than its bytes can hold")))
 }
 
-/// Takes one of Thrift's unsigned numbers off the start.
+/// Removes one of Thrift's variable-length unsigned integers from the start of `bytes`, and returns
+/// it.
 fn varint(bytes: &mut &[u8]) -> Option<u64> {
     let length = bytes.iter().take(9).position(|byte| byte & 0x80 == 0)? + 1;
     let digits = bytes.split_off(..length)?.iter().rev();
     Some(digits.fold(0, |number, byte| number << 7 | u64::from(byte & 0x7f)))
 }
 
-/// The file, and whether it is read for its pages.
-struct Bytes(Slice, bool);
+/// The file as the `parquet` crate reads it, with the sizes that it claims checked.
+struct CheckedFile {
+    file: Slice,
+    /// It is used to read pages, whose headers are checked, and not the footer.
+    reads_pages: bool,
+}
 
-impl Length for Bytes {
+impl Length for CheckedFile {
     fn len(&self) -> u64 {
-        self.0.len()
+        self.file.len()
     }
 }
 
-impl ChunkReader for Bytes {
+impl ChunkReader for CheckedFile {
     type T = BufReader<Slice>;
 
-    /// A page's header starts with its kind, its size and its packed size, each doubled.
+    /// A page's header starts with its kind, its unpacked size and its packed size. Thrift's zigzag
+    /// encoding stores each of them doubled.
     fn get_read(&self, start: u64) -> Parsed<Self::T> {
-        let mut reader = BufReader::with_capacity(512, self.0.at(start));
+        let mut reader = BufReader::with_capacity(512, self.file.at(start));
         let mut header = std::io::BufRead::fill_buf(&mut reader)?;
         let mut field = || varint(&mut header).filter(|&tag| tag == 0x15).and(varint(&mut header));
         match [field(), field(), field()] {
-            _ if !self.1 => Ok(reader),
+            _ if !self.reads_pages => Ok(reader),
             [Some(_), Some(size), Some(packed)]
                 if size / 2 <= FREE + (packed / 2).min(self.len()) * MOST_GROWTH =>
             {
@@ -92,25 +100,30 @@ impl ChunkReader for Bytes {
             return claim("data");
         }
         let mut bytes = vec![0; length];
-        self.0.at(start).read_exact(&mut bytes)?;
+        self.file.at(start).read_exact(&mut bytes)?;
         Ok(bytes.into())
     }
 }
 
-/// Pages whose counts of values have been checked, with whether the column may have nulls.
-struct Pages(SerializedPageReader<Bytes>, bool);
+/// A reader of pages that checks each page's count of values against its size.
+struct Pages {
+    reader: SerializedPageReader<CheckedFile>,
+    is_nullable: bool,
+}
 
 impl PageReader for Pages {
     fn get_next_page(&mut self) -> Parsed<Option<Page>> {
-        let Some(page) = self.0.get_next_page()? else { return Ok(None) };
+        let Some(page) = self.reader.get_next_page()? else { return Ok(None) };
         let (bytes, values) = (&page.buffer()[..], u64::from(page.num_values()));
         let levels = match page {
             Page::DictionaryPage { .. } if values > bytes.len() as u64 => return claim("words"),
             Page::DataPageV2 { def_levels_byte_len, .. } => def_levels_byte_len as usize,
-            _ if self.1 => bytes.first_chunk().map_or(0, |&n| u32::from_le_bytes(n) as usize + 4),
+            _ if self.is_nullable => {
+                bytes.first_chunk().map_or(0, |&n| u32::from_le_bytes(n) as usize + 4)
+            }
             _ => 0,
         };
-        // These two encodings have a count of their own, after two other numbers.
+        // The data of these two encodings has a further count of values, as its third number.
         if matches!(page.encoding(), Encoding::DELTA_LENGTH_BYTE_ARRAY | Encoding::DELTA_BYTE_ARRAY)
         {
             let mut rest = bytes.get(levels..).unwrap_or_default();
@@ -123,11 +136,11 @@ impl PageReader for Pages {
     }
 
     fn peek_next_page(&mut self) -> Parsed<Option<PageMetadata>> {
-        self.0.peek_next_page()
+        self.reader.peek_next_page()
     }
 
     fn skip_next_page(&mut self) -> Parsed<()> {
-        self.0.skip_next_page()
+        self.reader.skip_next_page()
     }
 }
 
@@ -139,23 +152,26 @@ impl Iterator for Pages {
     }
 }
 
-fn holds(column: &ColumnDescriptor) -> Holds {
+fn holds(column: &ColumnDescriptor) -> ColumnType {
     match (column.physical_type(), column.logical_type_ref(), column.converted_type()) {
-        _ if column.max_rep_level() > 0 => Holds::Other,
-        (Type::BOOLEAN, ..) | (_, Some(LogicalType::Float16), _) => Holds::Other,
+        _ if column.max_rep_level() > 0 => ColumnType::Other,
+        (Type::BOOLEAN, ..) | (_, Some(LogicalType::Float16), _) => ColumnType::Other,
         (Type::INT96, ..)
         | (_, Some(LogicalType::Time { .. } | LogicalType::Timestamp { .. }), _)
         | (.., ConvertedType::DATE | ConvertedType::INTERVAL)
         | (.., ConvertedType::TIME_MILLIS | ConvertedType::TIME_MICROS)
-        | (.., ConvertedType::TIMESTAMP_MILLIS | ConvertedType::TIMESTAMP_MICROS) => Holds::Times,
-        _ => Holds::Values,
+        | (.., ConvertedType::TIMESTAMP_MILLIS | ConvertedType::TIMESTAMP_MICROS) => {
+            ColumnType::Times
+        }
+        _ => ColumnType::Values,
     }
 }
 
 impl Parquet {
-    /// An index of pandas that only counts becomes the last column, if it has a name.
-    pub fn open(file: Slice) -> Result<Arc<dyn Typed>, Fault> {
-        let footer = Bytes(file.clone(), false);
+    /// Opens a file. Pandas stores a `RangeIndex` only in the metadata. If such an index has a
+    /// name, it is added as the last column.
+    pub fn open(file: Slice) -> Result<Arc<dyn TypedTable>, Fault> {
+        let footer = CheckedFile { file: file.clone(), reads_pages: false };
         let metadata = parsed(|| ParquetMetaDataReader::new().parse_and_finish(&footer))?;
         let allowance = Arc::new(Allowance::new(file.len()));
         metadata
@@ -175,7 +191,8 @@ impl Parquet {
         })
     }
 
-    /// Its name and its values. As in pandas, it holds only if it has a value for each row.
+    /// The name and the values of the table's pandas `RangeIndex`. As in pandas, the index is
+    /// ignored unless it has exactly one value for each row.
     fn range_index(&self) -> Option<(Option<String>, Unstored)> {
         let [range] = &self.index[..] else { return None };
         let [start, stop, step] = ["start", "stop", "step"].map(|key| range[key].as_i64());
@@ -185,16 +202,17 @@ impl Parquet {
             + 1;
         let name = range["name"].as_str().map(str::to_owned);
         (rows == i128::from(self.metadata.file_metadata().num_rows()))
-            .then_some((name, Unstored::Range(start, step)))
+            .then_some((name, Unstored::Range { first: start, step }))
     }
 }
 
-/// Reads values of one type. `present` is the level of a cell that is not null.
+/// Makes a reader for a column of one type. `present` is the definition level of a cell that is not
+/// null, and `extend` converts values to cells.
 fn column<T: DataType>(
     mut reader: ColumnReaderImpl<T>,
     present: i16,
-    extend: impl Fn(&[T::T], &mut Cells) + 'static,
-) -> Column {
+    extend: impl Fn(&[T::T], &mut TypedCells) + 'static,
+) -> CellReader {
     let (mut values, mut levels) = (Vec::new(), Vec::new());
     Box::new(move |rows, cells| {
         values.clear();
@@ -218,8 +236,8 @@ fn column<T: DataType>(
     })
 }
 
-/// A decimal has `scale` digits after its point.
-fn push_decimal(number: i128, scale: i32, cells: &mut Cells) {
+/// Appends the decimal whose digits are those of `number`, with `scale` of them after the point.
+fn push_decimal(number: i128, scale: i32, cells: &mut TypedCells) {
     match 10i128.checked_pow(scale as u32) {
         _ if scale <= 0 => cells.push_whole(number),
         Some(unit) if number % unit == 0 => cells.push_whole(number / unit),
@@ -243,7 +261,7 @@ enum Spelling {
 }
 
 impl Spelling {
-    fn push(self, bytes: &[u8], cells: &mut Cells) {
+    fn push(self, bytes: &[u8], cells: &mut TypedCells) {
         match (self, bytes) {
             (Self::Text, _) => cells.push_text(bytes),
             (Self::Decimal(scale), [first, rest @ ..]) if rest.len() < 16 => {
@@ -263,8 +281,9 @@ impl Spelling {
     }
 }
 
-/// `mask` has the bits of an unsigned type, or else all.
-fn integers<T: Copy + Into<i64>>((mask, scale): (i128, i32)) -> impl Fn(&[T], &mut Cells) {
+/// Converts integers to cells. Parquet stores unsigned integers as signed ones, so `mask` keeps
+/// only the bits of an unsigned type. For a signed type it is all ones.
+fn integers<T: Copy + Into<i64>>(mask: i128, scale: i32) -> impl Fn(&[T], &mut TypedCells) {
     move |values, cells| {
         let values = values.iter().map(|&value| value.into());
         match values.clone().fold(0, |bits, value| bits | value) {
@@ -274,20 +293,20 @@ fn integers<T: Copy + Into<i64>>((mask, scale): (i128, i32)) -> impl Fn(&[T], &m
     }
 }
 
-fn reals<T: Copy + Into<f64>>(digits: u32) -> impl Fn(&[T], &mut Cells) {
+fn reals<T: Copy + Into<f64>>(digits: u32) -> impl Fn(&[T], &mut TypedCells) {
     move |values, cells| values.iter().for_each(|&value| cells.push_real(value.into(), digits))
 }
 
-fn texts<T: AsBytes>(spelling: Spelling) -> impl Fn(&[T], &mut Cells) {
+fn texts<T: AsBytes>(spelling: Spelling) -> impl Fn(&[T], &mut TypedCells) {
     move |values, cells| values.iter().for_each(|value| spelling.push(value.as_bytes(), cells))
 }
 
-impl Typed for Parquet {
+impl TypedTable for Parquet {
     fn format(&self) -> Format {
         Format::Parquet
     }
 
-    fn columns(&self) -> &[(String, Holds)] {
+    fn columns(&self) -> &[(String, ColumnType)] {
         &self.columns
     }
 
@@ -298,29 +317,39 @@ impl Typed for Parquet {
         groups.iter().map(|group| (group.num_rows() as u64, share)).collect()
     }
 
-    fn open(&self, group: usize, index: usize) -> Result<Column, Fault> {
-        let own = self.metadata.file_metadata().schema_descr().column(index);
-        let (group, present) = (self.metadata.row_group(group), own.max_def_level());
+    fn open(&self, group: usize, index: usize) -> Result<CellReader, Fault> {
+        let descriptor = self.metadata.file_metadata().schema_descr().column(index);
+        let (group, present) = (self.metadata.row_group(group), descriptor.max_def_level());
         let reader = parsed(|| {
-            let (file, rows) = (Arc::new(Bytes(self.file.clone(), true)), group.num_rows());
+            let (file, rows) = (
+                Arc::new(CheckedFile { file: self.file.clone(), reads_pages: true }),
+                group.num_rows(),
+            );
             let pages = SerializedPageReader::new(file, group.column(index), rows as usize, None)?;
-            Ok(get_column_reader(own.clone(), Box::new(Pages(pages, present > 0))))
+            Ok(get_column_reader(
+                descriptor.clone(),
+                Box::new(Pages { reader: pages, is_nullable: present > 0 }),
+            ))
         })?;
-        let converted = own.converted_type();
+        let converted = descriptor.converted_type();
         let is_unsigned = matches!(converted, ConvertedType::UINT_32 | ConvertedType::UINT_64);
-        let scale = if converted == ConvertedType::DECIMAL { own.type_scale() } else { 0 };
-        let spelling = match (converted, own.logical_type_ref(), own.physical_type()) {
+        let scale = if converted == ConvertedType::DECIMAL { descriptor.type_scale() } else { 0 };
+        let spelling = match (converted, descriptor.logical_type_ref(), descriptor.physical_type())
+        {
             (ConvertedType::DECIMAL, ..) => Spelling::Decimal(scale),
             (_, Some(LogicalType::Uuid), _) => Spelling::Uuid,
             (.., Type::FIXED_LEN_BYTE_ARRAY) => Spelling::Hex,
             _ => Spelling::Text,
         };
         let unsigned = |mask: i128| if is_unsigned { mask } else { -1 };
-        let (short, long) =
-            ((unsigned(u32::MAX.into()), scale), (unsigned(u64::MAX.into()), scale));
+        let (short_mask, long_mask) = (unsigned(u32::MAX.into()), unsigned(u64::MAX.into()));
         let mut read = match reader {
-            ColumnReader::Int32ColumnReader(reader) => column(reader, present, integers(short)),
-            ColumnReader::Int64ColumnReader(reader) => column(reader, present, integers(long)),
+            ColumnReader::Int32ColumnReader(reader) => {
+                column(reader, present, integers(short_mask, scale))
+            }
+            ColumnReader::Int64ColumnReader(reader) => {
+                column(reader, present, integers(long_mask, scale))
+            }
             ColumnReader::FloatColumnReader(reader) => column(reader, present, reals(24)),
             ColumnReader::DoubleColumnReader(reader) => column(reader, present, reals(53)),
             ColumnReader::ByteArrayColumnReader(reader) => column(reader, present, texts(spelling)),

@@ -1,4 +1,5 @@
-//! Rows of cells on their way to being read as CSV. Many go to a scratch file.
+//! Writes rows of cells as CSV, to be read back as a text table. The CSV stays in memory up to 2
+//! MiB, and then moves to a scratch file.
 
 use std::io::{self, Seek};
 use std::path::Path;
@@ -12,7 +13,7 @@ use crate::input::options::ReadOptions;
 
 pub struct Spool {
     csv: csv::Writer<SpooledTempFile>,
-    /// Of the cells, and one for each.
+    /// The bytes of all the cells written, plus one for each cell's delimiter.
     pub bytes: usize,
 }
 
@@ -23,13 +24,13 @@ fn cannot_write(error: impl Into<io::Error>) -> Error {
 impl Spool {
     pub fn new(scratch: &Path) -> Self {
         let mut builder = csv::WriterBuilder::new();
-        // A cell in quotes is never taken for a comment.
+        // Text is always quoted, so that a cell which starts with `#` is not taken for a comment.
         builder.quote_style(csv::QuoteStyle::NonNumeric).flexible(true);
         Self { csv: builder.from_writer(tempfile::spooled_tempfile_in(1 << 21, scratch)), bytes: 0 }
     }
 
     pub fn cell(&mut self, cell: &[u8]) -> Result<()> {
-        // What is cut off here is too long for an id either way.
+        // A cell is cut well past the limit on ids, so it is still refused if it is used as an id.
         let cell = &cell[..cell.len().min(1 << 17)];
         self.bytes += cell.len() + 1;
         self.csv.write_field(cell).map_err(cannot_write)
@@ -57,8 +58,8 @@ impl Spool {
     }
 }
 
-/// A number in the spelling by which the reader of ids sees if it has lost its last digits.
-/// One that is not finite is an empty cell.
+/// Formats a float as a cell. A large number gets the form `1e+16`, so that the check for rounded
+/// ids recognises it. A number that is not finite becomes an empty cell.
 pub fn spelled_real(number: f64) -> String {
     match number.abs() {
         size if !size.is_finite() => String::new(),

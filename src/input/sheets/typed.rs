@@ -1,55 +1,57 @@
-//! What Parquet files and NumPy arrays share: columns of one type, in groups of rows.
+//! The interface that Parquet files and NumPy arrays share: columns that each have one type, in
+//! groups of rows. It also converts such a table to CSV.
 
-use super::cells::Cells;
+use super::cells::TypedCells;
 use super::spool::Spool;
 use crate::base::error::Result;
 use crate::input::bytes::Fault;
 use crate::input::format::Format;
 
-/// The columns after these are not looked at.
+/// Only this many columns of a table are looked at.
 pub const MOST_COLUMNS: usize = 256;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Holds {
+pub enum ColumnType {
     /// Numbers or text.
     Values,
     Times,
-    /// Lists, truth values and all else that is no id.
+    /// Lists, booleans and any other type that cannot be an id.
     Other,
 }
 
 /// The values of a column that a file does not store.
 #[derive(Clone)]
 pub enum Unstored {
-    /// The first row's number, and the step to the next.
-    Range(i64, i64),
+    /// Numbers that start at `first`, and go up by `step` from row to row.
+    Range { first: i64, step: i64 },
     /// The same text in every row.
     Constant(Vec<u8>),
 }
 
-/// Appends so many more cells.
-pub type Column = Box<dyn FnMut(usize, &mut Cells) -> Result<(), Fault>>;
+/// Reads one column: each call appends the given number of further cells.
+pub type CellReader = Box<dyn FnMut(usize, &mut TypedCells) -> Result<(), Fault>>;
 
-pub trait Typed: Send + Sync {
+pub trait TypedTable: Send + Sync {
     fn format(&self) -> Format;
-    /// What each column is called, which may be nothing, and what it holds.
-    fn columns(&self) -> &[(String, Holds)];
-    /// The rows of each group, and the bytes that it adds to the progress.
+    /// Each column's name, which may be empty, and its type.
+    fn columns(&self) -> &[(String, ColumnType)];
+    /// For each group of rows, its number of rows and the bytes to report as progress once it is
+    /// read.
     fn groups(&self) -> Vec<(u64, u64)>;
-    /// Only for a column of values.
-    fn open(&self, group: usize, column: usize) -> Result<Column, Fault>;
+    /// Opens one column of one group. The column's type must be [`ColumnType::Values`].
+    fn open(&self, group: usize, column: usize) -> Result<CellReader, Fault>;
 
-    /// The columns that only tell rows apart.
+    /// The columns that only identify rows, such as an index of pandas.
     fn indexes(&self) -> Vec<usize> {
         Vec::new()
     }
 
-    /// The index of pandas, if that only counts and has no name. It is not among the columns.
+    /// The table's pandas `RangeIndex`, if that index has no name. It is not among `columns`.
     fn unnamed_index(&self) -> Option<Unstored> {
         None
     }
 
-    /// The notice for a guess about its shape.
+    /// A notice for the user, if it was a guess whether the rows or the columns are the edges.
     fn doubt(&self) -> Option<String> {
         None
     }
@@ -59,35 +61,41 @@ pub trait Typed: Send + Sync {
     }
 }
 
-/// Adds the table's rows to `spool` until that has `most` bytes, with the names if it is empty.
-pub fn spell_out(table: &dyn Typed, spool: &mut Spool, most: usize) -> Result<(), Fault> {
+/// Writes the table's rows to `spool` until the spool has `most` bytes. If the spool is empty, the
+/// column names are written first.
+pub fn spell_out(table: &dyn TypedTable, spool: &mut Spool, most: usize) -> Result<(), Fault> {
     let columns = table.columns();
     if table.has_names() && spool.bytes == 0 {
-        // A blank header would be passed over, and the first row would be taken for it.
+        // A blank header line would be skipped, and the first row would be taken for the header.
         let is_blank = columns.iter().all(|column| column.0.trim().is_empty());
         spool.row(columns.iter().map(|column| if is_blank { "unnamed" } else { &column.0 }))?;
     }
-    let mut batch: Vec<_> = columns.iter().map(|_| Cells::default()).collect();
+    let mut batch: Vec<_> = columns.iter().map(|_| TypedCells::default()).collect();
     for (group, (mut left, _)) in table.groups().into_iter().enumerate() {
         let mut readers = Vec::new();
         for (index, (_, holds)) in columns.iter().enumerate().filter(|_| spool.bytes < most) {
-            readers.push((*holds == Holds::Values).then(|| table.open(group, index)).transpose()?);
+            readers.push(
+                (*holds == ColumnType::Values).then(|| table.open(group, index)).transpose()?,
+            );
         }
         while left > 0 && spool.bytes < most {
             let rows = left.min(64) as usize;
             for (reader, cells) in readers.iter_mut().zip(&mut batch) {
                 cells.clear();
-                reader.iter_mut().try_for_each(|read| read(rows, cells))?;
+                if let Some(read) = reader {
+                    read(rows, cells)?;
+                }
             }
             for row in 0..rows {
                 for ((_, holds), cells) in columns.iter().zip(&batch) {
                     match holds {
-                        Holds::Values => {
+                        ColumnType::Values => {
                             spool.cell(cells.spelled(row, &mut itoa::Buffer::new()))?
                         }
-                        // All that matters of a time is that it is one.
-                        Holds::Times => spool.cell(b"0000-00-00")?,
-                        Holds::Other => spool.cell(b"")?,
+                        // Finding the id columns needs only the type of such a column, so any date
+                        // will do.
+                        ColumnType::Times => spool.cell(b"0000-00-00")?,
+                        ColumnType::Other => spool.cell(b"")?,
                     }
                 }
                 spool.end_row()?;

@@ -1,5 +1,5 @@
-//! An Excel workbook: one of its sheets that are not empty, with each cell where it stands.
-//! Cells that are merged down a column each have the value of the first.
+//! Converts one sheet of an Excel workbook to CSV, with each cell in its original row and column.
+//! Empty sheets are skipped. Cells that are merged down a column all get the value of the first.
 
 use std::collections::HashMap;
 use std::io::{self, BufReader, Read};
@@ -16,16 +16,16 @@ use crate::base::words::excerpt;
 use crate::input::bytes::{Allowance, Fault, Slice, Text};
 use crate::input::format::Format;
 use crate::input::options::ReadOptions;
-use crate::input::several::Several;
+use crate::input::several::GraphPicker;
 
-/// Excel's own limit.
+/// The most rows that Excel allows in a sheet.
 const MOST_ROWS: u32 = 1 << 20;
-/// A workbook's texts are held in memory, so it may unpack to only so many times its size, beyond
-/// `FREE` bytes. Real sheets unpack to about ten times theirs.
+/// A workbook's strings are held in memory, so its unpacked size is limited to `FREE` bytes plus
+/// `MOST_GROWTH` times its packed size. Real sheets unpack to about ten times their packed size.
 const MOST_GROWTH: u64 = 50;
 const FREE: u64 = 8 << 20;
 
-/// Stands for a formula that has never been worked out. Like any error value, it is no id.
+/// The text for a formula that has no saved value. Like any error value, it is refused as an id.
 const UNSAVED: &str = "#N/A (formula)";
 
 fn damaged(reason: impl std::fmt::Display) -> Fault {
@@ -38,7 +38,8 @@ impl From<XlsxError> for Fault {
     }
 }
 
-/// Unpacks every member once, which also checks its sum.
+/// Refuses a workbook that unpacks to too much. It unpacks every member once, which also verifies
+/// the checksums.
 fn check_size(mut zip: ZipArchive<Slice>, packed: u64) -> Result<(), Fault> {
     let mut left = FREE + MOST_GROWTH * packed;
     for index in 0..zip.len() {
@@ -68,7 +69,8 @@ fn spelled(cell: &DataRef<'_>) -> String {
     }
 }
 
-/// Whether the workbook asks to be worked out when it is opened, as those that libraries write do.
+/// Whether the workbook asks for its formulas to be calculated when it is opened. Workbooks that
+/// libraries write usually do.
 fn is_uncalculated(zip: &mut ZipArchive<Slice>) -> bool {
     let Ok(settings) = zip.by_name("xl/workbook.xml") else { return false };
     let (mut reader, mut buffer) =
@@ -88,12 +90,14 @@ fn is_uncalculated(zip: &mut ZipArchive<Slice>) -> bool {
 
 struct Book {
     xlsx: Xlsx<Slice>,
-    /// A formula's value of 0 is then only a placeholder, which XlsxWriter saves for each.
+    /// The formulas have not been calculated, so a formula's value of 0 is only the placeholder
+    /// that XlsxWriter saves.
     is_uncalculated: bool,
 }
 
 impl Book {
-    /// Shows `each` the row, the column and the text of every cell that has any, while it returns true.
+    /// Calls `each` with the row, the column and the text of every cell that is not empty, until
+    /// `each` returns `false`.
     fn visit(
         &mut self,
         sheet: &str,
@@ -116,9 +120,10 @@ impl Book {
         Ok(())
     }
 
-    /// The name of the sheet to read, and any notices. A hidden sheet is read only if it is asked for.
+    /// The name of the sheet to read, and any notices. A hidden sheet is read only if the user asks
+    /// for it.
     fn choose(&mut self, options: &ReadOptions) -> Result<(String, Vec<String>), Fault> {
-        let (mut sheets, mut chosen, mut hidden) = (Several::new("sheet", options), None, None);
+        let (mut sheets, mut chosen, mut hidden) = (GraphPicker::new("sheet", options), None, None);
         for sheet in self.xlsx.sheets_metadata().to_vec() {
             let mut is_filled = false;
             if sheet.typ == SheetType::WorkSheet {
@@ -141,7 +146,7 @@ impl Book {
         Ok((chosen.unwrap_or_default(), sheets.finish()?.into_iter().chain(hidden).collect()))
     }
 
-    /// Returns any notices.
+    /// Writes the chosen sheet to `spool`, and returns any notices for the user.
     fn spell_out(
         &mut self,
         options: &ReadOptions,
@@ -149,7 +154,7 @@ impl Book {
         spool: &mut Spool,
     ) -> Result<Vec<String>, Fault> {
         let ((sheet, mut notices), mut width, mut unsaved) = (self.choose(options)?, 0, None);
-        // The last row of the merged cells that start at each cell.
+        // Maps the first cell of each merged range to the range's last row.
         let merged = self.xlsx.merge_cells_by_sheet_name(&sheet)?.into_iter();
         let merged: HashMap<_, _> =
             merged.map(|cells| ((cells.start.0, cells.start.1 as usize), cells.end.0)).collect();
@@ -169,7 +174,7 @@ impl Book {
                 u64::from(row) + 1
             )
         }));
-        // Each column's text, with the last row that has it.
+        // For each column, its current text and the last row to which that text extends.
         let (mut cells, mut line) = (vec![(String::new(), 0); width], 0);
         let mut end_row = |cells: &mut [(String, u32)], row: u32| {
             let is_blank = cells.iter().all(|cell| cell.0.is_empty());
@@ -196,9 +201,10 @@ impl Book {
     }
 }
 
-/// `zip` is the `file` as an archive.
+/// Converts a workbook's sheet to CSV text. `zip` is `file`, opened as an archive.
 pub fn read_xlsx(
-    (mut zip, file): (ZipArchive<Slice>, Slice),
+    mut zip: ZipArchive<Slice>,
+    file: Slice,
     name: &str,
     options: &ReadOptions,
     scratch: &Path,

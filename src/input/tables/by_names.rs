@@ -1,27 +1,29 @@
-//! Choosing the ends by the header's names, which decide unless the values speak against them.
+//! Chooses the two id columns (the *ends* of the edges) by the names in the header. The names
+//! decide unless the columns' values contradict them.
 
-use super::column::Kind;
-use super::evidence::{Choice, Evidence};
-use super::header::{Certainty, Named, named_pairs};
-use super::link::{Link, Strength};
+use super::column::ColumnKind;
+use super::evidence::{ColumnEvidence, EndsChoice};
+use super::header::{Certainty, NamedPair, named_pairs};
+use super::link::{ColumnLink, Strength};
 use crate::input::column_names::names_index;
 use crate::input::lines::Fields;
 
 #[derive(Clone, Copy)]
 struct Candidate<'a> {
-    named: Named,
-    link: Link<'a>,
+    named: NamedPair,
+    link: ColumnLink<'a>,
 }
 
-/// Whether the values make `link` much likelier than `other`.
-fn is_better(link: &Link<'_>, other: &Link<'_>) -> bool {
+/// Whether the values make `link` much likelier than `other` to be the two id columns.
+fn is_better(link: &ColumnLink<'_>, other: &ColumnLink<'_>) -> bool {
     link.strength >= other.strength.max(Strength::Alike)
         && (other.strength < Strength::Alike || link.shared > 2 * other.shared)
 }
 
-fn is_viable(Candidate { named, link }: &Candidate<'_>, evidence: &Evidence<'_>) -> bool {
-    let has = |kind: Kind| link.ends.iter().any(|end| end.kind == kind);
-    let are_ids = !has(Kind::Times) && !has(Kind::Fractions);
+/// Whether the values of a pair of columns allow what their names suggest.
+fn is_viable(Candidate { named, link }: &Candidate<'_>, evidence: &ColumnEvidence<'_>) -> bool {
+    let has = |kind: ColumnKind| link.ends.iter().any(|end| end.kind == kind);
+    let are_ids = !has(ColumnKind::Times) && !has(ColumnKind::Fractions);
     match named.certainty {
         Certainty::Possible if evidence.columns.len() > 2 => {
             let least = if named.parents { Strength::Faint } else { Strength::Alike };
@@ -31,62 +33,71 @@ fn is_viable(Candidate { named, link }: &Candidate<'_>, evidence: &Evidence<'_>)
                 && (named.parents || link.shared > 1)
         }
         Certainty::Possible => are_ids,
-        // `from` and `to` may be the times between which an edge is there.
+        // Columns named `from` and `to` may hold the times between which an edge exists.
         certainty => {
             are_ids
                 || evidence.usable().len() < 2
-                || (certainty == Certainty::Sure && !has(Kind::Times))
+                || (certainty == Certainty::Sure && !has(ColumnKind::Times))
         }
     }
 }
 
-/// `None` leaves the choice to the values.
-pub fn by_names(evidence: &Evidence<'_>) -> Option<Choice> {
+/// Chooses the id columns by their names. Returns `None` to leave the choice to the values.
+pub fn by_names(evidence: &ColumnEvidence<'_>) -> Option<EndsChoice> {
     let (header, mut candidates) = (evidence.header?, Vec::new());
     for named in named_pairs(header) {
         match evidence.link(named.columns) {
-            Some(link) => candidates
-                .extend(Some(Candidate { named, link }).filter(|it| is_viable(it, evidence))),
-            // Its columns have no values, or lie beyond those that were looked at.
+            Some(link) => candidates.extend(
+                Some(Candidate { named, link }).filter(|candidate| is_viable(candidate, evidence)),
+            ),
+            // The sample has no data for the named columns: they are empty, or too far to the
+            // right.
             None if named.certainty == Certainty::Sure && candidates.is_empty() => {
-                return Some(Choice::Named(named));
+                return Some(EndsChoice::Named(named));
             }
             None => {}
         }
     }
-    // The two ends share ids, or at least a kind of value.
-    let kinship = |link: &Link<'_>| (link.shared > 0 && !link.is_copy(), link.is_of_one_kind());
+    // The two id columns of a graph usually share some ids, or at least hold one kind of value.
+    let similarity =
+        |link: &ColumnLink<'_>| (link.shared > 0 && !link.is_copy(), link.is_of_one_kind());
     let rank = |Candidate { link, .. }: &&Candidate<'_>| {
         let is_index = names_index(header.get(link.ends[0].index));
-        (kinship(link), link.is_forest, link.strength, !is_index, link.shared)
+        (similarity(link), link.is_forest, link.strength, !is_index, link.shared)
     };
     let (first, best) = (candidates.first()?, candidates.iter().rev().max_by_key(rank)?);
     if first.named.certainty == Certainty::Possible {
         return by_hint(best, &candidates, header, evidence);
     }
-    // In `id,name,parent`, the parents may be given by name; and `id` may only count the rows.
-    let ([own, other], is_named) =
+    // The pair with the best names may have the wrong column of children. In `id,name,parent`, the
+    // parents may refer to `name`, and `id` may only number the rows.
+    let ([first_link, best_link], is_named) =
         ([first.link, best.link], best.named.certainty < Certainty::Possible);
     let has_other_children = first.named.parents && best.named.columns[1] == first.named.columns[1];
-    let is_stranger = has_other_children && own.shared == 0 && kinship(&other) > kinship(&own);
-    let is_wrong_key =
-        has_other_children && other.is_forest && own.ends[0].counts_rows() && !own.is_forest;
-    Some(if is_stranger && other.shared > 0 {
-        Choice::Named(best.named)
-    } else if is_stranger || is_wrong_key || (is_named && is_better(&other, &own)) {
-        Choice::Unsettled(vec![best.named.columns, first.named.columns])
+    let is_unrelated = has_other_children
+        && first_link.shared == 0
+        && similarity(&best_link) > similarity(&first_link);
+    let is_wrong_key = has_other_children
+        && best_link.is_forest
+        && first_link.ends[0].counts_rows()
+        && !first_link.is_forest;
+    Some(if is_unrelated && best_link.shared > 0 {
+        EndsChoice::Named(best.named)
+    } else if is_unrelated || is_wrong_key || (is_named && is_better(&best_link, &first_link)) {
+        EndsChoice::Unsettled(vec![best.named.columns, first.named.columns])
     } else {
-        Choice::Named(first.named)
+        EndsChoice::Named(first.named)
     })
 }
 
-/// Names that only hint at the ends count where the values agree.
+/// Decides on a pair whose names only hint that it is the id columns. The pair is taken only if the
+/// values agree.
 fn by_hint(
     best: &Candidate<'_>,
     candidates: &[Candidate<'_>],
     header: &Fields,
-    evidence: &Evidence<'_>,
-) -> Option<Choice> {
+    evidence: &ColumnEvidence<'_>,
+) -> Option<EndsChoice> {
     let (links, [children, parents]) = (evidence.links(), best.named.columns);
     let is_outdone = links
         .iter()
@@ -97,7 +108,7 @@ fn by_hint(
             !first.is_suspect()
                 && !first.columns().iter().any(|end| best.named.columns.contains(end))
         });
-    // A column of parents may fit the numbers of the rows as well as it fits the ids.
+    // A column of parents may match a column of row numbers as well as it matches the real ids.
     let is_rival = |Candidate { named, link }: &&Candidate<'_>| {
         (best.named.parents && named.columns[0] != children && named.columns[1] == parents)
             && (link.strength >= best.link.strength && link.is_forest == best.link.is_forest)
@@ -105,7 +116,7 @@ fn by_hint(
             && !names_index(header.get(named.columns[0]))
     };
     (!is_outdone && !is_needless).then(|| match candidates.iter().find(is_rival) {
-        Some(rival) => Choice::Unsettled(vec![best.named.columns, rival.named.columns]),
-        None => Choice::Named(best.named),
+        Some(rival) => EndsChoice::Unsettled(vec![best.named.columns, rival.named.columns]),
+        None => EndsChoice::Named(best.named),
     })
 }

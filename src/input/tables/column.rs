@@ -1,42 +1,43 @@
-//! What the sampled values of one column are like.
+//! Classifies the sampled values of one column (whole numbers, text, fractions or times), and
+//! counts how often each value occurs.
 
 use hashbrown::HashMap;
 
-use super::dialect::Row;
+use super::dialect::SampledRow;
 use crate::input::ids::{real, whole_number};
-use crate::input::lines::{Gaps, MISSING, before_comment};
+use crate::input::lines::{MISSING, MissingMarks, before_comment};
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub enum Value<'a> {
+pub enum CellValue<'a> {
     Number(i128),
     Text(&'a [u8]),
 }
 
-impl<'a> Value<'a> {
+impl<'a> CellValue<'a> {
     pub fn text(self) -> Option<&'a [u8]> {
         if let Self::Text(text) = self { Some(text) } else { None }
     }
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Kind {
+pub enum ColumnKind {
     /// Mostly whole numbers.
     Whole,
     Text,
     Fractions,
     Times,
-    /// Mostly nothing, or a sign such as `->`.
+    /// Mostly empty cells, or only a symbol such as `->`.
     Filler,
 }
 
-pub struct Column<'a> {
-    /// Counted from 0.
+pub struct SampledColumn<'a> {
+    /// The column's position, counted from 0.
     pub index: usize,
-    pub kind: Kind,
-    /// Row by row. An empty cell and the mark of a missing value are `None`.
-    pub cells: Vec<Option<Value<'a>>>,
-    /// How often each value comes.
-    pub times: HashMap<Value<'a>, usize>,
+    pub kind: ColumnKind,
+    /// The value in each sampled row. An empty cell and a missing value such as `NA` are `None`.
+    pub cells: Vec<Option<CellValue<'a>>>,
+    /// How often each value occurs.
+    pub counts: HashMap<CellValue<'a>, usize>,
     filled: usize,
 }
 
@@ -61,64 +62,69 @@ pub fn is_time(text: &[u8]) -> bool {
         .any(|pattern| text.len() >= pattern.len() && text.iter().zip(*pattern).all(fits))
 }
 
-impl<'a> Column<'a> {
-    pub fn new(index: usize, rows: &'a [Row], gaps: &Gaps) -> Self {
-        let value = |row: &'a Row| {
+impl<'a> SampledColumn<'a> {
+    pub fn new(index: usize, rows: &'a [SampledRow], missing: &MissingMarks) -> Self {
+        let value = |row: &'a SampledRow| {
             let field = row.fields.get(index);
-            let is_gap = field.is_empty() || MISSING.contains(&field) || gaps.is_given(field);
-            (!is_gap).then(|| {
-                whole_number(before_comment(field)).map_or(Value::Text(field), Value::Number)
+            let is_missing =
+                field.is_empty() || MISSING.contains(&field) || missing.is_given(field);
+            (!is_missing).then(|| {
+                whole_number(before_comment(field))
+                    .map_or(CellValue::Text(field), CellValue::Number)
             })
         };
         let mut cells: Vec<_> = rows.iter().map(value).collect();
-        if !cells.iter().any(|cell| matches!(cell, Some(Value::Number(..-1)))) {
-            cells.iter_mut().for_each(|cell| _ = cell.take_if(|value| *value == Value::Number(-1)));
+        if !cells.iter().any(|cell| matches!(cell, Some(CellValue::Number(..-1)))) {
+            for cell in &mut cells {
+                cell.take_if(|value| *value == CellValue::Number(-1));
+            }
         }
-        let mut times = HashMap::new();
-        cells.iter().flatten().for_each(|&value| *times.entry(value).or_default() += 1);
+        let mut counts = HashMap::new();
+        cells.iter().flatten().for_each(|&value| *counts.entry(value).or_default() += 1);
         let filled = cells.iter().flatten().count();
         let texts = || cells.iter().flatten().filter_map(|value| value.text());
         let words = texts().count();
         let is_sign = |text: &[u8]| text.iter().all(u8::is_ascii_punctuation);
-        // A short hash such as 12e4567 is a real number too.
+        // A short hash such as 12e4567 parses as a real number too, so a point, a comma or a minus
+        // is required.
         let is_fraction = |text: &[u8]| {
             real(before_comment(text)).is_some() && text.iter().any(|byte| b".,-".contains(byte))
         };
         let kind = match () {
-            _ if 4 * filled < cells.len() => Kind::Filler,
-            _ if words == 0 => Kind::Whole,
-            _ if words == filled && filled > 1 && times.len() <= 3 && texts().all(is_sign) => {
-                Kind::Filler
+            _ if 4 * filled < cells.len() => ColumnKind::Filler,
+            _ if words == 0 => ColumnKind::Whole,
+            _ if words == filled && filled > 1 && counts.len() <= 3 && texts().all(is_sign) => {
+                ColumnKind::Filler
             }
-            _ if texts().all(is_fraction) => Kind::Fractions,
-            _ if texts().all(is_time) => Kind::Times,
-            _ if 2 * words < filled => Kind::Whole,
-            _ => Kind::Text,
+            _ if texts().all(is_fraction) => ColumnKind::Fractions,
+            _ if texts().all(is_time) => ColumnKind::Times,
+            _ if 2 * words < filled => ColumnKind::Whole,
+            _ => ColumnKind::Text,
         };
-        Self { index, kind, cells, times, filled }
+        Self { index, kind, cells, counts, filled }
     }
 
     pub fn may_be_ids(&self) -> bool {
-        matches!(self.kind, Kind::Whole | Kind::Text)
+        matches!(self.kind, ColumnKind::Whole | ColumnKind::Text)
     }
 
     pub fn distinct(&self) -> usize {
-        self.times.len()
+        self.counts.len()
     }
 
-    pub fn has(&self, value: Value<'_>) -> bool {
-        self.times.contains_key(&value)
+    pub fn has(&self, value: CellValue<'_>) -> bool {
+        self.counts.contains_key(&value)
     }
 
-    /// Whether each row has a value of its own.
+    /// Whether every row has a value, and no two rows have the same value.
     pub fn is_unique(&self) -> bool {
         self.distinct() == self.cells.len()
     }
 
-    /// Whether most values are another with one more step, as `a/b` is to `a`.
+    /// Whether most values are paths that extend another value by one step, as `a/b` extends `a`.
     pub fn has_paths(&self) -> bool {
         let above = |text: &'a [u8]| Some(&text[..memchr::memrchr2(b'/', b'\\', text)?]);
-        let below = self.texts().filter_map(above).filter(|text| self.has(Value::Text(text)));
+        let below = self.texts().filter_map(above).filter(|text| self.has(CellValue::Text(text)));
         2 * below.count() > self.distinct()
     }
 
@@ -126,38 +132,39 @@ impl<'a> Column<'a> {
         self.cells.iter().flatten().is_sorted()
     }
 
-    /// Whether it goes up by one from row to row.
+    /// Whether the values go up by one from row to row, as row numbers do.
     pub fn counts_rows(&self) -> bool {
-        let is_step = |pair: &[Option<Value<'_>>]| match *pair {
-            [Some(Value::Number(a)), Some(Value::Number(b))] => b.checked_sub(a) == Some(1),
+        let is_step = |pair: &[Option<CellValue<'_>>]| match *pair {
+            [Some(CellValue::Number(a)), Some(CellValue::Number(b))] => b.checked_sub(a) == Some(1),
             _ => false,
         };
         self.cells.len() > 2 && self.cells.windows(2).all(is_step)
     }
 
-    /// Whether it has few values beside `other`, as a relation or a type has.
+    /// Whether this column has far fewer distinct values than `other`, as a column of types or
+    /// relations would.
     pub fn has_few(&self, other: &Self) -> bool {
         self.distinct().pow(2) <= self.filled && 3 * self.distinct() <= other.distinct()
     }
 
-    /// Its values that are no numbers, each once.
+    /// The distinct values that are not whole numbers.
     pub fn texts(&self) -> impl Iterator<Item = &'a [u8]> {
-        self.times.keys().filter_map(|value| value.text())
+        self.counts.keys().filter_map(|value| value.text())
     }
 
     pub fn numbers(&self) -> impl Iterator<Item = i128> {
-        self.times.keys().filter_map(|value| match value {
-            Value::Number(number) => Some(*number),
-            Value::Text(_) => None,
+        self.counts.keys().filter_map(|value| match value {
+            CellValue::Number(number) => Some(*number),
+            CellValue::Text(_) => None,
         })
     }
 
-    /// What it holds, for a message.
+    /// A few words on what the column holds, for a message.
     pub fn describe(&self) -> String {
         match self.kind {
-            Kind::Fractions => "fractions".into(),
-            Kind::Times => "dates or times".into(),
-            Kind::Filler => "no ids".into(),
+            ColumnKind::Fractions => "fractions".into(),
+            ColumnKind::Times => "dates or times".into(),
+            ColumnKind::Filler => "no ids".into(),
             _ if self.counts_rows() => "counts the rows".into(),
             _ if self.distinct() == 1 => "one value".into(),
             _ if self.is_unique() => "new in each row".into(),

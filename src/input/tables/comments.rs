@@ -1,26 +1,29 @@
-//! Telling a `#` that starts a comment from one that is part of an id.
+//! Decides whether a `#` starts a comment or is part of an id, and words the notice for a file that
+//! could be read either way.
 
-use super::column::Value;
+use super::column::CellValue;
 use super::dialect::Sample;
-use super::link::Link;
+use super::link::ColumnLink;
 use crate::base::words::{counted, excerpt};
 use crate::input::bytes::holds;
 use crate::input::ids::Keys;
 use crate::input::lines::{Comments, Ids, Layout, Totals, before_comment};
 
-/// Whether the ids show that `# ...` after one is a comment: without it, the id is a known one.
-pub fn has_trailing_comments(link: &Link<'_>) -> bool {
-    let times = |value: Value<'_>| {
-        link.ends.iter().filter_map(|end| end.times.get(&value).copied()).sum::<usize>()
+/// Whether `# ...` after an id is a comment. The evidence is that each such cell occurs only once,
+/// and that some cell without its comment is an id which occurs elsewhere.
+pub fn has_trailing_comments(link: &ColumnLink<'_>) -> bool {
+    let times = |value: CellValue<'_>| {
+        link.ends.iter().filter_map(|end| end.counts.get(&value).copied()).sum::<usize>()
     };
     let texts = link.ends.iter().flat_map(|end| end.texts());
     let marked: Vec<_> = texts.filter(|text| before_comment(text) != *text).collect();
-    let is_comment = |text: &&[u8]| holds(text, b"# ") && times(Value::Text(text)) == 1;
+    let is_comment = |text: &&[u8]| holds(text, b"# ") && times(CellValue::Text(text)) == 1;
     marked.iter().all(is_comment)
-        && marked.iter().any(|text| times(Value::Text(before_comment(text))) > 0)
+        && marked.iter().any(|text| times(CellValue::Text(before_comment(text))) > 0)
 }
 
-/// Once a file has been read, the notice for a `#` that could be read in another way.
+/// After a file has been read, returns a notice if some `#` or `%` in it could have been read the
+/// other way: as a comment or as part of an id.
 pub fn doubt_about_comments(
     layout: &Layout,
     sample: &Sample,

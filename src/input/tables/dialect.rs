@@ -1,26 +1,28 @@
-//! Finding a table's delimiter, from a sample of its rows.
+//! Samples a table's first rows and finds its delimiter, by splitting the sample at each candidate
+//! and ranking the results.
 
 use crate::base::error::Result;
-use crate::input::bytes::{Line, Place, Text, first_line, holds, trim, words};
+use crate::input::bytes::{Line, LineStart, Text, first_line, holds, trim, words};
 use crate::input::ids::{real, whole_number};
 use crate::input::lines::{BLANKS, Comments, Fields, Ids, Layout, opens_note};
 use crate::input::options::ReadOptions;
 
-/// The rows that decide a table's layout.
+/// How many rows are sampled to decide a table's layout.
 const SAMPLE_ROWS: usize = 1000;
 
 /// A row that is neither blank nor a comment.
 #[derive(Clone)]
-pub struct Row {
+pub struct SampledRow {
     pub fields: Fields,
-    pub start: Place,
-    pub next: Place,
+    pub start: LineStart,
+    pub next: LineStart,
     /// A blank row comes next, as it often does after a title.
     pub set_apart: bool,
 }
 
-impl Row {
-    /// The fields before any comment, dictionary or empty cells at the end.
+impl SampledRow {
+    /// The number of fields, not counting a trailing comment, NetworkX's dictionary of attributes,
+    /// or empty cells at the end.
     pub fn width(&self) -> usize {
         let notes = self.fields.iter().skip(2).position(opens_note);
         let fields = 0..notes.map_or(self.fields.len(), |index| index + 2);
@@ -35,23 +37,25 @@ impl Row {
 /// The first rows of a table, split by one delimiter.
 pub struct Sample {
     pub layout: Layout,
-    pub rows: Vec<Row>,
+    pub rows: Vec<SampledRow>,
     /// The last comment above the rows, where NumPy puts a header.
     pub comment: Option<Fields>,
-    /// These are all the table's rows.
+    /// The sample holds every row of the table.
     pub complete: bool,
 }
 
-/// How well a delimiter fits. Greater is better, and the earlier fields weigh more.
+/// How well a delimiter fits. Greater is better, and the fields are compared in this order.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-struct Fit {
-    /// It brings out a header with known names.
+struct DelimiterFit {
+    /// Splitting at this delimiter gives a header with known column names.
     named: bool,
-    /// The rows that start with two numbers, if most do.
+    /// The number of rows that start with two whole numbers, or 0 if fewer than half do.
     numeric_rows: usize,
-    /// A later field is NetworkX's dictionary, whose commas are not delimiters.
+    /// A field after the second starts NetworkX's dictionary of attributes, so the commas inside
+    /// that dictionary are not the delimiter.
     dictionary: bool,
-    /// It is a mark that most rows have, which text would not have by chance.
+    /// The delimiter is not the blank, and at least half of the rows contain it, which would not
+    /// happen by chance.
     marks: bool,
     blanks: bool,
     tabs: bool,
@@ -60,18 +64,21 @@ struct Fit {
 }
 
 impl Sample {
-    /// Samples the table with its likeliest delimiter. `is_header` knows the names of its columns.
+    /// Samples the table with its likeliest delimiter. `is_header` tells whether a row has known
+    /// column names.
     pub fn new(
         text: &Text<'_>,
         ReadOptions { delimiter, comments, .. }: &ReadOptions,
         is_header: impl Fn(&Fields) -> bool,
     ) -> Result<Self> {
-        // Excel's own way to name the delimiter.
+        // Excel names the delimiter in a first line such as `sep=;`.
         let (line, length) = first_line(&text.head);
         let quoted = line.strip_prefix(b"\"").and_then(|line| line.strip_suffix(b"\""));
         let (stated, start) = match quoted.unwrap_or(line) {
-            [b's', b'e', b'p', b'=', stated] => (Some(*stated), Place { offset: length, line: 2 }),
-            _ => (None, Place::START),
+            [b's', b'e', b'p', b'=', stated] => {
+                (Some(*stated), LineStart { offset: length, line: 2 })
+            }
+            _ => (None, LineStart::START),
         };
         let split = |delimiter| Self::split(text, start, delimiter, *comments);
         if let Some(delimiter) = delimiter.or(stated) {
@@ -80,7 +87,9 @@ impl Sample {
         let rank = |sample: Self| (sample.fit(&is_header), sample);
         let mut ranked = [b'\t', b';', b',', b'|', BLANKS].map(split).map(rank);
         ranked.sort_by_key(|(fit, _)| std::cmp::Reverse(*fit));
-        // Blanks inside names can make any header, and an empty cell any numbers.
+        // Splitting at blanks can rank first by accident: blanks inside names can produce known
+        // header words, and skipping an empty cell can put two numbers first. So if blanks give
+        // rows of uneven width, prefer a delimiter that gives even rows.
         let even = ranked.iter().position(|(fit, sample)| {
             fit.marks && sample.is_even() && sample.keeps_numbers_apart()
         });
@@ -100,29 +109,30 @@ impl Sample {
         Ok(best)
     }
 
-    /// Whether the rows, of which there are several, all have as many fields before any comment.
+    /// Whether there are several rows, and all have the same number of fields before any comment.
     fn is_even(&self) -> bool {
-        let width = |row: &Row| {
+        let width = |row: &SampledRow| {
             if self.layout.delimiter == BLANKS { row.width() } else { row.fields.len() }
         };
         self.rows.len() > 1 && self.rows.iter().all(|row| width(row) == width(&self.rows[0]))
     }
 
-    /// Whether no first field is several numbers, or starts with two.
+    /// Whether no row's first field starts with two blank-separated numbers. Such a field would
+    /// show that blanks are the real delimiter.
     fn keeps_numbers_apart(&self) -> bool {
-        let is_two = |row: &Row| {
+        let is_two = |row: &SampledRow| {
             words(row.fields.get(0)).take(2).filter(|word| real(word).is_some()).count() == 2
         };
         !self.rows.iter().any(is_two)
     }
 
-    fn fit(&self, is_header: impl Fn(&Fields) -> bool) -> Fit {
+    fn fit(&self, is_header: impl Fn(&Fields) -> bool) -> DelimiterFit {
         let split_rows = || self.rows.iter().filter(|row| row.fields.len() > 1);
         let is_most = |count: usize| count > 0 && 2 * count >= self.rows.len();
         let numeric_rows = self.rows.iter().filter(|row| row.has_numbers([0, 1])).count();
         let (splits, delimiter) = (is_most(split_rows().count()), self.layout.delimiter);
         let marks = splits && delimiter != BLANKS;
-        Fit {
+        DelimiterFit {
             named: splits && self.rows.iter().take(20).any(|row| is_header(&row.fields)),
             numeric_rows: if is_most(numeric_rows) { numeric_rows } else { 0 },
             dictionary: split_rows()
@@ -136,7 +146,7 @@ impl Sample {
         }
     }
 
-    fn split(text: &Text<'_>, start: Place, delimiter: u8, comments: Option<bool>) -> Self {
+    fn split(text: &Text<'_>, start: LineStart, delimiter: u8, comments: Option<bool>) -> Self {
         let mut layout = Layout { delimiter, quotes: true, ..Layout::new(Ids::Any, b"#%") };
         let sample = Self::read(text, start, layout.clone(), SAMPLE_ROWS);
         let numbers = sample.rows.iter().filter(|row| real(row.fields.get(0)).is_some()).count();
@@ -156,10 +166,10 @@ impl Sample {
         })
     }
 
-    /// Up to `most` rows from `start` on.
-    pub fn read(text: &Text<'_>, mut start: Place, layout: Layout, most: usize) -> Self {
+    /// Samples up to `most` rows from `start` on, with the given layout.
+    pub fn read(text: &Text<'_>, mut start: LineStart, layout: Layout, most: usize) -> Self {
         let head = text.whole_lines();
-        let (mut rows, mut comment) = (Vec::<Row>::new(), None);
+        let (mut rows, mut comment) = (Vec::<SampledRow>::new(), None);
         while start.offset < head.len() && rows.len() < most {
             let rest = &head[start.offset..];
             let (line, length) = first_line(rest);
@@ -169,19 +179,19 @@ impl Sample {
                     fields.read(&trim(line)[1..], layout.delimiter, true);
                     comment = Some(fields);
                 }
-                start = Place { offset: start.offset + length, line: start.line + 1 };
+                start = LineStart { offset: start.offset + length, line: start.line + 1 };
                 continue;
             }
             fields.read(rest, layout.delimiter, true);
             let next =
-                Place { offset: start.offset + fields.length, line: start.line + fields.lines };
-            // A header comes again where files were joined.
+                LineStart { offset: start.offset + fields.length, line: start.line + fields.lines };
+            // Skip repeats of the header, which occur where files were concatenated.
             let is_repeat = rows.first().is_some_and(|top| top.fields.is_same(&fields))
                 && !fields.iter().any(|field| real(field).is_some());
             match rows.last_mut() {
                 Some(last) if fields.is_blank() => last.set_apart = true,
                 _ if fields.is_blank() || is_repeat => {}
-                _ => rows.push(Row { fields, start, next, set_apart: false }),
+                _ => rows.push(SampledRow { fields, start, next, set_apart: false }),
             }
             start = next;
         }

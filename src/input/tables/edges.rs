@@ -1,21 +1,23 @@
-//! Edge tables: SNAP, `.edges`, CSV and TSV, as programs and people save them.
+//! Reads edge tables: SNAP, `.edges`, CSV and TSV, as programs and people save them. It works out a
+//! `TablePlan` from a sample, reads the rows, and then decides on a first row that the sample left
+//! in doubt.
 
 use super::comments::doubt_about_comments;
 use super::dialect::separated_by;
 use super::first_row::FirstRow;
-use super::plan::{Plan, sample};
-use super::roots::stray_mark;
-use super::sizes::Verdict;
+use super::plan::{TablePlan, sample};
+use super::roots::missing_mark_notice;
+use super::sizes::SizesVerdict;
 use crate::base::error::Result;
 use crate::base::words::{counted, excerpt};
 use crate::input::bytes::{Text, words};
+use crate::input::context::{Facts, ReadContext};
 use crate::input::format::Format;
 use crate::input::hierarchy::Hierarchy;
 use crate::input::ids::{Keys, check_vertex_count, count};
-use crate::input::job::{Facts, ReadContext};
 use crate::input::lines::{Ids, Layout, Totals, miscount, read_body};
-use crate::input::meeting::with_meeting;
 use crate::input::options::ReadOptions;
+use crate::input::overlapping_ids::watch_for_overlap;
 
 /// The edge count in SNAP's comment `# Nodes: 7115 Edges: 103689`, and its line.
 fn stated_edges(text: &Text<'_>) -> Option<(u64, u64)> {
@@ -27,10 +29,10 @@ fn stated_edges(text: &Text<'_>) -> Option<(u64, u64)> {
     })
 }
 
-/// Once the `entries` rows below it have been read, whether a first row that was held back is an
-/// edge as well.
+/// Decides whether a first row that was held back is an edge, now that the `entries` rows below it
+/// have been read. Any notice about the decision is added to `facts`.
 fn settle_first(
-    plan: &Plan<'_>,
+    plan: &TablePlan<'_>,
     entries: u64,
     keys: &Keys,
     options: &ReadOptions,
@@ -59,15 +61,15 @@ fn settle_first(
             ));
         }
         (Some(sizes), _) => match sizes.settle(entries, options.format == Some(Format::Table)) {
-            Verdict::Sizes(vertices) => {
+            SizesVerdict::Sizes(vertices) => {
                 facts.declared = vertices.map(check_vertex_count).transpose()?;
                 let remedy = "; if it is an edge, give `header = false`";
                 let remedy = if first.filled() > 1 { remedy } else { "" };
                 (false, Some(format!("the first row was taken for the size of the graph{remedy}")))
             }
-            Verdict::Edge => (true, None),
-            Verdict::DoubtfulEdge => (true, as_edge("gives the size of the graph")),
-            Verdict::Miscount => {
+            SizesVerdict::Edge => (true, None),
+            SizesVerdict::DoubtfulEdge => (true, as_edge("gives the size of the graph")),
+            SizesVerdict::Miscount => {
                 return Err(format!(
                     "the first row seems to give the size of the graph, but the file has {}, so it \
                      may be truncated; to skip that row give `header = true`, and if it is an \
@@ -81,36 +83,37 @@ fn settle_first(
     Ok(is_edge)
 }
 
-/// Reads the rows of a table of which the text is only a sample.
-pub type Body<'a> = &'a dyn Fn(&Layout, &ReadContext<'_>) -> Result<Totals>;
+/// Reads all the rows of a typed table, for which the text holds only a sample.
+pub type RowReader<'a> = &'a dyn Fn(&Layout, &ReadContext<'_>) -> Result<Totals>;
 
-/// Reads the rows below the top, and then the first row if it is an edge too.
+/// Reads the rows that are surely edges, and then the first row if it turns out to be an edge too.
 fn read_rows(
     text: &mut Text<'_>,
-    (plan, body): (&Plan<'_>, Option<Body<'_>>),
+    plan: &TablePlan<'_>,
+    body: Option<RowReader<'_>>,
     keys: &Keys,
-    job: &ReadContext<'_>,
+    context: &ReadContext<'_>,
 ) -> Result<(Facts, Totals)> {
     let (layout, first) = (&plan.layout, &plan.top.rows[0]);
     let mut totals = match body {
-        Some(body) => body(layout, job)?,
-        None => read_body(text, plan.top.body().1, layout, keys, job)?,
+        Some(body) => body(layout, context)?,
+        None => read_body(text, plan.top.body().1, layout, keys, context)?,
     };
     let mut facts = Facts { notices: plan.notices.clone(), ..Facts::default() };
     let at_first = |message| text.error(first.start.line, message);
     let is_edge =
-        settle_first(plan, totals.entries, keys, job.options, &mut facts).map_err(at_first)?;
+        settle_first(plan, totals.entries, keys, context.options, &mut facts).map_err(at_first)?;
     if is_edge {
         let (layout, mut maker) =
             (Layout { ids: Ids::Any, header: None, ..layout.clone() }, keys.maker());
         let ids = layout.columns.map(|column| first.fields.get(column));
         let line = first.fields.iter().collect::<Vec<_>>().join(&layout.delimiter);
         if let Some(mut edge) = layout
-            .measured_edge((ids, first.fields.get(layout.lengths)), &line, &mut maker, &mut totals)
+            .measured_edge(ids, first.fields.get(layout.lengths), &line, &mut maker, &mut totals)
             .map_err(at_first)?
         {
             maker.settle(&mut edge).map_err(at_first)?;
-            (0..=totals.headers).try_for_each(|_| job.sink.push(&[edge]))?;
+            (0..=totals.headers).try_for_each(|_| context.sink.push(&[edge]))?;
             totals.entries += 1 + totals.headers;
         }
     } else if totals.headers > 0 {
@@ -130,45 +133,55 @@ fn read_rows(
         Some(names) => names.map(|name| excerpt(&name)),
         None => layout.columns.map(|column| (column + 1).to_string()),
     };
-    facts.details.extend(text.spelled_from.is_none().then(|| separated_by(layout.delimiter)));
+    if text.spelled_from.is_none() {
+        facts.details.push(separated_by(layout.delimiter));
+    }
     facts.details.push(format!("columns {a} and {b}"));
-    facts.details.extend(layout.sides.as_ref().map(|_| "with separate ids".into()));
-    let lengths = format!("with lengths in column {}", layout.lengths + 1);
-    facts.details.extend(job.options.wants_lengths().then_some(lengths));
+    if layout.sides.is_some() {
+        facts.details.push("with separate ids".into());
+    }
+    if context.options.wants_lengths() {
+        facts.details.push(format!("with lengths in column {}", layout.lengths + 1));
+    }
     Ok((Facts { lone: totals.lone, is_table: true, ..facts }, totals))
 }
 
-pub fn read_table(text: Text<'_>, keys: &Keys, job: &ReadContext<'_>) -> Result<Facts> {
+pub fn read_table(text: Text<'_>, keys: &Keys, context: &ReadContext<'_>) -> Result<Facts> {
     let is_list = text.spelled_from.is_none()
         && text.content().nth(1).is_some()
         && !text.content().flatten().any(|byte| b" \t,;|".contains(byte));
     let advice = "; for a list of versions or builds, give `format = \"list\"`";
-    read_edges(text, keys, job, None).map_err(|own| if is_list { own.and(advice) } else { own })
+    read_edges(text, keys, context, None)
+        .map_err(|error| if is_list { error.and(advice) } else { error })
 }
 
 pub fn read_edges(
     mut text: Text<'_>,
     keys: &Keys,
-    job: &ReadContext<'_>,
-    body: Option<Body<'_>>,
+    context: &ReadContext<'_>,
+    body: Option<RowReader<'_>>,
 ) -> Result<Facts> {
-    let (sample, stated) = (sample(&text, job.options)?, stated_edges(&text));
-    let plan = Plan::new(&mut text, &sample, job.options)?;
-    let mut read = |job: &ReadContext<'_>| read_rows(&mut text, (&plan, body), keys, job);
+    let (sample, stated) = (sample(&text, context.options)?, stated_edges(&text));
+    let plan = TablePlan::new(&mut text, &sample, context.options)?;
+    let mut read = |context: &ReadContext<'_>| read_rows(&mut text, &plan, body, keys, context);
     let (mut facts, totals) = if plan.layout.parents {
-        let ((facts, totals), hierarchy) = Hierarchy::watch(job, read)?;
+        let ((facts, totals), hierarchy) = Hierarchy::watch(context, read)?;
         (Facts { children: Some(hierarchy.children), ..facts }, totals)
     } else if plan.has_two_kinds {
-        let ((mut facts, totals), have_met) = with_meeting(job, read)?;
+        let ((mut facts, totals), ids_overlap) = watch_for_overlap(context, read)?;
         let notice = "the header seems to name two kinds of thing, but an id that is in both columns \
                       was read as one vertex; to keep them apart, give `bipartite = true`";
-        facts.notices.extend(have_met.then(|| notice.into()));
+        if ids_overlap {
+            facts.notices.push(notice.into());
+        }
         (facts, totals)
     } else {
-        read(job)?
+        read(context)?
     };
-    facts.notices.extend(plan.zeros.notice(totals).or_else(|| stray_mark(keys, &plan.layout.gaps)));
-    if job.options.comments.is_none() {
+    facts.notices.extend(
+        plan.zeros.notice(totals).or_else(|| missing_mark_notice(keys, &plan.layout.missing)),
+    );
+    if context.options.comments.is_none() {
         facts.notices.extend(doubt_about_comments(&plan.layout, &sample, totals, keys));
     }
     // Some of SNAP's files count an edge once and list it twice, so only a shortfall is an error.

@@ -1,59 +1,61 @@
-//! Finding a table's two id columns, or saying why they cannot be found.
+//! Finds a table's two id columns, the *ends* of its edges, or explains why they cannot be found.
+//! The user's choice comes first, then the header's names (`by_names`), then the values
+//! (`by_values`).
 
 use super::by_names::by_names;
 use super::by_values::by_values;
-use super::column::Column;
-use super::dialect::{Row, Sample};
-use super::evidence::{Choice, Evidence};
-use super::header::{Certainty, MAX_COLUMNS, Named, chosen, named_pairs, names_ends};
-use super::link::{Link, Strength};
-use super::lookalikes::{is_dense, other_shape};
-use super::misfits::{holds_lists, not_bipartite};
+use super::column::SampledColumn;
+use super::dialect::{Sample, SampledRow};
+use super::evidence::{ColumnEvidence, EndsChoice};
+use super::header::{Certainty, MAX_COLUMNS, NamedPair, chosen, named_pairs, names_ends};
+use super::link::{ColumnLink, Strength};
+use super::row_shapes::{is_dense_matrix, non_edge_shape};
 use super::sections::stray_words;
-use super::top::Top;
+use super::top::TableTop;
+use super::value_checks::{holds_lists, why_not_bipartite};
 use crate::base::error::Result;
 use crate::base::setting::mention;
 use crate::base::words::excerpt;
 use crate::input::bytes::Text;
 use crate::input::column_names::normalized;
-use crate::input::lines::{BLANKS, Fields, Gaps};
+use crate::input::lines::{BLANKS, Fields, MissingMarks};
 use crate::input::options::ReadOptions;
 
-/// The most rows and bytes that are looked at where the first thousand rows leave the ends in
+/// The size of the larger sample that is taken if the first thousand rows leave the id columns in
 /// doubt.
 const MORE_ROWS: usize = 20_000;
 const MORE_BYTES: usize = 1 << 20;
 
-/// Ends the message for a table that does not seem to be one of edges.
+/// The advice that ends the message for a table which does not seem to list edges.
 const INSIST: &str = "to read two columns as they are, name them with `columns = …`";
 
 #[derive(Default)]
-pub struct Ends {
-    /// Counted from 0.
+pub struct EndColumns {
+    /// The positions of the two id columns, counted from 0.
     pub columns: [usize; 2],
-    /// The header has usual names for them.
+    /// The header has usual names for the two columns, such as `source` and `target`.
     pub is_named: bool,
-    /// The header calls the second column the parents.
+    /// The header's names show that the second id column holds the parents of the first.
     pub parents: bool,
-    /// What else the ends might be.
+    /// A notice for the user, if other columns might be the id columns instead.
     pub doubt: Option<String>,
 }
 
-/// The columns of some rows, as far as the longest goes.
-pub fn columns_of<'a>(rows: &'a [Row], options: &ReadOptions) -> Vec<Column<'a>> {
-    let width = rows.iter().map(Row::width).max().unwrap_or(0).clamp(2, MAX_COLUMNS);
-    let gaps = Gaps::new(options.none.as_deref());
-    (0..width).map(|index| Column::new(index, rows, &gaps)).collect()
+/// Analyses each column of the rows, up to the width of the longest row.
+pub fn columns_of<'a>(rows: &'a [SampledRow], options: &ReadOptions) -> Vec<SampledColumn<'a>> {
+    let width = rows.iter().map(SampledRow::width).max().unwrap_or(0).clamp(2, MAX_COLUMNS);
+    let missing = MissingMarks::new(options.none.as_deref());
+    (0..width).map(|index| SampledColumn::new(index, rows, &missing)).collect()
 }
 
-/// The flag that picks two columns.
+/// How the user would write the setting `key` to pick these two columns, for a message.
 pub fn columns_setting(key: &str, [a, b]: [usize; 2]) -> String {
     mention(key, format!("{},{}", a + 1, b + 1))
 }
 
-/// Each column with its name and what it holds.
-pub fn list_columns(columns: &[Column<'_>], header: Option<&Fields>) -> String {
-    let describe = |column: &Column<'_>| {
+/// Lists the columns for a message, each with its name and what it holds.
+pub fn list_columns(columns: &[SampledColumn<'_>], header: Option<&Fields>) -> String {
+    let describe = |column: &SampledColumn<'_>| {
         let name = header
             .map_or(String::new(), |header| format!(" {}", excerpt(header.get(column.index))));
         format!("{}{name} ({})", column.index + 1, column.describe())
@@ -62,7 +64,7 @@ pub fn list_columns(columns: &[Column<'_>], header: Option<&Fields>) -> String {
     columns.iter().take(16).map(describe).collect::<Vec<_>>().join(", ") + more
 }
 
-/// The columns that a setting names.
+/// The positions of the two columns that the user chose with the setting `key`.
 pub fn columns_told(
     key: &str,
     choice: &[String; 2],
@@ -78,11 +80,11 @@ pub fn columns_told(
     })
 }
 
-impl Ends {
+impl EndColumns {
     pub fn find(
         text: &mut Text<'_>,
         sample: &Sample,
-        top: &Top<'_>,
+        top: &TableTop<'_>,
         options: &ReadOptions,
     ) -> Result<Self> {
         let (header, rows, first) = (top.header.as_ref(), top.edges(), &top.rows[0]);
@@ -98,21 +100,23 @@ impl Ends {
             let columns = columns.map_err(|message| text.error(first.start.line, message))?;
             return Ok(Self::told(columns, header));
         }
-        // A header that covers each row shows the text to be a table.
+        // A header that is wide enough for every row shows that the text is a table, so the shape
+        // of the rows is not checked.
         let is_table = header.is_some_and(|header| {
             sample.layout.delimiter != BLANKS
                 && (header.len() > 2 || names_ends(header, Certainty::Sure))
                 && rows.iter().all(|row| row.fields.len() <= header.len() + 1)
         });
-        let dense = is_dense(sample, top.rows).then(|| {
+        let dense = is_dense_matrix(sample, top.rows).then(|| {
             "it looks like a dense array (an adjacency matrix), not a list of edges".into()
         });
-        if let Some(message) = dense.or_else(|| other_shape(sample, rows).filter(|_| !is_table)) {
+        if let Some(message) = dense.or_else(|| non_edge_shape(sample, rows).filter(|_| !is_table))
+        {
             return Err(text.error(None, format!("{message}; {INSIST}")));
         }
-        // The choice, and whether more rows are unlikely to change it.
-        let choose = |rows: &[Row], complete| {
-            let evidence = Evidence { columns: &columns_of(rows, options), header, complete };
+        // Returns whether more rows are unlikely to change the choice, and the choice itself.
+        let choose = |rows: &[SampledRow], complete| {
+            let evidence = ColumnEvidence { columns: &columns_of(rows, options), header, complete };
             let choice = by_names(&evidence).unwrap_or_else(|| by_values(&evidence));
             (complete || is_settled(&choice, &evidence), Self::chosen(choice, &evidence, sample))
         };
@@ -142,14 +146,18 @@ impl Ends {
         }
     }
 
-    fn chosen(choice: Choice, evidence: &Evidence<'_>, sample: &Sample) -> Result<Self, String> {
+    fn chosen(
+        choice: EndsChoice,
+        evidence: &ColumnEvidence<'_>,
+        sample: &Sample,
+    ) -> Result<Self, String> {
         let list = || list_columns(evidence.columns, evidence.header);
         let mut ends = match choice {
-            Choice::Named(Named { columns, certainty, parents }) => {
+            EndsChoice::Named(NamedPair { columns, certainty, parents }) => {
                 Self { columns, parents, is_named: certainty < Certainty::Possible, doubt: None }
             }
-            Choice::Sure(columns) => Self { columns, ..Self::default() },
-            Choice::Doubtful(columns, rivals) => {
+            EndsChoice::Sure(columns) => Self { columns, ..Self::default() },
+            EndsChoice::Doubtful(columns, rivals) => {
                 let [a, b] = columns.map(|column| column + 1);
                 let doubt = format!(
                     "columns {a} and {b} were read as the ends, but others could be: {}; if so, \
@@ -159,14 +167,14 @@ impl Ends {
                 );
                 Self { columns, doubt: Some(doubt), ..Self::default() }
             }
-            Choice::Unsettled(pairs) => {
+            EndsChoice::Unsettled(pairs) => {
                 return Err(format!(
                     "it is not clear which two columns are the ends of the edges: {}; give {}",
                     list(),
                     any_of(&pairs)
                 ));
             }
-            Choice::NoIds => {
+            EndsChoice::NoIds => {
                 return Err(format!(
                     "it does not seem to list edges, since no two columns hold ids: {}; {INSIST}",
                     list()
@@ -188,32 +196,34 @@ impl Ends {
     }
 }
 
-/// The setting for each pair of columns, the likeliest first.
+/// The settings that would pick each pair of columns, joined for a message in the order given.
 fn any_of(pairs: &[[usize; 2]]) -> String {
     Vec::from_iter(pairs.iter().map(|&pair| columns_setting("columns", pair))).join(", or else ")
 }
 
 /// Whether more rows are unlikely to change the choice.
-fn is_settled(choice: &Choice, evidence: &Evidence<'_>) -> bool {
+fn is_settled(choice: &EndsChoice, evidence: &ColumnEvidence<'_>) -> bool {
     evidence.columns.len() < 3
         || match *choice {
-            Choice::Named(named) => named.certainty < Certainty::Possible,
-            Choice::Sure([0, 1]) => {
+            EndsChoice::Named(named) => named.certainty < Certainty::Possible,
+            EndsChoice::Sure([0, 1]) => {
                 let links = evidence.links();
                 links
                     .iter()
                     .skip(1)
-                    .all(|link| link.few().is_some() || link.strength == Strength::Apart)
+                    .all(|link| link.few_valued_end().is_some() || link.strength == Strength::Apart)
                     && links.first().is_none_or(|first| !first.is_suspect())
             }
             _ => false,
         }
 }
 
-/// Whether the columns look like a table of things, each with a class or a name.
-fn is_stars(link: &Link<'_>, evidence: &Evidence<'_>) -> bool {
+/// Whether the two columns would make only stars or lone vertices, as a table of things with their
+/// classes or names would.
+fn is_stars(link: &ColumnLink<'_>, evidence: &ColumnEvidence<'_>) -> bool {
     let [a, b] = link.ends;
-    // One star is a graph that people write, but not in some columns of a wider table.
+    // People do write a graph that is a single star, but only as the first two columns of a table
+    // without a header.
     let is_star = a.distinct().min(b.distinct()) == 1
         && evidence.header.is_none()
         && link.columns() == [0, 1];
@@ -223,9 +233,10 @@ fn is_stars(link: &Link<'_>, evidence: &Evidence<'_>) -> bool {
     evidence.complete && a.cells.len() > 4 && (is_stars || link.is_copy())
 }
 
+/// Refuses two columns whose values show that they are not the ends of edges.
 fn check(
-    link: &Link<'_>,
-    evidence: &Evidence<'_>,
+    link: &ColumnLink<'_>,
+    evidence: &ColumnEvidence<'_>,
     is_named: bool,
     sample: &Sample,
 ) -> Result<(), String> {
@@ -248,6 +259,6 @@ fn check(
     } else if link.columns() == [0, 1] && link.shared == 0 && names.eq(["id", "label"]) {
         Err("it is a table of vertices (Id, Label); give the table of edges".into())
     } else {
-        not_bipartite(link, evidence).map_or(Ok(()), Err)
+        why_not_bipartite(link, evidence).map_or(Ok(()), Err)
     }
 }

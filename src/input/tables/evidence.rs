@@ -1,46 +1,48 @@
-//! What is known about a table's columns, and the choice of ends that it may lead to.
+//! The sampled columns and the header, from which the two id columns are chosen, and the possible
+//! outcomes of that choice.
 
-use super::column::Column;
-use super::header::{Named, names_measure};
-use super::link::Link;
+use super::column::SampledColumn;
+use super::header::{NamedPair, names_measure};
+use super::link::ColumnLink;
 use crate::input::column_names::names_index;
 use crate::input::lines::Fields;
 
-pub enum Choice {
-    /// By the names in the header.
-    Named(Named),
+pub enum EndsChoice {
+    /// The header's names decide.
+    Named(NamedPair),
     Sure([usize; 2]),
-    /// The first pair is read, but the others are nearly as likely.
+    /// The first pair of columns is read, with a notice that the other pairs are nearly as likely.
     Doubtful([usize; 2], Vec<[usize; 2]>),
-    /// The pairs that are likely, the likeliest first.
+    /// The user must choose among these pairs of columns. The likeliest comes first.
     Unsettled(Vec<[usize; 2]>),
     /// Fewer than two columns can be ids.
     NoIds,
 }
 
-pub struct Evidence<'a> {
-    pub columns: &'a [Column<'a>],
+pub struct ColumnEvidence<'a> {
+    pub columns: &'a [SampledColumn<'a>],
     pub header: Option<&'a Fields>,
-    /// The columns have all the rows of the table.
+    /// The sample holds every row of the table.
     pub complete: bool,
 }
 
-impl<'a> Evidence<'a> {
-    pub fn link(&self, columns: [usize; 2]) -> Option<Link<'a>> {
-        Some(Link::new(
+impl<'a> ColumnEvidence<'a> {
+    pub fn link(&self, columns: [usize; 2]) -> Option<ColumnLink<'a>> {
+        Some(ColumnLink::new(
             [self.columns.get(columns[0])?, self.columns.get(columns[1])?],
             self.complete,
         ))
     }
 
-    /// The columns that can be ids, less those whose names say otherwise if two are left.
-    pub fn usable(&self) -> Vec<&'a Column<'a>> {
+    /// The columns that can hold ids. Measures, row numbers and copies of an earlier column are
+    /// left out, each kind only if at least two columns remain.
+    pub fn usable(&self) -> Vec<&'a SampledColumn<'a>> {
         let mut usable: Vec<_> = self.columns.iter().filter(|column| column.may_be_ids()).collect();
-        let name = |column: &Column<'_>| self.header.map(|header| header.get(column.index));
-        let is_copy = |column: &Column<'_>| {
+        let name = |column: &SampledColumn<'_>| self.header.map(|header| header.get(column.index));
+        let is_copy = |column: &SampledColumn<'_>| {
             self.columns[..column.index].iter().any(|earlier| earlier.cells == column.cells)
         };
-        let tests: [&dyn Fn(&Column<'_>) -> bool; 3] = [
+        let tests: [&dyn Fn(&SampledColumn<'_>) -> bool; 3] = [
             &|column| name(column).is_some_and(names_measure),
             &|column| name(column).is_some_and(names_index) && column.is_unique(),
             &|column| column.cells.len() > 4 && is_copy(column),
@@ -56,10 +58,10 @@ impl<'a> Evidence<'a> {
         usable
     }
 
-    /// Every pair of usable columns, the first two first.
-    pub fn links(&self) -> Vec<Link<'a>> {
+    /// Every pair of usable columns. The list starts with the pair of the first two.
+    pub fn links(&self) -> Vec<ColumnLink<'a>> {
         let usable = self.usable();
         let pairs = (0..usable.len()).flat_map(|b| (0..b).map(move |a| [a, b]));
-        pairs.map(|pair| Link::new(pair.map(|at| usable[at]), self.complete)).collect()
+        pairs.map(|pair| ColumnLink::new(pair.map(|at| usable[at]), self.complete)).collect()
     }
 }

@@ -1,12 +1,12 @@
-//! The first row of an edge table: a header, or already an edge?
+//! Decides whether the first row of an edge table is a header or an edge.
 //!
-//! A header's names are not ids, so a first row of text whose fields occur again is an edge. Where
-//! the sample cannot tell, the row is held back until the whole file has been read.
+//! A header's names are not ids, so a first row of text is an edge if its fields occur again below.
+//! If the sample cannot tell, the row is held back until the whole file has been read.
 
 use hashbrown::HashSet;
 
 use super::column::is_time;
-use super::dialect::Row;
+use super::dialect::SampledRow;
 use super::header::{
     Certainty, MAX_COLUMNS, chosen, has_chosen_names, has_header_words, has_index, names_ends,
 };
@@ -15,25 +15,28 @@ use crate::input::ids::{count, real, whole_number};
 use crate::input::lines::{BLANKS, Fields, MISSING};
 use crate::input::options::ReadOptions;
 
-/// What the row after the titles is.
+/// What the first row after any titles is.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum FirstRow {
     Edge,
     Header,
-    /// An edge if one of its ends occurs again. Otherwise, what the variant says.
+    /// A header, unless one of its two ids occurs again in the file, which makes it an edge.
     LikelyHeader,
+    /// An edge. If neither of its ids occurs again, the user gets a notice.
     LikelyEdge,
+    /// An edge if one of its two ids occurs again. Otherwise the user must decide.
     Unclear,
 }
 
-/// Whether the row has the names of two ends.
+/// Whether the row has the names of two id columns: the names that the user chose, or else
+/// unmistakable ones such as `source` and `target`.
 pub fn is_named(row: &Fields, options: &ReadOptions) -> bool {
     options.header != Some(false)
         && has_chosen_names(options.columns.as_ref(), row)
             .unwrap_or_else(|| names_ends(row, Certainty::Sure))
 }
 
-pub fn recurs(id: &[u8], rows: &[Row]) -> bool {
+pub fn recurs(id: &[u8], rows: &[SampledRow]) -> bool {
     rows.iter().any(|row| row.fields.get(0) == id || row.fields.get(1) == id)
 }
 
@@ -46,17 +49,17 @@ pub fn shape(id: &[u8]) -> Vec<u8> {
 }
 
 /// A first row, and the rows below it.
-pub struct Above<'a> {
+pub struct FirstAndRest<'a> {
     pub first: &'a Fields,
-    pub rest: &'a [Row],
+    pub rest: &'a [SampledRow],
 }
 
 fn is_number(cell: &[u8]) -> bool {
     real(cell).is_some_and(f64::is_finite)
 }
 
-impl Above<'_> {
-    /// The cells below the first row that have a value.
+impl FirstAndRest<'_> {
+    /// The column's cells below the first row, except empty and missing ones.
     fn cells(&self, column: usize) -> impl Iterator<Item = &[u8]> {
         let cells = self.rest.iter().map(move |row| row.fields.get(column));
         cells.filter(|cell| !cell.is_empty() && !MISSING.contains(cell))
@@ -67,7 +70,7 @@ impl Above<'_> {
         !name.is_empty() && !MISSING.contains(&name) && !is_number(name)
     }
 
-    /// Whether the column has a word above nothing but numbers or times.
+    /// Whether the column has a word in the first row, and only numbers or times below.
     pub fn names_numbers(&self, column: usize) -> bool {
         self.is_word(column)
             && self.cells(column).next().is_some()
@@ -75,7 +78,8 @@ impl Above<'_> {
             && self.cells(column).all(|cell| is_number(cell) || is_time(cell))
     }
 
-    /// Whether the column has a word above cells with digits in them, such as dates or `v120`.
+    /// Whether the column has a word in the first row, and below it only cells with digits in them,
+    /// such as dates or `v120`, whose pattern the word does not share.
     fn names_pattern(&self, column: usize) -> bool {
         self.is_word(column)
             && self.cells(column).count() > 2
@@ -88,7 +92,8 @@ impl Above<'_> {
         has_digit(first) && self.cells(column).any(|cell| shape(cell) == shape(first))
     }
 
-    /// Whether it is a header that pandas writes where the index or the columns have no names.
+    /// Whether the first row is a header that pandas writes when the index or the columns have no
+    /// names.
     fn is_by_pandas(&self, delimiter: u8) -> bool {
         let is_text = |column| !self.cells(column).any(is_number);
         let has_no_integer = |column| {

@@ -1,4 +1,7 @@
-//! What the names in a header say about its columns.
+//! Finds the pairs of columns whose names suggest the two ends of an edge.
+//!
+//! Two names are paired if they differ by a pair of *marks*, words such as `source` and `target`,
+//! or if one of them names a parent.
 
 use std::iter::repeat;
 
@@ -6,51 +9,54 @@ use crate::base::words::is_among;
 use crate::input::column_names::{name_words, normalized};
 use crate::input::lines::Fields;
 
-/// Wider tables are rare, and the work grows with the square of the width.
+/// Only this many columns are analysed. Wider tables are rare, and the work grows with the square
+/// of the width.
 pub const MAX_COLUMNS: usize = 64;
 
-/// Words that are next to never the two ids of one edge, the likeliest first.
+/// Pairs of words that name the ends of an edge, and are almost never two vertex ids themselves.
+/// The likeliest pair comes first.
 const SURE_MARKS: &str = "source/target src/dst src/dest src/tgt src/trg source/destination \
     source/dest from/to origin/destination origin/dest sender/receiver sender/recipient \
     subject/object citing/cited";
 
-/// Words that might be ids as well.
+/// Pairs of words that name the ends of an edge, but could also be two vertex ids.
 const LIKELY_MARKS: &str = "u/v i/j tail/head row/col row/column ego/alter caller/callee \
     follower/followee upstream/downstream home/away";
 
-/// Marks that need a noun beside them, lest a pair of times or measures be taken for the ends.
+/// Pairs that are likely to name the ends only with a noun beside them, as in `node1` and `node2`.
+/// Alone, they could name two times or two measurements.
 const BARE_MARKS: &str = "0/1 1/2 a/b start/end begin/end f/t init/term pre/post up/down";
 
-/// Nouns for a vertex or its id, as in `FromNodeId`, `bus0` or `Person1Id`. The first ten say
-/// nothing of what it is.
+/// Nouns for a vertex or its id, as in `FromNodeId`, `bus0` or `Person1Id`. The first ten are
+/// generic: they do not say what kind of thing the vertex is.
 const NOUNS: &str = "id uid node vertex index idx number no key code user person account author \
     paper page protein gene taxon tax bus junction station stop airport city entity neuron team \
     name label";
 
-/// Words for what is measured or classed, and so is no vertex.
+/// Words that name a measurement or a category, so that the column does not hold vertices.
 const MEASURES: &str = "weight cost length distance dist capacity value score rating count amount \
     size sign time timestamp date year duration age type kind relation relationship predicate rank \
     level depth layer lat latitude lon lng longitude port km color colour status";
 
-/// Names for a parent that do not have that word.
+/// Names for a column of parents that do not contain the word `parent`.
 const SUPERIORS: &str = "pid ppid reportsto manager managerid supervisor supervisorid boss";
 
 fn marks(list: &str) -> impl Iterator<Item = (&str, &str)> {
     list.split(' ').filter_map(|pair| pair.split_once('/'))
 }
 
-/// How much two names say that their columns are the ends.
+/// How strongly two names suggest that their columns are the ends. `Sure` compares as the least.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Certainty {
-    /// They cannot be mistaken for an edge.
+    /// The names cannot be mistaken for the two ids of an edge.
     Sure,
     Likely,
-    /// Only if their values agree.
+    /// The columns are the ends only if their values support that.
     Possible,
 }
 
 #[derive(Clone, Copy)]
-pub struct Named {
+pub struct NamedPair {
     pub columns: [usize; 2],
     pub certainty: Certainty,
     /// The second column holds parents.
@@ -63,7 +69,7 @@ pub fn names_measure(name: &[u8]) -> bool {
     last.is_some_and(|word| is_among(word, MEASURES))
 }
 
-/// Whether the text is at most two of `NOUNS`.
+/// Whether the text is empty, one of `NOUNS`, or two of them run together.
 fn is_noun(text: &str) -> bool {
     let is_one = |text: &str| text.is_empty() || is_among(text, NOUNS);
     is_one(text) || NOUNS.split(' ').any(|noun| text.strip_prefix(noun).is_some_and(is_one))
@@ -73,7 +79,7 @@ fn is_label(name: &str) -> bool {
     name.contains("name") || name.contains("label")
 }
 
-/// Each column that has the mark in its name, with the rest of that name.
+/// Each column whose name contains `mark`, with what is left of the name without the mark.
 fn with_mark(names: &[String], mark: &str) -> Vec<(usize, String)> {
     let rests = |(column, name): (usize, &String)| {
         let rest = |(at, _)| (column, [&name[..at], &name[at + mark.len()..]].concat());
@@ -82,8 +88,8 @@ fn with_mark(names: &[String], mark: &str) -> Vec<(usize, String)> {
     names.iter().enumerate().flat_map(rests).collect()
 }
 
-/// The columns whose names differ in a pair of marks.
-fn marked_pairs(names: &[String]) -> Vec<Named> {
+/// The pairs of columns whose names differ by a pair of marks, as `src_id` and `dst_id` do.
+fn marked_pairs(names: &[String]) -> Vec<NamedPair> {
     let lists = [SURE_MARKS, LIKELY_MARKS, BARE_MARKS].into_iter();
     let lists = lists.zip([Certainty::Sure, Certainty::Likely, Certainty::Possible]);
     let mut pairs = Vec::new();
@@ -107,15 +113,15 @@ fn marked_pairs(names: &[String]) -> Vec<Named> {
                     _ if is_series() => continue,
                     _ => Certainty::Possible,
                 };
-                pairs.push(Named { columns: [a, *b], certainty, parents: false });
+                pairs.push(NamedPair { columns: [a, *b], certainty, parents: false });
             }
         }
     }
     pairs
 }
 
-/// Each column of parents, with each other column as the children.
-fn parent_pairs(header: &Fields, names: &[String]) -> Vec<Named> {
+/// Pairs each column of parents with every other column, as a possible column of children.
+fn parent_pairs(header: &Fields, names: &[String]) -> Vec<NamedPair> {
     let mut pairs = Vec::new();
     for (parent, name) in names.iter().enumerate() {
         let says_parent =
@@ -151,22 +157,22 @@ fn parent_pairs(header: &Fields, names: &[String]) -> Vec<Named> {
                 0..=6 => Certainty::Likely,
                 _ => Certainty::Possible,
             };
-            Named { columns: [child, parent], certainty, parents: true }
+            NamedPair { columns: [child, parent], certainty, parents: true }
         }));
     }
     pairs
 }
 
 /// The pairs of columns that the names suggest, the likeliest first.
-pub fn named_pairs(header: &Fields) -> Vec<Named> {
+pub fn named_pairs(header: &Fields) -> Vec<NamedPair> {
     let names: Vec<_> = header.iter().take(4 * MAX_COLUMNS).map(normalized).collect();
     if names.iter().flat_map(|name| name.chars()).all(char::is_numeric) {
         return Vec::new();
     }
     let mut pairs = [marked_pairs(&names), parent_pairs(header, &names)].concat();
-    // LDBC gives both ends one name.
+    // The files of the LDBC benchmarks give both id columns the same name.
     let twins = (1..names.len()).filter(|&b| names[b - 1] == names[b] && names[b].ends_with("id"));
-    pairs.extend(twins.map(|b| Named {
+    pairs.extend(twins.map(|b| NamedPair {
         columns: [b - 1, b],
         certainty: Certainty::Possible,
         parents: false,
@@ -180,49 +186,55 @@ pub fn named_pairs(header: &Fields) -> Vec<Named> {
     pairs
 }
 
-/// Whether the row has the names of two ends, with at least this certainty.
+/// Whether the row has the names of two id columns, with the certainty `least` or a stronger one.
 pub fn names_ends(row: &Fields, least: Certainty) -> bool {
     named_pairs(row).first().is_some_and(|pair| pair.certainty <= least)
 }
 
-/// The two columns that have usual names, and whether the second holds parents.
+/// The two id columns, if the header has usual names for them, and whether the second holds
+/// parents.
 pub fn usual_ends(header: &Fields) -> Option<([usize; 2], bool)> {
-    let named = named_pairs(header).into_iter().find(|own| own.certainty < Certainty::Possible)?;
+    let named =
+        named_pairs(header).into_iter().find(|pair| pair.certainty < Certainty::Possible)?;
     Some((named.columns, named.parents))
 }
 
-/// Whether it names a column of parents, but none that is likely to hold their children.
+/// Whether the header names a column of parents, but no column that is likely to hold their
+/// children.
 pub fn lacks_children(header: &Fields) -> bool {
     let widened = Fields::of_fields(header.iter().chain([&b"index"[..]]));
     usual_ends(header).is_none() && named_pairs(&widened).iter().any(|pair| pair.parents)
 }
 
-/// The columns that `choice` names, or else those.
+/// The columns that the user's `choice` names. Without a choice, the two columns that have usual
+/// names.
 pub fn named_ends(header: &Fields, choice: Option<&[String; 2]>) -> Option<[usize; 2]> {
     choice.map_or_else(|| Some(usual_ends(header)?.0), |choice| chosen(choice, Some(header)))
 }
 
-/// Whether a name is one of a usual pair.
+/// Whether a name has a word that is usual for one end of an edge, such as `source` or `parent`.
 pub fn names_an_end(name: &str) -> bool {
     let is_mark = |word: &String| marks(SURE_MARKS).any(|(a, b)| word == a || word == b);
     name_words(name.as_bytes()).iter().any(|word| is_mark(word) || is_among(word, "parent child"))
 }
 
-/// Whether a row has words that headers have: one for a parent, or two for ids or measures.
+/// Whether a row has words that are typical of a header: a word for a parent, a likely pair of
+/// ends, or two words for ids or measurements.
 pub fn has_header_words(row: &Fields) -> bool {
     let is_known = |name: &&[u8]| {
         name.len() > 1
             && (names_measure(name)
-                || Some(normalized(name)).is_some_and(|own| !own.is_empty() && is_noun(&own)))
+                || Some(normalized(name)).is_some_and(|word| !word.is_empty() && is_noun(&word)))
     };
     named_pairs(row).iter().any(|pair| pair.parents || pair.certainty < Certainty::Possible)
         || row.iter().take(MAX_COLUMNS).filter(is_known).count() > 1
 }
 
-/// Whether two names each have a word for a thing, and none in common.
+/// Whether two column names seem to name different kinds of thing, such as `user_id` and
+/// `movie_id`. Each must have a word that is not generic, and they must share no such word.
 pub fn names_two_things(names: &[Vec<u8>; 2]) -> bool {
     let is_thing =
-        |word: &String| word.len() > 2 && !NOUNS.split(' ').take(10).any(|own| own == word);
+        |word: &String| word.len() > 2 && !NOUNS.split(' ').take(10).any(|generic| generic == word);
     let [a, b] =
         names.each_ref().map(|name| Vec::from_iter(name_words(name).into_iter().filter(is_thing)));
     !a.is_empty() && !b.is_empty() && !a.iter().any(|word| b.contains(word))
@@ -251,7 +263,8 @@ pub fn chosen(choice: &[String; 2], header: Option<&Fields>) -> Option<[usize; 2
     Some([find(&choice[0])?, find(&choice[1])?])
 }
 
-/// Whether a row has the names of the chosen columns, if any of those is chosen by name.
+/// Whether a row has the names of the columns that the user chose. Returns `None` if the user chose
+/// no column by name.
 pub fn has_chosen_names(choice: Option<&[String; 2]>, row: &Fields) -> Option<bool> {
     let by_name = choice.filter(|choice| chosen(choice, None).is_none())?;
     Some(chosen(by_name, Some(row)).is_some())

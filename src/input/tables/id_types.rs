@@ -1,24 +1,26 @@
-//! Columns that give each end a type, as in `start_id,start_type,end_id,end_type`. The ids of two
-//! types may then be counted apart, so that town 1 is not region 1.
+//! Checks the columns that give each end a type, as in `start_id,start_type,end_id,end_type`. Each
+//! type may number its ids separately, so that town 1 is not region 1, and the two must not be
+//! merged unnoticed.
 
 use hashbrown::HashMap;
 
-use super::dialect::Row;
+use super::dialect::SampledRow;
 use crate::base::words::{excerpt, is_among};
 use crate::input::column_names::name_words;
 use crate::input::lines::Fields;
 
 /// What the first rows show about the types of the ids.
-pub enum Types {
-    /// There are none, or nothing speaks against the ids.
+pub enum IdTypes {
+    /// There are no columns of types, or the types show no conflict between ids.
     Harmless,
-    /// The two ends have different types, so no id should be in both.
+    /// In every sampled row the two ends have different types, so no id should be in both columns.
     Apart,
-    /// Some id has two types. This is the notice.
+    /// Some id occurs with two types, and is read as one vertex. This is the notice for the user.
     Merged(String),
 }
 
-/// The column whose name is that of `end`, less any `id`, with a word for a type at its end.
+/// The column that holds the types of the id column `end`. Its name starts with the id column's
+/// name without `id`, and ends with a word such as `type`.
 fn column_of_types(header: &Fields, end: usize) -> Option<usize> {
     let mut stem = name_words(header.get(end));
     stem.retain(|word| word != "id");
@@ -29,9 +31,9 @@ fn column_of_types(header: &Fields, end: usize) -> Option<usize> {
     })
 }
 
-pub fn types_of_ends(header: &Fields, ends: [usize; 2], rows: &[Row]) -> Types {
+pub fn types_of_ends(header: &Fields, ends: [usize; 2], rows: &[SampledRow]) -> IdTypes {
     let [Some(first), Some(second)] = ends.map(|end| column_of_types(header, end)) else {
-        return Types::Harmless;
+        return IdTypes::Harmless;
     };
     let mut types = HashMap::new();
     for (row, (end, column)) in
@@ -42,7 +44,7 @@ pub fn types_of_ends(header: &Fields, ends: [usize; 2], rows: &[Row]) -> Types {
             && !kind.is_empty()
             && let Some(other) = types.insert(id, kind).filter(|&other| other != kind)
         {
-            return Types::Merged(format!(
+            return IdTypes::Merged(format!(
                 "the id {} has the types {} and {}, but was read as one vertex; if each end has one \
                  type, give `bipartite = true`, and otherwise put the types into the ids",
                 excerpt(id),
@@ -51,6 +53,6 @@ pub fn types_of_ends(header: &Fields, ends: [usize; 2], rows: &[Row]) -> Types {
             ));
         }
     }
-    let differ = |row: &Row| row.fields.get(first) != row.fields.get(second);
-    if rows.iter().all(differ) { Types::Apart } else { Types::Harmless }
+    let differ = |row: &SampledRow| row.fields.get(first) != row.fields.get(second);
+    if rows.iter().all(differ) { IdTypes::Apart } else { IdTypes::Harmless }
 }

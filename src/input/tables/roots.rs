@@ -1,11 +1,12 @@
-//! What stands in a table for no vertex, such as the parent of a root.
+//! Detects the values that stand for no vertex in a table, such as a root's parent, and words the
+//! notices for ids that might be such values.
 
-use super::column::{Column, Value};
-use super::dialect::Row;
-use super::link::Link;
+use super::column::{CellValue, SampledColumn};
+use super::dialect::SampledRow;
+use super::link::ColumnLink;
 use crate::base::words::excerpt;
 use crate::input::ids::{Keys, whole_number};
-use crate::input::lines::{Gaps, Layout, MINUS_ONE, MISSING, Totals, none_setting};
+use crate::input::lines::{Layout, MINUS_ONE, MISSING, MissingMarks, Totals, none_setting};
 use crate::input::options::ReadOptions;
 
 /// The notice for an id that probably stands for no vertex.
@@ -17,44 +18,46 @@ fn may_be_no_vertex(mark: &[u8]) -> String {
     )
 }
 
-/// Once a file has been read, the notice for an id such as `NA` in it.
-pub fn stray_mark(keys: &Keys, gaps: &Gaps) -> Option<String> {
+/// After a file has been read, returns a notice if a value such as `NA` or -1 became a vertex.
+pub fn missing_mark_notice(keys: &Keys, missing: &MissingMarks) -> Option<String> {
     let minus_one = MINUS_ONE.into_iter().filter(|_| !keys.has_seen(b"-2"));
     let mark = MISSING.into_iter().chain(minus_one).find(|mark| keys.has_seen(mark))?;
-    if gaps.no_parent.contains(&mark) {
+    if missing.no_parent.contains(&mark) {
         Some(format!(
             "{} is a vertex, but as a parent it was taken for none; if it is a parent too, give \
              `none = \"\"`",
             excerpt(mark)
         ))
     } else {
-        (!gaps.is_given(b"")).then(|| may_be_no_vertex(mark))
+        (!missing.is_given(b"")).then(|| may_be_no_vertex(mark))
     }
 }
 
-/// Sets the marks of a root, if the header names a column of parents or the values show one: the
-/// other column has each vertex once, and this one has gaps. Returns any notice.
+/// Sets the values that mark a root in `layout`, if the table has a column of parents. Either the
+/// header names that column, or the values show it: one column has each vertex once, and the other
+/// column has missing values. Returns any notice.
 pub fn find_roots(
     layout: &mut Layout,
-    link: &Link<'_>,
-    rows: &[Row],
+    link: &ColumnLink<'_>,
+    rows: &[SampledRow],
     options: &ReadOptions,
 ) -> Option<String> {
     let is_named = layout.parents;
-    let is_told = |parents: &Column<'_>| options.columns.is_some() && parents.distinct() > 0;
-    let has_roots = |[children, parents]: &[&Column<'_>; 2]| {
+    let is_told = |parents: &SampledColumn<'_>| options.columns.is_some() && parents.distinct() > 0;
+    let has_roots = |[children, parents]: &[&SampledColumn<'_>; 2]| {
         let mut roots = children
             .cells
             .iter()
             .zip(&parents.cells)
             .filter_map(|(child, parent)| child.filter(|_| parent.is_none()));
-        // A row that only lacks an id is a broken edge, but a root has children.
+        // A row without a parent counts as a root only if its vertex has children, or if the user
+        // chose the columns. Otherwise it is an edge that lacks an id.
         children.is_unique() && roots.any(|root| parents.has(root) || is_told(parents))
     };
     if let Some(ends) = link.both_ways().into_iter().find(has_roots).filter(|_| !is_named) {
         (layout.columns, layout.parents) = (ends.map(|end| end.index), true);
     }
-    layout.gaps = Gaps::new(options.none.as_deref());
+    layout.missing = MissingMarks::new(options.none.as_deref());
     if !layout.parents {
         return None;
     }
@@ -64,49 +67,61 @@ pub fn find_roots(
     let is_id = |mark: &[u8]| {
         children.clone().any(|id| id == mark || (is_negative(mark) && is_negative(id)))
     };
-    layout.gaps = layout.gaps.clone().with_roots(is_id);
+    layout.missing = layout.missing.clone().with_roots(is_id);
     let mut marks = parents.filter(|cell| {
-        !cell.is_empty() && layout.gaps.no_parent.contains(cell) && !layout.gaps.is_given(cell)
+        !cell.is_empty()
+            && layout.missing.no_parent.contains(cell)
+            && !layout.missing.is_given(cell)
     });
     let mark = marks.next().filter(|_| !is_named)?;
     Some(excerpt(mark) + " was taken for no parent; if it is a vertex, give `none = \"\"`")
 }
 
-/// A parent that has no row, and looks like a mark for none: -9999, 9999, or a word among numbers.
-pub fn unlisted_parent(link: &Link<'_>) -> Option<String> {
+/// Returns a notice for a parent that has no row of its own, and looks like a placeholder for "no
+/// parent": -9999, 9999, or a word among numbers.
+pub fn unlisted_parent(link: &ColumnLink<'_>) -> Option<String> {
     let [children, parents] =
         link.both_ways().into_iter().find(|[children, _]| children.is_unique())?;
     let lowest =
         children.numbers().min().filter(|_| children.numbers().count() == children.distinct())?;
-    let mark = |value: &Value<'_>| match *value {
-        Value::Number(number) => {
+    let mark = |value: &CellValue<'_>| match *value {
+        CellValue::Number(number) => {
             let digits = number.to_string();
             let is_nines = number > 999
                 && digits.bytes().all(|digit| digit == b'9')
-                && parents.times[value] > 1;
+                && parents.counts[value] > 1;
             ((number < 0 && lowest >= 0) || is_nines).then(|| digits.into_bytes())
         }
-        Value::Text(word) => Some(word.to_vec()),
+        CellValue::Text(word) => Some(word.to_vec()),
     };
-    let unlisted = parents.times.keys().filter(|&&value| !children.has(value));
+    let unlisted = parents.counts.keys().filter(|&&value| !children.has(value));
     unlisted.filter_map(mark).min().filter(|_| link.shared > 0).map(|mark| may_be_no_vertex(&mark))
 }
 
-/// How often 0 must be a parent, in each end, to be suspected of standing for none. It can be a
-/// real root, so it only earns a notice, and only if it has no row of its own.
+/// Checks whether the id 0 may stand for "no parent". For each id column, it holds how often 0 must
+/// occur there to raise that suspicion, or `None` if the column is not checked.
+///
+/// 0 can also be a real root, so the result is only a notice, and only if 0 never occurs in the
+/// other column.
 #[derive(Default)]
-pub struct Zeros([Option<u64>; 2]);
+pub struct ZeroCheck([Option<u64>; 2]);
 
-impl Zeros {
-    /// `is_edge_list` tells that the ends have the usual names of an edge's, or come first with no
-    /// header. Such lists often count their vertices from 0.
-    pub fn new(layout: &Layout, link: &Link<'_>, is_edge_list: bool, has_header: bool) -> Self {
+impl ZeroCheck {
+    /// `is_edge_list` tells that the id columns have the usual names for an edge's ends, or are the
+    /// first two columns of a table without a header. Such lists often number their vertices from
+    /// 0.
+    pub fn new(
+        layout: &Layout,
+        link: &ColumnLink<'_>,
+        is_edge_list: bool,
+        has_header: bool,
+    ) -> Self {
         if layout.parents {
             return Self([None, Some(1)]);
         }
         Self([0, 1].map(|end| {
             let children = link.ends[1 - end];
-            let follows_on = is_edge_list && children.has(Value::Number(1));
+            let follows_on = is_edge_list && children.has(CellValue::Number(1));
             let least = if follows_on { (end == 1 && !has_header).then_some(2) } else { Some(1) };
             least.filter(|_| {
                 children.is_unique()

@@ -1,16 +1,16 @@
-//! Two-column tables that go with a graph: pairs, priors and names. They are unpacked, decoded and
-//! split as edge tables are, but read in order and passed on as text.
+//! Reads the two-column tables that go with a graph: pairs, priors and names. They are unpacked,
+//! decoded and split as edge tables are, but their rows are read in order and passed on as text.
 
 use std::borrow::Cow;
 use std::path::{Path, PathBuf};
 
 use super::dialect::{Sample, is_dump};
-use super::side_columns::{Found, Role, Roles};
+use super::side_columns::{FoundColumns, Role, Roles};
 use crate::base::cells::Cells;
 use crate::base::error::{Error, Result};
 use crate::base::progress::Progress;
 use crate::base::words::excerpt;
-use crate::input::bytes::{Place, Text, decode, first_line, refuse_impostors};
+use crate::input::bytes::{LineStart, Text, check_magic_bytes, decode, first_line};
 use crate::input::format::Format;
 use crate::input::item::open_table;
 use crate::input::lines::{BLANKS, Chunks, Fields, Layout, before_comment};
@@ -22,15 +22,15 @@ pub struct TableFile {
     pub path: PathBuf,
     /// Its two columns, each by its name or its position from 1, if the user chose them.
     pub columns: Option<[String; 2]>,
-    /// The setting that names it.
+    /// The name of the setting that gave the path, for messages.
     pub key: &'static str,
-    /// For a file that is not in UTF-8 or UTF-16.
+    /// The encoding to use if the file is not in UTF-8 or UTF-16.
     pub encoding: Option<String>,
     pub cells: Cells,
 }
 
 impl TableFile {
-    /// A table of which everything is detected.
+    /// A table whose columns and encoding are left to detection.
     pub fn detected(path: &Path, key: &'static str) -> Self {
         Self { path: path.to_owned(), columns: None, key, encoding: None, cells: Cells::Guarded }
     }
@@ -41,14 +41,14 @@ pub struct SideTable<'a> {
     text: Text<'static>,
     roles: Roles<'a>,
     layout: Layout,
-    found: Found,
-    /// It is one of NCBI's dumps.
+    found: FoundColumns,
+    /// The file is one of NCBI's taxonomy dumps.
     is_dump: bool,
 }
 
 impl<'a> SideTable<'a> {
-    /// With `free_text`, the second column may be empty, and may hold blanks even where blanks
-    /// separate the columns.
+    /// Opens a table and finds the column for each of the two `roles`. With `free_text`, the second
+    /// column may be empty, and may hold blanks even where blanks separate the columns.
     pub fn open(file: &'a TableFile, roles: [Role<'a>; 2], free_text: bool) -> Result<Self> {
         let mut roles = Roles {
             has_header: false,
@@ -67,7 +67,7 @@ impl<'a> SideTable<'a> {
                 text.error(None, format!("the file is empty; expected rows of {}", roles.wanted()))
             );
         }
-        refuse_impostors(&text)?;
+        check_magic_bytes(&text)?;
         let is_dump = is_dump(&text);
         roles.has_header = text.spelled_from == Some(Format::Parquet);
         let mut options =
@@ -78,7 +78,8 @@ impl<'a> SideTable<'a> {
         let sample =
             |options: &ReadOptions| Sample::new(&text, options, |row| roles.is_header(row));
         let layout = sample(&options)?.layout;
-        // A line that starts with `#` is a row if that is how its vertex starts.
+        // A line that starts with `#` is a row, not a comment, if its first field is a valid value
+        // for the first role, such as the id of a vertex.
         let is_row = |line: &[u8]| {
             layout.is_doubtful(line)
                 && (roles.roles[0].accepts)(&decode(Fields::of(line, layout.delimiter).get(0)))
@@ -89,7 +90,7 @@ impl<'a> SideTable<'a> {
             && file.columns.is_none()
             && !sample.rows.first().is_some_and(|row| roles.is_header(&row.fields))
         {
-            true => Found { columns: [0, 1], start: Place::START, doubt: None },
+            true => FoundColumns { columns: [0, 1], start: LineStart::START, doubt: None },
             false => roles.find(&sample).map_err(|message| text.error(None, message))?,
         };
         sample.layout.quotes = !is_dump;
@@ -102,31 +103,33 @@ impl<'a> SideTable<'a> {
         })
     }
 
-    /// Counted from 0.
+    /// The positions of the two columns, counted from 0.
     pub fn columns(&self) -> [usize; 2] {
         self.found.columns
     }
 
-    /// The two values of a record that is not blank.
-    fn values<'r>(&self, record: &'r Fields) -> Option<[Cow<'r, str>; 2]> {
+    /// The two values of a record that is not blank, or `None` if one is missing or a quote is
+    /// open.
+    fn values<'r>(&self, fields: &'r Fields) -> Option<[Cow<'r, str>; 2]> {
         let (columns, free_text) = (self.found.columns, self.roles.free_text);
-        let mut values = columns.map(|column| decode(self.roles.cells.read(record.get(column))));
+        let mut values = columns.map(|column| decode(self.roles.cells.read(fields.get(column))));
         if self.layout.delimiter == BLANKS && free_text && columns[1] > columns[0] {
-            // Without a delimiter, a name is the rest of its line.
+            // In a blank-separated table, a name may contain blanks, so it is the rest of its line.
             values[1] =
-                record.iter().skip(columns[1]).map(decode).collect::<Vec<_>>().join(" ").into();
+                fields.iter().skip(columns[1]).map(decode).collect::<Vec<_>>().join(" ").into();
         }
         for ((value, role), column) in values.iter_mut().zip(&self.roles.roles).zip(columns) {
             if !free_text && value.contains('#') && !(role.accepts)(value) {
-                *value = decode(before_comment(record.get(column)));
+                *value = decode(before_comment(fields.get(column)));
             }
         }
-        (!record.unclosed && !values[0].is_empty() && (free_text || !values[1].is_empty()))
+        (!fields.unclosed && !values[0].is_empty() && (free_text || !values[1].is_empty()))
             .then_some(values)
     }
 
-    /// Calls `each` on every row, with the fourth field of an NCBI dump (a name's class) if it is
-    /// one. An `Error::Invalid` or `Error::UnknownVertex` from it gets the file and the line.
+    /// Calls `each` with the two values of every row. For an NCBI dump, it also passes the fourth
+    /// field, which is the name's class. If `each` returns `Error::Invalid` or
+    /// `Error::UnknownVertex`, the file's name and the line are added to the error.
     pub fn read(
         mut self,
         progress: &dyn Progress,
@@ -137,7 +140,7 @@ impl<'a> SideTable<'a> {
         let (text, layout) = (&self.text, &self.layout);
         let notice = |message: &str| progress.notice(&format!("{}: {message}", text.name));
         self.found.doubt.iter().chain(&text.notices).for_each(|doubt| notice(doubt));
-        let (mut buffer, mut record, mut rows, mut guessed) =
+        let (mut buffer, mut fields, mut rows, mut guessed) =
             (Vec::new(), Fields::default(), 0u64, false);
         while let length @ 1.. =
             chunks.next(&mut buffer, layout).map_err(|fault| fault.at(&text.name, line))?
@@ -156,12 +159,12 @@ impl<'a> SideTable<'a> {
                     (rest, line) = (&rest[length..], line + 1);
                     continue;
                 }
-                record.read(rest, layout.delimiter, layout.quotes);
-                if !record.is_blank() {
-                    let values = self.values(&record).ok_or_else(|| {
+                fields.read(rest, layout.delimiter, layout.quotes);
+                if !fields.is_blank() {
+                    let values = self.values(&fields).ok_or_else(|| {
                         text.error(line, format!("expected {wanted}, found {}", excerpt(first)))
                     })?;
-                    let class = self.is_dump.then(|| decode(record.get(3)));
+                    let class = self.is_dump.then(|| decode(fields.get(3)));
                     each([&values[0], &values[1]], class.as_deref()).map_err(
                         |error| match error {
                             Error::Invalid(_) | Error::UnknownVertex { .. } => {
@@ -172,7 +175,7 @@ impl<'a> SideTable<'a> {
                     )?;
                     rows += 1;
                 }
-                (rest, line) = (&rest[record.length..], line + record.lines);
+                (rest, line) = (&rest[fields.length..], line + fields.lines);
             }
         }
         if guessed && self.roles.free_text {

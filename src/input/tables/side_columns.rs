@@ -1,26 +1,27 @@
-//! Finding the header and the two columns of a table of pairs, priors or names.
+//! Finds the header and the two columns of a table of pairs, priors or names. A column is matched
+//! to its `Role` by its name in the header, and by whether the role accepts its values.
 
-use super::column::Column;
-use super::dialect::{Row, Sample};
+use super::column::SampledColumn;
+use super::dialect::{Sample, SampledRow};
 use super::ends::{columns_of, columns_setting, columns_told, list_columns};
 use super::header::{has_chosen_names, has_index};
 use crate::base::cells::Cells;
-use crate::input::bytes::{Place, decode, has_digit};
+use crate::input::bytes::{LineStart, decode, has_digit};
 use crate::input::column_names::{name_words, names_index, normalized};
 use crate::input::lines::Fields;
 use crate::input::options::ReadOptions;
 
-/// What one column should hold.
+/// What one column of a table should hold, such as predictions or weights.
 pub struct Role<'a> {
-    /// The words that a header may have for it, in lower case, the proper one first.
+    /// The names that a header may give the column, in lower case. Messages use the first.
     pub names: &'a [&'a str],
-    /// Whether a cell can be one of its values.
+    /// Whether a cell is a valid value for the column.
     pub accepts: &'a dyn Fn(&str) -> bool,
 }
 
 impl Role<'_> {
-    /// The columns that the header names for it, the likeliest first. A vertex such as `true frog`
-    /// is not a name for the sake of one word.
+    /// The columns whose names fit this role, the likeliest first. One matching word is enough,
+    /// unless the whole cell is the id of a vertex, such as `true frog`.
     fn named(&self, header: &Fields, is_vertex: &dyn Fn(&str) -> bool) -> Vec<usize> {
         let rank = |(name, column): (&[u8], usize)| {
             let words = name_words(name);
@@ -38,20 +39,20 @@ impl Role<'_> {
 /// The two roles of a table, and what the user said about its columns.
 pub struct Roles<'a> {
     pub roles: [Role<'a>; 2],
-    /// The setting that picks the columns.
+    /// The name of the setting that picks the columns, for messages.
     pub key: String,
     pub choice: Option<&'a [String; 2]>,
-    /// The second column may be any text or none, so it tells nothing.
+    /// The second column may hold any text or be empty, so its values do not help to identify it.
     pub free_text: bool,
     pub cells: Cells,
-    /// The file's format says so.
+    /// The file's format guarantees a header, as Parquet does.
     pub has_header: bool,
 }
 
-pub struct Found {
+pub struct FoundColumns {
     pub columns: [usize; 2],
     /// Where the rows of data start.
-    pub start: Place,
+    pub start: LineStart,
     pub doubt: Option<String>,
 }
 
@@ -65,14 +66,15 @@ impl Roles<'_> {
             && (self.roles[role].accepts)(&decode(self.cells.read(row.get(column))))
     }
 
-    /// Whether most of the first rows have one of a role's values in the column.
-    fn fits_most(&self, role: usize, rows: &[Row], column: usize) -> bool {
+    /// Whether the role accepts the column's value in at least half of the first 200 rows.
+    fn fits_most(&self, role: usize, rows: &[SampledRow], column: usize) -> bool {
         let rows = &rows[..rows.len().min(200)];
         let fitting = rows.iter().filter(|row| self.fits(role, &row.fields, column)).count();
         fitting > 0 && 2 * fitting >= rows.len()
     }
 
-    /// The columns that the header names for each role. None is named for both.
+    /// For each role, the columns whose names fit it. One role's best column is removed from the
+    /// other role's list.
     fn named(&self, header: &Fields) -> [Vec<usize>; 2] {
         let [mut first, mut second] =
             self.roles.each_ref().map(|role| role.named(header, self.roles[0].accepts));
@@ -90,22 +92,24 @@ impl Roles<'_> {
         self.fits(0, row, columns[0]) && (self.free_text || self.fits(1, row, columns[1]))
     }
 
-    /// Which row is the header.
-    fn header(&self, rows: &[Row]) -> Option<usize> {
-        let fitting = |role: usize, row: &Row| -> Vec<usize> {
+    /// The index of the row that is the header, if there is one.
+    fn header(&self, rows: &[SampledRow]) -> Option<usize> {
+        let fitting = |role: usize, row: &SampledRow| -> Vec<usize> {
             (0..row.fields.len()).filter(|&column| self.fits(role, &row.fields, column)).collect()
         };
-        let has_value = |row: &Row| !fitting(0, row).is_empty();
-        let has_both = |row: &Row| {
+        let has_value = |row: &SampledRow| !fitting(0, row).is_empty();
+        let has_both = |row: &SampledRow| {
             let seconds = fitting(1, row);
             fitting(0, row).iter().any(|first| seconds.iter().any(|second| second != first))
         };
-        // In a tree of words, `prediction` and `target` are vertices too.
+        // If the vertices are words, `prediction` and `target` may be vertices too. A row of known
+        // names is still the header, unless a row of data comes before it.
         let mut top =
             rows.iter().take(20).take_while(|row| self.is_header(&row.fields) || !has_both(row));
         top.position(|row| self.is_header(&row.fields)).or_else(|| {
             let (first, rest) = rows.split_first()?;
-            // Words above data are a header. A number there is a mistake in the data.
+            // A row of unknown words above the data is a header. If the row has digits, it is more
+            // likely a row of data with a mistake.
             let has_number = first.fields.iter().take(2).any(has_digit);
             let is_named = self.named(&first.fields).iter().any(|columns| !columns.is_empty());
             let is_words = !has_value(first)
@@ -115,7 +119,7 @@ impl Roles<'_> {
         })
     }
 
-    pub fn find(&self, sample: &Sample) -> Result<Found, String> {
+    pub fn find(&self, sample: &Sample) -> Result<FoundColumns, String> {
         let at = self.has_header.then_some(0).or_else(|| self.header(&sample.rows));
         let (above, rows) = sample.rows.split_at(at.map_or(0, |at| at + 1).min(sample.rows.len()));
         let comment = sample.comment.as_ref().filter(|names| self.is_header(names));
@@ -128,22 +132,22 @@ impl Roles<'_> {
             }
             None => self.choose(header, rows)?,
         };
-        Ok(Found { columns, start: start.unwrap_or(Place::START), doubt })
+        Ok(FoundColumns { columns, start: start.unwrap_or(LineStart::START), doubt })
     }
 
-    /// The columns that a role may have, and whether the header names them.
+    /// The columns that could fill a role, and whether the header's names chose them.
     fn candidates(
         &self,
         role: usize,
         named: &[Vec<usize>; 2],
-        columns: &[Column<'_>],
+        columns: &[SampledColumn<'_>],
         header: Option<&Fields>,
-        rows: &[Row],
+        rows: &[SampledRow],
     ) -> (Vec<usize>, bool) {
         let fits = |&column: &usize| self.fits_most(role, rows, column);
         let is_index = |&column: &usize| {
             let name = header.map(|header| header.get(column));
-            columns.get(column).is_some_and(Column::counts_rows)
+            columns.get(column).is_some_and(SampledColumn::counts_rows)
                 && name.is_some_and(|name| names_index(name) || name.eq_ignore_ascii_case(b"id"))
         };
         let is_named = !named[role].is_empty();
@@ -159,19 +163,21 @@ impl Roles<'_> {
             fitting.retain(|column| !is_index(column));
         }
         match is_named {
-            // If its values are wrong, the first of them will say so.
+            // A named column is taken even if its values do not fit. Reading its first bad value
+            // then gives a precise error.
             true => (vec![*fitting.first().unwrap_or(&all[0])], true),
             false => (fitting, false),
         }
     }
 
-    /// The pair with a column changed for one that has as good a claim, as `pred2` has to `pred1`.
+    /// An alternative to `pair`, in which one column is replaced by another that fits its role as
+    /// well, as `pred2` does beside `pred1`.
     fn rival(
         &self,
         pair: [usize; 2],
         named: &[Vec<usize>; 2],
         header: Option<&Fields>,
-        rows: &[Row],
+        rows: &[SampledRow],
     ) -> Option<[usize; 2]> {
         (0..2).filter(|&role| role == 0 || !self.free_text).find_map(|role| {
             let name = normalized(header?.get(pair[role]));
@@ -189,7 +195,7 @@ impl Roles<'_> {
     fn choose(
         &self,
         header: Option<&Fields>,
-        rows: &[Row],
+        rows: &[SampledRow],
     ) -> Result<([usize; 2], Option<String>), String> {
         let (columns, named) = (
             columns_of(rows, &ReadOptions::default()),
@@ -206,7 +212,7 @@ impl Roles<'_> {
         pairs.retain(|&[a, b]| a < b || !all.contains(&[b, a]));
         let setting = |columns| columns_setting(&self.key, columns);
         let (wanted, counts_rows) = (self.wanted(), |pair: &[usize; 2]| {
-            pair.iter().any(|&column| columns.get(column).is_some_and(Column::counts_rows))
+            pair.iter().any(|&column| columns.get(column).is_some_and(SampledColumn::counts_rows))
         });
         let read_as = |[a, b]: [usize; 2], other| {
             format!(
@@ -228,7 +234,9 @@ impl Roles<'_> {
             {
                 ([a, b], Some(read_as([a, b], [b, a])))
             }
-            [pair] => (pair, self.rival(pair, &named, header, rows).map(|it| read_as(pair, it))),
+            [pair] => {
+                (pair, self.rival(pair, &named, header, rows).map(|other| read_as(pair, other)))
+            }
             [pair, ..] if self.free_text && firsts.len() == 1 => (pair, None),
             [[0, 1], other, ..] if header.is_none() && !columns[0].counts_rows() => {
                 ([0, 1], Some(read_as([0, 1], other)))

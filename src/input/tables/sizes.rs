@@ -1,36 +1,37 @@
-//! A first line that gives the numbers of vertices and edges, as in `12 15`. It can look just like
-//! an edge, so only the number of rows below it tells.
+//! Recognises a first line that gives the numbers of vertices and edges, as in `12 15`. Such a line
+//! can look just like an edge, so it is decided by comparing it with the number of rows below.
 
 use hashbrown::HashSet;
 
-use super::dialect::Row;
+use super::dialect::SampledRow;
 use crate::input::ids::count;
 
 pub struct Sizes {
     numbers: Vec<u64>,
-    /// How many rows they take: `n` and `m` may have one each.
+    /// How many rows the numbers take: one, or two if `n` and `m` have a line each.
     pub rows: usize,
-    /// The rows below are of another width or kind.
+    /// The rows below differ from the first in their number of fields, or in not being numbers.
     is_odd: bool,
     /// The largest id in the sample, if the ids are numbers.
     largest: Option<u64>,
-    /// How many ids there are, if the sample has all the rows.
+    /// The number of distinct ids, if the sample holds every row.
     distinct: Option<u64>,
 }
 
-pub enum Verdict {
-    /// With the number of vertices, if the ids are numbers up to that.
+pub enum SizesVerdict {
+    /// The row gives the sizes. It holds the number of vertices, if the ids are numbers no larger
+    /// than that.
     Sizes(Option<u64>),
     Edge,
-    /// It is read as an edge, but the user should know.
+    /// The row is read as an edge, with a notice that it might give the sizes.
     DoubtfulEdge,
-    /// It is no edge, but the rows do not have its number.
+    /// The row seems to give the sizes, but the number of rows below does not match.
     Miscount,
 }
 
 impl Sizes {
-    /// The first of `rows`, if it may be sizes.
-    pub fn find(rows: &[Row], complete: bool) -> Option<Self> {
+    /// Examines the first of `rows`, and returns `None` if it cannot give the sizes.
+    pub fn find(rows: &[SampledRow], complete: bool) -> Option<Self> {
         let lone = rows.iter().take(2).take_while(|row| row.fields.filled() == 1).count();
         let (top, rest) = rows.split_at_checked(lone.max(1))?;
         let fields = top.iter().flat_map(|row| row.fields.iter()).filter(|field| !field.is_empty());
@@ -50,7 +51,8 @@ impl Sizes {
             numbers,
         };
         let is_candidate = match sizes.numbers[..] {
-            // A lone number that is no size is a broken edge, and must not vanish.
+            // A lone number that matches no size is an edge that lacks an id. It must cause an
+            // error, and not be skipped.
             [number] if complete => number == rest.len() as u64 || sizes.is_exact(number),
             _ => sizes.numbers.iter().any(|&number| sizes.may_be_vertices(number)),
         };
@@ -62,7 +64,7 @@ impl Sizes {
             || self.distinct == Some(number)
     }
 
-    /// Whether it is just the number of the vertices, counted from 0 or from 1.
+    /// Whether `number` is exactly the number of vertices, with the ids counted from 0 or from 1.
     fn is_exact(&self, number: u64) -> bool {
         self.distinct == Some(number)
             || self
@@ -70,20 +72,23 @@ impl Sizes {
                 .is_some_and(|largest| (largest..=largest.saturating_add(1)).contains(&number))
     }
 
-    /// Whether `n` and `m` are surely the sizes of the `entries` rows below.
+    /// Whether `n` and `m` are surely the numbers of vertices and edges of the `entries` rows
+    /// below.
     fn are_counts(&self, n: u64, m: u64, entries: u64, is_table: bool) -> bool {
         // Some files list each edge twice, and some count it twice.
         let is_double =
             m > n && (Some(m) == entries.checked_mul(2) || Some(entries) == m.checked_mul(2));
-        // A tree's `n` and `n - 1` could be an edge as well, but in a long file hardly by chance.
+        // A tree's sizes `n` and `n - 1` could also be an edge, but in a long file they would
+        // hardly match by chance.
         let is_unlike_edge = !self.is_exact(n) || (m >= n.saturating_sub(1) && !is_table);
         let is_no_edge = self.is_odd || m > n || (is_unlike_edge && entries > 4) || entries > 1000;
         self.may_be_vertices(n) && (m == entries || is_double) && is_no_edge
     }
 
-    /// `entries` rows came below. `is_table` tells that the user called the file an edge table.
-    pub fn settle(&self, entries: u64, is_table: bool) -> Verdict {
-        let &[n, m, ref others @ ..] = &self.numbers[..] else { return Verdict::Sizes(None) };
+    /// Decides what the first row is, given that `entries` rows came below it. `is_table` tells
+    /// that the user set the format to an edge table.
+    pub fn settle(&self, entries: u64, is_table: bool) -> SizesVerdict {
+        let &[n, m, ref others @ ..] = &self.numbers[..] else { return SizesVerdict::Sizes(None) };
         let orders = [[n, m]]
             .into_iter()
             .chain(others.iter().map(|&m| [n, m]))
@@ -91,18 +96,20 @@ impl Sizes {
         if let Some([n, _]) =
             orders.into_iter().find(|&[n, m]| self.are_counts(n, m, entries, is_table))
         {
-            return Verdict::Sizes(self.largest.is_some_and(|largest| n >= largest).then_some(n));
+            return SizesVerdict::Sizes(
+                self.largest.is_some_and(|largest| n >= largest).then_some(n),
+            );
         }
         let is_suspect = self.may_be_vertices(n) && entries > 2;
         let is_beyond_ids = self.distinct.is_some() && self.is_exact(n) && m > n.saturating_add(1);
         if self.rows > 1 || (is_suspect && (self.is_odd || (is_beyond_ids && m > entries.max(5)))) {
-            Verdict::Miscount
+            SizesVerdict::Miscount
         } else if is_suspect
             && (m == entries || is_beyond_ids || (m > entries && m >= n.saturating_sub(1)))
         {
-            Verdict::DoubtfulEdge
+            SizesVerdict::DoubtfulEdge
         } else {
-            Verdict::Edge
+            SizesVerdict::Edge
         }
     }
 }

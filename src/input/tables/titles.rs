@@ -1,6 +1,7 @@
-//! Lines of text above a table, as spreadsheets have them.
+//! Recognises title lines above a table, which spreadsheets often have, by how they differ from the
+//! rows below.
 
-use super::dialect::{Row, Sample};
+use super::dialect::{Sample, SampledRow};
 use super::first_row::{is_named, recurs};
 use super::header::{Certainty, names_ends};
 use crate::input::column_names::name_words;
@@ -8,7 +9,7 @@ use crate::input::ids::{count, real};
 use crate::input::lines::Fields;
 use crate::input::options::ReadOptions;
 
-/// Whether the row is like `nodes 200`.
+/// Whether the row states a size, as `nodes 200` does.
 fn states_size(row: &Fields) -> bool {
     const WORDS: [&str; 7] = ["nodes", "vertices", "edges", "arcs", "links", "n", "m"];
     let words = name_words(row.get(0));
@@ -22,7 +23,7 @@ pub fn count_titles(sample: &Sample, options: &ReadOptions) -> usize {
     let numeric = rows.last().is_some_and(|row| row.has_numbers([0, 1]));
     let header = rows.iter().take(20).position(|row| is_named(&row.fields, options));
     let double_spaced = rows.len() > 2 && rows[..rows.len() - 1].iter().all(|row| row.set_apart);
-    let is_title = |(index, row): &(usize, &Row)| {
+    let is_title = |(index, row): &(usize, &SampledRow)| {
         let fields = &row.fields;
         let above_header = header.is_some_and(|header| *index < header);
         if Some(*index) == header
@@ -32,7 +33,8 @@ pub fn count_titles(sample: &Sample, options: &ReadOptions) -> usize {
         {
             false
         } else if fields.filled() == 1 {
-            // A lone number or id is a broken edge, and must not vanish.
+            // A lone number or a known id is an edge that lacks its other id. It must cause an
+            // error, and not be skipped as a title.
             let alone = fields.iter().find(|field| !field.is_empty()).unwrap_or_default();
             above_header || (real(alone).is_none() && !recurs(alone, &rows[index + 1..]))
         } else if numeric && states_size(fields) {
@@ -42,7 +44,8 @@ pub fn count_titles(sample: &Sample, options: &ReadOptions) -> usize {
         } else {
             let odd = fields.len() != width
                 || (row.set_apart && !double_spaced && !names_ends(fields, Certainty::Likely));
-            // Of two rows of words above nothing but numbers, the second is the header.
+            // If two rows of words stand above rows of numbers, the first is a title and the second
+            // is the header.
             let above_words = index + 2 < rows.len()
                 && rows[index + 2..].iter().all(|row| row.has_numbers([0, 1]))
                 && rows[index + 1].fields.iter().all(|field| real(field).is_none())

@@ -1,17 +1,23 @@
-//! Holding a table's later rows to the width of its first ones, and those to their header's.
+//! Fixes the number of fields that a table's rows must have, from the sampled rows, and checks
+//! those rows against the header's width.
 
 use hashbrown::HashSet;
 
-use super::dialect::Row;
+use super::dialect::SampledRow;
 use super::ends::columns_setting;
-use super::top::Top;
+use super::top::TableTop;
 use crate::base::error::Result;
 use crate::input::bytes::Text;
 use crate::input::ids::whole_number;
 use crate::input::lines::{BLANKS, Fields, Ids, Layout};
 
-/// Fixes the layout's width if nearly all the rows have it. Returns any notice.
-pub fn fix_width(layout: &mut Layout, top: &Top<'_>, text: &Text<'_>) -> Result<Option<String>> {
+/// Sets the layout's `width` if nearly all the sampled rows have the same width. Returns any
+/// notice.
+pub fn fix_width(
+    layout: &mut Layout,
+    top: &TableTop<'_>,
+    text: &Text<'_>,
+) -> Result<Option<String>> {
     let (rows, _) = top.body();
     let is_once_each =
         rows.iter().map(|row| row.fields.get(0)).collect::<HashSet<_>>().len() == rows.len();
@@ -25,7 +31,7 @@ pub fn fix_width(layout: &mut Layout, top: &Top<'_>, text: &Text<'_>) -> Result<
             columns_setting("columns", layout.columns)
         )
     };
-    let has_note = |row: &Row| layout.delimiter == BLANKS && row.width() < row.fields.len();
+    let has_note = |row: &SampledRow| layout.delimiter == BLANKS && row.width() < row.fields.len();
     let with_width = |width: usize| {
         rows.iter().filter(|row| row.fields.len() == width && !has_note(row)).count()
     };
@@ -35,14 +41,15 @@ pub fn fix_width(layout: &mut Layout, top: &Top<'_>, text: &Text<'_>) -> Result<
         .as_ref()
         .map(Fields::len)
         .filter(|&width| layout.delimiter != BLANKS && 2 * with_width(width) > rows.len());
-    // A few longer rows are held to the others, as later ones would be.
+    // Without a header of the rows' width, up to 5% of the sampled rows may be longer. They are
+    // then checked against the width, just as rows after the sample are.
     let least = if named.is_some() { rows.len() } else { rows.len() - rows.len() / 20 };
     let has_optional = top.header.as_ref().is_some_and(|header| header.len() > narrowest);
     layout.width =
         Some(narrowest).filter(|&width| width > 1 && with_width(width) >= least && !has_optional);
 
     let Some(width) = named else {
-        let is_longer = |row: &&Row| {
+        let is_longer = |row: &&SampledRow| {
             row.width() > narrowest.max(2)
                 && row.fields.iter().all(|field| whole_number(field).is_some())
         };
@@ -54,7 +61,7 @@ pub fn fix_width(layout: &mut Layout, top: &Top<'_>, text: &Text<'_>) -> Result<
             row.start.line
         )));
     };
-    // A delimiter in an id that is not quoted shows only as a field too many.
+    // An unquoted delimiter inside an id can be noticed only by the extra field that it makes.
     match rows.iter().find(|row| row.fields.len() > width && !layout.fits(&row.fields, width)) {
         Some(row) if layout.columns.contains(&(width - 1)) => {
             let message = format!(

@@ -1,9 +1,10 @@
-//! Cutting text into numbers with vector instructions.
+//! Cuts text into numbers with vector instructions: AVX2 or NEON, chosen at run time. Tables
+//! (through `template`) and METIS files both use this scanner.
 //!
 //! Every byte that is not a digit is a *mark*, and ends a *token*: the digits before it, of which
 //! there may be none. One pass finds the marks, 64 bytes at a time, and a second converts several
-//! tokens at once. Neither branches on the text, and no line waits for the length of the one
-//! before.
+//! tokens at once. Neither pass branches on the text, and the work on a line does not depend on the
+//! length of the line before.
 
 #[cfg(target_arch = "x86_64")]
 mod avx2;
@@ -12,7 +13,7 @@ mod neon;
 mod tokens;
 
 use tokens::Slab;
-pub use tokens::{EMPTY, NOT_PLAIN, SLAB, Tokens};
+pub use tokens::{EMPTY, NOT_PLAIN, NumberTokens, SLAB};
 
 /// Whether this processor has the vector instructions.
 pub fn is_vectorised() -> bool {
@@ -24,7 +25,7 @@ pub fn is_vectorised() -> bool {
     false
 }
 
-impl Tokens {
+impl NumberTokens {
     /// Finds the tokens that end within the first `SLAB` bytes of `text`.
     #[allow(unsafe_code)]
     pub fn scan(&mut self, text: &[u8]) {
@@ -35,7 +36,7 @@ impl Tokens {
         let slab = match text.first_chunk() {
             Some(slab) => slab,
             None => {
-                // Digits add no token.
+                // Pad with digits, since only a byte that is not a digit would end another token.
                 padded = [b'0'; _];
                 padded[..text.len()].copy_from_slice(text);
                 &padded
@@ -60,7 +61,7 @@ mod tests {
 
     #[test]
     fn vector_instructions_find_what_a_plain_loop_does() {
-        let (mut fast, mut plain) = (Tokens::new(), Tokens::new());
+        let (mut fast, mut plain) = (NumberTokens::new(), NumberTokens::new());
         for round in 0..3000 {
             let mut random = Random::new([round, 0, 0]);
             let (length, digits) = (random.below(SLAB as u64 + 40), random.below(12));

@@ -1,17 +1,18 @@
-//! The scanner on 64-bit ARM: four tokens at once.
+//! The scanner for 64-bit ARM with NEON. It converts four tokens at once.
 
 use std::arch::aarch64::*;
 
 use bytemuck::{cast, pod_read_unaligned};
 
-use super::tokens::{NOT_PLAIN, Slab, Tokens};
+use super::tokens::{NOT_PLAIN, NumberTokens, Slab};
 
-// Not inlined, so that `scripts/cross.sh` can see that it runs.
+// This is never inlined, so that `scripts/cross.sh` can find it in a log of the code that ran.
 #[inline(never)]
 #[target_feature(enable = "neon")]
-pub fn scan(tokens: &mut Tokens, slab: &Slab) {
+pub fn scan(tokens: &mut NumberTokens, slab: &Slab) {
     tokens.find_starts(slab, |block| {
-        // Each mark keeps one bit of its byte, and pairwise sums gather the bits.
+        // Each byte that is not a digit keeps one bit, chosen by its position. Pairwise sums then
+        // gather these bits into a 64-bit mask.
         let bits: uint8x16_t = cast([0x8040_2010_0804_0201u64; 2]);
         let quarter = |index: usize| {
             let digits = vsubq_u8(pod_read_unaligned(&block[16 * index..][..16]), vdupq_n_u8(b'0'));
@@ -24,7 +25,8 @@ pub fn scan(tokens: &mut Tokens, slab: &Slab) {
     let all = |value: u32| vdupq_n_u32(value);
     for first in (0..tokens.count).step_by(4) {
         let (starts, marks) = (&tokens.starts[first..][..5], &mut tokens.marks[first..][..4]);
-        let mut word = |i: usize| Tokens::word(slab, [starts[i], starts[i + 1]], &mut marks[i]);
+        let mut word =
+            |i: usize| NumberTokens::word(slab, [starts[i], starts[i + 1]], &mut marks[i]);
         let digits = |words: [u64; 2]| vandq_u64(cast(words), cast(vdupq_n_u8(15)));
         let (low, high) = (digits([word(0), word(1)]), digits([word(2), word(3)]));
         let four = |starts: &[u32]| pod_read_unaligned(bytemuck::cast_slice(&starts[..4]));
@@ -45,7 +47,7 @@ pub fn scan(tokens: &mut Tokens, slab: &Slab) {
         let is_padded = vandq_u32(vceqzq_u32(first_digits), vcgtq_u32(spans, all(2)));
         let values =
             vbslq_u32(vorrq_u32(is_padded, vcgtq_u32(spans, all(9))), all(NOT_PLAIN), values);
-        // `EMPTY` is all ones, as a comparison gives them.
+        // A token without digits gets `EMPTY`, which is all ones, just as a true comparison is.
         let values: [u32; 4] = cast(vorrq_u32(values, vceqq_u32(spans, all(1))));
         tokens.values[first..][..4].copy_from_slice(&values);
     }

@@ -1,4 +1,4 @@
-//! The tokens of some text, and the parts of finding them that every processor shares.
+//! The scanner's output, and the parts of the scanner that are the same on every processor.
 
 use crate::input::ids::plain_number;
 
@@ -7,22 +7,24 @@ pub const EMPTY: u32 = u32::MAX;
 /// The value of a token with a leading zero or more than eight digits.
 pub const NOT_PLAIN: u32 = u32::MAX - 1;
 
-/// The most bytes that are scanned at once. They and their tokens fit the first-level cache.
+/// The most bytes that are scanned at once. This many bytes and their tokens fit in the first-level
+/// cache.
 pub const SLAB: usize = 2048;
-/// The passes run this far past the last token, and past the last byte.
+/// The scanner's passes may run this far past the last token and past the last byte, so the arrays
+/// are padded by as much.
 const OVERRUN: usize = 16;
 pub type Slab = [u8; SLAB + OVERRUN];
 
-/// The tokens of some text.
-pub struct Tokens {
+/// The runs of digits in some text, each with its value and its mark: the byte that ends it.
+pub struct NumberTokens {
     pub(super) count: usize,
-    /// Where each token starts, and where the one after the last would.
+    /// The offset of each token, and then the offset just after the last token's mark.
     pub(super) starts: [u32; SLAB + OVERRUN],
     pub(super) values: [u32; SLAB + OVERRUN],
     pub(super) marks: [u8; SLAB + OVERRUN],
 }
 
-impl Tokens {
+impl NumberTokens {
     pub fn new() -> Box<Self> {
         Box::new(Self { count: 0, starts: [0; _], values: [0; _], marks: [0; _] })
     }
@@ -44,14 +46,16 @@ impl Tokens {
         }
     }
 
-    /// The first pass. `marks_in` has a bit for each mark in a block.
+    /// The first pass, which fills `starts`. `marks_in` returns a mask with a bit set for each byte
+    /// of a block that is not a digit.
     #[inline(always)]
     pub(super) fn find_starts(&mut self, slab: &Slab, marks_in: impl Fn(&[u8; 64]) -> u64) {
         let mut count = 0;
         for (block, offset) in slab.as_chunks().0.iter().zip((1..).step_by(64)) {
             let mut marks = marks_in(block);
             let end = count + marks.count_ones() as usize;
-            // Ten at a time, whether or not there are so many: that is most blocks' only round.
+            // Write ten starts at a time, even if fewer marks are left, so that most blocks need
+            // only one round. The surplus entries are overwritten or ignored.
             loop {
                 for start in &mut self.starts[count + 1..][..10] {
                     *start = offset + marks.trailing_zeros();
@@ -67,7 +71,8 @@ impl Tokens {
         self.count = count;
     }
 
-    /// The eight bytes from the start of a token, which may be one past the last. Keeps its mark.
+    /// Returns the eight bytes from the start of a token, and stores the token's mark in `mark`.
+    /// The token may lie past the last real one, so the offsets are wrapped to stay in bounds.
     #[inline(always)]
     pub(super) fn word(slab: &Slab, [start, next]: [u32; 2], mark: &mut u8) -> u64 {
         *mark = slab[next.wrapping_sub(1) as usize % SLAB];
@@ -82,7 +87,7 @@ impl Tokens {
         &self.marks[..self.count]
     }
 
-    /// The bytes that the first `tokens` take, with their marks.
+    /// How many bytes of the text the first `tokens` tokens cover, with their marks.
     pub fn length(&self, tokens: usize) -> usize {
         self.starts[tokens] as usize
     }

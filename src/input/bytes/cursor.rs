@@ -1,21 +1,22 @@
-//! Reading a text from start to end on one thread, for formats that cannot be cut into chunks.
+//! Reads a text from start to end on one thread, for formats that cannot be cut into chunks. Line
+//! numbers are counted a buffer at a time, or on demand.
 
 use std::io::{self, BufRead, Read};
 
 use memchr::{memchr2, memchr2_iter};
 
 use super::slice::read_error;
-use super::text::{MAX_RECORD, Place, Text};
+use super::text::{LineStart, MAX_RECORD, Text};
 use super::unpack::Stream;
 use crate::base::error::{Error, Result};
 
 /// How deep the elements of a format with brackets may nest. Newick has no limit.
 pub const MAX_DEPTH: usize = 1000;
 
-/// What went wrong in a parser that does not know its place in the file.
+/// An error from a parser that knows neither the file's name nor the line. [`Fault::at`] adds them.
 pub enum Fault {
     Read(io::Error),
-    /// The text is not what it should be.
+    /// The input is malformed, and this is the message.
     Text(String),
     Other(Error),
 }
@@ -62,50 +63,67 @@ impl From<Error> for Fault {
     }
 }
 
-/// A stream that knows which line it is on.
-pub struct Tape<'a> {
+/// A buffered stream that can tell which line it is on.
+pub struct ByteCursor<'a> {
     stream: Stream<'a>,
     buffer: Vec<u8>,
     at: usize,
-    /// The bytes of the buffer whose lines have been counted, and the line and the value of the last.
+    /// How many bytes of the buffer have had their lines counted.
     counted: usize,
-    before: (u64, u8),
+    /// The last byte before `buffer[counted..]`.
+    before: TakenByte,
 }
 
-impl<'a> Tape<'a> {
+/// A byte that has been consumed, with the number of its line.
+#[derive(Clone, Copy)]
+struct TakenByte {
+    line: u64,
+    byte: u8,
+}
+
+impl<'a> ByteCursor<'a> {
     pub fn over(bytes: &'a [u8]) -> Self {
-        Self { stream: Box::new(bytes), buffer: Vec::new(), at: 0, counted: 0, before: (0, b'\n') }
+        Self {
+            stream: Box::new(bytes),
+            buffer: Vec::new(),
+            at: 0,
+            counted: 0,
+            before: TakenByte { line: 0, byte: b'\n' },
+        }
     }
 
-    /// Runs `parse` on the text from `start` on, and gives its fault the line that it had reached.
-    pub fn play<T>(
+    /// Runs `parse` on the text from `start` on. If it fails, the error gets the file's name and
+    /// the line that the cursor had reached.
+    pub fn parse_text<T>(
         text: &mut Text<'_>,
-        start: Place,
-        parse: impl FnOnce(&mut Tape<'_>) -> Result<T, Fault>,
+        start: LineStart,
+        parse: impl FnOnce(&mut ByteCursor<'_>) -> Result<T, Fault>,
     ) -> Result<T> {
-        let (stream, before) = (text.body(start), (start.line - 1, b'\n'));
-        let mut tape = Tape { stream, buffer: Vec::new(), at: 0, counted: 0, before };
-        parse(&mut tape).map_err(|fault| fault.at(&text.name, tape.last_taken().0.max(1)))
+        let (stream, before) = (text.body(start), TakenByte { line: start.line - 1, byte: b'\n' });
+        let mut cursor = ByteCursor { stream, buffer: Vec::new(), at: 0, counted: 0, before };
+        parse(&mut cursor).map_err(|fault| fault.at(&text.name, cursor.last_taken().line.max(1)))
     }
 
-    /// The line and the value of the last byte that was taken.
-    fn last_taken(&self) -> (u64, u8) {
+    /// The last byte that was consumed, with its line.
+    fn last_taken(&self) -> TakenByte {
         let taken = &self.buffer[self.counted..self.at];
         let Some((&last, others)) = taken.split_last() else { return self.before };
         let starts_line =
             |previous: u8, byte: u8| previous == b'\n' || (previous == b'\r' && byte != b'\n');
         let starts =
             memchr2_iter(b'\n', b'\r', others).filter(|&at| starts_line(taken[at], taken[at + 1]));
-        (
-            self.before.0 + u64::from(starts_line(self.before.1, taken[0])) + starts.count() as u64,
-            last,
-        )
+        TakenByte {
+            line: self.before.line
+                + u64::from(starts_line(self.before.byte, taken[0]))
+                + starts.count() as u64,
+            byte: last,
+        }
     }
 
-    /// The line of the last byte that was taken.
+    /// The line of the last byte that was consumed.
     pub fn line_number(&mut self) -> u64 {
         (self.before, self.counted) = (self.last_taken(), self.at);
-        self.before.0
+        self.before.line
     }
 
     #[cold]
@@ -127,7 +145,7 @@ impl<'a> Tape<'a> {
         Ok(byte)
     }
 
-    /// Appends the bytes before the first that `is_end` accepts, which stays on the tape.
+    /// Appends bytes to `token` up to the first byte that `is_end` accepts, which is not consumed.
     pub fn copy_until(
         &mut self,
         token: &mut Vec<u8>,
@@ -155,7 +173,8 @@ impl<'a> Tape<'a> {
         }
     }
 
-    /// Replaces `line` with the next one, less its end. Returns whether there was one.
+    /// Replaces `line` with the next line, without its line end. Returns `false` at the end of the
+    /// text.
     pub fn line(&mut self, line: &mut Vec<u8>) -> Result<bool, Fault> {
         line.clear();
         self.copy_to(line, |bytes| memchr2(b'\n', b'\r', bytes))?;
@@ -167,13 +186,13 @@ impl<'a> Tape<'a> {
     }
 }
 
-impl Read for Tape<'_> {
+impl Read for ByteCursor<'_> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         self.fill_buf()?.read(buffer).inspect(|length| self.at += length)
     }
 }
 
-impl BufRead for Tape<'_> {
+impl BufRead for ByteCursor<'_> {
     #[inline]
     fn fill_buf(&mut self) -> io::Result<&[u8]> {
         if self.at == self.buffer.len() {

@@ -1,23 +1,26 @@
-//! Two columns that would read as edges, though they are not: seen from their values.
+//! Checks the values of two columns, to recognise tables that would parse as edges but hold
+//! something else: lists of ids, the levels of a hierarchy, or a list of vertices.
 
 use hashbrown::{HashMap, HashSet};
 
-use super::column::{Column, Kind, Value};
-use super::evidence::Evidence;
-use super::link::{Link, Strength};
+use super::column::{CellValue, ColumnKind, SampledColumn};
+use super::evidence::ColumnEvidence;
+use super::link::{ColumnLink, Strength};
 use crate::input::bytes::holds;
 use crate::input::ids::whole_number;
 
-/// Whether the rows are paths down a hierarchy of three levels or more: some names come again, and
-/// nearly all come under one name only. A name such as `g__` stands for an unknown one.
+/// Whether the rows are paths down a hierarchy of three levels or more. The signs are that names of
+/// the second level repeat, and that nearly every name has only one parent. A name such as `g__`
+/// stands for an unknown taxon, and ends its path.
 pub fn are_levels<'a>(rows: impl Iterator<Item = impl Iterator<Item = &'a [u8]>>) -> bool {
-    // The level and the parent of each name, and the names that have two of either.
+    // `places` has each name's level and parent. `strays` has the names that occur with a second
+    // level or a second parent.
     let (mut places, mut strays) = (HashMap::new(), HashSet::new());
     let (mut deep, mut seconds, mut thirds) = (0, HashSet::new(), HashSet::new());
     for row in rows {
         let mut path: Vec<_> =
             row.take_while(|name| !name.is_empty() && !name.ends_with(b"__")).collect();
-        // A group with one subgroup may share its name.
+        // A group with only one subgroup may have the same name as that subgroup.
         path.dedup();
         for (level, &name) in path.iter().enumerate() {
             let place = (level, level.checked_sub(1).map(|above| path[above]));
@@ -39,29 +42,38 @@ pub fn are_levels<'a>(rows: impl Iterator<Item = impl Iterator<Item = &'a [u8]>>
 }
 
 /// Whether cells of one column are lists of the other's ids, such as `4;7` or `[4, 7]`.
-pub fn holds_lists(link: &Link<'_>) -> bool {
+pub fn holds_lists(link: &ColumnLink<'_>) -> bool {
     link.both_ways().into_iter().any(|[ids, lists]| {
-        let is_id =
-            |text: &[u8]| ids.has(whole_number(text).map_or(Value::Text(text), Value::Number));
-        // Neither a number nor a commit's hash has a blank in it.
+        let is_id = |text: &[u8]| {
+            ids.has(whole_number(text).map_or(CellValue::Text(text), CellValue::Number))
+        };
+        // A blank also separates ids if they are numbers or commit hashes, which never contain one.
         let are_hex = ids.texts().all(|id| id.len() > 6 && id.iter().all(u8::is_ascii_hexdigit));
-        let marks: &[u8] = if ids.kind == Kind::Whole || are_hex { b",;|[] " } else { b",;|[]" };
+        let marks: &[u8] =
+            if ids.kind == ColumnKind::Whole || are_hex { b",;|[] " } else { b",;|[]" };
         lists.texts().filter(|text| !is_id(text)).any(|text| {
             let parts = text
                 .split(|byte| marks.contains(byte))
                 .map(<[u8]>::trim_ascii)
                 .filter(|part| !part.is_empty());
             let known = parts.clone().filter(|part| is_id(part)).count();
-            let are_numbers =
-                ids.kind == Kind::Whole && parts.clone().all(|part| whole_number(part).is_some());
+            let are_numbers = ids.kind == ColumnKind::Whole
+                && parts.clone().all(|part| whole_number(part).is_some());
             parts.clone().count() > 1 && (known == parts.count() || (are_numbers && known > 0))
         })
     })
 }
 
-/// Whether all of a column's values open a bracket, and whether all end in a mark that they did not
-/// open.
-fn punctuation(column: &Column<'_>) -> [bool; 2] {
+/// The stray punctuation that all the values of a text column have.
+#[derive(PartialEq)]
+struct Punctuation {
+    /// Each value starts with a bracket that it does not close.
+    opens_bracket: bool,
+    /// Each value ends in a separator such as `:`, or has some other unmatched bracket.
+    ends_in_mark: bool,
+}
+
+fn punctuation(column: &SampledColumn<'_>) -> Punctuation {
     let is_balanced = |text: &[u8]| {
         text.iter().any(|byte| b"([".contains(byte)) == text.iter().any(|byte| b")]".contains(byte))
     };
@@ -69,22 +81,29 @@ fn punctuation(column: &Column<'_>) -> [bool; 2] {
     let ends = |text: &[u8]| {
         matches!(text, [.., b':' | b';' | b',' | b'=']) || (!is_balanced(text) && !opens(text))
     };
-    [column.texts().all(opens), column.texts().all(ends)]
-        .map(|all| all && column.kind == Kind::Text)
+    let is_text = column.kind == ColumnKind::Text;
+    Punctuation {
+        opens_bracket: is_text && column.texts().all(opens),
+        ends_in_mark: is_text && column.texts().all(ends),
+    }
 }
 
-/// How many columns are the levels of a hierarchy, if those of text are, perhaps after a key.
-fn levels_among(columns: &[Column<'_>]) -> Option<usize> {
-    let names: Vec<_> = columns.iter().filter(|column| column.kind == Kind::Text).collect();
+/// If the text columns are the levels of a hierarchy, returns how many they are. A first text
+/// column of unique values is taken for a key, and is not counted.
+fn levels_among(columns: &[SampledColumn<'_>]) -> Option<usize> {
+    let names: Vec<_> = columns.iter().filter(|column| column.kind == ColumnKind::Text).collect();
     let names = &names[usize::from(names.first()?.is_unique())..];
     let paths = (0..names.get(2)?.cells.len()).map(|row| {
-        names[..3].iter().map(move |own| own.cells[row].and_then(Value::text).unwrap_or_default())
+        names[..3]
+            .iter()
+            .map(move |column| column.cells[row].and_then(CellValue::text).unwrap_or_default())
     });
     are_levels(paths).then_some(names.len())
 }
 
-/// Why two columns that share no id are not the two sides of a bipartite graph, and what to do.
-pub fn not_bipartite(link: &Link<'_>, evidence: &Evidence<'_>) -> Option<String> {
+/// Two columns that share no id are normally read as the two sides of a bipartite graph. If they
+/// seem to be something else, returns a message that says what, and what to do.
+pub fn why_not_bipartite(link: &ColumnLink<'_>, evidence: &ColumnEvidence<'_>) -> Option<String> {
     if link.strength > Strength::Apart {
         return None;
     }
@@ -113,7 +132,8 @@ pub fn not_bipartite(link: &Link<'_>, evidence: &Evidence<'_>) -> Option<String>
     } else if a.is_unique()
         && b.is_unique()
         && rows > 4
-        && (a.kind != b.kind || (evidence.complete && (columns.len() > 2 && a.kind == Kind::Text)))
+        && (a.kind != b.kind
+            || (evidence.complete && (columns.len() > 2 && a.kind == ColumnKind::Text)))
     {
         "no id comes twice, so it seems to list vertices or something else, not edges".into()
     } else {

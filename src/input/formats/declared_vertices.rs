@@ -1,11 +1,12 @@
-//! Passing on the vertices and edges that a reader finds one at a time.
+//! Helpers for readers that find vertices and edges one at a time. `Batches` gathers edges for the
+//! sink, and `DeclaredVertices` also interns the ids and tracks which of them the file declares.
 
 use crate::base::words::excerpt;
 use crate::input::bytes::Fault;
+use crate::input::context::{Facts, ReadContext, Sink};
 use crate::input::ids::{
     INTERNED, Interner, Key, KeyMaker, Keys, Strings, check_id, check_vertex_count,
 };
-use crate::input::job::{Facts, ReadContext, Sink};
 use crate::input::lengths::Measured;
 
 /// Gathers edges into batches for the sink.
@@ -17,8 +18,8 @@ pub struct Batches<'a> {
 }
 
 impl<'a> Batches<'a> {
-    pub fn new(keys: &'a Keys, job: &ReadContext<'a>) -> Self {
-        Self { maker: keys.maker(), sink: job.sink, edges: Vec::new(), lone: 0 }
+    pub fn new(keys: &'a Keys, context: &ReadContext<'a>) -> Self {
+        Self { maker: keys.maker(), sink: context.sink, edges: Vec::new(), lone: 0 }
     }
 
     pub fn edge(&mut self, edge: [Key; 2]) -> Result<(), Fault> {
@@ -26,7 +27,7 @@ impl<'a> Batches<'a> {
         if self.edges.len() < 1 << 14 { Ok(()) } else { self.flush() }
     }
 
-    /// A vertex that may have no edge.
+    /// Adds a vertex that may have no edge, as a self-loop that is counted in `lone`.
     pub fn vertex(&mut self, key: Key) -> Result<(), Fault> {
         self.lone += 1;
         self.edge([key, key])
@@ -44,19 +45,20 @@ impl<'a> Batches<'a> {
     }
 }
 
-/// The vertices of a format that lists them by name, before or after the edges between them.
-pub struct Roster<'a> {
+/// The vertices of a format that declares ("lists") them by id, before or after the edges between
+/// them. Each id gets an index when it is first seen, in a declaration or in an edge.
+pub struct DeclaredVertices<'a> {
     keys: &'a Keys,
     batches: Batches<'a>,
     ids: Interner,
     listed: Vec<bool>,
 }
 
-impl<'a> Roster<'a> {
-    pub fn new(keys: &'a Keys, job: &ReadContext<'a>) -> Self {
+impl<'a> DeclaredVertices<'a> {
+    pub fn new(keys: &'a Keys, context: &ReadContext<'a>) -> Self {
         Self {
             keys,
-            batches: Batches::new(keys, job),
+            batches: Batches::new(keys, context),
             ids: Interner::default(),
             listed: Vec::new(),
         }
@@ -80,7 +82,7 @@ impl<'a> Roster<'a> {
         Ok(index)
     }
 
-    /// Lists a vertex, and returns its index unless it is listed already.
+    /// Declares a vertex. Returns its index, or `None` if it was declared before.
     pub fn list(&mut self, id: &[u8]) -> Result<Option<u32>, Fault> {
         let index = self.index(id)?;
         if std::mem::replace(&mut self.listed[index as usize], true) {
@@ -89,7 +91,7 @@ impl<'a> Roster<'a> {
         self.batches.vertex(INTERNED + index).map(|()| Some(index))
     }
 
-    /// Lists a vertex if that is still to be done, and returns its index.
+    /// Declares a vertex unless it was declared before, and returns its index.
     pub fn vertex(&mut self, id: &[u8]) -> Result<u32, Fault> {
         self.list(id)?.map_or_else(|| Ok(self.index(id)?), Ok)
     }
@@ -112,15 +114,19 @@ impl<'a> Roster<'a> {
         self.batches.maker.wants_lengths()
     }
 
-    /// Gives all the edges so far this length.
+    /// Sets the length of every edge that has been added so far to `length`.
     pub fn reset_lengths(&mut self, length: f64) -> Result<(), Fault> {
         self.batches.flush()?;
         let reset = |edges: &mut [Measured]| edges.iter_mut().for_each(|edge| edge.length = length);
-        Ok(self.keys.lengths.iter().try_for_each(|log| log.scan(true, reset))?)
+        if let Some(log) = &self.keys.lengths {
+            log.scan(true, reset)?;
+        }
+        Ok(())
     }
 
-    /// Adds an edge whose length is given elsewhere, if at all. A `default` counts only if no other
-    /// length comes; see [`Repeats::Replace`](crate::input::Repeats::Replace).
+    /// Adds an edge that states no length here, though another listing of the same edge may.
+    /// `default` is used only if none does; see
+    /// [`Repeats::Replace`](crate::input::Repeats::Replace).
     pub fn join_again(&mut self, ends: [u32; 2], default: Option<&[u8]>) -> Result<(), Fault> {
         let edge = ends.map(|index| INTERNED + index);
         if let Some(default) = default.filter(|_| self.wants_lengths() && ends[0] != ends[1]) {
@@ -129,23 +135,27 @@ impl<'a> Roster<'a> {
         self.batches.edge(edge)
     }
 
-    /// Lists a vertex in a format that allows each id once.
+    /// Declares a vertex, and fails if it was declared before.
     pub fn list_once(&mut self, id: &[u8]) -> Result<u32, Fault> {
         self.list(id)?.ok_or_else(|| format!("two nodes have the id {}", excerpt(id)).into())
     }
 
-    pub fn edge(&mut self, [a, b, length]: [&[u8]; 3]) -> Result<(), Fault> {
+    /// Adds an edge between two ids, which need not be declared yet. `length` is used only if
+    /// lengths are wanted.
+    pub fn edge(&mut self, [a, b]: [&[u8]; 2], length: &[u8]) -> Result<(), Fault> {
         let ends = [self.index(a)?, self.index(b)?];
         self.join(ends, length)
     }
 
-    /// The fault of an edge whose end is not listed, if there is one.
+    /// A message about the first id that is an end of an edge but was never declared, if there is
+    /// one.
     pub fn unlisted(&self) -> Option<String> {
         let id = self.ids.get(self.listed.iter().position(|listed| !listed)? as u32);
         Some(format!("an edge ends at {}, which is not among the nodes", excerpt(id)))
     }
 
-    /// `labels` replace the ids, in the order of their indices.
+    /// Pushes the remaining edges, and hands the ids to `Keys`. If `labels` are given, they replace
+    /// the ids, in the order of the indices.
     pub fn finish(self, labels: Option<Strings>) -> Result<Facts, Fault> {
         self.keys.adopt(labels.unwrap_or_else(|| self.ids.into_strings()));
         Ok(Facts { distinct: true, ..self.batches.finish()? })

@@ -1,4 +1,5 @@
-//! What gets saved under the name of a graph or a table, though it is neither.
+//! Recognises files that are neither a graph nor a table, whatever their names say, by their magic
+//! bytes or their first words. Each is refused with advice on what to do.
 
 use super::line::first_line;
 use super::text::Text;
@@ -14,8 +15,8 @@ pub fn is_json(text: &Text<'_>) -> bool {
         )
 }
 
-/// Refuses binary data, JSON, and what a failed download leaves.
-pub fn refuse_impostors(text: &Text<'_>) -> Result<()> {
+/// Refuses an empty file, binary data, JSON, and the error pages that failed downloads leave.
+pub fn check_magic_bytes(text: &Text<'_>) -> Result<()> {
     const UNREAD: &str = "which kspine does not read; export the edges as CSV or Parquet";
     const UNPACK: &str = "which kspine does not read; unpack it first";
     let content = text.head.trim_ascii_start();

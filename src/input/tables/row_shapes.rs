@@ -1,19 +1,23 @@
-//! Text whose rows would read as edges, though they are not: seen from the shape of the rows.
+//! Checks the shape of the rows, to recognise text that would parse as an edge table but is not
+//! one: a dense matrix, adjacency lists, a transposed table, several sections or prose.
 
 use hashbrown::HashSet;
 
-use super::dialect::{Row, Sample};
+use super::dialect::{Sample, SampledRow};
 use super::first_row::shape;
 use super::sections::second_section;
 use crate::input::bytes::has_digit;
 use crate::input::ids::{count, real, whole_number};
 use crate::input::lines::{BLANKS, opens_note};
 
-/// What else the rows look like, if not like an edge each, and what to do. They have no header.
-pub fn other_shape(sample: &Sample, rows: &[Row]) -> Option<String> {
-    let is_tuple =
-        |row: &Row| row.fields.get(0).starts_with(b"(") && !row.fields.get(0).contains(&b')');
-    let is_numbers = |row: &Row| row.fields.iter().all(|field| whole_number(field).is_some());
+/// If the rows do not look like one edge each, returns a message that says what they look like and
+/// what to do. `rows` must not include the header.
+pub fn non_edge_shape(sample: &Sample, rows: &[SampledRow]) -> Option<String> {
+    let is_tuple = |row: &SampledRow| {
+        row.fields.get(0).starts_with(b"(") && !row.fields.get(0).contains(&b')')
+    };
+    let is_numbers =
+        |row: &SampledRow| row.fields.iter().all(|field| whole_number(field).is_some());
     let width = rows.first()?.fields.len();
     Some(if rows.len() == 2 && width > 4 && rows.iter().all(is_numbers) {
         "it seems to have an edge in each column, not in each row; transpose it".into()
@@ -53,9 +57,9 @@ pub fn other_shape(sample: &Sample, rows: &[Row]) -> Option<String> {
 }
 
 /// Whether the rows are an adjacency matrix, with or without labels.
-pub fn is_dense(sample: &Sample, rows: &[Row]) -> bool {
+pub fn is_dense_matrix(sample: &Sample, rows: &[SampledRow]) -> bool {
     let width = rows[0].fields.len();
-    // The header may have a cell above the labels of the rows, or not.
+    // The header may or may not have a cell above the column of row labels.
     let (names, rest) = (&rows[0].fields, &rows[1..]);
     let has_labels = |from: usize| {
         names.len() == rest.len() + from
@@ -88,15 +92,16 @@ pub fn is_dense(sample: &Sample, rows: &[Row]) -> bool {
 }
 
 /// Whether the rows are of one length, counting any empty cells at their ends.
-fn is_padded(rows: &[Row]) -> bool {
+fn is_padded(rows: &[SampledRow]) -> bool {
     rows.iter().all(|row| row.fields.len() == rows[0].fields.len())
 }
 
 /// Whether each line starts with the kind of its record, as in `v 1` and `e 1 2`.
-fn is_tagged(rows: &[Row]) -> bool {
+fn is_tagged(rows: &[SampledRow]) -> bool {
     let tags: HashSet<_> = rows.iter().map(|row| row.fields.get(0)).collect();
     let forms: HashSet<_> = rows.iter().map(|row| (row.fields.get(0), row.width())).collect();
-    // A table with a column of types may have empty cells at the end of any row.
+    // In an edge table with a column of types, any row may end in empty cells. So rows that are
+    // padded to one length count as tagged only if each tag always has the same width.
     (2..=8).contains(&tags.len())
         && (!is_padded(rows) || forms.len() == tags.len())
         && 2 * forms.len() <= rows.len()
@@ -105,13 +110,14 @@ fn is_tagged(rows: &[Row]) -> bool {
         && !rows.iter().any(|row| tags.contains(row.fields.get(1)))
 }
 
-/// Whether the rows differ in length, and what the longer ones have more is ids.
-fn is_adjacency_list(sample: &Sample, rows: &[Row]) -> bool {
-    let lengths: HashSet<_> = rows.iter().map(Row::width).collect();
+/// Whether the rows differ in length, and the extra fields of the longer rows look like ids.
+fn is_adjacency_list(sample: &Sample, rows: &[SampledRow]) -> bool {
+    let lengths: HashSet<_> = rows.iter().map(SampledRow::width).collect();
     let firsts: HashSet<_> = rows.iter().map(|row| row.fields.get(0)).collect();
     let further = || rows.iter().flat_map(|row| row.fields.iter().take(row.width()).skip(2));
     let several = lengths.iter().filter(|&&length| length > 1).count();
-    // A spreadsheet pads short rows, but so does a table whose last column is optional.
+    // Rows may be padded to one length both in a spreadsheet of lists and in a table whose last
+    // column is optional. So padded rows count as lists only if they have three different widths.
     if further().next().is_none()
         || lengths.len() < 2
         || (is_padded(rows) && several < 3)
@@ -119,7 +125,7 @@ fn is_adjacency_list(sample: &Sample, rows: &[Row]) -> bool {
     {
         return false;
     }
-    let is_named = |lone: &Row| {
+    let is_named = |lone: &SampledRow| {
         rows.iter().any(|row| row.fields.iter().skip(1).any(|id| id == lone.fields.get(0)))
     };
     if several == 1 && !rows.iter().filter(|row| row.width() == 1).take(20).any(is_named) {
@@ -141,8 +147,9 @@ fn is_adjacency_list(sample: &Sample, rows: &[Row]) -> bool {
     are_ids >= least && 4 * are_ids >= further().count()
 }
 
-/// Whether marks such as commas cut the lines into any number of pieces of text.
-fn is_prose(sample: &Sample, rows: &[Row]) -> bool {
+/// Whether the lines look like prose: a delimiter such as the comma cuts them into varying numbers
+/// of pieces, which do not look like ids.
+fn is_prose(sample: &Sample, rows: &[SampledRow]) -> bool {
     let lengths: HashSet<_> = rows.iter().map(|row| row.fields.len()).collect();
     let firsts: HashSet<_> = rows.iter().map(|row| row.fields.get(0)).collect();
     sample.layout.delimiter != BLANKS
@@ -150,14 +157,15 @@ fn is_prose(sample: &Sample, rows: &[Row]) -> bool {
         && !rows.iter().any(|row| row.has_numbers([0, 1]) || firsts.contains(row.fields.get(1)))
 }
 
-/// Whether rows of text differ in how many words they have before any weight, dictionary or
-/// comment, or have more than two before NetworkX's dictionary.
-fn has_split_ids(rows: &[Row]) -> bool {
+/// Whether the ids seem to contain blanks. The signs are rows of text that differ in how many words
+/// come before any weight, dictionary or comment, or that have more than two words before
+/// NetworkX's dictionary.
+fn has_split_ids(rows: &[SampledRow]) -> bool {
     let is_word = |field: &&[u8]| real(field).is_none() && !opens_note(field);
-    let extra_words = |row: &Row| row.fields.iter().skip(2).take_while(is_word).count();
+    let extra_words = |row: &SampledRow| row.fields.iter().skip(2).take_while(is_word).count();
     let texts = || rows.iter().filter(|row| !row.has_numbers([0, 1]));
     let is_text = 2 * texts().count() >= rows.len();
-    // The first row may be a header.
+    // Skip the first row, since it may be a header.
     let uneven = texts().skip(1).map(extra_words).min() != texts().skip(1).map(extra_words).max();
     let is_ragged = rows.iter().skip(2).any(|row| row.width() != rows[1].width());
     let is_sentence = rows.len() < 3 && texts().any(|row| extra_words(row) > 1);
@@ -168,6 +176,6 @@ fn has_split_ids(rows: &[Row]) -> bool {
 }
 
 /// Whether NetworkX's dictionary of attributes comes after more than two fields.
-fn has_dictionary(row: &Row) -> bool {
+fn has_dictionary(row: &SampledRow) -> bool {
     row.fields.iter().skip(3).any(|field| field.starts_with(b"{"))
 }

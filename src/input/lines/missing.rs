@@ -1,4 +1,4 @@
-//! What stands in a table for no vertex.
+//! Recognises the values that stand for "no vertex" in a table, such as `NA` or a root's parent -1.
 
 use crate::input::ids::whole_number;
 
@@ -11,23 +11,24 @@ pub const MISSING: [&[u8]; 12] = [
 /// The spellings of -1, which many tables give as the parent of a root.
 pub const MINUS_ONE: [&[u8]; 2] = [b"-1", b"-1.0"];
 
-/// The marks that make a row a lone vertex.
+/// The values that stand for no vertex. A row with such a value in one end is a vertex without an
+/// edge.
 #[derive(Clone, Default)]
-pub struct Gaps {
-    /// The value of `--none`, which holds for both ends, and its value as a number.
+pub struct MissingMarks {
+    /// The text of `--none`, which applies to both ends, and its value if it is a number.
     given: Option<(Vec<u8>, Option<i128>)>,
-    /// What stands for no parent in the second end.
+    /// The values that mean "no parent". They apply only to the second end.
     pub no_parent: Vec<&'static [u8]>,
 }
 
-impl Gaps {
+impl MissingMarks {
     pub fn new(none: Option<&str>) -> Self {
         let given = none.map(|none| (none.as_bytes().to_vec(), whole_number(none.as_bytes())));
         Self { given, no_parent: Vec::new() }
     }
 
-    /// Adds the usual marks of a root, but for those that `is_id` knows as vertices. With
-    /// `--none ''`, only an empty cell is one.
+    /// Sets the usual values for a root's parent, except those that `is_id` knows to be vertices.
+    /// With `--none ''`, only an empty cell marks a root.
     pub fn with_roots(mut self, is_id: impl Fn(&[u8]) -> bool) -> Self {
         let only_empty = self.is_given(b"");
         let marks = MISSING.into_iter().chain(MINUS_ONE);
@@ -45,13 +46,14 @@ impl Gaps {
         self.given.as_ref()?.1
     }
 
+    /// Whether the field is the value of `--none`, as text or as a number.
     pub fn is_given(&self, field: &[u8]) -> bool {
         self.given.as_ref().is_some_and(|(text, number)| {
             text == field || (number.is_some() && *number == whole_number(field))
         })
     }
 
-    /// Whether the second end of a row is no vertex.
+    /// Whether `field` stands for no vertex when it is the second end of a row.
     #[inline]
     pub fn is_second(&self, field: &[u8]) -> bool {
         let mark = match field {
@@ -62,7 +64,7 @@ impl Gaps {
     }
 }
 
-/// The setting that makes a mark stand for no vertex.
+/// How the user would write the setting that makes `mark` stand for no vertex, for a message.
 pub fn none_setting(mark: &[u8]) -> String {
     crate::base::setting::mention("none", String::from_utf8_lossy(mark))
 }
