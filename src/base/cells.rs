@@ -1,19 +1,22 @@
-//! Ids in the cells of a CSV, which a spreadsheet must not take for formulas.
+//! Escapes ids in CSV cells, so that a spreadsheet does not take them for formulas.
 //!
-//! An apostrophe before a cell makes it text. So that reading can undo this, an id that already has
-//! apostrophes before what could be a formula gets one more.
+//! An id that could be a formula is written with an apostrophe before it, which makes the cell
+//! text. Reading removes that apostrophe. To keep this reversible, an id that already has
+//! apostrophes before a possible formula also gets one more.
 
 use std::borrow::Cow;
 
+/// Whether ids in CSV cells are escaped.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Cells {
+    /// An id that could be a formula has an apostrophe put before it.
     Guarded,
-    /// Ids stand as they are.
+    /// Ids are written and read unchanged.
     Raw,
 }
 
-/// Whether the text, less any apostrophes that start it, could be a formula. A number cannot, nor
-/// can a handle such as `@ann`.
+/// Whether a spreadsheet could take the text for a formula, once any leading apostrophes are
+/// removed. A signed number does not count as a formula, nor does a user name such as `@ann`.
 fn needs_guard(text: &[u8]) -> bool {
     let text = &text[text.iter().take_while(|&&byte| byte == b'\'').count()..];
     let is_number = |rest: &[u8]| {

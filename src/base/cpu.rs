@@ -1,4 +1,4 @@
-//! What hot loops ask of the processor: memory ahead of its use, and its newer instructions.
+//! Processor features for hot loops: cache prefetch hints, and choosing AVX2 code at run time.
 
 #![allow(unsafe_code)]
 
@@ -6,7 +6,7 @@
 #[inline(always)]
 pub fn prefetch<T>(items: &[T], index: usize) {
     let _address = items.as_ptr().wrapping_add(index);
-    // SAFETY, for both: a prefetch reads nothing and never faults, whatever the address.
+    // SAFETY, for both blocks: a prefetch reads nothing and never faults, whatever the address.
     #[cfg(target_arch = "x86_64")]
     unsafe {
         std::arch::x86_64::_mm_prefetch(_address.cast(), std::arch::x86_64::_MM_HINT_T0);
@@ -21,10 +21,10 @@ pub fn prefetch<T>(items: &[T], index: usize) {
     }
 }
 
-/// As [`prefetch`], for what is read only once and should not push anything else out of the cache.
+/// As [`prefetch`], for data that is read only once and should not evict other data from the cache.
 #[inline(always)]
 pub fn prefetch_once<T>(items: &[T], index: usize) {
-    // SAFETY: as above.
+    // SAFETY: a prefetch reads nothing and never faults, whatever the address.
     #[cfg(target_arch = "x86_64")]
     unsafe {
         let address = items.as_ptr().wrapping_add(index);
@@ -44,9 +44,11 @@ pub fn has_avx2() -> bool {
         && is_x86_feature_detected!("popcnt")
 }
 
-/// Runs `work` as compiled for AVX2 where the processor has it. That holds for the code that is
-/// inlined into `work`, which must itself be marked `#[inline(always)]`. ARM's baseline needs no
-/// help.
+/// Runs `work`, using a copy compiled for AVX2 if the processor has AVX2.
+///
+/// Only code that is inlined into `work` is compiled that way, and the closure itself must be
+/// marked `#[inline(always)]`. On ARM `work` is simply called, since the baseline instruction set
+/// already has vector instructions.
 #[inline(always)]
 pub fn tuned<T>(work: impl FnOnce() -> T) -> T {
     #[cfg(target_arch = "x86_64")]

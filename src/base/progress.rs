@@ -18,18 +18,20 @@ pub struct Stage {
 pub trait Progress: Sync {
     /// A stage begins.
     fn start(&self, _stage: Stage) {}
-    /// The current stage has done this many more units. Any thread may call this.
+    /// The current stage has completed `units` more units of work. Any thread may call this.
     fn advance(&self, _units: u64) {}
     /// The current stage ends.
     fn finish(&self) {}
     /// Something that is no error, but that the user should know.
     fn notice(&self, _message: &str) {}
-    /// What has gone as expected, such as how a file was read. By default it is a notice too.
+    /// A routine message, such as how a file was read. By default it is passed on to
+    /// [`notice`](Self::notice).
     fn status(&self, message: &str) {
         self.notice(message);
     }
-    /// Whether to stop, with [`Error::Cancelled`]. Any thread may ask: between stages, and often
-    /// while a file is read, pairs are searched or an oracle command runs.
+    /// Whether the work should stop with [`Error::Cancelled`]. Any thread may call this. It is
+    /// called between stages, and often while a file is read, pairs are searched or an oracle
+    /// command runs.
     fn is_cancelled(&self) -> bool {
         false
     }
@@ -41,7 +43,7 @@ pub fn check_cancelled(progress: &dyn Progress) -> Result<()> {
     if progress.is_cancelled() { Err(Error::Cancelled) } else { Ok(()) }
 }
 
-/// Runs `work` as a stage.
+/// Runs `work`, and reports its start and its end to `progress` as a stage.
 pub fn stage<T>(
     progress: &dyn Progress,
     (name, unit): (&'static str, &'static str),
@@ -52,6 +54,6 @@ pub fn stage<T>(
     progress.start(Stage { name, unit, total });
     let result = work();
     progress.finish();
-    // This comes before any error of the work's, which the cancelling may have caused.
+    // Cancellation takes precedence over an error from `work`, since it may have caused that error.
     check_cancelled(progress).and(result)
 }

@@ -1,7 +1,7 @@
 //! Random streams that are the same on every platform and in every release.
 //!
-//! The generator is xoshiro256++. Seeding and range reduction are written out here, since results
-//! must not change when a dependency changes its own.
+//! The generator is xoshiro256++. Seeding and reduction to a range are implemented here, so that
+//! results do not change when a dependency changes how it does them.
 
 use rand_xoshiro::Xoshiro256PlusPlus;
 use rand_xoshiro::rand_core::{Rng, SeedableRng};
@@ -10,7 +10,7 @@ use twox_hash::XxHash3_64;
 pub struct Random(Xoshiro256PlusPlus);
 
 impl Random {
-    /// The stream that belongs to `key`, such as `[seed, distance, batch]`.
+    /// The stream that `key` determines. A typical key is `[seed, distance, batch]`.
     pub fn new(key: [u64; 3]) -> Self {
         let key = key.map(u64::to_le_bytes);
         let state = [0, 1, 2, 3].map(|i| XxHash3_64::oneshot_with_seed(i, key.as_flattened()));

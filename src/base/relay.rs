@@ -1,4 +1,4 @@
-//! Passing progress on to somebody else, and timing its stages on the way.
+//! A [`Progress`] that forwards events to another one, and records how long each stage takes.
 
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
@@ -12,12 +12,13 @@ use super::progress::{Progress, Stage};
 
 pub struct Relay<'a> {
     inner: &'a dyn Progress,
-    /// What comes before each message. Without it, messages are dropped.
+    /// The text to put before each notice and status message. If it is `None`, messages are
+    /// dropped.
     prefix: Option<String>,
     started: Instant,
     current: Mutex<Option<(Stage, Instant)>>,
     units: AtomicU64,
-    /// Each stage with its units and time, summed if it runs more than once.
+    /// Each stage with its units of work and its time. Stages with the same name are added up.
     stages: Mutex<Vec<(Stage, u64, Duration)>>,
 }
 
@@ -30,7 +31,8 @@ impl<'a> Relay<'a> {
         Self { prefix: Some(format!("{name}: ")), ..Self::mute(inner) }
     }
 
-    /// For work that is being repeated, whose messages have been seen.
+    /// A relay that drops messages. It is for repeated work, whose messages the user has already
+    /// seen.
     pub fn mute(inner: &'a dyn Progress) -> Self {
         let (current, units, stages) = Default::default();
         Self { inner, prefix: None, started: Instant::now(), current, units, stages }
@@ -40,8 +42,9 @@ impl<'a> Relay<'a> {
         lock(&self.stages).clone()
     }
 
-    /// The content of `timings.json`. Only the command knows the peak of the anonymous memory,
-    /// since the process is then its own.
+    /// The content of `timings.json`. Only the command passes `peak_anonymous`, the peak of the
+    /// process's anonymous memory: when kspine is a library, that figure would include the host
+    /// program's memory.
     pub fn timings(&self, peak_anonymous: Option<u64>) -> String {
         let stage = |(stage, count, time): (Stage, u64, Duration)| {
             let seconds = time.as_secs_f64();
@@ -79,8 +82,11 @@ impl Progress for Relay<'_> {
         if let Some((stage, started)) = lock(&self.current).take() {
             let (units, time) = (self.units.swap(0, Relaxed), started.elapsed());
             let mut stages = lock(&self.stages);
-            match stages.iter_mut().find(|known| known.0.name == stage.name) {
-                Some(known) => (known.1, known.2) = (known.1 + units, known.2 + time),
+            match stages.iter_mut().find(|(known, ..)| known.name == stage.name) {
+                Some((_, total_units, total_time)) => {
+                    *total_units += units;
+                    *total_time += time;
+                }
                 None => stages.push((stage, units, time)),
             }
         }
@@ -88,11 +94,15 @@ impl Progress for Relay<'_> {
     }
 
     fn notice(&self, message: &str) {
-        self.prefix.iter().for_each(|prefix| self.inner.notice(&format!("{prefix}{message}")));
+        if let Some(prefix) = &self.prefix {
+            self.inner.notice(&format!("{prefix}{message}"));
+        }
     }
 
     fn status(&self, message: &str) {
-        self.prefix.iter().for_each(|prefix| self.inner.status(&format!("{prefix}{message}")));
+        if let Some(prefix) = &self.prefix {
+            self.inner.status(&format!("{prefix}{message}"));
+        }
     }
 
     fn is_cancelled(&self) -> bool {

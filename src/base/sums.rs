@@ -7,8 +7,8 @@ use std::ops::AddAssign;
 pub fn counts_to_starts<T: Copy + Default + AddAssign>(counts: &mut [T]) -> T {
     let mut total = T::default();
     for count in counts {
-        let own = std::mem::replace(count, total);
-        total += own;
+        let original = std::mem::replace(count, total);
+        total += original;
     }
     total
 }

@@ -1,4 +1,5 @@
-//! Pieces of messages, and of what people type.
+//! Formats numbers and words for messages, suggests spellings, and parses numbers as people type
+//! them.
 
 use std::borrow::Cow;
 
@@ -15,7 +16,7 @@ pub fn grouped(number: u64) -> String {
     text
 }
 
-/// To three digits: `0.25`, `1020`, `15.8M`.
+/// Rounds to three significant digits, with a suffix for large numbers: `0.25`, `1020`, `15.8M`.
 pub fn rounded(number: f64) -> String {
     let number: f64 = format!("{number:.2e}").parse().unwrap_or(number);
     let scales = [(1e9, 1e9, "G"), (1e6, 1e6, "M"), (1e4, 1e3, "k")];
@@ -24,7 +25,7 @@ pub fn rounded(number: f64) -> String {
     format!("{}{suffix}", number / unit)
 }
 
-/// A number to four significant digits, or whole.
+/// Rounds to four significant digits, or from 10,000 up to a whole number.
 pub fn significant(number: f64) -> String {
     let short = format!("{number:.3e}").parse().unwrap_or(number);
     if number.abs() < 1e4 { short } else { number.round() }.to_string()
@@ -46,12 +47,13 @@ pub fn excerpt(bytes: &[u8]) -> String {
     format!("{:?}{more}", String::from_utf8_lossy(shown))
 }
 
-/// Whether `word` is in a list that blanks separate.
+/// Whether `word` is one of the space-separated words in `list`.
 pub fn is_among(word: &str, list: &str) -> bool {
-    list.split(' ').any(|own| own == word)
+    list.split(' ').any(|listed| listed == word)
 }
 
-/// Up to three of `known` that are a few typing slips from `word`, the nearest first.
+/// Up to three words of `known` within a small edit distance of `word`, the nearest first. Letter
+/// case is ignored.
 pub fn nearest<'a>(word: &str, known: impl IntoIterator<Item = &'a str>) -> Vec<&'a str> {
     let word = word.to_lowercase();
     let slips = (word.len() / 2).clamp(1, 5).min(1 + word.len() / 4);
@@ -80,7 +82,8 @@ pub fn did_you_mean<'a>(word: &str, known: impl IntoIterator<Item = &'a str>) ->
     }
 }
 
-/// The message for a word outside a fixed list.
+/// The error message for a `word` that is not among the `known` ones. `what` names the kind of
+/// word.
 pub fn unknown(what: &str, word: &str, known: &[&str]) -> String {
     let hint = did_you_mean(word, nearest(word, known.iter().copied()).into_iter().take(1));
     format!("unknown {what} {word:?} (known: {}){hint}", known.join(", "))
@@ -93,7 +96,7 @@ pub fn parse_count(text: &str) -> Option<u64> {
     text.parse().ok().or_else(|| text.parse().ok().filter(is_exact).map(|real| real as u64))
 }
 
-/// A number, with a point or a comma, or a percentage: `0.05`, `0,05` or `5%`.
+/// Parses a number with a decimal point or comma, or a percentage: `0.05`, `0,05` or `5%`.
 pub fn parse_share(text: &str) -> Option<f64> {
     let number = |text: &str| text.trim().replacen(',', ".", 1).parse::<f64>().ok();
     text.trim()
@@ -101,7 +104,7 @@ pub fn parse_share(text: &str) -> Option<f64> {
         .map_or_else(|| number(text), |percent| Some(number(percent)? / 100.0))
 }
 
-/// A probability as a percentage, which is 0% or 100% only if it is just that.
+/// Formats a probability as a percentage. Only exactly 0 and 1 are shown as 0% and 100%.
 pub fn percent(share: f64) -> String {
     match share {
         0.0 | 1.0 => format!("{}%", 100.0 * share),
@@ -111,8 +114,8 @@ pub fn percent(share: f64) -> String {
     }
 }
 
-/// Text for a terminal, which a control character from a file must not steer. Each but a line end
-/// and a tab is written as JSON would escape it.
+/// Makes text from a file safe to print on a terminal. Every control character except newline and
+/// tab is replaced with its JSON escape, such as `\u001b`.
 pub fn printable(text: &str) -> Cow<'_, str> {
     let is_unsafe = |letter: char| letter.is_control() && !matches!(letter, '\n' | '\t');
     if !text.contains(is_unsafe) {

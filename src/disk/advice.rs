@@ -1,5 +1,5 @@
-//! Telling the system how a file will be used. Advice changes only the speed, so a refusal is
-//! ignored.
+//! Hints to the operating system about how a file will be used. A hint affects only speed, so a
+//! failure is ignored.
 
 use std::fs::File;
 use std::io::{self, Read};
@@ -7,8 +7,9 @@ use std::ops::Range;
 
 use memmap2::Mmap;
 
-/// Turns the system's own read-ahead off. It guesses wrongly at many streams in one file and at
-/// scattered reads, and when memory is short it evicts what it has read before that is used.
+/// Turns off the system's automatic read-ahead for a file. Read-ahead guesses wrongly when one file
+/// is read as many streams or at scattered offsets, and when memory is short the pages read ahead
+/// are evicted before they are used.
 pub fn no_read_ahead(_file: &File) {
     #[cfg(target_os = "linux")]
     let _ = rustix::fs::fadvise(_file, 0, None, rustix::fs::Advice::Random);
@@ -18,7 +19,8 @@ pub fn no_read_ahead(_file: &File) {
 
 /// Starts to read some bytes into the system's cache, without waiting for them.
 pub fn will_need(_file: &File, bytes: Range<u64>) {
-    // Linux cuts a longer request short, to the disk's read-ahead, which is at least this.
+    // Linux truncates a request to the disk's read-ahead size, which is at least `STEP`. So a long
+    // range is requested in steps.
     const STEP: u64 = 128 << 10;
     for start in bytes.clone().step_by(STEP as usize) {
         let _length = STEP.min(bytes.end - start);
@@ -34,8 +36,8 @@ pub fn will_need(_file: &File, bytes: Range<u64>) {
     }
 }
 
-/// Sets aside the disk for bytes that are about to be written. Linux would otherwise account for
-/// them a page at a time, which takes as long as copying them.
+/// Reserves disk space for bytes that are about to be written. Linux would otherwise account for
+/// the space a page at a time, which takes as long as copying the bytes.
 pub fn will_write(_file: &File, _bytes: Range<u64>) {
     #[cfg(target_os = "linux")]
     let _ = rustix::fs::fallocate(
@@ -46,14 +48,14 @@ pub fn will_write(_file: &File, _bytes: Range<u64>) {
     );
 }
 
-/// Asks that whatever a mapping reads from the disk be cached as huge pages. A look-up at random in a
-/// large table then takes less time to translate its address.
+/// Asks that the pages which a mapping reads from disk be cached as huge pages. Random look-ups in
+/// a large table then spend less time on address translation.
 pub fn will_look_up(_map: &Mmap) {
     #[cfg(target_os = "linux")]
     let _ = _map.advise(memmap2::Advice::HugePage);
 }
 
-/// Reads a file from its start, and has the system forget what has been read.
+/// Reads a file from its start, and tells Linux to drop what has been read from the page cache.
 pub struct ReadOnce {
     file: File,
     read: u64,

@@ -1,4 +1,8 @@
-//! rkyv archives in sealed files, read in place.
+//! Stores tables as rkyv archives in sealed (checksummed, immutable) files, and reads them in
+//! place.
+//!
+//! Writing streams each table out and frees it as it goes, so a table is not in memory twice. The
+//! finished file is mapped and validated once, and after that access costs no copying or decoding.
 
 use std::cell::Cell;
 use std::marker::PhantomData;
@@ -34,8 +38,8 @@ macro_rules! flat {
             const fn is_pod<T: bytemuck::Pod>() {}
             is_pod::<$type>();
 
-            // SAFETY, for all below: a `Pod` type has a fixed layout, no padding and no invalid
-            // bit pattern, and the crate builds on little-endian targets only.
+            // SAFETY, for all the `unsafe` below: a `Pod` type has a fixed layout, no padding and
+            // no invalid bit pattern, and the crate builds on little-endian targets only.
             unsafe impl rkyv::Portable for $type {}
             unsafe impl rkyv::traits::NoUndef for $type {}
             unsafe impl<C: Fallible + ?Sized> rkyv::bytecheck::CheckBytes<C> for $type {
@@ -63,18 +67,19 @@ macro_rules! flat {
 }
 pub(crate) use flat;
 
-/// A `Vec` that is freed while it is written, unless it is shared. It can be written once.
-pub struct Table<T>(Cell<Arc<Vec<T>>>);
+/// A `Vec` to be stored in an archive. Serialising takes the items out, so it works only once.
+/// Their memory is freed as they are written, unless another `Arc` still shares them.
+pub struct StoredVec<T>(Cell<Arc<Vec<T>>>);
 
-impl<T> Table<T> {
+impl<T> StoredVec<T> {
     pub fn of(items: impl Into<Arc<Vec<T>>>) -> Self {
         Self(Cell::new(items.into()))
     }
 }
 
-impl<T: Archive> Archive for Table<T> {
+impl<T: Archive> Archive for StoredVec<T> {
     type Archived = ArchivedVec<T::Archived>;
-    /// Where it was written, and its length.
+    /// The position of the items in the archive, and their number.
     type Resolver = (usize, usize);
 
     fn resolve(&self, (start, length): Self::Resolver, out: Place<Self::Archived>) {
@@ -82,13 +87,13 @@ impl<T: Archive> Archive for Table<T> {
     }
 }
 
-impl<T: Archive + Pod, S: Fallible + Writer + ?Sized> Serialize<S> for Table<T> {
+impl<T: Archive + Pod, S: Fallible + Writer + ?Sized> Serialize<S> for StoredVec<T> {
     fn serialize(&self, out: &mut S) -> Result<Self::Resolver, S::Error> {
         const { assert!(T::COPY_OPTIMIZATION.is_enabled(), "it is stored as it is") };
         let items = self.0.take();
         let place = (out.align_for::<T::Archived>()?, items.len());
         match Arc::try_unwrap(items) {
-            Ok(own) => drain(own, |bytes| out.write(bytes))?,
+            Ok(unshared) => drain(unshared, |bytes| out.write(bytes))?,
             Err(shared) => out.write(bytemuck::cast_slice(&shared))?,
         }
         Ok(place)
@@ -113,12 +118,15 @@ where
         }
     }
 
-    /// Streams `value` out and frees it.
+    /// Writes `value` as a new sealed file of the given kind, frees `value`, and returns the
+    /// archive.
     pub fn put(home: Home<'_>, kind: &'static str, value: T) -> Result<Self>
     where
-        T: for<'a, 'w> Serialize<HighSerializer<&'w mut Output, ArenaHandle<'a>, rancor::Error>>,
+        T: for<'a, 'w> Serialize<
+            HighSerializer<&'w mut ArchiveWriter, ArenaHandle<'a>, rancor::Error>,
+        >,
     {
-        let mut output = Output { writer: SealedWriter::create(home, kind)?, error: None };
+        let mut output = ArchiveWriter { writer: SealedWriter::create(home, kind)?, error: None };
         if let Err(error) = rkyv::api::high::to_bytes_in(&value, &mut output) {
             return Err(output.error.unwrap_or_else(|| Error::Failed(error.to_string())));
         }
@@ -142,19 +150,20 @@ impl<T: Archive> Deref for Archived<T> {
     }
 }
 
-/// rkyv's view of a sealed writer. It keeps the typed error, which rkyv would flatten.
-pub struct Output {
+/// Adapts a [`SealedWriter`] to rkyv's writer traits. It saves any write error, because passing the
+/// error through rkyv would lose its type.
+pub struct ArchiveWriter {
     writer: SealedWriter,
     error: Option<Error>,
 }
 
-impl Positional for Output {
+impl Positional for ArchiveWriter {
     fn pos(&self) -> usize {
         self.writer.length() as usize
     }
 }
 
-impl<E: Source> Writer<E> for Output {
+impl<E: Source> Writer<E> for ArchiveWriter {
     fn write(&mut self, bytes: &[u8]) -> Result<(), E> {
         self.writer.append(bytes).map_err(|error| {
             self.error = Some(error);

@@ -1,4 +1,5 @@
-//! Files that can be trusted: checked and mapped, written in scratch space, replaced atomically.
+//! Safe handling of files: checksummed files that are memory-mapped, scratch space, and atomic
+//! replacement of outputs.
 
 pub mod advice;
 mod archive;
@@ -9,7 +10,7 @@ mod sealed;
 mod support;
 
 pub(crate) use archive::flat;
-pub use archive::{Archived, Table};
+pub use archive::{Archived, StoredVec};
 pub use outputs::{OutputFile, check_outputs, publish};
 pub use scratch::{Staging, anonymous_file, remove_all_staging, sweep_stale};
 pub use sealed::{Home, Sealed, SealedWriter, is_sealed};

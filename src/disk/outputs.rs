@@ -1,8 +1,9 @@
-//! Outputs that appear whole and replace only what kspine wrote.
+//! Writes output files atomically, and replaces only files that kspine itself wrote.
 //!
-//! A results folder has a ledger with the checksum and name of each file that kspine put there. A
-//! file under an unlisted name is the user's, and stops the run. A listed file that has been edited
-//! since is renamed, not replaced.
+//! A results folder has a *ledger*, a hidden file with the checksum and name of each file that
+//! kspine put there. If a result would take the name of a file that the ledger does not list, that
+//! file is the user's, and the run stops. A listed file that has been edited since is renamed, not
+//! replaced.
 
 use std::fs::{self, File};
 use std::io::{self, Write};
@@ -36,18 +37,20 @@ fn read_ledger(folder: &Path) -> Result<Vec<String>> {
 
 /// Whether two names are one file, as `Roads.svg` and `roads.svg` are on a disk that ignores case.
 fn is_same(folder: &Path, a: &str, b: &str) -> bool {
-    // Some network disks have no steady inode numbers, so this goes by the listing.
+    // Some network disks have no stable inode numbers, so this uses the folder's listing: if both
+    // names exist but the listing does not have both, they are one file.
     a == b
         || (a.eq_ignore_ascii_case(b)
             && [a, b].iter().all(|name| folder.join(name).exists())
             && ![a, b].iter().all(|name| is_in_listing(&folder.join(name))))
 }
 
-/// Fails if a file of the user's stands in `folder` under one of `names`.
+/// Fails if any of `names` is taken in `folder` by something that kspine did not write.
 pub fn check_outputs<'a>(folder: &Path, names: impl IntoIterator<Item = &'a str>) -> Result<()> {
     for name in names {
         let path = folder.join(name);
-        // The ledger is read second, because a concurrent writer lists a file before placing it.
+        // The ledger is read after the file is seen to exist, because a concurrent writer adds a
+        // file to the ledger before it puts the file in place.
         if path.symlink_metadata().is_ok()
             && !(path.is_file()
                 && read_ledger(folder)?.iter().any(|entry| is_same(folder, name_in(entry), name)))
@@ -58,8 +61,8 @@ pub fn check_outputs<'a>(folder: &Path, names: impl IntoIterator<Item = &'a str>
     Ok(())
 }
 
-/// Makes `files` the results in `folder`, and removes earlier results that they outdate. Nothing is
-/// replaced until all are written.
+/// Writes `files` (names and contents) into `folder`, and removes earlier, unedited results that
+/// are not among them. Nothing is replaced until all the new files are written.
 pub fn publish(folder: &Path, files: &[(String, Vec<u8>)], progress: &dyn Progress) -> Result<()> {
     let staging = Staging::new(folder)?;
     let _turn = take_turn(&folder.join(LOCK))?;
@@ -84,8 +87,11 @@ pub fn publish(folder: &Path, files: &[(String, Vec<u8>)], progress: &dyn Progre
             (false, true) => edited.push(name),
             (false, false) => continue,
         }
-        // Old entries stay for one more round, in case this one is cut short.
-        kept.extend(ledger.contains(&found).then_some(found));
+        // The old file's entry stays in the new ledger too, so that the file is still known as
+        // kspine's if this call is interrupted before replacing or removing it.
+        if ledger.contains(&found) {
+            kept.push(found);
+        }
     }
     kept.sort_unstable();
     kept.dedup();
@@ -99,7 +105,7 @@ pub fn publish(folder: &Path, files: &[(String, Vec<u8>)], progress: &dyn Progre
             .doing("write", &folder.join(name))?;
         moves.push((name.as_str(), folder.join(name)));
     }
-    // Two of the names may be one file.
+    // On a disk that ignores case, two of the names may be one file that was just renamed.
     for name in edited.into_iter().filter(|name| folder.join(name).exists()) {
         let mut spares = (1..).map(|n| folder.join(format!("edited-{n}-{name}")));
         let spare = spares.find(|path| !path.exists()).unwrap_or_default();
@@ -113,10 +119,11 @@ pub fn publish(folder: &Path, files: &[(String, Vec<u8>)], progress: &dyn Progre
         .try_for_each(|name| fs::remove_file(folder.join(name)).doing("remove", folder))
 }
 
-/// A single streamed output, which takes its name when it is finished.
+/// A single output file that is written as a stream. It is written in a staging folder, and renamed
+/// to its final path by `finish`.
 pub struct OutputFile {
     file: File,
-    /// Absent for a device or a pipe, which is written directly.
+    /// `None` if the output is a device or a pipe, which is written directly.
     staging: Option<Staging>,
     path: PathBuf,
 }

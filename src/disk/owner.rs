@@ -1,7 +1,9 @@
-//! Whose a staging folder is, and whether that process has ended.
+//! Decides whether a staging folder was left behind by a process that has ended.
 //!
-//! A lock cannot tell, since on a cluster it may hold on one node only. So the folder's name has a
-//! hash of the machine and the number of the process, and only that machine judges it.
+//! A file lock cannot decide this, since on a cluster a lock may hold on one node only. So the
+//! folder's name contains a hash of the machine and the process id. That machine checks whether the
+//! process still exists. Any other machine waits until the folder has been unchanged for seven
+//! days.
 
 use std::fs;
 use std::path::Path;
@@ -16,10 +18,11 @@ use super::support::{Lock, lock_file, try_lock};
 
 const PREFIX: &str = ".kspine-scratch-";
 
-/// Another machine's folder is taken for abandoned when nothing in it has changed for this long.
-const PATIENCE: Duration = Duration::from_secs(7 * 24 * 3600);
+/// Another machine's folder counts as abandoned when nothing in it has changed for this long.
+const ABANDONED_AFTER: Duration = Duration::from_secs(7 * 24 * 3600);
 
-/// What processes share if they can see each other: the host, and on Linux the namespace.
+/// A hash of the host name and, on Linux, the PID namespace. Processes with the same hash can see
+/// each other's process ids.
 static MACHINE: LazyLock<String> = LazyLock::new(|| {
     let namespace = fs::read_link("/proc/self/ns/pid").unwrap_or_default();
     let name =
@@ -28,8 +31,8 @@ static MACHINE: LazyLock<String> = LazyLock::new(|| {
     format!("{:016x}", XxHash3_64::oneshot(&name))
 });
 
-/// How the names of this process's folders start.
-pub fn own_prefix() -> String {
+/// The prefix of the names of this process's staging folders.
+pub fn staging_prefix() -> String {
     format!("{PREFIX}{}-{}-", *MACHINE, std::process::id())
 }
 
@@ -39,7 +42,7 @@ fn is_idle(folder: &Path) -> bool {
     let age = |path: &Path| {
         path.metadata().ok()?.modified().ok().map(|time| time.elapsed().unwrap_or_default())
     };
-    paths.all(|path| age(&path).is_none_or(|age| age > PATIENCE))
+    paths.all(|path| age(&path).is_none_or(|age| age > ABANDONED_AFTER))
 }
 
 /// Whether `folder` is a staging folder that no process will finish.
@@ -54,7 +57,7 @@ pub fn is_abandoned(folder: &Path) -> bool {
             process.is_some_and(|process| test_kill_process(process) == Err(Errno::SRCH))
         }
         [_, _, _] => is_idle(folder),
-        // Earlier releases left only their lock to go by.
+        // The name is from an earlier release and has no owner in it, so only the lock decides.
         _ => true,
     };
     has_ended

@@ -1,8 +1,8 @@
-//! Scratch space that outlives no run.
+//! Scratch files and staging folders, which are cleaned up even if the process is killed.
 //!
 //! Bulk scratch files have no name, so the system reclaims them however the process ends. Outputs
-//! are assembled in a staging folder and renamed into place. The next run removes a folder that a
-//! killed one left.
+//! are assembled in a staging folder and renamed into place. If a killed process leaves a staging
+//! folder behind, the next run that writes beside it removes it.
 
 use std::fs::{self, File};
 use std::io;
@@ -10,7 +10,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Mutex;
 use std::time::Duration;
 
-use super::owner::{is_abandoned, own_prefix};
+use super::owner::{is_abandoned, staging_prefix};
 use super::support::{flush, lock_file, try_lock};
 use crate::base::error::{Context, Error, Result};
 use crate::base::parallel::lock;
@@ -23,7 +23,8 @@ pub fn anonymous_file(folder: &Path) -> Result<File> {
     tempfile::tempfile_in(folder).doing("create a scratch file in", folder)
 }
 
-/// Removes the staging folders in `folder` whose owners are dead. Failures are left for next time.
+/// Removes the staging folders in `folder` whose processes have ended. A folder that cannot be
+/// removed is left for the next call.
 pub fn sweep_stale(folder: &Path) {
     for entry in fs::read_dir(folder).into_iter().flatten().flatten() {
         if entry.file_type().is_ok_and(|kind| kind.is_dir()) && is_abandoned(&entry.path()) {
@@ -32,9 +33,11 @@ pub fn sweep_stale(folder: &Path) {
     }
 }
 
-/// Removes a staging folder, in which this process must have no file open: NFS would keep it.
+/// Removes a staging folder. This process must have closed its files in the folder, because NFS
+/// keeps a removed file while it is open.
 fn remove(folder: &Path) {
-    // Another thread may add a file meanwhile, and a network may take a moment to close one.
+    // Retry, since another thread may add a file meanwhile, and a network file system may take a
+    // moment to close a file.
     for wait in [1, 10, 100, 400] {
         match fs::remove_dir_all(folder) {
             Err(error) if error.kind() != io::ErrorKind::PermissionDenied && folder.exists() => {
@@ -45,8 +48,8 @@ fn remove(folder: &Path) {
     }
 }
 
-/// Removes this process's staging folders, and blocks new ones and renames out of them for good.
-/// For a process that is about to exit.
+/// Removes this process's staging folders, just before the process exits. It never releases the
+/// lock on `LIVE`, so no other thread can then create a staging folder or rename files out of one.
 pub fn remove_all_staging() {
     let mut live = lock(&LIVE);
     for (path, file) in live.drain(..) {
@@ -56,7 +59,8 @@ pub fn remove_all_staging() {
     std::mem::forget(live);
 }
 
-/// A private folder beside an output, removed on drop.
+/// A temporary folder in which an output is assembled, beside its destination. It is removed on
+/// drop.
 pub struct Staging {
     root: PathBuf,
     content: PathBuf,
@@ -68,8 +72,9 @@ impl Staging {
         sweep_stale(folder);
         let create = || {
             let mut live = lock(&LIVE);
-            let root = tempfile::Builder::new().prefix(&own_prefix()).tempdir_in(folder)?;
-            // Where locks work, this keeps an earlier release from taking the folder for stale.
+            let root = tempfile::Builder::new().prefix(&staging_prefix()).tempdir_in(folder)?;
+            // Earlier releases remove any staging folder that is not locked. Where locks work,
+            // holding this lock stops them.
             let file = lock_file(&root.path().join("lock"))?;
             try_lock(&file)?;
             fs::create_dir(root.path().join("new"))?;
@@ -80,12 +85,13 @@ impl Staging {
         create().doing("write in the folder", folder)
     }
 
-    /// The folder to fill.
+    /// The folder in which the caller writes the staged files.
     pub fn path(&self) -> &Path {
         &self.content
     }
 
-    /// Renames staged files to their destinations, as a step that Ctrl-C does not split.
+    /// Renames staged files to their destinations. The clean-up after Ctrl-C waits for the lock
+    /// held here, so it cannot leave only some of the files moved.
     pub fn move_files(&self, moves: &[(&str, PathBuf)]) -> Result<()> {
         let _whole = lock(&LIVE);
         moves
@@ -93,7 +99,8 @@ impl Staging {
             .try_for_each(|(name, to)| fs::rename(self.content.join(name), to).doing("replace", to))
     }
 
-    /// Puts the whole staged folder at `to`. What was there goes with the staging folder.
+    /// Renames the whole staged folder to `to`. A folder that was at `to` is moved into the staging
+    /// folder, and is removed with it.
     pub fn replace_folder(self, to: &Path) -> Result<()> {
         let _whole = lock(&LIVE);
         File::open(&self.content).and_then(|folder| flush(&folder)).doing("write", to)?;
@@ -104,7 +111,8 @@ impl Staging {
         if exchange(&self.content, to).is_ok() {
             return Ok(());
         }
-        // Where the file system cannot exchange names, `to` is absent for an instant.
+        // The file system cannot swap two names atomically, so use two renames. Between them, `to`
+        // does not exist.
         let old = self.root.join("old");
         fs::rename(to, &old).doing("replace", to)?;
         let undo = |_: &io::Error| drop(fs::rename(&old, to));

@@ -1,8 +1,9 @@
-//! Sealed files: a 64-byte header with a magic number, version, length and checksum, then a
-//! payload.
+//! Writes and maps *sealed* files, which are immutable and checksummed. Each has a 64-byte header
+//! with a magic number, version, length and checksum, and then a payload.
 //!
-//! They are written with `write`, never through a mapping, so a full disk is an error and not a
-//! SIGBUS. They are never changed in place, so a mapping of one stays valid.
+//! The files are written with `write`, never through a mapping, so a full disk is an error and not
+//! a SIGBUS. They are never changed in place, so a mapping stays valid. Opening a file reads it
+//! once, to check its XXH3 checksum.
 
 use std::fs::File;
 use std::hash::Hasher;
@@ -24,40 +25,40 @@ use crate::base::progress::{Progress, stage};
 
 const MAGIC: [u8; 8] = *b"\x89KSPINE\n";
 const VERSION: u32 = 1;
-const HEADER: usize = size_of::<Header>();
+const HEADER: usize = size_of::<SealedHeader>();
 /// Files are written in aligned blocks of this size, which lets Linux cache and map them as huge
 /// pages.
 const BLOCK: usize = 2 << 20;
 
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
-struct Header {
+struct SealedHeader {
     magic: [u8; 8],
     version: u32,
     zero: u32,
-    /// What the payload is, padded with zeros.
+    /// The kind of payload, such as `graph`, as text padded with zero bytes.
     kind: [u8; 24],
     length: u64,
     checksum: u64,
-    /// Of all the fields above.
+    /// The checksum of all the header's fields above this one.
     header_checksum: u64,
 }
 
-impl Header {
+impl SealedHeader {
     fn new(kind: &str, length: u64, checksum: u64) -> Self {
         let mut header =
             Self { magic: MAGIC, version: VERSION, length, checksum, ..Self::zeroed() };
         header.kind[..kind.len()].copy_from_slice(kind.as_bytes());
-        header.header_checksum = header.own_checksum();
+        header.header_checksum = header.checksum_of_fields();
         header
     }
 
-    fn own_checksum(&self) -> u64 {
+    fn checksum_of_fields(&self) -> u64 {
         XxHash3_64::oneshot(&bytemuck::bytes_of(self)[..HEADER - 8])
     }
 }
 
-/// Whether the file starts with the magic number, whole or not.
+/// Whether the file starts with the magic number. The rest of the file may be damaged or missing.
 pub fn is_sealed(path: &Path) -> bool {
     let mut magic = [0; 8];
     path.is_file()
@@ -65,7 +66,7 @@ pub fn is_sealed(path: &Path) -> bool {
         && magic == MAGIC
 }
 
-/// Where sealed files go.
+/// Where a new sealed file is written.
 #[derive(Clone, Copy)]
 pub enum Home<'a> {
     Memory,
@@ -75,29 +76,30 @@ pub enum Home<'a> {
     Folder(&'a Path),
 }
 
-enum Bytes {
-    /// With the file, for as long as it may be read too.
+enum Backing {
+    /// A mapping, and the open file until `close_file` is called. `read_at` needs the open file.
     Mapped(Mmap, Option<File>),
     Owned(AlignedVec),
 }
 
 /// The payload of a sealed file, aligned to 16 bytes.
 pub struct Sealed {
-    bytes: Bytes,
+    bytes: Backing,
     checksum: u64,
     path: PathBuf,
 }
 
 impl Sealed {
-    /// Maps the file and checks all of it.
+    /// Maps the file, and checks its header and the checksum of its payload.
     pub fn open(path: &Path, kind: &str) -> Result<Self> {
         let sealed = Self::open_unchecked(path, kind, advice::will_look_up)?;
         let checksum = XxHash3_64::oneshot(&sealed);
         sealed.with_checksum(checksum)
     }
 
-    /// As [`Sealed::open`], for a file that may be larger than memory. The check is a stage of its
-    /// own, and leaves nothing resident.
+    /// As [`Sealed::open`], for a file that may be larger than memory. The checksum is computed
+    /// with ordinary reads, so the mapping does not become resident, and is reported as a stage of
+    /// progress.
     pub fn open_large(path: &Path, kind: &str, progress: &dyn Progress) -> Result<Self> {
         let sealed = Self::open_unchecked(path, kind, |_| {})?;
         let (mut hasher, mut buffer) = (XxHash3_64::new(), vec![0; sealed.len().min(1 << 19)]);
@@ -119,7 +121,7 @@ impl Sealed {
         }
     }
 
-    /// Checks all but the payload's checksum.
+    /// Maps the file and checks its header, but not the checksum of its payload.
     fn open_unchecked(path: &Path, kind: &str, advise: fn(&Mmap)) -> Result<Self> {
         let file = File::open(path).doing("open", path)?;
         let map = map(&file).doing("map", path)?;
@@ -128,17 +130,17 @@ impl Sealed {
         let Some((header, payload)) = map.split_at_checked(HEADER) else {
             return damaged(format!("it is truncated to {} bytes", map.len()));
         };
-        let header: Header = bytemuck::pod_read_unaligned(header);
+        let header: SealedHeader = bytemuck::pod_read_unaligned(header);
         if header.magic != MAGIC {
             return damaged("it does not start with kspine's magic number".into());
         }
         if header.version > VERSION {
             return Err(Error::NewerFormat { path: path.to_owned(), version: header.version });
         }
-        if header.header_checksum != header.own_checksum() {
+        if header.header_checksum != header.checksum_of_fields() {
             return damaged("its header fails its checksum".into());
         }
-        if header.kind != Header::new(kind, 0, 0).kind {
+        if header.kind != SealedHeader::new(kind, 0, 0).kind {
             return damaged(format!("it is not a {kind} file"));
         }
         if header.length != payload.len() as u64 {
@@ -148,7 +150,7 @@ impl Sealed {
             ));
         }
         Ok(Self {
-            bytes: Bytes::Mapped(map, Some(file)),
+            bytes: Backing::Mapped(map, Some(file)),
             checksum: header.checksum,
             path: path.to_owned(),
         })
@@ -167,8 +169,8 @@ impl Sealed {
 
     fn file(&self) -> Option<&File> {
         match &self.bytes {
-            Bytes::Mapped(_, file) => file.as_ref(),
-            Bytes::Owned(_) => None,
+            Backing::Mapped(_, file) => file.as_ref(),
+            Backing::Owned(_) => None,
         }
     }
 
@@ -176,20 +178,21 @@ impl Sealed {
         self.file().is_some()
     }
 
-    /// Keeps only the mapping, which takes no file descriptor.
+    /// Closes the file to free its descriptor. The mapping stays valid, but `read_at` stops
+    /// working.
     pub fn close_file(&mut self) {
-        if let Bytes::Mapped(_, file) = &mut self.bytes {
+        if let Backing::Mapped(_, file) = &mut self.bytes {
             *file = None;
         }
     }
 
-    /// Copies some of the payload without touching the mapping.
+    /// Reads the payload from `offset` into `buffer`, through the file and not through the mapping.
     pub fn read_at(&self, offset: usize, buffer: &mut [u8]) -> Result<()> {
         let file = self.file().ok_or_else(|| self.damaged("it is in memory, and has no file"))?;
         file.read_exact_at(buffer, (HEADER + offset) as u64).doing("read", &self.path)
     }
 
-    /// Starts to read some of the payload, without waiting for it.
+    /// Asks the system to start reading a range of the payload into its cache, and returns at once.
     pub fn will_need(&self, bytes: Range<usize>) {
         if let Some(file) = self.file() {
             advice::will_need(file, (HEADER + bytes.start) as u64..(HEADER + bytes.end) as u64);
@@ -208,8 +211,8 @@ impl Deref for Sealed {
     #[inline]
     fn deref(&self) -> &[u8] {
         match &self.bytes {
-            Bytes::Mapped(map, _) => &map[HEADER..],
-            Bytes::Owned(bytes) => bytes,
+            Backing::Mapped(map, _) => &map[HEADER..],
+            Backing::Owned(bytes) => bytes,
         }
     }
 }
@@ -220,14 +223,14 @@ fn map(file: &File) -> io::Result<Mmap> {
     unsafe { Mmap::map(file) }
 }
 
-enum Target {
+enum Destination {
     File { file: BufWriter<File>, durable: bool },
     Memory(AlignedVec),
 }
 
 /// Streams a payload out, and writes the header last.
 pub struct SealedWriter {
-    target: Target,
+    destination: Destination,
     kind: &'static str,
     hasher: XxHash3_64,
     length: u64,
@@ -239,17 +242,17 @@ impl SealedWriter {
         let on_disk = |file: File, durable: bool, path: PathBuf| {
             let mut file = BufWriter::with_capacity(BLOCK, file);
             file.write_all(&[0; HEADER]).doing("write", &path)?;
-            Ok((Target::File { file, durable }, path))
+            Ok((Destination::File { file, durable }, path))
         };
-        let (target, path) = match home {
-            Home::Memory => (Target::Memory(AlignedVec::new()), kind.into()),
+        let (destination, path) = match home {
+            Home::Memory => (Destination::Memory(AlignedVec::new()), kind.into()),
             Home::Scratch(folder) => on_disk(anonymous_file(folder)?, false, folder.join(kind))?,
             Home::Folder(folder) => {
                 let path = folder.join(kind);
                 on_disk(File::create_new(&path).doing("create", &path)?, true, path)?
             }
         };
-        Ok(Self { target, kind, hasher: XxHash3_64::new(), length: 0, path })
+        Ok(Self { destination, kind, hasher: XxHash3_64::new(), length: 0, path })
     }
 
     pub fn append(&mut self, mut bytes: &[u8]) -> Result<()> {
@@ -258,15 +261,15 @@ impl SealedWriter {
             let room = BLOCK - start as usize % BLOCK;
             let (piece, rest) = bytes.split_at(room.min(bytes.len()));
             self.hasher.write(piece);
-            match &mut self.target {
-                Target::File { file, .. } => {
+            match &mut self.destination {
+                Destination::File { file, .. } => {
                     if piece.len() == room {
                         let end = start + room as u64;
                         advice::will_write(file.get_ref(), end - BLOCK as u64..end);
                     }
                     file.write_all(piece).doing("write", &self.path)?;
                 }
-                Target::Memory(all) => all.extend_from_slice(piece),
+                Destination::Memory(all) => all.extend_from_slice(piece),
             }
             (bytes, self.length) = (rest, self.length + piece.len() as u64);
         }
@@ -279,7 +282,7 @@ impl SealedWriter {
 
     pub fn finish(self) -> Result<Sealed> {
         let checksum = self.hasher.finish();
-        let header = Header::new(self.kind, self.length, checksum);
+        let header = SealedHeader::new(self.kind, self.length, checksum);
         let seal = |mut file: BufWriter<File>, durable: bool| {
             file.rewind()?;
             file.write_all(bytemuck::bytes_of(&header))?;
@@ -287,11 +290,13 @@ impl SealedWriter {
             if durable {
                 flush(file.get_ref())?;
             }
-            Ok(Bytes::Mapped(map(file.get_ref())?, Some(file.into_parts().0)))
+            Ok(Backing::Mapped(map(file.get_ref())?, Some(file.into_parts().0)))
         };
-        let bytes = match self.target {
-            Target::File { file, durable } => seal(file, durable).doing("write", &self.path)?,
-            Target::Memory(bytes) => Bytes::Owned(bytes),
+        let bytes = match self.destination {
+            Destination::File { file, durable } => {
+                seal(file, durable).doing("write", &self.path)?
+            }
+            Destination::Memory(bytes) => Backing::Owned(bytes),
         };
         Ok(Sealed { bytes, checksum, path: self.path })
     }

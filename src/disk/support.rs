@@ -1,4 +1,5 @@
-//! What some file systems cannot do: flush to the device, lock, or show a new name at once.
+//! Flushing, locking and looking up names, with fallbacks for file systems (NFS, SMB, exFAT) that
+//! cannot flush to the device, cannot lock, or do not show a new name at once.
 
 use std::fs::{self, File, TryLockError};
 use std::io;
@@ -19,8 +20,9 @@ fn is_unsupported(error: &io::Error) -> bool {
     Errno::from_io_error(error).is_some_and(|code| CODES.contains(&code))
 }
 
-/// Flushes a file or a folder as far as its file system can. On macOS, `sync_all` asks for more
-/// than SMB and exFAT offer, and a plain `fsync` is the next best.
+/// Flushes a file or a folder to the device, as far as its file system can. On macOS, `sync_all`
+/// asks for a full flush that SMB and exFAT do not support. So this falls back to a plain `fsync`,
+/// and then to no flush.
 pub fn flush(file: &File) -> io::Result<()> {
     let unless_unsupported =
         |error: io::Error| if is_unsupported(&error) { Ok(()) } else { Err(error) };
@@ -32,11 +34,11 @@ pub fn flush(file: &File) -> io::Result<()> {
     }
 }
 
-/// What came of asking for a lock.
+/// The outcome of trying to lock a file.
 #[derive(PartialEq, Eq)]
 pub enum Lock {
     Held,
-    /// Another process has it.
+    /// Another process holds the lock.
     Taken,
     Unsupported,
 }
@@ -54,8 +56,9 @@ pub fn lock_file(path: &Path) -> io::Result<File> {
     File::options().create(true).truncate(false).write(true).open(path)
 }
 
-/// Waits for the exclusive lock on `path`, which lasts as long as the returned file. A cluster's
-/// locks may hold on one node only, or not at all, so a lock may save work but never guards it.
+/// Waits for the exclusive lock on `path`, which lasts until the returned file is dropped. On a
+/// cluster, locks may hold on one node only, or not at all. So callers may use the lock to avoid
+/// duplicate work, but must be correct without it.
 pub fn take_turn(path: &Path) -> Result<File> {
     let file = lock_file(path).doing("lock", path)?;
     match file.lock() {
@@ -64,19 +67,19 @@ pub fn take_turn(path: &Path) -> Result<File> {
     }
 }
 
-/// Whether its folder's listing has the name of `path`, in just that spelling.
+/// Whether the listing of the folder that holds `path` has its file name, in exactly that spelling.
 pub fn is_in_listing(path: &Path) -> bool {
     let mut entries = fs::read_dir(folder_of(path)).into_iter().flatten().flatten();
     entries.any(|entry| Some(&*entry.file_name()) == path.file_name())
 }
 
-/// Whether there is a folder at `path`, which another machine may just have made. An NFS client
-/// that has once missed a name goes on missing it for a while, so the name is first sought in a
+/// Whether there is a folder at `path`, even one that another machine has only just made. An NFS
+/// client caches a failed look-up for a while, so the name is first sought in the parent folder's
 /// listing.
 pub fn is_listed(path: &Path) -> bool {
     is_in_listing(path)
         && (path.is_dir() || {
-            // Trying to create it makes the client ask the server.
+            // Trying to create the folder makes the NFS client ask the server and not its cache.
             let _ = fs::create_dir(path).and_then(|()| fs::remove_dir(path));
             path.is_dir()
         })

@@ -32,7 +32,8 @@ impl LowerBound {
         (0..self.k).fold(1, |size: u64, _| size.saturating_add(1).saturating_mul(self.l))
     }
 
-    /// From the top level down, how far apart the numbers of a path's vertices are.
+    /// For each level of the recursion, from the top: the difference between the numbers of two
+    /// consecutive vertices on a path of that level.
     fn strides(self) -> impl Iterator<Item = u64> {
         std::iter::successors(Some(self.vertices() / self.l), move |stride| {
             Some((stride - 1) / self.l)

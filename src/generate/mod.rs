@@ -1,7 +1,8 @@
-//! Synthetic graphs, and the paper's hard instances, streamed as Matrix Market files of any size.
+//! Generates synthetic graphs and the paper's hard instances, streamed as Matrix Market files of
+//! any size.
 //!
-//! A graph is made in blocks that each have their own random stream, so threads can share the work
-//! and the file is the same whatever their number.
+//! A graph is made in blocks that each have their own random stream. So threads can share the work,
+//! each holds only one block, and the file is the same for any number of threads.
 
 mod lower_bound;
 mod recipe;
@@ -24,30 +25,32 @@ use crate::base::parallel::in_order;
 use crate::base::progress::{Progress, stage};
 use crate::base::random::Random;
 
-/// How a generated file starts, which is how kspine knows that it may replace one.
+/// The text that every generated file starts with. kspine overwrites an existing file only if it
+/// starts with this.
 pub const SIGNATURE: &str =
     "%%MatrixMarket matrix coordinate pattern symmetric\n% Made by kspine generate";
 
 const BLOCK: u64 = 1 << 15;
 
-/// A graph whose edges come in numbered steps.
-trait Model: Sync {
+/// A kind of synthetic graph. It is generated in numbered steps, each of which adds some edges.
+trait GraphModel: Sync {
     fn vertices(&self) -> u64;
 
     fn steps(&self) -> u64;
 
-    /// The number of edges, unless it is left to chance.
+    /// The number of edges, or `None` if it is random and must be counted. The default is one edge
+    /// a step.
     fn edges(&self) -> Option<u64> {
         Some(self.steps())
     }
 
-    /// Adds the edges of some steps, between vertices numbered from 0.
+    /// Appends the edges of the given steps to `edges`. Vertices are numbered from 0.
     fn emit(&self, steps: Range<u64>, random: &mut Random, edges: &mut Vec<[u64; 2]>);
 }
 
-/// A recipe that has been checked.
+/// A graph that is ready to be generated. [`Recipe::check`] makes it from valid settings.
 pub struct Generator {
-    model: Box<dyn Model>,
+    model: Box<dyn GraphModel>,
     seed: u64,
     /// The command that makes this graph, with every default spelled out.
     pub description: String,
@@ -103,7 +106,7 @@ struct MatrixFile<'a> {
 
 impl MatrixFile<'_> {
     /// Writes the header, with `flags` after the graph's description, and returns the number of
-    /// entries that it announces.
+    /// entries that the header declares.
     fn start(&mut self, graph: &Generator, flags: &str) -> Result<u64> {
         let (n, m) = (graph.vertices(), graph.edges());
         writeln!(self.out, "{SIGNATURE} {}{flags}\n{n} {n} {m}", graph.description)
@@ -111,7 +114,9 @@ impl MatrixFile<'_> {
         Ok(m)
     }
 
-    /// Appends blocks of edges to the lower triangle. `fill` replaces a list with a block's edges.
+    /// Writes `blocks` blocks of edges, in order, as entries of the matrix's lower triangle. `fill`
+    /// gets a block's number and a buffer, and must replace the buffer's content with that block's
+    /// edges.
     fn append(
         &mut self,
         blocks: usize,

@@ -4,12 +4,12 @@ use super::lower_bound::LowerBound;
 use super::road::Road;
 use super::social::Social;
 use super::trees::Parents;
-use super::{Generator, Model};
+use super::{Generator, GraphModel};
 use crate::base::error::{Error, Result};
 use crate::base::words::{grouped, unknown};
 use crate::input::MAX_VERTICES;
 
-/// Each kind, the settings that it takes, and what it is.
+/// For each kind of graph: its name, the names of its settings, and a description.
 pub const KINDS: [(&str, &[&str], &str); 10] = [
     ("road", &["vertices", "seed"], "A grid of junctions joined by long streets, with dead ends"),
     (
@@ -74,7 +74,7 @@ impl Recipe {
         };
         let vertices =
             setting("vertices", 100_000, if kind == "social" { 2 } else { 1 }..=MAX_VERTICES)?;
-        // Orkut has 38 edges a vertex.
+        // The default density is that of the Orkut social network, which has 38 edges a vertex.
         let edges = setting(
             "edges",
             (38 * vertices).min(vertices * vertices / 8).max(vertices - 1),
@@ -86,7 +86,7 @@ impl Recipe {
 
         let lower_bound =
             (kind == "lower-bound").then(|| LowerBound::new(k as u32, l)).transpose()?;
-        let model: Box<dyn Model> = match (kind, lower_bound) {
+        let model: Box<dyn GraphModel> = match (kind, lower_bound) {
             (_, Some(tree)) => {
                 Parents::boxed(tree.vertices(), move |vertex, _| tree.parent(vertex))
             }
@@ -99,7 +99,8 @@ impl Recipe {
                 Parents::boxed(vertices, move |vertex, _| (vertex - 1) / (legs + 1) * (legs + 1))
             }
             ("binary", _) => Parents::boxed(vertices, |vertex, _| (vertex - 1) / 2),
-            // Aldous's construction: uniform among labelled trees, up to the labels.
+            // Aldous's construction. The tree has the shape of a uniformly random labelled tree,
+            // though its vertex numbers are not uniformly random.
             ("random", _) => Parents::boxed(vertices, move |vertex, random| {
                 random.below(vertices).min(vertex - 1)
             }),

@@ -1,11 +1,13 @@
-//! A road-like graph: connected, planar, mostly of degree 2, with about 1.04 edges a vertex.
+//! Generates a road-like graph: connected, planar, mostly of degree 2, with about 1.04 edges a
+//! vertex.
 //!
-//! Junctions lie on a square grid. Each has a street to the junction on its left, to the one above,
-//! or to both, and perhaps a dead end; its twelve vertices are shared out among them at random.
+//! Junctions lie on a square grid. Each has a street to the junction on its left, to the junction
+//! above, or to both, and perhaps a dead end. A junction owns twelve vertices: itself, and eleven
+//! that are divided at random among its streets and its dead end.
 
 use std::ops::Range;
 
-use super::Model;
+use super::GraphModel;
 use crate::base::random::Random;
 
 const VERTICES_A_JUNCTION: u64 = 12;
@@ -21,7 +23,7 @@ impl Road {
     }
 }
 
-impl Model for Road {
+impl GraphModel for Road {
     fn vertices(&self) -> u64 {
         self.vertices
     }
@@ -42,8 +44,9 @@ impl Model for Road {
                 (Some(_), Some(above), 1) => [None, Some(above)],
                 (left, above, _) => [left, above],
             };
-            let own = junction * VERTICES_A_JUNCTION;
-            let mut free = own + 1..self.vertices.min(own + VERTICES_A_JUNCTION);
+            let junction_vertex = junction * VERTICES_A_JUNCTION;
+            let mut free =
+                junction_vertex + 1..self.vertices.min(junction_vertex + VERTICES_A_JUNCTION);
             for end in ends.into_iter().flatten().map(Some).chain([None]) {
                 let spare = free.end - free.start;
                 let length = if end.is_some() {
@@ -51,7 +54,7 @@ impl Model for Road {
                 } else {
                     spare
                 };
-                let mut last = own;
+                let mut last = junction_vertex;
                 for vertex in free
                     .by_ref()
                     .take(length as usize)

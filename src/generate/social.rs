@@ -6,13 +6,14 @@
 
 use std::ops::Range;
 
-use super::Model;
+use super::GraphModel;
 use crate::base::random::Random;
 
 pub struct Social {
     vertices: u64,
     edges: u64,
-    /// A multiplier coprime to `vertices`, as a 64-bit fraction of it.
+    /// `multiplier / vertices` as a 64-bit fixed-point fraction. The multiplier is coprime to
+    /// `vertices`, so multiplying by it modulo `vertices` permutes the vertices.
     shuffle: u64,
 }
 
@@ -33,20 +34,21 @@ impl Social {
         }
     }
 
-    /// `rank * multiplier % vertices`, without a division.
+    /// The vertex with this rank in popularity: `(rank + 1) * multiplier % vertices`, computed
+    /// without a division.
     fn vertex(&self, rank: u64) -> u64 {
         ((u128::from((rank + 1).wrapping_mul(self.shuffle)) * u128::from(self.vertices)) >> 64)
             as u64
     }
 }
 
-/// A rank below `bound`, the low ones being the popular.
+/// Draws a rank in popularity below `bound`. Low ranks are the most likely.
 fn popular(bound: u64, random: &mut Random) -> u64 {
     let (first, second, squared) = (random.unit(), random.unit(), random.below(4) == 0);
     (first * std::hint::select_unpredictable(squared, first, second) * bound as f64) as u64
 }
 
-impl Model for Social {
+impl GraphModel for Social {
     fn vertices(&self) -> u64 {
         self.vertices
     }

@@ -1,7 +1,8 @@
-//! A generated graph with its entries in order, by column and then by row.
+//! Writes a generated graph with its entries sorted, by column and then by row.
 //!
-//! This needs no scratch file, since a graph can be made again at will. One round counts each
-//! column's entries, and each further round collects as many columns as fit in memory.
+//! This needs no scratch file, since the same graph can be generated any number of times. The first
+//! round counts each column's entries. Each further round generates the whole graph again, and
+//! keeps as many columns as fit in memory.
 
 use std::io::Write;
 use std::ops::Range;
@@ -27,7 +28,7 @@ impl Generator {
         self.write_in_rounds(MatrixFile { out, name, progress }, capacity)
     }
 
-    /// Holds at most `capacity` entries at a time.
+    /// Writes the sorted entries, holding at most `capacity` of them in memory at a time.
     fn write_in_rounds(&self, mut file: MatrixFile<'_>, capacity: u64) -> Result<()> {
         let progress = file.progress;
         let starts =
@@ -62,7 +63,8 @@ impl Generator {
         })
     }
 
-    /// Makes the whole graph once, and passes on each block of edges from some thread.
+    /// Generates the whole graph once, and calls `each` on every block of edges, in parallel and in
+    /// no fixed order.
     fn each_block(&self, each: impl Fn(&[[u64; 2]]) + Sync) {
         (0..self.blocks()).into_par_iter().for_each_init(Vec::new, |edges, block| {
             self.block(block, edges);
@@ -70,7 +72,8 @@ impl Generator {
         });
     }
 
-    /// The number of entries before each column, and in all.
+    /// For each column, the number of entries in all earlier columns. The last element is the
+    /// total.
     fn column_starts(&self, progress: &dyn Progress) -> Vec<u64> {
         let counts: Vec<_> = (0..=self.vertices()).map(|_| AtomicU64::new(0)).collect();
         self.each_block(|edges| {
@@ -84,13 +87,14 @@ impl Generator {
         counts
     }
 
-    /// The rows of the entries in some columns, in order.
+    /// The row numbers of the entries in `columns`, sorted by column and then by row.
     fn rows(&self, columns: Range<usize>, starts: &[u64]) -> Vec<u32> {
         let (starts, base) = (&starts[columns.start..=columns.end], starts[columns.start]);
         let cursors: Vec<_> = starts.iter().map(|start| AtomicU64::new(start - base)).collect();
         let rows: Vec<_> = (base..starts[columns.len()]).map(|_| AtomicU32::new(0)).collect();
         self.each_block(|edges| {
-            // All the places first: an atomic addition would wait for each write before it.
+            // Claim the positions of the whole block before storing any row. If the two alternated,
+            // each atomic addition would wait for the store before it.
             let claim = |&[u, v]: &[u64; 2]| {
                 let column = Some(u.min(v) as usize).filter(|column| columns.contains(column))?;
                 Some((cursors[column - columns.start].fetch_add(1, Relaxed), u.max(v) as u32))

@@ -1,8 +1,8 @@
-//! Trees given by each vertex's parent.
+//! Generates a tree from a function that gives each vertex's parent.
 
 use std::ops::Range;
 
-use super::Model;
+use super::GraphModel;
 use crate::base::random::Random;
 
 pub struct Parents<F> {
@@ -11,13 +11,13 @@ pub struct Parents<F> {
 }
 
 impl<F: Fn(u64, &mut Random) -> u64 + Sync + 'static> Parents<F> {
-    /// `parent` takes any vertex but the root, 0.
-    pub(super) fn boxed(vertices: u64, parent: F) -> Box<dyn Model> {
+    /// `parent` returns a vertex's parent. It is called for every vertex except 0, the root.
+    pub(super) fn boxed(vertices: u64, parent: F) -> Box<dyn GraphModel> {
         Box::new(Self { vertices, parent })
     }
 }
 
-impl<F: Fn(u64, &mut Random) -> u64 + Sync> Model for Parents<F> {
+impl<F: Fn(u64, &mut Random) -> u64 + Sync> GraphModel for Parents<F> {
     fn vertices(&self) -> u64 {
         self.vertices
     }

@@ -1,4 +1,5 @@
-//! What a traversal needs of a graph, whether its lists are in memory or on disk.
+//! The interface through which traversals read a graph, whether its adjacency lists are in memory
+//! or on disk.
 
 use super::{Csr, Node};
 use crate::base::error::Result;
@@ -10,14 +11,17 @@ pub trait Adjacency: Sync {
 
     fn degree(&self, node: Node) -> usize;
 
-    /// The first neighbours of `node`: those that can be had without reading the disk.
+    /// The *head* of the list of `node`: its first neighbours, as many as are available without
+    /// reading the disk.
     fn head(&self, node: Node) -> &[Node];
 
-    /// Passes on some of the ascending `nodes` at a time, with a view that has their whole lists.
-    /// It may do so from several threads, in any order.
+    /// Reads the whole adjacency lists of `nodes`, which must be in ascending order. Calls `each`
+    /// on batches of the nodes, with a CSR view that holds their lists. The calls may come from
+    /// several threads, in any order.
     fn read(&self, nodes: &[Node], each: &(dyn Fn(&[Node], Csr<'_>) + Sync)) -> Result<()>;
 
-    /// As `read`, for those of `nodes` whose heads are not their whole lists, in any order.
+    /// As `read`, but skips the nodes whose whole lists are in memory, and accepts `nodes` in any
+    /// order.
     fn read_rest(
         &self,
         nodes: impl Iterator<Item = Node>,
@@ -28,12 +32,12 @@ pub trait Adjacency: Sync {
         if unread.is_empty() { Ok(()) } else { self.read(&unread, each) }
     }
 
-    /// All the lists, if they are in memory.
+    /// The whole CSR, if all the lists are in memory.
     fn whole(&self) -> Option<Csr<'_>> {
         None
     }
 
-    /// Whether the head of `node` is its whole list.
+    /// Whether the whole list of `node` is in memory, so that `head` returns all of it.
     #[inline]
     fn is_whole(&self, node: Node) -> bool {
         self.head(node).len() == self.degree(node)

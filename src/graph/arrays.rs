@@ -1,40 +1,44 @@
-//! Edges that a caller has in arrays, checked and taken a block at a time.
+//! Validates edges that a caller supplies as arrays of numbers, and converts them to pairs of keys,
+//! a block of 65,536 entries at a time.
 
 use crate::base::cpu::tuned;
 use crate::base::error::{Error, Result};
 use crate::base::progress::{Progress, check_cancelled};
 use crate::input::{Key, MAX_VERTICES};
 
-/// The entries that a thread takes at once.
+/// The number of entries in a block, which is one thread's unit of work.
 const BLOCK: usize = 1 << 16;
 
 /// What the numbers in [`Builder::read_edges`](crate::Builder::read_edges) stand for.
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub enum Vertices<'a> {
-    /// Each is its own id. Every number up to the largest takes a few bits, used or not.
+    /// Each number is the vertex's id. Every number up to the largest costs a few bits of memory,
+    /// even if no edge uses it.
     Numbers,
-    /// The same, and all the numbers below this one are vertices, as the rows of a matrix are.
+    /// As `Numbers`, and every number below this bound is a vertex even if it has no edge, like the
+    /// rows of a matrix.
     Below(u64),
-    /// Each is a position in this list of distinct ids.
+    /// Each number is an index into this list of distinct ids.
     Named(&'a [String]),
 }
 
-/// Where the first end of each entry is to be found.
+/// How the row (the first endpoint) of each entry is given: listed for each entry, or by CSR
+/// offsets.
 #[derive(Clone, Copy)]
-pub enum Rows<'a, I> {
+pub enum RowIndices<'a, I> {
     Listed(&'a [I]),
-    /// Row `r` has the entries from the `r`th of these offsets to the next.
+    /// Row `r` has the entries `offsets[r]..offsets[r + 1]`.
     Offsets(&'a [I]),
 }
 
 pub struct Arrays<'a, I> {
-    pub rows: Rows<'a, I>,
+    pub rows: RowIndices<'a, I>,
     pub columns: &'a [I],
     pub vertices: Vertices<'a>,
 }
 
-/// A negative number becomes one that is out of every range.
+/// Converts to `u64`. A negative number becomes `u64::MAX`, which fails every range check.
 fn unsigned(number: impl TryInto<u64>) -> u64 {
     number.try_into().unwrap_or(u64::MAX)
 }
@@ -67,10 +71,10 @@ impl<I: Copy + Sync + TryInto<u64>> Arrays<'_, I> {
             _ if self.limit() > MAX_VERTICES => {
                 format!("there are more than {MAX_VERTICES} vertices")
             }
-            Rows::Listed(rows) if rows.len() != length => {
+            RowIndices::Listed(rows) if rows.len() != length => {
                 format!("the edges have {} first ends, but {length} second ones", rows.len())
             }
-            Rows::Offsets(offsets) if !fits(offsets) => {
+            RowIndices::Offsets(offsets) if !fits(offsets) => {
                 format!("the offsets of the rows must ascend from 0 to the {length} entries")
             }
             _ if length == 0 && !matches!(self.vertices, Vertices::Named([_, ..])) => {
@@ -80,7 +84,8 @@ impl<I: Copy + Sync + TryInto<u64>> Arrays<'_, I> {
         }))
     }
 
-    /// Makes `entries` those of one block, and checks them.
+    /// Replaces the content of `entries` with the entries of one block, and checks that they are in
+    /// range.
     pub(super) fn fill(
         &self,
         block: usize,
@@ -112,24 +117,24 @@ impl<I: Copy + Sync + TryInto<u64>> Arrays<'_, I> {
         let columns = &self.columns[start..end];
         entries.resize(columns.len(), [0; 2]);
         match self.rows {
-            Rows::Listed(rows) => {
+            RowIndices::Listed(rows) => {
                 for (entry, (row, column)) in
                     entries.iter_mut().zip(rows[start..end].iter().zip(columns))
                 {
                     *entry = [key(row), key(column)];
                 }
             }
-            Rows::Offsets(offsets) => {
+            RowIndices::Offsets(offsets) => {
                 let first = offsets.partition_point(|&offset| unsigned(offset) <= start as u64) - 1;
                 let (mut row, mut done) = (first, 0);
                 while done < columns.len() {
-                    let own = done..end.min(unsigned(offsets[row + 1]) as usize) - start;
+                    let in_row = done..end.min(unsigned(offsets[row + 1]) as usize) - start;
                     for (entry, column) in
-                        entries[own.clone()].iter_mut().zip(&columns[own.clone()])
+                        entries[in_row.clone()].iter_mut().zip(&columns[in_row.clone()])
                     {
                         *entry = [row as Key, key(column)];
                     }
-                    (row, done) = (row + 1, own.end);
+                    (row, done) = (row + 1, in_row.end);
                 }
             }
         }

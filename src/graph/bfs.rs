@@ -1,11 +1,15 @@
-//! Components and farthest vertices, by Beamer's direction-optimising breadth-first search.
+//! Finds components and farthest vertices, by Beamer's direction-optimising breadth-first search.
 //!
-//! While the frontier is small, it looks at its neighbours. Once it touches much of the graph, each
-//! unseen vertex looks for one seen neighbour instead, in parallel. O(n + m) time, and a bit a
-//! vertex besides two frontiers.
+//! While the frontier is small, the search scans the frontier's neighbours (an *outward*, or
+//! top-down, step). Once the frontier touches much of the graph, each unseen vertex looks for one
+//! seen neighbour instead, in parallel (an *inward*, or bottom-up, step). In a deep graph such as a
+//! road network, `chains` crosses each chain of degree-2 vertices at once. The cost is O(n + m)
+//! time, and one bit a vertex besides two frontiers.
 //!
-//! Where only the heads of the lists are in memory, a level does what it can with those, and reads
-//! the lists that it still needs as one batch in the order of the file.
+//! If only the start of each adjacency list is in memory, a level does what it can with those
+//! starts. It then reads the lists that it still needs as one batch, in the order of the file. So a
+//! graph with many levels, such as a mesh, takes many small batches of reads instead of a few
+//! passes.
 
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
@@ -13,7 +17,7 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use rayon::prelude::*;
 
 use super::bits::{Bits, ones};
-use super::chains::{Front, skip_ahead};
+use super::chains::{BfsState, skip_ahead};
 use super::list_file::GAP;
 use super::{Adjacency, Node};
 use crate::base::cpu::{prefetch, tuned};
@@ -23,8 +27,8 @@ use crate::base::progress::Progress;
 
 pub struct Components {
     pub count: u64,
-    /// The vertex of the largest that is farthest from its lowest node. Of two that are equally
-    /// large, the one with the lowest node counts.
+    /// The vertex of the largest component that is farthest from that component's lowest node. If
+    /// components tie for largest, the one with the lowest node is used.
     pub far: Node,
 }
 
@@ -33,7 +37,7 @@ struct Bfs<'a, A> {
     progress: &'a dyn Progress,
     seen: Bits,
     unseen_arcs: u64,
-    /// The unseen arcs when progress was last reported.
+    /// The value of `unseen_arcs` when progress was last reported.
     reported: u64,
     frontier: Vec<Node>,
     next: Vec<Node>,
@@ -46,15 +50,17 @@ impl<'a, A: Adjacency> Bfs<'a, A> {
         Self { graph, progress, seen, unseen_arcs: arcs, reported: arcs, frontier, next }
     }
 
-    /// Visits the component of `source`. Returns its size and the farthest vertex, ties going to
-    /// the lowest degree and then the lowest node.
+    /// Visits the component of `source`. Returns the component's size and the vertex farthest from
+    /// `source`. Ties go to the lowest degree, and then to the lowest node.
     fn visit(&mut self, source: Node) -> Result<(usize, Node)> {
         let graph = self.graph;
         self.seen.insert(source.0);
         self.next.push(source);
         let (mut size, mut levels, mut has_skipped) = (0, 0, false);
         loop {
-            // Few components are so large, and few graphs so deep without having chains.
+            // Try the short cut over chains once, when the search is both deep and large. Few
+            // components are large enough to pay its set-up cost, and a graph this deep usually has
+            // chains.
             levels += 1;
             if levels > 64 && size > graph.len() / 128 && !std::mem::replace(&mut has_skipped, true)
             {
@@ -82,17 +88,18 @@ impl<'a, A: Adjacency> Bfs<'a, A> {
         }
     }
 
-    /// Returns how many vertices it has passed.
+    /// Advances the search by many levels with `chains::skip_ahead`, if the graph is in memory.
+    /// Returns the number of vertices in the levels that were skipped.
     fn skip_ahead(&mut self) -> usize {
         let Some(csr) = self.graph.whole() else { return 0 };
         let (seen, level) = (std::mem::take(&mut self.seen), std::mem::take(&mut self.next));
-        let (front, unseen) = (Front { seen, level, vertices: 0, arcs: 0 }, self.unseen_arcs);
-        let front = skip_ahead(csr, front, (csr.len() / 64).max(1 << 12), &mut |arcs| {
+        let (state, unseen) = (BfsState { seen, level, vertices: 0, arcs: 0 }, self.unseen_arcs);
+        let state = skip_ahead(csr, state, (csr.len() / 64).max(1 << 12), &mut |arcs| {
             self.unseen_arcs = unseen - arcs;
             self.report();
         });
-        (self.seen, self.next, self.unseen_arcs) = (front.seen, front.level, unseen - front.arcs);
-        front.vertices
+        (self.seen, self.next, self.unseen_arcs) = (state.seen, state.level, unseen - state.arcs);
+        state.vertices
     }
 
     fn report(&mut self) {
@@ -100,7 +107,8 @@ impl<'a, A: Adjacency> Bfs<'a, A> {
         self.reported = self.unseen_arcs;
     }
 
-    /// An outward step on one thread, whose cost does not grow with the graph.
+    /// A top-down step for a small frontier, on one thread. Unlike `step_outward`, it makes no pass
+    /// over the whole `seen` set, so its cost depends only on the frontier.
     fn step_narrow(&mut self) -> Result<()> {
         for (index, &node) in self.frontier.iter().enumerate() {
             if let Some(&later) = self.frontier.get(index + 12) {
@@ -117,6 +125,7 @@ impl<'a, A: Adjacency> Bfs<'a, A> {
         })
     }
 
+    /// A top-down step for a large frontier, on all threads.
     fn step_outward(&mut self) -> Result<()> {
         let graph = self.graph;
         let seen: Vec<_> = self.seen.words.iter().copied().map(AtomicU64::new).collect();
@@ -146,7 +155,9 @@ impl<'a, A: Adjacency> Bfs<'a, A> {
         self.seen.words.iter_mut().zip(&reached.words).for_each(|(seen, reached)| *seen |= reached);
     }
 
-    /// A seen neighbour of an unseen vertex can only be in the frontier.
+    /// A bottom-up step: every unseen vertex that has a seen neighbour joins the next level.
+    /// Testing `seen` is enough, because a seen neighbour of an unseen vertex must be in the
+    /// frontier.
     fn step_inward(&mut self) -> Result<()> {
         let (graph, seen) = (self.graph, &self.seen);
         let touches = |list: &[Node]| seen.contains_any(bytemuck::cast_slice(list));
@@ -184,7 +195,9 @@ impl<'a, A: Adjacency> Bfs<'a, A> {
         Ok(())
     }
 
-    /// In arcs. It is at most that of a pass.
+    /// Estimates the cost of reading from disk those lists of `nodes` that are not wholly in
+    /// memory. The unit is one arc read in sequence, and the estimate is capped at a pass over the
+    /// whole file.
     fn cost_to_read(&self, nodes: &[Node]) -> u64 {
         let unread = nodes.iter().filter(|&&node| !self.graph.is_whole(node));
         unread
@@ -204,7 +217,7 @@ fn reach(list: &[Node], seen: &mut Bits, next: &mut Vec<Node>) {
     }
 }
 
-/// Progress is in edges.
+/// Counts the components, and finds a far vertex of the largest. Progress is reported in edges.
 pub fn components(graph: &impl Adjacency, progress: &dyn Progress) -> Result<Components> {
     let mut bfs = Bfs::new(graph, progress);
     let (mut count, mut largest, mut far) = (0, 0, Node(0));
@@ -228,8 +241,8 @@ pub struct Component {
     pub edges: u64,
 }
 
-/// The vertex farthest from `source`, ties going to the lowest degree and then the lowest node; and
-/// the component that they are in. Progress is in edges.
+/// Returns the vertex farthest from `source`, and the component of `source`. Ties go to the lowest
+/// degree, and then to the lowest node. Progress is reported in edges.
 pub fn farthest(
     graph: &impl Adjacency,
     source: Node,

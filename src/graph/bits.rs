@@ -1,4 +1,4 @@
-//! A set of small numbers, at a bit each, and the ranks of its members.
+//! A bit set of small numbers, and an index that gives the rank of any member in O(1) time.
 
 use crate::base::memory::zeroed;
 
@@ -38,7 +38,8 @@ impl Bits {
         is_new
     }
 
-    /// The place of the first of `numbers` that is no member. Most are, so four are tested at once.
+    /// The index in `numbers` of the first number that is not in the set. Most of the numbers are
+    /// usually in the set, so four are tested at once.
     #[inline(always)]
     pub fn first_absent(&self, numbers: &[u32]) -> Option<usize> {
         self.first_with::<false>(numbers)
@@ -70,7 +71,8 @@ impl Bits {
     }
 }
 
-/// The members that `word` holds, as word number `index` of a set.
+/// The members that one word of a bit set represents, where `index` is the word's position in the
+/// set.
 pub fn ones(index: usize, mut word: u64) -> impl Iterator<Item = u32> {
     std::iter::from_fn(move || {
         let bit = (word != 0).then(|| word.trailing_zeros())?;
@@ -79,11 +81,12 @@ pub fn ones(index: usize, mut word: u64) -> impl Iterator<Item = u32> {
     })
 }
 
-/// Answers how many members of a set are below a given one, in O(1).
+/// Gives a member's *rank*, the number of smaller members of the set, in O(1) time.
 pub struct Ranks<'a> {
     words: &'a [u64],
     before: Vec<u32>,
-    /// The lowest member, if the members have no gaps.
+    /// The lowest member, if the members are consecutive numbers. A rank is then just a
+    /// subtraction.
     pub consecutive_from: Option<u32>,
     pub members: usize,
 }

@@ -1,69 +1,83 @@
-//! A short cut through the middle of a deep breadth-first search.
+//! Speeds up the middle levels of a deep breadth-first search, by crossing chains of degree-2
+//! vertices at once.
 //!
 //! Most vertices of a road network have two neighbours, and their ids run along the road. A plain
-//! search comes back to each such *chain* at every level, when it has left the cache. This one marks
-//! a chain at once, and notes the level at which it will arrive at the other end. That gives every
-//! other vertex its true level, but not those within a chain, one of which may be the farthest. So
-//! the search keeps an earlier state, and hands that back for the last levels to be done plainly.
+//! BFS advances one vertex along each such *chain* at every level, by which time the chain has left
+//! the cache. This search marks a whole chain as seen at once, and schedules an *arrival* at its
+//! other end for the right later level.
+//!
+//! Every vertex outside the chains gets its true level, but the vertices inside them do not, and
+//! one of those may be the farthest. So the search keeps checkpoints, each an O(n)-bit copy, and
+//! returns a state from before the end. The caller does the last levels with a plain BFS.
 
 use super::{Bits, Csr, Node};
 use crate::base::cpu::prefetch;
 
-/// The most levels that an arrival lies ahead.
+/// The most edges of a chain that are crossed at once, and so the most levels ahead that an arrival
+/// can be scheduled.
 const AHEAD: usize = 32;
-/// A step along a chain to an id further off than this would wait for memory.
+/// A chain is followed only while consecutive nodes differ by at most this much. A longer jump
+/// would probably miss the cache.
 const NEAR: u32 = 64;
 
-/// A search between two levels.
+/// The state of a breadth-first search between two levels.
 #[derive(Clone)]
-pub struct Front {
+pub struct BfsState {
     pub seen: Bits,
-    /// The last level. Its vertices are seen, but not yet counted.
+    /// The vertices of the latest level. They are in `seen`, but are not yet counted in `vertices`
+    /// and `arcs`.
     pub level: Vec<Node>,
     pub vertices: usize,
     pub arcs: u64,
 }
 
 #[derive(Clone)]
-struct Search {
-    front: Front,
+struct ChainBfs {
+    state: BfsState,
     depth: usize,
-    /// By their depth, which wraps around. They may have been seen by then.
+    /// A ring buffer: `arrivals[depth % AHEAD]` has the vertices that the search will reach at
+    /// `depth`. Some may have been seen by another route before then.
     arrivals: [Vec<Node>; AHEAD],
 }
 
-/// Takes a search on to some level of its component, at best one near the end. It stops early at a
-/// level of more than `widest` vertices. `report` hears the arcs that are done.
-pub fn skip_ahead(csr: Csr<'_>, front: Front, widest: usize, report: &mut dyn FnMut(u64)) -> Front {
-    let mut search = Search { front, depth: 0, arrivals: Default::default() };
+/// Advances a breadth-first search to a later level of its component, ideally one near the end. It
+/// stops early at a level of more than `widest` vertices. `report` is called from time to time with
+/// the number of arcs scanned so far.
+pub fn skip_ahead(
+    csr: Csr<'_>,
+    state: BfsState,
+    widest: usize,
+    report: &mut dyn FnMut(u64),
+) -> BfsState {
+    let mut search = ChainBfs { state, depth: 0, arrivals: Default::default() };
     let (mut earlier, mut later) = (search.clone(), search.clone());
-    while search.front.level.len() <= widest {
+    while search.state.level.len() <= widest {
         search.step(csr, AHEAD);
-        if search.front.level.is_empty() {
+        if search.state.level.is_empty() {
             if search.is_settled() {
                 break;
             }
         } else if search.depth >= later.depth + AHEAD
-            && search.front.vertices >= later.front.vertices + csr.len() / 128
+            && search.state.vertices >= later.state.vertices + csr.len() / 128
         {
             earlier = std::mem::replace(&mut later, search.clone());
-            report(earlier.front.arcs);
+            report(earlier.state.arcs);
         }
     }
     while !earlier.is_settled() {
         earlier.step(csr, 1);
     }
-    earlier.front
+    earlier.state
 }
 
-impl Search {
+impl ChainBfs {
     fn is_settled(&self) -> bool {
         self.arrivals.iter().all(Vec::is_empty)
     }
 
-    /// Goes on to the next level, and follows chains for up to `longest` edges.
+    /// Advances by one level, following each chain for up to `longest` edges.
     fn step(&mut self, csr: Csr<'_>, longest: usize) {
-        let Front { seen, level, vertices, arcs } = &mut self.front;
+        let BfsState { seen, level, vertices, arcs } = &mut self.state;
         let (mut within, mut degrees) = (0, 0);
         for (index, &node) in level.iter().enumerate() {
             if let Some(coming) = level[index..].first_chunk::<12>() {

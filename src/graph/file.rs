@@ -1,6 +1,8 @@
-//! The graph file: all neighbour lists as 32-bit nodes, then the 64-bit offsets of the lists, then
+//! Writes, opens and verifies the file that holds a graph's CSR.
+//!
+//! The file has all the neighbour lists as 32-bit nodes, then the 64-bit offsets of the lists, then
 //! the number of nodes. The lists come first because they are streamed out before their offsets are
-//! known.
+//! known. It takes 8 bytes an edge and 8 bytes a vertex.
 
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 
@@ -16,7 +18,7 @@ use crate::disk::{Home, Sealed, SealedWriter};
 /// Consecutive adjacency lists.
 #[derive(Default)]
 pub struct Lists {
-    /// Each list's node and length.
+    /// For each list in `targets`, the node that it belongs to and its length.
     pub sources: Vec<(Node, u32)>,
     pub targets: Vec<Node>,
 }
@@ -38,7 +40,8 @@ impl CsrWriter {
         Ok(Self { file: SealedWriter::create(home, "graph")?, degrees: zeroed(nodes) })
     }
 
-    /// The lists must come in order. One may continue the list before it.
+    /// Appends lists, which must come in ascending order of their nodes. A long list may be split
+    /// over consecutive calls.
     pub fn append(&mut self, lists: &Lists) -> Result<()> {
         for &(node, length) in &lists.sources {
             self.degrees[node.index()] += length;
@@ -47,7 +50,7 @@ impl CsrWriter {
     }
 
     pub fn finish(mut self) -> Result<Graph> {
-        // There are two arcs an edge, so the offsets are aligned.
+        // Each edge is two arcs of 4 bytes, so the offsets that follow are aligned to 8 bytes.
         let (mut offsets, mut total) = (vec![0], 0u64);
         for degrees in self.degrees.chunks(1 << 14) {
             offsets.extend(degrees.iter().map(|&degree| {
@@ -67,7 +70,7 @@ pub struct Graph {
     file: Sealed,
     /// Where the offsets begin, in bytes.
     split: usize,
-    /// One for each entry of the lists, if the edges have lengths.
+    /// If the edges have lengths, a file with one `f64` for each arc, in the order of the CSR.
     pub lengths: Option<Sealed>,
 }
 
@@ -86,7 +89,8 @@ impl Graph {
         }
     }
 
-    /// The graph of distinct arcs that come in both directions, in memory.
+    /// Builds a graph in memory. The arcs must be distinct, and must include both directions of
+    /// each edge.
     pub fn of_arcs(nodes: usize, mut arcs: Vec<(Node, Node)>) -> Result<Self> {
         arcs.sort_unstable();
         let sources = arcs.chunk_by(|a, b| a.0 == b.0).map(|list| (list[0].0, list.len() as u32));
@@ -99,7 +103,9 @@ impl Graph {
 
     pub fn with_lengths(self, file: Sealed) -> Result<Self> {
         let lengths = bytemuck::try_cast_slice::<u8, f64>(&file).unwrap_or_default();
-        if lengths.len() != self.csr().targets().len() || !lengths.iter().all(|&own| own > 0.0) {
+        if lengths.len() != self.csr().targets().len()
+            || !lengths.iter().all(|&length| length > 0.0)
+        {
             return Err(file.damaged("its lengths are not those of the graph's edges"));
         }
         Ok(Self { lengths: Some(file), ..self })
@@ -118,7 +124,8 @@ impl Graph {
         Csr::part(bytemuck::cast_slice(offsets), 0, bytemuck::cast_slice(targets))
     }
 
-    /// Passes on some nodes at a time with their lists, in one pass that maps nothing.
+    /// Calls `each` on batches of nodes, with a view of their lists, until all nodes are covered.
+    /// The lists are read in one pass with ordinary reads, and not through the mapping.
     pub fn read_all(&self, each: &(dyn Fn(&[Node], Csr<'_>) + Sync)) -> Result<()> {
         let nodes: Vec<_> = (0..self.csr().len() as u32).map(Node).collect();
         ListFile { file: &self.file, offsets: self.csr().offsets() }.read(&nodes, each)
@@ -130,7 +137,8 @@ impl Graph {
         if csr.offsets()[0] != 0 || !csr.offsets().is_sorted() {
             return Err(self.file.damaged("its offsets do not ascend from 0"));
         }
-        // Each edge adds a hash from its lower end and takes it away from its higher end.
+        // To check symmetry, each arc adds its edge's hash if it leaves the lower node, and
+        // subtracts it otherwise. The total is 0 if every edge is listed from both ends.
         let balance = |node: Node, list: &[Node]| {
             let good = list.is_sorted_by(|a, b| a < b)
                 && list.last().is_none_or(|last| last.index() < csr.len())
@@ -147,7 +155,7 @@ impl Graph {
                 Some(sum.wrapping_add(balance(node, part.neighbours(node))?))
             };
             match nodes.iter().try_fold(0, add) {
-                Some(own) => _ = sum.fetch_add(own, Relaxed),
+                Some(batch_sum) => _ = sum.fetch_add(batch_sum, Relaxed),
                 None => is_sound.store(false, Relaxed),
             }
             progress.advance(part.edges_held());

@@ -1,7 +1,9 @@
-//! From arrays of numbers to a graph, on all threads and without any text.
+//! Builds a graph from arrays of numbers, on all threads and without parsing any text.
 //!
-//! If every edge is listed from both ends, as in a symmetric matrix, half of the entries are
-//! enough. If they are also in order, they are the CSR already.
+//! In general the entries go through the external sort. If every edge is listed from both ends, as
+//! in a symmetric matrix, only half of the entries are spilled. If they are also in order, they are
+//! copied into the CSR without any sort. A 64-bit checksum of the matrix's two triangles tells
+//! whether they mirror each other.
 
 use std::sync::Mutex;
 
@@ -9,11 +11,11 @@ use rayon::prelude::*;
 
 use super::arrays::{Arrays, Vertices};
 use super::bits::Ranks;
-use super::build::{Built, Origin, Unsorted, sorted};
+use super::build::{BuiltGraph, Origin, Unsorted, sorted};
 use super::file::{CsrWriter, Lists};
 use super::sort::Spill;
-use super::survey::{Ordered, ascends, balance, keep_half, rows};
-use super::{Bits, Naming, Node, Site};
+use super::survey::{SortedBlock, ascends, keep_half, rows, symmetry_checksum};
+use super::{Bits, BuildContext, LazyIds, Node};
 use crate::base::cpu::tuned;
 use crate::base::error::{Error, Result};
 use crate::base::parallel::{Turn, in_order, lock};
@@ -23,34 +25,34 @@ use crate::input::{
 };
 
 impl<I: Copy + Sync + TryInto<u64>> Arrays<'_, I> {
-    pub fn build(&self, lengths: Option<&[f64]>, site: Site<'_>) -> Result<Built> {
+    pub fn build(&self, lengths: Option<&[f64]>, context: BuildContext<'_>) -> Result<BuiltGraph> {
         self.check()?;
         if let Some(lengths) = lengths {
-            return self.sort(false, Some(self.log(lengths, site)?), site);
+            return self.sort(false, Some(self.log(lengths, context)?), context);
         }
-        // A few blocks tell which way is worth trying. Every way is right for any entries.
-        let (mut entries, mut sides, mut is_ordered) = (Vec::new(), [false; 2], true);
+        // Sample a few blocks to guess whether the entries are symmetric and sorted. A wrong guess
+        // only costs time, since each fast path checks all the entries.
+        let (mut entries, mut is_ordered) = (Vec::new(), true);
+        let (mut has_upper, mut has_lower) = (false, false);
         for block in (0..self.blocks()).step_by(self.blocks() / 4 + 1) {
             self.fill(block, &mut entries, &())?;
-            entries
-                .iter()
-                .filter(|[a, b]| a != b)
-                .for_each(|[a, b]| sides[usize::from(a < b)] = true);
+            has_upper |= entries.iter().any(|[a, b]| a < b);
+            has_lower |= entries.iter().any(|[a, b]| a > b);
             is_ordered &= ascends(&entries);
         }
-        let may_mirror = sides == [true; 2];
+        let may_mirror = has_upper && has_lower;
         if may_mirror
             && is_ordered
             && !matches!(self.vertices, Vertices::Named(_))
-            && let Some(blocks) = self.survey(site.progress)?
+            && let Some(blocks) = self.survey(context.progress)?
         {
-            return self.copy(&blocks, site);
+            return self.copy(&blocks, context);
         }
-        self.sort(may_mirror, None, site)
+        self.sort(may_mirror, None, context)
     }
 
-    fn log(&self, lengths: &[f64], site: Site<'_>) -> Result<LengthLog> {
-        let (count, log) = (self.columns.len(), LengthLog::new(site.scratch)?);
+    fn log(&self, lengths: &[f64], context: BuildContext<'_>) -> Result<LengthLog> {
+        let (count, log) = (self.columns.len(), LengthLog::new(context.scratch)?);
         if lengths.len() != count {
             return Err(Error::Invalid(format!(
                 "there are {count} edges, but {} lengths",
@@ -82,13 +84,14 @@ impl<I: Copy + Sync + TryInto<u64>> Arrays<'_, I> {
         stage(progress, (name, "entries"), Some(self.columns.len() as u64), work)
     }
 
-    /// What each block is like, if the entries are symmetric and in order.
-    fn survey(&self, progress: &dyn Progress) -> Result<Option<Vec<Ordered>>> {
+    /// Scans all the entries. Returns a summary of each block if the entries are symmetric and
+    /// sorted, and otherwise `None`.
+    fn survey(&self, progress: &dyn Progress) -> Result<Option<Vec<SortedBlock>>> {
         let survey = |entries: &mut Vec<_>, block| {
             self.fill(block, entries, progress)?;
             Ok(tuned(
                 #[inline(always)]
-                || Ordered::of(entries),
+                || SortedBlock::of(entries),
             ))
         };
         let blocks: Option<Vec<_>> = self.stage("survey", progress, || {
@@ -96,16 +99,17 @@ impl<I: Copy + Sync + TryInto<u64>> Arrays<'_, I> {
         })?;
         Ok(blocks.filter(|blocks| {
             blocks.is_sorted_by(|a, b| a.last < b.first)
-                && blocks.iter().map(|block| block.balance).fold(0, u64::wrapping_add) == 0
+                && blocks.iter().map(|block| block.symmetry_checksum).fold(0, u64::wrapping_add)
+                    == 0
         }))
     }
 
-    fn copy(&self, blocks: &[Ordered], site: Site<'_>) -> Result<Built> {
+    fn copy(&self, blocks: &[SortedBlock], context: BuildContext<'_>) -> Result<BuiltGraph> {
         let mut used = Bits::new(blocks.last().map_or(0, |block| block.last[0] as usize + 1));
         blocks.iter().flat_map(|block| &block.rows).for_each(|&row| used.insert(row));
         let ranks = Ranks::new(&used);
         let write = |block, (entries, lists): &mut (Vec<_>, Lists), turn: &Turn<'_, CsrWriter>| {
-            self.fill(block, entries, site.progress)?;
+            self.fill(block, entries, context.progress)?;
             if blocks[block].self_loops > 0 {
                 entries.retain(|[a, b]| a != b);
             }
@@ -116,17 +120,22 @@ impl<I: Copy + Sync + TryInto<u64>> Arrays<'_, I> {
             ranks.replace(bytemuck::cast_slice_mut(&mut lists.targets));
             turn.commit(|writer| writer.append(lists))
         };
-        let graph = self.stage("copy", site.progress, || {
-            in_order(blocks.len(), CsrWriter::new(site.home, ranks.members)?, write)?.finish()
+        let graph = self.stage("copy", context.progress, || {
+            in_order(blocks.len(), CsrWriter::new(context.home, ranks.members)?, write)?.finish()
         })?;
         let isolated = self.declared().map_or(0, |count| count - ranks.members as u64);
         let self_loops = blocks.iter().map(|block| block.self_loops).sum();
         let origin = Origin { isolated, self_loops, ..Origin::memory() };
-        Ok(Built { graph, ids: Naming::Numbers(used), origin })
+        Ok(BuiltGraph { graph, ids: LazyIds::Numbers(used), origin })
     }
 
-    fn sort(&self, may_mirror: bool, lengths: Option<LengthLog>, site: Site<'_>) -> Result<Built> {
-        let spill = Spill::new(site.scratch, site.memory, false);
+    fn sort(
+        &self,
+        may_mirror: bool,
+        lengths: Option<LengthLog>,
+        context: BuildContext<'_>,
+    ) -> Result<BuiltGraph> {
+        let spill = Spill::new(context.scratch, context.memory, false);
         let (mut labels, mut facts) =
             (Labels::default(), Facts { declared: self.declared(), lengths, ..Facts::default() });
         if let Vertices::Named(ids) = self.vertices {
@@ -138,7 +147,8 @@ impl<I: Copy + Sync + TryInto<u64>> Arrays<'_, I> {
             if let Some(twin) = ids.iter().find(|id| !distinct.insert(*id)) {
                 return Err(Error::Invalid(format!("two vertices have the id {twin:?}")));
             }
-            // A vertex without an edge is a self-loop that does not count as one.
+            // Push a self-loop for every id, so that a vertex without edges still gets a node.
+            // `facts.lone` keeps these out of the reported number of self-loops.
             spill.push(&(INTERNED..).take(ids.len()).map(|key| [key; 2]).collect::<Vec<_>>())?;
             (facts.lone, facts.distinct) = (ids.len() as u64, true);
         }
@@ -151,11 +161,11 @@ impl<I: Copy + Sync + TryInto<u64>> Arrays<'_, I> {
                 facts.arrows.add(&entries);
             }
         }
-        if self.spill(&spill, may_mirror.then_some(false), site.progress)? != 0 {
-            self.spill(&spill, Some(true), site.progress)?;
+        if self.spill(&spill, may_mirror.then_some(false), context.progress)? != 0 {
+            self.spill(&spill, Some(true), context.progress)?;
         }
         let (name, origin) = ("the edges".into(), Origin::memory());
-        sorted(Unsorted { spill, name, labels, facts, origin }, false, site)
+        sorted(Unsorted { spill, name, labels, facts, origin }, false, context)
     }
 
     fn make_keys(&self, entries: &mut [[Key; 2]]) {
@@ -164,14 +174,17 @@ impl<I: Copy + Sync + TryInto<u64>> Arrays<'_, I> {
         }
     }
 
-    /// Passes on all the entries; or else one half, and then returns the balance of the whole.
+    /// Pushes entries into `spill`. If `is_upper` is `None`, it pushes them all and returns 0.
+    /// Otherwise it pushes only those above the diagonal (true) or only the rest (false), and
+    /// returns the symmetry checksum of all the entries, which is 0 for a symmetric matrix.
     fn spill(
         &self,
         spill: &Spill<'_>,
         is_upper: Option<bool>,
         progress: &dyn Progress,
     ) -> Result<u64> {
-        // Blocks take their tickets in order, so that sorted entries stay sorted.
+        // A block and its ticket (its position in the spill) are taken under one lock, so that
+        // sorted entries stay sorted.
         let next = Mutex::new(0..self.blocks());
         let take = || {
             let mut blocks = lock(&next);
@@ -184,7 +197,7 @@ impl<I: Copy + Sync + TryInto<u64>> Arrays<'_, I> {
                 if let Some(is_upper) = is_upper {
                     sum = sum.wrapping_add(tuned(
                         #[inline(always)]
-                        || balance(&entries),
+                        || symmetry_checksum(&entries),
                     ));
                     keep_half(&mut entries, is_upper);
                 }

@@ -1,5 +1,6 @@
-//! The file's own ids, sorted: as numbers when all are integers, else bytewise. A node is an index
-//! into them.
+//! The table of a graph's ids, as the input spells them. They are sorted numerically if all are
+//! integers, and otherwise bytewise. A node is an index into the table, and finding an id's node is
+//! a binary search.
 
 use super::Node;
 use super::bits::Bits;
@@ -16,13 +17,14 @@ pub struct Ids {
     numeric: bool,
 }
 
-/// Ids that may still have to be spelled out, which can wait for a thread that has nothing to do.
-pub enum Naming {
+/// A graph's ids: either the finished table, or a set of numbers still to be formatted as text. The
+/// formatting is put off so that an idle thread can do it during the traversal.
+pub enum LazyIds {
     Done(Archived<Ids>),
     Numbers(Bits),
 }
 
-impl Naming {
+impl LazyIds {
     pub fn finish(self, home: Home<'_>) -> Result<Archived<Ids>> {
         match self {
             Self::Done(ids) => Ok(ids),
@@ -32,12 +34,12 @@ impl Naming {
 }
 
 impl Ids {
-    /// No ids yet. They must be pushed in their order.
+    /// An empty table. Ids must be pushed in sorted order.
     pub fn new(numeric: bool) -> Self {
         Self { numeric, ..Self::default() }
     }
 
-    /// The ids of a file that has only small, plain numbers.
+    /// The table for a graph whose ids are exactly the members of `numbers`.
     fn of_numbers(numbers: &Bits) -> Self {
         let count: usize = numbers.words.iter().map(|word| word.count_ones() as usize).sum();
         let digits = (64 * numbers.words.len()).max(1).ilog10() as usize + 1;
@@ -72,16 +74,18 @@ impl ArchivedIds {
         (0..self.len() as u32).map(|node| self.get(Node(node)))
     }
 
-    /// What `id` sorts by. It is `None` for text among numbers.
+    /// The sort key of `id`. It is `None` if the table is numeric and `id` is not an integer.
     fn key<'a>(&self, id: &'a str) -> Option<(i128, &'a str)> {
         if self.numeric { Some((whole_number(id.as_bytes())?, "")) } else { Some((0, id)) }
     }
 
-    /// The node with this id. A number may be spelled in any way.
+    /// The node with this id. In a numeric table, any spelling of the number matches, such as `07`
+    /// for `7`.
     pub fn find(&self, id: &str) -> Option<Node> {
         let (wanted, last) = (self.key(id)?, (self.len() as u32).checked_sub(1)?);
         let mut range = 0..last + 1;
-        // Numbers rise by at least 1 a node. Without gaps, that leaves one place.
+        // Numeric ids rise by at least 1 from node to node, so the first and last ids bound the
+        // range to search. If the ids have no gaps, the range is a single node.
         if self.numeric {
             let number = |node| Some(self.key(self.get(Node(node)))?.0);
             let steps = |from: i128, to: i128| to.saturating_sub(from).clamp(0, last.into()) as u32;

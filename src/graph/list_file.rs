@@ -1,8 +1,9 @@
-//! Reading chosen lists of a CSR from its file, in the order of the file and without mapping it.
+//! Reads chosen adjacency lists from a CSR file, in the order of the file and without mapping it.
 //!
-//! A fault on a mapped file reads megabytes for a list of a few hundred bytes. Here, lists that lie
-//! close together are read as one extent, so all the lists make one sequential pass; and scattered
-//! ones are asked of the disk well ahead, so that many requests are under way at once.
+//! A page fault on a mapped file can read megabytes for a list of a few hundred bytes. Here, lists
+//! that lie close together are read as one *extent* (a contiguous range), so reading all the lists
+//! is one sequential pass. Scattered lists are requested from the disk well ahead of their use, so
+//! that many requests are in flight at once.
 
 use std::ops::Range;
 
@@ -12,11 +13,12 @@ use super::{Csr, Node};
 use crate::base::error::Result;
 use crate::disk::Sealed;
 
-/// Reading through a gap of this many arcs costs about as much as another request.
+/// Reading through a gap of this many unwanted arcs costs about as much as a separate disk request.
 pub const GAP: usize = 4 << 10;
-/// The most arcs in an extent, unless one list has more.
+/// The most arcs in one contiguous read, unless a single list is longer.
 const EXTENT: usize = 128 << 10;
-/// How many extents ahead the short ones are asked for. The system reads ahead of long ones itself.
+/// A short extent is requested from the disk this many extents before it is read. Long extents need
+/// no request, since the system reads ahead within them.
 const AHEAD: usize = 128;
 
 #[derive(Clone, Copy)]
@@ -26,7 +28,8 @@ pub struct ListFile<'a> {
 }
 
 impl<'a> ListFile<'a> {
-    /// Where the lists from the first of `nodes` to the last are, in arcs.
+    /// The range of arcs from the start of the first node's list to the end of the last node's
+    /// list.
     fn span(self, nodes: &[Node]) -> Range<usize> {
         let (first, last) = (nodes[0].index(), nodes[nodes.len() - 1].index());
         self.offsets[first] as usize..self.offsets[last + 1] as usize
@@ -44,12 +47,12 @@ impl<'a> ListFile<'a> {
         })
     }
 
-    /// Starts to read some arcs, without waiting for them.
+    /// Asks the system to start reading a range of arcs into its cache, and returns at once.
     pub fn will_need(self, arcs: Range<usize>) {
         self.file.will_need(4 * arcs.start..4 * arcs.end);
     }
 
-    /// Reads some arcs into `buffer`.
+    /// Reads a range of arcs into `buffer`, and returns their targets.
     pub fn load(self, arcs: Range<usize>, buffer: &mut Vec<Node>) -> Result<&[Node]> {
         if buffer.len() < arcs.len() || buffer.len() > EXTENT {
             *buffer = vec![Node(0); arcs.len().max((2 * buffer.len()).min(EXTENT))];
@@ -59,23 +62,27 @@ impl<'a> ListFile<'a> {
         Ok(targets)
     }
 
-    /// Passes on some of the ascending `nodes` at a time, with a view that has their lists.
+    /// Reads the lists of `nodes`, which must be in ascending order. Calls `each` on batches of the
+    /// nodes, possibly in parallel, with a CSR view that holds their lists.
     pub fn read(self, nodes: &[Node], each: &(dyn Fn(&[Node], Csr<'_>) + Sync)) -> Result<()> {
-        let announce = |extent: &[Node]| {
+        let request = |extent: &[Node]| {
             if self.span(extent).len() < EXTENT / 2 {
                 self.will_need(self.span(extent));
             }
         };
         let mut later = self.extents(nodes);
-        later.by_ref().take(AHEAD).for_each(announce);
-        let mut extents =
-            self.extents(nodes).inspect(|_| later.next().into_iter().for_each(announce));
+        later.by_ref().take(AHEAD).for_each(request);
+        let mut extents = self.extents(nodes).inspect(|_| {
+            if let Some(extent) = later.next() {
+                request(extent);
+            }
+        });
         let read = |buffer: &mut Vec<Node>, extent: &[Node]| {
             let span = self.span(extent);
             each(extent, Csr::part(self.offsets, span.start, self.load(span, buffer)?));
             Ok(())
         };
-        // Waking other threads takes longer than reading a few lists.
+        // Read a few lists on this thread, since waking other threads would take longer.
         if nodes.len() < AHEAD {
             let buffer = &mut Vec::new();
             return extents.try_for_each(|extent| read(buffer, extent));

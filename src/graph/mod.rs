@@ -1,9 +1,14 @@
-//! Edges to a sorted, simple, undirected CSR on disk, within a memory budget; and its components.
+//! Turns edges into a sorted, simple, undirected graph on disk, within a memory budget, and finds
+//! its components.
 //!
-//! `sort` partitions the arcs by their source into runs on disk while the file is read, and then
-//! turns each partition into adjacency lists. Between the two, `order` numbers any interned ids.
-//! Traversals see the lists as an `Adjacency`: the mapped CSR, or `Windows` on one that is too
-//! large.
+//! The graph is a CSR (compressed sparse row): all the adjacency lists, end to end. An *arc* is one
+//! direction of an edge, from its *source* to its *target*. A *key* is the 32-bit number that the
+//! reader gives to an id, and a *node* is the vertex's final number, in the order of the ids.
+//!
+//! `sort` makes two passes. The first partitions the arcs by their source into runs on disk while
+//! the file is read, and the second turns each partition into adjacency lists. Between the passes,
+//! `order` numbers any interned ids. Traversals see the lists as an `Adjacency`: the mapped CSR, or
+//! `Windows` if the CSR is too large for memory.
 
 mod adjacency;
 mod arrays;
@@ -11,6 +16,7 @@ mod bfs;
 mod bits;
 mod build;
 mod chains;
+mod context;
 mod csr;
 mod file;
 mod from_arrays;
@@ -20,20 +26,19 @@ mod list_file;
 mod node;
 mod order;
 mod shuffle;
-mod site;
 mod sort;
 mod survey;
 mod windows;
 
 pub use adjacency::Adjacency;
-pub use arrays::{Arrays, Rows, Vertices};
+pub use arrays::{Arrays, RowIndices, Vertices};
 pub use bfs::{Component, components, farthest};
 pub use bits::Bits;
-pub use build::{Built, Origin, build, in_memory};
+pub use build::{BuiltGraph, Origin, build, in_memory};
+pub use context::BuildContext;
 pub use csr::Csr;
 pub use file::Graph;
-pub use ids::{ArchivedIds, Ids, Naming};
+pub use ids::{ArchivedIds, Ids, LazyIds};
 pub use node::Node;
 pub use shuffle::shuffle;
-pub use site::Site;
-pub use windows::{Next, Windows};
+pub use windows::{WindowLookup, Windows};

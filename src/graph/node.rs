@@ -1,4 +1,4 @@
-//! The name of a vertex of the graph.
+//! The number that identifies a vertex of the graph, as opposed to a vertex of the tree.
 
 use bytemuck::{Pod, Zeroable};
 

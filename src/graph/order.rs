@@ -1,4 +1,8 @@
-//! Sorting the ids of a file that has interned ones, which gives each key its node.
+//! Sorts the ids of a file in which some ids were interned (are not small numbers), and so maps
+//! each key to its node.
+//!
+//! It is a parallel O(n log n) sort on a 64-bit digest of each id. The ids themselves are compared
+//! only where digests tie.
 
 use rayon::prelude::*;
 use unicode_normalization::UnicodeNormalization;
@@ -11,21 +15,23 @@ use crate::base::memory::zeroed;
 use crate::base::words::{counted, excerpt, grouped};
 use crate::input::{Facts, INTERNED, Key, Labels, MAX_VERTICES, first_word, whole_number};
 
-pub struct Order<'a> {
+pub struct IdOrder<'a> {
     pub ids: Ids,
-    /// The small numbers in use, which follow the interned ids in `nodes`.
+    /// The ranks of the keys that are small numbers and not interned. In `nodes`, the entries for
+    /// those keys come after the entries for the interned ids.
     small: Ranks<'a>,
     nodes: Vec<Node>,
 }
 
-/// An id by its index, with 64 bits that settle most comparisons without reading it.
+/// An id to be sorted: its index among the labels, and an order-preserving digest that decides most
+/// comparisons without reading the id.
 #[derive(Clone, Copy)]
-struct Entry {
+struct SortEntry {
     digest: u64,
     index: u32,
 }
 
-impl<'a> Order<'a> {
+impl<'a> IdOrder<'a> {
     pub fn new(
         used: &'a Bits,
         mut labels: Labels,
@@ -40,15 +46,17 @@ impl<'a> Order<'a> {
             ));
         }
         used.iter().for_each(|number| labels.push(itoa::Buffer::new().format(number).as_bytes()));
-        let label = |entry: &Entry| labels.get(entry.index as usize);
-        let number = |entry: &Entry| whole_number(label(entry));
-        let is_same_number = |a: &Entry, b: &Entry| a.digest == b.digest && number(a) == number(b);
+        let label = |entry: &SortEntry| labels.get(entry.index as usize);
+        let number = |entry: &SortEntry| whole_number(label(entry));
+        let is_same_number =
+            |a: &SortEntry, b: &SortEntry| a.digest == b.digest && number(a) == number(b);
         let mut order: Vec<_> =
-            (0..labels.len() as u32).map(|index| Entry { digest: 0, index }).collect();
+            (0..labels.len() as u32).map(|index| SortEntry { digest: 0, index }).collect();
 
-        let digest_number = |entry: &mut Entry| {
+        let digest_number = |entry: &mut SortEntry| {
             let value = number(entry);
-            // Signed and unsigned 64-bit ids both fit, at the price of their lowest bit.
+            // Halving and shifting the value makes both signed and unsigned 64-bit ids fit in the
+            // digest, in order. Only the lowest bit is lost.
             entry.digest = ((value.unwrap_or(0) >> 1) + (1 << 62)).clamp(0, u64::MAX.into()) as u64;
             usize::from(value.is_none())
         };
@@ -58,7 +66,8 @@ impl<'a> Order<'a> {
             sort_by(&mut order, |entry| (number(entry), label(entry).len(), label(entry)));
             let twins = || order.windows(2).filter(|pair| is_same_number(&pair[0], &pair[1]));
             numeric = !(facts.distinct && twins().next().is_some());
-            // `1` and `1.0` are surely one vertex, but `1` and `01` may be two.
+            // Two spellings of a number are merged. That is surely right for `1` and `1.0`, but `1`
+            // and `01` may be meant as two vertices, so a leading zero gets a notice.
             if let Some(pair) = twins().find(|pair| numeric && is_padded(label(&pair[1]))) {
                 let (a, b) = (excerpt(label(&pair[0])), excerpt(label(&pair[1])));
                 facts.notices.push(format!(
@@ -75,8 +84,9 @@ impl<'a> Order<'a> {
             ));
         }
         if !numeric {
-            let is_table = !as_text && facts.is_table;
-            facts.notices.extend(is_table.then(|| look_alikes(&labels)).flatten());
+            if !as_text && facts.is_table {
+                facts.notices.extend(look_alikes(&labels));
+            }
             let shared = shared_prefix(&labels);
             order
                 .par_iter_mut()
@@ -86,7 +96,7 @@ impl<'a> Order<'a> {
 
         let mut ids = Ids::new(numeric);
         let mut nodes = zeroed(order.len());
-        let is_same = |a: &Entry, b: &Entry| {
+        let is_same = |a: &SortEntry, b: &SortEntry| {
             if numeric {
                 is_same_number(a, b)
             } else {
@@ -94,16 +104,17 @@ impl<'a> Order<'a> {
             }
         };
         let (mut spellings, mut batch) =
-            (order.chunk_by(is_same).peekable(), Vec::<&[Entry]>::new());
+            (order.chunk_by(is_same).peekable(), Vec::<&[SortEntry]>::new());
         while spellings.peek().is_some() {
-            // Ids are found for a whole batch first, so that their cache misses overlap.
+            // Prefetch the text of a whole batch of ids first, so that their cache misses overlap.
             batch.extend(spellings.by_ref().take(64));
             batch.iter().for_each(|same| prefetch(&labels.ends, same[0].index as usize));
             batch.iter().for_each(|same| prefetch(label(&same[0]), 0));
             for same in batch.drain(..) {
                 let id = label(&same[0]);
                 same.iter().for_each(|entry| nodes[entry.index as usize] = Node(ids.len() as u32));
-                // Plain digits stay as they are, with any leading zeros.
+                // An id of only digits keeps its spelling, with any leading zeros. Other numbers,
+                // such as `1.0`, are stored as plain integers.
                 match (numeric && !id.iter().all(u8::is_ascii_digit)).then(|| whole_number(id)) {
                     Some(Some(value)) => ids.push(itoa::Buffer::new().format(value)),
                     _ => ids.push(&String::from_utf8_lossy(id)),
@@ -122,8 +133,8 @@ impl<'a> Order<'a> {
     }
 }
 
-/// The notice for two ids that differ only in letter case or in Unicode form. Only a few ids are
-/// looked through, as many as people type.
+/// A notice about two ids that differ only in letter case or in Unicode form, if there are such
+/// ids. A graph with over 20,000 ids is not checked, since people are unlikely to have typed them.
 fn look_alikes(labels: &Labels) -> Option<String> {
     let folded = |id| (String::from_utf8_lossy(id).nfkc().collect::<String>().to_lowercase(), id);
     let mut ids: Vec<_> = (labels.len() <= 20_000).then(|| labels.iter().map(folded).collect())?;
@@ -141,7 +152,7 @@ fn look_alikes(labels: &Labels) -> Option<String> {
 }
 
 /// Sorts by the digests, and where they are equal by `key`.
-fn sort_by<K: Ord>(order: &mut [Entry], key: impl Fn(&Entry) -> K + Sync) {
+fn sort_by<K: Ord>(order: &mut [SortEntry], key: impl Fn(&SortEntry) -> K + Sync) {
     order.par_sort_unstable_by_key(|entry| entry.digest);
     order
         .par_chunk_by_mut(|a, b| a.digest == b.digest)
@@ -160,7 +171,8 @@ fn first_bytes(text: &[u8]) -> u64 {
     u64::from_be_bytes(first_word(text))
 }
 
-/// Leading zeros, as in postcodes, are part of how users know an id.
+/// Whether the id is all digits and has a leading zero. As in a postcode, such a zero may be
+/// significant to the user.
 fn is_padded(id: &[u8]) -> bool {
     id.len() > 1 && id[0] == b'0' && id.iter().all(u8::is_ascii_digit)
 }

@@ -1,9 +1,12 @@
-//! The same graph with its nodes in a random order, sorted on disk as a file's edges are.
+//! Makes a copy of a graph with its nodes renumbered at random.
+//!
+//! A Fisher-Yates shuffle gives the new numbers, and the renumbered edges go through the same
+//! external sort as a file's edges. This takes scratch space for a second copy of the graph.
 
 use std::sync::Mutex;
 
 use super::sort::{self, Spill};
-use super::{Graph, Node, Site};
+use super::{BuildContext, Graph, Node};
 use crate::base::error::Result;
 use crate::base::parallel::lock;
 use crate::base::progress::stage;
@@ -11,19 +14,20 @@ use crate::base::random::Random;
 use crate::disk::Home;
 use crate::input::Sink;
 
-/// The most edges that a thread holds.
+/// The most edges that a thread buffers before it spills them.
 const BATCH: usize = 1 << 16;
 
-/// Returns the new graph, and each node's place in it. Every order is equally likely.
-pub fn shuffle(graph: &Graph, seed: u64, site: Site<'_>) -> Result<(Graph, Vec<Node>)> {
-    let (csr, progress) = (graph.csr(), site.progress);
-    let (mut places, mut random) =
+/// Returns the renumbered graph, and for each original node its new number. Every permutation is
+/// equally likely.
+pub fn shuffle(graph: &Graph, seed: u64, context: BuildContext<'_>) -> Result<(Graph, Vec<Node>)> {
+    let (csr, progress) = (graph.csr(), context.progress);
+    let (mut new_numbers, mut random) =
         (Vec::with_capacity(csr.len()), Random::new([seed, u64::MAX, u64::MAX - 1]));
     for last in 0..csr.len() {
-        places.push(Node(last as u32));
-        places.swap(last, random.below(last as u64 + 1) as usize);
+        new_numbers.push(Node(last as u32));
+        new_numbers.swap(last, random.below(last as u64 + 1) as usize);
     }
-    let (spill, pushed) = (Spill::new(site.scratch, site.memory, false), Mutex::new(Ok(())));
+    let (spill, pushed) = (Spill::new(context.scratch, context.memory, false), Mutex::new(Ok(())));
     let push = |edges: &mut Vec<[u32; 2]>| {
         if let Err(error) = spill.push(edges) {
             *lock(&pushed) = Err(error);
@@ -34,11 +38,12 @@ pub fn shuffle(graph: &Graph, seed: u64, site: Site<'_>) -> Result<(Graph, Vec<N
         graph.read_all(&|nodes, part| {
             let mut edges = Vec::new();
             for &node in nodes {
-                // A self-loop keeps a node that has no edge.
+                // A node without edges is pushed as a self-loop, so that the new graph still has
+                // it.
                 let list = part.neighbours(node);
                 let lone = list.is_empty().then_some(&node);
                 for other in list.iter().take_while(|&&other| other < node).chain(lone) {
-                    edges.push([places[node.index()].0, places[other.index()].0]);
+                    edges.push([new_numbers[node.index()].0, new_numbers[other.index()].0]);
                     if edges.len() == BATCH {
                         push(&mut edges);
                     }
@@ -49,8 +54,9 @@ pub fn shuffle(graph: &Graph, seed: u64, site: Site<'_>) -> Result<(Graph, Vec<N
         })?;
         std::mem::replace(&mut *lock(&pushed), Ok(()))
     })?;
-    let (spilled, site) = (spill.finish()?, Site { home: Home::Scratch(site.scratch), ..site });
+    let (spilled, context) =
+        (spill.finish()?, BuildContext { home: Home::Scratch(context.scratch), ..context });
     let shuffled =
-        stage(progress, ("sort", "arcs"), Some(spilled.arcs()), || sort::sort(&spilled, site))?;
-    Ok((shuffled, places))
+        stage(progress, ("sort", "arcs"), Some(spilled.arcs()), || sort::sort(&spilled, context))?;
+    Ok((shuffled, new_numbers))
 }

@@ -1,8 +1,11 @@
-//! A graph that is larger than memory, with a window of each list in memory.
+//! Access to a graph that is larger than memory, by keeping a *window* of each adjacency list in
+//! memory.
 //!
-//! A window holds a list's next few unseen neighbours. One pass over the file fills them all. A
-//! search uses up the windows of all vertices at about the same time if each is the same share of
-//! its list, so that is how the room is divided, after a few places for each to even out chance.
+//! A window holds the next few neighbours in a list that the search has not yet seen. One pass over
+//! the file fills all the windows. If each window is the same fraction of its list, a search uses
+//! them all up at about the same time. So each vertex gets a few entries, to even out chance, and
+//! the rest of the memory is divided in proportion to degree. A larger memory budget makes the
+//! windows longer and the passes fewer.
 
 use std::sync::Mutex;
 
@@ -15,37 +18,39 @@ use crate::base::parallel::lock;
 use crate::base::sums::counts_to_starts;
 use crate::disk::Sealed;
 
-/// The most arcs that are read at once for one list.
+/// The most arcs that are read from disk at once when a single list's window runs out.
 const STRETCH: usize = 4 << 10;
 
-/// What a window says of a vertex's next unseen neighbour.
-pub enum Next {
+/// The result of asking a vertex's window for its next unseen neighbour.
+pub enum WindowLookup {
     Is(Node),
     None,
-    /// The window is used up, and the list goes on.
+    /// The window is used up, but the list has more neighbours on disk.
     Unknown,
 }
 
 pub struct Windows<'a> {
     file: &'a Sealed,
-    /// A copy, since passes over the file would push the mapped offsets out of memory.
+    /// The CSR's offsets. They are copied into memory, since passes over the file would evict the
+    /// mapped offsets from the page cache.
     offsets: Vec<u64>,
-    /// Where each vertex's slot is in `slots`. One that is not empty holds the place within it
-    /// where its window begins, and ends with the window.
+    /// For each vertex, the index in `slots` at which its slot (the space for its window) starts. A
+    /// slot may be empty. Otherwise its first word is the index within the slot at which the window
+    /// begins, and the window runs to the end of the slot.
     starts: Vec<u32>,
     slots: Vec<Node>,
-    /// For each vertex, the place in its list after its window.
+    /// For each vertex, the index in its adjacency list of the first neighbour after its window.
     resumes: Vec<u32>,
-    /// The most words in `slots`.
+    /// The most 32-bit words that `slots` may hold.
     capacity: usize,
     buffer: Vec<Node>,
 }
 
 impl<'a> Windows<'a> {
-    /// The memory for each vertex besides the slots.
+    /// The bytes a vertex for `offsets`, `starts` and `resumes`. The slots are extra.
     pub const BYTES_A_VERTEX: usize = 16;
 
-    /// Windows that are all empty, with `room` bytes to fill.
+    /// Creates empty windows, which may use up to `room` bytes once they are filled.
     pub fn new(graph: &'a Graph, room: usize) -> Self {
         let nodes = graph.csr().len();
         Self {
@@ -67,36 +72,39 @@ impl<'a> Windows<'a> {
         ListFile { file: self.file, offsets: &self.offsets }
     }
 
-    /// Empties every window, and frees their room.
+    /// Empties every window, and frees the memory of the slots.
     pub fn clear(&mut self) {
         self.slots = Vec::new();
         self.starts.fill(0);
         self.resumes.fill(0);
     }
 
-    /// Divides the room among `nodes`, and returns how much they take.
+    /// Divides the capacity into one slot for each of `nodes`, and returns the total number of
+    /// words in the slots.
     fn divide(&mut self, nodes: &[Node]) -> usize {
-        // At least the slot's first word, and one place.
+        // Three tenths of the capacity are shared equally. A slot gets at least two words: one for
+        // the index of its window's start, and one for a neighbour.
         let each = (self.capacity / nodes.len().max(1) * 3 / 10).max(2);
         let wanted = |node: &Node| (1 + self.degree(*node)).saturating_sub(each);
         let fixed: usize = nodes.iter().map(|&node| (1 + self.degree(node)).min(each)).sum();
         let share = self.capacity.saturating_sub(fixed) as f64
             / nodes.iter().map(wanted).sum::<usize>().max(1) as f64;
         self.starts.fill(0);
-        // What rounding takes from one slot goes to the next.
-        let mut owed = 0.0;
+        // Slot sizes are rounded down, and the fraction that is lost is carried to the next slot.
+        let mut carry = 0.0;
         for &node in nodes {
             let whole = 1 + self.degree(node);
-            owed += share.min(1.0) * whole.saturating_sub(each) as f64;
-            let size = (each + owed as usize).min(whole);
-            owed = owed.fract();
+            carry += share.min(1.0) * whole.saturating_sub(each) as f64;
+            let size = (each + carry as usize).min(whole);
+            carry = carry.fract();
             self.starts[node.index()] = size as u32;
         }
         counts_to_starts(&mut self.starts) as usize
     }
 
-    /// Gives the ascending `nodes` new windows, and all others none, in one pass over their lists.
-    /// `advance` hears of each few nodes that are done.
+    /// Fills the windows of `nodes`, in one pass over their lists, and leaves all other vertices
+    /// without a window. `nodes` must be in ascending order. `advance` is called with the number of
+    /// nodes in each finished batch.
     pub fn fill(
         &mut self,
         nodes: &[Node],
@@ -112,7 +120,8 @@ impl<'a> Windows<'a> {
         let (starts, lists) = (&self.starts, ListFile { file: self.file, offsets: &self.offsets });
         let shared = Mutex::new((&mut self.slots, &mut self.resumes));
         lists.read(nodes, &|nodes, csr| {
-            // The vertices between these have no slots, so the slots of these are consecutive.
+            // Vertices that are not in the batch but lie within its range have empty slots, so the
+            // batch's slots are contiguous.
             let (first, last) = (nodes[0].index(), nodes[nodes.len() - 1].index());
             let mut slots = vec![Node(0); (starts[last + 1] - starts[first]) as usize];
             let fill = |&node: &Node| {
@@ -140,7 +149,7 @@ impl<'a> Windows<'a> {
 
     /// Takes the lowest unseen neighbour of `node` out of its window.
     #[inline]
-    pub fn take(&mut self, node: Node, seen: &Bits) -> Next {
+    pub fn take(&mut self, node: Node, seen: &Bits) -> WindowLookup {
         let range = self.slot(node);
         let slot = &mut self.slots[range];
         prefetch(slot, 16);
@@ -148,25 +157,27 @@ impl<'a> Windows<'a> {
             let found = seen.first_absent(bytemuck::cast_slice(&slot[first as usize..]));
             slot[0].0 = found.map_or(slot.len() as u32, |skipped| first + skipped as u32 + 1);
             if found.is_some() {
-                return Next::Is(slot[slot[0].index() - 1]);
+                return WindowLookup::Is(slot[slot[0].index() - 1]);
             }
         }
-        if self.unread(node).is_empty() { Next::None } else { Next::Unknown }
+        if self.unread(node).is_empty() { WindowLookup::None } else { WindowLookup::Unknown }
     }
 
-    /// The next arcs of a list after its window.
+    /// The range of arcs in the file that follows the window of `node`, up to `STRETCH` arcs long.
     fn unread(&self, node: Node) -> std::ops::Range<usize> {
         let start = self.offsets[node.index()] as usize + self.resumes[node.index()] as usize;
         start..(self.offsets[node.index() + 1] as usize).min(start + STRETCH)
     }
 
-    /// Starts to read what follows a window, without waiting for it.
+    /// Asks the system to start reading the arcs that follow the window of `node`, and returns at
+    /// once.
     pub fn will_need(&self, node: Node) {
         self.lists().will_need(self.unread(node));
     }
 
-    /// Reads on in a list whose window is used up, and renews that window. Returns the lowest
-    /// unseen neighbour, if it comes upon one.
+    /// Reads the next part of the list of `node` from disk, once its window is used up. Returns the
+    /// lowest unseen neighbour in that part, if there is one, and refills the window with the
+    /// unseen neighbours after it.
     pub fn read_on(&mut self, node: Node, seen: &Bits) -> Result<Option<Node>> {
         let (unread, slot) = (self.unread(node), self.slot(node));
         let lists = ListFile { file: self.file, offsets: &self.offsets };
@@ -179,7 +190,8 @@ impl<'a> Windows<'a> {
     }
 }
 
-/// Makes a window of the first unseen nodes in `list`, and returns how much of `list` that covers.
+/// Fills a slot's window with the first unseen nodes of `list`, and returns how many entries of
+/// `list` it has consumed.
 #[inline]
 fn fill_slot(slot: &mut [Node], list: &[Node], seen: &Bits) -> usize {
     let Some((first, window)) = slot.split_first_mut() else { return 0 };
@@ -198,7 +210,8 @@ fn fill_slot(slot: &mut [Node], list: &[Node], seen: &Bits) -> usize {
     covered
 }
 
-/// Windows are the heads of their lists if they were filled with nothing seen, and none is used.
+/// This is valid only for windows that were filled while no vertex was seen, and from which nothing
+/// has been taken. Each window is then the start of its adjacency list.
 impl Adjacency for Windows<'_> {
     fn len(&self) -> usize {
         self.resumes.len()

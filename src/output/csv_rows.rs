@@ -9,7 +9,7 @@ use crate::base::words::printable;
 
 pub const STDOUT: &str = "standard output";
 
-/// Rows of CSV, with errors that keep their cause.
+/// A CSV writer that escapes ids, and reports a failed write with the underlying I/O error.
 pub struct Csv<W: Write> {
     writer: csv::Writer<W>,
     action: String,
@@ -26,7 +26,8 @@ impl Csv<io::Stdout> {
 
 impl<W: Write> Csv<W> {
     pub fn new(out: W, name: &str, header: &[&str], cells: Cells) -> Result<Self> {
-        // A row that starts with a bare `#` would read back as a comment.
+        // Setting the comment character makes the writer quote cells with `#`. Unquoted, a row that
+        // starts with `#` would be read back as a comment.
         let writer =
             csv::WriterBuilder::new().comment(Some(b'#')).buffer_capacity(1 << 16).from_writer(out);
         let mut csv = Self { writer, action: format!("write {name}"), cells, is_terminal: false };
@@ -34,7 +35,8 @@ impl<W: Write> Csv<W> {
         Ok(csv)
     }
 
-    /// The cell for an id.
+    /// The cell for an id: escaped for spreadsheets if `cells` says so, and with control characters
+    /// escaped if the output is a terminal.
     pub fn id<'a>(&self, id: &'a str) -> Cow<'a, str> {
         let cell = self.cells.write(id);
         if self.is_terminal { printable(&cell).into_owned().into() } else { cell }

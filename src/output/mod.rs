@@ -1,4 +1,4 @@
-//! Writing one result as a stream.
+//! Streaming writers for a single result: rows of CSV, and files that may be compressed.
 
 mod csv_rows;
 mod packed;

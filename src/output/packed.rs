@@ -1,4 +1,5 @@
-//! A file that is compressed as its name says.
+//! An output file that is compressed with gzip if its name ends in `.gz`, or with zstd if it ends
+//! in `.zst`. Both use a fast level.
 
 use std::io::{self, Write};
 use std::path::Path;
@@ -7,7 +8,7 @@ use crate::base::error::{Context, Error, Result};
 use crate::disk::OutputFile;
 use crate::input::starts_with;
 
-/// A file that takes its name when it is finished.
+/// An output file, possibly compressed. It appears at its path only when `finish` is called.
 pub enum Packed {
     Plain(OutputFile),
     Gzip(flate2::write::GzEncoder<OutputFile>),

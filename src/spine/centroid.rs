@@ -1,24 +1,28 @@
-//! The centroid hierarchy, as one vertex an edge. O(n log n) time to build.
+//! The centroid decomposition of a tree, stored as one vertex for each edge. It takes O(n log n)
+//! time to build, and disjoint components are split in parallel.
 //!
-//! A centroid search that is answered along an edge goes on to the centroid of what remains on that
-//! side. Only the end of the edge that is asked first can be answered along it, so one entry
-//! serves.
+//! When a query at a centroid is answered with a neighbour, the search next queries the centroid of
+//! the remaining component on that neighbour's side. The table stores that next centroid under the
+//! edge between the two. One entry an edge is enough, because only the endpoint that is queried
+//! first can be answered along the edge.
 
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
 use rayon::prelude::*;
 
 use crate::base::memory::with_room;
-use crate::disk::Table;
+use crate::disk::StoredVec;
 use crate::tree::{Links, Vertex};
 
 #[derive(rkyv::Archive, rkyv::Serialize)]
 pub struct CentroidTables {
-    /// By the edge's lower end. The root has no edge, and holds the first centroid.
-    next: Table<Vertex>,
+    /// For each edge, the centroid to query after an answer along that edge. An edge is indexed by
+    /// its child endpoint. The root is no child, so its entry holds the centroid of the whole tree.
+    next: StoredVec<Vertex>,
 }
 
-/// Most components are short paths. By its length, this has the table of each.
+/// Precomputed decompositions of paths, since most components are short paths. `PATHS[length]` is
+/// the `next` table of a path with `length` vertices, as offsets from the path's top vertex.
 static PATHS: [[u32; SHORT]; SHORT] = {
     let (mut plans, mut length) = ([[0; SHORT]; SHORT], 1);
     while length < SHORT {
@@ -37,13 +41,20 @@ static PATHS: [[u32; SHORT]; SHORT] = {
 };
 const SHORT: usize = 32;
 
-/// Its highest vertex, and the edge that leads to it.
-type Component = (Vertex, Vertex);
+/// A component that is still to be split: its vertex nearest the root, and the edge (named by its
+/// child endpoint) whose entry will hold the component's centroid.
+#[derive(Clone, Copy)]
+struct PendingComponent {
+    highest: Vertex,
+    edge: Vertex,
+}
 
-/// Threads share it, and each changes only the entries of its own components.
-struct Hierarchy<'a> {
+/// The state of the decomposition while it is built. Threads share it, and each thread changes only
+/// the entries of the components that it is splitting.
+struct CentroidBuilder<'a> {
     links: Links<'a>,
-    /// Subtree sizes within each vertex's component; 0 once it has been a centroid.
+    /// For each vertex, the size of its subtree within its current component, or 0 once the vertex
+    /// has been removed as a centroid.
     sizes: Vec<AtomicU32>,
     next: Vec<AtomicU32>,
 }
@@ -54,39 +65,47 @@ impl CentroidTables {
             (with_room(links.len() as usize), with_room(links.len() as usize));
         sizes.extend(links.vertices().map(|vertex| AtomicU32::new(links.size(vertex))));
         next.resize_with(sizes.len(), AtomicU32::default);
-        let work = Hierarchy { links, sizes, next };
-        let (mut first, mut shares) = (vec![(Vertex::ROOT, Vertex::ROOT)], Vec::new());
-        while let Some(own) = first.pop() {
-            match (2..=links.len() / 16).contains(&work.size(own.0)) {
-                true => shares.push(own),
-                false => work.split(own, &mut first),
+        let work = CentroidBuilder { links, sizes, next };
+        let (mut first, mut shares) =
+            (vec![PendingComponent { highest: Vertex::ROOT, edge: Vertex::ROOT }], Vec::new());
+        while let Some(component) = first.pop() {
+            match (2..=links.len() / 16).contains(&work.size(component.highest)) {
+                true => shares.push(component),
+                false => work.split(component, &mut first),
             }
         }
         shares.into_par_iter().for_each_init(Vec::new, |waiting, share| {
             waiting.push(share);
-            while let Some(own) = waiting.pop() {
-                work.split(own, waiting);
+            while let Some(component) = waiting.pop() {
+                work.split(component, waiting);
             }
         });
-        let next = work.next.into_iter().map(|own| Vertex(own.into_inner()));
-        Self { next: Table::of(Vec::from_iter(next)) }
+        let next = work.next.into_iter().map(|centroid| Vertex(centroid.into_inner()));
+        Self { next: StoredVec::of(Vec::from_iter(next)) }
     }
 }
 
-impl Hierarchy<'_> {
+impl CentroidBuilder<'_> {
     #[inline]
     fn size(&self, vertex: Vertex) -> u32 {
         self.sizes[vertex.index()].load(Relaxed)
     }
 
-    /// The sizes from `vertex` on. Down a long path they fall, until a leaf or a centroid.
+    /// The sizes of `vertex` and of the vertices numbered after it. These follow its long path (the
+    /// chain of tallest children) downward, so the sizes decrease until a leaf or a removed
+    /// centroid.
     #[inline]
     fn sizes_from(&self, vertex: Vertex) -> impl Iterator<Item = u32> {
         self.sizes[vertex.index()..].iter().map(|size| size.load(Relaxed))
     }
 
-    /// Takes out a component's centroid, and adds the components that are left to `waiting`.
-    fn split(&self, (highest, edge): Component, waiting: &mut Vec<Component>) {
+    /// Records and removes a component's centroid, and adds the remaining components to `waiting`.
+    /// A short path is decomposed completely, from `PATHS`.
+    fn split(
+        &self,
+        PendingComponent { highest, edge }: PendingComponent,
+        waiting: &mut Vec<PendingComponent>,
+    ) {
         let set =
             |edge: Vertex, centroid: Vertex| self.next[edge.index()].store(centroid.0, Relaxed);
         let size = self.size(highest);
@@ -94,7 +113,7 @@ impl Hierarchy<'_> {
             && self
                 .sizes_from(highest)
                 .zip((1..size + 1).rev())
-                .all(|(own, on_a_path)| own == on_a_path)
+                .all(|(size, on_a_path)| size == on_a_path)
         {
             (1..size).for_each(|at| set(highest.down(at), highest.down(plan[at as usize])));
             return set(edge, highest.down(plan[0]));
@@ -105,13 +124,14 @@ impl Hierarchy<'_> {
         self.sizes[centroid.index()].store(0, Relaxed);
         if centroid != highest {
             self.shrink(self.links.link(centroid).parent, highest, removed);
-            waiting.push((highest, centroid));
+            waiting.push(PendingComponent { highest, edge: centroid });
         }
         let below = self.links.children(centroid).filter(|&child| self.size(child) > 0);
-        waiting.extend(below.map(|child| (child, child)));
+        waiting.extend(below.map(|child| PendingComponent { highest: child, edge: child }));
     }
 
-    /// The deepest vertex whose subtree holds more than half of the component.
+    /// The centroid of the component whose top is `vertex`: the deepest vertex whose subtree holds
+    /// more than half of the component.
     fn find(&self, mut vertex: Vertex) -> Vertex {
         let half = self.size(vertex) / 2;
         loop {
@@ -124,7 +144,8 @@ impl Hierarchy<'_> {
         }
     }
 
-    /// Takes `removed` off the sizes from `vertex` up to `highest`, a long path at a time.
+    /// Subtracts `removed` from the sizes of `vertex` and of its ancestors up to `highest`. The
+    /// ancestors on each long path are one slice of the table.
     fn shrink(&self, mut vertex: Vertex, highest: Vertex, removed: u32) {
         loop {
             let top = self.links.link(vertex).top.max(highest);
@@ -162,7 +183,8 @@ impl Centroids<'_> {
         self.next[0]
     }
 
-    /// The centroid of what is still possible once `centroid` has answered with a neighbour.
+    /// The centroid of the component that can still hold the target, once a query at `centroid` has
+    /// been answered with its neighbour `answer`.
     #[inline]
     pub fn after(self, centroid: Vertex, answer: Vertex) -> Vertex {
         self.next[centroid.max(answer).index()]

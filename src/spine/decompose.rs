@@ -1,45 +1,50 @@
-//! Cutting a tree into spines, from the top of the hierarchy down.
+//! Cuts a tree into spines, starting with the spine of the whole tree and going on to the
+//! components that each spine leaves.
 //!
-//! One pass labels the vertices from the leaves up. Taking a spine changes only the labels above it
-//! in its component, and a vertex is in at most k + 1 components. So the time is O(kn), and as a
-//! rule O(n).
+//! One pass from the leaves up gives each vertex a label, which tells the pathwidth of its subtree.
+//! Removing a spine changes only the labels of the spine's ancestors in its component, and a vertex
+//! is in at most k + 1 components. So the time is O(kn), and usually O(n).
 
-use super::label::{Children, Label};
+use super::label::{ChildLabels, PathwidthLabel};
 use super::{Spine, SpineId, SpinePosition, SpineTables};
 use crate::base::cpu::prefetch;
 use crate::base::memory::{with_room, zeroed};
-use crate::disk::Table;
+use crate::disk::StoredVec;
 use crate::tree::{Links, Vertex};
 
 struct Decomposition<'a> {
     links: Links<'a>,
-    /// Of each vertex's subtree within its component, or `NONE` once it is on a spine.
-    labels: Vec<Label>,
+    /// For each vertex, the label of its subtree within its current component, or `NONE` once the
+    /// vertex is on a spine.
+    labels: Vec<PathwidthLabel>,
     spines: Vec<Spine>,
-    seats: Vec<SpinePosition>,
+    positions: Vec<SpinePosition>,
     vertices: Vec<Vertex>,
 }
 
 impl SpineTables {
-    /// The most memory that it takes to make, given the tree's vertices and leaves.
+    /// An upper bound on the bytes that `new` allocates, for a tree with these numbers of vertices
+    /// and leaves.
     pub fn bytes(vertices: usize, leaves: usize) -> usize {
         20 * vertices + 28 * leaves
     }
 
     pub fn new(links: Links<'_>, leaves: usize) -> Self {
-        // There are no more spines than leaves.
+        // A tree has at most as many spines as leaves, so `leaves` bounds the capacities.
         let n = links.len() as usize;
-        let (spines, seats, vertices) = (with_room(leaves), zeroed(n), with_room(n + leaves + 1));
-        let mut work = Decomposition { links, labels: zeroed(n), spines, seats, vertices };
+        let (spines, positions, vertices) =
+            (with_room(leaves), zeroed(n), with_room(n + leaves + 1));
+        let mut work = Decomposition { links, labels: zeroed(n), spines, positions, vertices };
         links.vertices().rev().for_each(|vertex| work.label(vertex));
         work.vertices.push(Vertex::NONE);
-        // A component waits as a spine whose `first` holds its highest vertex.
-        work.wait(Vertex::ROOT, SpineId::NONE, 0, Vertex::ROOT);
+        // `spines` is also the queue of components. Until a component's spine is found, the `first`
+        // field of its record holds the component's vertex nearest the root.
+        work.queue_component(Vertex::ROOT, SpineId::NONE, 0, Vertex::ROOT);
         let mut next = 0;
         while next < work.spines.len() {
             if let Some(later) = work.spines.get(next + 8) {
                 prefetch(&work.labels, later.first as usize);
-                prefetch(&work.seats, later.first as usize);
+                prefetch(&work.positions, later.first as usize);
                 links.prefetch_link(Vertex(later.first));
             }
             work.take_spine(SpineId(next as u32));
@@ -47,38 +52,42 @@ impl SpineTables {
         }
         drop(work.labels);
         Self {
-            sides: Table::of(sides(links, &work.seats)),
-            spines: Table::of(work.spines),
-            seats: Table::of(work.seats),
-            vertices: Table::of(work.vertices),
+            sides: StoredVec::of(sides(links, &work.positions)),
+            spines: StoredVec::of(work.spines),
+            positions: StoredVec::of(work.positions),
+            vertices: StoredVec::of(work.vertices),
         }
     }
 }
 
-/// A side is connected, so it has one highest spine, and parents come first, so that is its least.
-fn sides(links: Links<'_>, seats: &[SpinePosition]) -> Vec<[SpineId; 2]> {
-    // The side above an edge is all that comes before the subtree below it, and all that comes
-    // after.
-    let mut sides: Vec<[SpineId; 2]> = zeroed(seats.len());
+/// For each edge, indexed by its child endpoint: the highest spine in the hierarchy that meets the
+/// root's side of the edge, and the highest that meets the child's side.
+///
+/// Each side is connected, so its highest spine is unique. Parent spines are numbered before their
+/// children, so that spine is the one with the least id.
+fn sides(links: Links<'_>, positions: &[SpinePosition]) -> Vec<[SpineId; 2]> {
+    // The root's side of an edge consists of the vertices numbered before the child's subtree and
+    // those numbered after it. So its least id comes from a prefix minimum and a suffix minimum.
+    let mut sides: Vec<[SpineId; 2]> = zeroed(positions.len());
     let (mut after, mut before) = (SpineId::NONE, SpineId::NONE);
     for vertex in links.vertices().rev() {
-        let (own, index) = (seats[vertex.index()].spine, vertex.index());
-        after = after.min(own);
+        let (spine, index) = (positions[vertex.index()].spine, vertex.index());
+        after = after.min(spine);
         sides[index] = [
             after,
-            links.children(vertex).map(|child| sides[child.index()][1]).fold(own, SpineId::min),
+            links.children(vertex).map(|child| sides[child.index()][1]).fold(spine, SpineId::min),
         ];
     }
     for vertex in links.vertices() {
         let after = sides.get(links.link(vertex).end.index()).map_or(SpineId::NONE, |side| side[0]);
         sides[vertex.index()][0] = before.min(after);
-        before = before.min(seats[vertex.index()].spine);
+        before = before.min(positions[vertex.index()].spine);
     }
     sides
 }
 
 impl Decomposition<'_> {
-    fn wait(&mut self, highest: Vertex, parent: SpineId, anchor: u32, entry: Vertex) {
+    fn queue_component(&mut self, highest: Vertex, parent: SpineId, anchor: u32, entry: Vertex) {
         self.spines.push(Spine { first: highest.0, last: 0, parent, anchor, entry, pathwidth: 0 });
     }
 
@@ -90,7 +99,7 @@ impl Decomposition<'_> {
             self.labels[vertex.index()] = self.labels[vertex.index() + 1];
             return;
         }
-        let mut children = Children::default();
+        let mut children = ChildLabels::default();
         self.links.children(vertex).for_each(|child| children.add(self.labels[child.index()]));
         self.labels[vertex.index()] = children.label();
     }
@@ -98,11 +107,14 @@ impl Decomposition<'_> {
     /// The children of `vertex` in its component, with the pathwidths of their subtrees.
     fn children(&self, vertex: Vertex) -> impl Iterator<Item = (Vertex, u32)> {
         let children = self.links.children(vertex).map(|child| (child, self.labels[child.index()]));
-        children.filter(|own| own.1 != Label::NONE).map(|(child, own)| (child, own.pathwidth()))
+        children
+            .filter(|&(_, label)| label != PathwidthLabel::NONE)
+            .map(|(child, label)| (child, label.pathwidth()))
     }
 
-    /// The child that a spine goes on to: the widest, which it must if that is as wide as the whole
-    /// component, and of those the tallest.
+    /// The child to which a spine continues from `vertex`: the one whose subtree has the greatest
+    /// pathwidth, and of several the tallest. This choice is forced if the child's pathwidth equals
+    /// that of the whole component.
     fn widest_child(&self, vertex: Vertex) -> Option<Vertex> {
         self.children(vertex)
             .min_by_key(|&(_, width)| std::cmp::Reverse(width))
@@ -110,11 +122,11 @@ impl Decomposition<'_> {
     }
 
     fn take(&mut self, vertex: Vertex) {
-        self.labels[vertex.index()] = Label::NONE;
+        self.labels[vertex.index()] = PathwidthLabel::NONE;
         self.vertices.push(vertex);
     }
 
-    /// Takes a path from below `vertex` down to a leaf of the component.
+    /// Extends the spine from `vertex`, which is already on it, down to a leaf of the component.
     fn descend(&mut self, mut vertex: Vertex) {
         while let Some(child) = self.widest_child(vertex) {
             self.take(child);
@@ -125,10 +137,11 @@ impl Decomposition<'_> {
     fn take_spine(&mut self, spine: SpineId) {
         let highest = Vertex(self.spines[spine.0 as usize].first);
         let width = self.labels[highest.index()].pathwidth();
-        // The spine bends at the critical vertex. Without one, it passes through the highest.
+        // Find the `bend`, the spine's vertex nearest the root. It is the critical vertex (the one
+        // with two children of pathwidth `width`) if there is one, and otherwise `highest`.
         let mut vertex = highest;
         let bend = loop {
-            let mut widest = self.children(vertex).filter(|child| child.1 == width);
+            let mut widest = self.children(vertex).filter(|&(_, child_width)| child_width == width);
             match (widest.next(), widest.next()) {
                 (Some((child, _)), None) => vertex = child,
                 (Some(_), Some(_)) => break vertex,
@@ -152,13 +165,13 @@ impl Decomposition<'_> {
         }
         for slot in first..=last {
             let vertex = self.vertices[slot as usize];
-            self.seats[vertex.index()] = SpinePosition { spine, slot };
+            self.positions[vertex.index()] = SpinePosition { spine, slot };
             if vertex == bend && bend != highest {
-                self.wait(highest, spine, slot, links.link(bend).parent);
+                self.queue_component(highest, spine, slot, links.link(bend).parent);
             }
             for child in links.children(vertex) {
-                if self.labels[child.index()] != Label::NONE {
-                    self.wait(child, spine, slot, child);
+                if self.labels[child.index()] != PathwidthLabel::NONE {
+                    self.queue_component(child, spine, slot, child);
                 }
             }
         }

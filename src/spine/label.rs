@@ -1,25 +1,28 @@
 //! The labels of Ellis, Sudborough and Turner, which give a rooted tree's exact pathwidth.
 //!
 //! A vertex is *k-critical* if two of its children's subtrees have pathwidth k. A tree of pathwidth
-//! k has at most one. Its label lists k and then, if there is such a vertex, the label of what
-//! remains without that vertex's subtree. The numbers fall, so a label is a bit set.
+//! k has at most one k-critical vertex. The tree's label lists k and then, if there is such a
+//! vertex, the label of the tree without that vertex's subtree. The listed widths strictly
+//! decrease, so a label fits in a bit set. Computing a label takes O(1) for each child and O(k) to
+//! combine them.
 
 use bytemuck::Zeroable;
 
-/// The widths, over one bit that says whether the lowest has a critical vertex. All others have.
+/// The label of a subtree. Bit `w + 1` is set if the label lists the width `w`. Bit 0 says whether
+/// the lowest listed width has a critical vertex. Every other listed width always has one.
 #[derive(Clone, Copy, PartialEq, Zeroable)]
-pub struct Label(u32);
+pub struct PathwidthLabel(u32);
 
-impl Label {
-    /// It adds nothing to a parent's label.
+impl PathwidthLabel {
+    /// The empty label, for a removed vertex. It has no effect on the parent's label.
     pub const NONE: Self = Self(0);
 
     pub fn pathwidth(self) -> u32 {
         self.0.ilog2() - 1
     }
 
-    /// Whether a vertex has this label if its only child has. That takes a lowest width above 0,
-    /// without a critical vertex.
+    /// Whether a parent whose only child has this label gets the same label. That is so when the
+    /// lowest listed width is above 0 and has no critical vertex.
     pub fn is_steady(self) -> bool {
         self != Self::NONE && self.0 & 0b11 == 0
     }
@@ -29,18 +32,19 @@ impl Label {
     }
 }
 
-/// The labels of a vertex's children: the widths that at least one, two and three of them list.
+/// A summary of the labels of a vertex's children, as bit sets of widths: those listed by at least
+/// one, two and three children, and those for which some child has a critical vertex.
 #[derive(Clone, Copy, Default)]
-pub struct Children {
+pub struct ChildLabels {
     once: u32,
     twice: u32,
     thrice: u32,
     critical: u32,
 }
 
-impl Children {
+impl ChildLabels {
     #[inline]
-    pub fn add(&mut self, child: Label) {
+    pub fn add(&mut self, child: PathwidthLabel) {
         let widths = child.widths();
         self.thrice |= self.twice & widths;
         self.twice |= self.once & widths;
@@ -48,11 +52,11 @@ impl Children {
         self.critical |= widths & widths.wrapping_sub(!child.0 & 1);
     }
 
-    /// The parent's label. It rests on one fact: for k > 0, a tree's pathwidth exceeds k exactly if
-    /// some vertex has three branches of pathwidth k.
+    /// The label of the children's parent. It follows from this theorem: for k > 0, a tree's
+    /// pathwidth exceeds k exactly if some vertex has three branches of pathwidth at least k.
     #[inline]
-    pub fn label(self) -> Label {
-        let plain = |widths: u32| Label(widths << 1);
+    pub fn label(self) -> PathwidthLabel {
+        let plain = |widths: u32| PathwidthLabel(widths << 1);
         // A lone vertex has pathwidth 0, and an edge 1.
         let mut label = plain(1 << (self.once & 1));
         let mut remaining = self.once & !1;
@@ -64,9 +68,9 @@ impl Children {
             {
                 plain(k << 1)
             } else if has(self.twice) {
-                Label(k << 1 | 1)
+                PathwidthLabel(k << 1 | 1)
             } else if has(self.critical) {
-                Label(label.0 | k << 1)
+                PathwidthLabel(label.0 | k << 1)
             } else {
                 plain(k)
             };

@@ -1,7 +1,8 @@
-//! The k-spine decomposition with exact pathwidths, and the centroid hierarchy, as flat tables.
+//! The k-spine decomposition with exact pathwidths, and the centroid decomposition, as flat tables.
 //!
 //! A component's spine is a path whose removal leaves only components of smaller pathwidth. Those
-//! are its children in the hierarchy, and each hangs from it by one edge.
+//! components are the spine's children in the hierarchy, and each is joined to the spine by one
+//! edge. The tables take O(n) space, and each look-up takes O(1) time.
 
 mod centroid;
 mod decompose;
@@ -12,13 +13,16 @@ use bytemuck::{Pod, Zeroable};
 pub use centroid::{CentroidTables, Centroids};
 
 use crate::base::cpu::prefetch;
-use crate::disk::{Table, flat};
+use crate::disk::{StoredVec, flat};
 use crate::tree::Vertex;
 
-/// The most spines above a vertex, its own included. Pathwidth k takes over 3^(k-1) vertices.
+/// An upper bound on the depth of the hierarchy of spines, counting both the top spine and a
+/// vertex's own. A tree of pathwidth k has more than 3^(k-1) vertices, so no supported tree exceeds
+/// it.
 pub const MAX_LEVELS: usize = 24;
 
-/// A spine, and the component that it belongs to. Parents come first, so the top spine is 0.
+/// The number of a spine, which also identifies the component that the spine was cut from. Parents
+/// are numbered before their children, so the top spine is 0.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Pod, Zeroable)]
 #[repr(transparent)]
 pub struct SpineId(pub u32);
@@ -28,8 +32,9 @@ impl SpineId {
     pub const NONE: Self = Self(u32::MAX);
 }
 
-/// A place in the spines laid end to end. Neighbours on a spine have consecutive slots, and there
-/// is an empty slot before and after each spine.
+/// An index into the array that holds the vertices of all spines, one spine after another.
+/// Neighbours on a spine have consecutive slots, and there is an empty slot before and after each
+/// spine.
 pub type Slot = u32;
 
 #[derive(Clone, Copy, Pod, Zeroable)]
@@ -37,13 +42,14 @@ pub type Slot = u32;
 pub struct Spine {
     pub first: Slot,
     pub last: Slot,
-    /// `NONE` for the top spine.
+    /// The spine whose removal created this spine's component, or `NONE` for the top spine.
     pub parent: SpineId,
-    /// Where the component hangs from the parent spine: the anchor there of each of its vertices.
+    /// The slot of the parent spine's vertex that this component is joined to. That vertex is the
+    /// anchor, on the parent spine, of every vertex in the component.
     pub anchor: Slot,
-    /// The component's vertex next to that anchor.
+    /// The vertex of this component that is adjacent to the anchor.
     pub entry: Vertex,
-    /// Of the component.
+    /// The pathwidth of the component that this spine was cut from.
     pub pathwidth: u32,
 }
 
@@ -59,13 +65,14 @@ flat!(Spine, SpineId, SpinePosition);
 /// The decomposition as it is stored.
 #[derive(rkyv::Archive, rkyv::Serialize)]
 pub struct SpineTables {
-    spines: Table<Spine>,
-    /// By vertex.
-    seats: Table<SpinePosition>,
-    /// By slot.
-    vertices: Table<Vertex>,
-    /// By the lower end of each edge: the highest spine that meets the side above it, and below it.
-    sides: Table<[SpineId; 2]>,
+    spines: StoredVec<Spine>,
+    /// For each vertex, its spine and its slot.
+    positions: StoredVec<SpinePosition>,
+    /// For each slot, the vertex in it, or `NONE` between spines.
+    vertices: StoredVec<Vertex>,
+    /// For each edge, indexed by its child endpoint: the highest spine in the hierarchy that meets
+    /// the root's side of the edge, and the highest that meets the child's side.
+    sides: StoredVec<[SpineId; 2]>,
 }
 
 impl ArchivedSpineTables {
@@ -73,14 +80,14 @@ impl ArchivedSpineTables {
     pub fn spines(&self) -> Spines<'_> {
         Spines {
             spines: &self.spines,
-            seats: &self.seats,
+            positions: &self.positions,
             vertices: &self.vertices,
             sides: &self.sides,
         }
     }
 
     pub fn fits(&self, vertices: usize) -> bool {
-        self.seats.len() == vertices
+        self.positions.len() == vertices
             && self.sides.len() == vertices
             && self.vertices.len() == vertices + self.spines.len() + 1
             && !self.spines.is_empty()
@@ -90,7 +97,7 @@ impl ArchivedSpineTables {
 #[derive(Clone, Copy)]
 pub struct Spines<'a> {
     spines: &'a [Spine],
-    seats: &'a [SpinePosition],
+    positions: &'a [SpinePosition],
     vertices: &'a [Vertex],
     sides: &'a [[SpineId; 2]],
 }
@@ -107,7 +114,7 @@ impl Spines<'_> {
 
     #[inline]
     pub fn seat(&self, vertex: Vertex) -> SpinePosition {
-        self.seats[vertex.index()]
+        self.positions[vertex.index()]
     }
 
     #[inline]
@@ -115,14 +122,16 @@ impl Spines<'_> {
         self.vertices[slot as usize]
     }
 
-    /// The vertex in `slot`, between those in the slots on either side.
+    /// The vertices in `slot - 1`, `slot` and `slot + 1`. Past an end of the spine, the vertex is
+    /// `NONE`.
     #[inline]
     pub fn around(&self, slot: Slot) -> [Vertex; 3] {
         let window = &self.vertices[slot as usize - 1..slot as usize + 2];
         [window[0], window[1], window[2]]
     }
 
-    /// The lowest component that holds all that lies beyond `to`, seen from its neighbour `from`.
+    /// The smallest component in the hierarchy that contains every vertex on `to`'s side of the
+    /// edge between `from` and `to`.
     #[inline]
     pub fn holding_side(&self, from: Vertex, to: Vertex) -> SpineId {
         self.sides[from.max(to).index()][usize::from(to > from)]
@@ -130,11 +139,13 @@ impl Spines<'_> {
 
     #[inline]
     pub fn prefetch_position(&self, vertex: Vertex) {
-        prefetch(self.seats, vertex.index());
+        prefetch(self.positions, vertex.index());
         prefetch(self.sides, vertex.index());
     }
 
-    /// This reads the seat, which is best asked for some time before.
+    /// Prefetches the record of the spine that `vertex` is on, and the slots around the vertex.
+    /// This reads the vertex's position, so it is best to call `prefetch_position` some time
+    /// before.
     #[inline]
     pub fn prefetch_spine(&self, vertex: Vertex) {
         let SpinePosition { spine, slot } = self.seat(vertex);

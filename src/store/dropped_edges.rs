@@ -1,4 +1,5 @@
-//! Checking that an answer follows the tree, and explaining one along an edge that it leaves out.
+//! Checks that an oracle's answer is a neighbour in the tree. If the answer follows a graph edge
+//! that the spanning tree left out, the error explains that.
 
 use super::folder::Folder;
 use super::tree::Tree;
@@ -7,7 +8,8 @@ use crate::graph::Graph;
 use crate::tree::Vertex;
 
 impl Tree {
-    /// The vertex with this id, which must be `vertex` or one of its neighbours in the tree.
+    /// The vertex with this id, which must be `vertex` or one of its neighbours in the tree. When
+    /// the graph itself is searched, any neighbour in the graph is accepted.
     pub(crate) fn step_to(&self, vertex: Vertex, id: &str) -> Result<Vertex> {
         let (from, shape) = (self.id(vertex), self.tables().shape);
         let hint = match self.find(id) {
@@ -28,14 +30,18 @@ impl Tree {
         Err(Error::NotANeighbour { vertex: from.to_owned(), answer: id.to_owned(), hint })
     }
 
-    /// Whether the graph has this edge, as far as the graph is still to be had. A store's is read
-    /// whole, so this is for explaining an error.
+    /// Whether the graph has an edge between `a` and `b`. Returns false if the graph is neither
+    /// open nor in a store. Opening a store's graph reads all of it, which is acceptable only for
+    /// explaining an error.
     fn graph_joins(&self, a: Vertex, b: Vertex) -> bool {
         let (a, b) = (self.shape.node(a), self.shape.node(b));
         let joins = |graph: &Graph| graph.csr().neighbours(a).binary_search(&b).is_ok();
         let stored = || {
             let folder = Folder::open(self.store.as_ref()?).ok();
-            folder.filter(|own| own.info().graph_hash == self.info.graph_hash)?.graph(&()).ok()
+            folder
+                .filter(|folder| folder.info().graph_hash == self.info.graph_hash)?
+                .graph(&())
+                .ok()
         };
         self.graph.as_ref().map_or_else(|| stored().is_some_and(|built| joins(&built.graph)), joins)
     }

@@ -1,5 +1,9 @@
-//! A store on disk: five sealed files of tables, and a sixth, `meta`, that ties them together.
-//! A graph whose edges all lead one way also has `arrows`, and one may have `lengths`.
+//! Reads and writes a *store*, the folder that holds a built tree.
+//!
+//! It has five sealed (checksummed) files of tables: `graph`, `ids`, `tree`, `spines` and
+//! `centroids`. A sixth, `meta`, has the tree's facts and the other files' checksums. A graph whose
+//! directed edges form no cycle may also have `arrows`, and a graph whose edges have lengths has
+//! `lengths`. Opening a file reads it once, to check it.
 
 use std::collections::BTreeMap;
 use std::fs;
@@ -8,12 +12,12 @@ use std::sync::OnceLock;
 
 use serde::{Deserialize, Serialize};
 
-use super::roots::{Root, no_root};
+use super::roots::{RootChoice, no_root};
 use super::{Info, Spanning, Tree};
 use crate::base::error::{Context, Error, Result};
 use crate::base::progress::Progress;
 use crate::disk::{Archived, Home, Sealed, flush, is_sealed};
-use crate::graph::{Built, Graph, Ids, Naming, Node, Origin};
+use crate::graph::{BuiltGraph, Graph, Ids, LazyIds, Node, Origin};
 use crate::input::Direction;
 use crate::tree::are_acyclic;
 
@@ -26,13 +30,14 @@ struct Meta {
     /// The nodes without a parent, if the graph's file is a hierarchy.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     file_roots: Vec<u32>,
-    /// The root was asked for.
+    /// Whether the user chose the root, by name or by asking for the file's root.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     root_is_chosen: bool,
-    /// Left out where it follows from the roots.
+    /// What the direction of the edges means. It is omitted when `file_roots` implies it: `Parents`
+    /// if there are roots, and `None` if there are none.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     direction: Option<Direction>,
-    /// Of each other file, so that files from two stores cannot be mixed.
+    /// The checksum of each other file, by name, so that files from two stores cannot be mixed.
     checksums: BTreeMap<String, u64>,
 }
 
@@ -47,7 +52,8 @@ impl Tree {
     }
 }
 
-/// Completes a store whose other files are in `folder`.
+/// Completes a store by writing `meta`, and `arrows` if there are any. The other files must already
+/// be in `folder`.
 pub fn write_meta(
     folder: &Path,
     tree: &Tree,
@@ -56,14 +62,14 @@ pub fn write_meta(
 ) -> Result<()> {
     let files = tree.files().map(|(name, file)| (name.to_owned(), file.checksum()));
     let mut checksums = BTreeMap::from(files);
-    checksums.extend(graph_checksums.into_iter().map(|(name, own)| (name.into(), own)));
+    checksums.extend(graph_checksums.into_iter().map(|(name, checksum)| (name.into(), checksum)));
     if !tree.arrows.is_empty() {
         let file = Sealed::put(Home::Folder(folder), "arrows", bytemuck::cast_slice(&tree.arrows))?;
         checksums.insert("arrows".into(), file.checksum());
     }
     let (info, root_is_chosen) = (tree.info.clone(), tree.root_is_chosen);
-    let direction =
-        Some(tree.direction).filter(|own| matches!(own, Direction::Acyclic | Direction::Commits));
+    let direction = Some(tree.direction)
+        .filter(|direction| matches!(direction, Direction::Acyclic | Direction::Commits));
     let json = serde_json::to_vec(&Meta { info, file_roots, root_is_chosen, direction, checksums });
     Sealed::put(
         Home::Folder(folder),
@@ -73,7 +79,8 @@ pub fn write_meta(
     .map(drop)
 }
 
-/// Fails unless `path` is free, an empty folder or a store, whole or damaged, and nothing else.
+/// Fails unless a new store may replace `path`. The path must not exist, or be an empty folder, or
+/// be a folder that holds only a store, whole or damaged.
 pub fn check_replaceable(path: &Path) -> Result<()> {
     if path.symlink_metadata().is_err() {
         return Ok(());
@@ -85,23 +92,24 @@ pub fn check_replaceable(path: &Path) -> Result<()> {
     for entry in fs::read_dir(path).doing("read the folder", path)? {
         let path = entry.doing("read the folder", path)?.path();
         let is_ours = is_sealed && path.is_file() && FILES.iter().any(|name| path.ends_with(name));
-        // Finder and NFS leave files of their own.
+        // Finder and NFS leave hidden files behind, which do not prevent the replacement.
         let name = path.file_name().unwrap_or_default().to_string_lossy();
-        let is_litter = name == ".DS_Store"
+        let is_system_file = name == ".DS_Store"
             || (path.is_file() && ["._", ".nfs"].iter().any(|start| name.starts_with(start)));
-        if !is_ours && !is_litter {
+        if !is_ours && !is_system_file {
             return Err(Error::Occupied { path });
         }
     }
     Ok(())
 }
 
-/// Whether a path is that of a store, whole or not, and so no folder of parts.
+/// Whether `path` is a folder with any of a store's files. Such a folder is taken for a store, even
+/// an incomplete one, and not for the parts of a table.
 pub fn is_store(path: &Path) -> bool {
     FILES.iter().any(|name| path.join(name).is_file())
 }
 
-/// The store that `paths` name, if they are not a file or the parts of a table.
+/// The path of the store, if `paths` consists of just one store.
 pub fn only_store(paths: &[PathBuf]) -> Option<&Path> {
     paths.first().map(PathBuf::as_path).filter(|path| paths.len() == 1 && is_store(path))
 }
@@ -132,11 +140,12 @@ impl<'a> Folder<'a> {
         &self.meta.info
     }
 
-    /// The id of the root that is meant, or `None` if nobody has chosen one.
-    pub fn root_id<'s>(&'s self, root: Root<'s>) -> Result<Option<&'s str>> {
+    /// The id of the root that the user chose, either now through `root` or when the store was
+    /// built. It is `None` if no root was ever chosen.
+    pub fn root_id<'s>(&'s self, root: RootChoice<'s>) -> Result<Option<&'s str>> {
         match root {
-            Root::Named(id) => Ok(Some(id)),
-            Root::FilesOwn if !self.meta.root_is_chosen => {
+            RootChoice::Named(id) => Ok(Some(id)),
+            RootChoice::FromFile if !self.meta.root_is_chosen => {
                 self.meta.info.file_root.as_deref().map(Some).ok_or_else(no_root)
             }
             _ => Ok(self.meta.root_is_chosen.then_some(&self.meta.info.root)),
@@ -150,10 +159,10 @@ impl<'a> Folder<'a> {
     }
 
     fn file(&self, name: &str) -> Result<Sealed> {
-        self.own(name, Sealed::open(&present(self.path, name)?, name)?)
+        self.check_belongs(name, Sealed::open(&present(self.path, name)?, name)?)
     }
 
-    fn own(&self, name: &str, file: Sealed) -> Result<Sealed> {
+    fn check_belongs(&self, name: &str, file: Sealed) -> Result<Sealed> {
         if self.meta.checksums.get(name) != Some(&file.checksum()) {
             return Err(file.damaged("it belongs to another store"));
         }
@@ -175,8 +184,12 @@ impl<'a> Folder<'a> {
     }
 
     fn whole_graph(&self, progress: &dyn Progress) -> Result<Graph> {
-        let open =
-            |name| self.own(name, Sealed::open_large(&present(self.path, name)?, name, progress)?);
+        let open = |name| {
+            self.check_belongs(
+                name,
+                Sealed::open_large(&present(self.path, name)?, name, progress)?,
+            )
+        };
         let graph = Graph::new(open("graph")?)?;
         if self.has_lengths() { graph.with_lengths(open("lengths")?) } else { Ok(graph) }
     }
@@ -185,7 +198,8 @@ impl<'a> Folder<'a> {
         self.meta.checksums.contains_key("lengths")
     }
 
-    /// Maps and checks all but the graph, which no search of a tree reads.
+    /// Maps and checks the tree's files. The graph is opened only for `Spanning::None`, since a
+    /// search of a tree never reads it.
     pub fn tree(&self, budget: u64) -> Result<Tree> {
         let (shape, (ids, (spines, centroids))) = rayon::join(
             || Archived::new(self.file("tree")?),
@@ -222,7 +236,7 @@ impl<'a> Folder<'a> {
     }
 
     /// Maps and checks the graph and its ids, to span another tree.
-    pub fn graph(&self, progress: &dyn Progress) -> Result<Built> {
+    pub fn graph(&self, progress: &dyn Progress) -> Result<BuiltGraph> {
         let (graph, ids) = (self.whole_graph(progress)?, Archived::<Ids>::new(self.file("ids")?)?);
         let (info, nodes) = (self.meta.info.clone(), graph.csr().len());
         let Info { format, read_as, self_loops, repeats, .. } = info;
@@ -234,10 +248,11 @@ impl<'a> Folder<'a> {
         let arrows = self.arrows(nodes)?;
         let origin =
             Origin { format, read_as, isolated, self_loops, repeats, roots, direction, arrows };
-        Ok(Built { graph, ids: Naming::Done(ids), origin })
+        Ok(BuiltGraph { graph, ids: LazyIds::Done(ids), origin })
     }
 
-    /// Gives a new store this one's graph and ids. They never change, so a hard link will do.
+    /// Puts this store's graph, ids and any lengths into the new store `folder`. The files never
+    /// change, so they are hard-linked, or copied if linking fails.
     pub fn share_graph(&self, folder: &Path) -> Result<()> {
         ["graph", "ids"].iter().chain(self.has_lengths().then_some(&"lengths")).try_for_each(
             |name| {
@@ -257,7 +272,8 @@ fn present(folder: &Path, name: &str) -> Result<PathBuf> {
     Ok(path)
 }
 
-/// A hash that stands for all of a store's content.
+/// A hash of all of a store's content. It is the checksum of `meta`, which has the checksums of the
+/// other files.
 pub fn fingerprint(store: &Path) -> Result<u64> {
     Folder::open(store)?;
     Ok(Sealed::open(&present(store, "meta")?, "meta")?.checksum())

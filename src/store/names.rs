@@ -1,4 +1,7 @@
 //! Labels for vertices, to show beside their ids and to accept in their place.
+//!
+//! Finding a vertex by its label is a binary search in an index of hashes, which is built on first
+//! use.
 
 use std::path::Path;
 use std::sync::OnceLock;
@@ -28,9 +31,10 @@ const LABEL_NAMES: [&str; 8] =
 pub struct Names<'a> {
     pub(crate) tree: &'a Tree,
     labels: Strings,
-    /// Each vertex's index into `labels`. Empty if there is no file.
+    /// For each vertex, the index of its label in `labels`. The list is empty if no vertex has a
+    /// label.
     label_of: Vec<Option<u32>>,
-    /// The labelled vertices by the hash of their label in lower case.
+    /// The labelled vertices, each with the hash of its label in lower case, sorted by that hash.
     by_label: OnceLock<Vec<(u64, Vertex)>>,
 }
 
@@ -39,7 +43,8 @@ fn hash(lower: &str) -> u64 {
 }
 
 impl<'a> Names<'a> {
-    /// Labels from pairs of an id and a label. A vertex's last label stands.
+    /// Labels from pairs of an id and a label. If a vertex is given several labels, the last is
+    /// used.
     ///
     /// # Errors
     /// If an id is not a vertex of the tree.
@@ -87,7 +92,7 @@ impl<'a> Names<'a> {
         self.labels.push(label.as_bytes());
     }
 
-    /// Without a file, no vertex has a label.
+    /// Reads labels from `file`. If `file` is `None`, no vertex has a label.
     pub(crate) fn read(
         tree: &'a Tree,
         file: Option<&TableFile>,
@@ -103,7 +108,7 @@ impl<'a> Names<'a> {
         SideTable::open(file, roles, true)?.read(progress, |[id, label], class| {
             match tree.find(id) {
                 Some(_) if label.is_empty() => {}
-                // A taxon has many names, of which the scientific one is shown.
+                // NCBI's `names.dmp` lists many names for a taxon. Prefer the scientific name.
                 Some(vertex)
                     if names.label_at(vertex).is_none() || class == Some("scientific name") =>
                 {
@@ -129,7 +134,7 @@ impl<'a> Names<'a> {
         Ok(names)
     }
 
-    /// A hash of who has which label, if any has one.
+    /// A hash of all the pairs of a vertex and its label, or `None` if no vertex has a label.
     pub(crate) fn fingerprint(&self) -> Option<u64> {
         let hash = |vertex: Vertex| {
             Some(XxHash3_64::oneshot_with_seed(vertex.0.into(), self.label_at(vertex)?.as_bytes()))
@@ -141,7 +146,8 @@ impl<'a> Names<'a> {
         std::str::from_utf8(self.labels.get((*self.label_of.get(vertex.index())?)? as usize)).ok()
     }
 
-    /// The id, and the label if there is one. Control characters would garble a terminal.
+    /// The vertex as `id (label)`, or just its id if it has no label. Control characters become
+    /// spaces, since they would garble a terminal.
     pub(crate) fn show(&self, vertex: Vertex) -> String {
         let id = self.tree.id(vertex);
         self.label_at(vertex)
@@ -153,7 +159,8 @@ impl<'a> Names<'a> {
         self.tree.find(id).map_or(printable(id).into_owned(), |vertex| self.show(vertex))
     }
 
-    /// The one of `among` that has `text` as its id or else, in any case, as its label.
+    /// The vertex in `among` whose id is `text`, or else whose label is `text` in any letter case.
+    /// Fails if several of the vertices have that label.
     pub(crate) fn pick(
         &self,
         text: &str,
@@ -170,7 +177,7 @@ impl<'a> Names<'a> {
         )
     }
 
-    /// The vertices that have `text` as their label, in any case.
+    /// The vertices whose label is `text`, ignoring letter case.
     fn labelled(&self, text: &str) -> impl Iterator<Item = Vertex> {
         let lower = |vertex: Vertex| self.label_at(vertex).map(str::to_lowercase);
         let index = self.by_label.get_or_init(|| {
@@ -202,7 +209,8 @@ impl<'a> Names<'a> {
         }
     }
 
-    /// The nearest spellings among these vertices' ids and labels, as the end of a message.
+    /// A "did you mean" ending for an error message, with the ids and labels in `among` that are
+    /// spelled most like `text`.
     pub(crate) fn suggest(&self, text: &str, among: impl Iterator<Item = Vertex>) -> String {
         did_you_mean(
             text,
@@ -216,7 +224,8 @@ impl<'a> Names<'a> {
         self.tree.find(text).or_else(|| self.labelled(text).next())
     }
 
-    /// Any vertex of the tree, by its id or its label.
+    /// The vertex whose id or label is `text`. Fails if there is none, or if the label is
+    /// ambiguous.
     pub(crate) fn vertex(&self, text: &str) -> Result<Vertex> {
         match self.tree.find(text) {
             Some(vertex) => Ok(vertex),

@@ -1,5 +1,8 @@
-//! A tree as bytes, for another process of the same version, and a tree that is free of its files.
-//! Both are for the Python package, and no part of the interface.
+//! Serialises a tree to bytes for another process of the same version, and copies a tree into
+//! memory so that it no longer depends on its files.
+//!
+//! Both exist for the Python package. The hidden functions that pack and unpack are not part of the
+//! public interface.
 
 use std::path::PathBuf;
 use std::sync::OnceLock;
@@ -17,7 +20,8 @@ use crate::input::Direction;
 
 const VERSION: &str = env!("CARGO_PKG_VERSION");
 
-/// The first part. The tables follow, unless a store has them.
+/// The JSON header of a packed tree. The tables follow as separate byte slices, unless `store`
+/// names a store to load them from.
 #[derive(Serialize, Deserialize)]
 struct Head {
     version: String,
@@ -30,7 +34,8 @@ struct Head {
 }
 
 impl Tree {
-    /// Its store, if that still has it.
+    /// The absolute path of the tree's store, if the store still holds this same tree and the path
+    /// is valid UTF-8.
     fn lasting_store(&self) -> Option<PathBuf> {
         let path = self.store.as_ref()?;
         Folder::open(path).ok().filter(|folder| *folder.info() == self.info)?;
@@ -43,12 +48,13 @@ impl Tree {
         Head { version: VERSION.into(), info, budget, root_is_chosen, direction, source, store }
     }
 
-    /// The four tables, the arrows, and any graph that is searched with its lengths.
+    /// The tree's data as byte slices: the ids, shape, spines and centroids, then the arrows. If
+    /// the graph itself is searched, the graph and any lengths follow.
     fn parts(&self) -> Vec<&[u8]> {
         let graph = self
             .whole_graph()
             .into_iter()
-            .flat_map(|own| [own.sealed()].into_iter().chain(&own.lengths));
+            .flat_map(|graph| [graph.sealed()].into_iter().chain(&graph.lengths));
         let tables = self.files().map(|file| &**file.1).into_iter();
         tables
             .chain([bytemuck::cast_slice(&self.arrows)])
@@ -122,7 +128,8 @@ impl Tree {
     /// If there is no room for the copy.
     pub fn copy_if_small(self) -> Result<Self> {
         let bytes: usize = self.parts().iter().map(|part| part.len()).sum();
-        // A tree that was spanned anew still has its store's ids.
+        // Check `source` too: a tree that was rebuilt from a store's graph has no `store`, but
+        // still maps that store's ids.
         if bytes as u64 > self.budget / 2
             || !(self.store.is_some() || is_store(self.source.as_ref()))
         {

@@ -1,4 +1,5 @@
-//! Where a tree is rooted, and what lies below a vertex.
+//! How a tree's root is chosen, and which edges define "below" for yes/no questions: the spanning
+//! tree's, or the directed edges of the input.
 
 use super::tree::Tree;
 use super::tree_kinds::Spanning;
@@ -8,16 +9,17 @@ use crate::graph::Node;
 use crate::input::{Arrows, Direction};
 use crate::tree::{Dag, Vertex};
 
-/// Where the DFS starts.
+/// How the root of the spanning tree is chosen.
 #[derive(Clone, Copy)]
-pub enum Root<'a> {
+pub enum RootChoice<'a> {
     /// At a peripheral vertex of the largest component.
     Peripheral,
     Named(&'a str),
-    /// Where an earlier DFS started, which nobody chose.
+    /// At the root of an earlier build, given by its id. Unlike `Named`, this does not count as a
+    /// choice by the user.
     Kept(&'a str),
     /// At the root that the file gives.
-    FilesOwn,
+    FromFile,
 }
 
 /// The error for a tree that needs a root and has none.
@@ -30,13 +32,17 @@ pub fn no_root() -> Error {
 }
 
 impl Tree {
-    /// Whether "below" has a meaning that the user chose, or that the file gave.
+    /// Whether the root was chosen by the user or given by the file. Only then does "below a
+    /// vertex" mean anything to the user.
     pub(crate) fn is_rooted(&self) -> bool {
         self.root_is_chosen || self.info.file_root.as_ref() == Some(&self.info.root)
     }
 
-    /// What the answers of a search are about, if that is not this tree. A simulated oracle knows
-    /// the tree, but a real one says yes to all that the input's own edges lead to.
+    /// The DAG that a search's answers refer to, or `None` if they refer to this tree.
+    ///
+    /// Only yes/no questions (`asks_under`) can need a DAG. A simulated oracle can answer for the
+    /// spanning tree. A real oracle (`is_real`) says yes for every target that the input's directed
+    /// edges lead to, including edges that the tree leaves out.
     pub(crate) fn dag_for(&self, asks_under: bool, is_real: bool) -> Result<Option<&Dag>> {
         let (info, has_merges) = (&self.info, self.info.non_tree_edges > 0);
         let is_from_an_end = info
@@ -65,19 +71,26 @@ impl Tree {
         Ok(Some(self.dag.get_or_init(|| Dag::new(self.tables().shape.len(), edges))))
     }
 
-    /// If the root has edges only one way, that way is down. Otherwise the input must have said.
+    /// The input's directed edges, each turned so that it leads away from the root:
+    /// `[upper, lower]`.
+    ///
+    /// If the root is always at the same end of its edges, that end is the upper one. If the root
+    /// occurs at both ends, the input must have declared that its edges lead from child to parent.
     fn edges_down(&self) -> Result<Vec<[Vertex; 2]>> {
         let root = self.shape.node(Vertex::ROOT);
         let has_root = |end: usize| self.arrows.iter().any(|arrow| arrow[end] == root);
-        let upper = match ([0, 1].map(has_root), self.direction) {
-            ([true, false], _) => Ok(0),
-            ([false, true], _) | ([true, true], Direction::Parents | Direction::Commits) => Ok(1),
-            ([true, true], _) => Err(format!(
+        let (leaves_root, enters_root) = (has_root(0), has_root(1));
+        let is_child_first = matches!(self.direction, Direction::Parents | Direction::Commits);
+        let upper = match (leaves_root, enters_root) {
+            (true, false) => Ok(0),
+            (false, true) => Ok(1),
+            (true, true) if is_child_first => Ok(1),
+            (true, true) => Err(format!(
                 "edges lead both to the root {:?} and from it, so they do not show which way is \
                  down; list only what lies below it",
                 self.info.root
             )),
-            ([false, false], _) => Err(format!(
+            (false, false) => Err(format!(
                 "their directions are not known: it has none, or they go round in a circle, or there are more than \
                  {}, or the store must be built again to keep them",
                 grouped(Arrows::MOST as u64)

@@ -1,4 +1,5 @@
-//! A tree that is ready to be searched.
+//! [`Tree`], a tree that is ready to be searched, and its look-ups by id. Its tables are read in
+//! place.
 
 use std::path::PathBuf;
 use std::sync::OnceLock;
@@ -20,24 +21,28 @@ pub struct Tree {
     pub(super) shape: Archived<ShapeTables>,
     pub(super) spines: Archived<SpineTables>,
     pub(super) centroids: Archived<CentroidTables>,
-    /// The memory budget that it was opened with, which experiments on it keep to.
+    /// The memory budget in bytes that the tree was opened with. Experiments on the tree keep to
+    /// it.
     pub(super) budget: u64,
-    /// The root was asked for, and is not just where the DFS happened to start.
+    /// Whether the user chose the root, by name or by asking for the file's root.
     pub(super) root_is_chosen: bool,
     pub(super) direction: Direction,
-    /// The edges as they were listed, sorted, if they never lead back and the tree may not say all.
+    /// The edges in the direction in which the input listed them, sorted. They are kept only if
+    /// they form no directed cycle, and the graph has edges beyond a forest's or is a history of
+    /// commits.
     pub(super) arrows: Vec<[Node; 2]>,
-    /// The same from the root down, once a search has needed it.
+    /// The directed edges as a DAG that leads down from the root. It is built when a search first
+    /// needs it.
     pub(super) dag: OnceLock<Dag>,
-    /// With the edges that the tree leaves out, if it has been kept open.
+    /// The whole graph, including the edges that the tree leaves out, if it has been kept open.
     pub(super) graph: Option<Graph>,
-    /// The store that it came from or went to, which has the graph too.
+    /// The store that the tree was opened from or saved to. The store also holds the graph.
     pub(super) store: Option<PathBuf>,
-    /// The file or the store that it was read from, or else `graph`.
+    /// The name of the file or store that the tree was read from, or `"graph"` if there was none.
     pub(crate) source: String,
 }
 
-/// All that a strategy may see of a tree.
+/// The tables that a strategy may read: the tree's shape, its spines and its centroids.
 #[derive(Clone, Copy)]
 pub struct Tables<'a> {
     pub shape: Shape<'a>,
@@ -51,7 +56,8 @@ impl Tree {
         &self.info
     }
 
-    /// What `kspine run` would call it in results: its file's name, less the extensions.
+    /// The name that `kspine run` would give the tree in results: its file's name without the
+    /// extensions.
     pub fn name(&self) -> String {
         dataset_name(self.source.as_ref())
     }
@@ -61,7 +67,8 @@ impl Tree {
         self.tables().shape.vertices().map(|vertex| self.id(vertex))
     }
 
-    /// The neighbours of `vertex` in the tree, or in a graph that has none, in the order of their ids.
+    /// The neighbours of `vertex` in the tree, in the order of their ids. With
+    /// [`Spanning::None`](crate::Spanning::None), they are its neighbours in the graph.
     ///
     /// # Errors
     /// If there is no such vertex.
@@ -74,8 +81,9 @@ impl Tree {
     }
 
     /// What a truthful oracle answers at `vertex`: its neighbour on the path to `target`, or
-    /// `vertex` itself if it is the target. With [`Spanning::None`](crate::Spanning::None), it is the
-    /// first by id on a shortest path, and takes a search of the graph.
+    /// `vertex` itself if it is the target. With [`Spanning::None`](crate::Spanning::None), the
+    /// answer is the neighbour with the lowest id among those on shortest paths, and finding it
+    /// takes a search of the graph.
     ///
     /// # Errors
     /// If either is not a vertex of the tree.
@@ -102,11 +110,17 @@ impl Tree {
         }
     }
 
-    /// Fails unless `other` has the same vertices in the same places. `what` was made for it.
+    /// Fails unless `other` has the same graph, root and kind of tree, and so the same vertex
+    /// numbers. `what` starts the error message, and names the thing that was made for `other`, as
+    /// in "the names are".
     pub(crate) fn check_same(&self, other: &Self, what: &str) -> Result<()> {
-        let [own, theirs] =
+        let [ours, theirs] =
             [self, other].map(|tree| (&tree.info.graph_hash, &tree.info.root, tree.info.method()));
-        if own == theirs { Ok(()) } else { Err(Error::Invalid(format!("{what} for another tree"))) }
+        if ours == theirs {
+            Ok(())
+        } else {
+            Err(Error::Invalid(format!("{what} for another tree")))
+        }
     }
 
     pub(crate) fn budget(&self) -> u64 {
@@ -121,7 +135,8 @@ impl Tree {
         self.shape.vertex(find_node(&self.ids, id, &self.info.format)?)
     }
 
-    /// As `find`, with an error that says why not. That takes a pass over all the ids.
+    /// As `find`, but an unknown id is an error with a hint. Making the hint takes a pass over all
+    /// the ids.
     pub(crate) fn vertex(&self, id: &str) -> Result<Vertex> {
         self.find(id).ok_or_else(|| {
             let hint = match find_node(&self.ids, id, &self.info.format) {
@@ -141,7 +156,8 @@ impl std::fmt::Debug for Tree {
     }
 }
 
-/// The node with this id. In Newick an underscore stands for a blank, so either may be typed.
+/// The node with this id. In Newick and NEXUS files an underscore stands for a space, so for those
+/// formats either spelling is accepted.
 pub fn find_node(ids: &ArchivedIds, id: &str, format: &str) -> Option<Node> {
     let respelled = || ids.find(&id.replace(' ', "_")).or_else(|| ids.find(&id.replace('_', " ")));
     ids.find(id).or_else(|| matches!(format, "newick" | "nexus").then(respelled)?)

@@ -8,7 +8,8 @@ use serde::{Deserialize, Serialize};
 use crate::base::error::{Error, Result};
 use crate::base::words::unknown;
 
-/// How a graph is spanned from its root. It displays and parses as its name on the command line.
+/// The kind of spanning tree to build from the root. `Display` and `FromStr` use the kind's name on
+/// the command line.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
@@ -21,9 +22,9 @@ pub enum Spanning {
     /// A depth-first search that tries neighbours in one random order of all the vertices, which is
     /// drawn from the [seed](crate::Builder::seed).
     DfsRandom,
-    /// No tree: searches by directions are on the graph itself, and any neighbour on a shortest path
-    /// is a true answer. A breadth-first tree only numbers the vertices, and is what a
-    /// [`View`](crate::View) and the tree's figures in [`Info`](crate::Info) are about.
+    /// No spanning tree: searches by directions run on the graph itself, and any neighbour on a
+    /// shortest path is a true answer. A breadth-first tree is still built, to number the vertices.
+    /// A [`View`](crate::View) and the tree's figures in [`Info`](crate::Info) describe that tree.
     None,
 }
 
@@ -45,7 +46,7 @@ impl FromStr for Spanning {
     }
 }
 
-/// A kind of tree, with its seed if it has a use for one.
+/// A kind of spanning tree, with its seed if the kind is random.
 #[derive(Clone, Copy, Default, PartialEq)]
 pub struct Method {
     pub kind: Spanning,
@@ -57,7 +58,8 @@ impl Method {
         Self { kind, seed: (kind == Spanning::DfsRandom).then_some(seed) }
     }
 
-    /// What stored work adds to its key. The default adds nothing, so older work is still found.
+    /// The text that this method adds to the key under which a sweep saves its work. The default
+    /// method adds nothing, so work that was saved without a method in its key is still found.
     pub fn key(self) -> Option<String> {
         (self != Self::default()).then(|| self.to_string())
     }

@@ -1,4 +1,5 @@
-//! A tree by numbers, for strategies that are written outside kspine.
+//! [`View`], which gives access to a tree by vertex numbers instead of ids, for strategies that are
+//! written outside kspine.
 
 use super::tree::{Tables, Tree};
 use crate::spine::{self, SpineId, Spines};
@@ -24,7 +25,7 @@ pub struct View<'t> {
 }
 
 impl Tree {
-    /// The tree by numbers, which is far quicker than by ids.
+    /// A view of the tree that names vertices by numbers, which is far quicker than using ids.
     pub fn view(&self) -> View<'_> {
         View { tree: self, tables: self.tables() }
     }
@@ -47,13 +48,13 @@ impl<'t> View<'t> {
         Some(self.tree.find(id)?.0)
     }
 
-    /// The root has none.
+    /// The parent of `vertex`, or `None` for the root.
     #[inline]
     pub fn parent(&self, vertex: u32) -> Option<u32> {
         Some(self.tables.shape.parent(Vertex(vertex))?.0)
     }
 
-    /// The tallest comes first.
+    /// The children of `vertex`, starting with the one whose subtree is tallest.
     #[inline]
     pub fn children(&self, vertex: u32) -> impl Iterator<Item = u32> {
         self.tables.shape.children(Vertex(vertex)).map(|child| child.0)
@@ -65,19 +66,20 @@ impl<'t> View<'t> {
         self.tables.shape.neighbours(Vertex(vertex)).map(|next| next.0)
     }
 
-    /// The edges from the root.
+    /// The number of edges between the root and `vertex`.
     #[inline]
     pub fn depth(&self, vertex: u32) -> u32 {
         self.tables.shape.depth(Vertex(vertex))
     }
 
-    /// The vertices in the subtree, `vertex` included.
+    /// The number of vertices in the subtree of `vertex`, including `vertex`.
     #[inline]
     pub fn subtree_size(&self, vertex: u32) -> u32 {
         self.tables.shape.size(Vertex(vertex))
     }
 
-    /// The edges between two vertices. It takes a few steps in practice, and `O(√n)` at worst.
+    /// The number of edges between two vertices. It takes a few steps in practice, and `O(√n)` at
+    /// worst.
     #[inline]
     pub fn distance(&self, a: u32, b: u32) -> u32 {
         self.tables.shape.distance(Vertex(a), Vertex(b))
@@ -91,20 +93,21 @@ impl<'t> View<'t> {
         self.tables.shape.toward(Vertex(from), Vertex(to)).0
     }
 
-    /// The spine with this number. The whole tree's is 0, and a parent comes before its children.
-    /// [`Info::spines`](crate::Info::spines) says how many there are.
+    /// The spine with this number. The spine of the whole tree is number 0, and a parent is
+    /// numbered before its children. [`Info::spines`](crate::Info::spines) says how many spines
+    /// there are.
     #[inline]
     pub fn spine(&self, number: u32) -> Spine<'t> {
         let spines = self.tables.spines;
-        Spine { number, own: *spines.get(SpineId(number)), spines }
+        Spine { number, record: *spines.get(SpineId(number)), spines }
     }
 
     /// The spine that a vertex is on, and its position there.
     #[inline]
     pub fn spine_of(&self, vertex: u32) -> (Spine<'t>, u32) {
-        let seat = self.tables.spines.seat(Vertex(vertex));
-        let spine = self.spine(seat.spine.0);
-        (spine, seat.slot - spine.own.first)
+        let position = self.tables.spines.seat(Vertex(vertex));
+        let spine = self.spine(position.spine.0);
+        (spine, position.slot - spine.record.first)
     }
 
     /// A centroid of the whole tree.
@@ -113,20 +116,21 @@ impl<'t> View<'t> {
         self.tables.centroids.first().0
     }
 
-    /// A centroid of what is still possible once `centroid` has answered with a neighbour. It has
-    /// this meaning only along a search that started from the first centroid.
+    /// A centroid of the component that can still hold the target, once a query at `centroid` has
+    /// been answered with its neighbour `answer`. The result is meaningful only in a search that
+    /// started at [`first_centroid`](Self::first_centroid) and has followed this method since.
     #[inline]
     pub fn next_centroid(&self, centroid: u32, answer: u32) -> u32 {
         self.tables.centroids.after(Vertex(centroid), Vertex(answer)).0
     }
 }
 
-/// A path whose removal from its *component* leaves only components of smaller pathwidth. Those
-/// have spines of their own, which are its children.
+/// A path whose removal from its *component* leaves only components of smaller pathwidth. The
+/// spines of those smaller components are this spine's children.
 #[derive(Clone, Copy)]
 pub struct Spine<'t> {
     number: u32,
-    own: spine::Spine,
+    record: spine::Spine,
     spines: Spines<'t>,
 }
 
@@ -140,33 +144,34 @@ impl Spine<'_> {
     /// The number of its vertices.
     #[inline]
     pub fn length(&self) -> u32 {
-        self.own.last - self.own.first + 1
+        self.record.last - self.record.first + 1
     }
 
     /// The vertex at a position counted from 0, if the spine is that long.
     #[inline]
     pub fn vertex(&self, position: u32) -> Option<u32> {
-        (position < self.length()).then(|| self.spines.vertex(self.own.first + position).0)
+        (position < self.length()).then(|| self.spines.vertex(self.record.first + position).0)
     }
 
-    /// The number of the spine that its component hangs from, and the position there that it hangs
-    /// from. The top spine has none.
+    /// The number of the parent spine, and the position on the parent spine that this spine's
+    /// component is joined to. It is `None` for the top spine.
     #[inline]
     pub fn parent(&self) -> Option<(u32, u32)> {
-        let parent = Some(self.own.parent).filter(|&parent| parent != SpineId::NONE)?;
-        Some((parent.0, self.own.anchor - self.spines.get(parent).first))
+        let parent = Some(self.record.parent).filter(|&parent| parent != SpineId::NONE)?;
+        Some((parent.0, self.record.anchor - self.spines.get(parent).first))
     }
 
-    /// The vertex of its component that is next to the parent spine.
+    /// The vertex of this spine's component that is adjacent to the parent spine. It is `None` for
+    /// the top spine.
     #[inline]
     pub fn entry(&self) -> Option<u32> {
-        (self.own.parent != SpineId::NONE).then_some(self.own.entry.0)
+        (self.record.parent != SpineId::NONE).then_some(self.record.entry.0)
     }
 
     /// The pathwidth of its component.
     #[inline]
     pub fn pathwidth(&self) -> u32 {
-        self.own.pathwidth
+        self.record.pathwidth
     }
 }
 

@@ -1,4 +1,5 @@
-//! A tree that stands for its whole graph, as [`Spanning::None`] asks.
+//! The methods of [`Tree`] for [`Spanning::None`], where searches follow shortest paths in the
+//! whole graph and not the spanning tree.
 
 use super::tree::Tree;
 use super::tree_kinds::Spanning;
@@ -18,27 +19,30 @@ impl Tree {
         Some(Ground::new(self.whole_graph()?, &self.shape))
     }
 
-    /// It takes memory for every vertex.
+    /// A new shortest-path search, if the graph itself is searched. It allocates memory for every
+    /// vertex.
     pub(crate) fn paths(&self) -> Option<Paths<'_>> {
         self.ground().map(Paths::new)
     }
 
-    /// Counts the edges between two vertices, any number of times.
+    /// Returns a function that gives the fewest edges between two vertices. The function reuses its
+    /// buffers, so it suits many calls.
     pub(crate) fn ruler(&self) -> impl FnMut(Vertex, Vertex) -> u32 {
         let (mut paths, shape) = (self.paths(), self.tables().shape);
         move |a, b| {
-            paths.as_mut().map_or_else(|| shape.distance(a, b), |own| own.edges_between(a, b))
+            paths.as_mut().map_or_else(|| shape.distance(a, b), |paths| paths.edges_between(a, b))
         }
     }
 
-    /// The vertex with the most neighbours in the graph, and their number.
+    /// The vertex with the highest degree, and that degree, if the graph itself is searched.
     pub(crate) fn busiest(&self) -> Option<(Vertex, usize)> {
         let csr = self.whole_graph()?.csr();
         let degree = |node| Some((self.shape.vertex(node)?, csr.span(node).len()));
-        (0..csr.len() as u32).map(Node).filter_map(degree).max_by_key(|own| own.1)
+        (0..csr.len() as u32).map(Node).filter_map(degree).max_by_key(|&(_, degree)| degree)
     }
 
-    /// In the order of their ids.
+    /// The neighbours of `vertex` in the order of their ids: in the graph if the graph itself is
+    /// searched, and otherwise in the tree.
     pub(crate) fn sorted_neighbours(&self, vertex: Vertex) -> Vec<Vertex> {
         if let Some(graph) = self.whole_graph() {
             let nodes = graph.csr().neighbours(self.shape.node(vertex));

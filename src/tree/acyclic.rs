@@ -1,7 +1,7 @@
-//! Rooting a component that is a tree already.
+//! Roots a component that is already a tree, in O(n) time.
 //!
-//! Every search finds that tree, with each vertex's children in ascending order. A queue is the
-//! quickest, since it knows which lists it will read next.
+//! Every kind of search would find the same tree, with each vertex's children in ascending order. A
+//! breadth-first search is the quickest, since its queue tells which lists to prefetch.
 
 use std::iter::successors;
 
@@ -11,7 +11,8 @@ use crate::base::memory::{with_room, zeroed};
 use crate::base::progress::Progress;
 use crate::graph::{Csr, Node};
 
-/// The component of `root`, if it is a tree of `size` vertices.
+/// Roots the component of `root` there. Returns `None` unless the component is a tree of exactly
+/// `size` vertices.
 pub fn acyclic(
     csr: Csr<'_>,
     root: Node,
@@ -30,8 +31,11 @@ pub fn acyclic(
                 prefetch(csr.neighbours(coming[11]), 0);
             }
             let list = csr.neighbours(*nodes.get(index)?);
-            // Around a cycle the queue would never end.
-            (nodes.len() + list.len() <= size + usize::from(index > 0)).then_some(())?;
+            // There is no set of seen vertices, so on a cycle the queue would grow for ever. Give
+            // up once it would exceed `size`.
+            if nodes.len() + list.len() > size + usize::from(index > 0) {
+                return None;
+            }
             let parent = nodes[parents[index] as usize];
             for &child in list.iter().filter(|&&next| next != parent) {
                 nodes.push(child);
@@ -43,7 +47,8 @@ pub fn acyclic(
 }
 
 impl Discovery {
-    /// The vertex farthest from the one that is farthest from the root. Ties go to the lowest node.
+    /// An end of a longest path of the tree: the vertex farthest from the vertex that is farthest
+    /// from the root. Ties go to the lowest node.
     pub fn peripheral(&self) -> Node {
         let (mut distances, mut far): (Vec<u32>, _) = (zeroed(self.nodes.len()), 0);
         for _ in 0..2 {

@@ -1,7 +1,9 @@
-//! The tree of a breadth-first search that queues neighbours in ascending order: O(n + m) time.
+//! Builds the spanning tree of a breadth-first search that queues neighbours in ascending order. It
+//! works a level at a time on all threads, in O(n + m) time plus a sort of each level.
 //!
-//! A vertex's parent is the first of its neighbours in the queue. That is a minimum, so the lists
-//! of a level may be read in any order and on any thread, and from disk in the order of the file.
+//! A vertex's parent is its neighbour with the least position in the queue. A minimum does not
+//! depend on the order of evaluation, so the lists of a level may be read in any order and on any
+//! thread, and from disk in the order of the file.
 
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
@@ -15,10 +17,10 @@ use crate::base::parallel::lock;
 use crate::base::progress::Progress;
 use crate::graph::{Adjacency, Bits, Component, Node};
 
-/// The memory for each vertex that it takes besides the tree.
+/// The bytes a vertex that the search needs, not counting the tree that it returns.
 pub const BFS_BYTES_A_VERTEX: usize = 16;
 
-/// The vertices of a level that a thread takes at once.
+/// The number of vertices of a level that a thread takes at once.
 const SHARE: usize = 256;
 
 pub fn bfs(
@@ -29,7 +31,8 @@ pub fn bfs(
 ) -> Result<Discovery> {
     let mut tree =
         Discovery { nodes: with_room(component.size), parents: with_room(component.size) };
-    // For each vertex of the next level, the least place in the queue of any neighbour so far.
+    // For each newly reached vertex, the least queue position of any neighbour found so far. At the
+    // end of the level, that neighbour is its parent.
     let claims: Vec<_> = (0..graph.len()).map(|_| AtomicU32::new(u32::MAX)).collect();
     let (mut seen, mut next, mut level) = (Bits::new(graph.len()), vec![root], Vec::new());
     let mut reported = 0;
@@ -47,7 +50,7 @@ pub fn bfs(
         level.par_sort_unstable();
         let reached = Mutex::new(&mut next);
         let visit = |lists: &mut dyn Iterator<Item = (u32, &[Node])>| {
-            let mut own = Vec::new();
+            let mut claimed = Vec::new();
             for (place, list) in lists {
                 let claim = |node: &&Node| {
                     let claim = &claims[node.index()];
@@ -55,9 +58,9 @@ pub fn bfs(
                         && claim.load(Relaxed) > place
                         && claim.fetch_min(place, Relaxed) == u32::MAX
                 };
-                own.extend(list.iter().filter(claim));
+                claimed.extend(list.iter().filter(claim));
             }
-            lock(&reached).append(&mut own);
+            lock(&reached).append(&mut claimed);
         };
         level.par_chunks(SHARE).for_each(|share| {
             let whole = share.iter().filter(|(node, _)| graph.is_whole(*node));

@@ -1,5 +1,9 @@
-//! Numbering a tree tallest child first, and filling its tables. Sequential passes, and one sort of
-//! the children that are not the tallest.
+//! Renumbers a spanning tree in a preorder that takes the tallest child first, and fills its
+//! tables.
+//!
+//! In that order every subtree is a range of numbers, and so is every *long path* (a chain of
+//! tallest children). The work is a few sequential O(n) passes, and one sort of the children that
+//! are not the tallest.
 
 use std::sync::Arc;
 
@@ -8,11 +12,12 @@ use bytemuck::{Pod, Zeroable, cast_slice_mut};
 use super::dfs::Discovery;
 use super::{Link, Links, Reach, ShapeTables, Vertex};
 use crate::base::memory::{filled, touch, with_room, zeroed};
-use crate::disk::Table;
+use crate::disk::StoredVec;
 use crate::graph::Node;
 
-/// A tree that has its numbers and its links, which is all that the decompositions need.
-pub struct Layout {
+/// A tree that has been renumbered and has its links. That is all that the spine and centroid
+/// decompositions need, so they can start before the other tables exist.
+pub struct TreeLayout {
     links: SharedLinks,
     nodes: Vec<Node>,
     vertices: Vec<Vertex>,
@@ -36,8 +41,9 @@ struct Subtree {
     tallest: u32,
 }
 
-/// The first tables of a layout, all zeros. They take 40 bytes for each node of the graph.
-pub struct Room {
+/// The zeroed buffers that `TreeLayout::new` fills, which can be allocated ahead of time. They take
+/// 40 bytes for each node of the graph.
+pub struct LayoutBuffers {
     subtrees: Vec<Subtree>,
     numbers: Vec<Vertex>,
     links: Vec<Link>,
@@ -45,7 +51,7 @@ pub struct Room {
     vertices: Vec<Vertex>,
 }
 
-impl Room {
+impl LayoutBuffers {
     pub fn new(graph_nodes: usize) -> Self {
         let n = graph_nodes;
         Self {
@@ -57,7 +63,8 @@ impl Room {
         }
     }
 
-    /// Getting fresh pages can take as long as filling them, and an idle thread can do it ahead.
+    /// Touches every page of the buffers, until `is_late` returns true. The page faults can take as
+    /// long as filling the buffers, and an idle thread can take them in advance.
     pub fn touched(mut self, is_late: &dyn Fn() -> bool) -> Self {
         let Self { subtrees, numbers, links, nodes, vertices } = &mut self;
         touch(cast_slice_mut(subtrees), is_late);
@@ -69,11 +76,11 @@ impl Room {
     }
 }
 
-impl Layout {
-    /// Lays out a tree that spans part of a graph.
-    pub fn new(tree: Discovery, room: Room) -> Self {
+impl TreeLayout {
+    /// Renumbers `tree`, which spans one component of a graph, and computes its links.
+    pub fn new(tree: Discovery, buffers: LayoutBuffers) -> Self {
         let Discovery { nodes: found, parents } = tree;
-        let Room { subtrees, mut numbers, mut links, mut nodes, mut vertices } = room;
+        let LayoutBuffers { subtrees, mut numbers, mut links, mut nodes, mut vertices } = buffers;
         numbers.truncate(found.len());
         links.truncate(found.len());
         nodes.truncate(found.len());
@@ -95,17 +102,17 @@ impl Layout {
     pub fn tables(self) -> ShapeTables {
         let (reaches, depths) = reaches(&self.links.0);
         ShapeTables {
-            links: Table::of(self.links.0),
-            reaches: Table::of(reaches),
-            depths: Table::of(depths),
-            nodes: Table::of(self.nodes),
-            vertices: Table::of(self.vertices),
+            links: StoredVec::of(self.links.0),
+            reaches: StoredVec::of(reaches),
+            depths: StoredVec::of(depths),
+            nodes: StoredVec::of(self.nodes),
+            vertices: StoredVec::of(self.vertices),
         }
     }
 }
 
-/// Gives each vertex its place in the preorder that takes children by falling height, then by
-/// discovery. Returns the number of leaves.
+/// Fills `numbers` with each vertex's position in the preorder that takes children by decreasing
+/// height, and then in the order of discovery. Returns the number of leaves.
 fn number(parents: &[u32], mut subtrees: Vec<Subtree>, numbers: &mut [Vertex]) -> usize {
     let mut others = with_room(parents.len());
     for child in (1..parents.len()).rev() {
@@ -122,7 +129,8 @@ fn number(parents: &[u32], mut subtrees: Vec<Subtree>, numbers: &mut [Vertex]) -
     }
     rayon::slice::ParallelSliceMut::par_sort_unstable(&mut others[..]);
 
-    // First the vertices between each and its parent, of which a tallest child has none.
+    // First store in `numbers` how many vertices lie between each child and its parent in the
+    // preorder. That is the size of its earlier siblings' subtrees, and 0 for a tallest child.
     let size = |child: u32| subtrees[child as usize].descendants + 1;
     for siblings in others.chunk_by(|a, b| a[0] == b[0]) {
         let mut offset = size(subtrees[siblings[0][0] as usize].tallest);
@@ -142,7 +150,9 @@ fn link(numbers: &[Vertex], parents: Vec<u32>, links: &mut [Link]) {
         links[vertex.index()].parent = numbers[parent as usize];
     }
     links[0].parent = Vertex::NONE;
-    // Up a long path, `below` is the end of the tallest child. Other children tell their parents.
+    // Go backward, and so up each long path. `below` is where the subtree of the current vertex's
+    // tallest child ends. Any other child is the top of a long path, and has already extended its
+    // parent's `end`.
     let (mut below, mut bottom) = (Vertex::ROOT, links.len());
     for index in (0..links.len()).rev() {
         let vertex = Vertex(index as u32);
@@ -161,7 +171,7 @@ fn link(numbers: &[Vertex], parents: Vec<u32>, links: &mut [Link]) {
     }
 }
 
-/// Also returns the depths.
+/// Computes each vertex's `Reach` and its depth.
 fn reaches(links: &[Link]) -> (Vec<Reach>, Vec<u32>) {
     let mut depths: Vec<u32> = with_room(links.len());
     for link in links {

@@ -1,4 +1,9 @@
-//! Vertices, and the links between them that are enough to walk a tree.
+//! The vertices of a tree, and the table of links from which parents, children, ancestors and the
+//! direction oracle's answers are computed.
+//!
+//! Vertices are numbered in a preorder that takes the tallest child first, so a *long path* (a
+//! chain of tallest children) has consecutive numbers. Most operations take O(1) time, and those
+//! that climb take one step for each long path that they cross.
 
 use bytemuck::{Pod, Zeroable};
 
@@ -19,24 +24,27 @@ impl Vertex {
         self.0 as usize
     }
 
-    /// The vertex `steps` further down the long path.
+    /// The vertex `steps` further down this vertex's long path (its chain of tallest children), on
+    /// which the numbers are consecutive.
     #[inline]
     pub fn down(self, steps: u32) -> Self {
         Self(self.0 + steps)
     }
 }
 
-/// All that the oracle reads about a vertex, in a quarter of a cache line.
+/// All that the direction oracle reads about a vertex. It takes 16 bytes, a quarter of a cache
+/// line.
 #[derive(Clone, Copy, Default, PartialEq, Pod, Zeroable)]
 #[repr(C)]
 pub struct Link {
-    /// `NONE` at the root.
+    /// The vertex's parent, or `NONE` at the root.
     pub parent: Vertex,
-    /// The first vertex after the subtree.
+    /// The first number after this vertex's subtree, which is the range `vertex..end`.
     pub end: Vertex,
-    /// The first vertex after the tallest child's subtree: the second child, if it is before `end`.
+    /// The first number after the tallest child's subtree. If it is less than `end`, it is the
+    /// second child.
     pub second: Vertex,
-    /// The top of the long path.
+    /// The vertex nearest the root on this vertex's long path (its chain of tallest children).
     pub top: Vertex,
 }
 flat!(Vertex, Link);
@@ -64,7 +72,7 @@ impl Links<'_> {
         prefetch(self.0, vertex.index());
     }
 
-    /// Asks for the links at and around `vertex`.
+    /// Prefetches the links of `vertex` and of the eight vertices numbered on either side of it.
     #[inline]
     pub fn prefetch(&self, vertex: Vertex) {
         for offset in [-8, -4, 0, 4, 8] {
@@ -89,13 +97,13 @@ impl Links<'_> {
         vertex.0.wrapping_sub(top.0) < self.size(top)
     }
 
-    /// The tallest first.
+    /// The children of `vertex`, starting with the one whose subtree is tallest.
     #[inline]
     pub fn children(&self, vertex: Vertex) -> impl Iterator<Item = Vertex> {
         self.siblings(vertex.down(1), self.link(vertex).end)
     }
 
-    /// `first` and its later siblings, whose parent's subtree ends at `end`.
+    /// `first` and its later siblings. `end` is the first number after their parent's subtree.
     #[inline]
     pub fn siblings(&self, first: Vertex, end: Vertex) -> impl Iterator<Item = Vertex> {
         let inside = move |child: &Vertex| *child < end;
@@ -117,13 +125,15 @@ impl Links<'_> {
         if target.0.wrapping_sub(link.second.0) < link.end.0 - link.second.0 {
             return self.child_toward(from, target);
         }
-        // Up or down is a coin toss to the branch predictor.
+        // The branch predictor cannot guess whether the answer is up or down, so select without a
+        // branch.
         let down = from.down(u32::from(offset != 0));
         std::hint::select_unpredictable(offset < link.end.0 - from.0, down, link.parent)
     }
 
-    /// The child of `vertex`, not its tallest, that is over `below`. A hub's children are many, so
-    /// this climbs from below.
+    /// The child of `vertex` whose subtree holds `below`, which must not be under the tallest
+    /// child. A hub has too many children to scan, so this climbs from `below`, one long path at a
+    /// time.
     #[inline]
     fn child_toward(&self, vertex: Vertex, mut below: Vertex) -> Vertex {
         let second = self.link(vertex).second;
@@ -139,7 +149,8 @@ impl Links<'_> {
         }
     }
 
-    /// Whether `vertex` is on the side of `to` of the edge between `from` and `to`.
+    /// Whether `vertex` would be in the same part as `to` if the edge between `from` and `to` were
+    /// cut.
     #[inline]
     pub fn is_beyond(&self, vertex: Vertex, from: Vertex, to: Vertex) -> bool {
         self.is_under(vertex, from.max(to)) == (to > from)

@@ -19,25 +19,28 @@ pub use acyclic::acyclic;
 pub use bfs::{BFS_BYTES_A_VERTEX, bfs};
 pub use dag::{Dag, are_acyclic, first_reached};
 pub use dfs::{Discovery, dfs, dfs_in_windows};
-pub use layout::{Layout, Room};
+pub use layout::{LayoutBuffers, TreeLayout};
 pub use links::{Link, Links, Vertex};
 pub use paths::{Ground, Paths};
 
 use crate::base::cpu::prefetch;
-use crate::disk::{Table, flat};
+use crate::disk::{StoredVec, flat};
 use crate::graph::Node;
 
-/// What it takes to list the vertices at a given distance without visiting the nearer ones.
+/// The data of one vertex that lets the vertices at a given distance be listed without visiting the
+/// nearer ones.
 #[derive(Clone, Copy, Default, PartialEq, Pod, Zeroable)]
 #[repr(C)]
 pub struct Reach {
     /// The distance to the deepest descendant.
     pub height: u32,
-    /// The distance to the deepest descendant off the long path, or 0.
+    /// The distance to the deepest descendant that is not under the tallest child, or 0 if there is
+    /// no other child.
     pub side: u32,
-    /// The nearest ancestor on the long path with a greater `side`, or else its top.
+    /// The nearest ancestor on the same long path (chain of tallest children) whose `side` is
+    /// greater, or else the top of that path.
     pub taller: Vertex,
-    /// The next vertex of the same depth, or `NONE`.
+    /// The next vertex in preorder that has the same depth, or `NONE`.
     pub cousin: Vertex,
 }
 flat!(Reach);
@@ -45,13 +48,14 @@ flat!(Reach);
 /// The tree as it is stored.
 #[derive(rkyv::Archive, rkyv::Serialize)]
 pub struct ShapeTables {
-    links: Table<Link>,
-    reaches: Table<Reach>,
-    depths: Table<u32>,
-    /// Each vertex's node.
-    nodes: Table<Node>,
-    /// Each node's vertex, or `NONE` outside that component.
-    vertices: Table<Vertex>,
+    links: StoredVec<Link>,
+    reaches: StoredVec<Reach>,
+    depths: StoredVec<u32>,
+    /// For each vertex of the tree, its node in the graph.
+    nodes: StoredVec<Node>,
+    /// For each node of the graph, its vertex in the tree, or `NONE` if the tree does not span the
+    /// node.
+    vertices: StoredVec<Vertex>,
 }
 
 impl ArchivedShapeTables {
@@ -94,7 +98,7 @@ impl<'a> std::ops::Deref for Shape<'a> {
 }
 
 impl Shape<'_> {
-    /// Asks for the link and the reach.
+    /// Prefetches the `Link` and the `Reach` of `vertex`.
     #[inline]
     pub fn prefetch_tables(&self, vertex: Vertex) {
         self.prefetch_link(vertex);

@@ -1,8 +1,11 @@
-//! Shortest paths in the graph itself, from one vertex at a time and only as far as is needed.
+//! Shortest paths in the graph itself, from one source at a time, computed only as far as is
+//! needed.
 //!
-//! The search is breadth-first, or Dijkstra's if the edges have lengths. It gives each vertex that
-//! it settles a *rank*, with one parent of a lower rank. A vertex that may have other parents too is
-//! flagged, so that later passes read the graph at those alone.
+//! The search is breadth-first, or Dijkstra's if the edges have lengths. A vertex's *rank* is its
+//! position in the order in which the search settles vertices. A *parent* of a vertex is a
+//! neighbour that precedes it on a shortest path. One parent is stored for each vertex, and a
+//! vertex that may have others is flagged, so that later passes read the adjacency lists of flagged
+//! vertices only. A whole search takes O(n + m) time, or O(m log n) with lengths.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -13,18 +16,23 @@ use crate::base::cpu::prefetch;
 use crate::base::memory::zeroed;
 use crate::graph::{Csr, Graph, Node};
 
-/// Paths whose lengths differ by less than this factor are equally short. It is far more than any
-/// rounding in a sum.
+/// Two paths count as equally short if the ratio of their lengths is within this factor. The
+/// tolerance is far larger than any rounding error in a sum of lengths.
 pub const TIE: f64 = 1.0 + 1e-10;
 
-/// In a node's mark, its level modulo 3, from 1, which tells it from its neighbours' levels.
+/// The mask for the bits of a node's mark that hold its BFS level, as `level % 3 + 1`. A
+/// neighbour's level differs by at most 1, so this tells whether the neighbour is nearer, level or
+/// farther.
 pub const LEVEL: u8 = 3;
+/// The bit of a node's mark that says that the node may have more than one parent.
 pub const MERGES: u8 = 4;
 
-/// Only a level with more vertices than this may be followed from below, as Beamer's search does.
+/// A level may be expanded bottom-up, as in Beamer's search, only if it has more vertices than
+/// this. `carry` also treats a level as wide if it has more than `1 / WIDE` of all the nodes.
 pub const WIDE: usize = 32;
 
-/// A graph, with the tree's numbers for its nodes.
+/// The graph that a [`Paths`] searches: its adjacency lists, any lengths, and the maps between its
+/// nodes and the tree's vertex numbers.
 #[derive(Clone, Copy, Default)]
 pub struct Ground<'g> {
     pub(super) csr: Csr<'g>,
@@ -40,25 +48,32 @@ impl<'g> Ground<'g> {
     }
 }
 
+/// The state of a shortest-path search, which can be extended step by step and reused for another
+/// source.
 #[derive(Default)]
 pub struct Paths<'g> {
     pub(super) ground: Ground<'g>,
-    /// By node, the values that are being carried from one level to the next.
-    pub(super) front: Vec<u64>,
-    /// This search goes by the lengths.
+    /// A buffer for `carry_across`: for each node, the value being passed from one level to the
+    /// next.
+    pub(super) carried: Vec<u64>,
+    /// Whether the current search uses the edges' lengths. Otherwise it counts edges.
     pub(super) is_weighed: bool,
-    /// By node. A mark is 0 until the node is settled.
+    /// For each node, its `LEVEL` bits and its `MERGES` flag, or 0 until it is settled. `ranks` and
+    /// `distances` are indexed by node too.
     pub(super) marks: Vec<u8>,
     pub(super) ranks: Vec<u32>,
     pub(super) distances: Vec<f64>,
     /// How many vertices are settled.
     pub(super) count: usize,
-    /// By rank, with room for one more than all.
+    /// The settled nodes in the order of settling, so indexed by rank, as `parents` is. Both have
+    /// one spare entry, since `grow_downward` writes an entry before it knows whether to keep it.
     pub(super) nodes: Vec<Node>,
     pub parents: Vec<u32>,
-    /// The rank at which each level ends, without lengths.
+    /// For each BFS level, the rank after its last vertex. A search with lengths records only the
+    /// sources' level.
     pub levels: Vec<usize>,
-    /// By the bits of their distances, with their parents.
+    /// Dijkstra's queue of (distance, node, parent's rank). The distance is held as the bits of an
+    /// `f64`, which sort like the number because it is not negative.
     queue: BinaryHeap<Reverse<(u64, Node, u32)>>,
 }
 
@@ -69,10 +84,11 @@ impl<'g> Paths<'g> {
         Self { ground, marks: zeroed(size), ranks: zeroed(size), nodes, parents, ..Self::default() }
     }
 
-    /// The same paths, borrowing the same graph anew, or none while they are put aside.
+    /// Moves this search's state to a new borrow of the same graph. Passing `Ground::default()`
+    /// ends the borrow, so that the state can be stored between uses.
     pub fn on(self, ground: Ground<'_>) -> Paths<'_> {
         let Self {
-            front,
+            carried,
             count,
             is_weighed,
             marks,
@@ -86,7 +102,7 @@ impl<'g> Paths<'g> {
         } = self;
         Paths {
             ground,
-            front,
+            carried,
             count,
             is_weighed,
             marks,
@@ -103,12 +119,13 @@ impl<'g> Paths<'g> {
         self.ground.lengths.filter(|_| self.is_weighed)
     }
 
-    /// Starts from `source`, unless that is where it is. It uses any lengths.
+    /// Starts a search from `source`, using the edges' lengths if they have any. If the current
+    /// search is already that search, its progress is kept.
     pub fn start(&mut self, source: Vertex) {
         self.start_by(&[source], self.ground.lengths);
     }
 
-    /// Starts from several sources, and counts edges.
+    /// Starts a search from all of `sources` at once, which counts edges and ignores any lengths.
     pub fn start_counting(&mut self, sources: &[Vertex]) {
         self.start_by(sources, None);
     }
@@ -163,8 +180,8 @@ impl<'g> Paths<'g> {
         self.settle(node, parent, if tight > 1 { 1 | MERGES } else { 1 });
     }
 
-    /// Settles one more level, or the next vertex and all that are as far. Returns whether there
-    /// were any.
+    /// Extends the search by one BFS level, or with lengths by the next nearest vertex and all that
+    /// tie with it. Returns whether any vertex was settled.
     pub fn grow(&mut self) -> bool {
         let known = self.count;
         if let Some(lengths) = self.lengths() {
@@ -182,16 +199,20 @@ impl<'g> Paths<'g> {
         }
         let level = (self.levels.len() % 3) as u8 + 1;
         let last = self.levels.iter().rev().nth(1).copied().unwrap_or(0)..known;
-        if last.len() > WIDE && !self.is_thin() && self.is_quicker_upward(last.clone()) {
+        if last.len() > WIDE && !self.is_sparse_unweighted() && self.is_quicker_upward(last.clone())
+        {
             self.grow_upward(level);
         } else {
             self.grow_downward(last, level);
         }
-        self.levels.extend((self.count > known).then_some(self.count));
+        if self.count > known {
+            self.levels.push(self.count);
+        }
         self.count > known
     }
 
-    /// Whether the last level has a large part of all the edges.
+    /// Whether a bottom-up step should be quicker than a top-down one. It is if the last level, the
+    /// ranks `last`, has a large share of all the arcs.
     fn is_quicker_upward(&self, last: Range<usize>) -> bool {
         self.arcs(last) > self.marks.len().max(self.ground.csr.targets().len() / 16)
     }
@@ -200,7 +221,8 @@ impl<'g> Paths<'g> {
         ranks.map(|rank| self.ground.csr.span(self.nodes[rank]).len()).sum()
     }
 
-    /// Each node that is left looks for one parent, and is flagged in case it has more.
+    /// A bottom-up step: each unsettled node looks for one parent in the last level. It stops at
+    /// the first, so it is flagged as possibly having more.
     fn grow_upward(&mut self, level: u8) {
         let (csr, above) = (self.ground.csr, (level + 1) % 3 + 1);
         for node in (0..self.marks.len() as u32).map(Node) {
@@ -213,7 +235,8 @@ impl<'g> Paths<'g> {
         }
     }
 
-    /// Whether a neighbour is new cannot be foreseen, so this does the same work either way.
+    /// A top-down step: settles the unsettled neighbours of the ranks `last`. A branch on whether a
+    /// neighbour is new would be unpredictable, so the loop does the same writes either way.
     fn grow_downward(&mut self, last: Range<usize>, level: u8) {
         let (csr, mut count, mut after) =
             (self.ground.csr, self.count, [level, 1, 2, 3, 4, 5, 6, 7]);
@@ -239,8 +262,8 @@ impl<'g> Paths<'g> {
         self.is_weighed
     }
 
-    /// Whether it counts edges, in a graph that has few for each vertex.
-    pub(super) fn is_thin(&self) -> bool {
+    /// Whether the search ignores lengths, and the graph's average degree is below 6.
+    pub(super) fn is_sparse_unweighted(&self) -> bool {
         !self.is_weighed && self.ground.csr.targets().len() < 6 * self.marks.len()
     }
 
@@ -254,7 +277,7 @@ impl<'g> Paths<'g> {
         self.ground.vertices[self.nodes[rank].index()]
     }
 
-    /// Goes on until it has settled `vertex`, and returns its rank.
+    /// Extends the search until `vertex` is settled, and returns the vertex's rank.
     pub fn reach(&mut self, vertex: Vertex) -> usize {
         let node = self.ground.nodes[vertex.index()].index();
         while self.marks[node] == 0 && self.grow() {}

@@ -1,4 +1,9 @@
-//! Passes along the edges that lie on shortest paths from the source, which are called *tight*.
+//! Passes over the *tight* edges of a shortest-path search: those that lie on a shortest path from
+//! the source, directed away from it.
+//!
+//! Vertices are named by their rank, the order in which the search settled them. Tight edges are
+//! not stored, but recognised from the levels or distances of their ends, so a pass takes O(n + m)
+//! time at most.
 
 use std::ops::Range;
 
@@ -8,8 +13,9 @@ use crate::base::memory::zeroed;
 use crate::base::parallel::for_shares;
 
 impl Paths<'_> {
-    /// Calls `each` on the ranks at the far ends of the tight edges that leave a rank, or else of
-    /// those that enter it.
+    /// Calls `each` with the rank of every neighbour that is joined to `rank` by an edge on a
+    /// shortest path from the source. With `leave` these are the neighbours farther from the
+    /// source, and otherwise the nearer ones.
     #[inline]
     fn tight(&self, rank: usize, leave: bool, mut each: impl FnMut(usize)) {
         let node = self.nodes[rank];
@@ -29,7 +35,8 @@ impl Paths<'_> {
         }
     }
 
-    /// Calls `each` on all the parents of a rank other than the source's.
+    /// Calls `each` with every parent of `rank`: every neighbour that precedes it on a shortest
+    /// path. `rank` must not be the source.
     #[inline]
     fn each_parent(&self, rank: usize, mut each: impl FnMut(usize)) {
         match self.marks[self.nodes[rank].index()] & MERGES {
@@ -38,26 +45,32 @@ impl Paths<'_> {
         }
     }
 
-    /// Joins each rank's value into those that its tight edges lead to, or else come from, and so on
-    /// along every path. The values may stop short of the last rank, and 0 changes nothing.
+    /// Propagates `values`, which are indexed by rank, along all shortest paths: away from the
+    /// source if `outward`, and otherwise toward it. Each vertex's value is merged with `join` into
+    /// the value of each next vertex.
+    ///
+    /// `values` may be shorter than the number of settled vertices, and later ranks are then
+    /// ignored. Joining with 0 must leave a value unchanged.
     pub fn carry(
         &mut self,
         values: &mut [u64],
         outward: bool,
         join: impl Fn(u64, u64) -> u64 + Sync,
     ) {
-        if self.is_weighed || self.is_thin() {
+        if self.is_weighed || self.is_sparse_unweighted() {
             return self.carry_by_parents(values, 1..values.len(), outward, &join);
         }
         let ends = self.levels.iter().map(|&end| end.min(values.len()));
         let ends: Vec<_> = [0].into_iter().chain(ends).collect();
         let mut steps: Vec<_> =
-            ends.windows(3).map(|own| [own[0]..own[1], own[1]..own[2]]).collect();
-        (!outward).then(|| steps.reverse());
+            ends.windows(3).map(|bounds| [bounds[0]..bounds[1], bounds[1]..bounds[2]]).collect();
+        if !outward {
+            steps.reverse();
+        }
         for [near, far] in steps {
             match far.len() > self.marks.len() / WIDE {
-                true if outward => self.carry_across(values, [near, far], &join),
-                true => self.carry_across(values, [far, near], &join),
+                true if outward => self.carry_across(values, near, far, &join),
+                true => self.carry_across(values, far, near, &join),
                 false => self.carry_by_parents(values, far, outward, &join),
             }
         }
@@ -73,51 +86,59 @@ impl Paths<'_> {
     ) {
         if outward {
             for rank in ranks {
-                let mut own = values[rank];
-                self.each_parent(rank, |up| own = join(own, values.get(up).copied().unwrap_or(0)));
-                values[rank] = own;
+                let mut value = values[rank];
+                self.each_parent(rank, |up| {
+                    value = join(value, values.get(up).copied().unwrap_or(0))
+                });
+                values[rank] = value;
             }
             return;
         }
         for rank in ranks.rev() {
-            if let own @ 1.. = values[rank] {
+            if let value @ 1.. = values[rank] {
                 self.each_parent(rank, |up| {
-                    _ = values.get_mut(up).map(|sum| *sum = join(*sum, own))
+                    if let Some(sum) = values.get_mut(up) {
+                        *sum = join(*sum, value);
+                    }
                 });
             }
         }
     }
 
-    /// From one level to the next, by the lists of the one that has fewer edges to read. Each edge
-    /// takes one look at memory and no branch, so the waits overlap.
+    /// Propagates values from the level `from` to the adjacent level `to`, reading the adjacency
+    /// lists of whichever level is cheaper. Each edge takes one memory access and no branch, so
+    /// cache misses overlap.
     fn carry_across(
         &mut self,
         values: &mut [u64],
-        [from, to]: [Range<usize>; 2],
+        from: Range<usize>,
+        to: Range<usize>,
         join: &(impl Fn(u64, u64) -> u64 + Sync),
     ) {
         let from = from.filter(|&rank| values[rank] != 0);
-        // To write costs more than to read, and takes one thread.
+        // Pushing from `from` writes to memory and runs on one thread, while pulling into `to` only
+        // reads. So push only if that covers fewer than half as many arcs.
         let pushes = 2 * self.arcs(from.clone()) < self.arcs(to.clone());
-        match self.front.is_empty() {
-            true => self.front = zeroed(self.marks.len()),
-            false => self.front.fill(0),
+        match self.carried.is_empty() {
+            true => self.carried = zeroed(self.marks.len()),
+            false => self.carried.fill(0),
         }
-        let (csr, front) = (self.ground.csr, &mut self.front[..]);
+        let (csr, carried) = (self.ground.csr, &mut self.carried[..]);
         for (node, value) in from.map(|rank| (self.nodes[rank], values[rank])) {
             let ends = if pushes { csr.neighbours(node) } else { &[node][..] };
-            ends.iter().for_each(|end| front[end.index()] = join(front[end.index()], value));
+            ends.iter().for_each(|end| carried[end.index()] = join(carried[end.index()], value));
         }
         let nodes = &self.nodes[to.clone()];
         for_shares(&mut values[to], &|first, values| {
             for (&node, value) in nodes[first..].iter().zip(values) {
                 let ends = if pushes { &[node][..] } else { csr.neighbours(node) };
-                *value = ends.iter().map(|end| front[end.index()]).fold(*value, join);
+                *value = ends.iter().map(|end| carried[end.index()]).fold(*value, join);
             }
         });
     }
 
-    /// Any parent of a rank that is wanted.
+    /// A parent of `rank` (a neighbour that precedes it on a shortest path) for which `is_wanted`
+    /// holds, if there is one.
     pub fn parent_among(&self, rank: usize, is_wanted: impl Fn(usize) -> bool) -> Option<usize> {
         let mut found = None;
         if self.is_weighed {
@@ -133,7 +154,9 @@ impl Paths<'_> {
         parents.map(|next| self.ranks[next] as usize).find(|&up| is_wanted(up))
     }
 
-    /// The ranks that tight edges lead to from this one, or else back to, short of the source.
+    /// The ranks of `first` and of all the vertices that it reaches along shortest paths from the
+    /// source: going away from the source if `leave`, and otherwise going back. The walk never
+    /// enters the source.
     pub fn follow(&self, first: usize, leave: bool) -> Vec<u32> {
         let (mut found, mut is_found, mut next) = (vec![first as u32], vec![false; self.len()], 0);
         (is_found[0], is_found[first]) = (true, true);
@@ -148,16 +171,16 @@ impl Paths<'_> {
         found
     }
 
-    /// The ranks of the neighbours at which a shortest path leaves the source, in the order of
-    /// their ids.
+    /// The ranks of the source's neighbours that are the first step of some shortest path, in the
+    /// order of their ids.
     pub fn first_steps(&self) -> Vec<usize> {
         let mut steps = Vec::new();
         self.tight(0, true, |rank| steps.push(rank));
         steps
     }
 
-    /// The neighbours of `from` on shortest paths to `to`, in the order of their ids; or `to`
-    /// itself if they are the same.
+    /// The neighbours of `from` that are on shortest paths to `to`, in the order of their ids. If
+    /// `from` is `to`, the result is just that vertex.
     pub fn toward(&mut self, from: Vertex, to: Vertex) -> Vec<Vertex> {
         self.start(from);
         let rank = self.reach(to);
@@ -182,7 +205,8 @@ impl Paths<'_> {
         distances
     }
 
-    /// The other vertices at which no shortest path to the one starts as any to the other does.
+    /// The vertices, other than the two `ends`, at which any true answer tells the two ends apart:
+    /// no neighbour is on a shortest path to both.
     pub fn separators(&mut self, ends: [Vertex; 2]) -> Vec<Vertex> {
         let distances = ends.map(|end| self.all_distances(end));
         let separates = |&rank: &usize| {
@@ -192,7 +216,7 @@ impl Paths<'_> {
                     let length = self.lengths().map_or(1.0, |lengths| lengths[arc]);
                     distances
                         .iter()
-                        .all(|own| own[next.index()] + length <= own[node.index()] * TIE)
+                        .all(|to_end| to_end[next.index()] + length <= to_end[node.index()] * TIE)
                 },
             )
         };

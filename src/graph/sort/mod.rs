@@ -1,8 +1,10 @@
-//! The external sort, from edges to a CSR in two passes that both run on every thread.
+//! The external sort, which turns edges into a CSR in two passes that both run on every thread.
 //!
-//! `spill` partitions the arcs by their source into runs on disk while the file is read. Each
-//! bucket is then turned into adjacency lists without repeats: by `ordered` if the file is sorted,
-//! and by `unordered` if it is not.
+//! In the first pass, `spill` partitions the arcs by their source into *buckets*, and writes them
+//! to disk in *runs* while the file is read. In the second pass, each bucket is sorted, rid of
+//! repeats, and appended to the CSR. `ordered` does that with one counting sort if the file is
+//! sorted, and `unordered` with a radix sort if it is not. A bucket that is too large for the
+//! memory budget is read several times.
 
 mod bucket;
 mod ordered;
@@ -17,7 +19,7 @@ mod used_keys;
 pub use spill::Spill;
 pub use spilled::Spilled;
 
-use super::Site;
+use super::BuildContext;
 use super::bits::Ranks;
 use super::file::{CsrWriter, Graph, Lists};
 use crate::base::cpu::tuned;
@@ -25,23 +27,25 @@ use crate::base::error::Result;
 use crate::base::parallel::in_order_on;
 use crate::base::progress::check_cancelled;
 use bucket::{BYTES_AN_ARC, Bucket};
-use ordered::Ordered;
+use ordered::OrderedSorter;
 use run::GROUP;
-use unordered::{Unordered, sort_in_slices};
+use unordered::{UnorderedSorter, sort_in_slices};
 
-/// About this many arcs are asked of the disk at once, ahead of their turn.
+/// Buckets are requested from the disk before they are sorted, in batches of about this many arcs.
 const READ_AHEAD: u64 = 12 << 20;
 
-pub fn sort(spilled: &Spilled, site: Site<'_>) -> Result<Graph> {
+pub fn sort(spilled: &Spilled, context: BuildContext<'_>) -> Result<Graph> {
     let (split, ranks) = (spilled.split(), &Ranks::new(&spilled.used));
     let sizes: Vec<usize> = (0..split.buckets())
         .map(|index| spilled.sections(split, index).map(|section| section.arcs()).sum())
         .collect();
-    // Some of the allowance for each vertex joins the budget, so that any hub takes few readings.
-    // Sparse numbers leave less of it, since each number below the largest takes three bits.
-    let memory = site.memory.saturating_sub(24 * spilled.used.words.len()).max(site.memory / 2);
+    // Of the 64 bytes a vertex allowed beyond the budget, 24 are added to the sort's memory, so
+    // that even a hub's bucket is read only a few times. Sparse ids reduce that memory, since every
+    // number below the largest id takes three bits (24 bytes for each word of `used`).
+    let memory =
+        context.memory.saturating_sub(24 * spilled.used.words.len()).max(context.memory / 2);
     let (threads, capacity) =
-        share(memory.saturating_add(24 * ranks.members) / BYTES_AN_ARC, &sizes);
+        divide_memory(memory.saturating_add(24 * ranks.members) / BYTES_AN_ARC, &sizes);
     let is_sorted = spilled.counts.sorted >= spilled.counts.entries / 8 * 7;
     let stretch = (READ_AHEAD * sizes.len() as u64 / spilled.arcs().max(1)).clamp(1, 512) as usize;
     let read_ahead = |first: usize| {
@@ -49,13 +53,14 @@ pub fn sort(spilled: &Spilled, site: Site<'_>) -> Result<Graph> {
     };
     read_ahead(0);
 
-    let writer = CsrWriter::new(site.home, ranks.members)?;
+    let writer = CsrWriter::new(context.home, ranks.members)?;
     let writer = in_order_on(threads, sizes.len(), writer, |index, buffers, turn| {
-        let (ordered, unordered, lists): &mut (Ordered, Unordered, Lists) = buffers;
+        let (ordered, unordered, lists): &mut (OrderedSorter, UnorderedSorter, Lists) = buffers;
         if index.is_multiple_of(stretch) {
             read_ahead(index + stretch);
         }
-        // Jobs end in order, so all are done but the last few.
+        // Buckets finish in order, so at most the last `threads` are still in progress. Once a
+        // whole group of buckets is finished, free its scratch file.
         let done = (index + 1).saturating_sub(threads);
         if done > 0 && done.is_multiple_of(GROUP) {
             spilled.files.release(done / GROUP - 1);
@@ -78,15 +83,18 @@ pub fn sort(spilled: &Spilled, site: Site<'_>) -> Result<Graph> {
             )?;
             commit(lists)?;
         }
-        site.progress.advance(bucket.arcs as u64);
-        check_cancelled(site.progress)
+        context.progress.advance(bucket.arcs as u64);
+        check_cancelled(context.progress)
     })?;
     writer.finish()
 }
 
-/// Divides room for `arcs` arcs into a number of threads and a capacity for each. Sorting in slices
-/// is several times slower, so threads are left idle if the usual bucket would not fit otherwise.
-fn share(arcs: usize, sizes: &[usize]) -> (usize, usize) {
+/// Divides memory for `arcs` arcs among threads, given the `sizes` of the buckets. Returns the
+/// number of threads, and the arcs that each may hold.
+///
+/// A bucket that does not fit is sorted in slices, which is several times slower. So up to three
+/// quarters of the threads are left idle, if that lets a bucket at the 90th percentile of size fit.
+fn divide_memory(arcs: usize, sizes: &[usize]) -> (usize, usize) {
     let mut sizes: Vec<_> = sizes.iter().copied().filter(|&size| size > 0).collect();
     sizes.sort_unstable();
     let usual = sizes.get(sizes.len() * 9 / 10).map_or(1, |size| size + size / 8);

@@ -1,10 +1,10 @@
-//! The buckets of a sorted file, to adjacency lists.
+//! Turns a bucket of arcs into adjacency lists, when the input file was sorted.
 //!
 //! In such a file the arcs of each source come in the order of their targets, so one stable
-//! counting sort by source finishes the job. Every list is checked all the same, and sorted if it
-//! needs it: the order of the file only saves time.
+//! counting sort by source is enough, in linear time. Every list is still checked, and sorted if
+//! necessary, so the result is right for any order of the file.
 
-use super::bucket::{Bucket, make_room};
+use super::bucket::{Bucket, clear_and_reserve};
 use super::piece::take_list;
 use crate::base::cpu::prefetch;
 use crate::base::error::Result;
@@ -13,21 +13,22 @@ use crate::graph::Node;
 use crate::graph::file::Lists;
 
 #[derive(Default)]
-pub struct Ordered {
-    /// The bucket's sections, end to end.
+pub struct OrderedSorter {
+    /// The raw data of the bucket as read from disk: its section of each run, one after another.
     words: Vec<u32>,
-    /// By source: first how many arcs it has, then where the next goes.
+    /// For each source in the bucket: first its number of arcs, and then the position in the output
+    /// for its next arc.
     cursors: Vec<u32>,
 }
 
-impl Ordered {
+impl OrderedSorter {
     #[inline(always)]
     pub fn sort(&mut self, bucket: Bucket<'_>, lists: &mut Lists) -> Result<()> {
         let Bucket { spilled, split, index, .. } = bucket;
         let sections: Vec<_> = spilled.sections(split, index).collect();
         let length = sections.iter().map(|section| section.words()).sum();
         if self.words.len() < length {
-            make_room(&mut self.words, length + length / 8);
+            clear_and_reserve(&mut self.words, length + length / 8);
             self.words.resize(length + length / 8, 0);
         }
         self.cursors.clear();
@@ -49,13 +50,16 @@ impl Ordered {
         }
         counts_to_starts(cursors);
 
-        // What the buffer holds is overwritten, so only new room is zeroed.
+        // Every element will be overwritten, so the buffer is not cleared, and `resize` zeroes only
+        // what it adds.
         if lists.targets.capacity() < bucket.arcs {
-            make_room(&mut lists.targets, bucket.arcs + bucket.arcs / 8);
+            clear_and_reserve(&mut lists.targets, bucket.arcs + bucket.arcs / 8);
         }
         lists.targets.resize(bucket.arcs, Node(0));
         let keys: &mut [u32] = bytemuck::cast_slice_mut(&mut lists.targets);
-        // A triangle's lists lie either wholly below or wholly above its reverse arcs.
+        // If the file lists one triangle of the matrix, a source's stored lists hold only targets
+        // below the source or only targets above it, and its records hold the other side. So
+        // placing the lower lists, then the records, then the upper lists keeps the targets sorted.
         let place_lists = |cursors: &mut [u32], keys: &mut [u32], below: bool| {
             for &(_, mut listed) in &loaded {
                 while let Some((source, targets)) = take_list(&mut listed) {
@@ -69,7 +73,8 @@ impl Ordered {
         };
         place_lists(cursors, keys, true);
         for (records, _) in &loaded {
-            // Each key is written a little after its place is known, which is time to fetch that.
+            // Each write is delayed by 32 arcs in a ring buffer, which gives the prefetch of its
+            // destination time to complete.
             let (mut waiting, mut turn) = ([(usize::MAX, 0); 32], 0);
             let put = |keys: &mut [u32], (at, key): (usize, u32)| {
                 keys.get_mut(at).map(|place| *place = key)
@@ -89,7 +94,8 @@ impl Ordered {
     }
 }
 
-/// Puts each source's keys in order without repeats, and turns them into nodes.
+/// Sorts each source's targets, removes repeats, and converts keys to nodes. `ends` has the
+/// position at which each source's targets end.
 #[inline(always)]
 fn finish(bucket: Bucket<'_>, ends: &[u32], lists: &mut Lists) {
     let keys: &mut [u32] = bytemuck::cast_slice_mut(&mut lists.targets);
@@ -97,7 +103,7 @@ fn finish(bucket: Bucket<'_>, ends: &[u32], lists: &mut Lists) {
     lists.sources.clear();
     for (&end, source) in ends.iter().zip((bucket.index as u32) << bucket.split.low_bits..) {
         if end as usize > start {
-            let length = tidy(&mut keys[start..end as usize]);
+            let length = sort_and_dedup(&mut keys[start..end as usize]);
             if kept < start {
                 keys.copy_within(start..start + length, kept);
             }
@@ -111,12 +117,12 @@ fn finish(bucket: Bucket<'_>, ends: &[u32], lists: &mut Lists) {
 
 /// Moves the distinct keys to the start of `list` in ascending order, and returns their number.
 #[inline(always)]
-fn tidy(list: &mut [u32]) -> usize {
-    // Keys are below 2^31, so a difference has its top bit set where they do not ascend.
+fn sort_and_dedup(list: &mut [u32]) -> usize {
+    // Keys are below 2^31, so `b - (a + 1)` has its top bit set exactly if `b <= a`.
     let ascends = |list: &[u32]| {
         list.iter().zip(&list[1..]).fold(0, |any, (a, b)| any | b.wrapping_sub(a + 1)) >> 31 == 0
     };
-    // A file with both directions of each edge gives each list twice over.
+    // If the file lists both directions of each edge, the list is two equal halves.
     let (first, second) = list.split_at(list.len() / 2);
     if first.first() == second.first() && first == second && ascends(first) {
         return first.len();
@@ -124,7 +130,7 @@ fn tidy(list: &mut [u32]) -> usize {
     if ascends(list) {
         return list.len();
     }
-    // This sort finds the stretches that are in order, and merges them.
+    // The standard stable sort finds the runs that are already in order, and merges them.
     list.sort();
     let (mut kept, mut last) = (1, list[0]);
     for index in 1..list.len() {

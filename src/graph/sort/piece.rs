@@ -1,39 +1,45 @@
-//! One batch of edges, packed for the disk while it is still in the cache.
+//! Packs one batch of edges into a *piece*, the form in which it goes to disk, while the batch is
+//! still in the cache.
 //!
-//! The arcs are partitioned by the high bits of their source into at most 2,048 buckets, and take
-//! as few bytes as the largest key allows (5 at Orkut's size). The partition is stable. The number
-//! of vertices need not be known: buckets are powers of two wide, so those of a piece with small
-//! keys nest inside those of a piece with large ones.
+//! A stable counting sort partitions the arcs by the high bits of their source, into 512 to 2,048
+//! buckets (fewer if all keys are below 256). Each arc becomes a *record* of as few bytes as the
+//! largest key allows, which is 5 for the 3 million vertices of Orkut. The number of vertices need
+//! not be known in advance: the width of a bucket is a power of two, so the buckets of a piece with
+//! small keys nest inside those of a piece with large keys.
 //!
-//! A batch that is sorted by one column has half of its arcs in order already. Unless the graph is
-//! very sparse, those are kept as lists, and only the reverse arcs are partitioned.
+//! If a batch is sorted by one column, half of its arcs are in order already. Unless the graph is
+//! very sparse, those arcs are stored as adjacency *lists*, and only the reverse arcs become
+//! records.
 
 use crate::base::cpu::prefetch;
 use crate::base::sums::counts_to_starts;
 use crate::input::Key;
 
 const BUCKETS: usize = 1 << 11;
-/// Records are written and read as whole words, so this many bytes must follow the last one.
+/// Records are written and read as 8-byte words, so this many bytes of padding must follow the last
+/// record.
 pub const SLACK: usize = 8;
-/// A longer list is stored in several parts, so that a reader needs only a small buffer.
+/// The most targets in a stored list. A longer list is stored in several parts, so that a reader
+/// needs only a small buffer.
 const LONGEST_LIST: usize = 1 << 12;
 
 /// How keys below `2^key_bits` are split into buckets.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
-pub struct Split {
+pub struct BucketSplit {
     pub key_bits: u32,
-    /// The low bits of a source, which its bucket does not tell.
+    /// The number of low bits of a source that vary within a bucket. The remaining high bits are
+    /// the bucket's number.
     pub low_bits: u32,
 }
 
-impl Split {
-    /// For edges that will be renumbered, and so are kept as they came: pairs of keys in one
-    /// bucket.
+impl BucketSplit {
+    /// No partitioning: the edges are kept as they came, as pairs of keys in a single bucket. This
+    /// is for edges whose keys will be renumbered before they are sorted.
     pub const UNSPLIT: Self = Self { key_bits: 32, low_bits: 32 };
 
     pub fn new(key_bits: u32) -> Self {
-        // Few buckets are quicker to fill, and narrow ones to sort. So there are 512, and more only
-        // if each would span more than 2^14 sources.
+        // Fewer buckets are quicker to fill, but narrower buckets are quicker to sort. So there are
+        // 512, and more only if each would otherwise span more than 2^14 sources.
         let low_bits =
             key_bits.saturating_sub(9).min(14).max(key_bits.saturating_sub(BUCKETS.ilog2()));
         if key_bits < 32 { Self { key_bits, low_bits } } else { Self::UNSPLIT }
@@ -53,14 +59,15 @@ impl Split {
     }
 }
 
-/// An amount of packed data.
+/// The size of some packed arcs, or a position in them, counted in records and in words of lists.
 #[derive(Clone, Copy, Default)]
 pub struct Extent {
-    /// Partitioned arcs.
+    /// The number of arcs that are stored as records.
     pub records: u32,
-    /// The words of the lists. A list is its source, its length and its targets.
+    /// The number of 32-bit words in the lists. A list is stored as its source, its length and its
+    /// targets.
     pub words: u32,
-    /// The targets among those words.
+    /// The number of arcs that are stored in the lists.
     pub listed: u32,
 }
 
@@ -72,22 +79,24 @@ impl std::ops::AddAssign for Extent {
     }
 }
 
-/// Its buffers serve one batch after another.
+/// One batch of edges, partitioned into buckets. Its buffers are reused for later batches.
 #[derive(Default)]
-pub struct Piece {
-    pub split: Split,
-    /// What comes before each bucket, and in all.
+pub struct PackedPiece {
+    pub split: BucketSplit,
+    /// For each bucket, the amount of data in all earlier buckets. The last element is the total.
     pub starts: Vec<Extent>,
-    /// The buckets' records, with `SLACK` after each bucket.
+    /// The records of all the buckets, with `SLACK` bytes of padding after each bucket.
     records: Vec<u8>,
     lists: Vec<u32>,
 }
 
-/// The column by which the edges are sorted. Of two, it is the one that makes fewer lists.
+/// The column (0 or 1) by which the edges are sorted, if any. If both are sorted, it is the column
+/// with the smaller range of keys, which should make fewer lists.
 #[inline(always)]
 pub fn sorted_column(edges: &[[Key; 2]]) -> Option<usize> {
     const LOW: u64 = u32::MAX as u64;
-    // A column's half of this is all ones once that has descended. Whole words vectorise.
+    // The low half of `descents` becomes all ones once column 0 has decreased, and the high half
+    // once column 1 has. Working on whole 64-bit words lets the loop vectorise.
     let mut descents = 0;
     for (block, next) in edges.chunks(256).zip(edges.get(1..)?.chunks(256)) {
         let word = |[u, v]: [Key; 2]| u64::from(u) | u64::from(v) << 32;
@@ -95,7 +104,7 @@ pub fn sorted_column(edges: &[[Key; 2]]) -> Option<usize> {
             let (a, b) = (word(a), word(b));
             ((b & LOW).wrapping_sub(a & LOW) >> 32) | ((b >> 32).wrapping_sub(a >> 32) & !LOW)
         };
-        descents |= block.iter().zip(next).map(falls).fold(0, |all, own| all | own);
+        descents |= block.iter().zip(next).map(falls).fold(0, |all, fall| all | fall);
         if descents == u64::MAX {
             return None;
         }
@@ -105,7 +114,8 @@ pub fn sorted_column(edges: &[[Key; 2]]) -> Option<usize> {
     (0..2).filter(|&column| !descends[column]).min_by_key(span)
 }
 
-/// Whether lists would take less room than records, for edges that are sorted by `column`.
+/// Whether lists would take less space than records, for edges that are sorted by `column`. That is
+/// taken to be so if a list has about four or more arcs on average.
 #[inline(always)]
 fn has_long_lists(edges: &[[Key; 2]], column: usize) -> bool {
     let (Some(first), Some(last)) = (edges.first(), edges.last()) else { return false };
@@ -113,16 +123,17 @@ fn has_long_lists(edges: &[[Key; 2]], column: usize) -> bool {
     (last[column] - first[column]) as usize <= edges.len() / 4 || changes() <= edges.len() / 4
 }
 
-impl Piece {
-    /// Takes edges without self-loops, which are sorted by the given column, if any.
+impl PackedPiece {
+    /// Replaces the content of this piece with `edges`, which must have no self-loops. `sorted_by`
+    /// is the column by which they are sorted, if any.
     #[inline(always)]
-    pub fn pack(&mut self, edges: &[[Key; 2]], split: Split, sorted_by: Option<usize>) {
+    pub fn pack(&mut self, edges: &[[Key; 2]], split: BucketSplit, sorted_by: Option<usize>) {
         self.split = split;
         self.lists.clear();
         self.starts.clear();
         self.starts.resize(split.buckets() + 1, Extent::default());
         match sorted_by.filter(|&column| has_long_lists(edges, column)) {
-            _ if split == Split::UNSPLIT => {
+            _ if split == BucketSplit::UNSPLIT => {
                 self.starts[0].records = edges.len() as u32;
                 self.records.clear();
                 self.records.extend_from_slice(bytemuck::cast_slice(edges));
@@ -140,7 +151,8 @@ impl Piece {
         counts_to_starts(&mut self.starts);
     }
 
-    /// Stores an arc of each edge as lists. The arcs must ascend by their source.
+    /// Stores one arc of each edge in adjacency lists. `arc` turns an edge into `[source, target]`,
+    /// and the sources must be in ascending order.
     #[inline(always)]
     fn add_lists(&mut self, mut edges: &[[Key; 2]], arc: impl Fn([Key; 2]) -> [Key; 2]) {
         while let Some(&first) = edges.first() {
@@ -169,7 +181,8 @@ impl Piece {
             arcs(edge).iter().for_each(|&[source, _]| cursors[split.bucket(source)] += 1);
         };
         for (index, block) in blocks.iter().enumerate() {
-            // The buffer has left the cache while it waited for its run.
+            // Prefetch the output buffer while counting. The buffer is being reused, and left the
+            // cache while its previous content waited to be written to disk.
             (0..N).for_each(|half| prefetch(&self.records, (N * index + half) * 8 * width));
             block.iter().copied().for_each(&mut count);
         }
@@ -184,7 +197,9 @@ impl Piece {
         let records = &mut self.records[..];
         for &edge in edges {
             for [source, target] in arcs(edge) {
-                // The bucket's own bits spill into the next record, which overwrites them.
+                // The source's high bits (the bucket's number) are not masked off. Any that lie
+                // past the record's width are overwritten by the next record, and readers ignore
+                // the rest.
                 let record = u64::from(source) << split.key_bits | u64::from(target);
                 let cursor = &mut cursors[split.bucket(source)];
                 let at = *cursor as usize;
@@ -194,8 +209,8 @@ impl Piece {
         }
     }
 
-    /// A bucket's records. Those that follow are asked for, since they are read in turn with those
-    /// of more pieces than the processor can follow.
+    /// The bytes of a bucket's records. This also prefetches the next bucket's, because the writer
+    /// of a run alternates among more pieces than the hardware prefetcher can track.
     #[inline]
     pub fn records(&self, bucket: usize) -> &[u8] {
         let at = |start: Extent| start.records as usize * self.split.record_bytes();
@@ -211,21 +226,22 @@ impl Piece {
         bytemuck::cast_slice(&self.lists[words])
     }
 
-    /// The memory that the piece holds.
+    /// The bytes of memory that the piece has allocated.
     pub fn bytes(&self) -> usize {
         self.records.capacity() + 4 * self.lists.capacity() + size_of_val(&self.starts[..])
     }
 }
 
-/// How many items pass a test that, once failed, all the later ones fail too. Most lists are long
-/// enough to stride through.
+/// The number of leading items that pass the test. All the items that pass must come before all
+/// that fail. It first skips eight items at a time, which pays because most lists are long.
 #[inline(always)]
 pub fn leading<T>(items: &[T], passes: impl Fn(&T) -> bool) -> usize {
     let skipped = 8 * items.iter().step_by(8).skip(1).take_while(|item| passes(item)).count();
     skipped + items[skipped..].iter().take(8).filter(|item| passes(item)).count()
 }
 
-/// Takes the first list off `words`, if it is whole, and returns its source and its targets.
+/// Removes the first list from the front of `words`, and returns its source and its targets.
+/// Returns `None` if `words` does not hold a complete list.
 #[inline]
 pub fn take_list<'a>(words: &mut &'a [u32]) -> Option<(Key, &'a [Key])> {
     let (&[source, length], rest) = words.split_first_chunk()?;
@@ -237,18 +253,18 @@ pub fn take_list<'a>(words: &mut &'a [u32]) -> Option<(Key, &'a [Key])> {
 /// Some records of one bucket.
 #[derive(Clone, Copy)]
 pub struct Records<'a> {
-    /// With `SLACK` after the last record.
+    /// The packed records, followed by at least `SLACK` bytes of padding.
     pub bytes: &'a [u8],
     pub count: usize,
-    pub split: Split,
+    pub split: BucketSplit,
     pub bucket: usize,
 }
 
 impl Records<'_> {
-    /// Passes on each arc's source and target.
+    /// Calls `each` with the source and the target of every arc.
     #[inline(always)]
     pub fn for_each(self, mut each: impl FnMut(Key, Key)) {
-        let Split { key_bits, low_bits } = self.split;
+        let BucketSplit { key_bits, low_bits } = self.split;
         let (width, base) = (self.split.record_bytes(), (self.bucket as Key) << low_bits);
         let (source, target) = ((1 << low_bits) - 1, (1 << key_bits) - 1);
         let bytes = &self.bytes[..self.count * width + SLACK - 1];

@@ -1,7 +1,8 @@
 //! A radix sort for a group of keys that fits in the cache.
 //!
-//! Two passes order the keys by their top 22 bits. Keys that agree in those are few, so a
-//! comparison sort of the odd run that is out of order costs less than a third pass would.
+//! Two counting passes order the keys by their top 22 bits. Few keys agree in all of those bits, so
+//! a comparison sort of the occasional tied run that is out of order costs less than a third pass
+//! would.
 
 use crate::base::sums::counts_to_starts;
 
@@ -46,7 +47,8 @@ fn scatter(from: &[u32], to: &mut [u32], counts: &mut [u32; DIGITS], digit: impl
     }
 }
 
-/// The first key that is greater than the next. Whole blocks are tested at once, which vectorises.
+/// The index of the first key that is greater than the next. Blocks of 16 keys are tested without
+/// branches, so that the loop vectorises.
 #[inline(always)]
 fn first_descent(keys: &[u32]) -> Option<usize> {
     let is_sorted =

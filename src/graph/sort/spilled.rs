@@ -1,4 +1,5 @@
-//! All the runs of a graph, between the two passes of the external sort.
+//! The result of the external sort's first pass: all the runs on disk, and ways to read their arcs
+//! back, either by bucket or to renumber them.
 
 use std::io;
 use std::path::PathBuf;
@@ -6,8 +7,8 @@ use std::sync::Mutex;
 
 use rayon::prelude::*;
 
-use super::piece::Split;
-use super::run::{GroupFiles, Part, Run, Section};
+use super::piece::BucketSplit;
+use super::run::{GroupFiles, RunSection, SectionPart, SpillRun};
 use crate::base::error::{Context, Result};
 use crate::base::parallel::lock;
 use crate::base::progress::Progress;
@@ -15,15 +16,15 @@ use crate::graph::Bits;
 use crate::input::{Key, Sink};
 
 #[derive(Clone, Copy, Default)]
-pub struct Counts {
-    /// The edges pushed, self-loops included.
+pub struct EdgeCounts {
+    /// The number of edges pushed, including self-loops.
     pub entries: u64,
     pub self_loops: u64,
-    /// The entries that came in batches sorted by a column.
+    /// The number of those edges that came in batches sorted by one column.
     pub sorted: u64,
 }
 
-impl std::ops::AddAssign for Counts {
+impl std::ops::AddAssign for EdgeCounts {
     fn add_assign(&mut self, other: Self) {
         self.entries += other.entries;
         self.self_loops += other.self_loops;
@@ -32,13 +33,13 @@ impl std::ops::AddAssign for Counts {
 }
 
 pub struct Spilled {
-    /// In the order of the file.
-    pub(super) runs: Vec<Run>,
+    /// The runs, in the order of the input file.
+    pub(super) runs: Vec<SpillRun>,
     pub(super) files: GroupFiles,
     pub(super) folder: PathBuf,
-    /// The keys below `INTERNED` that occur, in self-loops too.
+    /// The keys that are small numbers (below `INTERNED`) and occur in any edge, even a self-loop.
     pub used: Bits,
-    pub counts: Counts,
+    pub counts: EdgeCounts,
 }
 
 impl Spilled {
@@ -46,22 +47,25 @@ impl Spilled {
         2 * (self.counts.entries - self.counts.self_loops)
     }
 
-    /// Whether the edges must go through [`Spilled::copy_to`] before they can be sorted.
+    /// Whether some edges were stored without partitioning, because their keys are not final. They
+    /// must be renumbered through [`Spilled::copy_to`] before they can be sorted.
     pub fn is_unsplit(&self) -> bool {
-        self.runs.iter().any(|run| run.split == Split::UNSPLIT)
+        self.runs.iter().any(|run| run.split == BucketSplit::UNSPLIT)
     }
 
-    /// The split that suits all the runs.
-    pub(super) fn split(&self) -> Split {
-        Split::new(self.runs.iter().map(|run| run.split.key_bits).fold(1, u32::max))
+    /// The split into buckets for the largest key of any run. Every run's buckets nest inside its
+    /// buckets.
+    pub(super) fn split(&self) -> BucketSplit {
+        BucketSplit::new(self.runs.iter().map(|run| run.split.key_bits).fold(1, u32::max))
     }
 
-    /// The arcs whose source is in `bucket`, in the order of the file.
+    /// The sections of all the runs that hold arcs whose source is in `bucket`, in the order of the
+    /// input file.
     pub(super) fn sections(
         &self,
-        split: Split,
+        split: BucketSplit,
         bucket: usize,
-    ) -> impl Iterator<Item = Section<'_>> {
+    ) -> impl Iterator<Item = RunSection<'_>> {
         self.runs.iter().flat_map(move |run| run.sections(split, bucket))
     }
 
@@ -69,20 +73,20 @@ impl Spilled {
         read.doing("read a scratch file in", &self.folder)
     }
 
-    /// Passes on all the arcs whose source is in `bucket`, a few at a time.
+    /// Reads all the arcs whose source is in `bucket`, and calls `each` on a few at a time.
     pub(super) fn stream(
         &self,
-        split: Split,
+        split: BucketSplit,
         bucket: usize,
         buffer: &mut Vec<u32>,
-        mut each: impl FnMut(Part<'_>),
+        mut each: impl FnMut(SectionPart<'_>),
     ) -> Result<()> {
         let mut sections = self.sections(split, bucket);
         self.checked(sections.try_for_each(|section| section.stream(buffer, &mut each)))
     }
 
-    /// Pushes every edge into `sink` under new keys. Those of unsplit runs keep their order, so a
-    /// sorted file stays sorted.
+    /// Pushes every edge into `sink`, with its keys translated by `rekey`. The edges of
+    /// unpartitioned runs keep their order, so a sorted file stays sorted.
     pub fn copy_to(
         &self,
         sink: &dyn Sink,
@@ -96,11 +100,11 @@ impl Spilled {
             sink.push_at(ticket, edges).map(|()| edges.clear())
         };
         let (unsplit, split): (Vec<_>, Vec<_>) =
-            self.runs.iter().partition(|run| run.split == Split::UNSPLIT);
+            self.runs.iter().partition(|run| run.split == BucketSplit::UNSPLIT);
 
         split.par_iter().try_for_each(|run| {
             let (mut buffer, mut edges, mut pushed) = (Vec::new(), Vec::new(), Ok(()));
-            let mut copy = |part: Part<'_>| {
+            let mut copy = |part: SectionPart<'_>| {
                 part.for_each(32, |arc| {
                     edges.extend(Some([(arc >> 32) as Key, arc as Key]).filter(|[u, v]| u < v));
                 });

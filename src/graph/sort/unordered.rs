@@ -1,37 +1,40 @@
-//! The buckets of a file in any order, to adjacency lists.
+//! Turns a bucket of arcs into adjacency lists, when the input file was in no particular order.
 //!
-//! A bucket is split once more, into groups whose arcs fit in 32 bits and in the cache, and each
-//! group is radix-sorted. A bucket too large for a thread's share of the budget, as a hub makes it,
-//! is read several times instead, for the next lowest arcs that fit.
+//! The bucket is partitioned by source once more, into groups small enough that an arc fits in 32
+//! bits and a group fits in the cache. Each group is then radix-sorted, in about linear time. A hub
+//! can make a bucket too large for one thread's share of the memory budget. Such a bucket is read
+//! several times instead, each time for the lowest remaining arcs that fit.
 
-use super::bucket::{BYTES_AN_ARC, Bucket, make_room};
-use super::piece::{Split, leading};
+use super::bucket::{BYTES_AN_ARC, Bucket, clear_and_reserve};
+use super::piece::{BucketSplit, leading};
 use super::radix;
 use crate::base::cpu::{prefetch, tuned};
 use crate::base::error::Result;
 use crate::graph::Node;
 use crate::graph::file::Lists;
 
-/// Arcs in a typical group: with their spare, a quarter of a MiB.
+/// The number of arcs to aim for in a group. With the radix sort's second buffer, they take 256
+/// KiB.
 const GROUP: usize = 1 << 15;
 
 #[derive(Default)]
-pub struct Unordered {
+pub struct UnorderedSorter {
     buffer: Vec<u32>,
     groups: Vec<Vec<u32>>,
     spare: Vec<u32>,
 }
 
-impl Unordered {
+impl UnorderedSorter {
     #[inline(always)]
     pub fn sort(&mut self, bucket: Bucket<'_>, lists: &mut Lists) -> Result<()> {
         let Self { buffer, groups, spare } = self;
-        let Split { key_bits, low_bits } = bucket.split;
+        let BucketSplit { key_bits, low_bits } = bucket.split;
         let wanted_groups = bucket.arcs.div_ceil(GROUP).next_power_of_two().ilog2();
         let source_bits = low_bits.saturating_sub(wanted_groups).min(32 - key_bits);
         let (bits, group_count) = (source_bits + key_bits, 1usize << (low_bits - source_bits));
 
-        // Each group keeps the room of the largest that it has held, which must not add up.
+        // Each group's `Vec` keeps its largest capacity from earlier buckets. Free them all if
+        // together they exceed this thread's share of memory.
         if groups.iter().map(Vec::capacity).sum::<usize>() > bucket.capacity {
             groups.clear();
         }
@@ -41,7 +44,8 @@ impl Unordered {
             tuned(
                 #[inline(always)]
                 || {
-                    // Copies that can stay in registers.
+                    // Copy the captured values into locals, so that the inner loop can keep them in
+                    // registers.
                     let (groups, bits, mask, last) =
                         (&mut *groups, bits, (1u64 << bits) - 1, group_count - 1);
                     part.for_each(
@@ -58,7 +62,7 @@ impl Unordered {
         })?;
 
         lists.clear();
-        make_room(&mut lists.targets, bucket.arcs);
+        clear_and_reserve(&mut lists.targets, bucket.arcs);
         for (index, keys) in groups.iter_mut().enumerate() {
             radix::sort(keys, spare, bits);
             let high = ((bucket.index * group_count + index) as u64) << bits;
@@ -69,22 +73,26 @@ impl Unordered {
     }
 }
 
-/// Passes on the lists of a bucket of any size, a slice at a time.
+/// Sorts a bucket that is too large for memory. Each pass over the bucket keeps the lowest
+/// remaining arcs that fit (a *slice*), and calls `each` with their adjacency lists.
 pub fn sort_in_slices(
     bucket: Bucket<'_>,
     mut each: impl FnMut(&Lists) -> Result<()>,
 ) -> Result<()> {
     let (mut buffer, mut arcs, mut lists) = (Vec::new(), Vec::new(), Lists::default());
-    // These arcs need neither keys nor a spare, so more of them fit.
+    // Here an arc takes only 12 bytes, 8 for itself and 4 in the output, so more arcs fit than in
+    // the radix sort.
     let capacity = bucket.capacity * BYTES_AN_ARC / 12;
     let mut slice = 0..u64::MAX;
     while !slice.is_empty() {
-        make_room(&mut arcs, capacity);
+        clear_and_reserve(&mut arcs, capacity);
         bucket.spilled.stream(bucket.split, bucket.index, &mut buffer, |part| {
             part.for_each(bucket.split.key_bits, |arc| {
                 if arcs.len() == capacity {
                     slice.end = *arcs.select_nth_unstable(capacity * 3 / 4).1;
-                    // The arcs at the cut stay, so that a slice of nothing but repeats advances.
+                    // The buffer is full, so drop its top quarter and end the slice there. One copy
+                    // of the arc at the cut is kept, so that the slice advances even if all its
+                    // arcs are equal.
                     arcs.retain(|&arc| arc < slice.end);
                     arcs.push(slice.end);
                     slice.end += 1;
@@ -96,7 +104,7 @@ pub fn sort_in_slices(
         })?;
         arcs.sort_unstable();
         lists.clear();
-        make_room(&mut lists.targets, arcs.len());
+        clear_and_reserve(&mut lists.targets, arcs.len());
         add_lists(bucket, &mut arcs, |arc| arc, &mut lists);
         each(&lists)?;
         slice = slice.end..u64::MAX;
@@ -107,7 +115,7 @@ pub fn sort_in_slices(
 /// Adds sorted arcs to `lists`, without repeats and with their keys turned into nodes.
 #[inline(always)]
 fn add_lists<T: Copy + Ord>(
-    Bucket { split: Split { key_bits, .. }, ranks, .. }: Bucket<'_>,
+    Bucket { split: BucketSplit { key_bits, .. }, ranks, .. }: Bucket<'_>,
     sorted: &mut Vec<T>,
     arc: impl Fn(T) -> u64,
     lists: &mut Lists,

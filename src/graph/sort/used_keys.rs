@@ -1,7 +1,8 @@
-//! The small keys that occur, noted from all threads at once.
+//! Records which keys that are small numbers (not interned ids) occur in the edges, from all
+//! threads at once.
 //!
-//! Threads that marked one set would keep taking its cache lines from each other. So each has a set
-//! of its own, as far as the memory allows, and the sets are joined at the end.
+//! Threads that shared one bit set would contend for its cache lines. So each thread has a set of
+//! its own, as far as memory allows, and the sets are united at the end.
 
 use std::sync::Mutex;
 
@@ -12,26 +13,27 @@ use crate::input::{INTERNED, Key};
 
 pub struct UsedKeys {
     sets: Vec<Mutex<Vec<u64>>>,
-    /// The words that the sets in use may have together.
-    room: usize,
+    /// The most 64-bit words that all the sets in use may have together.
+    most_words: usize,
 }
 
 impl UsedKeys {
     pub fn new(bytes: usize) -> Self {
         let sets = (0..rayon::current_num_threads()).map(|_| Mutex::default()).collect();
-        Self { sets, room: bytes / 8 }
+        Self { sets, most_words: bytes / 8 }
     }
 
-    /// `all` has the bits of all the keys. `sorted` is a column whose keys ascend.
+    /// Records the small keys in `edges`. `all` is the bitwise OR of all their keys. `sorted` is a
+    /// column whose keys ascend, if there is one.
     #[inline(always)]
     pub fn mark(&self, edges: &[[Key; 2]], mut all: Key, sorted: Option<usize>) {
         if all >= INTERNED {
             let small = |&key: &Key| if key < INTERNED { key } else { 0 };
             all = edges.as_flattened().iter().map(small).fold(0, |all, key| all | key);
         }
-        // At most twice the largest key, and quicker to find.
+        // Size the set by `all`, which is at most twice the largest key and is quicker to compute.
         let words = all as usize / 64 + 1;
-        let sets = (self.room / words).clamp(1, self.sets.len());
+        let sets = (self.most_words / words).clamp(1, self.sets.len());
         let set = &mut *lock(&self.sets[rayon::current_thread_index().unwrap_or(0) % sets]);
         if set.len() < words {
             set.resize(words, 0);
@@ -46,7 +48,8 @@ impl UsedKeys {
         let Some(column) = sorted.map(|column| column % 2) else {
             return edges.as_flattened().iter().for_each(|&key| mark(key, bit(key)));
         };
-        // Writes to one word would wait for each other, so these go a word at a time.
+        // In the sorted column, consecutive keys mostly fall in the same word, and writes to one
+        // word would wait for each other. So collect each word's bits and write them once.
         let mut rest = edges;
         while let Some(first) = rest.first() {
             let same;
@@ -57,7 +60,7 @@ impl UsedKeys {
         }
     }
 
-    /// Returns the keys so far, and forgets them.
+    /// Returns the union of all the threads' sets, and empties the sets.
     pub fn take(&self) -> Bits {
         let join = |a: Vec<u64>, b: Vec<u64>| {
             let (mut longer, shorter) = if a.len() < b.len() { (b, a) } else { (a, b) };

@@ -9,11 +9,11 @@ use crate::base::error::{Context, Error, Result};
 use crate::base::parallel::on_threads;
 use crate::base::progress::Progress;
 use crate::disk::{Home, Staging, folder_of};
-use crate::graph::{self, Arrays, Built, Rows, Site, Vertices};
+use crate::graph::{self, Arrays, BuildContext, BuiltGraph, RowIndices, Vertices};
 use crate::input::{Direction, ReadOptions, Source, shown_paths};
 use crate::store::Tree;
 use crate::store::folder::{Folder, check_replaceable, only_store, write_meta};
-use crate::store::roots::Root;
+use crate::store::roots::RootChoice;
 use crate::store::tree_kinds::{Method, Spanning};
 
 pub const DEFAULT_MEMORY: u64 = 256 << 20;
@@ -38,7 +38,7 @@ pub struct Builder<'a> {
     needs_root: bool,
     kind: Option<Spanning>,
     seed: u64,
-    /// A store is spanned anew even if it has the tree that is wanted.
+    /// Build the spanning tree again, even if the store being read already has the wanted tree.
     respans: bool,
     keeps_graph: bool,
     store: Option<PathBuf>,
@@ -77,40 +77,42 @@ impl<'a> Builder<'a> {
         Self { options, ..self }
     }
 
-    /// The memory budget in bytes. About 64 bytes a vertex come on top, and mapped files are
-    /// outside it.
+    /// The memory budget in bytes. A build uses about 64 bytes a vertex in addition, and mapped
+    /// files do not count toward the budget.
     pub fn memory(self, bytes: u64) -> Self {
         Self { memory: bytes, ..self }
     }
 
-    /// The folder for scratch files. The default is beside the store, or else the system's.
+    /// The folder for scratch files. The default is the folder that holds the store, or without a
+    /// store the system's temporary folder.
     pub fn scratch(self, folder: impl Into<PathBuf>) -> Self {
         Self { scratch: Some(folder.into()), ..self }
     }
 
-    /// The root of the tree, which then spans its component. The default is a
-    /// peripheral vertex of the largest component.
+    /// The root of the tree. The tree then spans the component that has this vertex. The default is
+    /// a peripheral vertex of the largest component.
     pub fn root(self, id: impl Into<String>) -> Self {
         Self { root: Some(id.into()), ..self }
     }
 
-    /// Roots the tree where the file does, as [yes/no questions](crate::Question::Under) need. A
-    /// [`root`](Self::root) comes first, and so does one that a store was built with. Reading fails
-    /// if there is none of these.
+    /// Roots the tree at the root that the file gives, since [yes/no
+    /// questions](crate::Question::Under) need a meaningful root. A root named with
+    /// [`root`](Self::root) takes precedence, and so does a root that was chosen when a store was
+    /// built. Reading fails if there is none of these three.
     pub fn file_root(self) -> Self {
         Self { needs_root: true, ..self }
     }
 
     /// The kind of spanning tree. The default is [`Spanning::Dfs`], or for a store the kind that it
-    /// has. To name one also says that [yes/no questions](crate::Question::Under) are about that
-    /// tree, even if the graph looks like a history with merges.
+    /// was built with. Naming a kind also declares that [yes/no questions](crate::Question::Under)
+    /// are about that tree, even if the graph looks like a history with merges.
     pub fn tree(self, kind: Spanning) -> Self {
         Self { kind: Some(kind), ..self }
     }
 
-    /// The length of each edge that [`read_edges`](Self::read_edges) or
-    /// [`read_csr`](Self::read_csr) is given. A file's own come with [`ReadOptions::lengths`]. With
-    /// lengths, the default is [`Spanning::None`].
+    /// The length of each edge that is passed to [`read_edges`](Self::read_edges) or
+    /// [`read_csr`](Self::read_csr). To read lengths from a file, use [`ReadOptions::lengths`].
+    /// With lengths, the default kind of tree is [`Spanning::None`].
     ///
     /// ```
     /// use kspine::{Builder, Vertices};
@@ -124,14 +126,14 @@ impl<'a> Builder<'a> {
         Self { lengths: Some(lengths), ..self }
     }
 
-    /// The seed for [`Spanning::DfsRandom`], where [`tree`](Self::tree) asks for that. The default
-    /// is 1.
+    /// The random seed, which is used only if [`tree`](Self::tree) is given
+    /// [`Spanning::DfsRandom`]. The default is 1.
     pub fn seed(self, seed: u64) -> Self {
         Self { seed, ..self }
     }
 
-    /// Makes `tree` again from the start, as a timing needs. Its root is found again too, unless
-    /// that is named.
+    /// Sets the builder to rebuild `tree` from scratch, so that the build can be timed. With
+    /// `names_root` it uses the same root. Otherwise the search for a root is repeated too.
     pub(crate) fn like(self, tree: &Tree, names_root: bool) -> Self {
         let root = names_root.then(|| tree.info.root.clone());
         Self { root, respans: true, ..self }
@@ -144,7 +146,8 @@ impl<'a> Builder<'a> {
         self.lengths.is_some() || self.options.wants_lengths()
     }
 
-    /// Only a search of the graph itself has a use for lengths.
+    /// The kind of tree that lengths imply, if there are lengths. Only a search of the graph itself
+    /// uses them, so they imply `Spanning::None`.
     fn default_method(&self) -> Option<Method> {
         self.has_lengths().then(|| Method::new(Spanning::None, 0))
     }
@@ -153,25 +156,25 @@ impl<'a> Builder<'a> {
         self.kind.map_or(otherwise, |kind| Method::new(kind, self.seed))
     }
 
-    /// For a tree that no real oracle will be asked about. The graph is freed once it is spanned,
-    /// and the direction of its edges is not looked into.
+    /// Frees the graph once it is spanned, and ignores the directions of its edges. This is for a
+    /// tree that will only be searched with simulated oracles.
     pub(crate) fn without_graph(self) -> Self {
         Self { keeps_graph: false, ..self }
     }
 
-    fn chosen_root(&self) -> Root<'_> {
-        let unnamed = if self.needs_root { Root::FilesOwn } else { Root::Peripheral };
-        self.root.as_deref().map_or(unnamed, Root::Named)
+    fn chosen_root(&self) -> RootChoice<'_> {
+        let unnamed = if self.needs_root { RootChoice::FromFile } else { RootChoice::Peripheral };
+        self.root.as_deref().map_or(unnamed, RootChoice::Named)
     }
 
-    /// Keeps the result as a store, which [`Tree::open`] opens at once. It appears whole or not at
-    /// all, and replaces nothing but an earlier store.
+    /// Saves the result as a store in `folder`, which [`Tree::open`] can open without rebuilding.
+    /// The store appears whole or not at all, and replaces nothing but an earlier store.
     pub fn store(self, folder: impl Into<PathBuf>) -> Self {
         Self { store: Some(folder.into()), ..self }
     }
 
-    /// How many threads to use. The default is the rayon pool that the caller is in, or else one a
-    /// core. Rayon's global pool is never started.
+    /// How many threads to use. The default is the rayon pool that the caller is in, or else one
+    /// thread for each core. Rayon's global pool is never started.
     pub fn threads(self, threads: usize) -> Self {
         Self { threads, ..self }
     }
@@ -181,8 +184,9 @@ impl<'a> Builder<'a> {
         Self { progress, ..self }
     }
 
-    /// Reads a graph file or a folder of parts, or opens a store. A store is spanned anew if another
-    /// root or kind of tree is asked for.
+    /// Reads a graph file or a folder with the parts of one table, or opens a store. If the builder
+    /// asks for another root or kind of tree than the store has, a new tree is built from the
+    /// store's graph.
     ///
     /// # Errors
     /// If the input is bad or damaged, the root is unknown, or a file cannot be written.
@@ -208,29 +212,34 @@ impl<'a> Builder<'a> {
 
     fn read_store(&self, path: &Path) -> Result<Tree> {
         let folder = Folder::open(path)?;
-        let (chosen, own) = (folder.root_id(self.chosen_root())?, &folder.info().root);
+        let (chosen, stored_root) = (folder.root_id(self.chosen_root())?, &folder.info().root);
         if self.has_lengths() && !folder.has_lengths() {
             let message = "the store has no lengths; build it again with `lengths = true`";
             return Err(Error::input(&path.display().to_string(), None, message));
         }
         let method = self.method(self.default_method().unwrap_or(folder.info().method()));
-        let is_wanted = chosen.is_none_or(|id| id == own) && method == folder.info().method();
+        let is_wanted =
+            chosen.is_none_or(|id| id == stored_root) && method == folder.info().method();
         if is_wanted && self.store.is_none() && !self.respans {
             let tree = Tree { root_is_chosen: chosen.is_some(), ..folder.tree(self.memory)? };
             return Ok(self.named(tree, &path.display().to_string()));
         }
-        let tree = self.finish(chosen.map_or(Root::Kept(own), Root::Named), method, |site| {
-            let built = folder.graph(site.progress)?;
-            if let Home::Folder(new) = site.home {
-                folder.share_graph(new)?;
-            }
-            Ok(built)
-        })?;
+        let tree = self.finish(
+            chosen.map_or(RootChoice::Kept(stored_root), RootChoice::Named),
+            method,
+            |context| {
+                let built = folder.graph(context.progress)?;
+                if let Home::Folder(new) = context.home {
+                    folder.share_graph(new)?;
+                }
+                Ok(built)
+            },
+        )?;
         Ok(self.named(tree, &path.display().to_string()))
     }
 
-    /// Reads a graph from a stream. `name` stands in messages, and its extension hints at the
-    /// format.
+    /// Reads a graph from a stream. `name` identifies the stream in messages, and its extension
+    /// hints at the format.
     ///
     /// # Errors
     /// As for [`Builder::read`].
@@ -256,7 +265,7 @@ impl<'a> Builder<'a> {
     where
         I: Copy + Sync + TryInto<u64>,
     {
-        self.read_arrays(&Arrays { rows: Rows::Listed(from), columns: to, vertices })
+        self.read_arrays(&Arrays { rows: RowIndices::Listed(from), columns: to, vertices })
     }
 
     /// Spans the graph of a square matrix in compressed sparse rows: vertex `r` is joined to
@@ -271,18 +280,19 @@ impl<'a> Builder<'a> {
         I: Copy + Sync + TryInto<u64>,
     {
         let vertices = Vertices::Below(offsets.len().saturating_sub(1) as u64);
-        self.read_arrays(&Arrays { rows: Rows::Offsets(offsets), columns, vertices })
+        self.read_arrays(&Arrays { rows: RowIndices::Offsets(offsets), columns, vertices })
     }
 
     fn read_arrays<I: Copy + Sync + TryInto<u64>>(&self, arrays: &Arrays<'_, I>) -> Result<Tree> {
-        self.span_new("graph", |site| arrays.build(self.lengths, site))
+        self.span_new("graph", |context| arrays.build(self.lengths, context))
     }
 
-    /// Also says what was read. That takes a notice if the tree leaves out a part of it.
+    /// Builds a graph with `graph`, spans it, and reports a summary of what was read. The summary
+    /// is a notice if the tree leaves out other components, and otherwise a status message.
     fn span_new(
         &self,
         name: &str,
-        graph: impl FnOnce(Site<'_>) -> Result<Built> + Send,
+        graph: impl FnOnce(BuildContext<'_>) -> Result<BuiltGraph> + Send,
     ) -> Result<Tree> {
         let (root, method) =
             (self.chosen_root(), self.method(self.default_method().unwrap_or_default()));
@@ -295,7 +305,9 @@ impl<'a> Builder<'a> {
         Ok(self.named(tree, name))
     }
 
-    /// To ask for a kind of tree is to mean that tree, whichever way the edges were listed.
+    /// Records the name of the tree's source. If the caller asked for a kind of spanning tree,
+    /// yes/no questions are about that tree, so this also drops the direction of the edges. A
+    /// history of commits keeps its direction.
     fn named(&self, tree: Tree, source: &str) -> Tree {
         let is_meant = self.kind.is_some_and(|kind| kind != Spanning::None)
             && tree.direction != Direction::Commits;
@@ -309,7 +321,9 @@ impl<'a> Builder<'a> {
                 "a file has its own lengths; see `ReadOptions::lengths`".into(),
             ));
         }
-        self.span_new(name, |site| graph::build(source, &self.options, self.root.as_deref(), site))
+        self.span_new(name, |context| {
+            graph::build(source, &self.options, self.root.as_deref(), context)
+        })
     }
 
     /// Checks every file and every invariant of a store.
@@ -318,11 +332,11 @@ impl<'a> Builder<'a> {
     /// [`Error::Damaged`], naming the file and the check that it fails.
     pub fn verify(&self, store: impl AsRef<Path>) -> Result<()> {
         let (store, scratch) = (store.as_ref(), self.scratch_folder(None)?);
-        on_threads(self.threads, || verify(store, self.site(Home::Scratch(&scratch), &scratch)))
+        on_threads(self.threads, || verify(store, self.context(Home::Scratch(&scratch), &scratch)))
     }
 
-    fn site<'s>(&'s self, home: Home<'s>, scratch: &'s Path) -> Site<'s> {
-        Site { home, scratch, memory: self.memory as usize, progress: self.progress }
+    fn context<'s>(&'s self, home: Home<'s>, scratch: &'s Path) -> BuildContext<'s> {
+        BuildContext { home, scratch, memory: self.memory as usize, progress: self.progress }
     }
 
     fn scratch_folder(&self, store: Option<&Path>) -> Result<PathBuf> {
@@ -335,11 +349,12 @@ impl<'a> Builder<'a> {
 
     fn finish(
         &self,
-        root: Root<'_>,
+        root: RootChoice<'_>,
         method: Method,
-        graph: impl FnOnce(Site<'_>) -> Result<Built>,
+        graph: impl FnOnce(BuildContext<'_>) -> Result<BuiltGraph>,
     ) -> Result<Tree> {
-        // A link to a store stays a link, and `.` gets a name that can be replaced.
+        // Resolve the path, so that a symbolic link's target is replaced and not the link, and so
+        // that `.` becomes a name that can be renamed over.
         let store =
             self.store.as_ref().map(|path| path.canonicalize().unwrap_or_else(|_| path.clone()));
         let mut staging = None;
@@ -351,8 +366,8 @@ impl<'a> Builder<'a> {
         let home = staging
             .as_ref()
             .map_or(Home::Scratch(&scratch), |staging| Home::Folder(staging.path()));
-        let site = self.site(home, &scratch);
-        let mut built = graph(site)?;
+        let context = self.context(home, &scratch);
+        let mut built = graph(context)?;
         if !self.keeps_graph {
             built.origin.arrows = Vec::new();
         }
@@ -361,7 +376,7 @@ impl<'a> Builder<'a> {
             .chain(built.graph.lengths.iter().map(|file| ("lengths", file)));
         let graph_checksums = files.map(|(name, file)| (name, file.checksum())).collect();
         let file_roots = built.origin.roots.clone();
-        let mut tree = span(built, root, method, self.keeps_graph && store.is_none(), site)?;
+        let mut tree = span(built, root, method, self.keeps_graph && store.is_none(), context)?;
         if let (Some(staging), Some(store)) = (staging, &store) {
             write_meta(staging.path(), &tree, file_roots, graph_checksums)?;
             check_replaceable(store)?;
@@ -373,7 +388,8 @@ impl<'a> Builder<'a> {
 }
 
 impl Tree {
-    /// Opens a store, or reads a graph file with the default settings. [`Builder`] has the others.
+    /// Opens a store, or reads a graph file with the default settings. Use [`Builder`] for other
+    /// settings.
     ///
     /// # Errors
     /// If the path is neither a whole store nor a graph that can be read.

@@ -1,4 +1,14 @@
-//! From a graph to its tree: the root, the spanning tree and the decompositions.
+//! Builds a [`Tree`] from a graph: finds the root and a spanning tree, then computes the tree's
+//! tables, its spines and its centroids.
+//!
+//! The vertices are first renumbered in a preorder that takes the tallest child first. On a sparse
+//! graph, a thread that the DFS leaves idle has already allocated and touched the memory for that.
+//! Then one thread cuts the spines while another writes the tree's tables, if memory allows both,
+//! and the centroids follow on all free threads.
+//!
+//! The tables are archived with rkyv, freed as they are written, and then mapped and searched in
+//! place. A run that keeps no store still writes them, to scratch files, since together they would
+//! exceed the budget plus 64 bytes a vertex.
 
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
@@ -6,50 +16,53 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use rayon::slice::ParallelSliceMut;
 use twox_hash::XxHash3_128;
 
-use super::traverse::{Traversal, is_frugal, traverse};
+use super::traverse::{Traversal, leaves_spare_resources, traverse};
 use crate::base::error::{Error, Result};
 use crate::base::parallel::drop_aside;
 use crate::base::progress::stage;
 use crate::base::words::did_you_mean;
 use crate::disk::{Archived, Sealed};
-use crate::graph::{ArchivedIds, Built, Graph, Naming, Node, Origin, Site};
+use crate::graph::{ArchivedIds, BuildContext, BuiltGraph, Graph, LazyIds, Node, Origin};
 use crate::input::Direction;
 use crate::spine::{CentroidTables, SpineTables};
-use crate::store::roots::{Root, no_root};
+use crate::store::roots::{RootChoice, no_root};
 use crate::store::tree::find_node;
 use crate::store::tree_kinds::{Method, Spanning};
 use crate::store::{Info, Tree};
-use crate::tree::{Layout, Room, ShapeTables, are_acyclic};
+use crate::tree::{LayoutBuffers, ShapeTables, TreeLayout, are_acyclic};
 
-/// Spans the component of `root`. With `keeps_graph`, a graph that has cycles stays mapped.
+/// Builds the tree that spans the component of `root`. With `keeps_graph`, the graph stays mapped
+/// in the result if the component has cycles. `Spanning::None` always keeps the graph.
 pub fn span(
-    built: Built,
-    root: Root<'_>,
+    built: BuiltGraph,
+    root: RootChoice<'_>,
     method: Method,
     keeps_graph: bool,
-    site: Site<'_>,
+    context: BuildContext<'_>,
 ) -> Result<Tree> {
-    let (Built { graph, ids, mut origin }, Site { home, progress, .. }) = (built, site);
-    let root_is_chosen = matches!(root, Root::Named(_) | Root::FilesOwn);
+    let (BuiltGraph { graph, ids, mut origin }, BuildContext { home, progress, .. }) =
+        (built, context);
+    let root_is_chosen = matches!(root, RootChoice::Named(_) | RootChoice::FromFile);
     let (root, ids) = match root {
-        Root::Peripheral => (None, ids),
-        Root::FilesOwn => (Some(files_own_root(&graph, &origin, site)?), ids),
-        Root::Named(id) | Root::Kept(id) => {
+        RootChoice::Peripheral => (None, ids),
+        RootChoice::FromFile => (Some(root_from_file(&graph, &origin, context)?), ids),
+        RootChoice::Named(id) | RootChoice::Kept(id) => {
             let ids = ids.finish(home)?;
-            (Some(find_root(&ids, id, &origin)?), Naming::Done(ids))
+            (Some(find_root(&ids, id, &origin)?), LazyIds::Done(ids))
         }
     };
     let (nodes, edges) = (graph.csr().len(), graph.csr().edges());
-    let (has_room, is_spanned) = (is_frugal(&graph, method, site), AtomicBool::new(false));
-    let (traversal, (ids, room)) = rayon::join(
+    let (can_preallocate, is_spanned) =
+        (leaves_spare_resources(&graph, method, context), AtomicBool::new(false));
+    let (traversal, (ids, buffers)) = rayon::join(
         || {
-            let traversal = traverse(&graph, root, method, site);
+            let traversal = traverse(&graph, root, method, context);
             is_spanned.store(true, Relaxed);
             traversal
         },
         || {
             let is_late = || is_spanned.load(Relaxed);
-            (ids.finish(home), has_room.then(|| Room::new(nodes).touched(&is_late)))
+            (ids.finish(home), can_preallocate.then(|| LayoutBuffers::new(nodes).touched(&is_late)))
         },
     );
     let (Traversal { components, edges: spanned_edges, discovery }, ids) = (traversal?, ids?);
@@ -63,13 +76,14 @@ pub fn span(
 
     let (shape, spines, centroids) = stage(progress, ("decompose", "vertices"), None, || {
         drop_aside(graph);
-        let layout = Layout::new(discovery, room.unwrap_or_else(|| Room::new(nodes)));
-        tables(layout, site).inspect(|_| progress.advance(size as u64))
+        let layout =
+            TreeLayout::new(discovery, buffers.unwrap_or_else(|| LayoutBuffers::new(nodes)));
+        tables(layout, context).inspect(|_| progress.advance(size as u64))
     })?;
 
-    let mut own_roots =
+    let mut spanned_roots =
         origin.roots.iter().map(|&node| Node(node)).filter(|&node| shape.vertex(node).is_some());
-    let file_root = own_roots.next().filter(|_| own_roots.next().is_none());
+    let file_root = spanned_roots.next().filter(|_| spanned_roots.next().is_none());
     let mut arrows = std::mem::take(&mut origin.arrows);
     let may_matter = edges + components > nodes as u64 || origin.direction == Direction::Commits;
     arrows.retain(|[from, to]| may_matter && from != to);
@@ -107,7 +121,7 @@ pub fn span(
         shape,
         spines,
         centroids,
-        budget: site.memory as u64,
+        budget: context.memory as u64,
         root_is_chosen,
         direction,
         arrows,
@@ -118,12 +132,13 @@ pub fn span(
     })
 }
 
-type Tables = (Archived<ShapeTables>, Archived<SpineTables>, Archived<CentroidTables>);
+type ArchivedTables = (Archived<ShapeTables>, Archived<SpineTables>, Archived<CentroidTables>);
 
-fn tables(layout: Layout, site: Site<'_>) -> Result<Tables> {
-    let (home, links, leaves) = (site.home, layout.links(), layout.leaves);
+fn tables(layout: TreeLayout, context: BuildContext<'_>) -> Result<ArchivedTables> {
+    let (home, links, leaves) = (context.home, layout.links(), layout.leaves);
     let size = links.get().len() as usize;
-    // The centroids wait until the tree is written, since memory has no room for both.
+    // The centroids are computed only after the tree's tables are written and freed, since the
+    // memory allowance cannot hold both.
     let others = || {
         let shape = Archived::put(home, "tree", layout.tables())?;
         let centroids = Archived::put(home, "centroids", CentroidTables::new(*shape.shape()))?;
@@ -134,9 +149,10 @@ fn tables(layout: Layout, site: Site<'_>) -> Result<Tables> {
         drop(links);
         Archived::put(home, "spines", tables)
     };
-    // The tree's own tables leave 20 of the 64 bytes a vertex.
+    // Cut the spines in parallel only if they fit in the budget plus 20 bytes a vertex. That is
+    // what the tree's tables leave of the allowance of 64 bytes a vertex.
     let (others, spines) =
-        match SpineTables::bytes(size, leaves) <= site.memory.saturating_add(20 * size) {
+        match SpineTables::bytes(size, leaves) <= context.memory.saturating_add(20 * size) {
             true => rayon::join(others, spines),
             false => (others(), spines()),
         };
@@ -144,11 +160,12 @@ fn tables(layout: Layout, site: Site<'_>) -> Result<Tables> {
     Ok((shape, spines?, centroids))
 }
 
-/// Of several roots, the one in the largest component counts.
-fn files_own_root(graph: &Graph, origin: &Origin, site: Site<'_>) -> Result<Node> {
+/// The root that the file gives. If the file has several roots, this takes the one in the largest
+/// component, and fails unless there is exactly one there.
+fn root_from_file(graph: &Graph, origin: &Origin, context: BuildContext<'_>) -> Result<Node> {
     let mut roots: Vec<_> = origin.roots.iter().map(|&node| Node(node)).collect();
     if roots.len() > 1 {
-        let mut largest = traverse(graph, None, Method::default(), site)?.discovery.nodes;
+        let mut largest = traverse(graph, None, Method::default(), context)?.discovery.nodes;
         largest.sort_unstable();
         roots.retain(|root| largest.binary_search(root).is_ok());
     }

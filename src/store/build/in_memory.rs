@@ -7,14 +7,15 @@ use super::decompose::span;
 use crate::base::error::{Error, Result};
 use crate::base::parallel::on_threads;
 use crate::disk::Home;
-use crate::graph::{self, Site};
-use crate::store::roots::Root;
+use crate::graph::{self, BuildContext};
+use crate::store::roots::RootChoice;
 use crate::store::tree_kinds::Method;
 use crate::store::{DEFAULT_MEMORY, Tree};
 use crate::tree::{Dag, first_reached};
 
 impl Tree {
-    /// The tree with these edges. A vertex's id is how it displays.
+    /// The tree with these edges. A vertex's id is the text that its `Display` implementation
+    /// writes.
     ///
     /// ```
     /// let tree = kspine::Tree::from_edges([("pump", "valve"), ("valve", "tank")])?;
@@ -86,8 +87,10 @@ impl Tree {
         )
     }
 
-    /// A history whose newest commit comes first, with edges from commits to their parents in
-    /// their order. Yes/no questions are about those edges. A test should pass at `bottom`.
+    /// The tree of a history of commits. `ids[0]` is the newest commit. Each edge leads from a
+    /// commit to a parent, as indices into `ids`, and a commit's edges are in the order of its
+    /// parents. Yes/no questions follow these edges, and not just the tree's. `bottom` is an old
+    /// commit at which the test should pass.
     pub(crate) fn of_history(ids: &[String], edges: &[[u32; 2]], bottom: &str) -> Result<Self> {
         let tree = Self::in_memory(ids, &first_reached(ids.len(), edges), Some(&ids[0]))?;
         let vertices = ids.iter().map(|id| tree.vertex(id)).collect::<Result<Vec<_>>>()?;
@@ -118,16 +121,17 @@ impl Tree {
         }
         match names.len() - edges.len() {
             1 => {
-                let site = Site {
+                let context = BuildContext {
                     home: Home::Memory,
                     scratch: "".as_ref(),
                     memory: DEFAULT_MEMORY as usize,
                     progress: &(),
                 };
-                let root = root.map_or(Root::Peripheral, Root::Named);
-                // A small tree is made sooner than many threads are.
+                let root = root.map_or(RootChoice::Peripheral, RootChoice::Named);
+                // Use one thread for a small tree: building it takes less time than starting many
+                // threads.
                 on_threads(usize::from(names.len() < 1 << 16), || {
-                    span(graph::in_memory(names, edges)?, root, Method::default(), false, site)
+                    span(graph::in_memory(names, edges)?, root, Method::default(), false, context)
                 })
             }
             0 => Err(Error::Invalid("not a tree: there are no vertices".into())),

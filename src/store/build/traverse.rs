@@ -1,81 +1,97 @@
-//! From a graph to the order in which a search finds its vertices, with its lists in memory or on
-//! disk.
+//! Finds the root and a spanning tree of a graph, choosing the traversal that suits the graph and
+//! the memory. Each traversal takes O(n + m) time in memory.
+//!
+//! Two breadth-first searches find a peripheral root, and then a DFS or a BFS finds the tree.
+//! Nothing recurses on the input. A graph that is already a tree takes only two passes with a
+//! queue. For `dfs-random`, the graph is first sorted again with its vertices in a random order.
+//!
+//! A mapped CSR is fast only while the page cache holds it. Beyond that, each step would be a
+//! random read of the disk. So if the CSR plus 64 bytes a vertex does not fit in nine tenths of
+//! [`memory::available`], a stage named `window` reads the CSR once, and the traversals work on
+//! [`Windows`]. The tree is the same either way, and verifying a store or changing its root takes
+//! the same route. The choice is made once, so a build can still become slow if another program
+//! takes the memory afterwards.
 
 use std::time::{Duration, Instant};
 
 use crate::base::error::Result;
 use crate::base::memory;
 use crate::base::progress::{Progress, stage};
-use crate::graph::{self, Adjacency, Bits, Component, Csr, Graph, Node, Site, Windows};
+use crate::graph::{self, Adjacency, Bits, BuildContext, Component, Csr, Graph, Node, Windows};
 use crate::store::tree_kinds::{Method, Spanning};
 use crate::tree::{BFS_BYTES_A_VERTEX, Discovery, acyclic, bfs, dfs, dfs_in_windows};
 
-/// The memory for each vertex that the traversals take besides any windows: frontiers, or the tree
-/// so far and a list of the vertices to read.
+/// The bytes a vertex that the traversals need, not counting any windows. They hold the BFS
+/// frontiers, or else the tree so far and a list of the vertices whose neighbours are to be read.
 const BYTES_A_VERTEX: usize = 12;
 
-/// The memory that each vertex may take besides the budget.
+/// The bytes a vertex that a build may use in addition to the memory budget.
 const ALLOWANCE: usize = 64;
 
 pub struct Traversal {
     pub components: u64,
-    /// The edges of the component that is spanned.
+    /// The number of graph edges in the component that the tree spans.
     pub edges: u64,
     pub discovery: Discovery,
 }
 
-/// Spans the component of `root`, or else the largest one from a peripheral vertex.
+/// Spans the component of `root`. Without a root, it spans the largest component, from a peripheral
+/// vertex.
 pub fn traverse(
     graph: &Graph,
     root: Option<Node>,
     method: Method,
-    site: Site<'_>,
+    context: BuildContext<'_>,
 ) -> Result<Traversal> {
     if let Some(seed) = method.seed {
-        return shuffled(graph, root, seed, site);
+        return shuffled(graph, root, seed, context);
     }
-    let (csr, progress, is_bfs) = (graph.csr(), site.progress, method.kind != Spanning::Dfs);
+    let (csr, progress, is_bfs) = (graph.csr(), context.progress, method.kind != Spanning::Dfs);
     let name = if is_bfs { "bfs" } else { "dfs" };
-    let windows = windows(graph, if is_bfs { BFS_BYTES_A_VERTEX } else { 0 }, site)?;
+    let windows = windows(graph, if is_bfs { BFS_BYTES_A_VERTEX } else { 0 }, context)?;
     if windows.is_none()
         && let Some(discovery) = whole_tree(csr, root, name, progress)?
     {
         return Ok(Traversal { components: 1, edges: csr.edges(), discovery });
     }
     match windows {
-        None => Start::find(&csr, root, progress)?.span(name, progress, |root, component| {
-            let is_tree = component.edges + 1 == component.size as u64;
-            if let Some(tree) =
-                is_tree.then(|| acyclic(csr, root, component.size, progress)).flatten()
-            {
-                Ok(tree)
-            } else if is_bfs {
-                bfs(&csr, root, component, progress)
-            } else {
-                dfs(csr, root, component, site.memory, progress)
-            }
-        }),
-        Some(filled) => {
-            Start::find(&filled.0, root, progress)?.span(name, progress, |root, component| {
-                if is_bfs {
-                    bfs(&filled.0, root, component, progress)
+        None => {
+            TraversalStart::find(&csr, root, progress)?.span(name, progress, |root, component| {
+                let is_tree = component.edges + 1 == component.size as u64;
+                if is_tree && let Some(tree) = acyclic(csr, root, component.size, progress) {
+                    Ok(tree)
+                } else if is_bfs {
+                    bfs(&csr, root, component, progress)
                 } else {
-                    dfs_in_windows(filled, root, component, progress)
+                    dfs(csr, root, component, context.memory, progress)
                 }
             })
         }
+        Some((windows, fill_time)) => TraversalStart::find(&windows, root, progress)?.span(
+            name,
+            progress,
+            |root, component| {
+                if is_bfs {
+                    bfs(&windows, root, component, progress)
+                } else {
+                    dfs_in_windows(windows, fill_time, root, component, progress)
+                }
+            },
+        ),
     }
 }
 
-/// Whether the traversal keeps to one thread and to 24 bytes a vertex, as a plain DFS of a sparse
-/// graph in memory does.
-pub fn is_frugal(graph: &Graph, method: Method, site: Site<'_>) -> bool {
+/// Whether the traversal will use only one thread and at most 24 bytes a vertex, which leaves a
+/// thread and memory for other work. That holds for a plain DFS of a sparse graph that fits in
+/// memory.
+pub fn leaves_spare_resources(graph: &Graph, method: Method, context: BuildContext<'_>) -> bool {
     method.kind == Spanning::Dfs
         && graph.csr().edges() <= 2 * graph.csr().len() as u64
-        && room_for_windows(graph, site.memory, 0).is_none()
+        && bytes_for_windows(graph, context.memory, 0).is_none()
 }
 
-/// A graph that is one tree gives its root in one traversal, where others take two.
+/// Spans the graph if the whole of it is one tree, and otherwise returns `None`. Finding a
+/// peripheral root of a tree takes one traversal, where a general graph takes two.
 fn whole_tree(
     csr: Csr<'_>,
     root: Option<Node>,
@@ -93,33 +109,39 @@ fn whole_tree(
     stage(progress, (name, "vertices"), Some(csr.len() as u64), || Ok(from(root)))
 }
 
-/// A DFS in a random order is the ordinary one on the graph with its nodes in that order.
-fn shuffled(graph: &Graph, root: Option<Node>, seed: u64, site: Site<'_>) -> Result<Traversal> {
-    let peripheral = || match windows(graph, 0, site)? {
-        None => Start::find(&graph.csr(), None, site.progress),
-        Some((windows, _)) => Start::find(&windows, None, site.progress),
+/// Spans the graph with a DFS in random order: renumbers the nodes at random, runs the ordinary
+/// DFS, and translates the result back.
+fn shuffled(
+    graph: &Graph,
+    root: Option<Node>,
+    seed: u64,
+    context: BuildContext<'_>,
+) -> Result<Traversal> {
+    let peripheral = || match windows(graph, 0, context)? {
+        None => TraversalStart::find(&graph.csr(), None, context.progress),
+        Some((windows, _)) => TraversalStart::find(&windows, None, context.progress),
     };
     let root = root.map_or_else(|| peripheral().map(|start| start.root), Ok)?;
-    let (shuffled, places) = graph::shuffle(graph, seed, site)?;
-    let mut originals = vec![Node(0); places.len()];
-    places.iter().zip(0..).for_each(|(place, node)| originals[place.index()] = Node(node));
-    let root = places[root.index()];
-    drop(places);
-    let mut traversal = traverse(&shuffled, Some(root), Method::default(), site)?;
+    let (shuffled, new_numbers) = graph::shuffle(graph, seed, context)?;
+    let mut originals = vec![Node(0); new_numbers.len()];
+    new_numbers.iter().zip(0..).for_each(|(place, node)| originals[place.index()] = Node(node));
+    let root = new_numbers[root.index()];
+    drop(new_numbers);
+    let mut traversal = traverse(&shuffled, Some(root), Method::default(), context)?;
     traversal.discovery.nodes.iter_mut().for_each(|node| *node = originals[node.index()]);
     Ok(traversal)
 }
 
-/// Filled windows and the time that filling took, if the graph needs them. They leave `spare` bytes
-/// a vertex more than a DFS takes.
+/// If the graph does not fit in memory, returns its filled windows and the time that filling took.
+/// `spare` is how many more bytes a vertex the traversal needs than a DFS does.
 fn windows<'g>(
     graph: &'g Graph,
     spare: usize,
-    site: Site<'_>,
+    context: BuildContext<'_>,
 ) -> Result<Option<(Windows<'g>, Duration)>> {
-    let Some(room) = room_for_windows(graph, site.memory, spare) else { return Ok(None) };
+    let Some(room) = bytes_for_windows(graph, context.memory, spare) else { return Ok(None) };
     let (mut windows, started) = (Windows::new(graph, room), Instant::now());
-    let (nodes, progress) = (graph.csr().len(), site.progress);
+    let (nodes, progress) = (graph.csr().len(), context.progress);
     stage(progress, ("window", "vertices"), Some(nodes as u64), || {
         let all: Vec<_> = (0..nodes as u32).map(Node).collect();
         windows.fill(&all, &Bits::new(nodes), &|done| progress.advance(done as u64))
@@ -127,26 +149,30 @@ fn windows<'g>(
     Ok(Some((windows, started.elapsed())))
 }
 
-/// The bytes for windows, if the system cannot keep the whole graph in its cache.
-fn room_for_windows(graph: &Graph, budget: usize, spare: usize) -> Option<usize> {
-    let (nodes, own) = (graph.csr().len(), BYTES_A_VERTEX + spare + Windows::BYTES_A_VERTEX);
+/// The bytes that windows may use, or `None` if the page cache can hold the whole graph and no
+/// windows are needed.
+fn bytes_for_windows(graph: &Graph, budget: usize, spare: usize) -> Option<usize> {
+    let (nodes, bytes_a_vertex) =
+        (graph.csr().len(), BYTES_A_VERTEX + spare + Windows::BYTES_A_VERTEX);
     let available = graph.sealed().is_on_disk().then(memory::available)?? as usize;
-    // A tenth is left as a margin, since a mapped graph that only just fails to fit is very slow.
+    // A tenth of the memory is left as a margin, since a mapped graph is very slow even if it is
+    // only slightly too large.
     (graph.sealed().len() + ALLOWANCE * nodes > available / 10 * 9).then(|| {
-        // The allocator keeps some of the sort's buffers, and the passes need the system's cache.
-        let allowed = (budget / 4 * 3).saturating_add((ALLOWANCE - own) * nodes);
-        allowed.min(available.saturating_sub(own * nodes) / 3 * 2).max(16 * nodes)
+        // Use only 3/4 of the budget, since the allocator still holds some of the sort's buffers,
+        // and only 2/3 of the free memory, since passes over the file need the page cache.
+        let allowed = (budget / 4 * 3).saturating_add((ALLOWANCE - bytes_a_vertex) * nodes);
+        allowed.min(available.saturating_sub(bytes_a_vertex * nodes) / 3 * 2).max(16 * nodes)
     })
 }
 
-/// Where the search starts.
-struct Start {
+/// The root from which the spanning tree will grow, its component, and the number of components.
+struct TraversalStart {
     components: u64,
     root: Node,
     component: Component,
 }
 
-impl Start {
+impl TraversalStart {
     fn find(graph: &impl Adjacency, root: Option<Node>, progress: &dyn Progress) -> Result<Self> {
         stage(progress, ("root", "edges"), None, || {
             let components = graph::components(graph, progress)?;

@@ -1,12 +1,15 @@
-//! A cache of what the search will most likely read next, which other threads fill beside it.
+//! A cache of the neighbours that the depth-first search will most likely try next. The search runs
+//! on one thread and mostly waits for memory, so on a dense graph the other threads fill this cache
+//! meanwhile.
 //!
-//! The search takes the lowest unseen neighbour, so on a well-mixed graph it works its way up
-//! through the vertices, and at any time most of its steps fall within a band of them. For each
-//! vertex of that band, one cache line at a known address holds the part of its list that starts at
-//! its first unseen neighbour. A step then waits for memory once, and tests few neighbours.
+//! The search takes the lowest unseen neighbour, so on a graph whose edges join ids at random it
+//! works its way up through the ids. At any time, most of its steps fall within one range of nodes,
+//! the *band*. Each node of the band has a *slot*: one cache line, at a computable address, with
+//! the part of its list that starts at its first unseen neighbour. A step then waits for memory
+//! once, and tests few neighbours. The cache takes 36 bytes a vertex.
 //!
-//! A vertex that has been seen stays so. An old slot is therefore as right as a new one, and the
-//! tree does not depend on how far a filling has come.
+//! A vertex that has been seen stays seen, so a stale slot gives the same answer as a fresh one.
+//! The tree therefore does not depend on how far the filling threads have got.
 
 use std::ops::Range;
 use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
@@ -18,36 +21,40 @@ use crate::base::cpu::{prefetch, prefetch_once, tuned};
 use crate::base::memory::with_room;
 use crate::graph::{Adjacency, Bits, Csr, Node};
 
-/// The nodes in a cache line.
+/// The number of nodes in a 64-byte cache line.
 pub const LINE: usize = 16;
-/// The neighbours in a slot.
+/// The number of neighbours that a slot holds.
 const HELD: usize = 13;
-/// The bits for the length of a list. One that is longer gets no slot.
+/// The number of low bits of a slot's `rest` that hold a length. A list whose length does not fit
+/// is not cached.
 const LENGTH_BITS: u32 = 24;
-/// The `rest` of a slot that holds nothing, or is being written.
+/// The value of `rest` in a slot that holds nothing, or that is being written.
 const EMPTY: u64 = 0;
 
 #[derive(Default)]
 #[repr(C, align(64))]
-struct Slot {
-    /// The list from the first of `held` on, as its start and its length. That settles all else in
-    /// the slot, so a reader that finds it the same before and after has read a whole one.
+struct CacheSlot {
+    /// The range of the CSR's arcs from `held[0]` to the end of the list, packed as
+    /// `start << LENGTH_BITS | length`. It determines the other fields, so it also acts as a
+    /// sequence lock: a reader that sees the same value before and after has read a consistent
+    /// slot.
     rest: AtomicU64,
     node: AtomicU32,
     held: [AtomicU32; HELD],
 }
 
-impl Slot {
+impl CacheSlot {
     #[inline(always)]
     fn write(&self, node: u32, start: usize, rest: &[u32]) {
         self.rest.store(EMPTY, Relaxed);
         fence(Release);
         self.node.store(node, Relaxed);
-        // The vertex itself is seen by the time that its slot is read.
+        // Pad a short list with the vertex itself. The vertex is always seen by the time that its
+        // slot is read, so the padding is never taken for an unseen neighbour.
         let held = rest.first_chunk().copied().unwrap_or_else(|| {
             std::array::from_fn::<_, HELD, _>(|at| rest.get(at).copied().unwrap_or(node))
         });
-        self.held.iter().zip(held).for_each(|(own, next)| own.store(next, Relaxed));
+        self.held.iter().zip(held).for_each(|(entry, next)| entry.store(next, Relaxed));
         if rest.len() >> LENGTH_BITS == 0 && start.leading_zeros() >= LENGTH_BITS {
             self.rest.store((start << LENGTH_BITS | rest.len()) as u64, Release);
         }
@@ -64,19 +71,20 @@ impl Slot {
     }
 }
 
-/// The lowest unseen neighbour, after its place among the untried arcs.
-pub type Next = (usize, Node);
+/// A vertex's lowest unseen neighbour: its index among the vertex's untried arcs, and its node.
+pub type NextNeighbour = (usize, Node);
 
 #[derive(Default)]
 pub struct Band {
-    /// A vertex shares its slot with the one that is half of the graph away.
-    slots: Vec<Slot>,
-    /// The vertices that have slots.
+    /// One slot for every two nodes: node `v` shares its slot with node `v + slots.len()`. Only one
+    /// of the two is in the band at a time.
+    slots: Vec<CacheSlot>,
+    /// The band: the range of nodes that are cached now.
     nodes: Range<usize>,
-    /// For each vertex, how many of its neighbours are known to be seen.
+    /// For each node, how many neighbours at the start of its list are known to be seen.
     skips: Vec<AtomicU32>,
-    /// The search has been jumping among long lists, as it does not on a mesh or within a
-    /// community.
+    /// Whether the lists are long and the search's recent steps jumped between distant nodes. That
+    /// is false on a mesh or within a community, where the cache would not help.
     pub is_scattered: bool,
 }
 
@@ -85,12 +93,14 @@ impl Band {
         self.nodes.is_empty()
     }
 
-    /// Moves to where the search is, if that may help. `found` is the tree so far.
+    /// Moves the band to the nodes that the search has visited lately, or empties it if caching is
+    /// unlikely to help. `found` has the nodes in the order of their discovery. `has_failed` says
+    /// that the band had too few hits in the last phase.
     pub fn follow(&mut self, csr: Csr<'_>, found: &[Node], has_failed: bool) {
         let (nodes, degree) = (csr.len(), csr.arcs() as usize / csr.len());
         let recent = &found[found.len().saturating_sub(255)..];
         let jump = median(recent.windows(2).map(|step| step[0].0.abs_diff(step[1].0)));
-        // Short lists are no more than a cache line as they are.
+        // A list that is shorter than a cache line gains nothing from a slot.
         self.is_scattered = degree >= LINE && 16 * jump * degree > nodes;
         if !self.is_scattered || has_failed {
             self.nodes = 0..0;
@@ -99,7 +109,7 @@ impl Band {
         let length = nodes.div_ceil(2);
         if self.slots.is_empty() {
             (self.slots, self.skips) = (with_room(length), with_room(nodes));
-            self.slots.par_extend((0..length).into_par_iter().map(|_| Slot::default()));
+            self.slots.par_extend((0..length).into_par_iter().map(|_| CacheSlot::default()));
             self.skips.resize_with(nodes, AtomicU32::default);
         }
         let middle = median(recent.iter().map(|node| node.0));
@@ -112,7 +122,8 @@ impl Band {
         node.min(node.wrapping_sub(self.slots.len()))
     }
 
-    /// Brings the slots of the unseen vertices up to date.
+    /// Rewrites the cache slot of every unseen node in the band, in parallel, so that it starts at
+    /// the node's first unseen neighbour.
     pub fn fill(&self, csr: Csr<'_>, seen: &Bits) {
         const SHARE: usize = 1 << 12;
         self.nodes.clone().into_par_iter().step_by(SHARE).for_each(|first| {
@@ -144,14 +155,19 @@ impl Band {
         }
     }
 
-    /// For a vertex that has just been found: the arcs that it has yet to try, and the next of them
-    /// if its slot holds that.
+    /// Looks up a node that the search has just reached. Returns the range of arcs that it has yet
+    /// to try, and its lowest unseen neighbour if the slot holds that. Returns `None` if the node
+    /// is not cached.
     #[inline(always)]
-    pub fn look_up(&self, node: Node, seen: &Bits) -> Option<(Range<usize>, Option<Next>)> {
+    pub fn look_up(
+        &self,
+        node: Node,
+        seen: &Bits,
+    ) -> Option<(Range<usize>, Option<NextNeighbour>)> {
         let place = self.nodes.contains(&node.index()).then(|| self.place(node.index()))?;
         let (arcs, held) = self.slots[place].read(node)?;
-        // In a large graph `seen` is out of the cache too, so the likeliest next slots are asked
-        // for before it has said which one it is.
+        // In a large graph, testing `seen` misses the processor's cache too. So prefetch the slots
+        // of the first six candidates before the test says which one is next.
         if self.slots.len() > 1 << 22 {
             held[..6]
                 .iter()

@@ -1,13 +1,14 @@
-//! The search on a CSR that memory can hold.
+//! The depth-first search for a CSR that fits in memory. It runs on one thread, in O(n + m) time.
 //!
 //! Each step waits for memory twice, for a list's offset and then for the list. A table of about a
-//! byte a vertex, which tells roughly where each list is, lets the two waits overlap. On a dense
-//! graph, `band` answers most steps without reading the list at all.
+//! byte a vertex tells roughly where each list is, so that the list can be prefetched and the two
+//! waits overlap. On a dense graph, `band` answers most steps without reading the list at all. On a
+//! sparse graph, such as a road network, a tight loop follows each chain of degree-2 vertices.
 
 use std::cell::OnceCell;
 use std::ops::Range;
 
-use super::band::{Band, LINE, Next};
+use super::band::{Band, LINE, NextNeighbour};
 use super::remainder;
 use super::walk::{Discovery, Walk};
 use crate::base::cpu::{prefetch, prefetch_once, tuned};
@@ -16,18 +17,21 @@ use crate::base::memory::with_room;
 use crate::base::progress::Progress;
 use crate::graph::{Adjacency, Component, Csr, Node};
 
-/// How many times the band is filled in a search.
+/// The search is divided into about this many phases, and the band (its cache of neighbours) is
+/// refilled once in each.
 const PHASES: usize = 12;
 
-/// The cache line on which each list starts.
-struct Guide {
-    /// For each sixteenth vertex. They wrap in a huge graph, which only spoils the hint.
+/// A compact table of the cache line on which each adjacency list starts, used only for
+/// prefetching.
+struct ListLocator {
+    /// The cache line on which the list of every sixteenth node starts. The numbers wrap around in
+    /// a huge graph, which only makes the prefetch useless.
     bases: Vec<u32>,
-    /// From that base, as far as a byte can say.
+    /// For each node, how many cache lines after its block's base its list starts, capped at 255.
     lines: Vec<u8>,
 }
 
-impl Guide {
+impl ListLocator {
     fn new(csr: Csr<'_>) -> Self {
         let (line, blocks) = (|offset: u64| offset / LINE as u64, csr.offsets().chunks(16));
         let mut lines = Vec::with_capacity(csr.offsets().len());
@@ -44,21 +48,23 @@ impl Guide {
     }
 }
 
-/// An ancestor of the current vertex, by its index in the tree, with the arcs that it has yet to try.
-struct Fork {
+/// An entry of the search's stack: an ancestor of the current vertex that has arcs left to try.
+/// `vertex` is its index in the order of discovery, and `start` and `length` give its untried arcs.
+struct StackEntry {
     start: usize,
     length: u32,
     vertex: u32,
 }
 
-impl Fork {
+impl StackEntry {
     #[inline(always)]
     fn untried(&self) -> Range<usize> {
         self.start..self.start + self.length as usize
     }
 }
 
-/// Searches a component from `root`. It may use `room` bytes besides 62 a vertex.
+/// Builds the depth-first tree of `component` from `root`. It may use `room` bytes in addition to
+/// 62 bytes a vertex.
 pub fn dfs(
     csr: Csr<'_>,
     root: Node,
@@ -66,10 +72,10 @@ pub fn dfs(
     room: usize,
     progress: &dyn Progress,
 ) -> Result<Discovery> {
-    let mut search = Search {
+    let mut search = MappedDfs {
         csr,
         walk: Walk::new(root, component, progress),
-        guide: OnceCell::new(),
+        locator: OnceCell::new(),
         stack: with_room(component.size),
         step: (csr.span(root), None),
         backtracked: 0,
@@ -79,49 +85,53 @@ pub fn dfs(
     while !search.walk.is_done() {
         let seen = (!band.is_empty()).then(|| search.walk.seen.clone());
         let fill = || seen.iter().for_each(|seen| band.fill(csr, seen));
-        let mut go_on = || {
+        let mut advance = || {
             tuned(
                 #[inline(always)]
-                || search.go_on(&band, phase.end, most_backtracked),
+                || search.advance(&band, phase.end, most_backtracked),
             )
         };
-        // On one thread, the filling comes first.
-        let hits = if band.is_empty() { go_on() } else { rayon::join(fill, go_on).1 };
-        let Search { walk, backtracked, .. } = &search;
+        // With only one thread, `join` runs `fill` first, so the search still finds the band
+        // filled.
+        let hits = if band.is_empty() { advance() } else { rayon::join(fill, advance).1 };
+        let MappedDfs { walk, backtracked, .. } = &search;
         if *backtracked > most_backtracked {
             let unseen_arcs = walk.unseen().iter().map(|node| csr.degree(Node(node))).sum();
             if *backtracked > 8 * unseen_arcs && remainder::fits(unseen_arcs, room) {
                 break;
             }
-            // A hub adds its whole list at each return, so equal steps could be very many.
+            // Raise the limit geometrically. Every return to a hub adds all its untried arcs to
+            // `backtracked`, so with a fixed increment this check could run very many times.
             most_backtracked = backtracked + (backtracked / 4).max(4 * csr.len());
         }
         let has_failed = !band.is_empty() && 2 * hits < walk.found() - phase.start;
         band.follow(csr, &walk.tree.nodes, has_failed);
         phase = walk.found()..walk.found() + csr.len().div_ceil(PHASES);
     }
-    let Search { walk, .. } = search;
+    let MappedDfs { walk, .. } = search;
     drop((band, search.stack));
     remainder::finish(&csr, walk)
 }
 
-struct Search<'a> {
+struct MappedDfs<'a> {
     csr: Csr<'a>,
     walk: Walk<'a>,
-    guide: OnceCell<Guide>,
-    stack: Vec<Fork>,
-    /// The arcs that the current vertex has yet to try, and the next of them if that is known.
-    step: (Range<usize>, Option<Next>),
-    /// The arcs that it has come back to.
+    locator: OnceCell<ListLocator>,
+    stack: Vec<StackEntry>,
+    /// The range of arcs that the current vertex has yet to try, and its lowest unseen neighbour if
+    /// that is already known.
+    step: (Range<usize>, Option<NextNeighbour>),
+    /// The total number of untried arcs at the vertices that the search has backtracked to. It
+    /// measures the cost of backtracking so far.
     backtracked: usize,
 }
 
-impl Search<'_> {
-    /// Goes on until the tree has `size` vertices, or `backtracked` has passed `most`. Returns how
-    /// many steps the band has answered.
+impl MappedDfs<'_> {
+    /// Continues the search until the tree has `size` vertices, or `backtracked` exceeds `most`.
+    /// Returns the number of steps whose next vertex came from the band.
     #[inline(always)]
-    fn go_on(&mut self, band: &Band, size: usize, most: usize) -> usize {
-        let Self { csr, walk, guide, stack, backtracked, .. } = self;
+    fn advance(&mut self, band: &Band, size: usize, most: usize) -> usize {
+        let Self { csr, walk, locator, stack, backtracked, .. } = self;
         let (csr, targets, size) = (*csr, csr.targets(), size.min(walk.component.size));
         let usual_lines = (csr.arcs() as usize / csr.len() * 5 / 4 / LINE + 1).min(8);
         let ((mut untried, mut known), mut hits) = (self.step.clone(), 0);
@@ -131,21 +141,23 @@ impl Search<'_> {
                 known = walk.seen.first_absent(bytemuck::cast_slice(list)).map(|at| (at, list[at]));
             }
             let Some((position, mut node)) = known.take() else {
-                let fork = stack.pop().expect("the component is connected");
-                (walk.current, untried) = (fork.vertex as usize, fork.untried());
-                // Backing up mostly goes on, through lists that have long left the cache.
-                let later = stack.get(stack.len().wrapping_sub(4)).unwrap_or(&fork);
-                fetch(&targets[later.untried()], false);
+                let entry = stack.pop().expect("the component is connected");
+                (walk.current, untried) = (entry.vertex as usize, entry.untried());
+                // Backtracking usually continues for several steps, through lists that left the
+                // cache long ago. So prefetch the list of an entry further down the stack.
+                let later = stack.get(stack.len().wrapping_sub(4)).unwrap_or(&entry);
+                prefetch_list(&targets[later.untried()], false);
                 *backtracked += untried.len();
                 continue;
             };
             let (start, mut last) = (untried.start + position + 1, walk.node());
             if start < untried.end {
                 let (length, vertex) = ((untried.end - start) as u32, walk.current as u32);
-                stack.push(Fork { start, length, vertex });
+                stack.push(StackEntry { start, length, vertex });
             }
             walk.descend(node);
-            // A chain leaves no choice, and nothing to come back to.
+            // Follow a chain of degree-2 vertices directly. Each has only one way on, so nothing
+            // needs to be pushed on the stack.
             while !band.is_scattered
                 && let &[a, b] = csr.neighbours(node)
                 && let next = Node(a.0 ^ b.0 ^ last.0)
@@ -157,14 +169,14 @@ impl Search<'_> {
             walk.report(walk.found());
             (untried, known) = band.look_up(node, &walk.seen).unwrap_or_else(|| {
                 if band.is_scattered {
-                    let start = guide.get_or_init(|| Guide::new(csr)).start(node);
+                    let start = locator.get_or_init(|| ListLocator::new(csr)).start(node);
                     (0..usual_lines).for_each(|line| prefetch_once(targets, start + LINE * line));
                 }
                 (csr.span(node), None)
             });
             match known {
                 Some(_) => hits += 1,
-                None => fetch(&targets[untried.clone()], band.is_scattered),
+                None => prefetch_list(&targets[untried.clone()], band.is_scattered),
             }
         }
         self.step = (untried, known);
@@ -172,9 +184,9 @@ impl Search<'_> {
     }
 }
 
-/// Asks for the first cache lines of a list all at once, rather than one miss after another.
+/// Prefetches up to 12 cache lines at the start of a list, so that their misses overlap.
 #[inline(always)]
-fn fetch(list: &[Node], is_scattered: bool) {
+fn prefetch_list(list: &[Node], is_scattered: bool) {
     for line in 0..list.len().min(12 * LINE).div_ceil(LINE) {
         if is_scattered { prefetch_once(list, LINE * line) } else { prefetch(list, LINE * line) }
     }

@@ -1,9 +1,9 @@
 //! Depth-first search that tries neighbours in ascending order: O(n + m) time, and no recursion.
 //!
 //! The search only ever asks for the lowest unseen neighbour of its current vertex, so the tree is
-//! the same wherever the answer comes from. `mapped` takes it from a CSR in memory, helped by
-//! `band`, and `windowed` from one on disk. Both hand over to `remainder` when few vertices are
-//! left.
+//! the same however that neighbour is found. `mapped` finds it in a CSR in memory, helped by the
+//! cache in `band`. `windowed` finds it in a CSR on disk. Both can hand over to `remainder` when
+//! few vertices are left.
 
 mod band;
 mod mapped;

@@ -1,8 +1,9 @@
-//! The end of a search, on the arcs that lead to the vertices still unseen.
+//! Finishes a depth-first search using only the arcs that lead to vertices that are still unseen.
 //!
-//! The last vertices are found by backing up through most of the tree, which would read the rest of
-//! every list. But the graph is symmetric, so the short lists of the unseen vertices, turned
-//! around, hold all the arcs that still matter.
+//! The last vertices are found by backtracking through most of the tree, which would read the rest
+//! of every adjacency list. But the graph is symmetric, so reversing the lists of the unseen
+//! vertices gives all the arcs that still matter. That takes 8 bytes for each such arc, and time
+//! linear in n and in those arcs.
 
 use std::sync::Mutex;
 
@@ -12,7 +13,8 @@ use crate::base::parallel::lock;
 use crate::base::sums::counts_to_starts;
 use crate::graph::{Adjacency, Node};
 
-/// Whether `room` bytes will do, besides 12 a vertex, if the unseen vertices have so many arcs.
+/// Whether `finish` can work within `room` bytes, in addition to 12 bytes a vertex, if the unseen
+/// vertices have `arcs` arcs in all.
 pub fn fits(arcs: usize, room: usize) -> bool {
     arcs <= (room / 8).min(u32::MAX as usize)
 }
@@ -22,7 +24,7 @@ pub fn finish(graph: &impl Adjacency, mut walk: Walk<'_>) -> Result<Discovery> {
         return Ok(walk.finish());
     }
     let (mut untried, targets) =
-        turned_around(graph, &walk.unseen().iter().map(Node).collect::<Vec<_>>())?;
+        reversed_arcs(graph, &walk.unseen().iter().map(Node).collect::<Vec<_>>())?;
     while !walk.is_done() {
         let [start, end] = &mut untried[walk.node().index()];
         match walk.seen.first_absent(&targets[*start as usize..*end as usize]) {
@@ -37,8 +39,10 @@ pub fn finish(graph: &impl Adjacency, mut walk: Walk<'_>) -> Result<Discovery> {
     Ok(walk.finish())
 }
 
-/// Every vertex's neighbours among the ascending `nodes`, as a range of the second list.
-fn turned_around(graph: &impl Adjacency, nodes: &[Node]) -> Result<(Vec<[u32; 2]>, Vec<u32>)> {
+/// Reverses the arcs out of `nodes`, which must be in ascending order. Returns `(ranges, targets)`:
+/// for each vertex of the graph, its `[start, end]` in `ranges` delimits its neighbours among
+/// `nodes` in `targets`.
+fn reversed_arcs(graph: &impl Adjacency, nodes: &[Node]) -> Result<(Vec<[u32; 2]>, Vec<u32>)> {
     let mut starts: Vec<_> = nodes.iter().map(|&node| graph.degree(node) as u32).collect();
     let arcs = counts_to_starts(&mut starts) as usize;
     let mut lists = vec![Node(0); arcs];

@@ -1,25 +1,27 @@
-//! The state of a depth-first search. The parents serve as its stack.
+//! The state that all variants of the depth-first search share. Backtracking can follow the parents
+//! in the tree so far, so it needs no separate stack.
 
 use crate::base::memory::with_room;
 use crate::base::progress::Progress;
 use crate::graph::{Bits, Component, Node};
 
-/// A tree in the order of its discovery, so parents come first.
+/// A spanning tree, with its nodes in the order in which a search found them. A parent therefore
+/// comes before its children.
 pub struct Discovery {
     pub nodes: Vec<Node>,
-    /// As indices into `nodes`. The root is its own parent.
+    /// The parent of each of `nodes`, as an index into `nodes`. The root is its own parent.
     pub parents: Vec<u32>,
 }
 
 pub struct Walk<'a> {
     pub tree: Discovery,
-    /// All that is outside the component counts as seen.
+    /// The nodes that have been visited. Nodes outside the component are in the set from the start.
     pub seen: Bits,
-    /// The current vertex, as an index into the tree.
+    /// The current vertex, as an index into `tree.nodes`.
     pub current: usize,
     pub component: &'a Component,
     pub progress: &'a dyn Progress,
-    /// How many vertices `progress` has heard of.
+    /// The number of vertices that have been reported to `progress` so far.
     pub reported: usize,
 }
 
@@ -49,7 +51,7 @@ impl<'a> Walk<'a> {
         self.found() == self.component.size
     }
 
-    /// Goes on to an unseen neighbour.
+    /// Adds `node`, an unseen neighbour of the current vertex, to the tree, and makes it current.
     #[inline]
     pub fn descend(&mut self, node: Node) {
         self.seen.insert(node.0);
@@ -58,8 +60,8 @@ impl<'a> Walk<'a> {
         self.tree.nodes.push(node);
     }
 
-    /// Goes back from a vertex that has no unseen neighbour. The component is connected, so the
-    /// search is done before it would leave the root.
+    /// Backtracks to the parent of the current vertex, which has no unseen neighbour. The component
+    /// is connected, so the search ends before it would backtrack from the root.
     #[inline]
     pub fn ascend(&mut self) {
         assert_ne!(self.current, 0, "the component is not connected");
@@ -76,7 +78,8 @@ impl<'a> Walk<'a> {
         Bits { words: self.seen.words.iter().map(|word| !word).collect() }
     }
 
-    /// Brings the progress up to `vertices`, once that is worth a call.
+    /// Reports that `vertices` vertices are done in all, if at least 16,384 of them are not yet
+    /// reported.
     #[inline]
     pub fn report(&mut self, vertices: usize) {
         if vertices >= self.reported + (1 << 14) {

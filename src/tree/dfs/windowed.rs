@@ -1,12 +1,14 @@
-//! The search on a CSR that is larger than memory, through a window of each list.
+//! The depth-first search for a CSR that is larger than memory. It works from a *window* of each
+//! adjacency list, which holds the list's next few unseen neighbours.
 //!
-//! When a window runs out, that one list is read. Such reads grow more frequent as the windows age,
-//! and at some point one pass to refill them all is cheaper. That point is found by the clock, so
-//! it suits any disk, and it has no bearing on the tree.
+//! When a window runs out, that one list is read from disk. Such reads grow more frequent as the
+//! windows age, and at some point one pass that refills all the windows is cheaper. That point is
+//! found by timing the search, so it suits any disk. The timing has no effect on the tree.
 //!
-//! On a well-mixed graph the search works its way up through the vertices. A pass then reads only
-//! the lists that it will come to next, and they get all the room. If that guess fails once, every
-//! later pass reads them all.
+//! On a graph whose edges join ids at random, the search works its way up through the ids. A pass
+//! then reads only the lists that the search should reach next, and their windows get all the
+//! memory. If that guess fails once, every later pass reads the lists of all unseen vertices. Once
+//! those lists fit in memory, `remainder` finishes the search on them alone.
 
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::time::{Duration, Instant};
@@ -15,21 +17,23 @@ use super::remainder;
 use super::walk::{Discovery, Walk};
 use crate::base::error::Result;
 use crate::base::progress::Progress;
-use crate::graph::{Adjacency, Bits, Component, Next, Node, Windows};
+use crate::graph::{Adjacency, Bits, Component, Node, WindowLookup, Windows};
 
-/// How many lists are asked for ahead while the search backs up.
+/// The most ancestors whose lists are requested from the disk in advance while the search
+/// backtracks.
 const AHEAD: usize = 64;
 
-/// The time from one filling of the windows to the next.
+/// The part of the search between one filling of the windows and the next.
 struct Phase {
-    /// What the filling took.
+    /// How long the filling that began this phase took.
     pass: Duration,
     started: Instant,
-    /// The steps, down or up, in the phase so far.
+    /// The number of steps, forward or backtracking, in this phase so far.
     steps: u64,
-    /// The time and the steps when the speed was last looked at.
+    /// The elapsed time and the number of steps when `is_spent` last measured the speed.
     checked: (Duration, u64),
-    /// How many vertices it is meant to find, if only those that are likely to come have windows.
+    /// The number of vertices that this phase is expected to find, if only the vertices likely to
+    /// come next were given windows. It is `None` if all unseen vertices were.
     planned: Option<usize>,
 }
 
@@ -38,9 +42,12 @@ impl Phase {
         Self { pass, started: Instant::now(), steps: 0, checked: (Duration::ZERO, 0), planned }
     }
 
-    /// A phase is best ended once its steps take longer than they have on average, pass included.
-    /// So if fresh windows are of no use, as they may be on some graph, they are not refilled
-    /// often. A plan that is late has failed.
+    /// Whether it is time to refill the windows.
+    ///
+    /// That is so once recent steps take 1.5 times as long as the phase's average step, where the
+    /// average includes the time of the filling. So on a graph where fresh windows do not help,
+    /// they are not refilled often. A planned phase also ends once it has lasted four times as long
+    /// as its filling, since its guess has then probably failed.
     fn is_spent(&mut self) -> bool {
         let (now, (then, steps)) = (self.started.elapsed(), self.checked);
         if now - then < self.pass / 32 {
@@ -53,26 +60,29 @@ impl Phase {
     }
 }
 
-/// Searches a component from `root`. The windows were filled, with nothing seen, in the time
-/// `pass`.
+/// Builds the depth-first tree of `component` from `root`. The windows must have been filled while
+/// no vertex was seen, and `pass` is the time that this took.
 pub fn dfs_in_windows(
-    (mut windows, pass): (Windows<'_>, Duration),
+    mut windows: Windows<'_>,
+    pass: Duration,
     root: Node,
     component: &Component,
     progress: &dyn Progress,
 ) -> Result<Discovery> {
-    // The next pass is likely to be much shorter than the first.
+    // A refill reads only some of the lists, so estimate its time as an eighth of the first pass.
     let (mut walk, mut phase) =
         (Walk::new(root, component, progress), Phase::after(pass / 8, Some(0)));
-    // How far up the stack the windows reach, and the place in the tree where the phase began.
+    // `reach` is how many ancestors of the current vertex get windows in a refill. `first` is the
+    // number of vertices that had been found when this phase began.
     let (mut reach, mut first) = (component.size / 64 + 1, 0);
-    // The steps up since the last step down, and the step at which to look ahead again.
+    // `climbed` counts the backtracking steps since the last forward step. Once it exceeds
+    // `announced`, the lists of further ancestors are requested from the disk.
     let (mut climbed, mut announced) = (0, 0);
     while !walk.is_done() {
         let next = match windows.take(walk.node(), &walk.seen) {
-            Next::Is(node) => Some(node),
-            Next::None => None,
-            Next::Unknown if phase.is_spent() => {
+            WindowLookup::Is(node) => Some(node),
+            WindowLookup::None => None,
+            WindowLookup::Unknown if phase.is_spent() => {
                 let arcs = walk.unseen().iter().map(|node| windows.degree(Node(node))).sum();
                 if remainder::fits(arcs, windows.room()) {
                     windows.clear();
@@ -88,7 +98,7 @@ pub fn dfs_in_windows(
                 phase = Phase::after(refill(&mut windows, &mut walk, wanted, reach)?, planned);
                 continue;
             }
-            Next::Unknown => {
+            WindowLookup::Unknown => {
                 if climbed > announced {
                     walk.stack()
                         .take(AHEAD.min(2 * climbed))
@@ -104,7 +114,8 @@ pub fn dfs_in_windows(
         phase.steps += 1;
         if let Some(node) = next {
             walk.descend(node);
-            // Half of the progress is kept back, so that it moves during the next pass too.
+            // Report only half of this phase's vertices. `refill` reports the other half, so that
+            // the progress bar also moves during the next pass.
             walk.report(walk.found().midpoint(first));
             (climbed, announced) = (0, 0);
         } else {
@@ -115,14 +126,19 @@ pub fn dfs_in_windows(
     remainder::finish(&windows, walk)
 }
 
-/// How many vertices to go for with one filling, if the unseen have so many `arcs`. The search gets
-/// through a share of them on the same share of their lists, so its square must fit.
+/// How many vertices one filling should aim to serve, if the unseen vertices have `arcs` arcs in
+/// all.
+///
+/// To find a fraction f of the unseen vertices, the search uses about the fraction f of each of
+/// their lists. So f² × `arcs` must fit in the windows.
 fn plan(windows: &Windows<'_>, walk: &Walk<'_>, arcs: usize) -> usize {
     let share = (windows.room() as f64 / 4.0 / arcs as f64).sqrt().min(1.0);
     (share * (walk.component.size - walk.found()) as f64) as usize
 }
 
-/// The unseen vertices that are as low as nearly all the last steps, and so many `more`.
+/// The unseen vertices that the search will probably reach next: those up to a node that nearly all
+/// of the last 4,096 discoveries did not exceed, and the next `more` unseen vertices above that
+/// node.
 fn coming(walk: &Walk<'_>, more: usize) -> Bits {
     let mut recent = walk.tree.nodes[walk.found().saturating_sub(1 << 12)..].to_vec();
     recent.sort_unstable();
@@ -133,8 +149,8 @@ fn coming(walk: &Walk<'_>, more: usize) -> Bits {
     coming
 }
 
-/// Refills the windows of the `wanted` vertices and of the top `reach` of the stack, and returns the
-/// time that it took.
+/// Refills the windows of the `wanted` vertices and of the top `reach` vertices of the search's
+/// stack. Returns the time that this took.
 fn refill(
     windows: &mut Windows<'_>,
     walk: &mut Walk<'_>,
