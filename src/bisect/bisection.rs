@@ -1,4 +1,6 @@
-//! One bisection, from its settings to its verdict.
+//! Runs one bisection, from its settings to its verdict. It reads the history, starts a `bayes`
+//! search or resumes it from a journal, lets a command or a person answer, and restores the
+//! repository.
 
 use std::cell::RefCell;
 use std::path::{Path, PathBuf};
@@ -7,9 +9,9 @@ use serde_json::json;
 use twox_hash::XxHash3_64;
 
 use super::git::{Git, Interrupt};
-use super::history::{Commits, Ends, Hunches, Kind, Revisions};
-use super::places::{Layout, WorkTrees, clean_up, locate, remove_any, take_over};
-use super::testing::{Bench, ByHand, ByScript, Judge, Jump, Sought};
+use super::history::{CommitKind, Commits, Ends, Hunches, Revisions};
+use super::places::{WorkTreeOptions, WorkTrees, clean_up, locate, remove_any, take_over};
+use super::testing::{ByHand, ByScript, Judge, Jump, Sought, TestContext};
 use super::verdict::{Observations, Verdict, candidates};
 use crate::base::error::{Error, Result};
 use crate::base::progress::{Progress, check_cancelled};
@@ -20,47 +22,55 @@ use crate::session::{Restart, Role, Script, Session, describe_command};
 const RESTART: &str = "`restart = true`";
 
 pub struct Bisection {
-    /// The ends as `git log` takes them, and more old ones.
+    /// The ends, as revisions and ranges that `git log` would take.
     pub ranges: Vec<String>,
+    /// Further old ends, besides those in `ranges`.
     pub goods: Vec<String>,
     pub first_parent: bool,
     pub sought: Sought,
-    /// Without one, a person answers.
+    /// The command that tests a commit. If there is none, a person answers.
     pub script: Option<Script>,
     pub jobs: usize,
     pub checks_out: bool,
-    /// Revisions and ranges.
+    /// The revisions and ranges that must not be tested.
     pub skips: Vec<String>,
-    /// Paths, and texts of messages.
+    /// The user's hunches: paths that the culprit may touch, and texts that its message may
+    /// contain.
     pub suspects: [Vec<String>; 2],
     pub prediction: Option<String>,
     pub model: Model,
     pub tables: TableFiles,
-    /// Without one, the journal is in the repository until the bisection is over.
+    /// The journal that the user named. If there is none, a journal is kept inside the git folder
+    /// until the bisection is over.
     pub journal: Option<PathBuf>,
     pub restarts: bool,
     pub interrupt: fn() -> Interrupt,
 }
 
 impl Bisection {
-    /// Bisects the repository that the process is in. `present` is called once that is put right.
+    /// Bisects the repository that the process is in. `present` is given the verdict, after the
+    /// repository has been restored.
     pub fn run<T>(
         &self,
         judge: &mut dyn Judge,
         progress: &dyn Progress,
         present: impl FnOnce(&Search<'_>, Result<Verdict>) -> Result<T>,
     ) -> Result<T> {
-        self.script.iter().try_for_each(Script::check_syntax)?;
+        if let Some(script) = &self.script {
+            script.check_syntax()?;
+        }
         self.tables.check_present()?;
         let git = &Git::here(self.interrupt, progress)?;
-        // This comes first, since it may change what `HEAD` means.
+        // Cleaning up after an earlier bisection comes first, since it may change what `HEAD`
+        // means.
         let log = &take_over(git)?;
         let revisions = Revisions::new(git)?;
-        let ends = Ends::new(&revisions, (&self.ranges, &self.goods), self.first_parent)?;
+        let ends = Ends::new(&revisions, &self.ranges, &self.goods, self.first_parent)?;
         let commits = &Commits::read(git, &ends)?;
         let mut hunches = Hunches::new(git, commits, self.tables.files.contains_key("prior"));
-        hunches.suspect((git, &ends), self.suspects.each_ref().map(Vec::as_slice), progress)?;
-        let search = self.search((git, commits), revisions, &hunches, progress)?;
+        let [paths, texts] = &self.suspects;
+        hunches.suspect(git, &ends, paths, texts, progress)?;
+        let search = self.search(git, commits, revisions, &hunches, progress)?;
 
         let (mut script, mut files) = (self.script.clone(), None);
         if let Some(script) = &mut script {
@@ -75,15 +85,22 @@ impl Bisection {
             progress
                 .notice("The repository is bare, so BISECT_HEAD is set in place of a checkout.");
         }
-        let layout = Layout { jobs: self.jobs, checks_out, files };
-        let asked = WorkTrees::new(git, log, layout, &ends).and_then(|trees| {
-            trees.warning.iter().for_each(|warning| progress.notice(warning));
-            let bench =
-                &Bench { git, commits, hunches: &hunches, trees: &trees, sought: self.sought };
+        let options = WorkTreeOptions { jobs: self.jobs, checks_out, files };
+        let asked = WorkTrees::new(git, log, options, &ends).and_then(|trees| {
+            if let Some(warning) = &trees.warning {
+                progress.notice(warning);
+            }
+            let context = &TestContext {
+                git,
+                commits,
+                hunches: &hunches,
+                trees: &trees,
+                sought: self.sought,
+            };
             let jump = match &script {
-                Some(script) => self.ask(&mut session, bench, script, progress)?,
+                Some(script) => self.ask(&mut session, context, script, progress)?,
                 None => session
-                    .drive(&mut ByHand { bench, judge }, usize::MAX, progress)
+                    .drive(&mut ByHand { context, judge }, usize::MAX, progress)
                     .map(|()| None)?,
             };
             Ok(Observations { jump, submodules: trees.warning })
@@ -92,8 +109,9 @@ impl Bisection {
         let search = session.search().clone();
         drop(session);
 
-        let verdict = asked.map(|seen| Verdict::new((git, commits), &search, self.sought, seen));
-        // After a late interrupt nothing is printed, so the answers must stay.
+        let verdict = asked.map(|seen| Verdict::new(git, commits, &search, self.sought, seen));
+        // If an interrupt came after the last answer, no verdict is printed, so the journal must be
+        // kept.
         let verdict = check_cancelled(progress).and(verdict);
         let has_git_failed = matches!(verdict, Ok(Err(Error::Failed(_))));
         let is_over = search.pending().is_none() && verdict.is_ok() && !has_git_failed;
@@ -101,7 +119,8 @@ impl Bisection {
         if is_kept {
             progress.status("The answers are kept, and the same command goes on from them.");
         }
-        // After an interrupt no error is printed either, but this one must be seen.
+        // After an interrupt, errors are not printed either. But the user must see that the cleanup
+        // failed, so that is sent as a notice.
         if let (Err(Error::Cancelled), Err(error)) = (&verdict, &cleaned) {
             progress.notice(&format!("error: {error}"));
         }
@@ -117,7 +136,8 @@ impl Bisection {
 
     fn search<'t>(
         &self,
-        (git, commits): (&Git<'_>, &'t Commits),
+        git: &Git<'_>,
+        commits: &'t Commits,
         revisions: Revisions<'_>,
         hunches: &Hunches<'_>,
         progress: &dyn Progress,
@@ -128,7 +148,8 @@ impl Bisection {
         if self.script.as_ref().is_some_and(|script| script.role == Role::Measure) {
             setup.model.error_rate.get_or_insert(ErrorRate::Learn);
         }
-        // A failure of git's comes before what the table's reader makes of the missing name.
+        // If git fails while a table's revisions are looked up, that error is reported, and not the
+        // reader's complaint about an unknown name.
         let failure = RefCell::new(Ok(()));
         let find = |text: &str| {
             revisions.find(text).unwrap_or_else(|error| {
@@ -142,7 +163,7 @@ impl Bisection {
         for skip in &self.skips {
             let [included, excluded] = revisions.range(skip)?;
             let lines = |commits: &[String], mark| {
-                commits.iter().map(|own| format!("{mark}{own}\n")).collect::<String>()
+                commits.iter().map(|commit| format!("{mark}{commit}\n")).collect::<String>()
             };
             let mut listed = lines(&included, "");
             if !excluded.is_empty() {
@@ -162,14 +183,18 @@ impl Bisection {
         setup.search(prediction.as_deref())
     }
 
-    /// Each question that answers could be to has a journal of its own.
+    /// The file name of the default journal. It is a hash of all that gives the answers their
+    /// meaning: the ends, what is sought, and the command. So different bisections never share a
+    /// journal.
     fn journal_name(&self, ends: &Ends, script: Option<&Script>) -> String {
-        let script = script.map(|own| (&own.text, own.fails_by_timeout, own.fails_by_signal));
+        let script =
+            script.map(|script| (&script.text, script.fails_by_timeout, script.fails_by_signal));
         let question = json!([ends, self.sought == Sought::Fix, script]).to_string();
         format!("{:016x}.journal", XxHash3_64::oneshot(question.as_bytes()))
     }
 
-    /// Answers hold whatever the hunches are, so the journal does not keep those.
+    /// Opens the journal. The hunches are not among its settings, since the answers stay valid
+    /// whatever the hunches are.
     fn resume<'t>(
         &self,
         search: Search<'t>,
@@ -185,8 +210,9 @@ impl Bisection {
             remove_any(path)?;
         }
         let restart = if self.restarts { Restart::Asked } else { Restart::NotAsked };
-        Session::resume(search, (settings, restart), path, progress).map_err(|error| match error {
-            // Nobody is expected to mend a journal that is in the repository.
+        Session::resume(search, settings, restart, path, progress).map_err(|error| match error {
+            // Nobody is expected to edit the default journal inside the git folder, so the error
+            // offers a restart.
             Error::Input { .. }
                 if self.journal.is_none() && !error.to_string().contains(RESTART) =>
             {
@@ -196,34 +222,35 @@ impl Bisection {
         })
     }
 
-    /// Has the command answer until the search is over. A measure then also tells how its number
-    /// changes at the culprit.
+    /// Lets the command answer until the search is over. If the command is a measure and one
+    /// culprit is left, this returns how the measured number changes at that commit.
     fn ask(
         &self,
         session: &mut Session<'_>,
-        bench: &Bench<'_>,
+        context: &TestContext<'_>,
         script: &Script,
         progress: &dyn Progress,
     ) -> Result<Option<Jump>> {
-        let mut tester = ByScript::new(bench, script, self.jobs);
+        let mut tester = ByScript::new(context, script, self.jobs);
         if session.search().pending().is_some() {
             tester.calibrate(session.search())?;
         }
-        session.ask(&tester, (self.jobs, usize::MAX), progress).map_err(|error| match error {
+        session.ask(&tester, self.jobs, usize::MAX, progress).map_err(|error| match error {
             Error::Contradiction { vertex, earlier_vertex, .. } => Error::Failed(format!(
                 "the results at {} and {} do not fit: the later commit lacks the change that the \
                  earlier one has. If the test is sometimes wrong, add `error_rate = \"flaky\"`. If \
                  the change was undone and made again, give {RESTART} and `jobs = 1`, which finds \
                  one of the commits that made it.",
-                bench.git.show(&earlier_vertex),
-                bench.git.show(&vertex)
+                context.git.show(&earlier_vertex),
+                context.git.show(&vertex)
             )),
             other => other,
         })?;
-        let (search, commits) = (session.search(), bench.commits);
+        let (search, commits) = (session.search(), context.commits);
         let left =
             candidates(commits, search).into_iter().filter_map(|(id, _)| commits.tree.find(id));
-        let is_inside = |&vertex: &_| matches!(commits.kind(vertex), Kind::Plain | Kind::Merge);
+        let is_inside =
+            |&vertex: &_| matches!(commits.kind(vertex), CommitKind::Plain | CommitKind::Merge);
         match left.filter(is_inside).collect::<Vec<_>>()[..] {
             [culprit] => tester.jump_at(culprit, search),
             _ => Ok(None),

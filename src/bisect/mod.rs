@@ -1,7 +1,8 @@
 //! Bisecting a git repository: its history as a DAG, hunches as a prior, and a test at each commit.
 //!
-//! `history` reads what there is to search, `places` puts commits where a test can run and takes
-//! them away again, `testing` gets the answers, and `bisection` joins them in the search loop.
+//! `git` runs git, `history` reads what there is to search, `places` checks commits out where a
+//! test can run and cleans up afterwards, `testing` gets the answers, and `bisection` joins them in
+//! the search loop.
 
 mod bisection;
 mod git;

@@ -1,9 +1,13 @@
-//! Searching: the strategies, and one loop that asks any oracle a step at a time. No I/O.
+//! Searching: the strategies, and one loop that asks any oracle a step at a time. There is no I/O.
 //!
-//! A strategy for the paper's oracle is a plain function, which an experiment runs straight
-//! through. Every other search, real or simulated, is a [`Search`] in that loop. It has a *space*,
-//! which says what answers mean; a *belief*, which weighs them; and a *policy*, which chooses the
-//! next query.
+//! A strategy for the paper's oracle is a plain function of the tree, the prediction and an oracle,
+//! and never sees the target. An experiment runs it straight through. Every other search, real or
+//! simulated, is a [`Search`] in the one loop of `stepwise/driver.rs`, which has a diagram. A
+//! `Search` has a *space*, which says what the answers mean; a *belief*, which turns them into a
+//! probability for each vertex; and a *policy*, which chooses the next query.
+//!
+//! Each of these folders uses only those before it: `prior`, `settings`, `strategies`, `space`,
+//! `belief`, `policy` and `stepwise`.
 
 mod belief;
 mod policy;
@@ -22,7 +26,7 @@ pub use settings::model::Model;
 pub use settings::needs::{Need, check_kind, no_custom, strategy_for};
 pub use settings::strategy::Strategy;
 pub use space::GraphSpace;
-pub use stepwise::driver::{Record, Respondent, Response};
+pub use stepwise::driver::{AnswerLog, Respondent, Response};
 pub use stepwise::search::Search;
 pub use stepwise::setup::{Purpose, Setup};
 pub use stepwise::simulated::Simulated;

@@ -59,7 +59,8 @@ impl<V> Answer<V> {
         if is_under { Self::Yes } else { Self::No }
     }
 
-    /// `yes`, `no` or `skip`, in any letter case, or what `git bisect` calls them.
+    /// Parses `yes`, `no` or `skip`, in any letter case. It also takes `y` and `n`, and `bad` and
+    /// `good` as in `git bisect`.
     pub(crate) fn of_word(word: &str) -> Option<Self> {
         match word.trim().to_lowercase().as_str() {
             "yes" | "y" | "bad" => Some(Self::Yes),
@@ -85,7 +86,7 @@ impl<V> Answer<V> {
 }
 
 impl<'a> Answer<&'a str> {
-    /// The id, or else `yes`, `no` or `skip`.
+    /// The answer as text: the vertex's id, or else `yes`, `no` or `skip`.
     pub(crate) fn word(self) -> &'a str {
         match self {
             Self::Toward(id) => id,

@@ -1,12 +1,13 @@
-//! A shell command as the oracle. Ids reach it through the environment and standard input alone.
+//! A shell command as the oracle. Vertex ids reach the command only through its environment and its
+//! standard input, and are never put into its text.
 
 use std::process::{Command, ExitStatus};
 use std::time::Duration;
 
 use super::asking::Prober;
-use super::jobs::Job;
+use super::jobs::QueryJob;
 use super::saved::Session;
-use super::script::{Ending, Place, Role, Script};
+use super::script::{CommandContext, Ending, Role, Script};
 use crate::base::error::{Error, Result};
 use crate::base::progress::Progress;
 use crate::base::words::excerpt;
@@ -62,8 +63,8 @@ impl<'a> OracleCommand<'a> {
     }
 
     /// How many runs [`run`](Self::run) keeps under way, from 1 to 256. Their queries are chosen
-    /// together, and one that an answer makes useless is ended as by a timeout. Each has a number
-    /// of its own in `KSPINE_JOB`, from 1 to this.
+    /// together. If an answer makes a run useless, that run is ended as if it had timed out. Each
+    /// run under way has a different number in `KSPINE_JOB`, from 1 to `jobs`.
     pub fn jobs(self, jobs: usize) -> Self {
         Self { jobs, ..self }
     }
@@ -73,7 +74,8 @@ impl<'a> OracleCommand<'a> {
         Self { names: Some(names), ..self }
     }
 
-    /// Where a line about each query goes. Cancelling there ends the command as a timeout does.
+    /// Where a line about each query goes. If `progress` cancels the work, the command is ended as
+    /// if it had timed out.
     pub fn progress(self, progress: &'a dyn Progress) -> Self {
         Self { progress, ..self }
     }
@@ -105,26 +107,27 @@ impl<'a> OracleCommand<'a> {
             return Err(Error::Invalid("a test can only answer yes/no questions".into()));
         }
         self.script.check_syntax()?;
-        let prober = InTree { script: &self.script, names, setup: search.setup().clone() };
-        session.ask(&prober, (self.jobs.min(turns), turns), self.progress)
+        let prober = CommandProber { script: &self.script, names, setup: search.setup().clone() };
+        session.ask(&prober, self.jobs.min(turns), turns, self.progress)
     }
 }
 
-struct InTree<'a> {
+/// Runs an [`OracleCommand`]'s script at the vertices of a tree, and reads its answers.
+struct CommandProber<'a> {
     script: &'a Script,
     names: &'a Names<'a>,
     setup: Setup<'a>,
 }
 
-impl Prober for InTree<'_> {
-    fn begin(&self, search: &Search<'_>, vertex: Vertex, job: &Job<'_>) -> Vertex {
+impl Prober for CommandProber<'_> {
+    fn begin(&self, search: &Search<'_>, vertex: Vertex, job: &QueryJob<'_>) -> Vertex {
         job.status(&format!("Query {}: {}", job.number, self.show(vertex)));
         search.last_to_say(Answer::No)
     }
 
-    fn probe(&self, [vertex, control]: [Vertex; 2], job: &Job<'_>) -> Result<Answer<Vertex>> {
+    fn probe(&self, vertex: Vertex, control: Vertex, job: &QueryJob<'_>) -> Result<Answer<Vertex>> {
         if self.is_test() {
-            return self.script.test(self, [vertex, control], job);
+            return self.script.test(self, vertex, control, job);
         }
         let Ending::Exited(status, output) = self.script.run(self, vertex, job)? else {
             return Err(self.script.failure(self.id(vertex), "gave no answer"));
@@ -143,7 +146,7 @@ impl Prober for InTree<'_> {
     }
 }
 
-impl Place for InTree<'_> {
+impl CommandContext for CommandProber<'_> {
     fn id(&self, vertex: Vertex) -> &str {
         self.names.tree.id(vertex)
     }
@@ -152,7 +155,7 @@ impl Place for InTree<'_> {
         self.names.show(vertex)
     }
 
-    fn enter(&self, vertex: Vertex, _: &Job<'_>, shell: &mut Command) -> Result<String> {
+    fn enter(&self, vertex: Vertex, _: &QueryJob<'_>, shell: &mut Command) -> Result<String> {
         let tree = self.names.tree;
         let (parent, neighbours) = match self.setup.dag {
             Some(dag) => (None, dag.next_below(vertex).collect()),
@@ -175,7 +178,8 @@ fn only_line(status: ExitStatus, output: &str) -> Result<&str, String> {
     }
 }
 
-/// A neighbour's id or label comes before the words `here` and `skip`.
+/// Reads a line of output as a direction. If a neighbour's id or label is `here` or `skip`, the
+/// line means that neighbour.
 fn direction<'a>(names: &Names<'a>, vertex: Vertex, line: &'a str) -> Result<Answer<&'a str>> {
     let (tree, neighbours) = (names.tree, names.tree.sorted_neighbours(vertex));
     let choices = || neighbours.iter().copied().chain([vertex]);
@@ -187,7 +191,8 @@ fn direction<'a>(names: &Names<'a>, vertex: Vertex, line: &'a str) -> Result<Ans
         (Some(next), _) => Answer::Toward(tree.id(next)),
         (None, "here") => Answer::Toward(tree.id(vertex)),
         (None, "skip" | "#skip") => Answer::Skip,
-        // It will be refused, and by its id the error can say why.
+        // This answer will be refused. A label is turned into its id, so that the error can say
+        // why.
         (None, text) => Answer::Toward(names.known(text).map_or(text, |other| tree.id(other))),
     })
 }

@@ -1,4 +1,5 @@
-//! Several queries under way at once, each on a thread of its own.
+//! A pool that keeps several queries under way at once, each on a thread of its own, and cancels
+//! those whose answers are no longer needed.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
@@ -11,28 +12,29 @@ use crate::base::error::{Error, Result};
 use crate::base::progress::Progress;
 use crate::tree::Vertex;
 
-/// More would only take time to plan.
+/// The most queries at once. More would only take longer to plan.
 pub const MOST_JOBS: usize = 256;
 
-/// One query. As a [`Progress`], it is also cancelled once its answer is not needed.
+/// One query that is under way. As a [`Progress`], it reports being cancelled when the whole search
+/// is, and also once its answer is no longer needed.
 #[derive(Clone)]
-pub struct Job<'a> {
-    /// No two that are under way have the same. It counts from 0.
+pub struct QueryJob<'a> {
+    /// The job's index in the pool, from 0. Jobs that are under way together have different slots.
     pub slot: usize,
-    /// In the order of their starts.
+    /// The job's serial number, in the order in which the jobs were started.
     pub number: usize,
     vertex: Vertex,
     is_needless: Arc<AtomicBool>,
     progress: &'a dyn Progress,
 }
 
-impl Job<'_> {
+impl QueryJob<'_> {
     pub fn is_needless(&self) -> bool {
         self.is_needless.load(SeqCst)
     }
 }
 
-impl Progress for Job<'_> {
+impl Progress for QueryJob<'_> {
     fn notice(&self, message: &str) {
         self.progress.notice(message);
     }
@@ -48,17 +50,18 @@ impl Progress for Job<'_> {
 
 pub struct Pool<'s, 'e, T> {
     scope: &'s Scope<'s, 'e>,
-    slots: Vec<Option<Job<'e>>>,
+    slots: Vec<Option<QueryJob<'e>>>,
     started: usize,
     sender: Sender<(usize, Result<T>)>,
     receiver: Receiver<(usize, Result<T>)>,
     progress: &'e dyn Progress,
 }
 
-/// Lends `work` a pool whose numbers go on from `started`. What still runs afterwards is cancelled,
-/// and waited for.
+/// Calls `work` with a pool of `slots` slots, whose first job gets the number `started + 1`. Any
+/// jobs that still run when `work` returns are cancelled, and waited for.
 pub fn with_pool<'e, T: Send + 'e, R>(
-    (slots, started): (usize, usize),
+    slots: usize,
+    started: usize,
     progress: &'e dyn Progress,
     work: impl for<'s> FnOnce(Pool<'s, 'e, T>) -> R,
 ) -> R {
@@ -67,12 +70,14 @@ pub fn with_pool<'e, T: Send + 'e, R>(
 }
 
 impl<'s, T: Send + 's> Pool<'s, '_, T> {
-    /// The first result to come. `plan` is given the queries that are under way, and says which
-    /// should be: at least one, and at most so many. `task` makes the work of each new one.
-    pub fn next<W: FnOnce(&Job<'_>) -> Result<T> + Send + 's>(
+    /// Brings the running jobs in line with a plan, and waits for the next result that is still
+    /// needed. `plan` is given the queries that are under way and the number of slots. It returns
+    /// the queries that should be under way: at least one, and at most one for each slot. `task`
+    /// returns the closure to run for each new query.
+    pub fn next<W: FnOnce(&QueryJob<'_>) -> Result<T> + Send + 's>(
         &mut self,
         plan: impl FnOnce(&[Vertex], usize) -> Vec<Vertex>,
-        task: impl Fn(Vertex, &Job<'_>) -> W,
+        task: impl Fn(Vertex, &QueryJob<'_>) -> W,
     ) -> Result<(Vertex, T)> {
         let running = || self.slots.iter().flatten().filter(|job| !job.is_needless());
         let mut wanted = plan(&Vec::from_iter(running().map(|job| job.vertex)), self.slots.len());
@@ -84,8 +89,8 @@ impl<'s, T: Send + 's> Pool<'s, '_, T> {
         }
         let mut wanted = wanted.into_iter();
         loop {
-            // A result that is waiting may change the plan. A cancelled job keeps its slot until
-            // it has ended.
+            // No job is started while a result is waiting, since that result may change the plan. A
+            // cancelled job keeps its slot until it has ended.
             while self.receiver.is_empty()
                 && let Some(slot) = self.slots.iter().position(Option::is_none)
                 && let Some(vertex) = wanted.next()
@@ -99,15 +104,15 @@ impl<'s, T: Send + 's> Pool<'s, '_, T> {
         }
     }
 
-    fn start<W: FnOnce(&Job<'_>) -> Result<T> + Send + 's>(
+    fn start<W: FnOnce(&QueryJob<'_>) -> Result<T> + Send + 's>(
         &mut self,
         slot: usize,
         vertex: Vertex,
-        task: impl Fn(Vertex, &Job<'_>) -> W,
+        task: impl Fn(Vertex, &QueryJob<'_>) -> W,
     ) -> Result<()> {
         self.started += 1;
         let (number, sender, progress) = (self.started, self.sender.clone(), self.progress);
-        let job = Job { slot, number, vertex, is_needless: Arc::default(), progress };
+        let job = QueryJob { slot, number, vertex, is_needless: Arc::default(), progress };
         self.slots[slot] = Some(job.clone());
         let work = task(vertex, &job);
         let run = move || {

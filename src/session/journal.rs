@@ -1,5 +1,6 @@
-//! The journal: a line of JSON that names the tree and the search, then one for each answer,
-//! undo or change of settings. Lines are only ever appended, and each is flushed to the device.
+//! The journal, a file that keeps a search's answers. Its first line of JSON names the tree and the
+//! search, and each further line is an answer, an undo or a change of settings. Lines are only ever
+//! appended, and each is flushed to the device.
 
 use std::fs::File;
 use std::io::{Read, Write};
@@ -8,8 +9,8 @@ use std::path::{Path, PathBuf};
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
-use super::journal_header::{Restart, Settings, changes, check, inherit_command};
-use super::journal_text::Spelling;
+use super::journal_header::{JournalSettings, Restart, changes, check, inherit_command};
+use super::journal_text::TextEncoding;
 use crate::base::error::{Context, Error, Result};
 use crate::base::progress::Progress;
 use crate::disk::{Lock, flush, folder_of, try_lock};
@@ -24,7 +25,7 @@ const MAGIC: &str = r#"{"kspine_journal":"#;
 enum Line {
     Answer {
         vertex: String,
-        /// `null` for *here*. It is never left out.
+        /// The neighbour, or `null` if the vertex is itself the target. The field is required.
         #[serde(deserialize_with = "Option::deserialize")]
         answer: Option<String>,
     },
@@ -35,30 +36,33 @@ enum Line {
     Skip {
         skip: String,
     },
-    /// Of the last answer at this vertex.
+    /// Takes back the last answer at this vertex.
     Undo {
         undo: String,
     },
     Settings {
-        search: Settings,
+        search: JournalSettings,
     },
 }
 
 pub struct Journal {
     file: File,
     path: PathBuf,
-    spelling: Spelling,
-    /// The settings that it last had, and those of the search now.
-    settings: [Settings; 2],
+    encoding: TextEncoding,
+    /// The settings that the file last recorded when it was opened.
+    recorded_settings: JournalSettings,
+    /// The settings of the search that is running now.
+    current_settings: JournalSettings,
 }
 
 impl Journal {
-    /// Opens or starts the journal of the search with these settings. Returns the answers that
-    /// stand, in their order.
+    /// Opens or starts the journal of the search with these settings. Also returns the answers that
+    /// have not been undone, in their order.
     pub fn open(
         path: &Path,
         tree: &Tree,
-        (settings, restart): (Settings, Restart),
+        settings: JournalSettings,
+        restart: Restart,
         progress: &dyn Progress,
     ) -> Result<(Self, Vec<Reply>)> {
         let file =
@@ -75,13 +79,13 @@ impl Journal {
         }
         let mut bytes = Vec::new();
         (&file).take(4 * MAGIC.len() as u64).read_to_end(&mut bytes).doing("read", path)?;
-        let spelling = Spelling::of(&bytes);
-        let start = spelling.decode(&bytes);
+        let encoding = TextEncoding::of(&bytes);
+        let start = encoding.decode(&bytes);
         if !MAGIC.starts_with(&start) && !start.starts_with(MAGIC) {
             return Err(Error::Occupied { path: path.to_owned() });
         }
         (&file).read_to_end(&mut bytes).doing("read", path)?;
-        let (text, mut replies) = (spelling.decode(&bytes), Vec::new());
+        let (text, mut replies) = (encoding.decode(&bytes), Vec::new());
 
         let info = tree.info();
         let mut header = json!({
@@ -90,27 +94,36 @@ impl Journal {
             "root": info.root,
             "search": settings,
         });
-        info.method().key().into_iter().for_each(|method| header["tree"] = method.into());
-        let settings = [settings.clone(), settings];
-        let mut journal = Self { file, path: path.to_owned(), spelling, settings };
-        // A last line without its end is whole if it is JSON, since each line is one object.
+        if let Some(method) = info.method().key() {
+            header["tree"] = method.into();
+        }
+        let mut journal = Self {
+            file,
+            path: path.to_owned(),
+            encoding,
+            recorded_settings: settings.clone(),
+            current_settings: settings,
+        };
+        // A last line without a line break is complete if it parses as JSON, since each line is one
+        // object. Otherwise it was cut short.
         let ended = text.rfind(['\n', '\r']).map_or(0, |at| at + 1);
         let is_whole = serde_json::from_str::<Value>(&text[ended..]).is_ok();
         let whole = if is_whole { &text } else { &text[..ended] };
         for (line, number) in whole.replace("\r\n", "\n").split(['\n', '\r']).zip(1..) {
             if !line.trim().is_empty() {
-                journal.replay((line, number), &header, tree, &mut replies)?;
+                journal.replay(line, number, &header, tree, &mut replies)?;
             }
         }
-        // Without answers to keep, a bisection's journal fits any settings.
+        // A bisection's journal (where a restart is available) fits any settings if it has no
+        // answers to keep.
         if restart == Restart::Unavailable || (restart == Restart::NotAsked && !replies.is_empty())
         {
-            let [then, now] = &mut journal.settings;
+            let (then, now) = (&journal.recorded_settings, &mut journal.current_settings);
             inherit_command(then, now);
             check(then, now, restart).map_err(|message| journal.refuse(None, message))?;
         }
         if !text[whole.len()..].trim().is_empty() {
-            journal.file.set_len(spelling.length(whole)).doing("write", path)?;
+            journal.file.set_len(encoding.length(whole)).doing("write", path)?;
             progress
                 .notice(&format!("The last line of {name} was cut short, and has been dropped."));
         }
@@ -128,7 +141,8 @@ impl Journal {
 
     fn replay(
         &mut self,
-        (line, number): (&str, u64),
+        line: &str,
+        number: u64,
         header: &Value,
         tree: &Tree,
         replies: &mut Vec<Reply>,
@@ -140,7 +154,7 @@ impl Journal {
         if number == 1 {
             let found = serde_json::from_str(line).map_err(damaged)?;
             self.check_header(&found, header)?;
-            self.settings[0] = found["search"].as_object().cloned().unwrap_or_default();
+            self.recorded_settings = found["search"].as_object().cloned().unwrap_or_default();
             return Ok(());
         }
         match serde_json::from_str(line).map_err(damaged)? {
@@ -154,9 +168,11 @@ impl Journal {
             Line::Skip { skip } => replies.push((find(&skip)?, Answer::Skip)),
             Line::Undo { undo } => {
                 let vertex = find(&undo)?;
-                replies.iter().rposition(|reply| reply.0 == vertex).map(|at| replies.remove(at));
+                if let Some(at) = replies.iter().rposition(|reply| reply.0 == vertex) {
+                    replies.remove(at);
+                }
             }
-            Line::Settings { search } => self.settings[0] = search,
+            Line::Settings { search } => self.recorded_settings = search,
         }
         Ok(())
     }
@@ -176,9 +192,9 @@ impl Journal {
         Ok(())
     }
 
-    /// Records the search's settings, if they are not those that the journal had.
+    /// Appends the search's settings, if they differ from those that the journal last recorded.
     pub fn note_settings(&mut self, has_answers: bool, progress: &dyn Progress) -> Result<()> {
-        let changed = changes(&self.settings[0], &self.settings[1]);
+        let changed = changes(&self.recorded_settings, &self.current_settings);
         if changed.is_empty() {
             return Ok(());
         }
@@ -195,7 +211,7 @@ impl Journal {
             progress
                 .notice(&format!("The journal's answers are kept, under new settings: {others}."));
         }
-        self.append(&Line::Settings { search: self.settings[1].clone() })
+        self.append(&Line::Settings { search: self.current_settings.clone() })
     }
 
     pub fn refuse(&self, line: Option<u64>, message: impl Into<String>) -> Error {
@@ -205,8 +221,9 @@ impl Journal {
     fn write(&mut self, text: &str) -> Result<()> {
         let length = self.file.metadata().doing("write", &self.path)?.len();
         let written =
-            self.file.write_all(&self.spelling.encode(text)).and_then(|()| flush(&self.file));
-        // Half a line would spoil the next one, if the caller tries again.
+            self.file.write_all(&self.encoding.encode(text)).and_then(|()| flush(&self.file));
+        // A failed write is cut off again, since half a line would spoil the next line if the
+        // caller retries.
         written.inspect_err(|_| _ = self.file.set_len(length)).doing("write", &self.path)
     }
 
@@ -231,7 +248,7 @@ impl Journal {
 }
 
 impl Drop for Journal {
-    // Closing the file would leave it locked while a child that has been forked still has it open.
+    // Closing the file is not enough: it would stay locked while a forked child still has it open.
     fn drop(&mut self) {
         let _ = self.file.unlock();
     }

@@ -1,16 +1,18 @@
-//! A journal's text as an editor may have saved it. New lines are written in the same encoding.
+//! The text encoding of a journal, which an editor may have saved as UTF-16 or with a byte-order
+//! mark. New lines are written in the same encoding.
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
 
 #[derive(Clone, Copy)]
-pub struct Spelling {
+pub struct TextEncoding {
     encoding: &'static Encoding,
     /// The length of the byte-order mark.
     mark: usize,
 }
 
-impl Spelling {
-    /// A journal starts with a brace, which shows UTF-16 even without a mark.
+impl TextEncoding {
+    /// Detects the encoding from the first bytes of the file. A journal starts with a brace, so
+    /// UTF-16 can be recognised even without a byte-order mark.
     pub fn of(start: &[u8]) -> Self {
         let (encoding, mark) = Encoding::for_bom(start).unwrap_or(match start {
             [b'{', 0, ..] => (UTF_16LE, 0),
@@ -32,7 +34,7 @@ impl Spelling {
         text.encode_utf16().flat_map(unit).collect()
     }
 
-    /// The length of a file whose text is `text`.
+    /// The length in bytes of a file in this encoding whose text is `text`.
     pub fn length(self, text: &str) -> u64 {
         (self.mark + self.encode(text).len()) as u64
     }

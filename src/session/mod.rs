@@ -13,8 +13,8 @@ mod script;
 
 pub use asking::Prober;
 pub use command::OracleCommand;
-pub use jobs::{Job, MOST_JOBS, with_pool};
+pub use jobs::{MOST_JOBS, QueryJob, with_pool};
 pub use journal_header::{Restart, describe_command};
 pub use process_tree::ProcessTree;
 pub use saved::Session;
-pub use script::{Ending, Place, Role, Script};
+pub use script::{CommandContext, Ending, Role, Script};

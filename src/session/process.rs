@@ -8,17 +8,19 @@ use std::time::{Duration, Instant};
 use super::process_tree::ProcessTree;
 use crate::base::progress::Progress;
 
-/// Far more than any id.
+/// The most bytes of output that a command may print. It is far more than any id needs.
 pub const MAX_OUTPUT: usize = 1 << 20;
 
-/// A file, not a pipe, so that it does not matter whether or when a command reads it.
+/// The standard input for a command. It is a file and not a pipe, so that it does not matter
+/// whether or when the command reads it.
 fn input_file(input: &str) -> io::Result<Stdio> {
     let mut file = tempfile::tempfile()?;
     file.write_all(input.as_bytes())?;
     file.rewind().map(|()| file.into())
 }
 
-/// Returns the command's exit status, unless it had to be ended, and its output if that is piped.
+/// Runs the command, and returns its exit status and any piped output. The status is `None` if the
+/// command had to be ended: by the timeout, by cancellation, or for printing too much.
 pub fn run(
     mut shell: Command,
     input: &str,
@@ -27,26 +29,29 @@ pub fn run(
 ) -> io::Result<(Option<ExitStatus>, Vec<u8>)> {
     shell.stdin(input_file(input)?);
     if timeout.is_some() {
-        // A group can be ended whole. Without a timeout, the command keeps the terminal instead.
+        // In a process group of its own, the command can be ended with all its children. Without a
+        // timeout it stays in our group instead, so that it can use the terminal.
         shell.process_group(0);
     }
-    let (mut child, family) = ProcessTree::spawn(shell)?;
+    let (mut child, processes) = ProcessTree::spawn(shell)?;
     let outcome = watch(&mut child, timeout, progress);
     if !matches!(outcome, Ok((Some(_), _))) || progress.is_cancelled() {
-        family.end(&mut child);
+        processes.end(&mut child);
     }
     outcome
 }
 
-/// Waits for the command to exit rather than for its output to close, which a server that it
-/// started may hold open for ever.
+/// Waits for the command to exit, rather than for its output to close. A server that the command
+/// started may hold the output open for ever.
 fn watch(
     child: &mut Child,
     timeout: Option<Duration>,
     progress: &dyn Progress,
 ) -> io::Result<(Option<ExitStatus>, Vec<u8>)> {
     let mut pipe = child.stdout.take();
-    pipe.iter().try_for_each(|pipe| rustix::io::ioctl_fionbio(pipe, true))?;
+    if let Some(pipe) = &pipe {
+        rustix::io::ioctl_fionbio(pipe, true)?;
+    }
     let (started, mut output) = (Instant::now(), Vec::new());
     loop {
         let status = child.try_wait()?;

@@ -1,8 +1,9 @@
-//! A command with all that it has started, and ending them together.
+//! Finds all the processes that a command has started, and ends them together with it.
 //!
-//! A process group is not enough: a command that uses the terminal must stay in ours, and programs
-//! such as `timeout` leave theirs. So the members are found by their parents, and on Linux also by
-//! a mark in their environment, which an orphan keeps.
+//! A process group is not enough: a command that uses the terminal must stay in kspine's group, and
+//! programs such as `timeout` leave their group. So the processes are found by following parent ids
+//! in the list of all processes. On Linux they are also found by a variable in their environment,
+//! which a process keeps after its parent has died.
 
 use std::collections::{HashMap, HashSet};
 use std::io;
@@ -12,11 +13,12 @@ use std::time::{Duration, Instant};
 
 use rustix::process::{Pid, Signal, kill_process, kill_process_group};
 
-/// The time that traps get to clean up.
+/// How long the processes get between `SIGTERM` and `SIGKILL`, for their signal handlers to clean
+/// up.
 const GRACE: Duration = Duration::from_secs(5);
 
 pub struct ProcessTree {
-    /// A variable of the environment that no other run has.
+    /// The `KSPINE_RUN=…` entry in the command's environment, which no other run has.
     mark: String,
     members: HashSet<i32>,
 }
@@ -30,9 +32,11 @@ impl ProcessTree {
         Ok((child, Self { mark: format!("KSPINE_RUN={run}"), members }))
     }
 
-    /// Asks all to end, waits for them, and kills any that are left after the grace.
+    /// Sends `SIGTERM` to all the processes, waits for them, and kills any that are left after
+    /// `GRACE`.
     pub fn end(mut self, child: &mut Child) {
-        // One that has been stopped, as for reading the terminal, acts only once it goes on.
+        // A stopped process, such as one that read the terminal from the background, acts on
+        // `SIGTERM` only after `SIGCONT`.
         self.signal(child, &[Signal::TERM, Signal::CONT]);
         let started = Instant::now();
         while started.elapsed() < GRACE
@@ -47,17 +51,19 @@ impl ProcessTree {
     fn signal(&mut self, child: &Child, signals: &[Signal]) {
         let group = Pid::from_child(child);
         let members = self.find(&running()).into_iter().filter_map(Pid::from_raw);
-        // A second SIGTERM would cut a trap short.
+        // Members of the group get the signal through the group, and must not get it twice: a
+        // second `SIGTERM` would cut a shell's trap short.
         let outside: Vec<_> =
-            members.filter(|&own| rustix::process::getpgid(Some(own)) != Ok(group)).collect();
+            members.filter(|&member| rustix::process::getpgid(Some(member)) != Ok(group)).collect();
         for &signal in signals {
             let _ = kill_process_group(group, signal);
             outside.iter().for_each(|&member| _ = kill_process(member, signal));
         }
     }
 
-    /// The members that are running, each before its children. A shell that saw its children end
-    /// before its own signal came would go on as if they had finished, and not run its trap.
+    /// The members that are running, each before its children. They must be signalled in that
+    /// order: a shell that saw its children end before its own signal came would go on as if they
+    /// had finished, and not run its trap.
     fn find(&mut self, running: &[[i32; 2]]) -> Vec<i32> {
         self.members.retain(|member| running.iter().any(|process| process[0] == *member));
         let is_marked = |id: &i32| {
@@ -72,13 +78,14 @@ impl ProcessTree {
         let parents: HashMap<_, _> = running.iter().map(|&[id, parent]| (id, parent)).collect();
         let ancestors = |id| std::iter::successors(Some(id), |id| parents.get(id).copied());
         let mut members: Vec<_> = self.members.iter().copied().collect();
-        // The list was not read at one instant, so it may have a cycle.
+        // Sort by depth. The list of processes was not read at one instant, so its parent links may
+        // form a cycle, which `take` guards against.
         members.sort_by_cached_key(|&id| ancestors(id).take(running.len() + 1).count());
         members
     }
 }
 
-/// The id and the parent of each process that has not ended, from `/proc` or else from `ps`.
+/// The id and the parent's id of each process that has not ended, from `/proc` or else from `ps`.
 fn running() -> Vec<[i32; 2]> {
     let stat = |entry: std::fs::DirEntry| {
         let stat = std::fs::read_to_string(entry.path().join("stat")).ok()?;
@@ -108,7 +115,7 @@ mod tests {
     #[test]
     fn a_parent_is_signalled_before_its_children() {
         let line: Vec<_> = (-40..-20).map(|id| [id, id + 1]).collect();
-        let mut family = ProcessTree { mark: "none".into(), members: [-25].into() };
-        assert_eq!(family.find(&line), (-40..=-25).rev().collect::<Vec<_>>());
+        let mut processes = ProcessTree { mark: "none".into(), members: [-25].into() };
+        assert_eq!(processes.find(&line), (-40..=-25).rev().collect::<Vec<_>>());
     }
 }

@@ -5,11 +5,11 @@ use std::path::Path;
 use serde_json::json;
 
 use super::journal::Journal;
-use super::journal_header::{Restart, Settings};
+use super::journal_header::{JournalSettings, Restart};
 use crate::base::error::{Error, Result};
 use crate::base::progress::Progress;
 use crate::base::words::counted;
-use crate::search::{Answer, Record, Respondent, Search};
+use crate::search::{Answer, AnswerLog, Respondent, Search};
 use crate::tree::Vertex;
 
 /// A [`Search`] that can keep its answers in a journal, so that none is lost if the process ends.
@@ -34,7 +34,7 @@ pub struct Session<'t> {
     journal: Option<Journal>,
 }
 
-impl Record for Option<Journal> {
+impl AnswerLog for Option<Journal> {
     fn add(&mut self, search: &Search<'_>) -> Result<()> {
         let last = self.as_mut().zip(search.replies().next_back());
         last.map_or(Ok(()), |(journal, (vertex, answer))| journal.add(vertex, answer))
@@ -66,7 +66,8 @@ impl<'t> Session<'t> {
         Self::simulating(search, None, path.as_ref(), progress)
     }
 
-    /// As `with_journal`. A simulation's journal names its target, so that it cannot pass for real.
+    /// As `with_journal`, for a search that may be simulated. A simulation's journal names its
+    /// `target`, so that it cannot be mistaken for the journal of a real search.
     pub(crate) fn simulating(
         search: Search<'t>,
         target: Option<Vertex>,
@@ -75,13 +76,15 @@ impl<'t> Session<'t> {
     ) -> Result<Self> {
         let mut settings = search.describe();
         settings["target"] = json!(target.map(|target| search.tree().id(target)));
-        Self::resume(search, (settings, Restart::Unavailable), path, progress)
+        Self::resume(search, settings, Restart::Unavailable, path, progress)
     }
 
-    /// The same, for a journal with these settings.
+    /// As `with_journal`, but the caller gives the settings that identify the search in the
+    /// journal.
     pub(crate) fn resume(
         mut search: Search<'t>,
-        settings: (Settings, Restart),
+        settings: JournalSettings,
+        restart: Restart,
         path: &Path,
         progress: &dyn Progress,
     ) -> Result<Self> {
@@ -89,7 +92,7 @@ impl<'t> Session<'t> {
             return Err(Error::Invalid("a journal must be opened before the first answer".into()));
         }
         let tree = search.tree();
-        let (mut journal, replies) = Journal::open(path, tree, settings, progress)?;
+        let (mut journal, replies) = Journal::open(path, tree, settings, restart, progress)?;
         let check = |&(vertex, answer): &(_, Answer<_>)| {
             search.setup().resolve(vertex, answer.map(|next| tree.id(next))).map(drop)
         };
@@ -103,7 +106,7 @@ impl<'t> Session<'t> {
         Ok(Self { search, journal: Some(journal) })
     }
 
-    /// Runs the search's loop, with the journal as its record.
+    /// Runs the search's loop, and writes each answer to the journal if there is one.
     pub(crate) fn drive(
         &mut self,
         respondent: &mut impl Respondent<'t>,
@@ -135,7 +138,7 @@ impl<'t> Session<'t> {
         self.search.keep(&mut self.journal)
     }
 
-    /// Takes back the last answer, also one from the journal. Returns whether there was one.
+    /// Takes back the last answer, even if it came from the journal. Returns whether there was one.
     ///
     /// # Errors
     /// If the journal cannot be written.

@@ -1,46 +1,48 @@
-//! What the exit status of a user's shell command means, wherever it is run.
+//! Runs a user's shell command at one vertex, and interprets its exit status. Searches of a tree
+//! and bisections both use it.
 
 use std::os::unix::process::ExitStatusExt;
 use std::process::{Command, ExitStatus, Stdio};
 use std::time::Duration;
 
-use super::jobs::Job;
+use super::jobs::QueryJob;
 use super::process::{self, MAX_OUTPUT};
 use crate::base::error::{Error, Result};
 use crate::base::progress::{Progress, check_cancelled};
 use crate::search::Answer;
 use crate::tree::Vertex;
 
-/// Where a command runs.
-pub trait Place {
+/// What a command runs in: it names the vertices, prepares each run, and tidies up afterwards.
+pub trait CommandContext {
     fn id(&self, vertex: Vertex) -> &str;
 
-    /// The vertex as a person knows it.
+    /// The vertex as messages show it to a person.
     fn show(&self, vertex: Vertex) -> String;
 
     /// Gets ready for a run at `vertex`, and returns the command's standard input.
-    fn enter(&self, vertex: Vertex, job: &Job<'_>, shell: &mut Command) -> Result<String>;
+    fn enter(&self, vertex: Vertex, job: &QueryJob<'_>, shell: &mut Command) -> Result<String>;
 
-    /// Tidies up after that run, and fails if its result cannot count.
-    fn leave(&self, _: Vertex, _: &Job<'_>) -> Result<()> {
+    /// Tidies up after a run, and fails if the result of that run must not be used.
+    fn leave(&self, _: Vertex, _: &QueryJob<'_>) -> Result<()> {
         Ok(())
     }
 }
 
+/// How a command gives its result.
 #[derive(Clone, Copy, Default, PartialEq)]
 pub enum Role {
-    /// It prints its answer.
+    /// The command prints its answer.
     #[default]
     Oracle,
-    /// It answers by its exit status, and what it prints goes to standard error.
+    /// The command answers by its exit status, and what it prints goes to standard error.
     Test,
-    /// It prints a number.
+    /// The command prints a number, which a bisection compares with the numbers at its two ends.
     Measure,
 }
 
 /// How a run has ended. A hang or a crash is an error, unless it counts as a failure of the test.
 pub enum Ending {
-    /// With what it printed.
+    /// The command exited with this status, and printed this text.
     Exited(ExitStatus, String),
     TimedOut,
     Crashed,
@@ -53,12 +55,13 @@ pub struct Script {
     pub timeout: Option<Duration>,
     /// Whether a hang counts as a failure of the test, and does not stop the search.
     pub fails_by_timeout: bool,
-    /// The same for a crash.
+    /// Whether a crash counts as a failure of the test, and does not stop the search.
     pub fails_by_signal: bool,
 }
 
 impl Script {
-    /// A mistake in the syntax has the exit status of an ordinary failure.
+    /// Fails if `sh` cannot parse the command. This is checked beforehand because, in a run, a
+    /// syntax error has the same exit status as an ordinary failure of a test.
     pub fn check_syntax(&self) -> Result<()> {
         let parsed = Command::new("sh").args(["-nc", &self.text]).stdin(Stdio::null()).output();
         parsed.ok().filter(|output| !output.status.success()).map_or(Ok(()), |output| {
@@ -72,18 +75,23 @@ impl Script {
         Error::Failed(format!("at {id:?}, the {oracle} {what}"))
     }
 
-    pub fn run(&self, place: &impl Place, vertex: Vertex, job: &Job<'_>) -> Result<Ending> {
+    pub fn run(
+        &self,
+        context: &impl CommandContext,
+        vertex: Vertex,
+        job: &QueryJob<'_>,
+    ) -> Result<Ending> {
         let mut shell = Command::new("sh");
-        shell.args(["-c", &self.text]).env("KSPINE_VERTEX", place.id(vertex));
+        shell.args(["-c", &self.text]).env("KSPINE_VERTEX", context.id(vertex));
         shell.env("KSPINE_JOB", (job.slot + 1).to_string());
         shell.stdout(if self.role == Role::Test {
             std::io::stderr().into()
         } else {
             Stdio::piped()
         });
-        let input = place.enter(vertex, job, &mut shell)?;
+        let input = context.enter(vertex, job, &mut shell)?;
         let ran = check_cancelled(job).map(|()| process::run(shell, &input, self.timeout, job));
-        place.leave(vertex, job)?;
+        context.leave(vertex, job)?;
         let what = match check_cancelled(job).and(ran)? {
             Err(error) => format!("could not be run: {error}"),
             Ok((_, output)) if output.len() > MAX_OUTPUT => {
@@ -98,18 +106,19 @@ impl Script {
                 return Ok(Ending::Exited(status, String::from_utf8_lossy(&output).into()));
             }
         };
-        Err(self.failure(place.id(vertex), what))
+        Err(self.failure(context.id(vertex), what))
     }
 
-    /// A yes if the test fails. A shell gives 126 and 127 for what it cannot run, so these count
-    /// only if the test then passes at `control`.
+    /// Runs the command as a test, and answers yes if it fails. A shell exits with 126 or 127 if it
+    /// cannot run a command, so those count as a failure only if the test then passes at `control`.
     pub fn test(
         &self,
-        place: &impl Place,
-        [vertex, control]: [Vertex; 2],
-        job: &Job<'_>,
+        context: &impl CommandContext,
+        vertex: Vertex,
+        control: Vertex,
+        job: &QueryJob<'_>,
     ) -> Result<Answer<Vertex>> {
-        let Ending::Exited(status, _) = self.run(place, vertex, job)? else {
+        let Ending::Exited(status, _) = self.run(context, vertex, job)? else {
             return Ok(Answer::Yes);
         };
         let what = match status.code() {
@@ -118,10 +127,10 @@ impl Script {
             Some(1..=124) => return Ok(Answer::Yes),
             Some(code @ (126 | 127)) => {
                 if control != vertex {
-                    let shown = place.show(control);
+                    let shown = context.show(control);
                     job.status(&format!("Exit status {code}; trying the test at {shown}"));
-                    if matches!(self.run(place, control, job)?, Ending::Exited(status, _) if status.success())
-                    {
+                    let ending = self.run(context, control, job)?;
+                    if matches!(ending, Ending::Exited(status, _) if status.success()) {
                         return Ok(Answer::Yes);
                     }
                 }
@@ -133,11 +142,12 @@ impl Script {
             }
             _ => format!("stopped the search ({status})"),
         };
-        Err(self.failure(place.id(vertex), what))
+        Err(self.failure(context.id(vertex), what))
     }
 }
 
-/// A shell reports a signal as 128 more than its number. Ctrl-C is no crash.
+/// Whether the command was ended by a signal other than Ctrl-C's. A shell reports a signal as an
+/// exit status of 128 plus the signal's number.
 fn is_crash(status: ExitStatus) -> bool {
     let signal = status.signal().or(status.code().map(|code| code - 128));
     signal.is_some_and(|signal| (1..=64).contains(&signal) && signal != signal_hook::consts::SIGINT)

@@ -8,30 +8,30 @@ use std::path::PathBuf;
 use super::repository::Git;
 use crate::base::error::{Context, Result};
 
-/// So many paths go on one command line.
+/// The most paths that are put on one command line.
 const PATHS_AT_ONCE: usize = 100;
 
 pub struct ChangedFile {
-    /// From the top of the work tree.
+    /// Relative to the top of the work tree.
     pub path: PathBuf,
-    /// The hashes of its content in the first commit and in the second, where it is a file or a
-    /// symbolic link.
+    /// The hashes of the content in the first commit and in the second. Each is `None` unless the
+    /// path is a file or a symbolic link in that commit.
     pub old: Option<String>,
     pub new: Option<String>,
     /// Whether it is a submodule in either commit.
     pub is_submodule: bool,
 }
 
-/// What the work tree has in place of a [`ChangedFile`].
+/// What the work tree has at the path of a [`ChangedFile`].
 #[derive(Clone, Copy, PartialEq)]
 pub enum Content {
     /// Nothing, or a folder.
     Missing,
     Old,
     New,
-    /// The start of the new version, which may be empty.
+    /// A prefix of the new version, which may be empty, as an interrupted write leaves it.
     Partial,
-    /// Something that git does not have.
+    /// Neither version, so possibly the user's own work.
     Other,
 }
 
@@ -40,7 +40,8 @@ impl Git<'_> {
         self.raw_diff(&["diff-tree", "-r", "--ignore-submodules=none", from, to])
     }
 
-    /// The files that may not be as the index has them. The index's version counts as the new one.
+    /// The files in the work tree that may differ from the index. In the result, `new` is the
+    /// index's version.
     pub fn files_unlike_index(&self) -> Result<Vec<ChangedFile>> {
         let files = self.raw_diff(&["diff-files", "--ignore-submodules"])?.into_iter();
         Ok(files.map(|file| ChangedFile { old: None, new: file.old, ..file }).collect())
@@ -49,7 +50,7 @@ impl Git<'_> {
     fn raw_diff(&self, command: &[&str]) -> Result<Vec<ChangedFile>> {
         let entries = self.entries(&[command, &["--raw", "-z", "--no-renames", "--"]].concat())?;
         let file = |pair: &[Vec<u8>]| {
-            // Such as `:100644 100755 OLD NEW M`, and then the path.
+            // Each file has two entries: one such as `:100644 100755 OLD NEW M`, and then its path.
             let fields: Vec<_> = str::from_utf8(pair[0].get(1..)?).ok()?.split(' ').collect();
             let [old_mode, new_mode, old, new, _] = fields[..] else { return None };
             let blob =
@@ -64,7 +65,8 @@ impl Git<'_> {
         Ok(entries.chunks_exact(2).filter_map(file).collect())
     }
 
-    /// What the work tree has for each of these. Git's filters and line ends are allowed for.
+    /// Which version of each file the work tree has. Git's filters and line-end conversions are
+    /// taken into account.
     pub fn contents(&self, files: &[&ChangedFile]) -> Result<Vec<Content>> {
         let kind = |file: &ChangedFile| {
             self.top.join(&file.path).symlink_metadata().ok().map(|found| found.file_type())
@@ -116,7 +118,7 @@ impl Git<'_> {
         Ok(file.version_with(Some(&hash)).unwrap_or(Content::Other))
     }
 
-    /// The first of these that a checkout has failed to write.
+    /// The first of these files that a checkout has failed to write.
     pub fn first_unwritten<'f>(
         &self,
         files: &[&'f ChangedFile],
@@ -124,7 +126,8 @@ impl Git<'_> {
         let is_unwritten = |file: &ChangedFile, content| match content {
             Content::Missing => file.new.is_some(),
             Content::Old | Content::Partial => true,
-            // A hook may change a file, and two names may be one file on a disk that ignores case.
+            // Other content is no failure: a hook may have changed the file, and two names may be
+            // one file on a disk that ignores case.
             Content::New | Content::Other => false,
         };
         let mut all = files.iter().copied().zip(self.contents(files)?);

@@ -1,8 +1,8 @@
-//! Calling the user's own `git`, so that their hooks, filters and settings hold.
+//! Runs the user's own `git` program, so that their hooks, filters and settings apply.
 
 mod diff;
 mod process;
 mod repository;
 
 pub use diff::{ChangedFile, Content};
-pub use repository::{Git, Interrupt, REDIRECTIONS, Report};
+pub use repository::{CheckoutReport, Git, Interrupt, REDIRECTIONS};

@@ -1,4 +1,4 @@
-//! Running one git command to its end, away from the terminal.
+//! Runs one git command without a terminal, and collects its output.
 
 use std::io::{self, Read};
 use std::os::fd::{AsFd, OwnedFd};
@@ -10,28 +10,29 @@ use rustix::io::Errno;
 
 use crate::session::ProcessTree;
 
-/// Gives the command a session of its own, which has no terminal. So Ctrl-C cannot stop it half
-/// way, and a program that it starts to ask for a passphrase fails at once. In a mere process group
-/// of its own, that program would be stopped for good as soon as it read the terminal.
+/// Makes the command start in a new Unix session, which has no terminal. So Ctrl-C cannot stop it
+/// half way, and any program that it starts to ask for a passphrase fails at once. With only a new
+/// process group, that program would be stopped for good as soon as it read the terminal.
 #[allow(unsafe_code)]
 pub fn leave_terminal(command: &mut Command) {
     // SAFETY: the closure makes one system call, which is safe between `fork` and `exec`.
     unsafe { command.pre_exec(|| Ok(rustix::process::setsid().map(drop)?)) };
 }
 
-/// What the command printed, or none if it was ended because `should_end` said so.
+/// Runs the command, and returns its status and output. Returns `None` if the command was ended
+/// early because `should_end` said so.
 pub fn run(mut command: Command, should_end: impl FnMut() -> bool) -> io::Result<Option<Output>> {
     command.stdout(Stdio::piped()).stderr(Stdio::piped());
-    let (mut child, family) = ProcessTree::spawn(command)?;
+    let (mut child, processes) = ProcessTree::spawn(command)?;
     let output = collect(&mut child, should_end);
     if !matches!(output, Ok(Some(_))) {
-        family.end(&mut child);
+        processes.end(&mut child);
     }
     output
 }
 
-/// Waits for the command to exit rather than for its pipes to close, which a job that a hook has
-/// left in the background may hold open for ever.
+/// Waits for the command to exit, rather than for its pipes to close. A background job that a hook
+/// has started may hold the pipes open for ever.
 fn collect(child: &mut Child, mut should_end: impl FnMut() -> bool) -> io::Result<Option<Output>> {
     let pipes = [child.stdout.take().map(OwnedFd::from), child.stderr.take().map(OwnedFd::from)];
     let (mut pipes, mut printed) =

@@ -1,7 +1,7 @@
 //! One work tree of a repository, and the git commands that run in it.
 //!
-//! No message of git's is ever parsed, and no failure is taken for an answer: a question whose
-//! answer may be "none" goes through [`Git::look_up`], which takes only exit status 1 for that.
+//! Git's messages are never parsed, and a failure is never taken for an answer. A question whose
+//! answer may be "none" goes through [`Git::look_up`], which reads only exit status 1 as "none".
 
 use std::collections::HashMap;
 use std::ffi::OsStr;
@@ -15,11 +15,13 @@ use super::process;
 use crate::base::error::{Error, Result};
 use crate::base::progress::Progress;
 
-/// The variables that would lead git from another work tree back to the user's. Hooks have them.
+/// The environment variables that would point git from another work tree back to the user's. They
+/// are set when kspine is run from a git hook.
 pub const REDIRECTIONS: [&str; 3] = ["GIT_DIR", "GIT_WORK_TREE", "GIT_INDEX_FILE"];
 
-/// Git's messages are in English, like those that quote them. The character set stays the user's,
-/// which a search of commit messages needs. Git takes no lock just to look, and asks no password.
+/// Git's messages are put in English, like the messages of kspine that quote them. The character
+/// set stays the user's, since searching commit messages needs it. Git is also told to take no lock
+/// for a command that only reads, and never to ask for a password.
 const ENVIRONMENT: [(&str, &str); 4] = [
     ("LANGUAGE", "C"),
     ("LC_MESSAGES", "C"),
@@ -30,35 +32,38 @@ const ENVIRONMENT: [(&str, &str); 4] = [
 /// After an interrupt, a command has this long to finish by itself.
 const GRACE: Duration = Duration::from_secs(1);
 
-/// How often the user has asked the bisection to stop.
+/// How many times the user has asked the bisection to stop.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
 pub enum Interrupt {
     Never,
-    /// It stops, and puts the repository right.
+    /// The bisection stops, and restores the repository.
     Once,
-    /// It gives up on that too, if a command hangs.
+    /// The bisection also gives up restoring the repository, if a git command hangs.
     Twice,
 }
 
-/// How git says that a checkout went. Some versions check out what they can, and exit with 0.
-pub struct Report {
+/// What git reported about a checkout. Success is no proof, since some versions of git check out
+/// what they can and exit with 0.
+pub struct CheckoutReport {
     pub result: Result<()>,
-    /// What it printed, also if it succeeded.
-    pub complaint: String,
+    /// What git printed on standard error, even if it succeeded.
+    pub stderr: String,
     pub was_killed: bool,
 }
 
 #[derive(Clone)]
 pub struct Git<'a> {
-    /// Where commands run. Git keeps this folder even if a checkout leaves it empty.
+    /// The folder in which commands run. Git does not remove its working folder, even if a checkout
+    /// leaves it empty.
     pub folder: PathBuf,
     /// The top of the work tree, or the repository itself if it has none.
     pub top: PathBuf,
     pub is_bare: bool,
-    /// A scratch work tree or a submodule, which the user's variables are not meant for.
+    /// Whether this is a scratch work tree or a submodule, to which the user's `REDIRECTIONS` must
+    /// not apply.
     is_other_tree: bool,
     interrupt: fn() -> Interrupt,
-    /// The interrupt that ends a command.
+    /// The number of interrupts at which a running command is ended.
     ended_by: Interrupt,
     pub progress: &'a dyn Progress,
 }
@@ -86,13 +91,14 @@ impl<'a> Git<'a> {
         Self { folder: self.top.clone(), ..self.clone() }
     }
 
-    /// For a scratch work tree or a submodule.
+    /// A handle for the scratch work tree or the submodule at `top`.
     pub fn in_other_tree(&self, top: &Path) -> Self {
         let (folder, top) = (top.into(), top.into());
         Self { folder, top, is_bare: false, is_other_tree: true, ..self.clone() }
     }
 
-    /// At the top of the submodule with this path, or with an empty path at the top of this tree.
+    /// A handle for the top of the submodule with this path. An empty path gives the top of this
+    /// work tree.
     pub fn in_submodule(&self, path: &Path) -> Self {
         if path.as_os_str().is_empty() {
             self.at_top()
@@ -101,7 +107,7 @@ impl<'a> Git<'a> {
         }
     }
 
-    /// For putting things right, which goes on after a first interrupt.
+    /// A handle for restoring the repository. Its commands are ended only by a second interrupt.
     pub fn for_cleanup(&self) -> Self {
         Self { ended_by: Interrupt::Twice, ..self.clone() }
     }
@@ -112,7 +118,8 @@ impl<'a> Git<'a> {
         git.args(arguments).envs(ENVIRONMENT).stdin(Stdio::null());
         for name in REDIRECTIONS {
             match std::env::var_os(name).and_then(|path| std::path::absolute(path).ok()) {
-                // A relative path would mean something else at the top of the work tree.
+                // The path is made absolute, since a relative one would mean something else when
+                // git runs at the top of the work tree.
                 Some(path) if !self.is_other_tree && name != "GIT_INDEX_FILE" => {
                     git.env(name, path)
                 }
@@ -123,7 +130,8 @@ impl<'a> Git<'a> {
         git
     }
 
-    /// Runs a command with any exit status, unless an interrupt ends it.
+    /// Runs a command, and returns its output whatever its exit status is. Fails with
+    /// `Error::Cancelled` if an interrupt ends it.
     fn run(&self, mut command: Command) -> Result<Output> {
         process::leave_terminal(&mut command);
         let (mut interrupted, mut has_explained) = (None, false);
@@ -144,7 +152,7 @@ impl<'a> Git<'a> {
         output.map_err(|error| Error::io("run git", error))?.ok_or(Error::Cancelled)
     }
 
-    /// All that a command prints, if it succeeds.
+    /// Runs a command and returns its standard output, or an error if it does not succeed.
     pub fn output(&self, command: Command) -> Result<Vec<u8>> {
         let is_verb = |argument: &&OsStr| !argument.as_bytes().starts_with(b"-");
         let verb = command.get_args().find(is_verb).unwrap_or_default().to_owned();
@@ -152,45 +160,47 @@ impl<'a> Git<'a> {
         if output.status.success() { Ok(output.stdout) } else { Err(failure(&verb, &output)) }
     }
 
-    pub fn checkout(&self, arguments: &[&str], input: Stdio) -> Report {
-        // Git's own recursion overwrites whatever has been edited in a submodule.
+    pub fn checkout(&self, arguments: &[&str], input: Stdio) -> CheckoutReport {
+        // If git recursed into submodules, it would overwrite whatever has been edited in them.
         let mut command = self.command(&["checkout", "--quiet", "--no-recurse-submodules"]);
         command.args(arguments).arg("--").stdin(input);
         match self.run(command) {
-            Ok(output) => Report {
+            Ok(output) => CheckoutReport {
                 result: if output.status.success() {
                     Ok(())
                 } else {
                     Err(failure("checkout".as_ref(), &output))
                 },
                 was_killed: output.status.code().is_none_or(|code| code > 128),
-                complaint: text(output.stderr),
+                stderr: text(output.stderr),
             },
-            Err(error) => Report {
+            Err(error) => CheckoutReport {
                 was_killed: matches!(error, Error::Cancelled),
                 result: Err(error),
-                complaint: String::new(),
+                stderr: String::new(),
             },
         }
     }
 
-    /// What a command prints, without the last line's end.
+    /// Runs git with these arguments, and returns its output without the final line break.
     pub fn ask(&self, arguments: &[impl AsRef<OsStr>]) -> Result<String> {
         self.output(self.command(arguments)).map(text)
     }
 
-    /// The same with a standard input. That is a pipe, since the disk may be full.
+    /// As `ask`, with `input` as the standard input. It goes through a pipe and not a file, since
+    /// the disk may be full.
     pub fn ask_with(&self, arguments: &[&str], input: impl Into<Vec<u8>>) -> Result<String> {
         let failed = |error| Error::io("write git's input", error);
         let ((reader, mut writer), input) = (io::pipe().map_err(failed)?, input.into());
-        // If git stops reading, its exit status tells why.
+        // An error in writing is ignored: if git stops reading, its exit status tells why.
         std::thread::Builder::new().spawn(move || writer.write_all(&input)).map_err(failed)?;
         let mut command = self.command(arguments);
         command.stdin(reader);
         self.output(command).map(text)
     }
 
-    /// As `ask`, for a command that exits with 1 if there is no such thing.
+    /// As `ask`, for a command that exits with 1 if what it looks for does not exist. That gives
+    /// `None`.
     pub fn look_up(&self, arguments: &[&str]) -> Result<Option<String>> {
         let output = self.run(self.command(arguments))?;
         match output.status.code() {
@@ -200,7 +210,7 @@ impl<'a> Git<'a> {
         }
     }
 
-    /// The entries that a command prints with `-z`.
+    /// The NUL-separated entries that a command prints. The arguments must include `-z`.
     pub fn entries(&self, arguments: &[impl AsRef<OsStr>]) -> Result<Vec<Vec<u8>>> {
         let printed = self.output(self.command(arguments))?;
         Ok(printed

@@ -1,8 +1,9 @@
 //! The commits between the ends, as a DAG.
 //!
 //! Their parents beyond the old ends are vertices too, and each stands for "the change is this old,
-//! or older". They have next to no weight, so one is tested only when no answer has cleared it by
-//! the end. That is all that it takes to check the old ends and their merge bases.
+//! or older". Such a parent has next to no prior weight, so it is tested only if no answer has
+//! ruled it out by the end of the search. No separate step is needed to check the old ends and
+//! their merge bases. One `git rev-list` lists all the commits.
 
 use hashbrown::{HashMap, HashSet};
 
@@ -13,27 +14,27 @@ use crate::store::Tree;
 use crate::tree::Vertex;
 
 #[derive(Clone, Copy, PartialEq)]
-pub enum Kind {
+pub enum CommitKind {
     Plain,
     Merge,
-    /// An old end, or one of its ancestors.
+    /// An old end, or an ancestor of an old end.
     Beyond,
-    /// A shallow clone lacks its parents.
-    Cut,
+    /// A commit at the boundary of a shallow clone, whose parents are missing.
+    Shallow,
 }
 
 pub struct Commits {
     pub tree: Tree,
-    /// By vertex.
-    pub kinds: Vec<Kind>,
+    /// The kind of each commit, indexed by its vertex.
+    pub kinds: Vec<CommitKind>,
 }
 
-/// The commits in the order in which they were met.
+/// The commits, numbered in the order in which they first appear in git's output.
 #[derive(Default)]
 struct Listing<'a> {
     numbers: HashMap<&'a str, u32>,
     ids: Vec<String>,
-    kinds: Vec<Kind>,
+    kinds: Vec<CommitKind>,
     edges: Vec<[u32; 2]>,
 }
 
@@ -41,13 +42,13 @@ impl<'a> Listing<'a> {
     fn number(&mut self, id: &'a str) -> u32 {
         *self.numbers.entry(id).or_insert_with(|| {
             self.ids.push(id.into());
-            self.kinds.push(Kind::Beyond);
+            self.kinds.push(CommitKind::Beyond);
             self.ids.len() as u32 - 1
         })
     }
 
-    fn of_kind(&self, kind: Kind) -> Vec<u32> {
-        (0..self.kinds.len() as u32).filter(|&own| self.kinds[own as usize] == kind).collect()
+    fn of_kind(&self, kind: CommitKind) -> Vec<u32> {
+        (0..self.kinds.len() as u32).filter(|&number| self.kinds[number as usize] == kind).collect()
     }
 }
 
@@ -61,7 +62,7 @@ impl Commits {
         let shallow = path.exists().then(|| std::fs::read_to_string(&path)).transpose();
         let shallow = shallow.doing("read", &path)?.unwrap_or_default();
         let cuts: HashSet<_> = shallow.lines().collect();
-        let (mut listing, mut firsts) = (Listing::default(), Vec::new());
+        let (mut listing, mut parentless) = (Listing::default(), Vec::new());
         listing.number(&ends.new);
         for (id, parents) in lines.lines().map(|line| line.split_once(' ').unwrap_or((line, ""))) {
             let (commit, before) = (listing.number(id), listing.edges.len());
@@ -70,14 +71,16 @@ impl Commits {
                 let edge = [commit, listing.number(parent)];
                 listing.edges.push(edge);
             }
-            firsts.extend(parents.is_empty().then_some(commit));
+            if parents.is_empty() {
+                parentless.push(commit);
+            }
             listing.kinds[commit as usize] = match listing.edges.len() - before {
-                0 if cuts.contains(id) => Kind::Cut,
-                0 | 1 => Kind::Plain,
-                _ => Kind::Merge,
+                0 if cuts.contains(id) => CommitKind::Shallow,
+                0 | 1 => CommitKind::Plain,
+                _ => CommitKind::Merge,
             };
         }
-        let bottom = join_old_ends(git, ends, &mut listing, &firsts)?;
+        let bottom = join_old_ends(git, ends, &mut listing, &parentless)?;
         let Listing { ids, kinds: listed, edges, .. } = listing;
         let tree = Tree::of_history(&ids, &edges, &ids[bottom as usize])?;
         let mut kinds = listed.clone();
@@ -87,32 +90,34 @@ impl Commits {
         Ok(Self { tree, kinds })
     }
 
-    pub fn kind(&self, vertex: Vertex) -> Kind {
+    pub fn kind(&self, vertex: Vertex) -> CommitKind {
         self.kinds[vertex.index()]
     }
 
-    /// The vertices of the commits that `git rev-list` has listed, as far as they are here.
+    /// The vertices of the commits in some output of `git rev-list`. Commits that are not in this
+    /// DAG are left out.
     pub fn listed(&self, lines: &str) -> Vec<Vertex> {
         lines.lines().filter_map(|id| self.tree.find(id)).collect()
     }
 }
 
-/// Adds what is known about the commits beyond the ends, and returns the newest of them. `firsts`
-/// are the commits without a parent.
+/// Adds the edges that are known for the commits beyond the old ends. Returns the bottom of the
+/// DAG, where the test should pass, which as a rule is the newest of those commits. `parentless`
+/// has the commits without a parent.
 fn join_old_ends<'a>(
     git: &Git<'_>,
     ends: &'a Ends,
     listing: &mut Listing<'a>,
-    firsts: &[u32],
+    parentless: &[u32],
 ) -> Result<u32> {
-    let beyond = listing.of_kind(Kind::Beyond);
+    let beyond = listing.of_kind(CommitKind::Beyond);
     if beyond.is_empty() {
-        if let Some(&cut) = listing.of_kind(Kind::Cut).last() {
+        if let Some(&cut) = listing.of_kind(CommitKind::Shallow).last() {
             return Ok(cut);
         }
-        // The histories are unrelated, and the old end is all that there is to compare with.
+        // The two histories are unrelated, so the old end is made the parent of every first commit.
         let old = listing.number(&ends.old[0]);
-        listing.edges.extend(firsts.iter().map(|&first| [first, old]));
+        listing.edges.extend(parentless.iter().map(|&first| [first, old]));
         return Ok(old);
     }
     let bases = match &ends.old[..] {

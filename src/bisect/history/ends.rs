@@ -1,4 +1,5 @@
-//! The ends of a bisection, and listing what lies between them.
+//! The *ends* of a bisection, which are one new commit and one or more old ones, and listing the
+//! commits between them with `git rev-list`.
 
 use serde::Serialize;
 
@@ -6,11 +7,12 @@ use super::revisions::Revisions;
 use crate::base::error::{Error, Result};
 use crate::bisect::git::Git;
 
-/// By their full hashes. For a fix, the new end is the good one.
+/// The ends, as full hashes. The new end is the bad one when a fault is sought, and the good one
+/// when a fix is.
 #[derive(Serialize)]
 pub struct Ends {
     pub new: String,
-    /// Sorted.
+    /// Sorted, and without repeats.
     pub old: Vec<String>,
     pub first_parent: bool,
 }
@@ -19,17 +21,20 @@ impl Ends {
     /// `ranges` are as for `git log`, and the new end is `HEAD` if they include none.
     pub fn new(
         revisions: &Revisions<'_>,
-        (ranges, goods): (&[String], &[String]),
+        ranges: &[String],
+        goods: &[String],
         first_parent: bool,
     ) -> Result<Self> {
-        let mut sides = [Vec::new(), Vec::new()];
+        let (mut new, mut old) = (Vec::new(), Vec::new());
         for range in ranges {
-            sides.iter_mut().zip(revisions.range(range)?).for_each(|(all, own)| all.extend(own));
+            let [included, excluded] = revisions.range(range)?;
+            new.extend(included);
+            old.extend(excluded);
         }
         for good in goods {
-            sides[1].push(revisions.commit(good)?);
+            old.push(revisions.commit(good)?);
         }
-        let [mut new, old] = sides.map(|mut side| {
+        let [mut new, old] = [new, old].map(|mut side| {
             side.sort_unstable();
             side.dedup();
             side
@@ -52,7 +57,9 @@ impl Ends {
     pub fn list(&self, git: &Git<'_>, options: &[String], paths: &[String]) -> Result<String> {
         let mut arguments = vec!["rev-list".into(), self.new.clone()];
         arguments.extend(self.old.iter().map(|old| format!("^{old}")));
-        arguments.extend(self.first_parent.then(|| "--first-parent".into()));
+        if self.first_parent {
+            arguments.push("--first-parent".into());
+        }
         git.ask(&[&arguments, options, &["--".into()], paths].concat())
     }
 }

@@ -1,12 +1,13 @@
-//! How likely each commit is before any test: by what the history shows, and by the user's hunches.
+//! How likely each commit is to be the culprit before any test, from the history and from the
+//! user's hunches.
 //!
-//! A commit weighs the square root of the number of files that it changes. Counting those is slow,
-//! and among many commits the sizes even out. So they are counted only once the search has come
-//! down to a few.
+//! A commit's weight is the square root of the number of files that it changes. Counting the files
+//! is slow, and over many commits the sizes even out. So the files are counted only once the search
+//! has narrowed down to a few hundred commits.
 
 use std::sync::Mutex;
 
-use super::commits::{Commits, Kind};
+use super::commits::{CommitKind, Commits};
 use super::ends::Ends;
 use crate::base::error::Result;
 use crate::base::parallel::lock;
@@ -28,44 +29,55 @@ const BEYOND: f64 = 0.001;
 /// The commits that a hunch names get this many times the weight of all the others.
 const ODDS: f64 = 9.0;
 
-/// Files are counted once so few commits are left, or have this share of the belief.
-const FEW: (usize, f64) = (512, 0.8);
+/// Files are counted once at most this many commits are left, or once this many have the share
+/// `FEW_SHARE` of the belief.
+const FEW: usize = 512;
+const FEW_SHARE: f64 = 0.8;
 
 pub struct Hunches<'a> {
     git: Git<'a>,
     commits: &'a Commits,
-    /// By vertex, what the user's hunches multiply it by.
+    /// For each vertex, the factor that the user's hunches put on its weight.
     favour: Vec<f64>,
-    /// By vertex, its own weight once that is known.
+    /// For each vertex, its weight without the hunches. It is `None` until its files are counted.
     weights: Mutex<Vec<Option<f64>>>,
 }
 
 impl<'a> Hunches<'a> {
-    /// If the user has scored the commits, the history is not looked into.
+    /// `are_scored` says that the user has given a prior of their own. All commits between the ends
+    /// then weigh the same here, and no files are counted.
     pub fn new(git: &Git<'a>, commits: &'a Commits, are_scored: bool) -> Self {
-        let outside = commits.kinds.iter().filter(|kind| matches!(kind, Kind::Beyond | Kind::Cut));
+        let outside = commits
+            .kinds
+            .iter()
+            .filter(|kind| matches!(kind, CommitKind::Beyond | CommitKind::Shallow));
         let beyond = BEYOND / outside.count() as f64;
-        let weight = |kind: &Kind| match kind {
-            Kind::Beyond | Kind::Cut => Some(beyond),
+        let weight = |kind: &CommitKind| match kind {
+            CommitKind::Beyond | CommitKind::Shallow => Some(beyond),
             _ if are_scored => Some(1.0),
-            Kind::Merge => Some(MERGE),
-            Kind::Plain => None,
+            CommitKind::Merge => Some(MERGE),
+            CommitKind::Plain => None,
         };
         let weights = Mutex::new(commits.kinds.iter().map(weight).collect());
         Self { git: git.at_top(), commits, favour: vec![1.0; commits.kinds.len()], weights }
     }
 
-    /// Favours the commits that touch any of the paths, and those whose message has any text.
+    /// Favours the commits that touch any of `paths`, and those whose message contains any of
+    /// `texts`.
     pub fn suspect(
         &mut self,
-        (git, ends): (&Git<'_>, &Ends),
-        [paths, texts]: [&[String]; 2],
+        git: &Git<'_>,
+        ends: &Ends,
+        paths: &[String],
+        texts: &[String],
         progress: &dyn Progress,
     ) -> Result<()> {
         let mut hunches = Vec::new();
         if !paths.is_empty() {
             let mut options = vec!["--full-history".into()];
-            options.extend((!ends.first_parent).then(|| "--no-merges".into()));
+            if !ends.first_parent {
+                options.push("--no-merges".into());
+            }
             hunches.push((ends.list(git, &options, paths)?, "a change to", paths));
         }
         if !texts.is_empty() {
@@ -74,7 +86,7 @@ impl<'a> Hunches<'a> {
             hunches.push((ends.list(git, &options, &[])?, "a message with", texts));
         }
         let weights: Vec<_> =
-            lock(&self.weights).iter().map(|own| own.unwrap_or(UNCOUNTED)).collect();
+            lock(&self.weights).iter().map(|weight| weight.unwrap_or(UNCOUNTED)).collect();
         for (lines, what, given) in hunches {
             let named = self.commits.listed(&lines);
             let given: Vec<_> = given.iter().map(|text| format!("{text:?}")).collect();
@@ -86,8 +98,9 @@ impl<'a> Hunches<'a> {
             }
             let count = counted(named.len() as u64, "commit has", "commits have");
             progress.status(&format!("{count} {what}."));
-            let own: f64 = named.iter().map(|vertex| weights[vertex.index()]).sum();
-            let factor = (ODDS * (weights.iter().sum::<f64>() - own) / own).max(1.0);
+            let named_weight: f64 = named.iter().map(|vertex| weights[vertex.index()]).sum();
+            let factor =
+                (ODDS * (weights.iter().sum::<f64>() - named_weight) / named_weight).max(1.0);
             named.iter().for_each(|vertex| self.favour[vertex.index()] *= factor);
         }
         Ok(())
@@ -95,18 +108,20 @@ impl<'a> Hunches<'a> {
 
     pub fn factors(&self) -> Density {
         let weights = lock(&self.weights);
-        let each = weights.iter().zip(&self.favour).map(|(own, by)| own.unwrap_or(UNCOUNTED) * by);
+        let each =
+            weights.iter().zip(&self.favour).map(|(weight, by)| weight.unwrap_or(UNCOUNTED) * by);
         Density::new(weights.len() as u32, (0..).map(Vertex).zip(each))
     }
 
-    /// New factors, if it is time to count more files.
+    /// Counts the files of the likeliest commits and returns the new factors on the prior. Returns
+    /// `None` if those commits are still too many, or too few of them are uncounted.
     pub fn reweigh(&self, search: &Search<'_>) -> Result<Option<Density>> {
-        let share = (search.candidates() > FEW.0 as u64).then_some(FEW.1);
+        let share = (search.candidates() > FEW as u64).then_some(FEW_SHARE);
         let likely = search.posterior().credible(share);
         let mut weights = lock(&self.weights);
         let new: Vec<_> =
             likely.iter().filter(|vertex| weights[vertex.index()].is_none()).collect();
-        if likely.len() > FEW.0 || 4 * new.len() < likely.len() || new.len() < 2 {
+        if likely.len() > FEW || 4 * new.len() < likely.len() || new.len() < 2 {
             return Ok(None);
         }
         let (tree, dag) = (&self.commits.tree, search.setup().dag);

@@ -5,7 +5,7 @@ mod ends;
 mod hunches;
 mod revisions;
 
-pub use commits::{Commits, Kind};
+pub use commits::{CommitKind, Commits};
 pub use ends::Ends;
 pub use hunches::Hunches;
 pub use revisions::Revisions;

@@ -1,4 +1,5 @@
-//! Revisions as the user spells them. One `git cat-file` answers for any number of them.
+//! Resolves the revisions that the user gives to full hashes. One long-running `git cat-file`
+//! process resolves any number of them.
 
 use std::cell::RefCell;
 use std::io::{BufRead, BufReader, Write};
@@ -37,7 +38,8 @@ impl<'a> Revisions<'a> {
 
     /// The full hash of a commit, if there is one of that name.
     pub fn find(&self, revision: &str) -> Result<Option<String>> {
-        // In two steps, since `:/text` takes all that follows it.
+        // The `^{commit}` suffix is added in a second lookup, since in a revision such as `:/text`
+        // it would be read as part of the text.
         let object = self.object(revision)?;
         object.map_or(Ok(None), |object| self.object(&format!("{object}^{{commit}}")))
     }
@@ -48,7 +50,8 @@ impl<'a> Revisions<'a> {
 
     /// The commits that a revision or a range includes, and those that it excludes.
     pub fn range(&self, text: &str) -> Result<[Vec<String>; 2]> {
-        // Thousands of commits may be skipped one by one, and these need no process of their own.
+        // A single revision is resolved without starting a process, since the user may list
+        // thousands of commits to skip.
         if !text.contains("..")
             && let Some(commit) = self.find(text)?
         {
@@ -70,8 +73,9 @@ impl<'a> Revisions<'a> {
         Ok(sides)
     }
 
-    /// `git cat-file` also stops at some names that it cannot resolve, such as an `@{upstream}` that
-    /// is not set. Then `git rev-parse` tells why.
+    /// The error for when `git cat-file` has exited. It does that at some names that it cannot
+    /// resolve, such as an `@{upstream}` that is not set, and `git rev-parse` then gives the
+    /// reason.
     fn stopped_at(&self, name: &str) -> Error {
         let parsed = self.git.ask(&["rev-parse", "--verify", "--end-of-options", name]);
         parsed.err().unwrap_or_else(|| Error::Failed(format!("`git cat-file` stopped at {name:?}")))
@@ -91,7 +95,7 @@ impl<'a> Revisions<'a> {
 
 impl Drop for Revisions<'_> {
     fn drop(&mut self) {
-        // Waiting closes its input first.
+        // `wait` closes the process's standard input first, which makes it exit.
         let _ = self.reader.get_mut().wait();
     }
 }

@@ -1,9 +1,10 @@
-//! One checkout in a work tree of the user's, which happens whole or not at all.
+//! One checkout in the user's work tree or a submodule of it, which either completes or is undone.
 //!
 //! Git refuses a checkout that would overwrite a change. But once it has begun to write, a full
 //! disk, a filter or a signal can stop it half way, and it may even exit with 0 then. So the
-//! outcome is judged by the files. To undo half a checkout, a file is removed only if it was
-//! written since the start and holds nothing but the new version, or the start of that.
+//! outcome is judged by looking at the files. When half a checkout is undone, a file is removed
+//! only if it was written since the checkout began and holds just the new version, or a prefix of
+//! the new version.
 
 use std::collections::HashSet;
 use std::fs::{self, File};
@@ -18,31 +19,33 @@ use serde::{Deserialize, Serialize};
 use super::cleanup_log::remove_any;
 use crate::base::error::{Context, Error, Result};
 use crate::base::progress::check_cancelled;
-use crate::bisect::git::{ChangedFile, Content, Git, Report};
+use crate::bisect::git::{ChangedFile, CheckoutReport, Content, Git};
 use crate::disk::{Lock, try_lock};
 
-/// The file that is there while a checkout is under way. Its time is that of the start. Git holds
-/// its lock, so the next command can wait for a git that has outlived this one.
+/// The name of a marker file that exists while a checkout is under way. Its change time is the
+/// start of the checkout. Git gets the locked file as its standard input and so holds the lock,
+/// which lets the next kspine wait for a git that has outlived this kspine.
 const MARKER: &str = "checkout";
 
-/// What the marker says.
+/// Which checkout is being made. The marker file holds this as JSON.
 #[derive(Serialize, Deserialize)]
-pub struct Move {
-    /// The submodule's path, or an empty one.
+pub struct CheckoutPlan {
+    /// The submodule's path, or an empty path for the main work tree.
     pub submodule: PathBuf,
-    /// Full hashes.
+    /// The full hashes of the commits before and after the checkout.
     pub from: String,
     pub to: String,
 }
 
 pub struct Checkout<'a> {
-    /// At the top of the work tree.
+    /// Runs git at the top of the work tree.
     git: &'a Git<'a>,
-    step: Move,
+    plan: CheckoutPlan,
     files: Vec<ChangedFile>,
 }
 
-/// The time at which a file was last written or changed in any other way.
+/// A file's `ctime` in seconds and nanoseconds: when it was last written or changed in any other
+/// way.
 type Time = (i64, i64);
 
 fn changed_at(path: &Path) -> Option<Time> {
@@ -50,45 +53,47 @@ fn changed_at(path: &Path) -> Option<Time> {
 }
 
 impl<'a> Checkout<'a> {
-    pub fn new(git: &'a Git<'a>, step: Move) -> Result<Self> {
-        Ok(Self { git, files: git.changed_files(&step.from, &step.to)?, step })
+    pub fn new(git: &'a Git<'a>, plan: CheckoutPlan) -> Result<Self> {
+        Ok(Self { git, files: git.changed_files(&plan.from, &plan.to)?, plan })
     }
 
-    /// Whether the last checkout with its marker in `folder` is neither whole nor undone.
+    /// Whether `folder` still has a marker, which means that the last checkout was neither
+    /// completed nor undone.
     pub fn is_unfinished(folder: &Path) -> bool {
         folder.join(MARKER).exists()
     }
 
-    /// Whether it would write or remove any of these files.
+    /// Whether the checkout would write or remove any of these files.
     pub fn touches(&self, paths: &HashSet<PathBuf>) -> bool {
         self.files.iter().any(|file| paths.contains(&file.path))
     }
 
-    /// Checks out the commit, or `branch` if that is given. The marker goes in `folder`. An inner
-    /// error is one that came once the checkout was whole, as from a hook.
+    /// Checks out the planned commit, or `branch` if that is given. The marker goes in `folder`.
+    /// The outer error means that the checkout failed. The inner error means that git reported a
+    /// failure although the checkout is complete, as it does when a hook fails.
     pub fn run(&self, branch: Option<&str>, folder: &Path) -> Result<Result<()>> {
         self.refuse_to_replace_repositories()?;
         let marker = folder.join(MARKER);
         let create = |mut file: File| {
             try_lock(&file)?;
-            file.write_all(&serde_json::to_vec(&self.step)?).map(|()| file)
+            file.write_all(&serde_json::to_vec(&self.plan)?).map(|()| file)
         };
         let file = File::create(&marker).and_then(create).doing("write", &marker)?;
         let started = changed_at(&marker).unwrap_or_default();
-        let to = branch.map_or(["--detach", &self.step.to], |branch| ["--no-guess", branch]);
-        let Report { result, complaint, was_killed } =
+        let to = branch.map_or(["--detach", &self.plan.to], |branch| ["--no-guess", branch]);
+        let CheckoutReport { result, stderr, was_killed } =
             self.git.checkout(&["--no-overwrite-ignore", to[0], to[1]], file.into());
 
         let git = &self.git.for_cleanup();
         let has_arrived = match branch {
             Some(branch) => git.head_name()? == branch,
-            None => git.head_commit()? == self.step.to,
+            None => git.head_commit()? == self.plan.to,
         };
         let unwritten = if has_arrived { self.first_unwritten(git)? } else { None };
         if has_arrived && unwritten.is_none() {
             return remove_any(&marker).map(|()| result);
         }
-        let cause = result.err().unwrap_or_else(|| incomplete(unwritten, &complaint));
+        let cause = result.err().unwrap_or_else(|| incomplete(unwritten, &stderr));
         match self.undo(git, started, was_killed) {
             Ok(()) => remove_any(&marker).and(Err(cause)),
             Err(error) => Err(Error::Failed(format!(
@@ -105,8 +110,8 @@ impl<'a> Checkout<'a> {
         git.first_unwritten(&files)
     }
 
-    /// Where a file takes the place of a folder, git removes a repository in that folder, such as a
-    /// submodule, with all that it holds.
+    /// Fails if a file of the new commit would replace a folder that contains a repository, such as
+    /// a submodule. Git would remove that repository with all that it holds.
     fn refuse_to_replace_repositories(&self) -> Result<()> {
         let is_folder = |path: &PathBuf| path.symlink_metadata().is_ok_and(|found| found.is_dir());
         for file in self.files.iter().filter(|file| file.new.is_some()) {
@@ -127,7 +132,8 @@ impl<'a> Checkout<'a> {
         Ok(())
     }
 
-    /// Goes back to the first commit. The new files go first, which makes room on a full disk.
+    /// Goes back to the commit `from`. The new files are removed first, which makes room on a full
+    /// disk.
     fn undo(&self, git: &Git<'_>, started: Time, was_killed: bool) -> Result<()> {
         let is_recent = |path: &Path| changed_at(path).is_some_and(|time| time >= started);
         let is_written =
@@ -139,14 +145,15 @@ impl<'a> Checkout<'a> {
             }
         }
         let index = git.path(&["--git-path", "index"])?;
-        let (Move { from, to, .. }, lock) = (&self.step, index.with_extension("lock"));
+        let (CheckoutPlan { from, to, .. }, lock) = (&self.plan, index.with_extension("lock"));
         if is_recent(&index) {
             git.ask(&["read-tree", "-i", "-m", "--no-recurse-submodules", to, from])?;
         } else if was_killed
             && is_recent(&lock)
             && lock.metadata().is_ok_and(|lock| lock.len() == 0)
         {
-            // The checkout took the lock, and was killed before it wrote the new index there.
+            // The killed checkout took git's index lock and had not yet written the new index into
+            // it, so the lock is stale.
             remove_any(&lock)?;
         }
         if git.head_commit()? != *from {
@@ -169,14 +176,15 @@ impl<'a> Checkout<'a> {
     }
 }
 
-/// The error for a checkout that git has called a success.
-pub fn incomplete(unwritten: Option<&ChangedFile>, complaint: &str) -> Error {
+/// The error for a checkout that is incomplete although git reported success.
+pub fn incomplete(unwritten: Option<&ChangedFile>, stderr: &str) -> Error {
     let what =
         unwritten.map_or("move HEAD".into(), |file| format!("write {}", file.path.display()));
-    Error::Failed(format!("`git checkout` did not {what}\n{complaint}").trim_end().into())
+    Error::Failed(format!("`git checkout` did not {what}\n{stderr}").trim_end().into())
 }
 
-/// Mends what a checkout has left if it was cut off, or could not be undone.
+/// Repairs the work tree if the last checkout was cut off, or could not be undone. If the git of
+/// that checkout still runs, this waits for it first.
 pub fn mend_last_checkout(main: &Git<'_>, folder: &Path) -> Result<()> {
     let marker = folder.join(MARKER);
     let file = match File::options().read(true).write(true).open(&marker) {
@@ -192,17 +200,18 @@ pub fn mend_last_checkout(main: &Git<'_>, folder: &Path) -> Result<()> {
         check_cancelled(main.progress)?;
         std::thread::sleep(Duration::from_millis(10));
     }
-    // If the marker is not whole, git was never started.
-    if let (Ok(step), Some(started)) =
-        (serde_json::from_reader::<_, Move>(&file), changed_at(&marker))
+    // If the marker does not parse, it was never fully written, so git was never started.
+    if let (Ok(plan), Some(started)) =
+        (serde_json::from_reader::<_, CheckoutPlan>(&file), changed_at(&marker))
     {
-        let git = &main.in_submodule(&step.submodule);
+        let git = &main.in_submodule(&plan.submodule);
         let (head, index) = (git.head_commit()?, git.path(&["--git-path", "index"])?);
-        // Once the index has been written, what is in the files may be the user's later work.
-        if head == step.from && changed_at(&index).is_some_and(|time| time < started) {
-            Checkout::new(git, step)?.undo(git, started, true)?;
-        } else if head == step.from || head == step.to {
-            Checkout::new(git, step)?.restore_missing(git)?;
+        // If the index has been written since the checkout began, the files may hold the user's
+        // later work. Then only missing files are restored.
+        if head == plan.from && changed_at(&index).is_some_and(|time| time < started) {
+            Checkout::new(git, plan)?.undo(git, started, true)?;
+        } else if head == plan.from || head == plan.to {
+            Checkout::new(git, plan)?.restore_missing(git)?;
         }
     }
     drop(file);

@@ -1,5 +1,5 @@
-//! What must be put right once a bisection stops. Each change is written down before it is made, so
-//! that the next command can undo it if this one is killed.
+//! The log of what must be undone once a bisection stops. Each change to the repository is written
+//! to the log before it is made, so that the next kspine can undo it if this one is killed.
 
 use std::collections::BTreeMap;
 use std::fs::{self, File};
@@ -15,37 +15,43 @@ use crate::disk::{Lock, flush, lock_file, try_lock};
 
 const FILE: &str = "debts";
 
-/// Where one of the user's work trees was, and where the bisection has taken it.
+/// Where the user's work tree or one of its submodules was at the start, and where the bisection
+/// has moved it.
 #[derive(Clone, Default, Serialize, Deserialize)]
 #[serde(default)]
-pub struct Trip {
-    /// The branch that the user was on, or else the commit.
+pub struct WorkTreeState {
+    /// The work tree's *home*: the branch that the user was on, or the commit if `HEAD` was
+    /// detached.
     pub home: Option<String>,
     /// The commits that the last checkout went from and to.
     pub visited: [String; 2],
-    /// It had uncommitted changes at the start, as only a submodule may. They are never stashed.
+    /// Whether the work tree had uncommitted changes at the start, which only a submodule may have.
+    /// Such changes are never stashed.
     pub has_user_changes: bool,
 }
 
+/// All that is still to be undone.
 #[derive(Clone, Default, Serialize, Deserialize)]
 #[serde(default)]
 pub struct Pending {
     #[serde(flatten)]
-    pub main: Trip,
-    /// By their paths from the top, so each comes before those inside it.
-    pub submodules: BTreeMap<PathBuf, Trip>,
-    /// A command runs in the work tree. What it changes is stashed, and not taken home.
+    pub main: WorkTreeState,
+    /// The submodules by their paths from the top, so that each comes before those inside it.
+    pub submodules: BTreeMap<PathBuf, WorkTreeState>,
+    /// Whether a command, and not a person, does the testing. Its changes to tracked files are then
+    /// stashed, and not carried back to the user's branch.
     pub runs_command: bool,
-    /// Files that were put in the user's work tree, each with its hash.
+    /// The files that were copied into the user's work tree, each with the hash of its content.
     #[serde(rename = "lent")]
     pub copied_files: Vec<(PathBuf, u64)>,
+    /// The top folders of the scratch work trees.
     pub scratch: Vec<PathBuf>,
     pub has_bisect_head: bool,
 }
 
 impl Pending {
-    /// That of a submodule, or with an empty path that of the main work tree.
-    pub fn trip(&mut self, path: &Path) -> &mut Trip {
+    /// The state of the submodule at `path`, or of the main work tree if the path is empty.
+    pub fn state_of(&mut self, path: &Path) -> &mut WorkTreeState {
         if path.as_os_str().is_empty() {
             &mut self.main
         } else {
@@ -55,14 +61,14 @@ impl Pending {
 }
 
 pub struct CleanupLog {
-    /// In the repository. It also has the journals.
+    /// kspine's folder inside the git folder. It holds this log, and also the default journals.
     pub folder: PathBuf,
     pending: Mutex<Pending>,
     _lock: File,
 }
 
 impl CleanupLog {
-    /// Takes the work tree for one bisection, and reads what an earlier one has left.
+    /// Locks the work tree for one bisection, and reads any log that an earlier one has left.
     pub fn open(git_dir: &Path) -> Result<Self> {
         let folder = git_dir.join("kspine");
         fs::create_dir_all(&folder).doing("create the folder", &folder)?;
@@ -84,7 +90,7 @@ impl CleanupLog {
         lock(&self.pending).clone()
     }
 
-    /// Makes a change that is on the disk when this returns.
+    /// Changes the log. The new log is on the disk when this returns.
     pub fn record(&self, change: impl FnOnce(&mut Pending)) -> Result<()> {
         let (mut pending, new) = (lock(&self.pending), self.folder.join(format!("{FILE}.new")));
         change(&mut pending);
@@ -95,7 +101,8 @@ impl CleanupLog {
         File::create(&new).and_then(write).doing("write", &new)
     }
 
-    /// Drops what need not be put right any more. That takes no room on the disk, which may be full.
+    /// Changes the log in memory only, to drop what no longer needs undoing. It writes nothing,
+    /// since the disk may be full.
     pub fn forget(&self, change: impl FnOnce(&mut Pending)) {
         change(&mut lock(&self.pending));
     }

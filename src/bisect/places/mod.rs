@@ -1,8 +1,8 @@
-//! Where commits are tested: in the user's work tree or in scratch ones, which are put right
-//! afterwards.
+//! Where commits are tested: in the user's work tree, which is restored afterwards, or in scratch
+//! work trees, which are removed.
 //!
-//! In the user's work tree and its submodules, nothing is overwritten that git does not have. So
-//! there is no `reset --hard` here, no forced checkout, and no `stash push`, which resets.
+//! In the user's work tree and its submodules, nothing is overwritten unless git has a copy of it.
+//! So they never get a `reset --hard`, a forced checkout, or a `stash push`, which resets.
 
 mod busy;
 mod checkout;
@@ -17,4 +17,4 @@ mod work_trees;
 pub use cleanup::{clean_up, take_over};
 pub use cleanup_log::remove_any;
 pub use named_files::locate;
-pub use work_trees::{Layout, WorkTrees};
+pub use work_trees::{WorkTreeOptions, WorkTrees};

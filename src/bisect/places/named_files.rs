@@ -1,8 +1,8 @@
-//! The user's files that a command names by a relative path.
+//! The user's files that a test command names by a relative path, such as `./check.sh`.
 //!
-//! The command runs at the top of a work tree, which may be a scratch one, or have a commit that is
-//! older than the script. So such a path is made to start from the top, and the file is copied to a
-//! work tree that lacks it.
+//! The command runs at the top of a work tree. That may be a scratch work tree, or be at a commit
+//! from before the script existed. So each such path is rewritten to start from the top, and the
+//! file is copied into any work tree that lacks it.
 
 use std::fs::{self, File, Permissions};
 use std::io::Write;
@@ -16,41 +16,44 @@ use super::cleanup_log::{CleanupLog, remove_any};
 use crate::base::error::{Context, Result};
 use crate::bisect::git::Git;
 
-/// The words after which a file is a script, less any version number.
+/// A file that follows one of these words in a command is run as a script. A version number on the
+/// word is ignored, and the empty word stands for the start of a command.
 const RUNNERS: [&str; 14] = [
     "", "!", "bash", "dash", "env", "exec", "node", "perl", "php", "python", "ruby", "sh",
     "source", "zsh",
 ];
 
 /// A file as it was when the bisection began.
-pub struct Named {
-    /// From the top of the work tree.
+pub struct NamedFile {
+    /// Relative to the top of the work tree.
     pub path: PathBuf,
     pub hash: u64,
     bytes: Vec<u8>,
     permissions: Permissions,
 }
 
-impl Named {
+impl NamedFile {
     pub fn copy_to(&self, top: &Path) -> Result<()> {
         let path = top.join(&self.path);
         let write = |mut file: File| {
             file.write_all(&self.bytes)?;
             file.set_permissions(self.permissions.clone())?;
-            // A build must not take it for a product that is up to date.
+            // The copy gets an old date, so that a build does not take it for an up-to-date
+            // product.
             file.set_modified(SystemTime::UNIX_EPOCH + Duration::from_secs(1 << 29))
         };
         let folder = path.parent().map_or(Ok(()), fs::create_dir_all);
         let file = folder.and_then(|()| File::create_new(&path)).doing("write", &path)?;
-        // Half a copy would not be known by its hash, and would stay.
+        // A partial copy is removed now. Its hash would not match, so the cleanup would leave it.
         write(file).inspect_err(|_| _ = fs::remove_file(&path)).doing("write", &path)
     }
 }
 
-/// Removes the copies in the user's work tree, but none that has been changed since.
+/// Removes the files that were copied into the user's work tree, except any that have been changed
+/// since.
 pub fn remove_copies(git: &Git<'_>, log: &CleanupLog) -> Result<()> {
     for (path, hash) in log.pending().copied_files {
-        // The user may have come back to a commit that has this file.
+        // A file that git now tracks is kept: the user may have checked out a commit that has it.
         if !is_listed(git, &[], &path)? {
             remove_if_same(&path, hash)?;
         }
@@ -71,11 +74,12 @@ fn is_listed(git: &Git<'_>, options: &[&str], path: &Path) -> Result<bool> {
     Ok(!git.is_bare && !git.output(list)?.is_empty())
 }
 
-/// The command for the top of the work tree, and the files to copy: its scripts, and other files
-/// that git neither tracks nor ignores. That a commit lacks any other may be what is tested.
-pub fn locate(git: &Git<'_>, command: &str) -> Result<(String, Vec<Named>)> {
+/// Returns the command, rewritten to run at the top of the work tree, and the files to copy. Those
+/// are the scripts that it runs, and any other files that it names which git neither tracks nor
+/// ignores. No other file is copied, since its absence from a commit may be what is tested.
+pub fn locate(git: &Git<'_>, command: &str) -> Result<(String, Vec<NamedFile>)> {
     let inside = git.folder.strip_prefix(&git.top).unwrap_or("".as_ref());
-    let (mut moved, mut copied, mut files) = (String::new(), 0, Vec::<Named>::new());
+    let (mut moved, mut copied, mut files) = (String::new(), 0, Vec::<NamedFile>::new());
     let mut before = String::new();
     for (start, word) in words(command) {
         let program = before.rsplit('/').next().unwrap_or_default();
@@ -101,7 +105,7 @@ pub fn locate(git: &Git<'_>, command: &str) -> Result<(String, Vec<Named>)> {
     Ok((moved + &command[copied..], files))
 }
 
-fn read(git: &Git<'_>, path: PathBuf, is_run: bool, may_run: bool) -> Result<Option<Named>> {
+fn read(git: &Git<'_>, path: PathBuf, is_run: bool, may_run: bool) -> Result<Option<NamedFile>> {
     let whole = git.top.join(&path);
     let permissions = whole.metadata().doing("read", &whole)?.permissions();
     let is_run = is_run || (may_run && permissions.mode() & 0o111 != 0);
@@ -109,12 +113,14 @@ fn read(git: &Git<'_>, path: PathBuf, is_run: bool, may_run: bool) -> Result<Opt
         return Ok(None);
     }
     let bytes = fs::read(&whole).doing("read", &whole)?;
-    // A compiled program is what is tested, and each commit must build its own.
+    // A compiled program (a file with a NUL byte) is not copied. It is what is being tested, and
+    // each commit must build its own.
     let is_copied = !is_run || !bytes.contains(&0);
-    Ok(is_copied.then(|| Named { path, hash: XxHash3_64::oneshot(&bytes), bytes, permissions }))
+    Ok(is_copied.then(|| NamedFile { path, hash: XxHash3_64::oneshot(&bytes), bytes, permissions }))
 }
 
-/// A relative path without its dots, unless it leads out of its folder.
+/// Resolves the `.` and `..` in a relative path. Returns `None` if the path leads out of the folder
+/// that it starts in.
 fn within(path: &Path) -> Option<PathBuf> {
     path.components().try_fold(PathBuf::new(), |mut plain, part| match part {
         Component::Normal(name) => Some(plain.join(name)),
@@ -123,15 +129,17 @@ fn within(path: &Path) -> Option<PathBuf> {
     })
 }
 
-/// The words of a shell command without their quotes, each with where it starts. An empty word
-/// stands between two commands.
+/// The words of a shell command without their quotes, each with the byte offset at which it starts.
+/// An empty word marks the boundary between two commands.
 fn words(command: &str) -> Vec<(usize, String)> {
     let (mut words, mut word, mut quote) = (Vec::new(), None::<(usize, String)>, None);
     let mut letters = command.char_indices();
     while let Some((at, mut letter)) = letters.next() {
         if quote.is_none() && " \t\n;&|()<>".contains(letter) {
             words.extend(word.take());
-            words.extend("\n;&|(".contains(letter).then(|| (at, String::new())));
+            if "\n;&|(".contains(letter) {
+                words.push((at, String::new()));
+            }
             continue;
         }
         let text = &mut word.get_or_insert((at, String::new())).1;

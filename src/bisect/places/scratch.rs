@@ -1,4 +1,4 @@
-//! A work tree of kspine's own, for one job. All that is in it may be overwritten.
+//! A scratch work tree, which kspine creates for one job. Everything in it may be overwritten.
 
 use std::ffi::OsStr;
 use std::fs;
@@ -7,17 +7,18 @@ use std::process::Stdio;
 
 use super::checkout::incomplete;
 use super::cleanup_log::CleanupLog;
-use super::submodules::Target;
+use super::submodules::SubmoduleTarget;
 use crate::base::error::{Context, Error, Result};
-use crate::bisect::git::{Git, Report};
+use crate::bisect::git::{CheckoutReport, Git};
 
-pub struct Scratch<'a> {
+pub struct ScratchTree<'a> {
     pub git: Git<'a>,
 }
 
-impl<'a> Scratch<'a> {
-    /// It starts empty, at `commit`. It goes beside the user's work tree if it can, so that `..`
-    /// leads to the same place.
+impl<'a> ScratchTree<'a> {
+    /// Adds a work tree with `HEAD` at `commit` and no files yet. It goes beside the user's work
+    /// tree if it can, so that `..` leads to the same folder, and otherwise in the temporary
+    /// folder.
     pub fn add(main: &Git<'a>, log: &CleanupLog, job: usize, commit: &str) -> Result<Self> {
         let project = main.top.file_name().unwrap_or_default().to_string_lossy();
         let name = format!("{project}-kspine-{}-{job}", std::process::id());
@@ -39,10 +40,12 @@ impl<'a> Scratch<'a> {
         )))
     }
 
-    /// A failure is only reported, since nothing of the user's is at stake.
+    /// Removes a scratch work tree. A failure only gives a notice, since none of the user's files
+    /// are at stake.
     pub fn remove(main: &Git<'_>, top: &Path) {
         let remove = ["worktree", "remove", "--force", "--force"].map(OsStr::new);
-        // The folder is still empty if git never made a work tree of it.
+        // If git never made a work tree of the folder, the folder is still empty, and is removed
+        // directly.
         if let Err(error) = main.ask(&[&remove[..], &[top.as_ref()]].concat())
             && top.exists()
             && fs::remove_dir(top).is_err()
@@ -51,8 +54,14 @@ impl<'a> Scratch<'a> {
         }
     }
 
-    /// Each submodule is a clone that borrows the objects of the one in the user's work tree.
-    pub fn visit(&self, commit: &str, submodules: &[Target<'_>], main: &Git<'_>) -> Result<()> {
+    /// Checks out `commit` and its submodules. Each submodule is a clone that shares the objects of
+    /// the submodule in the user's work tree.
+    pub fn visit(
+        &self,
+        commit: &str,
+        submodules: &[SubmoduleTarget<'_>],
+        main: &Git<'_>,
+    ) -> Result<()> {
         let is_cloned = |path: &Path| self.git.top.join(path).join(".git").exists();
         for (path, _) in
             submodules.iter().filter(|(path, target)| target.is_none() && is_cloned(path))
@@ -75,12 +84,12 @@ impl<'a> Scratch<'a> {
 }
 
 fn force_checkout(git: &Git<'_>, commit: &str) -> Result<()> {
-    let Report { result, complaint, .. } =
+    let CheckoutReport { result, stderr, .. } =
         git.checkout(&["--force", "--detach", commit], Stdio::null());
     result?;
     let doubtful = git.files_unlike_index()?;
     match git.first_unwritten(&Vec::from_iter(&doubtful))? {
         None => Ok(()),
-        unwritten => Err(incomplete(unwritten, &complaint)),
+        unwritten => Err(incomplete(unwritten, &stderr)),
     }
 }

@@ -1,7 +1,8 @@
-//! The submodules that are checked out, and the commit that each should have.
+//! Finds the submodules that are checked out, and the commit that each should be at.
 //!
-//! They follow each checkout if `submodule.recurse` is set, as they do in git. But git overwrites
-//! their edits then, so kspine moves each of them itself, as it moves the main work tree.
+//! If `submodule.recurse` is set, the submodules *follow* each checkout, as they do in git. But git
+//! would overwrite any edits in them, so kspine moves each submodule itself, in the same way as the
+//! main work tree.
 
 use std::collections::BTreeSet;
 use std::ffi::OsStr;
@@ -12,24 +13,27 @@ use crate::base::error::{Error, Result};
 use crate::bisect::git::Git;
 
 struct Submodule {
-    /// From the top of the main work tree.
+    /// Relative to the top of the main work tree.
     path: PathBuf,
-    /// The index of the submodule that it is in, if any, and its path from the top of that.
+    /// The index of the submodule that contains this one, if any.
     parent: Option<usize>,
+    /// Relative to the top of the parent submodule, or of the main work tree if there is no parent.
     inner_path: PathBuf,
 }
 
-/// Each comes before those inside it.
+/// The submodules that are checked out, each before those inside it.
 #[derive(Default)]
 pub struct Submodules {
     all: Vec<Submodule>,
     pub are_followed: bool,
 }
 
-/// A submodule, with its commit, or with none where the main commit has no such submodule.
-pub type Target<'a> = (&'a Path, Option<String>);
+/// A submodule's path, and the commit that it should be at. The commit is `None` if the main commit
+/// has no such submodule.
+pub type SubmoduleTarget<'a> = (&'a Path, Option<String>);
 
-/// The fields of an entry of `ls-files --stage` or `ls-tree`, and its path, if it is a submodule.
+/// Parses an entry of `git ls-files --stage` or `git ls-tree`. If it is a submodule, this returns
+/// the fields after the mode, and the path.
 fn as_submodule(entry: &[u8]) -> Option<(Vec<&str>, &Path)> {
     let rest = entry.strip_prefix(b"160000 ")?;
     let tab = rest.iter().position(|&byte| byte == b'\t')?;
@@ -65,9 +69,10 @@ impl Submodules {
         self.all.iter().map(|submodule| &*submodule.path)
     }
 
-    /// Where the submodules go if the main work tree goes to `commit`, as far as they are followed.
-    pub fn targets(&self, main: &Git<'_>, commit: &str) -> Result<Vec<Target<'_>>> {
-        let mut targets = Vec::<Target<'_>>::new();
+    /// The commit that each submodule should be at when the main work tree is at `commit`. The list
+    /// is empty unless the submodules follow the checkouts.
+    pub fn targets(&self, main: &Git<'_>, commit: &str) -> Result<Vec<SubmoduleTarget<'_>>> {
+        let mut targets = Vec::<SubmoduleTarget<'_>>::new();
         for Submodule { path, parent, inner_path } in self.all.iter().filter(|_| self.are_followed)
         {
             let mut entries = Vec::new();
@@ -92,8 +97,9 @@ impl Submodules {
         Ok(targets)
     }
 
-    /// A warning about the submodules that a test will not find as its commit has them: those that
-    /// differ between the `ends` and are not followed, or that scratch work trees lack.
+    /// A warning about the submodules that will not match the commit under test. Those are the ones
+    /// that kspine does not move, if they differ between the two `ends` or if the tests run in
+    /// scratch work trees, which lack them.
     pub fn warning(
         &self,
         main: &Git<'_>,
@@ -112,13 +118,14 @@ impl Submodules {
         let setting =
             if self.are_followed { "" } else { "set `git config submodule.recurse true`, or " };
         Ok(Some(format!(
-            "{subject} not checked out with each commit. If that matters to the test, {setting}have \
-             the test run `git submodule update --init`."
+            "{subject} not checked out with each commit. If that matters to the test, \
+             {setting}have the test run `git submodule update --init`."
         )))
     }
 }
 
-/// A commit without files, for a submodule that the main commit does not have.
+/// Creates a commit without files. A submodule is moved to it when the main commit does not have
+/// that submodule.
 pub fn empty_commit(git: &Git<'_>) -> Result<String> {
     let write =
         |kind, text: String| git.ask_with(&["hash-object", "-w", "--stdin", "-t", kind], text);

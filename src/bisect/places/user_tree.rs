@@ -1,22 +1,24 @@
-//! Taking the user's work tree, or a submodule in it, from commit to commit and back home. Whatever
-//! the user or a test has made there goes along, or is saved first.
+//! Moves the user's work tree, or a submodule in it, from commit to commit and finally back *home*,
+//! to the branch or commit where it started. Any changes that the user or a test has made there are
+//! carried along, or are saved first.
 
 use std::collections::HashSet;
 use std::ffi::OsStr;
 use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 
-use super::checkout::{Checkout, Move};
-use super::cleanup_log::{CleanupLog, Trip};
+use super::checkout::{Checkout, CheckoutPlan};
+use super::cleanup_log::{CleanupLog, WorkTreeState};
 use crate::base::error::{Error, Result};
 use crate::bisect::git::Git;
 
 const STASH_MESSAGE: &str = "Changed during kspine bisect";
 
 pub struct UserTree<'a> {
-    /// At the top of this work tree.
+    /// Runs git at the top of this work tree.
     pub git: Git<'a>,
-    /// The submodule's path from the top of the main work tree, or an empty one.
+    /// The submodule's path from the top of the main work tree, or an empty path for the main work
+    /// tree itself.
     submodule: PathBuf,
     log: &'a CleanupLog,
 }
@@ -26,17 +28,18 @@ impl<'a> UserTree<'a> {
         Self { git: main.in_submodule(submodule), submodule: submodule.into(), log }
     }
 
-    /// Where it is now, as the start of a trip.
-    pub fn start(&self) -> Result<Trip> {
+    /// The state to log before the first checkout, with the current branch or commit as home.
+    pub fn start(&self) -> Result<WorkTreeState> {
         let (home, has_user_changes) = (Some(self.git.head_name()?), !self.changes()?.is_empty());
-        Ok(Trip { home, has_user_changes, ..Trip::default() })
+        Ok(WorkTreeState { home, has_user_changes, ..WorkTreeState::default() })
     }
 
-    fn trip(&self) -> Trip {
-        self.log.pending().trip(&self.submodule).clone()
+    fn state(&self) -> WorkTreeState {
+        self.log.pending().state_of(&self.submodule).clone()
     }
 
-    /// For the end of a clause in a message.
+    /// Names the submodule, for the end of a clause in a message. It is empty for the main work
+    /// tree.
     fn place(&self) -> String {
         if self.submodule.as_os_str().is_empty() {
             return String::new();
@@ -44,7 +47,8 @@ impl<'a> UserTree<'a> {
         format!(" in the submodule {}", self.submodule.display())
     }
 
-    /// The tracked files that have been changed, as far as git looks.
+    /// The tracked files that `git status` shows as changed. It misses files that are marked
+    /// `--assume-unchanged`, for example.
     pub fn changes(&self) -> Result<Vec<PathBuf>> {
         let only_files = ["--no-renames", "--untracked-files=no", "--ignore-submodules"];
         let entries =
@@ -68,11 +72,12 @@ impl<'a> UserTree<'a> {
     }
 
     pub fn go_home(&self) -> Result<()> {
-        let Trip { home: Some(home), has_user_changes, visited } = self.trip() else {
+        let WorkTreeState { home: Some(home), has_user_changes, visited } = self.state() else {
             return Ok(());
         };
         let go = || {
-            // If home is a commit, the last test may have run there, and left changes.
+            // Nothing is to be done if `HEAD` is at home, unless home is a commit and the last test
+            // ran there. That test may have left changes.
             if self.git.head_name()? == home && visited[1] != home {
                 return Ok(());
             }
@@ -96,31 +101,33 @@ impl<'a> UserTree<'a> {
         };
         go().map_err(|error: Error| {
             Error::Failed(format!(
-                "cannot go back to {home}{}: {error}\nOnce that is mended, run `git checkout {home}`, \
-                 or `kspine bisect` again.",
+                "cannot go back to {home}{}: {error}\nOnce that is mended, run `git checkout \
+                 {home}`, or `kspine bisect` again.",
                 self.place()
             ))
         })
     }
 
-    /// As [`Checkout::run`]. Changes go along as they do in git, or are stashed if they are in the
-    /// way. No untracked file is overwritten, not even an ignored one.
+    /// Checks out a commit or a branch, with the same result as [`Checkout::run`]. Uncommitted
+    /// changes are carried along as they are in git, or are stashed if they are in the way. No
+    /// untracked file is overwritten, not even an ignored one.
     fn switch(&self, head: String, commit: &str, branch: Option<&str>) -> Result<Result<()>> {
         let prepare = |from: String| {
-            // The way back to a branch is known already, and needs no room on a disk that may be full.
+            // A move back to the home branch is not logged. The log names that branch already, and
+            // the disk may be full.
             if branch.is_none() {
                 self.note_move(&from, commit)?;
             }
             Checkout::new(
                 &self.git,
-                Move { submodule: self.submodule.clone(), from, to: commit.into() },
+                CheckoutPlan { submodule: self.submodule.clone(), from, to: commit.into() },
             )
         };
         let checkout = prepare(head.clone())?;
         checkout.run(branch, &self.log.folder).or_else(|error| {
             let is_whole = !Checkout::is_unfinished(&self.log.folder);
             let may_stash =
-                is_whole && !self.trip().has_user_changes && !matches!(error, Error::Cancelled);
+                is_whole && !self.state().has_user_changes && !matches!(error, Error::Cancelled);
             if !may_stash || !checkout.touches(&HashSet::from_iter(self.changes()?)) {
                 return Err(error);
             }
@@ -132,12 +139,14 @@ impl<'a> UserTree<'a> {
     }
 
     fn note_move(&self, from: &str, to: &str) -> Result<()> {
-        self.log.record(|pending| pending.trip(&self.submodule).visited = [from.into(), to.into()])
+        self.log
+            .record(|pending| pending.state_of(&self.submodule).visited = [from.into(), to.into()])
     }
 
-    /// Saves the changes to tracked files, and returns the new `HEAD`, which is the stash's commit.
-    /// No file is touched: an ordinary checkout from there takes the changes away, and still
-    /// refuses to overwrite what the stash has missed, such as an `--assume-unchanged` file.
+    /// Stashes the changes to tracked files, moves `HEAD` to the stash's commit, and returns the
+    /// new `HEAD`. No file in the work tree is touched. An ordinary checkout from there takes the
+    /// changes away, and still refuses to overwrite what the stash has missed, such as an
+    /// `--assume-unchanged` file.
     fn stash(&self, head: &str) -> Result<String> {
         let git = self.git.for_cleanup();
         let stash = git.ask(&["stash", "create", STASH_MESSAGE])?;
@@ -155,9 +164,10 @@ impl<'a> UserTree<'a> {
         Ok(stash)
     }
 
-    /// Puts a branch on `head`, if leaving it would lose commits that were made during the bisection.
+    /// Puts a branch on `head`, if leaving `head` would lose commits that were made during the
+    /// bisection.
     fn keep_new_commits(&self, head: &str) -> Result<()> {
-        let Trip { home, visited, .. } = self.trip();
+        let WorkTreeState { home, visited, .. } = self.state();
         let known = visited.iter().chain(&home).map(String::as_str);
         let known: Vec<_> = known.filter(|name| !name.is_empty()).collect();
         let unsaved = ["rev-list", "-1", "--ignore-missing", head, "--not", "--glob=refs/*"];
@@ -167,7 +177,7 @@ impl<'a> UserTree<'a> {
             return Ok(());
         }
         let branch = format!("kspine-saved-{head:.12}");
-        // The empty old value makes sure that no branch is moved.
+        // With an empty old value, git only creates the branch, and never moves an existing one.
         self.git.ask(&["update-ref", &format!("refs/heads/{branch}"), head, ""])?;
         self.git.progress.notice(&format!(
             "The commit {}{} was on no branch, so it is kept as the branch {branch}.",

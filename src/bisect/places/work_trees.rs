@@ -1,4 +1,5 @@
-//! Putting a commit where a job can test it.
+//! Checks out a commit where a job can test it: in the user's work tree if there is one job, and
+//! otherwise in a scratch work tree for each job's slot.
 
 use std::path::{Path, PathBuf};
 use std::process::Command;
@@ -6,8 +7,8 @@ use std::sync::Mutex;
 
 use super::busy::refuse_if_busy;
 use super::cleanup_log::CleanupLog;
-use super::named_files::{Named, remove_copies, remove_if_same};
-use super::scratch::Scratch;
+use super::named_files::{NamedFile, remove_copies, remove_if_same};
+use super::scratch::ScratchTree;
 use super::submodules::{Submodules, empty_commit};
 use super::user_tree::UserTree;
 use crate::base::error::{Error, Result};
@@ -16,36 +17,42 @@ use crate::bisect::git::{Git, REDIRECTIONS};
 use crate::bisect::history::Ends;
 
 /// What a bisection needs of its work trees.
-pub struct Layout {
+pub struct WorkTreeOptions {
     /// A single job uses the user's work tree, and several get scratch ones.
     pub jobs: usize,
-    /// Without that, only `BISECT_HEAD` is set.
+    /// Whether commits are checked out. If not, only `BISECT_HEAD` is set.
     pub checks_out: bool,
-    /// If a command runs in them, the files that it names. Otherwise a person answers.
-    pub files: Option<Vec<Named>>,
+    /// The files that the test command names, or `None` if a person answers.
+    pub files: Option<Vec<NamedFile>>,
 }
 
 pub struct WorkTrees<'a> {
-    /// At the top of the user's work tree.
+    /// Runs git at the top of the user's work tree.
     git: Git<'a>,
     log: &'a CleanupLog,
     checks_out: bool,
-    /// One for each job, or none.
-    scratch: Vec<Scratch<'a>>,
+    /// One for each job. It is empty if a single job uses the user's work tree.
+    scratch: Vec<ScratchTree<'a>>,
     submodules: Submodules,
-    /// About the submodules that do not follow the checkouts.
+    /// A warning about the submodules that do not follow the checkouts.
     pub warning: Option<String>,
-    /// The new end, and what each branch and tag was at the start, as `rev-list` leaves them out.
+    /// Input for `git rev-list` that excludes the commits which existed at the start: a `^hash`
+    /// line for the new end, and for each branch and tag.
     older_commits: String,
-    files: Vec<Named>,
+    files: Vec<NamedFile>,
     /// The files that have been copied to scratch work trees, each with its slot and its hash. They
     /// are not in the log, since those work trees are removed whole.
     copies: Mutex<Vec<(usize, PathBuf, u64)>>,
 }
 
 impl<'a> WorkTrees<'a> {
-    pub fn new(git: &Git<'a>, log: &'a CleanupLog, layout: Layout, ends: &Ends) -> Result<Self> {
-        let (git, Layout { jobs, checks_out, files }) = (git.at_top(), layout);
+    pub fn new(
+        git: &Git<'a>,
+        log: &'a CleanupLog,
+        options: WorkTreeOptions,
+        ends: &Ends,
+    ) -> Result<Self> {
+        let (git, WorkTreeOptions { jobs, checks_out, files }) = (git.at_top(), options);
         let (mut submodules, mut warning) = (Submodules::default(), None);
         if checks_out {
             submodules = Submodules::find(&git)?;
@@ -57,8 +64,9 @@ impl<'a> WorkTrees<'a> {
             log.record(|pending| pending.has_bisect_head = true)?;
         }
         let scratch = (1..=jobs).filter(|_| jobs > 1);
-        let scratch =
-            scratch.map(|job| Scratch::add(&git, log, job, &ends.new)).collect::<Result<_>>()?;
+        let scratch = scratch
+            .map(|job| ScratchTree::add(&git, log, job, &ends.new))
+            .collect::<Result<_>>()?;
         let older_commits =
             git.ask(&["rev-parse", "--not", &ends.new, "--branches", "--tags", "--remotes"])?;
         let (files, copies) = (files.unwrap_or_default(), Mutex::default());
@@ -119,7 +127,8 @@ impl<'a> WorkTrees<'a> {
             let target = target.map_or_else(|| empty_commit(&tree.git), Ok)?;
             if tree.git.head_commit()? == target { Ok(()) } else { tree.visit(&target) }
         };
-        // A submodule that goes away makes room first, for any files that take its place.
+        // A submodule that the commit lacks is emptied first, to make room for any files that take
+        // its place.
         let (absent, present): (Vec<_>, Vec<_>) =
             targets.into_iter().partition(|target| target.1.is_none());
         absent.into_iter().rev().try_for_each(|(path, target)| move_submodule(path, target))?;
@@ -127,8 +136,9 @@ impl<'a> WorkTrees<'a> {
         present.into_iter().try_for_each(|(path, target)| move_submodule(path, target))
     }
 
-    /// The commit that the work tree of this slot has now, where `visited` was put. New commits on
-    /// top of `visited` are changes made for the test, as uncommitted ones are, and do not count.
+    /// The commit that the work tree of this slot is at now, after `visited` was checked out there.
+    /// If the only difference is new commits on top of `visited`, this returns `visited`: such
+    /// commits are changes made for the test, just as uncommitted changes are.
     pub fn current_commit(&self, visited: &str, slot: usize) -> Result<String> {
         let git = self.git_of(slot);
         let head = git.ask(&["rev-parse", "--verify", self.head()])?;
@@ -141,7 +151,8 @@ impl<'a> WorkTrees<'a> {
         Ok(if base == Some(visited) { visited.into() } else { head })
     }
 
-    /// As `visit`, and gets the work tree and the shell ready for a run.
+    /// As `visit`, and also prepares a run: it points the shell at the work tree, and copies in the
+    /// named files that are missing there.
     pub fn enter(&self, commit: &str, slot: usize, shell: &mut Command) -> Result<()> {
         self.visit(commit, slot)?;
         let top = &self.git_of(slot).top;
@@ -163,6 +174,7 @@ impl<'a> WorkTrees<'a> {
         Ok(())
     }
 
+    /// Removes the files that `enter` copied.
     pub fn leave(&self, slot: usize) -> Result<()> {
         let mut copies = lock(&self.copies);
         let mut of_slot = copies.extract_if(.., |copy| copy.0 == slot);
@@ -174,7 +186,9 @@ impl<'a> WorkTrees<'a> {
 const NO_PROMPTS: &str = "During a bisection git cannot ask for a passphrase or a password. If it \
     needs one to fetch files, use `ssh-add` or a credential helper first.\n";
 
-/// Notes where the user's work tree and its submodules are, unless they are not fit to leave.
+/// Logs where the user's work tree and its submodules are, so that they can be restored. Fails if
+/// the main work tree has uncommitted changes, or a submodule that follows the checkouts has an
+/// unfinished git operation.
 fn leave_home(
     git: &Git<'_>,
     log: &CleanupLog,
@@ -182,13 +196,13 @@ fn leave_home(
     runs_command: bool,
 ) -> Result<()> {
     let main = UserTree::new(git, Path::new(""), log);
-    let mut trips = vec![(Path::new(""), main.start()?)];
-    if trips[0].1.has_user_changes
+    let mut states = vec![(Path::new(""), main.start()?)];
+    if states[0].1.has_user_changes
         && let [first, more @ ..] = &main.changes()?[..]
     {
         return Err(Error::Invalid(format!(
-            "there are uncommitted changes to {}{}; commit or stash them first, or give `jobs = 2`, \
-             which leaves this work tree alone",
+            "there are uncommitted changes to {}{}; commit or stash them first, or give \
+             `jobs = 2`, which leaves this work tree alone",
             first.display(),
             if more.is_empty() { "" } else { " and other files" }
         )));
@@ -198,10 +212,12 @@ fn leave_home(
         if submodules.are_followed {
             refuse_if_busy(&tree.git)?;
         }
-        trips.push((path, tree.start()?));
+        states.push((path, tree.start()?));
     }
     log.record(|pending| {
         pending.runs_command = runs_command;
-        trips.into_iter().for_each(|(path, trip)| *pending.trip(path) = trip);
+        for (path, state) in states {
+            *pending.state_of(path) = state;
+        }
     })
 }

@@ -1,24 +1,25 @@
-//! A command's answers: the exit status of a test, or the number of a measure.
+//! Gets the answers from a command: from the exit status of a *test*, or from the number that a
+//! *measure* prints.
 
-use super::bench::Bench;
+use super::context::TestContext;
 use super::measure::{Jump, Measure};
 use crate::base::error::Result;
 use crate::base::progress::Progress;
 use crate::search::{Answer, Density, Search};
-use crate::session::{Job, Prober, Role, Script};
+use crate::session::{Prober, QueryJob, Role, Script};
 use crate::tree::Vertex;
 
 pub struct ByScript<'a> {
-    bench: &'a Bench<'a>,
+    context: &'a TestContext<'a>,
     script: &'a Script,
     jobs: usize,
-    /// For a measure, once the ends have been compared.
+    /// Set if the command is a measure, once the two ends have been compared.
     measure: Option<Measure<'a>>,
 }
 
 impl<'a> ByScript<'a> {
-    pub fn new(bench: &'a Bench<'a>, script: &'a Script, jobs: usize) -> Self {
-        Self { bench, script, jobs, measure: None }
+    pub fn new(context: &'a TestContext<'a>, script: &'a Script, jobs: usize) -> Self {
+        Self { context, script, jobs, measure: None }
     }
 
     /// If the command is a measure, compares the two ends, unless that has been done.
@@ -26,7 +27,7 @@ impl<'a> ByScript<'a> {
         if self.script.role == Role::Measure && self.measure.is_none() {
             let bottom = search.setup().dag.map_or(Vertex::ROOT, |dag| dag.bottom);
             self.measure =
-                Some(Measure::new(self.bench, self.script, [bottom, Vertex::ROOT], self.jobs)?);
+                Some(Measure::new(self.context, self.script, [bottom, Vertex::ROOT], self.jobs)?);
         }
         Ok(())
     }
@@ -39,17 +40,17 @@ impl<'a> ByScript<'a> {
 }
 
 impl Prober for ByScript<'_> {
-    fn begin(&self, search: &Search<'_>, vertex: Vertex, job: &Job<'_>) -> Vertex {
-        job.status(&self.bench.announce(search, vertex, job.number));
-        search.last_to_say(self.bench.sought.answer(Answer::No))
+    fn begin(&self, search: &Search<'_>, vertex: Vertex, job: &QueryJob<'_>) -> Vertex {
+        job.status(&self.context.announce(search, vertex, job.number));
+        search.last_to_say(self.context.sought.answer(Answer::No))
     }
 
-    fn probe(&self, [vertex, control]: [Vertex; 2], job: &Job<'_>) -> Result<Answer<Vertex>> {
-        let (bench, sought) = (self.bench, self.bench.sought);
+    fn probe(&self, vertex: Vertex, control: Vertex, job: &QueryJob<'_>) -> Result<Answer<Vertex>> {
+        let (context, sought) = (self.context, self.context.sought);
         let found = match &self.measure {
             Some(measure) => measure.vote(vertex, job),
             None => {
-                let fails = self.script.test(bench, [vertex, control], job);
+                let fails = self.script.test(context, vertex, control, job);
                 fails.map(|fails| (sought.answer(fails), String::new()))
             }
         };
@@ -68,6 +69,6 @@ impl Prober for ByScript<'_> {
     }
 
     fn reweigh(&self, search: &Search<'_>) -> Result<Option<Density>> {
-        self.bench.hunches.reweigh(search)
+        self.context.hunches.reweigh(search)
     }
 }

@@ -1,66 +1,68 @@
-//! A command that prints a number: its levels at the two ends, the side that a commit is on, and
-//! how far the number jumps at the culprit.
+//! Runs a *measure*, a command that prints a number. It finds the number's level at each end, which
+//! of the two levels a commit is on, and how far the number jumps at the culprit.
 
 use std::sync::Mutex;
 use std::time::Instant;
 
-use super::bench::Bench;
-use super::levels::{Comparison, Levels, Reading, Run, compare, median, shown};
+use super::calibration::{Calibration, Comparison, Measurement, Reading, compare, median, shown};
+use super::context::TestContext;
 use crate::base::error::{Error, Result};
 use crate::base::parallel::lock;
 use crate::base::progress::check_cancelled;
 use crate::base::words::{counted, excerpt};
 use crate::search::{Answer, Search};
-use crate::session::{Ending, Job, Place, Script, with_pool};
+use crate::session::{CommandContext, Ending, QueryJob, Script, with_pool};
 use crate::tree::Vertex;
 
-/// To judge a jump, a commit is measured for as many votes as it has had in the search, but for at
-/// least the first of these and at most the second.
-const VOTES: [usize; 2] = [1, 3];
+/// To judge a jump, a commit needs the runs of as many votes as it had answers in the search, but
+/// within these limits.
+const MIN_VOTES: usize = 1;
+const MAX_VOTES: usize = 3;
 
 pub struct Measure<'a> {
-    bench: &'a Bench<'a>,
+    context: &'a TestContext<'a>,
     script: &'a Script,
-    levels: Levels,
-    /// Those of this command alone. A journal keeps no numbers, since levels drift.
+    calibration: Calibration,
+    /// The readings taken by this process. A journal keeps no numbers, since the levels may drift
+    /// before a bisection is resumed.
     readings: Mutex<Vec<(Vertex, Reading)>>,
 }
 
 /// How the number changes from the culprit's parents to the culprit.
 pub enum Jump {
     Measured {
-        /// Of the whole change between the ends.
+        /// The jump at the culprit, as a share of the whole change between the ends.
         share: f64,
-        /// Such as `goes from 1 to 2 there, and from 1 to 3 between the ends`.
+        /// Text for a message, such as `goes from 1 to 2 there, and from 1 to 3 between the ends`.
         description: String,
     },
-    /// The culprit or all its parents cannot be measured.
+    /// The culprit cannot be measured, or none of its parents can.
     Unknown,
 }
 
-/// One run, or none if the commit is to be skipped.
+/// Runs the measure once. Returns `None` if it exits with 125, which skips the commit.
 fn run_once(
-    bench: &Bench<'_>,
+    context: &TestContext<'_>,
     script: &Script,
     vertex: Vertex,
-    job: &Job<'_>,
-) -> Result<Option<Run>> {
+    job: &QueryJob<'_>,
+) -> Result<Option<Measurement>> {
     let started = Instant::now();
-    let reading = match script.run(bench, vertex, job)? {
+    let reading = match script.run(context, vertex, job)? {
         Ending::TimedOut => Reading::Timeout,
         Ending::Crashed => Reading::Crash,
         Ending::Exited(status, _) if status.code() == Some(125) => return Ok(None),
         Ending::Exited(status, _) if !status.success() => {
             let what = format!("failed ({status}); to skip a commit, make it exit with 125");
-            return Err(script.failure(bench.id(vertex), what));
+            return Err(script.failure(context.id(vertex), what));
         }
         Ending::Exited(_, output) => Reading::Number(
-            last_number(&output).map_err(|what| script.failure(bench.id(vertex), what))?,
+            last_number(&output).map_err(|what| script.failure(context.id(vertex), what))?,
         ),
     };
     let share_of_limit =
         script.timeout.map_or(0.0, |limit| started.elapsed().div_duration_f64(limit));
-    Ok(Some(Run { reading, share_of_limit }))
+    Ok(Some(Measurement { reading, share_of_limit }))
 }
 
 fn last_number(output: &str) -> Result<f64, String> {
@@ -76,22 +78,23 @@ fn last_number(output: &str) -> Result<f64, String> {
 }
 
 impl<'a> Measure<'a> {
-    /// Measures the old and the new end until they differ. They take turns, so that a machine that
-    /// grows slower affects both alike, and by twos, which halves the rebuilding.
+    /// Measures the old and the new end until they are seen to differ, and fails if they do not.
+    /// The ends take turns, so that a machine that grows slower affects both alike. Each turn is
+    /// two runs, which halves the rebuilding.
     pub fn new(
-        bench: &'a Bench<'a>,
+        context: &'a TestContext<'a>,
         script: &'a Script,
         ends: [Vertex; 2],
         jobs: usize,
     ) -> Result<Self> {
-        let (progress, [old, new]) = (bench.git.progress, ends.map(|end| bench.show(end)));
+        let (progress, [old, new]) = (context.git.progress, ends.map(|end| context.show(end)));
         progress.status(&format!("Measuring the ends, {old} and {new}."));
         let mut runs = [Vec::new(), Vec::new()];
-        let (levels, do_differ) = with_pool((jobs, 0), progress, |mut pool| {
+        let (calibration, do_differ) = with_pool(jobs, 0, progress, |mut pool| {
             loop {
                 match compare(&runs) {
-                    Comparison::Differ(levels) => return Ok((levels, true)),
-                    Comparison::Alike(levels) => return Ok((levels, false)),
+                    Comparison::Differ(calibration) => return Ok((calibration, true)),
+                    Comparison::Alike(calibration) => return Ok((calibration, false)),
                     Comparison::Open => {}
                 }
                 let plan = |running: &[Vertex], jobs| {
@@ -99,20 +102,21 @@ impl<'a> Measure<'a> {
                     let new = (started..).map(|turn| ends[turn.div_ceil(2) % 2]);
                     running.iter().copied().chain(new).take(jobs).collect()
                 };
-                let next = pool.next(plan, |end, _| move |job| run_once(bench, script, end, job));
+                let next = pool.next(plan, |end, _| move |job| run_once(context, script, end, job));
                 let (end, run) = check_cancelled(progress).and(next)?;
                 let what = "gave no number, but the two ends must";
-                let run = run.ok_or_else(|| script.failure(bench.id(end), what))?;
-                progress.status(&format!("{:.12}: {}", bench.id(end), run.reading));
+                let run = run.ok_or_else(|| script.failure(context.id(end), what))?;
+                progress.status(&format!("{:.12}: {}", context.id(end), run.reading));
                 runs[usize::from(end == ends[1])].push(run);
             }
         })?;
-        let [before, after] = levels.ends.map(shown);
+        let [before, after] = calibration.ends.map(shown);
         let count = counted((runs[0].len() + runs[1].len()) as u64, "run", "runs");
         if !do_differ {
             return Err(Error::NoTarget(format!(
                 "the two ends do not differ by more than their noise: after {count}, the median is \
-                 {before} at {old} and {after} at {new}. Check the ends, or make the measure steadier."
+                 {before} at {old} and {after} at {new}. Check the ends, or make the measure \
+                 steadier."
             )));
         }
         progress
@@ -120,18 +124,21 @@ impl<'a> Measure<'a> {
         let readings = ends.into_iter().zip(runs);
         let readings =
             readings.flat_map(|(end, runs)| runs.into_iter().map(move |run| (end, run.reading)));
-        Ok(Self { bench, script, levels, readings: Mutex::new(readings.collect()) })
+        Ok(Self { context, script, calibration, readings: Mutex::new(readings.collect()) })
     }
 
-    /// The side on which most runs fall, and their numbers as they are shown.
-    pub fn vote(&self, vertex: Vertex, job: &Job<'_>) -> Result<(Answer<Vertex>, String)> {
+    /// Runs the measure at a commit until one side of the border has a majority. Returns that side
+    /// as an answer, and the readings as text for a message.
+    pub fn vote(&self, vertex: Vertex, job: &QueryJob<'_>) -> Result<(Answer<Vertex>, String)> {
         let (mut votes, mut shown) = ([0; 2], Vec::new());
-        while !votes.contains(&self.levels.majority) {
-            let Some(Run { reading, .. }) = run_once(self.bench, self.script, vertex, job)? else {
+        while !votes.contains(&self.calibration.majority) {
+            let Some(Measurement { reading, .. }) =
+                run_once(self.context, self.script, vertex, job)?
+            else {
                 return Ok((Answer::Skip, String::new()));
             };
             lock(&self.readings).push((vertex, reading));
-            votes[usize::from(self.levels.is_new(self.levels.value(reading)))] += 1;
+            votes[usize::from(self.calibration.is_new(self.calibration.value(reading)))] += 1;
             shown.push(reading.to_string());
         }
         Ok((Answer::under(votes[1] > votes[0]), format!(" ({})", shown.join(", "))))
@@ -140,18 +147,18 @@ impl<'a> Measure<'a> {
     fn values_at(&self, vertex: Vertex) -> Vec<f64> {
         let readings = lock(&self.readings);
         let at_vertex = readings.iter().filter(|reading| reading.0 == vertex);
-        at_vertex.map(|reading| self.levels.value(reading.1)).collect()
+        at_vertex.map(|reading| self.calibration.value(reading.1)).collect()
     }
 
-    /// The median at a commit. It is measured first if its numbers are missing: after a resume, or
-    /// if only an answer at a later commit has cleared it.
+    /// The median reading at a commit. The commit is measured first if it has too few readings, as
+    /// after a resume, or if it was cleared only by an answer at a later commit.
     fn level_at(&self, vertex: Vertex, search: &Search<'_>, jobs: usize) -> Result<Option<f64>> {
-        let (progress, replies) = (self.bench.git.progress, &search.state.replies);
+        let (progress, replies) = (self.context.git.progress, &search.state.replies);
         let votes =
-            replies.iter().filter(|reply| reply.0 == vertex).count().clamp(VOTES[0], VOTES[1]);
-        with_pool((jobs, 0), progress, |mut pool| {
+            replies.iter().filter(|reply| reply.0 == vertex).count().clamp(MIN_VOTES, MAX_VOTES);
+        with_pool(jobs, 0, progress, |mut pool| {
             while search.state.prices.can_ask(vertex)
-                && self.values_at(vertex).len() < votes * self.levels.majority
+                && self.values_at(vertex).len() < votes * self.calibration.majority
             {
                 let next = pool.next(|_, _| vec![vertex], |_, _| move |job| self.vote(vertex, job));
                 let (_, (answer, shown)) = check_cancelled(progress).and(next)?;
@@ -160,7 +167,7 @@ impl<'a> Measure<'a> {
                 }
                 progress.status(&format!(
                     "Checking the change at {:.12}{shown}",
-                    self.bench.id(vertex)
+                    self.context.id(vertex)
                 ));
             }
             let values = self.values_at(vertex);
@@ -168,19 +175,22 @@ impl<'a> Measure<'a> {
         })
     }
 
-    /// A merge is compared with the parent that is nearest to the new level.
+    /// How the number changes from the culprit's parent to the culprit. A merge is compared with
+    /// the parent whose level is furthest toward the new level.
     pub fn jump_at(&self, culprit: Vertex, search: &Search<'_>, jobs: usize) -> Result<Jump> {
-        let (levels, mut parents) = (&self.levels, Vec::new());
+        let (calibration, mut parents) = (&self.calibration, Vec::new());
         for parent in search.setup().dag.iter().flat_map(|dag| dag.next_below(culprit)) {
             parents.extend(self.level_at(parent, search, jobs)?);
         }
-        let before =
-            parents.into_iter().max_by(|&a, &b| levels.share(a).total_cmp(&levels.share(b)));
+        let before = parents
+            .into_iter()
+            .max_by(|&a, &b| calibration.share(a).total_cmp(&calibration.share(b)));
         let Some((before, after)) = before.zip(self.level_at(culprit, search, jobs)?) else {
             return Ok(Jump::Unknown);
         };
-        let share = levels.share(after) - levels.share(before);
-        let [before, after, old, new] = [before, after, levels.ends[0], levels.ends[1]].map(shown);
+        let share = calibration.share(after) - calibration.share(before);
+        let [before, after, old, new] =
+            [before, after, calibration.ends[0], calibration.ends[1]].map(shown);
         let description = format!(
             "goes from {before} to {after} there, and from {old} to {new} between the ends"
         );

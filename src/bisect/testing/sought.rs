@@ -12,7 +12,8 @@ pub enum Sought {
 }
 
 impl Sought {
-    /// From whether the test fails to whether the change has been made, and back.
+    /// Converts "does the test fail?" into the search's question, "has the change been made?". The
+    /// two are opposite when a fix is sought. The same call also converts back.
     pub fn answer(self, fails: Answer<Vertex>) -> Answer<Vertex> {
         match (self, fails) {
             (Self::Fix, Answer::Yes | Answer::No) => Answer::under(fails == Answer::No),

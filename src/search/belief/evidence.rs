@@ -1,7 +1,8 @@
-//! The chance of the answers so far, for each target and each kind of oracle.
+//! The likelihood of the answers so far, for each possible target and each kind of oracle.
 //!
-//! The answers cut the vertices into *regions*, within which that chance is the same. One more
-//! region, past the last vertex, stands for there being no target.
+//! The answers cut the vertex numbers into ranges, called *regions*, within which the likelihood is
+//! the same. One more region, past the last vertex, stands for there being no target. An answer is
+//! added in one pass over the regions.
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -11,25 +12,28 @@ use crate::search::prior::Density;
 use crate::search::settings::chance::ErrorRate;
 use crate::tree::Vertex;
 
-/// Before any answer, the odds that a test which may be wrong has no fault to find.
+/// The prior odds that there is no target, which apply only if answers may be wrong.
 pub const ABSENT: f64 = 1.0 / 20.0;
 
-/// No chance falls below this share of the greatest, so that wrong answers never rule out.
+/// If answers may be wrong, no likelihood falls below this share of the greatest. So underflow
+/// never rules a target out.
 const LEAST: f64 = 1e-150;
 
 #[derive(Clone, Copy)]
 struct Region {
-    /// It ends where the next one starts.
+    /// The first vertex. A region ends where the next one starts.
     start: Vertex,
     class: u32,
 }
 
-/// The regions that fit just the same answers. In a graph with cycles there can be millions.
+/// What is shared by all the regions that fit exactly the same answers. In a graph with cycles,
+/// there can be millions of such regions.
 #[derive(Clone, Copy)]
 pub struct Class {
-    /// Of the answers, over all kinds of oracle.
+    /// The likelihood of the answers so far, summed over all kinds of oracle.
     chance: f64,
-    /// The chance that the next answer is a yes, where the true one is no and where it is yes.
+    /// The probability that the next answer is a yes: first if its true answer is no, and then if
+    /// its true answer is yes.
     pub yes: [f64; 2],
 }
 
@@ -38,7 +42,7 @@ pub struct Evidence {
     noise: Arc<Noise>,
     regions: Vec<Region>,
     classes: Vec<Class>,
-    /// For each class, a chance for each kind.
+    /// The likelihood for each class and kind of oracle, with one row for each class.
     chances: Vec<f64>,
 }
 
@@ -62,14 +66,17 @@ impl Evidence {
         !self.noise.is_none()
     }
 
-    /// Takes an answer that `fits` some targets. If it is wrong, it is one of `wrong` wrong ones.
+    /// Adds an answer. `fits` has the targets for which it is true, as `Space::fits` gives them.
+    /// `wrong` is the number of wrong answers that the query has, which are taken to be equally
+    /// likely.
     pub fn add(&mut self, fits: &[Vertex], is_yes: bool, wrong: usize) {
         self.multiply(fits, |[alarm, hit]| {
             if is_yes { [alarm / wrong as f64, hit] } else { [1.0 - hit, 1.0 - alarm] }
         });
     }
 
-    /// `factors` gives a kind's factor outside `fits`, and inside.
+    /// Multiplies the likelihoods by those of one answer. Given the `yes` rates of a kind of
+    /// oracle, `factors` returns the factor for the targets outside `fits`, and for those inside.
     fn multiply(&mut self, fits: &[Vertex], factors: impl Fn([f64; 2]) -> [f64; 2]) {
         let greatest = self.classes.iter().map(|class| class.chance).fold(LEAST, f64::max);
         let (width, scale) = (self.noise.kinds.len(), 1.0 / greatest);
@@ -77,11 +84,11 @@ impl Evidence {
         let mut regions = Vec::<Region>::with_capacity(self.regions.len() + fits.len());
         let mut classes = Vec::<Class>::with_capacity(self.classes.len() + 2);
         let mut chances = Vec::with_capacity(classes.capacity() * width);
-        // What each class becomes, outside and inside.
-        let mut heirs = vec![[None; 2]; self.classes.len()];
+        // For each old class, the new class of its part outside `fits`, and of its part inside.
+        let mut new_classes = vec![[None; 2]; self.classes.len()];
         for (range, index, is_inside) in self.pieces(fits) {
             let (before, side) = (self.regions[index].class as usize, usize::from(is_inside));
-            let class = *heirs[before][side].get_or_insert_with(|| {
+            let class = *new_classes[before][side].get_or_insert_with(|| {
                 let (mut chance, mut yes) = (0.0, [0.0; 2]);
                 let old = self.chances[before * width..].iter().zip(&self.noise.kinds);
                 chances.extend(old.map(|(old, kind)| {
@@ -93,7 +100,7 @@ impl Evidence {
                 classes.push(Class { chance, yes: yes.map(|sum| sum / chance) });
                 classes.len() as u32 - 1
             });
-            // What is ruled out is joined up, so that a long walk keeps few regions.
+            // Adjacent regions that are ruled out are merged, so that a long search keeps few.
             let is_out = |class: u32| classes[class as usize].chance == 0.0;
             let is_joined = is_out(class) && range.start < self.end();
             if !is_joined || regions.last().is_none_or(|last| !is_out(last.class)) {
@@ -103,8 +110,8 @@ impl Evidence {
         (self.regions, self.classes, self.chances) = (regions, classes, chances);
     }
 
-    /// The regions cut by `fits`, each piece with the index of its region and whether it is inside.
-    /// The last piece is the empty one for no target.
+    /// Cuts the regions at the borders in `fits`. Yields each piece, the index of its region, and
+    /// whether it is inside `fits`. The last piece is empty, and stands for there being no target.
     pub fn pieces(&self, fits: &[Vertex]) -> impl Iterator<Item = (Range<Vertex>, usize, bool)> {
         let (mut index, mut passed, mut start) = (0, 0, Vertex::ROOT);
         std::iter::from_fn(move || {
@@ -127,12 +134,14 @@ impl Evidence {
         self.regions[self.regions.len() - 1].start
     }
 
-    /// Whether an answer that `fits` these would leave anything possible.
+    /// Whether anything would still be possible after an answer that is true for the targets in
+    /// `fits`.
     pub fn admits(&self, fits: &[Vertex]) -> bool {
         self.pieces(fits).any(|(_, index, is_inside)| is_inside && self.region(index).chance > 0.0)
     }
 
-    /// The chance of the answers if each vertex were the target, and if none were, up to a factor.
+    /// The likelihood of the answers for each vertex as the target, and for there being no target.
+    /// Both leave out the same constant factor.
     pub fn likelihood(&self) -> (Density, f64) {
         let regions = self
             .regions
@@ -141,7 +150,8 @@ impl Evidence {
         (Density::new(self.end().0, regions), self.region(self.regions.len() - 1).chance)
     }
 
-    /// An error rate that explains the answers far better than the chosen one, with no guess.
+    /// An error rate that explains the answers far better than the chosen one does, if there is
+    /// any. The comparison uses a uniform prior, so the user's guesses do not affect it.
     pub fn misfit(&self) -> Option<ErrorRate> {
         self.noise.misfit(|kinds| {
             let row =

@@ -1,8 +1,11 @@
-//! What a search believes: the prior, times the chance of the answers. It is the same in every
-//! space, and takes any answers in any order.
+//! What a search believes about the target: the prior times the likelihood of the answers. This
+//! works the same in every space, and takes answers at any vertices in any order.
 //!
-//! Both factors are constant on ranges of the vertices. So a step takes time for those ranges, and
-//! not for the `n` vertices.
+//! Both factors are constant on ranges of vertex numbers. So an update takes time in proportion to
+//! the number of ranges, not the number of vertices.
+//!
+//! A *claim* is a set of vertices that is said to contain the target. The empty claim says that
+//! there is no target.
 
 mod evidence;
 mod noise;
@@ -17,19 +20,20 @@ pub use evidence::Evidence;
 pub use noise::Noise;
 pub use posterior::Posterior;
 
-/// Against a claim, a range of vertices that all fit the same answers counts as at most so many. So
-/// a guess may vouch for their being unlikely, but the answers must still speak against each.
+/// When a claim is checked, a range of vertices that all fit the same answers counts as at most
+/// this many vertices. So the user's guess is trusted that a large range is unlikely, but the
+/// answers must still speak against every range.
 const RIVALS: f64 = 32.0;
 
 #[derive(Clone)]
 pub struct Belief {
     prior: Arc<Density>,
-    /// That of the prior, which takes far fewer ranges.
+    /// 1 where the prior is positive, and 0 elsewhere. It has far fewer ranges than the prior.
     support: Arc<OnceLock<Density>>,
     pub evidence: Evidence,
-    /// The odds of no target. They are 0 if no question could show it.
+    /// The prior odds that there is no target. They are 0 if no question could show that.
     absent: f64,
-    /// As of the last call of `weigh`.
+    /// It is updated only by `weigh`, and not by adding to the evidence.
     pub posterior: Posterior,
 }
 
@@ -52,18 +56,21 @@ impl Belief {
         self.posterior.weigh(&self.prior, absent, &self.evidence);
     }
 
-    /// What the answers alone say about a claim, whose vertices are in rising order.
+    /// The posterior from the answers alone, without the user's guesses, for checking `claim`. The
+    /// claim's vertices must be sorted.
     pub fn unguided(&self, claim: &[Vertex]) -> Posterior {
         self.favouring(claim, 1.0)
     }
 
-    /// The same, but with at least half on the claim. What splits this best tests the claim against
-    /// all that the answers leave open.
+    /// As `unguided`, but with the claim scaled up to at least half of the probability. The query
+    /// that best splits this posterior tests the claim against all that the answers leave open.
     pub fn challenge(&self, claim: &[Vertex]) -> Posterior {
         let unguided = self.unguided(claim);
         self.favouring(claim, (1.0 / unguided.share(unguided.weight(claim)) - 1.0).max(1.0))
     }
 
+    /// The posterior for a prior of `factor` on each vertex of the claim, and an even prior on the
+    /// other vertices, capped by `RIVALS`.
     fn favouring(&self, claim: &[Vertex], factor: f64) -> Posterior {
         let (vertices, mut posterior) = (self.prior.vertices(), Posterior::default());
         let most = if claim.is_empty() { f64::INFINITY } else { RIVALS };
@@ -73,9 +80,9 @@ impl Belief {
         let rivals = Density::new(vertices, rivals);
         let points: Vec<_> = claim.iter().map(|&vertex| (vertex, factor)).collect();
         let prior = Density::of_points(vertices, &points, 0.0).combine(&rivals, f64::max);
-        // What is no target before any guess, such as a commit after the bad end, is no rival.
+        // A vertex that the prior rules out, such as a commit after the bad end, stays ruled out.
         let support = self.support.get_or_init(|| self.prior.support());
-        let prior = prior.combine(support, |own, is_in| own * is_in);
+        let prior = prior.combine(support, |weight, is_in| weight * is_in);
         posterior.weigh(&prior, self.absent * rivals.total(), &self.evidence);
         posterior
     }

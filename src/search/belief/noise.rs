@@ -1,17 +1,20 @@
-//! The kinds of oracle that an error rate allows for. An unknown rate is averaged over them, so it
-//! is learned without ever being estimated.
+//! The kinds of oracle that an error rate allows for. Each *kind* has fixed error probabilities and
+//! a prior weight. The belief averages over the kinds, so an unknown rate is learned without ever
+//! being estimated as one number.
 
 use std::ops::Range;
 
 use crate::search::query::Question;
 use crate::search::settings::chance::ErrorRate;
 
-/// Error rates, each with its weight, for an oracle that errs alike whatever the truth is.
+/// Error rates, each with its prior weight, for an oracle that errs equally often whatever the true
+/// answer is.
 const EITHER_WAY: [(f64, f64); 6] =
     [(0.02, 0.24), (0.05, 0.34), (0.1, 0.16), (0.17, 0.1), (0.25, 0.11), (0.35, 0.05)];
 
-/// How often a test may fail, with the weight of that rate where the fault is, and where it is not.
-/// One list serves both, so that a rate between two of these favours neither.
+/// The rates at which a test may fail. Each row has a rate, its prior weight at a vertex that has
+/// the fault, and its prior weight at a vertex that does not. Both cases use the same rates, so
+/// that a true rate between two rows favours neither case.
 const FAILS: [(f64, f64, f64); 20] = [
     (FLUKES, 0.0, 3.5),
     (0.01, 0.0, 1.0),
@@ -35,32 +38,36 @@ const FAILS: [(f64, f64, f64); 20] = [
     (0.99, 1.5, 0.0),
 ];
 
-/// Even a sound test is allowed this many false yeses, so that one fluke rules nothing out.
+/// Even a reliable test is assumed to give false yeses at this rate, so that one fluke rules
+/// nothing out.
 const FLUKES: f64 = 0.001;
 
-/// The weight that a learned rate leaves to oracles that do not fit it. It makes the search ask
-/// what would show them up, where it would otherwise be sure of a wrong target.
+/// With `learn` or `one-sided`, flaky oracles get this prior weight too. It makes the search ask
+/// the queries that would reveal such an oracle, where it would otherwise be sure of a wrong
+/// target.
 const HEDGE: f64 = 0.1;
 
-/// With so little weight, a kind of oracle is watched for, but changes nothing.
+/// A prior weight too small to affect the search. A kind of oracle gets it so that its likelihood
+/// is tracked, and the user can be warned if it fits the answers better.
 const WATCHED: f64 = 1e-60;
 
 /// Another error rate is advised once it explains the answers this many times better. If the chosen
-/// one is right, that happens in at most one of as many searches.
+/// rate is right, that happens in at most one search in `MISFIT`.
 const MISFIT: f64 = 30.0;
 
 #[derive(Clone, Copy)]
-pub struct Kind {
-    /// Its weight if there is a target, and if there is none.
+pub struct OracleKind {
+    /// The prior weight of this kind: first if there is a target, and then if there is none.
     pub weights: [f64; 2],
-    /// The chance of a yes where the true answer is no, and where it is yes. A direction counts as
-    /// a yes to that way.
+    /// The probability of a yes: first if the true answer is no, and then if it is yes. An answer
+    /// that gives a direction counts as a yes to that direction.
     pub yes: [f64; 2],
 }
 
 pub struct Noise {
-    pub kinds: Vec<Kind>,
-    /// The chosen error rate and then its rivals, each with its weight and its kinds.
+    pub kinds: Vec<OracleKind>,
+    /// The chosen error rate, and then the rival rates that it is compared with. Each has its prior
+    /// weight and its range of `kinds`.
     rates: Vec<(ErrorRate, f64, Range<usize>)>,
 }
 
@@ -70,7 +77,8 @@ impl Noise {
         Self { kinds: kinds(ErrorRate::Known(0.0), 1), rates: Vec::new() }
     }
 
-    /// Rivals that change nothing are left out unless the search `is_watched`.
+    /// The kinds of oracle for `rate` and its rivals. Rivals that serve only for a warning are left
+    /// out unless `is_watched`, which says that there is a user to warn.
     pub fn new(rate: ErrorRate, question: Question, is_watched: bool) -> Self {
         let (learn, coin) = ((ErrorRate::Learn, WATCHED), (ErrorRate::Known(0.5), WATCHED));
         let flaky =
@@ -84,14 +92,17 @@ impl Noise {
         let least = if is_watched { 0.0 } else { WATCHED };
         let rivals = rivals.into_iter().filter(|rival| rival.1 > least);
         let mut noise = Self { kinds: Vec::new(), rates: Vec::new() };
-        for (own, weight) in [(rate, 1.0)].into_iter().chain(rivals) {
-            let (first, kinds) = (noise.kinds.len(), kinds(own, if own == rate { 1 } else { 2 }));
+        for (candidate, weight) in [(rate, 1.0)].into_iter().chain(rivals) {
+            let (first, kinds) =
+                (noise.kinds.len(), kinds(candidate, if candidate == rate { 1 } else { 2 }));
             let totals =
                 [0, 1].map(|case| kinds.iter().map(|kind| kind.weights[case]).sum::<f64>());
             let scaled =
-                |kind: &Kind| [0, 1].map(|case| weight * kind.weights[case] / totals[case]);
-            noise.kinds.extend(kinds.iter().map(|kind| Kind { weights: scaled(kind), ..*kind }));
-            noise.rates.push((own, weight, first..noise.kinds.len()));
+                |kind: &OracleKind| [0, 1].map(|case| weight * kind.weights[case] / totals[case]);
+            noise
+                .kinds
+                .extend(kinds.iter().map(|kind| OracleKind { weights: scaled(kind), ..*kind }));
+            noise.rates.push((candidate, weight, first..noise.kinds.len()));
         }
         noise
     }
@@ -100,10 +111,11 @@ impl Noise {
         self.rates.is_empty()
     }
 
-    /// The logarithm of the chance of some yes/no answers, over all the kinds. `counts` has how
-    /// many there were, first by the true answer and then by the given one, with no before yes.
+    /// The log-likelihood of some yes/no answers, where the likelihood is summed over all kinds of
+    /// oracle. `counts[truth][given]` is the number of answers with that true and given value, with
+    /// 0 for no and 1 for yes.
     pub fn log_chance(&self, counts: [[u32; 2]; 2]) -> f64 {
-        let of_kind = |kind: &Kind| {
+        let of_kind = |kind: &OracleKind| {
             let of_truth = |([noes, yeses], yes): ([u32; 2], f64)| {
                 f64::from(noes) * libm::log(1.0 - yes) + f64::from(yeses) * libm::log(yes)
             };
@@ -114,18 +126,20 @@ impl Noise {
         greatest + libm::log(logs.iter().map(|log| libm::exp(log - greatest)).sum())
     }
 
-    /// A rival that explains the answers far better. `chance` gives theirs over some of the kinds.
+    /// A rival rate that explains the answers far better than the chosen one. `chance` must give
+    /// the likelihood of the answers, summed over a range of `kinds`.
     pub fn misfit(&self, chance: impl Fn(Range<usize>) -> f64) -> Option<ErrorRate> {
         let mut fits =
             self.rates.iter().map(|(rate, weight, kinds)| (*rate, chance(kinds.clone()) / weight));
-        let (own, rival) = (fits.next()?, fits.max_by(|a, b| a.1.total_cmp(&b.1))?);
-        (rival.1 > MISFIT * own.1).then_some(rival.0)
+        let (chosen, rival) = (fits.next()?, fits.max_by(|a, b| a.1.total_cmp(&b.1))?);
+        (rival.1 > MISFIT * chosen.1).then_some(rival.0)
     }
 }
 
-/// Of a test's rates, it takes only every so many.
-fn kinds(rate: ErrorRate, step: usize) -> Vec<Kind> {
-    let even = |(rate, weight): (f64, f64)| Kind { weights: [weight; 2], yes: [rate, 1.0 - rate] };
+/// The kinds of oracle that `rate` allows for. Only every `step`-th row of `FAILS` is used.
+fn kinds(rate: ErrorRate, step: usize) -> Vec<OracleKind> {
+    let even =
+        |(rate, weight): (f64, f64)| OracleKind { weights: [weight; 2], yes: [rate, 1.0 - rate] };
     let alarms = match rate {
         ErrorRate::Known(rate) => return vec![even((rate, 1.0))],
         ErrorRate::Learn => return EITHER_WAY.map(even).into(),
@@ -135,10 +149,13 @@ fn kinds(rate: ErrorRate, step: usize) -> Vec<Kind> {
     let mut kinds = Vec::new();
     for &(alarm, _, good) in alarms.iter().step_by(step) {
         for &(hit, bad, _) in FAILS.iter().step_by(step).filter(|hit| hit.0 >= 2.0 * alarm) {
-            // False alarms everywhere would look just like a fault that is everywhere and seldom
-            // shows, and no search would end. So only a test that hardly fails has no target.
+            // False alarms at every vertex would look just like a fault at every vertex that seldom
+            // shows, and no search would end. So "no target" has weight only for a test that hardly
+            // ever gives a false alarm.
             let weights = [good * bad, if alarm == FLUKES { bad } else { 0.0 }];
-            kinds.extend((weights[0] > 0.0).then_some(Kind { weights, yes: [alarm, hit] }));
+            if weights[0] > 0.0 {
+                kinds.push(OracleKind { weights, yes: [alarm, hit] });
+            }
         }
     }
     kinds

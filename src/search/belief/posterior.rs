@@ -1,4 +1,5 @@
-//! A probability for every vertex, from a prior and the answers.
+//! A probability for every vertex, from a prior and the answers. It is computed in two passes over
+//! the ranges on which both the prior and the likelihood are constant.
 
 use std::cmp::Reverse;
 
@@ -11,18 +12,19 @@ const WHOLE: f64 = (1u64 << 61) as f64;
 
 #[derive(Clone, Default)]
 pub struct Posterior {
-    /// Given that there is a target. Only a vertex that is ruled out has no weight.
+    /// The weight of each vertex, given that there is a target. It is 0 only if the vertex is ruled
+    /// out.
     pub weights: Weights,
-    /// The probability that there is none.
+    /// The probability that there is no target.
     pub absent: f64,
-    /// The first of the heaviest vertices.
+    /// The vertex with the most weight, or the first of them if several tie.
     pub likeliest: Vertex,
-    /// The vertices that have any weight.
+    /// The number of vertices that have any weight.
     pub candidates: u32,
 }
 
 impl Posterior {
-    /// `absent` is the prior's weight for there being no target.
+    /// Computes the posterior anew. `absent` is the prior weight of there being no target.
     pub fn weigh(&mut self, prior: &Density, absent: f64, evidence: &Evidence) {
         let (likelihood, without) = evidence.likelihood();
         let mut total = 0.0;
@@ -57,7 +59,7 @@ impl Posterior {
         self.absent = if total > 0.0 { absent * without / (absent * without + total) } else { 1.0 };
     }
 
-    /// The probability of the vertices that have this much weight.
+    /// Turns a sum of vertex weights into a probability, allowing for there being no target.
     pub fn share(&self, weight: u64) -> f64 {
         (1.0 - self.absent) * weight as f64 / self.weights.total().max(1) as f64
     }
@@ -66,8 +68,9 @@ impl Posterior {
         vertices.iter().map(|&vertex| self.weights.of_vertex(vertex)).sum()
     }
 
-    /// Whether the target is one of these, or if there are none whether there is no target: with
-    /// this probability, or else for certain.
+    /// Whether the claim has a probability of at least `least`, or is certain if `least` is `None`.
+    /// The claim is that the target is one of these vertices, or if it is empty, that there is no
+    /// target.
     pub fn shows(&self, claim: &[Vertex], least: Option<f64>) -> bool {
         let (weight, total) = (self.weight(claim), self.weights.total());
         match least {
@@ -77,8 +80,9 @@ impl Posterior {
         }
     }
 
-    /// The fewest vertices that have this share of the weight, with any that are as likely; or else
-    /// all that have any.
+    /// A credible set: the likeliest vertices, until they have the share `least` of the weight. A
+    /// range of equally likely vertices is taken whole. Without `least`, it is every vertex that
+    /// has any weight.
     pub fn credible(&self, least: Option<f64>) -> Vec<Vertex> {
         let mut ranges: Vec<_> = self.weights.ranges().filter(|range| range.1 > 0).collect();
         ranges.sort_by_key(|range| Reverse(range.1));
@@ -93,8 +97,9 @@ impl Posterior {
         credible
     }
 
-    /// What a yes/no question tells about the target, in nats, if a yes `fits` these. That counts
-    /// what it tells by way of the oracle's error rates.
+    /// The mutual information, in nats, between the target and the answer to a yes/no question
+    /// whose true answer is yes for the targets in `fits`. It includes what the answer tells about
+    /// the target indirectly, by showing the oracle's error rates.
     pub fn information(&self, evidence: &Evidence, fits: &[Vertex]) -> f64 {
         let outlook = |(range, index, is_inside): (std::ops::Range<Vertex>, usize, bool)| {
             let share = if range.is_empty() {

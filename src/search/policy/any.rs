@@ -1,11 +1,11 @@
-//! One of the policies, which is no trait object for the same reason as its space.
+//! An enum of the policies. It is not a trait object, for the reason given in `space/any.rs`.
 
 use super::greedy::Greedy;
 use super::halving::Halving;
 use super::interface::{Policy, State};
 use super::replay::Replay;
 use crate::search::belief::Posterior;
-use crate::search::strategies::custom::{Own, next_query};
+use crate::search::strategies::custom::{CustomRef, next_query};
 use crate::store::Tree;
 use crate::tree::Vertex;
 
@@ -13,12 +13,17 @@ pub enum AnyPolicy<'t> {
     Greedy(Greedy),
     Halving(Halving),
     Replay(Box<Replay<'t>>),
-    /// A strategy of the user's, with its tree and its prediction. It too is replayed.
-    Own(Own<'t>, &'t Tree, Vertex),
+    /// A user's strategy. Like a built-in one, it is replayed against the answers so far.
+    Custom {
+        custom: CustomRef<'t>,
+        tree: &'t Tree,
+        prediction: Vertex,
+    },
 }
 
 impl AnyPolicy<'_> {
-    /// Passes on the policy for this state, unless the user's strategy fails in it.
+    /// Calls `take` with the policy. A user's strategy is replayed against `state` first, and if it
+    /// fails, the reason is returned instead.
     pub fn with<T>(
         &self,
         state: &State<'_>,
@@ -28,17 +33,18 @@ impl AnyPolicy<'_> {
             Self::Greedy(greedy) => take(greedy),
             Self::Halving(halving) => take(halving),
             Self::Replay(replay) => take(&**replay),
-            Self::Own(own, tree, start) => take(&next_query(
-                own.0,
-                (&tree.view(), tree.tables().shape),
-                *start,
+            Self::Custom { custom, tree, prediction } => take(&next_query(
+                custom.0,
+                &tree.view(),
+                tree.tables().shape,
+                *prediction,
                 &state.replies,
             )?),
         })
     }
 }
 
-/// A query that has been chosen already.
+/// A vertex is the policy that always asks that vertex. It carries the choice of a user's strategy.
 impl Policy for Vertex {
     fn next_query(&self, _: &State<'_>, _: &Posterior) -> Option<Vertex> {
         Some(*self)

@@ -1,13 +1,17 @@
 //! Searching a history in which several branches may each have brought the fault, as a
 //! cherry-picked patch does.
 //!
-//! The belief assumes a single target. It takes yeses on two branches for a sign of their common
+//! The belief assumes a single target. It takes yeses on two branches as a sign of their common
 //! ancestor, and if that ancestor says no, it goes back and forth between the branches. Three rules
-//! make a search end at one real target all the same, and cost next to nothing if there is only one:
+//! make a search end at one real target all the same, and cost next to nothing if there is only one
+//! target:
 //!
-//! - [`Branches::stay_on_one`] keeps the questions on the branch that leads.
+//! - [`Branches::stay_on_one`] keeps the questions on the likeliest branch.
 //! - [`Branches::witness`] is the vertex whose own answers must support a target.
 //! - [`Branches::follow_one`] sets aside the yeses of other branches, if answers are never wrong.
+//!
+//! As in [`crate::tree::Dag`], a commit's ancestors are *below* it, and its *place* is its index in
+//! an order that puts ancestors first.
 
 use std::collections::BTreeSet;
 
@@ -21,7 +25,7 @@ use crate::tree::Vertex;
 /// leading branch. That happens where skips hide a part of the leading branch.
 const DETOUR: f64 = 4.0;
 
-/// The answers so far, on a DAG.
+/// A view of a search on a DAG, with its answers so far.
 pub struct Branches<'a> {
     pub space: &'a DagSpace<'a>,
     pub belief: &'a Belief,
@@ -30,19 +34,21 @@ pub struct Branches<'a> {
 }
 
 impl Branches<'_> {
-    /// The places that have given this answer, each after those below it.
+    /// The places of the vertices that have given this answer. A vertex sorts after all below it.
     fn places_that_said(&self, answer: Answer<Vertex>) -> BTreeSet<usize> {
         let said = self.replies.iter().filter(|reply| reply.1 == answer);
         said.filter_map(|reply| self.space.dag.place(reply.0)).collect()
     }
 
-    /// Replaces the `best` question, which comes with its entropy, if it is neither above nor below
-    /// the lowest vertex that has said yes and probably was right. That takes a yes on another
-    /// branch which one target probably does not explain. Two branches that have merely inherited
-    /// one fault say nothing for several targets.
+    /// Keeps the search on the leading branch. The *leader* is the lowest vertex that has said yes
+    /// and probably was right, and its branch is all that is above or below it. `best` is the best
+    /// question anywhere, with its entropy. It is replaced by a question on the leading branch, but
+    /// only if another branch has a yes that a single target probably does not explain. Two
+    /// branches that have merely inherited one fault are no sign of several targets.
     ///
-    /// To ask that vertex again tells its branch from another as well as to ask the other branch
-    /// does. But if both branches have a target, only the former brings the search nearer its end.
+    /// Asking the leader again tells the two branches apart as well as asking the other branch
+    /// does. But if both branches have a target, only asking the leader brings the search nearer
+    /// its end.
     pub fn stay_on_one(&self, best: (Vertex, f64), aim: &Weights, floor: f64) -> (Vertex, f64) {
         let (dag, weights) = (self.space.dag, &self.belief.posterior.weights);
         let holds_most = |&place: &usize| {
@@ -58,7 +64,8 @@ impl Branches<'_> {
         if dag.place(best.0).is_some_and(is_on_branch) || yeses.iter().all(is_explained) {
             return best;
         }
-        // The second floor makes all costs equal, in case only a dear question tells enough.
+        // If the first choice tells too little, try again with a floor that makes all costs equal,
+        // in case only an expensive question tells enough.
         let floors = [floor].into_iter().chain(self.prices.costs.iter().map(|all| all.dearest));
         floors
             .filter_map(|floor| self.space.best_among(aim, self.prices, floor, is_on_branch))
@@ -66,9 +73,10 @@ impl Branches<'_> {
             .unwrap_or(best)
     }
 
-    /// The vertex whose own answers must show that `target` has a target at or below it: `target`
-    /// itself, or if that cannot be asked, the lowest above it that can. `threshold` is the
-    /// search's. Yeses further up do not show it, since each may be due to a target of its own.
+    /// The *witness* of `target`: the vertex whose own answers must show a fault at or below it
+    /// before `target` is accepted. It is `target` itself, or if that cannot be asked, the lowest
+    /// vertex above it that can. Yeses further up are not enough, since each may be due to a
+    /// different target. `threshold` is the probability at which the search stops.
     pub fn witness(&self, target: Vertex, threshold: Option<f64>) -> Option<Vertex> {
         let dag = self.space.dag;
         let above = dag.vertices().iter().zip(dag.above(dag.place(target)?));
@@ -84,11 +92,13 @@ impl Branches<'_> {
             && self.chance_of_yes(witness, target) >= threshold.unwrap_or(1.0)
     }
 
-    /// The probability that the true answer of `witness` is yes, from even odds and its own answers.
-    /// The other answers, taken to be about `target`, only tell how often the oracle errs.
+    /// The probability that the true answer of `witness` is yes, starting from even odds and using
+    /// its own answers. The answers of other vertices serve only to learn how often the oracle
+    /// errs, on the assumption that `target` is the target.
     pub fn chance_of_yes(&self, witness: Vertex, target: Vertex) -> f64 {
         let (dag, evidence) = (self.space.dag, &self.belief.evidence);
-        // The belief itself weighs the chance that the root says no, as that of there being no target.
+        // The root needs no such check. A true no there means that there is no target, and the
+        // belief already weighs that case.
         let is_open = evidence.is_noisy() && witness != Vertex::ROOT;
         let Some(is_above) = dag.place(target).filter(|_| is_open).map(|place| dag.above(place))
         else {
@@ -109,7 +119,8 @@ impl Branches<'_> {
         1.0 / (1.0 + libm::exp(if_no - if_yes))
     }
 
-    /// The vertices at or below `witness` that no answer has cleared, if `target` is right.
+    /// The vertices at or below `witness` that no true no has ruled out. A no counts as true if it
+    /// agrees with `target` being the target.
     pub fn not_cleared(&self, witness: Vertex, target: Vertex) -> Vec<Vertex> {
         let dag = self.space.dag;
         let is_above = dag.above(dag.place(target).unwrap_or_default());
@@ -119,8 +130,8 @@ impl Branches<'_> {
         left.map(|place| dag.vertices()[place]).collect()
     }
 
-    /// The last answer that no number of targets could reconcile with `reply`: one of the two is a
-    /// yes, and the other is a no at or above it.
+    /// The last answer that contradicts this reply however many targets there are: one of the two
+    /// is a yes, and the other is a no at or above that yes.
     pub fn opposed_to(&self, (vertex, answer): Reply) -> Option<Reply> {
         let (dag, is_yes) = (self.space.dag, answer == Answer::Yes);
         let place = dag.place(vertex)?;
@@ -130,8 +141,9 @@ impl Branches<'_> {
         })
     }
 
-    /// The evidence after a `reply` that leaves no single target, if several would explain it. Of
-    /// the yeses, it keeps only the lowest. Such replies come where queries were asked together.
+    /// New evidence for a `reply` that no single target explains, or `None` if several targets
+    /// would not explain it either. The new evidence keeps all the noes, but only the lowest yes.
+    /// Such a reply can come when several queries were asked at once.
     pub fn follow_one(&self, reply: Reply) -> Option<Evidence> {
         if self.opposed_to(reply).is_some() {
             return None;

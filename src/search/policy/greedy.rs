@@ -1,19 +1,22 @@
-//! Asking what promises most for its cost, which is the strategy `bayes`.
+//! The policy of the strategy `bayes`: ask the question with the most information for its cost. The
+//! space finds that question, and this file adds the rules for an oracle that may be wrong.
 
 use super::interface::{Policy, State};
 use crate::search::belief::Posterior;
 use crate::search::query::Answer;
 use crate::tree::Vertex;
 
-/// Wrong answers leave every question something to tell, so cheap ones could be asked for ever. One
-/// is asked only if it tells at least this much, or this share of what the richest would.
+/// If answers can be wrong, every question tells a little, so cheap questions could be asked for
+/// ever. So a question is asked only if it gives at least this much information, or at least this
+/// share of what the most informative question would give.
 const SCANT: f64 = 1.0 / 64.0;
 
-/// That share grows with the queries, and is 1 after so many.
+/// The share in `SCANT` grows with the number of queries, and reaches 1 after this many.
 const PATIENCE: f64 = 1024.0;
 
 pub struct Greedy {
-    /// The probability that the search may leave on other vertices than its target.
+    /// 1 minus the confidence: the probability that may be left on other vertices when the search
+    /// ends.
     pub slack: f64,
 }
 
@@ -29,8 +32,9 @@ impl Policy for Greedy {
         }
         let (richest, most) =
             best(state, aim, prices.costs.as_ref().map_or(0.0, |all| all.dearest))?;
-        // Without the top, "all fail now and then" may never be told from "none has the fault".
-        // The search gives up once no question tells a quarter of a candidate's share of the slack.
+        // If the top (see `Space::ends`) cannot be asked, "every vertex fails now and then" may
+        // never be told from "no vertex has the fault". The search then gives up once the best
+        // question's information is less than a quarter of the slack for each candidate.
         let is_hopeless = space.ends().is_some()
             && state.top().is_none()
             && 4.0 * most < self.slack / f64::from(aim.candidates);
@@ -39,9 +43,9 @@ impl Policy for Greedy {
     }
 }
 
-/// The best question for an oracle that may be wrong, and what it tells. The ends hardly split the
-/// targets, but they show how often the test fails with and without the fault, and whether there is
-/// one.
+/// The best question for an oracle that may be wrong, and its information. The two ends of the
+/// space are considered too. They hardly split the targets, but they show how often the test fails
+/// with and without the fault, and whether there is a fault at all.
 fn best(state: &State<'_>, aim: &Posterior, floor: f64) -> Option<(Vertex, f64)> {
     let State { space, belief, prices, .. } = state;
     let split = space.best(&aim.weights, prices, floor);

@@ -1,5 +1,5 @@
-//! `centroid` and `weighted` on a graph with cycles: ask where no answer keeps more than half of the
-//! candidates, or of their weight.
+//! The policy of `centroid` and `weighted` on a graph with cycles. It asks a vertex at which no
+//! answer keeps more than half of the candidates, or of their weight.
 
 use super::interface::{Policy, State};
 use crate::search::belief::Posterior;
@@ -7,7 +7,8 @@ use crate::search::prior::Density;
 use crate::tree::Vertex;
 
 pub struct Halving {
-    /// Without one, all candidates weigh the same.
+    /// The weights for `weighted`. For `centroid` this is `None`, and all candidates weigh the
+    /// same.
     pub prior: Option<Density>,
 }
 

@@ -6,9 +6,11 @@ use crate::search::query::{Answer, Reply};
 use crate::search::space::{AnySpace, Prices};
 use crate::tree::Vertex;
 
-/// It keeps nothing between queries, so the same answers always lead to the same next one.
+/// Chooses the next query. A policy keeps no state, so the same answers always lead to the same
+/// query.
 pub trait Policy: Send + Sync {
-    /// The query that best narrows down `aim`, unless none would.
+    /// The query that best narrows down the distribution `aim`, or `None` if no query would help.
+    /// `aim` is the search's posterior, or one that was made to test a claim.
     fn next_query(&self, state: &State<'_>, aim: &Posterior) -> Option<Vertex>;
 }
 
@@ -22,7 +24,8 @@ pub struct State<'t> {
 }
 
 impl State<'_> {
-    /// Takes an answer at any vertex, unless nothing would be possible after it.
+    /// Adds an answer at any vertex. Returns `false`, and changes nothing, if the answer
+    /// contradicts the earlier ones.
     pub fn take(&mut self, reply @ (vertex, answer): Reply) -> bool {
         let (possible, evidence) = (&self.belief.posterior.weights, &self.belief.evidence);
         let fits = self.space.fits_among(reply, possible);
@@ -44,7 +47,8 @@ impl State<'_> {
         true
     }
 
-    /// The answers as seen by a search that may meet several targets, which only a DAG allows for.
+    /// The rules for a search that may meet several targets. It is `None` unless the space is a
+    /// DAG.
     pub fn branches(&self) -> Option<Branches<'_>> {
         let Self { space, belief, prices, replies } = self;
         Some(Branches { space: space.as_dag()?, belief, prices, replies })
@@ -60,7 +64,8 @@ impl State<'_> {
         self.space.outlook(vertex, &self.belief.posterior.weights)
     }
 
-    /// The vertex that tells whether there is a target at all, if it can be asked.
+    /// The top of the space (see `Space::ends`), if it can be asked. Its answer tells whether there
+    /// is a target at all.
     pub fn top(&self) -> Option<Vertex> {
         self.space.ends().map(|[top, _]| top).filter(|&top| self.prices.can_ask(top))
     }

@@ -1,5 +1,5 @@
-//! A strategy for the paper's oracle, a step at a time. Its next query is found by running it from
-//! the start against the answers so far, which takes microseconds.
+//! Runs a strategy for the paper's oracle one query at a time. To find the next query, the strategy
+//! is run from the start against the answers so far, which takes microseconds.
 
 use super::interface::{Policy, State};
 use crate::search::belief::Posterior;
@@ -7,7 +7,7 @@ use crate::search::prior::{Profile, Weights, blur};
 use crate::search::query::{Answer, Reply};
 use crate::search::settings::model::Model;
 use crate::search::settings::strategy::Strategy;
-use crate::search::strategies::oracle::{Oracle, Stop};
+use crate::search::strategies::oracle::{DirectionOracle, StoppedAt};
 use crate::search::strategies::{Plain, weighted};
 use crate::store::Tables;
 use crate::tree::Vertex;
@@ -17,7 +17,7 @@ pub struct Replay<'t> {
     strategy: Strategy,
     start: Vertex,
     profile: Profile,
-    /// For `weighted` from several guesses.
+    /// The starting weights, if `weighted` starts from several guesses and not one prediction.
     prior: Option<Weights>,
 }
 
@@ -33,7 +33,8 @@ impl Policy for Replay<'_> {
     fn next_query(&self, state: &State<'_>, _: &Posterior) -> Option<Vertex> {
         let oracle = &mut Recorded(&state.replies);
         let Err(stop) = match (&self.prior, self.strategy, state.replies.last()) {
-            // A walk has no memory, so a long one need not be retraced at every step.
+            // `trace` just asks the last answer, so a long walk need not be replayed for each
+            // query.
             (_, Strategy::Trace, Some(&(_, Answer::Toward(next)))) => return Some(next),
             (Some(prior), ..) => weighted::halve(&self.tables.shape, prior, oracle),
             _ => Plain::new(self.tables, &self.profile).run(self.strategy, self.start, oracle),
@@ -42,14 +43,15 @@ impl Policy for Replay<'_> {
     }
 }
 
-/// Stops at the first vertex that has not been asked.
+/// An oracle that repeats the recorded answers. It stops the strategy at the first vertex that has
+/// no answer yet, or is the target.
 struct Recorded<'a>(&'a [Reply]);
 
-impl Oracle for Recorded<'_> {
-    fn ask(&mut self, vertex: Vertex) -> Result<Vertex, Stop> {
+impl DirectionOracle for Recorded<'_> {
+    fn ask(&mut self, vertex: Vertex) -> Result<Vertex, StoppedAt> {
         match self.0.iter().find(|reply| reply.0 == vertex) {
             Some(&(_, Answer::Toward(next))) if next != vertex => Ok(next),
-            _ => Err(Stop { at: vertex }),
+            _ => Err(StoppedAt { at: vertex }),
         }
     }
 }

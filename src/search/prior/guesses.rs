@@ -9,22 +9,23 @@ use crate::base::error::{Error, Result};
 use crate::store::Tree;
 use crate::tree::Vertex;
 
-/// The share of the belief that allows for the guesses being off.
+/// The share of the prior that is spread around the guesses, in case the target is only near one.
 const DOUBT: f64 = 1.0 / 16.0;
 
-/// That share is spread around this many of the heaviest guesses.
+/// The `DOUBT` share is spread around at most this many guesses, the heaviest ones.
 const BLURRED: usize = 256;
 
 pub struct Guesses {
-    /// In the order of the vertices. They are positive, and sum to 1.
+    /// Each guess with its share of the weight, sorted by vertex. The shares are positive, and sum
+    /// to 1.
     pub shares: Vec<(Vertex, f64)>,
-    /// The same for the same guesses in any order.
+    /// A hash of the guesses that does not depend on their order.
     pub fingerprint: u64,
     density: OnceLock<Density>,
 }
 
 impl Guesses {
-    /// Checks one guess.
+    /// Checks that the weight of one guess is finite and not negative.
     pub fn one(tree: &Tree, vertex: Vertex, weight: f64) -> Result<(Vertex, f64)> {
         if !(weight.is_finite() && weight >= 0.0) {
             return Err(Error::Invalid(format!(
@@ -41,7 +42,7 @@ impl Guesses {
         };
         let fingerprint = shares.iter().map(hash).fold(0, u64::wrapping_add);
         shares.retain(|guess| guess.1 > 0.0);
-        // In a fixed order, so that the order of the rows cannot change how the sum rounds.
+        // Sorting first keeps the order of the user's rows from changing how the sum rounds.
         shares.sort_unstable_by(|a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)));
         let largest = shares.iter().map(|guess| guess.1).reduce(f64::max);
         let largest =
@@ -51,7 +52,8 @@ impl Guesses {
         Ok(Self { shares, fingerprint, density: OnceLock::new() })
     }
 
-    /// The guesses taken at their word, but for a small doubt.
+    /// The prior that the guesses give. Most of it lies on the guesses themselves, and the `DOUBT`
+    /// share on the vertices around them. It is computed on the first call.
     pub fn density(&self, metric: &dyn Metric) -> &Density {
         self.density.get_or_init(|| {
             let mut heaviest = self.shares.clone();
@@ -60,7 +62,7 @@ impl Guesses {
             heaviest.shrink_to_fit();
             let near = metric.blurred(Profile::standard(), &heaviest);
             Density::of_points(metric.vertex_count(), &self.shares, 0.0)
-                .combine(&near, |own, near| (1.0 - DOUBT) * own + DOUBT * near)
+                .combine(&near, |exact, near| (1.0 - DOUBT) * exact + DOUBT * near)
         })
     }
 }

@@ -1,4 +1,5 @@
-//! What a prior needs to know about distances.
+//! The one use that a prior makes of distances: spreading weight around guesses. A tree implements
+//! it here, and a graph with cycles in `space/graph.rs`.
 
 use super::{Density, Profile, blur};
 use crate::tree::{Shape, Vertex};
@@ -6,8 +7,8 @@ use crate::tree::{Shape, Vertex};
 pub trait Metric {
     fn vertex_count(&self) -> u32;
 
-    /// Guesses, each spread over the distances around it by `profile`. No vertex is left without
-    /// weight, and the weights sum to 1.
+    /// Spreads the weight of each guess over the vertices around it, by their distance from it and
+    /// as `profile` says. Every vertex gets some weight, and the weights sum to 1.
     fn blurred(&self, profile: &Profile, guesses: &[(Vertex, f64)]) -> Density;
 }
 

@@ -16,4 +16,4 @@ pub use history::{History, PastPairs};
 pub use metric::Metric;
 pub use profile::{Fit, Profile};
 pub use shells::{Shells, WHOLE, blur};
-pub use weights::{Step, Weights};
+pub use weights::{WeightChange, Weights};

@@ -1,29 +1,36 @@
-//! Steps in the weights at the two ends of subtrees that lie within one another, put in order
-//! without a sort.
+//! Lists the weight changes at the two ends of nested subtrees in vertex order, in nearly linear
+//! time.
 //!
-//! Each subtree takes two steps besides those of the subtrees within it. So one pass from the
-//! inside gives their sizes, and one from the outside their places.
+//! A subtree is a range of the preorder. Its weight rises at the start of the range and falls at
+//! the end, and the changes of the subtrees inside it come between those two. So one pass from the
+//! inside out counts the changes within each subtree, and one pass from the outside in gives each
+//! change its position. Only the few outermost subtrees before the *centre*, the vertex that the
+//! weight is spread around, need sorting.
 
-use super::weights::Step;
+use super::weights::WeightChange;
 use crate::tree::Vertex;
 
-/// What holds the subtrees that lie in no other: those after the centre, which come in order, and
-/// the few before it, which do not.
+/// The indices of two dummy entries, which hold the outermost subtrees. `AFTER` holds those after
+/// the centre, which are added in vertex order. `finish` moves the few others, which are added in
+/// no order, to `BEFORE`.
 pub const AFTER: u32 = 0;
 const BEFORE: u32 = 1;
-/// The change of a group.
+/// The `change` of an entry that only groups other subtrees, and changes no weight.
 const NONE: u32 = u32::MAX;
 
+/// A subtree, as the range `top..end` of the preorder.
 #[derive(Clone, Copy, Default)]
 pub struct Nested {
     pub top: Vertex,
     pub end: Vertex,
-    /// The index of the subtree that holds it. Those that one holds come in order.
+    /// The index of the subtree that directly contains this one. Subtrees with the same holder are
+    /// added in vertex order.
     pub holder: u32,
-    /// Which of the changes its ends make.
+    /// An index into `Nesting::changes`, which has the weight changes at `top` and at `end`.
     change: u32,
-    /// Its steps, and then the place for the next of them.
+    /// The number of weight changes of this subtree and of all those inside it.
     size: u32,
+    /// The position in the output of the next change inside this subtree.
     next: u32,
 }
 
@@ -41,32 +48,35 @@ impl Nesting {
         self.changes.clear();
     }
 
-    /// It changes no weight until it is raised.
+    /// Adds a subtree, whose change of weight is set later by `raise`.
     #[inline]
     pub fn push(&mut self, top: Vertex, end: Vertex, holder: u32) {
         self.subtrees.push(Nested { top, end, holder, change: 0, size: 2, next: 0 });
     }
 
-    /// Adds a subtree that takes no steps, and only keeps those within it together.
+    /// Adds a subtree that changes no weight itself, and only keeps the subtrees inside it
+    /// together.
     #[inline]
     pub fn group(&mut self, top: Vertex, end: Vertex) {
         self.subtrees.push(Nested { top, end, holder: AFTER, change: NONE, size: 0, next: 0 });
     }
 
-    /// Raises the weight of each vertex in some of the subtrees.
+    /// Raises the weight of each vertex in the subtrees with these indices.
     pub fn raise(&mut self, which: std::ops::Range<usize>, by: u64) {
-        self.subtrees[which].iter_mut().for_each(|own| own.change = self.changes.len() as u32);
+        self.subtrees[which]
+            .iter_mut()
+            .for_each(|subtree| subtree.change = self.changes.len() as u32);
         self.changes.push([by, by.wrapping_neg()]);
     }
 
-    /// Adds the two ends of a range that need be no subtree, and neither of which is inside one.
-    /// Returns the index of the first.
+    /// Adds a range that need not be a subtree, as one empty entry for each of its ends. Neither
+    /// end may lie inside a subtree. Returns the index of the first entry, for `raise_at`.
     pub fn mark(&mut self, ends: [Vertex; 2]) -> usize {
         ends.into_iter().for_each(|end| self.push(end, end, AFTER));
         self.subtrees.len() - 2
     }
 
-    /// Raises the weight of each vertex in a range that was marked.
+    /// Raises the weight of each vertex in a range that `mark` has added.
     pub fn raise_at(&mut self, mark: usize, by: u64) {
         for (index, change) in [(mark, by), (mark + 1, by.wrapping_neg())] {
             self.subtrees[index].change = self.changes.len() as u32;
@@ -74,8 +84,8 @@ impl Nesting {
         }
     }
 
-    /// Appends all the steps, in order.
-    pub fn finish(&mut self, centre: Vertex, steps: &mut Vec<Step>) {
+    /// Appends all the weight changes to `steps`, in vertex order.
+    pub fn finish(&mut self, centre: Vertex, steps: &mut Vec<WeightChange>) {
         let (subtrees, mut next) = (&mut self.subtrees[..], steps.len() as u32);
         self.before.clear();
         for index in (2..subtrees.len()).rev() {
@@ -86,7 +96,7 @@ impl Nesting {
             }
         }
         let count = subtrees[AFTER as usize].size as usize;
-        steps.resize(steps.len() + count, Step::new(Vertex::ROOT, 0));
+        steps.resize(steps.len() + count, WeightChange::new(Vertex::ROOT, 0));
         self.before.sort_unstable();
         for &(.., index) in &self.before {
             (subtrees[index].holder, subtrees[index].next) = (BEFORE, next);
@@ -94,14 +104,14 @@ impl Nesting {
         }
         subtrees[AFTER as usize].next = next;
         for index in 2..subtrees.len() {
-            let own = subtrees[index];
-            let holder = &mut subtrees[own.holder as usize];
-            let place = if own.holder == BEFORE { own.next } else { holder.next };
-            holder.next += own.size;
-            subtrees[index].next = place + u32::from(own.change != NONE);
-            let Some(&[rise, fall]) = self.changes.get(own.change as usize) else { continue };
-            steps[place as usize] = Step::new(own.top, rise);
-            steps[(place + own.size - 1) as usize] = Step::new(own.end, fall);
+            let subtree = subtrees[index];
+            let holder = &mut subtrees[subtree.holder as usize];
+            let place = if subtree.holder == BEFORE { subtree.next } else { holder.next };
+            holder.next += subtree.size;
+            subtrees[index].next = place + u32::from(subtree.change != NONE);
+            let Some(&[rise, fall]) = self.changes.get(subtree.change as usize) else { continue };
+            steps[place as usize] = WeightChange::new(subtree.top, rise);
+            steps[(place + subtree.size - 1) as usize] = WeightChange::new(subtree.end, fall);
         }
     }
 }

@@ -1,20 +1,25 @@
-//! How likely each prediction error is, in shells of distances.
+//! How likely each prediction error is. Distances are grouped into bands called *shells*, and a
+//! profile gives each shell a probability. There are at most 62 shells, whatever the size of the
+//! tree.
 
 use std::ops::Range;
 use std::sync::LazyLock;
 
 use crate::base::error::{Error, Result};
 
-/// The default's share of a fitted profile, which bounds what an unseen error costs extra.
+/// A fitted profile is mixed with this share of the default one. That bounds the extra queries for
+/// an error unlike any that was fitted.
 const DEFAULT_SHARE: f64 = 1.0 / 8.0;
 
-/// A shell counts as this many vertices larger for each distance that it spans, less one. Otherwise
-/// the last few vertices of a short branch would get a whole shell's weight.
+/// A shell's weight is divided by its number of vertices plus `PADDING * width - 1`, where `width`
+/// is the number of distances that it spans. Otherwise the last few vertices of a short branch
+/// would get a whole shell's weight.
 pub const PADDING: f64 = 2.0;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Shell {
-    /// Its least distance. It reaches to the next shell's; the last has no end.
+    /// The least distance in the shell. The shell reaches up to the next shell's radius, and the
+    /// last shell has no end.
     pub radius: u32,
     pub mass: f64,
 }
@@ -25,12 +30,13 @@ pub struct Shell {
 /// The default gives an error `d` a share in proportion to `1 / ((d + 1) · log2(d + 2)^1.5)`.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Profile {
-    /// From radius 0, then 1. The masses sum to 1.
+    /// Sorted by radius. The first two radii are 0 and 1, and the masses sum to 1.
     pub(super) shells: Vec<Shell>,
 }
 
 static DEFAULT: LazyLock<Profile> = LazyLock::new(|| {
-    // Far shells are wide: each costs time in every search, and a factor there is a bit or two.
+    // Far shells are made wide. Each shell costs time in every search, while a weight that is off
+    // by a small factor costs only a bit or two of information.
     let is_kept = |radius: &u32| {
         *radius <= 512 || (radius.is_power_of_two() && radius.ilog2().is_multiple_of(2))
     };
@@ -42,8 +48,8 @@ fn fine_radii() -> impl Iterator<Item = u32> {
     [0, 1].into_iter().chain((0..30).flat_map(|power| [2 << power, 3 << power]))
 }
 
-/// The default's unnormalised mass on the errors from `radius` up: the sum, and far out its
-/// integral.
+/// The default profile's unnormalised mass on all errors of at least `radius`. The terms below
+/// `SUMMED` are added up, and the rest are approximated by an integral.
 fn tail(radius: u32) -> f64 {
     const SUMMED: u32 = 256;
     let mass = |d: u32| 1.0 / (f64::from(d + 1) * libm::pow(libm::log2(f64::from(d + 2)), 1.5));
@@ -64,15 +70,15 @@ impl Profile {
         &DEFAULT
     }
 
-    /// The same, with no mass on a prediction that is right.
+    /// A copy of this profile with no mass on an error of 0.
     pub(crate) fn without_hits(&self) -> Self {
         let mut profile = self.clone();
         profile.shells[0].mass = 0.0;
         profile
     }
 
-    /// For vertices in the order of their distances, which end at `levels`: each shell's range, and
-    /// the weight of a vertex in it.
+    /// Takes vertices sorted by distance, of which those at distance `d` end at index `levels[d]`.
+    /// Returns the index range of each shell that is not empty, and the weight of a vertex in it.
     pub(crate) fn over_levels(&self, levels: &[usize]) -> Vec<(Range<usize>, f64)> {
         let start =
             |radius: u32| levels[..levels.len().min(radius as usize)].last().map_or(0, |&end| end);
@@ -117,7 +123,7 @@ impl Profile {
     }
 }
 
-/// Counts errors into the fine shells.
+/// A histogram of past errors, with a bin for each of the `fine_radii`.
 pub struct Fit {
     radii: Vec<u32>,
     counts: Vec<u64>,
@@ -140,16 +146,18 @@ impl Fit {
         if total == 0.0 {
             return Err(Error::Invalid("a profile needs at least one past error".into()));
         }
-        // Each shell lends to its two neighbours, and the more the fewer errors there are to go by.
-        let lent = (0.5 / total.sqrt()).clamp(0.05, 0.25);
+        // To smooth the histogram, each bin gives this share of its count to each of its two
+        // neighbours. The fewer errors there are, the larger the share.
+        let spill = (0.5 / total.sqrt()).clamp(0.05, 0.25);
         let last = self.counts.len() - 1;
         let count = |index: usize| self.counts[index.min(last)] as f64;
         let smoothed = |index: usize| {
-            (lent * (count(index.saturating_sub(1)) + count(index + 1))
-                + (1.0 - 2.0 * lent) * count(index))
+            (spill * (count(index.saturating_sub(1)) + count(index + 1))
+                + (1.0 - 2.0 * spill) * count(index))
                 / total
         };
-        // The default's borders, and the fine ones around every shell that has errors.
+        // Keep the default profile's radii, and the fine radii at both ends of every bin whose
+        // smoothed count is positive.
         let is_kept = |&index: &usize| {
             smoothed(index) + smoothed(index.saturating_sub(1)) > 0.0
                 || DEFAULT.shells.iter().any(|shell| shell.radius == self.radii[index])

@@ -1,19 +1,21 @@
-//! Vertex weights that are constant on ranges of the preorder, and their centroid.
+//! Integer vertex weights that are constant on ranges of the preorder, and their weighted centroid.
 //!
-//! A subtree is a range too, so its weight is a difference of two prefix sums.
+//! Each range keeps the sum of the weights before it. A subtree is a range too, so its weight is
+//! the difference of two prefix sums, each found by a binary search of the ranges.
 
 use std::ops::Range;
 
 use crate::tree::{Shape, Vertex};
 
-/// A change in the weight of every vertex from one on. It wraps, so it may be a fall.
+/// A change in the weight of every vertex numbered `from` or higher. It is added with wrapping, so
+/// it may stand for a negative number.
 #[derive(Clone, Copy)]
-pub struct Step {
+pub struct WeightChange {
     from: Vertex,
     change: u64,
 }
 
-impl Step {
+impl WeightChange {
     pub fn new(from: Vertex, change: u64) -> Self {
         Self { from, change }
     }
@@ -22,16 +24,20 @@ impl Step {
         self.change = self.change.wrapping_add(change);
     }
 
-    /// Sorts steps, and makes one of all those at the same vertex.
+    /// Sorts the changes by vertex, and adds up those at the same vertex.
     pub fn merge(steps: &mut Vec<Self>) {
         steps.sort_unstable_by_key(|step| step.from);
         steps.dedup_by(|later, kept| {
-            (later.from == kept.from).then(|| kept.add(later.change)).is_some()
+            let is_same_vertex = later.from == kept.from;
+            if is_same_vertex {
+                kept.add(later.change);
+            }
+            is_same_vertex
         });
     }
 }
 
-/// Consecutive vertices of one weight. It ends where the next piece starts.
+/// Consecutive vertices that all have the weight `each`. A piece ends where the next one starts.
 #[derive(Clone, Copy)]
 struct Piece {
     start: Vertex,
@@ -46,21 +52,24 @@ impl Piece {
         self.before + self.each * u64::from(vertex.0 - self.start.0)
     }
 
-    /// The deepest vertex whose subtree weighs more than `half`, on a stretch of a long path within
-    /// this piece. The first does. Their subtrees end in the pieces `later`.
+    /// The deepest vertex whose subtree weighs more than `half`, in a part of a long path that lies
+    /// within this piece. The first vertex of that part must be such a vertex. `later` has the
+    /// pieces in which the subtrees end.
     #[inline]
     fn deepest_heavy(
         &self,
         Range { start: mut found, mut end }: Range<Vertex>,
         half: u64,
-        (shape, mut later): (&Shape<'_>, &[Piece]),
+        shape: &Shape<'_>,
+        mut later: &[Piece],
     ) -> Vertex {
-        // `through` only falls down the path, and by little where the branches are light. So its
-        // value at a vertex above bounds the answer from below, and the other way round.
+        // Going down the path, `weight_to_end` never rises, and it falls little where the side
+        // branches are light. So its value at a vertex above the answer limits how deep the answer
+        // can be, and its value at a vertex below limits how high.
         while end.0 - found.0 > 16 && self.each > 0 {
             let (first, length) = (self.before(found), end.0 - found.0);
             let steps = |vertex: Vertex| {
-                (through(shape, later, vertex).1.saturating_sub(first + half + 1) / self.each)
+                (weight_to_end(shape, later, vertex).1.saturating_sub(first + half + 1) / self.each)
                     .min(u64::from(length - 1))
             };
             let lowest = found.down(steps(found) as u32);
@@ -69,7 +78,8 @@ impl Piece {
                 break;
             }
         }
-        // Round numbers are probed, since earlier searches have left those in the cache.
+        // The binary search probes multiples of powers of two, since earlier searches have left
+        // those vertices in the cache.
         let mut last = end.0 - 1;
         while found.0 < last {
             let step = 1 << (found.0 ^ last).ilog2();
@@ -78,7 +88,7 @@ impl Piece {
                 shape.prefetch_link(Vertex(probe.0 - offset));
                 shape.prefetch_link(Vertex(probe.0 + offset));
             }
-            let (index, weight) = through(shape, later, probe);
+            let (index, weight) = weight_to_end(shape, later, probe);
             let is_heavy = weight - self.before(probe) > half;
             later = std::hint::select_unpredictable(is_heavy, &later[..=index], &later[index..]);
             (found, last) =
@@ -92,31 +102,32 @@ impl Piece {
     }
 }
 
-/// The weights of the candidates. All other vertices have none.
+/// The weights of the vertices that may still be the target. All other vertices weigh 0.
 #[derive(Clone, Default)]
 pub struct Weights {
-    /// They cover one subtree, and a last piece without weight marks its end.
+    /// The pieces cover one subtree. The last is a sentinel of weight 0, which marks the end.
     pieces: Vec<Piece>,
 }
 
-/// The index of the piece that holds `vertex`, which is not before the first.
+/// The index of the piece that contains `vertex`. The vertex must not come before the first piece.
 #[inline]
 fn find(pieces: &[Piece], vertex: Vertex) -> usize {
     pieces.partition_point(|piece| piece.start <= vertex) - 1
 }
 
-/// The piece in which the subtree of `vertex` ends, and the weight up to there.
+/// The index of the piece in which the subtree of `vertex` ends, and the weight of all the vertices
+/// before that end.
 #[inline]
-fn through(shape: &Shape<'_>, pieces: &[Piece], vertex: Vertex) -> (usize, u64) {
+fn weight_to_end(shape: &Shape<'_>, pieces: &[Piece], vertex: Vertex) -> (usize, u64) {
     let end = shape.link(vertex).end;
     let index = find(pieces, end);
     (index, pieces[index].before(end))
 }
 
 impl Weights {
-    /// Takes the weights that `steps` add up to, which go in order from the root to past the last
-    /// vertex.
-    pub fn set(&mut self, steps: &[Step]) {
+    /// Sets the weights to the running sum of `steps`. These must be in vertex order, starting at
+    /// the root and ending just past the last vertex.
+    pub fn set(&mut self, steps: &[WeightChange]) {
         let mut last = Piece { start: Vertex::ROOT, each: 0, before: 0 };
         self.pieces.clear();
         self.pieces.extend(steps.iter().map(move |step| {
@@ -129,15 +140,15 @@ impl Weights {
         self.pieces.clear();
     }
 
-    /// Gives this weight to each vertex from `start` on. The first start is the root, and the last
-    /// is past all the vertices.
+    /// Gives the weight `each` to every vertex from `start` up to the next call's `start`. The
+    /// first call must start at the root, and the last just past the last vertex.
     #[inline]
     pub fn push(&mut self, start: Vertex, each: u64) {
         let before = self.pieces.last().map_or(0, |last| last.before(start));
         self.pieces.push(Piece { start, each, before });
     }
 
-    /// The ranges of one weight, each with the weight of a vertex in it.
+    /// The ranges of constant weight, each with the weight of one vertex in it.
     pub fn ranges(&self) -> impl Iterator<Item = (Range<Vertex>, u64)> {
         self.pieces.windows(2).map(|two| (two[0].start..two[1].start, two[0].each))
     }
@@ -165,16 +176,18 @@ impl Weights {
     pub fn centroid(&self, shape: &Shape<'_>) -> Vertex {
         let pieces = &self.pieces[..];
         let half = self.total() / 2;
-        // Such a subtree is a range with more than half of the weight, so it holds the median.
+        // Such a subtree is a range with more than half of the weight, so it contains the weighted
+        // median of the preorder. The centroid is therefore the median or one of its ancestors.
         let middle = pieces[0].before + half;
         let index = pieces.partition_point(|piece| piece.before <= middle) - 1;
         let median =
             pieces[index].start.down(((middle - pieces[index].before) / pieces[index].each) as u32);
         let (earlier, later) = (&pieces[..=index], &pieces[index..]);
         let is_heavy =
-            |vertex: Vertex, before: u64| through(shape, later, vertex).1 - before > half;
+            |vertex: Vertex, before: u64| weight_to_end(shape, later, vertex).1 - before > half;
 
-        // Up by long paths, then down the right one: first piece by piece, then vertex by vertex.
+        // Climb from the median one long path at a time, until a path's top has more than half of
+        // the weight. Then search down that path: first for the piece, then for the vertex.
         let mut low = median;
         let (top, first) = loop {
             let top = shape.link(low).top.max(pieces[0].start);
@@ -188,10 +201,11 @@ impl Weights {
         let heavy = on_path.partition_point(|piece| is_heavy(piece.start, piece.before));
         let piece = &earlier[first + heavy];
         let end = on_path.get(heavy).map_or(low.down(1), |next| next.start);
-        piece.deepest_heavy(top.max(piece.start)..end, half, (shape, later))
+        piece.deepest_heavy(top.max(piece.start)..end, half, shape, later)
     }
 
-    /// Becomes the part of `wider` that is on the side of `answer`, seen from `vertex`.
+    /// Sets `self` to the weights of `wider` that remain when a query at `vertex` points to its
+    /// neighbour `answer`.
     pub fn narrow(&mut self, shape: &Shape<'_>, wider: &Self, vertex: Vertex, answer: Vertex) {
         let (start, pieces) = (vertex.max(answer), &wider.pieces[..]);
         let end = shape.link(start).end;

@@ -7,7 +7,8 @@ use crate::base::error::{Error, Result};
 use crate::base::setting::number;
 use crate::base::words::parse_share;
 
-/// The belief keeps a little weight on every vertex, which puts higher confidences out of reach.
+/// The highest confidence that a user may ask for. The belief keeps a little weight on every
+/// vertex, which puts higher ones out of reach.
 const MAX_CONFIDENCE: f64 = 0.999_999_99;
 
 /// How often the oracle is wrong. It parses from `0.05`, `5%`, `learn`, `one-sided` or `flaky`.
@@ -32,7 +33,7 @@ impl ErrorRate {
         matches!(self, Self::OneSided | Self::Flaky)
     }
 
-    /// As a config has it.
+    /// The value that stands for this rate in a config file.
     pub(crate) fn value(self) -> serde_json::Value {
         if let Self::Known(rate) = self { rate.into() } else { self.to_string().into() }
     }
@@ -63,18 +64,19 @@ impl FromStr for ErrorRate {
     }
 }
 
-/// A kind of probability, which has its own range.
+/// What a probability is for, which decides the range of values that it may have.
 #[derive(Clone, Copy)]
 pub enum Chance {
     ErrorRate,
-    /// Of a simulated oracle, which may miss a fault more often than not.
+    /// The real error rate of a simulated oracle. It may be 0.5 or more, since a test may miss a
+    /// fault more often than not.
     TrueErrorRate,
     Confidence,
     SkipRate,
 }
 
 impl Chance {
-    /// An empty text gives none.
+    /// Parses a probability and checks its range. An empty text gives `None`.
     pub fn parse(self, text: &str) -> Result<Option<f64>> {
         number(text, |text| self.read(text))
     }
@@ -106,7 +108,7 @@ impl Chance {
                 "a skip rate; give a number from 0 to less than 1, such as 0.1 or 10%",
             ),
         };
-        // The absolute value makes 0 of -0.
+        // The absolute value turns -0 into 0.
         fits.then_some(value.abs())
             .ok_or_else(|| Error::Invalid(format!("{shown} is not {wanted}")))
     }

@@ -1,4 +1,5 @@
-//! What it costs to ask each vertex, and the least cost in a range of the preorder, in O(log n).
+//! What it costs to ask each vertex. A segment tree gives the least cost in a range of the preorder
+//! in O(log n) time, and takes 16 bytes a vertex.
 
 use std::ops::Range;
 
@@ -8,10 +9,11 @@ use crate::base::error::{Error, Result};
 use crate::store::Tree;
 use crate::tree::Vertex;
 
-/// The range of a cost that is neither 0 nor infinite. It keeps sums and ratios finite.
+/// The range allowed for a cost that is neither 0 nor infinite. It keeps sums and ratios finite.
 const FINITE: Range<f64> = 1e-100..1e100;
 
-/// Costs as they are given. A vertex without one has NaN.
+/// Collects the costs that the user gives. A vertex has NaN until it is given a cost, and costs 1
+/// if it never is.
 pub struct CostList<'a> {
     tree: &'a Tree,
     costs: Vec<f64>,
@@ -42,23 +44,23 @@ impl<'a> CostList<'a> {
         let finite = || least.iter().copied().filter(|cost| FINITE.contains(cost));
         let free = finite().reduce(f64::min).unwrap_or(1.0) / 1024.0;
         let dearest = finite().reduce(f64::max).unwrap_or(1.0);
-        let bars_some = least.contains(&f64::INFINITY);
+        let has_infinite = least.contains(&f64::INFINITY);
         let fingerprint = XxHash3_64::oneshot(bytemuck::cast_slice(&least));
         least.extend_from_within(..);
         (1..n).rev().for_each(|node| least[node] = least[2 * node].min(least[2 * node + 1]));
-        Costs { least, free, dearest, bars_some, fingerprint }
+        Costs { least, free, dearest, has_infinite, fingerprint }
     }
 }
 
 pub struct Costs {
     /// A segment tree of minima, whose second half has the vertices' own costs.
     least: Vec<f64>,
-    /// What a cost of 0 counts as when queries are compared.
+    /// The small positive cost that stands in for 0 when queries are compared.
     free: f64,
     /// The greatest finite cost.
     pub dearest: f64,
-    /// Some vertex cannot be asked.
-    pub bars_some: bool,
+    /// Whether some vertex has an infinite cost, and so cannot be asked.
+    pub has_infinite: bool,
     pub fingerprint: u64,
 }
 
@@ -67,7 +69,7 @@ impl Costs {
         self.least[self.least.len() / 2 + vertex.index()]
     }
 
-    /// The least cost in a range, but never quite 0. It is infinite if the range is empty.
+    /// The least cost in a range, with `free` in place of 0. It is infinite if the range is empty.
     pub fn least(&self, range: Range<Vertex>) -> f64 {
         let leaves = self.least.len() / 2;
         let (mut start, mut end) = (leaves + range.start.index(), leaves + range.end.index());

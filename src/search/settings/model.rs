@@ -1,4 +1,4 @@
-//! All that a search assumes about its oracle and its target, but for the prediction.
+//! Everything that a search assumes about its oracle and its target, except the prediction.
 
 use std::sync::Arc;
 
@@ -17,7 +17,8 @@ use crate::tree::Vertex;
 /// The confidence at which a search with an error rate stops, unless another is given.
 const CONFIDENCE: f64 = 0.99;
 
-/// Its tables belong to one tree.
+/// The assumptions of a search. The costs, the history and the prior refer to vertices by number,
+/// so a model that has any of them is valid for one tree only.
 #[derive(Clone, Default)]
 pub struct Model {
     pub question: Question,
@@ -27,16 +28,16 @@ pub struct Model {
     pub history: Option<Arc<History>>,
     pub prior: Option<Arc<Guesses>>,
     pub profile: Option<Profile>,
-    /// A search never looks at these.
+    /// Only a simulated oracle follows these. The search itself never looks at them.
     pub faults: Faults,
 }
 
-/// How a simulated oracle falls short.
+/// How often a simulated oracle answers wrongly, or cannot answer.
 #[derive(Clone, Copy, Default, PartialEq)]
 pub struct Faults {
     pub error_rate: Option<f64>,
     pub false_alarm_rate: Option<f64>,
-    /// The vertices are drawn anew for each search.
+    /// The share of the vertices that cannot be tested. They are drawn anew for each search.
     pub skip_rate: Option<f64>,
 }
 
@@ -88,7 +89,8 @@ impl Model {
         self.error_rate.is_some_and(|rate| rate != ErrorRate::Known(0.0))
     }
 
-    /// The probability at which a search stops. Without one, it goes on until it is certain.
+    /// The probability at which a search stops. If it is `None`, the search goes on until it is
+    /// certain.
     pub fn threshold(&self) -> Option<f64> {
         self.confidence.or(self.is_noisy().then_some(CONFIDENCE))
     }
@@ -97,13 +99,13 @@ impl Model {
         self.costs.as_ref().map_or(1.0, |costs| costs.of(vertex))
     }
 
-    /// What this asks of a strategy.
+    /// The settings of this model that not every strategy can honour.
     pub fn needs(&self) -> Vec<Need> {
         let needs = [
             (self.question == Question::Under, Need::Under),
             (self.error_rate.is_some(), Need::ErrorRate),
             (self.confidence.is_some(), Need::Confidence),
-            (self.costs.as_ref().is_some_and(|costs| costs.bars_some), Need::Bars),
+            (self.costs.as_ref().is_some_and(|costs| costs.has_infinite), Need::InfiniteCosts),
             (self.costs.is_some(), Need::Costs),
             (self.history.is_some(), Need::History),
             (self.prior.is_some(), Need::Prior),
@@ -113,8 +115,8 @@ impl Model {
         needs.into_iter().filter_map(|(holds, need)| holds.then_some(need)).collect()
     }
 
-    /// How often a simulated oracle turns a true yes or a direction, and a true no, into another
-    /// answer.
+    /// Two error rates of a simulated oracle: how often it is wrong when the true answer is a yes
+    /// or a direction, and how often when the true answer is a no.
     pub fn true_error_rates(&self) -> [f64; 2] {
         let told = if let Some(ErrorRate::Known(rate)) = self.error_rate { rate } else { 0.0 };
         let misses = self.faults.error_rate.unwrap_or(told);
@@ -127,7 +129,7 @@ impl Model {
         self.true_error_rates() != [0.0; 2] || self.faults.skip_rate.is_some_and(|rate| rate > 0.0)
     }
 
-    /// What a simulation is allowed, but may not have been meant.
+    /// A warning about simulation settings that are allowed, but are probably a mistake.
     pub fn doubt(&self) -> Option<&'static str> {
         let is_learned = !matches!(self.error_rate, None | Some(ErrorRate::Known(_)));
         (is_learned && self.faults.error_rate.or(self.faults.false_alarm_rate).is_none()).then_some(
@@ -136,7 +138,8 @@ impl Model {
         )
     }
 
-    /// Fails if the settings do not go together, or no search could survive the simulated oracle.
+    /// Fails if the settings do not go together, or if the search could not cope with the errors of
+    /// the simulated oracle.
     pub fn check(&self) -> Result<()> {
         let lopsided = self.error_rate.filter(|rate| rate.is_lopsided());
         let [misses, alarms] = self.true_error_rates();
@@ -164,13 +167,14 @@ impl Model {
         }))
     }
 
-    /// Also fails if the question cannot be asked of this tree.
+    /// As `check`, and also fails if the question cannot be asked of this tree.
     pub fn check_tree(&self, tree: &Tree) -> Result<()> {
         self.check()?;
         if self.question == Question::Under && !tree.is_rooted() { Err(no_root()) } else { Ok(()) }
     }
 
-    /// The settings that are given, with a hash for each table. Stored work is keyed by these.
+    /// The settings that have been given, by name. A hash stands for the prior, the profile, the
+    /// costs and the history. Stored work is keyed by these settings.
     pub fn describe(&self) -> Map<String, Value> {
         let hash = |fingerprint: u64| json!(format!("{fingerprint:016x}"));
         let settings = [
@@ -185,7 +189,7 @@ impl Model {
         settings.into_iter().filter_map(|(key, value)| Some((key.to_owned(), value?))).collect()
     }
 
-    /// Those that a simulated oracle follows, as reports and stored work have them.
+    /// The settings that a simulated oracle follows, in the form that reports and stored work use.
     pub fn describe_oracle(&self) -> Map<String, Value> {
         let Self { question, error_rate, confidence, faults, .. } = *self;
         let mut settings = Self { question, error_rate, confidence, ..Self::default() }.describe();

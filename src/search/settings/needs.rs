@@ -11,8 +11,8 @@ pub enum Need {
     ErrorRate,
     Confidence,
     Skips,
-    /// Some costs are infinite.
-    Bars,
+    /// Some vertices have an infinite cost, and must never be asked.
+    InfiniteCosts,
     Costs,
     History,
     Prior,
@@ -21,8 +21,8 @@ pub enum Need {
 }
 
 impl Need {
-    /// Whether it only guides the choice of queries, so that a strategy that pays it no heed still
-    /// finds the target.
+    /// Whether the setting only guides the choice of queries, so that a strategy that ignores it
+    /// still finds the target.
     pub fn is_advice(self) -> bool {
         matches!(
             self,
@@ -30,7 +30,7 @@ impl Need {
         )
     }
 
-    /// `all` are the needs that it comes with.
+    /// Whether `strategy` can honour this setting. `all` has every need of the same search.
     pub fn is_met_by(self, strategy: Strategy, all: &[Self]) -> bool {
         match strategy {
             Strategy::Bayes => true,
@@ -42,7 +42,7 @@ impl Need {
         }
     }
 
-    /// The error for a strategy that does not meet it.
+    /// The error for a strategy that cannot honour this setting.
     pub fn refusal(self, strategy: impl std::fmt::Display) -> Error {
         let (what, able) = match self {
             Self::Under => {
@@ -51,7 +51,7 @@ impl Need {
             Self::ErrorRate => ("allow for wrong answers (`error_rate = …`)", "`bayes`"),
             Self::Confidence => ("stop at a confidence (`confidence = …`)", "`bayes`"),
             Self::Skips => ("skip a vertex", "`bayes`"),
-            Self::Bars => ("avoid vertices whose cost is inf (`costs = …`)", "`bayes`"),
+            Self::InfiniteCosts => ("avoid vertices whose cost is inf (`costs = …`)", "`bayes`"),
             Self::Costs => ("choose by cost (`costs = …`)", "`bayes`"),
             Self::History => ("learn from past pairs (`history = …`)", "`bayes`"),
             Self::Prior => ("start from several guesses (`prior = …`)", "`weighted` or `bayes`"),
@@ -62,7 +62,8 @@ impl Need {
     }
 }
 
-/// The strategy of one search: the one that is `named` if it meets the needs, or else the default.
+/// Chooses the strategy of one search: the `named` one, or a default if none is named. Fails if
+/// that strategy cannot meet the needs, or needs a prediction and has none.
 pub fn strategy_for(
     named: Option<Strategy>,
     needs: &[Need],
@@ -91,7 +92,7 @@ pub fn strategy_for(
     }
 }
 
-/// Fails if a strategy needs a tree, and there is a graph.
+/// Fails if the strategy works only on a tree, and the search is on a graph (`tree = "none"`).
 pub fn check_kind(tree: &Tree, strategy: Strategy, name: impl std::fmt::Display) -> Result<()> {
     use Strategy::{Bayes, Centroid, Custom, Trace, Weighted};
     let why = match strategy {
@@ -106,7 +107,7 @@ pub fn check_kind(tree: &Tree, strategy: Strategy, name: impl std::fmt::Display)
     )))
 }
 
-/// The error for [`Strategy::Custom`] where a strategy is asked for.
+/// The error for a caller that passes [`Strategy::Custom`] as if it were a built-in strategy.
 pub fn no_custom() -> Error {
     Error::Invalid(
         "`Strategy::Custom` only labels rows; give your own to `Experiment::custom`".into(),

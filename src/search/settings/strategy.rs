@@ -66,7 +66,7 @@ impl Strategy {
         }
     }
 
-    /// Whether the others are measured against this one.
+    /// Whether this is a baseline, with which the other strategies are compared.
     pub(crate) fn is_baseline(self) -> bool {
         matches!(self, Self::Trace | Self::Centroid)
     }

@@ -1,5 +1,5 @@
-//! One of the spaces. A trait object would have to be dropped before its tree is moved, which a
-//! program that holds a `Search` need not see to.
+//! An enum of the spaces. With a trait object instead, the borrow checker would make a program drop
+//! its `Search` before it moves the tree.
 
 use std::ops::Deref;
 use std::sync::Arc;

@@ -1,4 +1,5 @@
-//! A DAG as a space, for yes/no questions. A yes fits all that the vertex's edges lead to.
+//! A DAG as a space, for yes/no questions. A yes means that the target is the queried vertex or can
+//! be reached from it. See [`Dag`] for the terms *below* and *place*.
 
 use super::dag_choice;
 use super::interface::{Prices, Space};
@@ -11,12 +12,12 @@ use crate::tree::{Dag, Vertex};
 #[derive(Clone)]
 pub struct DagSpace<'t> {
     pub dag: &'t Dag,
-    /// The spanning tree, which numbers the vertices and measures how near a guess they are.
+    /// The spanning tree, which numbers the vertices and gives their distances from a guess.
     pub tree: TreeSpace<'t>,
 }
 
 impl DagSpace<'_> {
-    /// As [`Space::best`], but only at the places that are allowed.
+    /// As [`Space::best`], but only among the vertices whose places `is_allowed` accepts.
     pub fn best_among(
         &self,
         weights: &Weights,
@@ -64,7 +65,7 @@ impl Space for DagSpace<'_> {
         self.best_among(weights, prices, floor, |_| true)
     }
 
-    /// Those that lie below just the same questions as the heaviest vertex does.
+    /// The candidates that lie below exactly the same askable vertices as the heaviest vertex does.
     fn alike(&self, weights: &Weights, prices: &Prices) -> Vec<Vertex> {
         let (dag, vertices) = (self.dag, self.dag.vertices());
         let heaviest = weights.ranges().max_by_key(|range| range.1);
@@ -72,17 +73,22 @@ impl Space for DagSpace<'_> {
             return Vec::new();
         };
         let can_ask = |place: usize| prices.can_ask(vertices[place]);
-        // Whether each place is above it, and whether a question lies on the way down to it.
+        // A place is *screened* if it, or a place on its way down to `start`, can be asked. Only
+        // the lowest askable places above `start` matter, since the higher ones rule out no more.
         let (is_above, mut is_screened) = (dag.above(start), vec![false; vertices.len()]);
         let mut is_alike = vec![true; vertices.len()];
         for place in start..vertices.len() {
             is_screened[place] = dag.lower(place).any(|lower| is_screened[lower]);
             if is_above[place] && can_ask(place) && !is_screened[place] {
                 is_screened[place] = true;
-                is_alike.iter_mut().zip(dag.below([place])).for_each(|(own, below)| *own &= below);
+                is_alike
+                    .iter_mut()
+                    .zip(dag.below([place]))
+                    .for_each(|(alike, below)| *alike &= below);
             }
         }
-        let is_told = dag.below((0..vertices.len()).filter(|&own| !is_above[own] && can_ask(own)));
+        let is_told =
+            dag.below((0..vertices.len()).filter(|&place| !is_above[place] && can_ask(place)));
         let alike = (0..vertices.len()).filter(|&place| is_alike[place] && !is_told[place]);
         let mut alike: Vec<_> = alike.map(|place| vertices[place]).collect();
         alike.retain(|&vertex| weights.of_vertex(vertex) > 0);

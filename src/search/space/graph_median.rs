@@ -1,8 +1,13 @@
-//! A vertex of a graph at which no answer keeps more than half of the weight.
+//! Finds a *median* of a graph: a vertex at which no answer keeps more than half of the weight.
 //!
-//! A vertex with the least weighted sum of distances is one (Emamjomeh-Zadeh, Kempe and Singhal,
-//! 2016), but any will do. While some answer would keep more than half, the search moves to the
-//! centroid of a tree of shortest paths through that neighbour. Each move lowers the sum.
+//! A vertex with the least weighted sum of distances is such a vertex (Emamjomeh-Zadeh, Kempe and
+//! Singhal, 2016), but any other will do. While some neighbour's answer would keep more than half,
+//! the search moves to the centroid of a tree of shortest paths through that neighbour. Each move
+//! lowers the sum, and costs one shortest-path search, which stops once it has seen enough weight.
+//!
+//! The *source* is the vertex that the paths start from, and a vertex's *rank* is its position in
+//! the order in which they reached it. A *first step* is a neighbour of the source, and its *side*
+//! is all that shortest paths reach through it. Sides may overlap.
 
 use std::hash::Hasher;
 
@@ -13,50 +18,64 @@ use crate::base::parallel::for_shares;
 use crate::search::prior::Weights;
 use crate::tree::{Ground, Paths, Vertex};
 
-/// The sides of a vertex that one pass weighs exactly.
+/// The number of sides that one pass can weigh exactly, with one bit of a word for each.
 const SIDES: usize = u64::BITS as usize;
 
-/// A part of the weight is worth weighing first if it lies on one vertex in so many.
+/// The sides are weighed early, from the weight seen so far, only if the paths have reached at most
+/// one in `NEAR` of the vertices.
 const NEAR: usize = 8;
 
-/// The ranks of first steps, each with the weight that it leads to.
+/// The rank of each first step, with the weight of its side.
 type Sides = Vec<(usize, u64)>;
 
-/// Weights, and the shortest paths from one vertex to all that have any.
+/// The weights of the vertices, and the shortest paths from one source to all that have weight.
 #[derive(Default)]
-pub struct Scales<'g> {
+pub struct MedianFinder<'g> {
     pub paths: Paths<'g>,
-    /// By vertex, with the ranges that have any.
-    own: Vec<u64>,
+    /// The weight of each vertex, by its number.
+    by_vertex: Vec<u64>,
+    /// Ranges that cover every entry of `by_vertex` that is not 0, for clearing it quickly.
     loaded: Vec<std::ops::Range<usize>>,
     pub total: u64,
-    /// A hash of those weights.
+    /// A hash of the loaded weights.
     key: u64,
-    /// The last sides that were weighed whole, with the key and the vertex that they are for.
-    known: (Option<(u64, Vertex)>, Sides),
-    /// By rank.
+    /// The sides that `judge` weighed last. If they include all the weight, they come with the
+    /// `key` and the source for which they are valid.
+    cached_sides: (Option<(u64, Vertex)>, Sides),
+    /// The weight of each vertex that the paths have reached, by rank.
     pub weights: Vec<u64>,
-    /// Their sum.
+    /// The sum of `weights`.
     seen: u64,
-    /// By rank: the weight of its subtree, or else the sides that it lies on.
+    /// Scratch space, by rank. After `centroid` it has the weight of each subtree, and after
+    /// `mark_sides` a bit for each side that the vertex is on.
     pub work: Vec<u64>,
 }
 
-impl<'g> Scales<'g> {
+impl<'g> MedianFinder<'g> {
     pub fn new(paths: Paths<'g>, vertices: u32) -> Self {
         let size = vertices as usize;
-        let (own, weights, work) = (zeroed(size), with_room(size), with_room(size));
-        Self { paths, own, weights, work, ..Self::default() }
+        let (by_vertex, weights, work) = (zeroed(size), with_room(size), with_room(size));
+        Self { paths, by_vertex, weights, work, ..Self::default() }
     }
 
-    /// As [`Paths::on`].
-    pub fn on(self, ground: Ground<'_>) -> Scales<'_> {
-        let Self { paths, own, loaded, total, key, known, weights, seen, work } = self;
-        Scales { paths: paths.on(ground), own, loaded, total, key, known, weights, seen, work }
+    /// Attaches the finder to a graph, or to an empty one between uses, as [`Paths::on`] does.
+    pub fn on(self, ground: Ground<'_>) -> MedianFinder<'_> {
+        let Self { paths, by_vertex, loaded, total, key, cached_sides, weights, seen, work } = self;
+        MedianFinder {
+            paths: paths.on(ground),
+            by_vertex,
+            loaded,
+            total,
+            key,
+            cached_sides,
+            weights,
+            seen,
+            work,
+        }
     }
 
     pub fn load(&mut self, weights: &Weights) {
-        self.loaded.drain(..).for_each(|range| self.own[range].fill(0));
+        self.loaded.drain(..).for_each(|range| self.by_vertex[range].fill(0));
         let mut hasher = XxHash3_64::new();
         for (range, each) in weights.ranges().filter(|range| range.1 > 0) {
             hasher.write(bytemuck::bytes_of(&[
@@ -64,33 +83,33 @@ impl<'g> Scales<'g> {
                 each,
             ]));
             let range = range.start.index()..range.end.index();
-            self.own[range.clone()].fill(each);
+            self.by_vertex[range.clone()].fill(each);
             let joined = self.loaded.pop_if(|last| last.end + 64 > range.start);
             self.loaded.push(joined.map_or(range.start, |last| last.start)..range.end);
         }
         (self.total, self.key) = (weights.total(), hasher.finish());
     }
 
-    /// Finds the paths from `vertex`, as far as there is weight.
-    pub fn stand_at(&mut self, vertex: Vertex) {
-        self.glance_from(vertex, self.total);
+    /// Finds the shortest paths from `vertex`, until they have reached all the weight.
+    pub fn search_from(&mut self, vertex: Vertex) {
+        self.search_partly_from(vertex, self.total);
     }
 
-    /// The same, as far as this much of it.
-    fn glance_from(&mut self, vertex: Vertex, enough: u64) {
+    /// Finds the shortest paths from `vertex`, until they have reached `enough` weight.
+    fn search_partly_from(&mut self, vertex: Vertex, enough: u64) {
         self.paths.start(vertex);
         self.weights.clear();
         self.seen = 0;
         self.look_further(enough);
     }
 
-    /// Returns the weight that it has seen.
+    /// Extends the paths until they have reached `enough` weight. Returns the weight reached.
     fn look_further(&mut self, enough: u64) -> u64 {
         while self.seen < enough && (self.weights.len() < self.paths.len() || self.paths.grow()) {
-            // Many are fetched at once, so that the waits for memory overlap.
+            // Many weights are read in one batch, so that their cache misses overlap.
             let ranks = self.weights.len()..self.paths.len().min(self.weights.len() + 1024);
             self.weights
-                .extend(ranks.clone().map(|rank| self.own[self.paths.vertex(rank).index()]));
+                .extend(ranks.clone().map(|rank| self.by_vertex[self.paths.vertex(rank).index()]));
             self.seen += self.weights[ranks.start..].iter().sum::<u64>();
         }
         while let Some(last) = self.weights.pop_if(|last| self.seen - *last >= enough) {
@@ -99,9 +118,10 @@ impl<'g> Scales<'g> {
         self.seen
     }
 
-    /// The ranks that a first step leads to, as far as there is weight.
+    /// The ranks on the side of a first step, as far out as there is weight.
     pub fn beyond(&mut self, step: usize) -> Vec<u32> {
-        // A pass in the order of the ranks is quicker, but misses edges too short to count.
+        // The pass in rank order below is quicker. But with edge lengths, it would miss edges so
+        // short that their two ends count as equally far.
         if self.paths.is_weighed() {
             return self.paths.follow(step, true);
         }
@@ -109,8 +129,9 @@ impl<'g> Scales<'g> {
         (0..self.work.len() as u32).filter(|&rank| self.work[rank as usize] != 0).collect()
     }
 
-    /// Weighs each subtree of the tree that has these parents, or else the paths' own. Returns the
-    /// rank of the deepest with more than half.
+    /// Puts the weight of each subtree in `work`, and returns the rank of the deepest subtree with
+    /// more than half of the total. The tree is given by `parents`, or else is the tree of shortest
+    /// paths.
     pub fn centroid(&mut self, parents: Option<&[u32]>) -> usize {
         self.work.clone_from(&self.weights);
         let (work, half) = (&mut self.work[..], self.total / 2);
@@ -121,7 +142,8 @@ impl<'g> Scales<'g> {
         work.iter().rposition(|&below| below > half).unwrap_or(0)
     }
 
-    /// Gives each rank in `work` a bit for each of up to 64 first steps that leads to it.
+    /// Takes up to 64 first steps, and sets bit `i` of `work[rank]` if that rank is on the side of
+    /// `steps[i]`.
     fn mark_sides(&mut self, steps: &[usize]) {
         self.work.clear();
         self.work.resize(self.weights.len(), 0);
@@ -130,7 +152,7 @@ impl<'g> Scales<'g> {
         self.paths.carry(&mut self.work, true, |a, b| a | b);
     }
 
-    /// The same, and returns the weight that each leads to. It is added up for eight at a time.
+    /// Calls `mark_sides`, and returns the weight of each side. One pass adds up eight sides.
     fn weigh_exactly(&mut self, steps: &[usize]) -> Vec<u64> {
         self.mark_sides(steps);
         let mut sums = Vec::new();
@@ -139,16 +161,17 @@ impl<'g> Scales<'g> {
             for (bits, weight) in self.work.iter().zip(&self.weights) {
                 by_sides[(bits >> shift) as u8 as usize] += weight;
             }
-            let with = |bit: usize| (0..1 << eight.len()).filter(move |own| own >> bit & 1 == 1);
+            let with = |bit: usize| (0..1 << eight.len()).filter(move |mask| mask >> bit & 1 == 1);
             sums.extend(
-                (0..eight.len()).map(|bit| with(bit).map(|own| by_sides[own]).sum::<u64>()),
+                (0..eight.len()).map(|bit| with(bit).map(|mask| by_sides[mask]).sum::<u64>()),
             );
         }
         sums
     }
 
-    /// Each first step's rank, and the weight that it leads to, the heaviest first. At a hub the
-    /// weight is counted once for each path, and is exact only if that makes it more than `heavy`.
+    /// The sides of the source, the heaviest first. If there are more than `SIDES`, each first gets
+    /// an upper bound, which counts a vertex once for each path to it. Only the sides whose bound
+    /// exceeds `heavy` are then weighed exactly.
     fn sides(&mut self, heavy: u64) -> Sides {
         let mut sides: Vec<_> =
             self.paths.first_steps().into_iter().map(|step| (step, 0)).collect();
@@ -169,11 +192,11 @@ impl<'g> Scales<'g> {
         sides
     }
 
-    /// The centroid of a tree that goes through this first step wherever a shortest path does.
-    /// The sides have just been weighed.
+    /// The centroid of a tree of shortest paths that goes through this first step wherever it can.
+    /// `sides` must have just been called, since its marks in `work` are reused.
     fn centroid_through(&mut self, step: usize) -> usize {
         let steps = self.paths.first_steps();
-        match steps.iter().position(|&own| own == step).filter(|_| steps.len() <= SIDES) {
+        match steps.iter().position(|&other| other == step).filter(|_| steps.len() <= SIDES) {
             Some(bit) => self.work.iter_mut().for_each(|bits| *bits &= 1 << bit),
             None => self.mark_sides(&[step]),
         }
@@ -181,27 +204,30 @@ impl<'g> Scales<'g> {
         for_shares(&mut parents, &|first, share| {
             for (parent, rank) in share.iter_mut().zip(first..) {
                 if self.work[rank] != 0 && self.work[*parent as usize] == 0 && rank != step {
-                    let other = self.paths.parent_among(rank, |own| self.work[own] != 0);
-                    *parent = other.map_or(*parent, |own| own as u32);
+                    let other =
+                        self.paths.parent_among(rank, |candidate| self.work[candidate] != 0);
+                    *parent = other.map_or(*parent, |candidate| candidate as u32);
                 }
             }
         });
         self.centroid(Some(&parents))
     }
 
-    /// The sides of a median, or else the rank to move to. The nearer weight often settles which, and
-    /// the sides then have only that.
+    /// Returns the sides of `vertex` if it is a median, or else `Err` with the rank to move to. The
+    /// nearest part of the weight often settles the question, and the sides then count only that
+    /// part.
     fn judge(&mut self, vertex: Vertex) -> Result<Sides, usize> {
         let (total, mut sides) = (self.total, Vec::new());
-        self.glance_from(vertex, 0);
+        self.search_partly_from(vertex, 0);
         for (unseen, must_be_near) in [(total / 4, true), (total / 8, false), (0, false)] {
             let unseen = total - self.look_further(total - unseen);
-            let is_near = unseen == 0 || self.weights.len() <= self.own.len() / NEAR;
+            let is_near = unseen == 0 || self.weights.len() <= self.by_vertex.len() / NEAR;
             if must_be_near && !is_near {
                 continue;
             }
             let centroid = self.centroid(None);
-            // The subtrees weigh no more than the sides.
+            // A first step's subtree is part of its side, so its weight is a lower bound for the
+            // side.
             let steps = self.paths.first_steps().into_iter();
             let heaviest = steps.filter_map(|step| self.work.get(step)).max().copied();
             if centroid > 0 {
@@ -210,7 +236,7 @@ impl<'g> Scales<'g> {
                 continue;
             }
             sides = self.sides(total / 2 - unseen);
-            self.known = ((unseen == 0).then_some((self.key, vertex)), sides.clone());
+            self.cached_sides = ((unseen == 0).then_some((self.key, vertex)), sides.clone());
             match sides.first() {
                 Some(&(step, weight)) if weight > total / 2 => {
                     return Err(self.centroid_through(step));
@@ -222,10 +248,10 @@ impl<'g> Scales<'g> {
         Ok(sides)
     }
 
-    /// Moves from `vertex` to a median, and stays there. Returns it, with its sides.
+    /// Moves from `vertex` to a median, which stays the source. Returns the median and its sides.
     pub fn median(&mut self, mut vertex: Vertex) -> (Vertex, Sides) {
         let mut visited = Vec::new();
-        // Only lengths that tie by rounding can lead round in a circle.
+        // A vertex can come up twice only if path lengths tie by rounding.
         while !visited.contains(&vertex) {
             visited.push(vertex);
             match self.judge(vertex) {
@@ -236,17 +262,17 @@ impl<'g> Scales<'g> {
         (vertex, self.sides_at(vertex))
     }
 
-    /// With all the weight.
+    /// The sides of `vertex`, counting all the weight.
     pub fn sides_at(&mut self, vertex: Vertex) -> Sides {
-        self.stand_at(vertex);
-        if self.known.0 == Some((self.key, vertex)) {
-            self.known.1.clone()
+        self.search_from(vertex);
+        if self.cached_sides.0 == Some((self.key, vertex)) {
+            self.cached_sides.1.clone()
         } else {
             self.sides(self.total / 2)
         }
     }
 
-    /// The entropy of the answer here, if the oracle breaks ties toward the heaviest side.
+    /// The entropy of the answer at the source, if the oracle breaks ties toward the heaviest side.
     pub fn gain(&self, sides: &[(usize, u64)]) -> f64 {
         let (mut left, total) = (self.total, self.total as f64);
         let all = [self.weights[0]].into_iter().chain(sides.iter().map(|side| side.1));

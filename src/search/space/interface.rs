@@ -10,28 +10,30 @@ use crate::search::settings::costs::Costs;
 use crate::search::settings::model::Model;
 use crate::tree::Vertex;
 
-/// Its vertices are numbered from 0. A search is quick if the targets that fit an answer are a few
-/// ranges of those numbers.
+/// What a search runs on. The vertices are numbered from 0, and a search is quick if the targets
+/// that fit an answer form a few ranges of those numbers.
 pub trait Space: Send + Sync {
     /// How likely each vertex is before the first query.
     fn prior(&self, model: &Model, prediction: Option<Vertex>) -> Density;
 
-    /// All that a vertex can answer, but for a skip.
+    /// Every answer that a vertex can give, except a skip.
     fn answers(&self, vertex: Vertex) -> Vec<Answer<Vertex>>;
 
-    /// What it answers if it is not wrong.
+    /// The answer at `vertex` of an oracle that is not wrong.
     fn truth(&self, vertex: Vertex, target: Vertex) -> Answer<Vertex>;
 
-    /// Whether an answer is a true one, of which there may be several.
+    /// Whether an answer is true for this target. In a graph with cycles, several answers may be.
     fn is_true(&self, (vertex, answer): Reply, target: Vertex) -> bool {
         self.truth(vertex, target) == answer
     }
 
-    /// The targets that an answer fits, as the rising numbers at which they start and stop. If the
-    /// last range does not stop, the answer also fits there being no target.
+    /// The targets that an answer *fits*, which are those for which it is true. They are given as
+    /// the borders of ranges in rising order: start, end, start, end, and so on. If the last range
+    /// has no end, the answer is also true if there is no target.
     fn fits(&self, reply: Reply) -> Vec<Vertex>;
 
-    /// The same, where only those with weight matter.
+    /// As `fits`, but the result need only be right for the vertices that have weight in
+    /// `_possible`.
     fn fits_among(&self, reply: Reply, _possible: &Weights) -> Vec<Vertex> {
         self.fits(reply)
     }
@@ -46,28 +48,31 @@ pub trait Space: Send + Sync {
         self.answers(vertex).into_iter().map(weighed).collect()
     }
 
-    /// For yes/no questions: the *top*, whose true answer is yes for every target, and a *bottom*,
-    /// whose true answer is no for all but itself.
+    /// The two *ends* of a space of yes/no questions: the *top*, whose true answer is yes for every
+    /// target, and a *bottom*, whose true answer is no for every target but itself. A search by
+    /// directions has none.
     fn ends(&self) -> Option<[Vertex; 2]>;
 
-    /// The question whose true answer has the most entropy for its price, and that entropy. No cost
-    /// counts as less than `floor`. There is none if nothing that can be asked would tell anything.
+    /// The question whose true answer has the most entropy for its price, and that entropy. A cost
+    /// below `floor` counts as `floor`. Returns `None` if no question that can be asked would tell
+    /// anything.
     fn best(&self, weights: &Weights, prices: &Prices, floor: f64) -> Option<(Vertex, f64)>;
 
-    /// Possible targets that no question tells apart. If any such set has most of the weight, it is
-    /// that one.
+    /// A set of possible targets that no askable question tells apart. If such a set has most of
+    /// the weight, that set is the one returned.
     fn alike(&self, weights: &Weights, prices: &Prices) -> Vec<Vertex>;
 }
 
-/// What is known about asking each vertex.
+/// What it costs to ask each vertex, and which vertices have been skipped or have answered.
 #[derive(Clone, Default)]
 pub struct Prices {
     pub costs: Option<Arc<Costs>>,
     pub skipped: BTreeSet<Vertex>,
     pub tested: BTreeSet<Vertex>,
-    /// The last of those.
+    /// The vertex that answered last, not counting skips.
     pub last: Option<Vertex>,
-    /// The target must be asked in any case, so a query that hits it is as good as free.
+    /// Whether the search must ask the target before it ends. A query that hits the target is then
+    /// as good as free, so likely targets get a discount.
     pub rewards_hits: bool,
 }
 

@@ -1,29 +1,30 @@
-//! The vertices that probably cannot be tested, to judge by those that could not.
+//! Guesses from the skips so far which other vertices cannot be tested, and raises their prices.
 //!
 //! Broken commits come in runs. So skips that lie close together on a long path make the vertices
-//! between and around them dearer. Each further skip doubles that stretch, and a run of `L` is
-//! passed in O(log L) skips. Nothing is barred by this: a dear vertex is asked once nothing else
-//! helps.
+//! between and around them more expensive. Each further skip doubles that stretch, so a run of `L`
+//! broken commits is passed in O(log L) skips. No vertex is forbidden by this: an expensive one is
+//! still asked once nothing else helps.
 
 use std::collections::BTreeSet;
 use std::ops::Range;
 
 use crate::tree::Vertex;
 
-/// How many times dearer a vertex is within a run of skips, and beside one.
+/// The factor on a vertex's cost within a run of skips, and beside such a run.
 const WITHIN: f64 = 16.0;
 const BESIDE: f64 = 4.0;
 
-/// Stretches of long paths, each with the factor on its costs. `path_of` gives a vertex's path.
-pub fn suspects(
+/// The ranges in which more skips are likely, each with the factor on its costs. `path_of` gives
+/// the range of the long path that a vertex is on.
+pub fn likely_skips(
     skipped: &BTreeSet<Vertex>,
     tested: &BTreeSet<Vertex>,
     path_of: impl Fn(Vertex) -> Range<Vertex>,
 ) -> Vec<(Range<Vertex>, f64)> {
-    let mut suspects = Vec::new();
+    let mut likely_skips = Vec::new();
     for run in runs(skipped, tested, &path_of).into_iter().filter(|run| length(run) > 1) {
-        // The margin goes at most half way to a vertex that could be tested, which bisects the
-        // end of the run.
+        // The margin beside a run goes at most half way to the nearest tested vertex, so that the
+        // end of the run is found by binary search.
         let path = path_of(run.start);
         let above = tested.range(path.start..run.start).next_back();
         let below = tested.range(run.end..path.end).next();
@@ -31,11 +32,13 @@ pub fn suspects(
         let start =
             run.start.0 - margin(above.map_or(path.start, |above| above.down(1))..run.start);
         let end = run.end.down(margin(run.end..below.copied().unwrap_or(path.end)));
-        suspects.extend([(Vertex(start)..end, BESIDE), (run, WITHIN)]);
+        likely_skips.extend([(Vertex(start)..end, BESIDE), (run, WITHIN)]);
     }
-    suspects
+    likely_skips
 }
 
+/// Groups the skips into runs. Two runs on one path are joined if no vertex between them has been
+/// tested, and the gap is at most about twice the longer run.
 fn runs(
     skipped: &BTreeSet<Vertex>,
     tested: &BTreeSet<Vertex>,

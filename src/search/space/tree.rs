@@ -1,4 +1,5 @@
-//! A tree as a space. An answer fits a range of the preorder, or all the rest.
+//! A tree as a space. The targets that fit an answer are one range of the preorder, or all the
+//! vertices outside one range.
 
 use super::interface::{Prices, Space};
 use super::tree_choice;
@@ -57,11 +58,14 @@ impl Space for TreeSpace<'_> {
             Question::Under => !prices.can_ask(a.max(b)),
             Question::Direction => !prices.can_ask(a) && !prices.can_ask(b),
         };
-        // Such a set is connected, so with most of the weight it holds the centroid.
+        // A set that cannot be told apart is connected. So if it has most of the weight, it
+        // contains the centroid, and a flood fill from there finds it.
         let start = weights.centroid(&self.shape);
         let (mut alike, mut stack) = (Vec::new(), vec![(start, start)]);
         while let Some((vertex, from)) = stack.pop() {
-            alike.extend((weights.of_vertex(vertex) > 0).then_some(vertex));
+            if weights.of_vertex(vertex) > 0 {
+                alike.push(vertex);
+            }
             let further = self
                 .shape
                 .neighbours(vertex)

@@ -1,39 +1,42 @@
-//! Finding the question that promises most for its cost, by branch and bound.
+//! Finds the question in a tree with the most entropy for its cost, by branch and bound.
 //!
-//! A question promises the entropy of its true answer. A *stretch* is a part of a long path with
-//! all that hangs from it. Four prefix sums and two range minima bound what any question in it can
-//! promise, so only the few stretches that could beat the best so far are ever opened.
+//! A question's *score* is the entropy of its true answer, divided by its price. A *stretch* is a
+//! part of a long path (see `tree`) with all the branches that hang from it. Four prefix sums and
+//! two range minima bound the score of every question in a stretch, so only the few stretches that
+//! could beat the best so far are ever opened.
 
 use std::collections::BinaryHeap;
 use std::ops::Range;
 
 use super::interface::Prices;
-use super::skips::suspects;
+use super::skips::likely_skips;
 use crate::search::prior::Weights;
 use crate::search::query::Question;
 use crate::tree::{Shape, Vertex};
 
-/// A direction has more than two answers, which the bound does not allow for. So a stretch that has
-/// more than one part in this many of the weight is always opened.
+/// The bound assumes two answers, but a direction can have more. So in a search by directions, a
+/// stretch with more than `1 / HEAVY` of the weight is always opened.
 const HEAVY: u64 = 16;
 
-/// The work of one choice.
-struct Choice<'a> {
+/// The working state for choosing one question.
+struct TreeChoice<'a> {
     shape: Shape<'a>,
     question: Question,
     belief: &'a Weights,
     prices: &'a Prices,
     floor: f64,
     total: u64,
-    suspects: Vec<(Range<Vertex>, f64)>,
-    /// Only a direction that leaves at most this weight is asked. Where any vertex can be asked at
-    /// one price, that is two thirds, which a centroid meets, and which bounds the queries.
+    likely_skips: Vec<(Range<Vertex>, f64)>,
+    /// A vertex is asked only if no answer would leave more than this weight. For directions at
+    /// equal prices, that is two thirds of the total, which a centroid always meets and which
+    /// bounds the number of queries. Otherwise it is the total.
     most_left: u64,
-    /// With its entropy.
+    /// The best question so far, with its entropy.
     best: Option<(Vertex, f64)>,
-    /// What the best promises for its cost.
+    /// The entropy of `best`, divided by its price.
     score: f64,
-    /// By their bounds' bits, which order positive numbers rightly; then their first and last.
+    /// The stretches still to open: the bound on the score, and the first and last vertex on the
+    /// path. The bound is stored as its bits, which sort as positive floats do.
     stretches: BinaryHeap<(u64, Vertex, Vertex)>,
 }
 
@@ -46,14 +49,14 @@ pub fn best(
 ) -> Option<(Vertex, f64)> {
     let (total, is_bounded) =
         (belief.total(), question == Question::Direction && prices.are_even());
-    let mut choice = Choice {
+    let mut choice = TreeChoice {
         shape,
         question,
         belief,
         prices,
         floor,
         total,
-        suspects: suspects(&prices.skipped, &prices.tested, |vertex| {
+        likely_skips: likely_skips(&prices.skipped, &prices.tested, |vertex| {
             shape.link(vertex).top..vertex.down(shape.reach(vertex).height + 1)
         }),
         most_left: if is_bounded { total / 3 * 2 } else { total },
@@ -70,12 +73,12 @@ pub fn best(
     choice.best
 }
 
-impl Choice<'_> {
+impl TreeChoice<'_> {
     fn under(&self, top: Vertex) -> u64 {
         self.belief.of_subtree(&self.shape, top)
     }
 
-    /// The weight further down the long path.
+    /// The weight of the subtree of the next vertex down the long path.
     fn below(&self, vertex: Vertex) -> u64 {
         self.belief.of_range(vertex.down(1)..self.shape.link(vertex).second)
     }
@@ -90,16 +93,18 @@ impl Choice<'_> {
         if weight == 0 { 0.0 } else { -share * libm::log2(share) }
     }
 
-    /// The most entropy of a question with two answers, one of which weighs from `low` to `high`.
+    /// The greatest entropy of a question with two answers, if the weight of one answer is between
+    /// `low` and `high`.
     fn best_split(&self, low: u64, high: u64) -> f64 {
         let weight = (self.total / 2).clamp(low, high);
         self.surprise(weight) + self.surprise(self.total - weight)
     }
 
-    /// The least cost on a part of a long path, allowing for likely skips.
+    /// A lower bound on the price of any vertex in a part of a long path, allowing for likely
+    /// skips.
     fn price(&self, path: Range<Vertex>) -> f64 {
         let covering = self
-            .suspects
+            .likely_skips
             .iter()
             .filter(|(range, _)| range.start <= path.start && path.end <= range.end);
         covering.map(|suspect| suspect.1).fold(1.0, f64::max) * self.least_cost(path)
@@ -133,7 +138,7 @@ impl Choice<'_> {
         let shape = self.shape;
         let (whole, below, half) = (self.under(first), self.below(last), self.total / 2);
         let split = if (below..whole).contains(&half) { half } else { below.midpoint(whole) };
-        // The deepest vertex whose subtree weighs more than that.
+        // A binary search finds the deepest vertex whose subtree weighs more than `split`.
         let (mut pivot, mut end) = (first, last.down(1));
         while end.0 - pivot.0 > 1 {
             let middle = Vertex(pivot.0.midpoint(end.0));
@@ -146,7 +151,8 @@ impl Choice<'_> {
         if pivot < last {
             self.queue(pivot.down(1), last);
         }
-        // A hub may have a million leaves. Once one branch proves too light, so is any no heavier.
+        // A vertex may have a million leaves as children. Once one branch proves too light to beat
+        // the best score, every branch that is no heavier is passed over at once.
         let link = shape.link(pivot);
         let (cheapest, mut too_light) = (self.least_cost(link.second..link.end), 0);
         for child in shape.siblings(link.second, link.end) {
@@ -175,7 +181,7 @@ impl Choice<'_> {
         if self.question == Question::Under {
             entropy += self.surprise(under);
         } else {
-            let (own, mut last) = (self.belief.of_vertex(vertex), (0, 0.0));
+            let (vertex_weight, mut last) = (self.belief.of_vertex(vertex), (0, 0.0));
             for weight in self.shape.children(vertex).map(|child| self.under(child)) {
                 if weight > self.most_left {
                     return;
@@ -184,9 +190,9 @@ impl Choice<'_> {
                 }
                 entropy += last.1;
             }
-            entropy += self.surprise(own);
+            entropy += self.surprise(vertex_weight);
             if self.prices.rewards_hits {
-                price *= (total - own) as f64 / total as f64;
+                price *= (total - vertex_weight) as f64 / total as f64;
             }
         }
         if total - under <= self.most_left && entropy / price > self.score {

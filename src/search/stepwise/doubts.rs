@@ -2,7 +2,7 @@
 
 use super::search::Search;
 use super::setup::Purpose;
-use super::stopping::Step;
+use super::stopping::Decision;
 use crate::base::error::{Error, Result};
 use crate::base::setting::mention;
 use crate::base::words::counted;
@@ -18,14 +18,14 @@ impl<'t> Search<'t> {
     /// [`Error::NoTarget`], if yes/no questions have shown that no vertex is the target; or
     /// [`Error::Strategy`], if a strategy of your own has failed.
     pub fn outcome(&self) -> Result<Option<&'t str>> {
-        if let Step::Failed(reason) = &self.step {
+        if let Decision::Failed(reason) = &self.decision {
             return Err(Error::Strategy {
                 strategy: self.setup().name_of(self.strategy()).into(),
                 prediction: self.tree().id(self.prediction.unwrap_or_default()).into(),
                 target: String::new(),
                 reason: reason.clone(),
             });
-        } else if self.step != Step::Absent {
+        } else if self.decision != Decision::Absent {
             return Ok(self.found().map(|target| self.tree().id(target)));
         }
         let is_lopsided = self.setup().model.error_rate.is_some_and(|rate| rate.is_lopsided());
@@ -39,8 +39,8 @@ impl<'t> Search<'t> {
     }
 
     /// The reasons not to take the outcome on trust, in sentences for the user: the answers do not
-    /// fit the error rate, the test never passed, the target was not confirmed, or it is not the
-    /// only one.
+    /// fit the error rate, the test never passed, the target was not confirmed, or there may be
+    /// another target.
     pub fn doubts(&self) -> Vec<String> {
         [self.misfit(), self.never_passed(), self.unconfirmed(), self.other_target()]
             .into_iter()
@@ -78,11 +78,12 @@ impl<'t> Search<'t> {
     }
 
     pub(crate) fn found(&self) -> Option<Vertex> {
-        if let Step::Found(target) = self.step { Some(target) } else { None }
+        if let Decision::Found(target) = self.decision { Some(target) } else { None }
     }
 
-    /// If the vertices of a claim cannot be asked, so that only yeses further up point to them: all
-    /// that would be left if those yeses were due to several targets.
+    /// In a DAG, the vertices of a claim may all be unaskable, so that only yeses further up point
+    /// to them. Those yeses could also be due to several targets. In that case, this returns all
+    /// the vertices that would then be left.
     pub(crate) fn left_if_several(&self, claim: &[Vertex]) -> Option<Vec<Vertex>> {
         let (branches, &target) = (self.state.branches()?, claim.first()?);
         let witness =
@@ -91,8 +92,8 @@ impl<'t> Search<'t> {
         (is_unasked && !claim.contains(&witness)).then(|| branches.not_cleared(witness, target))
     }
 
-    /// For each answer, whether the target that was found makes it wrong. Without an error rate, that
-    /// can only be a yes in a DAG that is due to another target.
+    /// For each answer, whether it is wrong for the target that was found. Without an error rate,
+    /// only a yes in a DAG can be wrong, by being due to another target.
     pub(crate) fn wrong_answers(&self) -> impl Iterator<Item = bool> {
         let may_differ = self.setup().model.is_noisy() || self.setup().dag.is_some();
         self.state.replies.iter().map(move |&(vertex, answer)| {
@@ -101,18 +102,23 @@ impl<'t> Search<'t> {
         })
     }
 
-    /// The last of so many `earlier` answers, if they were all the same and no later one was. The
-    /// search must be over, and allow for no errors.
+    /// Looks for a sign that the test has changed since a journal was resumed. If the first
+    /// `earlier` answers were all the same, and no later answer was like them, this returns the
+    /// last of those first answers. It is `None` unless the search is over and allows for no
+    /// errors.
     pub(crate) fn lone_answer(&self, earlier: usize) -> Option<Reply> {
         let (earlier, later) = self.state.replies.split_at(earlier);
         let mut earlier = earlier.iter().filter(|reply| reply.1 != Answer::Skip);
         let is_over = self.pending().is_none() && !self.setup().model.is_noisy();
         earlier.next_back().copied().filter(|last| {
-            is_over && earlier.all(|own| own.1 == last.1) && later.iter().all(|own| own.1 != last.1)
+            is_over
+                && earlier.all(|reply| reply.1 == last.1)
+                && later.iter().all(|reply| reply.1 != last.1)
         })
     }
 
-    /// The last vertex to give a yes or a no, or else the end that should.
+    /// The last vertex that gave this answer, which is a yes or a no. If none has, it is the end of
+    /// the space that should: the top for a yes, and the bottom for a no.
     pub(crate) fn last_to_say(&self, answer: Answer<Vertex>) -> Vertex {
         let end = self.state.space.ends().unwrap_or_default()[usize::from(answer == Answer::No)];
         self.state.replies.iter().rfind(|reply| reply.1 == answer).map_or(end, |reply| reply.0)

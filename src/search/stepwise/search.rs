@@ -1,4 +1,5 @@
-//! A search that waits for each answer.
+//! [`Search`], which waits for each answer. It picks a space and a policy for its settings, and
+//! after each answer it updates the belief and lets the stopping rule decide what comes next.
 
 use std::cmp::Reverse;
 use std::sync::Arc;
@@ -6,7 +7,7 @@ use std::sync::Arc;
 use serde_json::{Map, Value, json};
 
 use super::setup::{Purpose, Setup};
-use super::stopping::{Rule, Step};
+use super::stopping::{Decision, StoppingRule};
 use crate::base::error::{Error, Result};
 use crate::search::belief::{Belief, Evidence, Noise, Posterior};
 use crate::search::policy::{AnyPolicy, Greedy, Halving, Replay, State};
@@ -42,23 +43,28 @@ use crate::tree::Vertex;
 pub struct Search<'t> {
     setup: Setup<'t>,
     pub(crate) prediction: Option<Vertex>,
-    /// The one that it started with, and the one that it has now.
-    strategies: [Strategy; 2],
-    rule: Rule,
+    /// The strategy that the search started with.
+    first_strategy: Strategy,
+    /// The strategy that it has now, which differs if it has handed over to `bayes`.
+    strategy: Strategy,
+    rule: StoppingRule,
     policy: Arc<AnyPolicy<'t>>,
     pub(crate) state: State<'t>,
-    pub(super) step: Step,
-    /// There is a user to tell if the answers do not fit, who has not been told yet.
+    pub(super) decision: Decision,
+    /// Whether to warn if the answers do not fit the error rate. That is so if there is a user to
+    /// warn, until the warning has been given.
     pub(super) is_watching: bool,
 }
 
 impl<'t> Search<'t> {
-    /// The strategy must meet the setup's needs, or at least those that are more than advice.
+    /// Starts a search without checking the settings. The strategy must meet the setup's needs,
+    /// except those that are only advice (see `Need::is_advice`).
     pub(crate) fn start(setup: Setup<'t>, strategy: Strategy, prediction: Option<Vertex>) -> Self {
         Self::start_in(GraphSpace::of(setup.tree).map(Arc::new), setup, strategy, prediction)
     }
 
-    /// The same, where searches of a graph with cycles take turns with one space.
+    /// As `start`, but on a graph with cycles it uses the given space, so that searches can take
+    /// turns with the same buffers.
     pub(crate) fn start_in(
         graph: Option<Arc<GraphSpace<'t>>>,
         setup: Setup<'t>,
@@ -75,12 +81,13 @@ impl<'t> Search<'t> {
         };
         let even = || space.prior(&Model::default(), None);
         let prior = if is_bayes { space.prior(model, prediction) } else { even() };
-        let prior = setup.factors.iter().fold(prior, |prior, own| prior.combine(own, |a, b| a * b));
+        let prior =
+            setup.factors.iter().fold(prior, |prior, factors| prior.combine(factors, |a, b| a * b));
         let rate = model.error_rate.filter(|_| model.is_noisy());
         let is_watching = setup.purpose != Purpose::Counted;
         let noise =
             rate.map_or_else(Noise::none, |rate| Noise::new(rate, model.question, is_watching));
-        let rule = Rule {
+        let rule = StoppingRule {
             threshold: model.threshold(),
             asks_target: setup.confirms && !is_under && model.threshold().is_none(),
             asks_top: setup.confirms && setup.purpose == Purpose::Real && rate.is_none(),
@@ -95,24 +102,36 @@ impl<'t> Search<'t> {
         };
         let policy = if is_bayes || is_under {
             AnyPolicy::Greedy(Greedy { slack: 1.0 - rule.threshold.unwrap_or(1.0) })
-        } else if let Some(own) = setup.own.filter(|_| strategy == Strategy::Custom) {
-            AnyPolicy::Own(own, setup.tree, prediction.unwrap_or_default())
+        } else if let Some(custom) = setup.custom.filter(|_| strategy == Strategy::Custom) {
+            AnyPolicy::Custom {
+                custom,
+                tree: setup.tree,
+                prediction: prediction.unwrap_or_default(),
+            }
         } else if let Some(graph) = graph.filter(|_| strategy != Strategy::Trace) {
             let one = prediction.map(|prediction| [(prediction, 1.0)]);
             let guesses = model.prior.as_ref().map(|prior| &prior.shares[..]);
             let guesses = guesses.or(one.as_ref().map(|one| &one[..]));
             let guesses = guesses.filter(|_| strategy == Strategy::Weighted);
             AnyPolicy::Halving(Halving {
-                prior: guesses.map(|own| graph.blurred(model.profile(), own)),
+                prior: guesses.map(|guesses| graph.blurred(model.profile(), guesses)),
             })
         } else {
             AnyPolicy::Replay(
                 Replay::new(tables, model, strategy, prediction.unwrap_or_default()).into(),
             )
         };
-        let (strategies, step, policy) = ([strategy; 2], Step::Absent, policy.into());
-        let mut search =
-            Self { setup, prediction, strategies, rule, policy, state, step, is_watching };
+        let mut search = Self {
+            setup,
+            prediction,
+            first_strategy: strategy,
+            strategy,
+            rule,
+            policy: policy.into(),
+            state,
+            decision: Decision::Absent,
+            is_watching,
+        };
         search.decide();
         search
     }
@@ -146,7 +165,7 @@ impl<'t> Search<'t> {
 
     /// Takes back the last answer. Returns whether there was one.
     pub fn undo(&mut self) -> bool {
-        self.state.replies.pop().is_some() && self.start_again(self.strategies[0]).is_ok()
+        self.state.replies.pop().is_some() && self.start_again(self.first_strategy).is_ok()
     }
 
     /// The queries so far, each with its answer: an id, or else `yes`, `no` or `skip`.
@@ -156,7 +175,8 @@ impl<'t> Search<'t> {
         self.replies().map(|(vertex, answer)| (vertex, answer.word()))
     }
 
-    /// The same, with answers that cannot be mistaken for ids.
+    /// As [`history`](Self::history), but each answer is an [`Answer`], so that a word such as
+    /// `yes` cannot be mistaken for an id.
     pub fn replies(
         &self,
     ) -> impl DoubleEndedIterator<Item = (&'t str, Answer<&'t str>)> + ExactSizeIterator {
@@ -173,15 +193,16 @@ impl<'t> Search<'t> {
     /// before it has been queried, so stopping here saves the query that confirms it.
     pub fn target(&self) -> Option<&'t str> {
         let Posterior { candidates, likeliest, .. } = *self.posterior();
-        // The root of yes/no questions is the last candidate also if there is no target.
+        // With yes/no questions, one candidate is not enough: the root is also the last candidate
+        // if there is no target.
         let last = (candidates == 1 && self.state.space.ends().is_none()).then_some(likeliest);
-        let found = if let Step::Found(target) = self.step { Some(target) } else { last };
+        let found = if let Decision::Found(target) = self.decision { Some(target) } else { last };
         found.map(|target| self.tree().id(target))
     }
 
-    /// The likeliest vertex so far, and its probability. With an error rate, that is never more
-    /// than the answers give it without any guess. Only [`Strategy::Bayes`] and searches by yes/no
-    /// questions keep probabilities.
+    /// The likeliest vertex so far, and its probability. With an error rate, the probability is
+    /// never more than what the answers alone would give, without any guess. Only
+    /// [`Strategy::Bayes`] and searches by yes/no questions keep probabilities.
     pub fn likeliest(&self) -> Option<(&'t str, f64)> {
         let vertex = self.posterior().likeliest;
         let share = |posterior: &Posterior| posterior.share(posterior.weight(&[vertex]));
@@ -190,21 +211,23 @@ impl<'t> Search<'t> {
             let by_itself = branches.map_or(1.0, |all| all.chance_of_yes(vertex, vertex));
             share(&self.state.belief.unguided(&[vertex])).min(by_itself)
         });
-        let has_one = self.keeps_probabilities() && self.step != Step::Absent;
+        let has_one = self.keeps_probabilities() && self.decision != Decision::Absent;
         has_one
             .then(|| (self.tree().id(vertex), share(self.posterior()).min(earned.unwrap_or(1.0))))
     }
 
-    /// If the search is over without a target, the candidates that no vertex that can be asked
-    /// tells apart, with their probabilities, the likeliest first. Otherwise it is empty.
+    /// If the search is over without a single target: the candidates that no askable vertex tells
+    /// apart, with their probabilities, the likeliest first. Otherwise the list is empty.
     pub fn tied(&self) -> Vec<(&'t str, f64)> {
-        let (Step::Tied(tied), posterior) = (&self.step, self.posterior()) else {
+        let (Decision::Tied(tied), posterior) = (&self.decision, self.posterior()) else {
             return Vec::new();
         };
         let mut tied: Vec<_> =
-            tied.iter().map(|&own| (Reverse(posterior.weight(&[own])), own)).collect();
+            tied.iter().map(|&vertex| (Reverse(posterior.weight(&[vertex])), vertex)).collect();
         tied.sort_unstable();
-        tied.iter().map(|(weight, own)| (self.tree().id(*own), posterior.share(weight.0))).collect()
+        tied.iter()
+            .map(|(weight, vertex)| (self.tree().id(*vertex), posterior.share(weight.0)))
+            .collect()
     }
 
     /// What the queries so far have cost, skipped ones included.
@@ -214,7 +237,7 @@ impl<'t> Search<'t> {
 
     /// The strategy that chooses the next query.
     pub fn strategy(&self) -> Strategy {
-        self.strategies[1]
+        self.strategy
     }
 
     pub(crate) fn tree(&self) -> &'t Tree {
@@ -226,10 +249,10 @@ impl<'t> Search<'t> {
     }
 
     pub(crate) fn pending(&self) -> Option<Vertex> {
-        if let Step::Ask(vertex) = self.step { Some(vertex) } else { None }
+        if let Decision::Ask(vertex) = self.decision { Some(vertex) } else { None }
     }
 
-    /// Without probabilities, all candidates weigh the same.
+    /// The current belief. If the search keeps no probabilities, all candidates weigh the same.
     pub(crate) fn posterior(&self) -> &Posterior {
         &self.state.belief.posterior
     }
@@ -238,26 +261,29 @@ impl<'t> Search<'t> {
         self.strategy() == Strategy::Bayes || self.state.space.ends().is_some()
     }
 
-    /// The settings that tell this search from another, as a journal has them.
+    /// The settings that tell this search from another, in the form that a journal stores.
     pub(crate) fn describe(&self) -> Map<String, Value> {
         let prediction = self.prediction.map(|vertex| self.tree().id(vertex));
-        let own = [
-            json!(self.setup.name_of(self.strategies[0])),
+        let values = [
+            json!(self.setup.name_of(self.first_strategy)),
             json!(prediction),
             Value::Null,
             Value::Null,
             Value::Null,
         ];
         let keys = ["strategy", "prediction", "prior", "profile", "target"].map(str::to_owned);
-        keys.into_iter().zip(own).chain(self.setup.model.describe()).collect()
+        keys.into_iter().zip(values).chain(self.setup.model.describe()).collect()
     }
 
-    /// Takes answers at any vertices, up to the first that is refused. A strategy that was only the
-    /// default hands over to `bayes` at a skip, or at an answer that it did not ask for.
+    /// Takes answers at any vertices, and stops at the first that is refused. If the user named no
+    /// strategy, the default one hands over to `bayes` at a skip, or at an answer that it did not
+    /// ask for.
     pub(crate) fn take(&mut self, replies: &[Reply]) -> Result<()> {
         let taken = replies.iter().enumerate().try_for_each(|(index, &reply)| {
             if !self.keeps_probabilities() {
-                (index > 0).then(|| self.decide());
+                if index > 0 {
+                    self.decide();
+                }
                 let is_skip = reply.1 == Answer::Skip;
                 if self.setup.strategy.is_none() && (is_skip || self.pending() != Some(reply.0)) {
                     self.start_again(Strategy::Bayes)?;
@@ -273,11 +299,13 @@ impl<'t> Search<'t> {
 
     fn decide(&mut self) {
         self.state.weigh();
-        self.step = self.step_in(&self.state);
+        self.decision = self.decision_in(&self.state);
     }
 
-    pub(super) fn step_in(&self, state: &State<'_>) -> Step {
-        self.policy.with(state, |policy| self.rule.step(state, policy)).unwrap_or_else(Step::Failed)
+    pub(super) fn decision_in(&self, state: &State<'_>) -> Decision {
+        self.policy
+            .with(state, |policy| self.rule.decide(state, policy))
+            .unwrap_or_else(Decision::Failed)
     }
 
     /// Replaces the setup's factors on the prior.
@@ -286,18 +314,19 @@ impl<'t> Search<'t> {
         self.start_again(self.strategy())
     }
 
-    /// Gives the same answers to a new search.
+    /// Replaces this search by a new one with `strategy`, and gives it the same answers.
     fn start_again(&mut self, strategy: Strategy) -> Result<()> {
-        let (strategies, is_watching) = ([self.strategies[0], strategy], self.is_watching);
-        let graph = if let AnySpace::Graph(own) = &self.state.space { Some(own) } else { None };
+        let (first_strategy, is_watching) = (self.first_strategy, self.is_watching);
+        let graph = if let AnySpace::Graph(graph) = &self.state.space { Some(graph) } else { None };
         let fresh = Self::start_in(graph.cloned(), self.setup.clone(), strategy, self.prediction);
-        let old = std::mem::replace(self, Self { strategies, is_watching, ..fresh });
+        let old = std::mem::replace(self, Self { first_strategy, is_watching, ..fresh });
         self.take(&old.state.replies)
     }
 
     fn contradiction(&self, reply: Reply) -> Error {
         let (tree, State { space, replies, .. }) = (self.tree(), &self.state);
-        // Going back from this answer, the one that leaves nothing possible is to blame.
+        // Take the answers from the newest to the oldest. The first that leaves no possible target
+        // is reported as the one that the new answer contradicts.
         let mut since = Evidence::new(tree.tables().shape.len(), Noise::none());
         let earlier = replies.iter().chain([&reply]).rfind(|&&earlier| {
             let fits = space.fits(earlier);

@@ -10,7 +10,7 @@ use crate::search::settings::chance::{Chance, ErrorRate};
 use crate::search::settings::costs::CostList;
 use crate::search::settings::model::Model;
 use crate::search::settings::strategy::Strategy;
-use crate::search::strategies::custom::{CustomStrategy, Own};
+use crate::search::strategies::custom::{CustomRef, CustomStrategy};
 use crate::store::Tree;
 use crate::tree::{Dag, Vertex};
 
@@ -40,26 +40,27 @@ pub struct Setup<'t> {
     pub(crate) tree: &'t Tree,
     pub(crate) model: Model,
     pub(crate) strategy: Option<Strategy>,
-    /// What [`Strategy::Custom`] stands for.
-    pub(crate) own: Option<Own<'t>>,
+    /// The user's strategy, which [`Strategy::Custom`] stands for.
+    pub(crate) custom: Option<CustomRef<'t>>,
     pub(crate) confirms: bool,
     pub(crate) purpose: Purpose,
-    /// What yes/no questions are about, if that is not the tree. It is found as a search starts.
+    /// The DAG that yes/no questions are about, if they are not about the tree. It is set when a
+    /// search starts.
     pub(crate) dag: Option<&'t Dag>,
-    /// What the prior is multiplied by.
+    /// A factor for each vertex, by which the prior is multiplied.
     pub(crate) factors: Option<Arc<Density>>,
     /// The vertices that count as skipped from the start.
     pub(crate) skipped: Vec<Vertex>,
 }
 
-/// Whom a search is for.
+/// What a search is run for, which decides the checks and warnings that it needs.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Purpose {
-    /// An oracle that may be broken, or may have no target.
+    /// A search with a real oracle, which may be broken or may have no target.
     Real,
-    /// A simulation that somebody reads.
+    /// A single simulated search, whose messages a user reads.
     Simulated,
-    /// One of the many of an experiment.
+    /// One of the many searches of an experiment, which only counts the queries.
     Counted,
 }
 
@@ -70,7 +71,7 @@ impl<'t> Setup<'t> {
             tree,
             model: Model::default(),
             strategy: None,
-            own: None,
+            custom: None,
             confirms: true,
             purpose: Purpose::Real,
             dag: None,
@@ -80,27 +81,27 @@ impl<'t> Setup<'t> {
     }
 
     /// The strategy of a search. By default it is [`Strategy::Bayes`] if a setting needs that, and
-    /// otherwise [`Strategy::Weighted`] from a guess, or [`Strategy::Centroid`] without one. Those
-    /// two hand over to `Bayes` at the first skip, unless they were named here.
+    /// otherwise [`Strategy::Weighted`] if there is a guess, or [`Strategy::Centroid`] if there is
+    /// none. Those two hand over to `Bayes` at the first skip, unless they were named here.
     pub fn strategy(self, strategy: Strategy) -> Self {
         Self { strategy: Some(strategy), ..self }
     }
 
-    /// Has a strategy of your own choose the queries. For each one it is run from the start, with the
-    /// answers so far, until it asks a new vertex. If it fails, the search is over, and
-    /// [`Search::outcome`](crate::Search::outcome) says why.
+    /// Lets a strategy of your own choose the queries. For each query, the strategy is run from the
+    /// start with the answers so far, until it asks a new vertex. If it fails, the search is over,
+    /// and [`Search::outcome`](crate::Search::outcome) says why.
     pub fn custom(self, strategy: &'t dyn CustomStrategy) -> Self {
-        Self { own: Some(Own(strategy)), ..self.strategy(Strategy::Custom) }
+        Self { custom: Some(CustomRef(strategy)), ..self.strategy(Strategy::Custom) }
     }
 
     pub(crate) fn name_of(&self, strategy: Strategy) -> &'t str {
-        self.own
+        self.custom
             .filter(|_| strategy == Strategy::Custom)
-            .map_or(strategy.name(), |own| own.0.name())
+            .map_or(strategy.name(), |custom| custom.0.name())
     }
 
-    /// Whether a search still asks its last candidate, as it does by default. Yes/no questions have
-    /// as a rule asked it already, unless it is the root.
+    /// Whether a search still asks its last candidate to confirm it, as it does by default. A
+    /// search by yes/no questions has as a rule asked that vertex already, unless it is the root.
     pub fn confirm(self, confirms: bool) -> Self {
         Self { confirms, ..self }
     }
@@ -139,8 +140,9 @@ impl<'t> Setup<'t> {
         Ok(self)
     }
 
-    /// Stops once a vertex has this probability. The default is 0.99 with an error rate, and the
-    /// answers must then also give it that without any guess. Otherwise the default is certainty.
+    /// Stops once a vertex has this probability. With an error rate, the default is 0.99, and the
+    /// vertex must also reach the probability from the answers alone, without any guess. With no
+    /// error rate, the default is certainty.
     ///
     /// # Errors
     /// If it is not above 0 and at most 0.99999999.
@@ -212,7 +214,7 @@ impl<'t> Setup<'t> {
         word.unwrap_or(Answer::Toward(text))
     }
 
-    /// Checks that an answer is one that `vertex` can give.
+    /// Checks that `vertex` can give this answer, and turns any id in the answer into a vertex.
     pub(crate) fn resolve(&self, vertex: Vertex, answer: Answer<&str>) -> Result<Answer<Vertex>> {
         let (tree, word) = (self.tree, answer.word());
         let wanted = match (self.model.question, answer) {

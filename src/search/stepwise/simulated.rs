@@ -9,13 +9,13 @@ use crate::tree::Vertex;
 
 pub struct Simulated {
     target: Vertex,
-    /// With the number of a query or a vertex, it names a random stream. So an answer does not
-    /// depend on those before it, and a resumed search gets the same ones.
+    /// Together with the number of a query or a vertex, this seeds a random stream. So an answer
+    /// does not depend on earlier draws, and a resumed search gets the same answers.
     key: u64,
 }
 
 impl Simulated {
-    /// `stream` is different for each search.
+    /// `stream` seeds the errors and skips, and should differ for each search.
     pub fn new(target: Vertex, stream: [u64; 3]) -> Self {
         Self { target, key: twox_hash::XxHash3_64::oneshot(bytemuck::bytes_of(&stream)) }
     }

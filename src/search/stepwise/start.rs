@@ -16,7 +16,7 @@ impl<'t> Setup<'t> {
     /// If the prediction is not a vertex of the tree, the strategy cannot honour a setting, or
     /// yes/no questions have no root, or the graph does not say what lies below it.
     pub fn search(&self, prediction: Option<&str>) -> Result<Search<'t>> {
-        if self.strategy == Some(Strategy::Custom) && self.own.is_none() {
+        if self.strategy == Some(Strategy::Custom) && self.custom.is_none() {
             return Err(no_custom());
         }
         let strategy = strategy_for(self.strategy, &self.model.needs(), prediction.is_some())?;

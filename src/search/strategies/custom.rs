@@ -1,4 +1,4 @@
-//! Strategies that users write, and the oracle that keeps them honest.
+//! Strategies that users write, and the oracle that counts their queries and catches their faults.
 
 use std::panic::{AssertUnwindSafe, RefUnwindSafe, UnwindSafe, catch_unwind, resume_unwind};
 
@@ -40,28 +40,29 @@ pub trait CustomStrategy: Sync {
     /// Its name in the results. It must differ from every other strategy's.
     fn name(&self) -> &str;
 
-    /// Asks until the oracle stops it, which is when the target is asked. To return before that is
-    /// an error, and so is a panic.
+    /// Asks queries until the oracle returns [`Stop`], which it does when the target is asked. To
+    /// return before that is an error, and so is a panic.
     ///
     /// # Errors
     /// The [`Stop`] that the oracle gave, which `?` passes on.
     fn search(&self, tree: &View<'_>, prediction: u32, oracle: &mut Oracle<'_>)
     -> Result<(), Stop>;
 
-    /// Must call `searches`, which runs some hundreds of searches on this thread. It is the place
-    /// for what is too slow to do for each one, such as taking an interpreter's lock.
+    /// Wraps a batch of searches. It must call `searches`, which runs some hundreds of them on this
+    /// thread. Override it for work that is too slow to do for each search, such as taking an
+    /// interpreter's lock.
     fn around_batch(&self, searches: &mut dyn FnMut()) {
         searches();
     }
 }
 
-/// A strategy that a search keeps.
+/// A reference to a user's strategy, which a `Search` can hold and still be unwind safe.
 #[derive(Clone, Copy)]
-pub struct Own<'a>(pub &'a dyn CustomStrategy);
+pub struct CustomRef<'a>(pub &'a dyn CustomStrategy);
 
-// Its panics are caught, and end the search.
-impl UnwindSafe for Own<'_> {}
-impl RefUnwindSafe for Own<'_> {}
+// A panic in the strategy is caught, and ends the search.
+impl UnwindSafe for CustomRef<'_> {}
+impl RefUnwindSafe for CustomRef<'_> {}
 
 /// The end of a search. Only an [`Oracle`] makes one.
 #[derive(Debug)]
@@ -75,13 +76,14 @@ pub struct Oracle<'a> {
     costs: Option<&'a Costs>,
     queries: u32,
     cost: f64,
-    /// The most queries that a search may take, or 0 once it has ended.
+    /// The most queries that `ask` may answer from `target`. It is 0 once the search has ended, and
+    /// also in a real search, whose answers come from `recorded`.
     limit: u32,
-    /// The target was asked, or why the search failed.
+    /// Set once the search has ended: `Ok` if the target was asked, or else why the search failed.
     end: Option<Result<(), String>>,
     ignored_stops: u32,
-    /// In a real search: the answers so far, and the queries that they may still answer. The first
-    /// vertex without one stands for the target.
+    /// In a real search: the answers so far, and the most queries that the strategy may make. The
+    /// first vertex that it asks and that has no answer yet is treated as the target.
     recorded: Option<(&'a [Reply], u32)>,
 }
 
@@ -102,7 +104,7 @@ impl<'a> Oracle<'a> {
         }
     }
 
-    /// Runs a strategy until it is stopped, or says why it failed.
+    /// Runs a strategy until this oracle stops it. The error says why the strategy failed.
     #[inline]
     fn serve(
         &mut self,
@@ -144,6 +146,8 @@ impl<'a> Oracle<'a> {
         Stop
     }
 
+    /// Answers from the recorded answers of a real search. Returns `None` if there are no such
+    /// records, or if the query must be refused.
     #[cold]
     fn recall(&mut self, vertex: u32) -> Option<Result<u32, Stop>> {
         let (replies, limit) = self.recorded?;
@@ -165,7 +169,7 @@ impl<'a> Oracle<'a> {
     fn refuse(&mut self, vertex: u32) -> Stop {
         if self.end.is_some() {
             self.ignored_stops += 1;
-            // Nothing else can get out of a loop that pays no heed to the answers.
+            // Unwinding is the only way out of a strategy that ignores `Stop` and loops for ever.
             if self.ignored_stops > 1000 {
                 resume_unwind(Box::new(()));
             }
@@ -181,7 +185,7 @@ impl<'a> Oracle<'a> {
     }
 }
 
-/// One search: its queries and their cost, or why it failed.
+/// Runs one simulated search. Returns the number of queries and their cost, or why it failed.
 #[inline]
 pub fn search(
     strategy: &dyn CustomStrategy,
@@ -193,10 +197,12 @@ pub fn search(
     oracle.serve(strategy, view, prediction).map(|()| (oracle.queries, oracle.cost))
 }
 
-/// The first vertex that a strategy asks which has not been answered, or which is the target.
+/// Replays a strategy against the answers so far. Returns the first vertex that it asks which has
+/// no answer yet, or which is the target.
 pub fn next_query(
     strategy: &dyn CustomStrategy,
-    (view, shape): (&View<'_>, Shape<'_>),
+    view: &View<'_>,
+    shape: Shape<'_>,
     prediction: Vertex,
     replies: &[Reply],
 ) -> Result<Vertex, String> {

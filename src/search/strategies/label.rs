@@ -1,4 +1,4 @@
-//! What results call a strategy: a built-in one, or one of the user's by its own name.
+//! The name of a strategy in results, whether the strategy is built in or a user's.
 
 use std::collections::BTreeSet;
 use std::fmt;
@@ -9,7 +9,7 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use crate::base::parallel::lock;
 use crate::search::settings::strategy::Strategy;
 
-/// Labels sort as the built-in strategies do, and then the user's by name.
+/// The built-in strategies sort first, in the order of `Strategy`, and then the user's by name.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Label {
     pub strategy: Strategy,
@@ -17,8 +17,8 @@ pub struct Label {
 }
 
 impl Label {
-    /// Each distinct name of a user's strategy is kept for the life of the process, which lets a
-    /// label be copied as freely as a `Strategy`.
+    /// The label with this name. Each distinct name of a user's strategy is leaked once and kept
+    /// for the life of the process, so that a label can be `Copy`, as a `Strategy` is.
     pub fn named(name: &str) -> Self {
         static NAMES: Mutex<BTreeSet<&str>> = Mutex::new(BTreeSet::new());
         name.parse::<Strategy>().map_or_else(

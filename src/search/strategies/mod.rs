@@ -1,5 +1,5 @@
 //! The strategies for the paper's oracle. Each is a plain function of the tree, the prediction and
-//! an `Oracle`, and never sees the target.
+//! a `DirectionOracle`, and never sees the target. The paper's Algorithm 1 is in `spine.rs`.
 
 mod centroid;
 pub mod custom;
@@ -14,14 +14,15 @@ use super::prior::Profile;
 use super::settings::strategy::Strategy;
 use crate::store::Tables;
 use crate::tree::Vertex;
-use oracle::{Oracle, Outcome};
+use oracle::{DirectionOracle, Outcome};
 
-/// Runs any of them on one tree. It keeps its buffers, so that a search allocates nothing.
+/// Runs any strategy of this module on one tree. It keeps its buffers from one search to the next,
+/// so that a search allocates nothing.
 pub struct Plain<'a> {
     tables: Tables<'a>,
     profile: &'a Profile,
     candidates: robust::Candidates,
-    weighted: weighted::Memory,
+    weighted: weighted::LastSearch,
 }
 
 impl<'a> Plain<'a> {
@@ -30,7 +31,12 @@ impl<'a> Plain<'a> {
     }
 
     #[inline(always)]
-    pub fn run(&mut self, strategy: Strategy, start: Vertex, oracle: &mut impl Oracle) -> Outcome {
+    pub fn run(
+        &mut self,
+        strategy: Strategy,
+        start: Vertex,
+        oracle: &mut impl DirectionOracle,
+    ) -> Outcome {
         let Self { tables, profile, candidates, weighted } = self;
         match strategy {
             Strategy::Trace => trace::search(start, oracle),

@@ -1,23 +1,24 @@
-//! The one thing through which a strategy learns of the target.
+//! The paper's direction oracle, which is all that a strategy can learn about the target from.
 
 use std::convert::Infallible;
 
 use crate::tree::{Shape, Vertex};
 
-/// The search cannot go on from a vertex: it is the target, or its answer is not to be had yet.
-pub struct Stop {
+/// The vertex at which the oracle stopped a search. Either it is the target, or a real search is
+/// being replayed and has no answer for it yet.
+pub struct StoppedAt {
     pub at: Vertex,
 }
 
-/// A strategy asks until the oracle stops it.
-pub type Outcome = Result<Infallible, Stop>;
+/// What a strategy returns. It asks until the oracle stops it, so the result is always `Err`.
+pub type Outcome = Result<Infallible, StoppedAt>;
 
-pub trait Oracle {
+pub trait DirectionOracle {
     /// The neighbour of `vertex` toward the target.
-    fn ask(&mut self, vertex: Vertex) -> Result<Vertex, Stop>;
+    fn ask(&mut self, vertex: Vertex) -> Result<Vertex, StoppedAt>;
 }
 
-/// Answers for a known target, and counts.
+/// An oracle that knows the target, always answers rightly, and counts the queries.
 pub struct Truthful<'a> {
     shape: Shape<'a>,
     target: Vertex,
@@ -30,41 +31,41 @@ impl<'a> Truthful<'a> {
     }
 }
 
-impl Oracle for Truthful<'_> {
+impl DirectionOracle for Truthful<'_> {
     #[inline(always)]
-    fn ask(&mut self, vertex: Vertex) -> Result<Vertex, Stop> {
+    fn ask(&mut self, vertex: Vertex) -> Result<Vertex, StoppedAt> {
         self.queries += 1;
         if vertex == self.target {
-            return Err(Stop { at: vertex });
+            return Err(StoppedAt { at: vertex });
         }
         Ok(self.shape.toward(vertex, self.target))
     }
 }
 
-/// Also adds up what the queries cost.
+/// A `Truthful` oracle that also adds up what the queries cost.
 pub struct Priced<'a, P> {
     pub truthful: Truthful<'a>,
     pub price: P,
     pub cost: f64,
 }
 
-impl<P: Fn(Vertex) -> f64> Oracle for Priced<'_, P> {
-    fn ask(&mut self, vertex: Vertex) -> Result<Vertex, Stop> {
+impl<P: Fn(Vertex) -> f64> DirectionOracle for Priced<'_, P> {
+    fn ask(&mut self, vertex: Vertex) -> Result<Vertex, StoppedAt> {
         self.cost += (self.price)(vertex);
         self.truthful.ask(vertex)
     }
 }
 
-/// Does not pass on a query whose answer is already known.
+/// Wraps an oracle whose `answer` at one `vertex` is known, so that asking there again is free.
 pub struct Remembering<'a, O> {
     pub vertex: Vertex,
     pub answer: Vertex,
     pub oracle: &'a mut O,
 }
 
-impl<O: Oracle> Oracle for Remembering<'_, O> {
+impl<O: DirectionOracle> DirectionOracle for Remembering<'_, O> {
     #[inline(always)]
-    fn ask(&mut self, vertex: Vertex) -> Result<Vertex, Stop> {
+    fn ask(&mut self, vertex: Vertex) -> Result<Vertex, StoppedAt> {
         if vertex == self.vertex { Ok(self.answer) } else { self.oracle.ask(vertex) }
     }
 }

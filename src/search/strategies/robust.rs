@@ -1,8 +1,10 @@
-//! `spine` and `centroid` in turns, sharing answers: at most twice the queries of the better one.
+//! The strategy `robust` runs `spine` and `centroid` in turns, and shares their answers. It takes
+//! at most twice the queries of the better of the two.
 //!
-//! Neither spends a query on a vertex that is ruled out, since its answer follows from the others.
+//! Neither spends a query on a vertex that is ruled out, since the earlier answers imply its
+//! answer.
 
-use super::oracle::{Oracle, Outcome, Stop};
+use super::oracle::{DirectionOracle, Outcome, StoppedAt};
 use super::spine;
 use crate::store::Tables;
 use crate::tree::{Shape, Vertex};
@@ -12,7 +14,7 @@ use crate::tree::{Shape, Vertex};
 pub struct Candidates {
     /// The highest candidate.
     top: Vertex,
-    /// Disjoint subtrees under `top` that are ruled out.
+    /// The tops of the disjoint subtrees under `top` that are ruled out.
     holes: Vec<Vertex>,
 }
 
@@ -22,7 +24,8 @@ impl Candidates {
             && !self.holes.iter().any(|&hole| shape.is_under(vertex, hole))
     }
 
-    /// Keeps those on the side of `answer`. Both vertices must be candidates.
+    /// Keeps the candidates that remain when a query at `vertex` points to its neighbour `answer`.
+    /// Both vertices must be candidates.
     fn narrow(&mut self, shape: &Shape<'_>, vertex: Vertex, answer: Vertex) {
         self.holes.retain(|&hole| shape.is_beyond(hole, vertex, answer));
         if answer > vertex {
@@ -37,7 +40,7 @@ pub fn search(
     tables: &Tables<'_>,
     candidates: &mut Candidates,
     prediction: Vertex,
-    oracle: &mut impl Oracle,
+    oracle: &mut impl DirectionOracle,
 ) -> Outcome {
     candidates.top = Vertex::ROOT;
     candidates.holes.clear();
@@ -45,7 +48,8 @@ pub fn search(
     spine::search(&tables.spines, prediction, &mut Turns { tables, candidates, centroid, oracle })
 }
 
-/// The oracle as `spine` sees it. Each of its real queries is followed by one of `centroid`'s.
+/// The oracle that `spine` is given. After each query of `spine` that reaches the real oracle, it
+/// lets `centroid` make one such query too.
 struct Turns<'a, O> {
     tables: &'a Tables<'a>,
     candidates: &'a mut Candidates,
@@ -53,12 +57,12 @@ struct Turns<'a, O> {
     oracle: &'a mut O,
 }
 
-impl<O: Oracle> Turns<'_, O> {
+impl<O: DirectionOracle> Turns<'_, O> {
     /// The answer at `vertex`, and whether it took a query.
-    fn learn(&mut self, vertex: Vertex) -> Result<(Vertex, bool), Stop> {
+    fn learn(&mut self, vertex: Vertex) -> Result<(Vertex, bool), StoppedAt> {
         let shape = &self.tables.shape;
         if !self.candidates.contains(shape, vertex) {
-            // The candidates are connected, so they all lie the same way from it.
+            // The candidates are connected, so they all lie in the same direction from `vertex`.
             return Ok((shape.toward(vertex, self.candidates.top), false));
         }
         let answer = self.oracle.ask(vertex)?;
@@ -67,8 +71,8 @@ impl<O: Oracle> Turns<'_, O> {
     }
 }
 
-impl<O: Oracle> Oracle for Turns<'_, O> {
-    fn ask(&mut self, vertex: Vertex) -> Result<Vertex, Stop> {
+impl<O: DirectionOracle> DirectionOracle for Turns<'_, O> {
+    fn ask(&mut self, vertex: Vertex) -> Result<Vertex, StoppedAt> {
         let (answer, mut centroids_turn) = self.learn(vertex)?;
         while centroids_turn {
             let (toward, paid) = self.learn(self.centroid)?;

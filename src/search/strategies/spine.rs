@@ -1,32 +1,45 @@
-//! The k-spine search of Dinitz and Dong, *Tree Search With Predictions*: O(k log d) queries.
+//! The paper's Algorithm 1, k-spine exponential search (Dinitz and Dong, *Tree Search With
+//! Predictions*). It takes O(k log d) queries, for pathwidth k and prediction error d.
 //!
-//! Each phase finds, by exponential search, where the path to the target leaves the current
-//! component's spine, and enters the component there, whose pathwidth is smaller.
+//! Each phase finds, by exponential search, where the path to the target leaves the spine of the
+//! current component. The next phase searches the component entered there, whose pathwidth is
+//! smaller. `crate::spine` has computed the k-spine decomposition beforehand.
+//!
+//! | In Algorithm 1 | Here |
+//! |---|---|
+//! | The while loop | `algorithm_1` |
+//! | The current component `T_cur`, and its spine `P` | `component`, and `spines.get(component)` |
+//! | The start vertex `s_cur` | `Start` |
+//! | The anchor `a`, the vertex of `P` closest to `s_cur` | `Start::anchor` |
+//! | Exponential search on `P` from `a` | `exponential_search`, which goes on in `gallop` |
+//! | The answer `y` that points off `P` | `entry` |
+//! | The next component `C` | `Start::descend` |
+//! | Returning the target | The oracle's `Err(StoppedAt)`, which `?` passes up |
 
 use std::hint::select_unpredictable;
 
-use super::oracle::{Oracle, Outcome, Remembering, Stop};
+use super::oracle::{DirectionOracle, Outcome, Remembering, StoppedAt};
 use crate::spine::{MAX_LEVELS, Slot, Spine, SpineId, Spines};
 use crate::tree::Vertex;
 
-/// Where a phase after the first starts from.
+/// How the start vertex `s_cur` is chosen for each phase after the first.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Restart {
-    /// From the vertex by which the component was entered, as the paper prints it. That throws the
-    /// prediction away when it and the target are both inside.
+    /// It is the vertex `y` by which the component was entered, as the paper prints it. That throws
+    /// the prediction away when both the prediction and the target are inside the component.
     AtEntry,
-    /// From the same vertex as before, if that is inside the component.
+    /// It stays as it was if it is inside the new component, and is `y` otherwise.
     KeepIfInside,
 }
 
-/// Algorithm 1, from `component` down.
+/// Algorithm 1, starting in `component`, which must contain the prediction and the target.
 #[inline(always)]
 fn algorithm_1(
     spines: &Spines<'_>,
     mut component: SpineId,
     prediction: Vertex,
     restart: Restart,
-    oracle: &mut impl Oracle,
+    oracle: &mut impl DirectionOracle,
 ) -> Outcome {
     let mut start = Start::default();
     start.move_to(spines, component, prediction);
@@ -40,35 +53,51 @@ fn algorithm_1(
     }
 }
 
-/// The paper's experiment: asks the prediction, and skips the spines that its answer rules out.
+/// The strategy `spine`, as in the paper's experiment. It asks the prediction first, and starts
+/// Algorithm 1 in the lowest component that contains the side which the answer points to.
 #[inline(always)]
-pub fn search(spines: &Spines<'_>, prediction: Vertex, oracle: &mut impl Oracle) -> Outcome {
+pub fn search(
+    spines: &Spines<'_>,
+    prediction: Vertex,
+    oracle: &mut impl DirectionOracle,
+) -> Outcome {
     let answer = oracle.ask(prediction)?;
     let component = spines.holding_side(prediction, answer);
-    // The prediction is next to that component, so it is inside unless its own spine is higher.
+    // The prediction is in that component or next to it. It is outside only if it lies on a spine
+    // higher in the decomposition, and higher spines have lower ids.
     let is_outside = spines.seat(prediction).spine < component;
     let start = if is_outside { answer } else { prediction };
     let oracle = &mut Remembering { vertex: prediction, answer, oracle };
     algorithm_1(spines, component, start, Restart::KeepIfInside, oracle)
 }
 
-pub fn topdown(spines: &Spines<'_>, prediction: Vertex, oracle: &mut impl Oracle) -> Outcome {
+/// The strategy `spine-topdown`: Algorithm 1 on the whole tree, corrected to keep the prediction.
+pub fn topdown(
+    spines: &Spines<'_>,
+    prediction: Vertex,
+    oracle: &mut impl DirectionOracle,
+) -> Outcome {
     algorithm_1(spines, SpineId::TOP, prediction, Restart::KeepIfInside, oracle)
 }
 
-pub fn literal(spines: &Spines<'_>, prediction: Vertex, oracle: &mut impl Oracle) -> Outcome {
+/// The strategy `spine-literal`: Algorithm 1 exactly as the paper prints it.
+pub fn literal(
+    spines: &Spines<'_>,
+    prediction: Vertex,
+    oracle: &mut impl DirectionOracle,
+) -> Outcome {
     algorithm_1(spines, SpineId::TOP, prediction, Restart::AtEntry, oracle)
 }
 
-/// Asks at the anchor, then 1, 2, 4, ... slots from it until an answer points back, and then
-/// bisects. Returns the first answer that points off the spine.
+/// Asks at the anchor, then 1, 2, 4, ... vertices along the spine until an answer points back, and
+/// then does a binary search. Returns the first answer that points off the spine.
 #[inline(always)]
 fn exponential_search(
     spines: &Spines<'_>,
     spine: &Spine,
     anchor: Slot,
-    oracle: &mut impl Oracle,
-) -> Result<Vertex, Stop> {
+    oracle: &mut impl DirectionOracle,
+) -> Result<Vertex, StoppedAt> {
     let [before, vertex, after] = spines.around(anchor);
     match oracle.ask(vertex)? {
         answer if answer == after => gallop::<1>(spines, anchor, spine.last - anchor, oracle),
@@ -77,15 +106,15 @@ fn exponential_search(
     }
 }
 
-/// The rest of the exponential search, over the `room` slots that lie from the anchor in steps of
-/// `STEP`.
+/// The exponential search after its query at the anchor. `STEP` is its direction along the spine, 1
+/// or -1, and `room` is the number of spine vertices in that direction.
 #[inline(always)]
 fn gallop<const STEP: i32>(
     spines: &Spines<'_>,
     anchor: Slot,
     room: u32,
-    oracle: &mut impl Oracle,
-) -> Result<Vertex, Stop> {
+    oracle: &mut impl DirectionOracle,
+) -> Result<Vertex, StoppedAt> {
     let around = |offset: u32| {
         let [before, vertex, after] =
             spines.around(anchor.wrapping_add_signed(STEP * offset as i32));
@@ -104,7 +133,8 @@ fn gallop<const STEP: i32>(
         let middle = (short + past) / 2;
         let [back, vertex, onward] = around(middle);
         let answer = oracle.ask(vertex)?;
-        // Which way a bisection goes is a coin toss, so only leaving the spine is a branch.
+        // The processor cannot predict which half comes next, so that is chosen without a branch.
+        // The one branch is this test of whether the answer is neither `back` nor `onward`.
         if (answer.0 ^ back.0).min(answer.0 ^ onward.0) != 0 {
             return Ok(answer);
         }
@@ -112,22 +142,23 @@ fn gallop<const STEP: i32>(
     }
 }
 
-/// The start vertex, as the components that hold it below the current one.
+/// The start vertex `s_cur`, stored as the chain of components that contain it and lie below the
+/// current component in the decomposition.
 #[derive(Default)]
 struct Start {
-    /// The lowest first.
+    /// The first `count` entries are that chain, with the lowest component first.
     components: [SpineId; MAX_LEVELS],
     count: usize,
-    /// Its place on its own spine.
+    /// The position of the start vertex on the spine that it belongs to.
     slot: Slot,
 }
 
 impl Start {
     #[inline(always)]
     fn move_to(&mut self, spines: &Spines<'_>, component: SpineId, vertex: Vertex) {
-        let seat = spines.seat(vertex);
-        (self.count, self.slot) = (0, seat.slot);
-        let mut below = seat.spine;
+        let position = spines.seat(vertex);
+        (self.count, self.slot) = (0, position.slot);
+        let mut below = position.spine;
         while below != component {
             self.components[self.count] = below;
             self.count += 1;
@@ -140,18 +171,19 @@ impl Start {
         self.components[..self.count].last().map(|&next| spines.get(next))
     }
 
-    /// The closest vertex of the current spine.
+    /// The anchor: the vertex of the current spine that is closest to the start vertex.
     #[inline(always)]
     fn anchor(&self, spines: &Spines<'_>) -> Slot {
         self.next_component(spines).map_or(self.slot, |next| next.anchor)
     }
 
-    /// Whether it is in the component that `entry` enters.
+    /// Whether the start vertex is in the component that is entered at `entry`.
     #[inline(always)]
     fn is_behind(&self, spines: &Spines<'_>, entry: Vertex) -> bool {
         self.next_component(spines).is_some_and(|next| next.entry == entry)
     }
 
+    /// Moves to the next component down that contains the start vertex, and returns it.
     #[inline(always)]
     fn descend(&mut self) -> SpineId {
         self.count -= 1;

@@ -1,23 +1,26 @@
-//! Asking the weighted centroid of what is still possible, under a prior on the prediction's error.
+//! The strategy `weighted` asks the weighted centroid of the vertices that are still possible.
+//! Their weights come from a prior on the prediction's error.
 //!
 //! Every answer at least halves the remaining weight, so a target of weight w out of W takes at
 //! most 1 + log2(W / w) queries. A [`Profile`] gives each *shell*, a band of distances, its share
 //! of the weight, and a shell's vertices share it equally. The weights are then constant between
 //! the shells' borders, so a search costs time for the borders alone, not for the vertices within.
 
-use super::oracle::{Oracle, Outcome};
-use crate::search::prior::{Profile, Shells, Step, WHOLE, Weights};
+use super::oracle::{DirectionOracle, Outcome};
+use crate::search::prior::{Profile, Shells, WHOLE, WeightChange, Weights};
 use crate::tree::{Shape, Vertex};
 
-/// The last search, as far as it went. The next one takes over all that the two have in common, and
-/// so asks what it would have asked anyway. It must have the same tree and profile.
+/// The weights and queries of the last search. The next search reuses them for as long as its
+/// prediction and answers are the same, which saves time and does not change what it asks. Both
+/// searches must have the same tree and profile.
 #[derive(Default)]
-pub struct Memory {
+pub struct LastSearch {
     shells: Shells,
-    steps: Vec<Step>,
-    /// The prediction and its answer.
+    steps: Vec<WeightChange>,
+    /// The first query, which is the prediction, and its answer.
     opening: Option<(Vertex, Vertex)>,
-    /// One for each query after that. Those past `known` only keep their buffers.
+    /// One turn for each query after the prediction. Only the first `known` are valid, and the rest
+    /// are kept for their buffers.
     turns: Vec<Turn>,
     known: usize,
 }
@@ -26,7 +29,7 @@ pub struct Memory {
 struct Turn {
     weights: Weights,
     centroid: Vertex,
-    /// The answer that led to the next turn, if that is known.
+    /// The answer at `centroid` that led to the next turn. It is valid only if the next turn is.
     answer: Vertex,
 }
 
@@ -34,11 +37,11 @@ struct Turn {
 pub fn search(
     shape: &Shape<'_>,
     profile: &Profile,
-    memory: &mut Memory,
+    last_search: &mut LastSearch,
     prediction: Vertex,
-    oracle: &mut impl Oracle,
+    oracle: &mut impl DirectionOracle,
 ) -> Outcome {
-    let Memory { shells, steps, opening, turns, known } = memory;
+    let LastSearch { shells, steps, opening, turns, known } = last_search;
     let answer = oracle.ask(prediction)?;
     if opening.replace((prediction, answer)) != Some((prediction, answer)) {
         steps.clear();
@@ -62,7 +65,8 @@ pub fn search(
     }
 }
 
-pub fn halve(shape: &Shape<'_>, prior: &Weights, oracle: &mut impl Oracle) -> Outcome {
+/// Asks weighted centroids under any `prior`, such as one from several guesses.
+pub fn halve(shape: &Shape<'_>, prior: &Weights, oracle: &mut impl DirectionOracle) -> Outcome {
     let (mut weights, mut spare) = (prior.clone(), Weights::default());
     loop {
         let centroid = weights.centroid(shape);

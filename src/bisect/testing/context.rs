@@ -1,4 +1,5 @@
-//! The commits of a bisection as a place where tests run.
+//! What a test needs from a bisection: it checks out each commit, names it in messages, and
+//! verifies afterwards that the work tree is still at that commit.
 
 use std::process::Command;
 
@@ -7,14 +8,14 @@ use crate::base::error::{Error, Result};
 use crate::base::progress::check_cancelled;
 use crate::base::words::{counted, percent};
 use crate::bisect::git::Git;
-use crate::bisect::history::{Commits, Hunches, Kind};
+use crate::bisect::history::{CommitKind, Commits, Hunches};
 use crate::bisect::places::WorkTrees;
 use crate::search::Search;
-use crate::session::{Job, Place};
+use crate::session::{CommandContext, QueryJob};
 use crate::tree::Vertex;
 
-/// What every way of finding out has in common.
-pub struct Bench<'a> {
+/// The parts of a bisection that a test, a measure and a person all need.
+pub struct TestContext<'a> {
     pub git: &'a Git<'a>,
     pub commits: &'a Commits,
     pub hunches: &'a Hunches<'a>,
@@ -22,21 +23,22 @@ pub struct Bench<'a> {
     pub sought: Sought,
 }
 
-impl Bench<'_> {
-    /// The commit, and where the search stands.
+impl TestContext<'_> {
+    /// The message before a test: how far the search has come, and which commit is tested next.
     pub(super) fn announce(&self, search: &Search<'_>, vertex: Vertex, number: usize) -> String {
         let (posterior, shown) = (search.posterior(), self.show(vertex));
         let state = match search.likeliest().filter(|_| search.setup().model.is_noisy()) {
             Some((id, share)) => format!("The likeliest is {id:.12}, at {}", percent(share)),
             None => {
                 let left = posterior.credible(None).into_iter();
-                let left = left.filter(|&own| self.commits.kind(own) != Kind::Beyond).count();
+                let left =
+                    left.filter(|&commit| self.commits.kind(commit) != CommitKind::Beyond).count();
                 format!("{} left", counted(left as u64, "commit is", "commits are"))
             }
         };
         let tests = counted(search.queries_left(), "test", "tests");
         let remark = match self.commits.kind(vertex) {
-            Kind::Beyond => format!(", to check the {} end", self.sought.ends()[0]),
+            CommitKind::Beyond => format!(", to check the {} end", self.sought.ends()[0]),
             _ if vertex == Vertex::ROOT => format!(", the {} end", self.sought.ends()[1]),
             _ => String::new(),
         };
@@ -44,7 +46,7 @@ impl Bench<'_> {
     }
 }
 
-impl Place for Bench<'_> {
+impl CommandContext for TestContext<'_> {
     fn id(&self, vertex: Vertex) -> &str {
         self.commits.tree.id(vertex)
     }
@@ -53,11 +55,11 @@ impl Place for Bench<'_> {
         self.git.show(self.id(vertex))
     }
 
-    fn enter(&self, vertex: Vertex, job: &Job<'_>, shell: &mut Command) -> Result<String> {
+    fn enter(&self, vertex: Vertex, job: &QueryJob<'_>, shell: &mut Command) -> Result<String> {
         self.trees.enter(self.id(vertex), job.slot, shell).map(|()| String::new())
     }
 
-    fn leave(&self, vertex: Vertex, job: &Job<'_>) -> Result<()> {
+    fn leave(&self, vertex: Vertex, job: &QueryJob<'_>) -> Result<()> {
         self.trees.leave(job.slot)?;
         check_cancelled(job)?;
         let current = self.trees.current_commit(self.id(vertex), job.slot)?;
