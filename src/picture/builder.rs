@@ -1,14 +1,15 @@
-//! What a picture is drawn with, and its file.
+//! `Picture`, the public entry point. It draws a search as a map if the vertices have coordinates
+//! and as a schematic otherwise, and saves the SVG to a file.
 
 use std::io::Write;
 use std::path::Path;
 
+use super::canvas::Vec2;
+use super::coordinates::CoordinateTable;
 use super::map;
 use super::page::{Page, SIGNATURE};
-use super::pen::Point;
-use super::places::Places;
-use super::sketch::Sketch;
-use super::story::{Bisected, Story};
+use super::schematic::Schematic;
+use super::summary::{Bisected, SearchSummary};
 use crate::base::error::{Context, Error, Result};
 use crate::base::progress::Progress;
 use crate::disk::OutputFile;
@@ -33,80 +34,92 @@ use crate::store::Names;
 pub struct Picture<'a> {
     names: &'a Names<'a>,
     progress: &'a dyn Progress,
-    places: Option<Vec<Point>>,
+    coordinates: Option<Vec<Vec2>>,
     bisected: Option<Bisected>,
 }
 
 impl<'a> Picture<'a> {
-    /// For the tree that has these labels, which may be none. Unless it is given coordinates, it
-    /// takes those of the EPANET file that the tree came from, or else lays out the paths between
-    /// the queries.
+    /// Prepares to draw searches of the tree that `names` belongs to. `names` need not hold any
+    /// labels.
+    ///
+    /// Unless coordinates are given, the picture uses those of the EPANET file that the tree was
+    /// read from. With no coordinates at all, it shows a schematic of the paths between the
+    /// queries.
     pub fn new(names: &'a Names<'a>, progress: &'a dyn Progress) -> Self {
-        Self { names, progress, places: None, bisected: None }
+        Self { names, progress, coordinates: None, bisected: None }
     }
 
     pub(crate) fn of_bisection(names: &'a Names<'a>, bisected: Bisected) -> Self {
         Self { bisected: Some(bisected), ..Self::new(names, &()) }
     }
 
-    /// Where the vertices lie, with x to the right and y upward.
+    /// Sets the coordinates of the vertices, with x to the right and y upward.
     ///
     /// # Errors
-    /// If most vertices have no place, or one has two, or one that is not finite.
+    /// If most vertices have no coordinates, or a vertex is given two different positions, or a
+    /// coordinate is not finite.
     pub fn coordinates<S: AsRef<str>>(
         self,
         all: impl IntoIterator<Item = (S, [f64; 2])>,
     ) -> Result<Self> {
-        let mut places = Places::new(self.names);
+        let mut coordinates = CoordinateTable::new(self.names);
         all.into_iter()
-            .try_for_each(|(id, point)| places.add(id.as_ref(), point))
+            .try_for_each(|(id, point)| coordinates.add(id.as_ref(), point))
             .map_err(Error::Invalid)?;
-        Ok(Self { places: Some(places.finish(self.progress)?), ..self })
+        Ok(Self { coordinates: Some(coordinates.finish(self.progress)?), ..self })
     }
 
-    /// The same from a table of `vertex,x,y`, a Matrix Market array, or a DIMACS or EPANET file.
+    /// Reads the coordinates from a table of `vertex,x,y`, a Matrix Market array, or a DIMACS or
+    /// EPANET file.
     ///
     /// # Errors
     /// If the file is none of these; or as for [`coordinates`](Self::coordinates).
     pub fn read_coordinates(self, path: impl AsRef<Path>) -> Result<Self> {
-        Ok(Self { places: Some(Places::read(self.names, path.as_ref(), self.progress)?), ..self })
+        Ok(Self {
+            coordinates: Some(CoordinateTable::read(self.names, path.as_ref(), self.progress)?),
+            ..self
+        })
     }
 
-    fn own_places(&self) -> Option<Vec<Point>> {
+    /// If the tree was read from an EPANET file, reads the coordinates in that file. Gives a notice
+    /// if they cannot be read.
+    fn epanet_coordinates(&self) -> Option<Vec<Vec2>> {
         let tree = Some(self.names.tree).filter(|tree| tree.info().format == "epanet")?;
         let path = Some(Path::new(&tree.source)).filter(|path| path.is_file());
-        let places = path.and_then(|path| Places::read(self.names, path, self.progress).ok());
-        if places.is_none() {
+        let coordinates =
+            path.and_then(|path| CoordinateTable::read(self.names, path, self.progress).ok());
+        if coordinates.is_none() {
             self.progress.notice(
                 "the network's own coordinates are not at hand, so the picture is no map; for one, \
                  give `coordinates = …`",
             );
         }
-        places
+        coordinates
     }
 
-    /// The search as far as it has come.
+    /// Draws the search as SVG. The search need not have finished.
     ///
     /// # Errors
     /// If the search is of another tree.
     pub fn svg(&self, search: &Search<'_>) -> Result<String> {
         search.tree().check_same(self.names.tree, "the picture is")?;
-        let (story, own) =
-            (&Story::new(search), self.places.is_none().then(|| self.own_places()).flatten());
-        let page = Page { story, names: self.names, bisected: self.bisected.as_ref() };
-        Ok(match self.places.as_ref().or(own.as_ref()) {
-            Some(places) => page.svg(map::panels(story, places), false),
+        let summary = &SearchSummary::new(search);
+        let from_epanet = if self.coordinates.is_none() { self.epanet_coordinates() } else { None };
+        let page = Page { summary, names: self.names, bisected: self.bisected.as_ref() };
+        Ok(match self.coordinates.as_ref().or(from_epanet.as_ref()) {
+            Some(coordinates) => page.svg(map::panels(summary, coordinates), false),
             None => {
-                let sketch = Sketch::new(story);
-                let panel = sketch.panel(|vertex, most| page.name(vertex, most));
-                page.svg(vec![panel], !sketch.skeleton.is_whole)
+                let schematic = Schematic::new(summary);
+                let panel = schematic.panel(|vertex, max_chars| page.name(vertex, max_chars));
+                page.svg(vec![panel], !schematic.contracted.is_whole)
             }
         })
     }
 
-    /// Fails unless a picture can be written there, and replaces nothing but an earlier one.
+    /// Opens the output file for a picture. Fails if the name does not end in `.svg`, if the file
+    /// cannot be written, or if it would replace anything but an earlier picture.
     pub(crate) fn claim(path: &Path) -> Result<OutputFile> {
-        if path.extension().is_none_or(|own| !own.eq_ignore_ascii_case("svg")) {
+        if path.extension().is_none_or(|extension| !extension.eq_ignore_ascii_case("svg")) {
             let message = format!("a picture is SVG, so its name must end in .svg, not {path:?}");
             return Err(Error::Invalid(message));
         }

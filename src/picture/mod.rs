@@ -1,18 +1,18 @@
 //! A drawing of one search, as SVG.
 //!
-//! The `story` says which answer ruled out each vertex. A `map` draws that where the vertices have
-//! `places`, and a `sketch` lays out the paths between the queries where they have none. The `page`
-//! puts the panels beside a list of the queries.
+//! `summary` works out which answer ruled out each vertex. If the vertices have `coordinates`,
+//! `map` draws the result on them. Otherwise `contracted` reduces the tree to the paths between the
+//! queries, and `schematic` lays those out. `page` puts the panels beside a list of the queries.
 
 mod builder;
+mod canvas;
+mod contracted;
+mod coordinates;
 mod map;
 mod marks;
 mod page;
-mod pen;
-mod places;
-mod skeleton;
-mod sketch;
-mod story;
+mod schematic;
+mod summary;
 
 pub use builder::Picture;
-pub use story::Bisected;
+pub use summary::Bisected;
