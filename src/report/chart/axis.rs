@@ -1,4 +1,4 @@
-//! An axis that fits its data, and its ticks.
+//! Chooses the range and the scale of an axis from its data, and puts ticks at round values.
 
 use crate::base::words::rounded;
 
@@ -8,11 +8,11 @@ pub struct Axis {
     pub low: f64,
     pub high: f64,
     pub is_logarithmic: bool,
-    /// Its ticks are whole numbers.
+    /// Whether the ticks must be whole numbers.
     is_whole: bool,
 }
 
-fn ends(values: impl Iterator<Item = f64>) -> (f64, f64) {
+fn min_and_max(values: impl Iterator<Item = f64>) -> (f64, f64) {
     values
         .map(|value| (value, value))
         .reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)))
@@ -20,28 +20,29 @@ fn ends(values: impl Iterator<Item = f64>) -> (f64, f64) {
 }
 
 impl Axis {
-    /// For whole numbers, from the least to the greatest. If `may_be_logarithmic`, it is so where
-    /// they span a factor of more than 30, and then has 0 where a half would be.
+    /// An axis for whole numbers, from the least value to the greatest. If `may_be_logarithmic`, it
+    /// is logarithmic when the values span a factor of more than 30, and 0 is then drawn where 0.5
+    /// would be.
     pub fn whole(
         label: &'static str,
         values: impl Iterator<Item = f64>,
         may_be_logarithmic: bool,
     ) -> Self {
-        let (low, high) = ends(values);
+        let (low, high) = min_and_max(values);
         let (low, high) =
             if low == high { ((low - 1.0).max(0.0), high + 1.0) } else { (low, high) };
         let is_logarithmic = may_be_logarithmic && high > 30.0 * low.max(1.0);
         Self { label, low, high, is_logarithmic, is_whole: true }
     }
 
-    /// For amounts, with some room around them. It starts at 0 unless that would leave half of it
-    /// empty.
+    /// An axis for amounts that are not negative, with a margin around the values. A linear axis
+    /// starts at 0 unless that would leave its lower half empty.
     pub fn amounts(
         label: &'static str,
         values: impl Iterator<Item = f64>,
         may_be_logarithmic: bool,
     ) -> Self {
-        let (least, most) = ends(values);
+        let (least, most) = min_and_max(values);
         let is_logarithmic = may_be_logarithmic && least > 0.0 && most > 10.0 * least;
         let room = (0.1 * (most - least)).max(0.02 * most);
         let (low, high) = match least {
@@ -52,29 +53,30 @@ impl Axis {
         Self { label, low, high, is_logarithmic, is_whole: false }
     }
 
-    /// For values on either side of 0, which it always has.
+    /// An axis for values that may be negative or positive. It always includes 0.
     pub fn signed(label: &'static str, values: impl Iterator<Item = f64>) -> Self {
-        let (least, most) = ends(values.chain([0.0]));
+        let (least, most) = min_and_max(values.chain([0.0]));
         let room = if least < most { 0.08 * (most - least) } else { 1.0 };
         Self { label, low: least - room, high: most + room, is_logarithmic: false, is_whole: false }
     }
 
     /// Where a value lies, from 0 at the low end to 1 at the high one.
-    pub fn place(&self, value: f64) -> f64 {
+    pub fn fraction(&self, value: f64) -> f64 {
         let least = if self.is_whole { 0.5 } else { f64::MIN_POSITIVE };
         let scaled =
             |value: f64| if self.is_logarithmic { libm::log10(value.max(least)) } else { value };
         (scaled(value) - scaled(self.low)) / (scaled(self.high) - scaled(self.low))
     }
 
-    /// About `most` round values or fewer, each with its text.
+    /// The ticks, each a round value with its text. There are about `most` of them, or fewer.
     pub fn ticks(&self, most: usize) -> Vec<(f64, String)> {
         let powers =
             (if self.is_whole { 0 } else { -6 }..13).map(|power| libm::exp10(power.into()));
         let round = || powers.clone().flat_map(|power| [power, 2.0 * power, 5.0 * power]);
         let is_inside = |value: &f64| (self.low..=self.high).contains(value);
         let values: Vec<f64> = if self.is_logarithmic {
-            let zero = Some(0.0).filter(is_inside).filter(|_| self.place(1.0) * most as f64 > 0.4);
+            let zero =
+                Some(0.0).filter(is_inside).filter(|_| self.fraction(1.0) * most as f64 > 0.4);
             let (fine, coarse) = (round().filter(is_inside), powers.clone().filter(is_inside));
             let step = coarse.clone().count().div_ceil(most).max(1);
             if fine.clone().count() <= most {

@@ -4,7 +4,7 @@ use super::layout::{Chart, STRIPS};
 use crate::base::error::Result;
 
 pub struct Figure {
-    /// How its file's name ends.
+    /// The end of the file's name before `.svg`, such as `zoom`.
     pub kind: &'static str,
     pub caption: String,
     pub chart: Chart,

@@ -1,16 +1,17 @@
-//! What a chart shows. It keeps only what lies within its axes, so its legend lists nothing else.
+//! The data of a chart, apart from how it is drawn. Series are clipped to the axes, and long ones
+//! are thinned. A series with no point within the axes is dropped, so the legend does not list it.
 
 use super::axis::Axis;
 use super::style::Style;
 
-/// A long series is cut into so many strips along the x axis, and keeps one point of each.
+/// A long series is cut into this many strips along the x axis, and keeps one point of each.
 pub const STRIPS: usize = 200;
 
 #[derive(Clone, Copy)]
 pub struct Point {
     pub x: f64,
     pub y: f64,
-    /// The ends of its error bar, or of the band there.
+    /// The lower and the upper end of the error bar, or of the band at this point.
     pub range: [f64; 2],
 }
 
@@ -25,7 +26,7 @@ impl Point {
 pub enum Spread {
     Bars,
     Band,
-    /// Not at all, and no line joins the points.
+    /// The ranges are not shown, and no line joins the points.
     Dots,
 }
 
@@ -33,10 +34,11 @@ pub enum Spread {
 pub struct Series {
     pub label: String,
     pub style: Style,
-    /// By rising x, unless they are dots.
+    /// Sorted by x, unless `spread` is `Dots`.
     pub points: Vec<Point>,
     pub spread: Spread,
-    /// The last point is only where the line leaves by the top.
+    /// Whether the line leaves the chart at the top. The last point is then the place where it
+    /// leaves, and not a measurement.
     pub is_cut: bool,
 }
 
@@ -45,6 +47,8 @@ impl Series {
         Self { label: label.to_owned(), style, points, spread, is_cut: false }
     }
 
+    /// Drops the points outside the x axis, and ends the line where it first rises above the y
+    /// axis.
     fn clip(&mut self, [x, y]: &[Axis; 2]) {
         self.points.retain(|point| (x.low..=x.high).contains(&point.x));
         if let Some(at) = self.points.iter().position(|point| point.y > y.high) {
@@ -61,15 +65,15 @@ impl Series {
         }
     }
 
-    /// Keeps the two ends, and the point of median height in each strip. In a band, that point gets
-    /// the whole range of its strip. Thousands of points are too many for TeX, and for a page.
-    /// Returns whether any point was left out.
+    /// Thins a long series, since thousands of points are too many for TeX and for a web page. It
+    /// keeps the two ends, and the point of median y in each strip. If the series has a band, that
+    /// point's range is widened to cover its whole strip. Returns whether the series was thinned.
     fn thin(&mut self, x: &Axis) -> bool {
         let [first, inner @ .., last] = &self.points[..] else { return false };
         if inner.len() <= 2 * STRIPS || self.spread == Spread::Dots {
             return false;
         }
-        let strip = |point: &Point| (x.place(point.x) * STRIPS as f64) as usize;
+        let strip = |point: &Point| (x.fraction(point.x) * STRIPS as f64) as usize;
         let mut kept = vec![*first];
         for points in inner.chunk_by(|a, b| strip(a) == strip(b)) {
             let mut by_height = points.to_vec();
@@ -85,23 +89,24 @@ impl Series {
         true
     }
 
-    /// The points that get a marker and a bar, with room between them.
+    /// The points that get a marker and an error bar. Unless they are dots, they are at least
+    /// `room` apart, as a fraction of the x axis.
     pub fn marked(&self, x: &Axis, room: f64) -> Vec<Point> {
         let mut points = self.points[..self.points.len() - usize::from(self.is_cut)].to_vec();
         points.dedup_by(|next, kept| {
-            self.spread != Spread::Dots && x.place(next.x) - x.place(kept.x) < room
+            self.spread != Spread::Dots && x.fraction(next.x) - x.fraction(kept.x) < room
         });
         points
     }
 
-    /// The outline of its band, if it has one.
+    /// The outline of the band as a polygon. It is empty if the series has no band.
     pub fn band(&self) -> Vec<(f64, f64)> {
         let edge = |side: usize| self.points.iter().map(move |point| (point.x, point.range[side]));
         edge(0).chain(edge(1).rev()).filter(|_| self.spread == Spread::Band).collect()
     }
 }
 
-/// Some series on axes of their own.
+/// One plot within a chart. All the panels of a chart have the same ranges on their axes.
 pub struct Panel {
     pub title: String,
     pub series: Vec<Series>,
@@ -119,7 +124,7 @@ pub struct Chart {
     /// A shaded range of x, and its label.
     pub shade: Option<([f64; 2], String)>,
     pub panels: Vec<Panel>,
-    /// Some series has lost points, for having too many.
+    /// Whether any series had so many points that it was thinned.
     pub is_thinned: bool,
 }
 
@@ -143,7 +148,7 @@ impl Chart {
         Self { title, axes, shade: shade.filter(|([low, high], _)| low < high), panels, is_thinned }
     }
 
-    /// One series for each label.
+    /// The entries of the legend: the first series with each label.
     pub fn legend(&self) -> Vec<&Series> {
         let mut listed: Vec<&Series> = Vec::new();
         for series in self.panels.iter().flat_map(|panel| &panel.series) {

@@ -1,4 +1,4 @@
-//! Drawing charts for pgfplots, to fill whatever width there is.
+//! Writes charts as LaTeX code for pgfplots. They scale to the line width of the document.
 
 use std::fmt::Write;
 
@@ -80,7 +80,7 @@ fn axis(name: char, axis: &Axis) -> String {
     )
 }
 
-fn panel(name: &str, chart: &Chart, own: &Panel, height: usize) -> String {
+fn minipage(name: &str, chart: &Chart, panel: &Panel, height: usize) -> String {
     let [x, y] = &chart.axes;
     let shade = chart.shade.iter().map(|&([low, high], _)| {
         plot(
@@ -88,7 +88,7 @@ fn panel(name: &str, chart: &Chart, own: &Panel, height: usize) -> String {
             [(low, y.low), (high, y.low), (high, y.high), (low, y.high)],
         )
     });
-    let plots: String = shade.chain(own.series.iter().map(|own| series(own, x))).collect();
+    let plots: String = shade.chain(panel.series.iter().map(|line| series(line, x))).collect();
     let note = chart
         .shade
         .as_ref()
@@ -100,15 +100,16 @@ fn panel(name: &str, chart: &Chart, own: &Panel, height: usize) -> String {
          axis on top, scaled ticks=false, axis x line*=bottom, axis y line*=left,\n  \
          xlabel near ticks, ylabel near ticks,\n  {},\n  {}]\n\
          {plots}\\end{{axis}}\n\\end{{tikzpicture}}\n\\end{{minipage}}",
-        latex_breakable(format!("{name} {}", own.title).trim_end()),
+        latex_breakable(format!("{name} {}", panel.title).trim_end()),
         note.unwrap_or_default(),
         axis('x', x),
         axis('y', y),
     )
 }
 
-/// The panels of the named charts, whose axes must be linear, and one legend for all. Several go two
-/// abreast unless the line is short, and four always fit on a page.
+/// The LaTeX code for all the panels of the named charts, with one shared legend. The axes must be
+/// linear. Panels go two to a row unless the document's line is short, and their height is such
+/// that four always fit on a page.
 pub fn panels(charts: &[(&str, &Chart)]) -> String {
     let mut entries = Vec::new();
     for series in charts.iter().flat_map(|(_, chart)| chart.legend()) {
@@ -127,7 +128,7 @@ pub fn panels(charts: &[(&str, &Chart)]) -> String {
     let count: usize = charts.iter().map(|(_, chart)| chart.panels.len()).sum();
     let height = (340 / count.max(1)).clamp(80, 170);
     let all = charts.iter().flat_map(|(name, chart)| {
-        chart.panels.iter().map(move |own| panel(name, chart, own, height))
+        chart.panels.iter().map(move |panel| minipage(name, chart, panel, height))
     });
     let rows: Vec<_> = Vec::from_iter(all).chunks(2).map(|two| two.join("\\hfill\n")).collect();
     let share = if count > 1 { "\\ifdim\\linewidth>300pt 0.49\\fi" } else { "" };

@@ -1,5 +1,5 @@
-//! Each strategy has its own colour (from Okabe and Ito's palette, which the colour-blind can tell
-//! apart), dashes and marker, so a plot reads in greyscale too.
+//! The look of each series. Each strategy has its own colour (from Okabe and Ito's palette, which
+//! the colour-blind can tell apart), dashes and marker, so a plot reads in greyscale too.
 
 use crate::search::Strategy;
 
@@ -17,7 +17,7 @@ pub enum Marker {
 #[derive(Clone, Copy)]
 pub struct Style {
     pub colour: [u8; 3],
-    /// The lengths of a dash and a gap, where a line is 3 wide.
+    /// The lengths of a dash and of a gap, in units in which the line is 3 wide.
     pub dashes: Option<(u32, u32)>,
     pub marker: Marker,
     pub is_filled: bool,
@@ -37,7 +37,7 @@ impl Style {
         Self { colour, dashes, marker, is_filled }
     }
 
-    /// `number` tells the user's strategies apart.
+    /// The style of a strategy. `number` is used only for custom strategies, to tell them apart.
     pub fn of(strategy: Strategy, number: usize) -> Self {
         match strategy {
             Strategy::Trace => Self::new([90; 3], Some((4, 7)), Marker::Diamond, false),
@@ -56,7 +56,8 @@ impl Style {
         }
     }
 
-    /// For any other series. The colours are from Tol's muted palette.
+    /// A style for a series that is not a built-in strategy. The colours are from Tol's muted
+    /// palette.
     pub fn numbered(number: usize) -> Self {
         let colours =
             [[136, 34, 85], [51, 34, 136], [153, 153, 51], [68, 170, 153], [204, 102, 119]];

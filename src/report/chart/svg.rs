@@ -1,4 +1,4 @@
-//! Drawing a chart as SVG.
+//! Draws a chart as SVG, with the drawing primitives of the `plotters` crate.
 
 use plotters::coord::Shift;
 use plotters::element::DashedPathElement;
@@ -86,7 +86,7 @@ impl Chart {
         area.present()
     }
 
-    /// Above the axes, where it hides nothing. Returns its lower edge.
+    /// Draws the legend above the panels, where it hides no data. Returns the y of its lower edge.
     fn draw_legend(&self, area: &Area<'_>) -> Drawn<i32> {
         let series = self.legend().into_iter().map(|series| (&series.label, Some(series)));
         let (mut x, mut y) = (28, 86);
@@ -125,8 +125,8 @@ impl Chart {
         let at = |x: f64, y: f64| {
             let along = |share: f64, length: i32| (share * f64::from(length)).round() as i32;
             (
-                left + along(x_axis.place(x), right - left),
-                bottom - along(y_axis.place(y), bottom - top),
+                left + along(x_axis.fraction(x), right - left),
+                bottom - along(y_axis.fraction(y), bottom - top),
             )
         };
         if !panel.title.is_empty() {
@@ -164,7 +164,7 @@ impl Chart {
                 )?;
             }
             for point in series.marked(x_axis, 30.0 / f64::from(right - left)) {
-                // A band of one point has no width, so that is shown as a bar too.
+                // A band with only one point has no width, so its range is drawn as a bar.
                 if series.spread == Spread::Bars || series.points.len() == 1 {
                     let bar = point.range.map(|end| at(point.x, end));
                     area.draw(&PathElement::new(bar, colour(style).stroke_width(3)))?;

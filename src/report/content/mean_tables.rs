@@ -1,4 +1,5 @@
-//! The tables of means over many distances: for given pairs, hard instances and real oracles.
+//! Builds the tables of mean queries: over pairs that the user gave, on the paper's hard instances,
+//! with oracles that differ from the paper's, and by distance.
 
 use std::collections::BTreeSet;
 
@@ -10,33 +11,47 @@ use crate::report::markup::table::{TextTable, range};
 use crate::search::{Label, Strategy};
 use crate::store::Spanning;
 
-/// With more distances than this, a table has only some.
-const LISTED: usize = 24;
+/// With more distances than this, a table lists only the first of each band, and the last distance.
+const MAX_LISTED: usize = 24;
 
 /// The strategies that any of the datasets has.
 pub fn labels(datasets: &[&Dataset]) -> BTreeSet<Label> {
     datasets.iter().flat_map(|dataset| dataset.settings.strategies.iter().copied()).collect()
 }
 
+/// What the predictor saves on the pairs that the user gave.
+struct Saving {
+    /// The cheapest strategy that uses the prediction.
+    label: Label,
+    /// That strategy's mean cost.
+    cost: f64,
+    /// The mean cost of `centroid`, which ignores the prediction.
+    centroid: f64,
+}
+
 impl Dataset {
-    /// Over given pairs: the cheapest strategy that uses the prediction, its mean cost and
-    /// `centroid`'s.
-    fn saving(&self) -> Option<(Label, f64, f64)> {
+    /// Returns `None` unless the user gave the pairs, and both `centroid` and another strategy were
+    /// run. A hard instance has no saving, nor has a dataset on which `centroid` costs nothing.
+    fn saving(&self) -> Option<Saving> {
         let users = self.overall.iter().filter(|(label, _)| label.strategy != Strategy::Centroid);
         let (&label, best) = users.min_by(|a, b| a.1.cost().total_cmp(&b.1.cost()))?;
         let centroid = self.overall.get(&Strategy::Centroid.into())?.cost();
-        (self.lower_bound.is_none() && centroid > 0.0).then(|| (label, best.cost(), centroid))
+        (self.lower_bound.is_none() && centroid > 0.0).then(|| Saving {
+            label,
+            cost: best.cost(),
+            centroid,
+        })
     }
 
     pub(crate) fn saving_in_words(&self) -> Option<String> {
-        let (label, own, centroid) = self.saving()?;
+        let Saving { label, cost, centroid } = self.saving()?;
         let taken = if self.settings.given.contains_key("costs") {
-            format!("costs {own:.2}")
+            format!("costs {cost:.2}")
         } else {
-            format!("takes {own:.2} queries")
+            format!("takes {cost:.2} queries")
         };
-        let verdict = if own < centroid {
-            format!("saves {:.0}%", 100.0 * (1.0 - own / centroid))
+        let verdict = if cost < centroid {
+            format!("saves {:.0}%", 100.0 * (1.0 - cost / centroid))
         } else {
             "saves nothing".into()
         };
@@ -49,7 +64,8 @@ impl Dataset {
     }
 }
 
-/// A table of the datasets' mean queries, after some columns of its own.
+/// A table with a row for each dataset: first the columns of `header`, which `cells` fills, then
+/// each strategy's mean queries, and then the cheapest strategy.
 fn means<const N: usize>(
     title: &str,
     datasets: &[&Dataset],
@@ -88,8 +104,8 @@ pub fn overall(datasets: &[&Dataset]) -> TextTable {
     );
     table.header.push("Saved over centroid".into());
     for (row, dataset) in table.rows.iter_mut().zip(datasets) {
-        let saved = |(_, own, centroid): (_, f64, f64)| {
-            format!("{:.2} ({:.0}%)", centroid - own, 100.0 * (1.0 - own / centroid))
+        let saved = |Saving { cost, centroid, .. }| {
+            format!("{:.2} ({:.0}%)", centroid - cost, 100.0 * (1.0 - cost / centroid))
         };
         row.push(dataset.saving().map_or(String::new(), saved));
     }
@@ -115,7 +131,8 @@ pub fn lower_bound(datasets: &[&Dataset]) -> TextTable {
     })
 }
 
-/// How the searches ended, wherever the oracle is not the paper's.
+/// The table of mean cost and of the share of searches that found the right target, for the
+/// datasets whose oracle differs from the paper's.
 pub fn accuracy(datasets: &[Dataset]) -> TextTable {
     let header = ["Dataset", "Strategy", "Searches", "Mean queries", "Mean cost", "Found right"];
     let mut table = TextTable::new("Cost and accuracy over all the searches", header);
@@ -140,14 +157,15 @@ pub fn accuracy(datasets: &[Dataset]) -> TextTable {
     table
 }
 
-/// The first distance of each band that doubles.
-fn landmarks<'a>(rows: impl Iterator<Item = &'a Row>) -> Vec<u64> {
+/// The least sampled distance in each of the bands 0, 1, 2–3, 4–7, 8–15 and so on.
+fn band_starts<'a>(rows: impl Iterator<Item = &'a Row>) -> Vec<u64> {
     let mut distances = Vec::from_iter(BTreeSet::from_iter(rows.map(|row| row.distance)));
     distances.dedup_by_key(|distance| distance.checked_ilog2());
     distances
 }
 
-/// The means of a graph's runs on drawn pairs, unless another table has them.
+/// The table of mean queries by distance, over the runs of one graph. Returns `None` if there are
+/// no rows, or if `by_distance` or `without_a_tree` covers these runs.
 pub fn at_distances(runs: &[Dataset]) -> Option<TextTable> {
     let runs: Vec<_> = runs.iter().collect();
     let rows = || runs.iter().flat_map(|run| &run.rows);
@@ -159,19 +177,19 @@ pub fn at_distances(runs: &[Dataset]) -> Option<TextTable> {
         [run] => (&run.name, String::new()),
         _ => (&runs[0].family, format!("Each is the mean of the {} runs. ", runs.len())),
     };
-    if distances.len() > LISTED {
-        distances = landmarks(rows()).into_iter().chain([last]).collect();
+    if distances.len() > MAX_LISTED {
+        distances = band_starts(rows()).into_iter().chain([last]).collect();
         note += "The other distances are in results.csv.";
     }
     let title = format!("Mean queries by distance: {name}");
-    // LaTeX sets no title, so the note has the name.
+    // The LaTeX table shows no title, so the note repeats the graph's name.
     let note = format!("Mean queries on {name}. {note}").trim_end().to_owned();
     let mut table = TextTable { note, ..TextTable::new(&title, ["d"]) };
     table.header.extend(strategies.iter().map(Label::to_string));
     for distance in distances {
         let mean = |&label: &Label| {
-            let own = rows().filter(|row| row.distance == distance && row.label() == label);
-            match own.collect::<Vec<_>>()[..] {
+            let matching = rows().filter(|row| row.distance == distance && row.label() == label);
+            match matching.collect::<Vec<_>>()[..] {
                 [] => String::new(),
                 [row] if row.stderr > 0.0 => {
                     format!("{:.2} ± {:.2}", row.mean, row.stderr.max(0.01))
@@ -188,16 +206,18 @@ pub fn at_distances(runs: &[Dataset]) -> Option<TextTable> {
     Some(table)
 }
 
-/// What a spanning tree costs or saves.
+/// The table that compares searching a graph itself with searching its spanning trees. Returns
+/// `None` unless the runs include both.
 pub fn without_a_tree(runs: &[&Dataset]) -> Option<TextTable> {
     let kinds = by_kind(runs)?;
     let title = "Mean queries with and without a spanning tree";
     let mut table = TextTable { keys: 3, ..TextTable::new(title, ["Graph", "Strategy", "d"]) };
     table.header.extend(kinds.iter().map(|kind| format!("tree={}", kind.0)));
     let graph = kinds.iter().find(|kind| kind.0 == Spanning::None)?.1[0];
-    for &strategy in graph.settings.strategies.iter().filter(|own| own.strategy != Strategy::Trace)
+    for &strategy in
+        graph.settings.strategies.iter().filter(|label| label.strategy != Strategy::Trace)
     {
-        for distance in landmarks(graph.rows_of(strategy)) {
+        for distance in band_starts(graph.rows_of(strategy)) {
             let mean = |(_, runs): &(_, Vec<&Dataset>)| {
                 let rows = runs.iter().flat_map(|run| run.rows_of(strategy));
                 let mean = weighted_mean(rows.filter(|row| row.distance == distance), |row| {
@@ -212,14 +232,15 @@ pub fn without_a_tree(runs: &[&Dataset]) -> Option<TextTable> {
     Some(table)
 }
 
-/// The mean over all the searches of some rows.
+/// The mean of `value` over the rows, each weighted by its number of searches.
 fn weighted_mean<'a>(rows: impl Iterator<Item = &'a Row>, value: fn(&Row) -> Option<f64>) -> f64 {
     let terms = rows.filter_map(|row| Some((value(row)? * row.samples as f64, row.samples as f64)));
     let (sum, searches) = terms.fold((0.0, 0.0), |sums, term| (sums.0 + term.0, sums.1 + term.1));
     sum / searches
 }
 
-/// A file's pairs in bands of distance that double.
+/// The table of mean queries on pairs that the user gave, in the bands of distance 0, 1, 2–3, 4–7
+/// and so on.
 pub fn by_distance(dataset: &Dataset) -> TextTable {
     let strategies = &dataset.settings.strategies;
     let mut table = TextTable::new(

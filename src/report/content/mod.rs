@@ -1,4 +1,4 @@
-//! What a report says: its datasets, and the tables and plots that are made of them.
+//! The content of a report: its datasets, and the tables and plots that are made from them.
 
 pub mod datasets;
 pub mod head_to_head;

@@ -1,4 +1,5 @@
-//! What goes in the plots of queries.
+//! Builds the plots of query counts from a report's rows: means by distance, differences between
+//! strategies, percentiles, and the hard instances.
 
 use std::collections::BTreeMap;
 
@@ -10,30 +11,36 @@ use crate::report::chart::{Axis, Chart, Figure, Panel, Point, Series, Spread, St
 use crate::report::{Dataset, Report};
 use crate::search::{Label, Strategy};
 
-/// A run's plots, as they end their file names.
+/// The endings of the file names of one run's plots.
 pub const KINDS: [&str; 4] = ["zoom", "full", "spread", "differences"];
-/// Those of all the runs of a graph.
+/// The endings of the file names of the plots that combine all the runs of a graph.
 const SHARED: [&str; 3] = ["runs-zoom", "runs-full", "runs-differences"];
 
 fn style(dataset: &Dataset, label: Label) -> Style {
-    let mut own = dataset.settings.strategies.iter().filter(|own| own.strategy == Strategy::Custom);
-    Style::of(label.strategy, own.position(|&own| own == label).unwrap_or(0))
+    let mut custom =
+        dataset.settings.strategies.iter().filter(|other| other.strategy == Strategy::Custom);
+    Style::of(label.strategy, custom.position(|&other| other == label).unwrap_or(0))
 }
 
-/// One run's values with their standard errors, or the mean and the range of several runs' values.
-/// Each value comes after its distance.
-fn series(
-    runs: &[&Dataset],
-    label: Label,
-    values: impl Iterator<Item = (u64, [f64; 2])>,
-) -> Series {
+/// A mean that one run measured at one distance.
+struct Estimate {
+    distance: u64,
+    mean: f64,
+    stderr: f64,
+}
+
+/// A series by distance. For one run, it shows the estimates with their standard errors as bars.
+/// For several runs, it shows the mean of their estimates, with their range as a band.
+fn series(runs: &[&Dataset], label: Label, values: impl Iterator<Item = Estimate>) -> Series {
     let mut by_distance = BTreeMap::<_, Vec<_>>::new();
-    values.for_each(|(distance, value)| by_distance.entry(distance).or_default().push(value));
-    let point = |(distance, values): (u64, Vec<[f64; 2]>)| {
-        let means = || values.iter().map(|value| value[0]);
+    for value in values {
+        by_distance.entry(value.distance).or_default().push(value);
+    }
+    let point = |(distance, values): (u64, Vec<Estimate>)| {
+        let means = || values.iter().map(|value| value.mean);
         let y = means().sum::<f64>() / values.len() as f64;
         let range = match runs {
-            [_] => [y - values[0][1], y + values[0][1]],
+            [_] => [y - values[0].stderr, y + values[0].stderr],
             _ => [means().fold(y, f64::min), means().fold(y, f64::max)],
         };
         Point { x: distance as f64, y, range }
@@ -49,14 +56,20 @@ fn series(
 
 fn means(runs: &[&Dataset], label: Label) -> Series {
     let rows = runs.iter().flat_map(|run| run.rows_of(label));
-    series(runs, label, rows.map(|row| (row.distance, [row.mean, row.stderr])))
+    series(
+        runs,
+        label,
+        rows.map(|row| Estimate { distance: row.distance, mean: row.mean, stderr: row.stderr }),
+    )
 }
 
-/// A panel for each strategy, with its mean less that of each earlier one. The baselines would dwarf
-/// the others, so they are left out where that leaves two.
+/// The head-to-head plot. Each strategy but the first has a panel, which shows its mean minus the
+/// mean of each earlier strategy. Differences from a baseline would dwarf the others, so each
+/// baseline is left out as long as two strategies remain.
 fn differences(
     runs: &[&Dataset],
-    (name, kind): (&str, &'static str),
+    name: &str,
+    kind: &'static str,
     spread: &str,
 ) -> Result<Option<Figure>> {
     let mut labels = Vec::from_iter(labels(runs));
@@ -64,23 +77,27 @@ fn differences(
         let has_enough = labels.len() > 2;
         labels.retain(|label| !has_enough || label.strategy != baseline);
     }
-    let panel = |(place, &own): (usize, &Label)| {
+    let panel = |(index, &strategy): (usize, &Label)| {
         let against = |&rival: &Label| {
-            let all = runs.iter().flat_map(|run| run.against(own, rival));
+            let all = runs.iter().flat_map(|run| run.against(strategy, rival));
             series(
                 runs,
                 rival,
-                all.map(|own| (own.distance, [own.mean_difference, own.stderr.unwrap_or(0.0)])),
+                all.map(|difference| Estimate {
+                    distance: difference.distance,
+                    mean: difference.mean_difference,
+                    stderr: difference.stderr.unwrap_or(0.0),
+                }),
             )
         };
         let rival = if let [only, _] = labels[..] { only.name } else { "…" };
         Panel {
-            title: format!("{own} minus {rival}"),
-            series: labels[..place].iter().map(against).collect(),
+            title: format!("{strategy} minus {rival}"),
+            series: labels[..index].iter().map(against).collect(),
         }
     };
     let panels: Vec<_> = labels.iter().enumerate().skip(1).map(panel).collect();
-    let points = || panels.iter().flat_map(|panel| &panel.series).flat_map(|own| &own.points);
+    let points = || panels.iter().flat_map(|panel| &panel.series).flat_map(|line| &line.points);
     let axes = [
         Axis::whole("Prediction error d", points().map(|point| point.x), true),
         Axis::signed("Queries more than the rival", points().flat_map(|point| point.range)),
@@ -93,13 +110,13 @@ fn differences(
     (!chart.panels.is_empty()).then(|| Figure::new(kind, caption, chart)).transpose()
 }
 
-/// Axes with room for every series up to distance `last`, but for `trace`, which may leave by the
-/// top.
+/// Axes that fit every series up to the distance `last`. The exception is `trace`, whose line may
+/// leave the chart at the top.
 fn axes(series: &[Series], last: f64, label: &'static str, may_be_logarithmic: bool) -> [Axis; 2] {
     let points = |with_trace: bool| {
         let kept =
-            series.iter().filter(move |own| with_trace || own.label != Strategy::Trace.name());
-        kept.flat_map(|own| &own.points).filter(|point| point.x <= last)
+            series.iter().filter(move |line| with_trace || line.label != Strategy::Trace.name());
+        kept.flat_map(|line| &line.points).filter(|point| point.x <= last)
     };
     let top = points(false).map(|point| point.range[1]).reduce(f64::max).unwrap_or(f64::MAX);
     let heights = points(true).flat_map(|point| point.range).filter(|&height| height <= top);
@@ -109,7 +126,8 @@ fn axes(series: &[Series], last: f64, label: &'static str, may_be_logarithmic: b
     ]
 }
 
-/// The first contender that has a win range in every run, and the distances that those all have.
+/// The range of distances to shade, with its label. It belongs to the first strategy whose win
+/// ranges in all the runs overlap, and is that overlap.
 fn shade(runs: &[Dataset]) -> Option<([f64; 2], String)> {
     runs[0].contenders().find_map(|label| {
         let ranges = runs.iter().map(|run| run.wins(label).wins).collect::<Option<Vec<_>>>()?;
@@ -124,8 +142,8 @@ fn shade(runs: &[Dataset]) -> Option<([f64; 2], String)> {
     })
 }
 
-/// The mean queries at small errors and at all, and their differences, of one run or of all those
-/// of one graph.
+/// The plots of means, for one run or for all the runs of one graph: at small prediction errors, at
+/// all errors, and the differences between strategies.
 pub fn mean_figures(runs: &[Dataset]) -> Result<Vec<Figure>> {
     let distances = || runs.iter().flat_map(|run| &run.rows).map(|row| row.distance as f64);
     let Some(first) = distances().reduce(f64::min) else { return Ok(Vec::new()) };
@@ -135,7 +153,9 @@ pub fn mean_figures(runs: &[Dataset]) -> Result<Vec<Figure>> {
         series: labels(runs).into_iter().map(|label| means(runs, label)).collect(),
     };
     let panels = || match by_kind(&all) {
-        Some(kinds) => kinds.iter().map(|(kind, own)| panel(format!("tree={kind}"), own)).collect(),
+        Some(kinds) => {
+            kinds.iter().map(|(kind, of_kind)| panel(format!("tree={kind}"), of_kind)).collect()
+        }
         None => vec![panel(String::new(), &all)],
     };
     let series: Vec<_> = panels().into_iter().flat_map(|panel| panel.series).collect();
@@ -165,7 +185,7 @@ pub fn mean_figures(runs: &[Dataset]) -> Result<Vec<Figure>> {
     };
     let past_wins = shade.as_ref().map_or(0.0, |([_, high], _)| 1.5 * high);
     let near = past_wins.clamp(40.0, 100.0).max(2.0 * first);
-    // One point alone would make no line.
+    // Include the second distance at least, since a single point would draw no line.
     let near = distances()
         .filter(|&distance| distance > first)
         .reduce(f64::min)
@@ -183,7 +203,7 @@ pub fn mean_figures(runs: &[Dataset]) -> Result<Vec<Figure>> {
         )?,
     ];
     if by_kind(&all).is_none() {
-        figures.extend(differences(&all, (name, kinds[2]), &spread)?);
+        figures.extend(differences(&all, name, kinds[2], &spread)?);
     }
     Ok(figures)
 }
@@ -221,19 +241,20 @@ pub fn figures(run: &Dataset) -> Result<Vec<Figure>> {
     Ok(figures)
 }
 
-/// The hard instances' mean queries against k log2 d.
+/// The plot of mean queries on the paper's hard instances against k log2 d, if the report has any.
 pub fn lower_bound(report: &Report) -> Result<Option<Figure>> {
     let hard: Vec<_> =
         report.datasets.iter().filter_map(|dataset| Some((dataset, dataset.bounds()?))).collect();
     let Some(right) = hard.iter().map(|(_, bounds)| 1.1 * bounds.0).reduce(f64::max) else {
         return Ok(None);
     };
-    let measured = Strategy::ALL.iter().filter(|&&own| own != Strategy::Trace).map(|&strategy| {
-        let points = hard.iter().filter_map(|(dataset, bounds)| {
-            Some(Point::exact(bounds.0, dataset.overall.get(&strategy.into())?.mean))
+    let measured =
+        Strategy::ALL.iter().filter(|&&strategy| strategy != Strategy::Trace).map(|&strategy| {
+            let points = hard.iter().filter_map(|(dataset, bounds)| {
+                Some(Point::exact(bounds.0, dataset.overall.get(&strategy.into())?.mean))
+            });
+            Series::new(strategy.name(), Style::of(strategy, 0), points.collect(), Spread::Dots)
         });
-        Series::new(strategy.name(), Style::of(strategy, 0), points.collect(), Spread::Dots)
-    });
     let bounds = hard.iter().map(|(_, (scale, bound))| Point::exact(*scale, *bound)).collect();
     let diagonal = vec![Point::exact(0.0, 0.0), Point::exact(right, right)];
     let others = [

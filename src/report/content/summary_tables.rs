@@ -1,4 +1,5 @@
-//! What goes in the report's tables.
+//! Chooses and orders the report's summary tables, and builds two of them: the paper's summary, and
+//! the spread over the runs of a graph.
 
 use super::head_to_head;
 use super::mean_tables::{
@@ -24,7 +25,8 @@ pub fn tables(report: &Report, has_head_to_head: bool) -> Vec<TextTable> {
         accuracy(&report.datasets),
         lower_bound(&hard),
     ];
-    // With a user's own pairs, the means over them all come first.
+    // The table of means over the user's pairs comes first only if the first dataset has such
+    // pairs. Otherwise it follows the summary and the spread.
     if usual.first().is_some_and(|first| first.overall.is_empty()) {
         tables[..3].rotate_left(1);
     }
@@ -34,7 +36,8 @@ pub fn tables(report: &Report, has_head_to_head: bool) -> Vec<TextTable> {
     tables
 }
 
-/// The means of each graph's drawn pairs, which are too long to print.
+/// Each graph's table of means by distance. These tables go in the files, but are too long to print
+/// on the terminal.
 pub fn means(report: &Report) -> impl Iterator<Item = TextTable> {
     report.families().filter_map(at_distances)
 }
@@ -51,7 +54,7 @@ fn wins_cells(found: Wins) -> [String; 2] {
     [wins, found.crossing_text()].map(|cell| cell.unwrap_or("none".into()))
 }
 
-/// What the marks in a table's win ranges mean.
+/// The note that explains whichever of the marks `*`, `+` and `?` occur in the table's win ranges.
 fn marks_explained(table: &TextTable) -> String {
     let meanings = [
         (
@@ -71,8 +74,8 @@ fn marks_explained(table: &TextTable) -> String {
         |mark: char| table.rows.iter().flat_map(|row| &row[1..]).any(|cell| cell.contains(mark));
     meanings
         .into_iter()
-        .filter(|meaning| is_used(meaning.0))
-        .map(|meaning| meaning.1)
+        .filter(|&(mark, _)| is_used(mark))
+        .map(|(_, meaning)| meaning)
         .collect::<Vec<_>>()
         .join(" ")
 }
@@ -134,7 +137,8 @@ fn paper(datasets: &[&Dataset]) -> TextTable {
     TextTable { note: marks_explained(&table), ..table }
 }
 
-/// How the figures vary over the roots, trees and seeds of one graph.
+/// The table of how pathwidth, height and crossings vary over the roots, trees and seeds of a
+/// graph.
 fn spread(datasets: &[&Dataset]) -> TextTable {
     let contenders = contenders(datasets);
     let mut table =
@@ -156,8 +160,8 @@ fn spread(datasets: &[&Dataset]) -> TextTable {
         };
         let mut row = vec![family[0].family.clone(), family.len().to_string()];
         let has_tree = |dataset: &Dataset| dataset.info.tree != Spanning::None;
-        row.push(span(0, &|own| has_tree(own).then_some([own.info.pathwidth.into(); 2])));
-        row.push(span(0, &|own| has_tree(own).then_some([own.info.height as f64; 2])));
+        row.push(span(0, &|run| has_tree(run).then_some([run.info.pathwidth.into(); 2])));
+        row.push(span(0, &|run| has_tree(run).then_some([run.info.height as f64; 2])));
         row.extend(
             contenders
                 .iter()

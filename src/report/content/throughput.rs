@@ -1,4 +1,6 @@
-//! The timings of a sweep, as files, tables and plots.
+//! Reports the timings of a sweep as files, tables and plots. Each measurement is repeated several
+//! times, and one repetition is called a turn. The best turn is the result, and the slowest shows
+//! the noise.
 
 use std::collections::BTreeSet;
 
@@ -14,7 +16,7 @@ use crate::search::Label;
 
 pub const THROUGHPUT_FILES: [&str; 3] = ["throughput.csv", "builds.csv", "machine.json"];
 
-/// The stage that stands for all of a build.
+/// The name of the stage whose row holds the totals of a whole build.
 pub const WHOLE_BUILD: &str = "total";
 
 /// A row of `throughput.csv`.
@@ -24,22 +26,25 @@ pub struct Rate {
     pub strategy: Label,
     pub distance: u64,
     pub threads: usize,
-    /// In the best turn.
+    /// The rate in the fastest turn.
     pub searches_per_second: f64,
+    /// The median of the turns' rates, in searches a second.
     #[serde(default)]
     pub median_turn: f64,
+    /// The rate in the slowest turn, in searches a second.
     #[serde(default)]
     pub slowest_turn: f64,
     #[serde(default)]
     pub turns: u64,
+    /// The rate divided by the baseline's, if there is one to compare with.
     pub over_baseline: Option<f64>,
-    /// A hash of the tree and the oracle.
+    /// A hash of the tree and the oracle, which identifies the work that was timed.
     #[serde(default)]
     pub work: String,
 }
 
 impl Rate {
-    /// Before its first turn.
+    /// A row with no measurements yet.
     pub fn new(
         dataset: String,
         (strategy, distance, threads): (Label, u64, usize),
@@ -59,7 +64,8 @@ impl Rate {
         }
     }
 
-    /// Takes the searches a second of each turn, of which there is at least one.
+    /// Fills in the best, median and slowest rates from `turns`, which holds the searches a second
+    /// of each turn and must not be empty.
     pub fn sum_up(&mut self, turns: &mut [f64]) {
         turns.sort_by(f64::total_cmp);
         let last = turns.len() - 1;
@@ -81,14 +87,14 @@ pub struct BuildStage {
     pub unit: String,
     pub per_second: u64,
     pub peak_anonymous_bytes: Option<u64>,
-    /// A ratio of speeds, like that of a `Rate`.
+    /// The speed divided by the baseline's speed, so a value above 1 means faster.
     pub over_baseline: Option<f64>,
     pub work: String,
 }
 
 pub struct Throughput {
     pub machine: Machine,
-    /// The baseline's folder and machine.
+    /// A description of the baseline, the earlier timings to compare with: its folder and machine.
     pub baseline: Option<String>,
     pub rates: Vec<Rate>,
     pub builds: Vec<BuildStage>,
@@ -111,10 +117,10 @@ impl Throughput {
             .rates
             .iter()
             .map(|rate| Rate { dataset: cells.write(&rate.dataset).into(), ..rate.clone() });
-        let builds = self
-            .builds
-            .iter()
-            .map(|own| BuildStage { dataset: cells.write(&own.dataset).into(), ..own.clone() });
+        let builds = self.builds.iter().map(|stage| BuildStage {
+            dataset: cells.write(&stage.dataset).into(),
+            ..stage.clone()
+        });
         let machine = format!("{:#}\n", serde_json::json!(self.machine)).into_bytes();
         Ok(THROUGHPUT_FILES.map(str::to_owned).into_iter().zip([
             csv_of(rates)?,
@@ -123,12 +129,14 @@ impl Throughput {
         ]))
     }
 
-    /// Where it was measured, and what it is compared with.
+    /// Sentences that name the machine on which the timings were taken, and the baseline if any.
     pub(crate) fn provenance(&self) -> String {
-        let baseline = self.baseline.as_ref().map(|own| format!(" The baseline is {own}."));
+        let baseline =
+            self.baseline.as_ref().map(|baseline| format!(" The baseline is {baseline}."));
         format!("Measured with {}.{}", self.machine, baseline.unwrap_or_default())
     }
 
+    /// An empty table with the key columns `header`, and then a column for each number of threads.
     fn table<const N: usize>(&self, title: &str, header: [&str; N]) -> TextTable {
         let counts: BTreeSet<_> = self.builds.iter().map(|stage| stage.threads).collect();
         let mut table = TextTable::new(title, header);
@@ -149,28 +157,30 @@ impl Throughput {
 
     fn builds_table(&self) -> TextTable {
         let mut table = self.table("Builds, with each stage's time and rate", ["Dataset", "Stage"]);
-        for own in self.builds.chunk_by(|a, b| a.dataset == b.dataset) {
-            let builds = || own.chunk_by(|a, b| a.threads == b.threads);
+        for stages in self.builds.chunk_by(|a, b| a.dataset == b.dataset) {
+            let builds = || stages.chunk_by(|a, b| a.threads == b.threads);
             let mut add = |name: &str, stage: &str, cell: &dyn Fn(&BuildStage) -> String| {
                 let cells = builds().map(|build| {
-                    build.iter().find(|own| own.stage == stage).map_or(String::new(), cell)
+                    build.iter().find(|timed| timed.stage == stage).map_or(String::new(), cell)
                 });
                 let row: Vec<_> =
-                    [own[0].dataset.clone(), name.to_owned()].into_iter().chain(cells).collect();
-                table.rows.extend(row[2..].iter().any(|cell| !cell.is_empty()).then_some(row));
+                    [stages[0].dataset.clone(), name.to_owned()].into_iter().chain(cells).collect();
+                if row[2..].iter().any(|cell| !cell.is_empty()) {
+                    table.rows.push(row);
+                }
             };
             for stage in builds().next().into_iter().flatten() {
-                add(&stage.stage, &stage.stage, &|own| {
-                    let rate = rounded(own.per_second as f64);
-                    format!("{:.3} s, {rate} {}/s", own.seconds, own.unit)
+                add(&stage.stage, &stage.stage, &|timed| {
+                    let rate = rounded(timed.per_second as f64);
+                    format!("{:.3} s, {rate} {}/s", timed.seconds, timed.unit)
                 });
             }
-            add("slowest turn", WHOLE_BUILD, &|own| format!("{:.3} s", own.slowest_seconds));
+            add("slowest turn", WHOLE_BUILD, &|timed| format!("{:.3} s", timed.slowest_seconds));
             let memory = |bytes: u64| format!("{} MiB", grouped(bytes.div_ceil(1 << 20)));
-            add("peak memory", WHOLE_BUILD, &|own| {
-                own.peak_anonymous_bytes.map_or(String::new(), memory)
+            add("peak memory", WHOLE_BUILD, &|timed| {
+                timed.peak_anonymous_bytes.map_or(String::new(), memory)
             });
-            add("speed over the baseline", WHOLE_BUILD, &|own| ratio(own.over_baseline));
+            add("speed over the baseline", WHOLE_BUILD, &|timed| ratio(timed.over_baseline));
         }
         table
     }
@@ -195,7 +205,7 @@ impl Throughput {
             .collect()
     }
 
-    /// The searches and the builds of each run that was timed, with its name.
+    /// For each run that was timed, its name and its plots of search rates and of build times.
     pub(crate) fn figures(&self) -> Result<Vec<(&str, Vec<Figure>)>> {
         let builds = self.builds.chunk_by(|a, b| a.dataset == b.dataset);
         let figures = builds.map(|stages| {
@@ -218,16 +228,18 @@ fn searches_figure(name: &str, rates: &[&Rate]) -> Result<Figure> {
         range: [rate.slowest_turn, rate.searches_per_second],
     };
     let panel = |count: usize| {
-        let series =
-            rates.chunk_by(|a, b| a.strategy == b.strategy).enumerate().map(|(number, own)| {
-                let points = own.iter().filter(|rate| rate.threads == count).map(point).collect();
+        let series = rates.chunk_by(|a, b| a.strategy == b.strategy).enumerate().map(
+            |(number, of_strategy)| {
+                let points =
+                    of_strategy.iter().filter(|rate| rate.threads == count).map(point).collect();
                 Series::new(
-                    own[0].strategy.name,
-                    Style::of(own[0].strategy.strategy, number),
+                    of_strategy[0].strategy.name,
+                    Style::of(of_strategy[0].strategy.strategy, number),
                     points,
                     Spread::Band,
                 )
-            });
+            },
+        );
         Panel { title: threads(count), series: series.collect() }
     };
     let counts: BTreeSet<_> = rates.iter().map(|rate| rate.threads).collect();
@@ -248,15 +260,17 @@ fn searches_figure(name: &str, rates: &[&Rate]) -> Result<Figure> {
 }
 
 fn builds_figure(name: &str, stages: &[BuildStage]) -> Result<Figure> {
-    let point = |own: &BuildStage| Point {
-        x: own.threads as f64,
-        y: own.seconds,
-        range: [own.seconds, own.slowest_seconds],
+    let point = |timed: &BuildStage| Point {
+        x: timed.threads as f64,
+        y: timed.seconds,
+        range: [timed.seconds, timed.slowest_seconds],
     };
-    let names =
-        stages.iter().take_while(|own| own.threads == stages[0].threads).map(|own| &own.stage);
+    let names = stages
+        .iter()
+        .take_while(|timed| timed.threads == stages[0].threads)
+        .map(|timed| &timed.stage);
     let series = names.enumerate().map(|(number, stage)| {
-        let points = stages.iter().filter(|own| own.stage == *stage).map(point).collect();
+        let points = stages.iter().filter(|timed| timed.stage == *stage).map(point).collect();
         Series::new(
             stage,
             if stage == WHOLE_BUILD { Style::TOTAL } else { Style::numbered(number) },
@@ -264,8 +278,8 @@ fn builds_figure(name: &str, stages: &[BuildStage]) -> Result<Figure> {
             Spread::Bars,
         )
     });
-    let x = Axis::whole("Threads", stages.iter().map(|own| own.threads as f64), false);
-    let y = Axis::amounts("Seconds", stages.iter().flat_map(|own| point(own).range), false);
+    let x = Axis::whole("Threads", stages.iter().map(|timed| timed.threads as f64), false);
+    let y = Axis::amounts("Seconds", stages.iter().flat_map(|timed| point(timed).range), false);
     let chart =
         Chart::new(format!("{name}: building"), [x, y], None, vec![Panel::of(series.collect())]);
     Figure::new(

@@ -1,4 +1,5 @@
-//! Where a strategy beats both baselines, and how sure that is.
+//! Finds the range of distances at which a strategy beats both baselines, `trace` and `centroid`,
+//! and where its mean then crosses `centroid`'s. Standard errors tell how certain each lead is.
 
 use std::ops::Range;
 
@@ -8,47 +9,56 @@ use crate::eval::Row;
 use crate::report::Dataset;
 use crate::search::{Label, Strategy};
 
-/// A lead is clear if it is this many standard errors, on at least so many pairs. With fewer, the
-/// standard error is itself too uncertain.
-const CLEAR: f64 = 2.0;
-pub const ENOUGH: u64 = 30;
+/// A lead is clear if it is more than this many standard errors, on at least `MIN_SAMPLES` pairs.
+const CLEAR_LEAD_STDERRS: f64 = 2.0;
+/// With fewer pairs than this, the standard error is itself too uncertain to judge a lead by.
+pub const MIN_SAMPLES: u64 = 30;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize)]
 pub struct Wins {
-    /// The longest run of consecutive sampled distances at which its mean is below both `trace` and
-    /// `centroid`; on a tie, the first.
+    /// The win range: the longest run of consecutive sampled distances at which the strategy's mean
+    /// is below those of both `trace` and `centroid`. On a tie, it is the first such run.
     pub wins: Option<[u64; 2]>,
-    /// Where its mean meets `centroid`'s right after that run, interpolated linearly.
+    /// The distance at which the strategy's mean meets `centroid`'s just after the win range,
+    /// interpolated linearly.
     pub crossing: Option<f64>,
-    /// From the sampling alone, by the delta method.
+    /// The crossing's standard error, by the delta method. It covers only the sampling error.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub crossing_stderr: Option<f64>,
-    /// The sampled distances on its two sides, if any up to there were passed over. The crossing
-    /// and its standard error then say little.
+    /// The sampled distances on either side of the crossing, given only if `has_gaps`. The
+    /// interpolated crossing and its standard error then say little.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub crossing_bracket: Option<[u64; 2]>,
-    /// Distances were passed over within the run, or just after it.
+    /// Whether any distance within the win range, or just after it, was not sampled.
     #[serde(skip)]
     pub has_gaps: bool,
-    /// The longest part of the run in which every lead is clear.
+    /// The longest part of the win range in which every lead is clear.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub clear_wins: Option<[u64; 2]>,
-    /// The run reaches the last sampled distance, so it may well go on.
+    /// Whether the win range reaches the last sampled distance, so that it may well go on.
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     pub is_open: bool,
-    /// The lead is clear at fewer than half of the run's distances.
+    /// Whether the lead is clear at fewer than half of the win range's distances.
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     pub is_doubtful: bool,
 }
 
-/// A strategy beside the baselines at one distance.
+/// How far a strategy's mean is below a baseline's, and the standard error of that margin.
 #[derive(Clone, Copy)]
-struct Race {
+struct LeadEstimate {
+    margin: f64,
+    stderr: f64,
+}
+
+/// A strategy compared with the baselines at one distance.
+#[derive(Clone, Copy)]
+struct AgainstBaselines {
     distance: u64,
-    /// By how much its mean is below `centroid`'s, and that difference's standard error.
-    lead: (f64, f64),
-    /// The same for `trace`, which always takes d + 1.
-    lead_on_trace: (f64, f64),
+    /// The lead over `centroid`.
+    lead: LeadEstimate,
+    /// The lead over `trace`, which always takes d + 1 queries.
+    lead_on_trace: LeadEstimate,
+    /// Whether there are enough pairs for a lead to count as clear.
     has_enough: bool,
 }
 
@@ -56,26 +66,33 @@ impl Dataset {
     pub(crate) fn wins(&self, strategy: Label) -> Wins {
         let is_exact = self.is_exact();
         let error = |row: &Row| if is_exact { 0.0 } else { row.stderr };
-        let race = |(own, centroid): (&Row, &Row)| Race {
-            distance: own.distance,
-            lead: (centroid.mean - own.mean, libm::hypot(error(own), error(centroid))),
-            // `trace` cannot ask yes/no questions.
-            lead_on_trace: (
-                if self.asks_under() { f64::MAX } else { own.distance as f64 + 1.0 - own.mean },
-                error(own),
-            ),
-            has_enough: is_exact || own.samples >= ENOUGH,
+        let comparison = |(row, centroid): (&Row, &Row)| AgainstBaselines {
+            distance: row.distance,
+            lead: LeadEstimate {
+                margin: centroid.mean - row.mean,
+                stderr: libm::hypot(error(row), error(centroid)),
+            },
+            // `trace` cannot ask yes/no questions, so with those it counts as always beaten.
+            lead_on_trace: LeadEstimate {
+                margin: if self.asks_under() {
+                    f64::MAX
+                } else {
+                    row.distance as f64 + 1.0 - row.mean
+                },
+                stderr: error(row),
+            },
+            has_enough: is_exact || row.samples >= MIN_SAMPLES,
         };
         wins(
             &self
                 .rows_of(strategy)
                 .zip(self.rows_of(Strategy::Centroid.into()))
-                .map(race)
+                .map(comparison)
                 .collect::<Vec<_>>(),
         )
     }
 
-    /// The same, in sentences.
+    /// Describes the result of `wins` in sentences.
     pub(crate) fn verdict(&self, strategy: Label) -> String {
         let rivals = if self.asks_under() { "centroid" } else { "both trace and centroid" };
         let found = self.wins(strategy);
@@ -116,7 +133,8 @@ impl Dataset {
 }
 
 impl Wins {
-    /// The bracket, or else the crossing twice.
+    /// The least and the greatest distance at which the crossing may lie: the bracket if there is
+    /// one, and otherwise the crossing as both ends.
     pub fn crossing_ends(&self) -> Option<[f64; 2]> {
         Some(self.crossing_bracket.map_or([self.crossing?; 2], |ends| ends.map(|end| end as f64)))
     }
@@ -133,11 +151,15 @@ impl Wins {
     }
 }
 
-/// The first of the longest runs.
-fn longest(races: &[Race], holds: impl Fn(&Race) -> bool) -> Range<usize> {
+/// The indices of the longest run of comparisons for which `holds` is true. On a tie, the first
+/// run.
+fn longest(
+    comparisons: &[AgainstBaselines],
+    holds: impl Fn(&AgainstBaselines) -> bool,
+) -> Range<usize> {
     let (mut best, mut start) = (0..0, 0);
-    for (index, race) in races.iter().enumerate() {
-        if !holds(race) {
+    for (index, comparison) in comparisons.iter().enumerate() {
+        if !holds(comparison) {
             start = index + 1;
         } else if index + 1 - start > best.len() {
             best = start..index + 1;
@@ -146,33 +168,38 @@ fn longest(races: &[Race], holds: impl Fn(&Race) -> bool) -> Range<usize> {
     best
 }
 
-fn wins(races: &[Race]) -> Wins {
-    let leads = |race: &Race, errors: f64| {
-        [race.lead, race.lead_on_trace].iter().all(|(lead, error)| *lead > errors * error)
+fn wins(comparisons: &[AgainstBaselines]) -> Wins {
+    let leads = |comparison: &AgainstBaselines, errors: f64| {
+        [comparison.lead, comparison.lead_on_trace]
+            .iter()
+            .all(|lead| lead.margin > errors * lead.stderr)
     };
-    let is_clear = |race: &Race| race.has_enough && leads(race, CLEAR);
-    let ends = |run: &[Race]| Some([run.first()?.distance, run.last()?.distance]);
-    let best = longest(races, |race| leads(race, 0.0));
-    let (run, next) = (&races[best.clone()], races.get(best.end));
-    let crossing = run.last().zip(next.filter(|next| next.lead.0 <= 0.0)).map(|(last, next)| {
-        let (step, below, above) =
-            ((next.distance - last.distance) as f64, last.lead.0, -next.lead.0);
-        let error = libm::hypot(above * last.lead.1, below * next.lead.1)
-            / ((below + above) * (below + above));
-        (last.distance as f64 + step * below / (below + above), step * error)
-    });
-    let onward = &races[best.start..races.len().min(best.end + 1)];
+    let is_clear = |comparison: &AgainstBaselines| {
+        comparison.has_enough && leads(comparison, CLEAR_LEAD_STDERRS)
+    };
+    let ends = |run: &[AgainstBaselines]| Some([run.first()?.distance, run.last()?.distance]);
+    let best = longest(comparisons, |comparison| leads(comparison, 0.0));
+    let (run, next) = (&comparisons[best.clone()], comparisons.get(best.end));
+    let crossing =
+        run.last().zip(next.filter(|next| next.lead.margin <= 0.0)).map(|(last, next)| {
+            let (step, below, above) =
+                ((next.distance - last.distance) as f64, last.lead.margin, -next.lead.margin);
+            let error = libm::hypot(above * last.lead.stderr, below * next.lead.stderr)
+                / ((below + above) * (below + above));
+            (last.distance as f64 + step * below / (below + above), step * error)
+        });
+    let onward = &comparisons[best.start..comparisons.len().min(best.end + 1)];
     let has_gaps = onward.windows(2).any(|two| two[1].distance - two[0].distance > 1);
     let sides = run.last().zip(next).map(|(last, next)| [last.distance, next.distance]);
     Wins {
         crossing_bracket: sides.filter(|_| has_gaps && crossing.is_some()),
         has_gaps,
         wins: ends(run),
-        crossing: crossing.map(|crossing| crossing.0),
-        crossing_stderr: crossing.map(|crossing| crossing.1),
+        crossing: crossing.map(|(distance, _)| distance),
+        crossing_stderr: crossing.map(|(_, stderr)| stderr),
         clear_wins: ends(&run[longest(run, is_clear)]),
         is_open: !run.is_empty() && next.is_none(),
-        is_doubtful: 2 * run.iter().filter(|race| is_clear(race)).count() < run.len(),
+        is_doubtful: 2 * run.iter().filter(|comparison| is_clear(comparison)).count() < run.len(),
     }
 }
 
@@ -180,15 +207,15 @@ fn wins(races: &[Race]) -> Wins {
 mod tests {
     use super::*;
 
-    /// Against a `centroid` that takes 10.
+    /// The wins of a strategy with these means by distance, if `centroid` always takes 10 queries.
     fn of(means: &[(u64, f64)], error: f64) -> Wins {
-        let race = |&(distance, mean): &(u64, f64)| Race {
+        let comparison = |&(distance, mean): &(u64, f64)| AgainstBaselines {
             distance,
-            lead: (10.0 - mean, error),
-            lead_on_trace: (distance as f64 + 1.0 - mean, error),
+            lead: LeadEstimate { margin: 10.0 - mean, stderr: error },
+            lead_on_trace: LeadEstimate { margin: distance as f64 + 1.0 - mean, stderr: error },
             has_enough: true,
         };
-        wins(&means.iter().map(race).collect::<Vec<_>>())
+        wins(&means.iter().map(comparison).collect::<Vec<_>>())
     }
 
     #[test]

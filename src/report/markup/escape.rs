@@ -1,6 +1,6 @@
-//! Keeping any text as text, in each language that a report is written in.
+//! Escapes arbitrary text for each format of a report: plain text, HTML, Markdown and LaTeX.
 
-/// Replaces the characters that `replace` picks. Control characters become spaces.
+/// Replaces each character for which `replace` returns a string. Control characters become spaces.
 fn escape(text: &str, replace: impl Fn(char) -> Option<String>) -> String {
     let is_control = |c: char| c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}');
     text.chars()
@@ -25,7 +25,8 @@ pub fn markdown(text: &str) -> String {
     })
 }
 
-/// Text that pdfLaTeX can set with no package. Other letters are spelled in Latin ones.
+/// Reduces text to characters that pdfLaTeX can typeset without any package. Other letters are
+/// transliterated to ASCII.
 pub fn latin(text: &str) -> String {
     const ACCENTED: &str = "àáâãäåæçèéêëìíîïñòóôõöøùúûüýÿßčšžřěćśźżłńőűğışœ";
     let is_known = |c: char| {
@@ -36,7 +37,7 @@ pub fn latin(text: &str) -> String {
     escape(text, |c| (!is_known(c)).then(|| deunicode::deunicode_char(c).unwrap_or("?").into()))
 }
 
-/// A word whole, or a very long one in pieces.
+/// Splits a word of more than 12 characters into pieces of 8. A shorter word stays whole.
 fn pieces(word: &str) -> Vec<String> {
     let letters: Vec<_> = word.chars().collect();
     letters.chunks(if letters.len() > 12 { 8 } else { 12 }).map(String::from_iter).collect()
@@ -47,7 +48,7 @@ pub fn unbreakable(text: &str) -> Vec<String> {
     latin(text).split_inclusive([' ', '-']).flat_map(pieces).collect()
 }
 
-/// As `latex`, with places to break in very long words.
+/// Escapes like `latex`, and also allows line breaks inside very long words.
 pub fn latex_breakable(text: &str) -> String {
     let word = |word: &str| {
         Vec::from_iter(pieces(word).iter().map(|piece| latex(piece))).join("\\allowbreak{}")
@@ -65,7 +66,7 @@ pub fn latex(text: &str) -> String {
         '|' => Some(r"\textbar{}".into()),
         '±' => Some(r"$\pm$".into()),
         '–' => Some("--".into()),
-        // At the start of a row, these would be read as options of the line break before.
+        // At the start of a table row, these would be read as options of the preceding `\\`.
         '[' | '*' => Some(format!("{{{c}}}")),
         _ => "&%$#_{}".contains(c).then(|| format!("\\{c}")),
     })

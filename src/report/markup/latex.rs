@@ -1,20 +1,22 @@
-//! A table for LaTeX with `booktabs`, within the text of a plain article of one or two columns.
+//! Writes a table for LaTeX with `booktabs`, so that it fits the line width of a plain article with
+//! one or two columns.
 //!
-//! Headings are stacked and long names wrap. Columns that still do not fit go on in a further
-//! table, and so do rows that would not fit on a page. The type is never scaled.
+//! Headings are broken into several lines, and long names wrap. Columns that still do not fit
+//! continue in a further table, as do rows that would not fit on a page. The font is never scaled.
 
 use super::escape::{latex, latex_breakable, latin, unbreakable};
 use super::table::{SCALE, TextTable};
 
-/// In points: the line of a 10 pt article with one column and with two, the most that a column of
-/// names may get, and the gap between columns.
-const TEXT: [f64; 2] = [345.0, 229.0];
-const NAMES: [f64; 6] = [120.0, 100.0, 80.0, 60.0, 45.0, 30.0];
+/// The line width, in points, of a 10 pt article with one column and with two.
+const LINE_WIDTHS: [f64; 2] = [345.0, 229.0];
+/// The widths to try, in points, as the limit beyond which a column's cells wrap.
+const WRAP_WIDTHS: [f64; 6] = [120.0, 100.0, 80.0, 60.0, 45.0, 30.0];
+/// The gap between columns, in points.
 const GAP: f64 = 7.0;
-/// The lines that a page holds, with room for a heading and a caption.
-const LINES: usize = 40;
+/// The number of table lines that fit on a page, leaving room for a heading and a caption.
+const LINES_PER_PAGE: usize = 40;
 
-/// At least the width in points of a text in `\footnotesize`.
+/// An upper estimate of the width of a text in `\footnotesize`, in points.
 fn width(text: &str) -> f64 {
     let of = |letter: char| match letter {
         ' ' | '.' | ',' | ':' | 'i' | 'l' | 'j' | 'f' | '-' => 2.9,
@@ -27,7 +29,7 @@ fn width(text: &str) -> f64 {
     latin(text).chars().map(of).sum()
 }
 
-/// The lines of a heading whose column is this wide, unless one of its words is wider.
+/// Breaks a heading into lines that are at most `room` wide. A wider word gets a line to itself.
 fn stacked(heading: &str, room: f64) -> Vec<String> {
     let mut lines: Vec<String> = Vec::new();
     for word in heading.split_inclusive([' ', '-', '_']) {
@@ -43,19 +45,21 @@ struct Column {
     index: usize,
     heading: String,
     width: f64,
-    /// Its cells wrap, and are aligned left.
+    /// Whether the cells wrap. Cells that wrap are aligned left.
     wraps: bool,
 }
 
 impl Column {
-    fn new(table: &TextTable, index: usize, names: f64) -> Self {
+    /// Lays out a column. It wraps if it is wider than `wrap_width`, but it is never made narrower
+    /// than its widest unbreakable piece.
+    fn new(table: &TextTable, index: usize, wrap_width: f64) -> Self {
         let cells = table.rows.iter().map(|row| width(&row[index])).fold(0.0, f64::max);
-        let lines = stacked(&table.header[index], cells.clamp(30.0, names));
+        let lines = stacked(&table.header[index], cells.clamp(30.0, wrap_width));
         let widest = lines.iter().map(|line| width(line)).fold(cells, f64::max);
         let texts =
             table.rows.iter().chain([&table.header]).flat_map(|row| unbreakable(&row[index]));
-        let names = texts.map(|piece| width(piece.trim_end())).fold(names, f64::max);
-        let wraps = widest > names;
+        let wrap_width = texts.map(|piece| width(piece.trim_end())).fold(wrap_width, f64::max);
+        let wraps = widest > wrap_width;
         let heading = match &lines[..] {
             _ if table.header[index] == SCALE => "$n^{1/k}$".into(),
             [_, _, ..] if !wraps => {
@@ -67,7 +71,7 @@ impl Column {
             }
             _ => Self::cell(wraps, &table.header[index]),
         };
-        Self { index, heading, width: widest.min(names) + GAP, wraps }
+        Self { index, heading, width: widest.min(wrap_width) + GAP, wraps }
     }
 
     fn cell(wraps: bool, text: &str) -> String {
@@ -83,12 +87,12 @@ impl Column {
     }
 }
 
-fn span(columns: &[Column]) -> f64 {
-    columns.iter().map(|own| own.width).sum::<f64>() - GAP
+fn total_width(columns: &[Column]) -> f64 {
+    columns.iter().map(|column| column.width).sum::<f64>() - GAP
 }
 
 fn tabular(columns: &[Column], rows: &[Vec<String>]) -> String {
-    // `\raggedright` takes over `\\`, so a row that ends in it needs the long name.
+    // `\raggedright` redefines `\\`, so if the last column wraps, rows end in `\tabularnewline`.
     let end =
         if columns.last().is_some_and(|column| column.wraps) { "\\tabularnewline" } else { "\\\\" };
     let line = |cell: &dyn Fn(&Column) -> String| {
@@ -107,39 +111,47 @@ fn tabular(columns: &[Column], rows: &[Vec<String>]) -> String {
 }
 
 impl TextTable {
-    /// The columns of each table that it takes in a line of this width, with the keys in each.
-    fn parts(&self, text: f64, names: f64) -> Vec<Vec<Column>> {
-        let keys = || Vec::from_iter((0..self.keys).map(|own| Column::new(self, own, names)));
+    /// Splits the columns into tables that each fit `line_width`. Each repeats the key columns.
+    fn parts(&self, line_width: f64, wrap_width: f64) -> Vec<Vec<Column>> {
+        let keys =
+            || Vec::from_iter((0..self.keys).map(|index| Column::new(self, index, wrap_width)));
         let mut parts = vec![keys()];
-        for column in (self.keys..self.header.len()).map(|own| Column::new(self, own, names)) {
+        for column in
+            (self.keys..self.header.len()).map(|index| Column::new(self, index, wrap_width))
+        {
             let last = &parts[parts.len() - 1];
-            if last.len() > self.keys && span(last) + column.width > text {
+            if last.len() > self.keys && total_width(last) + column.width > line_width {
                 parts.push(keys());
             }
-            parts.last_mut().into_iter().zip([column]).for_each(|(part, column)| part.push(column));
+            if let Some(part) = parts.last_mut() {
+                part.push(column);
+            }
         }
         parts
     }
 
-    /// Names wrap only as far as that saves a table, and under 60 points only if they must.
-    fn tabulars(&self, text: f64) -> String {
-        let ways = NAMES.map(|names| (names, self.parts(text, names)));
-        let best = ways.iter().min_by_key(|(names, parts)| {
-            let excess = parts.iter().map(|part| (span(part) - text).ceil() as u64).max();
-            (excess, (60.0 - names) as u64, parts.len())
+    /// The `tabular` environments for one line width. The wrap width is chosen first to avoid
+    /// overflowing the line, then to stay at 60 points or more, and then to need the fewest tables.
+    /// On a tie, the widest is taken.
+    fn tabulars(&self, line_width: f64) -> String {
+        let ways = WRAP_WIDTHS.map(|wrap_width| (wrap_width, self.parts(line_width, wrap_width)));
+        let best = ways.iter().min_by_key(|(wrap_width, parts)| {
+            let excess =
+                parts.iter().map(|part| (total_width(part) - line_width).ceil() as u64).max();
+            (excess, (60.0 - wrap_width) as u64, parts.len())
         });
-        let (names, parts) = best.unwrap_or(&ways[0]);
+        let (wrap_width, parts) = best.unwrap_or(&ways[0]);
         let tallest =
-            self.rows.iter().flatten().map(|cell| (width(cell) / names).ceil() as usize).max();
-        let pages = self.rows.chunks((LINES / tallest.unwrap_or(1).max(1)).max(1));
+            self.rows.iter().flatten().map(|cell| (width(cell) / wrap_width).ceil() as usize).max();
+        let pages = self.rows.chunks((LINES_PER_PAGE / tallest.unwrap_or(1).max(1)).max(1));
         pages.flat_map(|rows| parts.iter().map(|part| tabular(part, rows))).collect()
     }
 
     pub fn latex(&self) -> String {
-        let tables = match TEXT.map(|text| self.tabulars(text)) {
+        let tables = match LINE_WIDTHS.map(|line_width| self.tabulars(line_width)) {
             [wide, narrow] if wide == narrow => wide,
             [wide, narrow] => {
-                format!("\\ifdim\\linewidth<{}pt\n{narrow}\\else\n{wide}\\fi\n", TEXT[0])
+                format!("\\ifdim\\linewidth<{}pt\n{narrow}\\else\n{wide}\\fi\n", LINE_WIDTHS[0])
             }
         };
         let note = Some(&self.note).filter(|note| !note.is_empty());

@@ -1,4 +1,4 @@
-//! Text and tables in each language that a report is written in.
+//! Escaping and tables for each format of a report: plain text, Markdown, HTML and LaTeX.
 
 pub mod escape;
 pub mod latex;

@@ -1,22 +1,23 @@
-//! A table as plain text, Markdown and HTML.
+//! A table of strings, and how it is written as plain text, Markdown and HTML.
 
 use super::escape::{html, markdown, plain};
 
-/// The one heading that is set as mathematics.
+/// The only heading that is typeset as a formula, in HTML and LaTeX.
 pub const SCALE: &str = "n^(1/k)";
 
-/// The first column is aligned left, and the others right.
+/// A table with a title. The first column is aligned left, and the others right.
 pub struct TextTable {
     pub title: String,
     pub header: Vec<String>,
     pub rows: Vec<Vec<String>>,
-    /// How many of the first columns say what a row is about.
+    /// The number of leading columns that identify a row. They are repeated when a table is split
+    /// for LaTeX.
     pub keys: usize,
-    /// What goes under it, if anything.
+    /// The note under the table. It is empty if there is none.
     pub note: String,
 }
 
-/// Two ends, or one if they are the same.
+/// Formats a range as `low–high`, or as a single value if the two are equal.
 pub fn range<T: PartialEq + std::fmt::Display>(low: T, high: T) -> String {
     if low == high { low.to_string() } else { format!("{low}–{high}") }
 }
@@ -32,7 +33,7 @@ impl TextTable {
         }
     }
 
-    /// The header and the rows, escaped.
+    /// The header and the rows, escaped. The heading `SCALE` is replaced by `scale`.
     fn cells(
         &self,
         escape: fn(&str) -> String,
@@ -48,7 +49,7 @@ impl TextTable {
         )
     }
 
-    fn note_as(&self, escape: fn(&str) -> String, [before, after]: [&str; 2]) -> Option<String> {
+    fn note_as(&self, escape: fn(&str) -> String, before: &str, after: &str) -> Option<String> {
         (!self.note.is_empty()).then(|| format!("{before}{}{after}", escape(&self.note)))
     }
 
@@ -67,7 +68,7 @@ impl TextTable {
                 .to_owned()
                 + "\n"
         };
-        lines.iter().map(line).chain(self.note_as(plain, ["", "\n"])).collect()
+        lines.iter().map(line).chain(self.note_as(plain, "", "\n")).collect()
     }
 
     pub fn markdown(&self) -> String {
@@ -78,7 +79,7 @@ impl TextTable {
             "**{}**\n\n{}{rule}{}",
             markdown(&self.title),
             line(header),
-            rows.map(line).chain(self.note_as(markdown, ["\n", "\n"])).collect::<String>()
+            rows.map(line).chain(self.note_as(markdown, "\n", "\n")).collect::<String>()
         )
     }
 
@@ -89,8 +90,7 @@ impl TextTable {
         };
         let (header, rows) =
             (line("th", header), rows.map(|row| line("td", row)).collect::<String>());
-        let (title, note) =
-            (html(&self.title), self.note_as(html, ["<p class=\"note\">", "</p>\n"]));
+        let (title, note) = (html(&self.title), self.note_as(html, "<p class=\"note\">", "</p>\n"));
         let table = format!("<table>\n<thead>{header}</thead>\n<tbody>{rows}</tbody></table>");
         format!(
             "<h3>{title}</h3>\n<div class=\"scroll\">{table}</div>\n{}",

@@ -1,4 +1,5 @@
-//! The files for programs: `results.csv`, `differences.csv` and `summary.json`.
+//! Writes the machine-readable files of a report: `results.csv`, `differences.csv` and
+//! `summary.json`. It also reads names back from an earlier `summary.json`.
 
 use std::collections::BTreeSet;
 use std::path::Path;
@@ -19,23 +20,24 @@ const COLUMNS: [&str; 12] = [
 const DIFFERENCE_COLUMNS: [&str; 6] =
     ["dataset", "distance", "strategy", "rival", "mean_difference", "stderr"];
 
-/// They follow if any oracle is not the paper's.
+/// These columns are added to `results.csv` if any dataset's oracle differs from the paper's.
 const ORACLE_COLUMNS: [&str; 2] = ["share_right", "mean_cost"];
 
 fn failed(error: impl ToString) -> Error {
     Error::Failed(error.to_string())
 }
 
-/// Either all have the columns of a real oracle, or none has.
+/// Every row, with its dataset's name. If any row has `share_right`, the rows that lack the oracle
+/// columns get the values of the paper's oracle: always right, at a cost of 1 a query.
 pub fn rows(report: &Report) -> impl Iterator<Item = (&str, Row)> {
-    let is_wide = report
+    let has_oracle_columns = report
         .datasets
         .iter()
         .flat_map(|dataset| &dataset.rows)
         .any(|row| row.share_right.is_some());
     let widened = move |row: &Row| Row {
-        share_right: row.share_right.or(is_wide.then_some(1.0)),
-        mean_cost: row.mean_cost.or(is_wide.then_some(row.mean)),
+        share_right: row.share_right.or(has_oracle_columns.then_some(1.0)),
+        mean_cost: row.mean_cost.or(has_oracle_columns.then_some(row.mean)),
         ..*row
     };
     report
@@ -44,7 +46,7 @@ pub fn rows(report: &Report) -> impl Iterator<Item = (&str, Row)> {
         .flat_map(move |dataset| dataset.rows.iter().map(move |row| (&*dataset.name, widened(row))))
 }
 
-/// Each row comes after the name of its dataset.
+/// Writes a CSV file in which the first column is the name of the row's dataset.
 fn csv<'a>(
     header: &[&str],
     mut rows: impl Iterator<Item = (&'a str, impl Serialize)>,
@@ -57,17 +59,23 @@ fn csv<'a>(
 }
 
 pub fn results_csv(report: &Report, cells: Cells) -> Result<Vec<u8>> {
-    let is_wide = rows(report).next().is_some_and(|(_, row)| row.share_right.is_some());
-    csv(&[&COLUMNS[..], if is_wide { &ORACLE_COLUMNS } else { &[] }].concat(), rows(report), cells)
+    let has_oracle_columns = rows(report).next().is_some_and(|(_, row)| row.share_right.is_some());
+    csv(
+        &[&COLUMNS[..], if has_oracle_columns { &ORACLE_COLUMNS } else { &[] }].concat(),
+        rows(report),
+        cells,
+    )
 }
 
 pub fn differences_csv(report: &Report, cells: Cells) -> Result<Vec<u8>> {
-    let rows =
-        report.datasets.iter().flat_map(|run| run.differences().map(|own| (&*run.name, own)));
+    let rows = report
+        .datasets
+        .iter()
+        .flat_map(|run| run.differences().map(|difference| (&*run.name, difference)));
     csv(&DIFFERENCE_COLUMNS, rows, cells)
 }
 
-/// The datasets of the report that is in `folder`, if there is one.
+/// The datasets listed in the `summary.json` in `folder`. There are none if it cannot be read.
 fn reported(folder: &Path) -> Vec<Value> {
     let summary = std::fs::read(folder.join("summary.json")).unwrap_or_default();
     let summary: Value = serde_json::from_slice(&summary).unwrap_or_default();

@@ -1,4 +1,4 @@
-//! A report's files and their names.
+//! Turns a report into its files: it draws the plots, renders the tables, and names each file.
 
 use std::collections::HashSet;
 use std::path::Path;
@@ -67,8 +67,8 @@ fn stems<'a>(names: impl IntoIterator<Item = &'a str>) -> Vec<String> {
 }
 
 impl Report {
-    /// The rows of `results.csv`, each with its dataset's name. If any row has a share found right
-    /// and a mean cost, then all have.
+    /// The rows of `results.csv`, each with its dataset's name. If any row has `share_right` and
+    /// `mean_cost`, then every row has them.
     pub fn rows(&self) -> impl Iterator<Item = (&str, Row)> {
         csv_json::rows(self)
     }
@@ -78,7 +78,8 @@ impl Report {
         self.failures.iter().map(|failure| (&*failure.name, &*failure.error))
     }
 
-    /// Every file by its name, among them `results.csv`, `summary.json` and `report.html`.
+    /// The name and the content of every file, including `results.csv`, `summary.json` and
+    /// `report.html`.
     ///
     /// # Errors
     /// If a plot cannot be drawn.
@@ -86,26 +87,28 @@ impl Report {
         self.files_with(Cells::Guarded)
     }
 
-    /// Writes the files into a folder, and replaces nothing but earlier results. One of those that
-    /// has been edited is renamed, with a notice.
+    /// Writes the files into a folder, and replaces nothing but earlier results. An earlier result
+    /// that has been edited since is kept under another name, with a notice.
     ///
     /// # Errors
-    /// If a file cannot be written, or another has its name.
+    /// If a file cannot be written, or its name is taken by a file that is not an earlier result.
     pub fn save(&self, folder: impl AsRef<Path>, progress: &dyn Progress) -> Result<()> {
         publish(folder.as_ref(), &self.files()?, progress)
     }
 
-    /// The tables that sum it up.
+    /// The summary tables, followed by the tables of timings if there are any.
     fn tables(&self, has_head_to_head: bool) -> Vec<TextTable> {
         let timings = self.throughput.iter().flat_map(|throughput| {
             let mut tables = throughput.tables();
-            tables.last_mut().into_iter().for_each(|last| last.note = throughput.provenance());
+            if let Some(last) = tables.last_mut() {
+                last.note = throughput.provenance();
+            }
             tables
         });
         summary_tables::tables(self, has_head_to_head).into_iter().chain(timings).collect()
     }
 
-    /// Every file, by name.
+    /// Like `files`, but `cells` says how dataset names are written in CSV cells.
     pub(crate) fn files_with(&self, cells: Cells) -> Result<Vec<(String, Vec<u8>)>> {
         let named = |name, figures: Result<_>| Ok((name, figures?));
         let runs = self.datasets.iter().map(|run| named(&*run.name, query_plots::figures(run)));
@@ -118,19 +121,24 @@ impl Report {
             self.throughput.as_ref().map(Throughput::figures).transpose()?.unwrap_or_default();
         let lower_bound = query_plots::lower_bound(self)?;
 
-        // A graph is shown by the plots that its runs share, or else by those of its one run.
-        let shown = |own: &[Dataset]| {
-            let (all, name) =
-                if own.len() > 1 { (&shared, &own[0].family) } else { (&runs, &own[0].name) };
+        // A graph with several runs is shown by the plots that combine them, and a graph with one
+        // run by that run's plots.
+        let shown = |family: &[Dataset]| {
+            let (all, name) = if family.len() > 1 {
+                (&shared, &family[0].family)
+            } else {
+                (&runs, &family[0].name)
+            };
             all.iter().find(|entry| entry.0 == name)
         };
-        let graphs: Vec<_> = self.families().filter_map(|own| Some((own, shown(own)?))).collect();
+        let graphs: Vec<_> =
+            self.families().filter_map(|family| Some((family, shown(family)?))).collect();
         let panels: Vec<_> = graphs
             .iter()
             .filter_map(|(_, (name, figures))| Some((*name, &figures.first()?.chart)))
             .collect();
         let figures = page::Figures {
-            graphs: graphs.iter().map(|(own, (_, figures))| (*own, &figures[..])).collect(),
+            graphs: graphs.iter().map(|(family, (_, figures))| (*family, &figures[..])).collect(),
             lower_bound: lower_bound.as_ref(),
             timings: timings.iter().flat_map(|entry| &entry.1).collect(),
         };
@@ -157,14 +165,21 @@ impl Report {
             {
                 let svgs = figures
                     .into_iter()
-                    .map(|own| (format!("{stem}-{}.svg", own.kind), own.svg.into_bytes()));
+                    .map(|figure| (format!("{stem}-{}.svg", figure.kind), figure.svg.into_bytes()));
                 // If a run's plot has the name of a shared one, the run keeps the name.
                 files.extend(svgs.filter(|(name, _)| taken.insert(name.to_lowercase())));
             }
         }
-        files.extend(lower_bound.map(|own| (format!("{}.svg", own.kind), own.svg.into_bytes())));
         files.extend(
-            self.throughput.as_ref().map(|own| own.files(cells)).transpose()?.into_iter().flatten(),
+            lower_bound.map(|figure| (format!("{}.svg", figure.kind), figure.svg.into_bytes())),
+        );
+        files.extend(
+            self.throughput
+                .as_ref()
+                .map(|throughput| throughput.files(cells))
+                .transpose()?
+                .into_iter()
+                .flatten(),
         );
         Ok(files)
     }
@@ -173,9 +188,10 @@ impl Report {
 /// The tables, as the command prints them.
 impl std::fmt::Display for Report {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        // Between built-in strategies, who leads where is left to the files.
-        let has_own = self.rows().any(|(_, row)| row.strategy == Strategy::Custom);
-        self.tables(has_own).iter().enumerate().try_for_each(|(index, table)| match index {
+        // The head-to-head table is printed only if a custom strategy was run. The files always
+        // have it.
+        let has_custom = self.rows().any(|(_, row)| row.strategy == Strategy::Custom);
+        self.tables(has_custom).iter().enumerate().try_for_each(|(index, table)| match index {
             0 => f.write_str(&table.text()),
             _ => write!(f, "\n{}\n{}", table.title, table.text()),
         })

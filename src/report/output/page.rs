@@ -1,4 +1,4 @@
-//! `report.html`: one page with no scripts and no outside files.
+//! Writes `report.html`: one page with its plots inline, no scripts and no external files.
 
 use crate::base::words::{counted, grouped};
 use crate::eval::Distances;
@@ -17,7 +17,7 @@ const TERMS: &str = "n is the number of the tree's vertices, k is its pathwidth,
 
 /// The plots that the page shows.
 pub struct Figures<'a> {
-    /// For each graph, with its runs.
+    /// For each graph, its runs and its plots.
     pub graphs: Vec<(&'a [Dataset], &'a [Figure])>,
     pub lower_bound: Option<&'a Figure>,
     pub timings: Vec<&'a Figure>,
@@ -55,8 +55,12 @@ pub fn page(report: &Report, figures: &Figures<'_>) -> String {
 }
 
 fn grid<'a>(figures: impl IntoIterator<Item = &'a Figure>, rest: &str) -> String {
-    let figure = |own: &Figure| {
-        format!("<figure>\n{}<figcaption>{}</figcaption>\n</figure>\n", own.svg, html(&own.caption))
+    let figure = |figure: &Figure| {
+        format!(
+            "<figure>\n{}<figcaption>{}</figcaption>\n</figure>\n",
+            figure.svg,
+            html(&figure.caption)
+        )
     };
     format!(
         "<div class=\"grid\">\n{}{rest}</div>\n",
@@ -79,10 +83,11 @@ fn verdicts(run: &Dataset) -> Vec<String> {
     cheapest.into_iter().chain(wins).chain(run.matches_in_words()).collect()
 }
 
+/// The names and values that a run's list of settings shows.
 fn facts(run: &Dataset) -> Vec<(String, String)> {
     let info = &run.info;
     let (vertices, height) = (grouped(info.tree_vertices), grouped(info.height));
-    let own = [
+    let about_graph = [
         ("graph", format!("{} vertices, {} edges", grouped(info.vertices), grouped(info.edges))),
         (
             "tree",
@@ -105,21 +110,23 @@ fn facts(run: &Dataset) -> Vec<(String, String)> {
         .into_iter()
         .flatten()
         .map(|(name, value)| (name.replace('_', " "), words(value)));
-    own.into_iter().map(|(name, value)| (name.to_owned(), value)).chain(settings).collect()
+    about_graph.into_iter().map(|(name, value)| (name.to_owned(), value)).chain(settings).collect()
 }
 
-/// One graph. Of several runs, it has the settings that they share; the tables have the rest.
+/// The section for one graph. If the graph has several runs, the section lists only the settings
+/// that they all share. The tables show how the runs differ.
 fn section(runs: &[Dataset], figures: &[Figure]) -> String {
     let (name, verdicts) = match runs {
         [run] => (&run.name, verdicts(run)),
         _ => {
             let verdict = |strategy| {
-                let own = || runs.iter().filter(|run| run.contenders().any(|own| own == strategy));
-                let wins = own().map(|run| run.wins(strategy));
+                let runs_with_strategy =
+                    || runs.iter().filter(|run| run.contenders().any(|label| label == strategy));
+                let wins = runs_with_strategy().map(|run| run.wins(strategy));
                 format!(
                     "{strategy} has a win range beyond the noise in {} of its {}.",
-                    wins.filter(|own| own.wins.is_some() && !own.is_doubtful).count(),
-                    counted(own().count() as u64, "run", "runs"),
+                    wins.filter(|found| found.wins.is_some() && !found.is_doubtful).count(),
+                    counted(runs_with_strategy().count() as u64, "run", "runs"),
                 )
             };
             let contenders = summary_tables::contenders(&runs.iter().collect::<Vec<_>>());
@@ -129,10 +136,11 @@ fn section(runs: &[Dataset], figures: &[Figure]) -> String {
     let verdicts = verdicts.into_iter().chain(runs.iter().find_map(Dataset::lack));
     let verdicts: String = verdicts.map(|verdict| format!("<li>{}</li>", html(&verdict))).collect();
     let all: Vec<_> = runs.iter().map(facts).collect();
-    let shared = all[0].iter().filter(|fact| all.iter().all(|own| own.contains(fact)));
+    let shared = all[0].iter().filter(|fact| all.iter().all(|of_run| of_run.contains(fact)));
     let facts: String =
         shared.map(|(name, value)| format!("<dt>{name}</dt><dd>{}</dd>\n", html(value))).collect();
-    // If all the errors are small, the plot of all of them is the first plot again.
+    // If all the prediction errors are small, the plot of all errors has the same axes as the plot
+    // of small errors. Only the later of two such plots is shown.
     let alike = figures.chunk_by(|a, b| a.chart.axes == b.chart.axes);
     let figures = alike.map(|alike| &alike[alike.len() - 1]);
     let means = at_distances(runs).map(|table| format!("<div>{}</div>\n", table.html()));
@@ -142,9 +150,10 @@ fn section(runs: &[Dataset], figures: &[Figure]) -> String {
     format!("<section>\n<h2>{}</h2>\n<ul>{verdicts}</ul>\n{grid}</section>\n", html(name))
 }
 
+/// Formats a setting's value for a reader.
 fn words(value: &serde_json::Value) -> String {
     match value {
-        // A list of distances needs places to wrap.
+        // Spaces after the commas let a long list of distances wrap.
         serde_json::Value::String(text) if text.parse::<Distances>().is_ok() => {
             text.replace(',', ", ")
         }
