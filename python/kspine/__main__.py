@@ -8,7 +8,7 @@ from . import _native
 
 def main() -> int:
     """Runs the command line, and returns the exit status."""
-    # The command cleans up after Ctrl-C by itself.
+    # The command handles Ctrl-C and cleans up by itself, so Python's handler is removed.
     signal.signal(signal.SIGINT, signal.SIG_DFL)
     return _native.main(["kspine", *sys.argv[1:]])
 

@@ -1,4 +1,4 @@
-"""NumPy arrays and SciPy matrices as the compiled code takes them."""
+"""Converts NumPy arrays and SciPy matrices to the integer arrays that the Rust extension reads."""
 
 from __future__ import annotations
 
@@ -11,8 +11,11 @@ from ._ids import Ids
 from ._listener import Listener
 
 
-def alike(first: Any, second: Any) -> tuple[Any, Any]:
-    """Contiguous arrays of one integer type. Those that are so already are not copied."""
+def as_int_arrays(first: Any, second: Any) -> tuple[Any, Any]:
+    """The two arrays as contiguous arrays of one type, int32 or int64.
+
+    An array that already has that form is not copied.
+    """
     import numpy
 
     is_narrow = all(numpy.can_cast(array.dtype, numpy.int32) for array in (first, second))
@@ -21,7 +24,11 @@ def alike(first: Any, second: Any) -> tuple[Any, Any]:
 
 
 def small_numbers(columns: tuple[Any, Any]) -> tuple[Any, Any] | None:
-    """Two columns as arrays, if they have whole numbers that are small enough to stay numbers."""
+    """The two columns as integer arrays, if their values can serve directly as vertex numbers.
+
+    That takes NumPy or Arrow columns of whole numbers that are neither negative nor too large. For
+    any other columns the result is `None`.
+    """
     arrays = []
     for column in columns:
         kind = str(getattr(column, "type", ""))
@@ -40,7 +47,10 @@ def small_numbers(columns: tuple[Any, Any]) -> tuple[Any, Any] | None:
 
 
 def _dense_entries(matrix: Any) -> tuple[tuple[Any, Any], Any]:
-    """Zero, infinity, NaN and a masked entry all mean that there is no edge."""
+    """The edges of a dense matrix, as their two ends and their values.
+
+    Zero, infinity, NaN and a masked entry all mean that there is no edge.
+    """
     import numpy
 
     values = numpy.asarray(matrix)
@@ -51,7 +61,7 @@ def _dense_entries(matrix: Any) -> tuple[tuple[Any, Any], Any]:
     is_edge = (values != 0) & numpy.isfinite(values)
     if numpy.ma.isMaskedArray(matrix):
         is_edge &= ~numpy.ma.getmaskarray(matrix)
-    return alike(*is_edge.nonzero()), values[is_edge]
+    return as_int_arrays(*is_edge.nonzero()), values[is_edge]
 
 
 def read_matrix(matrix: Any, building: Building, listener: Listener) -> _native.Tree:
@@ -70,19 +80,19 @@ def read_matrix(matrix: Any, building: Building, listener: Listener) -> _native.
         return building.native(Ids(), values if building.wants_lengths() else None)
 
     if getattr(matrix, "format", None) in ("bsr", "dia"):
-        # Their zeros only pad blocks and diagonals.
+        # These formats store zeros as padding in their blocks and diagonals. Those are not edges.
         matrix = matrix.tocsr(copy=True)
         matrix.eliminate_zeros()
     if building.wants_lengths() and not getattr(matrix, "has_canonical_format", True):
         matrix = matrix.copy()
         matrix.sum_duplicates()
-    # Directions are dropped, so columns will do for rows.
+    # Edge directions are ignored, so a CSC matrix can be read as if it were CSR.
     if getattr(matrix, "format", None) in ("csr", "csc"):
-        rows = alike(matrix.indptr, matrix.indices[: matrix.indptr[-1]])
+        rows = as_int_arrays(matrix.indptr, matrix.indices[: matrix.indptr[-1]])
         return _native.read_csr(rows, settings(matrix.data[: matrix.indptr[-1]]), listener)
     if hasattr(matrix, "tocoo"):
         entries = matrix.tocoo(copy=False)
-        ends, values = alike(entries.row, entries.col), entries.data
+        ends, values = as_int_arrays(entries.row, entries.col), entries.data
     else:
         ends, values = _dense_entries(matrix)
     return _native.read_edges(ends, shape[0], None, settings(values), listener)

@@ -1,4 +1,4 @@
-"""The options that every way of making a tree takes."""
+"""The options that `Tree.open` and the `Tree.from_` methods share."""
 
 from __future__ import annotations
 
@@ -26,6 +26,7 @@ class Options(TypedDict, total=False):
 
 
 def budget(memory: int | str | None) -> int | None:
+    """The memory budget in bytes, from a number or from text such as "2G"."""
     if isinstance(memory, str):
         return _native.parse_size(memory)
     return None if memory is None else count("memory, in bytes,", memory)
@@ -44,6 +45,8 @@ def _doubles(lengths: Any) -> bytes:
 
 @dataclass(frozen=True)
 class Building:
+    """The options of one build, with their defaults. `Tree` documents them."""
+
     root: Any = None
     tree: str | None = None
     seed: int = 1
@@ -58,16 +61,19 @@ class Building:
         return self.lengths is not None and self.lengths is not False
 
     def lists_lengths(self) -> bool:
-        """Whether `lengths` has the numbers themselves, and does not only say where they are."""
+        """Whether `lengths` holds the numbers themselves, and is not a flag or a column's name."""
         return hasattr(self.lengths, "__iter__") and not isinstance(self.lengths, str)
 
     def is_plain(self) -> bool:
-        """Whether a tree that is made in memory will do."""
+        """Whether the options allow the simple in-memory build, which takes only a root."""
         others = (self.tree, self.store, self.memory, self.scratch, self.threads)
-        return not self.wants_lengths() and all(own is None for own in others)
+        return not self.wants_lengths() and all(option is None for option in others)
 
-    def again(self, root: Any) -> Building:
-        """For the same tree at another root. It can be pickled, which a function may not."""
+    def with_root(self, root: Any) -> Building:
+        """The options to build the same tree at another root, without writing a store.
+
+        A progress function is dropped, since the options must be picklable and it may not be.
+        """
         progress = None if callable(self.progress) else self.progress
         return replace(self, root=root, store=None, progress=progress)
 
@@ -75,6 +81,7 @@ class Building:
         return Listener(self.progress, self.threads)
 
     def native(self, ids: Ids, lengths: Any = None) -> dict[str, Any]:
+        """The options as the dict that the Rust extension takes."""
         return {
             "root": None if self.root is None else ids.id(self.root),
             "tree": self.tree,

@@ -1,4 +1,7 @@
-"""The columns of a table of edges: a data frame, Arrow data, an array, or any rows."""
+"""Picks the ends and the lengths out of a table of edges.
+
+The table may be a data frame, Arrow data, an array, or any iterable of rows.
+"""
 
 from __future__ import annotations
 
@@ -13,11 +16,11 @@ from ._tables import listed, rows
 
 
 class Columns(NamedTuple):
-    """Each is a list, a NumPy array or an Arrow array."""
+    """The columns of a table of edges. Each is a list, a NumPy array or an Arrow array."""
 
     ends: tuple[Any, Any]
     lengths: Any
-    # Which of the ends has parents, if the names say so.
+    # The index in `ends` of the column of parents, if the columns' names show that there is one.
     parents: int | None
 
 
@@ -30,6 +33,7 @@ def is_frame(table: Any) -> bool:
 
 
 def _named(table: Any) -> list[tuple[str, Any]]:
+    """The name and the values of each column of a data frame or of Arrow data."""
     if not hasattr(table, "iloc") and importlib.util.find_spec("pyarrow"):
         import pyarrow
 
@@ -48,6 +52,7 @@ def _named(table: Any) -> list[tuple[str, Any]]:
 
 
 def _of_names(named: list[tuple[str, Any]], building: Building) -> Columns:
+    """Chooses the columns of the two ends and of the lengths by their names."""
     names = [name for name, _ in named]
     found, are_parents = _native.columns_of_ends(names) or ([], False)
     ends = found[::-1] if are_parents else found
@@ -74,7 +79,7 @@ def _of_names(named: list[tuple[str, Any]], building: Building) -> Columns:
 
 
 def columns(table: Any, building: Building, ends: tuple[str, str]) -> Columns:
-    """`ends` names the two ends in messages."""
+    """The columns of any table of edges. `ends` is what error messages call the two ends."""
     if is_frame(table) or hasattr(table, "__arrow_c_stream__") and not hasattr(table, "items"):
         return _of_names(_named(table), building)
     if isinstance(building.lengths, str):
@@ -83,9 +88,9 @@ def columns(table: Any, building: Building, ends: tuple[str, str]) -> Columns:
     if getattr(table, "shape", ())[1:] == (width,) and not hasattr(table, "mask"):
         import numpy
 
-        own = list(numpy.asarray(table).T)
+        values = list(numpy.asarray(table).T)
     else:
         cells = rows(table, (*ends, "length")[:width])
-        own = [[row[column] for row in cells] for column in range(width)]
+        values = [[row[column] for row in cells] for column in range(width)]
     given = building.lengths if building.lists_lengths() else None
-    return Columns((own[0], own[1]), own[2] if width == 3 else given, None)
+    return Columns((values[0], values[1]), values[2] if width == 3 else given, None)

@@ -1,4 +1,4 @@
-"""A drawing of one search."""
+"""The picture of a search, and the conversion of the coordinates that it is drawn on."""
 
 from __future__ import annotations
 
@@ -29,20 +29,25 @@ class Picture:
         return self.svg
 
 
-def places(table: Any, ids: Ids) -> str | list[tuple[str, list[float]]] | None:
-    """A path as it is, or else each vertex's id with its x and y."""
+def coordinate_rows(table: Any, ids: Ids) -> str | list[tuple[str, list[float]]] | None:
+    """Converts coordinates for the Rust extension.
+
+    A path stays a path. A table becomes a list of each vertex's id with its x and y.
+    """
     if table is None or isinstance(table, (str, os.PathLike)):
         return None if table is None else os.fspath(table)
     try:
         if is_frame(table):
             names = list(getattr(table, "column_names", table.columns))
             vertices = table.index if len(names) == 2 else table[names.pop(0)]
-            names = next((own for own in _AXES if set(own) <= set(names)), names)
+            names = next((axes for axes in _AXES if set(axes) <= set(names)), names)
             rows = list(zip(listed(vertices), *(listed(table[name]) for name in names)))
         elif hasattr(table, "items"):
             rows = [(vertex, *point) for vertex, point in table.items()]
         else:
-            rows = [(own, *row) if len(row) == 2 else row for own, row in enumerate(listed(table))]
+            rows = [
+                (index, *row) if len(row) == 2 else row for index, row in enumerate(listed(table))
+            ]
         return [(ids.id(vertex), [float(x), float(y)]) for vertex, x, y in rows]
     except (AttributeError, TypeError, ValueError) as error:
         raise InvalidError(f"coordinates are an x and a y for each vertex: {error}") from None

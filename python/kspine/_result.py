@@ -66,13 +66,16 @@ class Result:
         _native.save_files(folder, list(self.files.items()), Listener())
 
     def _repr_html_(self) -> str:
-        """The report, with styles that leave the rest of the notebook alone."""
+        """The HTML report, with its CSS scoped so that it cannot affect the rest of a notebook."""
         _, style, _, body, _ = re.split(r"</?(?:style|body)>", self.files["report.html"].decode())
 
         def scoped(rule: re.Match[str]) -> str:
             selectors = (selector.strip() for selector in rule[1].split(","))
             return (
-                ", ".join(f".kspine-report {own}".removesuffix(" body") for own in selectors) + " {"
+                ", ".join(
+                    f".kspine-report {selector}".removesuffix(" body") for selector in selectors
+                )
+                + " {"
             )
 
         style = re.sub(r"^([^{@\n]+)\{", scoped, style, flags=re.MULTILINE)

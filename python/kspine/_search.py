@@ -1,4 +1,4 @@
-"""One search, a step at a time."""
+"""`Search`: one search, a query at a time. It wraps the Rust search, and converts the vertices."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ from typing import Any, Callable
 from . import _native
 from ._errors import InvalidError, StrategyError, spelled
 from ._listener import Listener
-from ._picture import Picture, places
+from ._picture import Picture, coordinate_rows
 from ._setup import Setup, setup_of
 from ._tables import PathLike
 from ._tree import Tree
@@ -30,10 +30,10 @@ SKIP = Skip.SKIP
 
 @dataclass(frozen=True)
 class OracleCommand:
-    """A shell command as the oracle, as for `kspine search --oracle`, or with `test` for `--test`.
+    """A shell command as the oracle, as for `kspine search --oracle`.
 
-    `timeout` is the most seconds that one run of it may take, and `jobs` is how many runs are kept
-    under way at once.
+    If `test` is true, the command is a test, as for `--test`. `timeout` is the most seconds that
+    one run of the command may take, and `jobs` is how many runs are kept under way at once.
     """
 
     command: str
@@ -45,9 +45,9 @@ class OracleCommand:
 class Search:
     """One search: take the next query, find its answer in your own time, and give it.
 
-    `journal` is a file that keeps each answer, and from which the same search resumes, here or in
-    the command. The other settings are those of `Setup`. In a `with` block, the journal is closed
-    at the end.
+    `journal` is a file that records each answer, so that the same search can be resumed later,
+    from Python or with the `kspine` command. The other settings are those of `Setup`. In a `with`
+    block, the journal is closed at the end.
 
     >>> commits = Tree.from_parents([None, *range(99)])
     >>> search = Search(commits, prediction=40, question="under", error_rate="learn")
@@ -73,7 +73,7 @@ class Search:
         if (premise := self._native.premise()) not in (None, setup.tree._premise):
             setup.tree._premise = premise
             Listener().notice(str(premise))
-        self._check()
+        self._raise_if_strategy_failed()
 
     def __enter__(self) -> Search:
         return self
@@ -88,11 +88,11 @@ class Search:
 
     def next_query(self) -> Any:
         """The vertex to ask about, or `None` once the search is over."""
-        self._check()
+        self._raise_if_strategy_failed()
         return self._ids.optional(self._native.next_query())
 
     def answer(self, answer: Any) -> None:
-        """Answers the next query. If the answer is refused, the search is as it was.
+        """Answers the next query. If the answer is refused, the search is unchanged.
 
         A direction is the neighbour toward the target, or the vertex itself if it is the target. A
         yes/no question takes `True` or `False`, or "yes" or "no". Either takes `SKIP`.
@@ -103,15 +103,15 @@ class Search:
             self._native.answer(self._ids.id(answer))
         elif isinstance(answer, str):
             self._native.answer(answer)
-        # A number may be an exit status, whose 0 is easily misread.
+        # Numbers are refused: one may be an exit status, where 0 means success but is false.
         elif type(answer).__name__ in ("bool", "bool_"):
             self._native.answer(bool(answer))
         else:
             raise InvalidError(f"the answer must be True, False or kspine.SKIP, not {answer!r}")
         self._warn()
 
-    def _check(self) -> None:
-        """Raises what has ended a strategy of your own. The answers up to there are kept."""
+    def _raise_if_strategy_failed(self) -> None:
+        """Raises the error that ended a custom strategy, if any. The answers so far are kept."""
         if self._setup._function is None:
             return
         cause = self._setup._native.raised()
@@ -124,7 +124,8 @@ class Search:
             raise error from cause
 
     def _warn(self) -> None:
-        self._check()
+        """Gives a notice for each doubt about the outcome that has not been reported yet."""
+        self._raise_if_strategy_failed()
         for doubt in self.doubts():
             if doubt not in self._told:
                 self._told.add(doubt)
@@ -139,7 +140,7 @@ class Search:
         return self._native.undo()
 
     def run(self, oracle: Callable[[Any], Any] | OracleCommand) -> Any:
-        """Asks a function of the vertex, or a command, to the end.
+        """Runs the search to its end. The oracle is a function of the vertex, or a command.
 
         Returns the target, or `None` if several are `tied`.
 
@@ -156,7 +157,7 @@ class Search:
         return self._ids.optional(self._native.outcome())
 
     def close(self) -> None:
-        """Lets go of the journal. The search can still be read, but takes no more answers."""
+        """Closes the journal. The search can still be read, but takes no more answers."""
         self._native.close()
 
     def history(self) -> list[tuple[Any, Any]]:
@@ -178,7 +179,7 @@ class Search:
         return self._ids.optional(self._native.target())
 
     def doubts(self) -> list[str]:
-        """The reasons not to take the outcome on trust. Each is also a `Notice` when it arises."""
+        """The reasons to doubt the outcome. Each is also issued as a `Notice` when it arises."""
         return [spelled(doubt) for doubt in self._native.doubts()]
 
     def likeliest(self) -> tuple[Any, float] | None:
@@ -204,7 +205,7 @@ class Search:
         `coordinates` is a file's path, a mapping from each vertex to its `(x, y)`, rows of
         `(vertex, x, y)`, or an array with a row for each of the vertices 0, 1, 2 and so on.
         """
-        return Picture(self._native.picture(places(coordinates, self._ids), Listener()))
+        return Picture(self._native.picture(coordinate_rows(coordinates, self._ids), Listener()))
 
     def _repr_svg_(self) -> str:
         return self.picture().svg

@@ -1,4 +1,4 @@
-"""The settings of searches on one tree."""
+"""`Setup`: checks the settings of searches on one tree, and converts them for the Rust library."""
 
 from __future__ import annotations
 
@@ -24,7 +24,7 @@ class Setup:
 
     Args:
         question: "direction" asks for the neighbour toward the target. "under" asks whether the
-            target is the vertex or below it, which needs a tree with a root of its own or yours.
+            target is the vertex or below it. That needs a root that the source or you have chosen.
         error_rate: How often an answer is wrong; or "learn" to infer it. For a test, "one-sided"
             if it only misses faults, or "flaky" if it also fails without one.
         confidence: Stop once a vertex has this probability. It is 0.99 with an error rate.
@@ -35,8 +35,9 @@ class Setup:
         names: Each vertex's label, which may stand for it in files and as a prediction.
         strategy: A built-in strategy's name. The default is "bayes" if a setting or a skip needs
             it, and otherwise "weighted", or "centroid" without a guess. Or a function, as for
-            `run`. For each query it is called anew, and gets the earlier answers without asking.
-        confirm: Whether a search still asks its last candidate, or the root if nothing was a yes.
+            `run`. The function is called anew for each query, and the earlier answers are replayed.
+        confirm: Whether a search still queries its last candidate, or the root if no answer was
+            a yes.
 
     A table is a file's path, a mapping, a data frame or series, an array, or any iterable of pairs.
     """
@@ -100,6 +101,7 @@ class Setup:
 
 
 def setup_of(tree: Tree | Setup, settings: dict[str, Any]) -> Setup:
+    """The setup that was given, or a new one from a tree and the settings."""
     if not isinstance(tree, Setup):
         return Setup(tree, **settings)
     if settings:

@@ -1,4 +1,4 @@
-"""Running a Python function as a strategy, and stopping it when it must."""
+"""Runs a Python function as a strategy, and stops it on Ctrl-C or after a timeout."""
 
 from __future__ import annotations
 
@@ -15,11 +15,11 @@ Strategy = Callable[[Tree, Any, Callable[[Any], Any]], object]
 
 
 class _Ended(BaseException):
-    """The search is over. A strategy's `except Exception` does not catch it."""
+    """Raised in a strategy when its search is over. `except Exception` does not catch it."""
 
 
 class _Overdue(BaseException):
-    """The search has taken too long."""
+    """Raised in a strategy whose search has exceeded the timeout."""
 
 
 def name_of(strategy: Any) -> str:
@@ -31,7 +31,11 @@ def name_of(strategy: Any) -> str:
 
 
 class Supervisor(Listener):
-    """Searches run on other threads, which get no Ctrl-C. So this raises exceptions in them."""
+    """Wraps custom strategies, and stops those that are interrupted or take too long.
+
+    Searches run on other threads, and Python delivers Ctrl-C only to the main one. So the
+    supervisor raises exceptions in those threads asynchronously.
+    """
 
     def __init__(self, progress: Progress, threads: int | None, timeout: float | None) -> None:
         super().__init__(progress, threads)
@@ -40,7 +44,7 @@ class Supervisor(Listener):
         self._is_interrupted = False
 
     def show(self, tree: Tree) -> None:
-        """The tree that the strategies search from now on."""
+        """Sets the tree that the strategies search from now on."""
         id_of, vertex_of = tree._ids.id, tree._ids.vertex
 
         def ask(vertex: Any) -> Any:
@@ -52,7 +56,7 @@ class Supervisor(Listener):
         self._tree, self._ask = tree, ask
 
     def wrap(self, strategy: Strategy) -> Callable[[str], None]:
-        """The strategy as a function of the prediction's id."""
+        """Wraps a strategy as the Rust extension calls it: a function of the prediction's id."""
 
         def search(prediction: str) -> None:
             thread = threading.get_ident()
@@ -80,6 +84,7 @@ class Supervisor(Listener):
         self._raise(_Ended, float("inf"))
 
     def _raise(self, exception: type[BaseException], started_before: float) -> None:
+        """Raises `exception` in each thread whose search started before the given time."""
         for thread, started in list(self._started.items()):
             if started < started_before:
                 self._started.pop(thread, None)

@@ -1,4 +1,7 @@
-"""Rows from whatever a caller has: a file's path, a mapping, pandas, NumPy or any iterable."""
+"""Reads the rows of a table that a caller gives as a mapping, pandas, NumPy or any iterable.
+
+A file's path is passed on, for the Rust library to read.
+"""
 
 from __future__ import annotations
 
@@ -15,7 +18,7 @@ T = TypeVar("T")
 
 
 def count(what: str, value: Any) -> int:
-    """A whole number that is not negative."""
+    """Checks that `value` is a whole number that fits a u64. `what` names it in the error."""
     try:
         number = operator.index(value)
     except TypeError:
@@ -26,7 +29,7 @@ def count(what: str, value: Any) -> int:
 
 
 def listed(column: Any) -> list[Any]:
-    """A masked entry, or Arrow's null, is `None`."""
+    """A column's values as a list. A masked entry, or Arrow's null, becomes `None`."""
     for method in ("to_pylist", "tolist", "to_list"):
         if hasattr(column, method):
             return list(getattr(column, method)())
@@ -34,14 +37,14 @@ def listed(column: Any) -> list[Any]:
 
 
 def rows(table: Any, columns: tuple[str, ...]) -> list[tuple[Any, ...]]:
-    """The items of a mapping, or the rows of anything else, each with a cell for every column."""
+    """The items of a mapping, or the rows of any other table. Each must have a cell per column."""
 
     def cells(row: Any) -> tuple[Any, ...]:
-        own = tuple(row) if isinstance(row, Iterable) and not isinstance(row, str) else ()
-        if len(own) != len(columns):
+        values = tuple(row) if isinstance(row, Iterable) and not isinstance(row, str) else ()
+        if len(values) != len(columns):
             kind = "a pair" if len(columns) == 2 else "a row"
             raise InvalidError(f"expected {kind} ({', '.join(columns)}), not {row!r}")
-        return own
+        return values
 
     # The edges of a NetworkX graph are a set of pairs, and a mapping as well.
     is_mapping = hasattr(table, "items") and not isinstance(table, Set)
@@ -49,12 +52,16 @@ def rows(table: Any, columns: tuple[str, ...]) -> list[tuple[Any, ...]]:
 
 
 def pairs(table: Any, columns: tuple[str, str]) -> list[tuple[Any, ...]]:
-    """A data frame gives the two `columns`, or its only two unless a name is out of place."""
+    """The rows of a table of two columns.
+
+    From a data frame, this takes the columns with the names in `columns`. Failing that, the frame
+    must have exactly two, and neither may have the name that is expected of the other.
+    """
     if hasattr(table, "columns"):
-        own = list(table.columns)
-        chosen = list(columns) if set(columns) <= set(own) else own
+        names = list(table.columns)
+        chosen = list(columns) if set(columns) <= set(names) else names
         if len(chosen) != 2 or chosen[0] == columns[1] or chosen[1] == columns[0]:
-            raise InvalidError(f"the table needs the columns {list(columns)}, but has {own}")
+            raise InvalidError(f"the table needs the columns {list(columns)}, but has {names}")
         return list(zip(table[chosen[0]].to_list(), table[chosen[1]].to_list()))
     return rows(table, columns)
 
@@ -64,7 +71,7 @@ def converted(
     columns: tuple[str, str],
     convert: Callable[[Any, Any], T],
 ) -> str | list[T] | None:
-    """A path as it is, or else the table's rows, each through `convert`."""
+    """Returns a path unchanged, and otherwise applies `convert` to each row of the table."""
     if table is None:
         return None
     if isinstance(table, (str, os.PathLike)):
@@ -73,6 +80,8 @@ def converted(
 
 
 def texts(**settings: Any) -> list[tuple[str, str]]:
-    """The settings that are given, each as the text that the library reads."""
+    """The settings that are not `None`, each as its key and the text that Rust parses."""
     given = ((key, value) for key, value in settings.items() if value is not None)
-    return [(key, str(own).lower() if isinstance(own, bool) else str(own)) for key, own in given]
+    return [
+        (key, str(value).lower() if isinstance(value, bool) else str(value)) for key, value in given
+    ]

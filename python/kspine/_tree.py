@@ -23,8 +23,11 @@ if TYPE_CHECKING:
 
 
 def _lengths(graph: Any, name: bool | str) -> list[float]:
+    """The length of each edge of a NetworkX graph. A self-loop gets 1, as it is dropped later."""
     if not isinstance(name, str):
-        name = "length" if any("length" in own for *_, own in graph.edges(data=True)) else "weight"
+        name = (
+            "length" if any("length" in data for *_, data in graph.edges(data=True)) else "weight"
+        )
     lengths = []
     for a, b, length in graph.edges(data=name):
         if a != b and not (hasattr(length, "__float__") and 0 < float(length) < float("inf")):
@@ -37,6 +40,7 @@ def _lengths(graph: Any, name: bool | str) -> list[float]:
 
 
 def _is_no_parent(parent: Any, child: Any, children: Container[Any]) -> bool:
+    """Whether `parent` is one of the values that stand for no parent in `Tree.from_parents`."""
     if is_missing(parent):
         return True
     return bool(
@@ -60,25 +64,26 @@ class Tree(View):
     from a file has its ids as vertices, which are strings. One from Python objects takes and
     returns those objects. It can be pickled, to go to another process.
 
-    Every way of making one takes these options.
+    `open` and all the `from_` methods take these options.
 
     Args:
         root: The vertex to root it at.
         tree: "dfs", "bfs", "dfs-random" with its `seed`, or "none" to search the graph itself.
         lengths: True to search the graph by the lengths of its edges, or the name of the column or
             the attribute that has them. With edges, parents or a NetworkX graph it may list them.
-        store: A folder to keep it in, which opens at once.
+        store: A folder in which to save the built tree, so that it later opens at once.
         memory: The budget, in bytes or as text such as "2G".
         scratch: The folder for scratch files.
         progress: True, false, or a function of the stage, the work done and the total. By default
             it is shown in a terminal or a notebook.
-        threads: The default is one a core.
+        threads: The number of threads. The default is one for each core.
     """
 
-    # Makes the tree again at the root that its source gives, as yes/no questions need.
+    # Builds the tree again at the root that its source names, which yes/no questions need.
     _reroot: Callable[[], Tree] | None = None
     _rerooted: Tree | None = None
-    # What its last search said that the answers must be about, so that the next need not.
+    # The last notice that a search gave of what the answers must be about. It is kept so that the
+    # next search on this tree does not repeat it.
     _premise: str | None = None
 
     @classmethod
@@ -104,8 +109,8 @@ class Tree(View):
     ) -> Tree:
         """Reads a graph file of any size, a folder or a list of a table's parts, or a store.
 
-        `file_root` roots the tree where the file does. `format` to `lengths_column` override
-        detection as the command's flags do.
+        `file_root` roots the tree at the root that the file names. The arguments from `format` to
+        `lengths_column` override the detection of the format, as the command's flags do.
         """
         building = Building(**options)
         if building.lists_lengths():
@@ -128,22 +133,26 @@ class Tree(View):
         paths = [path] if isinstance(path, (str, bytes, os.PathLike)) else list(path)
         made = cls._of_files(paths, reading, building)
         if building.root is None and made._info["file_root"] not in (None, made._info["root"]):
-            paths, reading = [os.path.abspath(own) for own in paths], {**reading, "file_root": True}
-            made._reroot = partial(cls._of_files, paths, reading, building.again(None))
+            paths, reading = (
+                [os.path.abspath(part) for part in paths],
+                {**reading, "file_root": True},
+            )
+            made._reroot = partial(cls._of_files, paths, reading, building.with_root(None))
         return made
 
     @classmethod
     def from_edges(cls, edges: Any, *, span: bool = False, **options: Unpack[Options]) -> Tree:
         """The tree with these edges: pairs of objects, an array, a data frame, or Arrow data.
 
-        They must form one tree, unless `span` allows any graph. Of more than two columns, the ends
-        are known by their names, as in a file. A row whose parent is missing names the root.
+        The edges must form one tree, unless `span` allows any graph. If there are more than two
+        columns, the ends are found by the columns' names, as in a file. A row whose parent is
+        missing names the root.
         """
         building = Building(**options)
-        own = numbered(columns(edges, building, ("source", "target")))
-        if building.root is None and len(own.roots) == 1:
-            building = replace(building, root=own.roots[0])
-        return cls._of_edges(own, building, span)
+        numbered_edges = numbered(columns(edges, building, ("source", "target")))
+        if building.root is None and len(numbered_edges.roots) == 1:
+            building = replace(building, root=numbered_edges.roots[0])
+        return cls._of_edges(numbered_edges, building, span)
 
     @classmethod
     def from_parents(
@@ -157,25 +166,31 @@ class Tree(View):
         """
         building, table = Building(**options), parents
         if not (is_frame(table) or hasattr(table, "items") or getattr(table, "ndim", 1) == 2):
-            numbers = [_parent_number(own, child) for child, own in enumerate(listed(table))]
+            numbers = [_parent_number(parent, child) for child, parent in enumerate(listed(table))]
             if building.is_plain() and building.root is None:
                 return cls(_native.from_parents(numbers, building.listener()), Ids(int))
-            for parent in (own for own in numbers if own is not None and own >= len(numbers)):
+            for parent in (
+                number for number in numbers if number is not None and number >= len(numbers)
+            ):
                 raise InvalidError(f"the parent {parent} is none of the {len(numbers)} vertices")
             table = dict(enumerate(numbers))
         ends, lengths, side = columns(table, building, ("child", "parent"))
-        children, above = map(listed, ends[::-1] if side == 0 else ends)
+        children, child_parents = map(listed, ends[::-1] if side == 0 else ends)
         known = set(children)
-        above = [None if _is_no_parent(a, b, known) else a for a, b in zip(above, children)]
-        own = numbered(Columns((children, above), lengths, 1))
-        below = set(own.ends[0])
-        roots = [vertex for place, vertex in enumerate(own.vertices or ()) if place not in below]
+        child_parents = [
+            None if _is_no_parent(a, b, known) else a for a, b in zip(child_parents, children)
+        ]
+        edges = numbered(Columns((children, child_parents), lengths, 1))
+        with_parent = set(edges.ends[0])
+        roots = [
+            vertex for place, vertex in enumerate(edges.vertices or ()) if place not in with_parent
+        ]
         if len(roots) > 1:
-            first, second = sorted(roots, key=lambda root: root not in own.roots)[:2]
+            first, second = sorted(roots, key=lambda root: root not in edges.roots)[:2]
             raise InvalidError(f"not a tree: neither {first!r} nor {second!r} has a parent")
         if building.root is None:
             building = replace(building, root=next(iter(roots), None))
-        return cls._of_edges(own, building, False)
+        return cls._of_edges(edges, building, False)
 
     @classmethod
     def from_networkx(cls, graph: Any, **options: Unpack[Options]) -> Tree:
@@ -191,7 +206,8 @@ class Tree(View):
             given = building.lengths
             lengths = given if building.lists_lengths() else _lengths(graph, given)
             building = replace(building, tree=building.tree or "none")
-        # An undirected edge has its ends in any order, so "below" can only mean the spanning tree.
+        # The ends of an undirected edge come in any order, so they cannot say which is the parent.
+        # "Below" in a yes/no question can then only refer to the spanning tree.
         if not graph.is_directed():
             building = replace(building, tree=building.tree or "dfs")
         ends = [[edge[side] for edge in graph.edges()] for side in (0, 1)]
@@ -200,7 +216,7 @@ class Tree(View):
         if building.root is None and graph.is_directed():
             sources = [node for node, degree in graph.in_degree() if degree == 0]
             if len(sources) == 1:
-                made._reroot = partial(cls._of_edges, edges, building.again(sources[0]), True)
+                made._reroot = partial(cls._of_edges, edges, building.with_root(sources[0]), True)
         return made
 
     @classmethod
@@ -229,7 +245,8 @@ class Tree(View):
     def _of_edges(cls, edges: Edges, building: Building, span: bool) -> Tree:
         ends, vertices, lengths, _ = edges
         if not span and building.store is not None:
-            # What is no tree must not replace a store.
+            # Build without the store first, so that edges that are not a tree raise an error before
+            # an existing store is replaced.
             cls._of_edges(edges, replace(building, store=None), span)
         ids = Ids(int) if vertices is None else ObjectIds(vertices)
         names = ids.ids if isinstance(ids, ObjectIds) else None
@@ -237,9 +254,10 @@ class Tree(View):
         is_one = len(vertices or ()) == 1
         with building.listener() as listener:
             if span or is_one or (len(ends[0]) and not (are_lists and building.is_plain())):
-                listener.warns, arrays = span, ends if are_lists else _arrays.alike(*ends)
+                listener.warns, arrays = span, ends if are_lists else _arrays.as_int_arrays(*ends)
                 made = cls(_native.read_edges(arrays, None, names, settings, listener), ids)
-                # If it is no tree, the slower way below names the edge that is at fault.
+                # If the edges are not a tree, go on to the slower `from_edges`, whose error names
+                # the edge at fault.
                 if span or len(ends[0]) + 1 == len(made) == made._info["vertices"]:
                     return made
             spell = names.__getitem__ if names else str
@@ -250,7 +268,7 @@ class Tree(View):
         return made
 
     def _rooted(self) -> Tree:
-        """The same vertices under a root that means something, if there is one."""
+        """The tree rooted where its source says, for yes/no questions, or else this tree."""
         if self._rerooted is None and self._reroot is not None:
             self._rerooted = self._reroot()
         return self if self._rerooted is None else self._rerooted

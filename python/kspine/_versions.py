@@ -1,8 +1,10 @@
-"""A hash of all that a function's behaviour depends on, under which a sweep saves its results.
+"""Hashes everything that a custom strategy's behaviour depends on.
 
-It follows the function's code, its defaults, its closure and the globals that it names, and on
-through whatever those refer to. An installed package counts by the time and the size of its files.
-What cannot be looked into gets a new hash each time, so stale results are never served.
+A sweep saves results under this hash, and so runs a strategy again once it has changed. The hash
+covers the function's code, its defaults, its closure and the globals that it names, and recursively
+whatever those refer to. An installed package is represented by the modification time and the size
+of its files. A strategy that cannot be inspected gets a new hash each time, so stale results are
+never served.
 """
 
 from __future__ import annotations
@@ -24,9 +26,9 @@ from typing import Any
 from ._listener import Listener
 from ._view import View
 
-# Code that uses these may reach anything.
-_BOUNDLESS = {"globals", "eval", "exec", "__import__", "import_module"}
-# What differs between equal modules or classes.
+# Code that uses these names may depend on anything, so it cannot be hashed.
+_DYNAMIC_LOOKUPS = {"globals", "eval", "exec", "__import__", "import_module"}
+# Attributes that may differ between classes that behave the same. They are not hashed.
 _INCIDENTAL = {
     "_abc_impl",
     "__firstlineno__",
@@ -44,8 +46,11 @@ _LIBRARIES = tuple(
 
 
 def _installed(module: str | None) -> list[Any] | None:
-    """What stands for a module, unless it is the user's own Python."""
-    # Under a profiler or a debugger, this one has the file of that tool.
+    """What is hashed in place of a built-in or installed module's contents.
+
+    It is `None` for the user's own Python code, whose contents must be hashed.
+    """
+    # Under a profiler or a debugger, `__main__` has that tool's file, and would look installed.
     if module == "__main__":
         return None
     if module in sys.builtin_module_names or (module or "").startswith("_frozen"):
@@ -55,7 +60,7 @@ def _installed(module: str | None) -> list[Any] | None:
     if files[0] and (files[0].startswith(_LIBRARIES) or files[0].endswith(".so")):
         return [
             module,
-            *((own.st_mtime_ns, own.st_size) for own in map(os.stat, filter(None, files))),
+            *((stat.st_mtime_ns, stat.st_size) for stat in map(os.stat, filter(None, files))),
         ]
     return None
 
@@ -67,25 +72,29 @@ def _instructions(code: CodeType) -> Iterator[dis.Instruction]:
             yield from _instructions(inner)
 
 
-def _surroundings(function: FunctionType) -> dict[str, Any]:
-    """The globals that it reads, and the modules that it imports."""
+def _globals_and_imports(function: FunctionType) -> dict[str, Any]:
+    """The globals that a function reads, and the modules that it imports."""
     found = {}
-    for step in _instructions(function.__code__):
-        if step.opname in ("LOAD_GLOBAL", "LOAD_NAME", "LOAD_ATTR", "LOAD_METHOD"):
-            is_global = step.opname in ("LOAD_GLOBAL", "LOAD_NAME")
-            if step.argval in _BOUNDLESS and (is_global or step.argval == "import_module"):
-                raise TypeError(f"it uses {step.argval}")
-            if is_global and step.argval in function.__globals__:
-                found[step.argval] = function.__globals__[step.argval]
-        elif step.opname == "IMPORT_NAME":
-            found[f"import {step.argval}"] = importlib.import_module(step.argval)
-            if hasattr(found[f"import {step.argval}"], "__path__") and not _installed(step.argval):
-                raise TypeError(f"it imports from {step.argval} only when it runs")
+    for instruction in _instructions(function.__code__):
+        if instruction.opname in ("LOAD_GLOBAL", "LOAD_NAME", "LOAD_ATTR", "LOAD_METHOD"):
+            is_global = instruction.opname in ("LOAD_GLOBAL", "LOAD_NAME")
+            if instruction.argval in _DYNAMIC_LOOKUPS and (
+                is_global or instruction.argval == "import_module"
+            ):
+                raise TypeError(f"it uses {instruction.argval}")
+            if is_global and instruction.argval in function.__globals__:
+                found[instruction.argval] = function.__globals__[instruction.argval]
+        elif instruction.opname == "IMPORT_NAME":
+            found[f"import {instruction.argval}"] = importlib.import_module(instruction.argval)
+            if hasattr(found[f"import {instruction.argval}"], "__path__") and not _installed(
+                instruction.argval
+            ):
+                raise TypeError(f"it imports from {instruction.argval} only when it runs")
     return found
 
 
 def _parts(value: Any) -> list[Any]:
-    """What an object is made of."""
+    """The values that determine an object's behaviour, which are hashed in its place."""
     if type(value) in (list, tuple):
         return list(value)
     if type(value) in (dict, MappingProxyType):
@@ -104,7 +113,7 @@ def _parts(value: Any) -> list[Any]:
         ]
     if isinstance(value, FunctionType):
         cells = [cell.cell_contents for cell in value.__closure__ or ()]
-        around = _installed(value.__globals__.get("__name__")) or _surroundings(value)
+        around = _installed(value.__globals__.get("__name__")) or _globals_and_imports(value)
         return [
             value.__code__,
             value.__defaults__,
@@ -114,11 +123,11 @@ def _parts(value: Any) -> list[Any]:
             around,
         ]
     if isinstance(value, ModuleType):
-        own = [item for item in vars(value).items() if not item[0].startswith("__")]
-        return _installed(value.__name__) or own
+        attributes = [item for item in vars(value).items() if not item[0].startswith("__")]
+        return _installed(value.__name__) or attributes
     if isinstance(value, type):
-        own = [item for item in vars(value).items() if item[0] not in _INCIDENTAL]
-        return [value.__qualname__, _installed(value.__module__) or [value.__bases__, own]]
+        attributes = [item for item in vars(value).items() if item[0] not in _INCIDENTAL]
+        return [value.__qualname__, _installed(value.__module__) or [value.__bases__, attributes]]
     if isinstance(value, (staticmethod, classmethod)):
         return [value.__func__]
     if isinstance(value, property):
@@ -129,16 +138,18 @@ def _parts(value: Any) -> list[Any]:
     reduced = reduce(value) if reduce else value.__reduce_ex__(4)
     if not isinstance(reduced, str):
         return [list(part) if isinstance(part, Iterator) else part for part in reduced]
-    # It is pickled by its name, as a cached or a compiled function is.
+    # `reduced` is a name: the object is pickled by name, as a cached or compiled function is.
     home = _installed(getattr(value, "__module__", None) or type(value).__module__)
     return [reduced, home or value.__wrapped__]
 
 
 def _digest(value: Any, seen: dict[int, tuple[Any, bytes]]) -> bytes:
+    """Hashes a value recursively. `seen` holds each visited object and its hash, by `id`."""
     if value is None or value is ... or type(value) in (bool, int, float, complex, str):
         return repr(value).encode(errors="backslashreplace")
     if id(value) not in seen:
-        # An object may refer to itself. Keeping it keeps its id from being used again.
+        # An object may refer to itself, so it gets a placeholder before its parts are hashed.
+        # `seen` holds on to the object, so that Python cannot reuse its id.
         seen[id(value)] = value, b"itself %d" % len(seen)
         if type(value) in (bytes, bytearray):
             parts = [bytes(value)]
@@ -152,6 +163,7 @@ def _digest(value: Any, seen: dict[int, tuple[Any, bytes]]) -> bytes:
 
 
 def version_of(name: str, strategy: Any, listener: Listener) -> str:
+    """A strategy's hash. If it cannot be hashed, this gives a notice and returns a random one."""
     try:
         return _digest(strategy, {}).hex()
     except Exception as error:

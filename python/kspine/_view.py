@@ -1,4 +1,4 @@
-"""All that can be read from a tree, and so all that a strategy may see."""
+"""The read-only methods of a tree, which are all that a strategy may see of it."""
 
 from __future__ import annotations
 
@@ -13,9 +13,9 @@ from ._ids import Ids
 class Spine(NamedTuple):
     """A path whose removal from its component leaves only components of smaller pathwidth.
 
-    Those have spines of their own. `parent` is the number of the spine that this one's component
-    hangs from and the position there, and `entry` is the component's vertex next to that place. The
-    top spine has neither.
+    The smaller components have spines of their own. `parent` says where this spine's component is
+    attached: the number of the parent spine, and the position on it. `entry` is the component's
+    vertex that is adjacent to that position. Both are `None` for the top spine.
     """
 
     number: int
@@ -59,7 +59,7 @@ class View:
         return dict(self._info)
 
     def name(self) -> str:
-        """Its name in results: that of its file, or else `graph`."""
+        """The tree's name in results: the name of its file, or else `graph`."""
         return self._native.name()
 
     def vertices(self) -> list[Any]:
@@ -75,7 +75,7 @@ class View:
         return self._ids.optional(self._native.parent(self._ids.id(vertex)))
 
     def children(self, vertex: Any) -> list[Any]:
-        """The other neighbours, the one with the tallest subtree first."""
+        """The neighbours other than the parent, the one with the tallest subtree first."""
         return list(map(self._ids.vertex, self._native.children(self._ids.id(vertex))))
 
     def depth(self, vertex: Any) -> int:
@@ -91,7 +91,7 @@ class View:
         return self._native.distance(self._ids.id(a), self._ids.id(b))
 
     def toward(self, vertex: Any, target: Any) -> Any:
-        """What a truthful oracle answers: the neighbour toward `target`, or else `target`."""
+        """What a truthful oracle answers: the neighbour toward `target`, or `target` once there."""
         return self._ids.vertex(self._native.toward(self._ids.id(vertex), self._ids.id(target)))
 
     def spine(self, number: int) -> Spine:
@@ -114,6 +114,10 @@ class View:
         return self._ids.vertex(self._native.first_centroid())
 
     def next_centroid(self, centroid: Any, answer: Any) -> Any:
-        """A centroid of what is still possible, along a search that began at the first centroid."""
+        """The next query of a centroid search, after `centroid` was answered with `answer`.
+
+        It is a centroid of the remaining candidates. The search must have begun at
+        `first_centroid`.
+        """
         id = self._native.next_centroid(self._ids.id(centroid), self._ids.id(answer))
         return self._ids.vertex(id)

@@ -1,4 +1,5 @@
-//! A step-by-step search.
+//! The native half of Python's `Search`. It holds a `Session` together with the setup that the
+//! session borrows from, since a Python object cannot have a lifetime.
 
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -25,7 +26,8 @@ pub struct Search {
     is_closed: bool,
 }
 
-/// An id, a yes or a no; or with `None`, a skip.
+/// An answer as Python passes it: a bool for a yes or a no, or a neighbour's id. Where it is
+/// optional, `None` is a skip.
 #[derive(FromPyObject, IntoPyObject)]
 pub enum Said {
     Under(bool),
@@ -120,7 +122,7 @@ impl Search {
         })
     }
 
-    /// Lets go of the journal, and keeps what the search has found.
+    /// Closes the journal, by moving the search to a session that has none.
     fn close(&mut self) {
         self.running
             .with_dependent_mut(|_, session| *session = Session::new(session.search().clone()));

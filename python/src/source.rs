@@ -1,4 +1,4 @@
-//! Trees from files, edges and arrays.
+//! Builds trees for Python from files, lists of edges and NumPy arrays, with `kspine::Builder`.
 
 use std::path::PathBuf;
 
@@ -24,7 +24,7 @@ pub struct Building {
     lengths: Option<Vec<f64>>,
 }
 
-/// The numbers in the bytes of an array, if there is one.
+/// Decodes a `bytes` object as doubles in native byte order. `None` stays `None`.
 fn doubles(bytes: &Bound<'_, PyAny>) -> PyResult<Option<Vec<f64>>> {
     let read = |bytes: &[u8]| bytes.as_chunks().0.iter().copied().map(f64::from_ne_bytes).collect();
     Ok(bytes.extract::<Option<&[u8]>>()?.map(read))
@@ -62,7 +62,7 @@ impl Building {
     }
 }
 
-/// What overrides the detection of a file's format.
+/// The options for reading a file, which override what would be detected.
 #[derive(FromPyObject)]
 #[pyo3(from_item_all)]
 pub struct Reading {
@@ -108,7 +108,8 @@ pub fn from_parents(parents: Vec<Option<usize>>, listener: &Bound<'_, PyAny>) ->
     detached(listener, |_| kspine::Tree::from_parents(parents).and_then(Tree::new))
 }
 
-/// Two arrays of one type. Lists come first, so that NumPy is looked for only if it is in use.
+/// Two lists, or two NumPy arrays of one type. `Lists` is tried first, so that NumPy is imported
+/// only if the caller already uses it.
 #[derive(FromPyObject)]
 pub enum Arrays<'py> {
     Lists(Bound<'py, pyo3::types::PyList>, Bound<'py, pyo3::types::PyList>),
@@ -116,9 +117,11 @@ pub enum Arrays<'py> {
     Wide(PyReadonlyArray1<'py, i64>, PyReadonlyArray1<'py, i64>),
 }
 
-/// Reads the arrays in place, as the two ends of edges, or without `vertices` as a CSR.
+/// Builds a tree from two arrays without copying them. With `vertices`, they are the two ends of
+/// the edges. Without, they are the row offsets and the column indices of a CSR matrix.
 fn read<I: Element + Copy + Sync + TryInto<u64>>(
-    [first, second]: [&[I]; 2],
+    first: &[I],
+    second: &[I],
     vertices: Option<Vertices<'_>>,
     building: Building,
     listener: &Bound<'_, PyAny>,
@@ -142,15 +145,14 @@ impl Arrays<'_> {
     ) -> PyResult<Tree> {
         match self {
             Self::Lists(a, b) => read(
-                [&a.extract::<Vec<i64>>()?, &b.extract::<Vec<_>>()?],
+                &a.extract::<Vec<i64>>()?,
+                &b.extract::<Vec<_>>()?,
                 vertices,
                 building,
                 listener,
             ),
-            Self::Narrow(a, b) => {
-                read([a.as_slice()?, b.as_slice()?], vertices, building, listener)
-            }
-            Self::Wide(a, b) => read([a.as_slice()?, b.as_slice()?], vertices, building, listener),
+            Self::Narrow(a, b) => read(a.as_slice()?, b.as_slice()?, vertices, building, listener),
+            Self::Wide(a, b) => read(a.as_slice()?, b.as_slice()?, vertices, building, listener),
         }
     }
 }

@@ -1,4 +1,5 @@
-//! A Python function as a strategy.
+//! Runs a Python function as a `CustomStrategy`. The function makes its queries through `ask`,
+//! which finds the oracle of the current search in a thread-local variable.
 
 use std::sync::Mutex;
 
@@ -10,8 +11,8 @@ use crate::background::lock;
 
 type Ask<'a> = dyn FnMut(&str) -> Option<String> + 'a;
 
-// The oracle is only borrowed, so Python must not be able to keep it. It can reach it here, for as
-// long as this thread is in a search.
+// The oracle is only borrowed, so Python must not be able to keep a reference to it. Python reaches
+// it through this thread-local, which is set only while the thread is in a search.
 scoped_tls_hkt::scoped_thread_local!(static mut ORACLE: for<'a> &'a mut Ask<'a>);
 
 /// The answer at a vertex in this thread's search, or `None` if the search has ended.
@@ -27,9 +28,10 @@ pub fn ask(vertex: &str) -> PyResult<Option<String>> {
 
 pub struct Function {
     name: String,
-    /// It takes the id of the prediction.
+    /// The Python function that runs one search. Its argument is the id of the prediction.
     search: Py<PyAny>,
-    /// The first exception. Later searches fail at once, so that the experiment soon ends.
+    /// The first exception that the function raised. Later searches fail at once, so that the
+    /// experiment soon ends.
     pub raised: Mutex<Option<PyErr>>,
 }
 
@@ -55,8 +57,9 @@ impl CustomStrategy for Function {
         }
         let mut stops = 0;
         let mut ask = |id: &str| {
-            // One query past the end is enough to fail the search. Very many would unwind, which
-            // must not happen through Python's frames.
+            // One query after the search has ended is enough to fail it, so later ones are not
+            // passed on. After very many, the oracle would unwind the stack, which must not happen
+            // through Python's frames.
             let answer = match tree.vertex(id) {
                 _ if stops > 1 => return None,
                 Some(vertex) => oracle.ask(vertex),

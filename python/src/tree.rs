@@ -1,4 +1,4 @@
-//! A tree and its view.
+//! The native half of Python's `Tree`. Its methods take and return vertices as their text ids.
 
 use std::sync::Arc;
 
@@ -12,7 +12,8 @@ use crate::errors::OrRaise;
 #[pyclass(frozen, module = "kspine._native")]
 pub struct Tree(pub Arc<kspine::Tree>);
 
-/// A spine's vertices, its parent with the position there, its entry and its pathwidth.
+/// A spine's vertices, its parent spine with the position on that spine, its entry vertex and its
+/// pathwidth.
 type SpineFacts<'a> = (Vec<&'a str>, Option<(u32, u32)>, Option<&'a str>, u32);
 
 #[pyfunction]
@@ -28,7 +29,8 @@ impl Tree {
 
     fn number(&self, id: &str) -> PyResult<u32> {
         let view = self.0.view();
-        // The slower way has the error, which suggests other spellings.
+        // For an unknown id, `Names::resolve` is called only for its error, which suggests other
+        // spellings.
         let explained =
             || Names::new::<&str>(&self.0, [])?.resolve(id).map(|id| view.vertex(id).unwrap_or(0));
         view.vertex(id).map_or_else(|| explained().or_raise(), Ok)

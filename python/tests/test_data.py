@@ -1,4 +1,4 @@
-"""Data as other packages have it, and trees and results in other processes."""
+"""Tests of input from other packages, and of passing trees and results between processes."""
 
 import multiprocessing
 import os
@@ -25,7 +25,7 @@ def test_whole_floats_are_numbers():
     for edges in (numpy.loadtxt(["1 2", "2 3"]), numpy.array([[1.0, 2], [2, 3e9]]), [(1.0, 2.0)]):
         for span in (False, True):
             vertices = Tree.from_edges(edges, root=1, span=span).vertices()
-            assert vertices[:2] == [1, 2] and {type(own) for own in vertices} == {int}
+            assert vertices[:2] == [1, 2] and {type(vertex) for vertex in vertices} == {int}
     for nodes in ([1.0, 2.0], ["01", "+2"], ["1.0", "2e1"]):
         assert Tree.from_networkx(networkx.path_graph(nodes), root=nodes[0]).vertices() == nodes
     with pytest.raises(kspine.InvalidError, match="rounded"):
@@ -151,7 +151,7 @@ def test_trees_and_results_go_to_other_processes(road):
     ]
     assert len(pickle.dumps(work[1])) < 2000
     with multiprocessing.get_context("spawn").Pool(2) as pool:
-        assert pool.starmap(found, work) == [found(*own) for own in work]
+        assert pool.starmap(found, work) == [found(*arguments) for arguments in work]
         theirs = pool.apply(kspine.run, [road], {"distances": 5})
     ours = kspine.run(road, distances=5)
     theirs.save("out")
@@ -166,8 +166,8 @@ def test_trees_and_results_go_to_other_processes(road):
 def test_a_journal_of_sets_resumes_in_another_process(command):
     code = """
 import collections, dataclasses, kspine
-Pair = collections.namedtuple("Pair", "own")
-Box = dataclasses.make_dataclass("Box", ["own"], frozen=True)
+Pair = collections.namedtuple("Pair", "items")
+Box = dataclasses.make_dataclass("Box", ["items"], frozen=True)
 sets = [frozenset("abcdef"), (1, frozenset("uvwxyz")), Pair(frozenset("klmnop"))]
 sets += [Box(frozenset("qrst")), frozenset([frozenset("ghij"), "k"])]
 tree = kspine.Tree.from_edges(zip(sets, sets[1:]))
@@ -203,7 +203,7 @@ def test_a_search_shows_in_a_notebook_with_any_kind_of_coordinates(command, chai
     assert (
         search._repr_svg_() == search.picture()._repr_svg_() and "Found 70" in search.picture().svg
     )
-    array = numpy.array([[own % 10, own // 10] for own in range(100)])
+    array = numpy.array([[vertex % 10, vertex // 10] for vertex in range(100)])
     frame = pandas.DataFrame(array, columns=["x", "y"])
     frame.to_csv("c.csv")
     kinds = [array, dict(enumerate(array)), frame, frame.reset_index(), "c.csv"]

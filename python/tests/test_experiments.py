@@ -1,4 +1,4 @@
-"""Experiments, strategies of one's own, and sweeps."""
+"""Tests of experiments, custom strategies and sweeps."""
 
 import functools
 import json
@@ -78,13 +78,13 @@ def test_the_example_asks_exactly_what_spine_topdown_asks():
         asked.clear()
         kspine.run(tree, pairs=pairs, strategies=recorded)
         assert len(asked) == len(pairs)
-        for (prediction, target), own in zip(pairs, asked):
+        for (prediction, target), queries in zip(pairs, asked):
             search = kspine.Search(tree, prediction, strategy="spine-topdown")
             search.run(functools.partial(tree.toward, target=target))
-            assert own == [vertex for vertex, _ in search.history()]
+            assert queries == [vertex for vertex, _ in search.history()]
 
 
-def test_own_strategies_get_rows_under_their_names(road):
+def test_custom_strategies_get_rows_under_their_names(road):
     def halving(tree, _, ask):
         centroid = tree.first_centroid()
         while True:
@@ -93,7 +93,7 @@ def test_own_strategies_get_rows_under_their_names(road):
             except Exception:
                 pytest.fail("the end of a search is no Exception")
 
-    own = [
+    custom = [
         halving,
         functools.partial(walk),
         ("a <b> & c", walk),
@@ -101,7 +101,7 @@ def test_own_strategies_get_rows_under_their_names(road):
     ]
     for threads in (None, 2):
         result = kspine.run(
-            road, distances=5, samples=300, strategies=["centroid", *own], threads=threads
+            road, distances=5, samples=300, strategies=["centroid", *custom], threads=threads
         )
         means = {row["strategy"]: row["mean"] for row in result.rows}
         assert means.pop("halving") == means.pop("centroid")

@@ -1,4 +1,4 @@
-"""What Python users expect of any package."""
+"""Tests of what Python users expect of any package, such as Ctrl-C, forking and working docs."""
 
 import doctest
 import inspect
@@ -108,10 +108,16 @@ def test_all_that_is_public_has_a_docstring_and_its_examples_hold():
     for name in kspine.__all__:
         item = getattr(kspine, name)
         methods = inspect.getmembers(item, inspect.isfunction)
-        assert item.__doc__ and all(own.__doc__ for key, own in methods if key[0] != "_"), name
+        assert item.__doc__ and all(method.__doc__ for key, method in methods if key[0] != "_"), (
+            name
+        )
     modules = [module for name, module in sys.modules.items() if name.split(".")[0] == "kspine"]
     outcomes = [doctest.testmod(module) for module in modules]
-    assert sum(own.failed for own in outcomes) == 0 < sum(own.attempted for own in outcomes)
+    assert (
+        sum(outcome.failed for outcome in outcomes)
+        == 0
+        < sum(outcome.attempted for outcome in outcomes)
+    )
 
 
 @pytest.mark.filterwarnings("ignore:The graph has cycles")

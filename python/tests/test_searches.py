@@ -157,8 +157,8 @@ def test_advice_is_spelled_as_arguments(tmp_path):
 def test_a_graph_with_cycles_is_searched_along_its_shortest_paths(lengths):
     graph = networkx.MultiGraph(networkx.grid_2d_graph(6, 7))
     graph.add_edges_from([((0, 0), (0, 1)), ((2, 2), (2, 2))])
-    for number, (*_, own) in enumerate(graph.edges(data=True)):
-        own.update(weight=0.1 * (1 + number % 4), time=1 + number % 7)
+    for number, (*_, attributes) in enumerate(graph.edges(data=True)):
+        attributes.update(weight=0.1 * (1 + number % 4), time=1 + number % 7)
     tree = Tree.from_networkx(graph, tree="none", lengths=lengths)
     name = {False: None, True: "weight"}.get(lengths, lengths)
     for target in graph:

@@ -75,9 +75,9 @@ def test_an_object_that_only_prints_like_a_vertex_is_none():
 def test_the_kind_of_tree_can_be_chosen(road):
     graph = networkx.from_scipy_sparse_array(scipy.io.mmread("road.mtx"))
     for kind in ({"tree": "bfs"}, {"tree": "dfs-random", "seed": 4}):
-        own = edges(Tree.open("road.mtx", **kind))
-        assert edges(Tree.from_networkx(graph, **kind), 1) == own != edges(road)
-        assert edges(Tree.from_scipy(scipy.io.mmread("road.mtx"), **kind), 1) == own
+        from_file = edges(Tree.open("road.mtx", **kind))
+        assert edges(Tree.from_networkx(graph, **kind), 1) == from_file != edges(road)
+        assert edges(Tree.from_scipy(scipy.io.mmread("road.mtx"), **kind), 1) == from_file
 
 
 def test_parents_as_scipy_and_numpy_have_them():
@@ -133,7 +133,7 @@ def test_what_is_left_out_gets_a_warning_at_the_callers_line():
         (lambda: Tree.from_parents([None, 0]).next_centroid(0, 0), ValueError, "not a neighbour"),
     ],
 )
-def test_bad_input_raises_an_error_of_kspines_own(make, error, words):
+def test_bad_input_raises_a_kspine_error(make, error, words):
     with pytest.raises(error, match=words) as caught:
         make()
     assert isinstance(caught.value, kspine.Error)

@@ -1,4 +1,4 @@
-"""Functions as strategies in sweeps, in one search and in a log."""
+"""Tests of Python functions as strategies: in sweeps, in a single search and in a log."""
 
 import gzip
 import os
@@ -34,8 +34,8 @@ class Walker:
 
     def __call__(self, tree, vertex, ask, default=0):
         import late
-        own = REPEATS + len(NAMES) - 3 + ARRAY[0] + len(WORD.pattern) - 1 + self.few + default
-        for _ in range(own + self.more() + helpers.extra() + cached() + late.extra()):
+        repeats = REPEATS + len(NAMES) - 3 + ARRAY[0] + len(WORD.pattern) - 1 + self.few + default
+        for _ in range(repeats + self.more() + helpers.extra() + cached() + late.extra()):
             ask(vertex)
         while True:
             vertex = ask(vertex)
