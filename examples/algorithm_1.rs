@@ -41,8 +41,8 @@ pub fn algorithm_1<E>(
 /// whose component holds the vertex, unless it is on the spine itself.
 #[inline]
 fn locate(tree: &View, spine: u32, vertex: u32) -> (u32, Option<u32>) {
-    let (own, mut position) = tree.spine_of(vertex);
-    let (mut at, mut branch) = (own.number(), None);
+    let (vertex_spine, mut position) = tree.spine_of(vertex);
+    let (mut at, mut branch) = (vertex_spine.number(), None);
     while at != spine {
         branch = Some(at);
         (at, position) = tree.spine(at).parent().expect("the vertex is in the component");

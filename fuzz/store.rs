@@ -27,8 +27,8 @@ fn reseal(file: &mut [u8]) {
     let (length, checksum) = (file.len() as u64 - 64, checksum(file));
     file[40..48].copy_from_slice(&length.to_le_bytes());
     file[48..56].copy_from_slice(&checksum.to_le_bytes());
-    let own = XxHash3_64::oneshot(&file[..56]);
-    file[56..64].copy_from_slice(&own.to_le_bytes());
+    let header_checksum = XxHash3_64::oneshot(&file[..56]);
+    file[56..64].copy_from_slice(&header_checksum.to_le_bytes());
 }
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {

@@ -14,7 +14,8 @@ fn main() -> Result<(), Box<dyn Error>> {
         ends.chunks(2).flat_map(|two| [[two[0], two[1]], [two[1], two[0]]]).collect();
     arcs.sort_unstable();
     let count = arcs.last().map_or(0, |last| last[0] + 1);
-    let starts: Vec<_> = (0..=count).map(|own| arcs.partition_point(|arc| arc[0] < own)).collect();
+    let starts: Vec<_> =
+        (0..=count).map(|node| arcs.partition_point(|arc| arc[0] < node)).collect();
     let targets: Vec<_> = arcs.iter().map(|arc| arc[1]).collect();
     let (mut distances, mut queue) = (vec![u32::MAX; count as usize], Vec::new());
     let started = Instant::now();

@@ -19,11 +19,11 @@ graph = networkx.read_edgelist(sys.argv[1], nodetype=int)
 def look(vertex, left):
     parents = networkx.predecessor(graph, vertex)
     steps, sides = {vertex: set()}, {step: set() for step in graph[vertex]}
-    for own in list(parents)[1:]:
-        first = parents[own] == [vertex]
-        steps[own] = {own} if first else set().union(*(steps[up] for up in parents[own]))
-        for step in steps[own] if own in left else ():
-            sides[step].add(own)
+    for node in list(parents)[1:]:
+        first = parents[node] == [vertex]
+        steps[node] = {node} if first else set().union(*(steps[up] for up in parents[node]))
+        for step in steps[node] if node in left else ():
+            sides[step].add(node)
     return parents, steps, sides
 
 def median(vertex, left):
@@ -32,7 +32,7 @@ def median(vertex, left):
         heavy = max(sides, key=lambda step: len(sides[step]))
         if 2 * len(sides[heavy]) <= len(left):
             return vertex, sides
-        below = {own: int(own in left) for own in parents}
+        below = {node: int(node in left) for node in parents}
         for vertex in reversed(parents):
             if 2 * below[vertex] > len(left):
                 break
@@ -71,7 +71,7 @@ def cycles(bench: Bench) -> None:
     times: dict[str, list[float]] = {}
     for _ in range(bench.turns):
         times.setdefault("A plain breadth-first search", []).append(float(output(plain, edges)))
-        own = output(
+        printed = output(
             bench.kspine,
             "bench",
             "-q",
@@ -81,15 +81,15 @@ def cycles(bench: Bench) -> None:
             "centroid,weighted,bayes",
             *flags,
         )
-        for row in json.loads(own):
+        for row in json.loads(printed):
             name = f"`{row['strategy']}`, d = {row['distance']}"
             times.setdefault(name, []).append(1 / row["searches_per_second"])
         peer = float(output(python, "-c", NETWORKX, edges).split()[0])
         times.setdefault("`centroid`'s method on NetworkX", []).append(peer)
     unit = min(next(iter(times.values())))
     rows = [
-        [name, f"{1000 * min(own):,.2f} ms", f"{min(own) / unit:,.1f}"]
-        for name, own in times.items()
+        [name, f"{1000 * min(seconds):,.2f} ms", f"{min(seconds) / unit:,.1f}"]
+        for name, seconds in times.items()
     ]
     show(["One search", "Time", "Breadth-first searches"], rows)
 

@@ -155,12 +155,12 @@ def rates(bench: Bench) -> None:
         for bad, good in RATES:
             peer = pool.submit(outcomes, python, "-c", BAYESECT, SHORT_PATH, SEARCHES, bad, good)
             fitting = {"flaky": True, "learn": bad + good == 1, "one-sided": good == 0}
-            own = [
+            kspine_cells = [
                 cell(list(pool.map(partial(search, rate, bad, good), range(SEARCHES))))
                 if fits
                 else ""
                 for rate, fits in fitting.items()
             ]
-            rows.append([f"{bad:.0%}", f"{good:.0%}", *own, cell(peer.result())])
+            rows.append([f"{bad:.0%}", f"{good:.0%}", *kspine_cells, cell(peer.result())])
     tools = ["`flaky`", "`learn`", "`one-sided`", "git-bayesect"]
     show(["Fails when bad", "Fails when good", *tools], rows)

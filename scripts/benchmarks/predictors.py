@@ -37,7 +37,9 @@ def predictions(bench: Bench) -> None:
                 output(*command, table, past)
                 summary = json.loads((out / "summary.json").read_text())
                 means = {**summary["datasets"][0]["overall"], **means}
-            cells = [f"{means[own]['mean']:.2f}" if own in means else "" for own in names]
+            cells = [
+                f"{means[strategy]['mean']:.2f}" if strategy in means else "" for strategy in names
+            ]
             rows.append([name, question, *cells])
             runs[f"{name}, {question}"] = partial(measure, *command, "--history", past)
     show(["Data", "Question", *names], rows)

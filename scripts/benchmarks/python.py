@@ -66,7 +66,7 @@ def python(bench: Bench) -> None:
         seconds = json.loads(output(interpreter, "-c", MATRICES, graph, bench.turns))
         unit = min(seconds["Its text file"])
         rows = [
-            [name, f"{min(own):.2f} s", f"{max(own):.2f} s", f"{min(own) / unit:.2f}"]
-            for name, own in seconds.items()
+            [name, f"{min(times):.2f} s", f"{max(times):.2f} s", f"{min(times) / unit:.2f}"]
+            for name, times in seconds.items()
         ]
         show([f"In {order} order", "Time", "Slowest turn", "Ratio"], rows)

@@ -112,7 +112,8 @@ def attempt(command: Callable[[Case, str], list[Word]], missed: float, case: Cas
 
 
 def cell(found: list[Outcome]) -> str:
-    tests, right = statistics.mean(own[0] for own in found), sum(own[1] for own in found)
+    tests = statistics.mean(count for count, _ in found)
+    right = sum(is_right for _, is_right in found)
     return f"{tests:.2f}, {right} of {len(found)}"
 
 
@@ -159,7 +160,7 @@ def by_bayesect(bench: Bench, cases: list[Case]) -> list[str]:
     ).stdout
     found = [(int(tests), right == "1") for tests, right in map(str.split, printed.splitlines())]
     return [
-        cell([(own[0], own[1] and is_it) for own, is_it in zip(found, are_culprits)]),
+        cell([(tests, right and is_it) for (tests, right), is_it in zip(found, are_culprits)]),
         cell(found),
     ]
 
@@ -178,7 +179,7 @@ def missed(bench: Bench) -> None:
     }
     columns = {}
     for name, cases in projects(bench):
-        columns[name] = [tried(own, MISSED, cases) for own in tools.values()]
+        columns[name] = [tried(command, MISSED, cases) for command in tools.values()]
         columns[name] += by_bayesect(bench, cases)
     names = [*tools, "git-bayesect", "git-bayesect, if the culprit's merge counts"]
     show(
@@ -193,7 +194,7 @@ def by_measure(bench: Bench, step: float, wild: float, case: Case) -> tuple[int,
         folder, chance = Path(name), random.Random(case.culprit)
         script = case.write_test(folder, "")
         noise = (chance.gauss(0, 1) + 50 * (chance.random() < wild) for _ in range(9999))
-        (folder / "luck").write_text("".join(f"{own:.3f}\n" for own in noise))
+        (folder / "luck").write_text("".join(f"{value:.3f}\n" for value in noise))
         (folder / "test.sh").write_text(MEASURE.format(shlex.quote(name), step))
         output("git", "clone", "--quiet", "--bare", "--shared", case.clone, folder / "clone")
         ends = f"{case.good}..{case.bad}"
@@ -228,11 +229,11 @@ def history(bench: Bench) -> None:
         commits = int(case.git("rev-list", "--count", f"{case.good}..{case.bad}")[0])
         for head, flags in [("BISECT_HEAD", ["--no-checkout"]), ("HEAD", [])]:
             test = case.write_test(bench.work.absolute(), head)
-            own = by_kspine(bench, case, test, *flags)
-            found = json.loads(output(*in_clone(case, [*own, "--json"])))["target"]
+            command = by_kspine(bench, case, test, *flags)
+            found = json.loads(output(*in_clone(case, [*command, "--json"])))["target"]
             if found != case.bad_commits()[0]:
                 raise SystemExit(f"kspine named {found}")
-            tools = {"kspine": own, "`git bisect`": by_git(case, test, *flags)}
+            tools = {"kspine": command, "`git bisect`": by_git(case, test, *flags)}
             runs = {tool: partial(measure, *in_clone(case, words)) for tool, words in tools.items()}
             compare(" ".join([f"{name}, {commits:,} commits", *flags]), best_of(bench.turns, runs))
 
@@ -244,7 +245,9 @@ def jobs(bench: Bench) -> None:
         for case in cases[::40]:
             test = f"sleep {SLEEP}; " + case.write_test(bench.work.absolute(), "BISECT_HEAD")
             for count in seconds:
-                own = by_kspine(bench, case, test, "--no-checkout", "--jobs", count)
-                seconds[count] += measure(*in_clone(case, own)).seconds / len(cases[::40])
-        rows = [[f"{n}", f"{own:.1f} s", f"{own / seconds[1]:.2f}"] for n, own in seconds.items()]
+                command = by_kspine(bench, case, test, "--no-checkout", "--jobs", count)
+                seconds[count] += measure(*in_clone(case, command)).seconds / len(cases[::40])
+        rows = [
+            [f"{n}", f"{mean:.1f} s", f"{mean / seconds[1]:.2f}"] for n, mean in seconds.items()
+        ]
         show([f"Jobs on {name}", "Mean time", "Ratio"], rows)

@@ -34,13 +34,13 @@ def search(bench: Bench) -> None:
         turns = []
         for _ in range(bench.turns):
             python = json.loads(output(sys.executable, SCRIPTS / "spine_baseline.py", *files))
-            own = rates(bench, store, d)
+            kspine_rates = rates(bench, store, d)
             turns.append(
                 (
                     python["searches_per_second"],
-                    own["spine", 1],
-                    own["spine", 2],
-                    own["weighted", 1],
+                    kspine_rates["spine", 1],
+                    kspine_rates["spine", 2],
+                    kspine_rates["weighted", 1],
                 )
             )
         best = [max(column) for column in zip(*turns)]

@@ -38,10 +38,15 @@ def roads(bench: Bench) -> None:
     contenders["SciPy"] = partial(measure, python, "-c", SCIPY, graph)
     contenders["igraph"] = partial(measure, python, "-c", IGRAPH, without_header(graph))
     costs = best_of(bench.turns, contenders)
-    own = costs["kspine"]
-    same = sum((own.stages or {})[stage] for stage in ("parse", "sort", "dfs"))
+    kspine_cost = costs["kspine"]
+    same = sum((kspine_cost.stages or {})[stage] for stage in ("parse", "sort", "dfs"))
     rows = [
-        [name, *cost.cells(), f"{cost.seconds / same:.2f}", f"{cost.seconds / own.seconds:.2f}"]
+        [
+            name,
+            *cost.cells(),
+            f"{cost.seconds / same:.2f}",
+            f"{cost.seconds / kspine_cost.seconds:.2f}",
+        ]
         for name, cost in costs.items()
     ]
     show(["Tool", *COST, "Over kspine's parse, sort and DFS", "Over its whole run"], rows)
@@ -80,8 +85,8 @@ def continent(bench: Bench) -> None:
     costs = best_of(bench.turns, {f"{size:,}": partial(turn, size) for size in sizes})
     each = [cost.seconds / size for size, cost in zip(sizes, costs.values())]
     rows = [
-        [name, *cost.cells(), f"{256 + (64 * size >> 20):,} MiB", f"{own / each[0]:.2f}"]
-        for (name, cost), size, own in zip(costs.items(), sizes, each)
+        [name, *cost.cells(), f"{256 + (64 * size >> 20):,} MiB", f"{per_vertex / each[0]:.2f}"]
+        for (name, cost), size, per_vertex in zip(costs.items(), sizes, each)
     ]
     show(["Vertices", *COST, "Allowed", "Time a vertex"], rows)
     show_stages(costs)
