@@ -214,7 +214,8 @@ impl Bisection {
             // Nobody is expected to edit the default journal inside the git folder, so the error
             // offers a restart.
             Error::Input { .. }
-                if self.journal.is_none() && !error.to_string().contains(RESTART) =>
+                if self.journal.is_none()
+                    && error.settings().iter().all(|named| named.key != "restart") =>
             {
                 error.and(&format!(". To drop the answers, give {RESTART}"))
             }

@@ -42,9 +42,9 @@ impl Branches<'_> {
 
     /// Keeps the search on the leading branch. The *leader* is the lowest vertex that has said yes
     /// and probably was right, and its branch is all that is above or below it. `best` is the best
-    /// question anywhere, with its entropy. It is replaced by a question on the leading branch, but
-    /// only if another branch has a yes that a single target probably does not explain. Two
-    /// branches that have merely inherited one fault are no sign of several targets.
+    /// question anywhere, with its entropy. It is replaced by a question on the leading branch if
+    /// another branch has said yes too. But the two branches may merely have inherited one fault.
+    /// While that is probable, `best` stands unless it has been asked before.
     ///
     /// Asking the leader again tells the two branches apart as well as asking the other branch
     /// does. But if both branches have a target, only asking the leader brings the search nearer
@@ -60,7 +60,9 @@ impl Branches<'_> {
         let Some(leader) = yeses.iter().copied().find(holds_most) else { return best };
         let (is_below, is_above) = (dag.below([leader]), dag.above(leader));
         let is_on_branch = |place: usize| is_below[place] || is_above[place];
-        let is_explained = |yes: &usize| is_on_branch(*yes) || holds_most(yes);
+        // Going back and forth between two branches takes repeated questions, so new ones are safe.
+        let is_new = !self.prices.tested.contains(&best.0);
+        let is_explained = |yes: &usize| is_on_branch(*yes) || (is_new && holds_most(yes));
         if dag.place(best.0).is_some_and(is_on_branch) || yeses.iter().all(is_explained) {
             return best;
         }
