@@ -24,7 +24,7 @@ impl Progress for Stopwatch {
 }
 
 fn generate(arguments: &str) -> Vec<u8> {
-    let mut command = std::process::Command::new(env!("CARGO_BIN_EXE_kspine"));
+    let mut command = std::process::Command::new(env!("CARGO_BIN_EXE_kspine-for-benches"));
     command.arg("generate").args(arguments.split(' ')).output().unwrap().stdout
 }
 

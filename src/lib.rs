@@ -28,6 +28,20 @@
 //!
 //! The library neither prints nor exits: it returns an [`Error`], and reports to a [`Progress`].
 //!
+//! # Features
+//!
+//! All the features are on by default. A program that only builds trees, searches them and counts
+//! queries can give `default-features = false`, and then builds less than half of the packages. A
+//! file that needs a missing feature is refused, with the feature's name.
+//!
+//! | Feature | What it adds |
+//! |---|---|
+//! | `archives` | Files in gzip, bzip2, xz, zstd, zip and tar, and SciPy's `.npz` |
+//! | `parquet` | Parquet files |
+//! | `xlsx` | Excel workbooks. It turns on `archives` |
+//! | `report` | [`Report`], [`Sweep`] and [`Picture`] |
+//! | `cli` | The `kspine` command. It turns on `report` and `archives` |
+//!
 //! # If your program uses rkyv
 //!
 //! kspine turns on rkyv's feature `pointer_width_64`, since a store's tables may be larger than
@@ -48,6 +62,11 @@
 //! program shortens one of its files while it is open, the process gets the signal `SIGBUS`.
 
 #![deny(missing_docs, unsafe_code)]
+// The modules that are always built also have items for those that a feature adds.
+#![cfg_attr(
+    not(all(feature = "cli", feature = "parquet", feature = "xlsx")),
+    allow(dead_code, unused_imports, unused_variables, rustdoc::broken_intra_doc_links)
+)]
 
 // In the order of the pipeline. A module uses only those above it, which a test checks.
 mod base;
@@ -72,24 +91,31 @@ mod session;
 
 mod eval;
 
+#[cfg(feature = "cli")]
 mod bisect;
 
+#[cfg(feature = "report")]
 mod generate;
 
+#[cfg(feature = "report")]
 mod report;
 
+#[cfg(feature = "report")]
 mod picture;
 
+#[cfg(feature = "report")]
 mod sweep;
 
 mod for_python;
 
+#[cfg(feature = "cli")]
 mod cli;
 
 pub use base::error::{Error, Result};
 pub use base::mention::{Mention, SettingValue};
 pub use base::progress::{Progress, Stage};
 /// The entry point of the `kspine` command, and no part of the library's interface.
+#[cfg(feature = "cli")]
 #[doc(hidden)]
 pub use cli::main as __main;
 pub use eval::{Experiment, Row, Samples, Table};
@@ -100,11 +126,14 @@ pub use for_python::{
 };
 pub use graph::Vertices;
 pub use input::{Format, ReadOptions};
+#[cfg(feature = "report")]
 pub use picture::Picture;
+#[cfg(feature = "report")]
 pub use report::Report;
 pub use search::{
     Answer, CustomStrategy, ErrorRate, Oracle, Profile, Question, Search, Setup, Stop, Strategy,
 };
 pub use session::{OracleCommand, Session};
 pub use store::{Builder, Info, Names, Spanning, Spine, Tree, View, parse_size};
+#[cfg(feature = "report")]
 pub use sweep::Sweep;

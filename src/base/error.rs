@@ -148,6 +148,14 @@ impl Error {
         Self::Input { file: file.to_owned(), line, message: message.into() }
     }
 
+    /// The refusal of a file that only a build with one of the crate's features can read or write.
+    /// `kind` is what the file is, such as `a workbook`.
+    #[cfg(not(all(feature = "archives", feature = "parquet", feature = "xlsx")))]
+    pub(crate) fn needs_feature(file: &str, kind: &str, feature: &str) -> Self {
+        let message = format!("it is {kind}, and kspine was built without its feature `{feature}`");
+        Self::input(file, None, message)
+    }
+
     /// Adds to the message, if the error is about an input.
     pub(crate) fn and(mut self, more: &str) -> Self {
         if let Self::Input { message, .. } = &mut self {

@@ -1,15 +1,14 @@
 //! Opens one file: removes its compression, and tells text, typed tables, sparse matrices and
 //! archives apart by their magic bytes and by the names of a zip's members.
 
+use std::borrow::Cow;
 use std::fs::File;
 use std::path::Path;
 use std::sync::Arc;
 
-use zip::ZipArchive;
-
-use super::bytes::{Archive, Binary, Content, Opened, Slice, Text, decompress, open_zip};
+use super::bytes::{Archive, Binary, Content, Opened, Slice, Text, decompress};
 use super::options::ReadOptions;
-use super::sheets::{Npy, Parquet, Spool, TypedTable, read_xlsx, spell_out};
+use super::sheets::{Npy, Spool, TypedTable, spell_out};
 use crate::base::error::{Context, Error, Result};
 
 pub enum Item<'a> {
@@ -33,30 +32,46 @@ impl<'a> Item<'a> {
         let item = match decompress(opened, name, scratch, &mut layers)? {
             Content::Other(stream) => Self::Text(Text::new(stream, name, options)?),
             Content::Tar(stream) => Self::Archive(Archive::Tar(stream)),
-            Content::Binary(Binary::Parquet, file) => {
-                Self::Typed(Parquet::open(file).map_err(|fault| fault.at(name, None))?)
+            #[cfg(not(feature = "parquet"))]
+            Content::Binary(Binary::Parquet, _) => {
+                return Err(Error::needs_feature(name, "Parquet", "parquet"));
             }
+            #[cfg(feature = "parquet")]
+            Content::Binary(Binary::Parquet, file) => Self::Typed(
+                super::sheets::Parquet::open(file).map_err(|fault| fault.at(name, None))?,
+            ),
             Content::Binary(Binary::Npy, file) => {
                 Self::Typed(Arc::new(Npy::open(file).map_err(|fault| fault.at(name, None))?))
             }
-            Content::Binary(Binary::Zip, file) => {
-                let zip = open_zip(file.clone(), name)?;
-                let has = |member| zip.index_for_name(member).is_some();
-                if has("xl/workbook.xml") || (has("workbook.xml") && has("[Content_Types].xml")) {
-                    Self::Text(read_xlsx(zip, file, name, options, scratch)?)
-                } else if has("[Content_Types].xml") || has("content.xml") {
-                    let message =
-                        "it is a spreadsheet or a document; save the table as xlsx or CSV";
-                    return Err(Error::input(name, None, message));
-                } else if let Some(prefix) = matrix_prefix(&zip, name, options)? {
-                    Self::Matrix(file, prefix)
-                } else {
-                    Self::Archive(Archive::Zip(file))
-                }
-            }
+            #[cfg(feature = "archives")]
+            Content::Binary(Binary::Zip, file) => Self::of_zip(file, name, options, scratch)?,
+            #[cfg(not(feature = "archives"))]
+            Content::Binary(Binary::Zip, file) => Self::Archive(Archive::Zip(file)),
         };
         layers.reverse();
         Ok((item, layers))
+    }
+
+    /// A zip is a workbook, a sparse matrix or an archive.
+    #[cfg(feature = "archives")]
+    fn of_zip(file: Slice, name: &str, options: &ReadOptions, scratch: &Path) -> Result<Self> {
+        let zip = super::bytes::open_zip(file.clone(), name)?;
+        let has = |member| zip.index_for_name(member).is_some();
+        if has("xl/workbook.xml") || (has("workbook.xml") && has("[Content_Types].xml")) {
+            #[cfg(feature = "xlsx")]
+            return super::sheets::read_xlsx(zip, file, name, options, scratch).map(Self::Text);
+            #[cfg(not(feature = "xlsx"))]
+            return Err(Error::needs_feature(name, "a workbook", "xlsx"));
+        } else if has("[Content_Types].xml") || has("content.xml") {
+            let message = "it is a spreadsheet or a document; save the table as xlsx or CSV";
+            return Err(Error::input(name, None, message));
+        }
+        let members: Vec<_> =
+            (0..zip.len()).filter_map(|index| zip.name_for_index(index)?.ok()).collect();
+        Ok(match matrix_prefix(&members, name, options)? {
+            Some(prefix) => Self::Matrix(file, prefix),
+            None => Self::Archive(Archive::Zip(file)),
+        })
     }
 }
 
@@ -74,12 +89,10 @@ fn bare(prefix: &str) -> &str {
 /// `save_npz` writes an empty prefix. If there are several prefixes, the user names one with
 /// `--member`, or else the prefix that contains `adj` or `edge` is taken.
 fn matrix_prefix(
-    zip: &ZipArchive<Slice>,
+    members: &[Cow<'_, str>],
     name: &str,
     options: &ReadOptions,
 ) -> Result<Option<String>> {
-    let members: Vec<_> =
-        (0..zip.len()).filter_map(|index| zip.name_for_index(index)?.ok()).collect();
     let mut prefixes: Vec<_> =
         members.iter().filter_map(|member| member.strip_suffix("indptr.npy")).collect();
     let has = |name: &str| members.iter().any(|member| member == name);

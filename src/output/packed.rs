@@ -11,7 +11,9 @@ use crate::input::starts_with;
 /// An output file, possibly compressed. It appears at its path only when `finish` is called.
 pub enum Packed {
     Plain(OutputFile),
+    #[cfg(feature = "archives")]
     Gzip(flate2::write::GzEncoder<OutputFile>),
+    #[cfg(feature = "archives")]
     Zstd(zstd::Encoder<'static, OutputFile>),
 }
 
@@ -28,13 +30,20 @@ impl Packed {
             signatures.iter().any(|start| starts_with(path, start.as_ref()))
         })?;
         Ok(match extension {
+            #[cfg(feature = "archives")]
             Some("gz") => {
                 Self::Gzip(flate2::write::GzEncoder::new(file, flate2::Compression::fast()))
             }
+            #[cfg(feature = "archives")]
             Some("zst") => {
                 let mut encoder = zstd::Encoder::new(file, 1).doing("write", path)?;
                 encoder.include_checksum(true).doing("write", path)?;
                 Self::Zstd(encoder)
+            }
+            #[cfg(not(feature = "archives"))]
+            Some("gz" | "zst") => {
+                let name = path.display().to_string();
+                return Err(Error::needs_feature(&name, "to be compressed", "archives"));
             }
             _ => Self::Plain(file),
         })
@@ -43,7 +52,9 @@ impl Packed {
     pub fn finish(self, path: &Path) -> Result<()> {
         let file = match self {
             Self::Plain(file) => Ok(file),
+            #[cfg(feature = "archives")]
             Self::Gzip(encoder) => encoder.finish(),
+            #[cfg(feature = "archives")]
             Self::Zstd(encoder) => encoder.finish(),
         };
         file.doing("write", path)?.finish()
@@ -52,7 +63,9 @@ impl Packed {
     pub fn writer(&mut self) -> &mut (dyn Write + Send) {
         match self {
             Self::Plain(file) => file,
+            #[cfg(feature = "archives")]
             Self::Gzip(encoder) => encoder,
+            #[cfg(feature = "archives")]
             Self::Zstd(encoder) => encoder,
         }
     }

@@ -5,6 +5,8 @@ use std::os::unix::process::ExitStatusExt;
 use std::process::{Command, ExitStatus, Stdio};
 use std::time::Duration;
 
+use rustix::process::Signal;
+
 use super::jobs::QueryJob;
 use super::process::{self, MAX_OUTPUT};
 use crate::base::error::{Error, Result};
@@ -150,5 +152,5 @@ impl Script {
 /// exit status of 128 plus the signal's number.
 fn is_crash(status: ExitStatus) -> bool {
     let signal = status.signal().or(status.code().map(|code| code - 128));
-    signal.is_some_and(|signal| (1..=64).contains(&signal) && signal != signal_hook::consts::SIGINT)
+    signal.is_some_and(|signal| (1..=64).contains(&signal) && signal != Signal::INT.as_raw())
 }

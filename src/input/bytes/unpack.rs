@@ -1,21 +1,19 @@
 //! Removes gzip, bzip2, xz and zstd compression from a stream. Each layer is recognised by its
 //! magic bytes.
 
-use std::io::{self, BufRead, BufReader, Cursor, Read};
+use std::io::{self, Cursor, Read};
 use std::path::Path;
 
+#[cfg(feature = "archives")]
+use super::decoders::{decoder, is_tar};
 use super::slice::{Slice, read_error};
 use crate::base::error::{Error, Result};
 
 pub type Stream<'a> = Box<dyn Read + Send + 'a>;
-type Buffered<'a> = BufReader<Stream<'a>>;
 
 /// The limit on nested layers of compression, and on nested archives. Without it, a file that
 /// unpacks to itself would be read for ever.
 pub const MAX_NESTING: usize = 4;
-/// The xz decoder's memory limit, which is five times the dictionary of `xz -9`. Without it, a
-/// damaged header could demand any amount.
-const MAX_XZ_KIB: u32 = 320 << 10;
 
 /// The bytes of a file.
 pub enum Opened<'a> {
@@ -59,16 +57,6 @@ pub fn peek(mut stream: Stream<'_>, length: u64) -> io::Result<(Vec<u8>, Stream<
     Ok((start.clone(), Box::new(Cursor::new(start).chain(stream))))
 }
 
-/// The old tar format has no magic number, but every tar header has a checksum.
-fn is_tar(start: &[u8]) -> bool {
-    start.len() == 512 && start.contains(&0) && {
-        let mut header = tar::Header::from_byte_slice(start).clone();
-        let stated = header.cksum().ok();
-        header.set_cksum();
-        stated.is_some() && stated == header.cksum().ok()
-    }
-}
-
 /// Removes every layer of compression, and adds their names to `layers`. A binary file that comes
 /// as a stream is copied to `scratch`.
 pub fn decompress<'a>(
@@ -87,78 +75,28 @@ pub fn decompress<'a>(
             let copy = || Slice::scratch(scratch)?.followed_by(whole, name, scratch);
             return Ok(Content::Binary(kind, file.filter(|_| depth == 0).map_or_else(copy, Ok)?));
         }
-        let buffered = |stream| BufReader::with_capacity(1 << 17, stream);
-        let (layer, inner): (&str, Stream<'a>) = match start[..] {
-            [0x1f, 0x8b, ..] => {
-                use flate2::bufread::GzDecoder;
-                (
-                    "gzip",
-                    Concatenated::boxed(buffered(whole), GzDecoder::new, GzDecoder::into_inner),
-                )
-            }
-            [b'B', b'Z', b'h', b'1'..=b'9', 0x31 | 0x17, 0x41 | 0x72, 0x59 | 0x45, ..] => {
-                use bzip2::bufread::BzDecoder;
-                (
-                    "bzip2",
-                    Concatenated::boxed(buffered(whole), BzDecoder::new, BzDecoder::into_inner),
-                )
-            }
-            [0xfd, b'7', b'z', b'X', b'Z', 0, ..] => {
-                let reader = lzma_rust2::XzReader::new_mem_limit(buffered(whole), true, MAX_XZ_KIB);
-                ("xz", Box::new(reader))
-            }
+        let layer = match start[..] {
+            [0x1f, 0x8b, ..] => "gzip",
+            [b'B', b'Z', b'h', b'1'..=b'9', 0x31 | 0x17, 0x41 | 0x72, 0x59 | 0x45, ..] => "bzip2",
+            [0xfd, b'7', b'z', b'X', b'Z', 0, ..] => "xz",
             // The second magic number is a skippable frame's, which `pzstd` puts first.
-            [0x28, 0xb5, 0x2f, 0xfd, ..] | [0x50..=0x5f, 0x2a, 0x4d, 0x18, ..] => {
-                ("zstd", zstd(buffered(whole)).map_err(|error| read_error(name, error))?)
-            }
+            [0x28, 0xb5, 0x2f, 0xfd, ..] | [0x50..=0x5f, 0x2a, 0x4d, 0x18, ..] => "zstd",
             _ if is_tar(&start) => return Ok(Content::Tar(whole)),
             _ => return Ok(Content::Other(whole)),
         };
         layers.push(layer.to_owned());
-        stream = inner;
+        stream = decoder(layer, whole, name)?;
     }
     Err(Error::input(name, None, format!("it is compressed more than {MAX_NESTING} times over")))
 }
 
-fn zstd(source: Buffered<'_>) -> io::Result<Stream<'_>> {
-    let mut decoder = zstd::Decoder::with_buffer(source)?;
-    decoder.window_log_max(31)?;
-    Ok(Box::new(decoder))
+#[cfg(not(feature = "archives"))]
+fn decoder<'a>(layer: &str, _: Stream<'a>, name: &str) -> Result<Stream<'a>> {
+    Err(Error::needs_feature(name, &format!("compressed with {layer}"), "archives"))
 }
 
-/// Decodes compressed streams that follow one another, as `cat`, `bgzip` and `pbzip2` write them.
-/// It skips the zeros with which `tar` pads them, which the crates' multi-member decoders reject.
-struct Concatenated<'a, D> {
-    decoder: Option<D>,
-    open: fn(Buffered<'a>) -> D,
-    close: fn(D) -> Buffered<'a>,
-}
-
-impl<'a, D: Read + Send + 'a> Concatenated<'a, D> {
-    fn boxed(
-        source: Buffered<'a>,
-        open: fn(Buffered<'a>) -> D,
-        close: fn(D) -> Buffered<'a>,
-    ) -> Stream<'a> {
-        Box::new(Self { decoder: Some(open(source)), open, close })
-    }
-}
-
-impl<D: Read> Read for Concatenated<'_, D> {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        while let Some(decoder) = &mut self.decoder {
-            let read = decoder.read(buffer)?;
-            if read > 0 || buffer.is_empty() {
-                return Ok(read);
-            }
-            let Some(mut source) = self.decoder.take().map(self.close) else { break };
-            while source.fill_buf()?.first() == Some(&0) {
-                source.consume(1);
-            }
-            if !source.fill_buf()?.is_empty() {
-                self.decoder = Some((self.open)(source));
-            }
-        }
-        Ok(0)
-    }
+/// A tar archive is only refused in this build, so its usual magic bytes will do.
+#[cfg(not(feature = "archives"))]
+fn is_tar(start: &[u8]) -> bool {
+    start.get(257..262) == Some(b"ustar") && start.contains(&0)
 }

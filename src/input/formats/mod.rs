@@ -26,6 +26,7 @@ mod pajek;
 mod path_style;
 mod paths;
 mod readers;
+#[cfg(feature = "archives")]
 mod scipy;
 mod swc;
 mod taxonomy;

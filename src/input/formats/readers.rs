@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use super::catalog::{LAYOUT_OPTIONS, Lengths};
 use super::detect::detect;
+#[cfg(feature = "archives")]
 use super::scipy;
 use super::typed_edges::{self, OpenPart};
 use crate::base::error::{Error, Result};
@@ -62,6 +63,9 @@ pub fn read_item(
             let open = |_| Ok(Some((name.to_owned(), Arc::clone(&table))));
             read_typed((name, table.format()), 1, &open, context)
         }
+        #[cfg(not(feature = "archives"))]
+        Item::Matrix(..) => Err(Error::needs_feature(name, "a SciPy matrix", "archives")),
+        #[cfg(feature = "archives")]
         Item::Matrix(file, prefix) => {
             read_as((name, Format::Npz), false, context, |keys, context| {
                 scipy::read(file, &prefix, keys, context).map_err(|fault| fault.at(name, None))
