@@ -73,7 +73,10 @@ fn the_ends_are_tested_only_if_the_answers_leave_them_in_doubt() {
     let repository = Repository::new(history);
     for (culprit, end) in [(12, None), (22, Some(22)), (5, Some(4))] {
         repository.finds(culprit, "kspine bisect c21..main --test ../check");
-        assert_eq!(repository.tested().into_iter().find(|own| [4, 21, 22].contains(own)), end);
+        assert_eq!(
+            repository.tested().into_iter().find(|commit| [4, 21, 22].contains(commit)),
+            end
+        );
     }
     for flags in ["", "--jobs 3", "--error-rate 0.05", "--error-rate flaky"] {
         let bisect = format!("cd app; kspine bisect c21..main --test ../check {flags}");
@@ -134,7 +137,7 @@ fn a_right_hunch_saves_tests_and_a_wrong_one_costs_few() {
         "--prior ../scores.csv",
     ] {
         let [right, wrong] =
-            [101, 200].map(|own| repository.finds(own, &format!("{BISECT} {hunch}")).0);
+            [101, 200].map(|culprit| repository.finds(culprit, &format!("{BISECT} {hunch}")).0);
         assert!(right <= 5 && wrong <= 14, "{hunch}: {right} and {wrong}");
     }
     let from_inside =
@@ -153,8 +156,9 @@ fn a_right_hunch_saves_tests_and_a_wrong_one_costs_few() {
 
 #[test]
 fn a_large_commit_is_tested_early() {
-    let large =
-        |commit| (0..if commit == 9 { 3000 } else { 0 }).map(|own| format!("many/{own}")).collect();
+    let large = |commit| {
+        (0..if commit == 9 { 3000 } else { 0 }).map(|file| format!("many/{file}")).collect()
+    };
     let repository = Repository::with(History::line(65), large);
     let test = "git show BISECT_HEAD:n >> ../tested; ! grep -qx $(git show BISECT_HEAD:n) ../bad";
     assert!(
@@ -168,11 +172,12 @@ fn skips_that_hide_the_culprit_list_the_candidates_and_exit_2() {
     let broken = "'[ $(cat n) -lt 60 ] || [ $(cat n) -gt 140 ] || { cat n >> ../tested; exit 125; }; ../check'";
     assert!(repository.finds(170, &format!("kspine bisect c0.. --test {broken}")).0 <= 16);
     repository.finds(20, &format!("{BISECT} --skip c21..c150 --skip c10"));
-    assert!(repository.tested().iter().all(|own| !(22..=150).contains(own) && *own != 10));
+    assert!(repository.tested().iter().all(|commit| !(22..=150).contains(commit) && *commit != 10));
     let output = repository.blame(21).run(&format!("cd app; {BISECT} --skip c19..c22"));
     assert_eq!(output.status.code(), Some(2));
-    let listed: Vec<_> =
-        (0..30).filter(|own| text(&output.stdout).contains(&format!("Change {own}\n"))).collect();
+    let listed: Vec<_> = (0..30)
+        .filter(|commit| text(&output.stdout).contains(&format!("Change {commit}\n")))
+        .collect();
     assert_eq!(listed, [20, 21, 22, 23]);
     let found = repository.ok_json(&format!("cd app; {BISECT} --skip c21 --json || [ $? = 2 ]"));
     assert!(found["target"].is_null() && found["candidates"].as_array().unwrap().len() == 2);

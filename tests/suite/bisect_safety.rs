@@ -105,7 +105,7 @@ fn scratch_work_trees_are_removed_after_any_signal() {
         signal(&child, ending);
         child.wait().unwrap();
         assert_eq!(
-            repository.list("").iter().any(|own| own.contains("-kspine-")),
+            repository.list("").iter().any(|name| name.contains("-kspine-")),
             ending == Signal::KILL
         );
         repository.finds(21, &format!("rm ../hold; {HELD}"));

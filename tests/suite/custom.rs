@@ -85,12 +85,12 @@ fn the_view_agrees_with_the_plain_tree() {
         let number = |vertex: u32| view.id(vertex).parse::<usize>().unwrap();
         assert_eq!(view.vertex_count() as usize, plain.len());
         for vertex in 0..view.vertex_count() {
-            let (own, from) = (number(vertex), plain.from(number(vertex)));
-            assert_eq!(view.parent(vertex).map(number), plain.parents[own]);
+            let (id, from) = (number(vertex), plain.from(number(vertex)));
+            assert_eq!(view.parent(vertex).map(number), plain.parents[id]);
             assert_eq!(view.depth(vertex) as usize, from[0].0);
             assert_eq!(
                 view.neighbours(vertex).map(number).collect::<BTreeSet<_>>(),
-                plain.neighbours[own].iter().copied().collect()
+                plain.neighbours[id].iter().copied().collect()
             );
             let below: u32 = view.children(vertex).map(|child| view.subtree_size(child)).sum();
             assert_eq!(view.subtree_size(vertex), below + 1);
@@ -122,9 +122,10 @@ fn the_view_agrees_with_the_plain_tree() {
 #[test]
 fn they_get_the_same_pairs_and_rows_under_their_own_names() {
     let tree = Plain::random(2000, &mut Random::new(12)).tree();
-    let own = Experiment::new().custom(&TWICE).custom(&HALVING).custom(&example::Algorithm1);
-    let drawn = own.clone().distances([0, 3, 9]).samples(Samples::Count(3000));
-    let given = own.pairs(&tree, (0..1500).map(|i| (i.to_string(), (i + 7).to_string()))).unwrap();
+    let experiment = Experiment::new().custom(&TWICE).custom(&HALVING).custom(&example::Algorithm1);
+    let drawn = experiment.clone().distances([0, 3, 9]).samples(Samples::Count(3000));
+    let given =
+        experiment.pairs(&tree, (0..1500).map(|i| (i.to_string(), (i + 7).to_string()))).unwrap();
     let priced = Setup::new(&tree).costs([("5", 9.0), ("77", 0.5)]).unwrap();
     let built_in = [Strategy::Centroid, Strategy::SpineTopdown];
     // With `weighted`, the pairs are searched in another order.
@@ -136,8 +137,9 @@ fn they_get_the_same_pairs_and_rows_under_their_own_names() {
                 .run(&tree)
                 .unwrap();
             let of = |name: &str| {
-                let own = rows.iter().filter(|row| row.name() == name);
-                own.map(|row| (row.distance, row.samples, row.mean, row.max, row.mean_cost))
+                let named = rows.iter().filter(|row| row.name() == name);
+                named
+                    .map(|row| (row.distance, row.samples, row.mean, row.max, row.mean_cost))
                     .collect::<Vec<_>>()
             };
             assert!(of("halving").len() >= 3);
@@ -241,15 +243,17 @@ fn a_name_that_would_confuse_the_results_and_an_oracle_beyond_it_are_refused() {
 #[test]
 fn one_search_follows_a_strategy_of_ones_own_and_ends_if_that_fails() {
     let tree = path();
-    let own = |strategy| Setup::new(&tree).custom(strategy).search(Some("3")).unwrap();
+    let custom_search = |strategy| Setup::new(&tree).custom(strategy).search(Some("3")).unwrap();
     for (strategy, built_in) in [(&TWICE, Strategy::Trace), (&HALVING, Strategy::Centroid)] {
-        let [ours, theirs] = [own(strategy), Search::with_strategy(&tree, "3", built_in).unwrap()]
-            .map(|mut search| {
-                while let Some(vertex) = search.next_query() {
-                    search.answer(tree.toward(vertex, "9").unwrap()).unwrap();
-                }
-                (search.outcome().unwrap(), Vec::from_iter(search.history()))
-            });
+        let [ours, theirs] =
+            [custom_search(strategy), Search::with_strategy(&tree, "3", built_in).unwrap()].map(
+                |mut search| {
+                    while let Some(vertex) = search.next_query() {
+                        search.answer(tree.toward(vertex, "9").unwrap()).unwrap();
+                    }
+                    (search.outcome().unwrap(), Vec::from_iter(search.history()))
+                },
+            );
         assert_eq!(ours, theirs);
     }
     let stuck = Named("stuck", |_, vertex, oracle| {

@@ -10,7 +10,8 @@ use crate::support::{Dir, assert_holds};
 
 pub fn tree(history: &History, root: usize) -> Tree {
     let edges = history.0.iter().enumerate();
-    let edges = edges.flat_map(|(commit, parents)| parents.iter().map(move |&own| (commit, own)));
+    let edges =
+        edges.flat_map(|(commit, parents)| parents.iter().map(move |&parent| (commit, parent)));
     let (from, to): (Vec<_>, Vec<_>) = edges.unzip();
     let builder = Builder::new().threads(1).root(root.to_string());
     builder.read_edges(&from, &to, Vertices::Numbers).unwrap()
@@ -21,7 +22,7 @@ fn next(search: &Search<'_>) -> Option<usize> {
 }
 
 fn entropy(part: usize, whole: usize) -> f64 {
-    let shares = [part, whole - part].map(|own| own as f64 / whole as f64);
+    let shares = [part, whole - part].map(|count| count as f64 / whole as f64);
     shares.iter().filter(|&&share| share > 0.0).map(|share| -share * share.log2()).sum()
 }
 
@@ -79,8 +80,8 @@ fn skips_leave_just_those_that_nothing_tells_apart_and_wrong_answers_are_outvote
             asked.map(|commit| ancestors[commit].contains(&target)).collect()
         };
         let alike: BTreeSet<_> =
-            (0..commits).filter(|&own| answers(own) == answers(target)).collect();
-        let named = search.tied().into_iter().map(|own| own.0).chain(search.target());
+            (0..commits).filter(|&commit| answers(commit) == answers(target)).collect();
+        let named = search.tied().into_iter().map(|tied| tied.0).chain(search.target());
         let named: BTreeSet<usize> = named.map(|id| id.parse().unwrap()).collect();
         assert!(is_noisy || named == alike, "{named:?} {alike:?}");
         wrong += usize::from(!named.contains(&target));

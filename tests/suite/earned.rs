@@ -123,8 +123,8 @@ fn any_search_ends_on_what_its_answers_support_and_resumes_from_any_point() {
             // Some answer speaks for it against each other vertex, whatever the guesses were.
             let speaks = |other: usize| {
                 answers.iter().any(|&(id, answer)| {
-                    let truths =
-                        [found, other].map(|own| truth(&plain, question, id.parse().unwrap(), own));
+                    let truths = [found, other]
+                        .map(|candidate| truth(&plain, question, id.parse().unwrap(), candidate));
                     truths[0] == answer && truths[1] != answer
                 })
             };

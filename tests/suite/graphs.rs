@@ -48,19 +48,19 @@ impl Known {
     fn random(round: usize, longest: usize, random: &mut Random) -> Self {
         let count = if round % 20 == 19 { 150 } else { 2 + random.below(40) };
         let mut ends: Vec<_> =
-            (1..count).map(|own| (own, own - 1 - random.below(own.min(4)))).collect();
+            (1..count).map(|vertex| (vertex, vertex - 1 - random.below(vertex.min(4)))).collect();
         match round % 4 {
             0 => {
                 ends = (1..count)
-                    .flat_map(|own| {
+                    .flat_map(|vertex| {
                         [
-                            (own, own - usize::from(own % 5 > 0)),
-                            (own, if own < 5 { own } else { own - 5 }),
+                            (vertex, vertex - usize::from(vertex % 5 > 0)),
+                            (vertex, if vertex < 5 { vertex } else { vertex - 5 }),
                         ]
                     })
                     .collect()
             }
-            3 if count > 100 => ends.extend((0..300).map(|own| (own % 3, random.below(count)))),
+            3 if count > 100 => ends.extend((0..300).map(|index| (index % 3, random.below(count)))),
             more => ends.extend(
                 (0..count * more * more / 3).map(|_| (random.below(count), random.below(count))),
             ),
@@ -109,10 +109,13 @@ fn next(search: &Search<'_>) -> Option<usize> {
 fn weights(hops: &[u64]) -> Vec<f64> {
     let radii = [0, 1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64, 96, 128, 192];
     let mass = |d: u64| 1.0 / ((d + 1) as f64 * ((d + 2) as f64).log2().powf(1.5));
-    let weight = |own: &u64| {
-        let shell =
-            radii.windows(2).map(|two| two[0]..two[1]).find(|shell| shell.contains(own)).unwrap();
-        let padding = if *own == 0 { 0 } else { 2 * (shell.end - shell.start) - 1 };
+    let weight = |distance: &u64| {
+        let shell = radii
+            .windows(2)
+            .map(|two| two[0]..two[1])
+            .find(|shell| shell.contains(distance))
+            .unwrap();
+        let padding = if *distance == 0 { 0 } else { 2 * (shell.end - shell.start) - 1 };
         let size = hops.iter().filter(|other| shell.contains(other)).count() as u64 + padding;
         shell.map(mass).sum::<f64>() / size as f64
     };
@@ -132,7 +135,7 @@ fn every_strategy_keeps_its_bound_however_ties_are_broken() {
         let (id, weights) = (guess.to_string(), weights(plain.from(guess)));
         let [trace, centroid, weighted, bayes] =
             [Strategy::Trace, Strategy::Centroid, Strategy::Weighted, Strategy::Bayes]
-                .map(|own| Search::with_strategy(&tree, &id, own).unwrap());
+                .map(|strategy| Search::with_strategy(&tree, &id, strategy).unwrap());
         for target in (0..count).step_by(1 + count / 50) {
             assert!(known.worst(&centroid, target) <= count.ilog2() as usize + 1, "{round}");
             let bound = 1.0 + (weights.iter().sum::<f64>() / weights[target]).log2();
@@ -141,7 +144,7 @@ fn every_strategy_keeps_its_bound_however_ties_are_broken() {
             }
             assert_eq!(tree.distance(&id, &target.to_string()).unwrap(), plain.from(guess)[target]);
         }
-        let near = (0..count).rfind(|&own| plain.from(guess)[own] <= 3).unwrap();
+        let near = (0..count).rfind(|&vertex| plain.from(guess)[vertex] <= 3).unwrap();
         assert!(known.worst(&trace, near) as u64 <= known.from(guess)[near] + 1);
     }
 }
@@ -155,11 +158,14 @@ fn guesses_costs_skips_and_wrong_answers_combine() {
         let mut any = || random.below(count).to_string();
         let mut setup = Setup::new(&tree);
         match round % 5 {
-            0 => setup = setup.prior((1..20).map(|own| (any(), f64::from(own)))).unwrap(),
+            0 => setup = setup.prior((1..20).map(|weight| (any(), f64::from(weight)))).unwrap(),
             1 => setup = setup.history((0..9).map(|_| (any(), any()))).unwrap(),
             2 => {
                 setup = setup
-                    .costs((0..count).map(|own| (own.to_string(), 10f64.powi(own as i32 % 4))))
+                    .costs(
+                        (0..count)
+                            .map(|vertex| (vertex.to_string(), 10f64.powi(vertex as i32 % 4))),
+                    )
                     .unwrap()
             }
             _ => {}
@@ -183,11 +189,11 @@ fn guesses_costs_skips_and_wrong_answers_combine() {
             assert!(search.history().len() < 600, "{round}");
         }
         let named: Vec<_> =
-            search.tied().into_iter().map(|own| own.0).chain(search.target()).collect();
+            search.tied().into_iter().map(|tied| tied.0).chain(search.target()).collect();
         let is_right = named.contains(&&*target.to_string());
         assert!(is_noisy || (is_right && (skipped[target] || named.len() == 1)), "{round}");
         wrong += usize::from(!is_right);
-        let last = search.history().next_back().map(|own| own.0);
+        let last = search.history().next_back().map(|query| query.0);
         assert!(!search.undo() || search.next_query() == last, "{round}");
     }
     assert!(wrong <= 5, "{wrong}");
@@ -195,9 +201,10 @@ fn guesses_costs_skips_and_wrong_answers_combine() {
 
 #[test]
 fn a_costly_median_is_avoided_and_lengths_of_any_scale_keep_the_target() {
-    let ring = Known::new(60, (0..60).map(|own| (own, (own + 1) % 60, 1)).collect());
+    let ring = Known::new(60, (0..60).map(|vertex| (vertex, (vertex + 1) % 60, 1)).collect());
     let tree = ring.tree(false);
-    let costs = (0..60).map(|own| (own.to_string(), if own % 2 == 0 { 100.0 } else { 1.0 }));
+    let costs =
+        (0..60).map(|vertex| (vertex.to_string(), if vertex % 2 == 0 { 100.0 } else { 1.0 }));
     let mut search = Setup::new(&tree).costs(costs).unwrap().search(None).unwrap();
     while let Some(vertex) = next(&search) {
         search.answer(ring.toward(vertex, 17)[0].to_string()).unwrap();
@@ -207,9 +214,9 @@ fn a_costly_median_is_avoided_and_lengths_of_any_scale_keep_the_target() {
     for round in 0..60 {
         let edges = Known::random(round, 2, &mut random).edges;
         let count = edges.iter().map(|edge| edge.0.max(edge.1) + 1).max().unwrap();
-        let scaled = edges
-            .iter()
-            .map(|&(a, b, own)| (a, b, if own == 1 { 1 + a as u64 % 2 } else { 10u64.pow(17) }));
+        let scaled = edges.iter().map(|&(a, b, length)| {
+            (a, b, if length == 1 { 1 + a as u64 % 2 } else { 10u64.pow(17) })
+        });
         let known = Known::new(count, scaled.collect());
         let tree = known.tree(true);
         (0..count.min(40))
@@ -277,7 +284,7 @@ fn an_experiment_counts_what_single_searches_take_on_any_threads() {
     assert_holds(&printed, &["g tree=none"]);
     assert_eq!(dir.read("s/figure.tex").matches("begin{axis}").count(), 2);
     assert_eq!(
-        ["g tree=dfs,", "g tree=none,"].map(|own| dir.read("first").matches(own).count()),
+        ["g tree=dfs,", "g tree=none,"].map(|name| dir.read("first").matches(name).count()),
         [9, 6]
     );
 }
@@ -304,7 +311,10 @@ fn a_dense_graph_is_weighed_alike_on_one_thread_and_on_several() {
 #[test]
 fn a_real_search_is_told_of_the_graph_and_resumes_on_it() {
     let dir = Dir::new();
-    dir.write("ring", (0..12).map(|own| format!("{own} {}\n", (own + 1) % 12)).collect::<String>());
+    dir.write(
+        "ring",
+        (0..12).map(|vertex| format!("{vertex} {}\n", (vertex + 1) % 12)).collect::<String>(),
+    );
     let oracle = "--oracle 'v=$KSPINE_VERTEX; ahead=$(((17 - v) % 12)); echo $(((v + (ahead == 0 ? 0 : ahead < 6 ? 1 : 11)) % 12))'";
     dir.fails(
         &format!("kspine search ring --root 4 --prediction 4 --strategy trace {oracle} --quiet"),
@@ -333,7 +343,7 @@ fn mean(tree: &Tree, ids: &[String], known: &Known, step: usize, is_guided: bool
         let guess = is_guided.then(|| random.pick(&Vec::from_iter(ids.iter().filter(is_off))));
         let mut search = Setup::new(tree).search(guess.map(|id| &**id)).unwrap();
         while let Some(id) = search.next_query() {
-            let vertex = ids.iter().position(|own| own == id).unwrap();
+            let vertex = ids.iter().position(|other| other == id).unwrap();
             search.answer(&ids[random.pick(&known.toward(vertex, target))]).unwrap();
         }
         assert_eq!(search.target(), Some(&*ids[target]));
@@ -354,7 +364,7 @@ fn network(
         std::fs::read_to_string(path).unwrap(),
     );
     let ids: Vec<_> = tree.vertices().map(str::to_owned).collect();
-    let number = |id: &String| ids.iter().position(|own| own == id).unwrap();
+    let number = |id: &String| ids.iter().position(|other| other == id).unwrap();
     let edges = text.lines().map(|line| line.split_whitespace().collect()).filter_map(edge);
     let edges = edges.map(|[a, b, length]| {
         (number(&a), number(&b), (length.parse::<f64>().unwrap() * 100.0).round() as u64)
@@ -372,12 +382,12 @@ fn every_leak_of_a_water_network_is_found() {
             None
         }
         (_, [first, ..]) if first.starts_with(';') => None,
-        ("[PIPES]", [_, a, b, length, ..]) => Some([a, b, length].map(|own| (*own).to_owned())),
+        ("[PIPES]", [_, a, b, length, ..]) => Some([a, b, length].map(|word| (*word).to_owned())),
         ("[PUMPS]" | "[VALVES]", [_, a, b, ..]) => Some([*a, *b, "1"].map(str::to_owned)),
         _ => None,
     };
     let Some((tree, ids, known)) = network("formats/Net3.inp", link) else { return };
-    let [blind, guided] = [false, true].map(|own| mean(&tree, &ids, &known, 1, own));
+    let [blind, guided] = [false, true].map(|is_guided| mean(&tree, &ids, &known, 1, is_guided));
     println!("{blind:.2} queries, and {guided:.2} with a prediction");
     assert!(ids.len() == 97 && blind <= 5.2 && guided < blind);
 }

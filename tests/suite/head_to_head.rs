@@ -42,8 +42,10 @@ fn differences_are_those_of_the_logged_pairs_however_they_are_searched() {
         for row in rows(&text) {
             let all = &expected[&row[1..4].join(" ")];
             let (n, mean) = (all.len() as f64, all.iter().sum::<f64>() / all.len() as f64);
-            let error =
-                (all.iter().map(|own| (own - mean).powi(2)).sum::<f64>() / (n - 1.0) / n).sqrt();
+            let error = (all.iter().map(|difference| (difference - mean).powi(2)).sum::<f64>()
+                / (n - 1.0)
+                / n)
+                .sqrt();
             for (cell, value) in [(&row[4], mean), (&row[5], error)] {
                 assert!((cell.parse::<f64>().unwrap() - value).abs() < 1e-9, "{flags}: {row:?}");
             }
@@ -76,11 +78,14 @@ fn a_sweep_says_where_a_strategy_of_ones_own_leads_and_keeps_it_by_its_version()
     let dir = Dir::new();
     dir.write("s.toml", PATH).ok("kspine sweep s.toml --out out");
     let sweep = |repeats, version, out| {
-        let own = Dawdling(repeats, AtomicU64::new(0));
-        let report =
-            Sweep::new(dir.path("s.toml")).out(dir.path(out)).custom(&own, version).run().unwrap();
+        let dawdling = Dawdling(repeats, AtomicU64::new(0));
+        let report = Sweep::new(dir.path("s.toml"))
+            .out(dir.path(out))
+            .custom(&dawdling, version)
+            .run()
+            .unwrap();
         let last = report.rows().last().unwrap().1.mean;
-        (own.1.load(Relaxed), last, report.to_string())
+        (dawdling.1.load(Relaxed), last, report.to_string())
     };
     let (searches, last, printed) = sweep(0, "a", "out");
     assert_eq!((searches, last), (31 * 50, 31.0));

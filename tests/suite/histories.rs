@@ -19,12 +19,13 @@ impl History {
         let (mut parents, mut tips) = (vec![Vec::new()], BTreeSet::from([0]));
         for commit in 1..commits {
             let count = [1, 1, 1, 1, 2, 2, 4][random.below(7)];
-            let mut own: BTreeSet<_> =
+            let mut chosen: BTreeSet<_> =
                 (0..count).map(|_| commit - 1 - random.below(reach.min(commit))).collect();
-            own.extend(tips.iter().filter(|&tip| commit == commits - 1 || tip + reach <= commit));
-            tips.retain(|tip| !own.contains(tip));
+            chosen
+                .extend(tips.iter().filter(|&tip| commit == commits - 1 || tip + reach <= commit));
+            tips.retain(|tip| !chosen.contains(tip));
             tips.insert(commit);
-            parents.push(own.into_iter().rev().collect());
+            parents.push(chosen.into_iter().rev().collect());
         }
         Self(parents)
     }
@@ -50,7 +51,9 @@ impl History {
     pub fn ancestors(&self) -> Vec<BTreeSet<usize>> {
         let mut all = Vec::<BTreeSet<usize>>::new();
         for (commit, parents) in self.0.iter().enumerate() {
-            all.push(parents.iter().flat_map(|&own| &all[own]).copied().chain([commit]).collect());
+            all.push(
+                parents.iter().flat_map(|&parent| &all[parent]).copied().chain([commit]).collect(),
+            );
         }
         all
     }

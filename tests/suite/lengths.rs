@@ -15,9 +15,9 @@ fn files() -> Vec<(&'static str, String, u32)> {
     let nodes = |node: &dyn Fn(u32) -> String| (1..=3).map(node).collect::<String>();
     vec![
         ("g.txt", plain.clone(), 4),
-        ("g.csv", format!("Length (m),from,to,weight\n{}", lines(&|a, b, own| format!("{own},{a},{b},1"))), 5),
+        ("g.csv", format!("Length (m),from,to,weight\n{}", lines(&|a, b, length| format!("{length},{a},{b},1"))), 5),
         ("g.mtx", format!("%%MatrixMarket matrix coordinate real general\n3 3 5\n{plain}3 3 -4\n"), 6),
-        ("g.gr", format!("p sp 3 4\n{}", lines(&|a, b, own| format!("a {a} {b} {own}"))), 5),
+        ("g.gr", format!("p sp 3 4\n{}", lines(&|a, b, length| format!("a {a} {b} {length}"))), 5),
         ("out.g", format!("% asym posweighted\n{plain}"), 5),
         ("g.graph", "3 3 11\n7 2 1 3 LAST\n7 1 1 3 3\n7 2 3 1 LAST\n".into(), 2),
         (
@@ -30,7 +30,7 @@ fn files() -> Vec<(&'static str, String, u32)> {
             format!(
                 "graph [ {}\n{}]",
                 nodes(&|id| format!("node [ id {id} ] ")),
-                lines(&|a, b, own| format!("edge [ source {a} target {b} weight 1 length \"{own}\" ]"))
+                lines(&|a, b, length| format!("edge [ source {a} target {b} weight 1 length \"{length}\" ]"))
             ),
             5,
         ),
@@ -39,7 +39,7 @@ fn files() -> Vec<(&'static str, String, u32)> {
             format!(
                 "<graphml>{keys}<graph>{}\n{}</graph></graphml>",
                 nodes(&|id| format!("<node id='{id}'/>")),
-                lines(&|a, b, own| format!("<edge source='{a}' target='{b}'><data key='w'>1</data><data key='l'> {own} </data></edge>"))
+                lines(&|a, b, length| format!("<edge source='{a}' target='{b}'><data key='w'>1</data><data key='l'> {length} </data></edge>"))
             ),
             5,
         ),
@@ -112,7 +112,7 @@ fn a_store_keeps_lengths_whatever_the_memory() {
     dir.write("g", "1 2 1\n2 3 1\n1 3 5\n")
         .ok("kspine build g --lengths --out d; kspine build g --out plain");
     assert_eq!(
-        ["d", "d --root 2", "plain --tree none"].map(|own| first_answer(&dir, own)),
+        ["d", "d --root 2", "plain --tree none"].map(|graph| first_answer(&dir, graph)),
         ["2", "2", "3"]
     );
     assert_holds(&dir.ok("kspine info d"), &["2; with lengths in column 3)", "none"]);

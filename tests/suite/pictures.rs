@@ -22,25 +22,27 @@ fn the_list_counts_what_each_answer_leaves_in_a_tree_or_a_graph() {
         let size = 2 + random.below([10, 60, 400][round % 3]);
         let mut ends: [Vec<_>; 2] = [
             (1..size).collect(),
-            (1..size).map(|own| own - 1 - random.below(own.min(6))).collect(),
+            (1..size).map(|vertex| vertex - 1 - random.below(vertex.min(6))).collect(),
         ];
         let (mut builder, mut strategy) =
             (Builder::new().root("0").threads(1), Strategy::ALL[round % 8]);
         if round % 5 == 0 {
-            ends.iter_mut().for_each(|own| own.extend((0..size / 3).map(|_| random.below(size))));
+            ends.iter_mut()
+                .for_each(|column| column.extend((0..size / 3).map(|_| random.below(size))));
             (builder, strategy) = (builder.tree(Spanning::None), Strategy::Weighted);
         }
         let tree = builder.read_edges(&ends[0], &ends[1], Vertices::Numbers).unwrap();
         let [prediction, target] = [0; 2].map(|_| random.below(size).to_string());
         let mut search = Setup::new(&tree).strategy(strategy).search(Some(&prediction)).unwrap();
         let (names, mut left) = (Names::new::<&str>(&tree, []).unwrap(), vec![size as u64]);
-        let places = (0..size).map(|own| (own.to_string(), [(own % 20) as f64, (own / 20) as f64]));
+        let places = (0..size)
+            .map(|vertex| (vertex.to_string(), [(vertex % 20) as f64, (vertex / 20) as f64]));
         let pictures =
             [Picture::new(&names, &()), Picture::new(&names, &()).coordinates(places).unwrap()];
         assert!(
             pictures
                 .iter()
-                .all(|own| words(&own.svg(&search).unwrap())[0].starts_with("No target"))
+                .all(|picture| words(&picture.svg(&search).unwrap())[0].starts_with("No target"))
         );
         while let Some(vertex) = search.next_query() {
             search.answer(tree.toward(vertex, &target).unwrap()).unwrap();
@@ -51,7 +53,7 @@ fn the_list_counts_what_each_answer_leaves_in_a_tree_or_a_graph() {
             let list = &words[words.iter().position(|word| word == "Left").unwrap() + 1..];
             for (index, (vertex, _)) in search.history().enumerate().take(16) {
                 let [number, asked, _, out, rest] = &list[5 * index..][..5] else { unreachable!() };
-                let counts = [number, out, rest].map(|own| own.parse::<u64>().unwrap());
+                let counts = [number, out, rest].map(|count| count.parse::<u64>().unwrap());
                 assert_eq!(
                     (&**asked, counts),
                     (vertex, [index as u64 + 1, left[index] - left[index + 1], left[index + 1]])
@@ -67,8 +69,8 @@ fn yes_no_questions_on_any_tree_are_drawn_at_every_step() {
     for size in [1, 2, 30, 200] {
         let tree = Builder::new().root("0").read_edges(
             &Vec::from_iter(0..size),
-            &Vec::from_iter((0..size).map(|own| random.below(own.max(1)))),
-            Vertices::Named(&Vec::from_iter((0..size).map(|own| own.to_string()))),
+            &Vec::from_iter((0..size).map(|vertex| random.below(vertex.max(1)))),
+            Vertices::Named(&Vec::from_iter((0..size).map(|vertex| vertex.to_string()))),
         );
         let tree = tree.unwrap();
         let mut search = Setup::new(&tree).question(Question::Under).search(None).unwrap();
@@ -164,8 +166,8 @@ fn coordinates_give_one_picture_in_every_format() {
 #[test]
 fn scattered_edges_stay_within_the_size() {
     let (dir, random) = (Dir::new(), &mut Random::new(3));
-    let places =
-        (1..=60_000).map(|own| format!("{own},{},{}\n", random.below(9999), random.below(9999)));
+    let places = (1..=60_000)
+        .map(|vertex| format!("{vertex},{},{}\n", random.below(9999), random.below(9999)));
     dir.write("c", places.collect::<String>());
     dir.ok("kspine generate random -n 60000 | kspine search - --prediction 5 --target 9 --strategy spine --picture p.svg --coordinates c");
     assert!(

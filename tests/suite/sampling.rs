@@ -115,7 +115,8 @@ fn a_few_samples_are_the_first_of_many() {
                 "kspine run g.mtx --strategies trace --distances 0-12,20,33,90,400 --log log.csv";
             dir.ok(&format!("{run} --samples {samples} --threads {threads} --out r"));
             let (log, results) = (rows(&dir.read("log.csv")), rows(&dir.read("r/results.csv")));
-            let firsts: Vec<_> = log.chunks(samples).flat_map(|own| own[..200].to_vec()).collect();
+            let firsts: Vec<_> =
+                log.chunks(samples).flat_map(|of_distance| of_distance[..200].to_vec()).collect();
             (firsts, Vec::from_iter(results.into_iter().map(|row| row[..4].to_vec())))
         };
         assert_eq!(logged(200), logged(2000), "{kind}");

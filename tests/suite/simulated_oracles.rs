@@ -47,8 +47,8 @@ fn the_share_right_and_the_mean_cost_are_those_of_the_log() {
 fn every_strategy_is_priced_and_bayes_is_cheapest() {
     let dir = study();
     let (plain, priced) = (overall(&dir, ""), overall(&dir, "--costs costs.csv"));
-    for (strategy, own) in plain.as_object().unwrap() {
-        assert_eq!((&priced[strategy]["mean"], own.get("mean_cost")), (&own["mean"], None));
+    for (strategy, scores) in plain.as_object().unwrap() {
+        assert_eq!((&priced[strategy]["mean"], scores.get("mean_cost")), (&scores["mean"], None));
         assert!(priced[strategy]["mean_cost"].as_f64() > priced["bayes"]["mean_cost"].as_f64());
     }
     assert_eq!(dir.json("out/summary.json")["datasets"][0]["cheapest"], "bayes");

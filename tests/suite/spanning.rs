@@ -64,14 +64,16 @@ fn dfs_random_is_a_dfs_tree_of_the_same_component_from_the_same_root() {
     for (dir, graph) in graphs() {
         let (tree, plain) =
             (built(&dir, "--tree dfs-random --seed 5"), Tree::open(dir.path("g.txt")).unwrap());
-        let (own, view) = (parents(&tree), tree.view());
-        assert!(own.keys().eq(parents(&plain).keys()) && tree.info().root == plain.info().root);
+        let (parent_of, view) = (parents(&tree), tree.view());
+        assert!(
+            parent_of.keys().eq(parents(&plain).keys()) && tree.info().root == plain.info().root
+        );
         assert_eq!(
             (Spanned::of(&tree).counts, tree.info().tree_seed),
             (Spanned::of(&plain).counts, Some(5))
         );
         let vertex = |id: &usize| view.vertex(&id.to_string()).unwrap();
-        for (child, parent) in &own {
+        for (child, parent) in &parent_of {
             assert!(child == parent || graph[child].contains(parent));
             // A spanning tree is a DFS tree exactly if every edge joins an ancestor to a descendant.
             for [a, b] in graph[child].iter().map(|other| [vertex(child), vertex(other)]) {
@@ -166,10 +168,10 @@ fn deep_graphs_and_whole_trees_get_the_root_that_the_rules_give() {
         let vertices = edges.as_flattened().iter().max().unwrap() + 1;
         match round % 6 {
             // A tree; as many edges as a tree has, with a cycle; and a dense end to the roads.
-            0 => edges = (1..vertices).map(|own| [own, random.below(own)]).collect(),
+            0 => edges = (1..vertices).map(|vertex| [vertex, random.below(vertex)]).collect(),
             1 => {
                 edges = (3..vertices)
-                    .map(|own| [own, 2 + random.below(own - 2)])
+                    .map(|vertex| [vertex, 2 + random.below(vertex - 2)])
                     .chain([[0, 1], [2, vertices - 1]])
                     .collect()
             }
@@ -178,7 +180,8 @@ fn deep_graphs_and_whole_trees_get_the_root_that_the_rules_give() {
         }
         let shift = random.below(vertices);
         edges.iter_mut().for_each(|edge| {
-            *edge = edge.map(|own| if own < vertices { (own + shift) % vertices } else { own })
+            *edge = edge
+                .map(|vertex| if vertex < vertices { (vertex + shift) % vertices } else { vertex })
         });
         let text: String = edges.iter().map(|[a, b]| format!("{a} {b}\n")).collect();
         let tree = Builder::new().read_from(text.as_bytes(), "g.edges").unwrap();

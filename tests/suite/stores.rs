@@ -85,8 +85,8 @@ fn verify_checks_the_invariants_behind_the_checksums() {
     let reseal = |mut file: Vec<u8>| {
         let fields = [file.len() as u64 - 64, checksum(&file)];
         file[40..56].copy_from_slice(&fields.map(u64::to_le_bytes).concat());
-        let own = XxHash3_64::oneshot(&file[..56]);
-        file[56..64].copy_from_slice(&own.to_le_bytes());
+        let header_hash = XxHash3_64::oneshot(&file[..56]);
+        file[56..64].copy_from_slice(&header_hash.to_le_bytes());
         file
     };
     for (name, at, value, cause) in [

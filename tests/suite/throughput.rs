@@ -47,8 +47,8 @@ fn only_the_gathering_times_and_the_results_stay_as_they_are() {
 
     let builds = rows(&dir.read("out/builds.csv"));
     let stages = |name: &str| {
-        let own = builds.iter().filter(|row| row[0] == name && row[1] == "2");
-        own.map(|row| &*row[2]).collect::<Vec<_>>().join(" ")
+        let of_dataset = builds.iter().filter(|row| row[0] == name && row[1] == "2");
+        of_dataset.map(|row| &*row[2]).collect::<Vec<_>>().join(" ")
     };
     assert_eq!(stages("'=file tree=bfs seed=1"), "parse sort root bfs decompose total");
     assert_eq!(
