@@ -5,13 +5,13 @@ use std::collections::BTreeSet;
 use kspine::{Builder, Vertices};
 
 use crate::model::{Random, Spanned};
-use crate::support::{Dir, assert_holds};
+use crate::support::{Dir, assert_holds, size};
 
 #[test]
-#[ignore = "slow"]
 fn every_way_to_list_a_graph_gives_the_tree_of_its_file() {
     let (dir, mut random) = (Dir::new(), Random::new(13));
-    for (n, m) in [(2, 3), (9, 9), (60, 40), (300, 2000), (20_000, 90_000)] {
+    // Listed both ways, the last has more entries than are read in one block.
+    for (n, m) in [(2, 3), (9, 9), (60, 40), (300, 2000), size((1500, 34_000), (20_000, 90_000))] {
         let mut edges: Vec<_> =
             (0..m).map(|_| [0, 1].map(|_| 3 + random.below(n) as i64)).collect();
         edges.push([3, 4]);

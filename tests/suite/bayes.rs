@@ -7,6 +7,7 @@ use kspine::{
 };
 
 use crate::model::{Plain, Random};
+use crate::support::size;
 
 const QUESTIONS: [Question; 2] = [Question::Direction, Question::Under];
 
@@ -188,7 +189,7 @@ fn random_setup<'t>(
 #[test]
 fn without_errors_it_ends_on_just_the_vertices_that_cannot_be_told_from_the_target() {
     let (mut random, mut ties) = (Random::new(2), 0);
-    for round in 0..600 {
+    for round in 0..size(150, 600) {
         let truth =
             Truth::new(Plain::random(1 + random.below(60), &mut random), QUESTIONS[round % 2]);
         let (n, tree) = (truth.plain.len(), truth.plain.tree());
@@ -226,7 +227,7 @@ fn without_errors_it_ends_on_just_the_vertices_that_cannot_be_told_from_the_targ
             }
         }
     }
-    assert!(ties > 500);
+    assert!(ties > size(100, 500));
 }
 
 #[test]
@@ -275,14 +276,14 @@ fn with_errors_its_belief_is_that_of_bayes_rule_and_no_skipped_vertex_is_asked_a
 }
 
 #[test]
-#[ignore = "slow"]
 fn it_is_right_at_least_as_often_as_it_states() {
-    let mut random = Random::new(4);
+    let (mut random, trees) = (Random::new(4), size(20, 100));
+    let searches = f64::from(30 * trees);
     for (question, learns, confidence) in [0, 1, 2, 3, 4, 5, 6, 7]
         .map(|bits| (QUESTIONS[bits & 1], bits & 2 > 0, if bits & 4 > 0 { 0.9 } else { 0.6 }))
     {
         let (mut stated, mut right) = (0.0, 0.0);
-        for _ in 0..100 {
+        for _ in 0..trees {
             let truth = Truth::new(Plain::random(40, &mut random), question);
             let (tree, weights) = (truth.plain.tree(), random_weights(40, &mut random));
             let setup = bayes(&tree, question).prior(numbered(&weights)).unwrap();
@@ -301,12 +302,12 @@ fn it_is_right_at_least_as_often_as_it_states() {
                 let search = answered(setup.search(None).unwrap(), |vertex| {
                     truth.answer(target, vertex, rate, &mut random)
                 });
-                stated += search.likeliest().map_or(confidence, |likeliest| likeliest.1) / 3000.0;
-                right += f64::from(search.target().map(number) == Some(target)) / 3000.0;
+                stated += search.likeliest().map_or(confidence, |likeliest| likeliest.1) / searches;
+                right += f64::from(search.target().map(number) == Some(target)) / searches;
             }
         }
         println!("{question}, learning {learns}: {stated:.3} stated and {right:.3} right");
-        let slack = 3.0 * (stated * (1.0 - stated) / 3000.0).sqrt();
+        let slack = 3.0 * (stated * (1.0 - stated) / searches).sqrt();
         assert!(stated >= confidence && right > stated - slack, "{stated} and {right}");
     }
 }
@@ -314,7 +315,7 @@ fn it_is_right_at_least_as_often_as_it_states() {
 #[test]
 fn a_yes_no_question_promises_most_for_its_cost() {
     let mut random = Random::new(5);
-    for _ in 0..100 {
+    for _ in 0..size(20, 100) {
         let truth = Truth::new(Plain::random(2 + random.below(300), &mut random), Question::Under);
         let (n, tree) = (truth.plain.len(), truth.plain.tree());
         let costs: Vec<_> =
@@ -357,11 +358,15 @@ fn bisect(rate: ErrorRate, [misses, alarms]: [f64; 2], searches: usize) -> (f64,
 }
 
 #[test]
-#[ignore = "slow"]
 fn a_flaky_bisection_takes_few_questions() {
+    // The small sample is allowed three standard errors in its mean and in its share.
+    let (searches, slack, least_right) = size((600, 0.8, 0.978), (8000, 0.0, 0.99));
     for (rate, most) in [(ErrorRate::Known(0.05), 19.5), (ErrorRate::Learn, 23.5)] {
-        let (questions, right) = bisect(rate, [0.05; 2], 8000);
-        assert!(questions <= most && right >= 0.99, "{rate}: {questions} and {right}");
+        let (questions, right) = bisect(rate, [0.05; 2], searches);
+        assert!(
+            questions <= most + slack && right >= least_right,
+            "{rate}: {questions} and {right}"
+        );
     }
 }
 

@@ -3,7 +3,7 @@
 use kspine::Tree;
 
 use crate::model::{Random, Spanned};
-use crate::support::Dir;
+use crate::support::{Dir, size};
 
 /// A job with 1 MiB leaves no room for any graph, and about three neighbours in each window.
 const SQUEEZED: &str = "SLURM_MEM_PER_NODE=1";
@@ -24,26 +24,35 @@ fn check(edges: &[[usize; 2]]) {
 #[test]
 fn random_graphs_give_the_plain_tree() {
     let mut random = Random::new(71);
-    for (vertices, edges) in
-        [(1, 3), (2, 9), (60, 900), (3000, 2000), (3000, 9000), (4000, 200_000)]
-    {
+    for (vertices, edges) in [
+        (1, 3),
+        (2, 9),
+        (60, 900),
+        (3000, 2000),
+        (3000, 9000),
+        size((600, 20_000), (4000, 200_000)),
+    ] {
         check(&(0..edges).map(|_| [0; 2].map(|_| random.below(vertices))).collect::<Vec<_>>());
     }
 }
 
 #[test]
-#[ignore = "slow"]
 fn hubs_cliques_and_bands_give_the_plain_tree() {
     let mut random = Random::new(72);
-    let mut names: Vec<_> = (0..12_000).collect();
+    // The first hub's list is longer than the 4,096 arcs that are read at once.
+    let (leaves, clique_count, band_length) = size((4500, 12, 300), (12_000, 200, 5000));
+    let mut names: Vec<_> = (0..leaves).collect();
     random.shuffle(&mut names);
     // Lists that take many reads; backing up through used windows; windows that are stale at once.
-    let hubs: Vec<_> = (3..12_000).flat_map(|leaf| [[leaf % 3, leaf], [0, leaf]]).collect();
+    let hubs: Vec<_> = (3..leaves).flat_map(|leaf| [[leaf % 3, leaf], [0, leaf]]).collect();
     let mut cliques: Vec<_> =
-        (0..6000).flat_map(|u| (u - u % 30..u).map(move |v| [u, v])).collect();
-    cliques
-        .extend((1..180).map(|clique| [30 * clique + random.below(30), random.below(30 * clique)]));
-    let band: Vec<_> = (0..5000).flat_map(|u| (1..20).map(move |step| [u, u + step])).collect();
+        (0..30 * clique_count).flat_map(|u| (u - u % 30..u).map(move |v| [u, v])).collect();
+    cliques.extend(
+        (1..clique_count * 9 / 10)
+            .map(|clique| [30 * clique + random.below(30), random.below(30 * clique)]),
+    );
+    let band: Vec<_> =
+        (0..band_length).flat_map(|u| (1..20).map(move |step| [u, u + step])).collect();
     for edges in [hubs, cliques, band] {
         check(&edges);
         check(&edges.iter().map(|edge| edge.map(|vertex| names[vertex])).collect::<Vec<_>>());

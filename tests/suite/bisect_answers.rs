@@ -2,25 +2,25 @@
 
 use crate::histories::{History, Repository};
 use crate::model::Random;
-use crate::support::{assert_holds, text};
+use crate::support::{assert_holds, size, text};
 
 const BISECT: &str = "kspine bisect c0..main --test ../check";
 
 #[test]
-#[ignore = "slow"]
 fn every_culprit_of_a_tangled_history_is_found() {
-    let history = History::random(26, 6, &mut Random::new(1));
+    let (commits, other_ends, most_tests) = size((10, [4, 6], 7), (26, [12, 17], 12));
+    let history = History::random(commits, 6, &mut Random::new(1));
     assert!(history.0.iter().any(|parents| parents.len() > 2));
     let ancestors = history.ancestors();
     let repository = Repository::new(history);
-    for culprit in 1..26 {
+    for culprit in 1..commits {
         // The good end is now the first commit, and now two that need not be ancestors of the culprit.
         let goods: Vec<_> =
-            [12, 17].into_iter().filter(|&good| !ancestors[good].contains(&culprit)).collect();
+            other_ends.into_iter().filter(|&good| !ancestors[good].contains(&culprit)).collect();
         let more = goods.iter().filter(|_| culprit % 2 == 0).map(|good| format!(" --good c{good}"));
         let (tests, _) =
             repository.finds(culprit, &(BISECT.to_owned() + &more.collect::<String>()));
-        assert!(tests <= 12, "{culprit}: {tests}");
+        assert!(tests <= most_tests, "{culprit}: {tests}");
     }
 }
 
@@ -42,9 +42,9 @@ fn it_shows_its_work_and_the_culprit() {
 fn the_ends_are_spelled_as_in_git_and_mistakes_are_named() {
     let repository = Repository::new(History::line(12));
     repository.ok("git -C app tag -a -m Release v1 c2");
-    for ends in
-        ["v1..main", "HEAD~9..", "main ^v1", "--good v1", "c9 --good ':/Change 3'", "@~8..@^"]
-    {
+    let spellings =
+        ["main ^v1", "c9 --good ':/Change 3'", "@~8..@^", "v1..main", "HEAD~9..", "--good v1"];
+    for ends in &spellings[..size(3, 6)] {
         repository.finds(5, &format!("kspine bisect {ends} --test ../check"));
     }
     for (ends, message) in [
@@ -65,7 +65,6 @@ fn the_ends_are_spelled_as_in_git_and_mistakes_are_named() {
 }
 
 #[test]
-#[ignore = "slow"]
 fn the_ends_are_tested_only_if_the_answers_leave_them_in_doubt() {
     // 21 is a release on a branch from 4.
     let mut history = History::line(21);
@@ -78,7 +77,8 @@ fn the_ends_are_tested_only_if_the_answers_leave_them_in_doubt() {
             end
         );
     }
-    for flags in ["", "--jobs 3", "--error-rate 0.05", "--error-rate flaky"] {
+    let settings = ["", "--jobs 3", "--error-rate 0.05", "--error-rate flaky"];
+    for flags in &settings[..size(1, 4)] {
         let bisect = format!("cd app; kspine bisect c21..main --test ../check {flags}");
         repository.blame(2).fails(&bisect, &["(Change 4) is bad too"]);
         repository.blame(21).fails(&bisect, &["(Change 22), is good"]);
@@ -121,24 +121,25 @@ fn shallow_clones_and_unrelated_ends_are_searched_as_far_as_they_go() {
 }
 
 #[test]
-#[ignore = "slow"]
 fn a_right_hunch_saves_tests_and_a_wrong_one_costs_few() {
     let special = |commit| Vec::from_iter((commit % 64 == 37).then(|| "special/file".into()));
     let repository = Repository::with(History::line(257), special);
     let scores =
         format!("commit,score\nc101,0.7\n{:.8},0.2\nc0~0,0\nmain~3,0.1\n", repository.hash(102));
     repository.write("scores.csv", scores);
-    for hunch in [
-        "--suspect special",
+    let hunches = [
         "--suspect nowhere --suspect special/file",
-        "--suspect-text 'change 101'",
-        "--suspect-text 101 --suspect special",
-        "--prediction c101",
         "--prior ../scores.csv",
-    ] {
-        let [right, wrong] =
-            [101, 200].map(|culprit| repository.finds(culprit, &format!("{BISECT} {hunch}")).0);
-        assert!(right <= 5 && wrong <= 14, "{hunch}: {right} and {wrong}");
+        "--suspect-text 'change 101'",
+        "--prediction c101",
+        "--suspect special",
+        "--suspect-text 101 --suspect special",
+    ];
+    for (culprit, most_tests, hunch_count) in [(101, 5, size(4, 6)), (200, 14, size(1, 6))] {
+        for hunch in &hunches[..hunch_count] {
+            let (tests, _) = repository.finds(culprit, &format!("{BISECT} {hunch}"));
+            assert!(tests <= most_tests, "{hunch}: {tests} tests for {culprit}");
+        }
     }
     let from_inside =
         repository.finds(101, "cd special; kspine bisect c0.. --test ../../check --suspect .");
@@ -189,18 +190,18 @@ fn skips_that_hide_the_culprit_list_the_candidates_and_exit_2() {
 }
 
 #[test]
-#[ignore = "slow"]
 fn a_fix_a_hang_and_a_crash_can_be_sought() {
     let repository = Repository::new(History::line(9));
     repository.finds(6, "kspine bisect c0.. --find fix --test '! ../check'");
     repository.finds(6, "kspine bisect c0.. --find fix --test '! ../check || exit 127'");
     repository.finds(6, "kspine bisect c0.. --test '../check || exit 127'");
     repository.fails("cd app; kspine bisect c0.. --test true", &["--find fix"]);
-    for (mishap, fault, message) in [
+    let mishaps = [
         ("signal", "kill -SEGV $$", "stopped the search"),
         ("signal", "sh -c \"kill -ABRT \\$\\$\"; exit $?", "stopped the search"),
         ("timeout", "sleep 60", "timed out"),
-    ] {
+    ];
+    for (mishap, fault, message) in mishaps.into_iter().step_by(size(2, 1)) {
         let bisect = format!("kspine bisect c0.. --timeout 1 --test '../check || {{ {fault}; }}'");
         repository.blame(8).fails(&format!("cd app; {bisect}"), &[message]);
         repository.finds(8, &format!("{bisect} --bad-on {mishap}"));
@@ -213,7 +214,9 @@ fn a_fix_a_hang_and_a_crash_can_be_sought() {
 fn every_error_rate_finds_a_fault_that_is_sometimes_missed() {
     let repository = Repository::new(History::random(30, 5, &mut Random::new(2)));
     let test = "'../check || [ $(($(wc -l < ../tested) % 7)) = 1 ]'";
-    for rate in ["0.1", "learn", "one-sided", "flaky"] {
+    // `several_faults` bisects with each of them at the small size too.
+    let rates = ["0.1", "learn", "one-sided", "flaky"];
+    for rate in &rates[..size(1, 4)] {
         let (_, notices) =
             repository.finds(11, &format!("kspine bisect c0.. --test {test} --error-rate {rate}"));
         assert_holds(&notices, &["The likeliest is"]);

@@ -1,7 +1,7 @@
 //! The checkouts of `kspine bisect` overwrite nothing that is not saved, and are whole or undone.
 
 use crate::histories::{History, Repository};
-use crate::support::{assert_holds, skip, text};
+use crate::support::{assert_holds, size, text};
 
 const BISECT: &str = "kspine bisect c0..main --test ../check";
 
@@ -70,7 +70,7 @@ fn an_answer_is_for_head() {
     // Commit 8 is proposed, and is bad.
     repository.finds(7, &repository.by_hand("c2..c14", "git reset -q --hard HEAD~3"));
     assert_holds(&repository.read("said"), &["(Change 5), so the answer is for that commit"]);
-    for (culprit, elsewhere) in [(7, "c0"), (9, "main")] {
+    for (culprit, elsewhere) in [(7, "c0"), (9, "main")].into_iter().take(size(1, 2)) {
         repository.finds(
             culprit,
             &repository.by_hand("c2..c14", &format!("git checkout -q {elsewhere}")),
@@ -100,7 +100,7 @@ fn a_checkout_that_runs_out_of_room_is_undone_whatever_git_says() {
     let repository = with_a_large_file();
     repository.write("bad", "4\n5\n6\n7\n8\n").write("tested", "");
     let limit = "[ $1 != checkout ] || ulimit -f 64";
-    for wrapper in [
+    let wrappers = [
         // Git is killed, and leaves its lock.
         limit.to_owned(),
         format!("trap '' XFSZ; {limit}"),
@@ -109,9 +109,10 @@ fn a_checkout_that_runs_out_of_room_is_undone_whatever_git_says() {
             "trap '' XFSZ; {limit}
             [ $1 != checkout ] || {{ $git \"$@\" 2> /dev/null || echo Fehler >&2; exit 0; }}"
         ),
-    ] {
-        let wrapped = repository.wrap_git(&wrapper);
-        for jobs in [1, 2] {
+    ];
+    for (round, wrapper) in wrappers.iter().enumerate() {
+        let wrapped = repository.wrap_git(wrapper);
+        for &jobs in size(&[1 + round % 2][..], &[1, 2]) {
             let bisect = format!("{wrapped} cd app; {BISECT} --jobs {jobs} --skip c5..c7");
             repository.fails(&bisect, &["cannot check out"]);
             repository.assert_at_rest();
@@ -145,7 +146,7 @@ fn no_failure_of_git_is_taken_for_an_answer() {
         repository.run(&format!("{wrapped} : > calls; cd app; FAILING={failing} {bisect}"))
     };
     assert!(run(0).status.success());
-    for failing in 1..=repository.read("calls").len() {
+    for failing in (1..=repository.read("calls").len()).step_by(size(7, 1)) {
         let output = run(failing);
         let (printed, said) = (text(&output.stdout), text(&output.stderr));
         assert!(
@@ -161,15 +162,20 @@ fn no_failure_of_git_is_taken_for_an_answer() {
 }
 
 #[test]
-fn a_cherry_pick_is_noticed_in_a_reftable_and_between_its_steps() {
+fn a_cherry_pick_is_noticed_between_its_steps() {
     let repository = Repository::new(History::line(9));
     let bisect = format!("cd app; {BISECT}");
     repository.ok("cd app; git cherry-pick c2 c3 || git commit -q -a -m Resolved");
     repository.fails(&bisect, &["a series of cherry-picks"]);
-    let clone = "mv app files; git clone -q --ref-format reftable files app";
-    if !repository.run(clone).status.success() {
-        return skip("this git has no reftable");
-    }
+}
+
+#[test]
+#[ignore = "needs reftable"]
+fn a_cherry_pick_is_noticed_in_a_reftable() {
+    let repository = Repository::new(History::line(9));
+    let bisect = format!("cd app; {BISECT}");
+    let clone = repository.run("mv app files; git clone -q --ref-format reftable files app");
+    assert!(clone.status.success(), "this test needs git 2.45 or later: {}", text(&clone.stderr));
     repository
         .ok("cd app; git -c user.name=Test -c user.email=test@example.invalid cherry-pick c2 || :");
     repository.fails(&bisect, &["a cherry-pick is under way"]);

@@ -5,7 +5,7 @@ use std::process::{Child, Stdio};
 use rustix::process::Signal;
 
 use crate::histories::{History, Repository};
-use crate::support::{assert_holds, signal, wait_until};
+use crate::support::{assert_holds, signal, size, wait_until};
 
 const BISECT: &str = "kspine bisect c0..main --test ../check";
 
@@ -82,7 +82,7 @@ fn what_a_test_changes_is_stashed() {
 #[test]
 fn after_a_signal_the_same_command_resumes_and_after_the_end_it_starts_afresh() {
     let repository = Repository::new(History::line(33));
-    for ending in [Signal::INT, Signal::TERM, Signal::KILL] {
+    for ending in [Signal::INT, Signal::TERM, Signal::KILL].into_iter().skip(size(1, 0)) {
         let mut child = hold(&repository, "");
         repository.fails(&format!("cd app; {BISECT}"), &["another bisection"]);
         signal(&child, ending);
@@ -166,9 +166,8 @@ fn the_answers_of_a_broken_test_do_not_decide() {
 }
 
 #[test]
-#[ignore = "slow"]
 fn a_script_is_found_wherever_the_user_keeps_it() {
-    let repository = Repository::new(History::line(17));
+    let repository = Repository::new(History::line(size(8, 17)));
     // It tests the work tree that it lies in.
     let script = "#!/bin/sh\n[ -e n ] && cd \"$(dirname \"$0\")\"/.. && ../check\n";
     repository.write("app/tools/my check.sh", script).write("app/input", "");
@@ -179,10 +178,13 @@ fn a_script_is_found_wherever_the_user_keeps_it() {
         "cd tools; kspine bisect c0.. --test \"'./my check.sh'\"",
     ];
     // It is untracked, then ignored, and then tracked since the last commit.
-    for change in ["", "echo tools > .git/info/exclude", "git add -f tools; git commit -q -m Check"]
-    {
+    let changes =
+        ["", "echo tools > .git/info/exclude", "git add -f tools; git commit -q -m Check"];
+    for (round, change) in changes.into_iter().enumerate() {
         repository.ok(&format!("cd app; {change}"));
-        for (test, jobs) in tests.iter().flat_map(|test| [(test, 1), (test, 2)]) {
+        // At the small size, each test comes once with one job and once with two.
+        let cases = [1, 2].into_iter().flat_map(|jobs| tests.map(|test| (test, jobs)));
+        for (test, jobs) in cases.skip(size(round, 0)).step_by(size(3, 1)) {
             repository.finds(6, &format!("{test} --jobs {jobs}"));
             assert_eq!(repository.read("app/tools/my check.sh"), script);
         }

@@ -9,7 +9,7 @@ use rustix::process::{Pid, Signal, kill_process_group};
 use crate::bisect_submodules::with_submodule;
 use crate::histories::{History, Repository};
 use crate::model::Random;
-use crate::support::{assert_holds, rounds, signal, wait_until};
+use crate::support::{assert_holds, rounds, signal, size, wait_until};
 
 const BISECT: &str = "kspine bisect c0..main --test ../check";
 
@@ -47,10 +47,10 @@ fn every_byte_survives_a_signal_at_any_moment_and_the_same_command_then_finishes
         assert_eq!(repository.named(&bisect), 8);
         (bisect, started.elapsed())
     });
-    for round in 0..rounds(12) {
-        let (bisect, length) = &commands[usize::from(round % 4 == 3)];
+    for round in 0..rounds(size(2, 12)) {
+        let (bisect, length) = &commands[usize::from(round % 4 == 1)];
         let (ending, child) =
-            (random.pick(&[Signal::INT, Signal::TERM, Signal::KILL]), start(&repository, bisect));
+            ([Signal::KILL, Signal::INT, Signal::TERM][round % 3], start(&repository, bisect));
         std::thread::sleep(length.mul_f64(random.unit()));
         // SIGTERM comes from `kill`, and reaches kspine alone.
         if ending == Signal::TERM {

@@ -1,7 +1,7 @@
 //! Bisecting a repository that has a submodule.
 
 use crate::histories::{History, Repository};
-use crate::support::assert_holds;
+use crate::support::{assert_holds, size};
 
 /// The submodule `lib` is on its own branch `main`. Its file `version` changes with every other
 /// commit, from 1 at commit 2 to 6 at commit 12, and its file `notes` never does. Commits 0 and 1
@@ -38,7 +38,7 @@ fn a_submodule_follows_if_git_would_have_it_follow_and_keeps_its_edits() {
     let repository = with_submodule(true);
     repository.write("app/lib/notes", "mine\n").write("app/lib/untracked", "");
     let before = repository.ok(STATE);
-    for flags in ["c2..", "c2.. --jobs 2", "c0.. --jobs 3"] {
+    for flags in ["c2..", "c2.. --jobs 2", "c0.. --jobs 3"].into_iter().step_by(size(2, 1)) {
         assert_eq!(repository.named(&bisect(4, flags)), 8, "{flags}");
         assert_eq!(repository.ok(STATE), before);
     }
@@ -60,7 +60,7 @@ fn a_submodule_is_empty_at_commits_that_lack_it() {
     let repository = with_submodule(true);
     let before = repository.ok(STATE);
     assert_eq!(repository.named(&bisect(1, "c0..")), 2);
-    for jobs in [1, 2] {
+    for jobs in size(1..=1, 1..=2) {
         let absent = format!("kspine bisect c0.. --test '[ ! -e lib/version ]' --jobs {jobs}");
         assert_eq!(repository.named(&absent), 1);
     }

@@ -5,7 +5,7 @@ use std::io::{Cursor, Write};
 use kspine::Builder;
 use zip::CompressionMethod::{Bzip2, Deflated, Stored};
 
-use crate::support::{Dir, assert_holds};
+use crate::support::{Dir, assert_holds, size};
 
 pub const CONTAINERS: [&str; 15] = [
     "plain",
@@ -104,8 +104,9 @@ pub fn pack(container: &str, name: &str, content: &[u8]) -> Vec<u8> {
 
 #[test]
 fn a_cut_download_is_refused_in_every_container() {
-    let text: String =
-        (1..40_000u64).map(|vertex| format!("{vertex} {}\n", vertex * vertex % 39_989)).collect();
+    let text: String = (1..size(16_000u64, 40_000))
+        .map(|vertex| format!("{vertex} {}\n", vertex * vertex % 39_989))
+        .collect();
     for container in &CONTAINERS[1..] {
         let packed = pack(container, "graph.txt", text.as_bytes());
         for length in [30, packed.len() / 3, packed.len() * 9 / 10]

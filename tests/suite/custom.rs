@@ -8,7 +8,7 @@ use kspine::{
 };
 
 use crate::model::{Plain, Random, finish};
-use crate::support::assert_holds;
+use crate::support::{assert_holds, size};
 
 #[allow(dead_code)]
 #[path = "../../examples/algorithm_1.rs"]
@@ -46,7 +46,7 @@ fn trees() -> impl Iterator<Item = Plain> {
     let mut random = Random::new(11);
     (1..=7)
         .flat_map(Plain::all)
-        .chain((0..20).map(move |_| Plain::random(8 + random.below(70), &mut random)))
+        .chain((0..size(6, 20)).map(move |_| Plain::random(8 + random.below(70), &mut random)))
 }
 
 fn path() -> Tree {

@@ -6,7 +6,7 @@ use kspine::{Answer, Builder, ErrorRate, Question, Search, Setup, Tree, Vertices
 
 use crate::histories::{History, Repository};
 use crate::model::Random;
-use crate::support::{Dir, assert_holds};
+use crate::support::{Dir, assert_holds, size};
 
 pub fn tree(history: &History, root: usize) -> Tree {
     let edges = history.0.iter().enumerate();
@@ -29,7 +29,7 @@ fn entropy(part: usize, whole: usize) -> f64 {
 #[test]
 fn each_query_is_the_best_for_its_cost_and_leaves_the_right_candidates() {
     let mut random = Random::new(21);
-    for round in 0..150 {
+    for round in 0..size(42, 150) {
         let commits = 8 + random.below(120);
         let history = History::random(commits, [3, 10, 200][round % 3], &mut random);
         let (tree, ancestors) = (tree(&history, commits - 1), history.ancestors());
@@ -59,7 +59,7 @@ fn each_query_is_the_best_for_its_cost_and_leaves_the_right_candidates() {
 #[test]
 fn skips_leave_just_those_that_nothing_tells_apart_and_wrong_answers_are_outvoted() {
     let (mut random, mut wrong) = (Random::new(22), 0);
-    for round in 0..400 {
+    for round in 0..size(100, 400) {
         let commits = 8 + random.below(50);
         let history = History::random(commits, 6, &mut random);
         let (tree, ancestors) = (tree(&history, commits - 1), history.ancestors());
@@ -86,11 +86,10 @@ fn skips_leave_just_those_that_nothing_tells_apart_and_wrong_answers_are_outvote
         assert!(is_noisy || named == alike, "{named:?} {alike:?}");
         wrong += usize::from(!named.contains(&target));
     }
-    assert!(wrong <= 5, "{wrong}");
+    assert!(wrong <= size(3, 5), "{wrong}");
 }
 
 #[test]
-#[ignore = "slow"]
 fn a_history_is_searched_whole_in_any_spelling() {
     // 6 is on another branch, and 5 is the bad end.
     let parents = [&[][..], &[0], &[1], &[1], &[3, 2], &[4], &[2]].map(<[usize]>::to_vec);
@@ -108,7 +107,9 @@ fn a_history_is_searched_whole_in_any_spelling() {
         format!("kspine search {graph} --root {} --test '{test}' --json", hashes[root])
     };
     for graph in ["down.csv", "up.csv", "parents.csv", "all", "store", "all.store"] {
-        for (culprit, hash) in hashes.iter().enumerate().take(6) {
+        for (culprit, hash) in
+            hashes.iter().enumerate().take(6).skip(size(2, 0)).step_by(size(3, 1))
+        {
             assert_eq!(repository.ok_json(&search(graph, 5, culprit))["target"], *hash, "{graph}");
         }
         repository.fails(&search(graph, 5, 6), &["no target", "1 vertex is not below the root"]);

@@ -3,7 +3,7 @@
 use kspine::{Answer, Error, ErrorRate, Question, Search, Session, Setup, Tree};
 
 use crate::model::{Plain, Random};
-use crate::support::{Dir, assert_holds};
+use crate::support::{Dir, assert_holds, size};
 
 const RATES: [ErrorRate; 5] = [
     ErrorRate::Known(0.02),
@@ -52,10 +52,10 @@ fn state(search: &Search<'_>) -> String {
 }
 
 #[test]
-#[ignore = "slow"]
 fn any_search_ends_on_what_its_answers_support_and_resumes_from_any_point() {
     let (mut random, dir, mut outcomes) = (Random::new(20), Dir::new(), [0; 3]);
-    for round in 0..500 {
+    let searches = size(100, 500);
+    for round in 0..searches {
         let plain = Plain::random(1 + random.below(24), &mut random);
         let (n, tree) = (plain.len(), plain.tree());
         let question = [Question::Direction, Question::Under][round % 2];
@@ -137,7 +137,10 @@ fn any_search_ends_on_what_its_answers_support_and_resumes_from_any_point() {
         }
     }
     let [wrong, tied, right] = outcomes;
-    assert!(wrong <= 5 && tied > 50 && right > 300, "{outcomes:?}");
+    assert!(
+        wrong <= size(3, 5) && tied > searches / 10 && right > searches * 6 / 10,
+        "{outcomes:?}"
+    );
 }
 
 fn path() -> Dir {
@@ -158,8 +161,9 @@ fn a_sure_guess_shortens_a_search_and_never_replaces_it() {
         let overall = &dir.json("out/summary.json")["datasets"][0]["overall"]["bayes"];
         ["mean", "share_right"].map(|key| overall[key].as_f64().unwrap())
     };
-    for question in ["direction", "under"] {
-        for guess in ["--prior prior.csv", "--history past.csv"] {
+    let guesses = ["--prior prior.csv", "--history past.csv"];
+    for (round, question) in ["direction", "under"].into_iter().enumerate() {
+        for guess in size(&guesses[round..=round], &guesses) {
             let flags = format!("--question {question} --error-rate 0.05 {guess}");
             let [long, right] = scores(&format!("{flags} --pairs wrong.csv"));
             let [short, _] = scores(&format!("{flags} --pairs right.csv"));
@@ -173,10 +177,10 @@ fn a_sure_guess_shortens_a_search_and_never_replaces_it() {
 }
 
 #[test]
-#[ignore = "slow"]
 fn a_test_that_never_fails_has_no_target_and_one_that_never_passes_is_named() {
     let dir = path();
-    for rate in ["0", "0.05", "learn", "one-sided", "flaky"] {
+    let rates = ["0", "0.05", "one-sided", "learn", "flaky"];
+    for rate in &rates[..size(3, 5)] {
         let search = format!("kspine search path --root 0 --error-rate {rate} -q");
         dir.fails(&format!("{search} --test true --json > out"), &["there is no target", "\"0\""]);
         assert!(dir.json("out")["target"].is_null());

@@ -37,11 +37,9 @@ fn small_cases() {
 }
 
 #[test]
-#[ignore = "public data"]
+#[ignore = "needs public data"]
 fn public_graphs() {
-    if let Some(table) = public_data("expected.tsv") {
-        check(&table);
-    }
+    check(&public_data("expected.tsv"));
 }
 
 /// Checks a table that has, for each file, its flags and what must happen without them.
@@ -87,11 +85,9 @@ fn files_of_ordinary_kinds() {
 }
 
 #[test]
-#[ignore = "public data"]
+#[ignore = "needs public data"]
 fn public_files_in_other_formats() {
-    if let Some(table) = public_data("formats/expected.tsv") {
-        check_with_flags(&table);
-    }
+    check_with_flags(&public_data("formats/expected.tsv"));
 }
 
 #[test]

@@ -2,20 +2,24 @@
 
 use std::process::Stdio;
 
-use crate::support::{Dir, assert_holds, skip, wait_until};
+use crate::support::{Dir, assert_holds, size, text, wait_until};
 
-const CONFIG: &str = "samples = 300
-distances = '0-11'
-[[dataset]]
-name = 'road'
-generate = { kind = 'road', vertices = 60000 }
-random_roots = 1
-";
+fn config() -> String {
+    format!(
+        "samples = 300
+        distances = '0-11'
+        [[dataset]]
+        name = 'road'
+        generate = {{ kind = 'road', vertices = {} }}
+        random_roots = 1",
+        size(5000, 60_000)
+    )
+}
 
 /// A folder with a config, its plain results, and `with MODE COMMAND...` to run under the shim.
 fn with_shim() -> Dir {
     let dir = Dir::new();
-    dir.write("c.toml", CONFIG).write("with", "SHIM=$1 LD_PRELOAD=$PWD/shim.so exec \"${@:2}\"");
+    dir.write("c.toml", config()).write("with", "SHIM=$1 LD_PRELOAD=$PWD/shim.so exec \"${@:2}\"");
     dir.ok("cc -shared -fPIC -o shim.so \"$PROJECT/tests/suite/shim.c\" -ldl; kspine sweep c.toml --out plain");
     dir
 }
@@ -39,7 +43,6 @@ fn shards(dir: &Dir, start: &str, out: &str) -> String {
 }
 
 #[test]
-#[ignore = "slow"]
 fn shards_need_no_working_locks() {
     let dir = with_shim();
     for mode in ["no-locks", "idle-locks"] {
@@ -60,19 +63,20 @@ fn shards_need_no_working_locks() {
 struct Clients<'a>(&'a Dir);
 
 impl<'a> Clients<'a> {
-    fn mount(dir: &'a Dir, flags: &str) -> Option<Self> {
+    fn mount(dir: &'a Dir, flags: &str) -> Self {
         let (clients, mount) = (
             Self(dir),
             format!(
                 "bindfs --no-allow-other --multithreaded {flags} -o negative_timeout=30 server"
             ),
         );
-        let mounted =
-            dir.run(&format!("mkdir -p server 0 1; {mount} 0; {mount} 1")).status.success();
-        if !mounted {
-            skip("the test of NFS clients needs bindfs, and the right to mount with FUSE");
-        }
-        mounted.then_some(clients)
+        let output = dir.run(&format!("mkdir -p server 0 1; {mount} 0; {mount} 1"));
+        assert!(
+            output.status.success(),
+            "this test needs bindfs, and the right to mount with FUSE: {}",
+            text(&output.stderr)
+        );
+        clients
     }
 }
 
@@ -83,11 +87,11 @@ impl Drop for Clients<'_> {
 }
 
 #[test]
-#[ignore = "slow"]
+#[ignore = "needs bindfs"]
 fn shards_may_be_on_different_nfs_clients() {
     let dir = with_shim();
     for (out, locks) in [("shared", "--enable-lock-forwarding"), ("local", "")] {
-        let Some(_clients) = Clients::mount(&dir, locks) else { return };
+        let _clients = Clients::mount(&dir, locks);
         // A dry run makes both clients miss the store before it is built.
         dir.ok(&format!("mkdir -p server/{out}/stores; for n in 0 1; do kspine sweep c.toml --out $n/{out} --dry-run; done"));
         let notices = shards(

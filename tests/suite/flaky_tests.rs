@@ -3,6 +3,7 @@
 use kspine::{Answer, ErrorRate, Question, Search, Setup, Tree};
 
 use crate::model::Random;
+use crate::support::size;
 
 /// How often a test fails at a bad commit and at a good one, and the tests that a plain model takes
 /// on a path of 128.
@@ -49,27 +50,30 @@ fn bisect(rate: ErrorRate, [bad, good]: [f64; 2], searches: usize) -> Tally {
 fn holds_on(rate: ErrorRate, fits: impl Fn([f64; 2]) -> bool) {
     for (fails, model) in ROWS.into_iter().filter(|row| fits(row.0)) {
         // The long searches are few here, to be quick. The benchmark `rates` runs 1,000 of each.
-        let searches = if model > 100.0 { 200 } else { 1000 };
+        // A small sample is allowed three standard errors over 1% wrong and over the model's tests.
+        let (searches, most_wrong, most_warned, most_tests) = if model > 100.0 {
+            size((25, 2, 2, 1.45 * model), (200, 4, 6, 1.2 * model))
+        } else {
+            size((100, 4, 5, 1.3 * model), (1000, 20, 33, 1.2 * model))
+        };
         let tally = bisect(rate, fails, searches);
         assert!(
-            100 * tally.right >= 98 * searches && 30 * tally.warned <= searches,
+            searches - tally.right <= most_wrong && tally.warned <= most_warned,
             "{rate} on {fails:?}: {tally:?}"
         );
         assert!(
-            tally.tests as f64 <= 1.2 * model * searches as f64,
+            tally.tests as f64 <= most_tests * searches as f64,
             "{rate} on {fails:?}: {tally:?}"
         );
     }
 }
 
 #[test]
-#[ignore = "slow"]
 fn flaky_is_right_about_a_test_that_often_fails() {
     holds_on(ErrorRate::Flaky, |[bad, _]| bad > 0.25);
 }
 
 #[test]
-#[ignore = "slow"]
 fn flaky_is_right_about_a_test_that_seldom_fails() {
     holds_on(ErrorRate::Flaky, |[bad, _]| bad < 0.25);
 }
@@ -80,22 +84,21 @@ fn learn_is_right_about_a_test_that_errs_alike_both_ways() {
 }
 
 #[test]
-#[ignore = "slow"]
 fn one_sided_is_right_about_a_test_with_no_false_alarms() {
     holds_on(ErrorRate::OneSided, |[_, good]| good == 0.0);
 }
 
 #[test]
-#[ignore = "slow"]
 fn answers_that_do_not_fit_get_a_doubt_during_the_search() {
+    let (searches, most, some) = size((10, 6, 1), (50, 35, 10));
     for (rate, fails, least) in [
-        (ErrorRate::Learn, [0.5, 0.05], 35),
-        (ErrorRate::Learn, [0.3, 0.05], 35),
-        (ErrorRate::Learn, [0.5, 0.5], 35),
-        (ErrorRate::OneSided, [0.8, 0.2], 35),
-        (ErrorRate::Known(0.01), [0.7, 0.3], 10),
+        (ErrorRate::Learn, [0.5, 0.05], most),
+        (ErrorRate::Learn, [0.3, 0.05], most),
+        (ErrorRate::Learn, [0.5, 0.5], most),
+        (ErrorRate::OneSided, [0.8, 0.2], most),
+        (ErrorRate::Known(0.01), [0.7, 0.3], some),
     ] {
-        let tally = bisect(rate, fails, 50);
+        let tally = bisect(rate, fails, searches);
         assert!(tally.warned >= least, "{rate} on {fails:?}: {tally:?}");
     }
 }

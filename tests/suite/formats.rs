@@ -7,6 +7,7 @@ use kspine::Builder;
 
 use crate::containers::{CONTAINERS, pack};
 use crate::model::{Plain, Random, Spanned};
+use crate::support::size;
 
 type Edges = [[usize; 2]];
 
@@ -120,20 +121,24 @@ fn check(text: &str, container: &str, expected: &Spanned, random: &mut Random) {
 }
 
 #[test]
-#[ignore = "slow"]
 fn every_spelling_in_every_container_gives_the_same_graph() {
     let mut random = Random::new(41);
     for (round, container) in CONTAINERS.iter().chain(&["plain"; 4]).enumerate() {
         // One graph is larger than the part of a file that detection looks at.
-        let n = if round == CONTAINERS.len() { 9000 } else { 12 + random.below(150) };
+        let is_large = round == CONTAINERS.len();
+        let n = if is_large { 9000 } else { 12 + random.below(size(40, 150)) };
         let edges = random_graph(n, &mut random);
         let expected = Spanned::by_the_rules(&edges);
         let adjacency =
-            [["", "", ""], [" 1", "", " 7"], [" 010", "4", ""], [" 111 2", "1 4 0", " 2"]]
-                .map(|spelling| metis(n, &edges, spelling));
-        for text in SPELLINGS.map(|(head, row)| fill(head, row, n, &edges)).iter().chain(&adjacency)
-        {
-            check(text, container, &expected, &mut random);
+            [["", "", ""], [" 1", "", " 7"], [" 010", "4", ""], [" 111 2", "1 4 0", " 2"]];
+        // At the small size the spellings take turns, so that each is in a few containers.
+        let step = size(if is_large { 19 } else { 7 }, 1);
+        for index in (round % step..SPELLINGS.len() + adjacency.len()).step_by(step) {
+            let text = match SPELLINGS.get(index) {
+                Some((head, row)) => fill(head, row, n, &edges),
+                None => metis(n, &edges, adjacency[index - SPELLINGS.len()]),
+            };
+            check(&text, container, &expected, &mut random);
         }
     }
 }
@@ -223,11 +228,11 @@ fn trees_read_from_newick_ncbi_and_parent_tables() {
 }
 
 #[test]
-#[ignore = "slow"]
-fn newick_may_nest_a_million_deep() {
-    let text = format!("{}leaf{};", "(".repeat(1_000_000), ")".repeat(1_000_000));
+fn newick_may_nest_deeper_than_any_stack() {
+    let depth = size(150_000, 1_000_000);
+    let text = format!("{}leaf{};", "(".repeat(depth), ")".repeat(depth));
     let info = Builder::new().read_from(text.as_bytes(), "deep").unwrap().info().clone();
-    assert_eq!((info.vertices, info.height, info.pathwidth), (1_000_001, 1_000_000, 1));
+    assert_eq!((info.vertices, info.height, info.pathwidth), (depth as u64 + 1, depth as u64, 1));
 }
 
 #[test]

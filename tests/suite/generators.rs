@@ -2,7 +2,7 @@
 
 use kspine::Tree;
 
-use crate::support::{Dir, rows};
+use crate::support::{Dir, rows, size};
 
 #[test]
 fn the_hard_instance_has_the_papers_pathwidth_degrees_and_distances() {
@@ -82,14 +82,14 @@ fn each_kind_has_its_shape() {
 }
 
 #[test]
-#[ignore = "slow"]
-fn a_path_a_star_and_a_spider_of_two_million_vertices_run() {
-    let dir = Dir::new();
+fn a_path_a_star_and_a_spider_that_outgrow_the_budget_run() {
+    let (dir, (n, memory)) = (Dir::new(), size((60_000u64, "128KiB"), (2_000_000, "4MiB")));
+    let (far, samples) = (n / 2, size(200, 2000));
     for (kind, pairs_at_2) in
-        [("path", 3_999_996u64), ("star", 1_999_999 * 1_999_998), ("spider", 3_999_998)]
+        [("path", 2 * n - 4), ("star", (n - 1) * (n - 2)), ("spider", 2 * n - 2)]
     {
         dir.ok(&format!(
-            "kspine generate {kind} -n 2000000 | kspine run - --memory 4MiB --distances 0,2,1000000 --samples 2000 \
+            "kspine generate {kind} -n {n} | kspine run - --memory {memory} --distances 0,2,{far} --samples {samples} \
              --strategies trace,centroid,spine,spine-topdown,spine-literal,robust,weighted --out out"
         ));
         let results = rows(&dir.read("out/results.csv"));
@@ -99,7 +99,7 @@ fn a_path_a_star_and_a_spider_of_two_million_vertices_run() {
         assert_eq!(results[7][3], pairs_at_2.to_string());
         assert!(most("spine-topdown") <= 3);
         assert_eq!(
-            most("spine-literal") > 30,
+            most("spine-literal") > size(20, 30),
             kind == "spider",
             "as printed, Algorithm 1 loses the prediction"
         );

@@ -9,7 +9,7 @@ use kspine::{
 };
 
 use crate::model::Random;
-use crate::support::{Dir, assert_holds, public_data, rows};
+use crate::support::{Dir, assert_holds, public_data, rows, size};
 
 /// Its lengths are whole tenths, so that ties are exact here and rounded in kspine.
 struct Known {
@@ -123,10 +123,9 @@ fn weights(hops: &[u64]) -> Vec<f64> {
 }
 
 #[test]
-#[ignore = "slow"]
 fn every_strategy_keeps_its_bound_however_ties_are_broken() {
     let mut random = Random::new(22);
-    for round in 0..240 {
+    for round in 0..size(40, 240) {
         let has_lengths = round % 3 == 0;
         let known = Known::random(round, if has_lengths { 4 } else { 1 }, &mut random);
         let (tree, count) = (known.tree(has_lengths), known.distances.len());
@@ -152,7 +151,7 @@ fn every_strategy_keeps_its_bound_however_ties_are_broken() {
 #[test]
 fn guesses_costs_skips_and_wrong_answers_combine() {
     let (mut random, mut wrong) = (Random::new(23), 0);
-    for round in 0..400 {
+    for round in 0..size(110, 400) {
         let known = Known::random(round / 2, if round % 3 == 0 { 3 } else { 1 }, &mut random);
         let (tree, count) = (known.tree(round % 3 == 0), known.distances.len());
         let mut any = || random.below(count).to_string();
@@ -196,7 +195,7 @@ fn guesses_costs_skips_and_wrong_answers_combine() {
         let last = search.history().next_back().map(|query| query.0);
         assert!(!search.undo() || search.next_query() == last, "{round}");
     }
-    assert!(wrong <= 5, "{wrong}");
+    assert!(wrong <= size(3, 5), "{wrong}");
 }
 
 #[test]
@@ -246,14 +245,14 @@ fn pairs_have_a_uniform_prediction_and_then_a_uniform_target() {
 }
 
 #[test]
-#[ignore = "slow"]
 fn an_experiment_counts_what_single_searches_take_on_any_threads() {
     let dir = Dir::new();
-    dir.ok("kspine generate social -q -n 300 -m 500 --out g.mtx; kspine build -q g.mtx --tree none --out store; kspine verify store");
+    let recipe = size("-n 60 -m 100", "-n 300 -m 500");
+    dir.ok(&format!("kspine generate social -q {recipe} --out g.mtx; kspine build -q g.mtx --tree none --out store; kspine verify store"));
     let run = "--distances 1,4 --samples 300 --strategies trace,centroid,weighted,bayes";
     dir.ok(&format!("kspine run g.mtx --tree none {run} --threads 1 --out a --log log.csv; kspine run store {run} --threads 3 --name g --out b"));
     assert_eq!(dir.read("a/results.csv"), dir.read("b/results.csv"));
-    for row in rows(&dir.read("log.csv")).iter().step_by(75) {
+    for row in rows(&dir.read("log.csv")).iter().step_by(size(200, 75)) {
         for (strategy, queries) in ["centroid", "weighted", "bayes"].iter().zip(&row[4..]) {
             let search = format!(
                 "kspine search store --prediction {} --target {} --strategy {strategy} --json",
@@ -356,8 +355,8 @@ fn mean(tree: &Tree, ids: &[String], known: &Known, step: usize, is_guided: bool
 fn network(
     name: &str,
     edge: impl FnMut(Vec<&str>) -> Option<[String; 3]>,
-) -> Option<(Tree, Vec<String>, Known)> {
-    let (path, mut options) = (public_data(name)?, ReadOptions::default());
+) -> (Tree, Vec<String>, Known) {
+    let (path, mut options) = (public_data(name), ReadOptions::default());
     options.lengths = true;
     let (tree, text) = (
         Builder::new().options(options).read(&path).unwrap(),
@@ -370,10 +369,11 @@ fn network(
         (number(&a), number(&b), (length.parse::<f64>().unwrap() * 100.0).round() as u64)
     });
     let known = Known::new(ids.len(), edges.collect());
-    Some((tree, ids, known))
+    (tree, ids, known)
 }
 
 #[test]
+#[ignore = "needs public data"]
 fn every_leak_of_a_water_network_is_found() {
     let mut section = String::new();
     let link = |words: Vec<&str>| match (&*section, &words[..]) {
@@ -386,19 +386,19 @@ fn every_leak_of_a_water_network_is_found() {
         ("[PUMPS]" | "[VALVES]", [_, a, b, ..]) => Some([*a, *b, "1"].map(str::to_owned)),
         _ => None,
     };
-    let Some((tree, ids, known)) = network("formats/Net3.inp", link) else { return };
+    let (tree, ids, known) = network("formats/Net3.inp", link);
     let [blind, guided] = [false, true].map(|is_guided| mean(&tree, &ids, &known, 1, is_guided));
     println!("{blind:.2} queries, and {guided:.2} with a prediction");
     assert!(ids.len() == 97 && blind <= 5.2 && guided < blind);
 }
 
 #[test]
-#[ignore = "public data"]
+#[ignore = "needs public data"]
 fn junctions_all_over_rome_are_found() {
     let arc = |words: Vec<&str>| {
         (words.first() == Some(&"a")).then(|| [1, 2, 3].map(|at| words[at].to_owned()))
     };
-    let Some((tree, ids, known)) = network("rome99.gr", arc) else { return };
+    let (tree, ids, known) = network("rome99.gr", arc);
     let blind = mean(&tree, &ids, &known, 11, false);
     println!("{blind:.2} queries");
     assert!(blind <= 12.0 && mean(&tree, &ids, &known, 700, true) < blind);

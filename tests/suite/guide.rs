@@ -1,19 +1,20 @@
 //! The guides run as written.
 
-use crate::support::{Dir, project};
+use crate::support::{Dir, project, size};
 
 #[test]
 fn the_guide_to_a_leak_runs() {
-    each_block_of_commands_prints_the_block_after_it("docs/guide.md");
+    each_block_of_commands_prints_the_block_after_it("docs/guide.md", usize::MAX);
 }
 
 #[test]
-#[ignore = "slow"]
 fn the_guide_to_a_flaky_regression_runs() {
-    each_block_of_commands_prints_the_block_after_it("docs/bisect.md");
+    // The later bisections take dozens of runs each.
+    each_block_of_commands_prints_the_block_after_it("docs/bisect.md", size(1, usize::MAX));
 }
 
-fn each_block_of_commands_prints_the_block_after_it(page: &str) {
+/// Stops once it has compared `most` blocks.
+fn each_block_of_commands_prints_the_block_after_it(page: &str, most: usize) {
     let (dir, guide) = (Dir::new(), std::fs::read_to_string(project(page)).unwrap());
     let blocks: Vec<_> = guide
         .split("```")
@@ -31,6 +32,9 @@ fn each_block_of_commands_prints_the_block_after_it(page: &str) {
             );
             compared += 1;
         }
+        if compared == most {
+            break;
+        }
     }
-    assert!(compared >= 3);
+    assert!(compared >= most.min(3));
 }

@@ -64,6 +64,7 @@ impl History {
 pub struct Repository {
     dir: Dir,
     history: History,
+    hashes: Vec<String>,
 }
 
 impl Deref for Repository {
@@ -99,14 +100,17 @@ impl Repository {
             }
         }
         let dir = Dir::new();
-        let check = "#!/bin/sh\ncat n >> ../tested\n! grep -qx \"$(cat n)\" ../bad\n";
-        dir.write("stream", stream).write("check", check).ok(&format!(
+        // It starts no process, since those are most of what a bisection costs here.
+        let check = "#!/bin/sh\nread n < n && echo $n >> ../tested
+            while read bad; do [ $bad != \"$n\" ] || exit 1; done < ../bad\n";
+        let config =
+            "[user]\nname = Test\nemail = test@example.invalid\n[maintenance]\nauto = false\n";
+        let last = history.0.len() - 1;
+        let hashes = dir.write("stream", stream).write("check", check).write("bad", "").ok(&format!(
             "chmod +x check; git init -q -b main app; cd app; git fast-import --quiet < ../stream
-            git config user.name Test; git config user.email test@example.invalid
-            git reset -q --hard c{}",
-            history.0.len() - 1
+            printf '{config}' >> .git/config; git reset -q --hard c{last}; git rev-parse c{{0..{last}}}"
         ));
-        Self { dir, history }
+        Self { dir, history, hashes: hashes.lines().map(str::to_owned).collect() }
     }
 
     /// Makes this commit the first bad one, and forgets what was tested.
@@ -126,7 +130,9 @@ impl Repository {
     }
 
     pub fn hash(&self, commit: usize) -> String {
-        self.ok(&format!("git -C app rev-parse c{commit}")).trim().into()
+        // A test may have added commits since.
+        let ask_git = || self.ok(&format!("git -C app rev-parse c{commit}")).trim().into();
+        self.hashes.get(commit).cloned().unwrap_or_else(ask_git)
     }
 
     /// The script, run in `app`, must name this culprit and leave all as it was. Returns how many
@@ -179,8 +185,10 @@ impl Repository {
 
     #[track_caller]
     pub fn assert_at_rest(&self) {
-        let state = "cd app; git status -sb -uno --ignore-submodules=dirty; git worktree list | wc -l | tr -d ' '";
-        assert_eq!(self.ok(state), "## main\n1\n");
+        let state = "cd app; git status -sb -uno --ignore-submodules=dirty; git worktree list";
+        // The branch with no changes, and one work tree.
+        let state = self.ok(state);
+        assert!(state.starts_with("## main\n") && state.lines().count() == 2, "{state}");
         assert!(self.list("").iter().all(|name| !name.contains("-kspine-")));
         for left in ["BISECT_HEAD", "index.lock", "kspine/checkout"] {
             assert!(!self.path("app/.git").join(left).exists(), "{left}");

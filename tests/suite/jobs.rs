@@ -2,7 +2,7 @@
 
 use crate::histories::{History, Repository};
 use crate::model::Random;
-use crate::support::{Dir, assert_holds};
+use crate::support::{Dir, assert_holds, size};
 
 #[test]
 fn three_tests_cut_the_candidates_in_quarters_and_useless_ones_are_ended() {
@@ -50,7 +50,7 @@ fn directions_are_asked_together_by_any_strategy_and_resume() {
 fn a_bisection_keeps_one_work_tree_for_each_job_and_leaves_the_user_s_alone() {
     let repository = Repository::new(History::random(60, 8, &mut Random::new(3)));
     let test = "'echo \"$PWD\" >> ../places; [ $(cat ../app/n) = 59 ] || exit 255; ../check'";
-    for culprit in (1..60).step_by(14) {
+    for culprit in (1..60).step_by(14).skip(size(4, 0)) {
         repository
             .finds(culprit, &format!(": > ../places; kspine bisect c0.. --test {test} --jobs 3"));
         assert!((2..=3).contains(&repository.ok("sort -u places").lines().count()));

@@ -2,6 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
+use std::sync::LazyLock;
 
 use syn::visit::Visit;
 
@@ -110,6 +111,10 @@ impl Source {
     }
 }
 
+/// Those of kspine, which takes a while to parse.
+static USES: LazyLock<BTreeSet<[String; 2]>> =
+    LazyLock::new(|| Source::uses(&project("src/lib.rs")));
+
 /// The uses that lie on a circle, or between two.
 fn circles(mut uses: BTreeSet<[String; 2]>) -> Vec<String> {
     loop {
@@ -126,8 +131,7 @@ fn circles(mut uses: BTreeSet<[String; 2]>) -> Vec<String> {
 fn a_module_uses_only_those_declared_before_it() {
     let lib = std::fs::read_to_string(project("src/lib.rs")).unwrap();
     let place = |module: &str| lib.find(&format!("\nmod {module};"));
-    let uses = Source::uses(&project("src/lib.rs"));
-    let outer: Vec<_> = uses.iter().filter(|[user, _]| place(user).is_some()).collect();
+    let outer: Vec<_> = USES.iter().filter(|[user, _]| place(user).is_some()).collect();
     assert!(outer.len() > 30);
     for [user, used] in outer {
         assert!(place(used).is_some() && place(used) < place(user), "{user} uses {used}");
@@ -136,7 +140,7 @@ fn a_module_uses_only_those_declared_before_it() {
 
 #[test]
 fn no_module_has_a_circle_inside_it() {
-    assert_eq!(circles(Source::uses(&project("src/lib.rs"))), [""; 0]);
+    assert_eq!(circles(USES.clone()), [""; 0]);
 }
 
 #[test]

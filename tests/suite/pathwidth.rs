@@ -3,17 +3,17 @@
 use std::collections::BTreeMap;
 
 use crate::model::{Plain, Random};
-use crate::support::{Dir, rows};
+use crate::support::{Dir, rows, size};
 
 fn whole(plain: &Plain) -> Vec<usize> {
     (0..plain.len()).collect()
 }
 
 #[test]
-#[ignore = "slow"]
-fn every_rooted_tree_up_to_12_vertices() {
-    let mut counts = Vec::new();
-    for n in 1..=12 {
+fn every_small_rooted_tree() {
+    // Pathwidth 2 takes 7 vertices.
+    let (mut counts, most_vertices) = (Vec::new(), size(10, 12));
+    for n in 1..=most_vertices {
         let check = |plain: &Plain| {
             assert_eq!(
                 plain.tree().info().pathwidth,
@@ -24,7 +24,7 @@ fn every_rooted_tree_up_to_12_vertices() {
         };
         counts.push(Plain::all(n).inspect(check).count());
     }
-    assert_eq!(counts, [1, 1, 2, 4, 9, 20, 48, 115, 286, 719, 1842, 4766]);
+    assert_eq!(counts, [1, 1, 2, 4, 9, 20, 48, 115, 286, 719, 1842, 4766][..most_vertices]);
 }
 
 /// A tree that just reaches pathwidth `k`, or just misses it, from three smaller ones joined
@@ -81,7 +81,7 @@ fn random_trees_up_to_pathwidth_4() {
 #[test]
 fn each_spine_is_a_path_that_lowers_the_pathwidth() {
     let dir = Dir::new();
-    for plain in larger_trees(45) {
+    for plain in larger_trees(size(15, 45)) {
         let table =
             rows(&dir.write("tree.csv", plain.csv()).ok("kspine export spines tree.csv --root 0"));
         let number = |text: &String| text.parse::<usize>().unwrap();

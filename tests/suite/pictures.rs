@@ -4,7 +4,7 @@ use kspine::{Builder, Names, Picture, Question, Setup, Spanning, Strategy, Verti
 
 use crate::histories::{History, Repository};
 use crate::model::{Plain, Random};
-use crate::support::{Dir, assert_holds, public_data};
+use crate::support::{Dir, assert_holds, public_data, size};
 
 /// The texts of a picture, which must be well-formed.
 fn words(svg: &str) -> Vec<String> {
@@ -18,24 +18,25 @@ fn words(svg: &str) -> Vec<String> {
 #[test]
 fn the_list_counts_what_each_answer_leaves_in_a_tree_or_a_graph() {
     let random = &mut Random::new(5);
-    for round in 0..150 {
-        let size = 2 + random.below([10, 60, 400][round % 3]);
+    for round in 0..size(40, 150) {
+        let vertices = 2 + random.below([10, 60, 400][round % 3]);
         let mut ends: [Vec<_>; 2] = [
-            (1..size).collect(),
-            (1..size).map(|vertex| vertex - 1 - random.below(vertex.min(6))).collect(),
+            (1..vertices).collect(),
+            (1..vertices).map(|vertex| vertex - 1 - random.below(vertex.min(6))).collect(),
         ];
         let (mut builder, mut strategy) =
             (Builder::new().root("0").threads(1), Strategy::ALL[round % 8]);
         if round % 5 == 0 {
-            ends.iter_mut()
-                .for_each(|column| column.extend((0..size / 3).map(|_| random.below(size))));
+            ends.iter_mut().for_each(|column| {
+                column.extend((0..vertices / 3).map(|_| random.below(vertices)))
+            });
             (builder, strategy) = (builder.tree(Spanning::None), Strategy::Weighted);
         }
         let tree = builder.read_edges(&ends[0], &ends[1], Vertices::Numbers).unwrap();
-        let [prediction, target] = [0; 2].map(|_| random.below(size).to_string());
+        let [prediction, target] = [0; 2].map(|_| random.below(vertices).to_string());
         let mut search = Setup::new(&tree).strategy(strategy).search(Some(&prediction)).unwrap();
-        let (names, mut left) = (Names::new::<&str>(&tree, []).unwrap(), vec![size as u64]);
-        let places = (0..size)
+        let (names, mut left) = (Names::new::<&str>(&tree, []).unwrap(), vec![vertices as u64]);
+        let places = (0..vertices)
             .map(|vertex| (vertex.to_string(), [(vertex % 20) as f64, (vertex / 20) as f64]));
         let pictures =
             [Picture::new(&names, &()), Picture::new(&names, &()).coordinates(places).unwrap()];
@@ -66,11 +67,11 @@ fn the_list_counts_what_each_answer_leaves_in_a_tree_or_a_graph() {
 #[test]
 fn yes_no_questions_on_any_tree_are_drawn_at_every_step() {
     let random = &mut Random::new(6);
-    for size in [1, 2, 30, 200] {
+    for vertices in [1, 2, 30, 200] {
         let tree = Builder::new().root("0").read_edges(
-            &Vec::from_iter(0..size),
-            &Vec::from_iter((0..size).map(|vertex| random.below(vertex.max(1)))),
-            Vertices::Named(&Vec::from_iter((0..size).map(|vertex| vertex.to_string()))),
+            &Vec::from_iter(0..vertices),
+            &Vec::from_iter((0..vertices).map(|vertex| random.below(vertex.max(1)))),
+            Vertices::Named(&Vec::from_iter((0..vertices).map(|vertex| vertex.to_string()))),
         );
         let tree = tree.unwrap();
         let mut search = Setup::new(&tree).question(Question::Under).search(None).unwrap();
@@ -185,9 +186,9 @@ fn a_bisection_is_drawn_with_gits_words() {
 }
 
 #[test]
-#[ignore = "public data"]
+#[ignore = "needs public data"]
 fn the_readme_has_the_picture_that_its_command_draws() {
-    let Some(data) = public_data("") else { return };
+    let data = public_data("");
     let (dir, page) =
         (Dir::new(), std::fs::read_to_string(crate::support::project("docs/pictures.md")).unwrap());
     let command = page.split("```sh\n").nth(1).unwrap().split("```").next().unwrap();

@@ -6,7 +6,7 @@ use kspine::{Builder, ReadOptions, Tree};
 use crate::containers::pack;
 use crate::formats::{random_graph, save};
 use crate::model::{Plain, Random, Spanned};
-use crate::support::{Dir, assert_holds};
+use crate::support::{Dir, assert_holds, size};
 
 fn each<T>(items: impl IntoIterator<Item = T>, line: impl Fn(T) -> String) -> String {
     items.into_iter().map(line).collect()
@@ -134,12 +134,11 @@ fn networks(n: usize, edges: &[[usize; 2]]) -> Vec<(&'static str, &'static str, 
 }
 
 #[test]
-#[ignore = "slow"]
 fn networks_give_the_same_graph_in_every_format_and_encoding() {
     let mut random = Random::new(91);
-    for round in 0..16 {
+    for round in 0..size(4, 16) {
         // One graph is larger than the part of a file that detection looks at.
-        let n = if round == 0 { 4000 } else { 30 + random.below(100) };
+        let n = if round == 0 { size(2000, 4000) } else { 30 + random.below(100) };
         let edges = random_graph(n, &mut random);
         for (format, prefix, text) in networks(n, &edges) {
             let named: Vec<_> =
@@ -263,7 +262,7 @@ fn hierarchies(plain: &Plain) -> Vec<(&'static str, Vec<String>, String)> {
 #[test]
 fn hierarchies_give_the_same_tree_and_root_in_every_format_and_encoding() {
     let mut random = Random::new(92);
-    for _ in 0..16 {
+    for _ in 0..size(4, 16) {
         let plain = Plain::new(
             (0..40 + random.below(200))
                 .map(|child| (child > 0).then(|| random.below(child)))
@@ -301,7 +300,7 @@ fn a_format_that_marks_its_end_is_refused_if_cut_anywhere() {
     for (format, _, text) in networks(5, &random_graph(5, &mut random)).into_iter().take(4) {
         let mut options = ReadOptions::default();
         options.format = Some(format.parse().unwrap());
-        for length in 0..text.trim_end().len() {
+        for length in (0..text.trim_end().len()).rev().step_by(size(3, 1)) {
             assert!(
                 Builder::new()
                     .options(options.clone())

@@ -1,6 +1,6 @@
 //! Random trees and graphs as tables with other columns among their ends. None is silently misread.
 //!
-//! `cargo test random_tables -- --ignored --nocapture` prints the share of each outcome.
+//! `cargo test random_tables -- --nocapture` prints the share of each outcome.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Mutex;
@@ -8,6 +8,7 @@ use std::sync::Mutex;
 use kspine::{Builder, Progress, ReadOptions};
 
 use crate::model::{Plain, Random, Spanned};
+use crate::support::size;
 
 /// Rows of a child and its parent, or of an edge's two ends.
 type Rows = Vec<(usize, Option<usize>)>;
@@ -220,9 +221,9 @@ fn a_column_of_types_beside_an_empty_parent_is_still_a_table() {
 }
 
 #[test]
-#[ignore = "slow"]
 fn each_is_read_right_or_comes_with_advice_that_works() {
-    let tables = std::env::var("KSPINE_TABLES").map_or(800, |count| count.parse().unwrap());
+    let tables =
+        std::env::var("KSPINE_TABLES").map_or(size(40, 800), |count| count.parse().unwrap());
     let judge = |seed: u64| {
         let table = random_table(&mut Random::new(seed));
         (table.naming, outcome(&table).map_err(|fault| format!("seed {seed}, {fault}")))
@@ -253,6 +254,6 @@ fn each_is_read_right_or_comes_with_advice_that_works() {
         faults.len(),
         faults[..faults.len().min(30)].join("\n\n")
     );
-    // Refusing everything would pass the check above.
-    assert!(counts[&("all", "right")] > tables * 6 / 10);
+    // Refusing everything would pass the check above. A small sample may fall well short of the share.
+    assert!(counts[&("all", "right")] > tables * size(45, 60) / 100);
 }

@@ -20,9 +20,9 @@ fn means(
 }
 
 #[test]
-#[ignore = "public data"]
+#[ignore = "needs public data"]
 fn spine_wins_on_luxembourg_as_in_the_paper() {
-    let Some(file) = public_data(LUXEMBOURG) else { return };
+    let file = public_data(LUXEMBOURG);
     let dir = Dir::new();
     dir.ok(&format!(
         "kspine run '{}' --distances 0-40 --strategies centroid,spine --out out",
@@ -36,9 +36,9 @@ fn spine_wins_on_luxembourg_as_in_the_paper() {
 }
 
 #[test]
-#[ignore = "public data"]
+#[ignore = "needs public data"]
 fn weighted_meets_its_targets_on_luxembourg() {
-    let Some(file) = public_data(LUXEMBOURG) else { return };
+    let file = public_data(LUXEMBOURG);
     let found =
         means(&Tree::open(file).unwrap(), Strategy::Weighted, [0, 1, 10, 23, 100, 256], 5000);
     assert!(
@@ -48,11 +48,9 @@ fn weighted_meets_its_targets_on_luxembourg() {
 }
 
 #[test]
-#[ignore = "public data"]
+#[ignore = "needs public data"]
 fn weighted_takes_at_most_three_quarters_of_spines_queries() {
-    for file in
-        ["road-usroads.zip", "ca-CondMat.mtx", "he155.gr.xz"].into_iter().filter_map(public_data)
-    {
+    for file in ["road-usroads.zip", "ca-CondMat.mtx", "he155.gr.xz"].map(public_data) {
         let tree = Tree::open(&file).unwrap();
         let [weighted, spine] = [Strategy::Weighted, Strategy::Spine]
             .map(|strategy| means(&tree, strategy, 1..=100, 200).iter().sum::<f64>());
@@ -61,9 +59,9 @@ fn weighted_takes_at_most_three_quarters_of_spines_queries() {
 }
 
 #[test]
-#[ignore = "public data"]
+#[ignore = "needs public data"]
 fn a_fitted_profile_beats_the_default_and_centroid_on_held_out_pairs() {
-    let Some(file) = public_data(LUXEMBOURG) else { return };
+    let file = public_data(LUXEMBOURG);
     let dir = Dir::new();
     dir.ok(&format!(
         "kspine build '{}' --out store
@@ -84,9 +82,9 @@ fn a_fitted_profile_beats_the_default_and_centroid_on_held_out_pairs() {
 }
 
 #[test]
-#[ignore = "public data"]
+#[ignore = "needs public data"]
 fn a_history_of_real_predictions_saves_queries_on_held_out_ones() {
-    let (Some(folder), dir) = (public_data("predictions"), Dir::new()) else { return };
+    let (folder, dir) = (public_data("predictions"), Dir::new());
     for (name, question, most) in [
         ("imagenet", "direction", 2.35),
         ("greengenes", "direction", 1.39),

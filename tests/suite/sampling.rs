@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use crate::model::{Plain, Random};
-use crate::support::{Dir, assert_holds, rows};
+use crate::support::{Dir, assert_holds, rows, size};
 
 fn pairs_by_distance(plain: &Plain) -> BTreeMap<usize, Vec<Vec<String>>> {
     let mut all = BTreeMap::<_, Vec<_>>::new();
@@ -17,10 +17,9 @@ fn pairs_by_distance(plain: &Plain) -> BTreeMap<usize, Vec<Vec<String>>> {
 }
 
 #[test]
-#[ignore = "slow"]
 fn all_samples_are_each_ordered_pair_once() {
     let (dir, mut random) = (Dir::new(), Random::new(11));
-    for round in 0..30 {
+    for round in (0..30).step_by(size(5, 1)) {
         let plain = Plain::random(1 + round * 4, &mut random);
         let root = random.below(plain.len());
         let run = format!("kspine run tree.csv --root {root} --strategies centroid");
@@ -108,7 +107,9 @@ fn a_distance_past_the_diameter_gets_a_notice_and_no_row() {
 fn a_few_samples_are_the_first_of_many() {
     // The few come from thin tables, and the many from whole ones.
     let dir = Dir::new();
-    for (kind, threads) in [("road", 1), ("random", 2), ("recursive", 5)] {
+    for (kind, threads) in
+        [("road", 1), ("random", 2), ("recursive", 5)].into_iter().step_by(size(2, 1))
+    {
         dir.ok(&format!("kspine generate {kind} -q -n 20000 --out g.mtx"));
         let logged = |samples: usize| {
             let run =

@@ -5,7 +5,7 @@ use std::net::TcpListener;
 use std::sync::{Arc, Mutex};
 
 use crate::containers::pack;
-use crate::support::{Dir, assert_holds, rows};
+use crate::support::{Dir, assert_holds, rows, size};
 
 #[test]
 fn the_python_baseline_counts_as_kspine_does() {
@@ -85,13 +85,20 @@ fn the_download_script_resumes_and_verifies() {
 
 #[test]
 fn the_benchmarks_run_and_find_one_graph_in_all_its_spellings() {
-    let tables = Dir::new().ok(
+    let (vertices, edges, scaled) = size((1000, 9000, "| 90,000 |"), (3000, 90_000, "| 900,000 |"));
+    let tables = Dir::new().ok(&format!(
         "python3 -B \"$PROJECT/scripts/compare.py\" work files scale store continent --kspine \"$(command -v kspine)\" \
-        --vertices 3000 --edges 90000 --turns 1",
-    );
+        --vertices {vertices} --edges {edges} --turns 1",
+    ));
     assert_holds(
         &tables,
-        &["| METIS |", "| Quoted CSV, after a word |", "| 900,000 |", "| `verify` |", "| 97,642 |"],
+        &[
+            "| METIS |",
+            "| Quoted CSV, after a word |",
+            scaled,
+            "| `verify` |",
+            size("| 32,547 |", "| 97,642 |"),
+        ],
     );
 }
 

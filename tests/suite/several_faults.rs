@@ -7,7 +7,7 @@ use kspine::{Answer, ErrorRate, Question, Setup};
 use crate::dags::tree;
 use crate::histories::{History, Repository};
 use crate::model::Random;
-use crate::support::{assert_holds, rounds, text};
+use crate::support::{assert_holds, rounds, size, text};
 
 /// Each error rate, with how often a test that fits it fails at good commits and at bad ones.
 const TESTS: [(&str, [f64; 2]); 8] = [
@@ -78,8 +78,9 @@ fn a_search_ends_at_a_real_first_bad_commit_as_often_as_its_confidence_says() {
 fn a_bisection_names_a_real_first_bad_commit_with_any_error_rate_a_measure_and_jobs() {
     let (mut random, mut wrong, mut doubt) = (Random::new(33), 0, 0.0);
     let measure = "--measure 'sh ../flaky 0 0; echo $(($? * 40 + $(cksum < ../tested | cut -c2)))'";
-    for round in 0..rounds(6) {
-        let (history, faults) = faulty_history(round, 24, &mut random);
+    // Round 2 is the first with two faults.
+    for round in (size(2, 0)..).take(rounds(size(1, 6))) {
+        let (history, faults) = faulty_history(round, size(12, 24), &mut random);
         let bad = history.bad(&faults);
         let first: Vec<_> =
             bad.iter().copied().filter(|&commit| is_first_bad(&history, &bad, commit)).collect();
@@ -122,10 +123,11 @@ fn a_bisection_names_a_real_first_bad_commit_with_any_error_rate_a_measure_and_j
 #[test]
 fn the_good_parent_of_two_cherry_picks_is_not_named() {
     // The parent is now the good end, and now a later commit.
-    for trunk in [1, 4] {
+    for (round, trunk) in [1, 4].into_iter().enumerate() {
         let (history, faults) = History::forked(trunk, 2, 3);
         let repository = Repository::new(history);
-        for flags in ["--error-rate one-sided", "--jobs 8"] {
+        let settings = ["--jobs 8", "--error-rate one-sided"];
+        for flags in size(&settings[round..=round], &settings) {
             let bisect = format!("kspine bisect c0.. --test ../check {flags}");
             assert!(faults.contains(&repository.blame_all(&faults).named(&bisect)), "{bisect}");
         }
@@ -136,7 +138,8 @@ fn the_good_parent_of_two_cherry_picks_is_not_named() {
 fn a_skipped_parent_of_two_bad_branches_is_listed_with_a_commit_that_has_failed() {
     let (history, faults) = History::forked(4, 2, 3);
     let repository = Repository::new(history);
-    for flags in ["", "--jobs 3", "--error-rate 0.05", "--error-rate one-sided"] {
+    let settings = ["", "--error-rate 0.05", "--jobs 3", "--error-rate one-sided"];
+    for flags in &settings[..size(2, 4)] {
         let bisect = format!("cd app; kspine bisect c0.. --test ../check --skip c3 {flags}");
         let output = repository.blame_all(&faults).run(&bisect);
         let is_listed = |commit: &usize| text(&output.stdout).contains(&repository.hash(*commit));

@@ -1,11 +1,15 @@
 //! `run` and `sweep` with oracles that are not the paper's.
 
-use crate::support::{Dir, assert_holds, rows};
+use crate::support::{Dir, assert_holds, rows, size};
+
+fn samples() -> u32 {
+    size(200, 1500)
+}
 
 fn study() -> Dir {
     let dir = Dir::new();
-    dir.ok("kspine generate random -n 400 --out g.mtx; kspine export tree g.mtx > tree.csv
-        kspine sample g.mtx --distance 3 --samples 1500 > pairs.csv
+    dir.ok(&format!("kspine generate random -n 400 --out g.mtx; kspine sample g.mtx --distance 3 --samples {} > pairs.csv", samples()));
+    dir.ok("kspine export tree g.mtx > tree.csv
         (echo vertex,cost; seq 400 | awk '{print $1 \",\" ($1 % 3 ? 0.25 : 40)}') > costs.csv");
     dir
 }
@@ -16,10 +20,9 @@ fn overall(dir: &Dir, flags: &str) -> serde_json::Value {
 }
 
 #[test]
-#[ignore = "slow"]
 fn the_share_right_and_the_mean_cost_are_those_of_the_log() {
     let dir = study();
-    for pairs in ["--pairs pairs.csv --seed 2", "--distances 3 --samples 1500"] {
+    for pairs in ["--pairs pairs.csv --seed 2", &format!("--distances 3 --samples {}", samples())] {
         let flags =
             "--question under --error-rate 0.2 --confidence 0.8 --skip-rate 0.05 --costs costs.csv";
         let run = format!("kspine run tree.csv {pairs} {flags}");
@@ -32,7 +35,8 @@ fn the_share_right_and_the_mean_cost_are_those_of_the_log() {
         assert_holds(&results, &["p99,max,share_right,mean_cost\n"]);
         assert_holds(&log, &["distance,bayes,bayes_right,bayes_cost\n"]);
         let mean = |column: usize| {
-            rows(&log).iter().map(|row| row[column].parse::<f64>().unwrap()).sum::<f64>() / 1500.0
+            rows(&log).iter().map(|row| row[column].parse::<f64>().unwrap()).sum::<f64>()
+                / f64::from(samples())
         };
         let row = &rows(&results)[0];
         assert_eq!(
@@ -77,20 +81,19 @@ fn a_learned_rate_is_simulated_with_the_true_one() {
 }
 
 #[test]
-#[ignore = "slow"]
 fn a_sweep_equals_run_and_repeats_only_what_a_setting_changes() {
-    let dir = study();
+    let (dir, samples) = (study(), size(20, 200));
     let config = |rate: &str| {
         format!(
-            "distances = [2, 5]\nsamples = 200\nerror_rate = {rate}\n\
+            "distances = [2, 5]\nsamples = {samples}\nerror_rate = {rate}\n\
              [[dataset]]\nname = 'flaky'\npath = 'tree.csv'\nquestion = 'under'\nhistory = 'pairs.csv'\ncosts = 'costs.csv'\n\
              [[dataset]]\nname = 'plain'\npath = 'g.mtx'\nerror_rate = ''\n"
         )
     };
-    dir.write("s.toml", config("0.1")).ok("kspine sweep s.toml --dry-run
+    dir.write("s.toml", config("0.1")).ok(&format!("kspine sweep s.toml --dry-run
         kspine sweep s.toml --out sweep --shard 2/2; kspine sweep s.toml --out sweep
-        kspine run tree.csv --name flaky --distances 2,5 --samples 200 --error-rate 0.1 --question under \
-          --history pairs.csv --costs costs.csv --out run");
+        kspine run tree.csv --name flaky --distances 2,5 --samples {samples} --error-rate 0.1 --question under \
+          --history pairs.csv --costs costs.csv --out run"));
     let swept = rows(&dir.read("sweep/results.csv"));
     assert_eq!(swept[..2], rows(&dir.read("run/results.csv")));
     assert!(

@@ -3,7 +3,7 @@
 use kspine::Builder;
 
 use crate::model::{Random, Spanned};
-use crate::support::Dir;
+use crate::support::{Dir, size};
 
 fn check(edges: &[[usize; 2]]) {
     let text: String = edges.iter().map(|[a, b]| format!("{a} {b}\n")).collect();
@@ -23,16 +23,15 @@ fn check(edges: &[[usize; 2]]) {
 }
 
 #[test]
-#[ignore = "slow"]
 fn random_graphs_come_out_the_same_under_any_budget() {
     let mut random = Random::new(31);
     for (vertices, edges, spacing) in [
         (1, 3, 1),
-        (40, 9000, 1),
-        (3000, 2500, 7),
-        (2000, 60_000, 1),
-        (900, 20_000, 70_001),
-        (500, 3000, 1 << 33),
+        (40, size(1500, 9000), 1),
+        size((600, 500, 7), (3000, 2500, 7)),
+        size((300, 4000, 1), (2000, 60_000, 1)),
+        size((150, 1500, 70_001), (900, 20_000, 70_001)),
+        size((100, 500, 1 << 33), (500, 3000, 1 << 33)),
     ] {
         check(
             &(0..edges)
@@ -43,23 +42,24 @@ fn random_graphs_come_out_the_same_under_any_budget() {
 }
 
 #[test]
-#[ignore = "slow"]
 fn ids_may_grow_through_the_file() {
     let mut random = Random::new(32);
     check(
-        &(1..30_000)
+        &(1..size(3000, 30_000))
             .map(|vertex| [vertex, random.below(vertex)].map(|id| id * id / 20))
             .collect::<Vec<_>>(),
     );
 }
 
 #[test]
-#[ignore = "slow"]
 fn a_hub_may_outgrow_the_budget() {
     let mut random = Random::new(33);
+    let leaves = size(3000, 30_000);
+    // The hub's id lies among those of its leaves.
+    let first = 5_000_000 - leaves / 3;
     let mut edges: Vec<_> =
-        (0..40_000).map(|leaf| [5_000_000, 4_990_000 + leaf % 30_000]).collect();
-    edges.extend([[4_990_001, 4_990_002]; 30_000]);
+        (0..leaves / 3 * 4).map(|leaf| [5_000_000, first + leaf % leaves]).collect();
+    edges.extend(std::iter::repeat_n([first + 1, first + 2], leaves));
     edges.reverse();
     check(&edges);
     random.shuffle(&mut edges);
@@ -79,19 +79,21 @@ fn a_number_is_found_whatever_the_gaps_around_it() {
 
 #[test]
 fn the_search_comes_back_to_a_hub_for_each_of_its_leaves() {
-    let leaves = (1..20_000).map(|leaf| [0, leaf]);
+    let leaves = (1..size(5000, 20_000)).map(|leaf| [0, leaf]);
     check(&leaves.chain([[1, 2]]).collect::<Vec<_>>());
 }
 
 #[test]
-#[ignore = "slow"]
 fn a_file_may_be_sorted_in_any_way() {
     let mut random = Random::new(34);
-    for (vertices, count, spacing) in [(700, 30_000, 1), (9000, 12_000, 911), (400, 9000, 1 << 40)]
-    {
+    let graphs = size(
+        &[(60, 600, 1), (150, 200, 1 << 40)][..],
+        &[(700, 30_000, 1), (9000, 12_000, 911), (400, 9000, 1 << 40)],
+    );
+    for &(vertices, count, spacing) in graphs {
         let mut edges: Vec<_> =
             (0..count).map(|_| [0; 2].map(|_| random.below(vertices) * spacing)).collect();
-        // A list that is stored in several parts.
+        // A hub. With 9,000 vertices, its list is stored in several parts.
         edges.extend((0..vertices).map(|other| [5 * spacing, other * spacing]));
         edges.sort_unstable();
         check(&edges);
@@ -117,9 +119,8 @@ fn a_file_may_be_sorted_in_any_way() {
 
 /// Such a graph has the DFS use its band, and end on the few vertices that are left.
 #[test]
-#[ignore = "slow"]
 fn a_social_graph_gives_the_plain_tree() {
-    let text = Dir::new().ok("kspine generate social -n 5000");
+    let text = Dir::new().ok(&format!("kspine generate social -n {}", size(1000, 5000)));
     let edge = |line: &str| line.split_once(' ').map(|(a, b)| [a, b].map(|id| id.parse().unwrap()));
     check(&text.lines().skip(3).filter_map(edge).collect::<Vec<_>>());
 }

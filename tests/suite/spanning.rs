@@ -5,22 +5,24 @@ use std::collections::{BTreeMap, BTreeSet, VecDeque};
 use kspine::{Builder, Spanning, Tree};
 
 use crate::model::{Random, Spanned};
-use crate::support::{Dir, assert_holds, rows};
+use crate::support::{Dir, assert_holds, rows, size};
 
 type Graph = BTreeMap<usize, BTreeSet<usize>>;
 
 fn graphs() -> impl Iterator<Item = (Dir, Graph)> {
     let mut random = Random::new(21);
-    [(1, 1), (5, 9), (60, 70), (3000, 3500), (2000, 60_000)].into_iter().map(move |(n, m)| {
-        let (dir, mut graph, mut text) = (Dir::new(), Graph::new(), String::new());
-        for [a, b] in (0..m).map(|_| [0, 1].map(|_| 2 + random.below(n))) {
-            graph.entry(a).or_default().insert(b);
-            graph.entry(b).or_default().insert(a);
-            text += &format!("{a} {b}\n");
-        }
-        dir.write("g.txt", text);
-        (dir, graph)
-    })
+    [(1, 1), (5, 9), (60, 70), (3000, 3500), size((500, 9000), (2000, 60_000))].into_iter().map(
+        move |(n, m)| {
+            let (dir, mut graph, mut text) = (Dir::new(), Graph::new(), String::new());
+            for [a, b] in (0..m).map(|_| [0, 1].map(|_| 2 + random.below(n))) {
+                graph.entry(a).or_default().insert(b);
+                graph.entry(b).or_default().insert(a);
+                text += &format!("{a} {b}\n");
+            }
+            dir.write("g.txt", text);
+            (dir, graph)
+        },
+    )
 }
 
 fn parents(tree: &Tree) -> BTreeMap<usize, usize> {
@@ -160,10 +162,9 @@ fn roads(junctions: usize, random: &mut Random) -> Vec<[usize; 2]> {
 }
 
 #[test]
-#[ignore = "slow"]
 fn deep_graphs_and_whole_trees_get_the_root_that_the_rules_give() {
     let mut random = Random::new(22);
-    for round in 0..42 {
+    for round in 0..size(6, 42) {
         let mut edges = roads(20 + random.below(150), &mut random);
         let vertices = edges.as_flattened().iter().max().unwrap() + 1;
         match round % 6 {

@@ -5,7 +5,7 @@ use std::fs;
 use kspine::{Builder, Error, Tree};
 use twox_hash::XxHash3_64;
 
-use crate::support::Dir;
+use crate::support::{Dir, size};
 
 const FILES: [&str; 6] = ["meta", "graph", "ids", "tree", "spines", "centroids"];
 
@@ -36,13 +36,14 @@ fn a_store_answers_as_its_file_does_and_takes_another_root() {
 }
 
 #[test]
-#[ignore = "slow"]
 fn every_changed_byte_and_every_cut_is_found() {
     let dir = store();
     for name in FILES {
         let path = dir.path("store").join(name);
         let whole = fs::read(&path).unwrap();
-        let flipped = (0..whole.len())
+        // At the small size, every byte of the header and every seventh of the rest.
+        let flipped = (0..64)
+            .chain((64..whole.len()).step_by(size(7, 1)))
             .map(|at| [&whole[..at], &[whole[at] ^ 0x10], &whole[at + 1..]].concat());
         let resized = [0, 10, 64, whole.len() - 1]
             .map(|length| whole[..length].to_vec())

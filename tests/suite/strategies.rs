@@ -3,7 +3,7 @@
 use kspine::{Error, Experiment, Samples, Search, Strategy, Tree};
 
 use crate::model::{Plain, Random, finish};
-use crate::support::{Dir, assert_holds, rows};
+use crate::support::{Dir, assert_holds, rows, size};
 
 /// The bounds that docs/algorithms.md states. That of `weighted` has its own tests.
 fn bound(strategy: Strategy, tree: &Tree, d: u64) -> u64 {
@@ -24,17 +24,17 @@ fn bound(strategy: Strategy, tree: &Tree, d: u64) -> u64 {
     }
 }
 
-fn trees() -> impl Iterator<Item = Plain> {
+/// Every small tree, and `count` random ones of fewer than `8 + spread` vertices.
+fn trees(count: usize, spread: usize) -> impl Iterator<Item = Plain> {
     let mut random = Random::new(7);
     (1..=7)
         .flat_map(Plain::all)
-        .chain((0..16).map(move |_| Plain::random(8 + random.below(50), &mut random)))
+        .chain((0..count).map(move |_| Plain::random(8 + random.below(spread), &mut random)))
 }
 
 #[test]
-#[ignore = "slow"]
 fn every_strategy_finds_every_target_within_its_bound_and_as_evaluation_counts() {
-    for plain in trees() {
+    for plain in trees(size(4, 16), size(20, 50)) {
         let tree = plain.tree();
         let experiment =
             Experiment::new().distances(0..=tree.info().diameter).samples(Samples::All);
@@ -76,7 +76,7 @@ fn every_strategy_finds_every_target_within_its_bound_and_as_evaluation_counts()
 #[test]
 fn bounds_hold_on_larger_trees_and_the_log_has_each_pairs_stepped_count() {
     let (dir, mut random) = (Dir::new(), Random::new(8));
-    for _ in 0..4 {
+    for _ in 0..size(1, 4) {
         let plain = Plain::random(3000, &mut random);
         dir.write("tree.csv", plain.csv())
             .ok("kspine run tree.csv --root 0 --samples 3 --log log.csv \
@@ -97,7 +97,7 @@ fn bounds_hold_on_larger_trees_and_the_log_has_each_pairs_stepped_count() {
 
 #[test]
 fn centroid_asks_a_centroid_of_what_is_still_possible() {
-    for plain in trees() {
+    for plain in trees(16, 50) {
         let tree = plain.tree();
         for target in 0..plain.len() {
             let (from_target, mut possible) =
@@ -116,7 +116,7 @@ fn centroid_asks_a_centroid_of_what_is_still_possible() {
 #[test]
 fn any_answer_is_taken_exactly_if_some_target_fits_and_can_be_undone() {
     let mut random = Random::new(9);
-    for plain in trees() {
+    for plain in trees(16, 50) {
         let (tree, toward): (_, Vec<_>) =
             (plain.tree(), (0..plain.len()).map(|target| plain.from(target)).collect());
         for &strategy in Strategy::ALL {

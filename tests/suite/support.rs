@@ -3,30 +3,48 @@
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Output, Stdio};
+use std::sync::LazyLock;
 use std::time::{Duration, Instant};
 
 use serde_json::Value;
 
 pub const KSPINE: &str = env!("CARGO_BIN_EXE_kspine");
 
+/// With another PATH, a command by a bare name would need a fork of this large process.
+static BASH: LazyLock<PathBuf> = LazyLock::new(|| {
+    let folders = std::env::var_os("PATH").unwrap();
+    let mut places = std::env::split_paths(&folders).map(|folder| folder.join("bash"));
+    places.find(|place| place.is_absolute() && place.is_file()).expect("the tests need bash")
+});
+
 pub fn project(path: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join(path)
 }
 
-/// Says why a test cannot run here. It writes directly, since the harness hides `eprintln!`.
-pub fn skip(reason: &str) {
-    std::io::Write::write_all(&mut std::io::stderr(), format!("skipped: {reason}\n").as_bytes())
-        .unwrap();
-}
-
-/// A public graph, if the folder of them is there. They are not part of the project.
-pub fn public_data(name: &str) -> Option<PathBuf> {
+/// A file of the public data, which is not part of the project. A test that calls this fails without
+/// the data, so it is marked `#[ignore = "needs public data"]`, by which `.ci/run` knows it.
+#[track_caller]
+pub fn public_data(name: &str) -> PathBuf {
     let folder =
         std::env::var_os("KSPINE_DATA").map_or_else(|| project("../shared/data"), PathBuf::from);
-    if !folder.is_dir() {
-        skip(&format!("{name} needs the public graphs; set KSPINE_DATA to their folder"));
+    let path = folder.join(name);
+    assert!(
+        path.exists(),
+        "{} is missing; set KSPINE_DATA to the folder of the public data",
+        path.display()
+    );
+    // The commands run in other folders.
+    std::path::absolute(path).unwrap()
+}
+
+/// The size of a test: `small` in plain `cargo test`, and `full` with `KSPINE_FULL=1`. The small one
+/// must still reach the code that the test is about.
+pub fn size<T>(small: T, full: T) -> T {
+    match std::env::var("KSPINE_FULL").as_deref() {
+        Ok("1") => full,
+        Ok("0" | "") | Err(_) => small,
+        Ok(other) => panic!("KSPINE_FULL is {other:?}, but must be 0 or 1"),
     }
-    folder.is_dir().then(|| folder.join(name))
 }
 
 /// The rounds of a property test. `KSPINE_ROUNDS=10` runs ten times as many.
@@ -71,10 +89,9 @@ impl Dir {
             Path::new(KSPINE).parent().unwrap().display(),
             std::env::var("PATH").unwrap()
         );
-        // With another PATH, a bare name would need a fork of this large process.
-        let mut command = Command::new("/usr/bin/env");
+        let mut command = Command::new(&*BASH);
         command
-            .args(["bash", "-euo", "pipefail", "-c", script])
+            .args(["-euo", "pipefail", "-c", script])
             .current_dir(self.0.path())
             .env("PATH", path);
         // The tester's own settings must not change what git does.

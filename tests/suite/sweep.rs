@@ -2,7 +2,7 @@
 
 use std::process::Stdio;
 
-use crate::support::{Dir, assert_holds, project, rows, text, wait_until};
+use crate::support::{Dir, assert_holds, project, rows, size, text, wait_until};
 
 const CONFIG: &str = r#"
 samples = 600
@@ -97,15 +97,15 @@ fn killed_sharded_and_undisturbed_sweeps_agree() {
 }
 
 #[test]
-#[ignore = "slow"]
 fn a_changed_setting_or_input_is_never_served_from_old_work() {
     let dir = study();
-    dir.write("study/c.toml", CONFIG.replace("0-24", "4-5").replace("600", "200"));
+    let config = CONFIG.replace("0-24", "4-5").replace("600", "200");
+    dir.write("study/c.toml", config.replace("4000", size("300", "4000")));
     let mut last = sweep(&dir, "out").0;
     for (round, change) in [
         "sed -i.bak 's/samples = 200/samples = 201/' study/c.toml",
         "sed -i.bak 's/\\[1, 2\\]/[1, 3]/' study/c.toml",
-        "sed -i.bak 's/4000/4000, seed = 5/' study/c.toml",
+        "sed -i.bak 's/vertices = [0-9]*00/&, seed = 5/' study/c.toml",
         "sed -i.bak 's/random_roots = 1/roots = [7, 8]/' study/c.toml",
         "sed -i.bak 's/\"robust\"/\"robust\", \"spine\"/' study/c.toml",
         "echo 5,80 >> study/data/pairs.csv",

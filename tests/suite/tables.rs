@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use crate::support::{Dir, assert_holds, rows};
+use crate::support::{Dir, assert_holds, rows, size};
 
 /// Checks the tree's vertices, and returns the notices before the line that says what was read.
 #[track_caller]
@@ -99,19 +99,20 @@ fn path_of(rows: usize, row: &str) -> String {
 }
 
 #[test]
-#[ignore = "slow"]
 fn the_whole_file_must_fit_its_first_rows() {
-    let dir = Dir::new();
+    // Either is more than the 1,000 rows that settle how a table is read.
+    let (dir, length) = (Dir::new(), size(2500, 30_000));
+    let last_line = format!("line {}", length + 1);
     for (row, late, advice, edges) in [
-        ("U V", "2 7 9", "--format adjacency", 30_002),
-        ("vU vV", "v2 v7 v9", "--format adjacency", 30_002),
-        ("U V", "2 end", "--text-ids", 30_001),
-        ("U,V", "2,NA", "--none NA", 30_000),
-        ("U,V", "2,", "--none ''", 30_000),
-        ("eU,vU,vV", "e0,v2,v7,v9", "--columns 2,3", 30_001),
+        ("U V", "2 7 9", "--format adjacency", length + 2),
+        ("vU vV", "v2 v7 v9", "--format adjacency", length + 2),
+        ("U V", "2 end", "--text-ids", length + 1),
+        ("U,V", "2,NA", "--none NA", length),
+        ("U,V", "2,", "--none ''", length),
+        ("eU,vU,vV", "e0,v2,v7,v9", "--columns 2,3", length + 1),
     ] {
-        dir.write("t", path_of(30_000, row) + late + "\n")
-            .fails("kspine info t", &["line 30001", advice]);
+        dir.write("t", path_of(length, row) + late + "\n")
+            .fails("kspine info t", &[&last_line, advice]);
         assert_eq!(
             dir.ok_json(&format!("kspine info t --json {advice}"))["edges"],
             edges,
@@ -124,12 +125,12 @@ fn the_whole_file_must_fit_its_first_rows() {
         41
     );
     // A download that was cut within its last row.
-    dir.write("t", path_of(30_000, "U V 0.5") + "30001 3")
-        .fails("kspine info t", &["line 30001", "2 fields"]);
+    dir.write("t", path_of(length, "U V 0.5") + &format!("{} 3", length + 1))
+        .fails("kspine info t", &[&last_line, "2 fields"]);
     for harmless in ["2 7 0.5", "2 7 # 1 2", "2 7 {}"] {
         assert_eq!(
-            dir.write("t", path_of(30_000, "U V") + harmless).ok_json("kspine info t --json")["edges"],
-            30_001
+            dir.write("t", path_of(length, "U V") + harmless).ok_json("kspine info t --json")["edges"],
+            length + 1
         );
     }
     for (row, late, advice) in [
@@ -140,7 +141,7 @@ fn the_whole_file_must_fit_its_first_rows() {
         ("vU vV", "#tag v9", "--no-comments"),
     ] {
         assert_holds(
-            &dir.write("t", path_of(30_000, row) + late).both("kspine info t").1,
+            &dir.write("t", path_of(length, row) + late).both("kspine info t").1,
             &[advice],
         );
     }

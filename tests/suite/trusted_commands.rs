@@ -77,7 +77,6 @@ fn a_signal_ends_the_test_with_its_children_and_keeps_no_answer() {
 }
 
 #[test]
-#[ignore = "slow"]
 fn a_timeout_lets_traps_clean_up_and_then_kills_what_is_left() {
     let dir = path();
     dir.write("busy.sh", format!("(trap '' TERM; exec sleep 600) & echo $! > deaf\n{BUSY}"));

@@ -6,7 +6,7 @@
 use kspine::{Builder, ReadOptions};
 
 use crate::model::Random;
-use crate::support::{Dir, assert_holds, project};
+use crate::support::{Dir, assert_holds, project, size};
 
 pub const KITE: &str = "from,to,length\n0,1,1.5\n1,2,2\n2,3,1\n3,0,7\n3,4,1\n4,5,3\n";
 
@@ -114,11 +114,10 @@ fn a_cut_file_is_refused_and_a_damaged_one_never_panics() {
 }
 
 #[test]
-#[ignore = "slow"]
 fn a_small_file_that_claims_much_is_refused_in_little_memory() {
     let dir = with_samples();
     let script = r#"
-import zipfile
+import sys, zipfile
 def edited(name, old, new):
     data = open(name, "rb").read()
     assert old in data
@@ -129,12 +128,13 @@ start = open("snappy.parquet", "rb").read()[:8]
 edited("snappy.parquet", start, start[:7] + b"\xfe\xff\xff\xff\x0f")
 with zipfile.ZipFile("book.xlsx") as book, zipfile.ZipFile("big-book.xlsx", "w", 8) as big:
     for name in book.namelist():
-        big.writestr(name, book.read(name).replace(b"A survey", b"A" * 90_000_000))
+        big.writestr(name, book.read(name).replace(b"A survey", b"A" * int(sys.argv[1])))
 open("big.json", "w").write('[{"source": "' + "a" * 3_000_000 + '"}]')
 nodes = " ".join(map(str, range(9000)))
 open("big.dot", "w").write("graph {{%s} -- {%s}}" % (nodes, nodes))
 "#;
-    dir.write("enlarge.py", script).ok("python3 enlarge.py");
+    dir.write("enlarge.py", script)
+        .ok(&format!("python3 enlarge.py {}", size(20_000_000, 90_000_000)));
     let limit = if cfg!(target_os = "linux") { "ulimit -d 65536;" } else { "" };
     for (file, part) in [
         ("big-rows.npy", "truncated"),

@@ -4,7 +4,7 @@
 use kspine::{Profile, Search};
 
 use crate::model::{Plain, Random, finish};
-use crate::support::{Dir, rows};
+use crate::support::{Dir, rows, size};
 
 const RADII: [usize; 14] = [0, 1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64, 96];
 
@@ -25,18 +25,18 @@ fn bits(from_centre: &[(usize, usize)], target: usize, mass: f64) -> f64 {
     ((size + 2 * shell.len() - 1) as f64 / mass).log2()
 }
 
-fn trees() -> impl Iterator<Item = Plain> {
+/// Every small tree, and `count` random ones.
+fn trees(count: usize) -> impl Iterator<Item = Plain> {
     let mut random = Random::new(21);
     (1..=6)
         .flat_map(Plain::all)
-        .chain((0..14).map(move |_| Plain::random(8 + random.below(60), &mut random)))
+        .chain((0..count).map(move |_| Plain::random(8 + random.below(60), &mut random)))
 }
 
 #[test]
-#[ignore = "slow"]
 fn any_profile_keeps_its_bound_on_every_pair() {
     let mut random = Random::new(22);
-    for plain in trees() {
+    for plain in trees(size(4, 14)) {
         let tree = plain.tree();
         let scale = random.pick(&[2, 10, 60, 1 << 40]);
         let errors: Vec<_> = (0..1 + random.below(30)).map(|_| random.below(scale)).collect();
@@ -72,7 +72,7 @@ fn any_profile_keeps_its_bound_on_every_pair() {
 #[test]
 fn any_prior_keeps_its_bound_on_every_target() {
     let mut random = Random::new(23);
-    for plain in trees().flat_map(|plain| [Plain::new(plain.parents.clone()), plain]) {
+    for plain in trees(14).flat_map(|plain| [Plain::new(plain.parents.clone()), plain]) {
         let tree = plain.tree();
         let guess =
             |_| (random.below(plain.len()), random.pick(&[1e-300, 1e-9, 0.2, 1.0, 7.0, 1e300]));
@@ -96,9 +96,8 @@ fn any_prior_keeps_its_bound_on_every_target() {
 }
 
 #[test]
-#[ignore = "slow"]
 fn each_query_halves_the_weights_that_the_docs_define() {
-    for plain in trees() {
+    for plain in trees(size(4, 14)) {
         let tree = plain.tree();
         for (prediction, target) in (0..plain.len())
             .step_by(2)
@@ -149,9 +148,9 @@ fn borders_too_wide_to_follow_keep_the_logarithmic_bound() {
 #[test]
 fn priors_and_profiles_come_from_files() {
     let dir = Dir::new();
-    dir.ok("kspine generate path -n 100000 --out path.mtx; kspine sample path.mtx --distance 500 --samples 50 > past.csv");
+    dir.ok("kspine generate path -n 100000 --out path.mtx; kspine build path.mtx --out path; kspine sample path --distance 500 --samples 50 > past.csv");
     let queries = |flags: &str| {
-        dir.ok_json(&format!("kspine search path.mtx --json {flags}"))["queries"]
+        dir.ok_json(&format!("kspine search path --json {flags}"))["queries"]
             .as_array()
             .unwrap()
             .len()
@@ -170,15 +169,18 @@ fn priors_and_profiles_come_from_files() {
         ("0,1", &["line 2", "not a vertex"]),
     ] {
         dir.write("bad.csv", format!("vertex,weight\n{rows}\n"))
-            .fails("kspine search path.mtx --prior bad.csv --target 1", parts);
+            .fails("kspine search path --prior bad.csv --target 1", parts);
     }
 }
 
 #[test]
-#[ignore = "slow"]
 fn searches_that_share_their_work_count_what_each_would_alone() {
     let dir = Dir::new();
-    dir.ok("kspine generate road -n 700 --out g.mtx; kspine generate path -n 1100 --out path.mtx");
+    // The path has more distances than may wait to be searched together.
+    dir.ok(&format!(
+        "kspine generate road -n {} --out g.mtx; kspine generate path -n 1100 --out path.mtx",
+        size(120, 700)
+    ));
     let run =
         |flags: &str| dir.ok(&format!("kspine run {flags} --out out >&2; cat out/results.csv"));
     for flags in ["g.mtx --samples all", "path.mtx --samples 2 --distances 0-1099"] {
