@@ -14,14 +14,11 @@ wheel=(target/wheel/kspine-*-cp39-abi3-*.whl)
 
 "$bin/mypy" --strict python/kspine examples/*.py
 "$bin/stubtest" --mypy-config-file pyproject.toml kspine
-"$bin/pytest" --quiet
+"$bin/pytest" --quiet -r fEs
 
 # The oldest Python, with no other package. PyPy cannot load the wheel, and is passed over.
 if "$1" -c 'import sys; sys.exit(sys.implementation.name != "cpython")'; then
-  "$1" -m venv --clear target/oldest
-  target/oldest/bin/pip install --quiet --disable-pip-version-check "${wheel[@]}"
-  target/oldest/bin/kspine generate road --vertices 2000 --quiet --out target/oldest/road.mtx
-  target/oldest/bin/python examples/algorithm_1.py target/oldest/road.mtx
+  .ci/try-wheel.sh "$1" "${wheel[@]}"
 else
   echo "skipped: the wheel under CPython 3.9, which is not installed"
 fi
