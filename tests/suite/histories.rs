@@ -19,12 +19,13 @@ impl History {
         let (mut parents, mut tips) = (vec![Vec::new()], BTreeSet::from([0]));
         for commit in 1..commits {
             let count = [1, 1, 1, 1, 2, 2, 4][random.below(7)];
-            let mut own: BTreeSet<_> =
+            let mut chosen: BTreeSet<_> =
                 (0..count).map(|_| commit - 1 - random.below(reach.min(commit))).collect();
-            own.extend(tips.iter().filter(|&tip| commit == commits - 1 || tip + reach <= commit));
-            tips.retain(|tip| !own.contains(tip));
+            chosen
+                .extend(tips.iter().filter(|&tip| commit == commits - 1 || tip + reach <= commit));
+            tips.retain(|tip| !chosen.contains(tip));
             tips.insert(commit);
-            parents.push(own.into_iter().rev().collect());
+            parents.push(chosen.into_iter().rev().collect());
         }
         Self(parents)
     }
@@ -50,7 +51,9 @@ impl History {
     pub fn ancestors(&self) -> Vec<BTreeSet<usize>> {
         let mut all = Vec::<BTreeSet<usize>>::new();
         for (commit, parents) in self.0.iter().enumerate() {
-            all.push(parents.iter().flat_map(|&own| &all[own]).copied().chain([commit]).collect());
+            all.push(
+                parents.iter().flat_map(|&parent| &all[parent]).copied().chain([commit]).collect(),
+            );
         }
         all
     }
@@ -61,6 +64,7 @@ impl History {
 pub struct Repository {
     dir: Dir,
     history: History,
+    hashes: Vec<String>,
 }
 
 impl Deref for Repository {
@@ -96,14 +100,17 @@ impl Repository {
             }
         }
         let dir = Dir::new();
-        let check = "#!/bin/sh\ncat n >> ../tested\n! grep -qx \"$(cat n)\" ../bad\n";
-        dir.write("stream", stream).write("check", check).ok(&format!(
+        // It starts no process, since those are most of what a bisection costs here.
+        let check = "#!/bin/sh\nread n < n && echo $n >> ../tested
+            while read bad; do [ $bad != \"$n\" ] || exit 1; done < ../bad\n";
+        let config =
+            "[user]\nname = Test\nemail = test@example.invalid\n[maintenance]\nauto = false\n";
+        let last = history.0.len() - 1;
+        let hashes = dir.write("stream", stream).write("check", check).write("bad", "").ok(&format!(
             "chmod +x check; git init -q -b main app; cd app; git fast-import --quiet < ../stream
-            git config user.name Test; git config user.email test@example.invalid
-            git reset -q --hard c{}",
-            history.0.len() - 1
+            printf '{config}' >> .git/config; git reset -q --hard c{last}; git rev-parse c{{0..{last}}}"
         ));
-        Self { dir, history }
+        Self { dir, history, hashes: hashes.lines().map(str::to_owned).collect() }
     }
 
     /// Makes this commit the first bad one, and forgets what was tested.
@@ -123,7 +130,9 @@ impl Repository {
     }
 
     pub fn hash(&self, commit: usize) -> String {
-        self.ok(&format!("git -C app rev-parse c{commit}")).trim().into()
+        // A test may have added commits since.
+        let ask_git = || self.ok(&format!("git -C app rev-parse c{commit}")).trim().into();
+        self.hashes.get(commit).cloned().unwrap_or_else(ask_git)
     }
 
     /// The script, run in `app`, must name this culprit and leave all as it was. Returns how many
@@ -176,8 +185,10 @@ impl Repository {
 
     #[track_caller]
     pub fn assert_at_rest(&self) {
-        let state = "cd app; git status -sb -uno --ignore-submodules=dirty; git worktree list | wc -l | tr -d ' '";
-        assert_eq!(self.ok(state), "## main\n1\n");
+        let state = "cd app; git status -sb -uno --ignore-submodules=dirty; git worktree list";
+        // The branch with no changes, and one work tree.
+        let state = self.ok(state);
+        assert!(state.starts_with("## main\n") && state.lines().count() == 2, "{state}");
         assert!(self.list("").iter().all(|name| !name.contains("-kspine-")));
         for left in ["BISECT_HEAD", "index.lock", "kspine/checkout"] {
             assert!(!self.path("app/.git").join(left).exists(), "{left}");

@@ -5,22 +5,24 @@ use std::collections::{BTreeMap, BTreeSet, VecDeque};
 use kspine::{Builder, Spanning, Tree};
 
 use crate::model::{Random, Spanned};
-use crate::support::{Dir, assert_holds, rows};
+use crate::support::{Dir, assert_holds, rows, size};
 
 type Graph = BTreeMap<usize, BTreeSet<usize>>;
 
 fn graphs() -> impl Iterator<Item = (Dir, Graph)> {
     let mut random = Random::new(21);
-    [(1, 1), (5, 9), (60, 70), (3000, 3500), (2000, 60_000)].into_iter().map(move |(n, m)| {
-        let (dir, mut graph, mut text) = (Dir::new(), Graph::new(), String::new());
-        for [a, b] in (0..m).map(|_| [0, 1].map(|_| 2 + random.below(n))) {
-            graph.entry(a).or_default().insert(b);
-            graph.entry(b).or_default().insert(a);
-            text += &format!("{a} {b}\n");
-        }
-        dir.write("g.txt", text);
-        (dir, graph)
-    })
+    [(1, 1), (5, 9), (60, 70), (3000, 3500), size((500, 9000), (2000, 60_000))].into_iter().map(
+        move |(n, m)| {
+            let (dir, mut graph, mut text) = (Dir::new(), Graph::new(), String::new());
+            for [a, b] in (0..m).map(|_| [0, 1].map(|_| 2 + random.below(n))) {
+                graph.entry(a).or_default().insert(b);
+                graph.entry(b).or_default().insert(a);
+                text += &format!("{a} {b}\n");
+            }
+            dir.write("g.txt", text);
+            (dir, graph)
+        },
+    )
 }
 
 fn parents(tree: &Tree) -> BTreeMap<usize, usize> {
@@ -64,14 +66,16 @@ fn dfs_random_is_a_dfs_tree_of_the_same_component_from_the_same_root() {
     for (dir, graph) in graphs() {
         let (tree, plain) =
             (built(&dir, "--tree dfs-random --seed 5"), Tree::open(dir.path("g.txt")).unwrap());
-        let (own, view) = (parents(&tree), tree.view());
-        assert!(own.keys().eq(parents(&plain).keys()) && tree.info().root == plain.info().root);
+        let (parent_of, view) = (parents(&tree), tree.view());
+        assert!(
+            parent_of.keys().eq(parents(&plain).keys()) && tree.info().root == plain.info().root
+        );
         assert_eq!(
             (Spanned::of(&tree).counts, tree.info().tree_seed),
             (Spanned::of(&plain).counts, Some(5))
         );
         let vertex = |id: &usize| view.vertex(&id.to_string()).unwrap();
-        for (child, parent) in &own {
+        for (child, parent) in &parent_of {
             assert!(child == parent || graph[child].contains(parent));
             // A spanning tree is a DFS tree exactly if every edge joins an ancestor to a descendant.
             for [a, b] in graph[child].iter().map(|other| [vertex(child), vertex(other)]) {
@@ -158,18 +162,17 @@ fn roads(junctions: usize, random: &mut Random) -> Vec<[usize; 2]> {
 }
 
 #[test]
-#[ignore = "slow"]
 fn deep_graphs_and_whole_trees_get_the_root_that_the_rules_give() {
     let mut random = Random::new(22);
-    for round in 0..42 {
+    for round in 0..size(6, 42) {
         let mut edges = roads(20 + random.below(150), &mut random);
         let vertices = edges.as_flattened().iter().max().unwrap() + 1;
         match round % 6 {
             // A tree; as many edges as a tree has, with a cycle; and a dense end to the roads.
-            0 => edges = (1..vertices).map(|own| [own, random.below(own)]).collect(),
+            0 => edges = (1..vertices).map(|vertex| [vertex, random.below(vertex)]).collect(),
             1 => {
                 edges = (3..vertices)
-                    .map(|own| [own, 2 + random.below(own - 2)])
+                    .map(|vertex| [vertex, 2 + random.below(vertex - 2)])
                     .chain([[0, 1], [2, vertices - 1]])
                     .collect()
             }
@@ -178,7 +181,8 @@ fn deep_graphs_and_whole_trees_get_the_root_that_the_rules_give() {
         }
         let shift = random.below(vertices);
         edges.iter_mut().for_each(|edge| {
-            *edge = edge.map(|own| if own < vertices { (own + shift) % vertices } else { own })
+            *edge = edge
+                .map(|vertex| if vertex < vertices { (vertex + shift) % vertices } else { vertex })
         });
         let text: String = edges.iter().map(|[a, b]| format!("{a} {b}\n")).collect();
         let tree = Builder::new().read_from(text.as_bytes(), "g.edges").unwrap();
