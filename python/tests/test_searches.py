@@ -149,8 +149,9 @@ def test_advice_is_spelled_as_arguments(tmp_path):
     (tmp_path / "g.csv").write_text("child,parent\n1,0\n2,1\n")
     with pytest.warns(kspine.Notice, match='give none="0"'):
         Tree.open(tmp_path / "g.csv")
-    with pytest.raises(kspine.InputError, match=r"columns=\(2, 2\) names no"):
+    with pytest.raises(kspine.InputError, match=r"columns=\(2, 2\) names no") as raised:
         Tree.open(tmp_path / "g.csv", columns=(2, 2))
+    assert raised.value.settings == {"columns": "2,2", "format": "paths"}
 
 
 @pytest.mark.parametrize("lengths", [False, True, "time"])

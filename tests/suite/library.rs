@@ -109,3 +109,22 @@ fn a_search_asks_no_more_of_its_holder_than_a_reference_does() {
     let tree = Box::leak(Box::new(tree));
     assert_eq!(shorten(kspine::Search::without_prediction(tree)).candidates(), 2);
 }
+
+#[test]
+fn a_streamed_file_of_pairs_gives_the_rows_of_one_that_is_read_whole() {
+    let dir = Dir::new();
+    let rows: String = (0..3000).map(|row| format!("{},start\n", row % 50)).collect();
+    dir.write("p.csv", format!("prediction,target\n{rows}"));
+    dir.write("bad.csv", format!("prediction,target\n{rows}7,nowhere\n"));
+    let tree = Tree::from_edges((0..49).map(|i| (i, i + 1))).unwrap();
+    let names = Names::new(&tree, [("0", "start")]).unwrap();
+    let streamed = |file| Experiment::new().stream_pairs(dir.path(file), &names);
+    let whole =
+        Experiment::new().read_pairs(dir.path("p.csv"), &names).unwrap().run(&tree).unwrap();
+    assert_eq!(whole.len(), 50 * 4);
+    assert_eq!(streamed("p.csv").run(&tree).unwrap(), whole);
+    let error = streamed("bad.csv").run(&tree).unwrap_err();
+    assert!(matches!(error, Error::Input { line: Some(3002), .. }), "{error}");
+    let other = Tree::from_edges([(1, 2)]).unwrap();
+    assert!(streamed("p.csv").run(&other).unwrap_err().to_string().contains("the pairs are"));
+}

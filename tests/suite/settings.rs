@@ -58,6 +58,10 @@ fn the_command_a_config_and_rust_each_get_advice_in_their_own_spelling() {
     assert_holds(&dir.both("kspine sweep s.toml").1, &["give `none = \"0\"`"]);
     let tree = kspine::Tree::from_edges([(1, 2)]).unwrap();
     let unrooted = kspine::Setup::new(&tree).question(kspine::Question::Under).search(None);
-    assert_holds(&unrooted.unwrap_err().to_string(), &["`root = …`"]);
+    let error = unrooted.unwrap_err();
+    assert_holds(&error.to_string(), &["`root = …`"]);
+    let named: Vec<_> =
+        error.settings().into_iter().map(|named| (named.key, named.value)).collect();
+    assert!(named.contains(&("root".into(), kspine::SettingValue::Any)), "{named:?}");
     dir.exits(2, "kspine search g.csv --error-rate ''", &["--error-rate", "empty"]);
 }
