@@ -11,7 +11,8 @@ pub fn columns_of_ends(names: &[String]) -> Option<([usize; 2], bool)> {
     usual_ends(&Fields::of_fields(names.iter().map(String::as_bytes)))
 }
 
-/// The column that it has its lengths in.
+/// The column of edge lengths in a table with the header `names`: the one whose name fits best, or
+/// else the only one besides `ends` and any index columns.
 pub fn column_of_lengths(names: &[String], ends: [usize; 2]) -> Option<usize> {
     let names: Vec<_> = names.iter().map(String::as_bytes).collect();
     lengths_column(&names, ends, &[], &ReadOptions::default()).ok()

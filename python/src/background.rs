@@ -17,7 +17,8 @@ pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-/// What the work has reported, until the calling thread passes it on.
+/// What the calling thread shares with the work: a setting, and what the work has reported and the
+/// calling thread has not yet passed on.
 #[derive(Default)]
 pub struct Events {
     /// The number of threads that the work may use. 0 means one for each core.

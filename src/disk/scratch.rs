@@ -2,7 +2,8 @@
 //!
 //! Bulk scratch files have no name, so the system reclaims them however the process ends. Outputs
 //! are assembled in a staging folder and renamed into place. If a killed process leaves a staging
-//! folder behind, the next run that writes beside it removes it.
+//! folder behind, the next run on the same machine that writes beside it removes it. Another machine
+//! waits until the folder has been unchanged for seven days, as `owner` explains.
 
 use std::fs::{self, File};
 use std::io;

@@ -5,9 +5,12 @@
 //!  source ──batches──▶  make pairs ─▶ scorer ─▶ tally  ──▶  log, merge the tallies ─▶ results
 //! ```
 //!
-//! Every experiment goes through [`evaluate`], and only its [`Source`] varies. The results do not
-//! depend on the number of threads: a batch's pairs and random answers depend only on the batch's
-//! position, the batches are collected in order, and a tally adds integers.
+//! Every experiment goes through [`evaluate`], and only its [`Source`] varies. In the paper's
+//! experiment, [`TreePairs`] goes through the distances and draws the pairs, [`Scorer::score`] runs
+//! the strategies, and a [`Tally`] adds up.
+//!
+//! The results do not depend on the number of threads: a batch's pairs and random answers depend
+//! only on the batch's position, the batches are collected in order, and a tally adds integers.
 
 use super::experiment::Experiment;
 use super::pair_log::{Log, PairLog};

@@ -82,8 +82,8 @@ impl Canvas {
         self.svg += "</g>\n";
     }
 
-    /// Embeds `part` with its top left corner at the given point, clipped to its own width and
-    /// height. This canvas grows downward to hold it.
+    /// Embeds `part` with its top left corner at the given point, clipped to `WIDTH` and to the
+    /// height of `part`. This canvas grows downward to hold it.
     pub fn place(&mut self, [x, y]: Vec2, part: &Self) {
         let Self { svg, height } = part;
         self.svg += &format!(

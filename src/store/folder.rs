@@ -103,8 +103,8 @@ pub fn check_replaceable(path: &Path) -> Result<()> {
     Ok(())
 }
 
-/// Whether `path` is a folder with any of a store's files. Such a folder is taken for a store, even
-/// an incomplete one, and not for the parts of a table.
+/// Whether `path` is a folder with any of a store's files. Such a folder is treated as a store, even
+/// if it is incomplete, and not as a table that is split over several files.
 pub fn is_store(path: &Path) -> bool {
     FILES.iter().any(|name| path.join(name).is_file())
 }

@@ -24,7 +24,7 @@ const RUNNERS: [&str; 14] = [
 ];
 
 /// A file as it was when the bisection began.
-pub struct NamedFile {
+pub struct MentionedFile {
     /// Relative to the top of the work tree.
     pub path: PathBuf,
     pub hash: u64,
@@ -32,7 +32,7 @@ pub struct NamedFile {
     permissions: Permissions,
 }
 
-impl NamedFile {
+impl MentionedFile {
     pub fn copy_to(&self, top: &Path) -> Result<()> {
         let path = top.join(&self.path);
         let write = |mut file: File| {
@@ -77,9 +77,9 @@ fn is_listed(git: &Git<'_>, options: &[&str], path: &Path) -> Result<bool> {
 /// Returns the command, rewritten to run at the top of the work tree, and the files to copy. Those
 /// are the scripts that it runs, and any other files that it names which git neither tracks nor
 /// ignores. No other file is copied, since its absence from a commit may be what is tested.
-pub fn locate(git: &Git<'_>, command: &str) -> Result<(String, Vec<NamedFile>)> {
+pub fn locate(git: &Git<'_>, command: &str) -> Result<(String, Vec<MentionedFile>)> {
     let inside = git.folder.strip_prefix(&git.top).unwrap_or("".as_ref());
-    let (mut moved, mut copied, mut files) = (String::new(), 0, Vec::<NamedFile>::new());
+    let (mut moved, mut copied, mut files) = (String::new(), 0, Vec::<MentionedFile>::new());
     let mut before = String::new();
     for (start, word) in words(command) {
         let program = before.rsplit('/').next().unwrap_or_default();
@@ -105,7 +105,12 @@ pub fn locate(git: &Git<'_>, command: &str) -> Result<(String, Vec<NamedFile>)> 
     Ok((moved + &command[copied..], files))
 }
 
-fn read(git: &Git<'_>, path: PathBuf, is_run: bool, may_run: bool) -> Result<Option<NamedFile>> {
+fn read(
+    git: &Git<'_>,
+    path: PathBuf,
+    is_run: bool,
+    may_run: bool,
+) -> Result<Option<MentionedFile>> {
     let whole = git.top.join(&path);
     let permissions = whole.metadata().doing("read", &whole)?.permissions();
     let is_run = is_run || (may_run && permissions.mode() & 0o111 != 0);
@@ -116,7 +121,12 @@ fn read(git: &Git<'_>, path: PathBuf, is_run: bool, may_run: bool) -> Result<Opt
     // A compiled program (a file with a NUL byte) is not copied. It is what is being tested, and
     // each commit must build its own.
     let is_copied = !is_run || !bytes.contains(&0);
-    Ok(is_copied.then(|| NamedFile { path, hash: XxHash3_64::oneshot(&bytes), bytes, permissions }))
+    Ok(is_copied.then(|| MentionedFile {
+        path,
+        hash: XxHash3_64::oneshot(&bytes),
+        bytes,
+        permissions,
+    }))
 }
 
 /// Resolves the `.` and `..` in a relative path. Returns `None` if the path leads out of the folder

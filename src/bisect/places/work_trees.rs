@@ -7,7 +7,7 @@ use std::sync::Mutex;
 
 use super::busy::refuse_if_busy;
 use super::cleanup_log::CleanupLog;
-use super::named_files::{NamedFile, remove_copies, remove_if_same};
+use super::named_files::{MentionedFile, remove_copies, remove_if_same};
 use super::scratch::ScratchTree;
 use super::submodules::{Submodules, empty_commit};
 use super::user_tree::UserTree;
@@ -23,7 +23,7 @@ pub struct WorkTreeOptions {
     /// Whether commits are checked out. If not, only `BISECT_HEAD` is set.
     pub checks_out: bool,
     /// The files that the test command names, or `None` if a person answers.
-    pub files: Option<Vec<NamedFile>>,
+    pub files: Option<Vec<MentionedFile>>,
 }
 
 pub struct WorkTrees<'a> {
@@ -39,7 +39,7 @@ pub struct WorkTrees<'a> {
     /// Input for `git rev-list` that excludes the commits which existed at the start: a `^hash`
     /// line for the new end, and for each branch and tag.
     older_commits: String,
-    files: Vec<NamedFile>,
+    files: Vec<MentionedFile>,
     /// The files that have been copied to scratch work trees, each with its slot and its hash. They
     /// are not in the log, since those work trees are removed whole.
     copies: Mutex<Vec<(usize, PathBuf, u64)>>,

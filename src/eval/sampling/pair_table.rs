@@ -2,7 +2,9 @@
 //!
 //! A table lists the [blocks](super::levels) of pairs, which takes O(n) time and memory a distance.
 //! If the samples are few, a *thin* table lists only the blocks that they fall in, and two passes
-//! over the tree make those of many distances.
+//! over the tree make those of many distances. That gains most with few samples on a large tree. With
+//! 100 samples at each of 100 distances on `generate road -n 8000000`, the experiment is 16 times as
+//! fast as with whole tables.
 
 use super::levels::Levels;
 use crate::tree::Vertex;

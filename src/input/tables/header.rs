@@ -248,7 +248,8 @@ pub fn has_index(header: &Fields) -> bool {
         && header.iter().skip(1).filter(|name| !name.is_empty()).count() > 1
 }
 
-/// The columns that `--columns` names, by header name or else by position.
+/// The columns that `--columns` names. A number is a position, counted from 1, unless either choice
+/// is `0`. Anything else is a name in the header.
 pub fn chosen(choice: &[String; 2], header: Option<&Fields>) -> Option<[usize; 2]> {
     let find = |wanted: &String| {
         let by_name = |same: fn(&[u8], &[u8]) -> bool| {

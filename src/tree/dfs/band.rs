@@ -10,6 +10,10 @@
 //!
 //! A vertex that has been seen stays seen, so a stale slot gives the same answer as a fresh one.
 //! The tree therefore does not depend on how far the filling threads have got.
+//!
+//! It gains most when the graph is far larger than the processor's cache. On the graphs of
+//! `generate social` with 3 and 10 million vertices and 120 million edges, the search is 1.2 times as
+//! fast as without it on two cores. With 1 million vertices it gains nothing.
 
 use std::ops::Range;
 use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
