@@ -32,8 +32,8 @@ fn threads_and_cancellation_are_the_callers() -> kspine::Result<()> {
         (file("g.csv", "from,to\na,b\nb,c\nc,a\nc,d\n"), folder.path().join("store"));
     Builder::new().threads(3).progress(&watcher).store(&store).read(&graph)?;
     assert_eq!(watcher.threads.load(Relaxed), 3);
-    let own = rayon::ThreadPoolBuilder::new().num_threads(5).build().unwrap();
-    own.install(|| Builder::new().progress(&watcher).read(&graph))?;
+    let callers_pool = rayon::ThreadPoolBuilder::new().num_threads(5).build().unwrap();
+    callers_pool.install(|| Builder::new().progress(&watcher).read(&graph))?;
     assert_eq!(watcher.threads.load(Relaxed), 5);
 
     Builder::new().verify(&store)?;
