@@ -1,333 +1,28 @@
-//! Reads JSON as a stream. Each list of records in it is converted to a CSV table, and so are the
-//! objects of JSON Lines.
+//! Finds the graph among the lists of records in a JSON file, which `json_lists` has read.
 //!
 //! A list of links beside a list of nodes is a node-link graph, as NetworkX, d3 and Cytoscape write
 //! it. Any other list goes to the table reader, which also recognises lists of parents.
 
 use std::cell::Cell;
-use std::io::{self, Read};
-use std::path::Path;
-
-use serde::de::{self, DeserializeSeed, MapAccess, SeqAccess, Visitor};
-use serde_json::{Map, Value};
 
 use super::declared_vertices::DeclaredVertices;
+use super::json_lists::{Document, LINKS, List, NODES};
 use crate::base::error::{Error, Result};
 use crate::base::words::excerpt;
-use crate::input::bytes::{Fault, LineStart, Stream, Text};
+use crate::input::bytes::{Fault, Text};
 use crate::input::context::{Facts, ReadContext};
-use crate::input::format::Format;
 use crate::input::ids::{Interner, Keys, Strings, check_id, count};
 use crate::input::lengths::lengths_column;
 use crate::input::lines::Fields;
-use crate::input::sheets::{MOST_COLUMNS, Spool, spelled_real};
 use crate::input::tables::{named_ends, read_table};
 
-const LINKS: [&str; 4] = ["links", "edges", "arcs", "relationships"];
-const NODES: [&str; 2] = ["nodes", "vertices"];
 /// The keys of a node by which links may refer to it, the likeliest first.
 const NAME_KEYS: [&str; 4] = ["id", "key", "name", "label"];
-/// The keys of nested objects whose fields are treated as fields of the enclosing record.
-const WRAPPERS: [&str; 3] = ["data", "attributes", "properties"];
-/// The limit on the bytes of one record. It is also how many bytes of a list's first records are
-/// buffered, whose keys become the table's columns.
-const MOST_BYTES: usize = 2 << 20;
-
-/// A JSON value as the text of a cell. Arrays are kept, since NetworkX allows a tuple as an id. An
-/// object becomes its `id`, since d3 puts a whole node in the place of its id.
-fn spelled(value: &Value) -> String {
-    match value {
-        Value::Null => String::new(),
-        Value::String(text) => text.clone(),
-        Value::Number(real) if real.is_f64() => {
-            real.as_f64().filter(|real| real.abs() != INFINITY).map_or(String::new(), spelled_real)
-        }
-        Value::Array(items) => {
-            format!("[{}]", Vec::from_iter(items.iter().map(spelled)).join(", "))
-        }
-        Value::Object(fields) => fields.get("id").map_or(String::new(), spelled),
-        other => other.to_string(),
-    }
-}
-
-struct List {
-    name: String,
-    /// The file has several arrays of this name, and the list holds the records of them all.
-    is_repeated: bool,
-    /// The records are arrays, so the columns have no names.
-    is_positional: bool,
-    has_arrays: bool,
-    /// Some record has `"directed": false`.
-    is_undirected: bool,
-    columns: Vec<String>,
-    /// The first rows and their size in bytes, while new keys may still add columns. It is `None`
-    /// once the columns are fixed.
-    early: Option<(Vec<Vec<String>>, usize)>,
-    spool: Spool,
-}
-
-impl List {
-    fn add(&mut self, record: Value) -> Result<(), Fault> {
-        let mut fields: Map<_, _> = match record {
-            Value::Object(fields) => fields,
-            Value::Array(items) => {
-                self.is_positional = true;
-                (1..).map(|at: u32| at.to_string()).zip(items).collect()
-            }
-            id => [("id".to_owned(), id)].into_iter().collect(),
-        };
-        for wrapper in WRAPPERS {
-            if let Some(Value::Object(inner)) = fields.get_mut(wrapper) {
-                let inner = std::mem::take(inner);
-                for (key, value) in inner {
-                    fields.entry(key).or_insert(value);
-                }
-            }
-        }
-        self.is_undirected |= fields.get("directed") == Some(&Value::Bool(false));
-        self.has_arrays |= fields.values().any(Value::is_array);
-        for key in fields.keys().filter(|_| self.early.is_some()).take(MOST_COLUMNS) {
-            let is_new = self.columns.len() < MOST_COLUMNS && !self.columns.contains(key);
-            if is_new {
-                self.columns.push(key.clone());
-            }
-        }
-        let cell = |key| fields.get(key).map_or(String::new(), spelled);
-        let row: Vec<_> = self.columns.iter().map(cell).collect();
-        let Some((rows, bytes)) = &mut self.early else {
-            return Ok(self.spool.row(row.iter().map(String::as_str))?);
-        };
-        *bytes += 24 + row.iter().map(|cell| 24 + cell.len()).sum::<usize>();
-        rows.push(row);
-        if *bytes > MOST_BYTES { Ok(self.fix_columns()?) } else { Ok(()) }
-    }
-
-    fn fix_columns(&mut self) -> Result<()> {
-        let Some((rows, _)) = self.early.take() else { return Ok(()) };
-        let header = (!self.is_positional).then_some(&self.columns);
-        header.into_iter().chain(&rows).try_for_each(|row| {
-            self.spool.row((0..self.columns.len()).map(|at| row.get(at).map_or("", String::as_str)))
-        })
-    }
-
-    fn rows(mut self) -> Result<impl Iterator<Item = Result<csv::ByteRecord, Fault>>> {
-        self.fix_columns()?;
-        let mut reader = csv::ReaderBuilder::new();
-        let rows = reader.has_headers(!self.is_positional).from_reader(self.spool.into_stream()?);
-        Ok(rows.into_byte_records().map(|row| row.map_err(|error| io::Error::from(error).into())))
-    }
-}
-
-struct Document<'a> {
-    /// The lists found so far. The list with an empty name holds the records at the top level.
-    lists: Vec<List>,
-    scratch: &'a Path,
-    /// The bytes read since the last record ended, which `PatchedJson` counts.
-    bytes: &'a Cell<usize>,
-    /// How many top-level values have been read. JSON Lines has one on each line.
-    tops: u64,
-    /// The fields of the top-level object being read.
-    top_fields: Map<String, Value>,
-    /// The depth and the value of the outermost key `directed` outside the records.
-    directed: Option<(usize, bool)>,
-    /// Some record lists `children`.
-    has_children: bool,
-    failure: Option<Fault>,
-}
-
-impl Document<'_> {
-    fn add(&mut self, name: &str, record: Value) -> Result<(), Fault> {
-        self.bytes.set(0);
-        let is_part = [LINKS[0], NODES[0], ""].contains(&name);
-        let is_record = record.is_object() || record.is_array();
-        self.has_children |=
-            name == "children" || record.get("children").is_some_and(Value::is_array);
-        if name != "children"
-            && self.position(name).is_none()
-            && (is_part || (is_record && self.lists.len() < 8))
-        {
-            let (name, spool, early) =
-                (name.into(), Spool::new(self.scratch), Some(<_>::default()));
-            let (is_repeated, is_positional, has_arrays, is_undirected, columns) =
-                Default::default();
-            self.lists.push(List {
-                name,
-                is_repeated,
-                is_positional,
-                has_arrays,
-                is_undirected,
-                columns,
-                early,
-                spool,
-            });
-        }
-        self.position(name).map_or(Ok(()), |at| self.lists[at].add(record))
-    }
-
-    fn position(&self, name: &str) -> Option<usize> {
-        self.lists.iter().position(|list| list.name == name)
-    }
-
-    fn take(&mut self, name: &str) -> Option<List> {
-        self.position(name).map(|at| self.lists.remove(at))
-    }
-}
-
-/// Deserialises one value, and adds the records of any array in it to the document. A scalar is
-/// returned, and an array or an object gives null.
-struct ValueSeed<'d, 'a> {
-    document: &'d mut Document<'a>,
-    /// The key that has this value, which is empty at the top level.
-    key: &'d str,
-    /// How many objects enclose the value.
-    depth: usize,
-}
-
-impl<'de> DeserializeSeed<'de> for ValueSeed<'_, '_> {
-    type Value = Value;
-
-    fn deserialize<D: de::Deserializer<'de>>(self, source: D) -> Result<Value, D::Error> {
-        self.document.bytes.set(0);
-        source.deserialize_any(self)
-    }
-}
-
-macro_rules! scalars {
-    ($($visit:ident: $kind:ty),*) => {
-        $(fn $visit<E>(self, scalar: $kind) -> Result<Value, E> { Ok(scalar.into()) })*
-    };
-}
-
-impl<'de> Visitor<'de> for ValueSeed<'_, '_> {
-    type Value = Value;
-
-    fn expecting(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.write_str("any value")
-    }
-
-    scalars!(visit_bool: bool, visit_i64: i64, visit_u64: u64, visit_f64: f64, visit_str: &str);
-
-    fn visit_unit<E>(self) -> Result<Value, E> {
-        Ok(Value::Null)
-    }
-
-    fn visit_seq<A: SeqAccess<'de>>(self, mut items: A) -> Result<Value, A::Error> {
-        let Self { document, key: name, .. } = self;
-        let name = [&LINKS[..], &NODES]
-            .iter()
-            .find(|synonyms| synonyms.contains(&name))
-            .map_or(name, |synonyms| synonyms[0]);
-        let earlier = document.position(name).filter(|_| !name.is_empty());
-        while document.failure.is_none()
-            && let Some(record) = items.next_element()?
-        {
-            if let Some(at) = earlier {
-                document.lists[at].is_repeated = true;
-            }
-            document.failure = document.add(name, record).err();
-        }
-        document.failure.as_ref().map_or(Ok(Value::Null), |_| Err(de::Error::custom("")))
-    }
-
-    fn visit_map<A: MapAccess<'de>>(self, mut fields: A) -> Result<Value, A::Error> {
-        let Self { document, depth, .. } = self;
-        while let Some(key) = fields.next_key::<String>()? {
-            let value =
-                fields.next_value_seed(ValueSeed { document, key: &key, depth: depth + 1 })?;
-            if let ("directed", Some(is_directed)) = (&*key, value.as_bool())
-                && document.directed.is_none_or(|(outermost, _)| depth < outermost)
-            {
-                document.directed = Some((depth, is_directed));
-            }
-            if depth == 0 && document.top_fields.len() < MOST_COLUMNS {
-                document.top_fields.insert(key, value);
-            }
-        }
-        Ok(Value::Null)
-    }
-}
-
-/// The words that Python writes but JSON does not allow, each with a valid replacement of the same
-/// length.
-const STAND_INS: [[&[u8]; 2]; 2] = [[b"NaN", b"\"\" "], [b"Infinity", b"9e300   "]];
-const INFINITY: f64 = 9e300;
-
-/// A reader that replaces the words of `STAND_INS` outside strings. It reports the end of the text
-/// early if a record grows past `MOST_BYTES`.
-struct PatchedJson<'a> {
-    stream: Stream<'a>,
-    bytes: &'a Cell<usize>,
-    is_quoted: bool,
-    is_escaped: bool,
-    /// While a word is being replaced, the remaining bytes of the word and of its replacement.
-    word: [&'static [u8]; 2],
-}
-
-impl Read for PatchedJson<'_> {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let length = if self.bytes.get() > MOST_BYTES { 0 } else { self.stream.read(buffer)? };
-        self.bytes.set(self.bytes.get() + length);
-        for byte in &mut buffer[..length] {
-            if self.word[0].is_empty() && !self.is_quoted {
-                self.word =
-                    STAND_INS.into_iter().find(|[word, _]| word[0] == *byte).unwrap_or_default();
-            }
-            if let [[expected, rest @ ..], [stand_in, others @ ..]] = self.word {
-                (*byte, self.word) = (if byte == expected { *stand_in } else { 0 }, [rest, others]);
-            } else {
-                self.is_quoted ^= *byte == b'"' && !self.is_escaped;
-                self.is_escaped = *byte == b'\\' && !self.is_escaped;
-            }
-        }
-        Ok(length)
-    }
-}
-
-fn parse(text: &mut Text<'_>, document: &mut Document<'_>) -> Result<()> {
-    let (stream, (is_quoted, is_escaped, word)) = (text.body(LineStart::START), Default::default());
-    let stream = PatchedJson { stream, bytes: document.bytes, is_quoted, is_escaped, word };
-    let mut source = serde_json::Deserializer::from_reader(io::BufReader::new(stream));
-    let mut parse = || loop {
-        match source.end() {
-            Err(error) if error.is_syntax() => {
-                ValueSeed { document, key: "", depth: 0 }.deserialize(&mut source)?
-            }
-            ended => return ended,
-        };
-        let fields = std::mem::take(&mut document.top_fields);
-        document.tops += 1;
-        if !fields.is_empty()
-            && let Err(fault) = document.add("", fields.into())
-        {
-            document.failure = Some(fault);
-            return Err(de::Error::custom(""));
-        }
-    };
-    let (line, error) =
-        parse().map_or_else(|error| (error.line() as u64, Some(error)), |()| (0, None));
-    let fault = match (document.failure.take(), error) {
-        (Some(fault), _) => fault,
-        _ if document.bytes.get() > MOST_BYTES => {
-            format!("a record is longer than the limit of {} MiB", MOST_BYTES >> 20).into()
-        }
-        (None, None) => return Ok(()),
-        (None, Some(error)) if error.is_io() => Fault::Read(error.into()),
-        (None, Some(error)) => {
-            let cause = if error.is_eof() { "truncated" } else { "damaged" };
-            let reason = error.to_string().replace(&format!(" at line {line} "), " at ");
-            format!("the JSON is {cause}: {reason}").into()
-        }
-    };
-    Err(fault.at(&text.name, (line > 0).then_some(line)))
-}
 
 pub fn read(mut text: Text<'_>, keys: &Keys, context: &ReadContext<'_>) -> Result<Facts> {
-    let (bytes, scratch, (lists, tops, top_fields, directed, has_children, failure)) =
-        (&Cell::new(0), context.scratch, Default::default());
-    let mut document =
-        Document { lists, scratch, bytes, tops, top_fields, directed, has_children, failure };
     let is_array = text.head.trim_ascii_start().starts_with(b"[");
-    parse(&mut text, &mut document)?;
+    let bytes = Cell::new(0);
+    let mut document = Document::read(&mut text, context.scratch, &bytes)?;
     let (links, top) = (document.take(LINKS[0]), document.take(""));
     let top = top.filter(|_| is_array || document.tops > 1 || document.lists.is_empty());
     let (list, nodes) = match (links, top, document.take(NODES[0]), &document.lists[..]) {
@@ -372,13 +67,13 @@ pub fn read(mut text: Text<'_>, keys: &Keys, context: &ReadContext<'_>) -> Resul
     Ok(Facts { is_undirected, ..facts })
 }
 
-fn table(mut list: List, text: &Text<'_>, keys: &Keys, context: &ReadContext<'_>) -> Result<Facts> {
-    list.fix_columns()?;
-    let options = &context.options.for_cells(Some(!list.is_positional));
-    let is_guess = !list.is_positional && options.columns.is_none() && !has_ends(&list);
-    let table = list.spool.into_text(&text.name, Format::Json)?;
+fn table(list: List, text: &Text<'_>, keys: &Keys, context: &ReadContext<'_>) -> Result<Facts> {
+    let List { is_positional, has_arrays, .. } = list;
+    let options = &context.options.for_cells(Some(!is_positional));
+    let is_guess = !is_positional && options.columns.is_none() && !has_ends(&list);
+    let table = list.into_text(&text.name)?;
     match read_table(table, keys, &ReadContext { options, ..*context }) {
-        Ok(_) if list.has_arrays && keys.least_holding(b"[").is_some_and(|id| id[0] == b'[') => {
+        Ok(_) if has_arrays && keys.least_holding(b"[").is_some_and(|id| id[0] == b'[') => {
             Err(text.error(None, "some ids are lists; give each edge a record of its own"))
         }
         Ok(mut facts) => {
@@ -390,7 +85,7 @@ fn table(mut list: List, text: &Text<'_>, keys: &Keys, context: &ReadContext<'_>
             Ok(Facts { distinct: true, ..facts })
         }
         Err(Error::Input { line: Some(line), message, .. }) => {
-            let record = line - u64::from(!list.is_positional && line > 1);
+            let record = line - u64::from(!is_positional && line > 1);
             Err(text.error(None, format!("record {record}: {message}")))
         }
         other => other,

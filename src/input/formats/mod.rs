@@ -14,6 +14,7 @@ mod gexf;
 mod gml;
 mod graphml;
 mod json;
+mod json_lists;
 mod konect;
 mod list;
 mod metis;
