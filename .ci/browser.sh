@@ -25,7 +25,7 @@ onload = () => {
     const words = [...svg.querySelectorAll("text")].map((text) => text.textContent.trim());
     svg.replaceWith(`[${words.filter((word) => !/^-?[\d.]+[kMG]?$/.test(word)).join(" | ")}]`);
   }
-  const text = frames[0].document.body.innerText.replace(/kspine \d+(\.\d+)+/, "kspine VERSION");
+  const text = frames[0].document.body.innerText.replace(/kspine \d+(\.\d+)+( \(.*?\))?/, "kspine VERSION");
   seen.textContent = "SEEN" + encodeURIComponent([...pages, text].join("\n") + "\n") + "SEEN";
 };
 </script>

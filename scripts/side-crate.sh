@@ -38,16 +38,12 @@ rand = "0.8"
 robust-binary-search = "0.1.1"
 
 [[bin]]
-name = "peer"
-path = "$project/scripts/graph_builder_peer.rs"
-
-[[bin]]
-name = "breadth"
-path = "$project/scripts/breadth_first_peer.rs"
+name = "graph_builder"
+path = "$project/scripts/peers/graph_builder.rs"
 
 [[bin]]
 name = "robust"
-path = "$project/scripts/robust_search_peer.rs"
+path = "$project/scripts/peers/robust_search.rs"
 MANIFEST
   esac
   sed -n '/^\[profile/,$p' "$project/Cargo.toml"

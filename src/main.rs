@@ -1,5 +1,6 @@
 //! The `kspine` command.
 
 fn main() -> std::process::ExitCode {
-    kspine::__main(std::env::args_os()).into()
+    let program = Vec::from_iter(std::env::current_exe().map(Into::into));
+    kspine::__main(program, std::env::args_os()).into()
 }

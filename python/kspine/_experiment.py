@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import sys
 from collections.abc import Iterable, Mapping
 from typing import Any, Union
 
@@ -16,6 +17,9 @@ from ._strategies import Strategy, Supervisor, name_of
 from ._tables import PathLike, Table, converted, count
 from ._tree import Tree
 from ._versions import version_of
+
+# The words that start the command of this package, which a sweep times against other programs.
+PROGRAM: list[str] = [sys.executable, "-m", "kspine"]
 
 Strategies = Union[
     str,
@@ -172,6 +176,7 @@ def sweep(
         "shard": shard and tuple(count("a shard", number) for number in shard),
         "memory": budget(memory),
         "scratch": scratch,
+        "program": PROGRAM,
     }
     functions = [(name, supervisor.wrap(strategy)) for name, strategy in custom]
     with supervisor:

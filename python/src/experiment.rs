@@ -122,6 +122,8 @@ pub struct Sweeping {
     versions: Vec<String>,
     /// A function that is given each tree before the strategies search that tree.
     on_tree: Py<PyAny>,
+    /// The words that start the `kspine` command of this package.
+    program: Vec<std::ffi::OsString>,
 }
 
 #[pyfunction]
@@ -143,6 +145,7 @@ pub fn sweep(
             });
         };
         let sweep = Sweep::new(config).only(settings.only).threads(events.threads).progress(events);
+        let sweep = sweep.program(settings.program);
         let sweep = built_in(settings.strategies)?.into_iter().fold(sweep, Sweep::strategies);
         let versioned = functions.iter().zip(settings.versions);
         let sweep = versioned.fold(sweep, |sweep, (function, version)| {

@@ -12,12 +12,14 @@ mod source;
 mod strategy;
 mod tree;
 
+use std::ffi::OsString;
+
 use pyo3::prelude::*;
 
-/// Runs the `kspine` command, and returns its exit status.
+/// Runs the `kspine` command, and returns its exit status. `program` would start it again.
 #[pyfunction]
-fn main(py: Python<'_>, arguments: Vec<std::ffi::OsString>) -> u8 {
-    py.detach(|| kspine::__main(arguments))
+fn main(py: Python<'_>, program: Vec<OsString>, arguments: Vec<OsString>) -> u8 {
+    py.detach(|| kspine::__main(program, arguments))
 }
 
 #[pymodule]

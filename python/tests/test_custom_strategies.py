@@ -105,6 +105,13 @@ def test_what_cannot_be_looked_into_is_never_reused(command):
             assert kspine.sweep("s.toml", "out", strategies=opaque).rows[-1]["mean"] == 4 + repeats
 
 
+def test_a_sweep_compares_the_packages_command_with_a_rival(command):
+    table = "[throughput]\nthreads = 1\nwork = 'run'\nmax_seconds = 0.001\nseconds = 0.001\n"
+    Path("s.toml").write_text(CONFIG + table + "timeout = 600\ncommands = { idle = 'true' }\n")
+    assert "Against idle, kspine is " in str(kspine.sweep("s.toml", "out"))
+    assert "Against idle, kspine is " in command("sweep", "s.toml")
+
+
 def test_a_sweep_gives_each_tree_to_the_function_and_times_it(command):
     more = "[[dataset]]\nname = 'road'\ngenerate = { kind = 'road', vertices = 500 }\n"
     more += "trees = ['dfs', 'bfs', 'none']\n[throughput]\nturns = 1\nseconds = 0.001\n"

@@ -97,7 +97,7 @@ print(os.wait()[1], {"numpy", "scipy", "networkx", "pandas"} & set(sys.modules))
 
 
 def test_the_command_has_its_exit_statuses(command):
-    assert command("--version") == f"kspine {kspine.__version__}\n"
+    assert command("--version").split()[:2] == ["kspine", kspine.__version__]
     for words, status in [(["info", "absent"], 1), (["info"], 2)]:
         with pytest.raises(subprocess.CalledProcessError) as caught:
             command(*words)

@@ -1,4 +1,4 @@
-//! A description of this machine, to go with timings.
+//! A description of this machine and this build, to go with timings.
 
 use serde::{Deserialize, Serialize};
 
@@ -10,6 +10,21 @@ pub struct Machine {
     pub system: String,
     /// The version of kspine.
     pub version: String,
+    /// The commit that kspine was built from, if the build could tell.
+    #[serde(default)]
+    pub commit: Option<String>,
+}
+
+const VERSION: &str = env!("CARGO_PKG_VERSION");
+const COMMIT: Option<&str> = option_env!("KSPINE_COMMIT");
+
+/// This kspine's version, followed by its commit if that is known: `0.1.0 (c1856ee012)`.
+pub fn version_and_commit() -> String {
+    with_commit(VERSION, COMMIT)
+}
+
+fn with_commit(version: &str, commit: Option<&str>) -> String {
+    commit.map_or(version.to_owned(), |commit| format!("{version} ({commit})"))
 }
 
 fn processor() -> Option<String> {
@@ -36,14 +51,16 @@ impl Machine {
             processor: processor.unwrap_or_else(|| std::env::consts::ARCH.into()),
             cores: std::thread::available_parallelism().map_or(1, usize::from),
             system: format!("{system} {release}"),
-            version: env!("CARGO_PKG_VERSION").into(),
+            version: VERSION.into(),
+            commit: COMMIT.map(str::to_owned),
         }
     }
 }
 
 impl std::fmt::Display for Machine {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        let Self { host, processor, cores, system, version } = self;
+        let Self { host, processor, cores, system, version, commit } = self;
+        let version = with_commit(version, commit.as_deref());
         let cores = super::words::counted(*cores as u64, "core", "cores");
         write!(f, "kspine {version} on {host} ({processor}, {cores}, {system})")
     }

@@ -20,7 +20,12 @@ pub fn available() -> Option<u64> {
 
 /// The bytes of resident anonymous memory (not mapped files), if the system reports them.
 pub fn anonymous() -> Option<u64> {
-    kibibytes("/proc/self/status", "RssAnon:")
+    anonymous_of("self")
+}
+
+/// The same for the process with this id.
+pub fn anonymous_of(process: impl std::fmt::Display) -> Option<u64> {
+    kibibytes(&format!("/proc/{process}/status"), "RssAnon:")
 }
 
 /// Runs `work`, and returns its result with the process's peak anonymous memory during the call.

@@ -3,6 +3,7 @@
 pub mod cells;
 pub mod cpu;
 pub mod error;
+pub mod load;
 pub mod machine;
 pub mod memory;
 pub mod mention;

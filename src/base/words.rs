@@ -31,6 +31,11 @@ pub fn significant(number: f64) -> String {
     if number.abs() < 1e4 { short } else { number.round() }.to_string()
 }
 
+/// A size in whole mebibytes, rounded up: `1,527 MiB`.
+pub fn mebibytes(bytes: u64) -> String {
+    format!("{} MiB", grouped(bytes.div_ceil(1 << 20)))
+}
+
 /// A count with its noun: `1 query`, `2 queries`.
 pub fn counted(count: u64, one: &str, many: &str) -> String {
     format!("{} {}", grouped(count), if count == 1 { one } else { many })

@@ -67,8 +67,8 @@ impl Args {
             {
                 let mut row = vec![strategy.to_string(), distance.to_string()];
                 for &threads in &thread_counts {
-                    let mut stopwatch = Stopwatch::new(&run, strategy.into(), distance, threads);
-                    let rate = stopwatch.rate(self.seconds)?;
+                    let mut stopwatch = Stopwatch::new(&run, strategy.into(), &[distance], threads);
+                    let rate = stopwatch.rate(self.seconds)? as u64;
                     records.push(json!({
                         "strategy": strategy,
                         "distance": distance,

@@ -20,12 +20,14 @@ mod signals;
 mod sweep;
 mod verify;
 
+use std::ffi::OsString;
 use std::io::{self, Write};
 
 use clap::{CommandFactory, Parser, Subcommand};
 
 use crate::base::cells::Cells;
 use crate::base::error::{Error, Result};
+use crate::base::machine::version_and_commit;
 use crate::base::parallel::on_threads;
 use console::Console;
 
@@ -33,7 +35,7 @@ use console::Console;
 #[derive(Parser)]
 #[command(
     name = "kspine",
-    version,
+    version = version_and_commit(),
     max_term_width = 100,
     after_help = "\
 Examples:
@@ -88,12 +90,12 @@ Examples:
 
 impl Cli {
     /// Returns the exit status.
-    fn run(self, console: &Console) -> Result<u8> {
+    fn run(self, program: Vec<OsString>, console: &Console) -> Result<u8> {
         signals::install()?;
         let mut status = 0;
         on_threads(self.threads.map_or(0, usize::from), || match self.command {
             Command::Run(args) => args.run(console),
-            Command::Sweep(args) => args.run(console),
+            Command::Sweep(args) => args.run(program, console),
             Command::Search(args) => args.run(console),
             Command::Bisect(args) => args.run(console).map(|code| status = code),
             Command::Build(args) => args.run(console),
@@ -113,12 +115,13 @@ impl Cli {
     }
 }
 
-/// Runs a command line that starts with the program's name, and returns the exit status.
-pub fn main(arguments: impl IntoIterator<Item = std::ffi::OsString>) -> u8 {
+/// Runs a command line that starts with the program's name, and returns the exit status. `program`
+/// has the words that would start this kspine again.
+pub fn main(program: Vec<OsString>, arguments: impl IntoIterator<Item = OsString>) -> u8 {
     let cli = Cli::parse_from(arguments);
     let console =
         Console::new(cli.quiet, Cells::new(cli.raw_ids), matches!(cli.command, Command::Sweep(_)));
-    match cli.run(&console) {
+    match cli.run(program, &console) {
         Ok(status) => status,
         // A program such as `head` has closed the pipe, so it has all that it wants.
         Err(Error::Io { source, action })

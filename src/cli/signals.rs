@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Arc, LazyLock, Mutex, MutexGuard, OnceLock, TryLockError};
+use std::sync::{Arc, LazyLock, MutexGuard, OnceLock, TryLockError};
 use std::time::{Duration, Instant};
 
 use nix::sys::signal::{SaFlags, SigAction, SigHandler, SigSet, sigaction};
@@ -13,6 +13,7 @@ use signal_hook::iterator::Signals;
 use crate::base::error::{Error, Result};
 use crate::bisect::Interrupt;
 use crate::disk::remove_all_staging;
+use crate::session::COMMAND_RUNNING;
 
 /// Whether a signal has asked the command to end. The handler sets this at once, so that a test which
 /// dies of the same signal is not taken for an answer.
@@ -23,10 +24,6 @@ static REPEATED: AtomicBool = AtomicBool::new(false);
 
 /// A signal that follows the first this soon is the same request. `timeout` sends each twice.
 const ECHO: Duration = Duration::from_secs(1);
-
-/// This lock is held while an oracle command answers queries, and released once that command has
-/// been ended. The signal handler waits for it before it ends the process.
-pub static ASKING: Mutex<()> = Mutex::new(());
 
 /// A thread has touched a part of a mapped file that is no longer there.
 static FAULTED: AtomicBool = AtomicBool::new(false);
@@ -78,7 +75,7 @@ pub fn install() -> Result<()> {
     unsafe { sigaction(nix::sys::signal::SIGBUS, &action) }.map_err(|code| failed(code.into()))?;
     let handler = move || {
         let Some(signal) = signals.forever().find(|&signal| signal != SIGXFSZ) else { return };
-        let _asking = wait_for_asking(&mut signals);
+        let _running = wait_for_command(&mut signals);
         // This blocks new staging folders for good, so it must come after the wait.
         remove_all_staging();
         if FAULTED.load(Ordering::SeqCst) {
@@ -90,12 +87,12 @@ pub fn install() -> Result<()> {
     std::thread::Builder::new().stack_size(1 << 17).spawn(handler).map(drop).map_err(failed)
 }
 
-/// Takes [`ASKING`], unless a bus error has stopped the thread that may hold it. Meanwhile it
+/// Takes [`COMMAND_RUNNING`], unless a bus error has stopped the thread that may hold it. Meanwhile it
 /// listens for a second signal.
-fn wait_for_asking(signals: &mut Signals) -> Option<MutexGuard<'static, ()>> {
+fn wait_for_command(signals: &mut Signals) -> Option<MutexGuard<'static, ()>> {
     let started = Instant::now();
     while !FAULTED.load(Ordering::SeqCst) {
-        match ASKING.try_lock() {
+        match COMMAND_RUNNING.try_lock() {
             Err(TryLockError::WouldBlock) => std::thread::sleep(Duration::from_millis(2)),
             taken => return taken.ok(),
         }

@@ -1,5 +1,6 @@
 //! `kspine sweep`.
 
+use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
 use indicatif::BinaryBytes;
@@ -28,10 +29,10 @@ pub struct Args {
     /// Do only the Ith of N shares of the work, counting from 1, and write no report
     #[arg(long, value_name = "I/N")]
     shard: Option<Shard>,
-    /// Show the plan and the disk that it needs, and write nothing
+    /// Show the plan, its commands and the disk that it needs, and write and run nothing
     #[arg(long, conflicts_with = "shard")]
     dry_run: bool,
-    /// Check the config and that its graphs can be read, and write nothing
+    /// Check the config and that its graphs can be read, list its commands, and write and run nothing
     #[arg(long, conflicts_with_all = ["shard", "dry_run"])]
     check: bool,
     /// Run only the datasets with these names. The report still has all that is finished
@@ -46,9 +47,10 @@ pub struct Args {
 }
 
 impl Args {
-    pub fn run(self, console: &Console) -> Result<()> {
+    pub fn run(self, program: Vec<OsString>, console: &Console) -> Result<()> {
         let out = self.out.unwrap_or_else(|| default_folder(&self.config));
-        let mut sweep = Sweep::new(self.config).out(&out).only(self.only).progress(console);
+        let mut sweep =
+            Sweep::new(self.config).out(&out).only(self.only).program(program).progress(console);
         if let Some(Shard { index, count }) = self.shard {
             sweep = sweep.shard(index, count);
         }
@@ -59,7 +61,9 @@ impl Args {
             sweep = sweep.scratch(folder);
         }
         if self.check {
-            return fail_with(sweep.plan()?.failures);
+            let plan = sweep.plan()?;
+            print(&plan.programs)?;
+            return fail_with(plan.failures);
         } else if self.dry_run {
             return show_plan(sweep.plan()?, &out);
         }
@@ -97,7 +101,8 @@ fn show_plan(plan: Plan, out: &Path) -> Result<()> {
     let (table, out) = (plan.table.text(), out.display());
     print(format!(
         "{table}\nDisk in {out}: about {stores} for new stores, and {scratch} of scratch while \
-         building{free}.\n"
+         building{free}.\n{}",
+        plan.programs
     ))?;
     fail_with(plan.failures)
 }

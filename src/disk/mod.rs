@@ -3,6 +3,7 @@
 
 pub mod advice;
 mod archive;
+mod cache;
 mod outputs;
 mod owner;
 mod scratch;
@@ -11,6 +12,7 @@ mod support;
 
 pub(crate) use archive::flat;
 pub use archive::{Archived, StoredVec};
+pub use cache::Cache;
 pub use outputs::{OutputFile, check_outputs, publish};
 pub use scratch::{Staging, anonymous_file, remove_all_staging, sweep_stale};
 pub use sealed::{Home, Sealed, SealedWriter, is_sealed};

@@ -6,8 +6,11 @@ mod markup;
 mod of_experiment;
 mod output;
 
+pub use content::comparison::{Comparison, Contest, Measured, Outcome, Verdict};
 pub use content::datasets::{Dataset, Failure, Published, Report};
-pub use content::throughput::{BuildStage, Rate, THROUGHPUT_FILES, Throughput, WHOLE_BUILD};
+pub use content::throughput::{
+    BuildStage, Rate, RivalDescription, THROUGHPUT_FILES, Throughput, WHOLE_BUILD,
+};
 pub use markup::escape::html;
 pub use markup::table::TextTable;
 pub use output::csv_json::{reported_names, reported_strategies};

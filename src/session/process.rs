@@ -5,7 +5,8 @@ use std::os::unix::process::CommandExt;
 use std::process::{Child, Command, ExitStatus, Stdio};
 use std::time::{Duration, Instant};
 
-use super::process_tree::ProcessTree;
+use super::process_tree::{COMMAND_RUNNING, ProcessTree};
+use crate::base::parallel::lock;
 use crate::base::progress::Progress;
 
 /// The most bytes of output that a command may print. It is far more than any id needs.
@@ -39,6 +40,18 @@ pub fn run(
         processes.end(&mut child);
     }
     outcome
+}
+
+/// What a command prints within the time limit, whatever its exit status.
+pub fn output_of(
+    mut command: Command,
+    timeout: Duration,
+    progress: &dyn Progress,
+) -> io::Result<String> {
+    let _running = lock(&COMMAND_RUNNING);
+    command.stdout(Stdio::piped()).stderr(Stdio::null());
+    let (_, output) = run(command, "", Some(timeout), progress)?;
+    Ok(String::from_utf8_lossy(&output).into_owned())
 }
 
 /// Waits for the command to exit, rather than for its output to close. A server that the command

@@ -8,10 +8,17 @@
 use std::collections::{HashMap, HashSet};
 use std::io;
 use std::process::{Child, Command};
+use std::sync::Mutex;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 
 use rustix::process::{Pid, Signal, kill_process, kill_process_group};
+
+use crate::base::memory::anonymous_of;
+
+/// This lock is held while a user's command runs, and released once that command has been ended.
+/// The signal handler waits for it before it ends the process.
+pub static COMMAND_RUNNING: Mutex<()> = Mutex::new(());
 
 /// How long the processes get between `SIGTERM` and `SIGKILL`, for their signal handlers to clean
 /// up.
@@ -46,6 +53,20 @@ impl ProcessTree {
         }
         self.signal(child, &[Signal::KILL]);
         let _ = child.kill().and_then(|()| child.wait());
+    }
+
+    /// The bytes of anonymous memory that the processes hold now. Where there is no `/proc`, this is
+    /// their resident memory, which includes the files that they map.
+    pub fn memory(&mut self) -> Option<u64> {
+        let members = self.find(&running());
+        if cfg!(target_os = "linux") {
+            return members.into_iter().filter_map(anonymous_of).reduce(|a, b| a + b);
+        }
+        let ids = Vec::from_iter(members.iter().map(i32::to_string)).join(",");
+        let listed = Command::new("ps").args(["-o", "rss=", "-p", &ids]).output().ok()?.stdout;
+        let kibibytes =
+            std::str::from_utf8(&listed).ok()?.split_whitespace().map(str::parse::<u64>);
+        kibibytes.flatten().map(|size| size << 10).reduce(|a, b| a + b)
     }
 
     fn signal(&mut self, child: &Child, signals: &[Signal]) {

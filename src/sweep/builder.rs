@@ -1,12 +1,13 @@
 //! The settings of a sweep besides its config. The command, Rust and Python all start here.
 
+use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::config::document::Config;
 use super::dry_run::{Plan, plan};
 use super::runner::{CustomStrategies, Runner, Shard};
-use crate::base::error::Result;
+use crate::base::error::{Error, Result};
 use crate::base::parallel::on_threads;
 use crate::base::progress::Progress;
 use crate::base::relay::Relay;
@@ -28,6 +29,7 @@ pub struct Sweep<'a> {
     custom: CustomStrategies<'a>,
     threads: usize,
     scratch: Option<PathBuf>,
+    program: Vec<OsString>,
     progress: &'a dyn Progress,
 }
 
@@ -51,6 +53,7 @@ impl<'a> Sweep<'a> {
             custom: CustomStrategies::default(),
             threads: 0,
             scratch: None,
+            program: Vec::new(),
             progress: &(),
         }
     }
@@ -106,6 +109,12 @@ impl<'a> Sweep<'a> {
         Self { threads, ..self }
     }
 
+    /// The words that start the `kspine` command, such as `["target/release/kspine"]`. A config with
+    /// `rivals` or `commands` needs them, since that command is what those are compared with.
+    pub fn program<S: Into<OsString>>(self, words: impl IntoIterator<Item = S>) -> Self {
+        Self { program: words.into_iter().map(Into::into).collect(), ..self }
+    }
+
     /// Where progress and notices go.
     pub fn progress(self, progress: &'a dyn Progress) -> Self {
         Self { progress, ..self }
@@ -113,6 +122,9 @@ impl<'a> Sweep<'a> {
 
     /// Does the missing work, and writes and returns the report. A dataset that fails does not stop
     /// the others, and is in [`Report::failures`].
+    ///
+    /// A config can name programs to compare speed with, and this runs them. So run only a config
+    /// that you trust as you would a script.
     ///
     /// # Errors
     /// If the config has a mistake, or the folder cannot be written.
@@ -131,6 +143,14 @@ impl<'a> Sweep<'a> {
     /// Does the missing work and saves that, but does not write the report.
     pub(crate) fn run_without_saving(&self) -> Result<Report> {
         let (runner, config) = (self.runner()?, self.read_config()?);
+        let has_rivals = config.timing.iter().any(|plan| !plan.comparing.rivals.is_empty());
+        if has_rivals && self.program.is_empty() && self.shard.is_none() {
+            return Err(Error::Invalid(
+                "the config compares other programs with the kspine command, but where that \
+                 command is, is not known; give its path to `Sweep::program`"
+                    .into(),
+            ));
+        }
         config.prepare(&self.out)?;
         runner.run(&config)
     }
@@ -154,6 +174,7 @@ impl<'a> Sweep<'a> {
             shard: self.shard.map(Shard::checked).transpose()?,
             memory: self.memory,
             scratch: self.scratch.as_deref(),
+            program: &self.program,
             custom: &self.custom,
             progress: self.progress,
         })

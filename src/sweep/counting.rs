@@ -1,6 +1,5 @@
 //! Running a sweep's datasets, and gathering their results.
 
-use std::fs::File;
 use std::sync::Arc;
 
 use super::config::dataset::{Entry, Variant};
@@ -8,12 +7,11 @@ use super::config::document::Config;
 use super::runner::{Runner, Shard};
 use super::saved::stores::Stores;
 use super::saved::units::Units;
-use crate::base::error::{Context, Error, Result};
+use crate::base::error::{Error, Result};
 use crate::base::progress::check_cancelled;
 use crate::base::relay::Relay;
-use crate::disk::{Staging, sweep_stale};
-use crate::eval::{GivenPairs, NamedFile, Results};
-use crate::generate::LowerBound;
+use crate::disk::sweep_stale;
+use crate::eval::{GivenPairs, Results};
 use crate::report::{Dataset, Failure, Report, reported_names, reported_strategies};
 use crate::search::Strategy;
 use crate::store::Tree;
@@ -155,8 +153,7 @@ impl Runner<'_> {
         units: &Units<'_>,
     ) -> Result<Dataset> {
         let lower_bound = entry.lower_bound();
-        let targets = lower_bound.map(|instance| self.write_targets(instance)).transpose()?;
-        let (_staging, pairs) = targets.unzip();
+        let (_staging, pairs) = self.targets_of(entry)?.unzip();
         let run = self.new_run(entry, variant, tree, pairs)?;
         let owns = |unit| self.shard.unwrap_or(Shard::WHOLE).owns(number, unit);
         let results = match &run.given {
@@ -176,16 +173,5 @@ impl Runner<'_> {
             self.progress.notice(&lack);
         }
         Ok(dataset)
-    }
-
-    /// Writes the targets of one of the paper's hard instances as a file of pairs, which lasts as
-    /// long as its staging folder.
-    fn write_targets(&self, instance: LowerBound) -> Result<(Staging, NamedFile)> {
-        let staging = Staging::new(self.scratch.unwrap_or(self.out))?;
-        let path = staging.path().join("targets.csv");
-        let write = File::create(&path).and_then(|mut file| instance.write_pairs(&mut file));
-        write.doing("write", &path)?;
-        let written = format!("the targets B({}, {})", instance.k, instance.l);
-        Ok((staging, NamedFile { written, path }))
     }
 }

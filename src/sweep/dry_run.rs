@@ -6,11 +6,12 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use super::config::dataset::{Entry, Input, Root, Variant};
 use super::config::document::Config;
+use super::config::throughput::TimingPlan;
 use super::runner::Runner;
 use super::saved::stores::Stores;
 use super::saved::units::Unit;
 use crate::base::error::{Error, Result};
-use crate::base::words::{counted, grouped};
+use crate::base::words::{counted, grouped, printable};
 use crate::eval::Lineup;
 use crate::input::{self, INTERNED, Key, ReadContext, Sink, Source, Ticket};
 use crate::report::TextTable;
@@ -30,6 +31,8 @@ pub struct Plan {
     pub store_bytes: u64,
     /// The most scratch space that is needed at any one time, besides the stores.
     pub scratch_bytes: u64,
+    /// Lines that list the programs which the sweep would run. There may be none.
+    pub programs: String,
     /// Why datasets would fail.
     pub failures: Vec<String>,
 }
@@ -87,9 +90,15 @@ fn survey(entry: &Entry, sweep: Runner<'_>) -> Result<(u64, u64)> {
 
 pub fn plan(config: &Config, sweep: Runner<'_>) -> Plan {
     let table = TextTable::new("Plan", ["Run", "Vertices", "Edges", "Store", "Work"]);
-    let mut plan = Plan { table, store_bytes: 0, scratch_bytes: 0, failures: Vec::new() };
+    let programs = config.timing.iter().flat_map(|timing| &timing.comparing.rivals);
+    let programs = programs.map(|(name, program)| {
+        let how = if program.is_kspine() { "the rival" } else { "the command" };
+        printable(&format!("It would run {how} {name}: {program}")).into_owned() + "\n"
+    });
+    let programs = programs.collect();
+    let mut plan = Plan { table, store_bytes: 0, scratch_bytes: 0, programs, failures: Vec::new() };
     for entry in config.entries.iter().filter(|entry| entry.is_wanted) {
-        if let Err(error) = plan.add(entry, sweep) {
+        if let Err(error) = plan.add(entry, config.timing.as_ref(), sweep) {
             plan.failures.push(format!("{} would fail: {error}", entry.name));
         }
     }
@@ -97,7 +106,7 @@ pub fn plan(config: &Config, sweep: Runner<'_>) -> Plan {
 }
 
 impl Plan {
-    fn add(&mut self, entry: &Entry, sweep: Runner<'_>) -> Result<()> {
+    fn add(&mut self, entry: &Entry, timing: Option<&TimingPlan>, sweep: Runner<'_>) -> Result<()> {
         let stores = Stores::new(entry, sweep)?;
         let open = |path: &std::path::Path| {
             is_store(path).then(|| Tree::open(path).ok().map(Arc::new)).flatten()
@@ -107,12 +116,19 @@ impl Plan {
             Some(tree) => (tree.info().vertices, tree.info().edges),
             None => survey(entry, sweep)?,
         };
+        let text = if matches!(entry.source, Input::Generated(_)) { TEXT_BYTES_AN_EDGE } else { 0 };
+        let building = (SPILL_BYTES_AN_EDGE + text) * edges;
+        let store =
+            GRAPH_BYTES_AN_EDGE * edges + (GRAPH_BYTES_A_VERTEX + TREE_BYTES_A_VERTEX) * vertices;
         if base.is_none() {
-            let text =
-                if matches!(entry.source, Input::Generated(_)) { TEXT_BYTES_AN_EDGE } else { 0 };
-            self.store_bytes += GRAPH_BYTES_AN_EDGE * edges
-                + (GRAPH_BYTES_A_VERTEX + TREE_BYTES_A_VERTEX) * vertices;
-            self.scratch_bytes = self.scratch_bytes.max((SPILL_BYTES_AN_EDGE + text) * edges);
+            self.store_bytes += store;
+            self.scratch_bytes = self.scratch_bytes.max(building);
+        }
+        if let Some(timing) = timing.filter(|timing| timing.covers(entry)) {
+            // A timed build makes a store in scratch, and each kspine keeps one for its searches.
+            let rivals = timing.comparing.rivals.iter().filter(|(_, program)| program.is_kspine());
+            let kept = rivals.count() as u64 + u64::from(timing.comparing.has_kspine_rival());
+            self.scratch_bytes = self.scratch_bytes.max(building + (1 + kept) * store);
         }
         // Repeats and self-loops are found only by building.
         let size =

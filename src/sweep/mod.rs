@@ -7,10 +7,9 @@ mod builder;
 mod config;
 mod counting;
 mod dry_run;
-mod guard;
 mod runner;
 mod saved;
-mod timing;
+mod speed;
 
 pub use builder::{Sweep, default_folder};
 pub use dry_run::Plan;

@@ -1,12 +1,15 @@
 //! What a sweep runs with, besides its config.
 
+use std::ffi::OsString;
+use std::fs::File;
 use std::path::Path;
 use std::str::FromStr;
 use std::sync::Arc;
 
 use super::config::dataset::{Entry, Variant};
-use crate::base::error::{Error, Result};
+use crate::base::error::{Context, Error, Result};
 use crate::base::progress::Progress;
+use crate::disk::Staging;
 use crate::eval::{Experiment, Lineup, NamedFile, Run};
 use crate::search::{CustomStrategy, Label, check_kind};
 use crate::store::Tree;
@@ -61,6 +64,8 @@ pub struct Runner<'a> {
     /// Overrides the config's budget.
     pub memory: Option<u64>,
     pub scratch: Option<&'a Path>,
+    /// The words that start this kspine as a command, for its turns against other programs.
+    pub program: &'a [OsString],
     pub custom: &'a CustomStrategies<'a>,
     pub progress: &'a dyn Progress,
 }
@@ -114,5 +119,17 @@ impl<'a> Runner<'a> {
             experiment.custom.retain(|&(label, _)| can_search(label));
         }
         Run::new(experiment, tree)
+    }
+
+    /// If the dataset is one of the paper's hard instances, this writes its targets as a file of
+    /// pairs, which lasts as long as its staging folder.
+    pub(super) fn targets_of(&self, entry: &Entry) -> Result<Option<(Staging, NamedFile)>> {
+        let Some(instance) = entry.lower_bound() else { return Ok(None) };
+        let staging = Staging::new(self.scratch.unwrap_or(self.out))?;
+        let path = staging.path().join("targets.csv");
+        let write = File::create(&path).and_then(|mut file| instance.write_pairs(&mut file));
+        write.doing("write", &path)?;
+        let written = format!("the targets B({}, {})", instance.k, instance.l);
+        Ok(Some((staging, NamedFile { written, path })))
     }
 }

@@ -43,6 +43,7 @@ mod real_data;
 mod real_oracles;
 mod refusals;
 mod report;
+mod rivals;
 mod samples;
 mod sampling;
 mod scripts;

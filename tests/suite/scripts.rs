@@ -5,7 +5,7 @@ use std::net::TcpListener;
 use std::sync::{Arc, Mutex};
 
 use crate::containers::pack;
-use crate::support::{Dir, assert_holds, rows, size};
+use crate::support::{Dir, assert_holds, project, rows};
 
 #[test]
 fn the_python_baseline_counts_as_kspine_does() {
@@ -14,7 +14,7 @@ fn the_python_baseline_counts_as_kspine_does() {
         let counts = dir.ok(&format!(
             "kspine generate {kind} --out g.mtx; kspine export tree g.mtx > tree.csv; kspine export spines g.mtx > spines.csv
             kspine run g.mtx --strategies spine --samples 60 --log log.csv >&2
-            python3 -B \"$PROJECT/scripts/spine_baseline.py\" tree.csv spines.csv log.csv --counts"
+            python3 -B \"$PROJECT/scripts/peers/spine_baseline.py\" tree.csv spines.csv log.csv"
         ));
         let logged: Vec<_> =
             rows(&dir.read("log.csv")).into_iter().map(|mut row| row.remove(3)).collect();
@@ -84,21 +84,35 @@ fn the_download_script_resumes_and_verifies() {
 }
 
 #[test]
-fn the_benchmarks_run_and_find_one_graph_in_all_its_spellings() {
-    let (vertices, edges, scaled) = size((1000, 9000, "| 90,000 |"), (3000, 90_000, "| 900,000 |"));
-    let tables = Dir::new().ok(&format!(
-        "python3 -B \"$PROJECT/scripts/compare.py\" work files scale store continent --kspine \"$(command -v kspine)\" \
-        --vertices {vertices} --edges {edges} --turns 1",
-    ));
-    assert_holds(
-        &tables,
-        &[
-            "| METIS |",
-            "| Quoted CSV, after a word |",
-            scaled,
-            "| `verify` |",
-            size("| 32,547 |", "| 97,642 |"),
-        ],
+fn the_benchmark_of_files_has_one_graph_in_all_its_spellings() {
+    let dir = Dir::new();
+    // A file that is there is not written again, so the test does without PyArrow.
+    dir.write("numbers.parquet", "").ok("kspine generate social -n 300 -m 2000 --out g.mtx
+        python3 -B \"$PROJECT/scripts/write_spellings.py\" g.mtx");
+    let size = |file: &str| {
+        let info = dir.ok_json(&format!("kspine info {file} --json"));
+        [&info["vertices"], &info["edges"]].map(|count| count.as_u64().unwrap())
+    };
+    for file in
+        "numbers.txt numbers.zip text-ids.txt long-ids.txt quoted.csv lists.metis".split(' ')
+    {
+        assert_eq!(size(file), size("g.mtx"), "{file}");
+    }
+}
+
+#[test]
+fn the_benchmarks_configs_are_valid() {
+    let dir = Dir::new();
+    dir.write("target/peers/files/numbers.txt", "1 2\n")
+        .write("data/road-luxembourg-osm.zip", pack("zip-stored", "g.txt", b"1 2\n"));
+    // Counting the edges of the large road graph would take a while.
+    let listed = dir.ok("mkdir config; cp -R \"$PROJECT/config/benchmarks\" config; cd config/benchmarks
+        sed -i.bak 's/24000000/240/' road.toml; for config in *.toml; do kspine sweep $config --check; done");
+    let scripts = Vec::from_iter(
+        listed.split([' ', '\n']).filter_map(|word| word.strip_prefix("../../scripts/")),
+    );
+    assert!(
+        scripts.len() >= 4 && scripts.iter().all(|script| project("scripts").join(script).exists())
     );
 }
 

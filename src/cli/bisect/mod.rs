@@ -9,14 +9,14 @@ use std::time::Duration;
 use super::console::Console;
 use super::duration::parse_duration;
 use super::flags::{Flags, FromFlags, jobs, wrong_usage};
-use super::signals::{ASKING, interrupt};
+use super::signals::interrupt;
 use crate::base::error::Result;
 use crate::base::parallel::lock;
 use crate::bisect::{Bisection, Sought};
 use crate::eval::TableFiles;
 use crate::picture::Picture;
 use crate::search::Model;
-use crate::session::{Role, Script};
+use crate::session::{COMMAND_RUNNING, Role, Script};
 
 /// Find the commit that brought a fault, as `git bisect` does, but with hunches, flaky tests and
 /// several tests at once
@@ -148,7 +148,7 @@ impl Args {
             interrupt,
         };
         // The signal handler waits for this lock, and thus until the repository has been put right.
-        let asking = lock(&ASKING);
+        let asking = lock(&COMMAND_RUNNING);
         bisection.run(&mut prompt::Person::new(sought)?, console, |search, verdict| {
             drop(asking);
             let drawn = self

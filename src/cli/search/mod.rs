@@ -12,7 +12,6 @@ use super::duration::parse_duration;
 use super::flags::{Flags, jobs, wrong_usage};
 use super::graph_args::{GraphArgs, rooted_for};
 use super::output::print;
-use super::signals::ASKING;
 use crate::base::error::{Context, Error, Result};
 use crate::base::parallel::lock;
 use crate::base::progress::Progress;
@@ -20,7 +19,7 @@ use crate::base::words::counted;
 use crate::eval::TableFiles;
 use crate::picture::Picture;
 use crate::search::{Model, Purpose, Question, Setup, Simulated, Strategy, strategy_for};
-use crate::session::{OracleCommand, Session};
+use crate::session::{COMMAND_RUNNING, OracleCommand, Session};
 use crate::store::{Builder, Names};
 
 /// Find one target, with a command or yourself as the oracle, as `git bisect` does
@@ -183,7 +182,7 @@ impl Args {
     ) -> Result<()> {
         let command = self.timeout.into_iter().fold(command, OracleCommand::timeout);
         let command = self.jobs.into_iter().fold(command, OracleCommand::jobs);
-        let _asking = lock(&ASKING);
+        let _asking = lock(&COMMAND_RUNNING);
         let asked = command.names(names).progress(console).drive(session, usize::MAX);
         let Err(error @ Error::Contradiction { earlier_vertex, .. }) = &asked else { return asked };
         let back = session.search().history().rev().take_while(|query| query.0 != earlier_vertex);

@@ -60,6 +60,15 @@ impl Axis {
         Self { label, low: least - room, high: most + room, is_logarithmic: false, is_whole: false }
     }
 
+    /// An axis for positive ratios. It always includes 1, and is logarithmic if they span a factor of
+    /// more than 5.
+    pub fn ratios(label: &'static str, values: impl Iterator<Item = f64>) -> Self {
+        let (least, most) = min_and_max(values.chain([0.95, 1.05]));
+        let room = libm::pow(most / least, 0.05);
+        let is_logarithmic = most > 5.0 * least;
+        Self { label, low: least / room, high: most * room, is_logarithmic, is_whole: false }
+    }
+
     /// Where a value lies, from 0 at the low end to 1 at the high one.
     pub fn fraction(&self, value: f64) -> f64 {
         let least = if self.is_whole { 0.5 } else { f64::MIN_POSITIVE };

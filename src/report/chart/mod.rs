@@ -2,6 +2,7 @@
 
 mod axis;
 mod figure;
+mod intervals;
 mod layout;
 mod pgf;
 mod style;
@@ -9,6 +10,7 @@ mod svg;
 
 pub use axis::Axis;
 pub use figure::Figure;
+pub use intervals::{IntervalChart, IntervalRow, Tone};
 pub use layout::{Chart, Panel, Point, Series, Spread};
 pub use pgf::panels;
 pub use style::Style;

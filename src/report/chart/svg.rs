@@ -15,10 +15,10 @@ const WIDTH: i32 = 1200;
 const HEIGHT: i32 = 840;
 const SHADE: RGBColor = RGBColor(232, 232, 232);
 
-type Area<'a> = DrawingArea<SVGBackend<'a>, Shift>;
-type Drawn<T = ()> = std::result::Result<T, DrawingAreaErrorKind<std::io::Error>>;
+pub type Area<'a> = DrawingArea<SVGBackend<'a>, Shift>;
+pub type Drawn<T = ()> = std::result::Result<T, DrawingAreaErrorKind<std::io::Error>>;
 
-fn font(size: u32, across: HPos) -> TextStyle<'static> {
+pub fn font(size: u32, across: HPos) -> TextStyle<'static> {
     TextStyle::from(("Helvetica, Arial, sans-serif", size)).pos(Pos::new(across, VPos::Center))
 }
 
@@ -50,20 +50,26 @@ fn draw_marker(area: &Area<'_>, style: Style, (x, y): (i32, i32)) -> Drawn {
     area.draw(&PathElement::new(outline, colour(style).stroke_width(2)))
 }
 
+/// The SVG of what `draw` puts on a white picture of this size.
+pub fn to_svg(
+    (width, height): (i32, i32),
+    draw: impl FnOnce(&Area<'_>) -> Drawn,
+) -> Result<String> {
+    let mut svg = String::new();
+    let area = SVGBackend::with_string(&mut svg, (width as u32, height as u32)).into_drawing_area();
+    let drawn = area.fill(&WHITE).and_then(|()| draw(&area)).and_then(|()| area.present());
+    drawn.map_err(|error| Error::Failed(format!("cannot draw a plot: {error}")))?;
+    drop(area);
+    let size = |scale: i32| format!("width=\"{}\" height=\"{}\"", width / scale, height / scale);
+    Ok(svg.replacen(&size(1), &size(2), 1))
+}
+
 impl Chart {
     pub(super) fn svg(&self) -> Result<String> {
-        let mut svg = String::new();
-        let area =
-            SVGBackend::with_string(&mut svg, (WIDTH as u32, HEIGHT as u32)).into_drawing_area();
-        self.draw(&area).map_err(|error| Error::Failed(format!("cannot draw a plot: {error}")))?;
-        drop(area);
-        let size =
-            |scale: i32| format!("width=\"{}\" height=\"{}\"", WIDTH / scale, HEIGHT / scale);
-        Ok(svg.replacen(&size(1), &size(2), 1))
+        to_svg((WIDTH, HEIGHT), |area| self.draw(area))
     }
 
     fn draw(&self, area: &Area<'_>) -> Drawn {
-        area.fill(&WHITE)?;
         let title = plain(&self.title);
         let size = (2500 / title.chars().count().max(1) as u32).clamp(16, 42);
         area.draw_text(&title, &font(size, HPos::Left), (24, 34))?;
@@ -82,8 +88,7 @@ impl Chart {
             self.axes[1].label,
             &label.transform(FontTransform::Rotate270),
             (26, (top + bottom - 40) / 2),
-        )?;
-        area.present()
+        )
     }
 
     /// Draws the legend above the panels, where it hides no data. Returns the y of its lower edge.

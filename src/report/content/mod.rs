@@ -1,5 +1,6 @@
 //! The content of a report: its datasets, and the tables and plots that are made from them.
 
+pub mod comparison;
 pub mod datasets;
 pub mod head_to_head;
 pub mod mean_tables;

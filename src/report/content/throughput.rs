@@ -6,13 +6,14 @@ use std::collections::BTreeSet;
 
 use serde::{Deserialize, Serialize};
 
+use super::comparison::{self, COMPARISON_FILES, Comparison};
 use crate::base::cells::Cells;
 use crate::base::error::{Error, Result};
 use crate::base::machine::Machine;
-use crate::base::words::{grouped, rounded, threads};
+use crate::base::words::{mebibytes, rounded, threads};
 use crate::report::chart::{Axis, Chart, Figure, Panel, Point, Series, Spread, Style};
 use crate::report::markup::table::TextTable;
-use crate::search::Label;
+use crate::search::{Label, Strategy};
 
 pub const THROUGHPUT_FILES: [&str; 3] = ["throughput.csv", "builds.csv", "machine.json"];
 
@@ -92,12 +93,26 @@ pub struct BuildStage {
     pub work: String,
 }
 
+/// A program that kspine was compared with.
+#[derive(Serialize)]
+pub struct RivalDescription {
+    pub name: String,
+    /// The binary's path, or the command.
+    pub program: String,
+    /// What a kspine binary printed as its version.
+    pub version: Option<String>,
+}
+
 pub struct Throughput {
     pub machine: Machine,
+    /// The mean number of cores that other processes used during the timings.
+    pub load: Option<f64>,
+    pub rivals: Vec<RivalDescription>,
     /// A description of the baseline, the earlier timings to compare with: its folder and machine.
     pub baseline: Option<String>,
     pub rates: Vec<Rate>,
     pub builds: Vec<BuildStage>,
+    pub comparisons: Vec<Comparison>,
 }
 
 fn csv_of(mut rows: impl Iterator<Item = impl Serialize>) -> Result<Vec<u8>> {
@@ -112,7 +127,7 @@ fn ratio(ratio: Option<f64>) -> String {
 }
 
 impl Throughput {
-    pub(crate) fn files(&self, cells: Cells) -> Result<impl Iterator<Item = (String, Vec<u8>)>> {
+    pub(crate) fn files(&self, cells: Cells) -> Result<Vec<(String, Vec<u8>)>> {
         let rates = self
             .rates
             .iter()
@@ -121,19 +136,40 @@ impl Throughput {
             dataset: cells.write(&stage.dataset).into(),
             ..stage.clone()
         });
-        let machine = format!("{:#}\n", serde_json::json!(self.machine)).into_bytes();
-        Ok(THROUGHPUT_FILES.map(str::to_owned).into_iter().zip([
-            csv_of(rates)?,
-            csv_of(builds)?,
-            machine,
-        ]))
+        let mut machine = serde_json::json!(self.machine);
+        machine["load"] = serde_json::json!(self.load);
+        machine["rivals"] = serde_json::json!(self.rivals);
+        let contents = [csv_of(rates)?, csv_of(builds)?, format!("{machine:#}\n").into_bytes()];
+        let mut files =
+            Vec::from_iter(THROUGHPUT_FILES.map(str::to_owned).into_iter().zip(contents));
+        if !self.comparisons.is_empty() {
+            let rows = csv_of(self.comparisons.iter().map(|comparison| comparison.row(cells)))?;
+            let contents = [rows, comparison::plot(&self.comparisons)?.into_bytes()];
+            files.extend(COMPARISON_FILES.map(str::to_owned).into_iter().zip(contents));
+        }
+        Ok(files)
     }
 
-    /// Sentences that name the machine on which the timings were taken, and the baseline if any.
+    /// Sentences that name the machine on which the timings were taken, its load, and what they were
+    /// compared with.
     pub(crate) fn provenance(&self) -> String {
+        let machine = format!("Measured with {}.", self.machine);
+        let load = self.load.map(|load| format!("Other work used {load} cores on average."));
+        let noise = comparison::about_noise(&self.comparisons);
         let baseline =
-            self.baseline.as_ref().map(|baseline| format!(" The baseline is {baseline}."));
-        format!("Measured with {}.{}", self.machine, baseline.unwrap_or_default())
+            self.baseline.as_ref().map(|baseline| format!("The baseline is {baseline}."));
+        let rivals = self.rivals.iter().filter_map(|RivalDescription { name, version, .. }| {
+            Some(format!("The rival {name} is {}.", version.as_ref()?))
+        });
+        let sentences =
+            [machine].into_iter().chain(load).chain(noise).chain(baseline).chain(rivals);
+        Vec::from_iter(sentences).join(" ")
+    }
+
+    /// A sentence for each rival.
+    pub(crate) fn findings(&self) -> Vec<String> {
+        let groups = comparison::by_rival(&self.comparisons);
+        groups.iter().map(|group| comparison::sentence(group)).collect()
     }
 
     /// An empty table with the key columns `header`, and then a column for each number of threads.
@@ -176,9 +212,8 @@ impl Throughput {
                 });
             }
             add("slowest turn", WHOLE_BUILD, &|timed| format!("{:.3} s", timed.slowest_seconds));
-            let memory = |bytes: u64| format!("{} MiB", grouped(bytes.div_ceil(1 << 20)));
             add("peak memory", WHOLE_BUILD, &|timed| {
-                timed.peak_anonymous_bytes.map_or(String::new(), memory)
+                timed.peak_anonymous_bytes.map_or(String::new(), mebibytes)
             });
             add("speed over the baseline", WHOLE_BUILD, &|timed| ratio(timed.over_baseline));
         }
@@ -228,18 +263,14 @@ fn searches_figure(name: &str, rates: &[&Rate]) -> Result<Figure> {
         range: [rate.slowest_turn, rate.searches_per_second],
     };
     let panel = |count: usize| {
-        let series = rates.chunk_by(|a, b| a.strategy == b.strategy).enumerate().map(
-            |(number, of_strategy)| {
-                let points =
-                    of_strategy.iter().filter(|rate| rate.threads == count).map(point).collect();
-                Series::new(
-                    of_strategy[0].strategy.name,
-                    Style::of(of_strategy[0].strategy.strategy, number),
-                    points,
-                    Spread::Band,
-                )
-            },
-        );
+        let mut custom_so_far = 0;
+        let series = rates.chunk_by(|a, b| a.strategy == b.strategy).map(|of_strategy| {
+            let Label { name, strategy } = of_strategy[0].strategy;
+            let style = Style::of(strategy, custom_so_far);
+            custom_so_far += usize::from(strategy == Strategy::Custom);
+            let points = of_strategy.iter().filter(|rate| rate.threads == count).map(point);
+            Series::new(name, style, points.collect(), Spread::Band)
+        });
         Panel { title: threads(count), series: series.collect() }
     };
     let counts: BTreeSet<_> = rates.iter().map(|rate| rate.threads).collect();

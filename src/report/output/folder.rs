@@ -11,9 +11,11 @@ use crate::base::progress::Progress;
 use crate::disk::{Staging, check_outputs, publish};
 use crate::eval::Row;
 use crate::report::chart::{self, Figure};
+use crate::report::content::comparison::{self, COMPARISON_FILES};
 use crate::report::content::query_plots;
 use crate::report::content::summary_tables;
 use crate::report::content::throughput::{THROUGHPUT_FILES, Throughput};
+use crate::report::markup::escape::plain;
 use crate::report::{Dataset, Report, TextTable};
 use crate::search::Strategy;
 
@@ -41,7 +43,7 @@ pub fn prepare<'a>(
         .into_iter()
         .flat_map(|stem| query_plots::KINDS.map(|kind| format!("{stem}-{kind}.svg")));
     let plots: Vec<_> = plots.collect();
-    let timed = THROUGHPUT_FILES.into_iter().filter(|_| is_timed);
+    let timed = THROUGHPUT_FILES.into_iter().chain(COMPARISON_FILES).filter(|_| is_timed);
     check_outputs(
         out,
         FIXED_FILES.into_iter().chain(timed).chain(plots.iter().map(String::as_str)),
@@ -100,8 +102,12 @@ impl Report {
     fn tables(&self, has_head_to_head: bool) -> Vec<TextTable> {
         let timings = self.throughput.iter().flat_map(|throughput| {
             let mut tables = throughput.tables();
+            if !throughput.comparisons.is_empty() {
+                tables.push(comparison::table(&throughput.comparisons));
+            }
             if let Some(last) = tables.last_mut() {
-                last.note = throughput.provenance();
+                let notes = [std::mem::take(&mut last.note), throughput.provenance()];
+                last.note = notes.join(" ").trim_start().to_owned();
             }
             tables
         });
@@ -154,7 +160,7 @@ impl Report {
             joined(TextTable::markdown),
             joined(TextTable::latex),
             chart::panels(&panels).into_bytes(),
-            page::page(self, &figures).into_bytes(),
+            page::page(self, &figures)?.into_bytes(),
             self.timings.clone().into_bytes(),
         ];
         let mut files: Vec<_> = FIXED_FILES.into_iter().map(str::to_owned).zip(contents).collect();
@@ -194,7 +200,9 @@ impl std::fmt::Display for Report {
         self.tables(has_custom).iter().enumerate().try_for_each(|(index, table)| match index {
             0 => f.write_str(&table.text()),
             _ => write!(f, "\n{}\n{}", table.title, table.text()),
-        })
+        })?;
+        let findings = self.throughput.iter().flat_map(Throughput::findings);
+        findings.into_iter().try_for_each(|finding| writeln!(f, "{}", plain(&finding)))
     }
 }
 

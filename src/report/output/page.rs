@@ -1,13 +1,16 @@
 //! Writes `report.html`: one page with its plots inline, no scripts and no external files.
 
+use crate::base::error::Result;
+use crate::base::machine::version_and_commit;
 use crate::base::words::{counted, grouped};
 use crate::eval::Distances;
 use crate::report::chart::Figure;
+use crate::report::content::comparison::{self, COMPARISON_CAPTION};
 use crate::report::content::mean_tables::at_distances;
 use crate::report::content::summary_tables;
 use crate::report::markup::escape::html;
 use crate::report::markup::table::TextTable;
-use crate::report::{Dataset, Report};
+use crate::report::{Dataset, Report, Throughput};
 use crate::store::Spanning;
 
 const TERMS: &str = "n is the number of the tree's vertices, k is its pathwidth, and d is the \
@@ -23,7 +26,7 @@ pub struct Figures<'a> {
     pub timings: Vec<&'a Figure>,
 }
 
-pub fn page(report: &Report, figures: &Figures<'_>) -> String {
+pub fn page(report: &Report, figures: &Figures<'_>) -> Result<String> {
     let mut body = String::new();
     for failure in &report.failures {
         body += &format!(
@@ -32,6 +35,12 @@ pub fn page(report: &Report, figures: &Figures<'_>) -> String {
             html(&failure.error)
         );
     }
+    // Whoever names other programs wants to see the comparison with them first.
+    let with_rivals = report.throughput.as_ref().filter(|all| !all.rivals.is_empty());
+    if let Some(throughput) = with_rivals {
+        body += &format!("<h1>Speed against other programs</h1>\n{}", comparisons(throughput)?);
+    }
+    body += "<h1>Queries by prediction error</h1>\n";
     let savings = report.families().filter_map(|runs| runs[0].saving_in_words());
     body.extend(savings.map(|saving| format!("<p class=\"lead\">{}</p>\n", html(&saving))));
     body.extend(summary_tables::tables(report, true).iter().map(TextTable::html));
@@ -40,18 +49,40 @@ pub fn page(report: &Report, figures: &Figures<'_>) -> String {
     body.extend(figures.graphs.iter().map(|(runs, figures)| section(runs, figures)));
     if let Some(throughput) = &report.throughput {
         let tables: String = throughput.tables().iter().map(TextTable::html).collect();
-        let (provenance, plots) =
-            (html(&throughput.provenance()), grid(figures.timings.iter().copied(), ""));
-        body += &format!(
-            "<section>\n<h2>Throughput</h2>\n<p>{provenance}</p>\n{plots}{tables}</section>\n"
-        );
+        let plots = grid(figures.timings.iter().copied(), "");
+        let compared = if with_rivals.is_none() { comparisons(throughput)? } else { String::new() };
+        body += &format!("<section>\n<h2>Throughput</h2>\n{compared}{plots}{tables}</section>\n");
     }
-    format!(
+    Ok(format!(
         include_str!("page.html"),
         style = include_str!("page.css"),
         body = body,
-        version = env!("CARGO_PKG_VERSION")
-    )
+        version = version_and_commit()
+    ))
+}
+
+/// The comparisons of speed, and the conditions under which all the timings were taken.
+fn comparisons(throughput: &Throughput) -> Result<String> {
+    let mut text = String::new();
+    if !throughput.comparisons.is_empty() {
+        let findings = throughput.findings().into_iter();
+        let findings: String = findings.map(|found| format!("<li>{}</li>", html(&found))).collect();
+        text = format!(
+            "<ul>{findings}</ul>\n<figure class=\"wide\">\n{}<figcaption>{}</figcaption>\n</figure>\n{}",
+            comparison::plot(&throughput.comparisons)?,
+            html(COMPARISON_CAPTION),
+            comparison::table(&throughput.comparisons).html()
+        );
+    }
+    let programs: String = throughput
+        .rivals
+        .iter()
+        .map(|rival| format!("<dt>{}</dt><dd>{}</dd>\n", html(&rival.name), html(&rival.program)))
+        .collect();
+    if !programs.is_empty() {
+        text += &format!("<dl>\n{programs}</dl>\n");
+    }
+    Ok(format!("{text}<p>{}</p>\n", html(&throughput.provenance())))
 }
 
 fn grid<'a>(figures: impl IntoIterator<Item = &'a Figure>, rest: &str) -> String {

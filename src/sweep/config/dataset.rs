@@ -42,6 +42,8 @@ pub struct Entry {
     /// The dataset is to be run. If not, the report only shows what is saved of it.
     pub is_wanted: bool,
     pub source: Input,
+    /// A generated graph's file lists its edges in order. That changes times, but no result.
+    pub is_sorted: bool,
     pub memory: u64,
     pub experiment: Experiment<'static>,
     pub published: Option<Published>,

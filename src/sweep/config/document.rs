@@ -110,6 +110,7 @@ impl Reader<'_> {
             name: String::new(),
             is_wanted: true,
             source: Input::Paths(Vec::new(), String::new()),
+            is_sorted: false,
             memory: DEFAULT_MEMORY,
             seeds: vec![experiment.seed],
             experiment,

@@ -8,7 +8,7 @@ use crate::base::setting::Settings;
 use crate::base::words::{did_you_mean, unknown};
 use crate::disk::folder_of;
 use crate::eval::{NamedFile, TABLES};
-use crate::generate::{Generator, Recipe};
+use crate::generate::Recipe;
 use crate::input::{ReadOptions, list_parts, shown_paths};
 use crate::report::Published;
 use crate::search::Model;
@@ -46,7 +46,7 @@ pub fn set(folder: &Path, value: Value<'_>, entry: &mut Entry) -> Checked<()> {
                 files.map(|file| (file.path, file.written.into())).unzip();
             entry.source = Input::Paths(paths, shown_paths(&written));
         }
-        "generate" => entry.source = Input::Generated(generator(value)?.into()),
+        "generate" => set_generator(value, entry)?,
         "published" => entry.published = Some(published(value)?),
         "seed" | "seeds" => entry.seeds = value.list(Value::count)?,
         "root" | "roots" => {
@@ -111,15 +111,17 @@ fn file(folder: &Path, value: Value<'_>) -> Checked<NamedFile> {
     }
 }
 
-fn generator(table: Value<'_>) -> Checked<Generator> {
+fn set_generator(table: Value<'_>, entry: &mut Entry) -> Checked<()> {
     let mut recipe = Recipe::default();
     for value in table.table()? {
         match value.key {
             "kind" => recipe.kind = value.text()?.to_owned(),
+            "sorted" => entry.is_sorted = value.flag()?,
             key => recipe.settings.push((key.to_owned(), value.count()?)),
         }
     }
-    recipe.check().map_err(|error| table.problem(error))
+    entry.source = Input::Generated(recipe.check().map_err(|error| table.problem(error))?.into());
+    Ok(())
 }
 
 fn published(table: Value<'_>) -> Checked<Published> {

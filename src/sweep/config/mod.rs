@@ -1,6 +1,7 @@
 //! Reading and checking a config file.
 
 pub mod baseline;
+pub mod comparing;
 pub mod dataset;
 pub mod document;
 pub mod doubts;

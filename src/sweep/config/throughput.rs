@@ -4,6 +4,8 @@ use std::path::Path;
 use std::time::Duration;
 
 use super::baseline::Baseline;
+use super::comparing::{self, Comparing};
+use super::dataset::Entry;
 use super::keys::located;
 use super::values::{Checked, Value};
 use crate::base::error::{Error, Result};
@@ -16,7 +18,7 @@ const KEYS: [&str; 7] =
 pub struct TimingPlan {
     pub threads: Vec<usize>,
     pub baseline: Option<Baseline>,
-    /// The share of the baseline's speed that each speed must reach.
+    /// The share of the baseline's speed, and of each kspine rival's, that each speed must reach.
     pub fail_below: Option<f64>,
     pub turns: u64,
     /// The least time of one turn of searches.
@@ -24,21 +26,28 @@ pub struct TimingPlan {
     pub distances: Option<Distances>,
     /// The names of the datasets to time. If there are none, all datasets are timed.
     pub datasets: Vec<String>,
+    pub comparing: Comparing,
+}
+
+impl Default for TimingPlan {
+    fn default() -> Self {
+        Self {
+            threads: usual_thread_counts(),
+            baseline: None,
+            fail_below: None,
+            turns: 3,
+            least: Duration::from_millis(200),
+            distances: None,
+            datasets: Vec::new(),
+            comparing: Comparing::default(),
+        }
+    }
 }
 
 impl TimingPlan {
     /// Paths are relative to `folder`, and `names` are those of the config's datasets.
     pub fn read(table: Value<'_>, folder: &Path, names: &[String]) -> Checked<Self> {
-        let (threads, least) = (usual_thread_counts(), Duration::from_millis(200));
-        let mut plan = Self {
-            threads,
-            baseline: None,
-            fail_below: None,
-            turns: 3,
-            least,
-            distances: None,
-            datasets: Vec::new(),
-        };
+        let mut plan = Self::default();
         for value in table.table()? {
             let count = |item: Value<'_>| match item.count() {
                 Ok(count @ 1..=1024) => Ok(count),
@@ -55,7 +64,12 @@ impl TimingPlan {
                 ))),
             };
             match value.key {
-                "threads" => plan.threads = value.list(|item| Ok(count(item)? as usize))?,
+                "threads" => {
+                    plan.threads = value.list(|item| match item.text() {
+                        Ok("all") => Ok(rayon::current_num_threads()),
+                        _ => Ok(count(item)? as usize),
+                    })?
+                }
                 "turns" => plan.turns = count(value)?,
                 "distances" => plan.distances = Some(value.parse_joined(str::parse)?),
                 "datasets" => plan.datasets = value.list(dataset)?,
@@ -66,25 +80,38 @@ impl TimingPlan {
                 }
                 "fail_below" => {
                     let share = Some(value.number()?).filter(|&share| share > 0.0 && share <= 1.0);
-                    let message = "`fail_below` is a share of the baseline's speed, such as 0.8";
+                    let message = "`fail_below` is a share of the other side's speed, such as 0.8";
                     plan.fail_below = Some(share.ok_or_else(|| value.problem(message))?);
-                    if table.table()?.iter().all(|other| other.key != "baseline") {
-                        return Err(value.problem("`fail_below` needs a `baseline`"));
-                    }
                 }
-                "seconds" => {
-                    let seconds =
-                        Some(value.number()?).filter(|seconds| (0.001..=3600.0).contains(seconds));
-                    let seconds = seconds
-                        .ok_or_else(|| value.problem("`seconds` must be from 0.001 to 3600"))?;
-                    plan.least = Duration::from_secs_f64(seconds);
+                "seconds" => plan.least = value.seconds(3600.0)?,
+                key if comparing::KEYS.contains(&key) => plan.comparing.set(value, folder)?,
+                key => {
+                    let known = [KEYS, comparing::KEYS].concat();
+                    return Err(value.problem(unknown("key of [throughput]", key, &known)));
                 }
-                key => return Err(value.problem(unknown("key of [throughput]", key, &KEYS))),
             }
+        }
+        for value in table.table()? {
+            plan.why_unused(value.key).map_or(Ok(()), |why| Err(value.problem(why)))?;
         }
         plan.threads.sort_unstable();
         plan.threads.dedup();
         Ok(plan)
+    }
+
+    /// Why a key would have no effect beside the others, if that is so.
+    fn why_unused(&self, key: &str) -> Option<&'static str> {
+        match key {
+            "fail_below" if self.baseline.is_none() && !self.comparing.has_kspine_rival() => {
+                Some("`fail_below` needs a `baseline`, or another kspine under `rivals`")
+            }
+            key => self.comparing.why_unused(key),
+        }
+    }
+
+    /// Whether a dataset is to be timed.
+    pub fn covers(&self, entry: &Entry) -> bool {
+        entry.is_wanted && (self.datasets.is_empty() || self.datasets.contains(&entry.name))
     }
 
     /// Slow timings must not replace the baseline that they have failed against.

@@ -1,6 +1,7 @@
 //! Typed values from a TOML document, with errors that know their place in it.
 
 use std::str::FromStr;
+use std::time::Duration;
 
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
@@ -81,15 +82,25 @@ impl<'a> Value<'a> {
         self.real_text()?.parse().map_err(|_| self.expected("a number"))
     }
 
+    /// A time of at least a millisecond, and at most `most` seconds.
+    pub fn seconds(self, most: f64) -> Checked<Duration> {
+        let seconds = self.number().ok().filter(|seconds| (0.001..=most).contains(seconds));
+        let refusal = || self.expected(&format!("a number of seconds from 0.001 to {most}"));
+        seconds.map(Duration::from_secs_f64).ok_or_else(refusal)
+    }
+
+    pub fn flag(self) -> Checked<bool> {
+        self.value.get_ref().as_bool().ok_or_else(|| self.expected("true or false"))
+    }
+
     /// Sets the setting of this key, if the group has one.
     pub fn set<T: Settings>(self, group: &mut T) -> Checked<()> {
         let Some(setting) = T::named(self.key) else { return Ok(()) };
-        let flag = || self.value.get_ref().as_bool().ok_or_else(|| self.expected("true or false"));
         let text = match setting.takes {
             Takes::Text(_) => self.text()?.to_owned(),
             Takes::Number(_) => self.real_text()?.to_owned(),
             Takes::Columns => self.list(Self::text)?.join(","),
-            Takes::Switch | Takes::Either(_) => flag()?.to_string(),
+            Takes::Switch | Takes::Either(_) => self.flag()?.to_string(),
         };
         (setting.set)(group, &text).map_err(|error| self.problem(error))
     }

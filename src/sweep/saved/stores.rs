@@ -11,8 +11,9 @@ use serde_json::{Value, json};
 use super::hashes::{Hashed, key};
 use crate::base::error::{Context, Error, Result};
 use crate::base::random::Random;
-use crate::disk::{Staging, is_listed, take_turn};
-use crate::input::ReadOptions;
+use crate::disk::{Cache, Staging, is_listed, take_turn};
+use crate::generate::Generator;
+use crate::input::{ReadOptions, list_parts};
 use crate::store::{Builder, Method, Tree, only_store};
 use crate::sweep::config::dataset::{Entry, Input, Root, Variant};
 use crate::sweep::runner::Runner;
@@ -32,6 +33,28 @@ pub enum GraphFile<'a> {
 }
 
 impl GraphFile<'_> {
+    /// The absolute paths that another program would be given.
+    pub fn paths(&self) -> Result<Vec<PathBuf>> {
+        let paths = match self {
+            Self::Given(paths, _) => paths.to_vec(),
+            Self::Generated(staging, _) => vec![staging.path().join(GENERATED)],
+        };
+        paths.iter().map(|path| std::path::absolute(path).doing("find", path)).collect()
+    }
+
+    /// Brings all the graph's files into the system's cache, or drops them from it.
+    pub fn prepare(&self, cache: Cache) -> Result<()> {
+        let paths = self.paths()?;
+        let mut files = match only_store(&paths) {
+            Some(store) => fs::read_dir(store)
+                .and_then(|entries| entries.map(|entry| Ok(entry?.path())).collect())
+                .doing("read", store)?,
+            None => list_parts(&paths)?,
+        };
+        files.retain(|file| file.is_file());
+        files.iter().try_for_each(|file| cache.prepare(file))
+    }
+
     pub fn read(&self, builder: Builder<'_>) -> Result<Tree> {
         match *self {
             Self::Given(paths, options) => builder.options(options.clone()).read_parts(paths),
@@ -77,8 +100,13 @@ impl<'a> Stores<'a> {
         Ok(Self { entry, sweep, input, base, is_given: given.is_some() })
     }
 
+    /// The memory budget.
+    pub fn memory(&self) -> u64 {
+        self.sweep.memory.unwrap_or(self.entry.memory)
+    }
+
     fn opener(&self) -> Builder<'a> {
-        Builder::new().memory(self.sweep.memory.unwrap_or(self.entry.memory))
+        Builder::new().memory(self.memory())
     }
 
     pub fn builder(&self) -> Builder<'a> {
@@ -97,7 +125,8 @@ impl<'a> Stores<'a> {
         let staging = Staging::new(self.sweep.scratch.unwrap_or(self.sweep.out))?;
         let path = staging.path().join(GENERATED);
         let mut file = File::create(&path).doing("create", &path)?;
-        generator.write(&mut file, &path.display().to_string(), self.sweep.progress)?;
+        let write = if self.entry.is_sorted { Generator::write_sorted } else { Generator::write };
+        write(generator, &mut file, &path.display().to_string(), self.sweep.progress)?;
         Ok(GraphFile::Generated(staging, &generator.description))
     }
 

@@ -1,15 +1,14 @@
 """Runs a command as if the machine had only so much memory left, the cache of files included.
 
-usage: hold_memory.py MIB FILE COMMAND...
+usage: hold_memory.py MIB COMMAND...
 
-This holds the rest of the available memory itself, and writes the command's seconds to FILE. It
-needs Linux without swap, and is the first to be killed if memory runs out. Run nothing beside it.
+This holds the rest of the available memory itself. It needs Linux without swap, and is the first to
+be killed if memory runs out. Run nothing beside it.
 """
 
 import mmap
 import subprocess
 import sys
-import time
 from pathlib import Path
 
 
@@ -19,7 +18,7 @@ def mebibytes(key: str) -> int:
 
 
 def main() -> int:
-    left, record, command = int(sys.argv[1]), Path(sys.argv[2]), sys.argv[3:]
+    left, command = int(sys.argv[1]), sys.argv[2:]
     if sys.platform != "linux" or mebibytes("SwapTotal"):
         sys.exit("holding memory needs Linux, with swap turned off")
     Path("/proc/self/oom_score_adj").write_text("1000")
@@ -27,10 +26,7 @@ def main() -> int:
     while (spare := mebibytes("MemAvailable") - left) >= 16:
         flags = mmap.MAP_PRIVATE | mmap.MAP_ANONYMOUS | mmap.MAP_POPULATE
         held.append(mmap.mmap(-1, min(spare, 512) << 20, flags))
-    started = time.perf_counter()
-    status = subprocess.run(command, check=False).returncode
-    record.write_text(str(time.perf_counter() - started))
-    return status
+    return subprocess.run(command, check=False).returncode
 
 
 if __name__ == "__main__":

@@ -12,8 +12,7 @@ from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from pathlib import Path
 
-from .bench import Bench
-from .measure import Word, output, show
+from .tools import Bench, Word, output, show
 
 VERTICES = 4096
 WRONG = 0.05

@@ -3,7 +3,7 @@
 use graph_builder::prelude::*;
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
-    let file = std::fs::File::open(std::env::args().nth(1).ok_or("give a .mtx file")?)?;
+    let file = std::fs::File::open(std::env::var_os("KSPINE_GRAPH").ok_or("set KSPINE_GRAPH")?)?;
     // SAFETY: nothing writes to the file during a benchmark.
     let text = unsafe { memmap2::Mmap::map(&file)? };
     // The crate reads bare edge lists, so the comments and the size line are skipped for it.

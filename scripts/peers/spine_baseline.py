@@ -2,15 +2,13 @@
 """The `spine` strategy in plain CPython, the paper's language, as a baseline for speed.
 
 It reads what `kspine export tree`, `kspine export spines` and `kspine sample` print, and
-searches each pair against a simulated oracle. Only the searches are timed.
+searches each pair against a simulated oracle, and prints how many queries each search took.
 """
 
 from __future__ import annotations
 
 import argparse
 import csv
-import json
-import time
 from bisect import bisect_right
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -138,25 +136,17 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     for name in ("tree", "spines", "pairs"):
         parser.add_argument(name, type=Path, help=f"the {name} as CSV")
-    parser.add_argument("--counts", action="store_true", help="print each pair's queries instead")
     args = parser.parse_args()
     tree = Tree(args.tree, args.spines)
     pairs = [(tree.number[row[0]], tree.number[row[1]]) for row in read_rows(args.pairs)]
 
     counts = []
-    started = time.perf_counter()
     for prediction, target in pairs:
         oracle = Oracle(tree, target)
         if search(tree, prediction, oracle) != target:
             raise SystemExit("a search did not end on its target")
         counts.append(len(oracle.answers))
-    seconds = time.perf_counter() - started
-
-    if args.counts:
-        print(*counts, sep="\n")
-    else:
-        mean, rate = sum(counts) / len(counts), len(counts) / seconds
-        print(json.dumps({"mean": mean, "searches_per_second": rate}))
+    print(*counts, sep="\n")
 
 
 if __name__ == "__main__":

@@ -3,11 +3,8 @@
 from __future__ import annotations
 
 import json
-from functools import partial
-from typing import Callable
 
-from .bench import Bench
-from .measure import Cost, Word, best_of, compare, measure, output, show
+from .tools import Bench, Word, output, show
 
 
 def predictions(bench: Bench) -> None:
@@ -16,7 +13,7 @@ def predictions(bench: Bench) -> None:
         raise SystemExit(
             "this part needs --predictions, a folder of NAME-tree.csv and NAME-pairs.csv"
         )
-    names, rows, runs = ["trace", "centroid", "spine", "weighted", "bayes"], [], {}
+    names, rows = ["trace", "centroid", "spine", "weighted", "bayes"], []
     for tree in sorted(bench.predictions.glob("*-tree.csv")):
         name = tree.name.removesuffix("-tree.csv")
         header, *pairs = (tree.parent / f"{name}-pairs.csv").read_text().splitlines(keepends=True)
@@ -41,7 +38,4 @@ def predictions(bench: Bench) -> None:
                 f"{means[strategy]['mean']:.2f}" if strategy in means else "" for strategy in names
             ]
             rows.append([name, question, *cells])
-            runs[f"{name}, {question}"] = partial(measure, *command, "--history", past)
     show(["Data", "Question", *names], rows)
-    timed: dict[str, Callable[[], Cost]] = dict(runs)
-    compare("The whole `run` with --history", best_of(bench.turns, timed))

@@ -20,16 +20,14 @@ from functools import partial
 from pathlib import Path
 from typing import Callable
 
-from .bench import Bench
 from .flaky import BAYESECT_LIMIT, Outcome
-from .measure import Word, best_of, compare, measure, output, show
+from .tools import Bench, Word, output, show
 
 MISSED = 0.3
-SLEEP = 1
 
 # It counts its runs, and fails at a bad commit unless its luck says that this run misses.
 TEST = """echo >> {0}/runs
-grep -q "$(git rev-parse {1})" {0}/bad || exit 0
+grep -q "$(git rev-parse BISECT_HEAD)" {0}/bad || exit 0
 exit "$(sed -n "$(($(wc -l < {0}/runs)))p" {0}/luck)"
 """
 
@@ -69,14 +67,14 @@ class Case:
         later = self.git("rev-list", "--ancestry-path", f"{self.culprit}..{self.bad}")
         return self.git("rev-parse", self.culprit) + later
 
-    def write_test(self, folder: Path, head: str, missed: float = 0) -> str:
+    def write_test(self, folder: Path, missed: float = 0) -> str:
         chance = random.Random(self.culprit)
         (folder / "bad").write_text("\n".join(self.bad_commits()) + "\n")
         (folder / "luck").write_text(
             "".join(f"{chance.random() >= missed:d}\n" for _ in range(9999))
         )
         (folder / "runs").write_text("")
-        (folder / "test.sh").write_text(TEST.format(shlex.quote(str(folder)), head))
+        (folder / "test.sh").write_text(TEST.format(shlex.quote(str(folder))))
         return f"sh {shlex.quote(str(folder / 'test.sh'))}"
 
 
@@ -94,8 +92,8 @@ def by_kspine(bench: Bench, case: Case, test: str, *flags: Word) -> list[Word]:
     return [bench.kspine, "bisect", "-q", f"{case.good}..{case.bad}", "--test", test, *flags]
 
 
-def by_git(case: Case, test: str, *flags: str, path: str = "") -> list[Word]:
-    start = shlex.join(["git", "bisect", "start", *flags, case.bad, case.good, "--", *path.split()])
+def by_git(case: Case, test: str, path: str = "") -> list[Word]:
+    start = shlex.join(["git", "bisect", "start", case.bad, case.good, "--", *path.split()])
     return ["sh", "-c", f"{start} && git bisect run {test}; git bisect reset"]
 
 
@@ -103,7 +101,7 @@ def attempt(command: Callable[[Case, str], list[Word]], missed: float, case: Cas
     """One bisection, in a bare repository of its own that borrows the clone's objects."""
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        test, culprit = case.write_test(folder, "BISECT_HEAD", missed), case.bad_commits()[0]
+        test, culprit = case.write_test(folder, missed), case.bad_commits()[0]
         output("git", "clone", "--quiet", "--bare", "--shared", case.clone, folder / "clone")
         words = [str(word) for word in command(case, test)]
         ran = subprocess.run(words, cwd=folder / "clone", capture_output=True, text=True)
@@ -192,7 +190,7 @@ def by_measure(bench: Bench, step: float, wild: float, case: Case) -> tuple[int,
     """Its runs, and 0 if it named the culprit, 1 if no commit, or 2 if a wrong one."""
     with tempfile.TemporaryDirectory() as name:
         folder, chance = Path(name), random.Random(case.culprit)
-        script = case.write_test(folder, "")
+        script = case.write_test(folder)
         noise = (chance.gauss(0, 1) + 50 * (chance.random() < wild) for _ in range(9999))
         (folder / "luck").write_text("".join(f"{value:.3f}\n" for value in noise))
         (folder / "test.sh").write_text(MEASURE.format(shlex.quote(name), step))
@@ -214,40 +212,3 @@ def measured(bench: Bench) -> None:
             counts = [str(outcomes.count(kind)) for kind in range(3)]
             rows.append([str(step), f"{wild:.0%}", f"{statistics.mean(runs):.1f}", *counts])
     show(["Step", "Wild runs", "Mean runs", "Right", "No commit named", "Wrong"], rows)
-
-
-def in_clone(case: Case, command: list[Word]) -> list[Word]:
-    return ["sh", "-c", 'cd "$0" && exec "$@" 2> /dev/null', case.clone, *command]
-
-
-def history(bench: Bench) -> None:
-    """The time of a bisection of a whole history, against git. It checks out in the clones."""
-    for name, cases in projects(bench):
-        case = cases[0]
-        case.good = case.git("rev-list", "--first-parent", "--max-parents=0", "HEAD")[0]
-        case.bad = case.git("rev-parse", "HEAD")[0]
-        commits = int(case.git("rev-list", "--count", f"{case.good}..{case.bad}")[0])
-        for head, flags in [("BISECT_HEAD", ["--no-checkout"]), ("HEAD", [])]:
-            test = case.write_test(bench.work.absolute(), head)
-            command = by_kspine(bench, case, test, *flags)
-            found = json.loads(output(*in_clone(case, [*command, "--json"])))["target"]
-            if found != case.bad_commits()[0]:
-                raise SystemExit(f"kspine named {found}")
-            tools = {"kspine": command, "`git bisect`": by_git(case, test, *flags)}
-            runs = {tool: partial(measure, *in_clone(case, words)) for tool, words in tools.items()}
-            compare(" ".join([f"{name}, {commits:,} commits", *flags]), best_of(bench.turns, runs))
-
-
-def jobs(bench: Bench) -> None:
-    """The time of real bisections with one job and with several, if a test sleeps for a second."""
-    for name, cases in projects(bench):
-        seconds = {1: 0.0, 2: 0.0, 3: 0.0, 7: 0.0}
-        for case in cases[::40]:
-            test = f"sleep {SLEEP}; " + case.write_test(bench.work.absolute(), "BISECT_HEAD")
-            for count in seconds:
-                command = by_kspine(bench, case, test, "--no-checkout", "--jobs", count)
-                seconds[count] += measure(*in_clone(case, command)).seconds / len(cases[::40])
-        rows = [
-            [f"{n}", f"{mean:.1f} s", f"{mean / seconds[1]:.2f}"] for n, mean in seconds.items()
-        ]
-        show([f"Jobs on {name}", "Mean time", "Ratio"], rows)
