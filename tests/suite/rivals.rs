@@ -178,8 +178,8 @@ fn settings_are_compared_with_their_first_value() {
         [
             "g tree=dfs | search centroid | tree=dfs | tree=bfs",
             "g tree=dfs | search spine | tree=dfs | tree=bfs",
-            "g tree=dfs | search centroid | strategy=centroid | strategy=spine",
-            "g tree=bfs | search centroid | strategy=centroid | strategy=spine",
+            "g tree=dfs | search | strategy=centroid | strategy=spine",
+            "g tree=bfs | search | strategy=centroid | strategy=spine",
             "g tree=dfs | build | tree=dfs | tree=bfs",
         ]
     );

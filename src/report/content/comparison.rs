@@ -1,4 +1,4 @@
-//! Reports comparisons of speed as a file, a table, a plot and sentences. Each comparison sets a
+//! Reports comparisons of speed as a file, tables, a plot and sentences. Each comparison sets a
 //! subject, which is this kspine or one of its settings, against a rival.
 
 use serde::Serialize;
@@ -12,8 +12,8 @@ use crate::report::markup::table::TextTable;
 
 pub const COMPARISON_FILES: [&str; 2] = ["comparison.csv", "comparison.svg"];
 
-pub const COMPARISON_CAPTION: &str = "Each ratio is the median, over the rounds, of the rival's \
-    time divided by that of what it is set against. Its bar is a 95% interval, so up to 1 in 20 \
+pub const COMPARISON_CAPTION: &str = "A ratio above 1 means that the rival is the slower one. Each \
+    ratio is a median over rounds of turns, and its bar is a 95% interval. So up to 1 in 20 \
     comparisons of equals is called faster or slower by chance.";
 
 /// The work at which two contenders are compared, and its conditions.
@@ -183,7 +183,7 @@ pub fn sentence(group: &[&Comparison]) -> String {
         (Verdict::Faster, "faster"),
         (Verdict::Slower, "slower"),
         (Verdict::Same, "as fast"),
-        (Verdict::Undecided, "too close to call"),
+        (Verdict::Undecided, "not clearly different"),
     ];
     let findings = Vec::from_iter(findings.into_iter().filter_map(finding)).join(", and ");
     let mut clauses =
@@ -193,7 +193,8 @@ pub fn sentence(group: &[&Comparison]) -> String {
     }
     let reasons: Vec<_> = group.iter().filter_map(|found| found.outcome.as_ref().err()).collect();
     clauses.extend(reasons.first().map(|reason| {
-        format!("there is no ratio{}, because {rival} {reason}", how_often(reasons.len()))
+        let when = if reasons.len() < group.len() { how_often(reasons.len()) } else { "".into() };
+        format!("there is no ratio{when}, because {rival} {reason}")
     }));
     format!("Against {rival}, {}.", clauses.join("; ").trim_end_matches('.'))
 }
@@ -217,27 +218,26 @@ fn time(seconds: f64) -> String {
     format!("{} {unit}", rounded(seconds / size))
 }
 
-pub fn table(all: &[Comparison]) -> TextTable {
-    let header = [
-        "Work",
-        "Against",
-        "Ratio",
-        "95% interval",
-        "Verdict",
-        "CPU ratio",
-        "Times",
-        "Peak memory",
-        "Turns",
-    ];
-    let mut table = TextTable { keys: 2, ..TextTable::new("Comparisons of speed", header) };
-    for comparison in by_rival(all).concat() {
-        let Comparison { subject, rival, outcome, .. } = comparison;
+/// A table for each rival that has any time.
+pub fn tables(all: &[Comparison]) -> Vec<TextTable> {
+    let has_time = |group: &&Vec<&Comparison>| group.iter().any(|found| found.outcome.is_ok());
+    by_rival(all).iter().filter(has_time).map(|group| table(group)).collect()
+}
+
+fn heading(group: &[&Comparison]) -> String {
+    format!("{} against {}", group[0].subject, group[0].rival)
+}
+
+fn table(group: &[&Comparison]) -> TextTable {
+    let header =
+        ["Work", "Ratio", "95% interval", "Verdict", "CPU ratio", "Times", "Peak memory", "Turns"];
+    let mut table = TextTable::new(&format!("The speed of {}", heading(group)), header);
+    for comparison in group {
         let cell = |write: fn(&Measured) -> Option<String>| {
-            outcome.as_ref().ok().and_then(write).unwrap_or_default()
+            comparison.outcome.as_ref().ok().and_then(write).unwrap_or_default()
         };
         table.rows.push(vec![
             comparison.conditions(),
-            format!("{subject} / {rival}"),
             cell(|found| Some(rounded(found.ratio))),
             cell(|found| Some(found.interval.map(rounded).join("–"))),
             comparison.marked_verdict(),
@@ -249,7 +249,6 @@ pub fn table(all: &[Comparison]) -> TextTable {
             cell(|found| Some(found.turns.to_string())),
         ]);
     }
-    table.note = "A ratio above 1 means that the first of the two is faster.".into();
     table
 }
 
@@ -269,10 +268,7 @@ pub fn plot(all: &[Comparison]) -> Result<String> {
             },
         }
     };
-    let group = |group: Vec<&Comparison>| {
-        let heading = format!("{} against {}", group[0].subject, group[0].rival);
-        (heading, group.iter().map(row).collect())
-    };
+    let group = |group: Vec<&Comparison>| (heading(&group), group.iter().map(row).collect());
     let groups = by_rival(all).into_iter().map(group).collect();
     IntervalChart { label: "Times as fast as the rival", groups }.svg()
 }

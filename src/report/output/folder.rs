@@ -102,12 +102,9 @@ impl Report {
     fn tables(&self, has_head_to_head: bool) -> Vec<TextTable> {
         let timings = self.throughput.iter().flat_map(|throughput| {
             let mut tables = throughput.tables();
-            if !throughput.comparisons.is_empty() {
-                tables.push(comparison::table(&throughput.comparisons));
-            }
+            tables.extend(comparison::tables(&throughput.comparisons));
             if let Some(last) = tables.last_mut() {
-                let notes = [std::mem::take(&mut last.note), throughput.provenance()];
-                last.note = notes.join(" ").trim_start().to_owned();
+                last.note = throughput.provenance();
             }
             tables
         });

@@ -71,7 +71,9 @@ fn comparisons(throughput: &Throughput) -> Result<String> {
             "<ul>{findings}</ul>\n<figure class=\"wide\">\n{}<figcaption>{}</figcaption>\n</figure>\n{}",
             comparison::plot(&throughput.comparisons)?,
             html(COMPARISON_CAPTION),
-            comparison::table(&throughput.comparisons).html()
+            String::from_iter(
+                comparison::tables(&throughput.comparisons).iter().map(TextTable::html)
+            )
         );
     }
     let programs: String = throughput

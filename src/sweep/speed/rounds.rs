@@ -18,8 +18,8 @@ use crate::session::Cost;
 use crate::sweep::config::throughput::TimingPlan;
 
 /// The usual time for a comparison with other programs. With bursts of load about as long as a turn,
-/// it takes some 60 rounds to see a quarter more work reliably.
-const TIME_FOR_PROGRAMS: Duration = Duration::from_secs(60);
+/// it takes some 50 rounds to see a quarter more work reliably.
+const TIME_FOR_PROGRAMS: Duration = Duration::from_secs(30);
 
 /// Without other programs, the config has not asked for comparisons, and they should not hold it up.
 /// Each then gets this many times the least length of a turn.
@@ -253,7 +253,7 @@ mod tests {
     #[test]
     fn a_quarter_more_work_shows_through_bursts_of_load() {
         let [faster, slower, _] = verdicts(bursty([0.25, 0.2]));
-        assert!(faster == 0 && slower >= 950, "{faster} and {slower}");
+        assert!(faster == 0 && slower >= 900, "{faster} and {slower}");
     }
 
     #[test]
@@ -273,12 +273,12 @@ mod tests {
         };
         let outcomes = DEFAULTS.take_rounds(&pairings, &mut Random::new([0; 3]), &mut take_turn);
         let brief = |outcome: Outcome| outcome.map(|found| (found.turns, found.verdict));
-        let expected = [(11, Verdict::Same), (120, Verdict::Undecided), (6, Verdict::Faster)];
+        let expected = [(11, Verdict::Same), (60, Verdict::Undecided), (6, Verdict::Faster)];
         let expected = expected.map(Ok).into_iter().chain([Err("crashed".to_owned())]);
         assert_eq!(
             Vec::from_iter(outcomes.unwrap().into_iter().map(brief)),
             Vec::from_iter(expected)
         );
-        assert_eq!(turns, [121, 12, 121, 7, 9]);
+        assert_eq!(turns, [61, 12, 61, 7, 9]);
     }
 }

@@ -76,8 +76,17 @@ impl<'a> SettingComparer<'a> {
             return Ok(Vec::new());
         }
         let outcomes = self.plan.limits().compare(&pairings, self.progress, take_turn)?;
+        // Searches by two different strategies are not named after either.
+        let contest = |Pairing { subject, rival }| {
+            let (contest, rivals) =
+                (contenders[subject].contest.clone(), &contenders[rival].contest);
+            match contest.work == rivals.work {
+                true => contest,
+                false => Contest { work: Work::Search.name().into(), ..contest },
+            }
+        };
         let comparison = |((pairing, varied), outcome): ((Pairing, usize), _)| Comparison {
-            contest: contenders[pairing.subject].contest.clone(),
+            contest: contest(pairing),
             subject: contenders[pairing.subject].settings[varied].clone(),
             rival: contenders[pairing.rival].settings[varied].clone(),
             outcome,
