@@ -132,6 +132,7 @@ pub use picture::Picture;
 pub use report::Report;
 pub use search::{
     Answer, CustomStrategy, ErrorRate, Oracle, Profile, Question, Search, Setup, Stop, Strategy,
+    TunedStrategy,
 };
 pub use session::{OracleCommand, Session};
 pub use store::{Builder, Info, Names, Spanning, Spine, Tree, View, parse_size};

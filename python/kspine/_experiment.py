@@ -16,7 +16,7 @@ from ._setup import PAIR, Setup, setup_of
 from ._strategies import Strategy, Supervisor, name_of
 from ._tables import PathLike, Table, converted, count
 from ._tree import Tree
-from ._versions import version_of
+from ._versions import hash_of, version_of
 
 # The words that start the command of this package, which a sweep times against other programs.
 PROGRAM: list[str] = [sys.executable, "-m", "kspine"]
@@ -85,9 +85,10 @@ def run(
     Args:
         distances: The prediction errors. By default they suit the tree.
         samples: The pairs to draw at each distance, 10,000 by default, or "all".
-        strategies: Names of built-in strategies, and functions `(tree, prediction, ask)` of your
-            own, alone or each in a tuple after its name. `ask(vertex)` returns the neighbour toward
-            the target, and ends the search if the vertex is the target.
+        strategies: Names of built-in strategies, such as "centroid" or "spine:growth=4", and
+            functions `(tree, prediction, ask)` of your own, alone or each in a tuple after its
+            name. `ask(vertex)` returns the neighbour toward the target, and ends the search if the
+            vertex is the target.
         pairs: A table of `(prediction, target)` to search instead of drawn pairs.
         name: The dataset's name. The default is the tree's.
         log: A file for every pair's counts, as CSV. It is compressed if it ends in .zst or .gz.
@@ -123,6 +124,7 @@ def run(
         "seed": count("the seed", seed),
         "pairs": converted(pairs, PAIR, lambda a, b: (ids.id(a), ids.id(b))),
         "strategies": built_in,
+        "versions": [hash_of(strategy) for _, strategy in custom],
         "true_error_rate": true_error_rate,
         "false_alarm_rate": false_alarm_rate,
         "skip_rate": skip_rate,

@@ -162,6 +162,14 @@ def _digest(value: Any, seen: dict[int, tuple[Any, bytes]]) -> bytes:
     return seen[id(value)][1]
 
 
+def hash_of(strategy: Any) -> str | None:
+    """A strategy's hash, or None if it cannot be hashed."""
+    try:
+        return _digest(strategy, {}).hex()
+    except Exception:
+        return None
+
+
 def version_of(name: str, strategy: Any, listener: Listener) -> str:
     """A strategy's hash. If it cannot be hashed, this gives a notice and returns a random one."""
     try:

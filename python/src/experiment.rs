@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use kspine::{Experiment, Strategy, Sweep};
+use kspine::{Experiment, Sweep, TunedStrategy};
 use pyo3::prelude::*;
 
 use crate::background::{detached, lock, scoped};
@@ -44,7 +44,7 @@ pub fn save_files(
     scoped(listener, |events| kspine::__save_files(&folder, &files, events))
 }
 
-fn built_in(names: Option<Vec<String>>) -> kspine::Result<Option<Vec<Strategy>>> {
+fn built_in(names: Option<Vec<String>>) -> kspine::Result<Option<Vec<TunedStrategy>>> {
     names.map(|names| names.iter().map(|name| name.parse()).collect()).transpose()
 }
 
@@ -57,6 +57,8 @@ pub struct Plan {
     seed: u64,
     pairs: Option<Rows<(String, String)>>,
     strategies: Option<Vec<String>>,
+    /// The version of each function, in their order, where it has one.
+    versions: Vec<Option<String>>,
     true_error_rate: Option<f64>,
     false_alarm_rate: Option<f64>,
     skip_rate: Option<f64>,
@@ -70,7 +72,9 @@ pub fn run(
     functions: Vec<(String, Py<PyAny>)>,
     listener: &Bound<'_, PyAny>,
 ) -> PyResult<Report> {
-    let functions: Arc<[_]> = functions.into_iter().map(Function::new).collect();
+    let versioned = |(function, version)| Function { version, ..Function::new(function) };
+    let functions: Arc<[_]> =
+        functions.into_iter().zip(plan.versions.clone()).map(versioned).collect();
     let (owned, shared) = (Arc::clone(&setup.0), Arc::clone(&functions));
     let report = detached(listener, move |events| {
         let (tree, parts) = (&owned.borrow_owner().0, owned.borrow_dependent());
@@ -80,7 +84,7 @@ pub fn run(
             .threads(events.threads)
             .progress(events);
         experiment =
-            built_in(plan.strategies)?.into_iter().fold(experiment, Experiment::strategies);
+            built_in(plan.strategies)?.into_iter().fold(experiment, Experiment::tuned_strategies);
         experiment = plan.log.into_iter().fold(experiment, Experiment::log);
         let samples = plan.samples.as_deref().map(str::parse).transpose()?;
         experiment = samples.into_iter().fold(experiment, Experiment::samples);
@@ -146,7 +150,7 @@ pub fn sweep(
         };
         let sweep = Sweep::new(config).only(settings.only).threads(events.threads).progress(events);
         let sweep = sweep.program(settings.program);
-        let sweep = built_in(settings.strategies)?.into_iter().fold(sweep, Sweep::strategies);
+        let sweep = built_in(settings.strategies)?.into_iter().fold(sweep, Sweep::tuned_strategies);
         let versioned = functions.iter().zip(settings.versions);
         let sweep = versioned.fold(sweep, |sweep, (function, version)| {
             sweep.custom(function, version).on_tree(&on_tree)

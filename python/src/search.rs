@@ -188,7 +188,7 @@ impl Search {
     }
 
     fn strategy(&self) -> String {
-        self.search().strategy().to_string()
+        self.search().tuned_strategy().to_string()
     }
 }
 

@@ -67,7 +67,7 @@ impl<'t> Parts<'t> {
         let mut setup = kspine::Setup::new(tree).confirm(settings.confirm);
         settings.oracle.iter().try_for_each(|(key, text)| setup.set(key, text))?;
         if let Some(strategy) = settings.strategy {
-            setup = setup.strategy(strategy.parse()?);
+            setup = setup.tuned_strategy(strategy.parse()?);
         }
         setup = function.iter().fold(setup, |setup, function| setup.custom(function));
         let names = match settings.names.unwrap_or(Rows::Listed(Vec::new())) {

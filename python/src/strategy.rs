@@ -27,9 +27,10 @@ pub fn ask(vertex: &str) -> PyResult<Option<String>> {
 }
 
 pub struct Function {
-    name: String,
+    pub name: String,
+    pub version: Option<String>,
     /// The Python function that runs one search. Its argument is the id of the prediction.
-    search: Py<PyAny>,
+    pub search: Py<PyAny>,
     /// The first exception that the function raised. Later searches fail at once, so that the
     /// experiment soon ends.
     pub raised: Mutex<Option<PyErr>>,
@@ -37,13 +38,17 @@ pub struct Function {
 
 impl Function {
     pub fn new((name, search): (String, Py<PyAny>)) -> Self {
-        Self { name, search, raised: Mutex::default() }
+        Self { name, version: None, search, raised: Mutex::default() }
     }
 }
 
 impl CustomStrategy for Function {
     fn name(&self) -> &str {
         &self.name
+    }
+
+    fn version(&self) -> Option<&str> {
+        self.version.as_deref()
     }
 
     fn search(

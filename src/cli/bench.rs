@@ -12,7 +12,7 @@ use crate::base::progress::{Progress, stage};
 use crate::base::words::{grouped, threads};
 use crate::eval::{Distances, Experiment, Run, Stopwatch, usual_thread_counts};
 use crate::report::TextTable;
-use crate::search::{Strategy, check_kind};
+use crate::search::{Strategy, TunedStrategy, check_kind};
 
 /// Measure searches a second, sampling included, for each strategy and thread count
 #[derive(clap::Args)]
@@ -26,7 +26,7 @@ pub struct Args {
     distances: Distances,
     /// The strategies [default: all but bayes]
     #[arg(long, value_name = "A,B", value_delimiter = ',')]
-    strategies: Option<Vec<Strategy>>,
+    strategies: Option<Vec<TunedStrategy>>,
     /// The least time that each measurement takes
     #[arg(
         long,
@@ -52,9 +52,9 @@ impl Args {
         let is_usual = |&strategy: &Strategy| {
             strategy != Strategy::Bayes && check_kind(&tree, strategy, strategy).is_ok()
         };
-        let usual = || Strategy::ALL.iter().copied().filter(is_usual).collect();
+        let usual = || Strategy::ALL.iter().copied().filter(is_usual).map(Into::into).collect();
         let strategies = self.strategies.clone().unwrap_or_else(usual);
-        let run = Run::new(Experiment::new().strategies(strategies.clone()), &tree)?;
+        let run = Run::new(Experiment::new().tuned_strategies(strategies.clone()), &tree)?;
         let thread_counts = usual_thread_counts();
         let mut table = TextTable::new("", ["Searches a second", "d"]);
         table.header.extend(thread_counts.iter().map(|&count| threads(count)));
@@ -67,10 +67,10 @@ impl Args {
             {
                 let mut row = vec![strategy.to_string(), distance.to_string()];
                 for &threads in &thread_counts {
-                    let mut stopwatch = Stopwatch::new(&run, strategy.into(), &[distance], threads);
+                    let mut stopwatch = Stopwatch::new(&run, strategy.0, &[distance], threads);
                     let rate = stopwatch.rate(self.seconds)? as u64;
                     records.push(json!({
-                        "strategy": strategy,
+                        "strategy": strategy.0,
                         "distance": distance,
                         "threads": threads,
                         "searches_per_second": rate,

@@ -15,7 +15,7 @@ use crate::disk::publish;
 use crate::eval::{Distances, Experiment, Lineup, PairLog, Run, Samples, TableFiles};
 use crate::input::shown_paths;
 use crate::report::{DEFAULT_OUT, Dataset, Report, prepare};
-use crate::search::{Model, Strategy};
+use crate::search::{Model, TunedStrategy};
 use crate::store::{Builder, Info, Tree};
 
 const PAIRS: (&str, &str) =
@@ -37,11 +37,12 @@ pub struct Args {
     /// The pairs to draw at each distance, or `all` to take every one [default: 10000]
     #[arg(long, value_name = "N|all", conflicts_with = "pairs")]
     samples: Option<Samples>,
-    /// Any of trace, centroid, spine, spine-topdown, spine-literal, robust, weighted and bayes
+    /// Any of trace, centroid, spine, spine-topdown, spine-literal, robust, weighted and bayes,
+    /// with any parameters as in spine:growth=4
     /// [default: those of trace, centroid, spine and weighted that can cope with the oracle, and
     /// bayes if a setting needs it]
     #[arg(long, value_name = "A,B", value_delimiter = ',')]
-    strategies: Option<Vec<Strategy>>,
+    strategies: Option<Vec<TunedStrategy>>,
     /// Write every pair's counts as CSV, compressed if the name ends in .zst or .gz
     #[arg(long, value_name = "FILE")]
     log: Option<PathBuf>,
@@ -73,7 +74,7 @@ impl Args {
             ..Experiment::new()
         };
         if let Some(strategies) = &self.strategies {
-            experiment = experiment.strategies(strategies.iter().copied());
+            experiment = experiment.tuned_strategies(strategies.iter().copied());
         }
         let lineup = Lineup::of(&experiment);
         lineup.check(&experiment.model).unwrap_or_else(|error| wrong_usage(error));

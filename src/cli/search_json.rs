@@ -35,8 +35,7 @@ pub fn as_json(search: &Search<'_>, conclusion: &Conclusion<'_>) -> String {
         _ => json!({"vertex": vertex, "answer": answer.word()}),
     };
     let queries: Vec<_> = search.replies().map(query).collect();
-    let mut outcome =
-        json!({"target": conclusion.target, "strategy": search.strategy(), "queries": queries});
+    let mut outcome = json!({"target": conclusion.target, "strategy": search.tuned_strategy().0, "queries": queries});
     if let Some((_, confidence)) = search.likeliest() {
         outcome["confidence"] = json!(confidence);
     }

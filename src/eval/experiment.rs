@@ -12,7 +12,7 @@ use super::tables::rows::VertexTable;
 use crate::base::error::{Error, Result};
 use crate::base::progress::Progress;
 use crate::input::{ReadOptions, TableFile};
-use crate::search::{CustomStrategy, Label, Model, Profile, Setup, Strategy};
+use crate::search::{CustomStrategy, Label, Model, Profile, Setup, Strategy, TunedStrategy};
 use crate::store::{Names, Tree};
 
 /// Counts queries on uniformly drawn pairs of a prediction and a target. A row depends only on the
@@ -33,7 +33,7 @@ pub struct Experiment<'a> {
     // Each of these three is `None` unless the user has set it.
     pub(crate) distances: Option<Distances>,
     pub(crate) samples: Option<Samples>,
-    pub(crate) strategies: Option<Vec<Strategy>>,
+    pub(crate) strategies: Option<Vec<Label>>,
     /// The user's strategies, in the order of their labels.
     pub(crate) custom: Vec<(Label, &'a dyn CustomStrategy)>,
     /// The version of each of the user's strategies, under which a sweep saves its results.
@@ -100,7 +100,13 @@ impl<'a> Experiment<'a> {
 
     /// The strategies to compare. Rows come in the order of [`Strategy::ALL`].
     pub fn strategies(self, strategies: impl IntoIterator<Item = Strategy>) -> Self {
-        let mut strategies: Vec<_> = strategies.into_iter().collect();
+        self.tuned_strategies(strategies.into_iter().map(Into::into))
+    }
+
+    /// As [`strategies`](Self::strategies), with parameters. A strategy may be there several times,
+    /// and its rows then come in the order of its parameters' values.
+    pub fn tuned_strategies(self, strategies: impl IntoIterator<Item = TunedStrategy>) -> Self {
+        let mut strategies: Vec<_> = strategies.into_iter().map(|tuned| tuned.0).collect();
         strategies.sort_unstable();
         strategies.dedup();
         Self { strategies: Some(strategies), ..self }
@@ -109,7 +115,9 @@ impl<'a> Experiment<'a> {
     /// Adds a strategy of your own. Its rows follow those of the built-in ones, and several come in
     /// the order of their names. It is asked directions, which are always true.
     pub fn custom(mut self, strategy: &'a dyn CustomStrategy) -> Self {
-        self.custom.push((Label::named(strategy.name()), strategy));
+        let label = Label::named(strategy.name());
+        self.versions.extend(strategy.version().map(|version| (label, version.to_owned())));
+        self.custom.push((label, strategy));
         self.custom.sort_by_key(|&(label, _)| label);
         self
     }

@@ -24,7 +24,7 @@ fn vital_unmet(needs: &[Need], strategy: Strategy) -> Option<Need> {
 
 #[derive(Clone)]
 pub struct Lineup<'a> {
-    pub built_in: Vec<Strategy>,
+    pub built_in: Vec<Label>,
     /// The user's strategies, in the order of their labels.
     pub custom: Vec<(Label, &'a dyn CustomStrategy)>,
     /// The user has named the built-in strategies, so they were not chosen to suit the settings.
@@ -45,7 +45,7 @@ impl<'a> Lineup<'a> {
             let wants_bayes = needs.iter().any(|need| !need.is_met_by(Strategy::Weighted, &needs));
             let able =
                 USUAL.into_iter().filter(|&strategy| vital_unmet(&needs, strategy).is_none());
-            able.chain(wants_bayes.then_some(Strategy::Bayes)).collect()
+            able.chain(wants_bayes.then_some(Strategy::Bayes)).map(Label::from).collect()
         });
         let (custom, is_named) = (experiment.custom.clone(), experiment.strategies.is_some());
         Self { built_in, custom, is_named, needs }
@@ -53,8 +53,7 @@ impl<'a> Lineup<'a> {
 
     /// All the strategies, in the order of the rows.
     pub fn labels(&self) -> Vec<Label> {
-        let built_in = self.built_in.iter().copied().map(Label::from);
-        built_in.chain(self.custom.iter().map(|&(label, _)| label)).collect()
+        self.built_in.iter().copied().chain(self.custom.iter().map(|&(label, _)| label)).collect()
     }
 
     /// Whether the oracle differs from the paper's. With the paper's oracle every search is right,
@@ -66,11 +65,11 @@ impl<'a> Lineup<'a> {
     /// Fails if the oracle cannot be simulated, or a strategy cannot cope or has an unfit name.
     pub fn check(&self, model: &Model) -> Result<()> {
         model.check()?;
-        if self.built_in.contains(&Strategy::Custom) {
+        if self.built_in.contains(&Strategy::Custom.into()) {
             return Err(no_custom());
         }
         let mut previous = None;
-        for &(label @ Label { strategy, name }, _) in &self.custom {
+        for &(label @ Label { strategy, name, .. }, _) in &self.custom {
             let fault = if strategy != Strategy::Custom || previous.replace(label) == Some(label) {
                 "another strategy has that name"
             } else if !name.starts_with(|first: char| first.is_alphanumeric() || first == '_') {

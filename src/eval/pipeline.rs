@@ -26,7 +26,7 @@ use super::statistics::tally::Tally;
 use crate::base::error::{Error, Result};
 use crate::base::parallel::on_threads;
 use crate::base::progress::stage;
-use crate::search::Strategy;
+use crate::search::{Label, Strategy};
 use crate::store::Tree;
 
 /// A worker scores this many pairs before it adds them to its tally. The searches push the tally
@@ -92,7 +92,8 @@ impl Run<'_> {
         // A log lists the pairs as they are drawn, and random answers are seeded in that order.
         let keeps_order = log.is_some() || experiment.model.is_random();
         let pairs = TreePairs::new(self, distances, keeps_order);
-        let shares_work = |strategy: &_| matches!(strategy, Strategy::Weighted | Strategy::Bayes);
+        let shares_work =
+            |label: &Label| matches!(label.strategy, Strategy::Weighted | Strategy::Bayes);
         if self.lineup.built_in.iter().any(shares_work) && !keeps_order && !self.is_timed {
             let sorted = SortedByPrediction::new(pairs.in_small_batches(), self.tree.budget());
             evaluate(self, &sorted, log, done).map(drop)

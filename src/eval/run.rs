@@ -58,7 +58,7 @@ impl<'a> Run<'a> {
         // This comes after the tables, since an infinite cost leaves fewer strategies that can cope.
         let mut lineup = Lineup::of(&experiment);
         if !lineup.is_named {
-            lineup.built_in.retain(|&strategy| check_kind(tree, strategy, strategy).is_ok());
+            lineup.built_in.retain(|label| check_kind(tree, label.strategy, label).is_ok());
         }
         let run = Self { experiment, tree, lineup, given, is_timed: false, names };
         run.check()?;
@@ -124,7 +124,7 @@ impl<'a> Run<'a> {
     /// The same run with only these of its strategies.
     pub fn only(&self, labels: &[Label]) -> Self {
         let mut part = self.clone();
-        part.lineup.built_in.retain(|&strategy| labels.contains(&strategy.into()));
+        part.lineup.built_in.retain(|label| labels.contains(label));
         part.lineup.custom.retain(|(label, _)| labels.contains(label));
         part
     }

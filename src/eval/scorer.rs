@@ -13,7 +13,7 @@ use super::statistics::scored::{Counts, Scored, SearchOutcome};
 use crate::base::error::{Error, Result};
 use crate::base::progress::check_cancelled;
 use crate::search::{
-    CustomStrategy, GraphSpace, Outcome, Plain, Priced, Purpose, Question, Search, Setup,
+    CustomStrategy, GraphSpace, Label, Outcome, Plain, Priced, Purpose, Question, Search, Setup,
     Simulated, Strategy, Truthful, search_custom,
 };
 use crate::store::{Tables, Tree};
@@ -35,7 +35,7 @@ pub struct Scorer<'a> {
     graph: Option<Arc<GraphSpace<'a>>>,
     /// The last step-by-step search as it was before its first answer, with its strategy and its
     /// prediction. Copying that search is quicker than starting the same one again.
-    unanswered: Option<((Strategy, Vertex), Search<'a>)>,
+    unanswered: Option<((Label, Vertex), Search<'a>)>,
     /// `centroid` ignores the prediction, so its count for a target holds for any pair with that
     /// target. Each entry is a target and its count, which is 0 while the entry is unused.
     centroid_counts: Vec<(Vertex, u32)>,
@@ -62,19 +62,19 @@ impl<'a> Scorer<'a> {
         scored.pairs.extend_from_slice(pairs);
         scored.counts.resize(lineup.built_in.len() + lineup.custom.len(), Counts::default());
         let (built_in, custom) = scored.counts.split_at_mut(lineup.built_in.len());
-        for (&strategy, counts) in lineup.built_in.iter().zip(built_in) {
+        for (&label @ Label { strategy, .. }, counts) in lineup.built_in.iter().zip(built_in) {
             if strategy == Strategy::Centroid && self.graph.is_some() && !self.run.is_timed {
                 self.count_centroid_on_graph(pairs, counts)?;
             } else if self.has_real_oracle || strategy == Strategy::Bayes || self.graph.is_some() {
-                self.count_simulated(strategy, pairs, position, counts)?;
+                self.count_simulated(label, pairs, position, counts)?;
             } else {
-                self.count_plain(strategy, pairs, &mut counts.queries);
+                self.count_plain(label, pairs, &mut counts.queries);
             }
             // Each way of counting stops at the first search that misses its target.
             if let Some(pair) = pairs.get(counts.queries.len() - before) {
                 let [prediction, target] = self.ids(pair);
                 return Err(Error::Failed(format!(
-                    "{strategy} did not end on the target {target:?} from the prediction \
+                    "{label} did not end on the target {target:?} from the prediction \
                      {prediction:?}"
                 )));
             }
@@ -95,9 +95,13 @@ impl<'a> Scorer<'a> {
     }
 
     /// Searches on a tree with the paper's oracle.
-    fn count_plain(&mut self, strategy: Strategy, pairs: &[Pair], queries: &mut Vec<u32>) {
+    fn count_plain(&mut self, label: Label, pairs: &[Pair], queries: &mut Vec<u32>) {
         let (tables, plain) = (self.tree.tables(), &mut self.plain);
+        let strategy = label.strategy;
         match strategy {
+            _ if !label.is_bare() => count_each(tables, pairs, queries, |prediction, oracle| {
+                plain.run_tuned(label, prediction, oracle)
+            }),
             // A test shows that this is what walking to the target takes.
             Strategy::Trace if !self.run.is_timed => {
                 queries.extend(pairs.iter().map(|pair| pair.distance + 1));
@@ -159,14 +163,14 @@ impl<'a> Scorer<'a> {
         outcome.unwrap_or_else(|| Err(failure(pairs.first(), idle.into())))
     }
 
-    fn start(&self, strategy: Strategy, prediction: Vertex) -> Search<'a> {
+    fn start(&self, label: Label, prediction: Vertex) -> Search<'a> {
         let (mut model, graph) = (self.run.experiment.model.clone(), self.graph.clone());
         // `weighted` cannot join a prior to a prediction, so it keeps the prediction alone.
-        if strategy == Strategy::Weighted {
+        if label.strategy == Strategy::Weighted {
             model.prior = None;
         }
         let setup = Setup { model, purpose: Purpose::Counted, ..Setup::new(self.tree) };
-        Search::start_in(graph, setup, strategy, Some(prediction))
+        Search::start_in(graph, setup, label, Some(prediction))
     }
 
     /// On a graph, each query of `centroid` is costly to choose. Its searches all start alike, so
@@ -174,7 +178,8 @@ impl<'a> Scorer<'a> {
     fn count_centroid_on_graph(&self, pairs: &[Pair], counts: &mut Counts) -> Result<()> {
         let mut scores = vec![None; pairs.len()];
         let targets = pairs.iter().map(|pair| pair.target).enumerate().collect();
-        self.search_together(&self.start(Strategy::Centroid, Vertex::ROOT), targets, &mut scores)?;
+        let search = self.start(Strategy::Centroid.into(), Vertex::ROOT);
+        self.search_together(&search, targets, &mut scores)?;
         scores.into_iter().map_while(|score| score).for_each(|score| self.record(score, counts));
         Ok(())
     }
@@ -212,14 +217,14 @@ impl<'a> Scorer<'a> {
     /// Searches one pair after another, with any oracle.
     fn count_simulated(
         &mut self,
-        strategy: Strategy,
+        label: Label,
         pairs: &[Pair],
         first: Position,
         counts: &mut Counts,
     ) -> Result<()> {
         for (pair, number) in pairs.iter().zip(first.number..) {
             let seeds = [self.run.experiment.seed, first.series, number];
-            let Some(score) = self.simulate(strategy, pair, seeds)? else { break };
+            let Some(score) = self.simulate(label, pair, seeds)? else { break };
             self.record(score, counts);
         }
         Ok(())
@@ -229,7 +234,7 @@ impl<'a> Scorer<'a> {
     /// vertex that is not the target, which would be a fault in the strategy.
     fn simulate(
         &mut self,
-        strategy: Strategy,
+        label @ Label { strategy, .. }: Label,
         pair: &Pair,
         seeds: [u64; 3],
     ) -> Result<Option<Score>> {
@@ -246,13 +251,13 @@ impl<'a> Scorer<'a> {
             // Such a strategy runs only if the answers are true, so only the costs are new.
             let truthful = Truthful::new(tree.tables().shape, pair.target);
             let mut oracle = Priced { truthful, price: |vertex| model.cost(vertex), cost: 0.0 };
-            let Err(stop) = self.plain.run(strategy, pair.prediction, &mut oracle);
+            let Err(stop) = self.plain.run_tuned(label, pair.prediction, &mut oracle);
             let outcome = SearchOutcome { is_right: true, cost: oracle.cost };
             return Ok((stop.at == pair.target).then_some((oracle.truthful.queries, outcome)));
         }
-        let key = (strategy, pair.prediction);
+        let key = (label, pair.prediction);
         let reused = self.unanswered.take().filter(|(kept, _)| *kept == key);
-        let unanswered = reused.unwrap_or_else(|| (key, self.start(strategy, pair.prediction)));
+        let unanswered = reused.unwrap_or_else(|| (key, self.start(label, pair.prediction)));
         let mut search = self.unanswered.insert(unanswered).1.clone();
         search.drive(&mut Simulated::new(pair.target, seeds), &mut (), usize::MAX, *progress)?;
         let is_right = search.found() == Some(pair.target);

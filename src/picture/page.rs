@@ -59,8 +59,10 @@ impl Page<'_> {
             let edges = counted(tree.ruler()(prediction, target).into(), "edge", "edges");
             format!(" The prediction, {}, is {edges} from the target.", self.name(prediction, 24))
         });
-        let (strategy, count) =
-            (search.setup().name_of(search.strategy()), counted(count, "vertex", "vertices"));
+        let (strategy, count) = (
+            search.setup().name_of(search.tuned_strategy().0),
+            counted(count, "vertex", "vertices"),
+        );
         [
             headline,
             format!(

@@ -32,5 +32,5 @@ pub use stepwise::setup::{Purpose, Setup};
 pub use stepwise::simulated::Simulated;
 pub use strategies::Plain;
 pub use strategies::custom::{CustomStrategy, Oracle, Stop, search as search_custom};
-pub use strategies::label::Label;
+pub use strategies::label::{Label, TunedStrategy};
 pub use strategies::oracle::{Outcome, Priced, Truthful};

@@ -13,7 +13,7 @@ use crate::base::progress::Progress;
 use crate::base::relay::Relay;
 use crate::eval::{Experiment, Lineup};
 use crate::report::{DEFAULT_OUT, Report};
-use crate::search::{CustomStrategy, Strategy};
+use crate::search::{CustomStrategy, Strategy, TunedStrategy};
 use crate::store::Tree;
 
 /// Runs a config file as `kspine sweep` does, and resumes from what either has saved.
@@ -25,7 +25,7 @@ pub struct Sweep<'a> {
     only: Vec<String>,
     shard: Option<Shard>,
     memory: Option<u64>,
-    strategies: Option<Vec<Strategy>>,
+    strategies: Option<Vec<TunedStrategy>>,
     custom: CustomStrategies<'a>,
     threads: usize,
     scratch: Option<PathBuf>,
@@ -75,6 +75,11 @@ impl<'a> Sweep<'a> {
 
     /// The built-in strategies for every dataset, in place of the config's.
     pub fn strategies(self, strategies: impl IntoIterator<Item = Strategy>) -> Self {
+        self.tuned_strategies(strategies.into_iter().map(Into::into))
+    }
+
+    /// As [`strategies`](Self::strategies), with parameters.
+    pub fn tuned_strategies(self, strategies: impl IntoIterator<Item = TunedStrategy>) -> Self {
         Self { strategies: Some(strategies.into_iter().collect()), ..self }
     }
 

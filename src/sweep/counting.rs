@@ -13,7 +13,7 @@ use crate::base::relay::Relay;
 use crate::disk::sweep_stale;
 use crate::eval::{GivenPairs, Results};
 use crate::report::{Dataset, Failure, Report, reported_names, reported_strategies};
-use crate::search::Strategy;
+use crate::search::Label;
 use crate::store::Tree;
 
 impl Runner<'_> {
@@ -77,7 +77,7 @@ impl Runner<'_> {
                 .flat_map(|run| &run.settings.strategies)
                 .any(|label| label.name == name)
         };
-        dropped.retain(|name| name.parse::<Strategy>().is_err() && !is_kept(name));
+        dropped.retain(|name| name.parse::<Label>().is_err() && !is_kept(name));
         if !dropped.is_empty() && !report.datasets.is_empty() {
             self.progress.notice(&format!(
                 "the rows of {} are no longer in the report, since only Python or Rust can run a \

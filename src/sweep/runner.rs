@@ -84,8 +84,8 @@ pub type OnTree<'a> = dyn Fn(&Arc<Tree>) + Sync + 'a;
 impl<'a> CustomStrategies<'a> {
     pub(super) fn add_to(&self, mut experiment: Experiment<'a>) -> Experiment<'a> {
         for (strategy, version) in &self.all {
-            experiment.versions.insert(Label::named(strategy.name()), version.clone());
             experiment = experiment.custom(*strategy);
+            experiment.versions.insert(Label::named(strategy.name()), version.clone());
         }
         experiment
     }
@@ -114,7 +114,7 @@ impl<'a> Runner<'a> {
         let can_search = |label: Label| check_kind(tree, label.strategy, label).is_ok();
         if entry.trees.len() > 1 && Lineup::of(&experiment).labels().into_iter().any(can_search) {
             if let Some(named) = &mut experiment.strategies {
-                named.retain(|&strategy| can_search(strategy.into()));
+                named.retain(|&label| can_search(label));
             }
             experiment.custom.retain(|&(label, _)| can_search(label));
         }

@@ -34,6 +34,7 @@ mod lengths;
 mod library;
 mod model;
 mod oracle;
+mod parameters;
 mod parts;
 mod pathwidth;
 mod pictures;

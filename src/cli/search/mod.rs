@@ -18,7 +18,7 @@ use crate::base::progress::Progress;
 use crate::base::words::counted;
 use crate::eval::TableFiles;
 use crate::picture::Picture;
-use crate::search::{Model, Purpose, Question, Setup, Simulated, Strategy, strategy_for};
+use crate::search::{Model, Purpose, Question, Setup, Simulated, TunedStrategy, strategy_for};
 use crate::session::{COMMAND_RUNNING, OracleCommand, Session};
 use crate::store::{Builder, Names};
 
@@ -36,10 +36,10 @@ pub struct Args {
     /// Where the target probably is [default: nowhere, so search by centroids]
     #[arg(long, value_name = "V", allow_negative_numbers = true)]
     prediction: Option<String>,
-    /// trace, centroid, spine, spine-topdown, spine-literal, robust, weighted or bayes [default:
-    /// weighted, or bayes if a setting or a skip needs it]
+    /// trace, centroid, spine, spine-topdown, spine-literal, robust, weighted or bayes, with any
+    /// parameters as in spine:growth=4 [default: weighted, or bayes if a setting or a skip needs it]
     #[arg(long, value_name = "S")]
-    strategy: Option<Strategy>,
+    strategy: Option<TunedStrategy>,
     /// A shell command to run for each query. It gets the vertex in $KSPINE_VERTEX, its parent in
     /// $KSPINE_PARENT and its neighbours on standard input. It prints the neighbour toward the
     /// target or the vertex itself, or yes or no, or skip
@@ -101,7 +101,8 @@ impl Args {
             );
         }
         let needs = [model.needs(), files.needs()];
-        let strategy = strategy_for(self.strategy, &needs.concat(), self.prediction.is_some());
+        let named = self.strategy.map(|tuned| tuned.0.strategy);
+        let strategy = strategy_for(named, &needs.concat(), self.prediction.is_some());
         strategy.and(model.check()).map_or_else(|error| wrong_usage(error), |()| model)
     }
 
@@ -123,7 +124,7 @@ impl Args {
             |given: &Option<String>| given.as_deref().map(|text| names.vertex(text)).transpose();
         let (prediction, target) = (resolve(&self.prediction)?, resolve(&self.target)?);
         let purpose = target.map_or(Purpose::Real, |_| Purpose::Simulated);
-        let (strategy, confirms) = (self.strategy, !self.no_confirm);
+        let (strategy, confirms) = (self.strategy.map(|tuned| tuned.0), !self.no_confirm);
         let setup = Setup { model, strategy, confirms, purpose, ..Setup::new(&tree) };
         let search = setup.search(prediction.map(|vertex| tree.id(vertex)))?;
         let dag = search.setup().dag;

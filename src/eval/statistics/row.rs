@@ -16,7 +16,7 @@ macro_rules! statistics {
             /// The distance from the prediction to the target.
             pub distance: u64,
             /// The strategy. For one of your own it is [`Strategy::Custom`], and
-            /// [`name`](Self::name) tells which.
+            /// [`name`](Self::name) tells which. The name also has any parameters.
             pub strategy: Strategy,
             pub(crate) label: Label,
             /// The exact number of ordered pairs at this distance in the tree. Without a tree they are
@@ -110,6 +110,7 @@ impl Row {
 
     /// The field `strategy` is public. If a caller has changed it, it overrides the stored label.
     pub(crate) fn label(&self) -> Label {
-        if self.strategy == Strategy::Custom { self.label } else { self.strategy.into() }
+        let is_unchanged = [Strategy::Custom, self.label.strategy].contains(&self.strategy);
+        if is_unchanged { self.label } else { self.strategy.into() }
     }
 }

@@ -1,7 +1,7 @@
 //! The look of each series. Each strategy has its own colour (from Okabe and Ito's palette, which
 //! the colour-blind can tell apart), dashes and marker, so a plot reads in greyscale too.
 
-use crate::search::Strategy;
+use crate::search::{Label, Strategy};
 
 #[derive(Clone, Copy)]
 pub enum Marker {
@@ -37,9 +37,12 @@ impl Style {
         Self { colour, dashes, marker, is_filled }
     }
 
-    /// The style of a strategy. `number` is used only for custom strategies, to tell them apart.
-    pub fn of(strategy: Strategy, number: usize) -> Self {
-        match strategy {
+    /// The style of one of `all` the strategies of a plot. Those with parameters and those of the user
+    /// are told apart by their order.
+    pub fn of(label: Label, all: impl IntoIterator<Item = Label>) -> Self {
+        let number =
+            all.into_iter().filter(|other| !other.is_bare()).position(|other| other == label);
+        match if label.is_bare() { label.strategy } else { Strategy::Custom } {
             Strategy::Trace => Self::new([90; 3], Some((4, 7)), Marker::Diamond, false),
             Strategy::Centroid => Self::new([213, 94, 0], Some((18, 9)), Marker::Square, false),
             Strategy::Spine => Self::new([0, 114, 178], None, Marker::Round, true),
@@ -52,7 +55,7 @@ impl Style {
             Strategy::Robust => Self::new([230, 159, 0], None, Marker::Square, true),
             Strategy::Weighted => Self::new([0, 158, 115], None, Marker::Triangle, true),
             Strategy::Bayes => Self::new([0; 3], None, Marker::Diamond, true),
-            Strategy::Custom => Self::numbered(number),
+            Strategy::Custom => Self::numbered(number.unwrap_or(0)),
         }
     }
 

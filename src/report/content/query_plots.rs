@@ -17,9 +17,7 @@ pub const KINDS: [&str; 4] = ["zoom", "full", "spread", "differences"];
 const SHARED: [&str; 3] = ["runs-zoom", "runs-full", "runs-differences"];
 
 fn style(dataset: &Dataset, label: Label) -> Style {
-    let mut custom =
-        dataset.settings.strategies.iter().filter(|other| other.strategy == Strategy::Custom);
-    Style::of(label.strategy, custom.position(|&other| other == label).unwrap_or(0))
+    Style::of(label, dataset.settings.strategies.iter().copied())
 }
 
 /// A mean that one run measured at one distance.
@@ -248,13 +246,13 @@ pub fn lower_bound(report: &Report) -> Result<Option<Figure>> {
     let Some(right) = hard.iter().map(|(_, bounds)| 1.1 * bounds.0).reduce(f64::max) else {
         return Ok(None);
     };
-    let measured =
-        Strategy::ALL.iter().filter(|&&strategy| strategy != Strategy::Trace).map(|&strategy| {
-            let points = hard.iter().filter_map(|(dataset, bounds)| {
-                Some(Point::exact(bounds.0, dataset.overall.get(&strategy.into())?.mean))
-            });
-            Series::new(strategy.name(), Style::of(strategy, 0), points.collect(), Spread::Dots)
+    let all = labels(&Vec::from_iter(hard.iter().map(|(dataset, _)| *dataset)));
+    let measured = all.iter().filter(|label| label.strategy != Strategy::Trace).map(|&label| {
+        let points = hard.iter().filter_map(|(dataset, bounds)| {
+            Some(Point::exact(bounds.0, dataset.overall.get(&label)?.mean))
         });
+        Series::new(label.name, Style::of(label, all.clone()), points.collect(), Spread::Dots)
+    });
     let bounds = hard.iter().map(|(_, (scale, bound))| Point::exact(*scale, *bound)).collect();
     let diagonal = vec![Point::exact(0.0, 0.0), Point::exact(right, right)];
     let others = [

@@ -122,7 +122,7 @@ fn paper(datasets: &[&Dataset]) -> TextTable {
         ];
         let mut row = cells.map(Option::unwrap_or_default).to_vec();
         row.extend(contenders.iter().flat_map(|&strategy| {
-            if strategy.strategy == Strategy::Spine {
+            if strategy == Strategy::Spine.into() {
                 wins_cells(Wins {
                     wins: published.wins,
                     crossing: published.crossing,

@@ -13,7 +13,7 @@ use crate::base::machine::Machine;
 use crate::base::words::{mebibytes, rounded, threads};
 use crate::report::chart::{Axis, Chart, Figure, Panel, Point, Series, Spread, Style};
 use crate::report::markup::table::TextTable;
-use crate::search::{Label, Strategy};
+use crate::search::Label;
 
 pub const THROUGHPUT_FILES: [&str; 3] = ["throughput.csv", "builds.csv", "machine.json"];
 
@@ -263,13 +263,12 @@ fn searches_figure(name: &str, rates: &[&Rate]) -> Result<Figure> {
         range: [rate.slowest_turn, rate.searches_per_second],
     };
     let panel = |count: usize| {
-        let mut custom_so_far = 0;
-        let series = rates.chunk_by(|a, b| a.strategy == b.strategy).map(|of_strategy| {
-            let Label { name, strategy } = of_strategy[0].strategy;
-            let style = Style::of(strategy, custom_so_far);
-            custom_so_far += usize::from(strategy == Strategy::Custom);
+        let by_strategy = || rates.chunk_by(|a, b| a.strategy == b.strategy);
+        let series = by_strategy().map(|of_strategy| {
+            let label = of_strategy[0].strategy;
+            let style = Style::of(label, by_strategy().map(|rates| rates[0].strategy));
             let points = of_strategy.iter().filter(|rate| rate.threads == count).map(point);
-            Series::new(name, style, points.collect(), Spread::Band)
+            Series::new(label.name, style, points.collect(), Spread::Band)
         });
         Panel { title: threads(count), series: series.collect() }
     };

@@ -17,7 +17,6 @@ use crate::report::content::summary_tables;
 use crate::report::content::throughput::{THROUGHPUT_FILES, Throughput};
 use crate::report::markup::escape::plain;
 use crate::report::{Dataset, Report, TextTable};
-use crate::search::Strategy;
 
 pub const DEFAULT_OUT: &str = "kspine-results";
 
@@ -191,9 +190,9 @@ impl Report {
 /// The tables, as the command prints them.
 impl std::fmt::Display for Report {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        // The head-to-head table is printed only if a custom strategy was run. The files always
-        // have it.
-        let has_custom = self.rows().any(|(_, row)| row.strategy == Strategy::Custom);
+        // The head-to-head table is printed only if a strategy is a user's or has parameters. The
+        // files always have it.
+        let has_custom = self.rows().any(|(_, row)| !row.label().is_bare());
         self.tables(has_custom).iter().enumerate().try_for_each(|(index, table)| match index {
             0 => f.write_str(&table.text()),
             _ => write!(f, "\n{}\n{}", table.title, table.text()),

@@ -3,10 +3,11 @@
 
 use super::interface::{Policy, State};
 use crate::search::belief::Posterior;
-use crate::search::prior::{Profile, Weights, blur};
+use crate::search::prior::{Profile, Weights};
 use crate::search::query::{Answer, Reply};
 use crate::search::settings::model::Model;
 use crate::search::settings::strategy::Strategy;
+use crate::search::strategies::label::Label;
 use crate::search::strategies::oracle::{DirectionOracle, StoppedAt};
 use crate::search::strategies::{Plain, weighted};
 use crate::store::Tables;
@@ -14,7 +15,7 @@ use crate::tree::Vertex;
 
 pub struct Replay<'t> {
     tables: Tables<'t>,
-    strategy: Strategy,
+    label: Label,
     start: Vertex,
     profile: Profile,
     /// The starting weights, if `weighted` starts from several guesses and not one prediction.
@@ -22,35 +23,51 @@ pub struct Replay<'t> {
 }
 
 impl<'t> Replay<'t> {
-    pub fn new(tables: Tables<'t>, model: &Model, strategy: Strategy, start: Vertex) -> Self {
+    pub fn new(tables: Tables<'t>, model: &Model, label: Label, start: Vertex) -> Self {
         let profile = model.profile().clone();
-        let prior = model.prior.as_ref().map(|prior| blur(&tables.shape, &profile, &prior.shares));
-        Self { tables, strategy, start, profile, prior }
+        let prior = model.prior.as_ref().map(|prior| {
+            weighted::first_weights(&tables.shape, &profile, &prior.shares, label.parameters)
+        });
+        Self { tables, label, start, profile, prior }
     }
 }
 
 impl Policy for Replay<'_> {
     fn next_query(&self, state: &State<'_>, _: &Posterior) -> Option<Vertex> {
-        let oracle = &mut Recorded(&state.replies);
-        let Err(stop) = match (&self.prior, self.strategy, state.replies.last()) {
-            // `trace` just asks the last answer, so a long walk need not be replayed for each
-            // query.
-            (_, Strategy::Trace, Some(&(_, Answer::Toward(next)))) => return Some(next),
-            (Some(prior), ..) => weighted::halve(&self.tables.shape, prior, oracle),
-            _ => Plain::new(self.tables, &self.profile).run(self.strategy, self.start, oracle),
+        // `trace` just asks the last answer, so a long walk need not be replayed for each query.
+        if let (Strategy::Trace, Some(&(_, Answer::Toward(next)))) =
+            (self.label.strategy, state.replies.last())
+        {
+            return Some(next);
+        }
+        let oracle =
+            &mut Recorded { replies: &state.replies, used: vec![false; state.replies.len()] };
+        let Err(stop) = match &self.prior {
+            Some(prior) => weighted::halve(&self.tables.shape, prior, oracle),
+            None => {
+                Plain::new(self.tables, &self.profile).run_tuned(self.label, self.start, oracle)
+            }
         };
         Some(stop.at)
     }
 }
 
 /// An oracle that repeats the recorded answers. It stops the strategy at the first vertex that has
-/// no answer yet, or is the target.
-struct Recorded<'a>(&'a [Reply]);
+/// no answer yet, or is the target. Each answer is given once, so a vertex that the strategy asks
+/// twice is a query twice.
+struct Recorded<'a> {
+    replies: &'a [Reply],
+    used: Vec<bool>,
+}
 
 impl DirectionOracle for Recorded<'_> {
     fn ask(&mut self, vertex: Vertex) -> Result<Vertex, StoppedAt> {
-        match self.0.iter().find(|reply| reply.0 == vertex) {
-            Some(&(_, Answer::Toward(next))) if next != vertex => Ok(next),
+        let mut all = self.replies.iter().zip(&mut self.used);
+        match all.find(|(reply, is_used)| reply.0 == vertex && !**is_used) {
+            Some((&(_, Answer::Toward(next)), is_used)) if next != vertex => {
+                *is_used = true;
+                Ok(next)
+            }
             _ => Err(StoppedAt { at: vertex }),
         }
     }

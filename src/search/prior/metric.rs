@@ -1,7 +1,7 @@
 //! The one use that a prior makes of distances: spreading weight around guesses. A tree implements
 //! it here, and a graph with cycles in `space/graph.rs`.
 
-use super::{Density, Profile, blur};
+use super::{Density, Profile, WeightChange, blur};
 use crate::tree::{Shape, Vertex};
 
 pub trait Metric {
@@ -19,9 +19,9 @@ impl Metric for Shape<'_> {
 
     fn blurred(&self, profile: &Profile, guesses: &[(Vertex, f64)]) -> Density {
         let total: f64 = guesses.iter().map(|guess| guess.1).sum();
-        let shares: Vec<_> =
-            guesses.iter().map(|&(guess, weight)| (guess, weight / total)).collect();
-        let weights = blur(self, profile, &shares);
+        let shares = guesses.iter().map(|&(guess, weight)| (guess, weight / total));
+        // Every vertex starts with a weight of 1, so that none has 0 after the shares are rounded down.
+        let weights = blur(self, profile, shares, vec![WeightChange::new(Vertex::ROOT, 1)]);
         Density::new(self.len(), weights.ranges().map(|(range, each)| (range.start, each as f64)))
             .with_total(1.0)
     }

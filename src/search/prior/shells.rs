@@ -258,12 +258,15 @@ impl Shells {
 }
 
 /// The sum of the weights that the profile spreads around each guess. The shares of the guesses
-/// must sum to 1.
-pub fn blur(shape: &Shape<'_>, profile: &Profile, guesses: &[(Vertex, f64)]) -> Weights {
-    // Every vertex starts with a weight of 1, so that none has 0 after the shares are rounded down.
-    let mut steps = vec![WeightChange::new(Vertex::ROOT, 1)];
+/// must sum to at most 1. The weights are added to those of `steps`.
+pub fn blur(
+    shape: &Shape<'_>,
+    profile: &Profile,
+    guesses: impl Iterator<Item = (Vertex, f64)>,
+    mut steps: Vec<WeightChange>,
+) -> Weights {
     let (mut shells, mut merged) = (Shells::default(), 0);
-    for &(guess, share) in guesses {
+    for (guess, share) in guesses {
         shells.spread(shape, profile, guess, None, share * WHOLE, &mut steps);
         // Merging leaves at most one change for each vertex, which bounds the memory however many
         // guesses there are.
@@ -272,8 +275,5 @@ pub fn blur(shape: &Shape<'_>, profile: &Profile, guesses: &[(Vertex, f64)]) -> 
             merged = steps.len();
         }
     }
-    let mut weights = Weights::default();
-    WeightChange::merge(&mut steps);
-    weights.set(&steps);
-    weights
+    Weights::of_changes(steps)
 }

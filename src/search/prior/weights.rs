@@ -125,6 +125,14 @@ fn weight_to_end(shape: &Shape<'_>, pieces: &[Piece], vertex: Vertex) -> (usize,
 }
 
 impl Weights {
+    /// As [`set`](Self::set), from changes in any order.
+    pub fn of_changes(mut steps: Vec<WeightChange>) -> Self {
+        let mut weights = Self::default();
+        WeightChange::merge(&mut steps);
+        weights.set(&steps);
+        weights
+    }
+
     /// Sets the weights to the running sum of `steps`. These must be in vertex order, starting at
     /// the root and ending just past the last vertex.
     pub fn set(&mut self, steps: &[WeightChange]) {

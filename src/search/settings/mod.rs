@@ -4,4 +4,5 @@ pub mod chance;
 pub mod costs;
 pub mod model;
 pub mod needs;
+pub mod parameters;
 pub mod strategy;

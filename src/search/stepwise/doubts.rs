@@ -20,7 +20,7 @@ impl<'t> Search<'t> {
     pub fn outcome(&self) -> Result<Option<&'t str>> {
         if let Decision::Failed(reason) = &self.decision {
             return Err(Error::Strategy {
-                strategy: self.setup().name_of(self.strategy()).into(),
+                strategy: self.setup().name_of(self.tuned_strategy().0).into(),
                 prediction: self.tree().id(self.prediction.unwrap_or_default()).into(),
                 target: String::new(),
                 reason: reason.clone(),

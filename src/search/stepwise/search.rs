@@ -11,12 +11,14 @@ use super::stopping::{Decision, StoppingRule};
 use crate::base::error::{Error, Result};
 use crate::search::belief::{Belief, Evidence, Noise, Posterior};
 use crate::search::policy::{AnyPolicy, Greedy, Halving, Replay, State};
-use crate::search::prior::{Density, Metric};
+use crate::search::prior::Density;
 use crate::search::query::{Answer, Question, Reply};
 use crate::search::settings::model::Model;
 use crate::search::settings::needs::Need;
 use crate::search::settings::strategy::Strategy;
 use crate::search::space::{AnySpace, DagSpace, GraphSpace, Prices, TreeSpace};
+use crate::search::strategies::label::{Label, TunedStrategy};
+use crate::search::strategies::weighted::first_density;
 use crate::store::Tree;
 use crate::tree::Vertex;
 
@@ -44,9 +46,9 @@ pub struct Search<'t> {
     setup: Setup<'t>,
     pub(crate) prediction: Option<Vertex>,
     /// The strategy that the search started with.
-    first_strategy: Strategy,
+    first_strategy: Label,
     /// The strategy that it has now, which differs if it has handed over to `bayes`.
-    strategy: Strategy,
+    strategy: Label,
     rule: StoppingRule,
     policy: Arc<AnyPolicy<'t>>,
     pub(crate) state: State<'t>,
@@ -59,8 +61,8 @@ pub struct Search<'t> {
 impl<'t> Search<'t> {
     /// Starts a search without checking the settings. The strategy must meet the setup's needs,
     /// except those that are only advice (see `Need::is_advice`).
-    pub(crate) fn start(setup: Setup<'t>, strategy: Strategy, prediction: Option<Vertex>) -> Self {
-        Self::start_in(GraphSpace::of(setup.tree).map(Arc::new), setup, strategy, prediction)
+    pub(crate) fn start(setup: Setup<'t>, label: Label, prediction: Option<Vertex>) -> Self {
+        Self::start_in(GraphSpace::of(setup.tree).map(Arc::new), setup, label, prediction)
     }
 
     /// As `start`, but on a graph with cycles it uses the given space, so that searches can take
@@ -68,7 +70,7 @@ impl<'t> Search<'t> {
     pub(crate) fn start_in(
         graph: Option<Arc<GraphSpace<'t>>>,
         setup: Setup<'t>,
-        strategy: Strategy,
+        label @ Label { strategy, parameters, .. }: Label,
         prediction: Option<Vertex>,
     ) -> Self {
         let (model, tables) = (&setup.model, setup.tree.tables());
@@ -114,18 +116,19 @@ impl<'t> Search<'t> {
             let guesses = guesses.or(one.as_ref().map(|one| &one[..]));
             let guesses = guesses.filter(|_| strategy == Strategy::Weighted);
             AnyPolicy::Halving(Halving {
-                prior: guesses.map(|guesses| graph.blurred(model.profile(), guesses)),
+                prior: guesses
+                    .map(|guesses| first_density(&*graph, model.profile(), guesses, parameters)),
             })
         } else {
             AnyPolicy::Replay(
-                Replay::new(tables, model, strategy, prediction.unwrap_or_default()).into(),
+                Replay::new(tables, model, label, prediction.unwrap_or_default()).into(),
             )
         };
         let mut search = Self {
             setup,
             prediction,
-            first_strategy: strategy,
-            strategy,
+            first_strategy: label,
+            strategy: label,
             rule,
             policy: policy.into(),
             state,
@@ -237,7 +240,12 @@ impl<'t> Search<'t> {
 
     /// The strategy that chooses the next query.
     pub fn strategy(&self) -> Strategy {
-        self.strategy
+        self.strategy.strategy
+    }
+
+    /// The same with its parameters.
+    pub fn tuned_strategy(&self) -> TunedStrategy {
+        TunedStrategy(self.strategy)
     }
 
     pub(crate) fn tree(&self) -> &'t Tree {
@@ -286,9 +294,9 @@ impl<'t> Search<'t> {
                 }
                 let is_skip = reply.1 == Answer::Skip;
                 if self.setup.strategy.is_none() && (is_skip || self.pending() != Some(reply.0)) {
-                    self.start_again(Strategy::Bayes)?;
+                    self.start_again(Strategy::Bayes.into())?;
                 } else if is_skip {
-                    return Err(Need::Skips.refusal(self.setup.name_of(self.strategy())));
+                    return Err(Need::Skips.refusal(self.setup.name_of(self.strategy)));
                 }
             }
             if self.state.take(reply) { Ok(()) } else { Err(self.contradiction(reply)) }
@@ -311,11 +319,11 @@ impl<'t> Search<'t> {
     /// Replaces the setup's factors on the prior.
     pub(super) fn reweigh(&mut self, factors: Density) -> Result<()> {
         self.setup.factors = Some(factors.into());
-        self.start_again(self.strategy())
+        self.start_again(self.strategy)
     }
 
     /// Replaces this search by a new one with `strategy`, and gives it the same answers.
-    fn start_again(&mut self, strategy: Strategy) -> Result<()> {
+    fn start_again(&mut self, strategy: Label) -> Result<()> {
         let (first_strategy, is_watching) = (self.first_strategy, self.is_watching);
         let graph = if let AnySpace::Graph(graph) = &self.state.space { Some(graph) } else { None };
         let fresh = Self::start_in(graph.cloned(), self.setup.clone(), strategy, self.prediction);

@@ -11,6 +11,7 @@ use crate::search::settings::costs::CostList;
 use crate::search::settings::model::Model;
 use crate::search::settings::strategy::Strategy;
 use crate::search::strategies::custom::{CustomRef, CustomStrategy};
+use crate::search::strategies::label::{Label, TunedStrategy};
 use crate::store::Tree;
 use crate::tree::{Dag, Vertex};
 
@@ -39,7 +40,7 @@ use crate::tree::{Dag, Vertex};
 pub struct Setup<'t> {
     pub(crate) tree: &'t Tree,
     pub(crate) model: Model,
-    pub(crate) strategy: Option<Strategy>,
+    pub(crate) strategy: Option<Label>,
     /// The user's strategy, which [`Strategy::Custom`] stands for.
     pub(crate) custom: Option<CustomRef<'t>>,
     pub(crate) confirms: bool,
@@ -84,7 +85,12 @@ impl<'t> Setup<'t> {
     /// otherwise [`Strategy::Weighted`] if there is a guess, or [`Strategy::Centroid`] if there is
     /// none. Those two hand over to `Bayes` at the first skip, unless they were named here.
     pub fn strategy(self, strategy: Strategy) -> Self {
-        Self { strategy: Some(strategy), ..self }
+        self.tuned_strategy(strategy.into())
+    }
+
+    /// As [`strategy`](Self::strategy), with parameters.
+    pub fn tuned_strategy(self, strategy: TunedStrategy) -> Self {
+        Self { strategy: Some(strategy.0), ..self }
     }
 
     /// Lets a strategy of your own choose the queries. For each query, the strategy is run from the
@@ -94,10 +100,8 @@ impl<'t> Setup<'t> {
         Self { custom: Some(CustomRef(strategy)), ..self.strategy(Strategy::Custom) }
     }
 
-    pub(crate) fn name_of(&self, strategy: Strategy) -> &'t str {
-        self.custom
-            .filter(|_| strategy == Strategy::Custom)
-            .map_or(strategy.name(), |custom| custom.0.name())
+    pub(crate) fn name_of(&self, Label { strategy, name, .. }: Label) -> &'t str {
+        self.custom.filter(|_| strategy == Strategy::Custom).map_or(name, |custom| custom.0.name())
     }
 
     /// Whether a search still asks its last candidate to confirm it, as it does by default. A
@@ -237,6 +241,9 @@ impl<'t> Setup<'t> {
 
 impl std::fmt::Debug for Setup<'_> {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.debug_map().entry(&"strategy", &self.strategy).entries(self.model.describe()).finish()
+        f.debug_map()
+            .entry(&"strategy", &self.strategy.map(|label| label.name))
+            .entries(self.model.describe())
+            .finish()
     }
 }

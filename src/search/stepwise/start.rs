@@ -16,16 +16,18 @@ impl<'t> Setup<'t> {
     /// If the prediction is not a vertex of the tree, the strategy cannot honour a setting, or
     /// yes/no questions have no root, or the graph does not say what lies below it.
     pub fn search(&self, prediction: Option<&str>) -> Result<Search<'t>> {
-        if self.strategy == Some(Strategy::Custom) && self.custom.is_none() {
+        let named = self.strategy.map(|label| label.strategy);
+        if named == Some(Strategy::Custom) && self.custom.is_none() {
             return Err(no_custom());
         }
-        let strategy = strategy_for(self.strategy, &self.model.needs(), prediction.is_some())?;
-        check_kind(self.tree, strategy, self.name_of(strategy))?;
+        let strategy = strategy_for(named, &self.model.needs(), prediction.is_some())?;
+        let label = self.strategy.unwrap_or(strategy.into());
+        check_kind(self.tree, strategy, self.name_of(label))?;
         self.model.check_tree(self.tree)?;
         let is_under = self.model.question == Question::Under;
         let dag = self.tree.dag_for(is_under, self.purpose == Purpose::Real)?;
         let prediction = prediction.map(|id| self.tree.vertex(id)).transpose()?;
-        Ok(Search::start(Self { dag, ..self.clone() }, strategy, prediction))
+        Ok(Search::start(Self { dag, ..self.clone() }, label, prediction))
     }
 }
 
@@ -70,6 +72,6 @@ impl<'t> Search<'t> {
 
     /// A search by centroids.
     pub fn without_prediction(tree: &'t Tree) -> Self {
-        Self::start(Setup::new(tree), Strategy::Centroid, None)
+        Self::start(Setup::new(tree), Strategy::Centroid.into(), None)
     }
 }

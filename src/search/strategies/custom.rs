@@ -40,6 +40,12 @@ pub trait CustomStrategy: Sync {
     /// Its name in the results. It must differ from every other strategy's.
     fn name(&self) -> &str;
 
+    /// A text that changes whenever the strategy's queries may, such as its source. A report records
+    /// the hash of this text.
+    fn version(&self) -> Option<&str> {
+        None
+    }
+
     /// Asks queries until the oracle returns [`Stop`], which it does when the target is asked. To
     /// return before that is an error, and so is a panic.
     ///

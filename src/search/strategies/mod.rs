@@ -10,11 +10,14 @@ mod spine;
 mod trace;
 pub mod weighted;
 
-use super::prior::Profile;
+use super::prior::{Profile, Weights};
+use super::settings::parameters::Parameters;
 use super::settings::strategy::Strategy;
 use crate::store::Tables;
 use crate::tree::Vertex;
+use label::Label;
 use oracle::{DirectionOracle, Outcome};
+use spine::Growth;
 
 /// Runs any strategy of this module on one tree. It keeps its buffers from one search to the next,
 /// so that a search allocates nothing.
@@ -23,13 +26,35 @@ pub struct Plain<'a> {
     profile: &'a Profile,
     candidates: robust::Candidates,
     weighted: weighted::LastSearch,
+    /// The weights of the last search by `weighted` with parameters, and what they were made from.
+    tuned_weights: Option<((Parameters, Vertex), Weights)>,
 }
 
 impl<'a> Plain<'a> {
     pub fn new(tables: Tables<'a>, profile: &'a Profile) -> Self {
-        Self { tables, profile, candidates: Default::default(), weighted: Default::default() }
+        let (candidates, weighted, tuned_weights) = Default::default();
+        Self { tables, profile, candidates, weighted, tuned_weights }
     }
 
+    /// Runs a strategy with any parameters.
+    pub fn run_tuned(
+        &mut self,
+        Label { strategy, parameters, .. }: Label,
+        start: Vertex,
+        oracle: &mut impl DirectionOracle,
+    ) -> Outcome {
+        let shape = &self.tables.shape;
+        if strategy != Strategy::Weighted || parameters == Parameters::DEFAULT {
+            let growth = move |offset| parameters.grown(offset);
+            return self.run_with(strategy, start, growth, parameters.remember, oracle);
+        }
+        let kept = self.tuned_weights.take().filter(|(key, _)| *key == (parameters, start));
+        let fresh = || weighted::first_weights(shape, self.profile, &[(start, 1.0)], parameters);
+        let kept = kept.unwrap_or_else(|| ((parameters, start), fresh()));
+        weighted::halve(shape, &self.tuned_weights.insert(kept).1, oracle)
+    }
+
+    /// Runs a strategy with its default parameters, which the compiler then knows.
     #[inline(always)]
     pub fn run(
         &mut self,
@@ -37,14 +62,26 @@ impl<'a> Plain<'a> {
         start: Vertex,
         oracle: &mut impl DirectionOracle,
     ) -> Outcome {
-        let Self { tables, profile, candidates, weighted } = self;
+        self.run_with(strategy, start, spine::doubled, true, oracle)
+    }
+
+    #[inline(always)]
+    fn run_with(
+        &mut self,
+        strategy: Strategy,
+        start: Vertex,
+        growth: impl Growth,
+        remembers: bool,
+        oracle: &mut impl DirectionOracle,
+    ) -> Outcome {
+        let Self { tables, profile, candidates, weighted, .. } = self;
         match strategy {
             Strategy::Trace => trace::search(start, oracle),
             Strategy::Centroid => centroid::search(tables.centroids, oracle),
-            Strategy::Spine => spine::search(&tables.spines, start, oracle),
-            Strategy::SpineTopdown => spine::topdown(&tables.spines, start, oracle),
-            Strategy::SpineLiteral => spine::literal(&tables.spines, start, oracle),
-            Strategy::Robust => robust::search(tables, candidates, start, oracle),
+            Strategy::Spine => spine::search(&tables.spines, start, growth, remembers, oracle),
+            Strategy::SpineTopdown => spine::topdown(&tables.spines, start, growth, oracle),
+            Strategy::SpineLiteral => spine::literal(&tables.spines, start, growth, oracle),
+            Strategy::Robust => robust::search(tables, candidates, start, growth, oracle),
             Strategy::Weighted => weighted::search(&tables.shape, profile, weighted, start, oracle),
             Strategy::Bayes | Strategy::Custom => unreachable!("{strategy} has a way of its own"),
         }

@@ -56,9 +56,10 @@ impl<P: Fn(Vertex) -> f64> DirectionOracle for Priced<'_, P> {
     }
 }
 
-/// Wraps an oracle whose `answer` at one `vertex` is known, so that asking there again is free.
+/// Wraps an oracle whose `answer` at one `vertex` is known, so that asking there again is free. With
+/// no vertex, it passes every query on.
 pub struct Remembering<'a, O> {
-    pub vertex: Vertex,
+    pub vertex: Option<Vertex>,
     pub answer: Vertex,
     pub oracle: &'a mut O,
 }
@@ -66,6 +67,6 @@ pub struct Remembering<'a, O> {
 impl<O: DirectionOracle> DirectionOracle for Remembering<'_, O> {
     #[inline(always)]
     fn ask(&mut self, vertex: Vertex) -> Result<Vertex, StoppedAt> {
-        if vertex == self.vertex { Ok(self.answer) } else { self.oracle.ask(vertex) }
+        if Some(vertex) == self.vertex { Ok(self.answer) } else { self.oracle.ask(vertex) }
     }
 }

@@ -5,7 +5,7 @@
 //! answer.
 
 use super::oracle::{DirectionOracle, Outcome, StoppedAt};
-use super::spine;
+use super::spine::{self, Growth};
 use crate::store::Tables;
 use crate::tree::{Shape, Vertex};
 
@@ -40,12 +40,14 @@ pub fn search(
     tables: &Tables<'_>,
     candidates: &mut Candidates,
     prediction: Vertex,
+    growth: impl Growth,
     oracle: &mut impl DirectionOracle,
 ) -> Outcome {
     candidates.top = Vertex::ROOT;
     candidates.holes.clear();
     let centroid = tables.centroids.first();
-    spine::search(&tables.spines, prediction, &mut Turns { tables, candidates, centroid, oracle })
+    let turns = &mut Turns { tables, candidates, centroid, oracle };
+    spine::search(&tables.spines, prediction, growth, true, turns)
 }
 
 /// The oracle that `spine` is given. After each query of `spine` that reaches the real oracle, it

@@ -32,6 +32,17 @@ enum Restart {
     KeepIfInside,
 }
 
+/// Gives the offset from the anchor that an exponential search tries after the one that it is given.
+pub trait Growth: Fn(u32) -> u32 + Copy {}
+
+impl<F: Fn(u32) -> u32 + Copy> Growth for F {}
+
+/// The paper's growth.
+#[inline(always)]
+pub fn doubled(offset: u32) -> u32 {
+    2 * offset
+}
+
 /// Algorithm 1, starting in `component`, which must contain the prediction and the target.
 #[inline(always)]
 fn algorithm_1(
@@ -39,13 +50,14 @@ fn algorithm_1(
     mut component: SpineId,
     prediction: Vertex,
     restart: Restart,
+    growth: impl Growth,
     oracle: &mut impl DirectionOracle,
 ) -> Outcome {
     let mut start = Start::default();
     start.move_to(spines, component, prediction);
     loop {
         let anchor = start.anchor(spines);
-        let entry = exponential_search(spines, spines.get(component), anchor, oracle)?;
+        let entry = exponential_search(spines, spines.get(component), anchor, growth, oracle)?;
         if restart == Restart::AtEntry || !start.is_behind(spines, entry) {
             start.move_to(spines, component, entry);
         }
@@ -54,11 +66,14 @@ fn algorithm_1(
 }
 
 /// The strategy `spine`, as in the paper's experiment. It asks the prediction first, and starts
-/// Algorithm 1 in the lowest component that contains the side which the answer points to.
+/// Algorithm 1 in the lowest component that contains the side which the answer points to. Unless it
+/// `remembers` that answer, Algorithm 1 may ask the prediction again.
 #[inline(always)]
 pub fn search(
     spines: &Spines<'_>,
     prediction: Vertex,
+    growth: impl Growth,
+    remembers: bool,
     oracle: &mut impl DirectionOracle,
 ) -> Outcome {
     let answer = oracle.ask(prediction)?;
@@ -67,26 +82,28 @@ pub fn search(
     // higher in the decomposition, and higher spines have lower ids.
     let is_outside = spines.seat(prediction).spine < component;
     let start = if is_outside { answer } else { prediction };
-    let oracle = &mut Remembering { vertex: prediction, answer, oracle };
-    algorithm_1(spines, component, start, Restart::KeepIfInside, oracle)
+    let oracle = &mut Remembering { vertex: remembers.then_some(prediction), answer, oracle };
+    algorithm_1(spines, component, start, Restart::KeepIfInside, growth, oracle)
 }
 
 /// The strategy `spine-topdown`: Algorithm 1 on the whole tree, corrected to keep the prediction.
 pub fn topdown(
     spines: &Spines<'_>,
     prediction: Vertex,
+    growth: impl Growth,
     oracle: &mut impl DirectionOracle,
 ) -> Outcome {
-    algorithm_1(spines, SpineId::TOP, prediction, Restart::KeepIfInside, oracle)
+    algorithm_1(spines, SpineId::TOP, prediction, Restart::KeepIfInside, growth, oracle)
 }
 
 /// The strategy `spine-literal`: Algorithm 1 exactly as the paper prints it.
 pub fn literal(
     spines: &Spines<'_>,
     prediction: Vertex,
+    growth: impl Growth,
     oracle: &mut impl DirectionOracle,
 ) -> Outcome {
-    algorithm_1(spines, SpineId::TOP, prediction, Restart::AtEntry, oracle)
+    algorithm_1(spines, SpineId::TOP, prediction, Restart::AtEntry, growth, oracle)
 }
 
 /// Asks at the anchor, then 1, 2, 4, ... vertices along the spine until an answer points back, and
@@ -96,12 +113,17 @@ fn exponential_search(
     spines: &Spines<'_>,
     spine: &Spine,
     anchor: Slot,
+    growth: impl Growth,
     oracle: &mut impl DirectionOracle,
 ) -> Result<Vertex, StoppedAt> {
     let [before, vertex, after] = spines.around(anchor);
     match oracle.ask(vertex)? {
-        answer if answer == after => gallop::<1>(spines, anchor, spine.last - anchor, oracle),
-        answer if answer == before => gallop::<-1>(spines, anchor, anchor - spine.first, oracle),
+        answer if answer == after => {
+            gallop::<1>(spines, anchor, spine.last - anchor, growth, oracle)
+        }
+        answer if answer == before => {
+            gallop::<-1>(spines, anchor, anchor - spine.first, growth, oracle)
+        }
         answer => Ok(answer),
     }
 }
@@ -113,6 +135,7 @@ fn gallop<const STEP: i32>(
     spines: &Spines<'_>,
     anchor: Slot,
     room: u32,
+    growth: impl Growth,
     oracle: &mut impl DirectionOracle,
 ) -> Result<Vertex, StoppedAt> {
     let around = |offset: u32| {
@@ -124,7 +147,7 @@ fn gallop<const STEP: i32>(
     loop {
         let [back, vertex, onward] = around(past);
         match oracle.ask(vertex)? {
-            answer if answer == onward => (short, past) = (past, room.min(2 * past)),
+            answer if answer == onward => (short, past) = (past, room.min(growth(past))),
             answer if answer == back => break,
             answer => return Ok(answer),
         }

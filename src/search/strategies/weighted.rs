@@ -7,7 +7,8 @@
 //! the shells' borders, so a search costs time for the borders alone, not for the vertices within.
 
 use super::oracle::{DirectionOracle, Outcome};
-use crate::search::prior::{Profile, Shells, WHOLE, WeightChange, Weights};
+use crate::search::prior::{Density, Metric, Profile, Shells, WHOLE, WeightChange, Weights, blur};
+use crate::search::settings::parameters::Parameters;
 use crate::tree::{Shape, Vertex};
 
 /// The weights and queries of the last search. The next search reuses them for as long as its
@@ -63,6 +64,45 @@ pub fn search(
         }
         turn += 1;
     }
+}
+
+/// The weights before any query, from guesses whose shares sum to 1. Every vertex gets at least 1, so
+/// once the guesses' weight is ruled out, halving the weight is halving the vertices.
+pub fn first_weights(
+    shape: &Shape<'_>,
+    profile: &Profile,
+    guesses: &[(Vertex, f64)],
+    parameters: Parameters,
+) -> Weights {
+    let (trust, end) = (parameters.trust(), Vertex(shape.len()));
+    let even = 1 + ((1.0 - trust) * WHOLE / f64::from(shape.len())) as u64;
+    let mut steps = vec![WeightChange::new(Vertex::ROOT, even), WeightChange::new(end, 0)];
+    let trusted = guesses.iter().map(|&(guess, share)| (guess, trust * share));
+    if parameters.blur {
+        return blur(shape, profile, trusted, steps);
+    }
+    for (guess, share) in trusted {
+        let weight = (share * WHOLE) as u64;
+        steps.push(WeightChange::new(guess, weight));
+        steps.push(WeightChange::new(guess.down(1), weight.wrapping_neg()));
+    }
+    Weights::of_changes(steps)
+}
+
+/// The same as real numbers, for a graph with cycles.
+pub fn first_density(
+    metric: &dyn Metric,
+    profile: &Profile,
+    guesses: &[(Vertex, f64)],
+    parameters: Parameters,
+) -> Density {
+    let (trust, vertices) = (parameters.trust(), metric.vertex_count());
+    let (guessed, least) = match parameters.blur {
+        true => (metric.blurred(profile, guesses), 0.0),
+        false => (Density::of_points(vertices, guesses, 0.0), f64::from(vertices) / WHOLE),
+    };
+    let even = Density::even(vertices, (1.0 - trust).max(least));
+    guessed.combine(&even, |guessed, even| trust * guessed + even)
 }
 
 /// Asks weighted centroids under any `prior`, such as one from several guesses.

@@ -16,7 +16,7 @@ use crate::disk::folder_of;
 use crate::eval::{Experiment, Lineup};
 use crate::input::read_small_text;
 use crate::report::prepare;
-use crate::search::Strategy;
+use crate::search::TunedStrategy;
 use crate::store::DEFAULT_MEMORY;
 
 pub struct Config {
@@ -30,7 +30,7 @@ pub struct Config {
 
 struct Reader<'a> {
     folder: &'a Path,
-    strategies: Option<&'a [Strategy]>,
+    strategies: Option<&'a [TunedStrategy]>,
     problems: Vec<Problem>,
     doubts: Vec<Problem>,
 }
@@ -39,7 +39,11 @@ impl Config {
     /// The datasets that `only` names are to be run, or all of them if it names none. A mistake in a
     /// dataset that is not to be run is no error, and that dataset is left out. `strategies` replace
     /// the config's.
-    pub fn read(path: &Path, only: &[String], strategies: Option<&[Strategy]>) -> Result<Self> {
+    pub fn read(
+        path: &Path,
+        only: &[String],
+        strategies: Option<&[TunedStrategy]>,
+    ) -> Result<Self> {
         let (text, file) = (read_small_text(path)?, path.display().to_string());
         let line =
             |at: usize| 1 + text.bytes().take(at).filter(|&byte| byte == b'\n').count() as u64;
@@ -141,7 +145,7 @@ impl Reader<'_> {
             let before = self.problems.len();
             self.apply(&values, &DATASET_KEYS, &mut entry);
             if let Some(strategies) = self.strategies {
-                entry.experiment = entry.experiment.strategies(strategies.iter().copied());
+                entry.experiment = entry.experiment.tuned_strategies(strategies.iter().copied());
             }
             let refusal = Lineup::of(&entry.experiment).check(&entry.experiment.model).err();
             let mistake = match (given("path"), given("generate")) {
@@ -212,7 +216,7 @@ impl Reader<'_> {
         let mut strategies = Vec::new();
         let mut add = |item: Value<'_>| {
             for name in item.text()?.split(',') {
-                match name.parse::<Strategy>() {
+                match name.parse::<TunedStrategy>() {
                     Ok(strategy) => strategies.push(strategy),
                     Err(error) => self.problems.push(item.problem(error)),
                 }
@@ -221,6 +225,6 @@ impl Reader<'_> {
         };
         let listed = value.list(&mut add);
         self.problems.extend(listed.err());
-        entry.experiment = entry.experiment.clone().strategies(strategies);
+        entry.experiment = entry.experiment.clone().tuned_strategies(strategies);
     }
 }

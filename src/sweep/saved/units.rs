@@ -46,13 +46,13 @@ fn slots(run: &Run<'_>) -> Vec<(Label, String)> {
     run.lineup.labels().into_iter().map(|label| (label, slot(run, label))).collect()
 }
 
-fn slot(run: &Run<'_>, label @ Label { strategy, name }: Label) -> String {
+fn slot(run: &Run<'_>, label @ Label { strategy, name, .. }: Label) -> String {
     let model = &run.experiment.model;
     let name = match strategy {
-        Strategy::Weighted => format!("{strategy} {:016x}", model.profile().fingerprint()),
+        Strategy::Weighted => format!("{name} {:016x}", model.profile().fingerprint()),
         Strategy::Bayes => format!("{strategy} {}", key(&json!(model.describe()))),
         Strategy::Custom => format!("{name} {}", key(&json!(run.experiment.versions.get(&label)))),
-        _ => strategy.to_string(),
+        _ => name.to_owned(),
     };
     if !run.lineup.has_real_oracle() {
         return name;

@@ -112,7 +112,7 @@ impl<'a> Arguments<'a> {
 
 /// The flags for a run's built-in strategies, its oracle and its tables.
 fn searching(run: &Run<'_>) -> Vec<OsString> {
-    let names = Vec::from_iter(run.lineup.built_in.iter().map(|strategy| strategy.name()));
+    let names = Vec::from_iter(run.lineup.built_in.iter().map(|label| label.name));
     let mut words = vec![flag("name", "timed"), flag("strategies", names.join(","))];
     words.extend(run.experiment.model.describe_oracle().into_iter().map(setting));
     // The command refuses a table that none of its strategies uses.

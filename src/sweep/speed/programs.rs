@@ -14,7 +14,6 @@ use crate::base::words::threads;
 use crate::disk::{Cache, Staging};
 use crate::eval::Stopwatch;
 use crate::report::{Comparison, Contest, RivalDescription};
-use crate::search::Label;
 use crate::session::output_of;
 use crate::sweep::config::comparing::{Program, THIS_KSPINE, Work};
 use crate::sweep::config::throughput::TimingPlan;
@@ -97,7 +96,7 @@ impl<'a> Programs<'a> {
                     let caches = comparing.caches.iter();
                     jobs.extend(caches.map(|&cache| job(work.name().into(), cache, words.clone())));
                 } else if !subject.distances.is_empty() {
-                    for strategy in subject.run.lineup.built_in.iter().copied().map(Label::from) {
+                    for &strategy in &subject.run.lineup.built_in {
                         let stopwatch =
                             Stopwatch::new(&subject.run, strategy, &subject.distances, threads);
                         let samples = stopwatch.samples_to_fill(self.plan.least)?;
