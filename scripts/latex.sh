@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
-# Sets the table.tex and figure.tex of a results folder in a plain article, as article.pdf in one
-# column and article-2.pdf in two, in the current folder. Fails on an error or an overfull box.
+# Sets the table.tex, figure.tex and any plots.tex of a results folder in a plain article, as
+# article.pdf in one column and article-2.pdf in two, in the current folder. Fails on an error or an overfull box.
 # Needs pdflatex, booktabs and pgfplots.
 # Usage: scripts/latex.sh RESULTS
 set -euo pipefail
@@ -8,6 +8,7 @@ set -euo pipefail
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
 cp "$1/table.tex" "$1/figure.tex" "$work"
+[ ! -e "$1/plots.tex" ] || cp "$1/plots.tex" "$work"
 for paper in article:onecolumn article-2:twocolumn; do
   name=${paper%:*}
   cat >"$work/$name.tex" <<ARTICLE
@@ -18,6 +19,7 @@ for paper in article:onecolumn article-2:twocolumn; do
 \begin{document}
 \input{table}
 \input{figure}
+\InputIfFileExists{plots}{}{}
 \end{document}
 ARTICLE
   if ! (cd "$work" && pdflatex -interaction=nonstopmode -halt-on-error -no-shell-escape "$name.tex" >output); then

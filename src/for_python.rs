@@ -1,9 +1,5 @@
 //! What the Python package shares with the command. It is no part of the interface.
 
-use std::path::Path;
-
-use crate::base::error::Result;
-use crate::base::progress::Progress;
 use crate::input::{Fields, ReadOptions, lengths_column, usual_ends};
 
 /// The columns that a file with this header has its ends in, and whether the second holds parents.
@@ -19,10 +15,13 @@ pub fn column_of_lengths(names: &[String], ends: [usize; 2]) -> Option<usize> {
 }
 
 /// Writes the files of a report.
+#[cfg(feature = "report")]
 pub fn save_files(
-    folder: &Path,
+    folder: &std::path::Path,
     files: &[(String, Vec<u8>)],
-    progress: &dyn Progress,
-) -> Result<()> {
-    crate::disk::publish(folder, files, progress)
+    progress: &dyn crate::Progress,
+) -> crate::Result<()> {
+    crate::report::save_in(folder, progress, |take| {
+        files.iter().try_for_each(|(name, bytes)| take(name, &|out| out.write_all(bytes)))
+    })
 }

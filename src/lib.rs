@@ -119,10 +119,12 @@ pub use base::progress::{Progress, Stage};
 #[doc(hidden)]
 pub use cli::main as __main;
 pub use eval::{Experiment, Row, Samples, Table};
+#[cfg(feature = "report")]
+#[doc(hidden)]
+pub use for_python::save_files as __save_files;
 #[doc(hidden)]
 pub use for_python::{
     column_of_lengths as __column_of_lengths, columns_of_ends as __columns_of_ends,
-    save_files as __save_files,
 };
 pub use graph::Vertices;
 pub use input::{Format, ReadOptions};

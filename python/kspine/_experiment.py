@@ -147,6 +147,7 @@ def sweep(
     *,
     strategies: Strategies = None,
     only: str | Iterable[str] = (),
+    overrides: str | Iterable[str] = (),
     shard: tuple[int, int] | None = None,
     memory: int | str | None = None,
     scratch: PathLike | None = None,
@@ -160,8 +161,9 @@ def sweep(
     any names replace those. A function's saved results are used only while it stays the same, with
     all that it refers to.
 
-    `only` names the datasets to run. `shard=(i, n)` does the ith of n shares of the work, counted
-    from 1, and writes no report. `memory` is the budget, in bytes or as text such as "2G".
+    `only` names the datasets to run. Each of the `overrides` is a text such as "samples=100", as
+    `--set` takes it. `shard=(i, n)` does the ith of n shares of the work, counted from 1, and
+    writes no report. `memory` is the budget, in bytes or as text such as "2G".
 
     Raises:
         SweepError: If a dataset fails or is slower than `fail_below` allows, after all the others
@@ -175,6 +177,7 @@ def sweep(
         "on_tree": lambda native: supervisor.show(Tree(native, Ids())),
         "out": out,
         "only": [only] if isinstance(only, str) else list(only),
+        "set": [overrides] if isinstance(overrides, str) else list(overrides),
         "shard": shard and tuple(count("a shard", number) for number in shard),
         "memory": budget(memory),
         "scratch": scratch,

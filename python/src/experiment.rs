@@ -118,6 +118,8 @@ pub fn run(
 pub struct Sweeping {
     out: Option<PathBuf>,
     only: Vec<String>,
+    /// Each is a `KEY=VALUE`.
+    set: Vec<String>,
     shard: Option<(u64, u64)>,
     memory: Option<u64>,
     scratch: Option<PathBuf>,
@@ -149,7 +151,7 @@ pub fn sweep(
             });
         };
         let sweep = Sweep::new(config).only(settings.only).threads(events.threads).progress(events);
-        let sweep = sweep.program(settings.program);
+        let sweep = settings.set.into_iter().fold(sweep.program(settings.program), Sweep::set);
         let sweep = built_in(settings.strategies)?.into_iter().fold(sweep, Sweep::tuned_strategies);
         let versioned = functions.iter().zip(settings.versions);
         let sweep = versioned.fold(sweep, |sweep, (function, version)| {

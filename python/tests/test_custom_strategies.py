@@ -112,6 +112,18 @@ def test_a_sweep_compares_the_packages_command_with_a_rival(command):
     assert "Against idle, kspine is " in command("sweep", "s.toml")
 
 
+def test_a_saved_result_is_repeated_only_with_the_same_function(command):
+    command("generate", "road", "-n", "300", "--out", "g.mtx")
+    tree, tuned = kspine.Tree.open("g.mtx"), "spine:growth=3"
+    assert kspine.Search(tree, "1", strategy=tuned).strategy() == tuned
+    first = kspine.run(tree, distances=[3], samples=9, strategies=[tuned, halving])
+    first.save("out")
+    assert kspine.sweep("out/study.toml", "again", strategies=halving).rows == first.rows
+    with pytest.raises(kspine.Error, match="halving has changed"):
+        kspine.sweep("out/study.toml", "again", strategies={"halving": lambda *_: None})
+    assert kspine.sweep("out/study.toml", "again", overrides="samples=4").rows[0]["samples"] == 4
+
+
 def test_a_sweep_gives_each_tree_to_the_function_and_times_it(command):
     more = "[[dataset]]\nname = 'road'\ngenerate = { kind = 'road', vertices = 500 }\n"
     more += "trees = ['dfs', 'bfs', 'none']\n[throughput]\nturns = 1\nseconds = 0.001\n"

@@ -107,7 +107,7 @@ def test_custom_strategies_get_rows_under_their_names(road):
         assert means.pop("halving") == means.pop("centroid")
         assert means == {"walk": 6, "a <b> & c": 6, "lambda": 7}
     page = result._repr_html_()
-    assert "<svg" in page and "halving wins" in page and "<b>" not in page
+    assert "<svg" in page and "<td>halving</td>" in page and "<b>" not in page
     assert "\nbody" not in page and ".kspine-report th, .kspine-report td {" in page
 
 

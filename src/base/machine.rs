@@ -15,8 +15,8 @@ pub struct Machine {
     pub commit: Option<String>,
 }
 
-const VERSION: &str = env!("CARGO_PKG_VERSION");
-const COMMIT: Option<&str> = option_env!("KSPINE_COMMIT");
+pub const VERSION: &str = env!("CARGO_PKG_VERSION");
+pub const COMMIT: Option<&str> = option_env!("KSPINE_COMMIT");
 
 /// This kspine's version, followed by its commit if that is known: `0.1.0 (c1856ee012)`.
 pub fn version_and_commit() -> String {

@@ -34,7 +34,7 @@ pub struct Args {
     /// For `lower-bound`: the pathwidth [default: 2]
     #[arg(long, short)]
     k: Option<u64>,
-    /// For `lower-bound`: the vertices on each path [default: 16]
+    /// For `lower-bound`: the vertices on each path [default: 16, or what comes nearest to --vertices]
     #[arg(long, short)]
     l: Option<u64>,
     /// For the random kinds: the seed [default: 1]

@@ -11,10 +11,9 @@ use crate::base::memory::peak_during;
 use crate::base::progress::Progress;
 use crate::base::relay::Relay;
 use crate::base::words::grouped;
-use crate::disk::publish;
 use crate::eval::{Distances, Experiment, Lineup, PairLog, Run, Samples, TableFiles};
 use crate::input::shown_paths;
-use crate::report::{DEFAULT_OUT, Dataset, Report, prepare};
+use crate::report::{DEFAULT_OUT, Dataset, Report, Study, prepare};
 use crate::search::{Model, TunedStrategy};
 use crate::store::{Builder, Info, Tree};
 
@@ -114,7 +113,7 @@ impl Args {
         let run = Run::new(experiment, &tree)?;
         let dataset =
             Dataset::new(&name, shown_paths(&self.graph.paths), &run, run.results(log_file)?);
-        Ok(Report::new(vec![dataset], Vec::new()))
+        Ok(Report::new(vec![dataset], Study::of_run(&name, &self.graph.paths, &run)))
     }
 }
 
@@ -142,7 +141,7 @@ pub fn measured(
 
 /// Writes a report's files and prints its tables.
 pub fn deliver(report: &Report, out: &Path, console: &Console) -> Result<()> {
-    publish(out, &report.files_with(console.cells)?, console)?;
+    report.save_with(out, console.cells, console)?;
     let printed = print(report);
     console.notice(&format!(
         "wrote {}, with results.csv and the plots beside it",

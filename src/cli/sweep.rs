@@ -10,6 +10,7 @@ use super::output::print;
 use super::run::{deliver, measured};
 use crate::base::error::{Error, Result};
 use crate::base::progress::Progress;
+use crate::base::words::counted;
 use crate::store::parse_size;
 use crate::sweep::{Plan, Shard, Sweep, default_folder};
 
@@ -19,6 +20,7 @@ use crate::sweep::{Plan, Shard, Sweep, default_folder};
 Examples:
   kspine sweep config/demo.toml
   kspine sweep study.toml --dry-run
+  kspine sweep study.toml --set samples=100 --out trial
   kspine sweep study.toml --out study --shard 2/8      then once more without --shard, to gather")]
 pub struct Args {
     /// The config file
@@ -38,6 +40,9 @@ pub struct Args {
     /// Run only the datasets with these names. The report still has all that is finished
     #[arg(long, value_name = "A,B", value_delimiter = ',')]
     only: Vec<String>,
+    /// Override a key of the config in every dataset, such as samples=100 or grid.seed=1,2,3
+    #[arg(long, value_name = "KEY=VALUE")]
+    set: Vec<String>,
     /// The memory budget, overriding the config's
     #[arg(long, value_name = "SIZE", value_parser = parse_size)]
     memory: Option<u64>,
@@ -51,6 +56,7 @@ impl Args {
         let out = self.out.unwrap_or_else(|| default_folder(&self.config));
         let mut sweep =
             Sweep::new(self.config).out(&out).only(self.only).program(program).progress(console);
+        sweep = self.set.into_iter().fold(sweep, Sweep::set);
         if let Some(Shard { index, count }) = self.shard {
             sweep = sweep.shard(index, count);
         }
@@ -98,9 +104,10 @@ fn show_plan(plan: Plan, out: &Path) -> Result<()> {
         format!("; {} is free", BinaryBytes(disk.f_bavail * disk.f_frsize))
     });
     let (stores, scratch) = (BinaryBytes(plan.store_bytes), BinaryBytes(plan.scratch_bytes));
+    let runs = counted(plan.table.rows.len() as u64, "run", "runs");
     let (table, out) = (plan.table.text(), out.display());
     print(format!(
-        "{table}\nDisk in {out}: about {stores} for new stores, and {scratch} of scratch while \
+        "{table}\n{runs} in all.\nDisk in {out}: about {stores} for new stores, and {scratch} of scratch while \
          building{free}.\n{}",
         plan.programs
     ))?;

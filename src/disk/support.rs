@@ -34,6 +34,25 @@ pub fn flush(file: &File) -> io::Result<()> {
     }
 }
 
+/// Passes all of a file's bytes to `take`, in order.
+pub fn read_in_pieces(path: &Path, mut take: impl FnMut(&[u8])) -> io::Result<()> {
+    let mut reader = io::BufReader::with_capacity(1 << 18, File::open(path)?);
+    loop {
+        let piece = io::BufRead::fill_buf(&mut reader)?;
+        let length = piece.len();
+        if length == 0 {
+            return Ok(());
+        }
+        take(piece);
+        io::BufRead::consume(&mut reader, length);
+    }
+}
+
+pub fn hash_file(path: &Path) -> io::Result<u128> {
+    let mut hasher = twox_hash::XxHash3_128::new();
+    read_in_pieces(path, |piece| hasher.write(piece)).map(|()| hasher.finish_128())
+}
+
 /// The outcome of trying to lock a file.
 #[derive(PartialEq, Eq)]
 pub enum Lock {

@@ -104,7 +104,7 @@ impl<'a> Experiment<'a> {
     }
 
     /// As [`strategies`](Self::strategies), with parameters. A strategy may be there several times,
-    /// and its rows then come in the order of its parameters' values.
+    /// and its rows then come in the order of its parameters' values, after its bare name.
     pub fn tuned_strategies(self, strategies: impl IntoIterator<Item = TunedStrategy>) -> Self {
         let mut strategies: Vec<_> = strategies.into_iter().map(|tuned| tuned.0).collect();
         strategies.sort_unstable();

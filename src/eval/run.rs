@@ -40,7 +40,7 @@ pub struct Run<'a> {
     /// otherwise counted as d + 1, and pairs are not sorted to share work.
     pub is_timed: bool,
     /// The labels from the experiment's table of names.
-    names: Arc<Names<'a>>,
+    pub names: Arc<Names<'a>>,
 }
 
 impl<'a> Run<'a> {

@@ -28,6 +28,15 @@ impl LowerBound {
         Ok(Self { k, l })
     }
 
+    /// The `l`, of at least 4, with which T(k, l) comes nearest to this many vertices.
+    pub fn nearest_l(k: u32, vertices: u64) -> u64 {
+        // T(k, l) has between l^k and 2 l^k vertices, so only a few values need trying.
+        let root = |size: u64| libm::pow(size as f64, 1.0 / f64::from(k)) as u64;
+        let (least, most) = (root(vertices / 2).max(4), root(vertices).max(4) + 1);
+        let all = least..=if k == 1 { least + 1 } else { most };
+        all.min_by_key(|&l| Self { k, l }.vertices().abs_diff(vertices)).unwrap_or(least)
+    }
+
     pub fn vertices(self) -> u64 {
         (0..self.k).fold(1, |size: u64, _| size.saturating_add(1).saturating_mul(self.l))
     }

@@ -28,7 +28,7 @@ pub const KINDS: [(&str, &[&str], &str); 10] = [
         &["vertices", "seed"],
         "Each vertex hangs from a random earlier one: shallow and bushy",
     ),
-    ("lower-bound", &["k", "l"], "The paper's hard instance T(k, l), of pathwidth k"),
+    ("lower-bound", &["k", "l", "vertices"], "The paper's hard instance T(k, l), of pathwidth k"),
 ];
 
 #[derive(Clone, Debug, Default)]
@@ -39,6 +39,12 @@ pub struct Recipe {
 }
 
 impl Recipe {
+    /// Gives a setting this value, in place of any that it had.
+    pub fn set(&mut self, name: &str, value: u64) {
+        self.settings.retain(|setting| setting.0 != name);
+        self.settings.push((name.to_owned(), value));
+    }
+
     pub fn check(&self) -> Result<Generator> {
         let kind = self.kind.as_str();
         let Some(&(_, known, _)) = KINDS.iter().find(|entry| entry.0 == kind) else {
@@ -52,6 +58,10 @@ impl Recipe {
             self.settings.iter().find(|(name, _)| !known.contains(&name.as_str()))
         {
             return Err(Error::Invalid(unknown(&format!("setting for `{kind}`:"), name, known)));
+        }
+        let given = |name: &str| self.settings.iter().any(|setting| setting.0 == name);
+        if given("l") && given("vertices") {
+            return Err(Error::Invalid("give `l` or `vertices`, not both".into()));
         }
         let mut description = kind.to_owned();
         let mut setting = |name: &str, default: u64, range: std::ops::RangeInclusive<u64>| {
@@ -84,8 +94,12 @@ impl Recipe {
         let (k, l) = (setting("k", 2, 1..=30)?, setting("l", 16, 4..=MAX_VERTICES)?);
         let seed = setting("seed", 1, 0..=u64::MAX)?;
 
+        let l = if given("vertices") { LowerBound::nearest_l(k as u32, vertices) } else { l };
         let lower_bound =
             (kind == "lower-bound").then(|| LowerBound::new(k as u32, l)).transpose()?;
+        if lower_bound.is_some() {
+            description = format!("{kind} --k {k} --l {l}");
+        }
         let model: Box<dyn GraphModel> = match (kind, lower_bound) {
             (_, Some(tree)) => {
                 Parents::boxed(tree.vertices(), move |vertex, _| tree.parent(vertex))

@@ -1,6 +1,6 @@
 //! Running an experiment to a report.
 
-use super::{Dataset, Report};
+use super::{Dataset, Report, Study};
 use crate::base::error::Result;
 use crate::base::parallel::on_threads;
 use crate::base::relay::Relay;
@@ -17,7 +17,8 @@ impl Experiment<'_> {
             let (relay, log_file) = (Relay::new(self.progress), PairLog::claim(self)?);
             let run = Run::new(self.clone().progress(&relay), tree)?;
             let dataset = Dataset::new(name, tree.source.clone(), &run, run.results(log_file)?);
-            Ok(Report { timings: relay.timings(None), ..Report::new(vec![dataset], Vec::new()) })
+            let study = Study::of_run(name, &[tree.source.clone().into()], &run);
+            Ok(Report { timings: relay.timings(None), ..Report::new(vec![dataset], study) })
         })
     }
 }

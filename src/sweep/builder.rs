@@ -4,8 +4,9 @@ use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::config::document::Config;
+use super::config::document::{Changes, Config};
 use super::dry_run::{Plan, plan};
+use super::hashes::KnownHashes;
 use super::runner::{CustomStrategies, Runner, Shard};
 use crate::base::error::{Error, Result};
 use crate::base::parallel::on_threads;
@@ -22,10 +23,9 @@ use crate::store::Tree;
 pub struct Sweep<'a> {
     config: PathBuf,
     out: PathBuf,
-    only: Vec<String>,
+    changes: Changes,
     shard: Option<Shard>,
     memory: Option<u64>,
-    strategies: Option<Vec<TunedStrategy>>,
     custom: CustomStrategies<'a>,
     threads: usize,
     scratch: Option<PathBuf>,
@@ -46,10 +46,9 @@ impl<'a> Sweep<'a> {
         Self {
             config,
             out,
-            only: Vec::new(),
+            changes: Changes::default(),
             shard: None,
             memory: None,
-            strategies: None,
             custom: CustomStrategies::default(),
             threads: 0,
             scratch: None,
@@ -64,8 +63,16 @@ impl<'a> Sweep<'a> {
     }
 
     /// Runs only the datasets with these names. The report still has all that is finished.
-    pub fn only<S: Into<String>>(self, names: impl IntoIterator<Item = S>) -> Self {
-        Self { only: names.into_iter().map(Into::into).collect(), ..self }
+    pub fn only<S: Into<String>>(mut self, names: impl IntoIterator<Item = S>) -> Self {
+        self.changes.only = names.into_iter().map(Into::into).collect();
+        self
+    }
+
+    /// Overrides a key of the config in every dataset, as `--set` does. The text is `KEY=VALUE`, such
+    /// as `samples=100`.
+    pub fn set(mut self, text: impl Into<String>) -> Self {
+        self.changes.overrides.push(text.into());
+        self
     }
 
     /// Does only the `index`th of `count` shares of the work, counted from 1, and writes no report.
@@ -79,8 +86,9 @@ impl<'a> Sweep<'a> {
     }
 
     /// As [`strategies`](Self::strategies), with parameters.
-    pub fn tuned_strategies(self, strategies: impl IntoIterator<Item = TunedStrategy>) -> Self {
-        Self { strategies: Some(strategies.into_iter().collect()), ..self }
+    pub fn tuned_strategies(mut self, strategies: impl IntoIterator<Item = TunedStrategy>) -> Self {
+        self.changes.strategies = Some(strategies.into_iter().collect());
+        self
     }
 
     /// Adds a strategy of your own to every dataset. Its results are saved under its name and
@@ -147,12 +155,13 @@ impl<'a> Sweep<'a> {
 
     /// Does the missing work and saves that, but does not write the report.
     pub(crate) fn run_without_saving(&self) -> Result<Report> {
-        let (runner, config) = (self.runner()?, self.read_config()?);
+        let hashes = KnownHashes::default();
+        let (runner, config) = (self.runner(&hashes)?, self.read_config()?);
         let has_rivals = config.timing.iter().any(|plan| !plan.comparing.rivals.is_empty());
         if has_rivals && self.program.is_empty() && self.shard.is_none() {
             return Err(Error::Invalid(
-                "the config compares other programs with the kspine command, but where that \
-                 command is, is not known; give its path to `Sweep::program`"
+                "the config compares other programs with the kspine command, so give that \
+                 command's path to `Sweep::program`"
                     .into(),
             ));
         }
@@ -162,23 +171,26 @@ impl<'a> Sweep<'a> {
 
     /// What [`run`](Self::run) would do. This writes nothing.
     pub(crate) fn plan(&self) -> Result<Plan> {
-        Ok(plan(&self.read_config()?, self.runner()?))
+        Ok(plan(&self.read_config()?, self.runner(&KnownHashes::default())?))
     }
 
     fn read_config(&self) -> Result<Config> {
-        let config = Config::read(&self.config, &self.only, self.strategies.as_deref())?;
+        let config = Config::read(&self.config, &self.changes)?;
         let with_custom = self.custom.add_to(Experiment::new());
         Lineup::of(&with_custom).check(&with_custom.model)?;
+        config.recorded.iter().try_for_each(|recorded| recorded.check_strategies(&with_custom))?;
         config.notices.iter().for_each(|notice| self.progress.notice(notice));
         Ok(config)
     }
 
-    fn runner(&self) -> Result<Runner<'_>> {
+    fn runner<'r>(&'r self, hashes: &'r KnownHashes) -> Result<Runner<'r>> {
         Ok(Runner {
             out: &self.out,
             shard: self.shard.map(Shard::checked).transpose()?,
             memory: self.memory,
             scratch: self.scratch.as_deref(),
+            workspace: &self.out,
+            hashes,
             program: &self.program,
             custom: &self.custom,
             progress: self.progress,

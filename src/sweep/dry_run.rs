@@ -1,6 +1,7 @@
 //! What a sweep would do, and the disk that it would need, found without writing to its folder.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
+use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
@@ -35,6 +36,10 @@ pub struct Plan {
     pub programs: String,
     /// Why datasets would fail.
     pub failures: Vec<String>,
+    /// The vertices and edges of each graph that has no store yet, by the path of that store.
+    surveyed: HashMap<PathBuf, (u64, u64)>,
+    /// The other trees that are to be built of those graphs.
+    planned: HashSet<(PathBuf, Root, String)>,
 }
 
 /// Counts edges and keeps none.
@@ -96,10 +101,12 @@ pub fn plan(config: &Config, sweep: Runner<'_>) -> Plan {
         printable(&format!("It would run {how} {name}: {program}")).into_owned() + "\n"
     });
     let programs = programs.collect();
-    let mut plan = Plan { table, store_bytes: 0, scratch_bytes: 0, programs, failures: Vec::new() };
+    let (failures, surveyed, planned) = Default::default();
+    let mut plan =
+        Plan { table, store_bytes: 0, scratch_bytes: 0, programs, failures, surveyed, planned };
     for entry in config.entries.iter().filter(|entry| entry.is_wanted) {
         if let Err(error) = plan.add(entry, config.timing.as_ref(), sweep) {
-            plan.failures.push(format!("{} would fail: {error}", entry.name));
+            plan.failures.push(format!("{} would fail: {error}", entry.name()));
         }
     }
     plan
@@ -112,15 +119,17 @@ impl Plan {
             is_store(path).then(|| Tree::open(path).ok().map(Arc::new)).flatten()
         };
         let base = if stores.is_given { Some(stores.base()?) } else { open(&stores.base) };
-        let (vertices, edges) = match &base {
-            Some(tree) => (tree.info().vertices, tree.info().edges),
-            None => survey(entry, sweep)?,
+        let (vertices, edges) = match (&base, self.surveyed.get(&stores.base)) {
+            (Some(tree), _) => (tree.info().vertices, tree.info().edges),
+            (None, Some(&size)) => size,
+            (None, None) => survey(entry, sweep)?,
         };
         let text = if matches!(entry.source, Input::Generated(_)) { TEXT_BYTES_AN_EDGE } else { 0 };
         let building = (SPILL_BYTES_AN_EDGE + text) * edges;
         let store =
             GRAPH_BYTES_AN_EDGE * edges + (GRAPH_BYTES_A_VERTEX + TREE_BYTES_A_VERTEX) * vertices;
-        if base.is_none() {
+        if base.is_none() && self.surveyed.insert(stores.base.clone(), (vertices, edges)).is_none()
+        {
             self.store_bytes += store;
             self.scratch_bytes = self.scratch_bytes.max(building);
         }
@@ -133,7 +142,6 @@ impl Plan {
         // Repeats and self-loops are found only by building.
         let size =
             |count| format!("{}{}", if base.is_some() { "" } else { "at most " }, grouped(count));
-        let mut planned = HashSet::new();
         for run in entry.variants() {
             let method = Method::new(run.tree.unwrap_or_default(), run.seed);
             let place = base.as_ref().map(|base| stores.place(base, &run));
@@ -141,7 +149,8 @@ impl Plan {
             let is_base = place.as_ref().map_or(is_default, Option::is_none);
             let other = place.flatten().and_then(|(path, ..)| open(&path));
             let tree = if is_base { base.as_ref() } else { other.as_ref() };
-            if !is_base && tree.is_none() && planned.insert((run.root.clone(), method.key())) {
+            let store = (stores.base.clone(), run.root.clone(), method.to_string());
+            if !is_base && tree.is_none() && self.planned.insert(store) {
                 self.store_bytes += TREE_BYTES_A_VERTEX * vertices;
                 // A random tree is that of a shuffled copy of the graph.
                 let copy =

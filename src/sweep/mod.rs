@@ -7,6 +7,7 @@ mod builder;
 mod config;
 mod counting;
 mod dry_run;
+mod hashes;
 mod runner;
 mod saved;
 mod speed;

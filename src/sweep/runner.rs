@@ -7,6 +7,7 @@ use std::str::FromStr;
 use std::sync::Arc;
 
 use super::config::dataset::{Entry, Variant};
+use super::hashes::KnownHashes;
 use crate::base::error::{Context, Error, Result};
 use crate::base::progress::Progress;
 use crate::disk::Staging;
@@ -64,6 +65,10 @@ pub struct Runner<'a> {
     /// Overrides the config's budget.
     pub memory: Option<u64>,
     pub scratch: Option<&'a Path>,
+    /// Where stores are assembled. It is beside them, and has few entries, since every new staging
+    /// folder looks through its neighbours.
+    pub workspace: &'a Path,
+    pub hashes: &'a KnownHashes,
     /// The words that start this kspine as a command, for its turns against other programs.
     pub program: &'a [OsString],
     pub custom: &'a CustomStrategies<'a>,
@@ -92,6 +97,10 @@ impl<'a> CustomStrategies<'a> {
 }
 
 impl<'a> Runner<'a> {
+    pub(super) fn scratch(&self) -> &'a Path {
+        self.scratch.unwrap_or(self.workspace)
+    }
+
     /// The run of one variant of a dataset. `pairs` replaces the dataset's own pairs.
     pub(super) fn new_run(
         self,
@@ -125,7 +134,7 @@ impl<'a> Runner<'a> {
     /// pairs, which lasts as long as its staging folder.
     pub(super) fn targets_of(&self, entry: &Entry) -> Result<Option<(Staging, NamedFile)>> {
         let Some(instance) = entry.lower_bound() else { return Ok(None) };
-        let staging = Staging::new(self.scratch.unwrap_or(self.out))?;
+        let staging = Staging::new(self.scratch())?;
         let path = staging.path().join("targets.csv");
         let write = File::create(&path).and_then(|mut file| instance.write_pairs(&mut file));
         write.doing("write", &path)?;

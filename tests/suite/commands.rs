@@ -74,7 +74,7 @@ fn a_run_with_no_options_writes_everything_and_quiet_is_quiet() {
     let (table, errors) = dir.both(
         "kspine generate caterpillar -n 24 --out comb.mtx; kspine run comb.mtx --quiet --threads 2",
     );
-    assert!(table.lines().count() == 2 && table.contains("comb") && errors.is_empty());
+    assert!(table.lines().count() == 3 && table.contains("comb") && errors.is_empty());
     let files = [
         "comb-differences.svg",
         "comb-full.svg",
@@ -84,6 +84,8 @@ fn a_run_with_no_options_writes_everything_and_quiet_is_quiet() {
         "figure.tex",
         "report.html",
         "results.csv",
+        "runs.csv",
+        "study.toml",
         "summary.json",
         "table.md",
         "table.tex",

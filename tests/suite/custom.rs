@@ -158,7 +158,7 @@ fn they_get_the_same_pairs_and_rows_under_their_own_names() {
         }
     }
     let report = drawn.report(&tree, "mine").unwrap();
-    assert_holds(&report.to_string(), &["halving wins"]);
+    assert_holds(&report.to_string(), &["Wins at d", "halving"]);
     for (name, content) in
         report.files().unwrap().into_iter().filter(|file| file.0 != "timings.json")
     {

@@ -150,9 +150,13 @@ fn a_crossing_among_distances_that_were_passed_over_is_a_bracket() {
         (printed, dir.json("out/summary.json")["datasets"][0]["strategies"]["spine"].clone())
     };
     let (printed, every) = run("0-64");
-    assert!(printed.contains('±') && !printed.contains('*') && every["crossing_bracket"].is_null());
+    assert!(
+        printed.contains('±')
+            && !printed.contains("not sampled")
+            && every["crossing_bracket"].is_null()
+    );
     let (printed, sparse) = run("8,10,60");
-    assert_holds(&printed, &["8–10*", "10–60", "distances were passed over"]);
+    assert_holds(&printed, &["8–10 ", "10–60", "some d not sampled"]);
     assert!(!printed.contains('±'));
     assert_eq!(sparse["crossing_bracket"], serde_json::json!([10, 60]));
     assert!(sparse["crossing"].is_f64() && sparse["crossing_stderr"].is_f64());

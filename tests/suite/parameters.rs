@@ -2,7 +2,7 @@
 
 use kspine::{Experiment, Samples, Setup, Tree, TunedStrategy};
 
-use crate::model::{Plain, Random, finish};
+use crate::model::{Plain, Random};
 use crate::support::{Dir, assert_holds, rows, size};
 
 const NAMES: [&str; 13] = [
@@ -63,7 +63,13 @@ fn each_keeps_its_bound_and_a_single_search_counts_as_the_experiment_does() {
                     let search = Setup::new(&tree)
                         .tuned_strategy(strategy)
                         .search(Some(&prediction.to_string()));
-                    finish(search.unwrap(), &from_target)
+                    let mut search = search.unwrap();
+                    let asked = std::iter::from_fn(|| {
+                        let vertex: usize = search.next_query()?.parse().unwrap();
+                        search.answer(from_target[vertex].1.to_string()).unwrap();
+                        Some(vertex)
+                    });
+                    Vec::from_iter(asked.take(999))
                 });
                 for (index, name) in NAMES.iter().enumerate() {
                     let count = queries[index].len();
@@ -72,6 +78,7 @@ fn each_keeps_its_bound_and_a_single_search_counts_as_the_experiment_does() {
                         "{name}: {prediction} to {target} in {:?}",
                         plain.parents
                     );
+                    assert_eq!(queries[index].last(), Some(&target));
                     totals[d][index] += count;
                 }
                 // Forgetting only adds a second query at the prediction.

@@ -63,13 +63,18 @@ fn a_range_that_is_open_or_within_the_noise_is_marked() {
         (printed, dir.json("out/summary.json")["datasets"][0]["strategies"]["spine"].clone())
     };
     let (printed, wins) = run("--distances 20-30 --samples 10");
-    assert_holds(&printed, &["20–30+?", "runs to the last sampled distance", "within the noise"]);
+    assert_holds(&printed, &["20–30 ", "may go on; within the noise"]);
     assert_eq!(
         wins,
         serde_json::json!({"wins": [20, 30], "crossing": null, "is_open": true, "is_doubtful": true})
     );
     let (printed, wins) = run("--distances 20-30,5000 --samples 500");
-    assert!(!printed.contains(['+', '?']) && wins["clear_wins"] == wins["wins"], "{printed}");
+    assert!(
+        !printed.contains("may go on")
+            && !printed.contains("noise")
+            && wins["clear_wins"] == wins["wins"],
+        "{printed}"
+    );
 }
 
 #[test]

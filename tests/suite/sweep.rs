@@ -48,7 +48,7 @@ fn killed_sharded_and_undisturbed_sweeps_agree() {
         &[
             "road random-root=1",
             "g seed=2",
-            "g (published) | 512 | 9 | 2.00",
+            "g (published) | spine | 512 | 9 | 2.00",
             "Spread",
             "by distance: own",
         ],

@@ -68,7 +68,7 @@ impl IntervalChart {
         }
         area.draw(&PathElement::new([(at(1.0), 10), (at(1.0), bottom)], BLACK.stroke_width(2)))?;
         area.draw(&PathElement::new([(left, bottom), (right, bottom)], BLACK))?;
-        area.draw_text(axis.label, &centred, ((left + right) / 2, bottom + 76))?;
+        area.draw_text(&axis.label, &centred, ((left + right) / 2, bottom + 76))?;
 
         let (text, mut y) = (font(FONT_SIZE, HPos::Left), 10 - ROW_HEIGHT / 2);
         let bold = TextStyle { font: text.font.style(FontStyle::Bold), ..text.clone() };

@@ -5,7 +5,7 @@ use std::fmt::Write;
 use super::axis::Axis;
 use super::layout::{Chart, Panel, Series, Spread};
 use super::style::{Marker, Style};
-use crate::report::markup::escape::latex_breakable;
+use crate::report::markup::escape::{latex, latex_breakable, plain};
 
 fn colour(Style { colour: [red, green, blue], .. }: Style) -> String {
     format!("color={{rgb,255:red,{red};green,{green};blue,{blue}}}")
@@ -33,24 +33,30 @@ fn marker(style: Style) -> String {
     format!("mark={name}, mark size=1.4pt, mark options={{solid, thin{fill}}}")
 }
 
-/// Four decimals are finer than any printer, and keep the file readable.
+/// The most characters of a name in the legend that are kept on one line.
+const LONGEST_UNBROKEN: usize = 40;
+
+/// Six digits are finer than any printer, and keep the file readable.
 fn number(value: f64) -> f64 {
-    (value * 1e4).round() / 1e4
+    format!("{value:.5e}").parse().unwrap_or(value)
 }
 
-fn plot(options: &str, points: impl IntoIterator<Item = (f64, f64)>) -> String {
-    let points: String =
-        points.into_iter().map(|(x, y)| format!("({},{}) ", number(x), number(y))).collect();
-    format!("\\addplot[{options}] coordinates {{{}}};\n", points.trim_end())
+fn coordinates([x_axis, y_axis]: &[Axis; 2], (x, y): (f64, f64)) -> String {
+    format!("({},{})", number(x_axis.drawn_at(x)), number(y_axis.drawn_at(y)))
 }
 
-fn series(series: &Series, x: &Axis) -> String {
-    let (style, mut text) = (series.style, format!("% {}\n", series.label));
+fn plot(options: &str, axes: &[Axis; 2], points: impl IntoIterator<Item = (f64, f64)>) -> String {
+    let points = Vec::from_iter(points.into_iter().map(|point| coordinates(axes, point)));
+    format!("\\addplot[{options}] coordinates {{{}}};\n", points.join(" "))
+}
+
+fn series(series: &Series, axes: &[Axis; 2]) -> String {
+    let (style, mut text) = (series.style, format!("% {}\n", plain(&series.label)));
     if series.spread == Spread::Band {
-        text +=
-            &plot(&format!("{}, fill, fill opacity=0.22, draw=none", colour(style)), series.band());
+        let options = format!("{}, fill, fill opacity=0.22, draw=none", colour(style));
+        text += &plot(&options, axes, series.band());
     }
-    text += &plot(&line(style), series.points.iter().map(|point| (point.x, point.y)));
+    text += &plot(&line(style), axes, series.points.iter().map(|point| (point.x, point.y)));
     let _ = write!(
         text,
         "\\addplot[{}, only marks, {}, error bars/y dir=both, error bars/y explicit, error \
@@ -58,23 +64,29 @@ fn series(series: &Series, x: &Axis) -> String {
         colour(style),
         marker(style)
     );
-    for point in series.marked(x, 0.07) {
-        let error = if series.spread == Spread::Bars { point.range[1] - point.y } else { 0.0 };
-        let _ = write!(text, "({},{}) +- (0,{}) ", number(point.x), number(point.y), number(error));
+    for point in series.marked(&axes[0], 0.07) {
+        let ends = if series.spread == Spread::Bars { point.range } else { [point.y; 2] };
+        // TeX cannot read the rounding errors that are left of a range of no length.
+        let [down, up] = ends.map(|end| ((end - point.y).abs() * 1e6).round() / 1e6);
+        let _ =
+            write!(text, "{} += (0,{up}) -= (0,{down}) ", coordinates(axes, (point.x, point.y)));
     }
     text + "};\n"
 }
 
 fn axis(name: char, axis: &Axis) -> String {
-    let (values, texts): (Vec<_>, Vec<_>) =
-        axis.ticks(5).into_iter().map(|(value, text)| (number(value).to_string(), text)).unzip();
-    let label =
-        axis.label.strip_suffix(" d").map_or(axis.label.into(), |start| format!("{start} $d$"));
+    let place = |value| number(axis.drawn_at(value));
+    let tick =
+        |(value, text): (f64, String)| (place(value).to_string(), format!("{{{}}}", latex(&text)));
+    let (values, texts): (Vec<_>, Vec<_>) = axis.ticks(5).into_iter().map(tick).unzip();
+    let label = latex(&axis.label);
+    let label = label.strip_suffix(" d").map_or(label.clone(), |start| format!("{start} $d$"));
     format!(
-        "{name}label={{{label}}}, {name}min={}, {name}max={}, {name}tick={{{}}}, \
+        "{name}mode={}, {name}label={{{label}}}, {name}min={}, {name}max={}, {name}tick={{{}}}, \
          {name}ticklabels={{{}}}",
-        number(axis.low),
-        number(axis.high),
+        if axis.is_logarithmic { "log" } else { "linear" },
+        place(axis.low),
+        place(axis.high),
         values.join(","),
         texts.join(",")
     )
@@ -85,10 +97,12 @@ fn minipage(name: &str, chart: &Chart, panel: &Panel, height: usize) -> String {
     let shade = chart.shade.iter().map(|&([low, high], _)| {
         plot(
             "fill=black!9, draw=none",
+            &chart.axes,
             [(low, y.low), (high, y.low), (high, y.high), (low, y.high)],
         )
     });
-    let plots: String = shade.chain(panel.series.iter().map(|line| series(line, x))).collect();
+    let plots: String =
+        shade.chain(panel.series.iter().map(|line| series(line, &chart.axes))).collect();
     let note = chart
         .shade
         .as_ref()
@@ -107,30 +121,44 @@ fn minipage(name: &str, chart: &Chart, panel: &Panel, height: usize) -> String {
     )
 }
 
-/// The LaTeX code for all the panels of the named charts, with one shared legend. The axes must be
-/// linear. Panels go two to a row unless the document's line is short, and their height is such
-/// that four always fit on a page.
-pub fn panels(charts: &[(&str, &Chart)]) -> String {
+/// The LaTeX code for all the panels of the named charts, with one shared legend. Each group of
+/// charts starts a new row, unless every group has just one panel. Panels go two to a row unless the
+/// document's line is short, and their height is such that four rows always fit on a page.
+pub fn panels(groups: &[Vec<(&str, &Chart)>]) -> String {
+    let charts = groups.concat();
     let mut entries = Vec::new();
     for series in charts.iter().flat_map(|(_, chart)| chart.legend()) {
-        let (style, label) = (series.style, latex_breakable(&series.label));
+        let (style, label) = (series.style, &series.label);
         let sample = format!(
             "\\draw[{}] (0,0) -- (0.6,0); \\path[{}] plot[{}] coordinates {{(0.3,0)}};",
             line(style),
             colour(style),
             marker(style)
         );
-        let entry = format!("\\tikz[baseline=-0.6ex]{{{sample}}}~{label}");
+        let sample = format!("\\tikz[baseline=-0.6ex]{{{sample}}}");
+        let entry = match label.chars().count() <= LONGEST_UNBROKEN {
+            true => format!("\\mbox{{{sample}~{}}}", latex(label)),
+            false => format!("{sample}~{}", latex_breakable(label)),
+        };
         if !entries.contains(&entry) {
             entries.push(entry);
         }
     }
     let count: usize = charts.iter().map(|(_, chart)| chart.panels.len()).sum();
     let height = (340 / count.max(1)).clamp(80, 170);
-    let all = charts.iter().flat_map(|(name, chart)| {
-        chart.panels.iter().map(move |panel| minipage(name, chart, panel, height))
-    });
-    let rows: Vec<_> = Vec::from_iter(all).chunks(2).map(|two| two.join("\\hfill\n")).collect();
+    let minipages = |group: &Vec<(&str, &Chart)>| {
+        let panels = group
+            .iter()
+            .flat_map(|&(name, chart)| chart.panels.iter().map(move |panel| (name, chart, panel)));
+        Vec::from_iter(panels.map(|(name, chart, panel)| minipage(name, chart, panel, height)))
+    };
+    let mut groups = Vec::from_iter(groups.iter().map(minipages));
+    if groups.iter().all(|group| group.len() <= 1) {
+        groups = vec![groups.concat()];
+    }
+    let rows = Vec::from_iter(
+        groups.iter().flat_map(|group| group.chunks(2)).map(|two| two.join("\\hfill\n")),
+    );
     let share = if count > 1 { "\\ifdim\\linewidth>300pt 0.49\\fi" } else { "" };
     format!(
         "% Needs \\usepackage{{pgfplots}}. Put it in a figure of your own with \\input.\n\

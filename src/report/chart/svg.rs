@@ -83,9 +83,9 @@ impl Chart {
             self.draw_panel(area, panel, corner, (width, height))?;
         }
         let label = font(36, HPos::Center);
-        area.draw_text(self.axes[0].label, &label, (WIDTH / 2 + 50, HEIGHT - 28))?;
+        area.draw_text(&plain(&self.axes[0].label), &label, (WIDTH / 2 + 50, HEIGHT - 28))?;
         area.draw_text(
-            self.axes[1].label,
+            &self.axes[1].label,
             &label.transform(FontTransform::Rotate270),
             (26, (top + bottom - 40) / 2),
         )
@@ -135,7 +135,12 @@ impl Chart {
             )
         };
         if !panel.title.is_empty() {
-            area.draw_text(&panel.title, &font(34, HPos::Center), ((left + right) / 2, top - 22))?;
+            let size = (2 * width as u32 / panel.title.chars().count() as u32).clamp(16, 34);
+            area.draw_text(
+                &plain(&panel.title),
+                &font(size, HPos::Center),
+                ((left + right) / 2, top - 22),
+            )?;
         }
         if let Some(([low, high], _)) = self.shade {
             area.draw(&Rectangle::new(
@@ -145,7 +150,11 @@ impl Chart {
         }
         for (x, text) in x_axis.ticks(((right - left) / 110).max(3) as usize) {
             area.draw(&PathElement::new([at(x, y_axis.low), at(x, y_axis.high)], BLACK.mix(0.12)))?;
-            area.draw_text(&text, &font(32, HPos::Center), (at(x, y_axis.low).0, bottom + 26))?;
+            area.draw_text(
+                &plain(&text),
+                &font(32, HPos::Center),
+                (at(x, y_axis.low).0, bottom + 26),
+            )?;
         }
         for (y, text) in y_axis.ticks(((bottom - top) / 70).max(3) as usize) {
             area.draw(&PathElement::new(

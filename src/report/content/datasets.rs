@@ -3,9 +3,12 @@
 use std::collections::BTreeMap;
 
 use serde::Serialize;
-use serde_json::{Map, Value};
+use serde_json::{Map, Value, json};
 
+use super::plot_request::PlotRequest;
+use super::study::{Study, input_hashes, strategy_hashes};
 use super::throughput::Throughput;
+use crate::base::error::Result;
 use crate::eval::{Experiment, GivenPairs, Overall, Results, Row, Run, Samples, TABLES};
 use crate::search::Label;
 use crate::store::{Info, Spanning};
@@ -13,16 +16,25 @@ use crate::store::{Info, Spanning};
 /// Everything measured on one tree with one set of settings.
 pub struct Dataset {
     pub name: String,
-    /// The name that it shares with other roots, trees or seeds of the same graph.
+    /// The name of its dataset in a config, which it shares with all the runs of that dataset's grid.
+    pub graph: String,
+    /// The name that it shares with the runs that differ from it only in root, tree or seed.
     pub family: String,
+    /// Each key that varies among the runs of its graph, with its value here.
+    pub varied: Vec<(String, String)>,
+    /// The hash of each input, by its key.
+    pub hashes: BTreeMap<String, String>,
+    /// The hash of each strategy of the user's own.
+    pub strategy_hashes: BTreeMap<String, String>,
     pub info: Info,
     pub settings: RunSettings,
     /// By distance, then strategy.
     pub rows: Vec<Row>,
     /// Over all the pairs, if they came from a file.
     pub overall: BTreeMap<Label, Overall>,
-    /// The standard errors of the differences between strategies, as in [`Results::errors`].
-    pub errors: BTreeMap<(u64, Label, Label), f64>,
+    /// The standard errors of the differences between strategies, as in [`Results::errors`], and in
+    /// the same order. To keep thousands of runs small, a strategy stands as its place in `settings`.
+    pub errors: Vec<((u32, u16, u16), f64)>,
     pub published: Option<Published>,
     /// The k and l of the paper's hard instance, if the pairs are its targets.
     pub lower_bound: Option<(u32, u64)>,
@@ -133,19 +145,53 @@ pub struct Report {
     pub(crate) datasets: Vec<Dataset>,
     pub(crate) failures: Vec<Failure>,
     pub(crate) throughput: Option<Throughput>,
+    /// The plots against settings that a config asks for.
+    pub(crate) plots: Vec<PlotRequest>,
+    pub(crate) study: Study,
     /// The content of `timings.json`.
     pub(crate) timings: String,
 }
 
 impl Report {
-    pub(crate) fn new(datasets: Vec<Dataset>, failures: Vec<Failure>) -> Self {
-        Self { datasets, failures, throughput: None, timings: String::new() }
+    pub(crate) fn new(datasets: Vec<Dataset>, study: Study) -> Self {
+        let (failures, plots, timings) = Default::default();
+        Self { datasets, failures, throughput: None, plots, study, timings }
     }
 
-    /// The runs of each graph.
+    /// The content of `study.toml`.
+    pub(crate) fn study_text(&self) -> Result<String> {
+        let inputs = self.datasets.iter().map(|run| (run.name.clone(), json!(run.hashes)));
+        let strategies = self.datasets.iter().flat_map(|run| &run.strategy_hashes);
+        let strategies = strategies.map(|(name, hash)| (name.clone(), json!(hash)));
+        self.study.text(inputs.collect(), strategies.collect())
+    }
+
+    /// The runs of each dataset of a config.
+    pub(crate) fn graphs(&self) -> impl Iterator<Item = &[Dataset]> {
+        self.datasets.chunk_by(|a, b| a.graph == b.graph)
+    }
+
+    /// The groups of runs that differ only in root, tree or seed.
     pub(crate) fn families(&self) -> impl Iterator<Item = &[Dataset]> {
         self.datasets.chunk_by(|a, b| a.family == b.family)
     }
+}
+
+impl std::fmt::Debug for Report {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_list().entries(self.datasets.iter().map(|dataset| &dataset.name)).finish()
+    }
+}
+
+/// The keys that vary in any of the runs, in the order in which they first come.
+pub fn varied_keys<'a>(runs: impl IntoIterator<Item = &'a Dataset>) -> Vec<&'a str> {
+    let mut keys = Vec::new();
+    for (key, _) in runs.into_iter().flat_map(|run| &run.varied) {
+        if !keys.contains(&key.as_str()) {
+            keys.push(key);
+        }
+    }
+    keys
 }
 
 /// Groups the runs of one graph by their kind of tree. There are no groups unless some runs search
@@ -163,18 +209,48 @@ pub fn by_kind<'a>(runs: &[&'a Dataset]) -> Option<Vec<(Spanning, Vec<&'a Datase
 
 impl Dataset {
     /// `source` is the graph's file, or the command that generates it.
-    pub fn new(name: &str, source: String, run: &Run<'_>, results: Results) -> Self {
+    pub fn new(name: &str, source: String, run: &Run<'_>, mut results: Results) -> Self {
+        let labels = run.lineup.labels();
+        let place = |label| labels.iter().position(|&other| other == label).unwrap_or(0) as u16;
+        let errors = results.errors.into_iter();
+        let errors = errors.map(|((d, a, b), error)| ((d as u32, place(a), place(b)), error));
+        results.rows.shrink_to_fit();
         Self {
             name: name.to_owned(),
+            graph: name.to_owned(),
+            varied: Vec::new(),
+            hashes: input_hashes(run),
+            strategy_hashes: strategy_hashes(&run.experiment),
             family: name.to_owned(),
             info: run.tree.info().clone(),
             settings: RunSettings::new(source, run),
             rows: results.rows,
             overall: results.overall,
-            errors: results.errors,
+            errors: errors.collect(),
             published: None,
             lower_bound: None,
         }
+    }
+
+    /// The run's value in a column of `runs.csv`, if it has one.
+    pub(crate) fn column(&self, name: &str) -> Option<String> {
+        let of_tree = |value: u64| (self.info.tree != Spanning::None).then(|| value.to_string());
+        match name {
+            "dataset" => Some(self.name.clone()),
+            "graph" => Some(self.graph.clone()),
+            "tree_vertices" => Some(self.info.tree_vertices.to_string()),
+            "pathwidth" => of_tree(self.info.pathwidth.into()),
+            "height" => of_tree(self.info.height),
+            _ => self.varied.iter().find(|(key, _)| key == name).map(|(_, value)| value.clone()),
+        }
+    }
+
+    /// The standard error of the difference between two strategies at a distance.
+    pub(crate) fn error_between(&self, distance: u64, a: Label, b: Label) -> Option<f64> {
+        let place = |label| self.settings.strategies.iter().position(|&other| other == label);
+        let key = (distance as u32, place(a.max(b))? as u16, place(a.min(b))? as u16);
+        let index = self.errors.binary_search_by_key(&key, |entry| entry.0).ok()?;
+        Some(self.errors[index].1)
     }
 
     pub(crate) fn rows_of(&self, strategy: Label) -> impl Iterator<Item = &Row> {

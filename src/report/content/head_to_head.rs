@@ -35,8 +35,7 @@ pub struct Difference {
 impl Dataset {
     fn difference(&self, row: &Row, rival_row: &Row) -> Difference {
         let (distance, strategy, rival) = (row.distance, row.label(), rival_row.label());
-        let stderr =
-            self.errors.get(&(distance, strategy.max(rival), strategy.min(rival))).copied();
+        let stderr = self.error_between(distance, strategy, rival);
         let noise = match row.samples {
             _ if self.is_exact() => 0.0,
             MIN_SAMPLES.. => CLEAR_LEAD_STDERRS * stderr.unwrap_or(row.stderr + rival_row.stderr),
@@ -67,7 +66,7 @@ impl Dataset {
 
     /// If an early release saved some results without the standard errors of their differences, a
     /// note that says so and how to get them.
-    pub(crate) fn lack(&self) -> Option<String> {
+    pub(crate) fn about_missing_errors(&self) -> Option<String> {
         let lacking = self.differences().filter(|difference| difference.stderr.is_none());
         let mut distances: Vec<_> = lacking.map(|difference| difference.distance).collect();
         distances.dedup();

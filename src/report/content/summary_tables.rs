@@ -12,6 +12,9 @@ use crate::report::{Dataset, Report};
 use crate::search::{Label, Strategy};
 use crate::store::Spanning;
 
+/// The most rows of a table on the terminal and on the page.
+const MOST_ROWS: usize = 100;
+
 pub fn tables(report: &Report, has_head_to_head: bool) -> Vec<TextTable> {
     let (hard, usual): (Vec<_>, Vec<_>) =
         report.datasets.iter().partition(|dataset| dataset.lower_bound.is_some());
@@ -46,104 +49,90 @@ pub fn contenders(datasets: &[&Dataset]) -> Vec<Label> {
     labels(datasets).into_iter().filter(|label| !label.strategy.is_baseline()).collect()
 }
 
-fn wins_cells(found: Wins) -> [String; 2] {
-    let marks = [(found.is_open, "+"), (found.is_doubtful, "?"), (found.has_gaps, "*")];
-    let marks: String =
-        marks.into_iter().filter_map(|(holds, mark)| holds.then_some(mark)).collect();
-    let wins = found.wins.map(|[first, last]| range(first, last) + &marks);
-    [wins, found.crossing_text()].map(|cell| cell.unwrap_or("none".into()))
+/// The tables without their rows beyond the first hundred, for the terminal and the page.
+pub fn shortened(mut tables: Vec<TextTable>) -> Vec<TextTable> {
+    for table in tables.iter_mut().filter(|table| table.rows.len() > MOST_ROWS) {
+        let rows = grouped(table.rows.len() as u64);
+        table.note = format!(
+            "These are the first {MOST_ROWS} of {rows} rows; table.md has all. {}",
+            table.note
+        );
+        table.rows.truncate(MOST_ROWS);
+    }
+    tables
 }
 
-/// The note that explains whichever of the marks `*`, `+` and `?` occur in the table's win ranges.
-fn marks_explained(table: &TextTable) -> String {
-    let meanings = [
-        (
-            '*',
-            "A * marks a range in which distances were passed over, where the lead may be lost. \
-             Its crossing is given as the sampled distances on either side, and there may be an \
-             earlier one.",
-        ),
-        ('+', "A + marks a range that runs to the last sampled distance, and may go on."),
-        (
-            '?',
-            "A ? marks a lead that is mostly within the noise: under two standard errors, or on \
-             fewer than 30 pairs.",
-        ),
+/// The cells for a strategy's name, its win range, its crossing, and what qualifies those.
+fn wins_cells(strategy: Label, found: &Wins) -> [String; 4] {
+    let remarks = [
+        (found.is_open, "may go on"),
+        (found.is_doubtful, "within the noise"),
+        (found.has_gaps, "some d not sampled"),
     ];
-    let is_used =
-        |mark: char| table.rows.iter().flat_map(|row| &row[1..]).any(|cell| cell.contains(mark));
-    meanings
-        .into_iter()
-        .filter(|&(mark, _)| is_used(mark))
-        .map(|(_, meaning)| meaning)
-        .collect::<Vec<_>>()
-        .join(" ")
+    let remarks = remarks.into_iter().filter(|remark| remark.0).map(|remark| remark.1.to_owned());
+    let others = found.others_text().map(|others| format!("also wins at {others}"));
+    let wins = found.wins.map(|[first, last]| range(first, last));
+    let [wins, crossing] = [wins, found.crossing_text()].map(|cell| cell.unwrap_or("none".into()));
+    [strategy.to_string(), wins, crossing, Vec::from_iter(remarks.chain(others)).join("; ")]
 }
 
-/// The paper's summary table, with published figures under the measured ones.
+/// The paper's summary table, with a row for each strategy, and published figures under the measured
+/// ones.
 fn paper(datasets: &[&Dataset]) -> TextTable {
-    let contenders = contenders(datasets);
-    let mut table = TextTable::new("Summary", ["Dataset", "Vertices", "k", SCALE]);
-    table.header.extend(
-        contenders
-            .iter()
-            .flat_map(|strategy| [format!("{strategy} wins"), format!("{strategy} crossing")]),
-    );
+    let header =
+        ["Dataset", "Strategy", "Vertices", "k", SCALE, "Wins at d", "Crossing", "Remarks"];
+    let mut table = TextTable { keys: 2, ..TextTable::new("Summary", header) };
+    let mut add = |name: &str, facts: [String; 3], [strategy, found @ ..]: [String; 4]| {
+        table
+            .rows
+            .push([name.to_owned(), strategy].into_iter().chain(facts).chain(found).collect());
+    };
     for (index, dataset) in datasets.iter().enumerate() {
         let info = &dataset.info;
-        let mut row = vec![
-            dataset.name.clone(),
+        let mut facts = [
             grouped(info.tree_vertices),
             info.pathwidth.to_string(),
             format!("{:.2}", info.scale()),
         ];
         if info.tree == Spanning::None {
-            row[2..].fill(String::new());
+            facts[1..].fill(String::new());
         }
-        row.extend(contenders.iter().flat_map(|strategy| {
-            let (wins, ran) = (dataset.wins(*strategy), &dataset.settings.strategies);
-            if ran.contains(strategy) && ran.contains(&Strategy::Centroid.into()) {
-                wins_cells(wins)
-            } else {
-                Default::default()
-            }
-        }));
-        table.rows.push(row);
+        // Without `centroid`, there is nothing to win against.
+        let has_centroid = dataset.settings.strategies.contains(&Strategy::Centroid.into());
+        let contenders = Vec::from_iter(dataset.contenders().filter(|_| has_centroid));
+        if contenders.is_empty() {
+            add(&dataset.name, facts.clone(), Default::default());
+        }
+        for strategy in contenders {
+            add(
+                &dataset.name,
+                std::mem::take(&mut facts),
+                wins_cells(strategy, &dataset.wins(strategy)),
+            );
+        }
 
-        let is_last = datasets.get(index + 1).is_none_or(|next| next.family != dataset.family);
+        let is_last = datasets.get(index + 1).is_none_or(|next| next.graph != dataset.graph);
         let Some(published) = dataset.published.as_ref().filter(|_| is_last) else { continue };
         let (n, k) = (published.tree_vertices, published.pathwidth);
         let scale = n.zip(k).map(|(n, k)| format!("{:.2}", (n as f64).powf(1.0 / k.max(1) as f64)));
-        let cells = [
-            Some(format!("{} (published)", dataset.family)),
-            n.map(grouped),
-            k.map(|k| k.to_string()),
-            scale,
-        ];
-        let mut row = cells.map(Option::unwrap_or_default).to_vec();
-        row.extend(contenders.iter().flat_map(|&strategy| {
-            if strategy == Strategy::Spine.into() {
-                wins_cells(Wins {
-                    wins: published.wins,
-                    crossing: published.crossing,
-                    ..Wins::default()
-                })
-            } else {
-                Default::default()
-            }
-        }));
-        table.rows.push(row);
+        let facts =
+            [n.map(grouped), k.map(|k| k.to_string()), scale].map(Option::unwrap_or_default);
+        let wins = Wins { wins: published.wins, crossing: published.crossing, ..Wins::default() };
+        add(
+            &format!("{} (published)", dataset.graph),
+            facts,
+            wins_cells(Strategy::Spine.into(), &wins),
+        );
     }
-    TextTable { note: marks_explained(&table), ..table }
+    table.without_empty_columns()
 }
 
 /// The table of how pathwidth, height and crossings vary over the roots, trees and seeds of a
 /// graph.
 fn spread(datasets: &[&Dataset]) -> TextTable {
-    let contenders = contenders(datasets);
+    let header = ["Graph", "Strategy", "Runs", "k", "Height", "Crossing"];
     let mut table =
-        TextTable::new("Spread over the runs of a graph", ["Graph", "Runs", "k", "Height"]);
-    table.header.extend(contenders.iter().map(|strategy| format!("{strategy} crossing")));
+        TextTable { keys: 2, ..TextTable::new("Spread over the runs of a graph", header) };
     for family in datasets.chunk_by(|a, b| a.family == b.family).filter(|family| family.len() > 1) {
         let span = |digits: usize, value: &dyn Fn(&Dataset) -> Option<[f64; 2]>| {
             let values = || family.iter().filter_map(|dataset| value(dataset));
@@ -158,16 +147,22 @@ fn spread(datasets: &[&Dataset]) -> TextTable {
                 format!("{cell} ({count} of {})", family.len())
             }
         };
-        let mut row = vec![family[0].family.clone(), family.len().to_string()];
         let has_tree = |dataset: &Dataset| dataset.info.tree != Spanning::None;
-        row.push(span(0, &|run| has_tree(run).then_some([run.info.pathwidth.into(); 2])));
-        row.push(span(0, &|run| has_tree(run).then_some([run.info.height as f64; 2])));
-        row.extend(
-            contenders
-                .iter()
-                .map(|&strategy| span(1, &|dataset| dataset.wins(strategy).crossing_ends())),
-        );
-        table.rows.push(row);
+        let mut facts = [
+            family.len().to_string(),
+            span(0, &|run| has_tree(run).then_some([run.info.pathwidth.into(); 2])),
+            span(0, &|run| has_tree(run).then_some([run.info.height as f64; 2])),
+        ];
+        let crossing =
+            |label: Label| (label.to_string(), span(1, &|run| run.wins(label).crossing_ends()));
+        let mut crossings = Vec::from_iter(contenders(family).into_iter().map(crossing));
+        crossings.resize(crossings.len().max(1), Default::default());
+        for (strategy, crossing) in crossings {
+            let keys = [family[0].family.clone(), strategy];
+            table.rows.push(
+                keys.into_iter().chain(std::mem::take(&mut facts)).chain([crossing]).collect(),
+            );
+        }
     }
-    table
+    table.without_empty_columns()
 }

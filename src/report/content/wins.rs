@@ -7,14 +7,17 @@ use serde::Serialize;
 
 use crate::eval::Row;
 use crate::report::Dataset;
+use crate::report::markup::table::range;
 use crate::search::{Label, Strategy};
 
 /// A lead is clear if it is more than this many standard errors, on at least `MIN_SAMPLES` pairs.
 const CLEAR_LEAD_STDERRS: f64 = 2.0;
 /// With fewer pairs than this, the standard error is itself too uncertain to judge a lead by.
 pub const MIN_SAMPLES: u64 = 30;
+/// The most runs of other wins that a sentence lists.
+const MOST_LISTED: usize = 4;
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize)]
 pub struct Wins {
     /// The win range: the longest run of consecutive sampled distances at which the strategy's mean
     /// is below those of both `trace` and `centroid`. On a tie, it is the first such run.
@@ -35,6 +38,9 @@ pub struct Wins {
     /// The longest part of the win range in which every lead is clear.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub clear_wins: Option<[u64; 2]>,
+    /// The runs of sampled distances outside the win range at which the lead is clear.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub other_wins: Vec<[u64; 2]>,
     /// Whether the win range reaches the last sampled distance, so that it may well go on.
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     pub is_open: bool,
@@ -92,9 +98,14 @@ impl Dataset {
         )
     }
 
+    /// The strategies that another must beat to win, in words.
+    pub(crate) fn baselines(&self) -> &'static str {
+        if self.asks_under() { "centroid" } else { "both trace and centroid" }
+    }
+
     /// Describes the result of `wins` in sentences.
     pub(crate) fn verdict(&self, strategy: Label) -> String {
-        let rivals = if self.asks_under() { "centroid" } else { "both trace and centroid" };
+        let rivals = self.baselines();
         let found = self.wins(strategy);
         let words = |[first, last]: [u64; 2]| {
             if first == last {
@@ -128,11 +139,27 @@ impl Dataset {
         };
         let gaps = " Some distances were passed over, and it may be behind at those.";
         let gaps = if found.has_gaps { gaps } else { "" };
-        format!("{strategy} {verb} {rivals} {}{then}.{noise}{gaps}", words(range))
+        let again = found.others_text().map(|others| format!(" It also wins at d = {others}."));
+        let again = again.unwrap_or_default();
+        format!("{strategy} {verb} {rivals} {}{then}.{noise}{gaps}{again}", words(range))
     }
 }
 
 impl Wins {
+    /// The other distances at which the strategy wins, if there are any.
+    pub fn others_text(&self) -> Option<String> {
+        let listed =
+            self.other_wins.iter().take(MOST_LISTED).map(|&[first, last]| range(first, last));
+        let more = (self.other_wins.len() > MOST_LISTED).then(|| "more".to_owned());
+        let all = Vec::from_iter(listed.chain(more));
+        let (last, others) = all.split_last()?;
+        Some(if others.is_empty() {
+            last.clone()
+        } else {
+            format!("{} and {last}", others.join(", "))
+        })
+    }
+
     /// The least and the greatest distance at which the crossing may lie: the bracket if there is
     /// one, and otherwise the crossing as both ends.
     pub fn crossing_ends(&self) -> Option<[f64; 2]> {
@@ -198,6 +225,11 @@ fn wins(comparisons: &[AgainstBaselines]) -> Wins {
         crossing: crossing.map(|(distance, _)| distance),
         crossing_stderr: crossing.map(|(_, stderr)| stderr),
         clear_wins: ends(&run[longest(run, is_clear)]),
+        other_wins: [&comparisons[..best.start], &comparisons[best.end..]]
+            .iter()
+            .flat_map(|outside| outside.split(|comparison| !is_clear(comparison)))
+            .filter_map(ends)
+            .collect(),
         is_open: !run.is_empty() && next.is_none(),
         is_doubtful: 2 * run.iter().filter(|comparison| is_clear(comparison)).count() < run.len(),
     }
@@ -228,6 +260,7 @@ mod tests {
             (Some([8, 16]), Some(20.0), Some([8, 9]))
         );
         assert!((found.crossing_stderr.unwrap() - 0.6 * 10f64.sqrt()).abs() < 1e-9);
+        assert_eq!(of(&means, 0.4).others_text().as_deref(), Some("4 and 33"));
         assert!(!found.is_open && !found.is_doubtful && of(&means, 1.0).is_doubtful);
     }
 

@@ -33,6 +33,19 @@ impl TextTable {
         }
     }
 
+    pub fn without_empty_columns(mut self) -> Self {
+        for column in (1..self.header.len()).rev() {
+            if self.rows.iter().all(|row| row[column].is_empty()) {
+                self.rows
+                    .iter_mut()
+                    .chain([&mut self.header])
+                    .for_each(|row| _ = row.remove(column));
+                self.keys -= usize::from(column < self.keys);
+            }
+        }
+        self
+    }
+
     /// The header and the rows, escaped. The heading `SCALE` is replaced by `scale`.
     fn cells(
         &self,

@@ -7,10 +7,11 @@ use crate::eval::Distances;
 use crate::report::chart::Figure;
 use crate::report::content::comparison::{self, COMPARISON_CAPTION};
 use crate::report::content::mean_tables::at_distances;
-use crate::report::content::summary_tables;
+use crate::report::content::{setting_plots, summary_tables};
 use crate::report::markup::escape::html;
-use crate::report::markup::table::TextTable;
+use crate::report::markup::table::{TextTable, range};
 use crate::report::{Dataset, Report, Throughput};
+use crate::search::Label;
 use crate::store::Spanning;
 
 const TERMS: &str = "n is the number of the tree's vertices, k is its pathwidth, and d is the \
@@ -21,8 +22,10 @@ const TERMS: &str = "n is the number of the tree's vertices, k is its pathwidth,
 /// The plots that the page shows.
 pub struct Figures<'a> {
     /// For each graph, its runs and its plots.
-    pub graphs: Vec<(&'a [Dataset], &'a [Figure])>,
-    pub lower_bound: Option<&'a Figure>,
+    pub graphs: Vec<(&'a [Dataset], Vec<Figure>)>,
+    /// The plots against settings, each after whether it goes before the graphs.
+    pub settings: Vec<(bool, Figure)>,
+    pub lower_bound: Option<Figure>,
     pub timings: Vec<&'a Figure>,
 }
 
@@ -40,13 +43,31 @@ pub fn page(report: &Report, figures: &Figures<'_>) -> Result<String> {
     if let Some(throughput) = with_rivals {
         body += &format!("<h1>Speed against other programs</h1>\n{}", comparisons(throughput)?);
     }
+    let settings = |is_main: bool| {
+        let figures = figures.settings.iter().filter(move |entry| entry.0 == is_main);
+        figures
+            .map(|(_, figure)| with_findings(Some(figure), &setting_plots::findings(&figure.chart)))
+    };
+    if figures.settings.iter().any(|entry| entry.0) {
+        body += "<h1>Queries by setting</h1>\n";
+        body.extend(settings(true));
+    }
     body += "<h1>Queries by prediction error</h1>\n";
-    let savings = report.families().filter_map(|runs| runs[0].saving_in_words());
-    body.extend(savings.map(|saving| format!("<p class=\"lead\">{}</p>\n", html(&saving))));
-    body.extend(summary_tables::tables(report, true).iter().map(TextTable::html));
-    body += &format!("<p class=\"note\">{}</p>\n", html(TERMS));
-    body.extend(figures.lower_bound.map(|figure| grid([figure], "")));
+    body.extend(figures.lower_bound.as_ref().map(|figure| grid([figure], "")));
     body.extend(figures.graphs.iter().map(|(runs, figures)| section(runs, figures)));
+    let shown: usize = figures.graphs.iter().map(|(runs, _)| runs.len()).sum();
+    if shown < report.datasets.len() {
+        let rest = counted((report.datasets.len() - shown) as u64, "run has", "runs have");
+        body += &format!(
+            "<p>{rest} no plots by error on this page. Every row is in results.csv.</p>\n"
+        );
+    }
+    body += "<section>\n<h2>All the runs</h2>\n";
+    body.extend(settings(false));
+    body.extend(
+        summary_tables::shortened(summary_tables::tables(report, true)).iter().map(TextTable::html),
+    );
+    body += &format!("<p class=\"note\">{}</p>\n</section>\n", html(TERMS));
     if let Some(throughput) = &report.throughput {
         let tables: String = throughput.tables().iter().map(TextTable::html).collect();
         let plots = grid(figures.timings.iter().copied(), "");
@@ -101,6 +122,33 @@ fn grid<'a>(figures: impl IntoIterator<Item = &'a Figure>, rest: &str) -> String
     )
 }
 
+/// A plot beside the sentences that say what it shows.
+fn with_findings(figure: Option<&Figure>, findings: &[String]) -> String {
+    let findings: String =
+        findings.iter().map(|found| format!("<li>{}</li>", html(found))).collect();
+    grid(figure, &format!("<ul>{findings}</ul>\n"))
+}
+
+/// What a strategy does in all the runs of a graph.
+fn verdict_over(runs: &[Dataset], strategy: Label) -> String {
+    let with_strategy = runs.iter().filter(|run| run.contenders().any(|label| label == strategy));
+    let all = Vec::from_iter(with_strategy.map(|run| run.wins(strategy)));
+    let clear = Vec::from_iter(
+        all.iter().filter(|found| !found.is_doubtful).filter_map(|found| found.wins),
+    );
+    let shared = clear.iter().copied().reduce(|a, b| [a[0].max(b[0]), a[1].min(b[1])]);
+    let shared = shared.filter(|[first, last]| first <= last).map(|[first, last]| {
+        format!(" In each of those it does so for d = {}.", range(first, last).replace('–', " to "))
+    });
+    format!(
+        "{strategy} has a range of d in which it clearly beats {} in {} of its {}.{}",
+        runs[0].baselines(),
+        clear.len(),
+        counted(all.len() as u64, "run", "runs"),
+        shared.unwrap_or_default()
+    )
+}
+
 fn verdicts(run: &Dataset) -> Vec<String> {
     if run.rows.is_empty() && run.info.tree == Spanning::None {
         return vec!["There are no pairs at the distances asked for.".into()];
@@ -112,8 +160,10 @@ fn verdicts(run: &Dataset) -> Vec<String> {
     }
     let cheapest =
         run.cheapest().map(|strategy| format!("Over all the given pairs, {strategy} costs least."));
-    let wins = run.contenders().map(|strategy| run.verdict(strategy));
-    cheapest.into_iter().chain(wins).chain(run.matches_in_words()).collect()
+    // A hard instance has few pairs at each distance, and is there for its bounds and not for wins.
+    let contenders = run.contenders().filter(|_| run.lower_bound.is_none());
+    let wins = contenders.map(|strategy| run.verdict(strategy));
+    run.saving_in_words().into_iter().chain(cheapest).chain(wins).collect()
 }
 
 /// The names and values that a run's list of settings shows.
@@ -152,22 +202,20 @@ fn section(runs: &[Dataset], figures: &[Figure]) -> String {
     let (name, verdicts) = match runs {
         [run] => (&run.name, verdicts(run)),
         _ => {
-            let verdict = |strategy| {
-                let runs_with_strategy =
-                    || runs.iter().filter(|run| run.contenders().any(|label| label == strategy));
-                let wins = runs_with_strategy().map(|run| run.wins(strategy));
-                format!(
-                    "{strategy} has a win range beyond the noise in {} of its {}.",
-                    wins.filter(|found| found.wins.is_some() && !found.is_doubtful).count(),
-                    counted(runs_with_strategy().count() as u64, "run", "runs"),
-                )
-            };
             let contenders = summary_tables::contenders(&runs.iter().collect::<Vec<_>>());
-            (&runs[0].family, contenders.into_iter().map(verdict).collect())
+            (
+                &runs[0].family,
+                contenders.into_iter().map(|label| verdict_over(runs, label)).collect(),
+            )
         }
     };
-    let verdicts = verdicts.into_iter().chain(runs.iter().find_map(Dataset::lack));
-    let verdicts: String = verdicts.map(|verdict| format!("<li>{}</li>", html(&verdict))).collect();
+    let missing_errors = runs.iter().find_map(Dataset::about_missing_errors);
+    let verdicts = Vec::from_iter(verdicts.into_iter().chain(missing_errors));
+    let matches = runs
+        .iter()
+        .filter(|run| runs.len() == 1 && !run.rows.is_empty())
+        .flat_map(Dataset::matches_in_words);
+    let matches: String = matches.map(|sentence| format!("<li>{}</li>", html(&sentence))).collect();
     let all: Vec<_> = runs.iter().map(facts).collect();
     let shared = all[0].iter().filter(|fact| all.iter().all(|of_run| of_run.contains(fact)));
     let facts: String =
@@ -175,12 +223,14 @@ fn section(runs: &[Dataset], figures: &[Figure]) -> String {
     // If all the prediction errors are small, the plot of all errors has the same axes as the plot
     // of small errors. Only the later of two such plots is shown.
     let alike = figures.chunk_by(|a, b| a.chart.axes == b.chart.axes);
-    let figures = alike.map(|alike| &alike[alike.len() - 1]);
+    let mut figures = alike.map(|alike| &alike[alike.len() - 1]);
     let means = at_distances(runs).map(|table| format!("<div>{}</div>\n", table.html()));
     let rest =
         format!("{}<div><h3>Settings</h3><dl>\n{facts}</dl></div>", means.unwrap_or_default());
-    let grid = grid(figures, &rest);
-    format!("<section>\n<h2>{}</h2>\n<ul>{verdicts}</ul>\n{grid}</section>\n", html(name))
+    let opening = with_findings(figures.next(), &verdicts);
+    let matches = if matches.is_empty() { matches } else { format!("<ul>{matches}</ul>\n") };
+    let grid = grid(figures, &(matches + &rest));
+    format!("<section>\n<h2>{}</h2>\n{opening}{grid}</section>\n", html(name))
 }
 
 /// Formats a setting's value for a reader.

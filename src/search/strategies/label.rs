@@ -12,11 +12,12 @@ use crate::base::parallel::lock;
 use crate::search::settings::parameters::Parameters;
 use crate::search::settings::strategy::Strategy;
 
-/// The built-in strategies sort first, in the order of `Strategy` and then of their parameters. The
-/// user's follow, by name.
+/// The built-in strategies sort first, in the order of `Strategy` and then of their parameters, with
+/// the bare name first. The user's follow, by name.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Label {
     pub strategy: Strategy,
+    names_parameters: bool,
     pub parameters: Parameters,
     pub name: &'static str,
 }
@@ -39,7 +40,7 @@ impl Label {
 
     /// Whether this is a built-in strategy by its bare name.
     pub fn is_bare(self) -> bool {
-        self.strategy != Strategy::Custom && self.name == self.strategy.name()
+        self.strategy != Strategy::Custom && !self.names_parameters
     }
 }
 
@@ -58,13 +59,18 @@ impl FromStr for Label {
             })?;
         let parameters = Parameters::parse(strategy, &parts[1..])?;
         let name = if parts.len() == 1 { strategy.name() } else { kept(text.trim()) };
-        Ok(Self { strategy, parameters, name })
+        Ok(Self { strategy, names_parameters: parts.len() > 1, parameters, name })
     }
 }
 
 impl From<Strategy> for Label {
     fn from(strategy: Strategy) -> Self {
-        Self { strategy, parameters: Parameters::DEFAULT, name: strategy.name() }
+        Self {
+            strategy,
+            names_parameters: false,
+            parameters: Parameters::DEFAULT,
+            name: strategy.name(),
+        }
     }
 }
 

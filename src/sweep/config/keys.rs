@@ -33,6 +33,11 @@ pub fn shared() -> Vec<String> {
     keys.map(str::to_owned).chain(tables).collect()
 }
 
+/// The key without its plural ending, for those that have both forms.
+pub fn singular(key: &str) -> &str {
+    key.strip_suffix('s').filter(|one| ["seed", "root", "tree"].contains(one)).unwrap_or(key)
+}
+
 /// Sets what a key says. Paths are relative to `folder`.
 pub fn set(folder: &Path, value: Value<'_>, entry: &mut Entry) -> Checked<()> {
     let experiment = &mut entry.experiment;
@@ -46,7 +51,14 @@ pub fn set(folder: &Path, value: Value<'_>, entry: &mut Entry) -> Checked<()> {
                 files.map(|file| (file.path, file.written.into())).unzip();
             entry.source = Input::Paths(paths, shown_paths(&written));
         }
-        "generate" => set_generator(value, entry)?,
+        "generate" => {
+            entry.recipe = Some(Recipe::default());
+            value.table()?.into_iter().try_for_each(|setting| set_of_generator(setting, entry))?
+        }
+        "strategies" => {
+            let parse = |names: &str| names.split(',').map(str::parse).collect();
+            *experiment = experiment.clone().tuned_strategies(value.parse_joined::<Vec<_>>(parse)?);
+        }
         "published" => entry.published = Some(published(value)?),
         "seed" | "seeds" => entry.seeds = value.list(Value::count)?,
         "root" | "roots" => {
@@ -67,8 +79,11 @@ pub fn set(folder: &Path, value: Value<'_>, entry: &mut Entry) -> Checked<()> {
                     .columns
                     .insert(table, value.parse_joined(ReadOptions::parse_columns)?);
             }
-            // An empty name turns off what the top level set.
-            Some(table) if value.text()?.is_empty() => drop(experiment.tables.files.remove(table)),
+            // An empty name turns off what the top level set, or else a hard instance's own targets.
+            Some(table) if value.text()?.is_empty() => {
+                entry.draws_pairs |=
+                    experiment.tables.files.remove(table).is_none() && table == "pairs"
+            }
             Some(table) => drop(experiment.tables.files.insert(table, file(folder, value)?)),
             None => {
                 value.set(&mut experiment.model).and(value.set(&mut experiment.read_options))?
@@ -111,16 +126,14 @@ fn file(folder: &Path, value: Value<'_>) -> Checked<NamedFile> {
     }
 }
 
-fn set_generator(table: Value<'_>, entry: &mut Entry) -> Checked<()> {
-    let mut recipe = Recipe::default();
-    for value in table.table()? {
-        match value.key {
-            "kind" => recipe.kind = value.text()?.to_owned(),
-            "sorted" => entry.is_sorted = value.flag()?,
-            key => recipe.settings.push((key.to_owned(), value.count()?)),
-        }
+/// Sets one key of `generate`.
+pub fn set_of_generator(value: Value<'_>, entry: &mut Entry) -> Checked<()> {
+    let recipe = entry.recipe.get_or_insert_default();
+    match value.key {
+        "kind" => recipe.kind = value.text()?.to_owned(),
+        "sorted" => entry.is_sorted = value.flag()?,
+        key => recipe.set(key, value.count()?),
     }
-    entry.source = Input::Generated(recipe.check().map_err(|error| table.problem(error))?.into());
     Ok(())
 }
 

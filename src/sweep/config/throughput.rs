@@ -111,7 +111,7 @@ impl TimingPlan {
 
     /// Whether a dataset is to be timed.
     pub fn covers(&self, entry: &Entry) -> bool {
-        entry.is_wanted && (self.datasets.is_empty() || self.datasets.contains(&entry.name))
+        entry.is_wanted && (self.datasets.is_empty() || self.datasets.contains(&entry.graph))
     }
 
     /// Slow timings must not replace the baseline that they have failed against.

@@ -11,6 +11,7 @@ use crate::base::setting::{Settings, Takes};
 use crate::base::words::parse_count;
 
 /// A mistake in the config. `at` is the offset of its first byte.
+#[derive(PartialEq)]
 pub struct Problem {
     pub at: usize,
     pub message: String,
@@ -32,6 +33,24 @@ impl<'a> Value<'a> {
             table.iter().map(|(key, value)| Self { key: key.get_ref(), value }).collect();
         values.sort_by_key(|value| value.value.span().start);
         values
+    }
+
+    /// The same value under another key.
+    pub fn with_key(self, key: &'a str) -> Self {
+        Self { key, ..self }
+    }
+
+    /// The value as it is written, without quotes, and with commas between a list's items.
+    pub fn spelled(self) -> String {
+        match self.value.get_ref() {
+            DeValue::Boolean(flag) => flag.to_string(),
+            DeValue::Array(_) => self.list(|item| Ok(item.spelled())).unwrap_or_default().join(","),
+            _ => self.real_text().unwrap_or_default().to_owned(),
+        }
+    }
+
+    pub fn is_empty_list(self) -> bool {
+        self.value.get_ref().as_array().is_some_and(|items| items.is_empty())
     }
 
     pub fn problem(self, message: impl ToString) -> Problem {

@@ -1,5 +1,4 @@
 //! The work that a sweep keeps in its folder.
 
-pub mod hashes;
 pub mod stores;
 pub mod units;

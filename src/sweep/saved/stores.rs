@@ -8,7 +8,6 @@ use std::sync::Arc;
 
 use serde_json::{Value, json};
 
-use super::hashes::{Hashed, key};
 use crate::base::error::{Context, Error, Result};
 use crate::base::random::Random;
 use crate::disk::{Cache, Staging, is_listed, take_turn};
@@ -16,6 +15,7 @@ use crate::generate::Generator;
 use crate::input::{ReadOptions, list_parts};
 use crate::store::{Builder, Method, Tree, only_store};
 use crate::sweep::config::dataset::{Entry, Input, Root, Variant};
+use crate::sweep::hashes::{Hashed, key};
 use crate::sweep::runner::Runner;
 use crate::tree::Vertex;
 
@@ -28,8 +28,8 @@ const GENERATED: &str = "generated.mtx";
 
 pub enum GraphFile<'a> {
     Given(&'a [PathBuf], &'a ReadOptions),
-    /// A generated graph's file in a staging folder, and the generator's description.
-    Generated(Staging, &'a str),
+    /// A generated graph's file in a staging folder.
+    Generated(Staging),
 }
 
 impl GraphFile<'_> {
@@ -37,7 +37,7 @@ impl GraphFile<'_> {
     pub fn paths(&self) -> Result<Vec<PathBuf>> {
         let paths = match self {
             Self::Given(paths, _) => paths.to_vec(),
-            Self::Generated(staging, _) => vec![staging.path().join(GENERATED)],
+            Self::Generated(staging) => vec![staging.path().join(GENERATED)],
         };
         paths.iter().map(|path| std::path::absolute(path).doing("find", path)).collect()
     }
@@ -58,10 +58,7 @@ impl GraphFile<'_> {
     pub fn read(&self, builder: Builder<'_>) -> Result<Tree> {
         match *self {
             Self::Given(paths, options) => builder.options(options.clone()).read_parts(paths),
-            Self::Generated(ref staging, name) => {
-                let path = staging.path().join(GENERATED);
-                builder.read_from(File::open(&path).doing("open", &path)?, name)
-            }
+            Self::Generated(ref staging) => builder.read(staging.path().join(GENERATED)),
         }
     }
 }
@@ -69,7 +66,7 @@ impl GraphFile<'_> {
 pub struct Stores<'a> {
     entry: &'a Entry,
     sweep: Runner<'a>,
-    input: Option<Hashed<'a>>,
+    input: Option<Arc<Hashed>>,
     /// The store with the default root and tree. The dataset's other stores share its graph.
     pub base: PathBuf,
     /// The config's `path` is a store, so `base` is that store and is not built here.
@@ -81,7 +78,7 @@ impl<'a> Stores<'a> {
         let (input, parts) = match &entry.source {
             Input::Generated(generator) => (None, json!(generator.description)),
             Input::Paths(paths, _) => {
-                let input = Hashed::new(paths)?;
+                let input = sweep.hashes.of(paths)?;
                 // The name is a hint of the format.
                 let parts = json!([
                     input.hash,
@@ -111,7 +108,7 @@ impl<'a> Stores<'a> {
 
     pub fn builder(&self) -> Builder<'a> {
         let builder = self.opener().progress(self.sweep.progress);
-        builder.scratch(self.sweep.scratch.unwrap_or(self.sweep.out))
+        builder.scratch(self.sweep.scratch())
     }
 
     /// The graph's file. A generated graph is first written to a scratch file.
@@ -122,12 +119,12 @@ impl<'a> Stores<'a> {
             }
             Input::Generated(generator) => generator,
         };
-        let staging = Staging::new(self.sweep.scratch.unwrap_or(self.sweep.out))?;
+        let staging = Staging::new(self.sweep.scratch())?;
         let path = staging.path().join(GENERATED);
         let mut file = File::create(&path).doing("create", &path)?;
         let write = if self.entry.is_sorted { Generator::write_sorted } else { Generator::write };
         write(generator, &mut file, &path.display().to_string(), self.sweep.progress)?;
-        Ok(GraphFile::Generated(staging, &generator.description))
+        Ok(GraphFile::Generated(staging))
     }
 
     pub fn base(&self) -> Result<Arc<Tree>> {
@@ -191,15 +188,16 @@ impl<'a> Stores<'a> {
         path: &Path,
         build: impl FnOnce(Builder<'a>) -> Result<Tree>,
     ) -> Result<Tree> {
-        let look = || is_listed(path).then(|| self.opener().read(path));
+        let look = |exists: fn(&Path) -> bool| exists(path).then(|| self.opener().read(path));
         // Without working locks, another shard may be replacing the store now, so try twice.
-        let open = || look()?.map_or_else(|_| look(), |tree| Some(Ok(tree)));
-        if let Some(Ok(tree)) = open() {
+        let open = |exists| look(exists)?.map_or_else(|_| look(exists), |tree| Some(Ok(tree)));
+        // `is_listed` reads the names of all the stores, so it is kept for where a miss would matter.
+        if let Some(Ok(tree)) = open(Path::is_dir) {
             return Ok(tree);
         }
-        let staging = Staging::new(&self.sweep.out.join("stores"))?;
+        let staging = Staging::new(self.sweep.workspace)?;
         let _only_builder = take_turn(&path.with_extension("lock"))?;
-        match open() {
+        match open(is_listed) {
             Some(Err(error @ (Error::Damaged { .. } | Error::Input { .. }))) => {
                 self.sweep.progress.notice(&format!("{error}; building it again"))
             }
@@ -209,8 +207,8 @@ impl<'a> Stores<'a> {
         // The store gets its name only once the input is known to be the one that was hashed.
         let unchecked = staging.path().join("store");
         let tree = build(self.builder().store(&unchecked))?;
-        self.input.as_ref().map_or(Ok(()), Hashed::check_unchanged)?;
-        if let Some(Err(Error::Damaged { .. } | Error::Input { .. })) = open() {
+        self.input.as_deref().map_or(Ok(()), Hashed::check_unchanged)?;
+        if let Some(Err(Error::Damaged { .. } | Error::Input { .. })) = open(Path::is_dir) {
             // If this fails, another shard has been quicker, or the next step says why.
             let _ = fs::rename(path, staging.path().join("damaged"));
         }
@@ -218,7 +216,7 @@ impl<'a> Stores<'a> {
             Ok(()) => Ok(tree),
             Err(error) => {
                 drop(tree);
-                open().unwrap_or(Err(error))
+                open(is_listed).unwrap_or(Err(error))
             }
         }
     }

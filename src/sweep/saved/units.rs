@@ -8,7 +8,6 @@ use std::path::{Path, PathBuf};
 use serde::{Deserialize, Serialize};
 use serde_json::json;
 
-use super::hashes::{Hashed, key};
 use crate::base::cells::Cells;
 use crate::base::error::{Context, Error, Result};
 use crate::base::words::counted;
@@ -16,6 +15,7 @@ use crate::disk::{Home, Sealed, Staging};
 use crate::eval::{Overall, Results, Row, Run};
 use crate::input::TableFile;
 use crate::search::{Label, Strategy};
+use crate::sweep::hashes::{Hashed, key};
 
 const KIND: &str = "unit";
 

@@ -61,7 +61,7 @@ impl<'a> Programs<'a> {
         let this = Contender { name: THIS_KSPINE, program, version: Ok(None) };
         let mut contenders: Vec<_> = std::iter::once(this).chain(rivals).collect();
         contenders.sort_by_key(|contender| !contender.program.is_kspine());
-        Self { plan, contenders, scratch: sweep.scratch.unwrap_or(sweep.out) }
+        Self { plan, contenders, scratch: sweep.scratch() }
     }
 
     pub fn descriptions(&self) -> Vec<RivalDescription> {

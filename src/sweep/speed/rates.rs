@@ -15,7 +15,7 @@ use crate::eval::Stopwatch;
 use crate::report::{BuildStage, Rate, WHOLE_BUILD};
 use crate::store::{Builder, Info};
 use crate::sweep::config::throughput::TimingPlan;
-use crate::sweep::saved::hashes::key;
+use crate::sweep::hashes::key;
 use crate::sweep::saved::stores::GraphFile;
 
 pub struct RateTimer<'a> {

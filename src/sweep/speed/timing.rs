@@ -1,5 +1,7 @@
 //! Times the datasets of a sweep, one after another.
 
+use std::collections::HashSet;
+
 use super::arguments::Arguments;
 use super::programs::Programs;
 use super::rates::RateTimer;
@@ -36,16 +38,17 @@ impl Runner<'_> {
             builds: Vec::new(),
             comparisons: Vec::new(),
         };
-        for entry in config.entries.iter().filter(|entry| plan.covers(entry)) {
-            let finished = report.datasets.iter().filter(|run| run.family == entry.name).count();
-            if finished < entry.variants().len() {
+        let finished = HashSet::<_>::from_iter(report.datasets.iter().map(|run| &run.name));
+        let families = config.entries.chunk_by(|a, b| a.family() == b.family());
+        for entry in families.map(|family| &family[0]).filter(|entry| plan.covers(entry)) {
+            if !entry.variants().iter().all(|run| finished.contains(&run.name)) {
                 continue;
             }
-            let progress = Relay::named(&entry.name, self.progress);
+            let progress = Relay::named(&entry.name(), self.progress);
             let sweep = Runner { progress: &progress, ..*self };
             if let Err(error) = sweep.time(entry, plan, &programs, &mut all) {
                 check_cancelled(self.progress)?;
-                let name = format!("the timing of {}", entry.name);
+                let name = format!("the timing of {}", entry.name());
                 report.failures.push(Failure { name, error: error.to_string() });
             }
         }

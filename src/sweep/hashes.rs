@@ -1,13 +1,15 @@
 //! Naming stored work by a hash of all that it depends on.
 
-use std::fs::File;
-use std::io::{self, Read};
+use std::collections::HashMap;
 use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex};
 
 use serde_json::{Value, json};
 use twox_hash::XxHash3_128;
 
 use crate::base::error::{Context, Result};
+use crate::base::parallel::lock;
+use crate::disk::hash_file;
 use crate::input::{Stamp, list_parts, shown_paths};
 use crate::store::{fingerprint, only_store};
 
@@ -22,9 +24,9 @@ pub fn key(parts: &Value) -> String {
 
 /// The hash of the content of a file, a store or the parts of a table, and a way to tell later that
 /// they still have that content.
-pub struct Hashed<'a> {
+pub struct Hashed {
     pub hash: String,
-    paths: &'a [PathBuf],
+    paths: Vec<PathBuf>,
     stamps: Vec<(PathBuf, Stamp)>,
 }
 
@@ -35,8 +37,22 @@ fn stamps(paths: &[PathBuf]) -> Result<Vec<(PathBuf, Stamp)>> {
     files.into_iter().map(stamp).collect()
 }
 
-impl<'a> Hashed<'a> {
-    pub fn new(paths: &'a [PathBuf]) -> Result<Self> {
+/// The hashes of a sweep's inputs, so that all the runs of a grid read a large file only once.
+#[derive(Default)]
+pub struct KnownHashes(Mutex<HashMap<Vec<PathBuf>, Arc<Hashed>>>);
+
+impl KnownHashes {
+    pub fn of(&self, paths: &[PathBuf]) -> Result<Arc<Hashed>> {
+        let mut known = lock(&self.0);
+        if known.get(paths).is_none_or(|hashed| hashed.check_unchanged().is_err()) {
+            known.insert(paths.to_vec(), Hashed::new(paths)?.into());
+        }
+        Ok(Arc::clone(&known[paths]))
+    }
+}
+
+impl Hashed {
+    pub fn new(paths: &[PathBuf]) -> Result<Self> {
         let stamps = stamps(paths)?;
         let hash = |path: &Path| {
             let hash = if path.is_dir() {
@@ -55,22 +71,11 @@ impl<'a> Hashed<'a> {
             [path] if *path == stamps[0].0 => hash(path)?,
             _ => key(&stamps.iter().map(part).collect::<Result<_>>()?),
         };
-        Ok(Self { hash, paths, stamps })
+        Ok(Self { hash, paths: paths.to_vec(), stamps })
     }
 
     pub fn check_unchanged(&self) -> Result<()> {
-        let changed = || Stamp::changed(&shown_paths(self.paths));
-        (stamps(self.paths)? == self.stamps).then_some(()).ok_or_else(changed)
-    }
-}
-
-fn hash_file(path: &Path) -> io::Result<u128> {
-    let (mut file, mut hasher, mut buffer) =
-        (File::open(path)?, XxHash3_128::new(), vec![0; 1 << 18]);
-    loop {
-        match file.read(&mut buffer)? {
-            0 => return Ok(hasher.finish_128()),
-            length => hasher.write(&buffer[..length]),
-        }
+        let changed = || Stamp::changed(&shown_paths(&self.paths));
+        (stamps(&self.paths)? == self.stamps).then_some(()).ok_or_else(changed)
     }
 }
