@@ -74,6 +74,8 @@ pub enum Home<'a> {
     Scratch(&'a Path),
     /// Files in this folder, named after their kind and flushed to the device.
     Folder(&'a Path),
+    /// The same without the flush, for files that are made again if a loss of power damages them.
+    Unflushed(&'a Path),
 }
 
 enum Backing {
@@ -247,9 +249,9 @@ impl SealedWriter {
         let (destination, path) = match home {
             Home::Memory => (Destination::Memory(AlignedVec::new()), kind.into()),
             Home::Scratch(folder) => on_disk(anonymous_file(folder)?, false, folder.join(kind))?,
-            Home::Folder(folder) => {
-                let path = folder.join(kind);
-                on_disk(File::create_new(&path).doing("create", &path)?, true, path)?
+            Home::Folder(folder) | Home::Unflushed(folder) => {
+                let (path, is_durable) = (folder.join(kind), matches!(home, Home::Folder(_)));
+                on_disk(File::create_new(&path).doing("create", &path)?, is_durable, path)?
             }
         };
         Ok(Self { destination, kind, hasher: XxHash3_64::new(), length: 0, path })

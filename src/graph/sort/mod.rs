@@ -34,6 +34,9 @@ use unordered::{UnorderedSorter, sort_in_slices};
 /// Buckets are requested from the disk before they are sorted, in batches of about this many arcs.
 const READ_AHEAD: u64 = 12 << 20;
 
+/// With fewer arcs than this, passing the turn between threads takes longer than the sorting does.
+const LEAST_ARCS_TO_SHARE: u64 = 1 << 14;
+
 pub fn sort(spilled: &Spilled, context: BuildContext<'_>) -> Result<Graph> {
     let (split, ranks) = (spilled.split(), &Ranks::new(&spilled.used));
     let sizes: Vec<usize> = (0..split.buckets())
@@ -46,6 +49,7 @@ pub fn sort(spilled: &Spilled, context: BuildContext<'_>) -> Result<Graph> {
         context.memory.saturating_sub(24 * spilled.used.words.len()).max(context.memory / 2);
     let (threads, capacity) =
         divide_memory(memory.saturating_add(24 * ranks.members) / BYTES_AN_ARC, &sizes);
+    let threads = if spilled.arcs() < LEAST_ARCS_TO_SHARE { 1 } else { threads };
     let is_sorted = spilled.counts.sorted >= spilled.counts.entries / 8 * 7;
     let stretch = (READ_AHEAD * sizes.len() as u64 / spilled.arcs().max(1)).clamp(1, 512) as usize;
     let read_ahead = |first: usize| {

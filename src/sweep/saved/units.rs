@@ -157,7 +157,7 @@ impl<'a> Units<'a> {
         // What a failed save left behind must not fail the next.
         let _ = std::fs::remove_file(self.staging.path().join(KIND));
         Sealed::put(
-            Home::Folder(self.staging.path()),
+            Home::Unflushed(self.staging.path()),
             KIND,
             json!(unit.saved).to_string().as_bytes(),
         )?;
