@@ -13,6 +13,9 @@ use crate::search::Label;
 /// lasts at least this many times as long, or on a large tree it would measure little else.
 const TIMES_THE_START: f64 = 10.0;
 
+/// A shorter start than this lengthens no measurement, so that whoever asks for quick ones gets them.
+const BRIEF_START: f64 = 0.02;
+
 /// 1, 2, 4 and so on, and then as many threads as the current pool has.
 pub fn usual_thread_counts() -> Vec<usize> {
     let most = rayon::current_num_threads();
@@ -46,8 +49,10 @@ impl<'a> Stopwatch<'a> {
     pub fn rate(&mut self, least: Duration) -> Result<f64> {
         let start_seconds =
             self.start_seconds.map_or_else(|| Ok::<_, Error>(self.time(1)?.1), Ok)?;
-        let least =
-            least.as_secs_f64().max(TIMES_THE_START * *self.start_seconds.insert(start_seconds));
+        self.start_seconds = Some(start_seconds);
+        let for_start =
+            if start_seconds > BRIEF_START { TIMES_THE_START * start_seconds } else { 0.0 };
+        let least = least.as_secs_f64().max(for_start);
         // Every thread gets the same number of samples.
         let step =
             self.threads as u64 * if self.run.tree.is_graph() { 16 } else { SAMPLES_A_STREAM };

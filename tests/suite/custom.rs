@@ -159,8 +159,11 @@ fn they_get_the_same_pairs_and_rows_under_their_own_names() {
     }
     let report = drawn.report(&tree, "mine").unwrap();
     assert_holds(&report.to_string(), &["Wins at d", "halving"]);
-    for (name, content) in
-        report.files().unwrap().into_iter().filter(|file| file.0 != "timings.json")
+    for (name, content) in report
+        .files()
+        .unwrap()
+        .into_iter()
+        .filter(|file| !["timings.json", "runs.csv"].contains(&&*file.0))
     {
         // LaTeX's headings may break at a hyphen.
         let text = String::from_utf8(content).unwrap().replace("-\\\\", "-");

@@ -127,6 +127,7 @@ impl Study {
             (path.is_file() || path.is_dir())
                 && !path.starts_with("/dev/fd")
                 && path != "/dev/stdin"
+                && path != "-"
         };
         let (mut dataset, mut missing) = (Table::new(), Vec::new());
         let mut set = |key: &str, value: Value| _ = dataset.insert(key.to_owned(), value);

@@ -138,7 +138,7 @@ fn verdict_over(runs: &[Dataset], strategy: Label) -> String {
     );
     let shared = clear.iter().copied().reduce(|a, b| [a[0].max(b[0]), a[1].min(b[1])]);
     let shared = shared.filter(|[first, last]| first <= last).map(|[first, last]| {
-        format!(" In each of those it does so for d = {}.", range(first, last).replace('–', " to "))
+        format!(" In each of those it wins for d = {}.", range(first, last).replace('–', " to "))
     });
     format!(
         "{strategy} has a range of d in which it clearly beats {} in {} of its {}.{}",

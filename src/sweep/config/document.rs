@@ -114,6 +114,8 @@ impl Config {
                 )
             })?;
 
+        recorded.iter().try_for_each(Recorded::check_complete)?;
+
         let document = source.parse()?;
         let top = Value::all(&document);
         let given = |key: &str| top.iter().copied().find(|value| value.key == key);

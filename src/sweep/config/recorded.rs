@@ -28,7 +28,17 @@ fn differs(what: String) -> Error {
 }
 
 impl Recorded {
-    /// Checks all that needs no tree. `experiment` has the strategies that the caller has brought.
+    /// Fails if the config lacks something that the study used.
+    pub fn check_complete(&self) -> Result<()> {
+        let lack = |what| {
+            Error::Failed(format!(
+                "the study cannot be repeated, because {what} was not read from a file"
+            ))
+        };
+        self.missing.first().map(lack).map_or(Ok(()), Err)
+    }
+
+    /// `experiment` has the strategies that the caller has brought.
     pub fn check_strategies(&self, experiment: &Experiment<'_>) -> Result<()> {
         let present = strategy_hashes(experiment);
         let fault = |(name, hash): (&String, &String)| match present.get(name) {
@@ -41,8 +51,7 @@ impl Recorded {
             }
             Some(_) => None,
         };
-        let missing = self.missing.iter().map(|what| format!("{what} was not read from a file"));
-        let faults = Vec::from_iter(missing.chain(self.strategies.iter().filter_map(fault)));
+        let faults = Vec::from_iter(self.strategies.iter().filter_map(fault));
         if faults.is_empty() { Ok(()) } else { Err(differs(faults.join(", and "))) }
     }
 
