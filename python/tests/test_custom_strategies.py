@@ -113,7 +113,7 @@ def test_a_sweep_compares_the_packages_command_with_a_rival(command):
 
 
 def test_a_saved_result_is_repeated_only_with_the_same_function(command):
-    command("generate", "road", "-n", "300", "--out", "g.mtx")
+    command("generate", "random", "-n", "300", "--out", "g.mtx")
     tree, tuned = kspine.Tree.open("g.mtx"), "spine:growth=3"
     assert kspine.Search(tree, "1", strategy=tuned).strategy() == tuned
     first = kspine.run(tree, distances=[3], samples=9, strategies=[tuned, halving])
