@@ -121,7 +121,7 @@ def test_a_saved_result_is_repeated_only_with_the_same_function(command):
     assert kspine.sweep("out/study.toml", "again", strategies=halving).rows == first.rows
     with pytest.raises(kspine.Error, match="halving has changed"):
         kspine.sweep("out/study.toml", "again", strategies={"halving": lambda *_: None})
-    assert kspine.sweep("out/study.toml", "again", overrides="samples=4").rows[0]["samples"] == 4
+    assert kspine.sweep("out/study.toml", "trial", overrides="samples=4").rows[0]["samples"] == 4
 
 
 def test_a_sweep_gives_each_tree_to_the_function_and_times_it(command):
