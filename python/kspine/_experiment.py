@@ -12,9 +12,10 @@ from ._errors import InvalidError, StrategyError, SweepError
 from ._ids import Ids
 from ._listener import Progress
 from ._result import Result
-from ._setup import PAIR, Setup, setup_of
+from ._searches import searches_of
+from ._setup import Setup, setup_of
 from ._strategies import Strategy, Supervisor, name_of
-from ._tables import PathLike, Table, converted, count
+from ._tables import PathLike, Table, count
 from ._tree import Tree
 from ._versions import hash_of, version_of
 
@@ -70,6 +71,9 @@ def run(
     strategies: Strategies = None,
     seed: int = 1,
     pairs: Table | None = None,
+    guesses: int | Iterable[Any] | None = None,
+    weights: Iterable[Any] | None = None,
+    targets: Iterable[Any] | None = None,
     name: str | None = None,
     log: PathLike | None = None,
     true_error_rate: float | None = None,
@@ -88,8 +92,14 @@ def run(
         strategies: Names of built-in strategies, such as "centroid" or "spine:growth=4", and
             functions `(tree, prediction, ask)` of your own, alone or each in a tuple after its
             name. `ask(vertex)` returns the neighbour toward the target, and ends the search if the
-            vertex is the target.
-        pairs: A table of `(prediction, target)` to search instead of drawn pairs.
+            vertex is the target. A function with a further parameter `guesses` gets the search's
+            guesses there, each with its share of the weight, the heaviest first.
+        pairs: A table to search instead of drawn pairs. It has `(prediction, target)`; or
+            `(search, prediction, weight, target)`, with a row for each guess; or `target` alone.
+        guesses: An array of shape (searches, guesses), such as a classifier's top k, to go with
+            `targets`. Or a number of guesses, among which each drawn prediction is hidden.
+        weights: An array of the same shape. By default the guesses weigh the same.
+        targets: The target of each search. Without `guesses`, they all start from the `prior`.
         name: The dataset's name. The default is the tree's.
         log: A file for every pair's counts, as CSV. It is compressed if it ends in .zst or .gz.
         true_error_rate: How often a simulated answer is wrong, if that is not `error_rate`.
@@ -113,8 +123,11 @@ def run(
     """
     for key in {"strategy", "confirm"} & set(settings):
         raise TypeError(f"`{key}` is for one Search; run() takes `strategies`, and always confirms")
-    if pairs is not None and not (distances is None and samples is None):
-        raise InvalidError("distances and samples are for drawn pairs, and cannot go with `pairs`")
+    for key, value in (("pairs", pairs), ("targets", targets)):
+        if value is not None and not (distances is None and samples is None):
+            raise InvalidError(
+                f"distances and samples are for drawn pairs, and cannot go with `{key}`"
+            )
     setup = setup_of(tree, settings)
     ids, (built_in, custom) = setup.tree._ids, _strategies(strategies)
     plan = {
@@ -122,7 +135,7 @@ def run(
         "distances": _distances(distances, setup.tree),
         "samples": None if samples is None else str(samples),
         "seed": count("the seed", seed),
-        "pairs": converted(pairs, PAIR, lambda a, b: (ids.id(a), ids.id(b))),
+        **searches_of(ids, pairs, guesses, weights, targets),
         "strategies": built_in,
         "versions": [hash_of(strategy) for _, strategy in custom],
         "true_error_rate": true_error_rate,

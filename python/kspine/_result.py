@@ -49,7 +49,19 @@ class Result:
     def differences(self) -> list[dict[str, Any]]:
         """A dict for each row of differences.csv: a strategy against a rival, on the same pairs."""
         kinds = {"distance": int, "mean_difference": float, "stderr": float}
-        rows = csv.DictReader(io.StringIO(self.files["differences.csv"].decode()))
+        return self._rows_of("differences.csv", kinds)
+
+    @property
+    def distributions(self) -> list[dict[str, Any]]:
+        """A dict for each row of distributions.csv: the queries by entropy and expected distance.
+
+        There are none unless the searches have several guesses.
+        """
+        kinds = {"low": float, "high": float, "samples": int, "mean": float, "stderr": float}
+        return self._rows_of("distributions.csv", kinds)
+
+    def _rows_of(self, name: str, kinds: dict[str, type]) -> list[dict[str, Any]]:
+        rows = csv.DictReader(io.StringIO(self.files.get(name, b"").decode()))
         return [
             {key: kinds.get(key, str)(text) if text else None for key, text in row.items()}
             for row in rows

@@ -11,7 +11,7 @@ from ._errors import InvalidError, StrategyError, spelled
 from ._listener import Listener
 from ._picture import Picture, coordinate_rows
 from ._setup import Setup, setup_of
-from ._tables import PathLike
+from ._tables import PathLike, count
 from ._tree import Tree
 
 
@@ -190,6 +190,10 @@ class Search:
     def tied(self) -> list[tuple[Any, float]]:
         """The candidates, the likeliest first, if the search is over without a target."""
         return [(self._ids.vertex(id), probability) for id, probability in self._native.tied()]
+
+    def guarantee(self, distance: int) -> int | None:
+        """For "minimax", the most queries in all if the target is this far from the prediction."""
+        return self._native.guarantee(count("a distance", distance))
 
     def cost(self) -> float:
         """What the queries so far have cost."""

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import ctypes
+import inspect
 import threading
 import time
 from typing import Any, Callable
@@ -11,7 +12,8 @@ from . import _native
 from ._listener import Listener, Progress
 from ._tree import Tree
 
-Strategy = Callable[[Tree, Any, Callable[[Any], Any]], object]
+# A function of the tree, the prediction and `ask`, and perhaps of `guesses`.
+Strategy = Callable[..., object]
 
 
 class _Ended(BaseException):
@@ -28,6 +30,19 @@ def name_of(strategy: Any) -> str:
     if named is None and hasattr(strategy, "func"):
         return name_of(strategy.func)
     return str(named or type(strategy).__name__).strip("<>")
+
+
+def _wants_guesses(strategy: Strategy) -> bool:
+    """Whether a further parameter is named `guesses`. One with a value of its own keeps that."""
+    try:
+        parameters = list(inspect.signature(strategy).parameters.values())
+    except (TypeError, ValueError):
+        return False
+    return any(
+        parameter.name == "guesses"
+        and (parameter.default is None or parameter.default is parameter.empty)
+        for parameter in parameters[3:]
+    )
 
 
 class Supervisor(Listener):
@@ -57,13 +72,17 @@ class Supervisor(Listener):
 
     def wrap(self, strategy: Strategy) -> Callable[[str], None]:
         """Wraps a strategy as the Rust extension calls it: a function of the prediction's id."""
+        wants_guesses = _wants_guesses(strategy)
 
         def search(prediction: str) -> None:
-            thread = threading.get_ident()
+            thread, vertex_of = threading.get_ident(), self._tree._ids.vertex
+            further = {}
+            if wants_guesses:
+                further["guesses"] = [(vertex_of(id), share) for id, share in _native.guesses()]
             try:
                 self._started[thread] = time.monotonic()
                 if not self._is_interrupted:
-                    strategy(self._tree, self._tree._ids.vertex(prediction), self._ask)
+                    strategy(self._tree, vertex_of(prediction), self._ask, **further)
             except _Ended:
                 pass
             except _Overdue:

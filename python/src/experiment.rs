@@ -48,6 +48,8 @@ fn built_in(names: Option<Vec<String>>) -> kspine::Result<Option<Vec<TunedStrate
     names.map(|names| names.iter().map(|name| name.parse()).collect()).transpose()
 }
 
+type Guesses = Vec<(String, f64)>;
+
 #[derive(FromPyObject)]
 #[pyo3(from_item_all)]
 pub struct Plan {
@@ -55,7 +57,11 @@ pub struct Plan {
     distances: Option<Vec<u64>>,
     samples: Option<String>,
     seed: u64,
+    guesses: Option<u32>,
     pairs: Option<Rows<(String, String)>>,
+    /// Each search's guesses with their weights, and its target.
+    searches: Option<Vec<(Guesses, String)>>,
+    targets: Option<Vec<String>>,
     strategies: Option<Vec<String>>,
     /// The version of each function, in their order, where it has one.
     versions: Vec<Option<String>>,
@@ -100,6 +106,12 @@ pub fn run(
             Some(Rows::Listed(pairs)) => experiment.pairs(tree, pairs)?,
             None => experiment,
         };
+        experiment = plan.guesses.into_iter().fold(experiment, Experiment::guesses);
+        if let Some(searches) = plan.searches {
+            experiment = experiment.searches(tree, searches)?;
+        } else if let Some(targets) = plan.targets {
+            experiment = experiment.targets(tree, targets)?;
+        }
         experiment.report(tree, &plan.name).map(Report)
     });
     let py = listener.py();

@@ -40,7 +40,7 @@ mod _native {
         read_edges,
     };
     #[pymodule_export]
-    use super::strategy::ask;
+    use super::strategy::{ask, guesses};
     #[pymodule_export]
     use super::tree::{Tree, unpack};
 

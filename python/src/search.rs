@@ -150,6 +150,10 @@ impl Search {
         self.search().outcome().or_raise()
     }
 
+    fn guarantee(&self, distance: u64) -> Option<u64> {
+        self.search().guarantee(distance)
+    }
+
     fn premise(&self) -> Option<String> {
         self.search().premise()
     }

@@ -15,6 +15,16 @@ type Ask<'a> = dyn FnMut(&str) -> Option<String> + 'a;
 // it through this thread-local, which is set only while the thread is in a search.
 scoped_tls_hkt::scoped_thread_local!(static mut ORACLE: for<'a> &'a mut Ask<'a>);
 
+type Guesses<'a> = dyn Fn() -> Vec<(String, f64)> + 'a;
+scoped_tls_hkt::scoped_thread_local!(static GUESSES: for<'a> &'a Guesses<'a>);
+
+/// The guesses of this thread's search, each with its share of the weight.
+#[pyfunction]
+pub fn guesses() -> PyResult<Vec<(String, f64)>> {
+    let guesses = GUESSES.is_set().then(|| GUESSES.with(|guesses| guesses()));
+    guesses.ok_or_else(|| PyRuntimeError::new_err("this thread is not in a search"))
+}
+
 /// The answer at a vertex in this thread's search, or `None` if the search has ended.
 #[pyfunction]
 pub fn ask(vertex: &str) -> PyResult<Option<String>> {
@@ -60,7 +70,9 @@ impl CustomStrategy for Function {
         if lock(&self.raised).is_some() {
             return Err(oracle.fail("an earlier search raised an exception"));
         }
-        let mut stops = 0;
+        let (mut stops, guesses) = (0, oracle.guesses());
+        let guesses =
+            || guesses.iter().map(|&(guess, share)| (tree.id(guess).to_owned(), share)).collect();
         let mut ask = |id: &str| {
             // One query after the search has ended is enough to fail it, so later ones are not
             // passed on. After very many, the oracle would unwind the stack, which must not happen
@@ -75,7 +87,8 @@ impl CustomStrategy for Function {
             answer.inspect_err(|_| stops += 1).ok().map(|next| tree.id(next).to_owned())
         };
         let called = Python::try_attach(|py| {
-            ORACLE.set(&mut ask, || self.search.call1(py, (tree.id(prediction),)).map(drop))
+            let call = || self.search.call1(py, (tree.id(prediction),)).map(drop);
+            GUESSES.set(&guesses, || ORACLE.set(&mut ask, call))
         });
         match called {
             Some(Ok(())) => Ok(()),

@@ -24,7 +24,7 @@ pub struct Args {
     /// The prediction errors
     #[arg(long, value_name = "LIST", default_value = "10,30,100")]
     distances: Distances,
-    /// The strategies [default: all but bayes]
+    /// The strategies [default: all but bayes and minimax]
     #[arg(long, value_name = "A,B", value_delimiter = ',')]
     strategies: Option<Vec<TunedStrategy>>,
     /// The least time that each measurement takes
@@ -50,7 +50,8 @@ impl Args {
             .progress(console)
             .distances_in(&tree);
         let is_usual = |&strategy: &Strategy| {
-            strategy != Strategy::Bayes && check_kind(&tree, strategy, strategy).is_ok()
+            ![Strategy::Bayes, Strategy::Minimax].contains(&strategy)
+                && check_kind(&tree, strategy, strategy).is_ok()
         };
         let usual = || Strategy::ALL.iter().copied().filter(is_usual).map(Into::into).collect();
         let strategies = self.strategies.clone().unwrap_or_else(usual);

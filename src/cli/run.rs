@@ -17,8 +17,11 @@ use crate::report::{DEFAULT_OUT, Dataset, Report, Study, prepare};
 use crate::search::{Model, TunedStrategy};
 use crate::store::{Builder, Info, Tree};
 
-const PAIRS: (&str, &str) =
-    ("pairs", "Search these pairs, a table of `prediction,target`, instead of drawing any");
+const PAIRS: (&str, &str) = (
+    "pairs",
+    "Search these instead of drawn pairs: a table of `prediction,target`, of \
+     `search,prediction,weight,target` for several guesses each, or of `target` alone",
+);
 
 /// Count each strategy's queries by prediction error, and write tables, plots and a report
 #[derive(clap::Args)]
@@ -27,6 +30,7 @@ Examples:
   kspine run road-luxembourg-osm.zip --distances 0-100 --samples 100000
   kspine run taxonomy.nwk --pairs predictions.csv --log counts.csv.zst
   kspine run taxonomy.nwk --pairs new.csv --history past.csv --question under
+  kspine run taxonomy.nwk --pairs top-five.csv --strategies centroid,weighted,bayes
   kspine generate road | kspine run - --strategies centroid,spine,robust")]
 #[command(args = table_flags(PAIRS))]
 pub struct Args {
@@ -36,8 +40,11 @@ pub struct Args {
     /// The pairs to draw at each distance, or `all` to take every one [default: 10000]
     #[arg(long, value_name = "N|all", conflicts_with = "pairs")]
     samples: Option<Samples>,
-    /// Any of trace, centroid, spine, spine-topdown, spine-literal, robust, weighted and bayes,
-    /// with any parameters as in spine:growth=4
+    /// Hide each drawn prediction among random vertices, as one of N guesses of equal weight
+    #[arg(long, value_name = "N", conflicts_with = "pairs")]
+    guesses: Option<u32>,
+    /// Any of trace, centroid, spine, spine-topdown, spine-literal, robust, weighted, bayes and
+    /// minimax, with any parameters as in spine:growth=4
     /// [default: those of trace, centroid, spine and weighted that can cope with the oracle, and
     /// bayes if a setting needs it]
     #[arg(long, value_name = "A,B", value_delimiter = ',')]
@@ -65,6 +72,7 @@ impl Args {
         let mut experiment = Experiment {
             distances: self.distances.clone(),
             samples: self.samples,
+            guesses: self.guesses,
             seed: self.graph.seed(),
             model: self.model.value.clone(),
             tables: self.tables.value.clone(),

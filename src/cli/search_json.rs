@@ -44,6 +44,10 @@ pub fn as_json(search: &Search<'_>, conclusion: &Conclusion<'_>) -> String {
             |(vertex, probability): &_| json!({"vertex": vertex, "probability": probability});
         outcome["candidates"] = tied.iter().map(entry).collect();
     }
+    if let Some(constant) = search.guarantee(0) {
+        let slope = search.tuned_strategy().0.parameters.slope();
+        outcome["guarantee"] = json!({"constant": constant, "slope": slope});
+    }
     if search.setup().model.costs.is_some() {
         outcome["cost"] = json!(search.cost());
     }

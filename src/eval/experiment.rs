@@ -5,11 +5,12 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::sampling::Pair;
+use super::listed::Listed;
 use super::sampling::distances::{Distances, Samples, default_distances};
 use super::tables::files::{NamedFile, TableFiles};
-use super::tables::rows::VertexTable;
-use crate::base::error::{Error, Result};
+use super::tables::search_rows::SearchRows;
+use super::tables::searches::SearchTable;
+use crate::base::error::Result;
 use crate::base::progress::Progress;
 use crate::input::{ReadOptions, TableFile};
 use crate::search::{CustomStrategy, Label, Model, Profile, Setup, Strategy, TunedStrategy};
@@ -30,10 +31,11 @@ use crate::store::{Names, Tree};
 #[derive(Clone)]
 #[must_use]
 pub struct Experiment<'a> {
-    // Each of these three is `None` unless the user has set it.
+    // Each of these four is `None` unless the user has set it.
     pub(crate) distances: Option<Distances>,
     pub(crate) samples: Option<Samples>,
     pub(crate) strategies: Option<Vec<Label>>,
+    pub(crate) guesses: Option<u32>,
     /// The user's strategies, in the order of their labels.
     pub(crate) custom: Vec<(Label, &'a dyn CustomStrategy)>,
     /// The version of each of the user's strategies, under which a sweep saves its results.
@@ -46,7 +48,7 @@ pub struct Experiment<'a> {
     /// How the graph's file is read. The tables and the log spell ids in the same way.
     pub(crate) read_options: ReadOptions,
     /// Pairs that the caller has given in memory. They come before a file of pairs.
-    pub(crate) listed_pairs: Option<Arc<Vec<Pair>>>,
+    pub(crate) listed_pairs: Option<Arc<Listed>>,
     /// The caller's labels, which a file of pairs may use in place of ids.
     pub(crate) names_of_pairs: Option<&'a Names<'a>>,
     // The trees that the caller's setup and pairs belong to. A run on any other tree is refused.
@@ -63,6 +65,7 @@ impl Default for Experiment<'_> {
             distances: None,
             samples: None,
             strategies: None,
+            guesses: None,
             custom: Vec::new(),
             versions: BTreeMap::new(),
             seed: 1,
@@ -98,6 +101,13 @@ impl<'a> Experiment<'a> {
         Self { samples: Some(samples), ..self }
     }
 
+    /// Gives each drawn pair this many guesses of one weight, from 1 to 10,000, in a random order. One
+    /// is the pair's prediction, and the others are uniform among all the vertices. A row's distance is
+    /// still that of the pairs. The strategies use the guesses as in [`searches`](Self::searches).
+    pub fn guesses(self, count: u32) -> Self {
+        Self { guesses: Some(count), ..self }
+    }
+
     /// The strategies to compare. Rows come in the order of [`Strategy::ALL`].
     pub fn strategies(self, strategies: impl IntoIterator<Item = Strategy>) -> Self {
         self.tuned_strategies(strategies.into_iter().map(Into::into))
@@ -115,7 +125,7 @@ impl<'a> Experiment<'a> {
     /// Adds a strategy of your own. Its rows follow those of the built-in ones, and several come in
     /// the order of their names. It is asked directions, which are always true.
     pub fn custom(mut self, strategy: &'a dyn CustomStrategy) -> Self {
-        let label = Label::named(strategy.name());
+        let label = Label::of_custom(strategy.name());
         self.versions.extend(strategy.version().map(|version| (label, version.to_owned())));
         self.custom.push((label, strategy));
         self.custom.sort_by_key(|&(label, _)| label);
@@ -132,32 +142,62 @@ impl<'a> Experiment<'a> {
         tree: &'a Tree,
         pairs: impl IntoIterator<Item = (S, S)>,
     ) -> Result<Self> {
-        let mut distance = tree.ruler();
-        let pair = |(prediction, target): (S, S)| {
-            let (prediction, target) =
-                (tree.vertex(prediction.as_ref())?, tree.vertex(target.as_ref())?);
-            Ok(Pair { prediction, target, distance: distance(prediction, target) })
-        };
-        let pairs: Vec<_> = pairs.into_iter().map(pair).collect::<Result<_>>()?;
-        if pairs.is_empty() {
-            return Err(Error::Invalid("there are no pairs to search".into()));
-        }
-        Ok(Self { listed_pairs: Some(pairs.into()), tree_of_pairs: Some(tree), ..self })
+        Listed::of_pairs(tree, pairs).map(|listed| self.listed(tree, listed))
     }
 
-    /// As [`pairs`](Self::pairs), from a table of `prediction,target` whose vertices are ids, or
-    /// labels from `names`. The table is read at once, and its pairs are kept in memory, at 12 bytes
-    /// each.
+    /// As [`pairs`](Self::pairs), but each search has several guesses before its target, each guess a
+    /// vertex and a weight. [`Strategy::Weighted`], [`Strategy::Bayes`] and your own strategies get all
+    /// the guesses. The others get the heaviest, whose distance is also that of the search.
+    ///
+    /// ```
+    /// use kspine::{Experiment, Strategy, Tree};
+    ///
+    /// let path = Tree::from_edges((0..1000).map(|i| (i, i + 1)))?;
+    /// let searches = [([("10", 0.6), ("900", 0.4)], "900")];
+    /// let experiment = Experiment::new().searches(&path, searches)?;
+    /// let rows = experiment.strategies([Strategy::Trace, Strategy::Weighted]).run(&path)?;
+    /// assert!(rows[0].mean == 891.0 && rows[1].mean < 5.0);
+    /// # Ok::<(), kspine::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As for `pairs`; or if a weight is negative or not finite, or a search has no positive weight.
+    pub fn searches<S: AsRef<str>, G: IntoIterator<Item = (S, f64)>>(
+        self,
+        tree: &'a Tree,
+        searches: impl IntoIterator<Item = (G, S)>,
+    ) -> Result<Self> {
+        Listed::of_guesses(tree, searches).map(|listed| self.listed(tree, listed))
+    }
+
+    /// As [`pairs`](Self::pairs), but with no predictions. Every search has the
+    /// [`prior`](Setup::prior) of the [`setup`](Self::setup) as its guesses, or else starts from nothing.
+    ///
+    /// # Errors
+    /// As for `pairs`.
+    pub fn targets<S: AsRef<str>>(
+        self,
+        tree: &'a Tree,
+        targets: impl IntoIterator<Item = S>,
+    ) -> Result<Self> {
+        Listed::of_targets(tree, targets).map(|listed| self.listed(tree, listed))
+    }
+
+    fn listed(self, tree: &'a Tree, listed: Listed) -> Self {
+        Self { listed_pairs: Some(listed.into()), tree_of_pairs: Some(tree), ..self }
+    }
+
+    /// Takes the searches from a table of `prediction,target`, of `search,prediction,weight,target` or
+    /// of `target` alone. Its vertices are ids, or labels from `names`. The table is read at once and
+    /// kept in memory, at 12 bytes a pair and about 40 a guess.
     ///
     /// # Errors
     /// If the file is no such table.
     pub fn read_pairs(self, path: impl AsRef<Path>, names: &Names<'a>) -> Result<Self> {
-        let (file, mut pairs) = (TableFile::detected(path.as_ref(), "pairs"), Vec::new());
-        VertexTable { file: &file, names }.read_pairs(self.progress, |pair| {
-            pairs.push(pair);
-            Ok(())
-        })?;
-        Ok(Self { listed_pairs: Some(pairs.into()), tree_of_pairs: Some(names.tree), ..self })
+        let file = TableFile::detected(path.as_ref(), "pairs");
+        let table = SearchTable { file: &file, rows: SearchRows::of(&file), names };
+        let listed = Listed::collect(table.rows, |take| table.read(self.progress, take))?;
+        Ok(self.listed(names.tree, listed))
     }
 
     /// As [`read_pairs`](Self::read_pairs), but the table is read while the experiment runs, as
@@ -223,6 +263,11 @@ impl<'a> Experiment<'a> {
     /// Where progress and notices go.
     pub fn progress(self, progress: &'a dyn Progress) -> Self {
         Self { progress, ..self }
+    }
+
+    /// What the rows of the given searches stand for, if any are given.
+    pub(crate) fn search_rows(&self) -> Option<SearchRows> {
+        self.listed_pairs.as_ref().map(|listed| listed.rows).or_else(|| self.tables.search_rows())
     }
 
     pub(crate) fn samples_or_default(&self) -> Samples {

@@ -3,6 +3,7 @@
 //! A setting such as an error rate or a prior makes a [`Need`], which only some strategies meet.
 
 use super::experiment::Experiment;
+use super::tables::search_rows::SearchRows;
 use crate::base::error::{Error, Result};
 use crate::search::{CustomStrategy, Label, Model, Need, Strategy, no_custom};
 
@@ -22,8 +23,25 @@ fn vital_unmet(needs: &[Need], strategy: Strategy) -> Option<Need> {
     needs.iter().copied().find(|&need| !need.is_advice() && !need.is_met_by(strategy, needs))
 }
 
+/// The most guesses that can be drawn for one search.
+const MOST_GUESSES: u32 = 10_000;
+
+/// What each search of an experiment starts from.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Start {
+    Prediction,
+    /// Several guesses of its own, which are given or drawn.
+    Guesses,
+    /// The experiment's prior, which serves as the guesses of every search.
+    Prior,
+    Nothing,
+}
+
 #[derive(Clone)]
 pub struct Lineup<'a> {
+    pub start: Start,
+    /// The number of guesses to draw for each search.
+    guesses: Option<u32>,
     pub built_in: Vec<Label>,
     /// The user's strategies, in the order of their labels.
     pub custom: Vec<(Label, &'a dyn CustomStrategy)>,
@@ -32,23 +50,48 @@ pub struct Lineup<'a> {
     needs: Vec<Need>,
 }
 
+impl Start {
+    fn suits(self, label: Label) -> bool {
+        self != Self::Nothing || label.ignores_prediction() || label.strategy == Strategy::Bayes
+    }
+}
+
+fn join_prior_to_prediction(needs: &mut [Need]) {
+    for need in needs.iter_mut().filter(|need| **need == Need::Prior) {
+        *need = Need::PriorAndPrediction;
+    }
+}
+
 impl<'a> Lineup<'a> {
     /// The strategies that the experiment names. If it names none, they are the usual ones that can
     /// cope, and `bayes` if any need is beyond `weighted`. The tables need not have been read yet.
     pub fn of(experiment: &Experiment<'a>) -> Self {
-        // Every pair has a prediction, so a prior always comes with one.
-        let with_prediction =
-            |need| if need == Need::Prior { Need::PriorAndPrediction } else { need };
-        let needs = experiment.model.needs().into_iter().chain(experiment.tables.needs());
-        let needs: Vec<_> = needs.map(with_prediction).collect();
+        let mut needs = [experiment.model.needs(), experiment.tables.needs()].concat();
+        let start = match experiment.search_rows() {
+            Some(SearchRows::Targets(_)) if needs.contains(&Need::Prior) => Start::Prior,
+            Some(SearchRows::Targets(_)) => Start::Nothing,
+            Some(SearchRows::Guesses) => Start::Guesses,
+            None if experiment.guesses.is_some() => Start::Guesses,
+            _ => Start::Prediction,
+        };
+        if start == Start::Prediction {
+            join_prior_to_prediction(&mut needs);
+        }
         let built_in = experiment.strategies.clone().unwrap_or_else(|| {
             let wants_bayes = needs.iter().any(|need| !need.is_met_by(Strategy::Weighted, &needs));
-            let able =
-                USUAL.into_iter().filter(|&strategy| vital_unmet(&needs, strategy).is_none());
+            let able = USUAL.into_iter().filter(|&strategy| {
+                vital_unmet(&needs, strategy).is_none() && start.suits(strategy.into())
+            });
             able.chain(wants_bayes.then_some(Strategy::Bayes)).map(Label::from).collect()
         });
         let (custom, is_named) = (experiment.custom.clone(), experiment.strategies.is_some());
-        Self { built_in, custom, is_named, needs }
+        Self { start, guesses: experiment.guesses, built_in, custom, is_named, needs }
+    }
+
+    /// The same strategies on drawn pairs, in place of the given searches.
+    pub fn on_drawn_pairs(mut self) -> Self {
+        join_prior_to_prediction(&mut self.needs);
+        Self { start: Start::Prediction, ..self }
     }
 
     /// All the strategies, in the order of the rows.
@@ -65,12 +108,15 @@ impl<'a> Lineup<'a> {
     /// Fails if the oracle cannot be simulated, or a strategy cannot cope or has an unfit name.
     pub fn check(&self, model: &Model) -> Result<()> {
         model.check()?;
+        self.check_start()?;
         if self.built_in.contains(&Strategy::Custom.into()) {
             return Err(no_custom());
         }
         let mut previous = None;
         for &(label @ Label { strategy, name, .. }, _) in &self.custom {
-            let fault = if strategy != Strategy::Custom || previous.replace(label) == Some(label) {
+            let is_taken = strategy != Strategy::Custom
+                || self.built_in.iter().any(|other| other.name == name);
+            let fault = if is_taken || previous.replace(label) == Some(label) {
                 "another strategy has that name"
             } else if !name.starts_with(|first: char| first.is_alphanumeric() || first == '_') {
                 "a name starts with a letter, a digit or an underscore"
@@ -84,6 +130,26 @@ impl<'a> Lineup<'a> {
         let refusal =
             |label: &Label| Some(vital_unmet(&self.needs, label.strategy)?.refusal(label));
         self.labels().iter().find_map(refusal).map_or(Ok(()), Err)
+    }
+
+    fn check_start(&self) -> Result<()> {
+        let unsuited = self.labels().into_iter().find(|&label| !self.start.suits(label));
+        let has_no_guess = "and the table of searches has only targets; give it a column `prediction`, or give a `prior = …`";
+        Err(Error::Invalid(match (self.guesses, unsuited) {
+            (Some(count), _) if !(1..=MOST_GUESSES).contains(&count) => {
+                format!("`guesses = …` must be from 1 to {MOST_GUESSES}")
+            }
+            _ if self.start == Start::Guesses && self.needs.contains(&Need::Prior) => {
+                "each search has guesses of its own, so there can be no `prior = …` too".into()
+            }
+            (_, Some(label)) => {
+                format!("the strategy `{label}` needs a prediction, {has_no_guess}")
+            }
+            _ if self.start == Start::Nothing && self.needs.contains(&Need::Profile) => {
+                format!("`profile = …` needs a prediction, {has_no_guess}")
+            }
+            _ => return Ok(()),
+        }))
     }
 
     /// The strategies that meet a need.

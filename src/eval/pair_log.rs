@@ -3,13 +3,14 @@
 use std::path::PathBuf;
 
 use super::experiment::Experiment;
+use super::lineup::Start;
 use super::run::Run;
+use super::statistics::distributions::Measure;
 use super::statistics::scored::Scored;
 use crate::base::cells::Cells;
 use crate::base::error::{Error, Result};
 use crate::output::{Csv, Packed};
 use crate::search::{Label, Strategy};
-use crate::store::Tree;
 
 const COLUMNS: [&str; 3] = ["prediction", "target", "distance"];
 
@@ -28,8 +29,7 @@ impl PairLog {
         let Some(path) = experiment.log.clone() else { return Ok(None) };
         let custom = || experiment.custom.iter().map(|&(label, _)| label);
         if let Some(label) = custom().find(|label| COLUMNS.contains(&label.name)) {
-            let message = format!("a log has a column `{label}` already; rename that strategy");
-            return Err(Error::Invalid(message));
+            return Err(taken_name(label));
         }
         // Only an earlier log is replaced. A table of the user's may have the first three columns
         // too, but hardly a strategy's name after them.
@@ -39,7 +39,8 @@ impl PairLog {
     }
 
     /// Gives `work` a log that writes to the file, and keeps the file if `work` succeeds. Unless the
-    /// oracle is the paper's, each row also has whether each search was right, and its cost.
+    /// oracle is the paper's, each row also has whether each search was right, and its cost. If the
+    /// searches have guesses, it ends with their measures.
     pub(super) fn write_during<T>(
         self,
         run: &Run<'_>,
@@ -53,15 +54,30 @@ impl PairLog {
                 labels.iter().flat_map(|name| ["right", "cost"].map(|end| format!("{name}_{end}"))),
             );
         }
+        if matches!(run.lineup.start, Start::Guesses | Start::Prior) {
+            let measures = Measure::ALL.map(Measure::name);
+            if let Some(label) = labels.iter().find(|label| measures.contains(&label.name)) {
+                return Err(taken_name(*label));
+            }
+            header.extend(measures.map(String::from));
+        }
         let header: Vec<_> = header.iter().map(String::as_str).collect();
         let cells = Cells::new(run.experiment.read_options.raw_ids);
         let mut csv = Csv::new(self.file, &self.path.display().to_string(), &header, cells)?;
-        let done = work(&mut |scored| write_rows(&mut csv, run.tree, scored))?;
+        let done = work(&mut |scored| write_rows(&mut csv, run, scored))?;
         csv.finish()?.finish(&self.path).map(|()| done)
     }
 }
 
-fn write_rows(csv: &mut Csv<Packed>, tree: &Tree, Scored { pairs, counts }: &Scored) -> Result<()> {
+fn taken_name(label: Label) -> Error {
+    Error::Invalid(format!("a log has a column `{label}` already; rename that strategy"))
+}
+
+fn write_rows(
+    csv: &mut Csv<Packed>,
+    Run { tree, lineup, .. }: &Run<'_>,
+    Scored { pairs, measures, counts }: &Scored,
+) -> Result<()> {
     let (mut queries, mut outcomes) = (Vec::new(), Vec::new());
     pairs.iter().enumerate().try_for_each(|(index, pair)| {
         queries.clear();
@@ -70,6 +86,8 @@ fn write_rows(csv: &mut Csv<Packed>, tree: &Tree, Scored { pairs, counts }: &Sco
         let kept = counts.iter().filter_map(|counts| counts.outcomes.get(index));
         outcomes.extend(kept.map(|outcome| (u8::from(outcome.is_right), outcome.cost)));
         let [prediction, target] = [pair.prediction, pair.target].map(|end| csv.id(tree.id(end)));
-        csv.row((prediction, target, pair.distance, &queries, &outcomes))
+        let prediction = (lineup.start != Start::Nothing).then_some(prediction);
+        let measures = measures.get(index).map_or(&[][..], |values| values);
+        csv.row((prediction, target, pair.distance, &queries, &outcomes, measures))
     })
 }

@@ -13,12 +13,15 @@
 //! only on the batch's position, the batches are collected in order, and a tally adds integers.
 
 use super::experiment::Experiment;
+use super::lineup::Start;
 use super::pair_log::{Log, PairLog};
 use super::pool;
 use super::run::Run;
 use super::sampling::distances::Samples;
 use super::scorer::Scorer;
-use super::sources::{Batch, GraphPairs, PairsAsGiven, SortedByPrediction, Source, TreePairs};
+use super::sources::{
+    Batch, GraphPairs, PairsAsGiven, SortedByPrediction, Source, TreePairs, WithDrawnGuesses,
+};
 use super::statistics::results::Results;
 use super::statistics::row::Row;
 use super::statistics::scored::Scored;
@@ -26,7 +29,7 @@ use super::statistics::tally::Tally;
 use crate::base::error::{Error, Result};
 use crate::base::parallel::on_threads;
 use crate::base::progress::stage;
-use crate::search::{Label, Strategy};
+use crate::search::Strategy;
 use crate::store::Tree;
 
 /// A worker scores this many pairs before it adds them to its tally. The searches push the tally
@@ -49,12 +52,12 @@ fn evaluate(
         let (mut buffers, mut scorer) = (source.new_buffers(), Scorer::new(run));
         move |Batch { recipe, finishes }| {
             let (mut scored, mut tally) = (Scored::default(), run.new_tally());
-            source.make_pairs(&recipe, &mut buffers, &mut |pairs, position| {
+            source.make_pairs(&recipe, &mut buffers, &mut |pairs, guesses, position| {
                 if scored.pairs.len() >= PAIRS_BETWEEN_TALLIES && !is_logged {
                     tally.add(&scored);
                     scored.clear();
                 }
-                scorer.score(pairs, position, &mut scored)?;
+                scorer.score(pairs, guesses, position, &mut scored)?;
                 progress.advance(pairs.len() as u64);
                 Ok(())
             })?;
@@ -68,7 +71,7 @@ fn evaluate(
             log(scored)?;
         }
         total.merge(tally);
-        total.take_results(&finishes, progress)?.into_iter().try_for_each(&mut *done)
+        total.take_results(&finishes, run.tree, progress)?.into_iter().try_for_each(&mut *done)
     };
     stage(progress, ("evaluate", "pairs"), source.total_pairs(), || {
         pool::run(run.workers(), |submit| source.plan_batches(submit), new_worker, collect)
@@ -79,27 +82,52 @@ fn evaluate(
 impl Run<'_> {
     /// Chooses the source of the pairs, and passes on the results of each distance as it ends.
     pub fn stream(&self, log: Option<&mut Log<'_>>, done: &mut Done<'_>) -> Result<()> {
+        let (experiment, budget) = (&self.experiment, self.tree.budget());
+        // A log lists the pairs as they come, and random answers and guesses are seeded in that order.
+        let keeps_order =
+            log.is_some() || experiment.model.is_random() || self.lineup.start != Start::Prediction;
+        let sorts_for = |strategies: &[Strategy]| {
+            let has_one =
+                self.lineup.built_in.iter().any(|label| strategies.contains(&label.strategy));
+            has_one && !keeps_order && !self.is_timed
+        };
         if let Some(given) = &self.given {
-            let tally = evaluate(self, &PairsAsGiven::new(self, given), log, done)?;
+            let pairs = PairsAsGiven::new(self, given);
+            let tally = match sorts_for(&[Strategy::Minimax]) {
+                true => evaluate(self, &SortedByPrediction::new(pairs, budget), log, done),
+                false => evaluate(self, &pairs, log, done),
+            }?;
             return done(Results { overall: tally.overall()?, ..Results::default() });
         }
-        let (experiment, distances) = (&self.experiment, self.distances());
+        let distances = self.distances();
         if experiment.samples_or_default() == Samples::Count(0) {
             return Err(Error::Invalid("the number of samples must be 1 or more".into()));
         } else if self.tree.is_graph() {
-            return evaluate(self, &GraphPairs::new(self, distances), log, done).map(drop);
+            return self.evaluate_drawn(GraphPairs::new(self, distances), log, done);
         }
-        // A log lists the pairs as they are drawn, and random answers are seeded in that order.
-        let keeps_order = log.is_some() || experiment.model.is_random();
         let pairs = TreePairs::new(self, distances, keeps_order);
-        let shares_work =
-            |label: &Label| matches!(label.strategy, Strategy::Weighted | Strategy::Bayes);
-        if self.lineup.built_in.iter().any(shares_work) && !keeps_order && !self.is_timed {
-            let sorted = SortedByPrediction::new(pairs.in_small_batches(), self.tree.budget());
-            evaluate(self, &sorted, log, done).map(drop)
+        if sorts_for(&[Strategy::Weighted, Strategy::Bayes, Strategy::Minimax]) {
+            evaluate(self, &SortedByPrediction::new(pairs.in_small_batches(), budget), log, done)
+                .map(drop)
         } else {
-            evaluate(self, &pairs, log, done).map(drop)
+            self.evaluate_drawn(pairs, log, done)
         }
+    }
+
+    fn evaluate_drawn(
+        &self,
+        pairs: impl Source,
+        log: Option<&mut Log<'_>>,
+        done: &mut Done<'_>,
+    ) -> Result<()> {
+        let (seed, vertices) = (self.experiment.seed, self.tree.tables().shape.len());
+        match self.experiment.guesses {
+            Some(guesses) => {
+                evaluate(self, &WithDrawnGuesses { pairs, guesses, vertices, seed }, log, done)
+            }
+            None => evaluate(self, &pairs, log, done),
+        }
+        .map(drop)
     }
 
     /// All the results at once.

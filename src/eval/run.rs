@@ -5,15 +5,15 @@ use std::sync::Arc;
 
 use super::experiment::Experiment;
 use super::lineup::Lineup;
-use super::sampling::Pair;
+use super::listed::Listed;
 use super::statistics::summary::CostUnit;
 use super::statistics::tally::Tally;
-use super::tables::rows::VertexTable;
+use super::tables::searches::SearchTable;
 use crate::base::error::{Error, Result};
-use crate::base::words::counted;
+use crate::base::words::{counted, grouped};
 use crate::input::TableFile;
-use crate::search::{Label, Question, check_kind};
-use crate::store::{Names, Tree};
+use crate::search::{Label, Question, Strategy, check_kind};
+use crate::store::{Info, Names, Tree};
 
 /// About the bytes that one worker needs for each vertex, if it searches a graph with cycles.
 const WORKER_BYTES_A_VERTEX: u64 = 128;
@@ -21,10 +21,13 @@ const WORKER_BYTES_A_VERTEX: u64 = 128;
 /// The bytes for each vertex that kspine may use on top of its memory budget.
 const ALLOWED_BYTES_A_VERTEX: u64 = 64;
 
+/// A run in which `minimax` ranks more vertices than this takes minutes, and gets a notice.
+const MANY_RANKS: u64 = 100_000_000_000;
+
 /// Pairs that the user has given, so that none are drawn.
 #[derive(Clone)]
 pub enum GivenPairs {
-    InMemory(Arc<Vec<Pair>>),
+    InMemory(Arc<Listed>),
     /// A table, which is read while its pairs are searched.
     InFile(TableFile),
 }
@@ -60,9 +63,10 @@ impl<'a> Run<'a> {
         if !lineup.is_named {
             lineup.built_in.retain(|label| check_kind(tree, label.strategy, label).is_ok());
         }
-        let run = Self { experiment, tree, lineup, given, is_timed: false, names };
+        let mut run = Self { experiment, tree, lineup, given, is_timed: false, names };
         run.check()?;
         run.give_notices();
+        run.experiment.guesses.take_if(|_| run.given.is_some());
         Ok(run)
     }
 
@@ -101,9 +105,27 @@ impl<'a> Run<'a> {
                 counted(left_out, "edge", "edges")
             ));
         }
-        if let Some(notice) = self.notice_about_drawing() {
+        for notice in self.notice_about_drawing().into_iter().chain(self.notice_about_minimax()) {
             progress.notice(&notice);
         }
+    }
+
+    /// Warns of a run in which `minimax` would take hours to rank the tree for every prediction.
+    fn notice_about_minimax(&self) -> Option<String> {
+        let ranks_often =
+            |label: &&Label| label.strategy == Strategy::Minimax && !label.ignores_prediction();
+        self.lineup.built_in.iter().find(ranks_often).filter(|_| self.given.is_none())?;
+        let Info { tree_vertices, diameter, .. } = *self.tree.info();
+        let distances = self.experiment.asked_distances(self.tree).up_to(diameter).count();
+        let searches = self.experiment.samples_or_default().total_at(distances);
+        let predictions = searches.unwrap_or(tree_vertices).min(tree_vertices);
+        (predictions * tree_vertices > MANY_RANKS).then(|| {
+            format!(
+                "minimax takes a pass over the tree for each of up to {} predictions; for a quicker \
+                 run, give fewer `samples = …` or `distances = …`",
+                grouped(predictions)
+            )
+        })
     }
 
     /// Names the settings that only drawn pairs have, if they come with given pairs.
@@ -112,13 +134,18 @@ impl<'a> Run<'a> {
             GivenPairs::InMemory(_) => "the pairs that were given",
             GivenPairs::InFile(_) => &self.experiment.tables.files.get("pairs")?.written,
         };
-        let settings = match (&self.experiment.distances, self.experiment.samples) {
-            (None, None) => return None,
-            (Some(_), None) => "`distances = …` has",
-            (None, Some(_)) => "`samples = …` has",
-            (Some(_), Some(_)) => "`distances = …` and `samples = …` have",
-        };
-        Some(format!("{settings} no effect, since no pairs are drawn: it searches {pairs}"))
+        let Experiment { distances, samples, guesses, .. } = &self.experiment;
+        let settings = [
+            distances.as_ref().map(|_| "`distances = …`"),
+            samples.map(|_| "`samples = …`"),
+            guesses.map(|_| "`guesses = …`"),
+        ];
+        let settings = Vec::from_iter(settings.into_iter().flatten());
+        let verb = if settings.len() == 1 { "has" } else { "have" };
+        (!settings.is_empty()).then(|| {
+            let settings = settings.join(" and ");
+            format!("{settings} {verb} no effect, since no pairs are drawn: it searches {pairs}")
+        })
     }
 
     /// The same run with only these of its strategies.
@@ -131,7 +158,8 @@ impl<'a> Run<'a> {
 
     /// The same run on pairs that are drawn at these distances.
     pub fn drawn_at(self, distances: impl IntoIterator<Item = u64>) -> Self {
-        Self { experiment: self.experiment.distances(distances), given: None, ..self }
+        let lineup = if self.given.is_some() { self.lineup.on_drawn_pairs() } else { self.lineup };
+        Self { experiment: self.experiment.distances(distances), lineup, given: None, ..self }
     }
 
     /// The distances at which to draw pairs, after a notice about any that the tree does not have.
@@ -140,8 +168,9 @@ impl<'a> Run<'a> {
     }
 
     /// A file of pairs, with the labels that it may use in place of ids.
-    pub fn table_of_pairs<'t>(&'t self, file: &'t TableFile) -> VertexTable<'t> {
-        VertexTable { file, names: self.experiment.names_of_pairs.unwrap_or(&self.names) }
+    pub fn table_of_pairs<'t>(&'t self, file: &'t TableFile) -> SearchTable<'t> {
+        let rows = self.experiment.search_rows().unwrap_or_default();
+        SearchTable { file, rows, names: self.experiment.names_of_pairs.unwrap_or(&self.names) }
     }
 
     /// One worker for each thread, unless the workers for a graph with cycles would not fit in

@@ -1,20 +1,21 @@
 //! Searching pairs with every strategy of a run, and counting the queries.
 //!
-//! With the paper's oracle on a tree, a strategy is a plain function that runs straight through. Any
-//! other search goes step by step through the loop that also does real searches.
+//! With true directions on a tree, a strategy is a plain function that runs straight through. Any
+//! other search goes to the [`Simulator`].
 
 use std::sync::Arc;
 
 use super::experiment::Experiment;
 use super::run::Run;
 use super::sampling::Pair;
+use super::simulator::{Score, Simulator};
 use super::sources::Position;
 use super::statistics::scored::{Counts, Scored, SearchOutcome};
 use crate::base::error::{Error, Result};
 use crate::base::progress::check_cancelled;
 use crate::search::{
-    CustomStrategy, GraphSpace, Label, Outcome, Plain, Priced, Purpose, Question, Search, Setup,
-    Simulated, Strategy, Truthful, search_custom,
+    CustomStrategy, Guesses, Label, Outcome, Plain, Priced, Question, Strategy, Truthful,
+    search_custom,
 };
 use crate::store::{Tables, Tree};
 use crate::tree::Vertex;
@@ -22,20 +23,13 @@ use crate::tree::Vertex;
 /// The number of recent targets for which the count of `centroid` is remembered.
 const REMEMBERED_TARGETS: usize = 1 << 13;
 
-/// One search: its number of queries, and how it ended.
-type Score = (u32, SearchOutcome);
-
 /// One worker's strategies, with what they keep from one search to the next.
 pub struct Scorer<'a> {
     run: &'a Run<'a>,
     tree: &'a Tree,
     has_real_oracle: bool,
     plain: Plain<'a>,
-    /// The shortest paths, if a graph is searched without a tree.
-    graph: Option<Arc<GraphSpace<'a>>>,
-    /// The last step-by-step search as it was before its first answer, with its strategy and its
-    /// prediction. Copying that search is quicker than starting the same one again.
-    unanswered: Option<((Label, Vertex), Search<'a>)>,
+    simulator: Simulator<'a>,
     /// `centroid` ignores the prediction, so its count for a target holds for any pair with that
     /// target. Each entry is a target and its count, which is 0 while the entry is unused.
     centroid_counts: Vec<(Vertex, u32)>,
@@ -48,39 +42,112 @@ impl<'a> Scorer<'a> {
             tree: run.tree,
             has_real_oracle: run.lineup.has_real_oracle(),
             plain: Plain::new(run.tree.tables(), run.experiment.model.profile()),
-            graph: GraphSpace::of(run.tree).map(Arc::new),
-            unanswered: None,
+            simulator: Simulator::new(run),
             centroid_counts: vec![(Vertex::ROOT, 0); REMEMBERED_TARGETS],
         }
     }
 
-    /// Appends the pairs to `scored`, with what each strategy takes on each. `position` is that of
-    /// the first pair.
-    pub fn score(&mut self, pairs: &[Pair], position: Position, scored: &mut Scored) -> Result<()> {
-        let (lineup, before) = (&self.run.lineup, scored.pairs.len());
+    /// Appends the pairs to `scored`, with what each strategy takes on each. `guesses` has those of
+    /// each pair, or is empty. `position` is that of the first pair.
+    pub fn score(
+        &mut self,
+        pairs: &[Pair],
+        guesses: &[Arc<Guesses>],
+        position: Position,
+        scored: &mut Scored,
+    ) -> Result<()> {
+        let lineup = &self.run.lineup;
         check_cancelled(self.run.experiment.progress)?;
         scored.pairs.extend_from_slice(pairs);
+        if !guesses.is_empty() {
+            scored.measures.extend(measures(self.tree, pairs, guesses));
+        }
         scored.counts.resize(lineup.built_in.len() + lineup.custom.len(), Counts::default());
         let (built_in, custom) = scored.counts.split_at_mut(lineup.built_in.len());
-        for (&label @ Label { strategy, .. }, counts) in lineup.built_in.iter().zip(built_in) {
-            if strategy == Strategy::Centroid && self.graph.is_some() && !self.run.is_timed {
-                self.count_centroid_on_graph(pairs, counts)?;
-            } else if self.has_real_oracle || strategy == Strategy::Bayes || self.graph.is_some() {
-                self.count_simulated(label, pairs, position, counts)?;
-            } else {
-                self.count_plain(label, pairs, &mut counts.queries);
-            }
-            // Each way of counting stops at the first search that misses its target.
-            if let Some(pair) = pairs.get(counts.queries.len() - before) {
-                let [prediction, target] = self.ids(pair);
-                return Err(Error::Failed(format!(
-                    "{label} did not end on the target {target:?} from the prediction \
-                     {prediction:?}"
-                )));
+        for (&label, counts) in lineup.built_in.iter().zip(built_in) {
+            let guesses = if label.strategy.takes_guesses() { guesses } else { &[] };
+            self.count(label, pairs, guesses, position, counts)?;
+            if !guesses.is_empty() && !self.run.is_timed {
+                let mut alone = Counts::default();
+                self.count(label, pairs, &[], position, &mut alone)?;
+                counts.from_heaviest.append(&mut alone.queries);
             }
         }
         let mut custom = lineup.custom.iter().zip(custom);
-        custom.try_for_each(|(&(_, strategy), counts)| self.count_custom(strategy, pairs, counts))
+        custom.try_for_each(|(&(_, strategy), counts)| {
+            self.count_custom(strategy, pairs, guesses, counts)
+        })
+    }
+
+    /// Searches with one built-in strategy, from the guesses if there are any.
+    fn count(
+        &mut self,
+        label @ Label { strategy, .. }: Label,
+        pairs: &[Pair],
+        guesses: &[Arc<Guesses>],
+        first: Position,
+        counts: &mut Counts,
+    ) -> Result<()> {
+        let (Experiment { model, progress, seed, .. }, before) =
+            (&self.run.experiment, counts.queries.len());
+        let is_stepwise = strategy == Strategy::Bayes
+            || self.tree.is_graph()
+            || model.question == Question::Under;
+        if strategy == Strategy::Centroid && self.tree.is_graph() && !self.run.is_timed {
+            let scores = self.simulator.centroid_on_graph(pairs)?;
+            scores
+                .into_iter()
+                .map_while(|score| score)
+                .for_each(|score| self.record(score, counts));
+        } else if is_stepwise
+            || self.has_real_oracle
+            || strategy == Strategy::Minimax
+            || !guesses.is_empty()
+        {
+            for (index, pair) in pairs.iter().enumerate() {
+                check_cancelled(*progress)?;
+                let seeds = [*seed, first.series, first.number + index as u64];
+                let score = match is_stepwise {
+                    true => self.simulator.search(label, pair, guesses.get(index), seeds)?,
+                    false => self.search_priced(label, pair, guesses.get(index), counts),
+                };
+                let Some(score) = score else { break };
+                self.record(score, counts);
+            }
+        } else {
+            self.count_plain(label, pairs, &mut counts.queries);
+        }
+        // Each way of counting stops at the first search that misses its target.
+        let Some(pair) = pairs.get(counts.queries.len() - before) else { return Ok(()) };
+        let [prediction, target] = self.ids(pair);
+        Err(Error::Failed(format!(
+            "{label} did not end on the target {target:?} from the prediction {prediction:?}"
+        )))
+    }
+
+    /// One search on a tree with true directions, which may have costs. For `minimax`, it also notes
+    /// the search's guarantee in `counts`.
+    fn search_priced(
+        &mut self,
+        label: Label,
+        pair: &Pair,
+        guesses: Option<&Arc<Guesses>>,
+        counts: &mut Counts,
+    ) -> Option<Score> {
+        let (model, shape) = (&self.run.experiment.model, self.tree.tables().shape);
+        let truthful = Truthful::new(shape, pair.target);
+        let mut oracle = Priced { truthful, price: |vertex| model.cost(vertex), cost: 0.0 };
+        let Err(stop) = match guesses {
+            Some(guesses) => self.plain.run_from_guesses(label.parameters, guesses, &mut oracle),
+            None => self.plain.run_tuned(label, pair.prediction, &mut oracle),
+        };
+        if label.strategy == Strategy::Minimax {
+            let allowance =
+                label.parameters.allowance(shape.distance(pair.prediction, pair.target));
+            counts.guarantees.push(self.plain.minimax_constant() + allowance);
+        }
+        let outcome = SearchOutcome { is_right: true, cost: oracle.cost };
+        (stop.at == pair.target).then_some((oracle.truthful.queries, outcome))
     }
 
     fn ids(&self, pair: &Pair) -> [String; 2] {
@@ -102,6 +169,14 @@ impl<'a> Scorer<'a> {
             _ if !label.is_bare() => count_each(tables, pairs, queries, |prediction, oracle| {
                 plain.run_tuned(label, prediction, oracle)
             }),
+            // With drawn guesses, a pair's distance is not that of its heaviest guess.
+            Strategy::Trace if !self.run.is_timed && self.run.experiment.guesses.is_some() => {
+                queries.extend(
+                    pairs
+                        .iter()
+                        .map(|pair| tables.shape.distance(pair.prediction, pair.target) + 1),
+                );
+            }
             // A test shows that this is what walking to the target takes.
             Strategy::Trace if !self.run.is_timed => {
                 queries.extend(pairs.iter().map(|pair| pair.distance + 1));
@@ -139,6 +214,7 @@ impl<'a> Scorer<'a> {
         &self,
         strategy: &dyn CustomStrategy,
         pairs: &[Pair],
+        guesses: &[Arc<Guesses>],
         counts: &mut Counts,
     ) -> Result<()> {
         let (tables, view) = (self.tree.tables(), self.tree.view());
@@ -150,9 +226,12 @@ impl<'a> Scorer<'a> {
         let mut searches = || {
             pairs.iter().enumerate().try_for_each(|(index, pair)| {
                 prefetch(&tables, &pairs[index..]);
-                let ends = [pair.prediction, pair.target];
-                let (queries, cost) = search_custom(strategy, (&view, tables.shape), costs, ends)
-                    .map_err(|reason| failure(Some(pair), reason))?;
+                let prediction = [(pair.prediction.0, 1.0)];
+                let guesses =
+                    guesses.get(index).map_or(&prediction[..], |guesses| guesses.ranked());
+                let (queries, cost) =
+                    search_custom(strategy, (&view, tables.shape), costs, guesses, pair.target)
+                        .map_err(|reason| failure(Some(pair), reason))?;
                 self.record((queries, SearchOutcome { is_right: true, cost }), counts);
                 Ok(())
             })
@@ -162,109 +241,17 @@ impl<'a> Scorer<'a> {
         let idle = "its `around_batch` did not run the searches";
         outcome.unwrap_or_else(|| Err(failure(pairs.first(), idle.into())))
     }
+}
 
-    fn start(&self, label: Label, prediction: Vertex) -> Search<'a> {
-        let (mut model, graph) = (self.run.experiment.model.clone(), self.graph.clone());
-        // `weighted` cannot join a prior to a prediction, so it keeps the prediction alone.
-        if label.strategy == Strategy::Weighted {
-            model.prior = None;
-        }
-        let setup = Setup { model, purpose: Purpose::Counted, ..Setup::new(self.tree) };
-        Search::start_in(graph, setup, label, Some(prediction))
-    }
-
-    /// On a graph, each query of `centroid` is costly to choose. Its searches all start alike, so
-    /// they are done together for as long as their answers agree.
-    fn count_centroid_on_graph(&self, pairs: &[Pair], counts: &mut Counts) -> Result<()> {
-        let mut scores = vec![None; pairs.len()];
-        let targets = pairs.iter().map(|pair| pair.target).enumerate().collect();
-        let search = self.start(Strategy::Centroid.into(), Vertex::ROOT);
-        self.search_together(&search, targets, &mut scores)?;
-        scores.into_iter().map_while(|score| score).for_each(|score| self.record(score, counts));
-        Ok(())
-    }
-
-    /// Goes on with one search for all the `targets`, and copies the search where their answers
-    /// differ. Each target comes with the index in `scores` at which its score is put.
-    fn search_together(
-        &self,
-        search: &Search<'_>,
-        targets: Vec<(usize, Vertex)>,
-        scores: &mut [Option<Score>],
-    ) -> Result<()> {
-        check_cancelled(self.run.experiment.progress)?;
-        let Some(vertex) = search.pending() else {
-            let outcome = SearchOutcome { is_right: true, cost: search.cost() };
-            for (index, _) in
-                targets.into_iter().filter(|&(_, target)| search.found() == Some(target))
-            {
-                scores[index] = Some((search.history().len() as u32, outcome));
-            }
-            return Ok(());
-        };
-        let mut by_answer = hashbrown::HashMap::<_, Vec<_>>::new();
-        for (index, target) in targets {
-            let answer = search.state.space.truth(vertex, target);
-            by_answer.entry(answer).or_default().push((index, target));
-        }
-        by_answer.into_iter().try_for_each(|(answer, targets)| {
-            let mut next = search.clone();
-            next.take(&[(vertex, answer)])?;
-            self.search_together(&next, targets, scores)
-        })
-    }
-
-    /// Searches one pair after another, with any oracle.
-    fn count_simulated(
-        &mut self,
-        label: Label,
-        pairs: &[Pair],
-        first: Position,
-        counts: &mut Counts,
-    ) -> Result<()> {
-        for (pair, number) in pairs.iter().zip(first.number..) {
-            let seeds = [self.run.experiment.seed, first.series, number];
-            let Some(score) = self.simulate(label, pair, seeds)? else { break };
-            self.record(score, counts);
-        }
-        Ok(())
-    }
-
-    /// One search, whose random answers follow from `seeds`. It has no score if it is certain of a
-    /// vertex that is not the target, which would be a fault in the strategy.
-    fn simulate(
-        &mut self,
-        label @ Label { strategy, .. }: Label,
-        pair: &Pair,
-        seeds: [u64; 3],
-    ) -> Result<Option<Score>> {
-        let (Experiment { model, progress, .. }, tree) = (&self.run.experiment, self.tree);
-        check_cancelled(*progress)?;
-        if let Some(graph) = self.graph.as_ref().filter(|_| strategy == Strategy::Trace) {
-            let way = graph.way(pair.prediction, pair.target);
-            let cost = way.iter().map(|&vertex| model.cost(vertex)).sum();
-            return Ok(Some((way.len() as u32, SearchOutcome { is_right: true, cost })));
-        } else if strategy != Strategy::Bayes
-            && model.question == Question::Direction
-            && self.graph.is_none()
-        {
-            // Such a strategy runs only if the answers are true, so only the costs are new.
-            let truthful = Truthful::new(tree.tables().shape, pair.target);
-            let mut oracle = Priced { truthful, price: |vertex| model.cost(vertex), cost: 0.0 };
-            let Err(stop) = self.plain.run_tuned(label, pair.prediction, &mut oracle);
-            let outcome = SearchOutcome { is_right: true, cost: oracle.cost };
-            return Ok((stop.at == pair.target).then_some((oracle.truthful.queries, outcome)));
-        }
-        let key = (label, pair.prediction);
-        let reused = self.unanswered.take().filter(|(kept, _)| *kept == key);
-        let unanswered = reused.unwrap_or_else(|| (key, self.start(label, pair.prediction)));
-        let mut search = self.unanswered.insert(unanswered).1.clone();
-        search.drive(&mut Simulated::new(pair.target, seeds), &mut (), usize::MAX, *progress)?;
-        let is_right = search.found() == Some(pair.target);
-        let may_miss = search.found().is_none() || model.threshold().is_some();
-        let outcome = SearchOutcome { is_right, cost: search.cost() };
-        Ok((is_right || may_miss).then(|| (search.history().len() as u32, outcome)))
-    }
+/// The entropy and the expected distance of each search's guesses.
+fn measures(tree: &Tree, pairs: &[Pair], guesses: &[Arc<Guesses>]) -> Vec<[f64; 2]> {
+    let mut distance = tree.ruler();
+    let of_search = |(pair, guesses): (&Pair, &Arc<Guesses>)| {
+        let term =
+            |&(guess, share): &(Vertex, f64)| share * f64::from(distance(pair.target, guess));
+        [guesses.entropy(), guesses.shares.iter().map(term).sum()]
+    };
+    pairs.iter().zip(guesses).map(of_search).collect()
 }
 
 /// Runs `search` on each pair and appends its count. It stops at a search that misses its target.

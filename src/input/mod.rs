@@ -39,6 +39,7 @@ mod tables;
 pub use bytes::{
     Source, Stamp, common_name, dataset_name, list_parts, read_small_text, shown_paths, starts_with,
 };
+pub use column_names::{name_words, names_index};
 pub use context::{Facts, ReadContext, Reading, Sink, Ticket};
 pub use coordinates::read_coordinates;
 pub use direction::{Arrows, Direction};
@@ -50,4 +51,4 @@ pub use lengths::{LengthLog, Measured, Repeats, check_length, lengths_column};
 pub use lines::Fields;
 pub use options::ReadOptions;
 pub use read::read;
-pub use tables::{Role, SideTable, TableFile, usual_ends};
+pub use tables::{OpenPipe, Role, SideTable, TableFile, usual_ends};

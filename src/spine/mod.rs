@@ -7,10 +7,12 @@
 mod centroid;
 mod decompose;
 mod label;
+mod ranking;
 
 use bytemuck::{Pod, Zeroable};
 
 pub use centroid::{CentroidTables, Centroids};
+pub use ranking::{FreeRanking, RankSet, Ranks, SeenBelow};
 
 use crate::base::cpu::prefetch;
 use crate::disk::{StoredVec, flat};

@@ -216,6 +216,7 @@ impl<'a> Folder<'a> {
         let tree = Tree {
             arrows: self.arrows(ids.len())?,
             dag: OnceLock::new(),
+            free_ranking: OnceLock::new(),
             info,
             ids,
             shape,

@@ -105,7 +105,7 @@ impl<'a> Names<'a> {
             Role { names: &LABEL_NAMES, accepts: &|label| real(label.as_bytes()).is_none() },
         ];
         let mut unused = 0;
-        SideTable::open(file, roles, true)?.read(progress, |[id, label], class| {
+        SideTable::open(file, roles, true)?.read(progress, |[id, label], [class, _]| {
             match tree.find(id) {
                 Some(_) if label.is_empty() => {}
                 // NCBI's `names.dmp` lists many names for a taxon. Prefer the scientific name.

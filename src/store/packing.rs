@@ -94,6 +94,7 @@ impl Tree {
             centroids: Archived::new(put(centroids)?)?,
             arrows: bytemuck::pod_collect_to_vec(arrows),
             dag: OnceLock::new(),
+            free_ranking: OnceLock::new(),
             info,
             budget,
             root_is_chosen,

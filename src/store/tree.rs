@@ -10,7 +10,7 @@ use crate::base::words::did_you_mean;
 use crate::disk::Archived;
 use crate::graph::{ArchivedIds, Graph, Ids, Node};
 use crate::input::{Direction, dataset_name};
-use crate::spine::{CentroidTables, Centroids, SpineTables, Spines};
+use crate::spine::{CentroidTables, Centroids, FreeRanking, SpineTables, Spines};
 use crate::tree::{Dag, Shape, ShapeTables, Vertex};
 
 /// A tree that is ready to be searched: a spanning tree of one component of a graph, with its
@@ -21,6 +21,8 @@ pub struct Tree {
     pub(super) shape: Archived<ShapeTables>,
     pub(super) spines: Archived<SpineTables>,
     pub(super) centroids: Archived<CentroidTables>,
+    /// It is made when a search first needs it.
+    pub(super) free_ranking: OnceLock<FreeRanking>,
     /// The memory budget in bytes that the tree was opened with. Experiments on the tree keep to
     /// it.
     pub(super) budget: u64,
@@ -48,6 +50,14 @@ pub struct Tables<'a> {
     pub shape: Shape<'a>,
     pub spines: Spines<'a>,
     pub centroids: Centroids<'a>,
+    free_ranking: &'a OnceLock<FreeRanking>,
+}
+
+impl<'a> Tables<'a> {
+    /// The first call takes a pass over the tree.
+    pub fn free_ranking(&self) -> &'a FreeRanking {
+        self.free_ranking.get_or_init(|| FreeRanking::new(*self.shape))
+    }
 }
 
 impl Tree {
@@ -107,6 +117,7 @@ impl Tree {
             shape: self.shape.shape(),
             spines: self.spines.spines(),
             centroids: self.centroids.centroids(),
+            free_ranking: &self.free_ranking,
         }
     }
 

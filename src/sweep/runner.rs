@@ -90,7 +90,7 @@ impl<'a> CustomStrategies<'a> {
     pub(super) fn add_to(&self, mut experiment: Experiment<'a>) -> Experiment<'a> {
         for (strategy, version) in &self.all {
             experiment = experiment.custom(*strategy);
-            experiment.versions.insert(Label::named(strategy.name()), version.clone());
+            experiment.versions.insert(Label::of_custom(strategy.name()), version.clone());
         }
         experiment
     }
@@ -139,6 +139,6 @@ impl<'a> Runner<'a> {
         let write = File::create(&path).and_then(|mut file| instance.write_pairs(&mut file));
         write.doing("write", &path)?;
         let written = format!("the targets B({}, {})", instance.k, instance.l);
-        Ok(Some((staging, NamedFile { written, path })))
+        Ok(Some((staging, NamedFile::new(written, path))))
     }
 }

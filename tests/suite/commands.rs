@@ -79,6 +79,7 @@ fn a_run_with_no_options_writes_everything_and_quiet_is_quiet() {
         "comb-differences.svg",
         "comb-full.svg",
         "comb-spread.svg",
+        "comb-worst.svg",
         "comb-zoom.svg",
         "differences.csv",
         "figure.tex",
@@ -90,6 +91,7 @@ fn a_run_with_no_options_writes_everything_and_quiet_is_quiet() {
         "table.md",
         "table.tex",
         "timings.json",
+        "worst.csv",
     ];
     assert!(dir.list("kspine-results").iter().filter(|name| !name.starts_with('.')).eq(files));
     assert!(dir.read("kspine-results/results.csv").starts_with(

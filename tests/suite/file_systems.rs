@@ -140,7 +140,7 @@ fn a_name_may_change_its_case_on_a_disk_that_ignores_it() {
         let plots: Vec<_> =
             dir.list("out").into_iter().filter(|file| file.ends_with(".svg")).collect();
         assert!(
-            plots.len() == 4 && dir.read(&format!("out/{}", plots[0])).contains(name),
+            plots.len() == 5 && dir.read(&format!("out/{}", plots[0])).contains(name),
             "{plots:?}"
         );
     }

@@ -25,7 +25,7 @@ fn the_list_counts_what_each_answer_leaves_in_a_tree_or_a_graph() {
             (1..vertices).map(|vertex| vertex - 1 - random.below(vertex.min(6))).collect(),
         ];
         let (mut builder, mut strategy) =
-            (Builder::new().root("0").threads(1), Strategy::ALL[round % 8]);
+            (Builder::new().root("0").threads(1), Strategy::ALL[round % Strategy::ALL.len()]);
         if round % 5 == 0 {
             ends.iter_mut().for_each(|column| {
                 column.extend((0..vertices / 3).map(|_| random.below(vertices)))

@@ -10,7 +10,7 @@ fn names_stay_text_in_every_file() {
         "kspine generate road -n 2000 | kspine run - --name \"$(cat name)\" --samples 50 --out out",
     );
     let plots: Vec<_> = dir.list("out").into_iter().filter(|name| name.ends_with(".svg")).collect();
-    assert_eq!(plots.len(), 4);
+    assert_eq!(plots.len(), 5);
     for name in plots.iter().map(String::as_str).chain(["report.html", "table.md"]) {
         let content = dir.read(&format!("out/{name}"));
         assert!(!content.contains("<script") && content.contains("script"), "{name}");
@@ -31,7 +31,7 @@ fn a_bushy_tree_has_no_win_range_and_the_page_says_so() {
     let page = dir.read("out/report.html");
     assert_holds(&page, &["spine has no win range"]);
     assert!(
-        page.matches("<svg").count() == 3
+        page.matches("<svg").count() == 4
             && !page.contains("NaN")
             && !page.contains("src=")
             && !page.contains("href=")

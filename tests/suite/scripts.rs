@@ -126,3 +126,23 @@ fn the_slurm_script_keeps_a_percent_sign_from_sbatch() {
     );
     assert_holds(&dir.read("outputs"), &["/5%%a/logs/shard-%a.log\n", "/5%%a/logs/gather.log\n"]);
 }
+
+#[test]
+fn the_test_of_shifted_distributions_comes_within_one_query_of_its_authors_figures() {
+    // Classic, Bisection and ConvexCombination, as the code of Dinitz et al. gives them.
+    let published = [
+        [16.3, 16.7, 16.7, 16.7, 16.7],
+        [4.5, 25.2, 27.7, 27.7, 27.7],
+        [5.5, 16.2, 16.8, 16.9, 16.9],
+    ];
+    let found =
+        rows(&Dir::new().ok("python3 -B \"$PROJECT/scripts/distribution_shift.py\" out 400"));
+    assert_eq!(found.len(), 4);
+    for (row, published) in found.iter().zip(published) {
+        let gaps = row[1..]
+            .iter()
+            .zip(published)
+            .map(|(mean, figure)| mean.parse::<f64>().unwrap() - figure);
+        assert_eq!(gaps.filter(|gap| gap.abs() <= 1.0).count(), 5, "{row:?}");
+    }
+}

@@ -136,7 +136,7 @@ fn a_sweep_has_a_run_for_each_tree_and_one_plot_for_them_all() {
             dir.read("out/report.html").matches("<svg").count(),
             dir.read("out/figure.tex").matches("begin{axis}").count()
         ),
-        (3, 1)
+        (4, 1)
     );
     assert_holds(&dir.read("out/g-runs-zoom.svg"), &["<polygon opacity=\"0.22\""]);
     assert!(!dir.both("kspine sweep s.toml --out out").1.contains("building"));

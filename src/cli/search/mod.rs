@@ -36,8 +36,9 @@ pub struct Args {
     /// Where the target probably is [default: nowhere, so search by centroids]
     #[arg(long, value_name = "V", allow_negative_numbers = true)]
     prediction: Option<String>,
-    /// trace, centroid, spine, spine-topdown, spine-literal, robust, weighted or bayes, with any
-    /// parameters as in spine:growth=4 [default: weighted, or bayes if a setting or a skip needs it]
+    /// trace, centroid, spine, spine-topdown, spine-literal, robust, weighted, bayes or minimax, with
+    /// any parameters as in spine:growth=4
+    /// [default: weighted, or bayes if a setting or a skip needs it]
     #[arg(long, value_name = "S")]
     strategy: Option<TunedStrategy>,
     /// A shell command to run for each query. It gets the vertex in $KSPINE_VERTEX, its parent in
@@ -102,7 +103,8 @@ impl Args {
         }
         let needs = [model.needs(), files.needs()];
         let named = self.strategy.map(|tuned| tuned.0.strategy);
-        let strategy = strategy_for(named, &needs.concat(), self.prediction.is_some());
+        let needs_none = self.strategy.is_some_and(|tuned| tuned.0.ignores_prediction());
+        let strategy = strategy_for(named, &needs.concat(), self.prediction.is_some(), needs_none);
         strategy.and(model.check()).map_or_else(|error| wrong_usage(error), |()| model)
     }
 
@@ -133,8 +135,8 @@ impl Args {
         {
             return Err(Error::Invalid(format!("{:?} is not below the root", tree.id(target))));
         }
-        if let Some(premise) = search.premise() {
-            console.notice(&premise);
+        for sentence in search.premise().into_iter().chain(search.guarantee_in_words()) {
+            console.notice(&sentence);
         }
         // When a graph file is read, the status line says this already. A store has no such line.
         if let Some(others) = tree.info().left_out().filter(|_| self.graph.store().is_some()) {

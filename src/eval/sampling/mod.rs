@@ -15,3 +15,10 @@ pub struct Pair {
     pub target: Vertex,
     pub distance: u32,
 }
+
+impl Pair {
+    /// For a search that has only a target. No strategy looks at this pair's prediction.
+    pub fn without_prediction(target: Vertex) -> Self {
+        Self { prediction: Vertex::ROOT, target, distance: 0 }
+    }
+}

@@ -89,7 +89,7 @@ impl<'a> Source for GraphPairs<'a> {
             check_cancelled(experiment.progress)?;
             if self.samples == Samples::All {
                 let pairs = draws.all(Vertex(number as u32), distance);
-                take(&pairs, Position { series, number: number << 32 })?;
+                take(&pairs, &[], Position { series, number: number << 32 })?;
             } else {
                 pairs.extend(draws.draw(experiment.seed, distance, number));
             }
@@ -97,7 +97,7 @@ impl<'a> Source for GraphPairs<'a> {
         if pairs.is_empty() {
             Ok(())
         } else {
-            take(&pairs, Position { series, number: numbers.start })
+            take(&pairs, &[], Position { series, number: numbers.start })
         }
     }
 }

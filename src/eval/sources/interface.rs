@@ -1,9 +1,15 @@
 //! What the pipeline asks of a source of pairs.
 
+use std::sync::Arc;
+
 use crate::base::error::Result;
 use crate::eval::pool::Submit;
 use crate::eval::sampling::Pair;
 use crate::eval::statistics::tally::FinishedDistance;
+use crate::search::Guesses;
+
+/// About the most guesses that a source passes on at once. Each may come to hold its weights on the tree.
+pub const GUESSES_AT_ONCE: usize = 1024;
 
 /// A source works in two steps, so that drawing runs on all threads. One thread plans the batches,
 /// each as a small recipe. The worker that gets a batch then makes its pairs.
@@ -38,8 +44,8 @@ pub struct Batch<Recipe> {
     pub finishes: Vec<FinishedDistance>,
 }
 
-/// Takes some pairs, with the position of the first of them.
-pub type TakePairs<'a> = dyn FnMut(&[Pair], Position) -> Result<()> + 'a;
+/// Takes some pairs, the guesses of each if they have several, and the position of the first pair.
+pub type TakePairs<'a> = dyn FnMut(&[Pair], &[Arc<Guesses>], Position) -> Result<()> + 'a;
 
 /// Where a pair stands among all the pairs. Together with the experiment's seed, its position seeds
 /// the random answers of its searches, so changing a source's positions changes results.

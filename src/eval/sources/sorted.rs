@@ -4,10 +4,12 @@
 //! `weighted` spends most of a search on weights that depend only on the prediction and on the
 //! answer there, and its first queries are the same for most targets. It keeps both from its previous
 //! search, and in this order it can nearly always use them. It still asks exactly what it would ask
-//! alone. Every other strategy gains too, since it finds its tables in the processor's cache.
+//! alone. Every other strategy gains too, since it finds its tables in the processor's cache, and
+//! `minimax` ranks the tree only once for each prediction.
 //!
 //! The stage works in rounds of up to 17 million pairs, which take at most three fifths of the memory
-//! budget. Sorted pairs lose their positions, so the stage is not for an oracle with random answers.
+//! budget. Sorted pairs lose their positions and any guesses, so the stage is only for single
+//! predictions and answers that are not random.
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -127,7 +129,7 @@ impl<S: Source> Source for SortedByPrediction<S> {
             let mut buffers = self.unsorted.new_buffers();
             move |Batch { recipe, finishes }| {
                 let mut pairs = Vec::new();
-                self.unsorted.make_pairs(&recipe, &mut buffers, &mut |more, _| {
+                self.unsorted.make_pairs(&recipe, &mut buffers, &mut |more, _, _| {
                     pairs.extend_from_slice(more);
                     Ok(())
                 })?;
@@ -148,6 +150,6 @@ impl<S: Source> Source for SortedByPrediction<S> {
 
     fn make_pairs(&self, part: &SortedRange, (): &mut (), take: &mut TakePairs<'_>) -> Result<()> {
         let pairs = &part.pairs[part.range.clone()];
-        pairs.chunks(PAIRS_AT_ONCE).try_for_each(|pairs| take(pairs, Position::default()))
+        pairs.chunks(PAIRS_AT_ONCE).try_for_each(|pairs| take(pairs, &[], Position::default()))
     }
 }

@@ -163,7 +163,7 @@ impl Source for TreePairs<'_> {
                 let [prediction, target] = table.get(&self.levels, number);
                 Pair { prediction, target, distance }
             }));
-            take(pairs, Position { series: distance.into(), number: first })
+            take(pairs, &[], Position { series: distance.into(), number: first })
         })
     }
 }

@@ -47,7 +47,10 @@ impl CostUnit {
 }
 
 /// Each number of queries that occurs in `counts`, with its searches.
-pub fn bins_of(Counts { queries, outcomes }: &Counts, unit: Option<CostUnit>) -> Vec<(u32, Bin)> {
+pub fn bins_of(
+    Counts { queries, outcomes, .. }: &Counts,
+    unit: Option<CostUnit>,
+) -> Vec<(u32, Bin)> {
     let (low, high) =
         queries.iter().fold((u32::MAX, 0), |(low, high), &count| (low.min(count), high.max(count)));
     let mut bins = vec![Bin::default(); (high + 1).saturating_sub(low) as usize];
@@ -126,7 +129,7 @@ mod tests {
     use super::*;
 
     fn row(counts: &[u32]) -> Overall {
-        let counts = Counts { queries: counts.to_vec(), outcomes: Vec::new() };
+        let counts = Counts { queries: counts.to_vec(), ..Counts::default() };
         summary(&mut bins_of(&counts, None).into_iter(), None).unwrap()
     }
 

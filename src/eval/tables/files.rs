@@ -2,12 +2,14 @@
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
+use std::sync::OnceLock;
 
 use super::rows::{Aliases, Table, VertexTable};
+use super::search_rows::SearchRows;
 use crate::base::cells::Cells;
 use crate::base::error::{Context, Result};
 use crate::base::progress::Progress;
-use crate::input::{ReadOptions, TableFile};
+use crate::input::{OpenPipe, ReadOptions, TableFile};
 use crate::search::{Model, Need};
 use crate::store::{Names, Tree};
 
@@ -31,12 +33,19 @@ pub const TABLES: [(&str, &str); 5] = [
 pub struct NamedFile {
     pub written: String,
     pub path: PathBuf,
+    /// What its rows stand for, if it is a table of searches that has been looked at.
+    search_rows: OnceLock<SearchRows>,
+    pipe: OpenPipe,
 }
 
 impl NamedFile {
+    pub fn new(written: String, path: PathBuf) -> Self {
+        Self { written, path, ..Self::default() }
+    }
+
     /// For a path that is used just as the user wrote it.
     pub fn at(path: &Path) -> Self {
-        Self { written: path.display().to_string(), path: path.to_owned() }
+        Self::new(path.display().to_string(), path.to_owned())
     }
 }
 
@@ -52,9 +61,19 @@ impl TableFiles {
     /// The table with this key, if it is given. It has the encoding of the graph's file, and spells
     /// ids in the same way.
     pub fn get(&self, key: &'static str, options: &ReadOptions) -> Option<TableFile> {
-        let (path, columns) = (self.files.get(key)?.path.clone(), self.columns.get(key).cloned());
+        let NamedFile { path, pipe, .. } = self.files.get(key)?.clone();
+        let columns = self.columns.get(key).cloned();
         let (encoding, cells) = (options.encoding.clone(), Cells::new(options.raw_ids));
-        Some(TableFile { path, columns, key, encoding, cells })
+        Some(TableFile { path, columns, key, encoding, cells, pipe })
+    }
+
+    /// What the rows of the table `pairs` stand for, if it is given. The first call looks at the file.
+    pub fn search_rows(&self) -> Option<SearchRows> {
+        let file = self.get("pairs", &ReadOptions::default())?;
+        Some(match *self.files["pairs"].search_rows.get_or_init(|| SearchRows::of(&file)) {
+            SearchRows::Targets(_) if file.columns.is_some() => SearchRows::Pairs,
+            rows => rows,
+        })
     }
 
     /// Finds a missing file before the long work of reading a graph.

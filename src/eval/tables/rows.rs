@@ -1,49 +1,15 @@
-//! The tables that go with a tree: `prediction,target`, `vertex,weight` and `vertex,cost`.
+//! The tables that guide a search: `prediction,target`, `vertex,weight` and `vertex,cost`.
 
+use super::column_names::{COST, VERTEX, WEIGHT};
+use super::search_rows::SearchRows;
+use super::searches::SearchTable;
 use crate::base::error::{Error, Result};
 use crate::base::progress::Progress;
 use crate::base::words::{counted, parse_share};
-use crate::eval::sampling::Pair;
 use crate::input::{Role, SideTable, TableFile};
 use crate::search::{CostList, Fit, Guesses, Model, PastPairs};
 use crate::store::Names;
 use crate::tree::Vertex;
-
-// The header names by which each kind of column is recognised.
-const PREDICTION: [&str; 9] =
-    ["prediction", "predicted", "pred", "preds", "predictions", "guess", "hat", "yhat", "estimate"];
-const TARGET: [&str; 16] = [
-    "target", "actual", "truth", "true", "targets", "gold", "gt", "observed", "correct",
-    "expected", "answer", "test", "label", "labels", "class", "y",
-];
-const VERTEX: [&str; 10] = [
-    "vertex",
-    "id",
-    "node",
-    "name",
-    "label",
-    "class",
-    "taxon",
-    "candidate",
-    "prediction",
-    "commit",
-];
-const WEIGHT: [&str; 10] = [
-    "weight",
-    "probability",
-    "prob",
-    "proba",
-    "score",
-    "p",
-    "confidence",
-    "prior",
-    "likelihood",
-    "percent",
-];
-
-const COST: [&str; 10] = [
-    "cost", "costs", "price", "time", "seconds", "minutes", "hours", "duration", "effort", "weight",
-];
 
 /// A table that guides a search, as the flag of the same name reads it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -77,32 +43,6 @@ pub struct VertexTable<'a> {
 pub type Aliases<'a> = dyn Fn(&str) -> Option<String> + 'a;
 
 impl VertexTable<'_> {
-    fn with_pairs<T>(self, work: impl FnOnce(SideTable<'_>) -> Result<T>) -> Result<T> {
-        let accepts = &|text: &str| self.names.known(text).is_some();
-        let roles = [Role { names: &PREDICTION, accepts }, Role { names: &TARGET, accepts }];
-        work(SideTable::open(self.file, roles, false)?)
-    }
-
-    /// The columns of the predictions and the targets, counted from 0.
-    pub fn pair_columns(self) -> Result<[usize; 2]> {
-        self.with_pairs(|table| Ok(table.columns()))
-    }
-
-    pub fn read_pairs(
-        self,
-        progress: &dyn Progress,
-        mut each: impl FnMut(Pair) -> Result<()>,
-    ) -> Result<()> {
-        let mut distance = self.names.tree.ruler();
-        self.with_pairs(|table| {
-            table.read(progress, |[prediction, target], _| {
-                let (prediction, target) =
-                    (self.names.vertex(prediction)?, self.names.vertex(target)?);
-                each(Pair { prediction, target, distance: distance(prediction, target) })
-            })
-        })
-    }
-
     pub fn read_into(
         self,
         kind: Table,
@@ -114,13 +54,19 @@ impl VertexTable<'_> {
         match kind {
             Table::Profile | Table::History => {
                 let (mut fit, mut past) = (Fit::default(), PastPairs::default());
-                self.read_pairs(progress, |pair| {
-                    match kind {
-                        Table::Profile => fit.add(pair.distance.into()),
-                        _ => past.add(pair.prediction, pair.target),
-                    }
-                    Ok(())
-                })?;
+                // Of a past search with several guesses, the heaviest counts as its prediction.
+                let rows = SearchRows::of(self.file);
+                let rows = if rows == SearchRows::Guesses { rows } else { SearchRows::Pairs };
+                SearchTable { file: self.file, rows, names: self.names }.read(
+                    progress,
+                    &mut |pair, _| {
+                        match kind {
+                            Table::Profile => fit.add(pair.distance.into()),
+                            _ => past.add(pair.prediction, pair.target),
+                        }
+                        Ok(())
+                    },
+                )?;
                 match kind {
                     Table::Profile => model.profile = Some(fit.finish()?),
                     _ => model.history = Some(past.fit(tree)?.into()),

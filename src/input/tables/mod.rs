@@ -32,7 +32,7 @@ pub use first_row::FirstRow;
 pub use header::{chosen, lacks_children, named_ends, names_an_end, usual_ends};
 pub use plan::sample;
 pub use roots::missing_mark_notice;
-pub use side::{SideTable, TableFile};
+pub use side::{OpenPipe, SideTable, TableFile};
 pub use side_columns::Role;
 pub use top::TableTop;
 pub use value_checks::are_levels;

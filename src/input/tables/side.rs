@@ -3,11 +3,13 @@
 
 use std::borrow::Cow;
 use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex};
 
 use super::dialect::{Sample, is_dump};
-use super::side_columns::{FoundColumns, Role, Roles};
+use super::side_columns::{FoundColumns, Role, Roles, cells_of};
 use crate::base::cells::Cells;
 use crate::base::error::{Error, Result};
+use crate::base::parallel::lock;
 use crate::base::progress::Progress;
 use crate::base::words::excerpt;
 use crate::input::bytes::{LineStart, Text, check_magic_bytes, decode, first_line};
@@ -27,12 +29,46 @@ pub struct TableFile {
     /// The encoding to use if the file is not in UTF-8 or UTF-16.
     pub encoding: Option<String>,
     pub cells: Cells,
+    pub pipe: OpenPipe,
 }
+
+/// A pipe can be opened only once. So one whose first rows have been looked at waits here to be read.
+#[derive(Clone, Default)]
+pub struct OpenPipe(Arc<Mutex<Option<Result<Text<'static>>>>>);
 
 impl TableFile {
     /// A table whose columns and encoding are left to detection.
     pub fn detected(path: &Path, key: &'static str) -> Self {
-        Self { path: path.to_owned(), columns: None, key, encoding: None, cells: Cells::Guarded }
+        Self {
+            path: path.to_owned(),
+            columns: None,
+            key,
+            encoding: None,
+            cells: Cells::Guarded,
+            pipe: OpenPipe::default(),
+        }
+    }
+
+    fn open(&self) -> Result<Text<'static>> {
+        lock(&self.pipe.0).take().unwrap_or_else(|| open_table(&self.path, None))
+    }
+
+    /// The cells of the first rows, with any header. There are none if the table cannot be read.
+    pub fn first_rows(&self, is_header: &dyn Fn(&[String]) -> bool) -> Vec<Vec<String>> {
+        let opened = self.open();
+        let sample = opened.as_ref().ok().and_then(|text| {
+            let options = ReadOptions {
+                delimiter: text.spelled_from.map(|_| b','),
+                ..ReadOptions::default()
+            };
+            Sample::new(text, &options, |row| is_header(&cells_of(row))).ok()
+        });
+        if self.path.exists() && !self.path.is_file() {
+            *lock(&self.pipe.0) = Some(opened);
+        }
+        let Some(Sample { comment, rows, .. }) = sample else { return Vec::new() };
+        let header = comment.map(|names| cells_of(&names)).filter(|names| is_header(names));
+        header.into_iter().chain(rows.iter().map(|row| cells_of(&row.fields))).collect()
     }
 }
 
@@ -42,15 +78,30 @@ pub struct SideTable<'a> {
     roles: Roles<'a>,
     layout: Layout,
     found: FoundColumns,
-    /// The file is one of NCBI's taxonomy dumps.
-    is_dump: bool,
+    /// The further columns that are read.
+    further: [Option<usize>; 2],
 }
 
 impl<'a> SideTable<'a> {
     /// Opens a table and finds the column for each of the two `roles`. With `free_text`, the second
     /// column may be empty, and may hold blanks even where blanks separate the columns.
     pub fn open(file: &'a TableFile, roles: [Role<'a>; 2], free_text: bool) -> Result<Self> {
+        Self::open_as(file, roles, free_text, None)
+    }
+
+    /// Opens a table of which only the last `column` matters. Both values of a row are from that column.
+    pub fn open_last_column(file: &'a TableFile, role: Role<'a>, column: usize) -> Result<Self> {
+        Self::open_as(file, [role, role], false, Some(column))
+    }
+
+    fn open_as(
+        file: &'a TableFile,
+        roles: [Role<'a>; 2],
+        free_text: bool,
+        lone: Option<usize>,
+    ) -> Result<Self> {
         let mut roles = Roles {
+            lone,
             has_header: false,
             roles,
             key: format!("{}_columns", file.key),
@@ -58,7 +109,7 @@ impl<'a> SideTable<'a> {
             free_text,
             cells: file.cells,
         };
-        let mut text = open_table(&file.path, None)?;
+        let mut text = file.open()?;
         if file.encoding.is_some() && std::str::from_utf8(text.whole_lines()).is_err() {
             text = open_table(&file.path, file.encoding.as_deref())?;
         }
@@ -74,6 +125,9 @@ impl<'a> SideTable<'a> {
             ReadOptions { delimiter: is_dump.then_some(b'|'), ..ReadOptions::default() };
         if text.spelled_from.is_some() {
             (options.delimiter, roles.cells) = (Some(b','), Cells::Raw);
+        } else if lone == Some(0) {
+            // The only column may have labels with blanks in them.
+            options.delimiter = Some(b',');
         }
         let sample =
             |options: &ReadOptions| Sample::new(&text, options, |row| roles.is_header(row));
@@ -90,12 +144,17 @@ impl<'a> SideTable<'a> {
             && file.columns.is_none()
             && !sample.rows.first().is_some_and(|row| roles.is_header(&row.fields))
         {
-            true => FoundColumns { columns: [0, 1], start: LineStart::START, doubt: None },
+            true => FoundColumns {
+                columns: [0, 1],
+                header: Vec::new(),
+                start: LineStart::START,
+                doubt: None,
+            },
             false => roles.find(&sample).map_err(|message| text.error(None, message))?,
         };
         sample.layout.quotes = !is_dump;
         Ok(Self {
-            is_dump: is_dump && found.columns == [0, 1],
+            further: [(is_dump && found.columns == [0, 1]).then_some(3), None],
             text,
             roles,
             layout: sample.layout,
@@ -106,6 +165,16 @@ impl<'a> SideTable<'a> {
     /// The positions of the two columns, counted from 0.
     pub fn columns(&self) -> [usize; 2] {
         self.found.columns
+    }
+
+    /// The names in the header. There are none if it has no header.
+    pub fn header(&self) -> &[String] {
+        &self.found.header
+    }
+
+    /// Has these further columns read too.
+    pub fn with_further(self, further: [Option<usize>; 2]) -> Self {
+        Self { further, ..self }
     }
 
     /// The two values of a record that is not blank, or `None` if one is missing or a quote is
@@ -127,13 +196,13 @@ impl<'a> SideTable<'a> {
             .then_some(values)
     }
 
-    /// Calls `each` with the two values of every row. For an NCBI dump, it also passes the fourth
-    /// field, which is the name's class. If `each` returns `Error::Invalid` or
+    /// Calls `each` with the two values of every row, and those of any further columns. For an NCBI
+    /// dump, the first further value is the name's class. If `each` returns `Error::Invalid` or
     /// `Error::UnknownVertex`, the file's name and the line are added to the error.
     pub fn read(
         mut self,
         progress: &dyn Progress,
-        mut each: impl FnMut([&str; 2], Option<&str>) -> Result<()>,
+        mut each: impl FnMut([&str; 2], [Option<&str>; 2]) -> Result<()>,
     ) -> Result<()> {
         let (mut line, wanted) = (self.found.start.line, self.roles.wanted());
         let mut chunks = Chunks::new(self.text.body(self.found.start), 1 << 16);
@@ -164,15 +233,15 @@ impl<'a> SideTable<'a> {
                     let values = self.values(&fields).ok_or_else(|| {
                         text.error(line, format!("expected {wanted}, found {}", excerpt(first)))
                     })?;
-                    let class = self.is_dump.then(|| decode(fields.get(3)));
-                    each([&values[0], &values[1]], class.as_deref()).map_err(
-                        |error| match error {
+                    let further =
+                        self.further.map(|column| column.map(|at| decode(fields.get(at))));
+                    each([&values[0], &values[1]], further.each_ref().map(Option::as_deref))
+                        .map_err(|error| match error {
                             Error::Invalid(_) | Error::UnknownVertex { .. } => {
                                 text.error(line, error.to_string())
                             }
                             other => other,
-                        },
-                    )?;
+                        })?;
                     rows += 1;
                 }
                 (rest, line) = (&rest[fields.length..], line + fields.lines);

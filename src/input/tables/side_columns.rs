@@ -12,6 +12,7 @@ use crate::input::lines::Fields;
 use crate::input::options::ReadOptions;
 
 /// What one column of a table should hold, such as predictions or weights.
+#[derive(Clone, Copy)]
 pub struct Role<'a> {
     /// The names that a header may give the column, in lower case. Messages use the first.
     pub names: &'a [&'a str],
@@ -47,18 +48,25 @@ pub struct Roles<'a> {
     pub cells: Cells,
     /// The file's format guarantees a header, as Parquet does.
     pub has_header: bool,
+    /// The one column that fills both roles, if the table has no other that matters.
+    pub lone: Option<usize>,
 }
 
 pub struct FoundColumns {
     pub columns: [usize; 2],
+    pub header: Vec<String>,
     /// Where the rows of data start.
     pub start: LineStart,
     pub doubt: Option<String>,
 }
 
+pub fn cells_of(row: &Fields) -> Vec<String> {
+    row.iter().map(|cell| decode(cell).into_owned()).collect()
+}
+
 impl Roles<'_> {
     pub fn wanted(&self) -> String {
-        self.roles.each_ref().map(|role| role.names[0]).join(",")
+        self.roles.map(|role| role.names[0])[usize::from(self.lone.is_some())..].join(",")
     }
 
     fn fits(&self, role: usize, row: &Fields, column: usize) -> bool {
@@ -94,6 +102,10 @@ impl Roles<'_> {
 
     /// The index of the row that is the header, if there is one.
     fn header(&self, rows: &[SampledRow]) -> Option<usize> {
+        if let Some(column) = self.lone {
+            let named = self.roles[0].named(&rows.first()?.fields, self.roles[0].accepts);
+            return named.contains(&column).then_some(0);
+        }
         let fitting = |role: usize, row: &SampledRow| -> Vec<usize> {
             (0..row.fields.len()).filter(|&column| self.fits(role, &row.fields, column)).collect()
         };
@@ -125,14 +137,16 @@ impl Roles<'_> {
         let comment = sample.comment.as_ref().filter(|names| self.is_header(names));
         let header = above.last().map(|row| &row.fields).or(comment);
         let start = above.last().map(|row| row.next).or(rows.first().map(|row| row.start));
-        let (columns, doubt) = match self.choice {
-            Some(choice) => {
+        let (columns, doubt) = match (self.lone, self.choice) {
+            (Some(column), _) => ([column; 2], None),
+            (None, Some(choice)) => {
                 let first = sample.rows.first().map(|row| row.fields.clone()).unwrap_or_default();
                 (columns_told(&self.key, choice, header, &first)?, None)
             }
-            None => self.choose(header, rows)?,
+            (None, None) => self.choose(header, rows)?,
         };
-        Ok(FoundColumns { columns, start: start.unwrap_or(LineStart::START), doubt })
+        let header = header.map(cells_of).unwrap_or_default();
+        Ok(FoundColumns { columns, header, start: start.unwrap_or(LineStart::START), doubt })
     }
 
     /// The columns that could fill a role, and whether the header's names chose them.

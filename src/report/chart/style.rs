@@ -55,6 +55,7 @@ impl Style {
             Strategy::Robust => Self::new([230, 159, 0], None, Marker::Square, true),
             Strategy::Weighted => Self::new([0, 158, 115], None, Marker::Triangle, true),
             Strategy::Bayes => Self::new([0; 3], None, Marker::Diamond, true),
+            Strategy::Minimax => Self::new([170, 68, 153], Some((22, 5)), Marker::Pentagon, false),
             Strategy::Custom => Self::numbered(number.unwrap_or(0)),
         }
     }

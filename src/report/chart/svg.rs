@@ -96,7 +96,7 @@ impl Chart {
         let series = self.legend().into_iter().map(|series| (&series.label, Some(series)));
         let (mut x, mut y) = (28, 86);
         for (label, series) in series.chain(self.shade.iter().map(|shade| (&shade.1, None))) {
-            let width = 104 + 14 * label.chars().count() as i32;
+            let width = 104 + 15 * label.chars().count() as i32;
             if x + width > WIDTH {
                 (x, y) = (28, y + 40);
             }

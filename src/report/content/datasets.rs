@@ -8,8 +8,11 @@ use serde_json::{Map, Value, json};
 use super::plot_request::PlotRequest;
 use super::study::{Study, input_hashes, strategy_hashes};
 use super::throughput::Throughput;
+use super::worst_pairs::WorstPairs;
 use crate::base::error::Result;
-use crate::eval::{Experiment, GivenPairs, Overall, Results, Row, Run, Samples, TABLES};
+use crate::eval::{
+    DistributionSums, Experiment, GivenPairs, Overall, Results, Row, Run, Samples, Start, TABLES,
+};
 use crate::search::Label;
 use crate::store::{Info, Spanning};
 
@@ -35,6 +38,10 @@ pub struct Dataset {
     /// The standard errors of the differences between strategies, as in [`Results::errors`], and in
     /// the same order. To keep thousands of runs small, a strategy stands as its place in `settings`.
     pub errors: Vec<((u32, u16, u16), f64)>,
+    pub worst: WorstPairs,
+    /// Over all the searches, if they have guesses.
+    pub distributions: BTreeMap<Label, DistributionSums>,
+    pub start: Start,
     pub published: Option<Published>,
     /// The k and l of the paper's hard instance, if the pairs are its targets.
     pub lower_bound: Option<(u32, u64)>,
@@ -84,6 +91,7 @@ impl RunSettings {
                     Samples::Count(count) => count.into(),
                     all => all.to_string().into(),
                 },
+                guesses: experiment.guesses,
                 seed: experiment.seed,
             },
             Some(GivenPairs::InMemory(_)) => {
@@ -113,6 +121,8 @@ pub enum Pairs {
     Drawn {
         distances: String,
         samples: Value,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        guesses: Option<u32>,
         seed: u64,
     },
     File {
@@ -210,7 +220,7 @@ pub fn by_kind<'a>(runs: &[&'a Dataset]) -> Option<Vec<(Spanning, Vec<&'a Datase
 impl Dataset {
     /// `source` is the graph's file, or the command that generates it.
     pub fn new(name: &str, source: String, run: &Run<'_>, mut results: Results) -> Self {
-        let labels = run.lineup.labels();
+        let (labels, worst) = (run.lineup.labels(), WorstPairs::new(run, &results));
         let place = |label| labels.iter().position(|&other| other == label).unwrap_or(0) as u16;
         let errors = results.errors.into_iter();
         let errors = errors.map(|((d, a, b), error)| ((d as u32, place(a), place(b)), error));
@@ -227,6 +237,9 @@ impl Dataset {
             rows: results.rows,
             overall: results.overall,
             errors: errors.collect(),
+            worst,
+            distributions: results.distributions,
+            start: run.lineup.start,
             published: None,
             lower_bound: None,
         }
@@ -264,7 +277,7 @@ impl Dataset {
 
     /// Whether all pairs were searched, and nothing was left to chance.
     pub(crate) fn is_exact(&self) -> bool {
-        matches!(&self.settings.pairs, Pairs::Drawn { samples, .. } if samples == "all")
+        matches!(&self.settings.pairs, Pairs::Drawn { samples, guesses: None, .. } if samples == "all")
             && self.settings.answer_seed.is_none()
     }
 

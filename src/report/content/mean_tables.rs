@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 
 use super::datasets::by_kind;
 use crate::base::words::grouped;
-use crate::eval::Row;
+use crate::eval::{Row, Start};
 use crate::report::Dataset;
 use crate::report::markup::table::{TextTable, range};
 use crate::search::{Label, Strategy};
@@ -33,14 +33,11 @@ impl Dataset {
     /// Returns `None` unless the user gave the pairs, and both `centroid` and another strategy were
     /// run. A hard instance has no saving, nor has a dataset on which `centroid` costs nothing.
     fn saving(&self) -> Option<Saving> {
-        let users = self.overall.iter().filter(|(label, _)| label.strategy != Strategy::Centroid);
+        let users = self.overall.iter().filter(|(label, _)| !label.ignores_prediction());
         let (&label, best) = users.min_by(|a, b| a.1.cost().total_cmp(&b.1.cost()))?;
         let centroid = self.overall.get(&Strategy::Centroid.into())?.cost();
-        (self.lower_bound.is_none() && centroid > 0.0).then(|| Saving {
-            label,
-            cost: best.cost(),
-            centroid,
-        })
+        (self.lower_bound.is_none() && self.start != Start::Nothing && centroid > 0.0)
+            .then(|| Saving { label, cost: best.cost(), centroid })
     }
 
     pub(crate) fn saving_in_words(&self) -> Option<String> {

@@ -2,6 +2,7 @@
 
 pub mod comparison;
 pub mod datasets;
+pub mod distributions;
 pub mod head_to_head;
 pub mod mean_tables;
 pub mod plot_request;
@@ -11,3 +12,5 @@ pub mod study;
 pub mod summary_tables;
 pub mod throughput;
 pub mod wins;
+pub mod worst_cases;
+mod worst_pairs;

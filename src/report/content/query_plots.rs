@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 
 use super::datasets::by_kind;
 use super::mean_tables::labels;
+use super::{distributions, worst_cases};
 use crate::base::error::Result;
 use crate::eval::Row;
 use crate::report::chart::{Axis, Chart, Figure, Panel, Point, Series, Spread, Style};
@@ -13,6 +14,7 @@ use crate::search::{Label, Strategy};
 
 /// The endings of the file names of one run's plots.
 pub const KINDS: [&str; 4] = ["zoom", "full", "spread", "differences"];
+pub const WORST: &str = "worst";
 /// The endings of the file names of the plots that combine all the runs of a graph.
 const SHARED: [&str; 3] = ["runs-zoom", "runs-full", "runs-differences"];
 
@@ -142,7 +144,7 @@ fn shade(runs: &[Dataset]) -> Option<([f64; 2], String)> {
 
 /// The plots of means, for one run or for all the runs of one graph: at small prediction errors, at
 /// all errors, and the differences between strategies.
-pub fn mean_figures(runs: &[Dataset]) -> Result<Vec<Figure>> {
+fn mean_figures(runs: &[Dataset]) -> Result<Vec<Figure>> {
     let distances = || runs.iter().flat_map(|run| &run.rows).map(|row| row.distance as f64);
     let Some(first) = distances().reduce(f64::min) else { return Ok(Vec::new()) };
     let all: Vec<_> = runs.iter().collect();
@@ -235,6 +237,23 @@ pub fn figures(run: &Dataset) -> Result<Vec<Figure>> {
             caption,
             Chart::new(format!("{}: spread", run.name), axes, None, panels),
         )?);
+    }
+    figures.extend(worst_cases::figure(std::slice::from_ref(run), &run.name, WORST)?);
+    figures.extend(distributions::figures(
+        std::slice::from_ref(run),
+        &run.name,
+        distributions::KINDS,
+    )?);
+    Ok(figures)
+}
+
+/// All the plots that combine several runs of a graph. Runs with and without a tree measure distances
+/// differently, so only their means are shown together.
+pub fn shared_figures(runs: &[Dataset]) -> Result<Vec<Figure>> {
+    let (mut figures, name) = (mean_figures(runs)?, &runs[0].family);
+    if by_kind(&Vec::from_iter(runs)).is_none() {
+        figures.extend(worst_cases::figure(runs, name, "runs-worst")?);
+        figures.extend(distributions::figures(runs, name, distributions::SHARED)?);
     }
     Ok(figures)
 }

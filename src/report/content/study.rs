@@ -39,11 +39,7 @@ pub fn input_hashes(run: &Run<'_>) -> BTreeMap<String, String> {
         // A pipe can be read only once.
         GivenPairs::InFile(file) if !file.path.is_file() => None,
         GivenPairs::InFile(file) => hash_file(&file.path).ok().map(|hash| format!("{hash:032x}")),
-        GivenPairs::InMemory(pairs) => {
-            let chain = |hash, end: u32| XxHash3_64::oneshot_with_seed(hash, &end.to_le_bytes());
-            let ends = pairs.iter().flat_map(|pair| [pair.prediction.0, pair.target.0]);
-            Some(hex(ends.fold(0, chain)))
-        }
+        GivenPairs::InMemory(listed) => Some(hex(listed.fingerprint())),
     });
     let graph = Some(run.tree.info().graph_hash.clone());
     let others = [("graph", graph), ("pairs", pairs), ("names", run.names.fingerprint().map(hex))];
@@ -153,6 +149,7 @@ impl Study {
             set("distances", experiment.asked_distances(run.tree).to_string().into());
             set("samples", experiment.samples_or_default().to_string().into());
         }
+        experiment.guesses.iter().for_each(|&count| set("guesses", count.into()));
         set("strategies", json!(run.lineup.built_in));
         let settings =
             model.describe_oracle().into_iter().chain(experiment.read_options.overrides());

@@ -1,11 +1,11 @@
 //! Chooses and orders the report's summary tables, and builds two of them: the paper's summary, and
 //! the spread over the runs of a graph.
 
-use super::head_to_head;
 use super::mean_tables::{
     accuracy, at_distances, by_distance, labels, lower_bound, overall, without_a_tree,
 };
 use super::wins::Wins;
+use super::{distributions, head_to_head, worst_cases};
 use crate::base::words::grouped;
 use crate::report::markup::table::{SCALE, TextTable, range};
 use crate::report::{Dataset, Report};
@@ -15,7 +15,31 @@ use crate::store::Spanning;
 /// The most rows of a table on the terminal and on the page.
 const MOST_ROWS: usize = 100;
 
-pub fn tables(report: &Report, has_head_to_head: bool) -> Vec<TextTable> {
+/// The tables that the files always have, but the terminal only where they are likely to be wanted.
+#[derive(Clone, Copy)]
+pub struct Extras {
+    pub head_to_head: bool,
+    pub worst_cases: bool,
+}
+
+impl Extras {
+    pub const ALL: Self = Self { head_to_head: true, worst_cases: true };
+
+    /// The head-to-head table is printed if a strategy is a user's, or has parameters that no grid
+    /// varies. The worst cases are printed if `minimax` is run.
+    pub fn for_terminal(report: &Report) -> Self {
+        let has =
+            |run: &Dataset, test: fn(&Label) -> bool| run.settings.strategies.iter().any(test);
+        let runs = || report.datasets.iter();
+        Self {
+            head_to_head: runs()
+                .any(|run| run.family == run.graph && has(run, |label| !label.is_bare())),
+            worst_cases: runs().any(|run| has(run, |label| label.strategy == Strategy::Minimax)),
+        }
+    }
+}
+
+pub fn tables(report: &Report, extras: Extras) -> Vec<TextTable> {
     let (hard, usual): (Vec<_>, Vec<_>) =
         report.datasets.iter().partition(|dataset| dataset.lower_bound.is_some());
     let (given, drawn): (Vec<_>, Vec<_>) =
@@ -24,7 +48,9 @@ pub fn tables(report: &Report, has_head_to_head: bool) -> Vec<TextTable> {
         overall(&given),
         paper(&usual),
         spread(&drawn),
-        head_to_head::table(if has_head_to_head { &drawn } else { &[] }),
+        distributions::table(&usual),
+        head_to_head::table(if extras.head_to_head { &drawn } else { &[] }),
+        worst_cases::table(if extras.worst_cases { &usual } else { &[] }),
         accuracy(&report.datasets),
         lower_bound(&hard),
     ];

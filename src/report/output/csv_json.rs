@@ -1,5 +1,5 @@
-//! Writes the machine-readable files of a report: `results.csv`, `differences.csv`, `runs.csv`
-//! and `summary.json`. It also reads names back from an earlier `summary.json`.
+//! Writes the machine-readable files of a report: its CSV files and `summary.json`.
+//! It also reads names back from an earlier `summary.json`.
 
 use std::collections::BTreeSet;
 use std::io::{self, Write};
@@ -88,6 +88,30 @@ pub fn differences_csv(report: &Report, cells: Cells, out: &mut dyn Write) -> io
     csv(&DIFFERENCE_COLUMNS, rows, cells, out)
 }
 
+pub fn worst_csv(report: &Report, cells: Cells, out: &mut dyn Write) -> io::Result<()> {
+    let header =
+        ["dataset", "distance", "strategy", "queries", "bound", "is_exact", "prediction", "target"];
+    let rows = report.datasets.iter().flat_map(|run| {
+        run.worst_cases().map(|case| {
+            let ends = [case.prediction, case.target].map(|id| id.map(|id| cells.write(id)));
+            (
+                &*run.name,
+                (case.distance, case.strategy, case.queries, case.bound, case.is_exact, ends),
+            )
+        })
+    });
+    csv(&header, rows, cells, out)
+}
+
+pub fn distributions_csv(report: &Report, cells: Cells, out: &mut dyn Write) -> io::Result<()> {
+    let header = ["dataset", "measure", "low", "high", "strategy", "samples", "mean", "stderr"];
+    let rows = report
+        .datasets
+        .iter()
+        .flat_map(|run| run.band_rows().into_iter().map(|row| (&*run.name, row)));
+    csv(&header, rows, cells, out)
+}
+
 pub fn runs_csv(report: &Report, cells: Cells, out: &mut dyn Write) -> io::Result<()> {
     let header = [&RUN_COLUMNS[..], &varied_keys(&report.datasets)].concat();
     let row = |run: &Dataset| {
@@ -171,6 +195,8 @@ fn dataset(dataset: &Dataset) -> Value {
                 })
             }),
         ),
+        ("worst", Some(json!(dataset.extremes()))),
+        ("distribution", dataset.distribution_summary()),
         ("published", dataset.published.as_ref().map(|published| json!(published))),
         ("settings", Some(json!(dataset.settings))),
         ("hashes", Some(json!(dataset.hashes))),

@@ -10,12 +10,14 @@ use super::{csv_json, page};
 use crate::base::cells::Cells;
 use crate::base::error::{Error, Result};
 use crate::disk::Content;
+use crate::eval::Measure;
 use crate::report::chart::{self, Chart, Figure};
 use crate::report::content::study::STUDY_FILE;
+use crate::report::content::summary_tables::Extras;
 use crate::report::content::throughput::Throughput;
-use crate::report::content::{comparison, query_plots, summary_tables};
+use crate::report::content::{comparison, distributions, query_plots, summary_tables};
 use crate::report::markup::escape::plain;
-use crate::report::{Dataset, Report, TextTable};
+use crate::report::{Dataset, Report, TextTable, is_pooled};
 
 /// The page and the LaTeX figures show at most this many graphs, and as many plots against settings.
 const MOST_SHOWN: usize = 24;
@@ -81,7 +83,7 @@ impl Report {
     }
 
     /// The summary tables, followed by the tables of timings if there are any.
-    fn tables(&self, has_head_to_head: bool) -> Vec<TextTable> {
+    fn tables(&self, extras: Extras) -> Vec<TextTable> {
         let timings = self.throughput.iter().flat_map(|throughput| {
             let mut tables = throughput.tables();
             tables.extend(comparison::tables(&throughput.comparisons));
@@ -90,7 +92,7 @@ impl Report {
             }
             tables
         });
-        summary_tables::tables(self, has_head_to_head).into_iter().chain(timings).collect()
+        summary_tables::tables(self, extras).into_iter().chain(timings).collect()
     }
 
     fn write_tables(
@@ -98,7 +100,7 @@ impl Report {
         out: &mut dyn Write,
         render: fn(&TextTable) -> String,
     ) -> io::Result<()> {
-        let tables = self.tables(true).into_iter().chain(summary_tables::means(self));
+        let tables = self.tables(Extras::ALL).into_iter().chain(summary_tables::means(self));
         tables.enumerate().try_for_each(|(index, table)| {
             write!(out, "{}{}", if index == 0 { "" } else { "\n" }, render(&table))
         })
@@ -136,7 +138,7 @@ impl Report {
         for ((index, runs), stem) in
             several().zip(stems(several().map(|(_, runs)| &*runs[0].family)))
         {
-            let figures = query_plots::mean_figures(runs)?;
+            let figures = query_plots::shared_figures(runs)?;
             files.plots(&stem, &figures)?;
             show(index, figures);
         }
@@ -153,6 +155,20 @@ impl Report {
                 shown.extend((shown.len() < MOST_SHOWN).then_some((plot.is_main(), figure)));
             }
         }
+        // Each run of a grid of `guesses` has one entropy, so the runs together make the plot against it.
+        let varies_guesses = |runs: &&[Dataset]| {
+            let keys = runs[0].varied.iter().map(|(key, _)| key.as_str());
+            keys.filter(|key| !is_pooled(key)).eq(["guesses"])
+        };
+        let graphs = Vec::from_iter(self.graphs().filter(varies_guesses));
+        for (runs, stem) in graphs.iter().zip(stems(graphs.iter().map(|runs| &*runs[0].graph))) {
+            if let Some(figure) =
+                distributions::figure(runs, &runs[0].graph, Measure::Entropy, "by-entropy")?
+            {
+                files.plots(&stem, std::slice::from_ref(&figure))?;
+                shown.extend((shown.len() < MOST_SHOWN).then_some((true, figure)));
+            }
+        }
         if !shown.is_empty() {
             let latex = |(_, Figure { chart, .. }): &(_, Figure)| {
                 chart::panels(&[vec![(&*chart.title, chart)]])
@@ -167,6 +183,10 @@ impl Report {
         take("results.csv", &|out| csv_json::results_csv(self, cells, out))?;
         take("differences.csv", &|out| csv_json::differences_csv(self, cells, out))?;
         take("runs.csv", &|out| csv_json::runs_csv(self, cells, out))?;
+        take("worst.csv", &|out| csv_json::worst_csv(self, cells, out))?;
+        if self.datasets.iter().any(|run| !run.distributions.is_empty()) {
+            take("distributions.csv", &|out| csv_json::distributions_csv(self, cells, out))?;
+        }
         take("summary.json", &|out| csv_json::summary_json(self, out))?;
         take("table.md", &|out| self.write_tables(out, TextTable::markdown))?;
         take("table.tex", &|out| self.write_tables(out, TextTable::latex))?;
@@ -211,12 +231,7 @@ fn papers_figures<'a>(graphs: &'a [(&[Dataset], Vec<Figure>)]) -> [Vec<(&'a str,
 /// The tables, as the command prints them.
 impl std::fmt::Display for Report {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        // The head-to-head table is printed only if a strategy is a user's, or has parameters that no
-        // grid varies. The files always have it.
-        let is_wanted = |run: &Dataset| {
-            run.family == run.graph && !run.settings.strategies.iter().all(|label| label.is_bare())
-        };
-        let tables = summary_tables::shortened(self.tables(self.datasets.iter().any(is_wanted)));
+        let tables = summary_tables::shortened(self.tables(Extras::for_terminal(self)));
         tables.iter().enumerate().try_for_each(|(index, table)| match index {
             0 => f.write_str(&table.text()),
             _ => write!(f, "\n{}\n{}", table.title, table.text()),

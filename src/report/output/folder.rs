@@ -9,9 +9,9 @@ use crate::base::progress::Progress;
 use crate::disk::{Publication, Staging, check_outputs};
 use crate::report::Report;
 use crate::report::content::comparison::COMPARISON_FILES;
-use crate::report::content::query_plots;
 use crate::report::content::study::{STUDY_FILE, relative_to};
 use crate::report::content::throughput::THROUGHPUT_FILES;
+use crate::report::content::{distributions, query_plots};
 
 pub const DEFAULT_OUT: &str = "kspine-results";
 
@@ -29,8 +29,24 @@ const FIXED_FILES: [&str; 8] = [
 
 /// Earlier releases did not write these, so a folder that worked with them may have the user's own.
 /// kspine's file then gets another name.
-const YIELDING_FILES: [&str; 5] =
-    [STUDY_FILE, "runs.csv", "plots.tex", COMPARISON_FILES[0], COMPARISON_FILES[1]];
+const YIELDING_FILES: [&str; 7] = [
+    STUDY_FILE,
+    "worst.csv",
+    "distributions.csv",
+    "runs.csv",
+    "plots.tex",
+    COMPARISON_FILES[0],
+    COMPARISON_FILES[1],
+];
+
+/// The same for the plots of these kinds.
+const YIELDING_PLOTS: [&str; 3] =
+    [query_plots::WORST, distributions::KINDS[0], distributions::KINDS[1]];
+
+fn yields(name: &str) -> bool {
+    YIELDING_FILES.contains(&name)
+        || YIELDING_PLOTS.iter().any(|kind| name.ends_with(&format!("-{kind}.svg")))
+}
 
 /// Makes sure that the results of these datasets can be written to `out`.
 pub fn prepare<'a>(
@@ -59,7 +75,7 @@ pub fn save_in(
     let mut publication = Publication::new(folder)?;
     write(&mut |name, content| {
         let mut saved_as = name.to_owned();
-        if YIELDING_FILES.contains(&name) && check_outputs(folder, [name]).is_err() {
+        if yields(name) && check_outputs(folder, [name]).is_err() {
             saved_as = format!("kspine-{name}");
             progress
                 .notice(&format!("the folder has a {name} of yours, so kspine's is {saved_as}"));

@@ -7,6 +7,7 @@ use crate::eval::Distances;
 use crate::report::chart::Figure;
 use crate::report::content::comparison::{self, COMPARISON_CAPTION};
 use crate::report::content::mean_tables::at_distances;
+use crate::report::content::summary_tables::Extras;
 use crate::report::content::{setting_plots, summary_tables};
 use crate::report::markup::escape::html;
 use crate::report::markup::table::{TextTable, range};
@@ -65,7 +66,9 @@ pub fn page(report: &Report, figures: &Figures<'_>) -> Result<String> {
     body += "<section>\n<h2>All the runs</h2>\n";
     body.extend(settings(false));
     body.extend(
-        summary_tables::shortened(summary_tables::tables(report, true)).iter().map(TextTable::html),
+        summary_tables::shortened(summary_tables::tables(report, Extras::ALL))
+            .iter()
+            .map(TextTable::html),
     );
     body += &format!("<p class=\"note\">{}</p>\n</section>\n", html(TERMS));
     if let Some(throughput) = &report.throughput {
@@ -163,7 +166,8 @@ fn verdicts(run: &Dataset) -> Vec<String> {
     // A hard instance has few pairs at each distance, and is there for its bounds and not for wins.
     let contenders = run.contenders().filter(|_| run.lower_bound.is_none());
     let wins = contenders.map(|strategy| run.verdict(strategy));
-    run.saving_in_words().into_iter().chain(cheapest).chain(wins).collect()
+    let savings = run.saving_in_words().into_iter().chain(run.distribution_in_words());
+    savings.chain(cheapest).chain(wins).collect()
 }
 
 /// The names and values that a run's list of settings shows.

@@ -17,7 +17,8 @@ pub enum AnyPolicy<'t> {
     Custom {
         custom: CustomRef<'t>,
         tree: &'t Tree,
-        prediction: Vertex,
+        /// A prediction is the only guess.
+        guesses: Vec<(u32, f64)>,
     },
 }
 
@@ -33,11 +34,11 @@ impl AnyPolicy<'_> {
             Self::Greedy(greedy) => take(greedy),
             Self::Halving(halving) => take(halving),
             Self::Replay(replay) => take(&**replay),
-            Self::Custom { custom, tree, prediction } => take(&next_query(
+            Self::Custom { custom, tree, guesses } => take(&next_query(
                 custom.0,
                 &tree.view(),
                 tree.tables().shape,
-                *prediction,
+                guesses,
                 &state.replies,
             )?),
         })

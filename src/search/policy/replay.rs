@@ -9,7 +9,7 @@ use crate::search::settings::model::Model;
 use crate::search::settings::strategy::Strategy;
 use crate::search::strategies::label::Label;
 use crate::search::strategies::oracle::{DirectionOracle, StoppedAt};
-use crate::search::strategies::{Plain, weighted};
+use crate::search::strategies::{Plain, minimax, weighted};
 use crate::store::Tables;
 use crate::tree::Vertex;
 
@@ -18,37 +18,65 @@ pub struct Replay<'t> {
     label: Label,
     start: Vertex,
     profile: Profile,
+    prepared: Prepared,
+}
+
+/// What a strategy works out once, and not for each query.
+enum Prepared {
+    Nothing,
     /// The starting weights, if `weighted` starts from several guesses and not one prediction.
-    prior: Option<Weights>,
+    Weights(Weights),
+    Minimax(minimax::Plan),
 }
 
 impl<'t> Replay<'t> {
     pub fn new(tables: Tables<'t>, model: &Model, label: Label, start: Vertex) -> Self {
-        let profile = model.profile().clone();
-        let prior = model.prior.as_ref().map(|prior| {
-            weighted::first_weights(&tables.shape, &profile, &prior.shares, label.parameters)
-        });
-        Self { tables, label, start, profile, prior }
+        let (profile, parameters) = (model.profile().clone(), label.parameters);
+        let prepared = match (label.strategy, &model.prior) {
+            (Strategy::Weighted, Some(prior)) => Prepared::Weights(weighted::first_weights(
+                &tables.shape,
+                &profile,
+                &prior.shares,
+                parameters,
+            )),
+            (Strategy::Minimax, _) => {
+                let mut plan = minimax::Plan::default();
+                plan.prepare(&tables, parameters, start);
+                Prepared::Minimax(plan)
+            }
+            _ => Prepared::Nothing,
+        };
+        Self { tables, label, start, profile, prepared }
+    }
+
+    /// For `minimax`, the `c` of its guarantee.
+    pub fn constant(&self) -> Option<u32> {
+        if let Prepared::Minimax(plan) = &self.prepared { Some(plan.constant) } else { None }
+    }
+
+    /// The query that follows these answers.
+    pub fn after(&self, replies: &[Reply]) -> Vertex {
+        // `trace` just asks the last answer, so a long walk need not be replayed for each query.
+        if let (Strategy::Trace, Some(&(_, Answer::Toward(next)))) =
+            (self.label.strategy, replies.last())
+        {
+            return next;
+        }
+        let oracle = &mut Recorded { replies, used: vec![false; replies.len()] };
+        let Err(stop) = match &self.prepared {
+            Prepared::Weights(prior) => weighted::halve(&self.tables.shape, prior, oracle),
+            Prepared::Minimax(plan) => plan.search(&self.tables, oracle),
+            Prepared::Nothing => {
+                Plain::new(self.tables, &self.profile).run_tuned(self.label, self.start, oracle)
+            }
+        };
+        stop.at
     }
 }
 
 impl Policy for Replay<'_> {
     fn next_query(&self, state: &State<'_>, _: &Posterior) -> Option<Vertex> {
-        // `trace` just asks the last answer, so a long walk need not be replayed for each query.
-        if let (Strategy::Trace, Some(&(_, Answer::Toward(next)))) =
-            (self.label.strategy, state.replies.last())
-        {
-            return Some(next);
-        }
-        let oracle =
-            &mut Recorded { replies: &state.replies, used: vec![false; state.replies.len()] };
-        let Err(stop) = match &self.prior {
-            Some(prior) => weighted::halve(&self.tables.shape, prior, oracle),
-            None => {
-                Plain::new(self.tables, &self.profile).run_tuned(self.label, self.start, oracle)
-            }
-        };
-        Some(stop.at)
+        Some(self.after(&state.replies))
     }
 }
 

@@ -15,12 +15,16 @@ const DOUBT: f64 = 1.0 / 16.0;
 /// The `DOUBT` share is spread around at most this many guesses, the heaviest ones.
 const BLURRED: usize = 256;
 
+#[derive(Clone)]
 pub struct Guesses {
     /// Each guess with its share of the weight, sorted by vertex. The shares are positive, and sum
     /// to 1.
     pub shares: Vec<(Vertex, f64)>,
     /// A hash of the guesses that does not depend on their order.
     pub fingerprint: u64,
+    /// The vertices in the order in which they were given, which breaks ties in `ranked`.
+    listed: Vec<Vertex>,
+    ranked: OnceLock<Vec<(u32, f64)>>,
     density: OnceLock<Density>,
 }
 
@@ -42,6 +46,7 @@ impl Guesses {
         };
         let fingerprint = shares.iter().map(hash).fold(0, u64::wrapping_add);
         shares.retain(|guess| guess.1 > 0.0);
+        let listed = shares.iter().map(|guess| guess.0).collect();
         // Sorting first keeps the order of the user's rows from changing how the sum rounds.
         shares.sort_unstable_by(|a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)));
         let largest = shares.iter().map(|guess| guess.1).reduce(f64::max);
@@ -49,7 +54,34 @@ impl Guesses {
             largest.ok_or_else(|| Error::Invalid("the prior has no positive weight".into()))?;
         let total: f64 = shares.iter().map(|guess| guess.1 / largest).sum();
         shares.iter_mut().for_each(|guess| guess.1 = guess.1 / largest / total);
-        Ok(Self { shares, fingerprint, density: OnceLock::new() })
+        Ok(Self { shares, fingerprint, listed, ranked: OnceLock::new(), density: OnceLock::new() })
+    }
+
+    /// Each distinct vertex by its number, with its share. The heaviest comes first, and those of
+    /// equal weight are in the order in which they were given.
+    pub fn ranked(&self) -> &[(u32, f64)] {
+        self.ranked.get_or_init(|| {
+            let mut is_taken = vec![false; self.shares.len()];
+            let with_share = |&vertex: &Vertex| {
+                let first = self.shares.partition_point(|guess| guess.0 < vertex);
+                let same = self.shares[first..].iter().take_while(|guess| guess.0 == vertex);
+                let is_new = !std::mem::replace(&mut is_taken[first], true);
+                is_new.then(|| (vertex.0, same.map(|guess| guess.1).sum::<f64>()))
+            };
+            let mut ranked = Vec::from_iter(self.listed.iter().filter_map(with_share));
+            ranked.sort_by(|a, b| b.1.total_cmp(&a.1));
+            ranked
+        })
+    }
+
+    pub fn heaviest(&self) -> Vertex {
+        Vertex(self.ranked()[0].0)
+    }
+
+    /// The entropy of the shares, in bits.
+    pub fn entropy(&self) -> f64 {
+        let weighty = self.ranked().iter().filter(|guess| guess.1 > 0.0);
+        weighty.fold(0.0, |bits, &(_, share)| bits - share * libm::log2(share)).max(0.0)
     }
 
     /// The prior that the guesses give. Most of it lies on the guesses themselves, and the `DOUBT`

@@ -70,6 +70,15 @@ impl Profile {
         &DEFAULT
     }
 
+    /// The least weight that a vertex at this distance from the prediction can get, in a tree of so
+    /// many vertices.
+    pub(crate) fn least_weight(&self, distance: u32, vertices: f64) -> f64 {
+        let index = self.shells.partition_point(|shell| shell.radius <= distance) - 1;
+        let Shell { radius, mass } = self.shells[index];
+        let width = self.shells.get(index + 1).map_or(0, |next| next.radius - radius);
+        if distance == 0 { mass } else { mass / (vertices + PADDING * f64::from(width)) }
+    }
+
     /// A copy of this profile with no mass on an error of 0.
     pub(crate) fn without_hits(&self) -> Self {
         let mut profile = self.clone();

@@ -38,6 +38,7 @@ impl Need {
                 all.contains(&Self::Under) && matches!(self, Self::Under | Self::Skips)
             }
             Strategy::Weighted => matches!(self, Self::Prior | Self::Profile),
+            Strategy::Custom => self == Self::Prior,
             _ => false,
         }
     }
@@ -63,11 +64,13 @@ impl Need {
 }
 
 /// Chooses the strategy of one search: the `named` one, or a default if none is named. Fails if
-/// that strategy cannot meet the needs, or needs a prediction and has none.
+/// that strategy cannot meet the needs, or needs a prediction and has none. With
+/// `ignores_prediction`, the named strategy has parameters with which it needs none.
 pub fn strategy_for(
     named: Option<Strategy>,
     needs: &[Need],
     has_prediction: bool,
+    ignores_prediction: bool,
 ) -> Result<Strategy> {
     let has_prior = needs.contains(&Need::Prior);
     let both = (has_prior && has_prediction).then_some(Need::PriorAndPrediction);
@@ -85,7 +88,10 @@ pub fn strategy_for(
             lacks("`profile = …`, unless there is a `prior = …`,".into())
         }
         Some(need) => Err(need.refusal(strategy)),
-        None if has_guess || matches!(strategy, Strategy::Centroid | Strategy::Bayes) => {
+        None if has_guess
+            || ignores_prediction
+            || matches!(strategy, Strategy::Centroid | Strategy::Bayes) =>
+        {
             Ok(strategy)
         }
         None => lacks(format!("the strategy `{strategy}`")),
@@ -99,6 +105,7 @@ pub fn check_kind(tree: &Tree, strategy: Strategy, name: impl std::fmt::Display)
         _ if !tree.is_graph() => return Ok(()),
         Trace | Centroid | Weighted | Bayes => return Ok(()),
         Custom => "is shown a tree",
+        Strategy::Minimax => "ranks the vertices of a tree",
         _ => "follows the spines of a tree",
     };
     Err(Error::Invalid(format!(

@@ -14,6 +14,8 @@ pub struct Parameters {
     growth: u32,
     /// The share of the weight that follows the guesses, in millionths.
     trust: u32,
+    /// The further queries that `minimax` allows for each doubling of the error, in millionths.
+    slope: u32,
     /// Whether `spine` keeps the prediction's answer.
     pub remember: bool,
     /// Whether a guess spreads its weight over the vertices around it.
@@ -27,13 +29,15 @@ impl Strategy {
             Self::Spine => &["growth", "remember"],
             Self::SpineTopdown | Self::SpineLiteral | Self::Robust => &["growth"],
             Self::Weighted => &["trust", "blur"],
+            Self::Minimax => &["slope"],
             Self::Trace | Self::Centroid | Self::Bayes | Self::Custom => &[],
         }
     }
 }
 
 impl Parameters {
-    pub const DEFAULT: Self = Self { growth: 2 * ONE, trust: ONE, remember: true, blur: true };
+    pub const DEFAULT: Self =
+        Self { growth: 2 * ONE, trust: ONE, slope: ONE / 2 * 3, remember: true, blur: true };
 
     /// Parses `key=value` settings of a strategy.
     pub fn parse(strategy: Strategy, settings: &[&str]) -> Result<Self> {
@@ -74,6 +78,11 @@ impl Parameters {
                 let share = parse_share(text).filter(|share| (0.0..=1.0).contains(share));
                 self.trust = millionths(share.ok_or("a share from 0 to 1")?);
             }
+            "slope" => {
+                // With a steeper slope, the ranks of the largest tree would not fit a `RankSet`.
+                let slope = text.parse().ok().filter(|slope| (0.0..=3.0).contains(slope));
+                self.slope = millionths(slope.ok_or("a number from 0 to 3")?);
+            }
             "remember" => self.remember = flag()?,
             _ => self.blur = flag()?,
         }
@@ -84,6 +93,20 @@ impl Parameters {
     pub fn grown(self, offset: u32) -> u32 {
         let exact = u64::from(offset) * u64::from(self.growth);
         exact.div_ceil(ONE.into()).try_into().unwrap_or(u32::MAX)
+    }
+
+    /// `⌊slope · log2(distance + 1)⌋`: how many more queries `minimax` allows at this distance than at
+    /// the prediction.
+    pub fn allowance(self, distance: u32) -> u32 {
+        (f64::from(self.slope) * libm::log2(f64::from(distance) + 1.0) / f64::from(ONE)) as u32
+    }
+
+    pub fn growth(self) -> f64 {
+        f64::from(self.growth) / f64::from(ONE)
+    }
+
+    pub fn slope(self) -> f64 {
+        f64::from(self.slope) / f64::from(ONE)
     }
 
     pub fn trust(self) -> f64 {

@@ -34,6 +34,10 @@ pub enum Strategy {
     /// Keeps a probability for every vertex, and asks what promises most for its cost. It alone
     /// honours all of a [`Setup`](crate::Setup).
     Bayes,
+    /// Has the best worst case: at most `c + ⌊slope · log2(d + 1)⌋` queries, with the least `c` that
+    /// any search of this tree from this prediction can have. See
+    /// [`Search::guarantee`](crate::Search::guarantee).
+    Minimax,
     /// Stands in a [`Row`](crate::Row) for a [`CustomStrategy`](crate::CustomStrategy). It cannot
     /// be asked for, and is not among [`ALL`](Self::ALL).
     Custom,
@@ -50,6 +54,7 @@ impl Strategy {
         Self::Robust,
         Self::Weighted,
         Self::Bayes,
+        Self::Minimax,
     ];
 
     pub(crate) fn name(self) -> &'static str {
@@ -62,8 +67,14 @@ impl Strategy {
             Self::Robust => "robust",
             Self::Weighted => "weighted",
             Self::Bayes => "bayes",
+            Self::Minimax => "minimax",
             Self::Custom => "custom",
         }
+    }
+
+    /// Whether it can start from several guesses. Any other built-in strategy takes only the heaviest.
+    pub(crate) fn takes_guesses(self) -> bool {
+        matches!(self, Self::Weighted | Self::Bayes)
     }
 
     /// Whether this is a baseline, with which the other strategies are compared.

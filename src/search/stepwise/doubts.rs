@@ -19,9 +19,10 @@ impl<'t> Search<'t> {
     /// [`Error::Strategy`], if a strategy of your own has failed.
     pub fn outcome(&self) -> Result<Option<&'t str>> {
         if let Decision::Failed(reason) = &self.decision {
+            let heaviest = self.setup().model.prior.as_ref().map(|prior| prior.heaviest());
             return Err(Error::Strategy {
                 strategy: self.setup().name_of(self.tuned_strategy().0).into(),
-                prediction: self.tree().id(self.prediction.unwrap_or_default()).into(),
+                prediction: self.tree().id(self.prediction.or(heaviest).unwrap_or_default()).into(),
                 target: String::new(),
                 reason: reason.clone(),
             });

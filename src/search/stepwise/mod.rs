@@ -1,5 +1,6 @@
 //! A search that waits for each answer, and the loop that drives it.
 
+pub mod decision_tree;
 pub mod doubts;
 pub mod driver;
 pub mod planning;

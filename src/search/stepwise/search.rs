@@ -9,6 +9,7 @@ use serde_json::{Map, Value, json};
 use super::setup::{Purpose, Setup};
 use super::stopping::{Decision, StoppingRule};
 use crate::base::error::{Error, Result};
+use crate::base::words::counted;
 use crate::search::belief::{Belief, Evidence, Noise, Posterior};
 use crate::search::policy::{AnyPolicy, Greedy, Halving, Replay, State};
 use crate::search::prior::Density;
@@ -50,7 +51,7 @@ pub struct Search<'t> {
     /// The strategy that it has now, which differs if it has handed over to `bayes`.
     strategy: Label,
     rule: StoppingRule,
-    policy: Arc<AnyPolicy<'t>>,
+    pub(super) policy: Arc<AnyPolicy<'t>>,
     pub(crate) state: State<'t>,
     pub(super) decision: Decision,
     /// Whether to warn if the answers do not fit the error rate. That is so if there is a user to
@@ -108,7 +109,10 @@ impl<'t> Search<'t> {
             AnyPolicy::Custom {
                 custom,
                 tree: setup.tree,
-                prediction: prediction.unwrap_or_default(),
+                guesses: match &model.prior {
+                    Some(prior) => prior.ranked().to_vec(),
+                    None => vec![(prediction.unwrap_or_default().0, 1.0)],
+                },
             }
         } else if let Some(graph) = graph.filter(|_| strategy != Strategy::Trace) {
             let one = prediction.map(|prediction| [(prediction, 1.0)]);
@@ -231,6 +235,37 @@ impl<'t> Search<'t> {
         tied.iter()
             .map(|(weight, vertex)| (self.tree().id(*vertex), posterior.share(weight.0)))
             .collect()
+    }
+
+    /// For [`Strategy::Minimax`], the most queries that the whole search can take if the target is
+    /// this far from the prediction. It is known before the first query.
+    ///
+    /// ```
+    /// use kspine::{Search, Strategy, Tree};
+    ///
+    /// let path = Tree::from_edges((0..1000).map(|i| (i, i + 1)))?;
+    /// let search = Search::with_strategy(&path, "400", Strategy::Minimax)?;
+    /// assert_eq!([0, 15].map(|distance| search.guarantee(distance)), [Some(3), Some(9)]);
+    /// # Ok::<(), kspine::Error>(())
+    /// ```
+    pub fn guarantee(&self, distance: u64) -> Option<u64> {
+        let AnyPolicy::Replay(replay) = &*self.policy else { return None };
+        let distance = distance.min(self.tree().info().diameter) as u32;
+        Some((replay.constant()? + self.strategy.parameters.allowance(distance)).into())
+    }
+
+    /// The same as a sentence for the user.
+    pub(crate) fn guarantee_in_words(&self) -> Option<String> {
+        let (constant, slope) = (self.guarantee(0)?, self.strategy.parameters.slope());
+        let factor = if slope == 1.0 { String::new() } else { format!("{slope} ") };
+        Some(if slope == 0.0 {
+            format!("This search takes at most {}.", counted(constant, "query", "queries"))
+        } else {
+            format!(
+                "This search takes at most {constant} + {factor}log2(d + 1) queries, where d is the \
+                 distance from the prediction to the target."
+            )
+        })
     }
 
     /// What the queries so far have cost, skipped ones included.

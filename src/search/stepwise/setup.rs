@@ -95,7 +95,8 @@ impl<'t> Setup<'t> {
 
     /// Lets a strategy of your own choose the queries. For each query, the strategy is run from the
     /// start with the answers so far, until it asks a new vertex. If it fails, the search is over,
-    /// and [`Search::outcome`](crate::Search::outcome) says why.
+    /// and [`Search::outcome`](crate::Search::outcome) says why. It starts from a prediction or from a
+    /// [`prior`](Self::prior).
     pub fn custom(self, strategy: &'t dyn CustomStrategy) -> Self {
         Self { custom: Some(CustomRef(strategy)), ..self.strategy(Strategy::Custom) }
     }

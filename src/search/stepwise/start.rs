@@ -7,6 +7,7 @@ use crate::search::prior::Profile;
 use crate::search::query::Question;
 use crate::search::settings::needs::{check_kind, no_custom, strategy_for};
 use crate::search::settings::strategy::Strategy;
+use crate::search::strategies::label::Label;
 use crate::store::Tree;
 
 impl<'t> Setup<'t> {
@@ -20,7 +21,8 @@ impl<'t> Setup<'t> {
         if named == Some(Strategy::Custom) && self.custom.is_none() {
             return Err(no_custom());
         }
-        let strategy = strategy_for(named, &self.model.needs(), prediction.is_some())?;
+        let needs_none = self.strategy.is_some_and(Label::ignores_prediction);
+        let strategy = strategy_for(named, &self.model.needs(), prediction.is_some(), needs_none)?;
         let label = self.strategy.unwrap_or(strategy.into());
         check_kind(self.tree, strategy, self.name_of(label))?;
         self.model.check_tree(self.tree)?;

@@ -47,7 +47,8 @@ pub trait CustomStrategy: Sync {
     }
 
     /// Asks queries until the oracle returns [`Stop`], which it does when the target is asked. To
-    /// return before that is an error, and so is a panic.
+    /// return before that is an error, and so is a panic. If the search has several guesses,
+    /// `prediction` is the heaviest, and [`Oracle::guesses`] has them all.
     ///
     /// # Errors
     /// The [`Stop`] that the oracle gave, which `?` passes on.
@@ -78,6 +79,7 @@ pub struct Stop;
 /// Answers and counts the queries of a [`CustomStrategy`]. It tells nothing else about the target.
 pub struct Oracle<'a> {
     shape: Shape<'a>,
+    guesses: &'a [(u32, f64)],
     target: Vertex,
     costs: Option<&'a Costs>,
     queries: u32,
@@ -95,10 +97,16 @@ pub struct Oracle<'a> {
 
 impl<'a> Oracle<'a> {
     #[inline]
-    fn new(shape: Shape<'a>, target: Vertex, costs: Option<&'a Costs>) -> Self {
+    fn new(
+        shape: Shape<'a>,
+        guesses: &'a [(u32, f64)],
+        target: Vertex,
+        costs: Option<&'a Costs>,
+    ) -> Self {
         let (limit, recorded) = (shape.len().saturating_mul(10).saturating_add(100_000), None);
         Self {
             shape,
+            guesses,
             target,
             costs,
             queries: 0,
@@ -112,17 +120,20 @@ impl<'a> Oracle<'a> {
 
     /// Runs a strategy until this oracle stops it. The error says why the strategy failed.
     #[inline]
-    fn serve(
-        &mut self,
-        strategy: &dyn CustomStrategy,
-        view: &View<'_>,
-        start: Vertex,
-    ) -> Result<(), String> {
-        if let Err(panic) = catch_unwind(AssertUnwindSafe(|| strategy.search(view, start.0, self)))
+    fn serve(&mut self, strategy: &dyn CustomStrategy, view: &View<'_>) -> Result<(), String> {
+        let (heaviest, _) = self.guesses[0];
+        if let Err(panic) = catch_unwind(AssertUnwindSafe(|| strategy.search(view, heaviest, self)))
         {
             self.fail(format!("it panicked: {}", panic_message(&*panic)));
         }
         self.end.take().unwrap_or_else(|| Err("it returned before it had asked the target".into()))
+    }
+
+    /// The search's guesses, each a vertex with its share of the weight. The heaviest comes first,
+    /// and is the `prediction` that the strategy was given. Guesses of equal weight keep their order.
+    /// A search from one prediction has that one guess, with a share of 1.
+    pub fn guesses(&self) -> &'a [(u32, f64)] {
+        self.guesses
     }
 
     /// The neighbour of `vertex` toward the target. Every call counts, a repeated one too.
@@ -197,10 +208,11 @@ pub fn search(
     strategy: &dyn CustomStrategy,
     (view, shape): (&View<'_>, Shape<'_>),
     costs: Option<&Costs>,
-    [prediction, target]: [Vertex; 2],
+    guesses: &[(u32, f64)],
+    target: Vertex,
 ) -> Result<(u32, f64), String> {
-    let mut oracle = Oracle::new(shape, target, costs);
-    oracle.serve(strategy, view, prediction).map(|()| (oracle.queries, oracle.cost))
+    let mut oracle = Oracle::new(shape, guesses, target, costs);
+    oracle.serve(strategy, view).map(|()| (oracle.queries, oracle.cost))
 }
 
 /// Replays a strategy against the answers so far. Returns the first vertex that it asks which has
@@ -209,10 +221,10 @@ pub fn next_query(
     strategy: &dyn CustomStrategy,
     view: &View<'_>,
     shape: Shape<'_>,
-    prediction: Vertex,
+    guesses: &[(u32, f64)],
     replies: &[Reply],
 ) -> Result<Vertex, String> {
-    let usual = Oracle::new(shape, prediction, None);
+    let usual = Oracle::new(shape, guesses, Vertex::ROOT, None);
     let mut oracle = Oracle { recorded: Some((replies, usual.limit)), limit: 0, ..usual };
-    oracle.serve(strategy, view, prediction).map(|()| oracle.target)
+    oracle.serve(strategy, view).map(|()| oracle.target)
 }

@@ -35,7 +35,26 @@ fn kept(name: &str) -> &'static str {
 impl Label {
     /// The label with this name, which is a user's strategy unless it names a built-in one.
     pub fn named(name: &str) -> Self {
-        name.parse().unwrap_or_else(|_| Self { name: kept(name), ..Strategy::Custom.into() })
+        name.parse().unwrap_or_else(|_| Self::custom(name))
+    }
+
+    /// The label of a user's strategy. `minimax` came after users could name their own strategies, so
+    /// that name is still theirs to take, unless the built-in one is run beside it.
+    pub fn of_custom(name: &str) -> Self {
+        match Self::named(name) {
+            Self { strategy: Strategy::Minimax, .. } => Self::custom(name),
+            label => label,
+        }
+    }
+
+    fn custom(name: &str) -> Self {
+        Self { name: kept(name), ..Strategy::Custom.into() }
+    }
+
+    /// Whether its queries are the same for every prediction.
+    pub fn ignores_prediction(self) -> bool {
+        self.strategy == Strategy::Centroid
+            || (self.strategy == Strategy::Minimax && self.parameters.slope() == 0.0)
     }
 
     /// Whether this is a built-in strategy by its bare name.
@@ -101,6 +120,7 @@ impl<'de> Deserialize<'de> for Label {
 /// | `remember` | `spine` | With `false`, the prediction may be asked a second time |
 /// | `trust` | `weighted` | The share of the weight that follows the guesses. The rest is spread evenly. The default is 1 |
 /// | `blur` | `weighted` | With `false`, the guesses keep their weight to themselves |
+/// | `slope` | `minimax` | The further queries that are allowed for each doubling of the error, from 0 to 3. The default is 1.5 |
 ///
 /// ```
 /// use kspine::{Experiment, Strategy, Tree};

@@ -6,6 +6,8 @@
 //! of the weight, and a shell's vertices share it equally. The weights are then constant between
 //! the shells' borders, so a search costs time for the borders alone, not for the vertices within.
 
+use std::borrow::Cow;
+
 use super::oracle::{DirectionOracle, Outcome};
 use crate::search::prior::{Density, Metric, Profile, Shells, WHOLE, WeightChange, Weights, blur};
 use crate::search::settings::parameters::Parameters;
@@ -107,10 +109,13 @@ pub fn first_density(
 
 /// Asks weighted centroids under any `prior`, such as one from several guesses.
 pub fn halve(shape: &Shape<'_>, prior: &Weights, oracle: &mut impl DirectionOracle) -> Outcome {
-    let (mut weights, mut spare) = (prior.clone(), Weights::default());
+    let (mut weights, mut spare) = (Cow::Borrowed(prior), Weights::default());
     loop {
         let centroid = weights.centroid(shape);
         spare.narrow(shape, &weights, centroid, oracle.ask(centroid)?);
-        std::mem::swap(&mut weights, &mut spare);
+        match &mut weights {
+            Cow::Owned(weights) => std::mem::swap(weights, &mut spare),
+            Cow::Borrowed(_) => weights = Cow::Owned(std::mem::take(&mut spare)),
+        }
     }
 }

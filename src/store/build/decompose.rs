@@ -126,6 +126,7 @@ pub fn span(
         direction,
         arrows,
         dag: OnceLock::new(),
+        free_ranking: OnceLock::new(),
         graph: kept,
         store: None,
         source: "graph".into(),

@@ -23,7 +23,8 @@ fn tables() -> impl Iterator<Item = &'static str> {
 
 /// The keys that may stand at the top and in a dataset.
 pub fn shared() -> Vec<String> {
-    let runs = "seed seeds samples distances strategies root roots random_roots tree trees memory";
+    let runs =
+        "seed seeds samples distances guesses strategies root roots random_roots tree trees memory";
     let (oracle, reading) = (Model::ALL.iter(), ReadOptions::ALL.iter());
     let keys = runs
         .split(' ')
@@ -71,6 +72,8 @@ pub fn set(folder: &Path, value: Value<'_>, entry: &mut Entry) -> Checked<()> {
         "random_roots" => entry.random_roots = value.count()?,
         "samples" => experiment.samples = Some(value.parse()?),
         "distances" => experiment.distances = Some(value.parse_joined(str::parse)?),
+        "guesses" if value.text().is_ok_and(str::is_empty) => experiment.guesses = None,
+        "guesses" => experiment.guesses = Some(value.count()?.try_into().unwrap_or(u32::MAX)),
         "memory" => entry.memory = value.parse_with(parse_size)?,
         key => match table {
             Some(table) if table != key => {
@@ -103,14 +106,14 @@ fn file(folder: &Path, value: Value<'_>) -> Checked<NamedFile> {
     let written = value.text()?.to_owned();
     let path = located(folder, &written);
     match path.metadata() {
-        Ok(found) if found.is_file() => Ok(NamedFile { written, path }),
+        Ok(found) if found.is_file() => Ok(NamedFile::new(written, path)),
         Ok(found) if found.is_dir() && value.key == "path" => {
             match is_store(&path) {
                 true => fingerprint(&path).map(drop),
                 false => list_parts(std::slice::from_ref(&path)).map(drop),
             }
             .map_err(|error| value.problem(error))?;
-            Ok(NamedFile { written, path })
+            Ok(NamedFile::new(written, path))
         }
         Ok(_) => Err(value.problem(format!("{} is not a regular file", path.display()))),
         Err(error) => {

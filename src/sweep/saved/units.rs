@@ -12,7 +12,7 @@ use crate::base::cells::Cells;
 use crate::base::error::{Context, Error, Result};
 use crate::base::words::counted;
 use crate::disk::{Home, Sealed, Staging};
-use crate::eval::{Overall, Results, Row, Run};
+use crate::eval::{DistributionSums, Overall, Results, Row, Run, Start, WorstPair};
 use crate::input::TableFile;
 use crate::search::{Label, Strategy};
 use crate::sweep::hashes::{Hashed, key};
@@ -33,6 +33,11 @@ struct Slot {
     /// from the first two releases do not have this field.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     errors: Option<BTreeMap<String, Vec<f64>>>,
+    /// The worst pair of each row. Units from the first three releases have none.
+    #[serde(default)]
+    worst: Vec<WorstPair>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    distribution: Option<DistributionSums>,
 }
 
 pub struct Unit {
@@ -86,7 +91,9 @@ impl Unit {
 
     pub fn at_distance(out: &Path, run: &Run<'_>, distance: u64) -> Result<Self> {
         let (seed, samples) = (run.experiment.seed, run.experiment.samples_or_default());
-        Self::open(out, run, json!([seed, samples.to_string(), distance]))
+        let pairs = [json!(seed), json!(samples.to_string()), json!(distance)];
+        let guesses = run.experiment.guesses.map(|count| json!(count));
+        Self::open(out, run, pairs.into_iter().chain(guesses).collect())
     }
 
     fn has_rows(&self, run: &Run<'_>) -> bool {
@@ -116,13 +123,19 @@ impl Unit {
     fn give(mut self, run: &Run<'_>, all: &mut Results) {
         let slots = slots(run);
         for (label, slot) in &slots {
-            let Slot { rows, overall, errors } = self.saved.remove(slot).unwrap_or_default();
+            let Slot { mut rows, overall, errors, worst, distribution } =
+                self.saved.remove(slot).unwrap_or_default();
+            // A name alone does not tell a user's `minimax` from the built-in one.
+            rows.iter_mut().for_each(|row| (row.strategy, row.label) = (label.strategy, *label));
+            let overall = overall.into_values().map(|overall| (*label, overall)).collect();
+            let worst = rows.iter().map(|row| (row.distance, *label)).zip(worst).collect();
+            let distributions = distribution.into_iter().map(|sums| (*label, sums)).collect();
             for (rival, rival_slot) in &slots {
                 let errors = errors.iter().filter_map(|errors| errors.get(rival_slot)).flatten();
                 let keys = rows.iter().map(|row| (row.distance, *label, *rival));
                 all.errors.extend(keys.zip(errors.copied()));
             }
-            all.join(Results { rows, overall, ..Results::default() });
+            all.join(Results { rows, overall, worst, distributions, ..Results::default() });
         }
     }
 }
@@ -143,9 +156,18 @@ impl<'a> Units<'a> {
     fn save(&self, unit: &mut Unit, run: &Run<'_>, results: &Results) -> Result<()> {
         let slots = slots(run);
         for (place, (label, slot)) in slots.iter().enumerate() {
-            let Slot { rows, overall, errors } = unit.saved.entry(slot.clone()).or_default();
+            let Slot { rows, overall, errors, worst, distribution } =
+                unit.saved.entry(slot.clone()).or_default();
             *rows = results.rows.iter().filter(|row| row.label() == *label).cloned().collect();
-            overall.extend(results.overall.get(label).map(|summary| (*label, summary.clone())));
+            *overall = results
+                .overall
+                .get(label)
+                .map(|summary| (*label, summary.clone()))
+                .into_iter()
+                .collect();
+            *worst =
+                rows.iter().map(|row| results.worst[&(row.distance, *label)].clone()).collect();
+            *distribution = results.distributions.get(label).cloned();
             errors.get_or_insert_default().extend(slots[..place].iter().map(
                 |(rival, rival_slot)| {
                     let errors =
@@ -156,11 +178,9 @@ impl<'a> Units<'a> {
         }
         // What a failed save left behind must not fail the next.
         let _ = std::fs::remove_file(self.staging.path().join(KIND));
-        Sealed::put(
-            Home::Unflushed(self.staging.path()),
-            KIND,
-            json!(unit.saved).to_string().as_bytes(),
-        )?;
+        let bytes =
+            serde_json::to_vec(&unit.saved).map_err(|error| Error::Failed(error.to_string()))?;
+        Sealed::put(Home::Unflushed(self.staging.path()), KIND, &bytes)?;
         self.staging.move_files(&[(KIND, unit.path.clone())])
     }
 
@@ -213,11 +233,16 @@ impl<'a> Units<'a> {
         let is_plain = given.file.columns.is_none()
             && given.file.encoding.is_none()
             && given.file.cells == Cells::Guarded;
-        let pairs = match (given.pair_columns()?, given.names.fingerprint()) {
+        let pairs = match (given.columns()?, given.names.fingerprint()) {
             ([0, 1], None) if is_plain => json!(file.hash),
             reading => {
                 json!([file.hash, reading, given.file.encoding, given.file.cells == Cells::Raw])
             }
+        };
+        let pairs = match (run.lineup.start, &run.experiment.model.prior) {
+            (Start::Prior, Some(prior)) => json!([pairs, prior.fingerprint, prior.heaviest().0]),
+            (Start::Guesses, _) => json!([pairs, "guesses"]),
+            _ => pairs,
         };
         let mut unit = Unit::open(self.out, run, pairs)?;
         let missing = unit.missing(run);

@@ -95,9 +95,9 @@ impl<'a> Arguments<'a> {
 
     /// The arguments of a `kspine run` that only searches, on a store that `build` has made.
     pub fn search(&self, strategy: Label, samples: u64) -> Vec<OsString> {
-        let mut run = self.subject.run.only(&[strategy]);
+        let distances = self.subject.distances.iter().copied();
+        let mut run = self.subject.run.only(&[strategy]).drawn_at(distances);
         run.experiment.tables.files.remove("pairs");
-        run.experiment.distances = Some(self.subject.distances.iter().copied().collect());
         run.experiment.samples = Some(crate::eval::Samples::Count(samples));
         // Of the settings for reading, only these two apply to the tables that guide a search.
         let mut for_tables = run.experiment.read_options.overrides();
@@ -134,6 +134,7 @@ fn searching(run: &Run<'_>) -> Vec<OsString> {
 fn drawing(run: &Run<'_>) -> impl Iterator<Item = OsString> + use<> {
     let distances = run.experiment.distances.as_ref().map(Distances::to_string);
     let samples = run.experiment.samples.map(|samples| samples.to_string());
-    let given = [("distances", distances), ("samples", samples)].into_iter();
+    let guesses = run.experiment.guesses.map(|count| count.to_string());
+    let given = [("distances", distances), ("samples", samples), ("guesses", guesses)].into_iter();
     given.filter_map(|(key, value)| Some(flag(key, value?)))
 }

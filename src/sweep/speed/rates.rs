@@ -78,7 +78,9 @@ impl RateTimer<'_> {
     pub fn searches(&self) -> Result<Vec<Rate>> {
         let (Subject { variant, run, distances }, plan) = (self.subject, self.plan);
         let model = &run.experiment.model;
-        let work = work(run.tree.info(), json!([model.describe(), model.describe_oracle()]));
+        let settings = [json!(model.describe()), json!(model.describe_oracle())];
+        let guesses = run.experiment.guesses.map(|count| json!(count));
+        let work = work(run.tree.info(), settings.into_iter().chain(guesses).collect());
         let mut contenders = Vec::new();
         for strategy in run.lineup.labels() {
             for &distance in distances {
