@@ -18,7 +18,7 @@ from collections import Counter
 from pathlib import Path
 
 VERTICES: int = 200_000
-# At a shift of 50, a mean depends on how far the prior's last draw reaches, so several are averaged.
+# At a shift of 50, a mean depends on the prior's farthest draw, so several priors are averaged.
 PRIORS: int = 5
 SHIFTS: list[int] = [0, 50, 100, 200, 350]
 STRATEGIES: list[str] = [

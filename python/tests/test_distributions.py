@@ -2,12 +2,11 @@
 
 import functools
 
+import kspine
 import numpy
 import pandas
 import polars
 import pytest
-
-import kspine
 
 TREE = kspine.Tree.from_parents([None, *(vertex // 2 for vertex in range(199))])
 RANDOM = numpy.random.default_rng(1)

@@ -86,7 +86,11 @@ impl Args {
         let lineup = Lineup::of(&experiment);
         lineup.check(&experiment.model).unwrap_or_else(|error| wrong_usage(error));
         if let Some((key, users)) = lineup.unused_tables().first() {
-            wrong_usage(format!("--{key} is for {users}, which --strategies leaves out"));
+            let hint = match *key == "prior" && self.tables.has("pairs") {
+                true => "; or give --pairs a table whose only column is `target`",
+                false => "",
+            };
+            wrong_usage(format!("--{key} is for {users}, which --strategies leaves out{hint}"));
         } else if self.tables.has("pairs")
             && self.graph.has_spare_seed()
             && !experiment.model.is_random()

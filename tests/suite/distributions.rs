@@ -198,9 +198,14 @@ fn targets_alone_start_from_the_prior_or_from_nothing() {
     };
     let run = "kspine run g.mtx --pairs t.csv --names names.csv --log log.csv --out out";
     let weighted = single("--prior prior.csv");
-    for table in
-        ["target\n88\n12\n", "88\n12\n", ",y_true\n0,88\n1,12\n", "label\nbig oak\nold elm\n"]
-    {
+    for table in [
+        "target\n88\n12\n",
+        "88\n12\n",
+        ",y_true\n0,88\n1,12\n",
+        "label\nbig oak\nold elm\n",
+        "target;\n88;\n12;\n",
+        "Trees to find\n\ntarget\n88\n12\n",
+    ] {
         dir.write("t.csv", table)
             .ok(&format!("{run} --prior prior.csv --strategies trace,weighted"));
         let log = rows(&dir.read("log.csv"));

@@ -37,13 +37,24 @@ fn is_header(row: &[String]) -> bool {
     (has(&PREDICTION) && has(&TARGET)) || (has(&SEARCH[..1]) && row.len() > 2)
 }
 
+fn is_named(cell: &str, names: &[&str]) -> bool {
+    names.contains(&&*name_words(cell.as_bytes()).concat())
+}
+
 impl SearchRows {
     /// A table that cannot be read counts as one of pairs. Reading it for good then says what is wrong.
     pub fn of(file: &TableFile) -> Self {
-        let rows = file.first_rows(&is_header);
+        let mut rows = file.first_rows(&is_header);
         match rows.iter().take(20).position(|row| is_header(row)) {
             Some(index) => Self::under_header(&rows[index], &rows[index + 1..]),
-            None => column_of_lone_targets(&rows).map_or(Self::Pairs, Self::Targets),
+            None => {
+                rows.iter_mut()
+                    .for_each(|row| while row.pop_if(|cell| cell.is_empty()).is_some() {});
+                let is_name =
+                    |row: &Vec<String>| matches!(&row[..], [name] if is_named(name, &TARGET[..1]));
+                let titles = rows.iter().take(20).position(is_name).unwrap_or(0);
+                column_of_lone_targets(&rows[titles..]).map_or(Self::Pairs, Self::Targets)
+            }
         }
     }
 
@@ -81,8 +92,6 @@ impl SearchRows {
 /// The last column, if it has targets and any others only number the rows.
 fn column_of_lone_targets(rows: &[Vec<String>]) -> Option<usize> {
     let (last, others) = rows.first()?.split_last()?;
-    let is_named =
-        |cell: &String, names: &[&str]| names.contains(&&*name_words(cell.as_bytes()).concat());
     let has_name =
         column_named(std::slice::from_ref(last), &TARGET, &[]).is_some() || is_named(last, &VERTEX);
     let numbers_rows = |cell: &String| names_index(cell.as_bytes()) || is_named(cell, &SEARCH[..1]);

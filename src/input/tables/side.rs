@@ -125,13 +125,17 @@ impl<'a> SideTable<'a> {
             ReadOptions { delimiter: is_dump.then_some(b'|'), ..ReadOptions::default() };
         if text.spelled_from.is_some() {
             (options.delimiter, roles.cells) = (Some(b','), Cells::Raw);
-        } else if lone == Some(0) {
-            // The only column may have labels with blanks in them.
-            options.delimiter = Some(b',');
         }
         let sample =
             |options: &ReadOptions| Sample::new(&text, options, |row| roles.is_header(row));
-        let layout = sample(&options)?.layout;
+        let Sample { mut layout, rows, .. } = sample(&options)?;
+        // The labels in a table's only column may have blanks or other marks in them.
+        let is_split =
+            layout.delimiter != BLANKS && rows.first().is_some_and(|row| row.fields.len() > 1);
+        if lone == Some(0) && !is_split {
+            options.delimiter = Some(b',');
+            layout = sample(&options)?.layout;
+        }
         // A line that starts with `#` is a row, not a comment, if its first field is a valid value
         // for the first role, such as the id of a vertex.
         let is_row = |line: &[u8]| {

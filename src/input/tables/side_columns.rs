@@ -103,8 +103,11 @@ impl Roles<'_> {
     /// The index of the row that is the header, if there is one.
     fn header(&self, rows: &[SampledRow]) -> Option<usize> {
         if let Some(column) = self.lone {
-            let named = self.roles[0].named(&rows.first()?.fields, self.roles[0].accepts);
-            return named.contains(&column).then_some(0);
+            let role = &self.roles[0];
+            let is_named =
+                |row: &SampledRow| role.named(&row.fields, role.accepts).contains(&column);
+            let titles = rows.iter().take(20).take_while(|row| !self.fits(0, &row.fields, column));
+            return rows[..titles.count().max(1).min(rows.len())].iter().rposition(is_named);
         }
         let fitting = |role: usize, row: &SampledRow| -> Vec<usize> {
             (0..row.fields.len()).filter(|&column| self.fits(role, &row.fields, column)).collect()
