@@ -31,10 +31,19 @@ pub fn anonymous_of(process: impl std::fmt::Display) -> Option<u64> {
 /// Runs `work`, and returns its result with the process's peak anonymous memory during the call.
 /// The system does not record that peak, so a thread samples the memory every 10 ms.
 pub fn peak_during<T>(work: impl FnOnce() -> T) -> (T, Option<u64>) {
+    peak_and_samples_during(work, || ())
+}
+
+/// The same, and that thread also calls `sample` each time.
+pub fn peak_and_samples_during<T>(
+    work: impl FnOnce() -> T,
+    mut sample: impl FnMut() + Send,
+) -> (T, Option<u64>) {
     let (working, ended) = crossbeam_channel::bounded::<()>(0);
     std::thread::scope(|scope| {
         let watcher = std::thread::Builder::new().spawn_scoped(scope, || {
-            let waits = || {
+            let mut waits = || {
+                sample();
                 ended
                     .recv_timeout(std::time::Duration::from_millis(10))
                     .is_err_and(|why| why.is_timeout())
@@ -86,7 +95,7 @@ pub fn touch(zeros: &mut [u8], is_late: &dyn Fn() -> bool) {
     }
 }
 
-/// Passes the bytes of `table` to `take`, a huge page at a time. On Linux each page is then
+/// Passes the bytes of `table` to `take`, a few huge pages at a time. On Linux those are then
 /// returned to the system, so copying a table this way needs almost no extra memory.
 #[allow(unsafe_code)]
 pub fn drain<T: bytemuck::Pod, E>(
@@ -96,14 +105,14 @@ pub fn drain<T: bytemuck::Pod, E>(
     let bytes: &mut [u8] = bytemuck::cast_slice_mut(&mut table);
     let padding = (bytes.as_ptr().addr().wrapping_neg() % HUGE_PAGE).min(bytes.len());
     take(&bytes[..padding])?;
-    for piece in bytes[padding..].chunks_mut(HUGE_PAGE) {
+    for piece in bytes[padding..].chunks_mut(8 * HUGE_PAGE) {
         take(piece)?;
         #[cfg(target_os = "linux")]
-        if piece.len() == HUGE_PAGE {
+        if piece.len().is_multiple_of(HUGE_PAGE) {
             let advice = rustix::mm::Advice::LinuxDontNeed;
             // SAFETY: these are whole pages of the table, which this function may overwrite. The
             // advice only turns them into zeros.
-            let _ = unsafe { rustix::mm::madvise(piece.as_mut_ptr().cast(), HUGE_PAGE, advice) };
+            let _ = unsafe { rustix::mm::madvise(piece.as_mut_ptr().cast(), piece.len(), advice) };
         }
     }
     Ok(())

@@ -3,6 +3,7 @@
 pub mod cells;
 pub mod cpu;
 pub mod error;
+pub mod interleave;
 pub mod load;
 pub mod machine;
 pub mod memory;
@@ -13,4 +14,5 @@ pub mod random;
 pub mod relay;
 pub mod setting;
 pub mod sums;
+pub mod thread_times;
 pub mod words;

@@ -7,7 +7,6 @@ use super::flags::{Flags, table_flags, wrong_usage};
 use super::graph_args::{GraphArgs, rooted_for};
 use super::output::print;
 use crate::base::error::{Context, Result};
-use crate::base::memory::peak_during;
 use crate::base::progress::Progress;
 use crate::base::relay::Relay;
 use crate::base::words::grouped;
@@ -146,9 +145,8 @@ pub fn measured(
     console: &Console,
     work: impl FnOnce(&dyn Progress) -> Result<Report>,
 ) -> Result<Report> {
-    let relay = Relay::new(console);
-    let (report, peak) = peak_during(|| work(&relay));
-    Ok(Report { timings: relay.timings(peak), ..report? })
+    let (report, timings) = Relay::measuring(console, |relay| work(relay));
+    Ok(Report { timings, ..report? })
 }
 
 /// Writes a report's files and prints its tables.

@@ -5,6 +5,7 @@
 //! finished file is mapped and validated once, and after that access costs no copying or decoding.
 
 use std::cell::Cell;
+use std::hash::Hasher;
 use std::marker::PhantomData;
 use std::ops::Deref;
 use std::sync::Arc;
@@ -14,9 +15,11 @@ use rkyv::api::high::{HighSerializer, HighValidator};
 use rkyv::bytecheck::CheckBytes;
 use rkyv::rancor::{self, Fallible, Source};
 use rkyv::ser::allocator::ArenaHandle;
+use rkyv::ser::writer::IoWriter;
 use rkyv::ser::{Positional, Writer, WriterExt};
 use rkyv::vec::{ArchivedVec, VecResolver};
 use rkyv::{Archive, Place, Serialize};
+use twox_hash::XxHash3_64;
 
 use super::sealed::{Home, Sealed, SealedWriter};
 use crate::base::error::{Error, Result};
@@ -147,6 +150,30 @@ impl<T: Archive> Deref for Archived<T> {
     fn deref(&self) -> &T::Archived {
         // SAFETY: `new` validated these very bytes, and they do not change.
         unsafe { rkyv::access_unchecked(&self.sealed) }
+    }
+}
+
+/// The checksum that the file of `value`'s archive would have.
+pub fn checksum_of<T>(value: &T) -> Result<u64>
+where
+    T: for<'a> Serialize<HighSerializer<IoWriter<HashWriter>, ArenaHandle<'a>, rancor::Error>>,
+{
+    let written = rkyv::api::high::to_bytes_in(value, IoWriter::new(HashWriter(XxHash3_64::new())));
+    written
+        .map(|writer| writer.into_inner().0.finish())
+        .map_err(|error| Error::Failed(error.to_string()))
+}
+
+pub struct HashWriter(XxHash3_64);
+
+impl std::io::Write for HashWriter {
+    fn write(&mut self, bytes: &[u8]) -> std::io::Result<usize> {
+        self.0.write(bytes);
+        Ok(bytes.len())
+    }
+
+    fn flush(&mut self) -> std::io::Result<()> {
+        Ok(())
     }
 }
 

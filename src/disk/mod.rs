@@ -12,7 +12,7 @@ mod sealed;
 mod support;
 
 pub(crate) use archive::flat;
-pub use archive::{Archived, StoredVec};
+pub use archive::{Archived, StoredVec, checksum_of};
 pub use cache::Cache;
 pub use ledger::{Content, Publication, check_outputs};
 pub use outputs::OutputFile;

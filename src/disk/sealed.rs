@@ -7,7 +7,7 @@
 
 use std::fs::File;
 use std::hash::Hasher;
-use std::io::{self, BufWriter, Read, Seek, Write};
+use std::io::{self, IoSlice, Read, Seek, Write};
 use std::ops::{Deref, Range};
 use std::os::unix::fs::FileExt;
 use std::path::{Path, PathBuf};
@@ -72,10 +72,19 @@ pub enum Home<'a> {
     Memory,
     /// Nameless files in this folder, which the system reclaims however the process ends.
     Scratch(&'a Path),
+    /// The same without the cost of a checksum, which then is that of an empty payload.
+    UncheckedScratch(&'a Path),
     /// Files in this folder, named after their kind and flushed to the device.
     Folder(&'a Path),
     /// The same without the flush, for files that are made again if a loss of power damages them.
     Unflushed(&'a Path),
+}
+
+impl Home<'_> {
+    /// For a file whose checksum serves only to check it when it is opened, which a scratch file never is.
+    pub fn without_scratch_checksum(self) -> Self {
+        if let Self::Scratch(folder) = self { Self::UncheckedScratch(folder) } else { self }
+    }
 }
 
 enum Backing {
@@ -226,15 +235,31 @@ fn map(file: &File) -> io::Result<Mmap> {
 }
 
 enum Destination {
-    File { file: BufWriter<File>, durable: bool },
+    /// `pending` has the start of a block, which is written once the block is whole.
+    File {
+        file: File,
+        pending: Vec<u8>,
+        durable: bool,
+    },
     Memory(AlignedVec),
+}
+
+/// Writes two slices with one call as a rule, so that the system sees the block whole.
+fn write_both(file: &mut File, parts: [&[u8]; 2]) -> io::Result<()> {
+    let written = match file.write_vectored(&parts.map(IoSlice::new)) {
+        Err(error) if error.kind() == io::ErrorKind::Interrupted => 0,
+        written => written?,
+    };
+    let of_first = written.min(parts[0].len());
+    file.write_all(&parts[0][of_first..])
+        .and_then(|()| file.write_all(&parts[1][written - of_first..]))
 }
 
 /// Streams a payload out, and writes the header last.
 pub struct SealedWriter {
     destination: Destination,
     kind: &'static str,
-    hasher: XxHash3_64,
+    hasher: Option<XxHash3_64>,
     length: u64,
     path: PathBuf,
 }
@@ -242,19 +267,20 @@ pub struct SealedWriter {
 impl SealedWriter {
     pub fn create(home: Home<'_>, kind: &'static str) -> Result<Self> {
         let on_disk = |file: File, durable: bool, path: PathBuf| {
-            let mut file = BufWriter::with_capacity(BLOCK, file);
-            file.write_all(&[0; HEADER]).doing("write", &path)?;
-            Ok((Destination::File { file, durable }, path))
+            (Destination::File { file, pending: vec![0; HEADER], durable }, path)
         };
         let (destination, path) = match home {
             Home::Memory => (Destination::Memory(AlignedVec::new()), kind.into()),
-            Home::Scratch(folder) => on_disk(anonymous_file(folder)?, false, folder.join(kind))?,
+            Home::Scratch(folder) | Home::UncheckedScratch(folder) => {
+                on_disk(anonymous_file(folder)?, false, folder.join(kind))
+            }
             Home::Folder(folder) | Home::Unflushed(folder) => {
                 let (path, is_durable) = (folder.join(kind), matches!(home, Home::Folder(_)));
-                on_disk(File::create_new(&path).doing("create", &path)?, is_durable, path)?
+                on_disk(File::create_new(&path).doing("create", &path)?, is_durable, path)
             }
         };
-        Ok(Self { destination, kind, hasher: XxHash3_64::new(), length: 0, path })
+        let hasher = (!matches!(home, Home::UncheckedScratch(_))).then(XxHash3_64::new);
+        Ok(Self { destination, kind, hasher, length: 0, path })
     }
 
     pub fn append(&mut self, mut bytes: &[u8]) -> Result<()> {
@@ -262,14 +288,16 @@ impl SealedWriter {
             let start = HEADER as u64 + self.length;
             let room = BLOCK - start as usize % BLOCK;
             let (piece, rest) = bytes.split_at(room.min(bytes.len()));
-            self.hasher.write(piece);
+            self.hasher.iter_mut().for_each(|hasher| hasher.write(piece));
             match &mut self.destination {
-                Destination::File { file, .. } => {
-                    if piece.len() == room {
-                        let end = start + room as u64;
-                        advice::will_write(file.get_ref(), end - BLOCK as u64..end);
-                    }
-                    file.write_all(piece).doing("write", &self.path)?;
+                Destination::File { pending, .. } if piece.len() < room => {
+                    pending.extend_from_slice(piece)
+                }
+                Destination::File { file, pending, .. } => {
+                    let end = start + room as u64;
+                    advice::will_write(file, end - BLOCK as u64..end);
+                    write_both(file, [pending, piece]).doing("write", &self.path)?;
+                    pending.clear();
                 }
                 Destination::Memory(all) => all.extend_from_slice(piece),
             }
@@ -283,20 +311,20 @@ impl SealedWriter {
     }
 
     pub fn finish(self) -> Result<Sealed> {
-        let checksum = self.hasher.finish();
+        let checksum = self.hasher.unwrap_or_default().finish();
         let header = SealedHeader::new(self.kind, self.length, checksum);
-        let seal = |mut file: BufWriter<File>, durable: bool| {
+        let seal = |mut file: File, pending: &[u8], durable: bool| {
+            file.write_all(pending)?;
             file.rewind()?;
             file.write_all(bytemuck::bytes_of(&header))?;
-            file.flush()?;
             if durable {
-                flush(file.get_ref())?;
+                flush(&file)?;
             }
-            Ok(Backing::Mapped(map(file.get_ref())?, Some(file.into_parts().0)))
+            Ok(Backing::Mapped(map(&file)?, Some(file)))
         };
         let bytes = match self.destination {
-            Destination::File { file, durable } => {
-                seal(file, durable).doing("write", &self.path)?
+            Destination::File { file, pending, durable } => {
+                seal(file, &pending, durable).doing("write", &self.path)?
             }
             Destination::Memory(bytes) => Backing::Owned(bytes),
         };

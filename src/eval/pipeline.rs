@@ -105,7 +105,10 @@ impl Run<'_> {
         } else if self.tree.is_graph() {
             return self.evaluate_drawn(GraphPairs::new(self, distances), log, done);
         }
-        let pairs = TreePairs::new(self, distances, keeps_order);
+        let pairs = stage(experiment.progress, ("levels", "vertices"), None, || {
+            experiment.progress.advance(self.tree.info().tree_vertices);
+            Ok(TreePairs::new(self, distances, keeps_order))
+        })?;
         if sorts_for(&[Strategy::Weighted, Strategy::Bayes, Strategy::Minimax]) {
             evaluate(self, &SortedByPrediction::new(pairs.in_small_batches(), budget), log, done)
                 .map(drop)

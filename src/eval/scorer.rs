@@ -6,6 +6,7 @@
 use std::sync::Arc;
 
 use super::experiment::Experiment;
+use super::interleaved::{self, Lanes};
 use super::run::Run;
 use super::sampling::Pair;
 use super::simulator::{Score, Simulator};
@@ -29,6 +30,8 @@ pub struct Scorer<'a> {
     tree: &'a Tree,
     has_real_oracle: bool,
     plain: Plain<'a>,
+    /// It is there if the tree is large enough for searches to gain by taking turns.
+    lanes: Option<Box<Lanes>>,
     simulator: Simulator<'a>,
     /// `centroid` ignores the prediction, so its count for a target holds for any pair with that
     /// target. Each entry is a target and its count, which is 0 while the entry is unused.
@@ -42,6 +45,8 @@ impl<'a> Scorer<'a> {
             tree: run.tree,
             has_real_oracle: run.lineup.has_real_oracle(),
             plain: Plain::new(run.tree.tables(), run.experiment.model.profile()),
+            lanes: (run.tree.tables().shape.len() >= interleaved::LEAST_VERTICES)
+                .then(Box::default),
             simulator: Simulator::new(run),
             centroid_counts: vec![(Vertex::ROOT, 0); REMEMBERED_TARGETS],
         }
@@ -165,6 +170,20 @@ impl<'a> Scorer<'a> {
     fn count_plain(&mut self, label: Label, pairs: &[Pair], queries: &mut Vec<u32>) {
         let (tables, plain) = (self.tree.tables(), &mut self.plain);
         let strategy = label.strategy;
+        match (strategy, self.lanes.as_mut().filter(|_| label.is_bare())) {
+            (Strategy::Weighted, Some(lanes)) => {
+                return lanes.count_weighted(
+                    tables,
+                    self.run.experiment.model.profile(),
+                    pairs,
+                    queries,
+                );
+            }
+            (Strategy::Centroid, Some(_)) => {
+                return interleaved::count_centroid(tables, pairs, queries);
+            }
+            _ => {}
+        }
         match strategy {
             _ if !label.is_bare() => count_each(tables, pairs, queries, |prediction, oracle| {
                 plain.run_tuned(label, prediction, oracle)

@@ -8,11 +8,11 @@
 use super::bits::Ranks;
 use super::order::IdOrder;
 use super::sort::{self, Spill};
-use super::{Bits, BuildContext, Graph, LazyIds, Node, lengths};
+use super::{Bits, BuildContext, Graph, IdTable, LazyIds, Node, lengths};
 use crate::base::error::{Error, Result};
 use crate::base::parallel::drop_aside;
 use crate::base::progress::stage;
-use crate::disk::{Archived, Home};
+use crate::disk::Home;
 use crate::input::{self, Direction, Format, ReadContext, ReadOptions, Source};
 
 /// A graph with its ids.
@@ -126,7 +126,7 @@ pub fn sorted(
     }
     facts.notices.iter().for_each(|notice| progress.notice(&format!("{name}: {notice}")));
     let ids = || match interned {
-        Some(ids) => Archived::put(home, "ids", ids).map(LazyIds::Done),
+        Some(ids) => IdTable::put(home, ids).map(LazyIds::Done),
         None => Ok(LazyIds::Numbers(spilled.used.clone())),
     };
     let (graph, ids) = stage(progress, ("sort", "arcs"), Some(spilled.arcs()), || {
@@ -185,7 +185,7 @@ pub fn in_memory(names: &[String], edges: &[[usize; 2]]) -> Result<BuiltGraph> {
     let graph = Graph::of_arcs(names.len(), edges.iter().flat_map(both_ways).collect())?;
     Ok(BuiltGraph {
         graph,
-        ids: LazyIds::Done(Archived::put(Home::Memory, "ids", order.ids)?),
+        ids: LazyIds::Done(IdTable::put(Home::Memory, order.ids)?),
         origin: Origin::memory(),
     })
 }

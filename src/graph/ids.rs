@@ -4,9 +4,7 @@
 
 use super::Node;
 use super::bits::Bits;
-use crate::base::error::Result;
 use crate::base::memory::with_room;
-use crate::disk::{Archived, Home};
 use crate::input::whole_number;
 
 #[derive(Default, rkyv::Archive, rkyv::Serialize)]
@@ -17,22 +15,6 @@ pub struct Ids {
     numeric: bool,
 }
 
-/// A graph's ids: either the finished table, or a set of numbers still to be formatted as text. The
-/// formatting is put off so that an idle thread can do it during the traversal.
-pub enum LazyIds {
-    Done(Archived<Ids>),
-    Numbers(Bits),
-}
-
-impl LazyIds {
-    pub fn finish(self, home: Home<'_>) -> Result<Archived<Ids>> {
-        match self {
-            Self::Done(ids) => Ok(ids),
-            Self::Numbers(numbers) => Archived::put(home, "ids", Ids::of_numbers(&numbers)),
-        }
-    }
-}
-
 impl Ids {
     /// An empty table. Ids must be pushed in sorted order.
     pub fn new(numeric: bool) -> Self {
@@ -40,13 +22,27 @@ impl Ids {
     }
 
     /// The table for a graph whose ids are exactly the members of `numbers`.
-    fn of_numbers(numbers: &Bits) -> Self {
+    pub(super) fn of_numbers(numbers: &Bits) -> Self {
         let count: usize = numbers.words.iter().map(|word| word.count_ones() as usize).sum();
         let digits = (64 * numbers.words.len()).max(1).ilog10() as usize + 1;
-        let text = String::from_utf8(with_room(count * digits)).unwrap_or_default();
-        let mut ids = Self { text, ends: with_room(count), numeric: true };
-        numbers.iter().for_each(|number| ids.push(itoa::Buffer::new().format(number)));
-        ids
+        let (mut text, mut ends) = (with_room(count * digits + 16), with_room(count));
+        // The last number's digits are kept in one word, which most numbers only need to add 1 to.
+        let (mut last, mut spelled, mut length) = (u32::MAX, 0u128, 0);
+        for number in numbers.iter() {
+            if std::mem::replace(&mut last, number).wrapping_add(1) == number && number % 10 != 0 {
+                spelled += 1 << (8 * (length - 1));
+            } else {
+                let (mut buffer, mut word) = (itoa::Buffer::new(), [0; 16]);
+                let digits = buffer.format(number).as_bytes();
+                word[..digits.len()].copy_from_slice(digits);
+                (spelled, length) = (u128::from_le_bytes(word), digits.len());
+            }
+            let end = text.len() + length;
+            text.extend_from_slice(&spelled.to_le_bytes());
+            text.truncate(end);
+            ends.push(end as u64);
+        }
+        Self { text: String::from_utf8(text).unwrap_or_default(), ends, numeric: true }
     }
 
     pub fn len(&self) -> usize {

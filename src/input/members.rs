@@ -54,7 +54,7 @@ pub fn read_archive(
     let (kind, (members, best, refusals, tables, last_held)) = (archive.kind(), Default::default());
     let mut picker =
         Picker { archive: name, kind, depth, context, members, best, refusals, tables, last_held };
-    archive.visit(name, context.progress, &mut picker)?;
+    archive.visit(name, (context.progress, context.memory), &mut picker)?;
     for (folder, mut parts) in std::mem::take(&mut picker.tables) {
         // If a member is in the archive several times, only its last copy is kept.
         parts.reverse();

@@ -12,7 +12,7 @@ use crate::base::error::{Error, Result};
 
 /// Pushes every edge of `source` into the context's sink.
 pub fn read(source: Source<'_>, context: &ReadContext<'_>) -> Result<Reading> {
-    source.parse(context.progress, |whole, name| match whole {
+    source.parse(context.progress, context.memory, |whole, name| match whole {
         SourceBytes::One(opened) => read_file(opened, name, context),
         SourceBytes::Parts(parts) => {
             refuse_member(name, context).and_then(|()| read_parts(parts, name, context))

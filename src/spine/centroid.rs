@@ -10,6 +10,7 @@ use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
 use rayon::prelude::*;
 
+use crate::base::cpu::prefetch;
 use crate::base::memory::with_room;
 use crate::disk::StoredVec;
 use crate::tree::{Links, Vertex};
@@ -181,6 +182,12 @@ impl Centroids<'_> {
     #[inline]
     pub fn first(self) -> Vertex {
         self.next[0]
+    }
+
+    /// Prefetches what [`after`](Self::after) will most likely read for this centroid.
+    #[inline]
+    pub fn prefetch(self, centroid: Vertex) {
+        prefetch(self.next, centroid.index());
     }
 
     /// The centroid of the component that can still hold the target, once a query at `centroid` has

@@ -17,7 +17,7 @@ use super::{Info, Spanning, Tree};
 use crate::base::error::{Context, Error, Result};
 use crate::base::progress::Progress;
 use crate::disk::{Archived, Home, Sealed, flush, is_sealed};
-use crate::graph::{BuiltGraph, Graph, Ids, LazyIds, Node, Origin};
+use crate::graph::{BuiltGraph, Graph, IdTable, LazyIds, Node, Origin};
 use crate::input::Direction;
 use crate::tree::are_acyclic;
 
@@ -42,13 +42,12 @@ struct Meta {
 }
 
 impl Tree {
-    pub(super) fn files(&self) -> [(&'static str, &Sealed); 4] {
-        [
-            ("ids", self.ids.sealed()),
+    pub(super) fn files(&self) -> impl Iterator<Item = (&'static str, &Sealed)> {
+        self.ids.file().map(|file| ("ids", file)).into_iter().chain([
             ("tree", self.shape.sealed()),
             ("spines", self.spines.sealed()),
             ("centroids", self.centroids.sealed()),
-        ]
+        ])
     }
 }
 
@@ -61,7 +60,7 @@ pub fn write_meta(
     graph_checksums: Vec<(&str, u64)>,
 ) -> Result<()> {
     let files = tree.files().map(|(name, file)| (name.to_owned(), file.checksum()));
-    let mut checksums = BTreeMap::from(files);
+    let mut checksums = BTreeMap::from_iter(files);
     checksums.extend(graph_checksums.into_iter().map(|(name, checksum)| (name.into(), checksum)));
     if !tree.arrows.is_empty() {
         let file = Sealed::put(Home::Folder(folder), "arrows", bytemuck::cast_slice(&tree.arrows))?;
@@ -205,8 +204,11 @@ impl<'a> Folder<'a> {
             || Archived::new(self.file("tree")?),
             || (self.file("ids"), (self.file("spines"), self.file("centroids"))),
         );
-        let (ids, spines, centroids) =
-            (Archived::<Ids>::new(ids?)?, Archived::new(spines?)?, Archived::new(centroids?)?);
+        let (ids, spines, centroids) = (
+            IdTable::Stored(Archived::new(ids?)?),
+            Archived::new(spines?)?,
+            Archived::new(centroids?)?,
+        );
         let (info, root_is_chosen) = (self.meta.info.clone(), self.meta.root_is_chosen);
         let shape = shape?;
         let graph = (info.tree == Spanning::None).then(|| self.whole_graph(&())).transpose()?;
@@ -238,7 +240,8 @@ impl<'a> Folder<'a> {
 
     /// Maps and checks the graph and its ids, to span another tree.
     pub fn graph(&self, progress: &dyn Progress) -> Result<BuiltGraph> {
-        let (graph, ids) = (self.whole_graph(progress)?, Archived::<Ids>::new(self.file("ids")?)?);
+        let (graph, ids) =
+            (self.whole_graph(progress)?, IdTable::Stored(Archived::new(self.file("ids")?)?));
         let (info, nodes) = (self.meta.info.clone(), graph.csr().len());
         let Info { format, read_as, self_loops, repeats, .. } = info;
         let isolated = info.vertices.saturating_sub(nodes as u64);

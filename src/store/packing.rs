@@ -15,7 +15,7 @@ use super::tree::Tree;
 use crate::base::error::{Error, Result};
 use crate::base::parallel::on_threads;
 use crate::disk::{Archived, Home, Sealed};
-use crate::graph::Graph;
+use crate::graph::{Graph, IdTable};
 use crate::input::Direction;
 
 const VERSION: &str = env!("CARGO_PKG_VERSION");
@@ -55,7 +55,7 @@ impl Tree {
             .whole_graph()
             .into_iter()
             .flat_map(|graph| [graph.sealed()].into_iter().chain(&graph.lengths));
-        let tables = self.files().map(|file| &**file.1).into_iter();
+        let tables = self.files().map(|file| &**file.1);
         tables
             .chain([bytemuck::cast_slice(&self.arrows)])
             .chain(graph.map(|file| &**file))
@@ -88,7 +88,7 @@ impl Tree {
             [graph, lengths, ..] => Some(Graph::new(put(graph)?)?.with_lengths(put(lengths)?)?),
         };
         Ok(Self {
-            ids: Archived::new(put(ids)?)?,
+            ids: IdTable::Stored(Archived::new(put(ids)?)?),
             shape: Archived::new(put(shape)?)?,
             spines: Archived::new(put(spines)?)?,
             centroids: Archived::new(put(centroids)?)?,

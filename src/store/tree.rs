@@ -8,7 +8,7 @@ use super::Info;
 use crate::base::error::{Error, Result};
 use crate::base::words::did_you_mean;
 use crate::disk::Archived;
-use crate::graph::{ArchivedIds, Graph, Ids, Node};
+use crate::graph::{Graph, IdTable, Node};
 use crate::input::{Direction, dataset_name};
 use crate::spine::{CentroidTables, Centroids, FreeRanking, SpineTables, Spines};
 use crate::tree::{Dag, Shape, ShapeTables, Vertex};
@@ -17,7 +17,7 @@ use crate::tree::{Dag, Shape, ShapeTables, Vertex};
 /// spines and centroids. Vertices are named by their ids as text. Many threads may share one.
 pub struct Tree {
     pub(super) info: Info,
-    pub(super) ids: Archived<Ids>,
+    pub(super) ids: IdTable,
     pub(super) shape: Archived<ShapeTables>,
     pub(super) spines: Archived<SpineTables>,
     pub(super) centroids: Archived<CentroidTables>,
@@ -169,7 +169,7 @@ impl std::fmt::Debug for Tree {
 
 /// The node with this id. In Newick and NEXUS files an underscore stands for a space, so for those
 /// formats either spelling is accepted.
-pub fn find_node(ids: &ArchivedIds, id: &str, format: &str) -> Option<Node> {
+pub fn find_node(ids: &IdTable, id: &str, format: &str) -> Option<Node> {
     let respelled = || ids.find(&id.replace(' ', "_")).or_else(|| ids.find(&id.replace('_', " ")));
     ids.find(id).or_else(|| matches!(format, "newick" | "nexus").then(respelled)?)
 }

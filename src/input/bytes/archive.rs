@@ -25,7 +25,12 @@ impl Archive<'_> {
     }
 
     #[cfg(not(feature = "archives"))]
-    pub fn visit(self, name: &str, _: &dyn crate::Progress, _: &mut dyn Visitor) -> Result<()> {
+    pub fn visit(
+        self,
+        name: &str,
+        _: (&dyn crate::Progress, usize),
+        _: &mut dyn Visitor,
+    ) -> Result<()> {
         Err(crate::base::error::Error::needs_feature(
             name,
             &format!("a {} archive", self.kind()),

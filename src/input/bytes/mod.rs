@@ -10,6 +10,8 @@ mod folder;
 mod line;
 mod magic_bytes;
 mod name;
+#[cfg(feature = "archives")]
+mod parallel_inflate;
 mod pieces;
 mod slice;
 mod small;

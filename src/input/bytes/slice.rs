@@ -48,6 +48,12 @@ impl Slice {
         self.length
     }
 
+    /// The `length` bytes from `offset` on, as far as this slice has them.
+    pub fn part(&self, offset: u64, length: u64) -> Self {
+        let length = length.min(self.length.saturating_sub(offset));
+        Self { start: self.start.saturating_add(offset), length, at: 0, ..self.clone() }
+    }
+
     /// A reader that starts at `offset`.
     pub fn at(&self, offset: u64) -> Self {
         Self { at: offset, ..self.clone() }

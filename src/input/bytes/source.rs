@@ -70,12 +70,30 @@ fn open(file: File, is_large: bool, progress: &dyn Progress) -> io::Result<Opene
     )
 }
 
+/// The file's content, if it is a gzip file that several threads should inflate.
+#[cfg(feature = "archives")]
+fn inflated<'a>(file: &File, memory: usize, progress: &'a dyn Progress) -> Option<Opened<'a>> {
+    use super::parallel_inflate::{Packing, inflate, workers_for};
+    let (length, mut start) = (file.metadata().ok().filter(Metadata::is_file)?.len(), [0; 2]);
+    let workers = workers_for(length, memory)?;
+    file.read_exact_at(&mut start, 0).ok().filter(|()| start == [0x1f, 0x8b])?;
+    let packed = Slice::new(file.try_clone().ok()?, length);
+    let ordinary = super::decoders::decoder("gzip", Box::new(packed.clone()), "").ok()?;
+    Some(Opened::Inflated(inflate((packed, Packing::Gzip), ordinary, workers, progress)))
+}
+
+#[cfg(not(feature = "archives"))]
+fn inflated<'a>(_: &File, _: usize, _: &'a dyn Progress) -> Option<Opened<'a>> {
+    None
+}
+
 impl Source<'_> {
     /// Opens the source and calls `parse` with its bytes and its name, as the progress stage
-    /// "parse".
+    /// "parse". `memory` is the budget.
     pub fn parse<T>(
         self,
         progress: &dyn Progress,
+        memory: usize,
         parse: impl FnOnce(SourceBytes<'_>, &str) -> Result<T>,
     ) -> Result<T> {
         const STAGE: (&str, &str) = ("parse", "bytes");
@@ -105,7 +123,8 @@ impl Source<'_> {
             && !is_in_partition(path)
         {
             let file = File::open(path).doing("open", path)?;
-            let opened = file.try_clone().and_then(|handle| open(handle, is_large, progress));
+            let inflated = (!is_large).then(|| inflated(&file, memory, progress)).flatten();
+            let opened = inflated.map_or_else(|| open(file.try_clone()?, is_large, progress), Ok);
             let (whole, name) =
                 (SourceBytes::One(opened.doing("read", path)?), shown_paths(&files));
             let parsed = stage(progress, STAGE, size, || parse(whole, &name));

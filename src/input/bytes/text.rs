@@ -13,7 +13,7 @@ use encoding_rs_io::DecodeReaderBytesBuilder;
 
 use super::line::{first_line, trim, whole_lines};
 use super::name::hint;
-use super::pieces::{Pieces, send_pieces};
+use super::pieces::{PIECE, piece_channel};
 use super::slice::read_error;
 use super::unpack::{Stream, peek};
 use crate::base::error::{Error, Result};
@@ -174,15 +174,20 @@ impl<'a> Text<'a> {
     }
 
     /// Runs `parse` while a separate thread decompresses the text. Decompression is slower than
-    /// parsing, so it must not have to wait until a parser thread asks for the next chunk.
-    pub fn read_ahead<T>(self, parse: impl FnOnce(Text<'_>) -> Result<T>) -> Result<T> {
+    /// parsing, so it must not have to wait until a parser thread asks for the next chunk. The pieces
+    /// that wait may take a sixteenth of the `memory` budget, which covers the parsers' pauses to spill.
+    pub fn read_ahead<T>(
+        self,
+        memory: usize,
+        parse: impl FnOnce(Text<'_>) -> Result<T>,
+    ) -> Result<T> {
         std::thread::scope(|scope| {
-            let (send, pieces) = crossbeam_channel::bounded(8);
-            let unpack = move || drop(send_pieces(self.rest, &send));
+            let (sender, rest) = piece_channel((memory / 16 / PIECE).clamp(8, 64));
+            let unpack = move || drop(sender.send_all(self.rest));
             std::thread::Builder::new()
                 .spawn_scoped(scope, unpack)
                 .map_err(|error| Error::io("start a thread", error))?;
-            parse(Text { rest: Pieces::stream(pieces), ..self })
+            parse(Text { rest, ..self })
         })
     }
 

@@ -19,6 +19,8 @@ pub const MAX_NESTING: usize = 4;
 pub enum Opened<'a> {
     File(Slice),
     Stream(Stream<'a>),
+    /// The content of a gzip file, which is being inflated already.
+    Inflated(Stream<'a>),
 }
 
 /// The binary formats, which need random access and so cannot be read from a stream.
@@ -68,6 +70,10 @@ pub fn decompress<'a>(
     let (mut stream, file): (Stream<'a>, _) = match opened {
         Opened::File(file) => (Box::new(file.clone()), Some(file)),
         Opened::Stream(stream) => (stream, None),
+        Opened::Inflated(stream) => {
+            layers.push("gzip".to_owned());
+            (stream, None)
+        }
     };
     for depth in 0..=MAX_NESTING {
         let (start, whole) = peek(stream, 512).map_err(|error| read_error(name, error))?;

@@ -2,11 +2,12 @@
 
 use std::io::{self, BufReader, Read, Seek};
 
-use crossbeam_channel::{Receiver, Sender, bounded};
-use zip::ZipArchive;
+use crossbeam_channel::{Sender, bounded};
+use zip::{CompressionMethod, ZipArchive};
 
 use super::archive::{Archive, Visitor};
-use super::pieces::{Piece, Pieces, send_pieces};
+use super::parallel_inflate::{Packing, inflate, workers_for};
+use super::pieces::piece_channel;
 use super::slice::{Slice, read_error};
 use super::source::Counted;
 use super::unpack::Stream;
@@ -17,11 +18,11 @@ impl Archive<'_> {
     pub fn visit(
         self,
         name: &str,
-        progress: &dyn Progress,
+        (progress, memory): (&dyn Progress, usize),
         visitor: &mut dyn Visitor,
     ) -> Result<()> {
         match self {
-            Self::Zip(file) => visit_zip(Counted::slice(file, progress), name, visitor),
+            Self::Zip(file) => visit_zip(&file, name, (progress, memory), visitor),
             Self::Tar(stream) => visit_tar(stream, name, visitor),
         }
     }
@@ -35,14 +36,31 @@ pub fn open_zip<R: Read + Seek>(file: R, name: &str) -> Result<ZipArchive<R>> {
     })
 }
 
-fn visit_zip(file: Counted<'_, Slice>, name: &str, visitor: &mut dyn Visitor) -> Result<()> {
+fn visit_zip(
+    file: &Slice,
+    name: &str,
+    (progress, memory): (&dyn Progress, usize),
+    visitor: &mut dyn Visitor,
+) -> Result<()> {
     let refuse = |message: String| Error::input(name, None, message);
-    let mut archive = open_zip(BufReader::with_capacity(1 << 17, file), name)?;
+    let mut archive =
+        open_zip(BufReader::with_capacity(1 << 17, Counted::slice(file.clone(), progress)), name)?;
     for index in 0..archive.len() {
         let member =
             archive.name_for_index(index).and_then(Result::ok).unwrap_or_default().into_owned();
         if visitor.wants(&member) {
-            let stream = archive.by_index(index).map(|file| Box::new(file) as Stream<'_>);
+            let stream = archive.by_index(index).map(|entry| -> Stream<'_> {
+                let packing = Packing::ZipMember { crc: entry.crc32(), size: entry.size() };
+                let packed =
+                    entry.data_start().map(|start| file.part(start, entry.compressed_size()));
+                let packed = packed.filter(|_| entry.compression() == CompressionMethod::Deflated);
+                match packed.zip(workers_for(entry.compressed_size(), memory)) {
+                    Some((packed, workers)) => {
+                        inflate((packed, packing), Box::new(entry), workers, progress)
+                    }
+                    None => Box::new(entry),
+                }
+            });
             visitor.offer(&member, stream.map_err(|error| refuse(format!("{member}: {error}"))));
         }
     }
@@ -57,7 +75,7 @@ fn visit_tar(stream: Stream<'_>, name: &str, visitor: &mut dyn Visitor) -> Resul
         let walker = scope.spawn(move || walk_tar(stream, &send));
         for (member, pieces) in members {
             if visitor.wants(&member) {
-                visitor.offer(&member, Ok(Pieces::stream(pieces)));
+                visitor.offer(&member, Ok(pieces));
             }
         }
         let walked = walker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));
@@ -65,7 +83,7 @@ fn visit_tar(stream: Stream<'_>, name: &str, visitor: &mut dyn Visitor) -> Resul
     })
 }
 
-fn walk_tar(stream: Stream<'_>, members: &Sender<(String, Receiver<Piece>)>) -> io::Result<()> {
+fn walk_tar(stream: Stream<'_>, members: &Sender<(String, Stream<'static>)>) -> io::Result<()> {
     let mut archive = tar::Archive::new(stream);
     for entry in archive.entries()? {
         let entry = entry?;
@@ -73,9 +91,9 @@ fn walk_tar(stream: Stream<'_>, members: &Sender<(String, Receiver<Piece>)>) -> 
         if !(kind.is_file() || kind.is_contiguous() || kind.is_gnu_sparse()) {
             continue;
         }
-        let (send, pieces) = bounded(4);
+        let (sender, pieces) = piece_channel(4);
         let _ = members.send((String::from_utf8_lossy(&entry.path_bytes()).into_owned(), pieces));
-        send_pieces(Exactly { left: entry.size(), inner: entry }, &send)?;
+        sender.send_all(Exactly { left: entry.size(), inner: entry })?;
     }
     // The compression's checksum comes after the archive's end, so read on to have it verified.
     io::copy(&mut archive.into_inner(), &mut io::sink()).map(drop)

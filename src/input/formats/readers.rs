@@ -106,7 +106,7 @@ fn read_text(mut text: Text<'_>, is_packed: bool, context: &ReadContext<'_>) -> 
     let reads_ahead = is_packed && !text.complete && rayon::current_num_threads() > 1;
     let mut reading =
         read_as((&name, format), encoding.is_some(), context, |keys, context| match reads_ahead {
-            true => text.read_ahead(|text| read(text, keys, context)),
+            true => text.read_ahead(context.memory, |text| read(text, keys, context)),
             false => read(text, keys, context),
         })
         .map_err(|error| {

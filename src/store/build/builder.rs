@@ -371,6 +371,9 @@ impl<'a> Builder<'a> {
         if !self.keeps_graph {
             built.origin.arrows = Vec::new();
         }
+        if !self.keeps_graph && store.is_none() {
+            built.ids = built.ids.seldom_shown();
+        }
         let files = [("graph", built.graph.sealed())]
             .into_iter()
             .chain(built.graph.lengths.iter().map(|file| ("lengths", file)));

@@ -22,7 +22,7 @@ use crate::base::parallel::drop_aside;
 use crate::base::progress::stage;
 use crate::base::words::did_you_mean;
 use crate::disk::{Archived, Sealed};
-use crate::graph::{ArchivedIds, BuildContext, BuiltGraph, Graph, LazyIds, Node, Origin};
+use crate::graph::{BuildContext, BuiltGraph, Graph, IdTable, LazyIds, Node, Origin};
 use crate::input::Direction;
 use crate::spine::{CentroidTables, SpineTables};
 use crate::store::roots::{RootChoice, no_root};
@@ -67,8 +67,9 @@ pub fn span(
     );
     let (Traversal { components, edges: spanned_edges, discovery }, ids) = (traversal?, ids?);
     let (root, size) = (discovery.nodes[0], discovery.nodes.len());
-    let files = [graph.sealed(), ids.sealed()].into_iter().chain(&graph.lengths);
-    let checksums: Vec<_> = files.map(Sealed::checksum).collect();
+    let checksums = [graph.sealed().checksum(), ids.checksum()];
+    let checksums =
+        Vec::from_iter(checksums.into_iter().chain(graph.lengths.iter().map(Sealed::checksum)));
     let non_tree_edges = spanned_edges + 1 - size as u64;
     let mut graph = Some(graph);
     let kept =
@@ -136,7 +137,8 @@ pub fn span(
 type ArchivedTables = (Archived<ShapeTables>, Archived<SpineTables>, Archived<CentroidTables>);
 
 fn tables(layout: TreeLayout, context: BuildContext<'_>) -> Result<ArchivedTables> {
-    let (home, links, leaves) = (context.home, layout.links(), layout.leaves);
+    let (home, links, leaves) =
+        (context.home.without_scratch_checksum(), layout.links(), layout.leaves);
     let size = links.get().len() as usize;
     // The centroids are computed only after the tree's tables are written and freed, since the
     // memory allowance cannot hold both.
@@ -173,7 +175,7 @@ fn root_from_file(graph: &Graph, origin: &Origin, context: BuildContext<'_>) -> 
     if let [root] = roots[..] { Ok(root) } else { Err(no_root()) }
 }
 
-fn find_root(ids: &ArchivedIds, id: &str, origin: &Origin) -> Result<Node> {
+fn find_root(ids: &IdTable, id: &str, origin: &Origin) -> Result<Node> {
     find_node(ids, id, &origin.format).ok_or_else(|| {
         let first = u64::from(origin.format != "npz");
         let declared = first..first + ids.len() as u64 + origin.isolated;

@@ -17,9 +17,7 @@ pub fn verify(store: &Path, context: BuildContext<'_>) -> Result<()> {
     let (folder, progress) = (Folder::open(store)?, context.progress);
     let (stored, built) = (folder.tree(context.memory as u64)?, folder.graph(progress)?);
     stage(progress, ("check", "edges"), Some(built.graph.csr().edges()), || {
-        if !stored.ids.is_sound() {
-            return Err(stored.ids.sealed().damaged("its ids are not distinct and in order"));
-        }
+        stored.ids.verify()?;
         built.graph.verify(progress)
     })?;
     let derived =
@@ -30,7 +28,7 @@ pub fn verify(store: &Path, context: BuildContext<'_>) -> Result<()> {
                 }
                 other => other,
             })?;
-    for ((_, stored), (_, derived)) in stored.files().into_iter().zip(derived.files()) {
+    for ((_, stored), (_, derived)) in stored.files().zip(derived.files()) {
         if **stored != **derived {
             return Err(stored.damaged("its tables are not those of the graph"));
         }
