@@ -84,6 +84,17 @@ pub fn with_room<T>(length: usize) -> Vec<T> {
     ask_for_huge_pages(Vec::with_capacity(length))
 }
 
+/// Returns freed memory to the system. glibc keeps what a thread has freed for that thread, even after
+/// the thread has ended.
+#[allow(unsafe_code)]
+pub fn release_freed() {
+    // SAFETY: this only gives back memory that is not allocated.
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    unsafe {
+        nix::libc::malloc_trim(0);
+    }
+}
+
 /// The bytes in a huge page.
 const HUGE_PAGE: usize = 2 << 20;
 

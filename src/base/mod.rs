@@ -3,7 +3,6 @@
 pub mod cells;
 pub mod cpu;
 pub mod error;
-pub mod interleave;
 pub mod load;
 pub mod machine;
 pub mod memory;

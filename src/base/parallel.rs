@@ -47,6 +47,15 @@ pub fn for_shares<T: Send>(items: &mut [T], work: &(dyn Fn(usize, &mut [T]) + Sy
     items.par_chunks_mut(SHARE).enumerate().for_each(|(index, share)| work(index * SHARE, share));
 }
 
+/// Cuts consecutive parts of these lengths from the start of `items`, each after the index of its first.
+pub fn split_by_lengths<T>(
+    mut items: &mut [T],
+    lengths: impl Iterator<Item = usize>,
+) -> Vec<(usize, &mut [T])> {
+    let all = items.len();
+    lengths.filter_map(|length| Some((all - items.len(), items.split_off_mut(..length)?))).collect()
+}
+
 /// Gives jobs access to the shared state `T` one at a time, in the order of their numbers.
 struct Turnstile<T> {
     state: Mutex<TurnState<T>>,

@@ -8,7 +8,6 @@
 //!    them, and adds the counts to a tally from `statistics`.
 
 mod experiment;
-mod interleaved;
 mod lineup;
 mod listed;
 mod pair_log;

@@ -6,7 +6,6 @@
 use std::sync::Arc;
 
 use super::experiment::Experiment;
-use super::interleaved::{self, Lanes};
 use super::run::Run;
 use super::sampling::Pair;
 use super::simulator::{Score, Simulator};
@@ -15,8 +14,8 @@ use super::statistics::scored::{Counts, Scored, SearchOutcome};
 use crate::base::error::{Error, Result};
 use crate::base::progress::check_cancelled;
 use crate::search::{
-    CustomStrategy, Guesses, Label, Outcome, Plain, Priced, Question, Strategy, Truthful,
-    search_custom,
+    CustomStrategy, DirectionOracle, Guesses, Label, Outcome, Plain, Priced, Question, Strategy,
+    Truthful, search_custom,
 };
 use crate::store::{Tables, Tree};
 use crate::tree::Vertex;
@@ -24,14 +23,15 @@ use crate::tree::Vertex;
 /// The number of recent targets for which the count of `centroid` is remembered.
 const REMEMBERED_TARGETS: usize = 1 << 13;
 
+/// The tables of a tree with this many vertices do not stay in the processor's cache.
+const LARGE_TREE: u32 = 1 << 20;
+
 /// One worker's strategies, with what they keep from one search to the next.
 pub struct Scorer<'a> {
     run: &'a Run<'a>,
     tree: &'a Tree,
     has_real_oracle: bool,
     plain: Plain<'a>,
-    /// It is there if the tree is large enough for searches to gain by taking turns.
-    lanes: Option<Box<Lanes>>,
     simulator: Simulator<'a>,
     /// `centroid` ignores the prediction, so its count for a target holds for any pair with that
     /// target. Each entry is a target and its count, which is 0 while the entry is unused.
@@ -45,8 +45,6 @@ impl<'a> Scorer<'a> {
             tree: run.tree,
             has_real_oracle: run.lineup.has_real_oracle(),
             plain: Plain::new(run.tree.tables(), run.experiment.model.profile()),
-            lanes: (run.tree.tables().shape.len() >= interleaved::LEAST_VERTICES)
-                .then(Box::default),
             simulator: Simulator::new(run),
             centroid_counts: vec![(Vertex::ROOT, 0); REMEMBERED_TARGETS],
         }
@@ -170,20 +168,6 @@ impl<'a> Scorer<'a> {
     fn count_plain(&mut self, label: Label, pairs: &[Pair], queries: &mut Vec<u32>) {
         let (tables, plain) = (self.tree.tables(), &mut self.plain);
         let strategy = label.strategy;
-        match (strategy, self.lanes.as_mut().filter(|_| label.is_bare())) {
-            (Strategy::Weighted, Some(lanes)) => {
-                return lanes.count_weighted(
-                    tables,
-                    self.run.experiment.model.profile(),
-                    pairs,
-                    queries,
-                );
-            }
-            (Strategy::Centroid, Some(_)) => {
-                return interleaved::count_centroid(tables, pairs, queries);
-            }
-            _ => {}
-        }
         match strategy {
             _ if !label.is_bare() => count_each(tables, pairs, queries, |prediction, oracle| {
                 plain.run_tuned(label, prediction, oracle)
@@ -199,6 +183,9 @@ impl<'a> Scorer<'a> {
             // A test shows that this is what walking to the target takes.
             Strategy::Trace if !self.run.is_timed => {
                 queries.extend(pairs.iter().map(|pair| pair.distance + 1));
+            }
+            Strategy::Centroid if tables.shape.len() >= LARGE_TREE => {
+                count_centroid_in_step(tables, pairs, queries)
             }
             Strategy::Centroid if !self.run.is_timed => {
                 queries.extend(pairs.iter().map_while(|&Pair { target, .. }| {
@@ -289,6 +276,34 @@ fn count_each(
             return;
         }
         counts.push(oracle.queries);
+    }
+}
+
+/// Does the searches of `centroid` a query at a time, many side by side. On a large tree each query
+/// waits for memory, and this lets those waits overlap.
+fn count_centroid_in_step(
+    Tables { shape, centroids, .. }: Tables<'_>,
+    pairs: &[Pair],
+    counts: &mut Vec<u32>,
+) {
+    for pairs in pairs.chunks(32) {
+        let start = |(pair, place): (&Pair, usize)| {
+            (Truthful::new(shape, pair.target), centroids.first(), place)
+        };
+        let mut searches = Vec::from_iter(pairs.iter().zip(counts.len()..).map(start));
+        counts.resize(counts.len() + pairs.len(), 0);
+        while !searches.is_empty() {
+            searches.retain_mut(|(oracle, centroid, place)| {
+                let Ok(answer) = oracle.ask(*centroid) else {
+                    counts[*place] = oracle.queries;
+                    return false;
+                };
+                *centroid = centroids.after(*centroid, answer);
+                shape.prefetch_link(*centroid);
+                centroids.prefetch(*centroid);
+                true
+            });
+        }
     }
 }
 

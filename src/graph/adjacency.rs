@@ -32,11 +32,6 @@ pub trait Adjacency: Sync {
         if unread.is_empty() { Ok(()) } else { self.read(&unread, each) }
     }
 
-    /// The whole CSR, if all the lists are in memory.
-    fn whole(&self) -> Option<Csr<'_>> {
-        None
-    }
-
     /// Whether the whole list of `node` is in memory, so that `head` returns all of it.
     #[inline]
     fn is_whole(&self, node: Node) -> bool {
@@ -66,10 +61,6 @@ impl Adjacency for Csr<'_> {
     fn read(&self, nodes: &[Node], each: &(dyn Fn(&[Node], Csr<'_>) + Sync)) -> Result<()> {
         each(nodes, *self);
         Ok(())
-    }
-
-    fn whole(&self) -> Option<Csr<'_>> {
-        Some(*self)
     }
 
     #[inline]

@@ -2,8 +2,7 @@
 //!
 //! While the frontier is small, the search scans the frontier's neighbours (an *outward*, or
 //! top-down, step). Once the frontier touches much of the graph, each unseen vertex looks for one
-//! seen neighbour instead, in parallel (an *inward*, or bottom-up, step). In a deep graph such as a
-//! road network, `chains` crosses each chain of degree-2 vertices at once. The cost is O(n + m)
+//! seen neighbour instead, in parallel (an *inward*, or bottom-up, step). The cost is O(n + m)
 //! time, and one bit a vertex besides two frontiers.
 //!
 //! If only the start of each adjacency list is in memory, a level does what it can with those
@@ -17,7 +16,6 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use rayon::prelude::*;
 
 use super::bits::{Bits, ones};
-use super::chains::{BfsState, skip_ahead};
 use super::list_file::GAP;
 use super::{Adjacency, Node};
 use crate::base::cpu::{prefetch, tuned};
@@ -56,16 +54,8 @@ impl<'a, A: Adjacency> Bfs<'a, A> {
         let graph = self.graph;
         self.seen.insert(source.0);
         self.next.push(source);
-        let (mut size, mut levels, mut has_skipped) = (0, 0, false);
+        let mut size = 0;
         loop {
-            // Try the short cut over chains once, when the search is both deep and large. Few
-            // components are large enough to pay its set-up cost, and a graph this deep usually has
-            // chains.
-            levels += 1;
-            if levels > 64 && size > graph.len() / 128 && !std::mem::replace(&mut has_skipped, true)
-            {
-                size += self.skip_ahead();
-            }
             std::mem::swap(&mut self.frontier, &mut self.next);
             self.next.clear();
             size += self.frontier.len();
@@ -86,20 +76,6 @@ impl<'a, A: Adjacency> Bfs<'a, A> {
                 return Ok((size, farthest.copied().unwrap_or(source)));
             }
         }
-    }
-
-    /// Advances the search by many levels with `chains::skip_ahead`, if the graph is in memory.
-    /// Returns the number of vertices in the levels that were skipped.
-    fn skip_ahead(&mut self) -> usize {
-        let Some(csr) = self.graph.whole() else { return 0 };
-        let (seen, level) = (std::mem::take(&mut self.seen), std::mem::take(&mut self.next));
-        let (state, unseen) = (BfsState { seen, level, vertices: 0, arcs: 0 }, self.unseen_arcs);
-        let state = skip_ahead(csr, state, (csr.len() / 64).max(1 << 12), &mut |arcs| {
-            self.unseen_arcs = unseen - arcs;
-            self.report();
-        });
-        (self.seen, self.next, self.unseen_arcs) = (state.seen, state.level, unseen - state.arcs);
-        state.vertices
     }
 
     fn report(&mut self) {

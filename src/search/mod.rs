@@ -36,4 +36,3 @@ pub use strategies::bounds::proven_bound;
 pub use strategies::custom::{CustomStrategy, Oracle, Stop, search as search_custom};
 pub use strategies::label::{Label, TunedStrategy};
 pub use strategies::oracle::{DirectionOracle, Outcome, Priced, Truthful};
-pub use strategies::weighted::{LastSearch, search as search_weighted};

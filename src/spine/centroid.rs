@@ -11,7 +11,7 @@ use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 use rayon::prelude::*;
 
 use crate::base::cpu::prefetch;
-use crate::base::memory::with_room;
+use crate::base::memory::{with_room, zeroed};
 use crate::disk::StoredVec;
 use crate::tree::{Links, Vertex};
 
@@ -61,26 +61,17 @@ struct CentroidBuilder<'a> {
 }
 
 impl CentroidTables {
+    /// The bytes that `new` allocates.
+    pub fn bytes(vertices: usize) -> usize {
+        8 * vertices
+    }
+
     pub fn new(links: Links<'_>) -> Self {
-        let (mut sizes, mut next) =
-            (with_room(links.len() as usize), with_room(links.len() as usize));
-        sizes.extend(links.vertices().map(|vertex| AtomicU32::new(links.size(vertex))));
-        next.resize_with(sizes.len(), AtomicU32::default);
-        let work = CentroidBuilder { links, sizes, next };
-        let (mut first, mut shares) =
-            (vec![PendingComponent { highest: Vertex::ROOT, edge: Vertex::ROOT }], Vec::new());
-        while let Some(component) = first.pop() {
-            match (2..=links.len() / 16).contains(&work.size(component.highest)) {
-                true => shares.push(component),
-                false => work.split(component, &mut first),
-            }
-        }
-        shares.into_par_iter().for_each_init(Vec::new, |waiting, share| {
-            waiting.push(share);
-            while let Some(component) = waiting.pop() {
-                work.split(component, waiting);
-            }
-        });
+        let mut sizes = with_room(links.len() as usize);
+        let all = (0..links.len()).into_par_iter().with_min_len(1 << 16);
+        all.map(|vertex| AtomicU32::new(links.size(Vertex(vertex)))).collect_into_vec(&mut sizes);
+        let work = CentroidBuilder { links, next: zeroed(sizes.len()), sizes };
+        work.split_all(vec![PendingComponent { highest: Vertex::ROOT, edge: Vertex::ROOT }]);
         let next = work.next.into_iter().map(|centroid| Vertex(centroid.into_inner()));
         Self { next: StoredVec::of(Vec::from_iter(next)) }
     }
@@ -98,6 +89,23 @@ impl CentroidBuilder<'_> {
     #[inline]
     fn sizes_from(&self, vertex: Vertex) -> impl Iterator<Item = u32> {
         self.sizes[vertex.index()..].iter().map(|size| size.load(Relaxed))
+    }
+
+    /// Splits these components to the end, and the large ones in parallel. A component is at most half
+    /// of the one that it came from, so the calls nest at most 15 deep.
+    fn split_all(&self, mut waiting: Vec<PendingComponent>) {
+        const LARGE: u32 = 1 << 16;
+        let large = Vec::from_iter(
+            waiting.extract_if(.., |component| self.size(component.highest) >= LARGE),
+        );
+        while let Some(component) = waiting.pop() {
+            self.split(component, &mut waiting);
+        }
+        large.into_par_iter().for_each(|component| {
+            let mut parts = Vec::new();
+            self.split(component, &mut parts);
+            self.split_all(parts);
+        });
     }
 
     /// Records and removes a component's centroid, and adds the remaining components to `waiting`.

@@ -6,12 +6,10 @@
 //! decrease, so a label fits in a bit set. Computing a label takes O(1) for each child and O(k) to
 //! combine them.
 
-use bytemuck::Zeroable;
-
 /// The label of a subtree. Bit `w + 1` is set if the label lists the width `w`. Bit 0 says whether
 /// the lowest listed width has a critical vertex. Every other listed width always has one.
-#[derive(Clone, Copy, PartialEq, Zeroable)]
-pub struct PathwidthLabel(u32);
+#[derive(Clone, Copy, PartialEq)]
+pub struct PathwidthLabel(pub u32);
 
 impl PathwidthLabel {
     /// The empty label, for a removed vertex. It has no effect on the parent's label.
@@ -25,6 +23,11 @@ impl PathwidthLabel {
     /// lowest listed width is above 0 and has no critical vertex.
     pub fn is_steady(self) -> bool {
         self != Self::NONE && self.0 & 0b11 == 0
+    }
+
+    /// Whether the subtree has a vertex that is critical for its whole pathwidth.
+    pub fn has_critical_vertex(self) -> bool {
+        !self.0.is_power_of_two()
     }
 
     fn widths(self) -> u32 {

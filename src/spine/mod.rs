@@ -8,6 +8,7 @@ mod centroid;
 mod decompose;
 mod label;
 mod ranking;
+mod sides;
 
 use bytemuck::{Pod, Zeroable};
 

@@ -173,27 +173,42 @@ fn link(numbers: &[Vertex], parents: Vec<u32>, links: &mut [Link]) {
 
 /// Computes each vertex's `Reach` and its depth.
 fn reaches(links: &[Link]) -> (Vec<Reach>, Vec<u32>) {
+    let (depths, mut reaches) = rayon::join(|| depths(links), || heights(links));
+    let mut next_at_depth = filled(Vertex::NONE, reaches[0].height as usize + 1);
+    for (index, (reach, &depth)) in reaches.iter_mut().zip(&depths).enumerate().rev() {
+        reach.cousin = std::mem::replace(&mut next_at_depth[depth as usize], Vertex(index as u32));
+    }
+    (reaches, depths)
+}
+
+fn depths(links: &[Link]) -> Vec<u32> {
     let mut depths: Vec<u32> = with_room(links.len());
     for link in links {
         depths.push(depths.get(link.parent.index()).map_or(0, |depth| depth + 1));
     }
-    let mut reaches: Vec<Reach> = zeroed(links.len());
-    let levels = links.iter().take_while(|link| link.top == Vertex::ROOT).count();
-    let (mut next_at_depth, mut height) = (filled(Vertex::NONE, levels), 0);
+    depths
+}
+
+/// Each vertex's `Reach`, but for its `cousin`.
+fn heights(links: &[Link]) -> Vec<Reach> {
+    let (mut reaches, mut height) = (zeroed::<Reach>(links.len()), 0);
     for (index, link) in links.iter().enumerate().rev() {
-        let vertex = Vertex(index as u32);
-        height = if link.end == vertex.down(1) { 0 } else { height + 1 };
+        height = if link.end.index() == index + 1 { 0 } else { height + 1 };
         let second = reaches.get(link.second.index()).map_or(0, |second| second.height + 1);
         let side = std::hint::select_unpredictable(link.second < link.end, second, 0);
-        let cousin = std::mem::replace(&mut next_at_depth[depths[index] as usize], vertex);
-        reaches[index] = Reach { height, side, taller: vertex, cousin };
+        (reaches[index].height, reaches[index].side) = (height, side);
     }
+    // The last vertex so far that has a side branch. For a vertex that has none, that is the answer.
+    let mut branching = Vertex::ROOT;
     for (index, link) in links.iter().enumerate() {
-        let mut taller = Vertex((index as u32).saturating_sub(1)).max(link.top);
-        while taller != link.top && reaches[taller.index()].side <= reaches[index].side {
-            taller = reaches[taller.index()].taller;
+        let (mut taller, side) = (branching.max(link.top), reaches[index].side);
+        if side > 0 {
+            while taller != link.top && reaches[taller.index()].side <= side {
+                taller = reaches[taller.index()].taller;
+            }
+            branching = Vertex(index as u32);
         }
         reaches[index].taller = taller;
     }
-    (reaches, depths)
+    reaches
 }

@@ -5,7 +5,10 @@
 //! chain of tallest children) has consecutive numbers. Most operations take O(1) time, and those
 //! that climb take one step for each long path that they cross.
 
+use std::ops::Range;
+
 use bytemuck::{Pod, Zeroable};
+use rayon::prelude::*;
 
 use crate::base::cpu::prefetch;
 use crate::disk::flat;
@@ -103,6 +106,13 @@ impl Links<'_> {
         self.siblings(vertex.down(1), self.link(vertex).end)
     }
 
+    /// The child of `vertex`, if it has exactly one.
+    #[inline]
+    pub fn only_child(&self, vertex: Vertex) -> Option<Vertex> {
+        let link = self.link(vertex);
+        (link.second == link.end && vertex.down(1) < link.end).then(|| vertex.down(1))
+    }
+
     /// `first` and its later siblings. `end` is the first number after their parent's subtree.
     #[inline]
     pub fn siblings(&self, first: Vertex, end: Vertex) -> impl Iterator<Item = Vertex> {
@@ -114,6 +124,26 @@ impl Links<'_> {
 
     pub fn neighbours(&self, vertex: Vertex) -> impl Iterator<Item = Vertex> {
         self.parent(vertex).into_iter().chain(self.children(vertex))
+    }
+
+    /// Calls `each` on every vertex, after all the vertices below it. The subtrees that hang from the
+    /// root's long path are shared among the threads, and that path comes last.
+    #[inline]
+    pub fn for_each_upward(&self, each: impl Fn(Vertex) + Sync) {
+        const VERTICES_A_JOB: usize = 1 << 16;
+        let trunk = self.0.partition_point(|link| link.top == Vertex::ROOT) as u32;
+        let start_of_subtree = |mut vertex: Vertex| loop {
+            let top = self.link(vertex).top;
+            vertex = self.link(top).parent;
+            if vertex.0 < trunk {
+                break top.0;
+            }
+        };
+        let cuts = (trunk..self.len()).step_by(VERTICES_A_JOB).map(Vertex).map(start_of_subtree);
+        let cuts = Vec::from_iter(cuts.chain([self.len()]));
+        let upward = |range: Range<u32>| range.rev().for_each(|vertex| each(Vertex(vertex)));
+        cuts.par_windows(2).for_each(|ends| upward(ends[0]..ends[1]));
+        upward(0..trunk);
     }
 
     /// The direction oracle: the neighbour of `from` on the path to `target`, or `from` if it is

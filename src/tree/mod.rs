@@ -8,20 +8,18 @@ mod acyclic;
 mod bfs;
 mod dag;
 mod dfs;
-mod fetch;
 mod layout;
 mod links;
 mod paths;
 mod tight_edges;
 
 use bytemuck::{Pod, Zeroable};
+use rayon::prelude::*;
 
 pub use acyclic::acyclic;
 pub use bfs::{BFS_BYTES_A_VERTEX, bfs};
 pub use dag::{Dag, are_acyclic, first_reached};
-pub use dfs::{Discovery, dfs, dfs_in_windows};
-pub(crate) use fetch::fetched;
-pub use fetch::{Alone, Fetch, RecentLines};
+pub use dfs::{Discovery, dfs, dfs_in_windows, dfs_of_contracted};
 pub use layout::{LayoutBuffers, TreeLayout};
 pub use links::{Link, Links, Vertex};
 pub use paths::{Ground, Paths};
@@ -132,6 +130,7 @@ impl Shape<'_> {
     }
 
     pub fn diameter(&self) -> u32 {
-        self.reaches.iter().map(|reach| reach.height + reach.side).max().unwrap_or(0)
+        let reaches = self.reaches.par_iter().with_min_len(1 << 16);
+        reaches.map(|reach| reach.height + reach.side).max().unwrap_or(0)
     }
 }

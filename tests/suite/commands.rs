@@ -104,7 +104,7 @@ fn a_run_with_no_options_writes_everything_and_quiet_is_quiet() {
         .iter()
         .map(|stage| stage["name"].as_str().unwrap())
         .collect();
-    assert_eq!(stages, ["parse", "sort", "root", "dfs", "decompose", "evaluate"]);
+    assert_eq!(stages, ["parse", "sort", "root", "dfs", "decompose", "levels", "evaluate"]);
     assert!(timings["threads"] == 2 && timings["peak_resident_bytes"].as_u64().unwrap() > 1 << 20);
 }
 

@@ -34,6 +34,7 @@ mod jobs;
 mod layering;
 mod lengths;
 mod library;
+mod many_threads;
 mod minimax;
 mod model;
 mod oracle;

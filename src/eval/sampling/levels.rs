@@ -43,6 +43,10 @@ impl<'a> Levels<'a> {
         Self { shape, by_depth, ranks, branches }
     }
 
+    pub fn branch_count(&self) -> usize {
+        self.branches.len()
+    }
+
     /// Calls `each` on every branch and its index, with `counts[v + j]` holding how many vertices
     /// lie `j` below `v`: all of them for the branch's child, and for its parent those under the
     /// earlier children. Counts deeper than `reach` are not kept up.

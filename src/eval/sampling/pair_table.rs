@@ -59,10 +59,12 @@ impl PairTable {
         distances: &[u32],
         mut draw: impl FnMut(&Self) -> Vec<u64>,
     ) -> Vec<Self> {
-        // The first pass gives running sums, at most four bytes of them for each branch. They tell
+        // The first pass gives running sums, at most four bytes of them for each vertex. They tell
         // the second pass which groups of branches hold a drawn pair.
         let (width, mut counts) = (distances.len(), Vec::new());
-        let stride = (2 * width).next_power_of_two().max(32);
+        let stride = (2 * width * levels.branch_count() / levels.ranks.len() + 1)
+            .next_power_of_two()
+            .max(16);
         let rows = levels.bent(distances, stride, &mut counts);
         let rows: Vec<_> = rows.chunks(width).collect();
         let begin = |(&distance, &bent): (&u32, &u64)| {

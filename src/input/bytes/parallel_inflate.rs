@@ -14,6 +14,7 @@ use flate2::Crc;
 use rapidgzip_core::{Decoder, DecoderReader, Format, ReadAt};
 
 use super::slice::Slice;
+use crate::base::memory::release_freed;
 use crate::base::progress::{Progress, check_cancelled};
 
 type Stream<'a> = Box<dyn Read + Send + 'a>;
@@ -25,7 +26,7 @@ const LEAST_BYTES: u64 = 16 << 20;
 const LEAST_WORKERS: usize = 3;
 
 /// The memory that a worker needs, with its share of the chunks that wait to be parsed.
-const BYTES_A_WORKER: usize = 12 << 20;
+const BYTES_A_WORKER: usize = 24 << 20;
 
 /// What the packed bytes are.
 #[derive(Clone, Copy)]
@@ -118,6 +119,13 @@ impl Inflater<'_> {
     }
 }
 
+impl Drop for Inflater<'_> {
+    fn drop(&mut self) {
+        self.workers = None;
+        release_freed();
+    }
+}
+
 impl Read for Inflater<'_> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         check_cancelled(self.progress).map_err(io::Error::other)?;
@@ -132,5 +140,67 @@ impl Read for Inflater<'_> {
             }
             _ => self.hand_over().and_then(|()| self.ordinary.read(buffer)),
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::io::Write;
+
+    use flate2::Compression;
+    use flate2::write::{DeflateEncoder, GzEncoder};
+
+    use super::super::decoders::decoder;
+    use super::*;
+
+    fn text() -> Vec<u8> {
+        (0..30_000)
+            .flat_map(|number: u64| format!("{} {number}\n", number * number % 977).into_bytes())
+            .collect()
+    }
+
+    fn slice(bytes: &[u8]) -> Slice {
+        let folder = std::env::temp_dir();
+        Slice::scratch(&folder).unwrap().followed_by(bytes, "test", &folder).unwrap()
+    }
+
+    fn outcome(mut stream: Stream<'_>) -> Result<Vec<u8>, String> {
+        let mut bytes = Vec::new();
+        stream.read_to_end(&mut bytes).map(|_| bytes).map_err(|error| error.to_string())
+    }
+
+    #[test]
+    fn any_gzip_file_gives_what_the_ordinary_decoder_gives() {
+        let mut encoder = GzEncoder::new(Vec::new(), Compression::fast());
+        encoder.write_all(&text()).unwrap();
+        let whole = encoder.finish().unwrap();
+        let flipped = |at: usize| [&whole[..at], &[!whole[at]], &whole[at + 1..]].concat();
+        let sound =
+            [whole.clone(), whole.repeat(2), [&whole[..], &[0; 99], &whole, &[0; 99]].concat()];
+        let damaged =
+            [whole[..whole.len() / 2].to_vec(), flipped(whole.len() / 2), flipped(whole.len() - 6)];
+        for (index, file) in sound.iter().chain(&damaged).enumerate() {
+            let ordinary = || decoder("gzip", Box::new(slice(file)), "test").unwrap();
+            let found = outcome(inflate((slice(file), Packing::Gzip), ordinary(), 3, &()));
+            assert!(
+                found == outcome(ordinary()) && found.is_ok() == (index < sound.len()),
+                "file {index}"
+            );
+        }
+    }
+
+    #[test]
+    fn a_member_of_a_zip_is_read_again_only_if_its_checksum_differs() {
+        let (mut encoder, mut crc) =
+            (DeflateEncoder::new(Vec::new(), Compression::fast()), Crc::new());
+        encoder.write_all(&text()).unwrap();
+        crc.update(&text());
+        let packed = encoder.finish().unwrap();
+        let read = |crc| {
+            let packing = Packing::ZipMember { crc, size: text().len() as u64 };
+            outcome(inflate((slice(&packed), packing), Box::new(io::empty()), 3, &()))
+        };
+        assert!(read(crc.sum()) == Ok(text()));
+        assert_eq!(read(crc.sum() ^ 1).err().as_deref(), Some("two decoders disagree about it"));
     }
 }

@@ -13,8 +13,7 @@ use std::ops::Range;
 use super::nesting::{AFTER, Nesting};
 use super::profile::{PADDING, Profile};
 use super::weights::{WeightChange, Weights};
-use crate::base::interleave::run_alone;
-use crate::tree::{Alone, Fetch, Shape, Vertex, fetched};
+use crate::tree::{Shape, Vertex};
 
 /// The total weight. Weights are integers, so that halving is exact and every platform agrees.
 pub const WHOLE: f64 = (1u64 << 62) as f64;
@@ -85,23 +84,18 @@ impl Shells {
     /// The branches are `first` and its later siblings, except `skip`. Returns `None` if the border
     /// would be too wide.
     #[inline]
-    async fn add_branches(
+    fn add_branches(
         &mut self,
         shape: &Shape<'_>,
         parent: Vertex,
         first: Vertex,
         skip: Vertex,
         depth: u32,
-        fetch: impl Fetch,
     ) -> Option<()> {
-        let (mut child, after_children) = (first, shape.link(parent).end);
-        while child < after_children {
-            fetched!(fetch.tables(shape, child));
-            if shape.reach(child).height + 1 < depth {
-                break;
-            }
-            let (end, holder) = (shape.link(child).end, self.nesting.subtrees.len() as u32);
+        let is_tall = |child: &Vertex| shape.reach(*child).height + 1 >= depth;
+        for child in shape.siblings(first, shape.link(parent).end).take_while(is_tall) {
             if child != skip {
+                let (end, holder) = (shape.link(child).end, self.nesting.subtrees.len() as u32);
                 self.nesting.group(child, end);
                 self.next_border.add(
                     shape,
@@ -109,7 +103,6 @@ impl Shells {
                     true,
                 )?;
             }
-            child = end;
         }
         Some(())
     }
@@ -130,13 +123,7 @@ impl Shells {
 
     /// Moves to the border `steps` further out. `inner` has the indices of the current border's
     /// subtrees. Returns `None` if the new border is too wide.
-    async fn advance(
-        &mut self,
-        shape: &Shape<'_>,
-        inner: Range<usize>,
-        steps: u32,
-        fetch: impl Fetch,
-    ) -> Option<()> {
+    fn advance(&mut self, shape: &Shape<'_>, inner: Range<usize>, steps: u32) -> Option<()> {
         self.next_border.count = 0;
         for (subtree, holder) in
             self.nesting.subtrees[inner.clone()].iter().zip(inner.start as u32..)
@@ -148,7 +135,7 @@ impl Shells {
             };
             self.next_border.add(shape, found, shape.reach(subtree.top).height >= steps)?;
         }
-        self.go_up(shape, steps, fetch).await?;
+        self.go_up(shape, steps)?;
         self.first = self.nesting.subtrees.len();
         // Each border vertex links to the next vertex of the same depth, which is on the border too
         // if it is in the same subtree. Its tables are prefetched while the others are read.
@@ -156,7 +143,6 @@ impl Shells {
             let Some(&found) = self.next_border.all[..self.next_border.count].get(index) else {
                 break;
             };
-            fetched!(fetch.tables(shape, found.vertex));
             self.nesting.push(found.vertex, shape.link(found.vertex).end, found.holder);
             let vertex = shape.reach(found.vertex).cousin;
             self.next_border.add(shape, BorderVertex { vertex, ..found }, vertex < found.end)?;
@@ -166,16 +152,14 @@ impl Shells {
 
     /// Follows the path to the root for `steps` more edges, and adds the branches off that path
     /// that reach the new border.
-    async fn go_up(&mut self, shape: &Shape<'_>, steps: u32, fetch: impl Fetch) -> Option<()> {
+    fn go_up(&mut self, shape: &Shape<'_>, steps: u32) -> Option<()> {
         let Some(mut child) = self.above.take() else { return Some(()) };
         // From here on, the border is `left` steps from the parent of `child`.
         let mut left = steps;
         while left > 0 {
             let Some(parent) = shape.parent(child) else { return Some(()) };
-            fetched!(fetch.tables(shape, parent));
-            self.add_branches(shape, parent, parent.down(1), child, left, fetch).await?;
-            (child, left) = self.climb(shape, parent, left, fetch).await?;
-            fetched!(fetch.tables(shape, child));
+            self.add_branches(shape, parent, parent.down(1), child, left)?;
+            (child, left) = self.climb(shape, parent, left)?;
         }
         self.above = Some(child).filter(|&child| child != Vertex::ROOT);
         Some(())
@@ -185,13 +169,7 @@ impl Shells {
     /// branches that reach the border. Returns the last vertex passed, and how far its parent is
     /// from the border.
     #[inline]
-    async fn climb(
-        &mut self,
-        shape: &Shape<'_>,
-        start: Vertex,
-        left: u32,
-        fetch: impl Fetch,
-    ) -> Option<(Vertex, u32)> {
+    fn climb(&mut self, shape: &Shape<'_>, start: Vertex, left: u32) -> Option<(Vertex, u32)> {
         // A long path has consecutive numbers, so its vertex `v` is `v - border` edges from the
         // border.
         let border = i64::from(start.0) - i64::from(left);
@@ -199,18 +177,9 @@ impl Shells {
         let mut at = i64::from(start.0) - 1;
         while at >= highest {
             let (vertex, depth) = (Vertex(at as u32), (at - border) as u32);
-            fetched!(fetch.tables(shape, vertex));
             let reach = shape.reach(vertex);
             if reach.side >= depth {
-                self.add_branches(
-                    shape,
-                    vertex,
-                    shape.link(vertex).second,
-                    Vertex::NONE,
-                    depth,
-                    fetch,
-                )
-                .await?;
+                self.add_branches(shape, vertex, shape.link(vertex).second, Vertex::NONE, depth)?;
                 at -= 1;
             } else {
                 // No branch is taller than this one until the vertex `taller`. So jump there, or to
@@ -224,9 +193,9 @@ impl Shells {
     /// Appends the weight changes that spread `weight` around `centre` as the profile says. They
     /// are in vertex order, and the first is at the root. If `toward` names a neighbour of
     /// `centre`, only that neighbour's side gets weight, and otherwise the whole tree does.
-    pub async fn spread(
+    pub fn spread(
         &mut self,
-        (shape, fetch): (&Shape<'_>, impl Fetch),
+        shape: &Shape<'_>,
         profile: &Profile,
         centre: Vertex,
         toward: Option<Vertex>,
@@ -263,15 +232,16 @@ impl Shells {
                 self.look_ahead(shape, later.radius - shell.radius);
             }
             let width = further.first().map(|next| next.radius - shell.radius);
-            let (mass, size, padding) = match width {
-                Some(width) if self.advance(shape, inner.clone(), width, fetch).await.is_some() => {
-                    (shell.mass, beyond - self.size(shape), PADDING * f64::from(width) - 1.0)
-                }
-                _ => {
-                    self.nesting.subtrees.truncate(kept);
-                    (shells.iter().map(|shell| shell.mass).sum(), beyond, 0.0)
-                }
-            };
+            let (mass, size, padding) =
+                match width.filter(|&width| self.advance(shape, inner.clone(), width).is_some()) {
+                    Some(width) => {
+                        (shell.mass, beyond - self.size(shape), PADDING * f64::from(width) - 1.0)
+                    }
+                    None => {
+                        self.nesting.subtrees.truncate(kept);
+                        (shells.iter().map(|shell| shell.mass).sum(), beyond, 0.0)
+                    }
+                };
             let each = (weight * mass / (f64::from(size) + padding)) as i64 as u64;
             let by = each.wrapping_sub(previous);
             self.nesting.raise(inner, by);
@@ -297,7 +267,7 @@ pub fn blur(
 ) -> Weights {
     let (mut shells, mut merged) = (Shells::default(), 0);
     for (guess, share) in guesses {
-        run_alone(shells.spread((shape, Alone), profile, guess, None, share * WHOLE, &mut steps));
+        shells.spread(shape, profile, guess, None, share * WHOLE, &mut steps);
         // Merging leaves at most one change for each vertex, which bounds the memory however many
         // guesses there are.
         if steps.len() > merged + merged / 2 + (1 << 16) {

@@ -5,8 +5,7 @@
 
 use std::ops::Range;
 
-use crate::base::interleave::run_alone;
-use crate::tree::{Alone, Fetch, Shape, Vertex, fetched};
+use crate::tree::{Shape, Vertex};
 
 /// A change in the weight of every vertex numbered `from` or higher. It is added with wrapping, so
 /// it may stand for a negative number.
@@ -57,13 +56,12 @@ impl Piece {
     /// within this piece. The first vertex of that part must be such a vertex. `later` has the
     /// pieces in which the subtrees end.
     #[inline]
-    async fn deepest_heavy<F: Fetch>(
+    fn deepest_heavy(
         &self,
         Range { start: mut found, mut end }: Range<Vertex>,
         half: u64,
         shape: &Shape<'_>,
         mut later: &[Piece],
-        fetch: F,
     ) -> Vertex {
         // Going down the path, `weight_to_end` never rises, and it falls little where the side
         // branches are light. So its value at a vertex above the answer limits how deep the answer
@@ -74,9 +72,7 @@ impl Piece {
                 (weight_to_end(shape, later, vertex).1.saturating_sub(first + half + 1) / self.each)
                     .min(u64::from(length - 1))
             };
-            fetched!(fetch.link(shape, found));
             let lowest = found.down(steps(found) as u32);
-            fetched!(fetch.link(shape, lowest));
             (found, end) = (found.down(steps(lowest) as u32), lowest.down(1));
             if end.0 - found.0 > length / 4 {
                 break;
@@ -88,13 +84,9 @@ impl Piece {
         while found.0 < last {
             let step = 1 << (found.0 ^ last).ilog2();
             let probe = Vertex(last & !(step - 1));
-            fetched!(fetch.link(shape, probe));
-            // A search that cannot pause prefetches all that the next two steps might probe.
-            if !F::PAUSES {
-                for offset in [step / 2, step / 4, step / 4 * 3] {
-                    shape.prefetch_link(Vertex(probe.0 - offset));
-                    shape.prefetch_link(Vertex(probe.0 + offset));
-                }
+            for offset in [step / 2, step / 4, step / 4 * 3] {
+                shape.prefetch_link(Vertex(probe.0 - offset));
+                shape.prefetch_link(Vertex(probe.0 + offset));
             }
             let (index, weight) = weight_to_end(shape, later, probe);
             let is_heavy = weight - self.before(probe) > half;
@@ -190,11 +182,6 @@ impl Weights {
 
     /// The deepest vertex whose subtree has more than half of the weight.
     pub fn centroid(&self, shape: &Shape<'_>) -> Vertex {
-        run_alone(self.centroid_with(shape, Alone))
-    }
-
-    #[inline(always)]
-    pub async fn centroid_with(&self, shape: &Shape<'_>, fetch: impl Fetch) -> Vertex {
         let pieces = &self.pieces[..];
         let half = self.total() / 2;
         // Such a subtree is a range with more than half of the weight, so it contains the weighted
@@ -211,9 +198,9 @@ impl Weights {
         // the weight. Then search down that path: first for the piece, then for the vertex.
         let mut low = median;
         let (top, first) = loop {
-            fetched!(fetch.link(shape, low));
-            let top = shape.link(low).top.max(pieces[0].start);
-            fetched!(fetch.link(shape, top));
+            // The root's long path has much of a deep tree, and is known without a read of memory.
+            let top = if low.0 <= shape.height() { Vertex::ROOT } else { shape.link(low).top };
+            let top = top.max(pieces[0].start);
             let first = find(earlier, top);
             if is_heavy(top, earlier[first].before(top)) {
                 break (top, first);
@@ -224,7 +211,7 @@ impl Weights {
         let heavy = on_path.partition_point(|piece| is_heavy(piece.start, piece.before));
         let piece = &earlier[first + heavy];
         let end = on_path.get(heavy).map_or(low.down(1), |next| next.start);
-        piece.deepest_heavy(top.max(piece.start)..end, half, shape, later, fetch).await
+        piece.deepest_heavy(top.max(piece.start)..end, half, shape, later)
     }
 
     /// Sets `self` to the weights of `wider` that remain when a query at `vertex` points to its

@@ -17,9 +17,8 @@ use std::sync::Arc;
 use super::prior::{Guesses, Profile, Weights};
 use super::settings::parameters::Parameters;
 use super::settings::strategy::Strategy;
-use crate::base::interleave::run_alone;
 use crate::store::Tables;
-use crate::tree::{Alone, Vertex};
+use crate::tree::Vertex;
 use label::Label;
 use oracle::{DirectionOracle, Outcome};
 use spine::Growth;
@@ -113,9 +112,7 @@ impl<'a> Plain<'a> {
             Strategy::SpineTopdown => spine::topdown(&tables.spines, start, growth, oracle),
             Strategy::SpineLiteral => spine::literal(&tables.spines, start, growth, oracle),
             Strategy::Robust => robust::search(tables, candidates, start, growth, oracle),
-            Strategy::Weighted => {
-                run_alone(weighted::search(&tables.shape, profile, weighted, start, oracle, Alone))
-            }
+            Strategy::Weighted => weighted::search(&tables.shape, profile, weighted, start, oracle),
             Strategy::Bayes | Strategy::Minimax | Strategy::Custom => {
                 unreachable!("{strategy} has a way of its own")
             }

@@ -11,7 +11,7 @@ use std::borrow::Cow;
 use super::oracle::{DirectionOracle, Outcome};
 use crate::search::prior::{Density, Metric, Profile, Shells, WHOLE, WeightChange, Weights, blur};
 use crate::search::settings::parameters::Parameters;
-use crate::tree::{Fetch, Shape, Vertex};
+use crate::tree::{Shape, Vertex};
 
 /// The weights and queries of the last search. The next search reuses them for as long as its
 /// prediction and answers are the same, which saves time and does not change what it asks. Both
@@ -37,22 +37,21 @@ struct Turn {
 }
 
 /// Asks the prediction, and spreads the weight over the side that its answer points to.
-pub async fn search(
+pub fn search(
     shape: &Shape<'_>,
     profile: &Profile,
     last_search: &mut LastSearch,
     prediction: Vertex,
     oracle: &mut impl DirectionOracle,
-    fetch: impl Fetch,
 ) -> Outcome {
     let LastSearch { shells, steps, opening, turns, known } = last_search;
     let answer = oracle.ask(prediction)?;
     if opening.replace((prediction, answer)) != Some((prediction, answer)) {
         steps.clear();
-        shells.spread((shape, fetch), profile, prediction, Some(answer), WHOLE, steps).await;
+        shells.spread(shape, profile, prediction, Some(answer), WHOLE, steps);
         turns.resize_with(turns.len().max(1), Turn::default);
         turns[0].weights.set(steps);
-        (turns[0].centroid, *known) = (turns[0].weights.centroid_with(shape, fetch).await, 1);
+        (turns[0].centroid, *known) = (turns[0].weights.centroid(shape), 1);
     }
     let mut turn = 0;
     loop {
@@ -63,7 +62,7 @@ pub async fn search(
             let (last, next) = turns[turn..].split_at_mut(1);
             let (last, next) = (&mut last[0], &mut next[0]);
             next.weights.narrow(shape, &last.weights, last.centroid, answer);
-            (last.answer, next.centroid) = (answer, next.weights.centroid_with(shape, fetch).await);
+            (last.answer, next.centroid) = (answer, next.weights.centroid(shape));
         }
         turn += 1;
     }

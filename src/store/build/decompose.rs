@@ -3,8 +3,8 @@
 //!
 //! The vertices are first renumbered in a preorder that takes the tallest child first. On a sparse
 //! graph, a thread that the DFS leaves idle has already allocated and touched the memory for that.
-//! Then one thread cuts the spines while another writes the tree's tables, if memory allows both,
-//! and the centroids follow on all free threads.
+//! Then the tree's tables, the spines and the centroids are made at the same time, as far as memory
+//! allows.
 //!
 //! The tables are archived with rkyv, freed as they are written, and then mapped and searched in
 //! place. A run that keeps no store still writes them, to scratch files, since together they would
@@ -29,7 +29,7 @@ use crate::store::roots::{RootChoice, no_root};
 use crate::store::tree::find_node;
 use crate::store::tree_kinds::{Method, Spanning};
 use crate::store::{Info, Tree};
-use crate::tree::{LayoutBuffers, ShapeTables, TreeLayout, are_acyclic};
+use crate::tree::{LayoutBuffers, Links, ShapeTables, TreeLayout, are_acyclic};
 
 /// Builds the tree that spans the component of `root`. With `keeps_graph`, the graph stays mapped
 /// in the result if the component has cycles. `Spanning::None` always keeps the graph.
@@ -140,26 +140,33 @@ fn tables(layout: TreeLayout, context: BuildContext<'_>) -> Result<ArchivedTable
     let (home, links, leaves) =
         (context.home.without_scratch_checksum(), layout.links(), layout.leaves);
     let size = links.get().len() as usize;
-    // The centroids are computed only after the tree's tables are written and freed, since the
-    // memory allowance cannot hold both.
+    // The tree's tables leave 20 of the 64 bytes a vertex that are allowed beyond the budget.
+    let spare =
+        context.memory.saturating_add(20 * size).checked_sub(SpineTables::bytes(size, leaves));
+    let centroids = |links: Links<'_>| Archived::put(home, "centroids", CentroidTables::new(links));
+    // With two threads there is none to spare, and waiting lets the centroids reuse memory.
+    let has_thread = rayon::current_num_threads() > 2;
+    let early_links = spare
+        .filter(|&spare| has_thread && spare >= CentroidTables::bytes(size))
+        .map(|_| layout.links());
     let others = || {
-        let shape = Archived::put(home, "tree", layout.tables())?;
-        let centroids = Archived::put(home, "centroids", CentroidTables::new(*shape.shape()))?;
-        Result::Ok((shape, centroids))
+        let shape = || Archived::put(home, "tree", layout.tables());
+        let (shape, early) = rayon::join(shape, || early_links.map(|links| centroids(links.get())));
+        let shape = shape?;
+        Result::Ok((early.unwrap_or_else(|| centroids(*shape.shape()))?, shape))
     };
     let spines = move || {
         let tables = SpineTables::new(links.get(), leaves);
         drop(links);
         Archived::put(home, "spines", tables)
     };
-    // Cut the spines in parallel only if they fit in the budget plus 20 bytes a vertex. That is
-    // what the tree's tables leave of the allowance of 64 bytes a vertex.
-    let (others, spines) =
-        match SpineTables::bytes(size, leaves) <= context.memory.saturating_add(20 * size) {
-            true => rayon::join(others, spines),
-            false => (others(), spines()),
-        };
-    let (shape, centroids) = others?;
+    let (spines, others) = if spare.is_some() {
+        rayon::join(spines, others)
+    } else {
+        let others = others();
+        (spines(), others)
+    };
+    let (centroids, shape) = others?;
     Ok((shape, spines?, centroids))
 }
 

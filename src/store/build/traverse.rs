@@ -3,7 +3,8 @@
 //!
 //! Two breadth-first searches find a peripheral root, and then a DFS or a BFS finds the tree.
 //! Nothing recurses on the input. A graph that is already a tree takes only two passes with a
-//! queue. For `dfs-random`, the graph is first sorted again with its vertices in a random order.
+//! queue. A graph that is mostly chains of degree-2 vertices is searched with those contracted.
+//! For `dfs-random`, the graph is first sorted again with its vertices in a random order.
 //!
 //! A mapped CSR is fast only while the page cache holds it. Beyond that, each step would be a
 //! random read of the disk. So if the CSR plus 64 bytes a vertex does not fit in nine tenths of
@@ -17,9 +18,13 @@ use std::time::{Duration, Instant};
 use crate::base::error::Result;
 use crate::base::memory;
 use crate::base::progress::{Progress, stage};
-use crate::graph::{self, Adjacency, Bits, BuildContext, Component, Csr, Graph, Node, Windows};
+use crate::graph::{
+    self, Adjacency, Bits, BuildContext, Component, Contracted, Csr, Graph, Node, Windows,
+};
 use crate::store::tree_kinds::{Method, Spanning};
-use crate::tree::{BFS_BYTES_A_VERTEX, Discovery, acyclic, bfs, dfs, dfs_in_windows};
+use crate::tree::{
+    BFS_BYTES_A_VERTEX, Discovery, acyclic, bfs, dfs, dfs_in_windows, dfs_of_contracted,
+};
 
 /// The bytes a vertex that the traversals need, not counting any windows. They hold the BFS
 /// frontiers, or else the tree so far and a list of the vertices whose neighbours are to be read.
@@ -56,7 +61,11 @@ pub fn traverse(
     }
     match windows {
         None => {
-            TraversalStart::find(&csr, root, progress)?.span(name, progress, |root, component| {
+            let (start, contracted) = TraversalStart::find_in_memory(csr, root, progress)?;
+            start.span(name, progress, |root, component| {
+                if let Some(contracted) = contracted.filter(|_| !is_bfs) {
+                    return Ok(dfs_of_contracted(contracted, root, component.size, progress));
+                }
                 let is_tree = component.edges + 1 == component.size as u64;
                 if is_tree && let Some(tree) = acyclic(csr, root, component.size, progress) {
                     Ok(tree)
@@ -81,7 +90,7 @@ pub fn traverse(
     }
 }
 
-/// Whether the traversal will use only one thread and at most 24 bytes a vertex, which leaves a
+/// Whether the traversal will mostly use one thread, and at most 24 bytes a vertex, which leaves a
 /// thread and memory for other work. That holds for a plain DFS of a sparse graph that fits in
 /// memory.
 pub fn leaves_spare_resources(graph: &Graph, method: Method, context: BuildContext<'_>) -> bool {
@@ -118,7 +127,9 @@ fn shuffled(
     context: BuildContext<'_>,
 ) -> Result<Traversal> {
     let peripheral = || match windows(graph, 0, context)? {
-        None => TraversalStart::find(&graph.csr(), None, context.progress),
+        None => {
+            TraversalStart::find_in_memory(graph.csr(), None, context.progress).map(|found| found.0)
+        }
         Some((windows, _)) => TraversalStart::find(&windows, None, context.progress),
     };
     let root = root.map_or_else(|| peripheral().map(|start| start.root), Ok)?;
@@ -174,12 +185,32 @@ struct TraversalStart {
 
 impl TraversalStart {
     fn find(graph: &impl Adjacency, root: Option<Node>, progress: &dyn Progress) -> Result<Self> {
+        stage(progress, ("root", "edges"), None, || Self::search(graph, root, progress))
+    }
+
+    /// The same, but a graph that is mostly chains is first contracted, and is returned in that form too.
+    fn find_in_memory<'g>(
+        csr: Csr<'g>,
+        root: Option<Node>,
+        progress: &dyn Progress,
+    ) -> Result<(Self, Option<Contracted<'g>>)> {
         stage(progress, ("root", "edges"), None, || {
-            let components = graph::components(graph, progress)?;
-            let (peripheral, component) =
-                graph::farthest(graph, root.unwrap_or(components.far), progress)?;
-            Ok(Self { components: components.count, root: root.unwrap_or(peripheral), component })
+            let mut contracted = Contracted::new(csr);
+            let start =
+                match contracted.as_mut().and_then(|graph| graph::find_root(graph, root, progress))
+                {
+                    Some((components, root, component)) => Self { components, root, component },
+                    None => Self::search(&csr, root, progress)?,
+                };
+            Ok((start, contracted))
         })
+    }
+
+    fn search(graph: &impl Adjacency, root: Option<Node>, progress: &dyn Progress) -> Result<Self> {
+        let components = graph::components(graph, progress)?;
+        let (peripheral, component) =
+            graph::farthest(graph, root.unwrap_or(components.far), progress)?;
+        Ok(Self { components: components.count, root: root.unwrap_or(peripheral), component })
     }
 
     fn span(
