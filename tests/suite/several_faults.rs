@@ -42,7 +42,7 @@ fn is_first_bad(history: &History, bad: &BTreeSet<usize>, commit: usize) -> bool
 
 #[test]
 fn a_search_ends_at_a_real_first_bad_commit_as_often_as_its_confidence_says() {
-    let rounds = rounds(120);
+    let rounds = rounds(size(60, 120));
     let mut random = Random::new(32);
     for (rate, fails) in TESTS {
         let (mut wrong, mut doubt, mut tests, mut longest) = (0, 0.0, [0; 3], 0);
