@@ -1,6 +1,6 @@
 //! Inflates a large gzip file or member of a zip on several threads. This needs the feature `archives`.
 //!
-//! The threads guess where blocks start, which takes about twice the processor time of inflating in
+//! The threads guess where blocks start, which takes up to twice the processor time of inflating in
 //! order. So it pays only with several threads to spare.
 //!
 //! If the threads meet anything unexpected, the ordinary decoder reads the data again and goes on from
