@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Fuzzes each parser, the containers and the store reader in turn.
-# Usage: scripts/fuzz.sh [SECONDS_EACH [TARGET...]]    Needs `cargo install cargo-fuzz`.
+# Usage: scripts/fuzz.sh [SECONDS_EACH [TARGET...]]    Needs `cargo install --locked cargo-fuzz`.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 seconds=${1:-600}
