@@ -31,10 +31,12 @@ pub fn anonymous_of(process: impl std::fmt::Display) -> Option<u64> {
 /// Runs `work`, and returns its result with the process's peak anonymous memory during the call.
 /// The system does not record that peak, so a thread samples the memory every 10 ms.
 pub fn peak_during<T>(work: impl FnOnce() -> T) -> (T, Option<u64>) {
+    // What earlier work has freed would otherwise count towards the peak.
+    release_freed();
     peak_and_samples_during(work, || ())
 }
 
-/// The same, and that thread also calls `sample` each time.
+/// The same without first releasing freed memory, and that thread also calls `sample` each time.
 pub fn peak_and_samples_during<T>(
     work: impl FnOnce() -> T,
     mut sample: impl FnMut() + Send,

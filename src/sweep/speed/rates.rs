@@ -7,7 +7,7 @@ use serde_json::json;
 
 use super::subject::Subject;
 use crate::base::error::Result;
-use crate::base::memory::{peak_during, release_freed};
+use crate::base::memory::peak_during;
 use crate::base::parallel::on_threads;
 use crate::base::progress::{Progress, Stage, check_cancelled, stage};
 use crate::base::relay::Relay;
@@ -53,8 +53,6 @@ impl RateTimer<'_> {
         self.plan.take_turns(&mut contenders, |(threads, turns)| {
             let relay = Relay::mute(self.progress);
             let builder = builder.clone().progress(&relay);
-            // What earlier work has freed would otherwise count towards this build's peak.
-            release_freed();
             let (time, peak) = peak_during(|| {
                 on_threads(*threads, || {
                     let started = Instant::now();
