@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 
 use rustix::process::Signal;
 
-use crate::support::{Dir, KSPINE, assert_holds, rows, signal, size, wait_until};
+use crate::support::{Dir, KSPINE, assert_holds, rows, signal, wait_until};
 
 const SWEEP: &str = "kspine sweep s.toml --out out";
 
@@ -203,12 +203,11 @@ fn a_rival_gets_every_setting_of_the_run() {
          [ \"$1\" = build ] || [ -e first.csv ] || cp \"$out/results.csv\" first.csv"
     );
     write_rival(&dir, "old", &keep);
-    for (index, dataset) in datasets.into_iter().enumerate() {
-        let work = &["run", "search"][..if index == 1 { 2 } else { size(1, 2) }];
+    for dataset in datasets {
         let table = "threads = 1\nturns = 1\nseconds = 0.001\nmax_seconds = 0.001\ntimeout = 600";
-        dir.write("s.toml", format!("[[dataset]]\nname = 'timed'\n{dataset}\n[throughput]\n{table}\ndistances = 1\nwork = {work:?}\nrivals = {{ old = 'old' }}"));
+        dir.write("s.toml", format!("[[dataset]]\nname = 'timed'\n{dataset}\n[throughput]\n{table}\ndistances = 1\nwork = ['run', 'search']\nrivals = {{ old = 'old' }}"));
         dir.ok(&format!("rm -f first.csv; {SWEEP}; cmp first.csv out/results.csv"));
-        assert_eq!(columns(&dir, &["same_results"]), vec!["true"; work.len()], "{dataset}");
+        assert_eq!(columns(&dir, &["same_results"]), ["true"; 2], "{dataset}");
     }
 }
 
